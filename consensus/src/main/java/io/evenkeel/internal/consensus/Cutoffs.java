@@ -1,0 +1,112 @@
+package io.evenkeel.internal.consensus;
+
+import java.util.stream.LongStream;
+
+/**
+ * Water-filling: the search for the nodes that lie below the level.
+ *
+ * <p>Running work does not move, so a node already above the level must stay out of the average. Each lane of a pass
+ * averages over the nodes whose occupancy is at most the lane's cut-off; the others relay. Any such average is an upper
+ * bound on the level, and it <em>is</em> the level when it divides the nodes just as its cut-off did. If no lane's
+ * does, the lanes still bracket the level, and the next pass spreads its cut-offs over that bracket.
+ */
+final class Cutoffs {
+    /** The most lanes in one pass. */
+    static final int MAX_LANES = 12;
+
+    /** A pass that cannot be the last ends once its best average is known to this fraction of the bracket. */
+    private static final int COARSE_FRACTION = 32;
+
+    private static final Verdict UNDECIDED = new Verdict.Undecided();
+
+    private final StepRules rules;
+    private final long[] cutoffs;
+    private final long floor;
+
+    private Cutoffs(StepRules rules, long floor, LongStream cutoffs) {
+        this.rules = rules;
+        this.floor = floor;
+        this.cutoffs = cutoffs.sorted().distinct().toArray();
+    }
+
+    /** One lane for all nodes, which is enough when none is above the level, and one at the hint. */
+    static Cutoffs first(StepRules rules) {
+        long hint = rules.levelHint() == 0 ? rules.resolution() : Math.min(rules.levelHint(), rules.resolution());
+        return new Cutoffs(rules, 0, LongStream.of(hint, rules.resolution()));
+    }
+
+    int lanes() {
+        return cutoffs.length;
+    }
+
+    boolean admits(int lane, NodeInput input) {
+        return input.hasRoom() && input.occupancy(rules.resolution()) <= cutoffs[lane];
+    }
+
+    /**
+     * A node's contribution to the occupancies that travel with the votes. For each lane, the maximum is the highest
+     * occupancy that it admits and the minimum the lowest that it leaves out. One more minimum is the lowest of all.
+     */
+    Extremes survey(NodeInput input) {
+        Extremes survey = Extremes.blank(lanes() + 1, lanes());
+        if (input.hasRoom()) {
+            long occupancy = input.occupancy(rules.resolution());
+            for (int lane = 0; lane < lanes(); lane++) {
+                long[] side = admits(lane, input) ? survey.greatest() : survey.least();
+                side[lane] = occupancy;
+            }
+            survey.least()[lanes()] = occupancy;
+        }
+        return survey;
+    }
+
+    /** Step 7. It reads only what all nodes share, so all reach the same verdict. */
+    Verdict judge(Vote vote, Extremes survey) {
+        long full = rules.resolution();
+        boolean hopeful = false;
+        for (int lane = 0; lane < lanes(); lane++) {
+            long low = vote.low(lane);
+            long high = vote.high(lane);
+            if (low >= full || high - low <= rules.tolerance()) {
+                long level = low >= full ? full : Math.min(full, Quantities.ceilDiv(low + high, 2));
+                if (couldDivideNodes(lane, level, level, survey)) {
+                    return new Verdict.Level(level);
+                }
+            } else {
+                hopeful |= couldDivideNodes(lane, low, high, survey);
+            }
+        }
+        return hopeful ? UNDECIDED : refine(vote, survey);
+    }
+
+    /** Whether a level in this range could lie between the nodes that the lane admits and the rest, to one part. */
+    private static boolean couldDivideNodes(int lane, long low, long high, Extremes survey) {
+        return survey.greatest()[lane] - 1 <= high && low <= survey.least()[lane];
+    }
+
+    private Verdict refine(Vote vote, Extremes survey) {
+        long top = cutoffs[lanes() - 1];
+        long bestLow = top;
+        long bottom = Math.max(floor, survey.least()[lanes()]);
+        for (int lane = 0; lane < lanes(); lane++) {
+            top = Math.min(top, vote.high(lane));
+            bestLow = Math.min(bestLow, vote.low(lane));
+            if (survey.least()[lane] < vote.low(lane)) {
+                // The lane's average would flood a node that it left out, so the level reaches that node.
+                bottom = Math.max(bottom, survey.least()[lane]);
+            }
+        }
+        bottom = Math.min(bottom, top);
+        if (top - bestLow > Math.max(rules.tolerance(), (top - bottom) / COARSE_FRACTION)) {
+            return UNDECIDED;
+        }
+        return new Verdict.Refine(between(bottom, top));
+    }
+
+    private Cutoffs between(long bottom, long top) {
+        return new Cutoffs(
+                rules,
+                bottom,
+                LongStream.range(0, MAX_LANES).map(lane -> bottom + (top - bottom) * lane / (MAX_LANES - 1)));
+    }
+}

@@ -1,0 +1,110 @@
+package io.evenkeel.internal.consensus;
+
+import java.util.Arrays;
+import java.util.Optional;
+import org.apache.commons.rng.UniformRandomProvider;
+
+/** One node's mass, tokens and votes through one pass. It assumes that it is fed each round's messages exactly once. */
+final class Pass {
+    private final StepRules rules;
+    private final Cutoffs cutoffs;
+    private final int number;
+    private final int lanes;
+    private final int voteSlots;
+    private final long[] mass;
+    private final long[] tokens;
+    private final Extremes votes;
+    private final Extremes occupancies;
+    private int rounds;
+
+    /** Initialisation, step 2. A node that a lane leaves out brings only its arrivals to it. */
+    Pass(StepRules rules, Cutoffs cutoffs, int number, NodeInput input) {
+        this.rules = rules;
+        this.cutoffs = cutoffs;
+        this.number = number;
+        lanes = cutoffs.lanes();
+        voteSlots = (int) Quantities.ceilDiv(rules.diameter(), rules.votePeriod());
+        votes = Extremes.blank(voteSlots * lanes, voteSlots * lanes);
+        occupancies = cutoffs.survey(input);
+        mass = new long[lanes];
+        tokens = new long[lanes];
+        long scale = Math.multiplyExact(rules.resolution(), rules.tokenFactor());
+        for (int lane = 0; lane < lanes; lane++) {
+            boolean admitted = cutoffs.admits(lane, input);
+            mass[lane] = Math.multiplyExact(scale, Math.addExact(input.arrivals(), admitted ? input.occupied() : 0));
+            tokens[lane] = admitted ? Math.multiplyExact(rules.tokenFactor(), input.capacity()) : 0;
+        }
+    }
+
+    int number() {
+        return number;
+    }
+
+    boolean atRoundLimit() {
+        return rounds >= rules.roundLimit();
+    }
+
+    /** Steps 1, 2 and 5: votes if a vote is due, and gives away everything but the node's own share. */
+    RoundMessage send(int rank, int round, int[] recipients, UniformRandomProvider random) {
+        if (rounds % rules.votePeriod() == 0) {
+            Vote vote = voteStartedAfter(rounds);
+            for (int lane = 0; lane < lanes; lane++) {
+                vote.cast(lane, mass[lane], tokens[lane]);
+            }
+        }
+        rounds++;
+
+        long[] sentMass = new long[recipients.length * lanes];
+        long[] sentTokens = new long[sentMass.length];
+        long[] massShares = new long[recipients.length];
+        long[] tokenShares = new long[recipients.length];
+        int self = Arrays.binarySearch(recipients, rank);
+        for (int lane = 0; lane < lanes; lane++) {
+            rules.split().share(mass[lane], tokens[lane], random, massShares, tokenShares);
+            for (int i = 0; i < recipients.length; i++) {
+                sentMass[i * lanes + lane] = massShares[i];
+                sentTokens[i * lanes + lane] = tokenShares[i];
+            }
+            mass[lane] = self < 0 ? 0 : massShares[self];
+            tokens[lane] = self < 0 ? 0 : tokenShares[self];
+        }
+        return new RoundMessage(
+                rank, number, round, recipients, sentMass, sentTokens, votes.copy(), occupancies.copy());
+    }
+
+    /** Whether the message was made under the same rules and cut-offs, as far as its shape can tell. */
+    boolean fits(RoundMessage message) {
+        int shares = message.recipients().length * lanes;
+        return message.pass() == number
+                && message.mass().length == shares
+                && message.tokens().length == shares
+                && votes.sameShape(message.votes())
+                && occupancies.sameShape(message.occupancies());
+    }
+
+    /** Steps 3, 4 and 6: takes in the votes, and the share at this index among the message's recipients. */
+    void receive(RoundMessage message, int index) {
+        votes.merge(message.votes());
+        occupancies.merge(message.occupancies());
+        for (int lane = 0; lane < lanes; lane++) {
+            mass[lane] = Math.addExact(mass[lane], message.mass()[index * lanes + lane]);
+            tokens[lane] = Math.addExact(tokens[lane], message.tokens()[index * lanes + lane]);
+        }
+    }
+
+    /** The vote that has now crossed the whole graph, if one has. Ask once every in-neighbour has been heard. */
+    Optional<Vote> finishedVote() {
+        int started = rounds - rules.diameter();
+        return started >= 0 && started % rules.votePeriod() == 0
+                ? Optional.of(voteStartedAfter(started))
+                : Optional.empty();
+    }
+
+    Verdict judge(Vote vote) {
+        return cutoffs.judge(vote, occupancies);
+    }
+
+    private Vote voteStartedAfter(int pastRounds) {
+        return new Vote(votes, pastRounds / rules.votePeriod() % voteSlots * lanes);
+    }
+}

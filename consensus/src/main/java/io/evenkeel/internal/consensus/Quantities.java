@@ -1,0 +1,35 @@
+package io.evenkeel.internal.consensus;
+
+/** The integer scale of a step: how fine the level is, and how much work fits in a {@code long} at that fineness. */
+public final class Quantities {
+    /** The level is counted in parts per million unless a step says otherwise. */
+    public static final long DEFAULT_RESOLUTION = 1_000_000;
+
+    private static final long MAX_TOKEN_FACTOR = 1L << 20;
+
+    /** Nodes measure themselves after the step is planned, and may turn out larger than they last announced. */
+    private static final long HEADROOM = 4;
+
+    private Quantities() {}
+
+    /** The most that a step's capacities and arrivals may add up to. */
+    public static long maxTotalWork(long resolution) {
+        return Long.MAX_VALUE / resolution;
+    }
+
+    /**
+     * The factor by which every node multiplies its mass and tokens. It leaves each ratio alone, and makes tokens
+     * plentiful enough to be shared out evenly even where capacities are tiny.
+     *
+     * @param totalWork the sum of all capacities and arrivals
+     */
+    public static long tokenFactor(long totalWork, long resolution) {
+        long affordable = maxTotalWork(resolution) / HEADROOM / Math.max(1, totalWork);
+        return Math.max(1, Math.min(MAX_TOKEN_FACTOR, affordable));
+    }
+
+    /** For a dividend that is not negative and a positive divisor. */
+    static long ceilDiv(long dividend, long divisor) {
+        return -Math.floorDiv(-dividend, divisor);
+    }
+}

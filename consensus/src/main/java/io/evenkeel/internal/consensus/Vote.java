@@ -1,0 +1,38 @@
+package io.evenkeel.internal.consensus;
+
+/**
+ * A finished vote: for each lane, the lowest and highest mass per token that any node held at one instant. The lane's
+ * true mean lies between them. Every node sees the same vote in the same round.
+ */
+final class Vote {
+    /** The high end of a lane whose mean has no known bound: it has mass that has met no token, or no tokens. */
+    static final long UNBOUNDED = Long.MAX_VALUE;
+
+    private final Extremes votes;
+    private final int first;
+
+    /** A view of the vote whose lanes start at index {@code first}. */
+    Vote(Extremes votes, int first) {
+        this.votes = votes;
+        this.first = first;
+    }
+
+    /** Step 1: starts this vote afresh from what the node holds. A node that holds nothing abstains. */
+    void cast(int lane, long mass, long tokens) {
+        if (tokens > 0) {
+            votes.least()[first + lane] = mass / tokens;
+            votes.greatest()[first + lane] = Quantities.ceilDiv(mass, tokens);
+        } else {
+            votes.least()[first + lane] = UNBOUNDED;
+            votes.greatest()[first + lane] = mass > 0 ? UNBOUNDED : 0;
+        }
+    }
+
+    long low(int lane) {
+        return votes.least()[first + lane];
+    }
+
+    long high(int lane) {
+        return Math.max(low(lane), votes.greatest()[first + lane]);
+    }
+}

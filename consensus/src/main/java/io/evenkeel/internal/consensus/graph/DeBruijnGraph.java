@@ -1,0 +1,44 @@
+package io.evenkeel.internal.consensus.graph;
+
+import java.util.Arrays;
+
+/**
+ * The generalised de Bruijn digraph, i → (degree·i + r) mod size for each r below the degree. It exists for every size,
+ * and an even split on it cuts the imbalance by a factor of the degree in each round. With a degree equal to its size
+ * it is the complete graph.
+ */
+record DeBruijnGraph(int size, int degree) implements Graph {
+    @Override
+    public Neighbourhood neighbourhood(int rank) {
+        int[] out = new int[degree];
+        int[] in = new int[degree];
+        int others = 0;
+        for (int r = 0; r < degree; r++) {
+            out[r] = (int) (((long) degree * rank + r) % size);
+            int source = (int) (((long) size * r + rank) / degree);
+            if (source != rank) {
+                in[others++] = source;
+            }
+        }
+        Arrays.sort(out);
+        return new Neighbourhood(rank, Arrays.copyOf(in, others), out);
+    }
+
+    @Override
+    public int diameter() {
+        int hops = 1;
+        for (long reached = degree; reached < size; reached *= degree) {
+            hops++;
+        }
+        return hops;
+    }
+
+    /**
+     * Plentiful tokens settle within a few diameters. The term in the size is for scarce ones, which must wander until
+     * they have gathered the mass from everywhere.
+     */
+    @Override
+    public int roundLimit() {
+        return 64 * (diameter() + size);
+    }
+}
