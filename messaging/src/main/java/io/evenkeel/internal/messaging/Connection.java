@@ -1,0 +1,222 @@
+package io.evenkeel.internal.messaging;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.evenkeel.internal.schemas.Codec;
+import io.evenkeel.internal.schemas.UnreadableRecordException;
+import io.evenkeel.internal.text.Text;
+import io.evenkeel.messaging.Pool;
+import java.time.Duration;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.Future;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.stream.IntStream;
+import org.apache.avro.specific.SpecificRecord;
+import org.apache.kafka.clients.admin.Admin;
+import org.apache.kafka.clients.consumer.ConsumerRecord;
+import org.apache.kafka.clients.consumer.KafkaConsumer;
+import org.apache.kafka.clients.producer.KafkaProducer;
+import org.apache.kafka.clients.producer.Producer;
+import org.apache.kafka.clients.producer.ProducerRecord;
+import org.apache.kafka.common.KafkaException;
+import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.common.errors.ApiException;
+import org.apache.kafka.common.errors.DisconnectException;
+import org.apache.kafka.common.errors.InterruptException;
+import org.apache.kafka.common.errors.RetriableException;
+import org.apache.kafka.common.errors.UnknownTopicOrPartitionException;
+import org.apache.kafka.common.serialization.ByteArrayDeserializer;
+import org.apache.kafka.common.serialization.ByteArraySerializer;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Makes the clients of one pool, and the records that they write and read. Thread-safe; it holds nothing open. */
+public final class Connection {
+    /** The longest that a call to Kafka blocks, and so the longest before an unreachable broker is reported. */
+    public static final Duration CALL_TIMEOUT = Duration.ofSeconds(8);
+
+    private static final Logger LOG = LoggerFactory.getLogger(Connection.class);
+
+    private final Pool pool;
+    private final Map<Topic<?>, Codec<?>> codecs = new ConcurrentHashMap<>();
+    private final AtomicLong unreadable = new AtomicLong();
+
+    public Connection(Pool pool) {
+        this.pool = pool;
+    }
+
+    public Pool pool() {
+        return pool;
+    }
+
+    public Admin admin() {
+        Map<String, Object> config = config(Map.of("request.timeout.ms", 5000));
+        config.put("default.api.timeout.ms", (int) CALL_TIMEOUT.toMillis());
+        return Admin.create(config);
+    }
+
+    /** An idempotent producer that sends at once: lingering would add its delay to every round. */
+    public Producer<byte[], byte[]> producer() {
+        return producer(Map.of());
+    }
+
+    public Producer<byte[], byte[]> producer(Map<String, Object> fixed) {
+        Map<String, Object> config = config(Map.of(
+                "linger.ms", 0,
+                "batch.size", 256 * 1024,
+                "max.block.ms", CALL_TIMEOUT.toMillis(),
+                "request.timeout.ms", 5000,
+                "delivery.timeout.ms", 30_000));
+        config.putAll(Map.of("acks", "all", "enable.idempotence", true));
+        config.putAll(fixed);
+        return new KafkaProducer<>(config, new ByteArraySerializer(), new ByteArraySerializer());
+    }
+
+    /** A consumer in no group, which sees only committed records and is positioned by its owner. */
+    public KafkaConsumer<byte[], byte[]> consumer() {
+        return consumer(Map.of());
+    }
+
+    public KafkaConsumer<byte[], byte[]> consumer(Map<String, Object> fixed) {
+        Map<String, Object> config = config(Map.of(
+                // A fetch that is parked at the broker holds up a newly assigned partition for this long.
+                "fetch.max.wait.ms", 200,
+                "max.poll.records", 2000,
+                "request.timeout.ms", 10_000,
+                "default.api.timeout.ms", (int) CALL_TIMEOUT.toMillis()));
+        config.putAll(Map.of(
+                "enable.auto.commit",
+                false,
+                "allow.auto.create.topics",
+                false,
+                "auto.offset.reset",
+                "earliest",
+                "isolation.level",
+                "read_committed"));
+        config.putAll(fixed);
+        return new KafkaConsumer<>(config, new ByteArrayDeserializer(), new ByteArrayDeserializer());
+    }
+
+    /** All partitions of the topic, in order. Throws a {@link KafkaException} if it does not exist yet. */
+    public List<TopicPartition> partitions(KafkaConsumer<?, ?> consumer, Topic<?> topic) {
+        int count = consumer.partitionsFor(topic.in(pool)).size();
+        if (count == 0) {
+            throw new UnknownTopicOrPartitionException(
+                    "the topic " + topic.in(pool) + " does not exist yet; a gateway creates it");
+        }
+        return IntStream.range(0, count)
+                .mapToObj(index -> topic.partition(pool, index))
+                .toList();
+    }
+
+    /** The one partition of the topic that holds the records with this key. */
+    public TopicPartition partitionFor(KafkaConsumer<?, ?> consumer, Topic<?> topic, String key) {
+        return topic.partition(
+                pool, Topic.partitionOf(key, partitions(consumer, topic).size()));
+    }
+
+    /** A record that its key will place. A null value deletes the key from a compacted topic. */
+    public <T extends SpecificRecord> ProducerRecord<byte[], byte[]> record(
+            Topic<T> topic, String key, @Nullable T value) {
+        return new ProducerRecord<>(
+                topic.in(pool),
+                key.getBytes(UTF_8),
+                value == null ? null : codec(topic).encode(value));
+    }
+
+    public <T extends SpecificRecord> ProducerRecord<byte[], byte[]> record(Topic<T> topic, int partition, T value) {
+        return new ProducerRecord<>(
+                topic.in(pool), partition, null, codec(topic).encode(value));
+    }
+
+    /** The record's value, or nothing if it cannot be read, in which case it is counted and skipped. */
+    public <T extends SpecificRecord> Optional<T> read(Topic<T> topic, ConsumerRecord<byte[], byte[]> record) {
+        return read(topic, record.partition(), record.offset(), record.value());
+    }
+
+    public <T extends SpecificRecord> Optional<T> read(
+            Topic<T> topic, int partition, long offset, byte @Nullable [] value) {
+        try {
+            return Optional.of(codec(topic).decode(value));
+        } catch (UnreadableRecordException e) {
+            skip(topic, partition, offset, String.valueOf(e.getMessage()));
+            return Optional.empty();
+        }
+    }
+
+    /** Counts a record that cannot be used. A flood of them is logged ever more rarely. */
+    public void skip(Topic<?> topic, int partition, long offset, String reason) {
+        long count = unreadable.incrementAndGet();
+        if (Long.bitCount(count) == 1) {
+            LOG.warn(
+                    "Skipped the record at offset {} of {}-{}: {} ({} unreadable so far)",
+                    offset,
+                    topic.in(pool),
+                    partition,
+                    reason,
+                    count);
+        }
+    }
+
+    @SuppressWarnings("unchecked") // Each topic is mapped to the codec of its own type.
+    public <T extends SpecificRecord> Codec<T> codec(Topic<T> topic) {
+        return (Codec<T>) codecs.computeIfAbsent(topic, unused -> new Codec<>(topic.type()));
+    }
+
+    public static boolean hasKey(ConsumerRecord<byte[], byte[]> record, String key) {
+        return Arrays.equals(record.key(), key.getBytes(UTF_8));
+    }
+
+    /** One line on a failed call to Kafka, with the brokers' address. */
+    public String describe(KafkaException failure) {
+        Throwable cause = failure;
+        while (cause.getCause() != null && !(cause instanceof ApiException)) {
+            cause = cause.getCause();
+        }
+        String message = Text.printable(String.valueOf(cause.getMessage()));
+        return cause instanceof RetriableException && !(cause instanceof UnknownTopicOrPartitionException)
+                ? "no answer from Kafka at " + pool.bootstrapServers()
+                : "Kafka at " + pool.bootstrapServers() + ": " + message;
+    }
+
+    /** Waits for an admin call, which times out by itself, and throws its failure unwrapped. */
+    public static <T> T await(Future<T> future) {
+        return await(future, CALL_TIMEOUT.multipliedBy(2));
+    }
+
+    public static <T> T await(Future<T> future, Duration timeout) {
+        try {
+            return future.get(timeout.toMillis(), TimeUnit.MILLISECONDS);
+        } catch (TimeoutException e) {
+            throw new DisconnectException("no answer in time");
+        } catch (ExecutionException e) {
+            throw e.getCause() instanceof KafkaException cause ? cause : new KafkaException(e.getCause());
+        } catch (InterruptedException e) {
+            throw new InterruptException(e);
+        }
+    }
+
+    private Map<String, Object> config(Map<String, Object> defaults) {
+        Map<String, Object> config = new HashMap<>(defaults);
+        config.put("enable.metrics.push", false);
+        config.putAll(pool.kafkaConfig());
+        config.keySet()
+                .removeAll(List.of(
+                        "group.id",
+                        "group.instance.id",
+                        "transactional.id",
+                        "partitioner.class",
+                        "partitioner.ignore.keys"));
+        config.put("bootstrap.servers", pool.bootstrapServers());
+        return config;
+    }
+}

@@ -1,0 +1,71 @@
+package io.evenkeel.internal.messaging;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.evenkeel.internal.schemas.Arrivals;
+import io.evenkeel.internal.schemas.Exchange;
+import io.evenkeel.internal.schemas.Heartbeat;
+import io.evenkeel.internal.schemas.LedgerEntry;
+import io.evenkeel.internal.schemas.Request;
+import io.evenkeel.messaging.Pool;
+import io.evenkeel.schemas.Allocation;
+import io.evenkeel.schemas.DeadLetter;
+import io.evenkeel.schemas.Demand;
+import java.time.Duration;
+import java.util.List;
+import org.apache.avro.specific.SpecificRecord;
+import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.common.utils.Utils;
+
+/**
+ * One of a pool's topics: its name after the pool's prefix, its record, and how it must be laid out.
+ *
+ * @param retention zero for a compacted topic, which keeps the last record of each key for ever
+ */
+public record Topic<T extends SpecificRecord>(String name, Class<T> type, Layout layout, Duration retention) {
+    public static final Topic<Demand> DEMAND = new Topic<>("demand", Demand.class, Layout.SPREAD, Duration.ofDays(7));
+    public static final Topic<Arrivals> ARRIVALS =
+            new Topic<>("arrivals", Arrivals.class, Layout.SPREAD, Duration.ofDays(1));
+    public static final Topic<Exchange> EXCHANGE =
+            new Topic<>("exchange", Exchange.class, Layout.SPREAD, Duration.ofMinutes(10));
+    public static final Topic<Allocation> ALLOCATIONS =
+            new Topic<>("allocations", Allocation.class, Layout.SPREAD, Duration.ofDays(1));
+    public static final Topic<DeadLetter> DEAD_LETTERS =
+            new Topic<>("dead-letters", DeadLetter.class, Layout.ANY, Duration.ofDays(14));
+    public static final Topic<Heartbeat> HEARTBEATS =
+            new Topic<>("heartbeats", Heartbeat.class, Layout.ORDERED, Duration.ofMinutes(10));
+    public static final Topic<Request> REQUESTS =
+            new Topic<>("requests", Request.class, Layout.ORDERED, Duration.ofDays(7));
+    public static final Topic<LedgerEntry> LEDGER =
+            new Topic<>("ledger", LedgerEntry.class, Layout.ORDERED, Duration.ZERO);
+
+    public static final List<Topic<?>> ALL =
+            List.of(DEMAND, ARRIVALS, EXCHANGE, ALLOCATIONS, DEAD_LETTERS, HEARTBEATS, REQUESTS, LEDGER);
+
+    /** How many partitions a topic has. */
+    public enum Layout {
+        /** As many as the pool was created with. */
+        SPREAD,
+        /** Exactly one, because the order of all its records matters. */
+        ORDERED,
+        /** One is enough, and more do no harm. */
+        ANY
+    }
+
+    public String in(Pool pool) {
+        return pool.name() + "." + name;
+    }
+
+    public TopicPartition partition(Pool pool, int partition) {
+        return new TopicPartition(in(pool), partition);
+    }
+
+    public boolean compacted() {
+        return retention.isZero();
+    }
+
+    /** The partition that Kafka's own Java producer would pick for this key. */
+    public static int partitionOf(String key, int partitions) {
+        return Utils.toPositive(Utils.murmur2(key.getBytes(UTF_8))) % partitions;
+    }
+}
