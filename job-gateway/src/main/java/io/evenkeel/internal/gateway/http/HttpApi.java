@@ -1,0 +1,108 @@
+package io.evenkeel.internal.gateway.http;
+
+import io.evenkeel.internal.gateway.kafka.Gateway;
+import io.evenkeel.internal.gateway.kafka.UnavailableException;
+import io.evenkeel.internal.text.Json;
+import io.evenkeel.internal.text.Text;
+import io.evenkeel.messaging.EvenkeelException;
+import io.javalin.Javalin;
+import io.javalin.config.RoutesConfig;
+import io.javalin.http.HttpResponseException;
+import io.javalin.http.HttpStatus;
+import java.util.Objects;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** The gateway's web server: its routes, and how failures become answers. */
+public final class HttpApi implements AutoCloseable {
+    private static final Logger LOG = LoggerFactory.getLogger(HttpApi.class);
+
+    private final Javalin server;
+
+    private HttpApi(Javalin server) {
+        this.server = server;
+    }
+
+    /** Port 0 takes a free one. Throws {@link EvenkeelException} if it cannot listen there. */
+    public static HttpApi start(Gateway gateway, String host, int port) {
+        Javalin server = Javalin.create(config -> {
+            config.startup.showJavalinBanner = false;
+            config.startup.showOldJavalinVersionWarning = false;
+            config.startup.startupWatcherEnabled = false;
+            config.http.prefer405over404 = true;
+            route(config.routes, gateway);
+            explainFailures(config.routes);
+        });
+        try {
+            return new HttpApi(server.start(host, port));
+        } catch (RuntimeException e) {
+            Throwable cause = e;
+            while (cause.getCause() != null) {
+                cause = cause.getCause();
+            }
+            throw new EvenkeelException(
+                    "cannot listen on %s:%d: %s"
+                            .formatted(host, port, Objects.requireNonNullElse(cause.getMessage(), "unknown host")),
+                    e);
+        }
+    }
+
+    public int port() {
+        return server.port();
+    }
+
+    @Override
+    public void close() {
+        server.stop();
+    }
+
+    private static void route(RoutesConfig routes, Gateway gateway) {
+        StepRoutes steps = new StepRoutes(gateway);
+        NodeRoutes nodes = new NodeRoutes(gateway);
+        routes.before("/v1/*", context -> {
+            if (!gateway.status().loaded()) {
+                throw notReady(gateway);
+            }
+        });
+        routes.get("/v1/nodes", nodes::list);
+        routes.get("/v1/steps", steps::list);
+        routes.post("/v1/steps", steps::trigger);
+        routes.get(
+                "/health/live",
+                context -> Http.send(context, HttpStatus.OK, Json.object().put("status", "live")));
+        routes.get("/health/ready", context -> {
+            Gateway.Status status = gateway.status();
+            if (!status.ready()) {
+                throw notReady(gateway);
+            }
+            Http.send(
+                    context,
+                    HttpStatus.OK,
+                    Json.object().put("status", "ready").put("role", status.active() ? "active" : "standby"));
+        });
+    }
+
+    private static UnavailableException notReady(Gateway gateway) {
+        return new UnavailableException(
+                gateway.status().connected()
+                        ? "the gateway is still reading its ledger"
+                        : "no answer from Kafka at "
+                                + gateway.connection().pool().bootstrapServers());
+    }
+
+    private static void explainFailures(RoutesConfig routes) {
+        routes.exception(Problem.class, Problem::send);
+        routes.exception(
+                UnavailableException.class,
+                (e, context) ->
+                        new Problem(HttpStatus.SERVICE_UNAVAILABLE, String.valueOf(e.getMessage())).send(context));
+        routes.exception(
+                HttpResponseException.class,
+                (e, context) ->
+                        new Problem(HttpStatus.forStatus(e.getStatus()), String.valueOf(e.getMessage())).send(context));
+        routes.exception(Exception.class, (e, context) -> {
+            LOG.error("{} {} failed", context.method(), Text.printable(context.path()), e);
+            new Problem(HttpStatus.INTERNAL_SERVER_ERROR, "an unexpected error; see the gateway's log").send(context);
+        });
+    }
+}

@@ -1,0 +1,39 @@
+package io.evenkeel.internal.gateway.http;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.evenkeel.internal.text.Json;
+import io.javalin.http.Context;
+import io.javalin.http.HttpStatus;
+
+/** A request that is refused, answered as {@code application/problem+json} (RFC 9457). */
+final class Problem extends RuntimeException {
+    private final HttpStatus status;
+    private final ObjectNode body;
+
+    Problem(HttpStatus status, String detail) {
+        super(detail, null, false, false);
+        this.status = status;
+        body = Json.object()
+                .put("type", "about:blank")
+                .put("title", status.getMessage())
+                .put("status", status.getCode())
+                .put("detail", detail);
+    }
+
+    /** Adds a member that says where the fault lies, such as {@code field}. */
+    Problem with(String member, String value) {
+        body.put(member, value);
+        return this;
+    }
+
+    void send(Context context) {
+        if (status == HttpStatus.SERVICE_UNAVAILABLE || status == HttpStatus.TOO_MANY_REQUESTS) {
+            context.header("Retry-After", "1");
+        }
+        context.status(status)
+                .contentType("application/problem+json")
+                .result(body.toString().getBytes(UTF_8));
+    }
+}

@@ -1,0 +1,162 @@
+package io.evenkeel.internal.gateway.kafka;
+
+import io.evenkeel.internal.gateway.GatewaySettings;
+import io.evenkeel.internal.gateway.members.Member;
+import io.evenkeel.internal.gateway.members.Membership;
+import io.evenkeel.internal.gateway.state.PoolState;
+import io.evenkeel.internal.messaging.Clients;
+import io.evenkeel.internal.messaging.Connection;
+import io.evenkeel.internal.messaging.Daemon;
+import io.evenkeel.internal.messaging.Topic;
+import io.evenkeel.internal.schemas.Request;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Future;
+import java.util.function.BooleanSupplier;
+import org.apache.kafka.clients.admin.Admin;
+import org.apache.kafka.clients.consumer.KafkaConsumer;
+import org.apache.kafka.clients.producer.Producer;
+import org.apache.kafka.clients.producer.ProducerRecord;
+import org.apache.kafka.clients.producer.RecordMetadata;
+import org.apache.kafka.common.KafkaException;
+import org.jspecify.annotations.Nullable;
+
+/** A running gateway, active or standby. Any thread may read its state and write to the pool through it. */
+public final class Gateway implements AutoCloseable {
+    private static final long STATUS_PERIOD_MS = 100;
+    private static final Duration WRITE_TIMEOUT = Duration.ofSeconds(10);
+
+    /**
+     * What the loop last knew.
+     *
+     * @param loaded whether it has read the ledger
+     * @param connected whether it is hearing the pool
+     */
+    public record Status(boolean active, boolean loaded, boolean connected, List<Member> members) {
+        public boolean ready() {
+            return loaded && connected;
+        }
+    }
+
+    private record Link(Producer<byte[], byte[]> producer, Offsets offsets) {}
+
+    private final Connection connection;
+    private final GatewaySettings settings;
+    private final PoolState state = new PoolState();
+    private final LedgerFollower ledger;
+    private final Membership membership;
+    private final Daemon daemon;
+    private volatile Status status = new Status(false, false, false, List.of());
+    private volatile @Nullable Link link;
+
+    private Gateway(Connection connection, GatewaySettings settings) {
+        this.connection = connection;
+        this.settings = settings;
+        ledger = new LedgerFollower(connection, settings.source(), state);
+        membership = new Membership(settings.lease(), Daemon.now());
+        daemon = Daemon.start("gateway", connection, this::run);
+    }
+
+    public static Gateway start(Connection connection, GatewaySettings settings) {
+        return new Gateway(connection, settings);
+    }
+
+    public Connection connection() {
+        return connection;
+    }
+
+    public GatewaySettings settings() {
+        return settings;
+    }
+
+    public PoolState state() {
+        return state;
+    }
+
+    public Status status() {
+        return status;
+    }
+
+    /** Hands a request to whichever gateway is active, and returns once Kafka has it. */
+    public void request(Request request) {
+        write(List.of(connection.record(Topic.REQUESTS, request.getKind().name(), request)));
+    }
+
+    /**
+     * Returns once Kafka has all the records durably. After an {@link UnavailableException} it may have any of them.
+     */
+    public List<RecordMetadata> write(List<ProducerRecord<byte[], byte[]>> records) {
+        Producer<byte[], byte[]> producer = link().producer();
+        long deadline = Daemon.now() + WRITE_TIMEOUT.toMillis();
+        try {
+            List<Future<RecordMetadata>> sent = new ArrayList<>();
+            for (ProducerRecord<byte[], byte[]> record : records) {
+                if (Daemon.now() >= deadline) {
+                    throw unreachable();
+                }
+                sent.add(producer.send(record));
+            }
+            List<RecordMetadata> written = new ArrayList<>();
+            for (Future<RecordMetadata> future : sent) {
+                written.add(Connection.await(future, Duration.ofMillis(deadline - Daemon.now())));
+            }
+            return written;
+        } catch (KafkaException e) {
+            throw new UnavailableException(connection.describe(e));
+        } catch (IllegalStateException sessionEnded) {
+            throw unreachable();
+        }
+    }
+
+    public CompletableFuture<Void> ended() {
+        return daemon.ended();
+    }
+
+    @Override
+    public void close() {
+        daemon.close();
+    }
+
+    private Link link() {
+        Link current = link;
+        if (current == null || !status.connected()) {
+            throw unreachable();
+        }
+        return current;
+    }
+
+    private UnavailableException unreachable() {
+        return new UnavailableException(
+                "no answer from Kafka at " + connection.pool().bootstrapServers());
+    }
+
+    private void run(BooleanSupplier running) {
+        try (Clients clients = new Clients()) {
+            Admin admin = clients.own(connection.admin());
+            settings.topics().apply(admin, connection.pool());
+            KafkaConsumer<byte[], byte[]> consumer = clients.own(connection.consumer());
+            Link fresh = new Link(clients.own(connection.producer()), new Offsets(connection, admin, consumer));
+            link = fresh;
+            try (Election election = new Election(connection);
+                    Session session =
+                            new Session(this, ledger, membership, consumer, fresh.producer(), fresh.offsets())) {
+                long nextStatusAt = Daemon.now();
+                while (running.getAsBoolean() && session.turn(election.poll())) {
+                    if (Daemon.now() >= nextStatusAt) {
+                        nextStatusAt = Daemon.now() + STATUS_PERIOD_MS;
+                        status = new Status(
+                                session.active(),
+                                status.loaded() || session.caughtUp(),
+                                membership.hearsPool(Daemon.now()),
+                                membership.responsive());
+                    }
+                }
+            }
+        } finally {
+            link = null;
+            status = new Status(false, status.loaded(), false, status.members());
+        }
+    }
+}

@@ -1,0 +1,81 @@
+package io.evenkeel.internal.gateway.kafka;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.evenkeel.internal.gateway.GatewaySettings;
+import io.evenkeel.internal.gateway.state.Outbox;
+import io.evenkeel.internal.gateway.state.PoolState;
+import io.evenkeel.internal.messaging.Connection;
+import io.evenkeel.internal.messaging.Topic;
+import io.evenkeel.internal.schemas.Checkpoint;
+import io.evenkeel.internal.schemas.Codec;
+import io.evenkeel.internal.schemas.LedgerEntry;
+import io.evenkeel.internal.schemas.UnreadableRecordException;
+import io.evenkeel.internal.text.Text;
+import io.evenkeel.messaging.EvenkeelException;
+import org.apache.kafka.clients.consumer.ConsumerRecord;
+import org.apache.kafka.common.TopicPartition;
+
+/**
+ * Keeps a {@link PoolState} up with the ledger topic. It outlives sessions, so a reconnection reads only what is new.
+ */
+final class LedgerFollower {
+    private final Connection connection;
+    private final GatewaySettings.Source source;
+    private final PoolState state;
+    private final TopicPartition partition;
+    private long nextOffset;
+
+    LedgerFollower(Connection connection, GatewaySettings.Source source, PoolState state) {
+        this.connection = connection;
+        this.source = source;
+        this.state = state;
+        partition = Topic.LEDGER.partition(connection.pool(), 0);
+    }
+
+    TopicPartition partition() {
+        return partition;
+    }
+
+    long nextOffset() {
+        return nextOffset;
+    }
+
+    /** Unlike any other record, an unreadable entry is not skipped unless its key shows that no gateway wrote it. */
+    void onRecord(ConsumerRecord<byte[], byte[]> record) {
+        String key = record.key() == null ? "" : new String(record.key(), UTF_8);
+        if (record.value() == null) {
+            state.apply(key, null);
+        } else if (Codec.isAvro(record.value()) && PoolState.isKey(key)) {
+            state.apply(key, decode(key, record));
+        } else {
+            connection.skip(Topic.LEDGER, record.partition(), record.offset(), "not a ledger entry");
+        }
+        nextOffset = record.offset() + 1;
+        state.checkpoint()
+                .map(Checkpoint::getSource)
+                .filter(saved -> !saved.equals(source.toString()))
+                .ifPresent(saved -> {
+                    throw new EvenkeelException("the %s carries %s, not %s: give --source %s, or another --pool"
+                            .formatted(connection.pool(), saved, source, saved));
+                });
+    }
+
+    /** Takes a transaction of this gateway's own, whose last ledger record is at {@code lastOffset}. */
+    void onCommitted(Outbox.Batch batch, long lastOffset) {
+        batch.entries().forEach(state::apply);
+        nextOffset = lastOffset + 1;
+    }
+
+    private LedgerEntry decode(String key, ConsumerRecord<byte[], byte[]> record) {
+        try {
+            return connection.codec(Topic.LEDGER).decode(record.value());
+        } catch (UnreadableRecordException e) {
+            throw new EvenkeelException(
+                    ("cannot read the entry %s at offset %d of %s, and going on could lose work:"
+                                    + " %s. Was it written by a newer release?")
+                            .formatted(Text.quote(key), record.offset(), record.topic(), e.getMessage()),
+                    e);
+        }
+    }
+}

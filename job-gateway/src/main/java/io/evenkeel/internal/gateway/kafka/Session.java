@@ -1,0 +1,196 @@
+package io.evenkeel.internal.gateway.kafka;
+
+import io.evenkeel.internal.gateway.Coordinator;
+import io.evenkeel.internal.gateway.members.Membership;
+import io.evenkeel.internal.gateway.state.Input;
+import io.evenkeel.internal.gateway.step.LogEnds;
+import io.evenkeel.internal.gateway.step.Stepper;
+import io.evenkeel.internal.messaging.Connection;
+import io.evenkeel.internal.messaging.Daemon;
+import io.evenkeel.internal.messaging.Sender;
+import io.evenkeel.internal.messaging.Topic;
+import io.evenkeel.internal.schemas.Heartbeat;
+import java.time.Duration;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.UUID;
+import org.apache.kafka.clients.consumer.ConsumerRecord;
+import org.apache.kafka.clients.consumer.ConsumerRecords;
+import org.apache.kafka.clients.consumer.KafkaConsumer;
+import org.apache.kafka.clients.producer.Producer;
+import org.apache.kafka.common.TopicPartition;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * A gateway's life from connecting to the first failure: standby, then perhaps active. It never steps down. A gateway
+ * that loses the election or cannot commit ends the session, and the next one starts from what Kafka has.
+ */
+final class Session implements Stepper.Surroundings, AutoCloseable {
+    private static final Logger LOG = LoggerFactory.getLogger(Session.class);
+    private static final Duration POLL = Duration.ofMillis(50);
+
+    private final Gateway gateway;
+    private final Connection connection;
+    private final LedgerFollower ledger;
+    private final Membership membership;
+    private final KafkaConsumer<byte[], byte[]> consumer;
+    private final Sender sender;
+    private final Offsets offsets;
+    private final TopicPartition heartbeats;
+    private final String id = UUID.randomUUID().toString();
+    private final Map<String, Topic<?>> inputs = new HashMap<>();
+    private long ledgerEnd;
+    private long nextBeaconAt = Daemon.now();
+    private @Nullable Term term;
+    private @Nullable Coordinator coordinator;
+
+    Session(
+            Gateway gateway,
+            LedgerFollower ledger,
+            Membership membership,
+            KafkaConsumer<byte[], byte[]> consumer,
+            Producer<byte[], byte[]> producer,
+            Offsets offsets) {
+        this.gateway = gateway;
+        this.ledger = ledger;
+        this.membership = membership;
+        this.consumer = consumer;
+        this.offsets = offsets;
+        connection = gateway.connection();
+        sender = new Sender(producer);
+        heartbeats = Topic.HEARTBEATS.partition(connection.pool(), 0);
+        consumer.assign(List.of(heartbeats, ledger.partition()));
+        consumer.seek(heartbeats, end(Topic.HEARTBEATS));
+        consumer.seek(ledger.partition(), ledger.nextOffset());
+        ledgerEnd = end(Topic.LEDGER);
+    }
+
+    /** One turn of the loop. Returns false when the session is over. */
+    boolean turn(boolean elected) {
+        if (term != null && !elected) {
+            LOG.info("This gateway is no longer the active one");
+            return false;
+        }
+        if (term == null && elected) {
+            term = new Term(connection);
+            // Nobody else can write now, so this end is final.
+            ledgerEnd = end(Topic.LEDGER);
+        }
+        if (term != null && coordinator == null && caughtUp()) {
+            coordinator = takeOffice();
+        }
+        if (Daemon.now() >= nextBeaconAt) {
+            nextBeaconAt = Daemon.now() + Membership.BEACON_PERIOD_MS;
+            sender.send(connection.record(
+                    Topic.HEARTBEATS,
+                    id,
+                    Heartbeat.newBuilder()
+                            .setNode("gateway")
+                            .setIncarnation(id)
+                            .setCapacityPerSecond(0)
+                            .setBeaconMs(Daemon.now())
+                            .build()));
+        }
+        ConsumerRecords<byte[], byte[]> records = consumer.poll(POLL);
+        records.forEach(this::dispatch);
+        if (term != null && coordinator != null) {
+            act(term, coordinator, records);
+        }
+        sender.throwIfBroken();
+        return true;
+    }
+
+    boolean active() {
+        return coordinator != null;
+    }
+
+    /** Whether the state holds all that was committed when this session, or its term, began. */
+    boolean caughtUp() {
+        return active() || consumer.position(ledger.partition()) >= ledgerEnd;
+    }
+
+    @Override
+    public Optional<LogEnds> logEnds() {
+        List<List<Long>> ends = offsets.ends(Topic.ARRIVALS, Topic.EXCHANGE, Topic.ALLOCATIONS);
+        LogEnds found = new LogEnds(ends.get(0), ends.get(1), ends.get(2));
+        boolean allRead = offsets.partitions(Topic.ALLOCATIONS).stream()
+                .allMatch(partition ->
+                        consumer.position(partition) >= found.allocations().get(partition.partition()));
+        return allRead ? Optional.of(found) : Optional.empty();
+    }
+
+    @Override
+    public long wallClock() {
+        return System.currentTimeMillis();
+    }
+
+    @Override
+    public void close() {
+        if (term != null) {
+            term.close();
+        }
+    }
+
+    private Coordinator takeOffice() {
+        Coordinator fresh =
+                new Coordinator(gateway.settings(), gateway.state(), membership, connection, this, Daemon.now());
+        Map<TopicPartition, Long> starts = new HashMap<>(Map.of(heartbeats, consumer.position(heartbeats)));
+        for (Topic<?> topic : fresh.inputs()) {
+            inputs.put(topic.in(connection.pool()), topic);
+            offsets.partitions(topic)
+                    .forEach(partition -> starts.put(partition, fresh.nextOffset(topic, partition.partition())));
+        }
+        consumer.assign(starts.keySet());
+        starts.forEach(consumer::seek);
+        LOG.info("This gateway is now the active one of the {}", connection.pool());
+        return fresh;
+    }
+
+    private void dispatch(ConsumerRecord<byte[], byte[]> record) {
+        Topic<?> topic = inputs.get(record.topic());
+        if (topic != null && coordinator != null) {
+            coordinator.onInput(
+                    topic,
+                    new Input(record.topic(), record.partition(), record.offset(), record.key(), record.value()),
+                    Daemon.now());
+        } else if (record.topic().equals(heartbeats.topic())) {
+            connection.read(Topic.HEARTBEATS, record).ifPresent(this::onHeartbeat);
+        } else {
+            ledger.onRecord(record);
+        }
+    }
+
+    private void onHeartbeat(Heartbeat heartbeat) {
+        long now = Daemon.now();
+        if (heartbeat.getBeaconMs().isEmpty()) {
+            membership.onHeartbeat(heartbeat, now);
+            if (coordinator != null) {
+                coordinator.onHeartbeat(heartbeat, now);
+            }
+        } else if (heartbeat.getIncarnation().equals(id)) {
+            membership.onBeacon(heartbeat.getBeaconMs().get(), now);
+        }
+    }
+
+    private void act(Term held, Coordinator active, ConsumerRecords<byte[], byte[]> records) {
+        records.nextOffsets().forEach((partition, next) -> {
+            Topic<?> topic = inputs.get(partition.topic());
+            if (topic != null) {
+                active.skipTo(topic, partition.partition(), next.offset());
+            }
+        });
+        active.tick(Daemon.now()).ifPresent(batch -> {
+            ledger.onCommitted(batch, held.commit(batch));
+            batch.arrivals()
+                    .forEach(arrivals -> sender.send(connection.record(Topic.ARRIVALS, arrivals.getNode(), arrivals)));
+        });
+    }
+
+    private long end(Topic<?> ordered) {
+        return offsets.ends(ordered).get(0).get(0);
+    }
+}

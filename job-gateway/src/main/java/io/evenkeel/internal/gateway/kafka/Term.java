@@ -1,0 +1,64 @@
+package io.evenkeel.internal.gateway.kafka;
+
+import static java.util.Objects.requireNonNull;
+
+import io.evenkeel.internal.gateway.state.Outbox;
+import io.evenkeel.internal.messaging.Connection;
+import io.evenkeel.internal.messaging.Topic;
+import io.evenkeel.internal.schemas.LedgerEntry;
+import io.evenkeel.messaging.Pool;
+import java.time.Duration;
+import java.util.Map;
+import java.util.concurrent.Future;
+import org.apache.avro.specific.SpecificRecord;
+import org.apache.kafka.clients.producer.Producer;
+import org.apache.kafka.clients.producer.ProducerRecord;
+import org.apache.kafka.clients.producer.RecordMetadata;
+import org.apache.kafka.common.KafkaException;
+import org.jspecify.annotations.Nullable;
+
+/** The right to write a pool's ledger. Taking it fences every earlier holder, whose commits fail from then on. */
+final class Term implements AutoCloseable {
+    private final Connection connection;
+    private final Producer<byte[], byte[]> producer;
+
+    /** Returns once any transaction that the last holder left open has been completed or aborted. */
+    Term(Connection connection) {
+        this.connection = connection;
+        producer = connection.producer(Map.of("transactional.id", transactionalId(connection.pool()), "linger.ms", 5));
+        try {
+            producer.initTransactions();
+        } catch (KafkaException e) {
+            close();
+            throw e;
+        }
+    }
+
+    static String transactionalId(Pool pool) {
+        return pool.name() + ".gateway";
+    }
+
+    /** Returns the offset of the batch's last ledger entry. If this throws, the batch may or may not have committed. */
+    long commit(Outbox.Batch batch) {
+        producer.beginTransaction();
+        Future<RecordMetadata> last = null;
+        for (Outbox.Outgoing<?> outgoing : batch.records()) {
+            last = producer.send(toRecord(outgoing));
+        }
+        for (Map.Entry<String, @Nullable LedgerEntry> entry : batch.entries().entrySet()) {
+            last = producer.send(connection.record(Topic.LEDGER, entry.getKey(), entry.getValue()));
+        }
+        producer.commitTransaction();
+        return Connection.await(requireNonNull(last, "every batch ends with a checkpoint"))
+                .offset();
+    }
+
+    @Override
+    public void close() {
+        producer.close(Duration.ZERO);
+    }
+
+    private <T extends SpecificRecord> ProducerRecord<byte[], byte[]> toRecord(Outbox.Outgoing<T> outgoing) {
+        return connection.record(outgoing.topic(), outgoing.key(), outgoing.value());
+    }
+}

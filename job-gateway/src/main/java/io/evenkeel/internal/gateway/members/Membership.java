@@ -1,0 +1,97 @@
+package io.evenkeel.internal.gateway.members;
+
+import static java.util.Objects.requireNonNull;
+
+import io.evenkeel.internal.schemas.Heartbeat;
+import java.time.Duration;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.SortedMap;
+import java.util.TreeMap;
+
+/**
+ * The live nodes.
+ *
+ * <p>Silence proves nothing about a node unless the gateway is known to be hearing the pool. So the gateway writes
+ * beacons among the heartbeats, and a node's silence is measured up to the writing of the last beacon that came back.
+ * While Kafka is away, or the gateway is paused or behind, that clock stands still.
+ */
+public final class Membership {
+    public static final long BEACON_PERIOD_MS = 500;
+
+    /** A longer gap between beacons is an outage, after which every node is given time to reconnect. */
+    public static final long OUTAGE_MS = 2500;
+
+    /** Three missed heartbeats. Such a node is left out of steps, long before its lease lapses. */
+    private static final long SILENT_MS = 3000;
+
+    /** Long enough to have heard from every node once. */
+    private static final long ROLL_CALL_MS = 1400;
+
+    private record Presence(Member member, long heardAt, boolean left) {}
+
+    private final long leaseMs;
+    private final Map<String, Presence> byIncarnation = new HashMap<>();
+
+    /** The incarnation that holds each id. */
+    private final SortedMap<String, String> incumbents = new TreeMap<>();
+
+    private long listeningSince;
+    private long provenUntil;
+    private long lastBeaconReadAt;
+
+    public Membership(Duration lease, long now) {
+        leaseMs = lease.toMillis();
+        listeningSince = now;
+        provenUntil = now;
+        lastBeaconReadAt = now - OUTAGE_MS - 1;
+    }
+
+    /** Takes one of this gateway's own beacons. */
+    public void onBeacon(long writtenAt, long now) {
+        if (!hearsPool(now)) {
+            listeningSince = now;
+        }
+        lastBeaconReadAt = now;
+        provenUntil = Math.max(provenUntil, writtenAt);
+        byIncarnation.values().removeIf(presence -> lapsed(presence.heardAt()));
+        incumbents.values().removeIf(incarnation -> !byIncarnation.containsKey(incarnation));
+    }
+
+    public void onHeartbeat(Heartbeat heartbeat, long now) {
+        Member member = Member.of(heartbeat);
+        byIncarnation.put(member.incarnation(), new Presence(member, now, heartbeat.getLeaving()));
+        String incumbent = incumbents.get(member.id());
+        if (incumbent == null || !isResponsive(incumbent)) {
+            incumbents.put(member.id(), member.incarnation());
+        }
+    }
+
+    public boolean hearsPool(long now) {
+        return now - lastBeaconReadAt <= OUTAGE_MS;
+    }
+
+    /** Whether every live node has had time to be heard. Until then, the first to speak would get all the work. */
+    public boolean rollCallDone() {
+        return provenUntil - listeningSince >= ROLL_CALL_MS;
+    }
+
+    /** The nodes fit to take part in a step, in order of id. */
+    public List<Member> responsive() {
+        return incumbents.values().stream()
+                .filter(this::isResponsive)
+                .map(incarnation ->
+                        requireNonNull(byIncarnation.get(incarnation)).member())
+                .toList();
+    }
+
+    public boolean isResponsive(String incarnation) {
+        Presence presence = byIncarnation.get(incarnation);
+        return presence != null && !presence.left() && provenUntil - presence.heardAt() < SILENT_MS;
+    }
+
+    private boolean lapsed(long heardAt) {
+        return provenUntil - Math.max(heardAt, listeningSince) >= leaseMs;
+    }
+}

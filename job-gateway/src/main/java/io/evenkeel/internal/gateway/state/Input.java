@@ -1,0 +1,39 @@
+package io.evenkeel.internal.gateway.state;
+
+import io.evenkeel.internal.messaging.Topic;
+import io.evenkeel.schemas.DeadLetter;
+import java.nio.ByteBuffer;
+import org.jspecify.annotations.Nullable;
+
+/** A record from one of the topics that the active gateway takes in, before it is understood. */
+@SuppressWarnings("ArrayRecordComponent") // Kafka's own bytes, passed on untouched.
+public record Input(String topic, int partition, long offset, byte @Nullable [] key, byte @Nullable [] value) {
+    /** With these limits a dead letter stays within Kafka's default limit on a record. */
+    private static final int MAX_KEY_BYTES = 16 << 10;
+
+    private static final int MAX_VALUE_BYTES = 900 << 10;
+
+    /** Sets this record aside with the reason, so that it holds up nothing behind it. */
+    public void reject(String reason, Outbox outbox) {
+        outbox.publish(
+                Topic.DEAD_LETTERS,
+                topic,
+                DeadLetter.newBuilder()
+                        .setTopic(topic)
+                        .setPartition(partition)
+                        .setOffset(offset)
+                        .setKey(head(key, MAX_KEY_BYTES))
+                        .setValue(head(value, MAX_VALUE_BYTES))
+                        .setTruncated(length(key) > MAX_KEY_BYTES || length(value) > MAX_VALUE_BYTES)
+                        .setReason(reason)
+                        .build());
+    }
+
+    private static @Nullable ByteBuffer head(byte @Nullable [] bytes, int limit) {
+        return bytes == null ? null : ByteBuffer.wrap(bytes, 0, Math.min(bytes.length, limit));
+    }
+
+    private static int length(byte @Nullable [] bytes) {
+        return bytes == null ? 0 : bytes.length;
+    }
+}

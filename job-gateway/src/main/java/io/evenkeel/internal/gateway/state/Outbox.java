@@ -1,0 +1,71 @@
+package io.evenkeel.internal.gateway.state;
+
+import io.evenkeel.internal.messaging.Topic;
+import io.evenkeel.internal.schemas.Arrivals;
+import io.evenkeel.internal.schemas.Checkpoint;
+import io.evenkeel.internal.schemas.DemandState;
+import io.evenkeel.internal.schemas.LedgerEntry;
+import io.evenkeel.internal.schemas.StepRecord;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Consumer;
+import org.apache.avro.specific.SpecificRecord;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What the coordinator has decided since the last commit. Ledger entries and records commit in one transaction, and
+ * only then are the arrivals sent.
+ */
+public final class Outbox {
+    /** A record on its way to a topic. */
+    public record Outgoing<T extends SpecificRecord>(Topic<T> topic, String key, T value) {}
+
+    /** One transaction, and what follows it. An entry's value is null where its key is deleted. */
+    public record Batch(
+            Map<String, @Nullable LedgerEntry> entries, List<Outgoing<?>> records, List<Arrivals> arrivals) {}
+
+    private Batch batch = emptyBatch();
+
+    public void put(Checkpoint checkpoint) {
+        put("checkpoint", entry -> entry.setCheckpoint(checkpoint));
+    }
+
+    public void put(DemandState demand) {
+        put("demand", entry -> entry.setDemand(demand));
+    }
+
+    /** Steps take turns at a fixed set of keys, so compaction keeps the recent ones and no more. */
+    public void put(StepRecord step) {
+        put("step/" + step.getStep() % PoolState.STEPS_KEPT, entry -> entry.setStep(step));
+    }
+
+    public <T extends SpecificRecord> void publish(Topic<T> topic, String key, T value) {
+        batch.records().add(new Outgoing<>(topic, key, value));
+    }
+
+    public void sendAfterCommit(Arrivals arrivals) {
+        batch.arrivals().add(arrivals);
+    }
+
+    public boolean isEmpty() {
+        return batch.entries().isEmpty() && batch.records().isEmpty();
+    }
+
+    public Batch drain() {
+        Batch full = batch;
+        batch = emptyBatch();
+        return full;
+    }
+
+    private void put(String key, Consumer<LedgerEntry> filler) {
+        LedgerEntry entry = new LedgerEntry();
+        filler.accept(entry);
+        batch.entries().put(key, entry);
+    }
+
+    private static Batch emptyBatch() {
+        return new Batch(new LinkedHashMap<>(), new ArrayList<>(), new ArrayList<>());
+    }
+}

@@ -1,0 +1,47 @@
+package io.evenkeel.internal.gateway.step;
+
+import io.evenkeel.internal.consensus.Split;
+import io.evenkeel.internal.consensus.StepRules;
+import io.evenkeel.internal.consensus.graph.Graph;
+import io.evenkeel.internal.consensus.graph.Topology;
+import io.evenkeel.internal.text.Durations;
+import java.time.Duration;
+
+/**
+ * How a gateway runs its steps.
+ *
+ * @param interval from one step to the next, or zero for steps on demand only
+ * @param horizon the span of time that each step plans for
+ * @param timeout how long a step may take before it is abandoned
+ * @param seed with the step's number, the source of all its randomness
+ */
+public record StepSettings(
+        Duration interval, Duration horizon, Duration timeout, Topology topology, Split split, long seed) {
+    public static final StepSettings DEFAULT = new StepSettings(
+            Duration.ofSeconds(1),
+            Duration.ofSeconds(10),
+            Duration.ofSeconds(30),
+            new Topology.DeBruijn(),
+            Split.EVEN,
+            0);
+
+    public StepSettings {
+        if (horizon.toMillis() < 1 || timeout.toMillis() < 1) {
+            throw new IllegalArgumentException("the horizon and the step timeout must be at least 1ms");
+        }
+        if (interval.compareTo(horizon) > 0) {
+            throw new IllegalArgumentException(
+                    "the interval (%s) is longer than the horizon (%s), which would leave servers idle"
+                            .formatted(Durations.format(interval), Durations.format(horizon)));
+        }
+    }
+
+    public StepSettings withTiming(Duration newInterval, Duration newHorizon) {
+        return new StepSettings(newInterval, newHorizon, timeout, topology, split, seed);
+    }
+
+    /** The rules of the step with this number. */
+    public StepRules rules(long step, Graph graph, long totalWork, long levelHint) {
+        return StepRules.of(graph, totalWork, split, StepRules.deriveSeed(seed, step), levelHint);
+    }
+}

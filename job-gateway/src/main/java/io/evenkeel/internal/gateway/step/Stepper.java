@@ -1,0 +1,177 @@
+package io.evenkeel.internal.gateway.step;
+
+import io.evenkeel.internal.consensus.Quantities;
+import io.evenkeel.internal.gateway.members.Member;
+import io.evenkeel.internal.gateway.members.Membership;
+import io.evenkeel.internal.gateway.state.Outbox;
+import io.evenkeel.internal.schemas.StepRecord;
+import io.evenkeel.internal.schemas.StepState;
+import io.evenkeel.internal.schemas.Trouble;
+import io.evenkeel.internal.text.Durations;
+import io.evenkeel.internal.text.Text;
+import io.evenkeel.schemas.Allocation;
+import java.util.Arrays;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Opens a step at each tick that has work, and closes it as agreed or abandoned. One step is open at a time. Its number
+ * is committed before any node hears of it, so no number is used twice, whichever gateway comes next.
+ */
+public final class Stepper {
+    private static final Logger LOG = LoggerFactory.getLogger(Stepper.class);
+    private static final long MAX_TOTAL_WORK = Quantities.maxTotalWork(Quantities.DEFAULT_RESOLUTION);
+
+    /** Nodes count their deadline from reading their arrivals, a little after the gateway does. */
+    private static final long DEADLINE_GRACE_MS = 1000;
+
+    /** What a step needs from outside. */
+    public interface Surroundings {
+        /** Empty while published allocations are still unread: they may cover work that would be offered again. */
+        Optional<LogEnds> logEnds();
+
+        /** For display only. */
+        long wallClock();
+    }
+
+    private final StepSettings settings;
+    private final Membership membership;
+    private final WorkSource source;
+    private final Surroundings surroundings;
+    private final Outbox outbox;
+    private final StepPlanner planner;
+
+    /** The nodes whose allocation for the newest step has been passed on. */
+    private final Set<String> heard = new HashSet<>();
+
+    private long newest;
+    private long levelHint;
+    private long nextTickAt;
+    private boolean requested;
+    private @Nullable OpenStep open;
+
+    /** Carries on after {@code last}, the newest step in the ledger. */
+    public Stepper(
+            StepSettings settings,
+            Membership membership,
+            WorkSource source,
+            Surroundings surroundings,
+            Outbox outbox,
+            Optional<StepRecord> last,
+            long now) {
+        this.settings = settings;
+        this.membership = membership;
+        this.source = source;
+        this.surroundings = surroundings;
+        this.outbox = outbox;
+        planner = new StepPlanner(settings);
+        nextTickAt = now;
+        newest = last.map(StepRecord::getStep).orElse(0L);
+        last.filter(step -> step.getState() == StepState.OPEN)
+                .ifPresent(
+                        step -> close(new OpenStep(step, List.of(), now), "the gateway that opened it stopped", now));
+    }
+
+    /** Asks for a step as soon as there are nodes, even if there is no work. */
+    public void request() {
+        requested = true;
+    }
+
+    public void onAllocation(Allocation allocation, long now) {
+        if (allocation.getStep() != newest || !heard.add(allocation.getNode())) {
+            return;
+        }
+        source.onAllocation(allocation);
+        if (open != null) {
+            open.add(allocation);
+            if (open.unfinished().isEmpty()) {
+                close(open, null, now);
+            }
+        }
+    }
+
+    public void onTrouble(String node, Trouble trouble, long now) {
+        if (open != null && trouble.getStep() == open.number()) {
+            close(open, "node %s gave up: %s".formatted(Text.quote(node), Text.printable(trouble.getReason())), now);
+        }
+    }
+
+    public void tick(long now) {
+        if (open != null) {
+            abandonIfHopeless(open, now);
+        }
+        boolean due = !settings.interval().isZero() && now >= nextTickAt && membership.rollCallDone();
+        if (open != null || !(due || requested) || !membership.hearsPool(now)) {
+            return;
+        }
+        List<Member> members = membership.responsive();
+        if (members.isEmpty() || !(requested || source.hasWork(members))) {
+            // An idle tick is not used up, so work that arrives after a lull gets its step at once.
+            return;
+        }
+        surroundings.logEnds().ifPresent(ends -> open(members, ends, now));
+    }
+
+    private void open(List<Member> members, LogEnds ends, long now) {
+        newest++;
+        heard.clear();
+        requested = false;
+        nextTickAt = now + settings.interval().toMillis();
+        long capacity = planner.capacity(members);
+        long[] work = source.offer(members, Math.max(0, MAX_TOTAL_WORK - capacity));
+        StepRecord opening = StepRecord.newBuilder()
+                .setStep(newest)
+                .setState(StepState.OPEN)
+                .setOpenedAt(surroundings.wallClock())
+                .setNodes(members.size())
+                .setArrivals(Arrays.stream(work).sum())
+                .build();
+        open = new OpenStep(opening, members, now);
+        if (capacity >= MAX_TOTAL_WORK && opening.getArrivals() == 0) {
+            close(
+                    open,
+                    "the nodes' capacity over one horizon reaches the limit of %d; shorten the horizon"
+                            .formatted(MAX_TOTAL_WORK),
+                    now);
+            return;
+        }
+        outbox.put(opening);
+        planner.plan(newest, members, work, levelHint, ends.exchange()).forEach(outbox::sendAfterCommit);
+    }
+
+    private void abandonIfHopeless(OpenStep step, long now) {
+        Optional<Member> gone = step.unfinished().stream()
+                .filter(member -> !membership.isResponsive(member.incarnation()))
+                .findFirst();
+        if (gone.isPresent()) {
+            close(step, "node " + Text.quote(gone.get().id()) + " left or fell silent", now);
+        } else if (step.age(now) >= settings.timeout().toMillis() + DEADLINE_GRACE_MS) {
+            close(
+                    step,
+                    "%d of %d nodes had not finished after %s"
+                            .formatted(
+                                    step.unfinished().size(),
+                                    step.members().size(),
+                                    Durations.format(settings.timeout())),
+                    now);
+        }
+    }
+
+    private void close(OpenStep step, @Nullable String reason, long now) {
+        open = null;
+        StepRecord outcome = step.outcome(reason, now);
+        outbox.put(outcome);
+        if (reason == null) {
+            levelHint = outcome.getLevel();
+            LOG.debug(
+                    "Step {} agreed on level {} in {} rounds", step.number(), outcome.getLevel(), outcome.getRounds());
+        } else {
+            LOG.warn("Step {} was abandoned: {}", step.number(), reason);
+        }
+    }
+}

@@ -1,0 +1,119 @@
+package io.evenkeel.internal.gateway;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.evenkeel.internal.gateway.members.Membership;
+import io.evenkeel.internal.gateway.state.Input;
+import io.evenkeel.internal.gateway.state.PoolState;
+import io.evenkeel.internal.gateway.step.LogEnds;
+import io.evenkeel.internal.gateway.step.Stepper;
+import io.evenkeel.internal.messaging.Connection;
+import io.evenkeel.internal.messaging.Topic;
+import io.evenkeel.internal.schemas.Arrivals;
+import io.evenkeel.internal.schemas.Heartbeat;
+import io.evenkeel.messaging.Pool;
+import io.evenkeel.schemas.Allocation;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.TreeMap;
+import org.apache.avro.specific.SpecificRecord;
+
+/** A coordinator under a virtual clock, with the test standing in for Kafka and the nodes. */
+final class Rig implements Stepper.Surroundings {
+    final PoolState state = new PoolState();
+    final Map<String, Heartbeat> beating = new TreeMap<>();
+    final List<Arrivals> arrivals = new ArrayList<>();
+    final List<SpecificRecord> published = new ArrayList<>();
+    long now;
+
+    private final Connection connection = new Connection(Pool.at("127.0.0.1:1"));
+    private final GatewaySettings settings;
+    private final Membership membership;
+    private Coordinator coordinator;
+
+    Rig(GatewaySettings settings) {
+        this.settings = settings;
+        membership = new Membership(settings.lease(), now);
+        restart();
+    }
+
+    /** Throws away all that was not committed. */
+    void restart() {
+        coordinator = new Coordinator(settings, state, membership, connection, this, now);
+    }
+
+    void join(String node, long capacityPerSecond) {
+        beating.put(
+                node,
+                Heartbeat.newBuilder()
+                        .setNode(node)
+                        .setIncarnation(node + "-1")
+                        .setCapacityPerSecond(capacityPerSecond)
+                        .build());
+    }
+
+    void advance(long millis) {
+        for (long end = now + millis; now < end; now += 100) {
+            for (Heartbeat heartbeat : beating.values()) {
+                membership.onHeartbeat(heartbeat, now);
+                coordinator.onHeartbeat(heartbeat, now);
+            }
+            membership.onBeacon(now, now);
+            coordinator.tick(now).ifPresent(batch -> {
+                batch.entries().forEach(state::apply);
+                batch.records().forEach(outgoing -> published.add(outgoing.value()));
+                arrivals.addAll(batch.arrivals());
+            });
+        }
+    }
+
+    /** Advances until a step opens, and returns its arrivals. */
+    List<Arrivals> nextStep() {
+        arrivals.clear();
+        for (int i = 0; i < 600 && arrivals.isEmpty(); i++) {
+            advance(100);
+        }
+        assertThat(arrivals).as("a step within a minute").isNotEmpty();
+        return List.copyOf(arrivals);
+    }
+
+    void feed(Topic<?> topic, byte[] value) {
+        coordinator.onInput(topic, new Input(topic.name(), 0, coordinator.nextOffset(topic, 0), null, value), now);
+    }
+
+    <T extends SpecificRecord> void feed(Topic<T> topic, T value) {
+        feed(topic, connection.codec(topic).encode(value));
+    }
+
+    void allocate(Arrivals opened, long workload) {
+        feed(
+                Topic.ALLOCATIONS,
+                Allocation.newBuilder()
+                        .setStep(opened.getStep())
+                        .setNode(opened.getNode())
+                        .setWorkload(workload)
+                        .setLevel(500_000)
+                        .setResolution(1_000_000)
+                        .setCapacity(10_000)
+                        .setOccupied(0)
+                        .setArrivals(opened.getWork())
+                        .setHorizonMs(opened.getHorizonMs())
+                        .setRounds(2)
+                        .setPasses(1)
+                        .build());
+    }
+
+    @Override
+    public Optional<LogEnds> logEnds() {
+        List<Long> ends = Collections.nCopies(8, 0L);
+        return Optional.of(new LogEnds(ends, ends, ends));
+    }
+
+    @Override
+    public long wallClock() {
+        return now;
+    }
+}

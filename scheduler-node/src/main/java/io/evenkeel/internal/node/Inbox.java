@@ -1,0 +1,110 @@
+package io.evenkeel.internal.node;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Comparator.comparingLong;
+import static java.util.stream.Collectors.toSet;
+
+import io.evenkeel.internal.messaging.Connection;
+import io.evenkeel.internal.messaging.Daemon;
+import io.evenkeel.internal.messaging.Topic;
+import io.evenkeel.internal.schemas.Arrivals;
+import io.evenkeel.internal.schemas.Position;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.IntPredicate;
+import org.apache.kafka.clients.consumer.ConsumerRecord;
+import org.apache.kafka.clients.consumer.ConsumerRecords;
+import org.apache.kafka.clients.consumer.KafkaConsumer;
+import org.apache.kafka.common.TopicPartition;
+
+/** Reads a host's arrivals, and just those partitions of the exchange topic that its in-neighbours write. */
+final class Inbox {
+    private final Connection connection;
+    private final KafkaConsumer<byte[], byte[]> consumer;
+    private final Set<String> ids;
+    private final String arrivalsTopic;
+    private final Set<TopicPartition> arrivalsPartitions;
+    private final int exchangePartitions;
+
+    /** Where the newest step begins on each partition that a node here needs. */
+    private final Map<TopicPartition, Long> needed = new HashMap<>();
+
+    private long step;
+
+    Inbox(Connection connection, KafkaConsumer<byte[], byte[]> consumer, Set<String> ids) {
+        this.connection = connection;
+        this.consumer = consumer;
+        this.ids = ids;
+        arrivalsTopic = Topic.ARRIVALS.in(connection.pool());
+        List<TopicPartition> all = connection.partitions(consumer, Topic.ARRIVALS);
+        arrivalsPartitions = ids.stream()
+                .map(id -> all.get(Topic.partitionOf(id, all.size())))
+                .collect(toSet());
+        // Asking now also fetches the topic's metadata, which would otherwise delay the first round.
+        exchangePartitions = connection.partitions(consumer, Topic.EXCHANGE).size();
+        consumer.assign(arrivalsPartitions);
+        consumer.endOffsets(arrivalsPartitions).forEach(consumer::seek);
+    }
+
+    /** Waits up to {@code timeout} for records, and hands over those that came. */
+    void deliverTo(NodeHost host, Duration timeout) {
+        ConsumerRecords<byte[], byte[]> records = consumer.poll(timeout);
+        List<Arrivals> opened = new ArrayList<>();
+        for (ConsumerRecord<byte[], byte[]> record : records) {
+            if (!record.topic().equals(arrivalsTopic)) {
+                connection.read(Topic.EXCHANGE, record).ifPresent(exchange -> host.onExchange(exchange, Daemon.now()));
+            } else if (record.key() != null && ids.contains(new String(record.key(), UTF_8))) {
+                connection.read(Topic.ARRIVALS, record).filter(this::fitsTopic).ifPresent(opened::add);
+            }
+        }
+        // Newest first, so that a host which has fallen behind skips the steps that it missed.
+        opened.sort(comparingLong(Arrivals::getStep).reversed());
+        for (Arrivals arrivals : opened) {
+            if (host.onArrivals(arrivals, Daemon.now())) {
+                need(arrivals);
+            }
+        }
+        if (!opened.isEmpty()) {
+            reassign();
+        }
+    }
+
+    private boolean fitsTopic(Arrivals arrivals) {
+        IntPredicate exists = partition -> partition >= 0 && partition < exchangePartitions;
+        return exists.test(arrivals.getWriteTo())
+                && arrivals.getReadFrom().stream()
+                        .allMatch(from -> exists.test(from.getPartition()) && from.getOffset() >= 0);
+    }
+
+    private void need(Arrivals arrivals) {
+        if (arrivals.getStep() > step) {
+            step = arrivals.getStep();
+            // A host of many nodes learns of them bit by bit, and would drop partitions only to take them back.
+            if (ids.size() == 1) {
+                needed.clear();
+            }
+        }
+        for (Position from : arrivals.getReadFrom()) {
+            needed.put(Topic.EXCHANGE.partition(connection.pool(), from.getPartition()), from.getOffset());
+        }
+    }
+
+    private void reassign() {
+        Set<TopicPartition> before = consumer.assignment();
+        Set<TopicPartition> after = new HashSet<>(arrivalsPartitions);
+        after.addAll(needed.keySet());
+        if (!after.equals(before)) {
+            consumer.assign(after);
+            needed.forEach((partition, offset) -> {
+                if (!before.contains(partition)) {
+                    consumer.seek(partition, offset);
+                }
+            });
+        }
+    }
+}

@@ -1,0 +1,49 @@
+package io.evenkeel.internal.node;
+
+import static java.util.Objects.requireNonNull;
+
+import io.evenkeel.internal.messaging.Connection;
+import io.evenkeel.internal.messaging.Sender;
+import io.evenkeel.internal.messaging.Topic;
+import io.evenkeel.internal.schemas.Exchange;
+import io.evenkeel.internal.schemas.Heartbeat;
+import io.evenkeel.schemas.Allocation;
+import org.apache.kafka.clients.producer.Producer;
+import org.jspecify.annotations.Nullable;
+
+/** Publishes what the nodes say, without waiting for acknowledgements: a lost record shows as a failed step. */
+final class KafkaOutbox implements NodeOutbox {
+    private final Connection connection;
+    private @Nullable Sender sender;
+
+    KafkaOutbox(Connection connection) {
+        this.connection = connection;
+    }
+
+    void connect(Producer<byte[], byte[]> producer) {
+        sender = new Sender(producer);
+    }
+
+    void throwIfBroken() {
+        sender().throwIfBroken();
+    }
+
+    @Override
+    public void exchange(int partition, Exchange exchange) {
+        sender().send(connection.record(Topic.EXCHANGE, partition, exchange));
+    }
+
+    @Override
+    public void allocation(Allocation allocation) {
+        sender().send(connection.record(Topic.ALLOCATIONS, allocation.getNode(), allocation));
+    }
+
+    @Override
+    public void heartbeat(Heartbeat heartbeat) {
+        sender().send(connection.record(Topic.HEARTBEATS, heartbeat.getNode(), heartbeat));
+    }
+
+    private Sender sender() {
+        return requireNonNull(sender);
+    }
+}

@@ -1,0 +1,87 @@
+package io.evenkeel.internal.node;
+
+import io.evenkeel.internal.consensus.RoundMessage;
+import io.evenkeel.internal.schemas.Arrivals;
+import io.evenkeel.internal.schemas.Exchange;
+import io.evenkeel.internal.text.Text;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+
+/**
+ * The nodes of one process, as a state machine: records and the time in, records out. Nodes that share a host still
+ * hear each other only through the exchange topic. Not thread-safe.
+ */
+public final class NodeHost {
+    private final Map<String, Participant> participants = new LinkedHashMap<>();
+    private final EarlyMessages early;
+
+    /** The newest step that any node here has begun, and those nodes by their rank in it. */
+    private long step;
+
+    private final Map<Integer, Participant> ranks = new HashMap<>();
+
+    public NodeHost(List<HostedNode> nodes, NodeOutbox outbox, long now) {
+        for (HostedNode node : nodes) {
+            if (participants.put(node.id(), new Participant(node, outbox, now)) != null) {
+                throw new IllegalArgumentException("the node " + Text.quote(node.id()) + " is hosted twice");
+            }
+        }
+        early = new EarlyMessages(nodes.size());
+    }
+
+    /** Returns whether a node here began a step on it, and so needs the partitions that it lists. */
+    public boolean onArrivals(Arrivals arrivals, long now) {
+        Participant participant = participants.get(arrivals.getNode());
+        if (participant == null || !participant.isNewTo(arrivals) || arrivals.getStep() < step) {
+            return false;
+        }
+        if (arrivals.getStep() > step) {
+            step = arrivals.getStep();
+            ranks.clear();
+            early.forgetThrough(step - 1);
+        }
+        ranks.put(arrivals.getRank(), participant);
+        participant.begin(arrivals, now);
+        for (int sender : arrivals.getInNeighbours()) {
+            early.from(step, sender).forEach(message -> participant.receive(step, message, now));
+        }
+        if (everyoneHasBegun()) {
+            early.forgetThrough(step);
+        }
+        return true;
+    }
+
+    public void onExchange(Exchange exchange, long now) {
+        if (exchange.getStep() < step) {
+            return;
+        }
+        RoundMessage message = Wire.message(exchange);
+        if (exchange.getStep() > step || !everyoneHasBegun()) {
+            early.hold(exchange.getStep(), message);
+        }
+        if (exchange.getStep() == step) {
+            for (int rank : message.recipients()) {
+                Participant participant = ranks.get(rank);
+                if (participant != null) {
+                    participant.receive(step, message, now);
+                }
+            }
+        }
+    }
+
+    /** Sends the heartbeats that are due, and enforces deadlines. Call it a few times a second. */
+    public void tick(long now) {
+        participants.values().forEach(participant -> participant.tick(now));
+    }
+
+    /** Tells the gateway that these nodes are gone, so that it need not wait to find out. */
+    public void leave(long now) {
+        participants.values().forEach(participant -> participant.leave(now));
+    }
+
+    private boolean everyoneHasBegun() {
+        return ranks.size() == participants.size();
+    }
+}

@@ -1,0 +1,64 @@
+package io.evenkeel.internal.node;
+
+import static java.util.stream.Collectors.toSet;
+
+import io.evenkeel.internal.messaging.Clients;
+import io.evenkeel.internal.messaging.Connection;
+import io.evenkeel.internal.messaging.Daemon;
+import java.time.Duration;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.BooleanSupplier;
+import org.apache.kafka.clients.consumer.KafkaConsumer;
+
+/** Runs any number of nodes on one thread, one producer and one consumer. */
+public final class NodeRunner implements AutoCloseable {
+    private static final Duration TICK = Duration.ofMillis(200);
+
+    private final Connection connection;
+    private final Set<String> ids;
+    private final KafkaOutbox outbox;
+    private final NodeHost host;
+    private final Daemon daemon;
+
+    private NodeRunner(Connection connection, List<HostedNode> nodes) {
+        this.connection = connection;
+        ids = nodes.stream().map(HostedNode::id).collect(toSet());
+        outbox = new KafkaOutbox(connection);
+        host = new NodeHost(nodes, outbox, Daemon.now());
+        daemon = Daemon.start("node", connection, this::run);
+    }
+
+    public static NodeRunner start(Connection connection, List<HostedNode> nodes) {
+        return new NodeRunner(connection, nodes);
+    }
+
+    public CompletableFuture<Void> ended() {
+        return daemon.ended();
+    }
+
+    @Override
+    public void close() {
+        daemon.close();
+    }
+
+    private void run(BooleanSupplier running) {
+        try (Clients clients = new Clients()) {
+            KafkaConsumer<byte[], byte[]> consumer = clients.own(connection.consumer());
+            // The inbox takes its place in the arrivals topic before the first heartbeat can invite a step.
+            Inbox inbox = new Inbox(connection, consumer, ids);
+            outbox.connect(clients.own(connection.producer()));
+            long nextTickAt = Daemon.now();
+            while (running.getAsBoolean()) {
+                if (Daemon.now() >= nextTickAt) {
+                    host.tick(Daemon.now());
+                    nextTickAt = Daemon.now() + TICK.toMillis();
+                }
+                inbox.deliverTo(host, TICK);
+                outbox.throwIfBroken();
+            }
+            host.leave(Daemon.now());
+        }
+    }
+}

@@ -1,0 +1,143 @@
+package io.evenkeel.internal.node;
+
+import static java.util.Objects.requireNonNull;
+
+import io.evenkeel.internal.consensus.ConsensusNode;
+import io.evenkeel.internal.consensus.NodeInput;
+import io.evenkeel.internal.consensus.Outcome;
+import io.evenkeel.internal.consensus.RoundMessage;
+import io.evenkeel.internal.schemas.Arrivals;
+import io.evenkeel.internal.schemas.Heartbeat;
+import io.evenkeel.internal.schemas.Trouble;
+import io.evenkeel.node.Load;
+import io.evenkeel.schemas.Allocation;
+import java.time.Duration;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** One node from step to step: it heartbeats, runs the newest step that it has seen, and publishes the result. */
+final class Participant {
+    private static final Logger LOG = LoggerFactory.getLogger(Participant.class);
+    private static final long HEARTBEAT_PERIOD_MS = 1000;
+
+    private record Run(Arrivals arrivals, NodeInput input, ConsensusNode consensus, long deadline) {}
+
+    private final HostedNode node;
+    private final NodeOutbox outbox;
+    private long step;
+    private @Nullable Run run;
+    private @Nullable Trouble trouble;
+    private long nextHeartbeatAt;
+    private boolean loadSourceFailing;
+
+    Participant(HostedNode node, NodeOutbox outbox, long now) {
+        this.node = node;
+        this.outbox = outbox;
+        nextHeartbeatAt = now;
+    }
+
+    /** The newest step that this node has seen, or 0. */
+    long step() {
+        return step;
+    }
+
+    boolean isNewTo(Arrivals arrivals) {
+        return arrivals.getStep() > step && arrivals.getIncarnation().equals(node.incarnation());
+    }
+
+    /** Leaves any step under way for this one. */
+    void begin(Arrivals arrivals, long now) {
+        step = arrivals.getStep();
+        run = null;
+        trouble = null;
+        try {
+            Load load = sample(Duration.ofMillis(arrivals.getHorizonMs()));
+            NodeInput input = new NodeInput(load.capacity(), load.occupied(), arrivals.getWork());
+            ConsensusNode consensus = ConsensusNode.start(
+                    Wire.rules(arrivals.getRules()),
+                    Wire.place(arrivals),
+                    input,
+                    message -> outbox.exchange(arrivals.getWriteTo(), Wire.exchange(arrivals.getStep(), message)));
+            run = new Run(arrivals, input, consensus, now + arrivals.getTimeoutMs());
+            publishIfDone(run, now);
+        } catch (IllegalArgumentException e) {
+            giveUp(String.valueOf(e.getMessage()), now);
+        }
+    }
+
+    void receive(long messageStep, RoundMessage message, long now) {
+        enforceDeadline(now);
+        if (run != null && messageStep == step) {
+            run.consensus().receive(message);
+            publishIfDone(run, now);
+        }
+    }
+
+    void tick(long now) {
+        enforceDeadline(now);
+        if (now >= nextHeartbeatAt) {
+            heartbeat(false, now);
+        }
+    }
+
+    void leave(long now) {
+        run = null;
+        heartbeat(true, now);
+    }
+
+    private void enforceDeadline(long now) {
+        if (run != null && now >= run.deadline()) {
+            giveUp("the deadline passed in round " + run.consensus().round(), now);
+        }
+    }
+
+    private void publishIfDone(Run current, long now) {
+        Outcome outcome = current.consensus().outcome().orElse(null);
+        if (outcome instanceof Outcome.Failed failed) {
+            giveUp(failed.reason(), now);
+        } else if (outcome instanceof Outcome.Agreed agreed) {
+            run = null;
+            outbox.allocation(Allocation.newBuilder()
+                    .setStep(step)
+                    .setNode(node.id())
+                    .setWorkload(agreed.workload())
+                    .setLevel(agreed.level())
+                    .setResolution(current.arrivals().getRules().getResolution())
+                    .setCapacity(current.input().capacity())
+                    .setOccupied(current.input().occupied())
+                    .setArrivals(current.input().arrivals())
+                    .setHorizonMs(current.arrivals().getHorizonMs())
+                    .setRounds(agreed.rounds())
+                    .setPasses(agreed.passes())
+                    .build());
+        }
+    }
+
+    private void giveUp(String reason, long now) {
+        LOG.warn("Node {} gave up on step {}: {}", node.id(), step, reason);
+        run = null;
+        trouble = new Trouble(step, reason);
+        heartbeat(false, now);
+    }
+
+    private void heartbeat(boolean leaving, long now) {
+        nextHeartbeatAt = now + HEARTBEAT_PERIOD_MS;
+        outbox.heartbeat(new Heartbeat(
+                node.id(), node.incarnation(), sample(Duration.ofSeconds(1)).capacity(), leaving, trouble, null));
+    }
+
+    private Load sample(Duration horizon) {
+        try {
+            Load load = requireNonNull(node.load().sample(horizon), "the load source returned null");
+            loadSourceFailing = false;
+            return load;
+        } catch (RuntimeException e) {
+            if (!loadSourceFailing) {
+                LOG.warn("Node {} takes no work until its load source answers again", node.id(), e);
+            }
+            loadSourceFailing = true;
+            return new Load(0, 0);
+        }
+    }
+}

@@ -1,0 +1,86 @@
+package io.evenkeel.internal.node;
+
+import io.evenkeel.internal.consensus.Extremes;
+import io.evenkeel.internal.consensus.RoundMessage;
+import io.evenkeel.internal.consensus.Split;
+import io.evenkeel.internal.consensus.StepRules;
+import io.evenkeel.internal.consensus.graph.Neighbourhood;
+import io.evenkeel.internal.schemas.Arrivals;
+import io.evenkeel.internal.schemas.Exchange;
+import io.evenkeel.internal.schemas.Rules;
+import java.util.Arrays;
+import java.util.List;
+
+/** Converts between the records on the topics and the consensus module's own types. */
+public final class Wire {
+    private Wire() {}
+
+    /** Throws {@link IllegalArgumentException} if they are not rules that this version can follow. */
+    public static StepRules rules(Rules rules) {
+        Split split =
+                switch (rules.getSplit()) {
+                    case EVEN -> Split.EVEN;
+                    case RANDOM -> Split.RANDOM;
+                    case UNKNOWN ->
+                        throw new IllegalArgumentException("the step's split rule is unknown to this version");
+                };
+        return new StepRules(
+                rules.getSeed(),
+                rules.getResolution(),
+                rules.getTokenFactor(),
+                split,
+                rules.getDiameter(),
+                rules.getVotePeriod(),
+                rules.getTolerance(),
+                rules.getRoundLimit(),
+                rules.getLevelHint());
+    }
+
+    public static Neighbourhood place(Arrivals arrivals) {
+        return new Neighbourhood(
+                arrivals.getRank(), ints(arrivals.getInNeighbours()), ints(arrivals.getOutNeighbours()));
+    }
+
+    public static RoundMessage message(Exchange exchange) {
+        return new RoundMessage(
+                exchange.getSender(),
+                exchange.getPass(),
+                exchange.getRound(),
+                ints(exchange.getRecipients()),
+                longs(exchange.getMass()),
+                longs(exchange.getTokens()),
+                new Extremes(longs(exchange.getVoteLows()), longs(exchange.getVoteHighs())),
+                new Extremes(longs(exchange.getOccupancyLows()), longs(exchange.getOccupancyHighs())));
+    }
+
+    static Exchange exchange(long step, RoundMessage message) {
+        return new Exchange(
+                step,
+                message.pass(),
+                message.round(),
+                message.sender(),
+                Arrays.stream(message.recipients()).boxed().toList(),
+                list(message.mass()),
+                list(message.tokens()),
+                list(message.votes().least()),
+                list(message.votes().greatest()),
+                list(message.occupancies().least()),
+                list(message.occupancies().greatest()));
+    }
+
+    private static int[] ints(List<Integer> values) {
+        int[] array = new int[values.size()];
+        Arrays.setAll(array, values::get);
+        return array;
+    }
+
+    private static long[] longs(List<Long> values) {
+        long[] array = new long[values.size()];
+        Arrays.setAll(array, values::get);
+        return array;
+    }
+
+    private static List<Long> list(long[] values) {
+        return Arrays.stream(values).boxed().toList();
+    }
+}

@@ -1,0 +1,32 @@
+package io.evenkeel.internal.node;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.evenkeel.node.Load;
+import io.evenkeel.node.LoadSource;
+import java.time.Duration;
+import java.util.Iterator;
+import java.util.List;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+
+class MachineLoadTest {
+    @Test
+    void followsTheCpuLoadAndKeepsTheLastReadingWhileItIsUnknown() {
+        Iterator<Double> readings = List.of(0.25, Double.NaN, 0.5).iterator();
+        AtomicLong clock = new AtomicLong();
+        MachineLoad load = new MachineLoad(2, () -> 4, readings::next, () -> clock.addAndGet(1000));
+
+        assertThat(Stream.generate(() -> load.sample(Duration.ofSeconds(10))).limit(3))
+                .containsExactly(new Load(80_000, 20_000), new Load(80_000, 20_000), new Load(80_000, 40_000));
+    }
+
+    @Test
+    void seesTheCoresThatTheJvmIsAllowed() {
+        Load load = LoadSource.machine(1).sample(Duration.ofSeconds(1));
+
+        assertThat(load.capacity()).isEqualTo(1000L * Runtime.getRuntime().availableProcessors());
+        assertThat(load.occupied()).isBetween(0L, load.capacity());
+    }
+}
