@@ -1,0 +1,102 @@
+package io.evenkeel.internal.cli;
+
+import io.evenkeel.internal.messaging.Daemon;
+import io.evenkeel.internal.text.Durations;
+import io.evenkeel.messaging.EvenkeelException;
+import java.time.Duration;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.Optional;
+import java.util.concurrent.CancellationException;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.BooleanSupplier;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** What a command has started. It is closed in reverse order when the command ends, or the process is told to stop. */
+public final class Lifetime implements AutoCloseable {
+    private static final Logger LOG = LoggerFactory.getLogger(Lifetime.class);
+    private static final long POLL_MS = 10;
+
+    private final Deque<AutoCloseable> owned = new ArrayDeque<>();
+    private final CompletableFuture<Void> ended = new CompletableFuture<>();
+    private final Thread hook = new Thread(this::closeAll, "evenkeel-shutdown");
+    private volatile boolean closing;
+
+    public Lifetime() {
+        Runtime.getRuntime().addShutdownHook(hook);
+    }
+
+    /** Starts something and takes charge of it. A signal that comes meanwhile waits, and then stops that too. */
+    public synchronized <T extends AutoCloseable> T start(Supplier<T> starter) {
+        if (closing) {
+            throw new CancellationException();
+        }
+        T started = starter.get();
+        owned.push(started);
+        return started;
+    }
+
+    /** Likewise, for a service whose failure ends the command. */
+    @SuppressWarnings("FutureReturnValueIgnored") // The outcome goes to `ended`.
+    public <T extends AutoCloseable> T start(Supplier<T> starter, Function<T, CompletableFuture<Void>> end) {
+        T started = start(starter);
+        end.apply(started).exceptionally(failure -> {
+            ended.completeExceptionally(failure);
+            return null;
+        });
+        return started;
+    }
+
+    /** Blocks until the process is told to stop, or throws a service's failure. */
+    public void awaitEnd() {
+        ended.join();
+    }
+
+    /** Polls until there is a value. Throws a service's failure, or {@link EvenkeelException} on the timeout. */
+    public <T> T await(String what, Duration timeout, Supplier<Optional<T>> probe) {
+        long deadline = Daemon.now() + timeout.toMillis();
+        while (!closing && !ended.isDone()) {
+            Optional<T> value = probe.get();
+            if (value.isPresent()) {
+                return value.get();
+            }
+            if (Daemon.now() >= deadline) {
+                throw new EvenkeelException("gave up waiting for " + what + " after " + Durations.format(timeout));
+            }
+            LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(POLL_MS));
+        }
+        ended.join();
+        throw new CancellationException();
+    }
+
+    public void awaitTrue(String what, Duration timeout, BooleanSupplier condition) {
+        await(what, timeout, () -> condition.getAsBoolean() ? Optional.of(true) : Optional.empty());
+    }
+
+    @Override
+    public void close() {
+        closeAll();
+        try {
+            Runtime.getRuntime().removeShutdownHook(hook);
+        } catch (IllegalStateException e) {
+            LOG.debug("The process is already stopping");
+        }
+    }
+
+    private synchronized void closeAll() {
+        closing = true;
+        for (AutoCloseable next = owned.poll(); next != null; next = owned.poll()) {
+            try {
+                next.close();
+            } catch (Exception e) {
+                LOG.warn("Could not stop cleanly: {}", e.getMessage());
+            }
+        }
+        ended.complete(null);
+    }
+}

@@ -1,0 +1,151 @@
+package io.evenkeel.internal.cli;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import ch.qos.logback.classic.Level;
+import ch.qos.logback.classic.LoggerContext;
+import io.evenkeel.internal.cli.demo.DemoCommand;
+import io.evenkeel.internal.cli.plan.PlanCommand;
+import io.evenkeel.internal.cli.servers.BrokerCommand;
+import io.evenkeel.internal.cli.servers.GatewayCommand;
+import io.evenkeel.internal.cli.servers.NodeCommand;
+import io.evenkeel.internal.gateway.kafka.UnavailableException;
+import io.evenkeel.internal.text.Durations;
+import io.evenkeel.internal.text.Text;
+import io.evenkeel.messaging.EvenkeelException;
+import java.io.PrintWriter;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.concurrent.CancellationException;
+import java.util.concurrent.CompletionException;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.IVersionProvider;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.ParameterException;
+import picocli.CommandLine.ScopeType;
+import picocli.CommandLine.TypeConversionException;
+
+/** The {@code evenkeel} command. Exit status: 0 done, 1 failed, 2 bad usage or input. */
+@Command(
+        name = "evenkeel",
+        description = "Load-aware scheduling for batch platforms that run on Kafka.",
+        footer = {"", "Any option can also be set as EVENKEEL_<OPTION>, or in the --config file."},
+        scope = ScopeType.INHERIT,
+        mixinStandardHelpOptions = true,
+        showDefaultValues = false,
+        sortOptions = false,
+        usageHelpAutoWidth = true,
+        versionProvider = Main.Version.class,
+        subcommands = {
+            DemoCommand.class,
+            PlanCommand.class,
+            BrokerCommand.class,
+            GatewayCommand.class,
+            NodeCommand.class
+        })
+public final class Main {
+    private static final int FAILED = 1;
+    private static final int BAD_INPUT = 2;
+
+    @SuppressWarnings("UnusedVariable") // Declared for the help and the parser; Defaults reads it earlier than they do.
+    @Option(
+            names = "--config",
+            paramLabel = "FILE",
+            scope = ScopeType.INHERIT,
+            description = "Options as name=value lines.")
+    private @Nullable Path config;
+
+    public static void main(String[] arguments) {
+        PrintWriter out = new PrintWriter(System.out, true, UTF_8);
+        PrintWriter err = new PrintWriter(System.err, true, UTF_8);
+        System.exit(run(List.of(arguments), System.getenv(), out, err));
+    }
+
+    /** Runs one command, and returns its exit status. */
+    public static int run(List<String> arguments, Map<String, String> environment, PrintWriter out, PrintWriter err) {
+        CommandLine command = new CommandLine(new Main());
+        Defaults defaults = new Defaults(command, environment);
+        command.setOut(out)
+                .setErr(err)
+                .setDefaultValueProvider(defaults)
+                .setCaseInsensitiveEnumValuesAllowed(true)
+                .setExpandAtFiles(false)
+                .registerConverter(Duration.class, Main::duration)
+                .setParameterExceptionHandler((e, unused) -> explainUsage(e, err))
+                .setExecutionExceptionHandler((e, unused, parsed) -> explain(e, err));
+        try {
+            defaults.load(arguments);
+            return command.execute(arguments.toArray(String[]::new));
+        } catch (BadInputException e) {
+            return explain(e, err);
+        } finally {
+            out.flush();
+        }
+    }
+
+    @Option(
+            names = {"-v", "--verbose"},
+            scope = ScopeType.INHERIT,
+            description = "Log each step, and what Kafka's own code reports.")
+    void setVerbose(boolean verbose) {
+        if (verbose && LoggerFactory.getILoggerFactory() instanceof LoggerContext logs) {
+            logs.getLogger(Logger.ROOT_LOGGER_NAME).setLevel(Level.INFO);
+            logs.getLogger("io.evenkeel").setLevel(Level.DEBUG);
+        }
+    }
+
+    private static Duration duration(String text) {
+        try {
+            return Durations.parse(text);
+        } catch (IllegalArgumentException e) {
+            throw new TypeConversionException(e.getMessage());
+        }
+    }
+
+    private static int explainUsage(ParameterException e, PrintWriter err) {
+        CommandLine command = e.getCommandLine();
+        if (command.getParent() == null
+                && command.getParseResult().originalArgs().isEmpty()) {
+            command.usage(err);
+        } else {
+            err.println("evenkeel: " + Text.printable(String.valueOf(e.getMessage())));
+            CommandLine.UnmatchedArgumentException.printSuggestions(e, err);
+            err.println("See '" + command.getCommandSpec().qualifiedName() + " --help'.");
+        }
+        return BAD_INPUT;
+    }
+
+    private static int explain(Throwable failure, PrintWriter err) {
+        if (failure instanceof CompletionException && failure.getCause() != null) {
+            return explain(failure.getCause(), err);
+        }
+        if (failure instanceof CancellationException) {
+            return FAILED;
+        }
+        boolean expected = failure instanceof BadInputException
+                || failure instanceof EvenkeelException
+                || failure instanceof UnavailableException;
+        err.println("evenkeel: "
+                + Text.printable(expected ? String.valueOf(failure.getMessage()) : "unexpected error: " + failure));
+        LoggerFactory.getLogger(Main.class).debug("The command failed", failure);
+        return failure instanceof BadInputException ? BAD_INPUT : FAILED;
+    }
+
+    static final class Version implements IVersionProvider {
+        @Override
+        public String[] getVersion() {
+            return new String[] {
+                "evenkeel "
+                        + Objects.requireNonNullElse(
+                                Main.class.getPackage().getImplementationVersion(), "(not packaged)")
+            };
+        }
+    }
+}

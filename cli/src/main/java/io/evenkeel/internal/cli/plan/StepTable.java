@@ -1,0 +1,81 @@
+package io.evenkeel.internal.cli.plan;
+
+import static java.util.Objects.requireNonNull;
+
+import io.evenkeel.internal.cli.files.Table;
+import io.evenkeel.internal.consensus.NodeInput;
+import io.evenkeel.internal.consensus.Quantities;
+import io.evenkeel.internal.text.Text;
+import java.nio.file.Path;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.ToLongFunction;
+
+/** The input of {@code plan}: one row for each node, in the file's order. */
+record StepTable(Map<String, NodeInput> nodes) {
+    private static final List<String> COLUMNS = List.of("node", "capacity", "busy", "arrivals");
+    private static final long MAX_TOTAL_WORK = Quantities.maxTotalWork(Quantities.DEFAULT_RESOLUTION);
+    private static final int MAX_NODES = 100_000;
+
+    static StepTable read(Path file) {
+        Table table = Table.read(file, COLUMNS);
+        Map<String, NodeInput> nodes = new LinkedHashMap<>();
+        Map<String, Long> rowOf = new HashMap<>();
+        long total = 0;
+        for (Table.Row row : table.rows()) {
+            String name = row.name("node");
+            NodeInput input =
+                    new NodeInput(row.wholeNumber("capacity"), row.wholeNumber("busy"), row.wholeNumber("arrivals"));
+            Long earlier = rowOf.putIfAbsent(name, row.number());
+            if (earlier != null) {
+                throw row.fault("the node " + Text.quote(name) + " is repeated; it is also in row " + earlier);
+            }
+            if (input.capacity() > MAX_TOTAL_WORK - total
+                    || input.arrivals() > MAX_TOTAL_WORK - total - input.capacity()
+                    || input.occupied() > MAX_TOTAL_WORK) {
+                throw row.fault(("the values would overflow: the limit is %d, for busy and for all"
+                                + " capacities and arrivals together")
+                        .formatted(MAX_TOTAL_WORK));
+            }
+            if (name.matches("(?i)(grand )?(totals?|sum)") && input.equals(new StepTable(nodes).sum())) {
+                throw row.fault(Text.quote(name) + " is the sum of the rows above, not a node; remove the row");
+            }
+            if (nodes.size() == MAX_NODES) {
+                throw row.fault("more than the limit of " + MAX_NODES + " nodes");
+            }
+            total += input.capacity() + input.arrivals();
+            nodes.put(name, input);
+        }
+        StepTable result = new StepTable(nodes);
+        if (result.sum().capacity() == 0) {
+            throw table.rows()
+                    .get(table.rows().size() - 1)
+                    .fault("no capacity at all: it is 0 here and in every row above");
+        }
+        return result;
+    }
+
+    /** In the order in which a gateway ranks them. */
+    List<String> names() {
+        return nodes.keySet().stream().sorted().toList();
+    }
+
+    NodeInput input(String name) {
+        return requireNonNull(nodes.get(name));
+    }
+
+    NodeInput sum() {
+        return new NodeInput(sum(NodeInput::capacity), sum(NodeInput::occupied), sum(NodeInput::arrivals));
+    }
+
+    /** The arriving work for which there is no free capacity anywhere. */
+    long deferred() {
+        return Math.max(0, sum(NodeInput::arrivals) - sum(input -> Math.max(0, input.capacity() - input.occupied())));
+    }
+
+    private long sum(ToLongFunction<NodeInput> column) {
+        return nodes.values().stream().mapToLong(column).sum();
+    }
+}

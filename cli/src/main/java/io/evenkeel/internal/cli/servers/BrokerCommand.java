@@ -1,0 +1,48 @@
+package io.evenkeel.internal.cli.servers;
+
+import io.evenkeel.internal.cli.Lifetime;
+import io.evenkeel.internal.cli.broker.EmbeddedBroker;
+import io.evenkeel.internal.cli.files.TextFile;
+import java.nio.file.Path;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Spec;
+
+/** {@code evenkeel broker}. */
+@Command(name = "broker", description = "Run a single Kafka broker on loopback, for trying things out.")
+public final class BrokerCommand implements Runnable {
+    @Spec
+    private CommandSpec spec;
+
+    @Option(
+            names = "--port",
+            paramLabel = "P",
+            converter = Port.class,
+            description = "0 takes a free one (default: 9092).")
+    private int port = 9092;
+
+    @Option(
+            names = "--data-dir",
+            paramLabel = "D",
+            description = "Where its data lives; the same directory resumes it (default: a temporary one).")
+    private @Nullable Path dataDirectory;
+
+    @Option(
+            names = "--broker-config",
+            paramLabel = "FILE",
+            description = "Broker properties that replace the defaults.")
+    private @Nullable Path brokerConfig;
+
+    @Override
+    public void run() {
+        Map<String, String> overrides = brokerConfig == null ? Map.of() : TextFile.readProperties(brokerConfig);
+        try (Lifetime lifetime = new Lifetime()) {
+            EmbeddedBroker broker = lifetime.start(() -> EmbeddedBroker.start(port, dataDirectory, overrides));
+            spec.commandLine().getOut().println("Kafka is listening on " + broker.bootstrapServers());
+            lifetime.awaitEnd();
+        }
+    }
+}

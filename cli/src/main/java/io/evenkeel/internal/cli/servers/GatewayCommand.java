@@ -1,0 +1,42 @@
+package io.evenkeel.internal.cli.servers;
+
+import io.evenkeel.internal.cli.Lifetime;
+import io.evenkeel.internal.cli.PoolOptions;
+import io.evenkeel.internal.gateway.GatewaySettings;
+import io.evenkeel.internal.gateway.kafka.Gateway;
+import io.evenkeel.internal.messaging.Connection;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Spec;
+
+/** {@code evenkeel gateway}. */
+@Command(name = "gateway", description = "Run a gateway: it opens the steps, and serves the HTTP API.")
+public final class GatewayCommand implements Runnable {
+    @Spec
+    private CommandSpec spec;
+
+    @Option(names = "--bootstrap-servers", paramLabel = "B", required = true, description = "Kafka's host:port.")
+    private String bootstrapServers;
+
+    @Option(names = "--source", paramLabel = "demand", description = "What the pool carries.")
+    private GatewaySettings.Source source = GatewaySettings.Source.DEMAND;
+
+    @Mixin
+    private PoolOptions pool;
+
+    @Mixin
+    private GatewayOptions options;
+
+    @Override
+    public void run() {
+        Connection connection = new Connection(pool.at(bootstrapServers));
+        GatewaySettings settings = options.settings(source);
+        try (Lifetime lifetime = new Lifetime()) {
+            Gateway gateway = lifetime.start(() -> Gateway.start(connection, settings), Gateway::ended);
+            spec.commandLine().getOut().println("The gateway is listening on " + options.serve(gateway, lifetime));
+            lifetime.awaitEnd();
+        }
+    }
+}

@@ -1,0 +1,71 @@
+package io.evenkeel.internal.cli.servers;
+
+import io.evenkeel.internal.cli.BadInputException;
+import io.evenkeel.internal.cli.ConsensusOptions;
+import io.evenkeel.internal.cli.Lifetime;
+import io.evenkeel.internal.gateway.GatewaySettings;
+import io.evenkeel.internal.gateway.http.HttpApi;
+import io.evenkeel.internal.gateway.kafka.Gateway;
+import io.evenkeel.internal.gateway.step.StepSettings;
+import io.evenkeel.internal.messaging.TopicSetup;
+import java.time.Duration;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+
+/** The options of a gateway, whether it runs alone or with the rest of a pool. */
+final class GatewayOptions {
+    @Option(
+            names = "--port",
+            paramLabel = "P",
+            converter = Port.class,
+            description = "The HTTP port; 0 takes a free one (default: 8080).")
+    private int port = 8080;
+
+    @Option(names = "--host", paramLabel = "ADDRESS", description = "The address to listen on (default: 127.0.0.1).")
+    private String host = "127.0.0.1";
+
+    @Option(
+            names = "--interval",
+            paramLabel = "TIME",
+            description = "From one step to the next; 0 for steps on demand only (default: 1s).")
+    private Duration interval = StepSettings.DEFAULT.interval();
+
+    @Option(names = "--horizon", paramLabel = "TIME", description = "The span that each step plans for (default: 10s).")
+    private Duration horizon = StepSettings.DEFAULT.horizon();
+
+    @Option(
+            names = "--step-timeout",
+            paramLabel = "TIME",
+            description = "How long a step may take before it is abandoned (default: 30s).")
+    private Duration stepTimeout = StepSettings.DEFAULT.timeout();
+
+    @Option(
+            names = "--lease",
+            paramLabel = "TIME",
+            description = "How long a node may be silent before it is lost (default: 10s).")
+    private Duration lease = GatewaySettings.DEFAULT_LEASE;
+
+    @Option(names = "--partitions", paramLabel = "N", description = "For topics that it creates (default: 8).")
+    private int partitions = TopicSetup.DEFAULT.partitions();
+
+    @Option(
+            names = "--replication",
+            paramLabel = "N",
+            description = "For topics that it creates (default: 3, or every broker if fewer).")
+    private int replication = TopicSetup.DEFAULT.replication();
+
+    @Mixin
+    private ConsensusOptions consensus;
+
+    GatewaySettings settings(GatewaySettings.Source source) {
+        StepSettings steps = consensus.settings(interval, horizon, stepTimeout);
+        return BadInputException.checking(
+                "", () -> new GatewaySettings(source, steps, new TopicSetup(partitions, replication), lease));
+    }
+
+    /** Serves the gateway's API, and returns its URL. */
+    String serve(Gateway gateway, Lifetime lifetime) {
+        HttpApi api = lifetime.start(() -> HttpApi.start(gateway, host, port));
+        return "http://" + (host.contains(":") ? "[" + host + "]" : host) + ":" + api.port();
+    }
+}
