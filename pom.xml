@@ -24,7 +24,11 @@
     <module>scheduler-node</module>
     <module>job-gateway</module>
     <module>executor</module>
+    <module>worker</module>
+    <module>client</module>
+    <module>simulator</module>
     <module>cli</module>
+    <module>examples</module>
     <module>integration-tests</module>
   </modules>
 
@@ -76,6 +80,26 @@
       <dependency>
         <groupId>io.evenkeel</groupId>
         <artifactId>evenkeel-cli</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>io.evenkeel</groupId>
+        <artifactId>evenkeel-worker</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>io.evenkeel</groupId>
+        <artifactId>evenkeel-client</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>io.evenkeel</groupId>
+        <artifactId>evenkeel-simulator</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>io.evenkeel</groupId>
+        <artifactId>evenkeel-examples</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>

@@ -42,7 +42,7 @@
         </executions>
       </plugin>
       <plugin>
-        <!-- Two edits to the generated public records. A constructor that takes every field changes whenever a field
+        <!-- Two edits to the generated records. A public constructor that takes every field changes whenever a field
              is added and would break its callers, so it is hidden in favour of the builder. And each record has Avro
              trust it on loading, so that its own fromByteBuffer needs no JVM flag. -->
         <artifactId>maven-antrun-plugin</artifactId>
@@ -58,7 +58,7 @@
                   <fileset dir="${project.build.directory}/generated-sources/avro/io/evenkeel/schemas"/>
                 </replaceregexp>
                 <replaceregexp match="(serialVersionUID = -?\d+L;)$" replace="\1 static { io.evenkeel.internal.schemas.AvroTrust.grant(); }" byline="true" encoding="UTF-8">
-                  <fileset dir="${project.build.directory}/generated-sources/avro/io/evenkeel/schemas"/>
+                  <fileset dir="${project.build.directory}/generated-sources/avro"/>
                 </replaceregexp>
               </target>
             </configuration>

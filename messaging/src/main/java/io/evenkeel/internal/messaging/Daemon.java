@@ -4,6 +4,7 @@ import io.evenkeel.messaging.EvenkeelException;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.ThreadFactory;
 import java.util.concurrent.TimeUnit;
 import java.util.function.BooleanSupplier;
 import org.apache.kafka.common.KafkaException;
@@ -39,6 +40,15 @@ public final class Daemon implements AutoCloseable {
         Daemon daemon = new Daemon(name, connection, session);
         daemon.thread.start();
         return daemon;
+    }
+
+    /** Makes helper threads, which do not keep the JVM alive. */
+    public static ThreadFactory threads(String name) {
+        return task -> {
+            Thread thread = new Thread(task, "evenkeel-" + name);
+            thread.setDaemon(true);
+            return thread;
+        };
     }
 
     /** Milliseconds on this process's monotonic clock, from an arbitrary origin. */

@@ -6,11 +6,15 @@ import io.evenkeel.internal.schemas.Arrivals;
 import io.evenkeel.internal.schemas.Exchange;
 import io.evenkeel.internal.schemas.Heartbeat;
 import io.evenkeel.internal.schemas.LedgerEntry;
+import io.evenkeel.internal.schemas.Report;
 import io.evenkeel.internal.schemas.Request;
 import io.evenkeel.messaging.Pool;
 import io.evenkeel.schemas.Allocation;
+import io.evenkeel.schemas.Assignment;
 import io.evenkeel.schemas.DeadLetter;
 import io.evenkeel.schemas.Demand;
+import io.evenkeel.schemas.Job;
+import io.evenkeel.schemas.JobResult;
 import java.time.Duration;
 import java.util.List;
 import org.apache.avro.specific.SpecificRecord;
@@ -23,6 +27,12 @@ import org.apache.kafka.common.utils.Utils;
  * @param retention zero for a compacted topic, which keeps the last record of each key for ever
  */
 public record Topic<T extends SpecificRecord>(String name, Class<T> type, Layout layout, Duration retention) {
+    public static final Topic<Job> JOBS = new Topic<>("jobs", Job.class, Layout.SPREAD, Duration.ofDays(7));
+    public static final Topic<Assignment> ASSIGNMENTS =
+            new Topic<>("assignments", Assignment.class, Layout.SPREAD, Duration.ofDays(1));
+    public static final Topic<Report> REPORTS = new Topic<>("reports", Report.class, Layout.SPREAD, Duration.ofDays(7));
+    public static final Topic<JobResult> RESULTS =
+            new Topic<>("results", JobResult.class, Layout.SPREAD, Duration.ofDays(7));
     public static final Topic<Demand> DEMAND = new Topic<>("demand", Demand.class, Layout.SPREAD, Duration.ofDays(7));
     public static final Topic<Arrivals> ARRIVALS =
             new Topic<>("arrivals", Arrivals.class, Layout.SPREAD, Duration.ofDays(1));
@@ -39,8 +49,19 @@ public record Topic<T extends SpecificRecord>(String name, Class<T> type, Layout
     public static final Topic<LedgerEntry> LEDGER =
             new Topic<>("ledger", LedgerEntry.class, Layout.ORDERED, Duration.ZERO);
 
-    public static final List<Topic<?>> ALL =
-            List.of(DEMAND, ARRIVALS, EXCHANGE, ALLOCATIONS, DEAD_LETTERS, HEARTBEATS, REQUESTS, LEDGER);
+    public static final List<Topic<?>> ALL = List.of(
+            JOBS,
+            ASSIGNMENTS,
+            REPORTS,
+            RESULTS,
+            DEMAND,
+            ARRIVALS,
+            EXCHANGE,
+            ALLOCATIONS,
+            DEAD_LETTERS,
+            HEARTBEATS,
+            REQUESTS,
+            LEDGER);
 
     /** How many partitions a topic has. */
     public enum Layout {
@@ -50,6 +71,15 @@ public record Topic<T extends SpecificRecord>(String name, Class<T> type, Layout
         ORDERED,
         /** One is enough, and more do no harm. */
         ANY
+    }
+
+    @SuppressWarnings("unchecked") // The filter has checked it.
+    public static <T extends SpecificRecord> Topic<T> carrying(Class<T> type) {
+        return (Topic<T>) ALL.stream()
+                .filter(topic -> topic.type().equals(type))
+                .findFirst()
+                .orElseThrow(
+                        () -> new IllegalArgumentException("no topic carries " + type.getSimpleName() + " records"));
     }
 
     public String in(Pool pool) {

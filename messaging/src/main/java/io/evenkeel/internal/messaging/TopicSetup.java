@@ -33,6 +33,9 @@ public record TopicSetup(int partitions, int replication) {
     private static final int MAX_PARTITIONS = 4096;
     private static final int SAFE_REPLICATION = 3;
 
+    /** Kafka's own default, which the limits on jobs are made to fit. */
+    private static final int RECORD_BYTES = 1_048_588;
+
     public TopicSetup {
         if (partitions < 1 || partitions > MAX_PARTITIONS) {
             throw new IllegalArgumentException("the number of partitions must be from 1 to " + MAX_PARTITIONS);
@@ -72,6 +75,7 @@ public record TopicSetup(int partitions, int replication) {
         // Retention then follows the broker's clock, and a writer's wrong clock cannot get its records refused.
         config.put("message.timestamp.type", "LogAppendTime");
         config.put("cleanup.policy", cleanupPolicy(topic));
+        config.put("max.message.bytes", String.valueOf(RECORD_BYTES));
         if (topic.compacted()) {
             // Only closed segments are compacted, and a gateway that starts reads all the rest.
             config.put("segment.bytes", String.valueOf(64 << 20));
@@ -100,6 +104,10 @@ public record TopicSetup(int partitions, int replication) {
         if (!policy.equals(cleanupPolicy(topic))) {
             throw new EvenkeelException("the topic %s has cleanup.policy=%s, which would lose records; it must be %s"
                     .formatted(name, policy, cleanupPolicy(topic)));
+        }
+        if (Integer.parseInt(config.get("max.message.bytes").value()) < RECORD_BYTES) {
+            throw new EvenkeelException(
+                    "the topic %s must have a max.message.bytes of at least %d".formatted(name, RECORD_BYTES));
         }
         long retention = Long.parseLong(config.get("retention.ms").value());
         if (retention >= 0 && retention < topic.retention().toMillis()) {

@@ -37,6 +37,11 @@ public final class Durations {
         return Duration.ofMillis(millis.longValue());
     }
 
+    /** Like {@link #parse}, but a bare whole number is taken as milliseconds. */
+    public static Duration parseOrMillis(String text) {
+        return parse(text.strip().matches("\\d{1,15}") ? text.strip() + "ms" : text);
+    }
+
     /** Exact, in the largest unit that divides the duration. */
     public static String format(Duration duration) {
         long millis = duration.toMillis();

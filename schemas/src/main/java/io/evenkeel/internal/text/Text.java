@@ -1,5 +1,7 @@
 package io.evenkeel.internal.text;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import java.util.regex.Pattern;
 
 /** Keeps users' text from passing for anything else in a message, a log or a terminal. */
@@ -25,6 +27,29 @@ public final class Text {
         return "'" + printable(fits ? text : text.substring(0, MAX_QUOTED_LENGTH) + "...") + "'";
     }
 
+    /** As much of the start as fits in this many bytes of UTF-8. */
+    public static String head(String text, int maxBytes) {
+        byte[] bytes = text.getBytes(UTF_8);
+        if (bytes.length <= maxBytes) {
+            return text;
+        }
+        int end = maxBytes;
+        while (isContinuation(bytes[end])) {
+            end--;
+        }
+        return new String(bytes, 0, end, UTF_8);
+    }
+
+    /** As much of the end as fits in this many bytes of UTF-8. */
+    public static String tail(String text, int maxBytes) {
+        byte[] bytes = text.getBytes(UTF_8);
+        int start = Math.max(0, bytes.length - maxBytes);
+        while (start < bytes.length && isContinuation(bytes[start])) {
+            start++;
+        }
+        return start == 0 ? text : new String(bytes, start, bytes.length - start, UTF_8);
+    }
+
     /** Returns the name, or throws {@link IllegalArgumentException} with a message that starts with {@code what}. */
     public static String requireName(String what, String name) {
         if (name.isBlank()) {
@@ -38,5 +63,9 @@ public final class Text {
             throw new IllegalArgumentException(what + " " + quote(name) + " has a control character");
         }
         return name;
+    }
+
+    private static boolean isContinuation(byte value) {
+        return (value & 0xC0) == 0x80;
     }
 }

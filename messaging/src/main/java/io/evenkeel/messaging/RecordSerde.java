@@ -1,0 +1,47 @@
+package io.evenkeel.messaging;
+
+import io.evenkeel.internal.messaging.Connection;
+import io.evenkeel.internal.messaging.Topic;
+import io.evenkeel.internal.schemas.Codec;
+import io.evenkeel.internal.schemas.UnreadableRecordException;
+import org.apache.avro.specific.SpecificRecord;
+import org.apache.kafka.common.errors.SerializationException;
+import org.apache.kafka.common.serialization.Deserializer;
+import org.apache.kafka.common.serialization.Serde;
+import org.apache.kafka.common.serialization.Serializer;
+
+/**
+ * Evenkeel's records for a Kafka producer, consumer or stream of your own. Thread-safe.
+ *
+ * <pre>{@code
+ * new KafkaProducer<>(config, new StringSerializer(), RecordSerde.of(pool, Job.class).serializer());
+ * }</pre>
+ */
+public final class RecordSerde<T extends SpecificRecord> implements Serde<T> {
+    private final Codec<T> codec;
+
+    private RecordSerde(Codec<T> codec) {
+        this.codec = codec;
+    }
+
+    /** For one of the records in {@code io.evenkeel.schemas} that a topic carries, encoded as this pool encodes it. */
+    public static <T extends SpecificRecord> RecordSerde<T> of(Pool pool, Class<T> type) {
+        return new RecordSerde<>(new Connection(pool).codec(Topic.carrying(type)));
+    }
+
+    @Override
+    public Serializer<T> serializer() {
+        return (topic, record) -> record == null ? null : codec.encode(record);
+    }
+
+    @Override
+    public Deserializer<T> deserializer() {
+        return (topic, bytes) -> {
+            try {
+                return bytes == null ? null : codec.decode(bytes);
+            } catch (UnreadableRecordException e) {
+                throw new SerializationException(e.getMessage(), e);
+            }
+        };
+    }
+}

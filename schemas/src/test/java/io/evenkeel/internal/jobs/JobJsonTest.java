@@ -1,0 +1,79 @@
+package io.evenkeel.internal.jobs;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import io.evenkeel.internal.text.Json;
+import io.evenkeel.internal.text.Text;
+import io.evenkeel.schemas.Job;
+import java.util.List;
+import java.util.Map;
+import net.jqwik.api.ForAll;
+import net.jqwik.api.Property;
+import net.jqwik.api.constraints.Chars;
+import net.jqwik.api.constraints.IntRange;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+class JobJsonTest {
+    @Test
+    void aFullJobSurvivesWritingAndReading() {
+        Job job = read("""
+    {"id": 17, "type": "command", "args": ["/bin/echo", 1.50], "cost": "2s", "payload": {"b": 1, "a": [2]},
+     "tasks": 3, "cores": 2, "memoryMb": 64, "requires": ["gpu", "zone=a"], "origin": "n", "queue": "q",
+     "priority": -1, "maxAttempts": 1, "timeout": 1500}""");
+
+        assertThat(job.getArgs()).containsExactly("/bin/echo", "1.50");
+        assertThat(job.getPayload()).contains("{\"a\":[2],\"b\":1}");
+        assertThat(job.getRequires()).isEqualTo(Map.of("gpu", "true", "zone", "a"));
+        assertThat(JobJson.read(JobJson.write(job))).isEqualTo(job);
+    }
+
+    @Test
+    void theDefaultsAreTheSchemasOwn() {
+        assertThat(read("{\"type\": \"sleep\", \"cost\": 5, \"origin\": null}"))
+                .isEqualTo(Job.newBuilder().setType("sleep").setCost(5).build());
+    }
+
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', textBlock = """
+    "Cores": 2            | unknown field 'Cores'
+    "cores": 0            | field 'cores' must be from 1
+    "cores": 1.5          | field 'cores' must be a whole number
+    "tasks": 1001         | field 'tasks' must be from 1 to 1000
+    "tasks": 1e30         | field 'tasks' must be a whole number
+    "timeout": "soon"     | field 'timeout': 'soon' is not a duration
+    "args": "a b"         | field 'args' must be an array
+    "args": [["a"]]       | field 'args' needs a string
+    "queue": " "          | field 'queue' is empty
+    "id": "a\\nb"         | has a control character
+    "payload": "\\ud800"  | field 'payload' is not valid Unicode
+    "requires": "a=1 a=2" | has two values
+    """)
+    void aBadFieldIsNamedWithTheCause(String field, String cause) {
+        assertThatThrownBy(() -> read("{\"type\": \"sleep\", \"cost\": 1, " + field + "}"))
+                .isInstanceOf(InvalidJobException.class)
+                .hasMessageContaining(cause);
+    }
+
+    @Test
+    void aPayloadIsLimitedInBytes() {
+        assertThatThrownBy(() -> read("{\"type\": \"t\", \"cost\": 1, \"payload\": \"" + "é".repeat(70_000) + "\"}"))
+                .hasMessage("field 'payload' has 140000 bytes, beyond the limit of 131072");
+    }
+
+    @Property(seed = "3", tries = 300)
+    void textIsCutBetweenCharacters(
+            @ForAll @Chars({'a', 'é', '€'}) String text, @ForAll @IntRange(max = 40) int bytes) {
+        assertThat(text).startsWith(Text.head(text, bytes)).endsWith(Text.tail(text, bytes));
+        assertThat(List.of(Text.head(text, bytes), Text.tail(text, bytes)))
+                .allSatisfy(cut -> assertThat(cut.getBytes(UTF_8).length)
+                        .isBetween(Math.min(text.getBytes(UTF_8).length, bytes) - 2, bytes));
+    }
+
+    private static Job read(String json) {
+        return JobJson.read(Json.parse(json.getBytes(UTF_8)));
+    }
+}
