@@ -1,23 +1,25 @@
 package io.evenkeel.internal.gateway;
 
-import io.evenkeel.internal.gateway.demand.DemandBook;
-import io.evenkeel.internal.gateway.demand.DemandReader;
+import io.evenkeel.internal.gateway.ledger.Ledger;
 import io.evenkeel.internal.gateway.members.Membership;
+import io.evenkeel.internal.gateway.placement.Scheduler;
 import io.evenkeel.internal.gateway.state.Input;
 import io.evenkeel.internal.gateway.state.Outbox;
+import io.evenkeel.internal.gateway.state.PoolClock;
 import io.evenkeel.internal.gateway.state.PoolState;
 import io.evenkeel.internal.gateway.state.Positions;
+import io.evenkeel.internal.gateway.step.Roster;
 import io.evenkeel.internal.gateway.step.Stepper;
+import io.evenkeel.internal.gateway.step.Surroundings;
 import io.evenkeel.internal.messaging.Connection;
 import io.evenkeel.internal.messaging.Topic;
 import io.evenkeel.internal.schemas.Checkpoint;
 import io.evenkeel.internal.schemas.Heartbeat;
 import io.evenkeel.internal.schemas.Request;
-import io.evenkeel.internal.schemas.RequestKind;
 import io.evenkeel.internal.schemas.UnreadableRecordException;
 import java.util.List;
 import java.util.Optional;
-import org.apache.avro.specific.SpecificRecord;
+import java.util.stream.Stream;
 
 /**
  * The active gateway for one term of office, as a state machine: records and the time in, transactions out. It starts
@@ -27,13 +29,18 @@ public final class Coordinator {
     /** Records that had no effect are checkpointed no more often than this. */
     private static final long IDLE_COMMIT_MS = 200;
 
+    /** The most of the pool's clock that a change of gateway can lose. */
+    private static final long CLOCK_COMMIT_MS = 60_000;
+
     private final GatewaySettings settings;
     private final Connection codecs;
     private final Outbox outbox = new Outbox();
     private final Positions positions;
-    private final DemandBook demand;
-    private final DemandReader demandReader;
+    private final PoolClock clock;
+    private final Roster roster;
+    private final Cargo cargo;
     private final Stepper stepper;
+
     private boolean moved = true;
     private long committedAt;
 
@@ -42,17 +49,26 @@ public final class Coordinator {
             PoolState state,
             Membership membership,
             Connection codecs,
-            Stepper.Surroundings surroundings,
+            Surroundings surroundings,
             long now) {
         this.settings = settings;
         this.codecs = codecs;
         positions = Positions.of(state);
-        demand = new DemandBook(state.demand(), outbox);
-        demandReader = new DemandReader(codecs.codec(Topic.DEMAND));
+        clock = new PoolClock(state, surroundings::wallClock, now);
+        roster = new Roster(membership, state, outbox);
+        cargo = switch (settings.source()) {
+            case DEMAND -> new DemandCargo(state, codecs, outbox);
+            case JOBS -> {
+                Ledger ledger = new Ledger(settings.jobs().limits(), state, outbox, clock);
+                Scheduler scheduler =
+                        new Scheduler(ledger, settings.jobs(), settings.steps().horizon(), clock);
+                yield new JobCargo(ledger, scheduler, membership, codecs, surroundings);
+            }
+        };
         stepper = new Stepper(
                 settings.steps(),
-                membership,
-                demand,
+                roster,
+                cargo.work(),
                 surroundings,
                 outbox,
                 state.steps().findFirst(),
@@ -62,7 +78,13 @@ public final class Coordinator {
 
     /** The topics that it must be fed, each partition in order from {@link #nextOffset}. */
     public List<Topic<?>> inputs() {
-        return List.of(Topic.REQUESTS, Topic.ALLOCATIONS, Topic.DEMAND);
+        return Stream.concat(Stream.of(Topic.REQUESTS, Topic.ALLOCATIONS), cargo.inputs().stream())
+                .toList();
+    }
+
+    /** False while it has no room for more of this input. What has been fetched already may still be fed. */
+    public boolean wants(Topic<?> topic) {
+        return cargo.wants(topic);
     }
 
     public long nextOffset(Topic<?> topic, int partition) {
@@ -79,13 +101,14 @@ public final class Coordinator {
             return;
         }
         moved = true;
+        clock.advanceTo(now);
         if (topic.equals(Topic.ALLOCATIONS)) {
-            read(Topic.ALLOCATIONS, input).ifPresent(allocation -> stepper.onAllocation(allocation, now));
+            input.read(Topic.ALLOCATIONS, codecs).ifPresent(allocation -> stepper.onAllocation(allocation, now));
         } else if (topic.equals(Topic.REQUESTS)) {
-            read(Topic.REQUESTS, input).ifPresent(this::obey);
+            input.read(Topic.REQUESTS, codecs).ifPresent(request -> obey(request, input));
         } else {
             try {
-                demand.add(demandReader.read(input.value()));
+                cargo.onInput(topic, input);
             } catch (UnreadableRecordException | IllegalArgumentException e) {
                 input.reject(String.valueOf(e.getMessage()), outbox);
             }
@@ -98,23 +121,26 @@ public final class Coordinator {
 
     /** Acts on the time, and returns what must now be committed, if anything. */
     public Optional<Outbox.Batch> tick(long now) {
+        clock.advanceTo(now);
+        cargo.tick();
         stepper.tick(now);
-        if (outbox.isEmpty() && !(moved && now - committedAt >= IDLE_COMMIT_MS)) {
+        if (outbox.isEmpty() && now - committedAt < (moved ? IDLE_COMMIT_MS : CLOCK_COMMIT_MS)) {
             return Optional.empty();
         }
         moved = false;
         committedAt = now;
-        outbox.put(new Checkpoint(settings.source().toString(), positions.toRecord()));
+        outbox.put(new Checkpoint(settings.source().toString(), positions.toRecord(), clock.now(), cargo.sequence()));
         return Optional.of(outbox.drain());
     }
 
-    private void obey(Request request) {
-        if (request.getKind() == RequestKind.STEP) {
-            stepper.request();
+    private void obey(Request request, Input input) {
+        switch (request.getKind()) {
+            case STEP -> stepper.request();
+            case CANCEL -> cargo.cancel(request.getSubject());
+            case DRAIN -> roster.setDrained(request.getSubject(), true);
+            case RESUME -> roster.setDrained(request.getSubject(), false);
+            case UNKNOWN ->
+                codecs.skip(Topic.REQUESTS, input.partition(), input.offset(), "an unknown kind of request");
         }
-    }
-
-    private <T extends SpecificRecord> Optional<T> read(Topic<T> topic, Input input) {
-        return codecs.read(topic, input.partition(), input.offset(), input.value());
     }
 }

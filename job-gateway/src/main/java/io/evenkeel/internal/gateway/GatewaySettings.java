@@ -1,5 +1,6 @@
 package io.evenkeel.internal.gateway;
 
+import io.evenkeel.internal.gateway.placement.JobSettings;
 import io.evenkeel.internal.gateway.step.StepSettings;
 import io.evenkeel.internal.messaging.TopicSetup;
 import java.time.Duration;
@@ -10,13 +11,14 @@ import java.util.Locale;
  *
  * @param lease how long a node may be silent before it is taken for lost
  */
-public record GatewaySettings(Source source, StepSettings steps, TopicSetup topics, Duration lease) {
+public record GatewaySettings(Source source, StepSettings steps, JobSettings jobs, TopicSetup topics, Duration lease) {
     public static final Duration DEFAULT_LEASE = Duration.ofSeconds(10);
 
     private static final Duration MIN_LEASE = Duration.ofSeconds(3);
 
     /** What a pool carries. Both kinds would claim the same workloads, so it is one or the other for good. */
     public enum Source {
+        JOBS,
         DEMAND;
 
         @Override
@@ -32,6 +34,6 @@ public record GatewaySettings(Source source, StepSettings steps, TopicSetup topi
     }
 
     public static GatewaySettings of(Source source, StepSettings steps) {
-        return new GatewaySettings(source, steps, TopicSetup.DEFAULT, DEFAULT_LEASE);
+        return new GatewaySettings(source, steps, JobSettings.DEFAULT, TopicSetup.DEFAULT, DEFAULT_LEASE);
     }
 }

@@ -6,7 +6,7 @@ import io.evenkeel.internal.gateway.members.Membership;
 import io.evenkeel.internal.gateway.state.Input;
 import io.evenkeel.internal.gateway.state.PoolState;
 import io.evenkeel.internal.gateway.step.LogEnds;
-import io.evenkeel.internal.gateway.step.Stepper;
+import io.evenkeel.internal.gateway.step.Surroundings;
 import io.evenkeel.internal.messaging.Connection;
 import io.evenkeel.internal.messaging.Topic;
 import io.evenkeel.internal.schemas.Arrivals;
@@ -22,7 +22,7 @@ import java.util.TreeMap;
 import org.apache.avro.specific.SpecificRecord;
 
 /** A coordinator under a virtual clock, with the test standing in for Kafka and the nodes. */
-final class Rig implements Stepper.Surroundings {
+final class Rig implements Surroundings {
     final PoolState state = new PoolState();
     final Map<String, Heartbeat> beating = new TreeMap<>();
     final List<Arrivals> arrivals = new ArrayList<>();
@@ -58,10 +58,10 @@ final class Rig implements Stepper.Surroundings {
     void advance(long millis) {
         for (long end = now + millis; now < end; now += 100) {
             for (Heartbeat heartbeat : beating.values()) {
-                membership.onHeartbeat(heartbeat, now);
+                membership.onRecord(heartbeat, "self", now);
                 coordinator.onHeartbeat(heartbeat, now);
             }
-            membership.onBeacon(now, now);
+            membership.onRecord(Membership.beacon("self", now), "self", now);
             coordinator.tick(now).ifPresent(batch -> {
                 batch.entries().forEach(state::apply);
                 batch.records().forEach(outgoing -> published.add(outgoing.value()));
@@ -115,5 +115,10 @@ final class Rig implements Stepper.Surroundings {
     @Override
     public long wallClock() {
         return now;
+    }
+
+    @Override
+    public boolean hasReadAll(Topic<?> input) {
+        return true;
     }
 }

@@ -2,6 +2,7 @@ package io.evenkeel.internal.gateway.demand;
 
 import io.evenkeel.internal.gateway.members.Member;
 import io.evenkeel.internal.gateway.state.Outbox;
+import io.evenkeel.internal.gateway.step.Offer;
 import io.evenkeel.internal.gateway.step.WorkSource;
 import io.evenkeel.internal.schemas.DemandState;
 import io.evenkeel.schemas.Allocation;
@@ -9,6 +10,7 @@ import io.evenkeel.schemas.Demand;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.IntStream;
 
 /**
  * The demand that no allocation has covered yet.
@@ -52,7 +54,7 @@ public final class DemandBook implements WorkSource {
 
     /** Each member gets what arrived there; what was carried over, or came for an absent node, is spread evenly. */
     @Override
-    public long[] offer(List<Member> members, long limit) {
+    public List<Offer> offer(List<Member> members, long limit) {
         offered = Math.min(owed, limit);
         long[] work = new long[members.size()];
         long left = offered;
@@ -66,7 +68,9 @@ public final class DemandBook implements WorkSource {
         }
         arrivedSinceLastStep.clear();
         save();
-        return work;
+        return IntStream.range(0, work.length)
+                .mapToObj(rank -> new Offer(work[rank], members.get(rank).drained(), List.of()))
+                .toList();
     }
 
     /** Workloads are rounded up, and the excess must not eat into demand that came after the step opened. */

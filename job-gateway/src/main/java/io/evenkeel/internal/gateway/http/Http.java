@@ -3,11 +3,15 @@ package io.evenkeel.internal.gateway.http;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import io.evenkeel.internal.jobs.JobRules;
+import io.evenkeel.internal.text.Json;
 import io.evenkeel.internal.text.Text;
 import io.javalin.http.Context;
 import io.javalin.http.HttpStatus;
+import java.io.IOException;
+import java.util.List;
 
-/** What all routes do alike: read numbers from a request, and answer with JSON. */
+/** What all routes do alike: read a request, and answer with JSON. */
 final class Http {
     private Http() {}
 
@@ -15,6 +19,37 @@ final class Http {
         context.status(status)
                 .contentType("application/json")
                 .result(body.toString().getBytes(UTF_8));
+    }
+
+    /** The request's JSON, whatever its content type says. */
+    static JsonNode body(Context context) {
+        int limit = JobRules.MAX_REQUEST_BYTES;
+        try {
+            if (context.req().getContentLengthLong() <= limit) {
+                byte[] bytes = context.req().getInputStream().readNBytes(limit + 1);
+                if (bytes.length <= limit) {
+                    return Json.parse(bytes);
+                }
+            }
+        } catch (IOException e) {
+            throw new Problem(HttpStatus.BAD_REQUEST, "the body did not arrive whole");
+        } catch (IllegalArgumentException e) {
+            throw new Problem(HttpStatus.BAD_REQUEST, "the body is " + e.getMessage());
+        }
+        throw new Problem(HttpStatus.CONTENT_TOO_LARGE, "the body is beyond the limit of " + (limit >> 20) + " MiB");
+    }
+
+    /** A misspelt filter must not pass for one that matches everything. */
+    static void allowOnly(Context context, String... parameters) {
+        for (String given : context.queryParamMap().keySet()) {
+            if (!List.of(parameters).contains(given)) {
+                throw new Problem(
+                                HttpStatus.BAD_REQUEST,
+                                "unknown parameter %s; this route takes %s"
+                                        .formatted(Text.quote(given), String.join(", ", parameters)))
+                        .with("field", given);
+            }
+        }
     }
 
     static long queryNumber(Context context, String name, long absent, long min, long max) {

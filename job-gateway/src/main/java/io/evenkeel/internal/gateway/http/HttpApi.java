@@ -64,7 +64,16 @@ public final class HttpApi implements AutoCloseable {
                 throw notReady(gateway);
             }
         });
+        JobRoutes jobs = new JobRoutes(gateway);
+        routes.post("/v1/jobs", new SubmitRoute(gateway)::submit);
+        routes.get("/v1/jobs", jobs::list);
+        routes.post("/v1/jobs/lookup", jobs::lookUp);
+        routes.get("/v1/jobs/{id}", jobs::get);
+        routes.delete("/v1/jobs/{id}", jobs::cancel);
         routes.get("/v1/nodes", nodes::list);
+        routes.post("/v1/nodes/{id}/drain", nodes::drain);
+        routes.post("/v1/nodes/{id}/resume", nodes::resume);
+        routes.get("/v1/steps/{step}", steps::get);
         routes.get("/v1/steps", steps::list);
         routes.post("/v1/steps", steps::trigger);
         routes.get(

@@ -2,8 +2,11 @@ package io.evenkeel.internal.gateway.http;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.evenkeel.internal.gateway.kafka.Gateway;
+import io.evenkeel.internal.gateway.kafka.Submissions;
 import io.evenkeel.internal.gateway.members.Member;
+import io.evenkeel.internal.schemas.RequestKind;
 import io.evenkeel.internal.text.Json;
+import io.evenkeel.internal.text.Text;
 import io.javalin.http.Context;
 import io.javalin.http.HttpStatus;
 
@@ -16,13 +19,46 @@ final class NodeRoutes {
     }
 
     void list(Context context) {
-        Http.send(
-                context,
-                HttpStatus.OK,
-                Json.array(gateway.status().members().stream().map(this::toJson)));
+        Http.send(context, HttpStatus.OK, Json.array(gateway.members().stream().map(NodeRoutes::toJson)));
     }
 
-    private ObjectNode toJson(Member member) {
-        return Json.object().put("id", member.id()).put("capacityPerSecond", member.capacityPerSecond());
+    void drain(Context context) {
+        change(context, RequestKind.DRAIN);
+    }
+
+    void resume(Context context) {
+        change(context, RequestKind.RESUME);
+    }
+
+    /** An id must be live or drained already, so that a misspelt one is not taken for done. */
+    private void change(Context context, RequestKind kind) {
+        String id = context.pathParam("id");
+        if (!gateway.state().drained().contains(id)
+                && gateway.members().stream().noneMatch(member -> member.id().equals(id))) {
+            throw new Problem(HttpStatus.NOT_FOUND, "there is no live or drained node " + Text.quote(id));
+        }
+        boolean done = new Submissions(gateway).request(kind, id);
+        Http.send(
+                context,
+                done ? HttpStatus.OK : HttpStatus.ACCEPTED,
+                Json.object().put("id", id).put("drained", kind == RequestKind.DRAIN));
+    }
+
+    private static ObjectNode toJson(Member member) {
+        ObjectNode json = Json.object()
+                .put("id", member.id())
+                .put("drained", member.drained())
+                .put("capacityPerSecond", member.capacityPerSecond())
+                .put("utilisation", member.usage().getUtilisation())
+                .put("attempts", member.usage().getAttempts());
+        member.executor().ifPresent(executor -> {
+            json.put("cores", executor.getCores())
+                    .put("speed", executor.getSpeed())
+                    .put("memoryMb", executor.getMemoryMb());
+            executor.getLabels().forEach(json.putObject("labels")::put);
+            executor.getTypes().forEach(json.putArray("types")::add);
+            executor.getPrograms().forEach(json.putArray("programs")::add);
+        });
+        return json;
     }
 }

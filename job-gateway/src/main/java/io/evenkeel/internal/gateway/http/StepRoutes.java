@@ -1,20 +1,30 @@
 package io.evenkeel.internal.gateway.http;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.evenkeel.internal.gateway.kafka.Gateway;
+import io.evenkeel.internal.gateway.kafka.StepLog;
+import io.evenkeel.internal.gateway.kafka.UnavailableException;
 import io.evenkeel.internal.gateway.state.PoolState;
-import io.evenkeel.internal.schemas.Request;
+import io.evenkeel.internal.jobs.States;
+import io.evenkeel.internal.schemas.Arrivals;
 import io.evenkeel.internal.schemas.RequestKind;
 import io.evenkeel.internal.schemas.StepRecord;
 import io.evenkeel.internal.text.Json;
+import io.evenkeel.schemas.Allocation;
 import io.javalin.http.Context;
 import io.javalin.http.HttpStatus;
 import java.time.Instant;
-import java.util.Locale;
+import java.util.concurrent.Semaphore;
+import org.jspecify.annotations.Nullable;
 
 /** {@code /v1/steps}. */
 final class StepRoutes {
     private final Gateway gateway;
+
+    /** Each reading of a step's records opens a consumer. */
+    private final Semaphore readers = new Semaphore(4);
 
     StepRoutes(Gateway gateway) {
         this.gateway = gateway;
@@ -28,20 +38,49 @@ final class StepRoutes {
                 Json.array(gateway.state().steps().limit(limit).map(StepRoutes::toJson)));
     }
 
+    /** The step with all that is needed to replay it. */
+    void get(Context context) {
+        long number = Http.number("step", context.pathParam("step"), 0, Long.MAX_VALUE);
+        StepRecord step = gateway.state()
+                .step(number)
+                .orElseThrow(() -> new Problem(
+                        HttpStatus.NOT_FOUND,
+                        "step %d is not among the last %d".formatted(number, PoolState.STEPS_KEPT)));
+        if (!readers.tryAcquire()) {
+            throw new UnavailableException("too many steps are being read at once");
+        }
+        try {
+            StepLog log = StepLog.read(gateway.connection(), step);
+            ObjectNode json = toJson(step);
+            log.arrivals().stream()
+                    .findFirst()
+                    .ifPresent(any -> json.set(
+                            "rules", Json.parse(any.getRules().toString().getBytes(UTF_8))));
+            json.set(
+                    "participants",
+                    Json.array(log.arrivals().stream()
+                            .map(arrivals -> toJson(arrivals, log.allocations().get(arrivals.getNode())))));
+            Http.send(context, HttpStatus.OK, json);
+        } finally {
+            readers.release();
+        }
+    }
+
     void trigger(Context context) {
-        gateway.request(Request.newBuilder().setKind(RequestKind.STEP).build());
+        gateway.request(RequestKind.STEP, "");
         Http.send(context, HttpStatus.ACCEPTED, Json.object().put("requested", true));
     }
 
     private static ObjectNode toJson(StepRecord step) {
         ObjectNode json = Json.object()
                 .put("step", step.getStep())
-                .put("state", step.getState().name().toLowerCase(Locale.ROOT))
+                .put("state", States.name(step.getState()))
                 .put("openedAt", Instant.ofEpochMilli(step.getOpenedAt()).toString())
                 .put("nodes", step.getNodes())
                 .put("finished", step.getFinished())
                 .put("arrivals", step.getArrivals())
                 .put("allocated", step.getAllocated())
+                .put("assigned", step.getAssigned())
                 .put("durationMs", step.getDurationMs());
         if (step.getFinished() > 0) {
             json.put("level", (double) step.getLevel() / step.getResolution())
@@ -49,6 +88,29 @@ final class StepRoutes {
                     .put("passes", step.getPasses());
         }
         step.getReason().ifPresent(reason -> json.put("reason", reason));
+        return json;
+    }
+
+    private static ObjectNode toJson(Arrivals arrivals, @Nullable Allocation allocation) {
+        ObjectNode json = Json.object()
+                .put("node", arrivals.getNode())
+                .put("rank", arrivals.getRank())
+                .put("arrivals", arrivals.getWork());
+        arrivals.getInNeighbours().forEach(json.putArray("inNeighbours")::add);
+        arrivals.getOutNeighbours().forEach(json.putArray("outNeighbours")::add);
+        if (allocation != null) {
+            json.put("capacity", allocation.getCapacity())
+                    .put("occupied", allocation.getOccupied())
+                    .put("workload", allocation.getWorkload())
+                    .put("levelParts", allocation.getLevel())
+                    .put("rounds", allocation.getRounds())
+                    .put("passes", allocation.getPasses());
+            if (allocation.getCapacity() > 0) {
+                json.put(
+                        "utilisation",
+                        (double) (allocation.getOccupied() + allocation.getWorkload()) / allocation.getCapacity());
+            }
+        }
         return json;
     }
 }

@@ -9,6 +9,7 @@ import io.evenkeel.internal.messaging.Connection;
 import io.evenkeel.internal.messaging.Daemon;
 import io.evenkeel.internal.messaging.Topic;
 import io.evenkeel.internal.schemas.Request;
+import io.evenkeel.internal.schemas.RequestKind;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -79,9 +80,25 @@ public final class Gateway implements AutoCloseable {
         return status;
     }
 
-    /** Hands a request to whichever gateway is active, and returns once Kafka has it. */
-    public void request(Request request) {
-        write(List.of(connection.record(Topic.REQUESTS, request.getKind().name(), request)));
+    /** The live nodes, in order of id. */
+    public List<Member> members() {
+        return Member.marking(status.members(), state.drained());
+    }
+
+    /** Hands a request to whichever gateway is active, and returns its offset once Kafka has it. */
+    public long request(RequestKind kind, String subject) {
+        return write(List.of(connection.record(Topic.REQUESTS, kind.name(), new Request(kind, subject))))
+                .get(0)
+                .offset();
+    }
+
+    /** The end of each partition of the topic. */
+    List<Long> ends(Topic<?> topic) {
+        try {
+            return link().offsets().ends(topic).get(0);
+        } catch (KafkaException e) {
+            throw new UnavailableException(connection.describe(e));
+        }
     }
 
     /**

@@ -3,6 +3,7 @@ package io.evenkeel.internal.gateway.kafka;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.evenkeel.internal.gateway.GatewaySettings;
+import io.evenkeel.internal.gateway.state.Keys;
 import io.evenkeel.internal.gateway.state.Outbox;
 import io.evenkeel.internal.gateway.state.PoolState;
 import io.evenkeel.internal.messaging.Connection;
@@ -46,7 +47,7 @@ final class LedgerFollower {
         String key = record.key() == null ? "" : new String(record.key(), UTF_8);
         if (record.value() == null) {
             state.apply(key, null);
-        } else if (Codec.isAvro(record.value()) && PoolState.isKey(key)) {
+        } else if (Codec.isAvro(record.value()) && Keys.isKnown(key)) {
             state.apply(key, decode(key, record));
         } else {
             connection.skip(Topic.LEDGER, record.partition(), record.offset(), "not a ledger entry");

@@ -4,7 +4,7 @@ import io.evenkeel.internal.gateway.Coordinator;
 import io.evenkeel.internal.gateway.members.Membership;
 import io.evenkeel.internal.gateway.state.Input;
 import io.evenkeel.internal.gateway.step.LogEnds;
-import io.evenkeel.internal.gateway.step.Stepper;
+import io.evenkeel.internal.gateway.step.Surroundings;
 import io.evenkeel.internal.messaging.Connection;
 import io.evenkeel.internal.messaging.Daemon;
 import io.evenkeel.internal.messaging.Sender;
@@ -29,7 +29,7 @@ import org.slf4j.LoggerFactory;
  * A gateway's life from connecting to the first failure: standby, then perhaps active. It never steps down. A gateway
  * that loses the election or cannot commit ends the session, and the next one starts from what Kafka has.
  */
-final class Session implements Stepper.Surroundings, AutoCloseable {
+final class Session implements Surroundings, AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(Session.class);
     private static final Duration POLL = Duration.ofMillis(50);
 
@@ -85,15 +85,7 @@ final class Session implements Stepper.Surroundings, AutoCloseable {
         }
         if (Daemon.now() >= nextBeaconAt) {
             nextBeaconAt = Daemon.now() + Membership.BEACON_PERIOD_MS;
-            sender.send(connection.record(
-                    Topic.HEARTBEATS,
-                    id,
-                    Heartbeat.newBuilder()
-                            .setNode("gateway")
-                            .setIncarnation(id)
-                            .setCapacityPerSecond(0)
-                            .setBeaconMs(Daemon.now())
-                            .build()));
+            sender.send(connection.record(Topic.HEARTBEATS, id, Membership.beacon(id, Daemon.now())));
         }
         ConsumerRecords<byte[], byte[]> records = consumer.poll(POLL);
         records.forEach(this::dispatch);
@@ -117,10 +109,12 @@ final class Session implements Stepper.Surroundings, AutoCloseable {
     public Optional<LogEnds> logEnds() {
         List<List<Long>> ends = offsets.ends(Topic.ARRIVALS, Topic.EXCHANGE, Topic.ALLOCATIONS);
         LogEnds found = new LogEnds(ends.get(0), ends.get(1), ends.get(2));
-        boolean allRead = offsets.partitions(Topic.ALLOCATIONS).stream()
-                .allMatch(partition ->
-                        consumer.position(partition) >= found.allocations().get(partition.partition()));
-        return allRead ? Optional.of(found) : Optional.empty();
+        return hasRead(Topic.ALLOCATIONS, found.allocations()) ? Optional.of(found) : Optional.empty();
+    }
+
+    @Override
+    public boolean hasReadAll(Topic<?> input) {
+        return hasRead(input, offsets.ends(input).get(0));
     }
 
     @Override
@@ -165,14 +159,9 @@ final class Session implements Stepper.Surroundings, AutoCloseable {
     }
 
     private void onHeartbeat(Heartbeat heartbeat) {
-        long now = Daemon.now();
-        if (heartbeat.getBeaconMs().isEmpty()) {
-            membership.onHeartbeat(heartbeat, now);
-            if (coordinator != null) {
-                coordinator.onHeartbeat(heartbeat, now);
-            }
-        } else if (heartbeat.getIncarnation().equals(id)) {
-            membership.onBeacon(heartbeat.getBeaconMs().get(), now);
+        membership.onRecord(heartbeat, id, Daemon.now());
+        if (coordinator != null) {
+            coordinator.onHeartbeat(heartbeat, Daemon.now());
         }
     }
 
@@ -188,6 +177,18 @@ final class Session implements Stepper.Surroundings, AutoCloseable {
             batch.arrivals()
                     .forEach(arrivals -> sender.send(connection.record(Topic.ARRIVALS, arrivals.getNode(), arrivals)));
         });
+        for (Topic<?> topic : inputs.values()) {
+            if (active.wants(topic)) {
+                consumer.resume(offsets.partitions(topic));
+            } else {
+                consumer.pause(offsets.partitions(topic));
+            }
+        }
+    }
+
+    private boolean hasRead(Topic<?> topic, List<Long> ends) {
+        return offsets.partitions(topic).stream()
+                .allMatch(partition -> consumer.position(partition) >= ends.get(partition.partition()));
     }
 
     private long end(Topic<?> ordered) {

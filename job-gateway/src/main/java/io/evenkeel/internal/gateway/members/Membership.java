@@ -48,8 +48,25 @@ public final class Membership {
         lastBeaconReadAt = now - OUTAGE_MS - 1;
     }
 
-    /** Takes one of this gateway's own beacons. */
-    public void onBeacon(long writtenAt, long now) {
+    public static Heartbeat beacon(String gateway, long now) {
+        return Heartbeat.newBuilder()
+                .setNode("gateway")
+                .setIncarnation(gateway)
+                .setCapacityPerSecond(0)
+                .setBeaconMs(now)
+                .build();
+    }
+
+    /** Takes the next record of the heartbeat topic. Beacons of other gateways than {@code self} mean nothing. */
+    public void onRecord(Heartbeat heartbeat, String self, long now) {
+        if (heartbeat.getBeaconMs().isEmpty()) {
+            onHeartbeat(heartbeat, now);
+        } else if (heartbeat.getIncarnation().equals(self)) {
+            onBeacon(heartbeat.getBeaconMs().get(), now);
+        }
+    }
+
+    private void onBeacon(long writtenAt, long now) {
         if (!hearsPool(now)) {
             listeningSince = now;
         }
@@ -59,7 +76,7 @@ public final class Membership {
         incumbents.values().removeIf(incarnation -> !byIncarnation.containsKey(incarnation));
     }
 
-    public void onHeartbeat(Heartbeat heartbeat, long now) {
+    private void onHeartbeat(Heartbeat heartbeat, long now) {
         Member member = Member.of(heartbeat);
         byIncarnation.put(member.incarnation(), new Presence(member, now, heartbeat.getLeaving()));
         String incumbent = incumbents.get(member.id());
@@ -89,6 +106,11 @@ public final class Membership {
     public boolean isResponsive(String incarnation) {
         Presence presence = byIncarnation.get(incarnation);
         return presence != null && !presence.left() && provenUntil - presence.heardAt() < SILENT_MS;
+    }
+
+    /** Whether this run of a node has been silent for a whole lease, through which the gateway was hearing the pool. */
+    public boolean isLost(String incarnation) {
+        return !byIncarnation.containsKey(incarnation) && lapsed(listeningSince);
     }
 
     private boolean lapsed(long heardAt) {

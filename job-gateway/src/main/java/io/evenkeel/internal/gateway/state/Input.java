@@ -1,8 +1,11 @@
 package io.evenkeel.internal.gateway.state;
 
+import io.evenkeel.internal.messaging.Connection;
 import io.evenkeel.internal.messaging.Topic;
 import io.evenkeel.schemas.DeadLetter;
 import java.nio.ByteBuffer;
+import java.util.Optional;
+import org.apache.avro.specific.SpecificRecord;
 import org.jspecify.annotations.Nullable;
 
 /** A record from one of the topics that the active gateway takes in, before it is understood. */
@@ -12,6 +15,11 @@ public record Input(String topic, int partition, long offset, byte @Nullable [] 
     private static final int MAX_KEY_BYTES = 16 << 10;
 
     private static final int MAX_VALUE_BYTES = 900 << 10;
+
+    /** The value, or nothing if it cannot be read, in which case it is counted and skipped. */
+    public <T extends SpecificRecord> Optional<T> read(Topic<T> source, Connection codecs) {
+        return codecs.read(source, partition, offset, value);
+    }
 
     /** Sets this record aside with the reason, so that it holds up nothing behind it. */
     public void reject(String reason, Outbox outbox) {

@@ -4,8 +4,10 @@ import io.evenkeel.internal.messaging.Topic;
 import io.evenkeel.internal.schemas.Arrivals;
 import io.evenkeel.internal.schemas.Checkpoint;
 import io.evenkeel.internal.schemas.DemandState;
+import io.evenkeel.internal.schemas.JobEntry;
 import io.evenkeel.internal.schemas.LedgerEntry;
 import io.evenkeel.internal.schemas.StepRecord;
+import io.evenkeel.internal.schemas.TaskEntry;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -29,16 +31,40 @@ public final class Outbox {
     private Batch batch = emptyBatch();
 
     public void put(Checkpoint checkpoint) {
-        put("checkpoint", entry -> entry.setCheckpoint(checkpoint));
+        put(Keys.CHECKPOINT, entry -> entry.setCheckpoint(checkpoint));
     }
 
     public void put(DemandState demand) {
-        put("demand", entry -> entry.setDemand(demand));
+        put(Keys.DEMAND, entry -> entry.setDemand(demand));
     }
 
     /** Steps take turns at a fixed set of keys, so compaction keeps the recent ones and no more. */
     public void put(StepRecord step) {
-        put("step/" + step.getStep() % PoolState.STEPS_KEPT, entry -> entry.setStep(step));
+        put(Keys.STEP + step.getStep() % PoolState.STEPS_KEPT, entry -> entry.setStep(step));
+    }
+
+    public void put(JobEntry job) {
+        put(Keys.JOB + job.getJob().getId(), entry -> entry.setJob(job));
+    }
+
+    public void put(TaskEntry task) {
+        put(Keys.task(task.getJob(), task.getStatus().getTask()), entry -> entry.setTask(task));
+    }
+
+    public void deleteJob(String id) {
+        write(Keys.JOB + id, null);
+    }
+
+    public void deleteTask(String job, int task) {
+        write(Keys.task(job, task), null);
+    }
+
+    public void putDrained(String node, boolean drained) {
+        if (drained) {
+            put(Keys.DRAIN + node, entry -> entry.setDrained(node));
+        } else {
+            write(Keys.DRAIN + node, null);
+        }
     }
 
     public <T extends SpecificRecord> void publish(Topic<T> topic, String key, T value) {
@@ -62,6 +88,12 @@ public final class Outbox {
     private void put(String key, Consumer<LedgerEntry> filler) {
         LedgerEntry entry = new LedgerEntry();
         filler.accept(entry);
+        write(key, entry);
+    }
+
+    /** Only a key's last value is written, and in its own turn: a task's entry must follow that of its job. */
+    private void write(String key, @Nullable LedgerEntry entry) {
+        batch.entries().remove(key);
         batch.entries().put(key, entry);
     }
 

@@ -1,12 +1,18 @@
 package io.evenkeel.internal.gateway.state;
 
+import io.evenkeel.internal.messaging.Daemon;
 import io.evenkeel.internal.schemas.Checkpoint;
 import io.evenkeel.internal.schemas.DemandState;
 import io.evenkeel.internal.schemas.LedgerEntry;
 import io.evenkeel.internal.schemas.StepRecord;
+import java.time.Duration;
+import java.util.Collections;
 import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentNavigableMap;
 import java.util.concurrent.ConcurrentSkipListMap;
+import java.util.function.BooleanSupplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -18,20 +24,26 @@ public final class PoolState {
     public static final int STEPS_KEPT = 1000;
 
     private final ConcurrentNavigableMap<Long, StepRecord> steps = new ConcurrentSkipListMap<>();
+    private final JobTable jobs = new JobTable();
+    private final Set<String> drained = ConcurrentHashMap.newKeySet();
     private volatile @Nullable Checkpoint checkpoint;
     private volatile DemandState demand = new DemandState(0L, 0L);
-
-    /** Whether a gateway could have written this key. */
-    public static boolean isKey(String key) {
-        return key.equals("checkpoint") || key.equals("demand") || key.startsWith("step/");
-    }
 
     /** Takes the next record of the ledger topic; a null entry deletes its key. */
     public void apply(String key, @Nullable LedgerEntry entry) {
         if (entry == null) {
+            // A task's entry goes only when its job has ended, which has already removed it here.
+            if (key.startsWith(Keys.JOB)) {
+                jobs.remove(key.substring(Keys.JOB.length()));
+            } else if (key.startsWith(Keys.DRAIN)) {
+                drained.remove(key.substring(Keys.DRAIN.length()));
+            }
             return;
         }
-        entry.getCheckpoint().ifPresent(value -> checkpoint = value);
+        entry.getJob().ifPresent(jobs::put);
+        entry.getTask().ifPresent(jobs::put);
+        entry.getDrained().ifPresent(drained::add);
+        entry.getCheckpoint().ifPresent(this::reach);
         entry.getDemand().ifPresent(value -> demand = value);
         entry.getStep().ifPresent(step -> {
             steps.put(step.getStep(), step);
@@ -42,6 +54,33 @@ public final class PoolState {
     /** Empty in a pool where no gateway has been active yet. */
     public Optional<Checkpoint> checkpoint() {
         return Optional.ofNullable(checkpoint);
+    }
+
+    /** Waits for a condition that can change only with the checkpoint, which is the last entry of a transaction. */
+    public synchronized boolean awaitCheckpoint(BooleanSupplier condition, Duration limit) {
+        long deadline = Daemon.now() + limit.toMillis();
+        try {
+            while (!condition.getAsBoolean()) {
+                long left = deadline - Daemon.now();
+                if (left <= 0) {
+                    return false;
+                }
+                wait(left);
+            }
+            return true;
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+            return false;
+        }
+    }
+
+    public JobTable jobs() {
+        return jobs;
+    }
+
+    /** The ids of the drained nodes, live or not. */
+    public Set<String> drained() {
+        return Collections.unmodifiableSet(drained);
     }
 
     public DemandState demand() {
@@ -55,5 +94,10 @@ public final class PoolState {
 
     public Optional<StepRecord> step(long number) {
         return Optional.ofNullable(steps.get(number));
+    }
+
+    private synchronized void reach(Checkpoint next) {
+        checkpoint = next;
+        notifyAll();
     }
 }

@@ -4,8 +4,8 @@ import io.evenkeel.internal.gateway.members.Member;
 import io.evenkeel.internal.schemas.StepRecord;
 import io.evenkeel.internal.schemas.StepState;
 import io.evenkeel.schemas.Allocation;
-import java.util.ArrayList;
 import java.util.Collection;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -17,7 +17,7 @@ final class OpenStep {
     private final List<Member> members;
     private final long openedAt;
     private final Map<String, Member> unfinished = new LinkedHashMap<>();
-    private final List<Allocation> allocations = new ArrayList<>();
+    private final Map<String, Allocation> allocations = new HashMap<>();
 
     OpenStep(StepRecord opening, List<Member> members, long now) {
         this.opening = opening;
@@ -45,8 +45,13 @@ final class OpenStep {
 
     void add(Allocation allocation) {
         if (unfinished.remove(allocation.getNode()) != null) {
-            allocations.add(allocation);
+            allocations.put(allocation.getNode(), allocation);
         }
+    }
+
+    /** By node. */
+    Map<String, Allocation> allocations() {
+        return allocations;
     }
 
     /** The record of how it ended: agreed, unless there is a reason why not. */
@@ -56,9 +61,10 @@ final class OpenStep {
                 .setReason(reason)
                 .setDurationMs(age(now))
                 .setFinished(allocations.size())
-                .setAllocated(
-                        allocations.stream().mapToLong(Allocation::getWorkload).sum());
-        allocations.stream()
+                .setAllocated(allocations.values().stream()
+                        .mapToLong(Allocation::getWorkload)
+                        .sum());
+        allocations.values().stream()
                 .findFirst()
                 .ifPresent(any -> record.setLevel(any.getLevel())
                         .setResolution(any.getResolution())

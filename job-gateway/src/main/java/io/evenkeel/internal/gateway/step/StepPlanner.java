@@ -42,10 +42,13 @@ final class StepPlanner {
     }
 
     /** One record for each member, whose rank is its place in the list. */
-    List<Arrivals> plan(long step, List<Member> members, long[] work, long levelHint, List<Long> exchangeEnds) {
+    List<Arrivals> plan(long step, List<Member> members, List<Offer> offers, long levelHint, List<Long> exchangeEnds) {
         Graph current = graphOver(members);
         Rules rules = toRecord(settings.rules(
-                step, current, capacity(members) + Arrays.stream(work).sum(), levelHint));
+                step,
+                current,
+                capacity(members) + offers.stream().mapToLong(Offer::work).sum(),
+                levelHint));
         int[] partitions = places.stream()
                 .mapToInt(place -> partition(place, exchangeEnds.size()))
                 .toArray();
@@ -55,7 +58,9 @@ final class StepPlanner {
                     arrivals.setStep(step);
                     arrivals.setNode(members.get(place.rank()).id());
                     arrivals.setIncarnation(members.get(place.rank()).incarnation());
-                    arrivals.setWork(work[place.rank()]);
+                    arrivals.setWork(offers.get(place.rank()).work());
+                    arrivals.setRelay(offers.get(place.rank()).relay());
+                    arrivals.setPromised(offers.get(place.rank()).promised());
                     arrivals.setHorizonMs(settings.horizon().toMillis());
                     arrivals.setTimeoutMs(settings.timeout().toMillis());
                     arrivals.setRank(place.rank());

@@ -10,7 +10,6 @@ import io.evenkeel.internal.schemas.Trouble;
 import io.evenkeel.internal.text.Durations;
 import io.evenkeel.internal.text.Text;
 import io.evenkeel.schemas.Allocation;
-import java.util.Arrays;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
@@ -30,16 +29,8 @@ public final class Stepper {
     /** Nodes count their deadline from reading their arrivals, a little after the gateway does. */
     private static final long DEADLINE_GRACE_MS = 1000;
 
-    /** What a step needs from outside. */
-    public interface Surroundings {
-        /** Empty while published allocations are still unread: they may cover work that would be offered again. */
-        Optional<LogEnds> logEnds();
-
-        /** For display only. */
-        long wallClock();
-    }
-
     private final StepSettings settings;
+    private final Roster roster;
     private final Membership membership;
     private final WorkSource source;
     private final Surroundings surroundings;
@@ -58,14 +49,15 @@ public final class Stepper {
     /** Carries on after {@code last}, the newest step in the ledger. */
     public Stepper(
             StepSettings settings,
-            Membership membership,
+            Roster roster,
             WorkSource source,
             Surroundings surroundings,
             Outbox outbox,
             Optional<StepRecord> last,
             long now) {
         this.settings = settings;
-        this.membership = membership;
+        this.roster = roster;
+        membership = roster.membership();
         this.source = source;
         this.surroundings = surroundings;
         this.outbox = outbox;
@@ -109,7 +101,7 @@ public final class Stepper {
         if (open != null || !(due || requested) || !membership.hearsPool(now)) {
             return;
         }
-        List<Member> members = membership.responsive();
+        List<Member> members = roster.members();
         if (members.isEmpty() || !(requested || source.hasWork(members))) {
             // An idle tick is not used up, so work that arrives after a lull gets its step at once.
             return;
@@ -123,13 +115,15 @@ public final class Stepper {
         requested = false;
         nextTickAt = now + settings.interval().toMillis();
         long capacity = planner.capacity(members);
-        long[] work = source.offer(members, Math.max(0, MAX_TOTAL_WORK - capacity));
+        List<Offer> offers = source.offer(members, Math.max(0, MAX_TOTAL_WORK - capacity));
         StepRecord opening = StepRecord.newBuilder()
                 .setStep(newest)
                 .setState(StepState.OPEN)
                 .setOpenedAt(surroundings.wallClock())
                 .setNodes(members.size())
-                .setArrivals(Arrays.stream(work).sum())
+                .setArrivals(offers.stream().mapToLong(Offer::work).sum())
+                .setArrivalsFrom(ends.arrivals())
+                .setAllocationsFrom(ends.allocations())
                 .build();
         open = new OpenStep(opening, members, now);
         if (capacity >= MAX_TOTAL_WORK && opening.getArrivals() == 0) {
@@ -141,7 +135,7 @@ public final class Stepper {
             return;
         }
         outbox.put(opening);
-        planner.plan(newest, members, work, levelHint, ends.exchange()).forEach(outbox::sendAfterCommit);
+        planner.plan(newest, members, offers, levelHint, ends.exchange()).forEach(outbox::sendAfterCommit);
     }
 
     private void abandonIfHopeless(OpenStep step, long now) {
@@ -165,13 +159,14 @@ public final class Stepper {
     private void close(OpenStep step, @Nullable String reason, long now) {
         open = null;
         StepRecord outcome = step.outcome(reason, now);
-        outbox.put(outcome);
         if (reason == null) {
+            outcome.setAssigned(source.onAgreed(step.number(), roster.members(), step.allocations()));
             levelHint = outcome.getLevel();
             LOG.debug(
                     "Step {} agreed on level {} in {} rounds", step.number(), outcome.getLevel(), outcome.getRounds());
         } else {
             LOG.warn("Step {} was abandoned: {}", step.number(), reason);
         }
+        outbox.put(outcome);
     }
 }

@@ -1,0 +1,130 @@
+package io.evenkeel.internal.gateway.http;
+
+import static java.util.stream.Collectors.toSet;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.evenkeel.internal.gateway.kafka.Gateway;
+import io.evenkeel.internal.gateway.kafka.Submissions;
+import io.evenkeel.internal.gateway.placement.Policy;
+import io.evenkeel.internal.gateway.state.StoredJob;
+import io.evenkeel.internal.jobs.States;
+import io.evenkeel.internal.schemas.RequestKind;
+import io.evenkeel.internal.text.Json;
+import io.evenkeel.internal.text.Text;
+import io.evenkeel.schemas.JobState;
+import io.javalin.http.Context;
+import io.javalin.http.HttpStatus;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+
+/** Reading and cancelling jobs. */
+final class JobRoutes {
+    private static final int MAX_PAGE = 1000;
+
+    private final Gateway gateway;
+    private final Submissions submissions;
+    private final Policy policy;
+
+    JobRoutes(Gateway gateway) {
+        this.gateway = gateway;
+        submissions = new Submissions(gateway);
+        policy = new Policy(gateway.settings().jobs().placement());
+    }
+
+    void list(Context context) {
+        Http.allowOnly(context, "state", "queue", "type", "node", "search", "limit", "before");
+        long limit = Http.queryNumber(context, "limit", 100, 1, MAX_PAGE);
+        long before = Http.queryNumber(context, "before", Long.MAX_VALUE, 1, Long.MAX_VALUE);
+        List<StoredJob> found = gateway.state()
+                .jobs()
+                .newestFirst(before)
+                .filter(filter(context))
+                .limit(limit + 1)
+                .toList();
+        ObjectNode page = Json.object();
+        page.set("jobs", Json.array(found.stream().limit(limit).map(view()::summary)));
+        if (found.size() > limit) {
+            page.put("next", found.get((int) limit - 1).entry().getSequence());
+        }
+        Http.send(context, HttpStatus.OK, page);
+    }
+
+    void get(Context context) {
+        Http.send(context, HttpStatus.OK, view().detail(find(context.pathParam("id"))));
+    }
+
+    /** Many statuses at once, for clients that wait. Unknown ids are left out. */
+    void lookUp(Context context) {
+        JsonNode ids = Http.body(context).path("ids");
+        if (!ids.isArray() || ids.size() > MAX_PAGE || !ids.valueStream().allMatch(JsonNode::isTextual)) {
+            throw new Problem(
+                            HttpStatus.BAD_REQUEST, "field 'ids' must be an array of at most " + MAX_PAGE + " strings")
+                    .with("field", "ids");
+        }
+        Map<String, StoredJob> found =
+                submissions.find(ids.valueStream().map(JsonNode::asText).toList());
+        Http.send(context, HttpStatus.OK, Json.array(found.values().stream().map(view()::summary)));
+    }
+
+    void cancel(Context context) {
+        String id = context.pathParam("id");
+        if (!States.isFinal(find(id).state())) {
+            submissions.request(RequestKind.CANCEL, id);
+        }
+        StoredJob job = find(id);
+        JobState state = job.state();
+        if (States.isFinal(state) && state != JobState.CANCELLED) {
+            throw new Problem(
+                    HttpStatus.CONFLICT, "job %s has already %s".formatted(Text.quote(id), States.name(state)));
+        }
+        Http.send(context, state == JobState.CANCELLED ? HttpStatus.OK : HttpStatus.ACCEPTED, view().detail(job));
+    }
+
+    private StoredJob find(String id) {
+        StoredJob job = submissions.find(List.of(id)).get(id);
+        if (job == null) {
+            throw new Problem(
+                    HttpStatus.NOT_FOUND,
+                    "there is no job " + Text.quote(id) + "; it was never submitted, or ended too long ago");
+        }
+        return job;
+    }
+
+    private JobView view() {
+        return new JobView(policy, gateway.members());
+    }
+
+    private static Predicate<StoredJob> filter(Context context) {
+        String queue = context.queryParam("queue");
+        String type = context.queryParam("type");
+        String node = context.queryParam("node");
+        String search = context.queryParam("search");
+        Set<JobState> states = states(context.queryParam("state"));
+        return stored -> (queue == null || queue.equals(stored.job().getQueue()))
+                && (type == null || type.equals(stored.job().getType()))
+                && (search == null || stored.job().getId().contains(search))
+                && (states.isEmpty() || states.contains(stored.state()))
+                && (node == null
+                        || stored.statuses().stream()
+                                .anyMatch(task -> task.getNode().equals(Optional.of(node))));
+    }
+
+    private static Set<JobState> states(@Nullable String names) {
+        Set<JobState> states = names == null
+                ? Set.of()
+                : Arrays.stream(names.split(",")).map(States::parse).collect(toSet());
+        if (states.contains(JobState.UNKNOWN)) {
+            throw new Problem(
+                            HttpStatus.BAD_REQUEST,
+                            "'state' must list some of queued, assigned, running, succeeded, failed and cancelled")
+                    .with("field", "state");
+        }
+        return states;
+    }
+}

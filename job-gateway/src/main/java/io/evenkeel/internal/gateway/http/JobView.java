@@ -1,0 +1,101 @@
+package io.evenkeel.internal.gateway.http;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.evenkeel.internal.gateway.ledger.Needs;
+import io.evenkeel.internal.gateway.members.Member;
+import io.evenkeel.internal.gateway.placement.Policy;
+import io.evenkeel.internal.gateway.state.StoredJob;
+import io.evenkeel.internal.jobs.JobJson;
+import io.evenkeel.internal.jobs.States;
+import io.evenkeel.internal.text.Json;
+import io.evenkeel.schemas.Job;
+import io.evenkeel.schemas.JobState;
+import io.evenkeel.schemas.TaskStatus;
+import java.time.Instant;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+
+/**
+ * Writes jobs' statuses for one request. Why a job waits is not stored: it follows from the nodes that are live now.
+ */
+final class JobView {
+    private final Policy policy;
+    private final List<Member> members;
+    private final Map<Needs, Optional<String>> unfit = new HashMap<>();
+
+    JobView(Policy policy, List<Member> members) {
+        this.policy = policy;
+        this.members = members;
+    }
+
+    ObjectNode summary(StoredJob stored) {
+        Job job = stored.job();
+        JobState state = stored.state();
+        List<TaskStatus> tasks = stored.statuses();
+        TaskStatus typical = tasks.stream()
+                .filter(task -> task.getState() == state)
+                .findFirst()
+                .orElse(tasks.get(0));
+        ObjectNode json = Json.object()
+                .put("id", job.getId())
+                .put("state", States.name(state))
+                .put("node", typical.getNode().orElse(null))
+                .put("attempt", typical.getAttempt())
+                .put("type", job.getType())
+                .put("queue", job.getQueue())
+                .put("priority", job.getPriority())
+                .put("cost", job.getCost())
+                .put("tasks", job.getTasks())
+                .put(
+                        "tasksEnded",
+                        tasks.stream()
+                                .filter(task -> States.isFinal(task.getState()))
+                                .count())
+                .put(
+                        "submittedAt",
+                        Instant.ofEpochMilli(stored.entry().getSubmittedAt()).toString());
+        stored.entry().getResult().ifPresent(result -> {
+            json.put("endedAt", Instant.ofEpochMilli(result.getEndedAt()).toString());
+            result.getReason().ifPresent(reason -> json.put("reason", reason));
+        });
+        if (state == JobState.QUEUED) {
+            json.put("reason", whyQueued(job, typical));
+        } else if (state == JobState.ASSIGNED) {
+            json.put("reason", "waiting for its turn on its node");
+        }
+        typical.getExitStatus().ifPresent(status -> json.put("exitStatus", status));
+        typical.getOutput().ifPresent(output -> json.put("output", output));
+        return json;
+    }
+
+    /** The summary, the job as it was submitted, and each task. */
+    ObjectNode detail(StoredJob stored) {
+        ObjectNode json = summary(stored);
+        json.set("job", JobJson.write(stored.job()));
+        json.set("taskStatuses", Json.array(stored.statuses().stream().map(JobView::toJson)));
+        return json;
+    }
+
+    private String whyQueued(Job job, TaskStatus task) {
+        Optional<String> never = unfit.computeIfAbsent(Needs.of(job, ""), needs -> policy.whyUnfit(needs, members));
+        return never.or(() -> task.getReason()
+                        .map(reason -> "waiting to run again; attempt %d: %s".formatted(task.getAttempt(), reason)))
+                .orElse("waiting for room");
+    }
+
+    private static ObjectNode toJson(TaskStatus task) {
+        ObjectNode json = Json.object()
+                .put("task", task.getTask())
+                .put("state", States.name(task.getState()))
+                .put("node", task.getNode().orElse(null))
+                .put("attempt", task.getAttempt())
+                .put("waitMs", task.getWaitMs())
+                .put("runMs", task.getRunMs());
+        task.getReason().ifPresent(reason -> json.put("reason", reason));
+        task.getExitStatus().ifPresent(status -> json.put("exitStatus", status));
+        task.getOutput().ifPresent(output -> json.put("output", output));
+        return json;
+    }
+}

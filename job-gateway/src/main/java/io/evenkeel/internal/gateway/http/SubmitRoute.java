@@ -1,0 +1,131 @@
+package io.evenkeel.internal.gateway.http;
+
+import static java.util.stream.Collectors.joining;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.evenkeel.internal.gateway.GatewaySettings;
+import io.evenkeel.internal.gateway.kafka.Gateway;
+import io.evenkeel.internal.gateway.kafka.Submissions;
+import io.evenkeel.internal.gateway.state.BacklogSize;
+import io.evenkeel.internal.gateway.state.StoredJob;
+import io.evenkeel.internal.jobs.InvalidJobException;
+import io.evenkeel.internal.jobs.JobJson;
+import io.evenkeel.internal.jobs.JobRules;
+import io.evenkeel.internal.text.Json;
+import io.evenkeel.internal.text.Text;
+import io.evenkeel.schemas.Job;
+import io.javalin.http.Context;
+import io.javalin.http.HttpStatus;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.UUID;
+
+/**
+ * {@code POST /v1/jobs}. Nothing is written unless every job of the request is valid, new or repeated, and has room.
+ */
+final class SubmitRoute {
+    private final Gateway gateway;
+    private final Submissions submissions;
+
+    SubmitRoute(Gateway gateway) {
+        this.gateway = gateway;
+        submissions = new Submissions(gateway);
+    }
+
+    void submit(Context context) {
+        if (gateway.settings().source() != GatewaySettings.Source.JOBS) {
+            throw new Problem(HttpStatus.CONFLICT, "this pool carries bare demand, not jobs");
+        }
+        JsonNode body = Http.body(context);
+        List<Job> jobs = read(body);
+        Map<String, Job> fresh = new LinkedHashMap<>();
+        for (Job job : jobs) {
+            Job known = stored(job).orElseGet(() -> fresh.computeIfAbsent(job.getId(), unused -> job));
+            requireSame(known, job, "");
+        }
+        if (!fresh.isEmpty()) {
+            requireRoom(fresh.values());
+            submissions.submit(List.copyOf(fresh.values()));
+            // Another request may have taken an id since it was checked.
+            fresh.values()
+                    .forEach(job -> requireSame(
+                            stored(job).orElse(job), job, "; the other jobs of this request were accepted"));
+        }
+        ObjectNode answer = Json.object();
+        if (body.isObject()) {
+            answer.put("id", jobs.get(0).getId());
+        }
+        jobs.stream().map(Job::getId).forEach(answer.putArray("ids")::add);
+        Http.send(
+                context,
+                HttpStatus.ACCEPTED,
+                answer.put("accepted", fresh.size()).put("repeated", jobs.size() - fresh.size()));
+    }
+
+    private static List<Job> read(JsonNode body) {
+        List<JsonNode> elements = body.isArray() ? body.valueStream().toList() : List.of(body);
+        if (elements.size() > JobRules.MAX_REQUEST_JOBS) {
+            throw new Problem(
+                    HttpStatus.CONTENT_TOO_LARGE,
+                    "the request has %d jobs, beyond the limit of %d"
+                            .formatted(elements.size(), JobRules.MAX_REQUEST_JOBS));
+        }
+        List<Job> jobs = new ArrayList<>();
+        for (JsonNode element : elements) {
+            try {
+                Job job = JobJson.read(element);
+                if (job.getId().isEmpty()) {
+                    job.setId(UUID.randomUUID().toString());
+                }
+                jobs.add(job);
+            } catch (InvalidJobException e) {
+                String place = JobJson.describe(element) + (body.isArray() ? " at index " + jobs.size() : "");
+                throw new Problem(HttpStatus.BAD_REQUEST, place + ": " + e.getMessage()).with("field", e.field());
+            }
+        }
+        return jobs;
+    }
+
+    private Optional<Job> stored(Job job) {
+        return gateway.state().jobs().get(job.getId()).map(StoredJob::job);
+    }
+
+    private static void requireSame(Job known, Job job, String remark) {
+        if (!known.equals(job)) {
+            String differing = JobJson.FIELDS.stream()
+                    .filter(field -> !Objects.equals(known.get(field), job.get(field)))
+                    .collect(joining("', '"));
+            throw new Problem(
+                            HttpStatus.CONFLICT,
+                            "job %s: field 'id' is taken by a job that differs in '%s'%s"
+                                    .formatted(Text.quote(job.getId()), differing, remark))
+                    .with("field", "id");
+        }
+    }
+
+    private void requireRoom(Collection<Job> jobs) {
+        BacklogSize backlog = gateway.state().jobs().backlog();
+        long newQueues = jobs.stream()
+                .map(Job::getQueue)
+                .distinct()
+                .filter(queue -> !backlog.queues().contains(queue))
+                .count();
+        gateway.settings()
+                .jobs()
+                .limits()
+                .exceededBy(
+                        backlog.tasks() + jobs.stream().mapToLong(Job::getTasks).sum(),
+                        backlog.text()
+                                + jobs.stream().mapToLong(JobRules::textLength).sum(),
+                        backlog.queues().size() + (int) newQueues)
+                .ifPresent(limit -> {
+                    throw new Problem(HttpStatus.TOO_MANY_REQUESTS, "the backlog would exceed its limit of " + limit);
+                });
+    }
+}
