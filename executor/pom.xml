@@ -16,5 +16,10 @@
       <groupId>io.evenkeel</groupId>
       <artifactId>evenkeel-messaging</artifactId>
     </dependency>
+    <dependency>
+      <groupId>org.awaitility</groupId>
+      <artifactId>awaitility</artifactId>
+      <scope>test</scope>
+    </dependency>
   </dependencies>
 </project>

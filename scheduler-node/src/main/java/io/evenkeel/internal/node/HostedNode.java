@@ -9,12 +9,13 @@ import java.util.UUID;
  *
  * @param incarnation tells this run of the node from earlier and later ones with the same id
  */
-public record HostedNode(String id, String incarnation, LoadSource load) {
+public record HostedNode(String id, String incarnation, Server server) {
     public HostedNode {
         Text.requireName("the node's id", id);
     }
 
+    /** A node that runs no jobs. */
     public static HostedNode of(String id, LoadSource load) {
-        return new HostedNode(id, UUID.randomUUID().toString(), load);
+        return new HostedNode(id, UUID.randomUUID().toString(), (horizon, promised) -> load.sample(horizon));
     }
 }

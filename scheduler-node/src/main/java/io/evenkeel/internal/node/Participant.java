@@ -8,10 +8,13 @@ import io.evenkeel.internal.consensus.Outcome;
 import io.evenkeel.internal.consensus.RoundMessage;
 import io.evenkeel.internal.schemas.Arrivals;
 import io.evenkeel.internal.schemas.Heartbeat;
+import io.evenkeel.internal.schemas.Promise;
 import io.evenkeel.internal.schemas.Trouble;
+import io.evenkeel.internal.schemas.Usage;
 import io.evenkeel.node.Load;
 import io.evenkeel.schemas.Allocation;
 import java.time.Duration;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -26,6 +29,7 @@ final class Participant {
     private final HostedNode node;
     private final NodeOutbox outbox;
     private long step;
+    private Duration horizon = Duration.ofSeconds(1);
     private @Nullable Run run;
     private @Nullable Trouble trouble;
     private long nextHeartbeatAt;
@@ -52,8 +56,10 @@ final class Participant {
         run = null;
         trouble = null;
         try {
-            Load load = sample(Duration.ofMillis(arrivals.getHorizonMs()));
-            NodeInput input = new NodeInput(load.capacity(), load.occupied(), arrivals.getWork());
+            horizon = Duration.ofMillis(arrivals.getHorizonMs());
+            Load load = sample(horizon, arrivals.getPromised());
+            NodeInput input =
+                    new NodeInput(arrivals.getRelay() ? 0 : load.capacity(), load.occupied(), arrivals.getWork());
             ConsensusNode consensus = ConsensusNode.start(
                     Wire.rules(arrivals.getRules()),
                     Wire.place(arrivals),
@@ -123,13 +129,23 @@ final class Participant {
 
     private void heartbeat(boolean leaving, long now) {
         nextHeartbeatAt = now + HEARTBEAT_PERIOD_MS;
+        Load load = sample(horizon, List.of());
         outbox.heartbeat(new Heartbeat(
-                node.id(), node.incarnation(), sample(Duration.ofSeconds(1)).capacity(), leaving, trouble, null));
+                node.id(),
+                node.incarnation(),
+                sample(Duration.ofSeconds(1), List.of()).capacity(),
+                leaving,
+                trouble,
+                null,
+                node.server().executor().orElse(null),
+                new Usage(
+                        (double) load.occupied() / Math.max(1, load.capacity()),
+                        node.server().attempts())));
     }
 
-    private Load sample(Duration horizon) {
+    private Load sample(Duration span, List<Promise> promised) {
         try {
-            Load load = requireNonNull(node.load().sample(horizon), "the load source returned null");
+            Load load = requireNonNull(node.server().load(span, promised), "the load source returned null");
             loadSourceFailing = false;
             return load;
         } catch (RuntimeException e) {

@@ -8,6 +8,7 @@ import io.evenkeel.internal.schemas.Exchange;
 import io.evenkeel.internal.schemas.Heartbeat;
 import io.evenkeel.internal.schemas.Rules;
 import io.evenkeel.internal.schemas.SplitRule;
+import io.evenkeel.node.Load;
 import io.evenkeel.node.LoadSource;
 import io.evenkeel.schemas.Allocation;
 import java.util.ArrayDeque;
@@ -24,8 +25,8 @@ class NodeHostTest implements NodeOutbox {
     private LoadSource loadOfB = LoadSource.fixed(3, 1, 0);
     private final NodeHost host = new NodeHost(
             List.of(
-                    new HostedNode("a", "a-1", LoadSource.fixed(1, 1, 0)),
-                    new HostedNode("b", "b-1", horizon -> loadOfB.sample(horizon))),
+                    new HostedNode("a", "a-1", (horizon, promised) -> new Load(horizon.toMillis(), 0)),
+                    new HostedNode("b", "b-1", (horizon, promised) -> loadOfB.sample(horizon))),
             this,
             0);
 

@@ -1,0 +1,89 @@
+package io.evenkeel.internal.executor;
+
+import static java.util.Objects.requireNonNull;
+
+import io.evenkeel.internal.messaging.Clients;
+import io.evenkeel.internal.messaging.Connection;
+import io.evenkeel.internal.messaging.Daemon;
+import io.evenkeel.internal.messaging.Topic;
+import io.evenkeel.schemas.Assignment;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.BooleanSupplier;
+import org.apache.kafka.clients.consumer.ConsumerRecord;
+import org.apache.kafka.clients.consumer.ConsumerRecords;
+import org.apache.kafka.clients.consumer.KafkaConsumer;
+import org.apache.kafka.common.TopicPartition;
+
+/**
+ * Reads one node's assignments, each once. It belongs to no consumer group, so nothing times out however long a job
+ * runs. It starts at the end of the topic: whatever is there already was meant for an earlier run of the node.
+ */
+final class AssignmentReader implements Daemon.Session {
+    private static final Duration POLL = Duration.ofMillis(250);
+
+    /** Where it delivers; see the methods of the same names in {@link RunQueue}. */
+    interface Listener {
+        void onAssignments(List<Assignment> assignments);
+
+        void onCaughtUp(long asOf);
+    }
+
+    private final Connection connection;
+    private final String node;
+    private final Listener listener;
+    private volatile long nextOffset = -1;
+
+    AssignmentReader(Connection connection, String node, Listener listener) {
+        this.connection = connection;
+        this.node = node;
+        this.listener = listener;
+    }
+
+    /** Whether it has taken its place in the topic, so that no assignment can pass it by. */
+    boolean isPositioned() {
+        return nextOffset >= 0;
+    }
+
+    @Override
+    public void run(BooleanSupplier running) {
+        try (Clients clients = new Clients()) {
+            KafkaConsumer<byte[], byte[]> consumer = clients.own(connection.consumer());
+            TopicPartition partition = connection.partitionFor(consumer, Topic.ASSIGNMENTS, node);
+            consumer.assign(List.of(partition));
+            if (!isPositioned()) {
+                nextOffset = end(consumer, partition);
+            }
+            consumer.seek(partition, nextOffset);
+            while (running.getAsBoolean()) {
+                long asOf = Daemon.now();
+                long end = end(consumer, partition);
+                while (running.getAsBoolean() && consumer.position(partition) < end) {
+                    deliver(consumer.poll(POLL));
+                }
+                listener.onCaughtUp(asOf);
+                while (running.getAsBoolean() && Daemon.now() < asOf + RunQueue.TRUST_MS / 2) {
+                    deliver(consumer.poll(POLL));
+                }
+            }
+        }
+    }
+
+    private void deliver(ConsumerRecords<byte[], byte[]> records) {
+        List<Assignment> assignments = new ArrayList<>();
+        long next = nextOffset;
+        for (ConsumerRecord<byte[], byte[]> record : records) {
+            if (record.offset() >= next && Connection.hasKey(record, node)) {
+                connection.read(Topic.ASSIGNMENTS, record).ifPresent(assignments::add);
+            }
+            next = Math.max(next, record.offset() + 1);
+        }
+        nextOffset = next;
+        listener.onAssignments(assignments);
+    }
+
+    private static long end(KafkaConsumer<?, ?> consumer, TopicPartition partition) {
+        return requireNonNull(consumer.endOffsets(List.of(partition)).get(partition));
+    }
+}

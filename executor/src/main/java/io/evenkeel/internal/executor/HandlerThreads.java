@@ -1,0 +1,105 @@
+package io.evenkeel.internal.executor;
+
+import static java.util.Objects.requireNonNull;
+
+import io.evenkeel.executor.Attempt;
+import io.evenkeel.executor.Completion;
+import io.evenkeel.executor.JobHandler;
+import io.evenkeel.internal.messaging.Daemon;
+import io.evenkeel.internal.text.Text;
+import io.evenkeel.schemas.Assignment;
+import io.evenkeel.schemas.Job;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.function.BiConsumer;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Runs each attempt's handler on a thread that can be interrupted by the attempt's id. Thread-safe. */
+final class HandlerThreads implements AutoCloseable {
+    private static final Logger LOG = LoggerFactory.getLogger(HandlerThreads.class);
+
+    private record Context(Job job, int task, int number, String node, double speed) implements Attempt {}
+
+    /**
+     * Makes sure that an interruption reaches its own attempt, even one that has not begun, and no later one on the
+     * thread.
+     */
+    private static final class Slot {
+        private @Nullable Thread thread;
+        private boolean interrupted;
+
+        synchronized boolean enter() {
+            thread = Thread.currentThread();
+            return !interrupted;
+        }
+
+        synchronized void interrupt() {
+            interrupted = true;
+            if (thread != null) {
+                thread.interrupt();
+            }
+        }
+
+        synchronized void leave() {
+            thread = null;
+            Thread.interrupted();
+        }
+    }
+
+    private final Map<String, JobHandler> handlers;
+    private final double speed;
+    private final BiConsumer<AttemptId, Completion> onEnded;
+    private final Map<AttemptId, Slot> slots = new ConcurrentHashMap<>();
+
+    /** The run queue bounds the threads, by the node's cores. */
+    private final ExecutorService threads = Executors.newCachedThreadPool(Daemon.threads("job"));
+
+    HandlerThreads(Map<String, JobHandler> handlers, double speed, BiConsumer<AttemptId, Completion> onEnded) {
+        this.handlers = handlers;
+        this.speed = speed;
+        this.onEnded = onEnded;
+    }
+
+    void start(Assignment assignment) {
+        AttemptId id = AttemptId.of(assignment);
+        Slot slot = new Slot();
+        slots.put(id, slot);
+        threads.execute(() -> {
+            Completion completion = slot.enter() ? handle(assignment) : Completion.failed("interrupted");
+            slot.leave();
+            slots.remove(id);
+            onEnded.accept(id, completion);
+        });
+    }
+
+    void interrupt(AttemptId id) {
+        Slot slot = slots.get(id);
+        if (slot != null) {
+            slot.interrupt();
+        }
+    }
+
+    @Override
+    public void close() {
+        threads.shutdown();
+    }
+
+    private Completion handle(Assignment assignment) {
+        // A copy, so that a handler which changes its job cannot change what the run queue has counted.
+        Job job = Job.newBuilder(assignment.getJob()).build();
+        try {
+            JobHandler handler = requireNonNull(handlers.get(job.getType()), "the node has no handler for this type");
+            return requireNonNull(
+                    handler.handle(new Context(
+                            job, assignment.getTask(), assignment.getAttempt(), assignment.getNode(), speed)),
+                    "the handler returned null");
+        } catch (Exception | Error e) {
+            LOG.debug("The handler of job {} threw", Text.quote(job.getId()), e);
+            return Completion.failed(e.toString());
+        }
+    }
+}

@@ -1,0 +1,138 @@
+package io.evenkeel.internal.executor;
+
+import io.evenkeel.executor.JobHandler;
+import io.evenkeel.internal.messaging.Connection;
+import io.evenkeel.internal.messaging.Daemon;
+import io.evenkeel.internal.schemas.ExecutorInfo;
+import io.evenkeel.internal.schemas.Promise;
+import io.evenkeel.internal.schemas.Report;
+import io.evenkeel.schemas.Assignment;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executors;
+import java.util.concurrent.ScheduledExecutorService;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.BooleanSupplier;
+import java.util.function.LongConsumer;
+
+/** A running executor: a {@link RunQueue} with real threads, a real clock and Kafka around it. Thread-safe. */
+public final class JobExecutor implements AutoCloseable {
+    private static final long TICK_MS = 100;
+
+    /**
+     * After the grace period, how long interrupted handlers have to return, and then the last reports to be written.
+     */
+    private static final Duration LAST_WAIT = Duration.ofSeconds(5);
+
+    private final ExecutorInfo info;
+    private final Duration grace;
+    private final RunQueue queue;
+    private final HandlerThreads threads;
+    private final Reporter reporter;
+    private final AssignmentReader reader;
+    private final Daemon reading;
+    private final ScheduledExecutorService ticker =
+            Executors.newSingleThreadScheduledExecutor(Daemon.threads("ticker"));
+
+    /** Starts at once. {@code grace} is how long running attempts have to finish when it is closed. */
+    @SuppressWarnings("FutureReturnValueIgnored") // The ticker runs until it is shut down.
+    public JobExecutor(
+            Connection connection,
+            String node,
+            String incarnation,
+            ExecutorInfo info,
+            Map<String, JobHandler> handlers,
+            Duration grace) {
+        this.info = info;
+        this.grace = grace;
+        Wiring wiring = new Wiring();
+        queue = new RunQueue(info, incarnation, wiring);
+        threads = new HandlerThreads(
+                handlers, info.getSpeed(), (id, completion) -> update(now -> queue.onEnded(id, completion, now)));
+        reporter = new Reporter(connection, node);
+        reader = new AssignmentReader(connection, node, wiring);
+        reading = Daemon.start("executor", connection, reader);
+        ticker.scheduleWithFixedDelay(() -> update(queue::tick), TICK_MS, TICK_MS, TimeUnit.MILLISECONDS);
+    }
+
+    /** Present while it takes jobs. */
+    public synchronized Optional<ExecutorInfo> info() {
+        return reader.isPositioned() && !queue.isDraining() && !reading.ended().isDone()
+                ? Optional.of(info)
+                : Optional.empty();
+    }
+
+    public synchronized long occupied(Duration horizon, List<Promise> promised) {
+        return queue.occupied(horizon.toMillis(), promised, Daemon.now());
+    }
+
+    public synchronized int running() {
+        return queue.runningCount();
+    }
+
+    public synchronized int waiting() {
+        return queue.waitingCount();
+    }
+
+    public CompletableFuture<Void> ended() {
+        return reading.ended().acceptEither(reporter.ended(), unused -> {});
+    }
+
+    /** Stops taking jobs, and gives back what has not finished within the grace period. */
+    @Override
+    public void close() {
+        update(queue::drain);
+        waitUntil(() -> running() == 0, grace);
+        update(queue::cutShort);
+        waitUntil(() -> running() == 0, LAST_WAIT);
+        reading.close();
+        waitUntil(reporter::isIdle, LAST_WAIT);
+        ticker.shutdown();
+        reporter.close();
+        threads.close();
+    }
+
+    private synchronized void update(LongConsumer change) {
+        change.accept(Daemon.now());
+    }
+
+    private static void waitUntil(BooleanSupplier condition, Duration limit) {
+        long deadline = Daemon.now() + limit.toMillis();
+        while (!condition.getAsBoolean()
+                && Daemon.now() < deadline
+                && !Thread.currentThread().isInterrupted()) {
+            LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(10));
+        }
+    }
+
+    private final class Wiring implements RunQueue.Effects, AssignmentReader.Listener {
+        @Override
+        public void start(Assignment assignment) {
+            threads.start(assignment);
+        }
+
+        @Override
+        public void interrupt(AttemptId attempt) {
+            threads.interrupt(attempt);
+        }
+
+        @Override
+        public void report(Report report) {
+            reporter.add(report);
+        }
+
+        @Override
+        public void onAssignments(List<Assignment> assignments) {
+            update(now -> queue.onAssignments(assignments, now));
+        }
+
+        @Override
+        public void onCaughtUp(long asOf) {
+            update(now -> queue.onCaughtUp(asOf, now));
+        }
+    }
+}

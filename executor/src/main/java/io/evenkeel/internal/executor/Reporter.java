@@ -1,0 +1,85 @@
+package io.evenkeel.internal.executor;
+
+import io.evenkeel.internal.messaging.Clients;
+import io.evenkeel.internal.messaging.Connection;
+import io.evenkeel.internal.messaging.Daemon;
+import io.evenkeel.internal.messaging.Sender;
+import io.evenkeel.internal.messaging.Topic;
+import io.evenkeel.internal.schemas.Report;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.BooleanSupplier;
+import org.apache.kafka.clients.producer.Producer;
+import org.apache.kafka.common.errors.InterruptException;
+
+/** Writes a node's reports, in order, and keeps each until Kafka has acknowledged it. Thread-safe. */
+final class Reporter implements AutoCloseable {
+    private static final long IDLE_WAIT_MS = 200;
+    private static final int MAX_BATCH = 1000;
+
+    private final Connection connection;
+    private final String node;
+
+    /** Bounded by the node's attempts: while Kafka is away, no more are assigned. */
+    private final Deque<Report> unacknowledged = new ArrayDeque<>();
+
+    private final Daemon daemon;
+
+    Reporter(Connection connection, String node) {
+        this.connection = connection;
+        this.node = node;
+        daemon = Daemon.start("reporter", connection, this::run);
+    }
+
+    synchronized void add(Report report) {
+        unacknowledged.add(report);
+        notifyAll();
+    }
+
+    synchronized boolean isIdle() {
+        return unacknowledged.isEmpty();
+    }
+
+    CompletableFuture<Void> ended() {
+        return daemon.ended();
+    }
+
+    @Override
+    public void close() {
+        daemon.close();
+    }
+
+    private void run(BooleanSupplier running) {
+        try (Clients clients = new Clients()) {
+            Producer<byte[], byte[]> producer = clients.own(connection.producer());
+            while (running.getAsBoolean()) {
+                List<Report> batch = nextBatch();
+                Sender sender = new Sender(producer);
+                batch.forEach(report -> sender.send(connection.record(Topic.REPORTS, node, report)));
+                producer.flush();
+                sender.throwIfBroken();
+                acknowledge(batch.size());
+            }
+        }
+    }
+
+    @SuppressWarnings("WaitNotInLoop") // The caller's loop is the loop, and an empty batch does no harm.
+    private synchronized List<Report> nextBatch() {
+        try {
+            if (unacknowledged.isEmpty()) {
+                wait(IDLE_WAIT_MS);
+            }
+            return unacknowledged.stream().limit(MAX_BATCH).toList();
+        } catch (InterruptedException e) {
+            throw new InterruptException(e);
+        }
+    }
+
+    private synchronized void acknowledge(int count) {
+        for (int i = 0; i < count; i++) {
+            unacknowledged.remove();
+        }
+    }
+}

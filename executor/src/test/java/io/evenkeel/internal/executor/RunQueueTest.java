@@ -1,0 +1,126 @@
+package io.evenkeel.internal.executor;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.evenkeel.executor.Completion;
+import io.evenkeel.internal.schemas.ExecutorInfo;
+import io.evenkeel.internal.schemas.Promise;
+import io.evenkeel.internal.schemas.Report;
+import io.evenkeel.schemas.Action;
+import io.evenkeel.schemas.Assignment;
+import io.evenkeel.schemas.Job;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import org.junit.jupiter.api.Test;
+
+class RunQueueTest implements RunQueue.Effects {
+    private final List<String> effects = new ArrayList<>();
+    private final RunQueue queue =
+            new RunQueue(new ExecutorInfo(2, 1.0, 100, Map.of(), List.of(), List.of()), "me", this);
+
+    @Test
+    void aWideAttemptIsNotOvertaken() {
+        queue.onCaughtUp(0, 0);
+        queue.onAssignments(List.of(start(1, 1), start(2, 2), start(3, 1)), 0);
+        assertThat(effects).containsExactly("STARTED 1", "start 1");
+
+        queue.onEnded(new AttemptId(1, 0, 1), Completion.succeeded(), 10);
+        assertThat(effects).endsWith("SUCCEEDED 1", "STARTED 2", "start 2");
+    }
+
+    @Test
+    void afterAPauseNothingStartsUntilTheOrdersToStopHaveBeenRead() {
+        queue.onCaughtUp(0, 0);
+        queue.onAssignments(List.of(start(1, 1), start(2, 1)), 15_000);
+        queue.onAssignments(
+                List.of(Assignment.newBuilder(start(1, 1))
+                        .setAction(Action.STOP)
+                        .build()),
+                15_001);
+        queue.onCaughtUp(15_000, 15_002);
+
+        assertThat(effects).containsExactly("STARTED 2", "start 2");
+    }
+
+    @Test
+    void whatWasMeantForAnEarlierRunIsIgnored() {
+        queue.onCaughtUp(0, 0);
+        queue.onAssignments(
+                List.of(Assignment.newBuilder(start(1, 1))
+                        .setIncarnation("before")
+                        .build()),
+                0);
+
+        assertThat(effects).isEmpty();
+    }
+
+    @Test
+    void aHandlerThatIgnoresItsTimeoutIsReportedOnceAndKeepsItsCores() {
+        Assignment stubborn = start(1, 2);
+        stubborn.getJob().setTimeout(100L);
+        queue.onCaughtUp(0, 0);
+        queue.onAssignments(List.of(stubborn, start(2, 1)), 0);
+        queue.tick(100);
+        queue.onCaughtUp(10_100, 10_100);
+        queue.tick(10_100);
+        assertThat(effects).containsExactly("STARTED 1", "start 1", "interrupt 1", "FAILED 1");
+
+        queue.onEnded(new AttemptId(1, 0, 1), Completion.succeeded(), 10_200);
+        assertThat(effects).endsWith("FAILED 1", "STARTED 2", "start 2");
+    }
+
+    @Test
+    void whatAShutdownCutsShortIsGivenBackAndNeverSucceeds() {
+        queue.onCaughtUp(0, 0);
+        queue.onAssignments(List.of(start(1, 2), start(2, 1)), 0);
+        queue.drain(1);
+        queue.cutShort(2);
+        queue.onEnded(new AttemptId(1, 0, 1), Completion.succeeded(), 3);
+
+        assertThat(effects).containsExactly("STARTED 1", "start 1", "RETURNED 2", "interrupt 1", "RETURNED 1");
+    }
+
+    @Test
+    void occupiedWorkCountsWhatIsLeftWhatWaitsWhatOverranAndWhatIsOnItsWay() {
+        queue.onCaughtUp(0, 0);
+        queue.onAssignments(List.of(start(1, 1), start(2, 2)), 0);
+        List<Promise> promised = List.of(new Promise(7L, 1000L), new Promise(8L, 50L));
+
+        assertThat(queue.occupied(10_000, promised, 400)).isEqualTo(600 + 1000 + 50);
+        assertThat(queue.occupied(10_000, List.of(), 1001)).isEqualTo(10_000 + 1000);
+    }
+
+    @Override
+    public void start(Assignment assignment) {
+        effects.add("start " + assignment.getSequence());
+    }
+
+    @Override
+    public void interrupt(AttemptId attempt) {
+        effects.add("interrupt " + attempt.sequence());
+    }
+
+    @Override
+    public void report(Report report) {
+        effects.add(report.getKind() + " " + report.getSequence());
+    }
+
+    private static Assignment start(long sequence, int cores) {
+        return Assignment.newBuilder()
+                .setAction(Action.START)
+                .setStep(7)
+                .setNode("n")
+                .setIncarnation("me")
+                .setJob(Job.newBuilder()
+                        .setType("t")
+                        .setCost(1000)
+                        .setCores(cores)
+                        .build())
+                .setSequence(sequence)
+                .setTask(0)
+                .setAttempt(1)
+                .setPatienceMs(20_000)
+                .build();
+    }
+}

@@ -1,0 +1,24 @@
+package io.evenkeel.internal.node;
+
+import io.evenkeel.internal.schemas.ExecutorInfo;
+import io.evenkeel.internal.schemas.Promise;
+import io.evenkeel.node.Load;
+import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
+
+/** What a node knows of the server that it speaks for. It is called on the node's thread, and must not block. */
+public interface Server {
+    /** The load over the coming horizon, counting those of the promises that the server has not heard of yet. */
+    Load load(Duration horizon, List<Promise> promised);
+
+    /** Present while the server takes jobs. */
+    default Optional<ExecutorInfo> executor() {
+        return Optional.empty();
+    }
+
+    /** The attempts that the server is running, or that wait on it. */
+    default int attempts() {
+        return 0;
+    }
+}

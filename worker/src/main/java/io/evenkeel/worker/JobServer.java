@@ -1,0 +1,38 @@
+package io.evenkeel.worker;
+
+import io.evenkeel.internal.executor.JobExecutor;
+import io.evenkeel.internal.node.Server;
+import io.evenkeel.internal.schemas.ExecutorInfo;
+import io.evenkeel.internal.schemas.Promise;
+import io.evenkeel.node.Load;
+import io.evenkeel.node.LoadSource;
+import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
+
+/**
+ * Feeds a node's load from its executor.
+ *
+ * @param base the capacity, and what is occupied by other things than jobs
+ * @param machine measures all that the machine does, its jobs included
+ */
+record JobServer(JobExecutor jobs, LoadSource base, Optional<LoadSource> machine) implements Server {
+    @Override
+    public Load load(Duration horizon, List<Promise> promised) {
+        Load fixed = base.sample(horizon);
+        long measured = machine.map(source -> source.sample(horizon))
+                .map(load -> Math.round((double) load.occupied() / Math.max(1, load.capacity()) * fixed.capacity()))
+                .orElse(0L);
+        return new Load(fixed.capacity(), Math.max(measured, fixed.occupied() + jobs.occupied(horizon, promised)));
+    }
+
+    @Override
+    public Optional<ExecutorInfo> executor() {
+        return jobs.info();
+    }
+
+    @Override
+    public int attempts() {
+        return jobs.running() + jobs.waiting();
+    }
+}

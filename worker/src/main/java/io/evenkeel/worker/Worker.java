@@ -1,0 +1,195 @@
+package io.evenkeel.worker;
+
+import com.sun.management.OperatingSystemMXBean;
+import io.evenkeel.executor.JobHandler;
+import io.evenkeel.internal.executor.JobExecutor;
+import io.evenkeel.internal.executor.handlers.BurnHandler;
+import io.evenkeel.internal.executor.handlers.CommandHandler;
+import io.evenkeel.internal.executor.handlers.SleepHandler;
+import io.evenkeel.internal.jobs.JobRules;
+import io.evenkeel.internal.messaging.Connection;
+import io.evenkeel.internal.node.HostedNode;
+import io.evenkeel.internal.node.NodeRunner;
+import io.evenkeel.internal.node.Server;
+import io.evenkeel.internal.schemas.ExecutorInfo;
+import io.evenkeel.internal.text.Text;
+import io.evenkeel.messaging.Pool;
+import io.evenkeel.node.LoadSource;
+import java.lang.management.ManagementFactory;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.ServiceConfigurationError;
+import java.util.ServiceLoader;
+import java.util.TreeMap;
+import java.util.UUID;
+import java.util.concurrent.CompletableFuture;
+import java.util.stream.Stream;
+
+/**
+ * One server of a pool that carries jobs: a scheduler node and an executor, running in the background.
+ *
+ * <pre>{@code
+ * Worker worker = Worker.builder(Pool.at("localhost:9092"), "server-1")
+ *         .handler(JobHandler.of("resize", attempt -> resize(attempt.job())))
+ *         .start();
+ * }</pre>
+ *
+ * <p>It keeps nothing durable, waits for a broker or topics that are not there yet, and reconnects by itself.
+ */
+public final class Worker implements AutoCloseable {
+    private final JobExecutor executor;
+    private final NodeRunner node;
+
+    private Worker(JobExecutor executor, NodeRunner node) {
+        this.executor = executor;
+        this.node = node;
+    }
+
+    /** The id must be unique in the pool. */
+    public static Builder builder(Pool pool, String id) {
+        return new Builder(pool, Text.requireName("the node's id", id));
+    }
+
+    /** Completes when the worker has stopped; exceptionally, if that was not through {@link #close}. */
+    public CompletableFuture<Void> stopped() {
+        return node.ended().acceptEither(executor.ended(), unused -> {});
+    }
+
+    /** Stops taking jobs, waits up to the grace period for running jobs, gives back the rest, and leaves the pool. */
+    @Override
+    public void close() {
+        try (node) {
+            executor.close();
+        }
+    }
+
+    /** Describes a worker. Its methods throw {@link IllegalArgumentException} for a value that cannot be used. */
+    public static final class Builder {
+        private static final double MIN_SPEED = 0.001;
+        private static final double MAX_SPEED = 1000;
+
+        private final Pool pool;
+        private final String id;
+        private final Map<String, String> labels = new TreeMap<>();
+        private final Map<String, JobHandler> handlers = new TreeMap<>();
+        private final List<String> commands = new ArrayList<>();
+        private int cores = Runtime.getRuntime().availableProcessors();
+        private double speed = 1;
+        private int memoryMb = (int) (ManagementFactory.getPlatformMXBean(OperatingSystemMXBean.class)
+                        .getTotalMemorySize()
+                >> 20);
+        private double busyCores;
+        private boolean measured;
+        private Duration grace = Duration.ofSeconds(20);
+
+        private Builder(Pool pool, String id) {
+            this.pool = pool;
+            this.id = id;
+        }
+
+        /** The cores that it offers; by default the machine's, or the container's. */
+        public Builder cores(int count) {
+            require(count >= 1 && count <= JobRules.MAX_CORES, "the cores must be from 1 to " + JobRules.MAX_CORES);
+            cores = count;
+            return this;
+        }
+
+        /** Of one core, as a multiple of the reference core's; by default 1. */
+        public Builder speed(double multiple) {
+            require(multiple >= MIN_SPEED && multiple <= MAX_SPEED, "the speed must be from 0.001 to 1000");
+            speed = multiple;
+            return this;
+        }
+
+        /** The memory that its jobs may claim; by default the machine's, or the container's. */
+        public Builder memoryMb(int mebibytes) {
+            require(mebibytes >= 0, "the memory cannot be negative");
+            memoryMb = mebibytes;
+            return this;
+        }
+
+        /** A label that a job's {@code requires} can match. */
+        public Builder label(String name, String value) {
+            labels.put(Text.requireName("a label's name", name), Text.requireName("a label's value", value));
+            require(labels.size() <= JobRules.MAX_LABELS, "a node may have at most " + JobRules.MAX_LABELS + " labels");
+            return this;
+        }
+
+        /** Replaces any built-in or discovered handler of the same type. */
+        public Builder handler(JobHandler handler) {
+            handlers.put(Text.requireName("a handler's type", handler.type()), handler);
+            return this;
+        }
+
+        /** Lets {@code command} jobs run this program, with any arguments. It is a path, or a name on the PATH. */
+        public Builder allowCommand(String program) {
+            commands.add(program);
+            return this;
+        }
+
+        /** Cores that something else always uses, and that count as occupied besides its jobs. */
+        public Builder busyCores(double count) {
+            require(
+                    count >= 0 && count <= JobRules.MAX_CORES,
+                    "the busy cores must be from 0 to " + JobRules.MAX_CORES);
+            busyCores = count;
+            return this;
+        }
+
+        /** Counts the machine's measured CPU load as occupied, whenever that is more than its own jobs explain. */
+        public Builder measureMachine() {
+            measured = true;
+            return this;
+        }
+
+        /** How long running jobs have to finish when it is closed; by default 20 seconds. */
+        public Builder grace(Duration period) {
+            require(!period.isNegative(), "the grace period cannot be negative");
+            grace = period;
+            return this;
+        }
+
+        /** Starts the worker and returns at once. */
+        public Worker start() {
+            CommandHandler command = new CommandHandler(commands);
+            Map<String, JobHandler> all = new TreeMap<>();
+            Stream.of(new SleepHandler(), new BurnHandler(), command)
+                    .forEach(handler -> all.put(handler.type(), handler));
+            all.putAll(discoverHandlers());
+            all.putAll(handlers);
+            ExecutorInfo info = new ExecutorInfo(
+                    cores, speed, memoryMb, Map.copyOf(labels), List.copyOf(all.keySet()), command.programs());
+            Connection connection = new Connection(pool);
+            String incarnation = UUID.randomUUID().toString();
+            JobExecutor executor = new JobExecutor(connection, id, incarnation, info, all, grace);
+            Server server = new JobServer(
+                    executor,
+                    LoadSource.fixed(cores, speed, busyCores),
+                    measured ? Optional.of(LoadSource.machine(speed)) : Optional.empty());
+            return new Worker(executor, NodeRunner.start(connection, List.of(new HostedNode(id, incarnation, server))));
+        }
+
+        private static Map<String, JobHandler> discoverHandlers() {
+            Map<String, JobHandler> found = new TreeMap<>();
+            try {
+                for (JobHandler handler : ServiceLoader.load(JobHandler.class)) {
+                    require(
+                            found.put(handler.type(), handler) == null,
+                            "two handlers on the class path have the type " + Text.quote(handler.type()));
+                }
+            } catch (ServiceConfigurationError e) {
+                throw new IllegalArgumentException("cannot load a handler: " + e.getMessage(), e);
+            }
+            return found;
+        }
+
+        private static void require(boolean condition, String complaint) {
+            if (!condition) {
+                throw new IllegalArgumentException(complaint);
+            }
+        }
+    }
+}

@@ -1,0 +1,5 @@
+/** A scheduler node together with its job executor. */
+@NullMarked
+package io.evenkeel.worker;
+
+import org.jspecify.annotations.NullMarked;
