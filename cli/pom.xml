@@ -65,6 +65,14 @@
       <artifactId>evenkeel-guarantees</artifactId>
       <scope>test</scope>
     </dependency>
+    <dependency>
+      <groupId>io.evenkeel</groupId>
+      <artifactId>evenkeel-worker</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>io.evenkeel</groupId>
+      <artifactId>evenkeel-client</artifactId>
+    </dependency>
   </dependencies>
 
   <build>

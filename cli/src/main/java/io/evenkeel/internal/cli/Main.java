@@ -4,9 +4,15 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import ch.qos.logback.classic.Level;
 import ch.qos.logback.classic.LoggerContext;
+import io.evenkeel.client.GatewayException;
+import io.evenkeel.internal.cli.clients.ExplainCommand;
+import io.evenkeel.internal.cli.clients.JobCommands;
+import io.evenkeel.internal.cli.clients.PoolCommands;
+import io.evenkeel.internal.cli.clients.SubmitCommand;
 import io.evenkeel.internal.cli.demo.DemoCommand;
 import io.evenkeel.internal.cli.plan.PlanCommand;
 import io.evenkeel.internal.cli.servers.BrokerCommand;
+import io.evenkeel.internal.cli.servers.DevCommand;
 import io.evenkeel.internal.cli.servers.GatewayCommand;
 import io.evenkeel.internal.cli.servers.NodeCommand;
 import io.evenkeel.internal.gateway.kafka.UnavailableException;
@@ -19,6 +25,7 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Set;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletionException;
 import org.jspecify.annotations.Nullable;
@@ -48,11 +55,22 @@ import picocli.CommandLine.TypeConversionException;
             PlanCommand.class,
             BrokerCommand.class,
             GatewayCommand.class,
-            NodeCommand.class
+            NodeCommand.class,
+            DevCommand.class,
+            SubmitCommand.class,
+            JobCommands.ListJobs.class,
+            JobCommands.ShowJob.class,
+            JobCommands.CancelJob.class,
+            PoolCommands.ListNodes.class,
+            PoolCommands.Drain.class,
+            PoolCommands.Resume.class,
+            PoolCommands.ListSteps.class,
+            ExplainCommand.class
         })
 public final class Main {
     private static final int FAILED = 1;
     private static final int BAD_INPUT = 2;
+    private static final Set<Integer> BAD_INPUT_STATUSES = Set.of(400, 413);
 
     @SuppressWarnings("UnusedVariable") // Declared for the help and the parser; Defaults reads it earlier than they do.
     @Option(
@@ -131,11 +149,14 @@ public final class Main {
         }
         boolean expected = failure instanceof BadInputException
                 || failure instanceof EvenkeelException
+                || failure instanceof GatewayException
                 || failure instanceof UnavailableException;
         err.println("evenkeel: "
                 + Text.printable(expected ? String.valueOf(failure.getMessage()) : "unexpected error: " + failure));
         LoggerFactory.getLogger(Main.class).debug("The command failed", failure);
-        return failure instanceof BadInputException ? BAD_INPUT : FAILED;
+        boolean refusedAsBad =
+                failure instanceof GatewayException refusal && BAD_INPUT_STATUSES.contains(refusal.status());
+        return failure instanceof BadInputException || refusedAsBad ? BAD_INPUT : FAILED;
     }
 
     static final class Version implements IVersionProvider {

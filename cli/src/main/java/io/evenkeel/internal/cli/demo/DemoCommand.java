@@ -1,111 +1,164 @@
 package io.evenkeel.internal.cli.demo;
 
-import io.evenkeel.executor.AllocationConsumer;
+import static java.util.stream.Collectors.groupingBy;
+import static java.util.stream.Collectors.summingLong;
+
 import io.evenkeel.internal.cli.Columns;
 import io.evenkeel.internal.cli.Lifetime;
+import io.evenkeel.internal.cli.Workers;
 import io.evenkeel.internal.cli.broker.EmbeddedBroker;
 import io.evenkeel.internal.gateway.GatewaySettings;
 import io.evenkeel.internal.gateway.kafka.Gateway;
+import io.evenkeel.internal.gateway.kafka.StepLog;
+import io.evenkeel.internal.gateway.kafka.Submissions;
+import io.evenkeel.internal.gateway.state.JobTable;
 import io.evenkeel.internal.gateway.step.StepSettings;
 import io.evenkeel.internal.messaging.Connection;
-import io.evenkeel.internal.messaging.Topic;
-import io.evenkeel.internal.schemas.Request;
+import io.evenkeel.internal.messaging.Daemon;
 import io.evenkeel.internal.schemas.RequestKind;
 import io.evenkeel.internal.schemas.StepRecord;
 import io.evenkeel.internal.schemas.StepState;
 import io.evenkeel.messaging.EvenkeelException;
 import io.evenkeel.messaging.Pool;
-import io.evenkeel.node.LoadSource;
-import io.evenkeel.node.SchedulerNode;
-import io.evenkeel.schemas.Allocation;
-import io.evenkeel.schemas.Demand;
+import io.evenkeel.schemas.Job;
+import io.evenkeel.schemas.JobState;
+import io.evenkeel.worker.Worker;
 import java.io.PrintWriter;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Queue;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
 import java.util.Random;
-import java.util.concurrent.ConcurrentLinkedQueue;
-import org.apache.kafka.clients.producer.ProducerRecord;
+import java.util.UUID;
+import java.util.stream.IntStream;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Spec;
 
 /** {@code evenkeel demo}. */
-@Command(name = "demo", description = "Balance skewed work over eight unlike nodes, on an embedded Kafka broker.")
+@Command(name = "demo", description = "Run skewed jobs on eight unlike nodes, over an embedded Kafka broker.")
 public final class DemoCommand implements Runnable {
     private static final List<Integer> CORES = List.of(2, 2, 4, 4, 8, 8, 16, 32);
-    private static final List<Double> DEMAND_SHARES = List.of(0.25, 0.45, 0.65);
-    private static final Duration TIMEOUT = Duration.ofMinutes(1);
+    private static final List<Double> BATCH_SHARES = List.of(0.3, 0.5, 0.7);
+    private static final Duration HORIZON = Duration.ofSeconds(3);
+    private static final Duration TIMEOUT = Duration.ofMinutes(2);
 
     @Spec
     private CommandSpec spec;
 
+    private final Random random = new Random(1);
+
     @Override
     public void run() {
-        PrintWriter out = spec.commandLine().getOut();
         try (Lifetime lifetime = new Lifetime()) {
             spec.commandLine().getErr().println("Starting Kafka, a gateway and " + CORES.size() + " nodes...");
             Pool pool = Pool.at(lifetime.start(EmbeddedBroker::temporary).bootstrapServers());
-            StepSettings steps = StepSettings.DEFAULT.withTiming(Duration.ZERO, StepSettings.DEFAULT.horizon());
+            StepSettings onDemand = StepSettings.DEFAULT.withTiming(Duration.ZERO, HORIZON);
             Gateway gateway = lifetime.start(
-                    () -> Gateway.start(new Connection(pool), GatewaySettings.of(GatewaySettings.Source.DEMAND, steps)),
+                    () -> Gateway.start(
+                            new Connection(pool), GatewaySettings.of(GatewaySettings.Source.JOBS, onDemand)),
                     Gateway::ended);
             lifetime.awaitTrue("the gateway", TIMEOUT, () -> gateway.status().ready());
-
-            Random random = new Random(1);
-            Queue<Allocation> received = new ConcurrentLinkedQueue<>();
-            for (int i = 0; i < CORES.size(); i++) {
-                String id = "node-" + (i + 1);
-                LoadSource load = LoadSource.fixed(CORES.get(i), 1, CORES.get(i) * random.nextDouble(0.3));
-                lifetime.start(() -> SchedulerNode.start(pool, id, load), SchedulerNode::stopped);
-                lifetime.start(() -> AllocationConsumer.start(pool, id, received::add), AllocationConsumer::stopped);
-            }
+            lifetime.start(
+                    () -> Workers.start(IntStream.range(0, CORES.size())
+                            .mapToObj(index -> Worker.builder(pool, node(index)).cores(CORES.get(index)))
+                            .toList()),
+                    Workers::stopped);
             lifetime.awaitTrue(
-                    "the nodes", TIMEOUT, () -> gateway.status().members().size() == CORES.size());
-
-            for (int i = 0; i < DEMAND_SHARES.size(); i++) {
-                long number = i + 1L;
-                received.clear();
-                sendDemand(gateway, DEMAND_SHARES.get(i), random, lifetime);
-                gateway.request(Request.newBuilder().setKind(RequestKind.STEP).build());
-                StepRecord step = lifetime.await(
-                        "the step",
-                        TIMEOUT,
-                        () -> gateway.state().step(number).filter(record -> record.getState() != StepState.OPEN));
-                step.getReason().ifPresent(reason -> {
-                    throw new EvenkeelException("the step failed: " + reason);
-                });
-                lifetime.awaitTrue("the executors", TIMEOUT, () -> received.size() == CORES.size());
-                out.printf(
-                        "%nStep %d: level %s, agreed in %d rounds and %d ms%n",
-                        number,
-                        Columns.percent((double) step.getLevel() / step.getResolution()),
-                        step.getRounds(),
-                        step.getDurationMs());
-                Bars.print(List.copyOf(received), out);
-            }
+                    "the nodes",
+                    TIMEOUT,
+                    () -> gateway.members().stream()
+                                    .filter(member -> member.executor().isPresent())
+                                    .count()
+                            == CORES.size());
+            BATCH_SHARES.forEach(share -> runBatch(batch(share), gateway, lifetime));
         }
     }
 
-    /** Work lands on nodes at random, as a consumer group would deal it. */
-    private static void sendDemand(Gateway gateway, double share, Random random, Lifetime lifetime) {
-        long capacity = CORES.stream().mapToLong(cores -> cores).sum()
-                * StepSettings.DEFAULT.horizon().toMillis();
-        List<ProducerRecord<byte[], byte[]>> records = new ArrayList<>();
-        long total = 0;
-        while (total < share * capacity) {
-            String node = "node-" + (1 + random.nextInt(CORES.size()));
-            long work = (long) (1000 / Math.sqrt(random.nextDouble(0.001, 1)));
-            records.add(gateway.connection()
-                    .record(
-                            Topic.DEMAND,
-                            node,
-                            Demand.newBuilder().setNode(node).setWork(work).build()));
-            total += work;
+    /** Each job arrives at a node that is picked at random, as a consumer group would deal it. */
+    private List<Job> batch(double shareOfCapacity) {
+        List<Job> jobs = new ArrayList<>();
+        double left = shareOfCapacity * CORES.stream().mapToInt(cores -> cores).sum() * HORIZON.toMillis();
+        while (left > 0) {
+            long cost = (long) (100 / Math.sqrt(random.nextDouble(0.01, 1)));
+            jobs.add(Job.newBuilder()
+                    .setId(UUID.randomUUID().toString())
+                    .setType("sleep")
+                    .setCost(cost)
+                    .setOrigin(node(random.nextInt(CORES.size())))
+                    .build());
+            left -= cost;
         }
-        long expected = gateway.state().demand().getOwed() + total;
-        gateway.write(records);
-        lifetime.awaitTrue("the demand", TIMEOUT, () -> gateway.state().demand().getOwed() == expected);
+        return jobs;
+    }
+
+    private void runBatch(List<Job> jobs, Gateway gateway, Lifetime lifetime) {
+        JobTable table = gateway.state().jobs();
+        new Submissions(gateway).submit(jobs);
+        lifetime.awaitTrue(
+                "the jobs to be taken in", TIMEOUT, () -> table.backlog().tasks() == jobs.size());
+        long start = Daemon.now();
+        StepRecord step = step(gateway, lifetime);
+        PrintWriter out = spec.commandLine().getOut();
+        out.printf(
+                "%nStep %d: %d jobs; level %s, agreed in %d rounds and %d ms%n",
+                step.getStep(),
+                jobs.size(),
+                Columns.percent((double) step.getLevel() / step.getResolution()),
+                step.getRounds(),
+                step.getDurationMs());
+        Bars.print(
+                List.copyOf(
+                        StepLog.read(gateway.connection(), step).allocations().values()),
+                out);
+        lifetime.awaitTrue("the jobs to end", TIMEOUT, () -> {
+            // On a very busy machine a node gives back what has waited too long.
+            if (table.stages().containsKey(new JobTable.Stage("default", JobState.QUEUED))) {
+                step(gateway, lifetime);
+            }
+            return table.backlog().tasks() == 0;
+        });
+        long succeeded = jobs.stream()
+                .filter(job -> table.get(job.getId()).orElseThrow().state() == JobState.SUCCEEDED)
+                .count();
+        out.printf(
+                Locale.ROOT,
+                "%d of %d jobs succeeded in %.1f s. Left where they arrived, they would need at least %.1f s.%n",
+                succeeded,
+                jobs.size(),
+                (Daemon.now() - start) / 1000.0,
+                secondsAtOrigin(jobs));
+        if (succeeded < jobs.size()) {
+            throw new EvenkeelException("some jobs did not succeed");
+        }
+    }
+
+    /** Asks for steps until one is agreed. */
+    private static StepRecord step(Gateway gateway, Lifetime lifetime) {
+        return lifetime.await("a step to be agreed", TIMEOUT, () -> {
+            long number =
+                    gateway.state().steps().findFirst().map(StepRecord::getStep).orElse(0L) + 1;
+            gateway.request(RequestKind.STEP, "");
+            StepRecord step = lifetime.await(
+                    "the step",
+                    TIMEOUT,
+                    () -> gateway.state().step(number).filter(record -> record.getState() != StepState.OPEN));
+            return Optional.of(step).filter(record -> record.getState() == StepState.AGREED);
+        });
+    }
+
+    private static double secondsAtOrigin(List<Job> jobs) {
+        Map<String, Long> work =
+                jobs.stream().collect(groupingBy(job -> job.getOrigin().orElseThrow(), summingLong(Job::getCost)));
+        return IntStream.range(0, CORES.size())
+                .mapToDouble(index -> work.getOrDefault(node(index), 0L) / 1000.0 / CORES.get(index))
+                .max()
+                .orElseThrow();
+    }
+
+    private static String node(int index) {
+        return "node-" + (index + 1);
     }
 }

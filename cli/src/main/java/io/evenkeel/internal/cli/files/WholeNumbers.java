@@ -1,6 +1,7 @@
 package io.evenkeel.internal.cli.files;
 
 import io.evenkeel.internal.text.Text;
+import java.math.BigDecimal;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
@@ -12,6 +13,8 @@ public final class WholeNumbers {
     private static final Pattern PLAIN = Pattern.compile("(\\d+)(?:[.,]0*)?");
     private static final Pattern GROUPED =
             Pattern.compile("([1-9]\\d{0,2}([.,'’_\\h])\\d{3}(?:\\2\\d{3}){0,6})(?:(?!\\2)[.,]0+)?");
+
+    private static final Pattern EXPONENT = Pattern.compile("\\d(?:[.,]\\d{1,18})?[eE]\\+?\\d{1,2}");
 
     private WholeNumbers() {}
 
@@ -31,7 +34,10 @@ public final class WholeNumbers {
             throw new IllegalArgumentException(
                     subject + " could be thousands or decimals; write it without a separator");
         }
-        Matcher form = PLAIN.matcher(unsigned);
+        Matcher form = PLAIN.matcher(
+                EXPONENT.matcher(unsigned).matches()
+                        ? new BigDecimal(unsigned.replace(',', '.')).toPlainString()
+                        : unsigned);
         if (!form.matches() && !form.usePattern(GROUPED).matches()) {
             throw new IllegalArgumentException(subject + " is not a whole number");
         }

@@ -3,6 +3,7 @@ package io.evenkeel.internal.cli.plan;
 import io.evenkeel.internal.cli.Lifetime;
 import io.evenkeel.internal.gateway.GatewaySettings;
 import io.evenkeel.internal.gateway.kafka.Gateway;
+import io.evenkeel.internal.gateway.kafka.StepLog;
 import io.evenkeel.internal.gateway.step.StepSettings;
 import io.evenkeel.internal.messaging.Clients;
 import io.evenkeel.internal.messaging.Connection;
@@ -10,7 +11,6 @@ import io.evenkeel.internal.messaging.Topic;
 import io.evenkeel.internal.messaging.TopicSetup;
 import io.evenkeel.internal.node.HostedNode;
 import io.evenkeel.internal.node.NodeRunner;
-import io.evenkeel.internal.schemas.Request;
 import io.evenkeel.internal.schemas.RequestKind;
 import io.evenkeel.internal.schemas.StepRecord;
 import io.evenkeel.internal.schemas.StepState;
@@ -25,7 +25,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.UUID;
 import org.apache.kafka.clients.admin.Admin;
-import org.apache.kafka.clients.consumer.KafkaConsumer;
 import org.apache.kafka.clients.producer.ProducerRecord;
 import org.apache.kafka.common.KafkaException;
 
@@ -59,7 +58,12 @@ final class KafkaPlan {
                     Topic.ALL.stream().map(topic -> topic.in(connection.pool())).toList();
             lifetime.<AutoCloseable>start(
                     () -> () -> Connection.await(admin.deleteTopics(topics).all()));
-            return collect(step(), clients.own(connection.consumer()));
+            StepRecord step = step();
+            Map<String, Long> workloads = new HashMap<>();
+            StepLog.read(connection, step)
+                    .allocations()
+                    .forEach((node, allocation) -> workloads.put(node, allocation.getWorkload()));
+            return new Plan(step.getLevel(), step.getRounds(), step.getPasses(), workloads);
         } catch (KafkaException e) {
             throw new EvenkeelException(connection.describe(e), e);
         }
@@ -89,7 +93,7 @@ final class KafkaPlan {
                 () -> gateway.status().members().size() == nodes.size()
                         && gateway.state().demand().getOwed() == arrivals);
 
-        gateway.request(Request.newBuilder().setKind(RequestKind.STEP).build());
+        gateway.request(RequestKind.STEP, "");
         StepRecord step = lifetime.await(
                 "the step",
                 settings.timeout().plus(SETUP_TIMEOUT),
@@ -99,19 +103,5 @@ final class KafkaPlan {
                     "the step failed: " + step.getReason().orElse("it left out a node that was slow to answer"));
         }
         return step;
-    }
-
-    /** Reads the workloads as an executor would, from the allocation topic. */
-    private Plan collect(StepRecord step, KafkaConsumer<byte[], byte[]> consumer) {
-        consumer.assign(connection.partitions(consumer, Topic.ALLOCATIONS));
-        Map<String, Long> workloads = new HashMap<>();
-        lifetime.awaitTrue("the allocations", SETUP_TIMEOUT, () -> {
-            consumer.poll(Duration.ofMillis(100))
-                    .forEach(record -> connection
-                            .read(Topic.ALLOCATIONS, record)
-                            .ifPresent(allocation -> workloads.put(allocation.getNode(), allocation.getWorkload())));
-            return workloads.size() == step.getNodes();
-        });
-        return new Plan(step.getLevel(), step.getRounds(), step.getPasses(), workloads);
     }
 }

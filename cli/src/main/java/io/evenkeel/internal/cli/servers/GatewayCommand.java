@@ -20,8 +20,8 @@ public final class GatewayCommand implements Runnable {
     @Option(names = "--bootstrap-servers", paramLabel = "B", required = true, description = "Kafka's host:port.")
     private String bootstrapServers;
 
-    @Option(names = "--source", paramLabel = "demand", description = "What the pool carries.")
-    private GatewaySettings.Source source = GatewaySettings.Source.DEMAND;
+    @Option(names = "--source", paramLabel = "jobs|demand", description = "What the pool carries (default: jobs).")
+    private GatewaySettings.Source source = GatewaySettings.Source.JOBS;
 
     @Mixin
     private PoolOptions pool;

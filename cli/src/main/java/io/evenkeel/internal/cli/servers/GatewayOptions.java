@@ -57,10 +57,15 @@ final class GatewayOptions {
     @Mixin
     private ConsensusOptions consensus;
 
+    @Mixin
+    private JobOptions jobs;
+
     GatewaySettings settings(GatewaySettings.Source source) {
         StepSettings steps = consensus.settings(interval, horizon, stepTimeout);
         return BadInputException.checking(
-                "", () -> new GatewaySettings(source, steps, new TopicSetup(partitions, replication), lease));
+                "",
+                () -> new GatewaySettings(
+                        source, steps, jobs.settings(), new TopicSetup(partitions, replication), lease));
     }
 
     /** Serves the gateway's API, and returns its URL. */

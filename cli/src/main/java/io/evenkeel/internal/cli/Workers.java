@@ -1,0 +1,42 @@
+package io.evenkeel.internal.cli;
+
+import io.evenkeel.internal.messaging.Daemon;
+import io.evenkeel.worker.Worker;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+
+/** Several workers in one process. They stop side by side, so that their grace periods do not add up. */
+public final class Workers implements AutoCloseable {
+    private final List<Worker> workers = new ArrayList<>();
+
+    private Workers() {}
+
+    /** Throws {@link BadInputException} if one cannot start as described. */
+    public static Workers start(List<Worker.Builder> builders) {
+        Workers all = new Workers();
+        try {
+            builders.forEach(builder -> all.workers.add(BadInputException.checking("", builder::start)));
+            return all;
+        } catch (RuntimeException e) {
+            all.close();
+            throw e;
+        }
+    }
+
+    /** Completes when any of them has stopped. */
+    public CompletableFuture<Void> stopped() {
+        return CompletableFuture.anyOf(workers.stream().map(Worker::stopped).toArray(CompletableFuture[]::new))
+                .thenRun(() -> {});
+    }
+
+    @Override
+    public void close() {
+        CompletableFuture.allOf(workers.stream()
+                        .map(worker -> CompletableFuture.runAsync(
+                                worker::close,
+                                task -> Daemon.threads("stop").newThread(task).start()))
+                        .toArray(CompletableFuture[]::new))
+                .join();
+    }
+}

@@ -1,0 +1,74 @@
+package io.evenkeel.internal.cli.clients;
+
+import static java.util.stream.Collectors.joining;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import io.evenkeel.client.JobClient;
+import io.evenkeel.internal.cli.BadInputException;
+import io.evenkeel.internal.cli.Columns;
+import io.evenkeel.internal.client.GatewayHttp;
+import java.io.PrintWriter;
+import java.util.Arrays;
+import java.util.concurrent.Callable;
+import java.util.function.Consumer;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Spec;
+
+/** What every client of a gateway has: its URL, and a choice between text and JSON. */
+abstract class ClientCommand implements Callable<Integer> {
+    @Spec
+    private CommandSpec spec;
+
+    @Option(names = "--url", paramLabel = "URL", description = "The gateway (default: http://127.0.0.1:8080).")
+    private String url = "http://127.0.0.1:8080";
+
+    @Option(names = "--json", description = "Print JSON.")
+    private boolean json;
+
+    GatewayHttp http() {
+        return BadInputException.checking("--url", () -> new GatewayHttp(url));
+    }
+
+    JobClient client() {
+        return JobClient.at(url);
+    }
+
+    PrintWriter out() {
+        return spec.commandLine().getOut();
+    }
+
+    PrintWriter err() {
+        return spec.commandLine().getErr();
+    }
+
+    /** Prints the result as JSON or as text, and returns the exit status 0. */
+    int print(JsonNode result, Consumer<JsonNode> asText) {
+        if (json) {
+            out().println(result);
+        } else {
+            asText.accept(result);
+        }
+        return 0;
+    }
+
+    /** Prints a table with one column for each of these fields. */
+    void table(JsonNode rows, String... fields) {
+        Columns columns = new Columns(fields);
+        rows.forEach(row -> columns.add(
+                Arrays.stream(fields).map(field -> cell(field, row.path(field))).toArray()));
+        columns.print(out());
+    }
+
+    private static String cell(String field, JsonNode value) {
+        if (value.isNumber() && (field.equals("level") || field.equals("utilisation"))) {
+            return Columns.percent(value.asDouble());
+        }
+        if (value.isObject()) {
+            return value.propertyStream()
+                    .map(entry -> entry.getKey() + "=" + entry.getValue().asText())
+                    .collect(joining(","));
+        }
+        return value.isMissingNode() || value.isNull() ? "" : value.asText();
+    }
+}

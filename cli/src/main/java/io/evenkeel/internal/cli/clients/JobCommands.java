@@ -1,0 +1,116 @@
+package io.evenkeel.internal.cli.clients;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import io.evenkeel.internal.cli.BadInputException;
+import io.evenkeel.internal.client.GatewayHttp;
+import io.evenkeel.internal.text.Json;
+import io.evenkeel.internal.text.Text;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+/** The commands that read and cancel jobs. */
+public final class JobCommands {
+    private JobCommands() {}
+
+    /** {@code evenkeel jobs}. */
+    @Command(name = "jobs", description = "List jobs, newest first.")
+    public static final class ListJobs extends ClientCommand {
+        private static final int PAGE = 1000;
+
+        @Option(names = "--state", paramLabel = "S,...", description = "Only jobs in these states.")
+        private @Nullable String state;
+
+        @Option(names = "--queue", paramLabel = "Q", description = "Only jobs of this queue.")
+        private @Nullable String queue;
+
+        @Option(names = "--search", paramLabel = "TEXT", description = "Only jobs whose id contains this.")
+        private @Nullable String search;
+
+        @Option(names = "--limit", paramLabel = "N", description = "The most to list; 0 for all (default: 100).")
+        private int limit = 100;
+
+        @Override
+        public Integer call() {
+            if (limit < 0) {
+                throw new BadInputException("--limit cannot be negative");
+            }
+            GatewayHttp http = http();
+            String filter = parameter("state", state) + parameter("queue", queue) + parameter("search", search);
+            ArrayNode jobs = Json.MAPPER.createArrayNode();
+            String next = null;
+            do {
+                int size = limit == 0 ? PAGE : Math.min(PAGE, limit - jobs.size());
+                JsonNode page = http.get("/v1/jobs?limit=" + size + filter + parameter("before", next));
+                page.path("jobs").forEach(jobs::add);
+                next = page.has("next") ? page.get("next").asText() : null;
+            } while (next != null && (limit == 0 || jobs.size() < limit));
+            if (next != null) {
+                err().println("There are more than these " + limit + "; --limit 0 lists all.");
+            }
+            return print(jobs, rows -> table(rows, "id", "state", "type", "queue", "node", "attempt", "reason"));
+        }
+
+        private static String parameter(String name, @Nullable String value) {
+            return value == null ? "" : "&" + name + "=" + GatewayHttp.escape(value);
+        }
+    }
+
+    /** {@code evenkeel job}. */
+    @Command(name = "job", description = "Show one job.")
+    public static final class ShowJob extends ClientCommand {
+        @Parameters(paramLabel = "ID", description = "The job's id.")
+        private String id;
+
+        @Override
+        public Integer call() {
+            return print(http().get("/v1/jobs/" + GatewayHttp.escape(id)), job -> {
+                job.propertyStream()
+                        .filter(field -> field.getValue().isValueNode()
+                                && !field.getValue().isNull()
+                                && !field.getKey().equals("output"))
+                        .forEach(field -> out().printf(
+                                        "%-12s %s%n",
+                                        field.getKey(),
+                                        Text.printable(field.getValue().asText())));
+                if (job.path("tasks").asInt() > 1) {
+                    out().println();
+                    table(
+                            job.path("taskStatuses"),
+                            "task",
+                            "state",
+                            "node",
+                            "attempt",
+                            "runMs",
+                            "exitStatus",
+                            "reason");
+                } else if (job.has("output")) {
+                    out().println("output");
+                    job.get("output")
+                            .asText()
+                            .lines()
+                            .forEach(line -> out().println("  " + Text.printable(line.replace('\t', ' '))));
+                }
+            });
+        }
+    }
+
+    /** {@code evenkeel cancel}. */
+    @Command(name = "cancel", description = "Cancel a job, whether it is queued or running.")
+    public static final class CancelJob extends ClientCommand {
+        @Parameters(paramLabel = "ID", description = "The job's id.")
+        private String id;
+
+        @Override
+        public Integer call() {
+            return print(
+                    http().send("DELETE", "/v1/jobs/" + GatewayHttp.escape(id), null),
+                    job -> out().println("Job " + Text.quote(id)
+                            + (job.path("state").asText().equals("cancelled")
+                                    ? " is cancelled"
+                                    : " will be cancelled once a gateway is active")));
+        }
+    }
+}

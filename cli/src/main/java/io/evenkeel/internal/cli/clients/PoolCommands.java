@@ -1,0 +1,77 @@
+package io.evenkeel.internal.cli.clients;
+
+import io.evenkeel.internal.client.GatewayHttp;
+import io.evenkeel.internal.text.Text;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+/** The commands that show and change a pool's nodes, and list its steps. */
+public final class PoolCommands {
+    private PoolCommands() {}
+
+    /** {@code evenkeel nodes}. */
+    @Command(name = "nodes", description = "List the live nodes.")
+    public static final class ListNodes extends ClientCommand {
+        @Override
+        public Integer call() {
+            return print(
+                    http().get("/v1/nodes"),
+                    nodes -> table(
+                            nodes, "id", "cores", "speed", "memoryMb", "utilisation", "attempts", "drained", "labels"));
+        }
+    }
+
+    /** {@code evenkeel drain}. */
+    @Command(name = "drain", description = "Give a node no new work, and let it finish what it has.")
+    public static final class Drain extends ClientCommand {
+        @Parameters(paramLabel = "NODE", description = "The node's id.")
+        private String node;
+
+        @Override
+        public Integer call() {
+            return print(
+                    http().send("POST", "/v1/nodes/" + GatewayHttp.escape(node) + "/drain", null),
+                    unused -> out().println("Node " + Text.quote(node) + " gets no new work until it is resumed"));
+        }
+    }
+
+    /** {@code evenkeel resume}. */
+    @Command(name = "resume", description = "Give a drained node work again.")
+    public static final class Resume extends ClientCommand {
+        @Parameters(paramLabel = "NODE", description = "The node's id.")
+        private String node;
+
+        @Override
+        public Integer call() {
+            return print(
+                    http().send("POST", "/v1/nodes/" + GatewayHttp.escape(node) + "/resume", null),
+                    unused -> out().println("Node " + Text.quote(node) + " gets work again"));
+        }
+    }
+
+    /** {@code evenkeel steps}. */
+    @Command(name = "steps", description = "List recent steps, newest first.")
+    public static final class ListSteps extends ClientCommand {
+        @Option(names = "--limit", paramLabel = "N", description = "The most to list (default: 20).")
+        private int limit = 20;
+
+        @Override
+        public Integer call() {
+            return print(
+                    http().get("/v1/steps?limit=" + limit),
+                    steps -> table(
+                            steps,
+                            "step",
+                            "state",
+                            "openedAt",
+                            "nodes",
+                            "level",
+                            "rounds",
+                            "passes",
+                            "durationMs",
+                            "assigned",
+                            "reason"));
+        }
+    }
+}

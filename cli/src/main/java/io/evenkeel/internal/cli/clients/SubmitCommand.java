@@ -1,0 +1,136 @@
+package io.evenkeel.internal.cli.clients;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.evenkeel.client.GatewayException;
+import io.evenkeel.client.JobStatus;
+import io.evenkeel.internal.cli.BadInputException;
+import io.evenkeel.internal.cli.ProgressMeter;
+import io.evenkeel.internal.cli.files.JobFile;
+import io.evenkeel.internal.client.Batches;
+import io.evenkeel.internal.client.GatewayHttp;
+import io.evenkeel.internal.jobs.States;
+import io.evenkeel.internal.text.Durations;
+import io.evenkeel.internal.text.Json;
+import io.evenkeel.internal.text.Text;
+import io.evenkeel.schemas.Job;
+import io.evenkeel.schemas.JobState;
+import java.net.HttpURLConnection;
+import java.nio.file.Path;
+import java.util.HashSet;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.TimeoutException;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+/** {@code evenkeel submit}. */
+@Command(name = "submit", description = "Submit the jobs in a file.")
+public final class SubmitCommand extends ClientCommand {
+    private static final int MOST_ROWS = 20;
+
+    @Parameters(paramLabel = "FILE", description = "A JSON array, JSON Lines or CSV; - for standard input.")
+    private Path file;
+
+    @Option(names = "--wait", description = "Wait until they have ended, and exit with 1 unless all succeeded.")
+    private boolean wait;
+
+    @Override
+    public Integer call() throws InterruptedException, TimeoutException {
+        List<Job> jobs = JobFile.read(file).stream().map(Batches::named).toList();
+        List<String> ids = jobs.stream().map(Job::getId).distinct().toList();
+        int accepted = send(jobs);
+        ObjectNode result = Json.object().put("accepted", accepted).put("repeated", jobs.size() - accepted);
+        ids.forEach(result.putArray("ids")::add);
+        String summary =
+                "Submitted %d jobs: %d new, %d already known".formatted(jobs.size(), accepted, jobs.size() - accepted);
+        if (!wait) {
+            return print(
+                    result,
+                    unused -> out().println(jobs.size() == 1 ? summary + "; its id is " + ids.get(0) : summary));
+        }
+        err().println(summary);
+        List<JobStatus> ended = awaitAll(ids);
+        for (JobState state : List.of(JobState.SUCCEEDED, JobState.FAILED, JobState.CANCELLED)) {
+            result.put(
+                    States.name(state),
+                    ended.stream().filter(status -> status.state() == state).count());
+        }
+        result.set(
+                "jobs",
+                Json.array(
+                        ended.stream().map(status -> Json.parse(status.toJson().getBytes(UTF_8)))));
+        print(result, this::printOutcome);
+        return result.get("succeeded").asInt() == ids.size() ? 0 : 1;
+    }
+
+    /** Returns how many of the jobs were new. */
+    private int send(List<Job> jobs) {
+        GatewayHttp http = http();
+        int accepted = 0;
+        int sent = 0;
+        for (Iterator<ArrayNode> batches = Batches.of(jobs).iterator(); batches.hasNext(); ) {
+            ArrayNode batch = batches.next();
+            try {
+                accepted +=
+                        http.send("POST", "/v1/jobs", batch).path("accepted").asInt();
+                sent += batch.size();
+            } catch (GatewayException e) {
+                String message =
+                        e.getMessage() + (sent == 0 ? "" : " (the first " + sent + " jobs of the file were submitted)");
+                throw e.status() == HttpURLConnection.HTTP_CONFLICT
+                        ? new BadInputException(file + ": " + message)
+                        : new GatewayException(e.status(), message);
+            }
+        }
+        return accepted;
+    }
+
+    private List<JobStatus> awaitAll(List<String> ids) throws InterruptedException, TimeoutException {
+        Set<String> explained = new HashSet<>();
+        try (ProgressMeter progress = new ProgressMeter("Jobs", ids.size(), err())) {
+            return client().await(ids, Durations.MAX, status -> {
+                if (status.hasEnded()) {
+                    progress.step();
+                } else {
+                    status.reason()
+                            .filter(reason -> !reason.startsWith("waiting")
+                                    && explained.size() < MOST_ROWS
+                                    && explained.add(reason))
+                            .ifPresent(reason -> err().println(
+                                            Text.printable("Job " + Text.quote(status.id()) + " waits: " + reason)));
+                }
+            });
+        }
+    }
+
+    /** A few jobs are all shown, with the last line of their output; of many, only the first that went wrong. */
+    private void printOutcome(JsonNode result) {
+        JsonNode jobs = result.get("jobs");
+        ArrayNode shown = Json.array(jobs.valueStream()
+                .filter(job ->
+                        jobs.size() <= MOST_ROWS || !job.path("state").asText().equals("succeeded"))
+                .limit(MOST_ROWS)
+                .map(job -> ((ObjectNode) job)
+                        .put(
+                                "output",
+                                Text.tail(
+                                        job.path("output")
+                                                .asText()
+                                                .strip()
+                                                .lines()
+                                                .reduce("", (earlier, last) -> last),
+                                        80))));
+        if (!shown.isEmpty()) {
+            table(shown, "id", "state", "node", "attempt", "output", "reason");
+        }
+        out().printf(
+                        "%s succeeded, %s failed, %s cancelled%n",
+                        result.get("succeeded"), result.get("failed"), result.get("cancelled"));
+    }
+}

@@ -1,0 +1,92 @@
+package io.evenkeel.internal.cli.servers;
+
+import io.evenkeel.internal.cli.BadInputException;
+import io.evenkeel.internal.cli.Lifetime;
+import io.evenkeel.internal.cli.PoolOptions;
+import io.evenkeel.internal.cli.Workers;
+import io.evenkeel.internal.cli.broker.EmbeddedBroker;
+import io.evenkeel.internal.gateway.GatewaySettings;
+import io.evenkeel.internal.gateway.kafka.Gateway;
+import io.evenkeel.internal.messaging.Connection;
+import io.evenkeel.messaging.Pool;
+import io.evenkeel.worker.Worker;
+import java.io.PrintWriter;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Spec;
+
+/** {@code evenkeel dev}. */
+@Command(name = "dev", description = "Run a broker, a gateway and nodes in one process, for trying things out.")
+public final class DevCommand implements Runnable {
+    private static final int MAX_NODES = 64;
+    private static final Duration START_TIMEOUT = Duration.ofMinutes(10);
+
+    @Spec
+    private CommandSpec spec;
+
+    @Option(names = "--nodes", paramLabel = "N", description = "How many nodes to run (default: 4).")
+    private int nodes = 4;
+
+    @Option(
+            names = "--kafka-port",
+            paramLabel = "P",
+            converter = Port.class,
+            description = "The broker's port; 0 takes a free one (default: 9092).")
+    private int kafkaPort = 9092;
+
+    @Option(
+            names = "--data-dir",
+            paramLabel = "D",
+            description = "Where its data lives; the same directory resumes it (default: a temporary one).")
+    private @Nullable Path dataDirectory;
+
+    @Mixin
+    private WorkerOptions worker;
+
+    @Mixin
+    private GatewayOptions gatewayOptions;
+
+    @Mixin
+    private PoolOptions pool;
+
+    @Override
+    public void run() {
+        if (nodes < 0 || nodes > MAX_NODES) {
+            throw new BadInputException("--nodes must be from 0 to " + MAX_NODES);
+        }
+        GatewaySettings settings = gatewayOptions.settings(GatewaySettings.Source.JOBS);
+        try (Lifetime lifetime = new Lifetime()) {
+            Pool target = pool.at(lifetime.start(() -> EmbeddedBroker.start(kafkaPort, dataDirectory, Map.of()))
+                    .bootstrapServers());
+            Gateway gateway = lifetime.start(() -> Gateway.start(new Connection(target), settings), Gateway::ended);
+            lifetime.awaitTrue(
+                    "the gateway", START_TIMEOUT, () -> gateway.status().ready());
+            List<Worker.Builder> builders = BadInputException.checking(
+                    "",
+                    () -> IntStream.rangeClosed(1, nodes)
+                            .mapToObj(number -> worker.builder(target, "node-" + number))
+                            .toList());
+            lifetime.start(() -> Workers.start(builders), Workers::stopped);
+            lifetime.awaitTrue(
+                    "the nodes",
+                    START_TIMEOUT,
+                    () -> gateway.members().stream()
+                                    .filter(member -> member.executor().isPresent())
+                                    .count()
+                            >= nodes);
+            String url = gatewayOptions.serve(gateway, lifetime);
+            PrintWriter out = spec.commandLine().getOut();
+            out.println("Kafka is at " + target.bootstrapServers() + ", with " + nodes + " nodes");
+            out.println("The gateway is listening on " + url);
+            lifetime.awaitEnd();
+        }
+    }
+}

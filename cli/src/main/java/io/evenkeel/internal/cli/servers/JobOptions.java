@@ -1,0 +1,88 @@
+package io.evenkeel.internal.cli.servers;
+
+import io.evenkeel.internal.cli.BadInputException;
+import io.evenkeel.internal.gateway.ledger.LedgerLimits;
+import io.evenkeel.internal.gateway.placement.JobSettings;
+import io.evenkeel.internal.text.Text;
+import io.evenkeel.placement.Placement;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.ServiceConfigurationError;
+import java.util.ServiceLoader;
+import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Option;
+
+/** The options for how a gateway treats jobs. */
+final class JobOptions {
+    @Option(
+            names = "--queue-weight",
+            paramLabel = "QUEUE=N",
+            split = ",",
+            description = "A queue's share against the others; repeatable (default: 1).")
+    private Map<String, Integer> weights = new TreeMap<>();
+
+    @Option(
+            names = "--max-backlog",
+            paramLabel = "TASKS",
+            description = "The most tasks that have not ended (default: 1000000).")
+    private int maxBacklog = LedgerLimits.DEFAULT.maxBacklog();
+
+    @Option(
+            names = "--retention",
+            paramLabel = "TIME",
+            description = "How long an ended job is remembered (default: 24h).")
+    private Duration retention = LedgerLimits.DEFAULT.retention();
+
+    @Option(
+            names = "--max-finished",
+            paramLabel = "TASKS",
+            description = "The most tasks of ended jobs that are remembered (default: 1000000).")
+    private int maxFinished = LedgerLimits.DEFAULT.maxFinished();
+
+    @Option(
+            names = "--placement",
+            paramLabel = "CLASS",
+            description = "A placement plug-in (default: the one on the class path, or else the least filled node).")
+    private @Nullable String placement;
+
+    JobSettings settings() {
+        return BadInputException.checking(
+                "",
+                () -> new JobSettings(
+                        new LedgerLimits(maxBacklog, retention, maxFinished),
+                        Map.copyOf(weights),
+                        placement == null ? discover() : load(placement)));
+    }
+
+    private static Placement load(String name) {
+        try {
+            return Class.forName(name)
+                    .asSubclass(Placement.class)
+                    .getConstructor()
+                    .newInstance();
+        } catch (ClassNotFoundException e) {
+            throw new BadInputException(
+                    "--placement: there is no class " + Text.quote(name) + "; add its jar to EVENKEEL_CLASSPATH");
+        } catch (ReflectiveOperationException | ClassCastException | LinkageError e) {
+            throw new BadInputException("--placement: " + Text.quote(name)
+                    + " must implement Placement, and have a public constructor that works without arguments");
+        }
+    }
+
+    private static Placement discover() {
+        try {
+            List<Placement> found = ServiceLoader.load(Placement.class).stream()
+                    .map(ServiceLoader.Provider::get)
+                    .toList();
+            if (found.size() > 1) {
+                throw new BadInputException(
+                        "there are several placement plug-ins on the class path; choose one with --placement");
+            }
+            return found.isEmpty() ? Placement.LEAST_FILLED : found.get(0);
+        } catch (ServiceConfigurationError e) {
+            throw new BadInputException("cannot load a placement plug-in: " + e.getMessage());
+        }
+    }
+}

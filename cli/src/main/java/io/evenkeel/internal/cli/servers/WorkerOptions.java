@@ -1,0 +1,63 @@
+package io.evenkeel.internal.cli.servers;
+
+import io.evenkeel.internal.jobs.Labels;
+import io.evenkeel.messaging.Pool;
+import io.evenkeel.worker.Worker;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Option;
+
+/** The options of a node, whether it runs alone or with the rest of a pool. */
+final class WorkerOptions {
+    @Option(
+            names = "--cores",
+            paramLabel = "N",
+            description = "The cores that a node offers (default: the machine's, or the container's).")
+    private @Nullable Integer cores;
+
+    @Option(
+            names = "--speed",
+            paramLabel = "X",
+            description = "Of one core, as a multiple of the reference core's (default: 1).")
+    private double speed = 1;
+
+    @Option(
+            names = "--memory-mb",
+            paramLabel = "N",
+            description = "The memory that jobs may claim (default: the machine's, or the container's).")
+    private @Nullable Integer memoryMb;
+
+    @Option(
+            names = "--label",
+            paramLabel = "NAME[=VALUE]",
+            split = ",",
+            description = "A label that jobs can require; repeatable.")
+    private List<String> labels = new ArrayList<>();
+
+    @Option(
+            names = "--allow-command",
+            paramLabel = "PATH",
+            split = ",",
+            description = "A program that command jobs may run, with any arguments; repeatable (default: none).")
+    private List<String> commands = new ArrayList<>();
+
+    @Option(
+            names = "--grace",
+            paramLabel = "TIME",
+            description = "How long running jobs have to finish at a shutdown (default: 20s).")
+    private @Nullable Duration grace;
+
+    /** Throws {@link IllegalArgumentException} with a message for the user. */
+    Worker.Builder builder(Pool pool, String id) {
+        Worker.Builder builder = Worker.builder(pool, id).speed(speed);
+        Optional.ofNullable(cores).ifPresent(builder::cores);
+        Optional.ofNullable(memoryMb).ifPresent(builder::memoryMb);
+        Optional.ofNullable(grace).ifPresent(builder::grace);
+        Labels.parse(labels).forEach(builder::label);
+        commands.forEach(builder::allowCommand);
+        return builder;
+    }
+}

@@ -1,0 +1,150 @@
+package io.evenkeel.client;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.toSet;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.evenkeel.internal.client.Batches;
+import io.evenkeel.internal.client.GatewayHttp;
+import io.evenkeel.internal.jobs.JobRules;
+import io.evenkeel.internal.text.Durations;
+import io.evenkeel.internal.text.Json;
+import io.evenkeel.internal.text.Text;
+import io.evenkeel.schemas.Job;
+import java.net.HttpURLConnection;
+import java.time.Duration;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.HashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.TimeoutException;
+import java.util.function.Consumer;
+import java.util.stream.Stream;
+
+/**
+ * Submits jobs to a gateway, and waits for them. Immutable and thread-safe.
+ *
+ * <pre>{@code
+ * JobClient client = JobClient.at("http://localhost:8080");
+ * String id = client.submit(Job.newBuilder().setType("sleep").setCost(500).build());
+ * JobStatus ended = client.await(id, Duration.ofMinutes(1));
+ * }</pre>
+ *
+ * <p>Every request is safe to repeat, and is repeated for up to 20 seconds while the gateway says that it is
+ * unavailable. Any other failure is a {@link GatewayException}.
+ */
+public final class JobClient {
+    private static final int BATCH_JOBS = 1000;
+    private static final Duration POLL_PAUSE = Duration.ofMillis(200);
+
+    private final GatewayHttp http;
+
+    private JobClient(GatewayHttp http) {
+        this.http = http;
+    }
+
+    /** The gateway at this URL. Any gateway of a pool will do. */
+    public static JobClient at(String url) {
+        return new JobClient(new GatewayHttp(url));
+    }
+
+    /** Returns the job's id, once Kafka has the job durably. */
+    public String submit(Job job) {
+        return submit(List.of(job)).get(0);
+    }
+
+    /**
+     * Returns the jobs' ids, in order, once Kafka has them all durably. They are sent in batches, so after a failure
+     * some may have been accepted; if they have ids, submitting them all again is safe.
+     *
+     * @throws IllegalArgumentException if any job is invalid, before anything is sent
+     */
+    public List<String> submit(List<Job> jobs) {
+        List<Job> named =
+                jobs.stream().map(job -> JobRules.check(Batches.named(job))).toList();
+        Batches.of(named).forEach(batch -> http.send("POST", "/v1/jobs", batch));
+        return named.stream().map(Job::getId).toList();
+    }
+
+    /** Empty if no such job was submitted, or it ended longer ago than the pool remembers. */
+    public Optional<JobStatus> status(String id) {
+        return lookUp(List.of(id)).stream().findFirst();
+    }
+
+    /** Throws {@link GatewayException} with the status 409 if the job has already succeeded or failed. */
+    public JobStatus cancel(String id) {
+        return new JobStatus(http.send("DELETE", "/v1/jobs/" + GatewayHttp.escape(id), null));
+    }
+
+    /** Waits until the job has ended, in whichever way. */
+    public JobStatus await(String id, Duration timeout) throws InterruptedException, TimeoutException {
+        return await(List.of(id), timeout, status -> {}).get(0);
+    }
+
+    /**
+     * Waits until all the jobs have ended, and returns their statuses in the order of the ids. It waits through a
+     * restart of the gateway.
+     *
+     * @param observer is given each status that is read on the way, and each job's final status exactly once
+     */
+    public List<JobStatus> await(List<String> ids, Duration timeout, Consumer<JobStatus> observer)
+            throws InterruptedException, TimeoutException {
+        long start = System.nanoTime();
+        Map<String, JobStatus> ended = new HashMap<>();
+        Deque<String> open = new ArrayDeque<>(new LinkedHashSet<>(ids));
+        while (true) {
+            List<String> batch = Stream.generate(open::poll)
+                    .takeWhile(Objects::nonNull)
+                    .limit(BATCH_JOBS)
+                    .toList();
+            int endedBefore = ended.size();
+            for (JobStatus status : poll(batch)) {
+                observer.accept(status);
+                if (status.hasEnded()) {
+                    ended.put(status.id(), status);
+                }
+            }
+            batch.stream().filter(id -> !ended.containsKey(id)).forEach(open::add);
+            if (open.isEmpty()) {
+                return ids.stream().map(id -> requireNonNull(ended.get(id))).toList();
+            }
+            if (Duration.ofNanos(System.nanoTime() - start).compareTo(timeout) >= 0) {
+                throw new TimeoutException(open.size() + " jobs had not ended after " + Durations.format(timeout));
+            }
+            if (ended.size() - endedBefore < BATCH_JOBS / 2) {
+                Thread.sleep(POLL_PAUSE.toMillis());
+            }
+        }
+    }
+
+    private List<JobStatus> poll(List<String> ids) {
+        List<JobStatus> statuses;
+        try {
+            statuses = lookUp(ids);
+        } catch (GatewayException e) {
+            if (e.status() == 0 || e.status() == HttpURLConnection.HTTP_UNAVAILABLE) {
+                return List.of();
+            }
+            throw e;
+        }
+        Set<String> found = statuses.stream().map(JobStatus::id).collect(toSet());
+        ids.stream().filter(id -> !found.contains(id)).findFirst().ifPresent(id -> {
+            throw new GatewayException(HttpURLConnection.HTTP_NOT_FOUND, "there is no job " + Text.quote(id));
+        });
+        return statuses;
+    }
+
+    private List<JobStatus> lookUp(List<String> ids) {
+        ObjectNode request = Json.object();
+        ids.forEach(request.putArray("ids")::add);
+        return http.send("POST", "/v1/jobs/lookup", request)
+                .valueStream()
+                .map(JobStatus::new)
+                .toList();
+    }
+}

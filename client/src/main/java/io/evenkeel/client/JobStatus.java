@@ -1,0 +1,66 @@
+package io.evenkeel.client;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import io.evenkeel.internal.jobs.States;
+import io.evenkeel.schemas.JobState;
+import java.util.Optional;
+import java.util.OptionalInt;
+
+/** Where a job stood when it was asked about. Immutable. */
+public final class JobStatus {
+    private final JsonNode json;
+
+    JobStatus(JsonNode json) {
+        this.json = json;
+    }
+
+    public String id() {
+        return json.path("id").asText();
+    }
+
+    public JobState state() {
+        return States.parse(json.path("state").asText());
+    }
+
+    /** Whether it has succeeded, failed or been cancelled. */
+    public boolean hasEnded() {
+        return States.isFinal(state());
+    }
+
+    /** Of its latest attempt. In a job of many tasks, this and the like are those of one task in the job's state. */
+    public Optional<String> node() {
+        return text("node");
+    }
+
+    /** 0 until it is first assigned. */
+    public int attempt() {
+        return json.path("attempt").asInt();
+    }
+
+    /** Why it waits, or why it failed. */
+    public Optional<String> reason() {
+        return text("reason");
+    }
+
+    public Optional<String> output() {
+        return text("output");
+    }
+
+    public OptionalInt exitStatus() {
+        return json.has("exitStatus") ? OptionalInt.of(json.get("exitStatus").asInt()) : OptionalInt.empty();
+    }
+
+    /** The status as the HTTP API gave it. */
+    public String toJson() {
+        return json.toString();
+    }
+
+    @Override
+    public String toString() {
+        return toJson();
+    }
+
+    private Optional<String> text(String field) {
+        return Optional.ofNullable(json.path(field).textValue());
+    }
+}
