@@ -8,7 +8,9 @@ import com.tngtech.archunit.core.domain.JavaClasses;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import io.evenkeel.internal.consensus.ConsensusNode;
 import io.evenkeel.internal.consensus.InMemoryStep;
+import io.evenkeel.internal.executor.RunQueue;
 import io.evenkeel.internal.messaging.Daemon;
+import io.evenkeel.internal.node.NodeHost;
 import java.time.Clock;
 import org.jspecify.annotations.NullMarked;
 import org.junit.jupiter.api.Test;
@@ -29,13 +31,21 @@ class ModuleRulesTest {
                 .layer("consensus")
                 .definedBy("..consensus..")
                 .layer("schemas")
-                .definedBy("io.evenkeel..schemas..", "io.evenkeel..text..")
+                .definedBy("io.evenkeel..schemas..", "io.evenkeel..text..", "io.evenkeel..jobs..")
                 .layer("messaging")
                 .definedBy("..messaging..")
                 .layer("node")
                 .definedBy("io.evenkeel..node..")
                 .layer("gateway")
-                .definedBy("..gateway..")
+                .definedBy("..gateway..", "io.evenkeel.placement")
+                .layer("worker")
+                .definedBy("..worker..")
+                .layer("client")
+                .definedBy("..client..")
+                .layer("simulator")
+                .definedBy("..simulator..")
+                .layer("examples")
+                .definedBy("..examples..")
                 .layer("executor")
                 .definedBy("io.evenkeel..executor..")
                 .layer("cli")
@@ -54,6 +64,12 @@ class ModuleRulesTest {
                 .mayOnlyAccessLayers("consensus", "messaging", "schemas")
                 .whereLayer("executor")
                 .mayOnlyAccessLayers("messaging", "schemas")
+                .whereLayer("worker")
+                .mayOnlyAccessLayers("node", "executor", "messaging", "schemas")
+                .whereLayer("client")
+                .mayOnlyAccessLayers("messaging", "schemas")
+                .whereLayer("simulator")
+                .mayNotBeAccessedByAnyLayer()
                 .whereLayer("cli")
                 .mayNotBeAccessedByAnyLayer()
                 .check(PRODUCT);
@@ -64,10 +80,24 @@ class ModuleRulesTest {
         noClasses()
                 .that()
                 .resideInAnyPackage(
-                        "..consensus..", "..gateway", "..gateway.members", "..gateway.step", "..gateway.demand")
+                        "..consensus..",
+                        "..gateway",
+                        "..gateway.members",
+                        "..gateway.step",
+                        "..gateway.demand",
+                        "..gateway.ledger",
+                        "..gateway.placement",
+                        "..simulator..")
+                .or()
+                .belongToAnyOf(RunQueue.class, NodeHost.class)
                 .should()
                 .dependOnClassesThat()
-                .resideInAnyPackage("org.apache.kafka..", "java.util.concurrent..", "java.nio.file..", "java.net..")
+                .resideInAnyPackage(
+                        "org.apache.kafka..",
+                        "java.util.concurrent",
+                        "java.util.concurrent.locks",
+                        "java.nio.file..",
+                        "java.net..")
                 .orShould()
                 .dependOnClassesThat()
                 .belongToAnyOf(Thread.class, Clock.class, Daemon.class)
@@ -86,6 +116,17 @@ class ModuleRulesTest {
                 .should()
                 .dependOnClassesThat()
                 .belongToAnyOf(ConsensusNode.class, InMemoryStep.class)
+                .check(PRODUCT);
+    }
+
+    @Test
+    void theExampleUsesOnlyThePublicApi() {
+        noClasses()
+                .that()
+                .resideInAPackage("..examples..")
+                .should()
+                .dependOnClassesThat()
+                .resideInAPackage("io.evenkeel.internal..")
                 .check(PRODUCT);
     }
 

@@ -57,6 +57,6 @@ class PlanIT {
         Processes.Child demo = processes.start("demo");
 
         assertThat(demo.exitStatus()).as(demo.err()).isZero();
-        assertThat(demo.out()).contains("node-8", "rounds", "█");
+        assertThat(demo.out()).contains("node-8", "rounds", "█", "jobs succeeded");
     }
 }

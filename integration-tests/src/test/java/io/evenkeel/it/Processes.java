@@ -72,6 +72,10 @@ final class Processes implements AfterEachCallback {
     private final List<Child> children = new ArrayList<>();
 
     Child start(Object... arguments) {
+        return startMain(Main.class, arguments);
+    }
+
+    Child startMain(Class<?> main, Object... arguments) {
         List<String> command = new ArrayList<>(List.of(
                 Path.of(System.getProperty("java.home"), "bin", "java").toString(),
                 "-XX:TieredStopAtLevel=1",
@@ -79,7 +83,7 @@ final class Processes implements AfterEachCallback {
                 "-Xmx768m",
                 "-cp",
                 System.getProperty("java.class.path"),
-                Main.class.getName()));
+                main.getName()));
         Arrays.stream(arguments).map(String::valueOf).forEach(command::add);
         try {
             Path logs = Files.createDirectories(Path.of("target", "process-logs"));

@@ -1,0 +1,33 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<project xmlns="http://maven.apache.org/POM/4.0.0">
+  <modelVersion>4.0.0</modelVersion>
+
+  <parent>
+    <groupId>io.evenkeel</groupId>
+    <artifactId>evenkeel</artifactId>
+    <version>0.1.0</version>
+  </parent>
+
+  <artifactId>evenkeel-examples</artifactId>
+  <description>Builds the example, which stands alone, under the project's own checks.</description>
+
+  <properties>
+    <maven.install.skip>true</maven.install.skip>
+  </properties>
+
+  <dependencies>
+    <dependency>
+      <groupId>io.evenkeel</groupId>
+      <artifactId>evenkeel-worker</artifactId>
+    </dependency>
+  </dependencies>
+
+  <build>
+    <sourceDirectory>pipeline/src/main/java</sourceDirectory>
+    <resources>
+      <resource>
+        <directory>pipeline/src/main/resources</directory>
+      </resource>
+    </resources>
+  </build>
+</project>

@@ -1,0 +1,67 @@
+package io.evenkeel.internal.guarantees;
+
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.Map;
+import java.util.Set;
+
+/**
+ * Guarantee 5: each attempt is assigned to one node and started at most once. A task runs again only after a failure or
+ * a lost node, under a higher number, and only its latest attempt can make it succeed.
+ */
+public final class OneOwner {
+    /** One attempt at one task. */
+    public record Attempt(String job, int task, int number) {
+        private Attempt ofTask() {
+            return new Attempt(job, task, 0);
+        }
+    }
+
+    private final Map<Attempt, String> owners = new HashMap<>();
+    private final Map<Attempt, Attempt> latestByTask = new HashMap<>();
+    private final Set<Attempt> started = new HashSet<>();
+    private final Set<Attempt> givenUp = new HashSet<>();
+    private final Set<Attempt> succeeded = new HashSet<>();
+    private final Set<String> lostOwners = new HashSet<>();
+
+    public void assigned(Attempt attempt, String owner) {
+        Attempt before = latestByTask.put(attempt.ofTask(), attempt);
+        if (before != null && before.number() >= attempt.number()) {
+            throw broken(attempt + " was assigned after " + before);
+        }
+        if (before != null && !givenUp.contains(before) && !lostOwners.contains(owners.get(before))) {
+            throw broken(attempt + " was assigned, though the one before had not failed and its node was not lost");
+        }
+        owners.put(attempt, owner);
+    }
+
+    public void started(Attempt attempt, String owner) {
+        if (!owner.equals(owners.get(attempt))) {
+            throw broken("%s started on %s and belongs to %s".formatted(attempt, owner, owners.get(attempt)));
+        }
+        if (!started.add(attempt)) {
+            throw broken(attempt + " started twice");
+        }
+    }
+
+    /** The attempt's node says that it succeeded, or else that it failed or is given back. */
+    public void ended(Attempt attempt, boolean success) {
+        (success ? succeeded : givenUp).add(attempt);
+    }
+
+    /** The owner was really silent for about a lease. */
+    public void lost(String owner) {
+        lostOwners.add(owner);
+    }
+
+    /** A published result says that this attempt succeeded. */
+    public void credited(Attempt attempt) {
+        if (!succeeded.contains(attempt) || !attempt.equals(latestByTask.get(attempt.ofTask()))) {
+            throw broken(attempt + " is published as a success, and is stale or did not succeed");
+        }
+    }
+
+    private static Violation broken(String detail) {
+        return new Violation("One owner", detail);
+    }
+}

@@ -1,0 +1,42 @@
+package io.evenkeel.internal.guarantees;
+
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeSet;
+
+/**
+ * Guarantee 7: once faults stop, every job that fits some node finishes, and in a state that its own conduct explains.
+ */
+public final class Progress {
+    private final Map<String, Set<String>> expected = new LinkedHashMap<>();
+
+    /** Adds a state in which this job may end. */
+    public void expect(String job, String state) {
+        expected.computeIfAbsent(job, unused -> new TreeSet<>()).add(state);
+    }
+
+    public void result(String job, String state) {
+        Set<String> allowed = expected.remove(job);
+        if (allowed != null && !allowed.contains(state)) {
+            throw new Violation(
+                    "Progress", "job %s ended as %s, and should have ended as %s".formatted(job, state, allowed));
+        }
+    }
+
+    public boolean isMade() {
+        return expected.isEmpty();
+    }
+
+    /** Ask once the faults have stopped and there has been ample time. */
+    public void check() {
+        if (!isMade()) {
+            throw new Violation(
+                    "Progress",
+                    "%d jobs never ended, the first being %s"
+                            .formatted(
+                                    expected.size(),
+                                    expected.keySet().iterator().next()));
+        }
+    }
+}

@@ -1,0 +1,82 @@
+package io.evenkeel.it;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+import io.evenkeel.client.JobClient;
+import io.evenkeel.client.JobStatus;
+import io.evenkeel.internal.gateway.GatewaySettings;
+import io.evenkeel.internal.gateway.http.HttpApi;
+import io.evenkeel.internal.gateway.kafka.Gateway;
+import io.evenkeel.internal.gateway.placement.JobSettings;
+import io.evenkeel.internal.gateway.step.StepSettings;
+import io.evenkeel.internal.messaging.Connection;
+import io.evenkeel.internal.messaging.TopicSetup;
+import io.evenkeel.messaging.Pool;
+import io.evenkeel.schemas.Job;
+import io.evenkeel.schemas.JobState;
+import io.evenkeel.worker.Worker;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.UnaryOperator;
+
+/** A gateway and its workers in this JVM, on the shared broker. */
+final class TestPool implements AutoCloseable {
+    final Pool pool;
+    final Gateway gateway;
+    final Api api;
+    final JobClient client;
+    private final HttpApi http;
+    private final List<Worker> workers = new ArrayList<>();
+
+    TestPool() {
+        this(TestKafka.newPool(), JobSettings.DEFAULT);
+    }
+
+    TestPool(Pool pool, JobSettings jobs) {
+        this.pool = pool;
+        gateway = Gateway.start(
+                new Connection(pool),
+                new GatewaySettings(
+                        GatewaySettings.Source.JOBS,
+                        StepSettings.DEFAULT,
+                        jobs,
+                        TopicSetup.DEFAULT,
+                        GatewaySettings.DEFAULT_LEASE));
+        http = HttpApi.start(gateway, "127.0.0.1", 0);
+        api = new Api("http://127.0.0.1:" + http.port()).awaitReady();
+        client = JobClient.at(api.url());
+    }
+
+    void start(String id, UnaryOperator<Worker.Builder> description) {
+        workers.add(
+                description.apply(Worker.builder(pool, id).grace(Duration.ZERO)).start());
+    }
+
+    /** Returns once the gateway knows that the worker takes jobs. */
+    void add(String id, UnaryOperator<Worker.Builder> description) {
+        start(id, description);
+        await().atMost(Processes.PATIENCE)
+                .until(() -> gateway.members().stream()
+                        .anyMatch(member ->
+                                member.id().equals(id) && member.executor().isPresent()));
+    }
+
+    void awaitState(String id, JobState state) {
+        await().atMost(Processes.PATIENCE)
+                .untilAsserted(() ->
+                        assertThat(client.status(id).map(JobStatus::state)).contains(state));
+    }
+
+    static Job.Builder job(String id, String type, long cost) {
+        return Job.newBuilder().setId(id).setType(type).setCost(cost);
+    }
+
+    @Override
+    public void close() {
+        workers.parallelStream().forEach(Worker::close);
+        http.close();
+        gateway.close();
+    }
+}

@@ -1,0 +1,109 @@
+package io.evenkeel.internal.simulator;
+
+import static java.util.Objects.requireNonNull;
+
+import io.evenkeel.internal.consensus.RoundMessage;
+import io.evenkeel.internal.guarantees.Agreement;
+import io.evenkeel.internal.guarantees.Conservation;
+import io.evenkeel.internal.guarantees.NoLoss;
+import io.evenkeel.internal.guarantees.OneOwner;
+import io.evenkeel.internal.guarantees.Optimality;
+import io.evenkeel.internal.guarantees.Progress;
+import io.evenkeel.internal.guarantees.Violation;
+import io.evenkeel.internal.jobs.States;
+import io.evenkeel.internal.node.Wire;
+import io.evenkeel.internal.schemas.Exchange;
+import io.evenkeel.internal.schemas.Report;
+import io.evenkeel.internal.schemas.ReportKind;
+import io.evenkeel.schemas.Action;
+import io.evenkeel.schemas.Allocation;
+import io.evenkeel.schemas.Assignment;
+import io.evenkeel.schemas.JobResult;
+import io.evenkeel.schemas.JobState;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+
+/** Feeds a pool's records to the checkers of all seven guarantees. The records may come from a real broker as well. */
+public final class Auditor {
+    private record Step(int nodes, Conservation conservation, Map<String, Optimality.Row> rows) {}
+
+    private final Map<Long, Step> steps = new HashMap<>();
+    private final Agreement agreement = new Agreement();
+    private final NoLoss noLoss = new NoLoss();
+    private final OneOwner oneOwner = new OneOwner();
+    private final Progress progress = new Progress();
+
+    public NoLoss noLoss() {
+        return noLoss;
+    }
+
+    public OneOwner oneOwner() {
+        return oneOwner;
+    }
+
+    public Progress progress() {
+        return progress;
+    }
+
+    public void onOpened(long step, int nodes) {
+        if (steps.put(step, new Step(nodes, new Conservation(nodes), new HashMap<>())) != null) {
+            throw new Violation("Agreement", "step " + step + " was opened twice");
+        }
+    }
+
+    public void onExchange(Exchange exchange) {
+        RoundMessage sent = Wire.message(exchange);
+        step(exchange.getStep())
+                .conservation()
+                .sent(sent.sender(), sent.pass(), sent.round(), sent.recipients().length, sent.mass(), sent.tokens());
+    }
+
+    public void onAllocation(Allocation allocation) {
+        agreement.finished(allocation.getStep(), allocation.getNode(), allocation.getLevel(), allocation.getRounds());
+        Step step = step(allocation.getStep());
+        step.rows()
+                .put(
+                        allocation.getNode(),
+                        new Optimality.Row(
+                                allocation.getNode(),
+                                allocation.getCapacity(),
+                                allocation.getOccupied(),
+                                allocation.getArrivals(),
+                                allocation.getWorkload()));
+        if (step.rows().size() == step.nodes()) {
+            Optimality.check(List.copyOf(step.rows().values()), allocation.getResolution());
+        }
+    }
+
+    public void onAssignment(Assignment assignment) {
+        if (assignment.getAction() == Action.START) {
+            oneOwner.assigned(attempt(assignment), assignment.getIncarnation());
+        }
+    }
+
+    public void onReport(Report report) {
+        if (report.getKind() != ReportKind.STARTED) {
+            oneOwner.ended(
+                    new OneOwner.Attempt(report.getJob(), report.getTask(), report.getAttempt()),
+                    report.getKind() == ReportKind.SUCCEEDED);
+        }
+    }
+
+    public void onResult(JobResult result) {
+        noLoss.result(result.getId(), States.name(result.getState()));
+        result.getTasks().stream()
+                .filter(task -> task.getState() == JobState.SUCCEEDED)
+                .forEach(task ->
+                        oneOwner.credited(new OneOwner.Attempt(result.getId(), task.getTask(), task.getAttempt())));
+        progress.result(result.getId(), States.name(result.getState()));
+    }
+
+    static OneOwner.Attempt attempt(Assignment assignment) {
+        return new OneOwner.Attempt(assignment.getJob().getId(), assignment.getTask(), assignment.getAttempt());
+    }
+
+    private Step step(long number) {
+        return requireNonNull(steps.get(number));
+    }
+}

@@ -1,0 +1,27 @@
+package io.evenkeel.internal.simulator;
+
+import java.util.random.RandomGenerator;
+
+/** How records travel: perfectly, or with these chances of trouble. */
+record Network(RandomGenerator random, double delay, double repeat, double loss) {
+    static Network perfect(RandomGenerator random) {
+        return new Network(random, 0, 0, 0);
+    }
+
+    /** How many of this many waiting records get through now. */
+    int delivers(int waiting) {
+        return waiting > 0 && happens(delay) ? random.nextInt(waiting) : waiting;
+    }
+
+    boolean repeats() {
+        return happens(repeat);
+    }
+
+    boolean loses() {
+        return happens(loss);
+    }
+
+    private boolean happens(double chance) {
+        return chance > 0 && random.nextDouble() < chance;
+    }
+}

@@ -1,0 +1,117 @@
+package io.evenkeel.internal.simulator;
+
+import io.evenkeel.executor.Completion;
+import io.evenkeel.internal.executor.AttemptId;
+import io.evenkeel.internal.executor.RunQueue;
+import io.evenkeel.internal.guarantees.NoOvercommit;
+import io.evenkeel.internal.jobs.Estimate;
+import io.evenkeel.internal.messaging.Topic;
+import io.evenkeel.internal.node.Server;
+import io.evenkeel.internal.schemas.ExecutorInfo;
+import io.evenkeel.internal.schemas.Promise;
+import io.evenkeel.internal.schemas.Report;
+import io.evenkeel.node.Load;
+import io.evenkeel.schemas.Assignment;
+import io.evenkeel.schemas.Job;
+import java.time.Duration;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+
+/**
+ * The production run queue, with handlers that only let virtual time pass. A job takes as long as its first argument
+ * says, or else as its cost implies. Its payload, if it has one, is the number of attempts that fail.
+ */
+final class VirtualExecutor implements RunQueue.Effects, Server {
+    private record Running(Assignment assignment, long endsAt) {}
+
+    private final VirtualProcess process;
+    private final VirtualPool pool;
+    private final ExecutorInfo info;
+    private final RunQueue queue;
+    private final NoOvercommit noOvercommit;
+    private final Map<AttemptId, Running> running = new LinkedHashMap<>();
+    private final String incarnation;
+    private int offset;
+
+    VirtualExecutor(VirtualProcess process, String incarnation, ExecutorInfo info) {
+        this.process = process;
+        this.incarnation = incarnation;
+        this.info = info;
+        pool = process.pool;
+        queue = new RunQueue(info, incarnation, this);
+        noOvercommit = new NoOvercommit(incarnation, info.getCores(), info.getMemoryMb());
+        offset = pool.kafka().assignments.size();
+    }
+
+    RunQueue queue() {
+        return queue;
+    }
+
+    void turn(boolean online) {
+        for (Running ended : running.values().stream()
+                .filter(attempt -> attempt.endsAt() <= pool.now())
+                .toList()) {
+            Assignment assignment = ended.assignment();
+            Job job = assignment.getJob();
+            running.remove(AttemptId.of(assignment));
+            noOvercommit.ended(job.getCores(), job.getMemoryMb());
+            boolean fails = assignment.getAttempt()
+                    <= job.getPayload().map(Integer::parseInt).orElse(0);
+            queue.onEnded(
+                    AttemptId.of(assignment),
+                    fails ? Completion.failed("as planned") : Completion.succeeded(),
+                    process.clock());
+        }
+        if (online) {
+            List<Assignment> read = process.fetch(pool.kafka().assignments, offset);
+            offset += read.size();
+            queue.onAssignments(read, process.clock());
+            if (offset == pool.kafka().assignments.size()) {
+                queue.onCaughtUp(process.clock(), process.clock());
+            }
+        }
+        queue.tick(process.clock());
+    }
+
+    @Override
+    public void start(Assignment assignment) {
+        Job job = assignment.getJob();
+        pool.auditor().oneOwner().started(Auditor.attempt(assignment), incarnation);
+        noOvercommit.started(job.getCores(), job.getMemoryMb());
+        long duration = job.getArgs().isEmpty()
+                ? Estimate.of(job, info.getSpeed()).durationMs()
+                : Long.parseLong(job.getArgs().get(0));
+        running.put(AttemptId.of(assignment), new Running(assignment, pool.now() + duration));
+    }
+
+    /** The handler returns a little later, and claims success. */
+    @Override
+    public void interrupt(AttemptId attempt) {
+        running.computeIfPresent(attempt, (id, was) -> new Running(was.assignment(), pool.now() + 20));
+    }
+
+    @Override
+    public void report(Report report) {
+        pool.auditor().onReport(report);
+        process.sendReliably(() -> pool.kafka().append(Topic.REPORTS, report));
+    }
+
+    @Override
+    public Load load(Duration horizon, List<Promise> promised) {
+        return new Load(
+                Math.round(info.getCores() * info.getSpeed() * horizon.toMillis()),
+                queue.occupied(horizon.toMillis(), promised, process.clock()));
+    }
+
+    @Override
+    public Optional<ExecutorInfo> executor() {
+        return queue.isDraining() ? Optional.empty() : Optional.of(info);
+    }
+
+    @Override
+    public int attempts() {
+        return queue.runningCount() + queue.waitingCount();
+    }
+}

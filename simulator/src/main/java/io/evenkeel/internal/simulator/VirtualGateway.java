@@ -1,0 +1,135 @@
+package io.evenkeel.internal.simulator;
+
+import io.evenkeel.internal.gateway.Coordinator;
+import io.evenkeel.internal.gateway.members.Membership;
+import io.evenkeel.internal.gateway.state.Input;
+import io.evenkeel.internal.gateway.state.Outbox;
+import io.evenkeel.internal.gateway.state.PoolState;
+import io.evenkeel.internal.gateway.step.LogEnds;
+import io.evenkeel.internal.gateway.step.Surroundings;
+import io.evenkeel.internal.messaging.Topic;
+import io.evenkeel.internal.schemas.Heartbeat;
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** A gateway: the production coordinator, with the same life around it as on Kafka. */
+public final class VirtualGateway extends VirtualProcess implements Surroundings {
+    private final VirtualKafka kafka;
+    private final PoolState state = new PoolState();
+    private final Membership membership;
+    private final String id;
+    private int ledgerOffset;
+    private int heartbeatOffset;
+    private long nextBeaconAt;
+
+    /** 0 while it is a standby. */
+    private int epoch;
+
+    private @Nullable Coordinator coordinator;
+
+    /** Decided in one turn and committed in the next, so that a fault can fall between the two. */
+    private Outbox.@Nullable Batch uncommitted;
+
+    VirtualGateway(VirtualPool pool, String id) {
+        super(pool);
+        this.id = id;
+        kafka = pool.kafka();
+        membership = new Membership(pool.settings().lease(), clock());
+        heartbeatOffset = kafka.heartbeats.size();
+        nextBeaconAt = clock();
+    }
+
+    public PoolState state() {
+        return state;
+    }
+
+    @Override
+    public Optional<LogEnds> logEnds() {
+        List<Long> exchange =
+                kafka.exchange.stream().map(log -> (long) log.size()).toList();
+        return hasReadAll(Topic.ALLOCATIONS)
+                ? Optional.of(new LogEnds(List.of(), exchange, List.of()))
+                : Optional.empty();
+    }
+
+    @Override
+    public boolean hasReadAll(Topic<?> input) {
+        return coordinator != null
+                && coordinator.nextOffset(input, 0) == kafka.input(input).size();
+    }
+
+    @Override
+    public long wallClock() {
+        return clock();
+    }
+
+    @Override
+    void turn(boolean online) {
+        if (uncommitted != null) {
+            commit(uncommitted, online);
+        }
+        if (!online) {
+            return;
+        }
+        if (pool.isElected(this) != (epoch > 0)) {
+            coordinator = null;
+            epoch = pool.isElected(this) ? kafka.beginTerm() : 0;
+        }
+        hearHeartbeats();
+        if (coordinator == null) {
+            followLedger();
+        } else {
+            lead(coordinator);
+        }
+    }
+
+    /** Without Kafka the outcome is unknown to the gateway, and may be either. */
+    private void commit(Outbox.Batch batch, boolean online) {
+        uncommitted = null;
+        boolean committed = (online || pool.random().nextBoolean()) && kafka.commit(epoch, batch);
+        if (committed && online) {
+            batch.entries().forEach(state::apply);
+            ledgerOffset = kafka.ledger.size();
+            batch.arrivals().forEach(arrivals -> send(() -> kafka.arrivals.add(arrivals)));
+        } else {
+            coordinator = null;
+            epoch = 0;
+        }
+    }
+
+    private void hearHeartbeats() {
+        if (clock() >= nextBeaconAt) {
+            nextBeaconAt = clock() + Membership.BEACON_PERIOD_MS;
+            Heartbeat beacon = Membership.beacon(id, clock());
+            send(() -> kafka.heartbeats.add(beacon));
+        }
+        for (Heartbeat heartbeat : fetch(kafka.heartbeats, heartbeatOffset)) {
+            heartbeatOffset++;
+            membership.onRecord(heartbeat, id, clock());
+            if (coordinator != null) {
+                coordinator.onHeartbeat(heartbeat, clock());
+            }
+        }
+    }
+
+    private void followLedger() {
+        for (Optional<VirtualKafka.Stored> record : fetch(kafka.ledger, ledgerOffset)) {
+            ledgerOffset++;
+            record.ifPresent(stored -> state.apply(stored.key(), stored.entry()));
+        }
+        if (epoch > 0 && ledgerOffset == kafka.ledger.size()) {
+            coordinator = new Coordinator(pool.settings(), state, membership, kafka.codecs, this, clock());
+        }
+    }
+
+    private void lead(Coordinator active) {
+        for (Topic<?> topic : active.inputs()) {
+            int offset = (int) active.nextOffset(topic, 0);
+            for (byte[] value : active.wants(topic) ? fetch(kafka.input(topic), offset) : List.<byte[]>of()) {
+                active.onInput(topic, new Input(topic.name(), 0, offset++, null, value), clock());
+            }
+        }
+        uncommitted = active.tick(clock()).orElse(null);
+    }
+}

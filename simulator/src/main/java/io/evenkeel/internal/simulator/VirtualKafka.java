@@ -1,0 +1,100 @@
+package io.evenkeel.internal.simulator;
+
+import io.evenkeel.internal.gateway.state.Outbox;
+import io.evenkeel.internal.messaging.Connection;
+import io.evenkeel.internal.messaging.Topic;
+import io.evenkeel.internal.schemas.Arrivals;
+import io.evenkeel.internal.schemas.Exchange;
+import io.evenkeel.internal.schemas.Heartbeat;
+import io.evenkeel.internal.schemas.LedgerEntry;
+import io.evenkeel.schemas.Assignment;
+import io.evenkeel.schemas.DeadLetter;
+import io.evenkeel.schemas.JobResult;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Stream;
+import org.apache.avro.specific.SpecificRecord;
+import org.jspecify.annotations.Nullable;
+
+/** The pool's topics as lists, with what Evenkeel relies on of Kafka: order, atomic commits, fencing and compaction. */
+final class VirtualKafka {
+    static final int EXCHANGE_PARTITIONS = 3;
+
+    /** A record of the ledger topic. A null entry is a tombstone. */
+    record Stored(String key, @Nullable LedgerEntry entry) {}
+
+    final List<Heartbeat> heartbeats = new ArrayList<>();
+    final List<Arrivals> arrivals = new ArrayList<>();
+    final List<List<Exchange>> exchange = Stream.<List<Exchange>>generate(ArrayList::new)
+            .limit(EXCHANGE_PARTITIONS)
+            .toList();
+    final List<Assignment> assignments = new ArrayList<>();
+    final List<JobResult> results = new ArrayList<>();
+    final List<DeadLetter> deadLetters = new ArrayList<>();
+
+    /** Compaction leaves gaps, as it does among Kafka's offsets. */
+    final List<Optional<Stored>> ledger = new ArrayList<>();
+
+    /** For encoding only; it never connects. */
+    final Connection codecs;
+
+    private final Map<Topic<?>, List<byte[]>> inputs = new HashMap<>();
+    private final Auditor auditor;
+    private int epoch;
+
+    VirtualKafka(Connection codecs, Auditor auditor) {
+        this.codecs = codecs;
+        this.auditor = auditor;
+    }
+
+    /** One of the topics that the active gateway takes in. */
+    List<byte[]> input(Topic<?> topic) {
+        return inputs.computeIfAbsent(topic, unused -> new ArrayList<>());
+    }
+
+    <T extends SpecificRecord> void append(Topic<T> topic, T value) {
+        input(topic).add(codecs.codec(topic).encode(value));
+    }
+
+    /** Fences every earlier writer of the ledger. */
+    int beginTerm() {
+        return ++epoch;
+    }
+
+    /** Returns false, and writes nothing, if the writer has been fenced. */
+    boolean commit(int writerEpoch, Outbox.Batch batch) {
+        if (writerEpoch != epoch) {
+            return false;
+        }
+        batch.entries().forEach((key, entry) -> ledger.add(Optional.of(new Stored(key, entry))));
+        batch.arrivals().stream()
+                .findFirst()
+                .ifPresent(
+                        any -> auditor.onOpened(any.getStep(), batch.arrivals().size()));
+        for (Outbox.Outgoing<?> record : batch.records()) {
+            if (record.value() instanceof Assignment assignment) {
+                assignments.add(assignment);
+                auditor.onAssignment(assignment);
+            } else if (record.value() instanceof JobResult result) {
+                results.add(result);
+                auditor.onResult(result);
+            } else {
+                deadLetters.add((DeadLetter) record.value());
+            }
+        }
+        return true;
+    }
+
+    /** Keeps only the last record of each key among those before {@code end}. */
+    void compact(int end) {
+        Set<String> seen = new HashSet<>();
+        for (int offset = end - 1; offset >= 0; offset--) {
+            ledger.set(offset, ledger.get(offset).filter(stored -> seen.add(stored.key())));
+        }
+    }
+}

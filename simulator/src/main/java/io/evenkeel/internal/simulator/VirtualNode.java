@@ -1,0 +1,132 @@
+package io.evenkeel.internal.simulator;
+
+import io.evenkeel.internal.messaging.Topic;
+import io.evenkeel.internal.node.HostedNode;
+import io.evenkeel.internal.node.NodeHost;
+import io.evenkeel.internal.node.NodeOutbox;
+import io.evenkeel.internal.schemas.Arrivals;
+import io.evenkeel.internal.schemas.Exchange;
+import io.evenkeel.internal.schemas.ExecutorInfo;
+import io.evenkeel.internal.schemas.Heartbeat;
+import io.evenkeel.internal.schemas.Position;
+import io.evenkeel.schemas.Allocation;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+
+/** A node: the production host and run queue, reading and writing virtual topics. */
+public final class VirtualNode extends VirtualProcess implements NodeOutbox {
+    private final String id;
+    private final String incarnation;
+    private final ExecutorInfo info;
+    private final VirtualKafka kafka;
+    private final VirtualExecutor executor;
+    private final NodeHost host;
+    private final Map<Integer, Integer> exchangeOffsets = new TreeMap<>();
+    private int arrivalsOffset;
+    private long deafUntil;
+    private long graceEndsAt = Long.MAX_VALUE;
+    private boolean left;
+
+    VirtualNode(VirtualPool pool, String id, String incarnation, ExecutorInfo info) {
+        super(pool);
+        this.id = id;
+        this.incarnation = incarnation;
+        this.info = info;
+        kafka = pool.kafka();
+        executor = new VirtualExecutor(this, incarnation, info);
+        host = new NodeHost(List.of(new HostedNode(id, incarnation, executor)), this, clock());
+        arrivalsOffset = kafka.arrivals.size();
+    }
+
+    public String id() {
+        return id;
+    }
+
+    public String incarnation() {
+        return incarnation;
+    }
+
+    public ExecutorInfo info() {
+        return info;
+    }
+
+    /** The attempts that it is running, or that wait on it. */
+    public int attempts() {
+        return executor.attempts();
+    }
+
+    /** It heartbeats and runs its jobs, but reads nothing of any step. */
+    public void deafen(long millis) {
+        deafUntil = pool.now() + millis;
+    }
+
+    /** An orderly shutdown. */
+    public void terminate(long graceMs) {
+        executor.queue().drain(clock());
+        graceEndsAt = Math.min(graceEndsAt, pool.now() + graceMs);
+    }
+
+    public boolean isTerminating() {
+        return executor.queue().isDraining();
+    }
+
+    @Override
+    void turn(boolean online) {
+        if (left) {
+            if (!hasUnsent()) {
+                kill();
+            }
+            return;
+        }
+        executor.turn(online);
+        if (online && pool.now() >= deafUntil) {
+            takePartInSteps();
+        }
+        host.tick(clock());
+        if (pool.now() >= graceEndsAt) {
+            executor.queue().cutShort(clock());
+        }
+        if (isTerminating() && attempts() == 0) {
+            host.leave(clock());
+            left = true;
+        }
+    }
+
+    @Override
+    public void exchange(int partition, Exchange exchange) {
+        pool.auditor().onExchange(exchange);
+        send(() -> kafka.exchange.get(partition).add(exchange));
+    }
+
+    @Override
+    public void allocation(Allocation allocation) {
+        pool.onAllocation(allocation);
+        send(() -> kafka.append(Topic.ALLOCATIONS, allocation));
+    }
+
+    @Override
+    public void heartbeat(Heartbeat heartbeat) {
+        send(() -> kafka.heartbeats.add(heartbeat));
+    }
+
+    private void takePartInSteps() {
+        for (Arrivals arrivals : fetch(kafka.arrivals, arrivalsOffset)) {
+            arrivalsOffset++;
+            if (host.onArrivals(arrivals, clock())) {
+                exchangeOffsets
+                        .keySet()
+                        .retainAll(arrivals.getReadFrom().stream()
+                                .map(Position::getPartition)
+                                .toList());
+                arrivals.getReadFrom()
+                        .forEach(from -> exchangeOffsets.putIfAbsent(from.getPartition(), (int) from.getOffset()));
+            }
+        }
+        exchangeOffsets.replaceAll((partition, offset) -> {
+            List<Exchange> read = fetch(kafka.exchange.get(partition), offset);
+            read.forEach(exchange -> host.onExchange(exchange, clock()));
+            return offset + read.size();
+        });
+    }
+}

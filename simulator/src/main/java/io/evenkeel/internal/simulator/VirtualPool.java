@@ -1,0 +1,216 @@
+package io.evenkeel.internal.simulator;
+
+import io.evenkeel.internal.consensus.StepRules;
+import io.evenkeel.internal.gateway.GatewaySettings;
+import io.evenkeel.internal.messaging.Connection;
+import io.evenkeel.internal.messaging.Topic;
+import io.evenkeel.internal.schemas.ExecutorInfo;
+import io.evenkeel.internal.schemas.Request;
+import io.evenkeel.internal.schemas.RequestKind;
+import io.evenkeel.messaging.Pool;
+import io.evenkeel.schemas.Allocation;
+import io.evenkeel.schemas.Assignment;
+import io.evenkeel.schemas.DeadLetter;
+import io.evenkeel.schemas.Job;
+import io.evenkeel.schemas.JobResult;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Random;
+import java.util.function.BooleanSupplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A whole pool in one thread. Time moves in ticks, in each of which every process takes a turn. One seed fixes it all.
+ */
+public final class VirtualPool {
+    static final long TICK_MS = 20;
+
+    /** As a consumer group's session does. */
+    private static final long ELECTION_TIMEOUT_MS = 6000;
+
+    /** A node's last heartbeat may be this much older than its silence, or be lost with the one before. */
+    private static final long HEARTBEAT_SLACK_MS = 3500;
+
+    private final GatewaySettings settings;
+    private final Random random;
+    private final Auditor auditor = new Auditor();
+    private final VirtualKafka kafka = new VirtualKafka(new Connection(Pool.at("virtual:0")), auditor);
+    private final List<VirtualNode> nodes = new ArrayList<>();
+    private final List<VirtualGateway> gateways = new ArrayList<>();
+    private final List<Allocation> allocations = new ArrayList<>();
+    private final Map<VirtualNode, Long> silence = new HashMap<>();
+    private Network network;
+    private @Nullable VirtualGateway elected;
+    private long electedSeenAt;
+    private long brokerDownUntil;
+    private long now;
+    private int processes;
+
+    public VirtualPool(GatewaySettings settings, long seed) {
+        this.settings = settings;
+        random = new Random(StepRules.deriveSeed(seed, 0));
+        network = Network.perfect(random);
+    }
+
+    public VirtualGateway startGateway() {
+        VirtualGateway gateway = new VirtualGateway(this, "gateway#" + ++processes);
+        gateways.add(gateway);
+        return gateway;
+    }
+
+    public VirtualNode startNode(String id, ExecutorInfo info) {
+        VirtualNode node = new VirtualNode(this, id, id + "#" + ++processes, info);
+        nodes.add(node);
+        return node;
+    }
+
+    /** Kafka has the job from now on, so it counts as acknowledged. */
+    public void submit(Job job) {
+        kafka.append(Topic.JOBS, job);
+        auditor.noLoss().acknowledged(job.getId());
+    }
+
+    public void request(RequestKind kind, String subject) {
+        kafka.append(Topic.REQUESTS, new Request(kind, subject));
+    }
+
+    /** Writes any bytes to one of the gateway's inputs. */
+    public void write(Topic<?> topic, byte[] value) {
+        kafka.input(topic).add(value);
+    }
+
+    public void stopBroker(long millis) {
+        brokerDownUntil = now + millis;
+    }
+
+    public void compactLedger() {
+        kafka.compact(random.nextInt(kafka.ledger.size() + 1));
+    }
+
+    /** The chances that records are held back, repeated and lost. */
+    public void disturbNetwork(double delay, double repeat, double loss) {
+        network = new Network(random, delay, repeat, loss);
+    }
+
+    public void run(long millis) {
+        runUntil(() -> false, millis);
+    }
+
+    /** Returns whether the condition came to hold within the time. */
+    public boolean runUntil(BooleanSupplier condition, long millis) {
+        long end = now + millis;
+        while (!condition.getAsBoolean()) {
+            if (now >= end) {
+                return false;
+            }
+            tick();
+        }
+        return true;
+    }
+
+    public long now() {
+        return now;
+    }
+
+    public Auditor auditor() {
+        return auditor;
+    }
+
+    /** Those that are not dead. */
+    public List<VirtualNode> nodes() {
+        return nodes.stream().filter(node -> !node.isDead()).toList();
+    }
+
+    /** Those that are not dead. */
+    public List<VirtualGateway> gateways() {
+        return gateways.stream().filter(gateway -> !gateway.isDead()).toList();
+    }
+
+    public Optional<VirtualGateway> elected() {
+        return Optional.ofNullable(elected);
+    }
+
+    public List<Allocation> allocations() {
+        return Collections.unmodifiableList(allocations);
+    }
+
+    public List<Assignment> assignments() {
+        return Collections.unmodifiableList(kafka.assignments);
+    }
+
+    public List<JobResult> results() {
+        return Collections.unmodifiableList(kafka.results);
+    }
+
+    public List<DeadLetter> deadLetters() {
+        return Collections.unmodifiableList(kafka.deadLetters);
+    }
+
+    GatewaySettings settings() {
+        return settings;
+    }
+
+    Random random() {
+        return random;
+    }
+
+    Network network() {
+        return network;
+    }
+
+    VirtualKafka kafka() {
+        return kafka;
+    }
+
+    boolean isBrokerUp() {
+        return now >= brokerDownUntil;
+    }
+
+    boolean isElected(VirtualGateway gateway) {
+        return gateway.equals(elected);
+    }
+
+    void onAllocation(Allocation allocation) {
+        allocations.add(allocation);
+        auditor.onAllocation(allocation);
+    }
+
+    private void tick() {
+        now += TICK_MS;
+        if (isBrokerUp()) {
+            elect();
+            nodes.forEach(this::measureSilence);
+        }
+        List<VirtualProcess> order = new ArrayList<>(gateways);
+        order.addAll(nodes);
+        Collections.shuffle(order, random);
+        order.forEach(VirtualProcess::run);
+    }
+
+    private void elect() {
+        if (elected != null && elected.isHealthy()) {
+            electedSeenAt = now;
+        } else if (elected == null || now - electedSeenAt >= ELECTION_TIMEOUT_MS) {
+            elected = gateways.stream()
+                    .filter(VirtualProcess::isHealthy)
+                    .findFirst()
+                    .orElse(null);
+            electedSeenAt = now;
+        }
+    }
+
+    /** Only a node's own fault can excuse running its jobs again: time in which the broker is down does not count. */
+    private void measureSilence(VirtualNode node) {
+        long silent = node.isHealthy()
+                ? Math.max(0, silence.getOrDefault(node, 0L) - 2 * TICK_MS)
+                : silence.getOrDefault(node, 0L) + TICK_MS;
+        silence.put(node, silent);
+        if (silent >= settings.lease().toMillis() - HEARTBEAT_SLACK_MS) {
+            auditor.oneOwner().lost(node.incarnation());
+        }
+    }
+}

@@ -1,0 +1,93 @@
+package io.evenkeel.internal.simulator;
+
+import java.util.ArrayDeque;
+import java.util.List;
+import java.util.Queue;
+
+/** A process with a clock of its own, that can be paused, cut off from Kafka or killed. */
+public abstract class VirtualProcess {
+    private static final long MAX_CLOCK_SKEW_MS = 3_600_000;
+
+    final VirtualPool pool;
+    private final long skew;
+    private final Queue<Runnable> unsent = new ArrayDeque<>();
+    private long pausedUntil;
+    private long cutOffUntil;
+    private boolean dead;
+
+    VirtualProcess(VirtualPool pool) {
+        this.pool = pool;
+        skew = pool.random().nextLong(-MAX_CLOCK_SKEW_MS, MAX_CLOCK_SKEW_MS);
+    }
+
+    public final void pause(long millis) {
+        pausedUntil = pool.now() + millis;
+    }
+
+    public final void cutOff(long millis) {
+        cutOffUntil = pool.now() + millis;
+    }
+
+    /** What it has not yet sent is lost. */
+    public final void kill() {
+        dead = true;
+    }
+
+    public final boolean isDead() {
+        return dead;
+    }
+
+    /** Whether the process itself is in order, whatever the state of the broker. */
+    final boolean isHealthy() {
+        return !dead && pool.now() >= pausedUntil && pool.now() >= cutOffUntil;
+    }
+
+    final long clock() {
+        return pool.now() + skew;
+    }
+
+    final void run() {
+        if (!dead && pool.now() >= pausedUntil) {
+            boolean online = isHealthy() && pool.isBrokerUp();
+            if (online) {
+                flush();
+            }
+            turn(online);
+        }
+    }
+
+    abstract void turn(boolean online);
+
+    /** Queues a write, as a producer would. It may be repeated. */
+    final void sendReliably(Runnable write) {
+        unsent.add(write);
+    }
+
+    /** Likewise, for a record whose loss the design must survive. */
+    final void send(Runnable write) {
+        if (!pool.network().loses()) {
+            unsent.add(write);
+        }
+    }
+
+    final boolean hasUnsent() {
+        return !unsent.isEmpty();
+    }
+
+    /** The records from an offset on, of which the network may hold back the last. */
+    final <T> List<T> fetch(List<T> log, int offset) {
+        return offset >= log.size()
+                ? List.of()
+                : List.copyOf(log.subList(offset, offset + pool.network().delivers(log.size() - offset)));
+    }
+
+    private void flush() {
+        for (int count = pool.network().delivers(unsent.size()); count > 0; count--) {
+            Runnable write = unsent.remove();
+            write.run();
+            if (pool.network().repeats()) {
+                write.run();
+            }
+        }
+    }
+}
