@@ -25,6 +25,7 @@ import java.util.Set;
 import java.util.concurrent.TimeoutException;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
+import javax.net.ssl.SSLContext;
 
 /**
  * Submits jobs to a gateway, and waits for them. Immutable and thread-safe.
@@ -51,6 +52,16 @@ public final class JobClient {
     /** The gateway at this URL. Any gateway of a pool will do. */
     public static JobClient at(String url) {
         return new JobClient(new GatewayHttp(url));
+    }
+
+    /** This client, presenting the gateway's token. */
+    public JobClient withToken(String token) {
+        return new JobClient(http.withToken(token));
+    }
+
+    /** This client, trusting what the context trusts in place of the JVM's authorities. */
+    public JobClient withTls(SSLContext tls) {
+        return new JobClient(http.withTls(tls));
     }
 
     /** Returns the job's id, once Kafka has the job durably. */

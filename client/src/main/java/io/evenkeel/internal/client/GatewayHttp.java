@@ -6,6 +6,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import io.evenkeel.client.GatewayException;
 import io.evenkeel.internal.messaging.Daemon;
 import io.evenkeel.internal.text.Json;
+import io.evenkeel.internal.text.Tokens;
 import io.evenkeel.internal.text.Urls;
 import java.io.IOException;
 import java.net.HttpURLConnection;
@@ -15,6 +16,8 @@ import java.net.http.HttpClient;
 import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
 import java.time.Duration;
+import java.util.Optional;
+import javax.net.ssl.SSLContext;
 import org.jspecify.annotations.Nullable;
 
 /** JSON requests to one gateway. Every failure is a {@link GatewayException}. Thread-safe. */
@@ -28,14 +31,26 @@ public final class GatewayHttp {
     private static final Duration RETRY_PAUSE = Duration.ofMillis(500);
 
     private final String base;
-    private final HttpClient client = HttpClient.newBuilder()
-            .version(HttpClient.Version.HTTP_1_1)
-            .connectTimeout(CONNECT_TIMEOUT)
-            .build();
+    private final Optional<String> token;
+    private final HttpClient client;
 
     /** Throws {@link IllegalArgumentException} unless it is an HTTP or HTTPS URL. Without a scheme it is HTTP. */
     public GatewayHttp(String url) {
-        base = Urls.base("the gateway's URL", url);
+        this(Urls.base("the gateway's URL", url), Optional.empty(), clients().build());
+    }
+
+    private GatewayHttp(String base, Optional<String> token, HttpClient client) {
+        this.base = base;
+        this.token = token;
+        this.client = client;
+    }
+
+    public GatewayHttp withToken(String newToken) {
+        return new GatewayHttp(base, Optional.of(Tokens.require(newToken)), client);
+    }
+
+    public GatewayHttp withTls(SSLContext tls) {
+        return new GatewayHttp(base, token, clients().sslContext(tls).build());
     }
 
     /** For one segment of a path, or one value of a query. */
@@ -56,6 +71,7 @@ public final class GatewayHttp {
                         body == null
                                 ? HttpRequest.BodyPublishers.noBody()
                                 : HttpRequest.BodyPublishers.ofString(body.toString()));
+        token.ifPresent(secret -> request.header("Authorization", "Bearer " + secret));
         long deadline = Daemon.now() + PATIENCE.toMillis();
         try {
             while (true) {
@@ -72,6 +88,10 @@ public final class GatewayHttp {
             Thread.currentThread().interrupt();
             throw new GatewayException(0, "interrupted while waiting for the gateway at " + base);
         }
+    }
+
+    private static HttpClient.Builder clients() {
+        return HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).connectTimeout(CONNECT_TIMEOUT);
     }
 
     private JsonNode read(HttpResponse<byte[]> response) {

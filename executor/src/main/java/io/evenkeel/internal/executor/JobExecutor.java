@@ -15,8 +15,6 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
-import java.util.concurrent.locks.LockSupport;
-import java.util.function.BooleanSupplier;
 import java.util.function.LongConsumer;
 
 /** A running executor: a {@link RunQueue} with real threads, a real clock and Kafka around it. Thread-safe. */
@@ -86,11 +84,11 @@ public final class JobExecutor implements AutoCloseable {
     @Override
     public void close() {
         update(queue::drain);
-        waitUntil(() -> running() == 0, grace);
+        Daemon.waitUntil(() -> running() == 0, grace);
         update(queue::cutShort);
-        waitUntil(() -> running() == 0, LAST_WAIT);
+        Daemon.waitUntil(() -> running() == 0, LAST_WAIT);
         reading.close();
-        waitUntil(reporter::isIdle, LAST_WAIT);
+        Daemon.waitUntil(reporter::isIdle, LAST_WAIT);
         ticker.shutdown();
         reporter.close();
         threads.close();
@@ -98,15 +96,6 @@ public final class JobExecutor implements AutoCloseable {
 
     private synchronized void update(LongConsumer change) {
         change.accept(Daemon.now());
-    }
-
-    private static void waitUntil(BooleanSupplier condition, Duration limit) {
-        long deadline = Daemon.now() + limit.toMillis();
-        while (!condition.getAsBoolean()
-                && Daemon.now() < deadline
-                && !Thread.currentThread().isInterrupted()) {
-            LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(10));
-        }
     }
 
     private final class Wiring implements RunQueue.Effects, AssignmentReader.Listener {

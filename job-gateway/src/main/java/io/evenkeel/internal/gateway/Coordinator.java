@@ -116,7 +116,8 @@ public final class Coordinator {
     }
 
     public void onHeartbeat(Heartbeat heartbeat, long now) {
-        heartbeat.getTrouble().ifPresent(trouble -> stepper.onTrouble(heartbeat.getNode(), trouble, now));
+        roster.refuseIfDuplicate(heartbeat);
+        stepper.onHeartbeat(heartbeat, now);
     }
 
     /** Acts on the time, and returns what must now be committed, if anything. */

@@ -6,6 +6,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.ThreadFactory;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
 import org.apache.kafka.common.KafkaException;
 import org.slf4j.Logger;
@@ -17,6 +18,7 @@ import org.slf4j.LoggerFactory;
  */
 public final class Daemon implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(Daemon.class);
+    private static final Duration POLL_PAUSE = Duration.ofMillis(20);
     private static final Duration RETRY_PAUSE = Duration.ofMillis(500);
     private static final Duration REPEAT_WARNING_AFTER = Duration.ofSeconds(30);
 
@@ -40,6 +42,18 @@ public final class Daemon implements AutoCloseable {
         Daemon daemon = new Daemon(name, connection, session);
         daemon.thread.start();
         return daemon;
+    }
+
+    /** Polls, and returns whether the condition came to hold in time. An interruption ends the wait. */
+    public static boolean waitUntil(BooleanSupplier condition, Duration limit) {
+        long deadline = now() + limit.toMillis();
+        while (!condition.getAsBoolean()) {
+            if (now() >= deadline || Thread.currentThread().isInterrupted()) {
+                return false;
+            }
+            LockSupport.parkNanos(POLL_PAUSE.toNanos());
+        }
+        return true;
     }
 
     /** Makes helper threads, which do not keep the JVM alive. */

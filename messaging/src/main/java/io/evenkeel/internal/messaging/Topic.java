@@ -6,6 +6,7 @@ import io.evenkeel.internal.schemas.Arrivals;
 import io.evenkeel.internal.schemas.Exchange;
 import io.evenkeel.internal.schemas.Heartbeat;
 import io.evenkeel.internal.schemas.LedgerEntry;
+import io.evenkeel.internal.schemas.Notice;
 import io.evenkeel.internal.schemas.Report;
 import io.evenkeel.internal.schemas.Request;
 import io.evenkeel.messaging.Pool;
@@ -44,6 +45,8 @@ public record Topic<T extends SpecificRecord>(String name, Class<T> type, Layout
             new Topic<>("dead-letters", DeadLetter.class, Layout.ANY, Duration.ofDays(14));
     public static final Topic<Heartbeat> HEARTBEATS =
             new Topic<>("heartbeats", Heartbeat.class, Layout.ORDERED, Duration.ofMinutes(10));
+    public static final Topic<Notice> NOTICES =
+            new Topic<>("notices", Notice.class, Layout.ORDERED, Duration.ofMinutes(10));
     public static final Topic<Request> REQUESTS =
             new Topic<>("requests", Request.class, Layout.ORDERED, Duration.ofDays(7));
     public static final Topic<LedgerEntry> LEDGER =
@@ -60,6 +63,7 @@ public record Topic<T extends SpecificRecord>(String name, Class<T> type, Layout
             ALLOCATIONS,
             DEAD_LETTERS,
             HEARTBEATS,
+            NOTICES,
             REQUESTS,
             LEDGER);
 

@@ -17,18 +17,22 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.IntPredicate;
+import java.util.stream.Stream;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.clients.consumer.ConsumerRecords;
 import org.apache.kafka.clients.consumer.KafkaConsumer;
 import org.apache.kafka.common.TopicPartition;
 
-/** Reads a host's arrivals, and just those partitions of the exchange topic that its in-neighbours write. */
+/**
+ * Reads a host's arrivals and notices, and just those partitions of the exchange topic that its in-neighbours write.
+ */
 final class Inbox {
     private final Connection connection;
     private final KafkaConsumer<byte[], byte[]> consumer;
     private final Set<String> ids;
     private final String arrivalsTopic;
-    private final Set<TopicPartition> arrivalsPartitions;
+    private final TopicPartition notices;
+    private final Set<TopicPartition> alwaysRead;
     private final int exchangePartitions;
 
     /** Where the newest step begins on each partition that a node here needs. */
@@ -42,13 +46,14 @@ final class Inbox {
         this.ids = ids;
         arrivalsTopic = Topic.ARRIVALS.in(connection.pool());
         List<TopicPartition> all = connection.partitions(consumer, Topic.ARRIVALS);
-        arrivalsPartitions = ids.stream()
-                .map(id -> all.get(Topic.partitionOf(id, all.size())))
+        notices = Topic.NOTICES.partition(connection.pool(), 0);
+        alwaysRead = Stream.concat(
+                        Stream.of(notices), ids.stream().map(id -> all.get(Topic.partitionOf(id, all.size()))))
                 .collect(toSet());
         // Asking now also fetches the topic's metadata, which would otherwise delay the first round.
         exchangePartitions = connection.partitions(consumer, Topic.EXCHANGE).size();
-        consumer.assign(arrivalsPartitions);
-        consumer.endOffsets(arrivalsPartitions).forEach(consumer::seek);
+        consumer.assign(alwaysRead);
+        consumer.endOffsets(alwaysRead).forEach(consumer::seek);
     }
 
     /** Waits up to {@code timeout} for records, and hands over those that came. */
@@ -56,7 +61,9 @@ final class Inbox {
         ConsumerRecords<byte[], byte[]> records = consumer.poll(timeout);
         List<Arrivals> opened = new ArrayList<>();
         for (ConsumerRecord<byte[], byte[]> record : records) {
-            if (!record.topic().equals(arrivalsTopic)) {
+            if (record.topic().equals(notices.topic())) {
+                connection.read(Topic.NOTICES, record).ifPresent(host::onNotice);
+            } else if (!record.topic().equals(arrivalsTopic)) {
                 connection.read(Topic.EXCHANGE, record).ifPresent(exchange -> host.onExchange(exchange, Daemon.now()));
             } else if (record.key() != null && ids.contains(new String(record.key(), UTF_8))) {
                 connection.read(Topic.ARRIVALS, record).filter(this::fitsTopic).ifPresent(opened::add);
@@ -96,7 +103,7 @@ final class Inbox {
 
     private void reassign() {
         Set<TopicPartition> before = consumer.assignment();
-        Set<TopicPartition> after = new HashSet<>(arrivalsPartitions);
+        Set<TopicPartition> after = new HashSet<>(alwaysRead);
         after.addAll(needed.keySet());
         if (!after.equals(before)) {
             consumer.assign(after);

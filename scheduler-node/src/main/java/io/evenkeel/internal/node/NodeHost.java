@@ -3,7 +3,9 @@ package io.evenkeel.internal.node;
 import io.evenkeel.internal.consensus.RoundMessage;
 import io.evenkeel.internal.schemas.Arrivals;
 import io.evenkeel.internal.schemas.Exchange;
+import io.evenkeel.internal.schemas.Notice;
 import io.evenkeel.internal.text.Text;
+import io.evenkeel.messaging.EvenkeelException;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -68,6 +70,15 @@ public final class NodeHost {
                     participant.receive(step, message, now);
                 }
             }
+        }
+    }
+
+    /** Throws {@link EvenkeelException} if it refuses one of these nodes, which ends them all. */
+    public void onNotice(Notice notice) {
+        Participant participant = participants.get(notice.getNode());
+        if (participant != null && participant.isRefusedBy(notice)) {
+            throw new EvenkeelException(
+                    "the node " + Text.quote(notice.getNode()) + " was refused: " + Text.printable(notice.getReason()));
         }
     }
 

@@ -8,13 +8,16 @@ import io.evenkeel.internal.consensus.Outcome;
 import io.evenkeel.internal.consensus.RoundMessage;
 import io.evenkeel.internal.schemas.Arrivals;
 import io.evenkeel.internal.schemas.Heartbeat;
+import io.evenkeel.internal.schemas.Notice;
 import io.evenkeel.internal.schemas.Promise;
+import io.evenkeel.internal.schemas.Stall;
 import io.evenkeel.internal.schemas.Trouble;
 import io.evenkeel.internal.schemas.Usage;
 import io.evenkeel.node.Load;
 import io.evenkeel.schemas.Allocation;
 import java.time.Duration;
 import java.util.List;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -32,6 +35,8 @@ final class Participant {
     private Duration horizon = Duration.ofSeconds(1);
     private @Nullable Run run;
     private @Nullable Trouble trouble;
+    private @Nullable Stall stall;
+    private long roundBeganAt;
     private long nextHeartbeatAt;
     private boolean loadSourceFailing;
 
@@ -46,6 +51,10 @@ final class Participant {
         return step;
     }
 
+    boolean isRefusedBy(Notice notice) {
+        return notice.getIncarnation().equals(node.incarnation());
+    }
+
     boolean isNewTo(Arrivals arrivals) {
         return arrivals.getStep() > step && arrivals.getIncarnation().equals(node.incarnation());
     }
@@ -55,6 +64,8 @@ final class Participant {
         step = arrivals.getStep();
         run = null;
         trouble = null;
+        stall = null;
+        roundBeganAt = now;
         try {
             horizon = Duration.ofMillis(arrivals.getHorizonMs());
             Load load = sample(horizon, arrivals.getPromised());
@@ -75,13 +86,21 @@ final class Participant {
     void receive(long messageStep, RoundMessage message, long now) {
         enforceDeadline(now);
         if (run != null && messageStep == step) {
+            int round = run.consensus().round();
             run.consensus().receive(message);
+            if (run.consensus().round() > round || run.consensus().outcome().isPresent()) {
+                roundBeganAt = now;
+                setStall(null, now);
+            }
             publishIfDone(run, now);
         }
     }
 
     void tick(long now) {
         enforceDeadline(now);
+        if (run != null && stall == null && now - roundBeganAt >= run.arrivals().getStallMs()) {
+            setStall(new Stall(step, run.consensus().round(), run.consensus().waitingFor()), now);
+        }
         if (now >= nextHeartbeatAt) {
             heartbeat(false, now);
         }
@@ -90,6 +109,14 @@ final class Participant {
     void leave(long now) {
         run = null;
         heartbeat(true, now);
+    }
+
+    /** A change is news that the gateway needs at once. */
+    private void setStall(@Nullable Stall next, long now) {
+        if (!Objects.equals(stall, next)) {
+            stall = next;
+            heartbeat(false, now);
+        }
     }
 
     private void enforceDeadline(long now) {
@@ -140,7 +167,8 @@ final class Participant {
                 node.server().executor().orElse(null),
                 new Usage(
                         (double) load.occupied() / Math.max(1, load.capacity()),
-                        node.server().attempts())));
+                        node.server().attempts()),
+                stall));
     }
 
     private Load sample(Duration span, List<Promise> promised) {

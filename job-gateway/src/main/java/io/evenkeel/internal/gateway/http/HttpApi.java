@@ -9,7 +9,13 @@ import io.javalin.Javalin;
 import io.javalin.config.RoutesConfig;
 import io.javalin.http.HttpResponseException;
 import io.javalin.http.HttpStatus;
-import java.util.Objects;
+import org.eclipse.jetty.server.HttpConfiguration;
+import org.eclipse.jetty.server.HttpConnectionFactory;
+import org.eclipse.jetty.server.SecureRequestCustomizer;
+import org.eclipse.jetty.server.Server;
+import org.eclipse.jetty.server.ServerConnector;
+import org.eclipse.jetty.server.SslConnectionFactory;
+import org.eclipse.jetty.util.ssl.SslContextFactory;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -19,41 +25,58 @@ public final class HttpApi implements AutoCloseable {
 
     private final Javalin server;
 
-    private HttpApi(Javalin server) {
+    private final Endpoint endpoint;
+
+    private HttpApi(Javalin server, Endpoint endpoint) {
         this.server = server;
+        this.endpoint = endpoint;
     }
 
-    /** Port 0 takes a free one. Throws {@link EvenkeelException} if it cannot listen there. */
-    public static HttpApi start(Gateway gateway, String host, int port) {
+    /** Throws {@link EvenkeelException} if it cannot listen there. */
+    public static HttpApi start(Gateway gateway, Endpoint endpoint) {
         Javalin server = Javalin.create(config -> {
             config.startup.showJavalinBanner = false;
             config.startup.showOldJavalinVersionWarning = false;
             config.startup.startupWatcherEnabled = false;
             config.http.prefer405over404 = true;
+            config.jetty.addConnector((jetty, http) -> connector(jetty, http, endpoint));
+            config.routes.before(new Guard(endpoint)::check);
             route(config.routes, gateway);
             explainFailures(config.routes);
         });
         try {
-            return new HttpApi(server.start(host, port));
+            return new HttpApi(server.start(), endpoint);
         } catch (RuntimeException e) {
             Throwable cause = e;
             while (cause.getCause() != null) {
                 cause = cause.getCause();
             }
             throw new EvenkeelException(
-                    "cannot listen on %s:%d: %s"
-                            .formatted(host, port, Objects.requireNonNullElse(cause.getMessage(), "unknown host")),
-                    e);
+                    "cannot listen on %s:%d: %s".formatted(endpoint.host(), endpoint.port(), cause.getMessage()), e);
         }
     }
 
-    public int port() {
-        return server.port();
+    public String url() {
+        return endpoint.url(server.port());
     }
 
     @Override
     public void close() {
         server.stop();
+    }
+
+    private static ServerConnector connector(Server jetty, HttpConfiguration http, Endpoint endpoint) {
+        ServerConnector connector = new ServerConnector(jetty, new HttpConnectionFactory(http));
+        endpoint.tls().ifPresent(context -> {
+            SslContextFactory.Server tls = new SslContextFactory.Server();
+            tls.setSslContext(context);
+            // Probes call by address, which the certificate need not name.
+            http.addCustomizer(new SecureRequestCustomizer(false));
+            connector.addFirstConnectionFactory(new SslConnectionFactory(tls, "http/1.1"));
+        });
+        connector.setHost(endpoint.host());
+        connector.setPort(endpoint.port());
+        return connector;
     }
 
     private static void route(RoutesConfig routes, Gateway gateway) {

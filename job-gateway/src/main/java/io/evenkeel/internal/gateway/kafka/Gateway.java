@@ -29,6 +29,9 @@ public final class Gateway implements AutoCloseable {
     private static final long STATUS_PERIOD_MS = 100;
     private static final Duration WRITE_TIMEOUT = Duration.ofSeconds(10);
 
+    /** Half the time for which Kafka keeps the ledger's deletions. After longer away, some may have been missed. */
+    private static final Duration MAX_ABSENCE = Duration.ofHours(12);
+
     /**
      * What the loop last knew.
      *
@@ -45,17 +48,18 @@ public final class Gateway implements AutoCloseable {
 
     private final Connection connection;
     private final GatewaySettings settings;
-    private final PoolState state = new PoolState();
-    private final LedgerFollower ledger;
+
     private final Membership membership;
     private final Daemon daemon;
     private volatile Status status = new Status(false, false, false, List.of());
     private volatile @Nullable Link link;
+    private volatile LedgerFollower ledger;
+    private long heardPoolAt = Daemon.now();
 
     private Gateway(Connection connection, GatewaySettings settings) {
         this.connection = connection;
         this.settings = settings;
-        ledger = new LedgerFollower(connection, settings.source(), state);
+        ledger = new LedgerFollower(connection, settings.source());
         membership = new Membership(settings.lease(), Daemon.now());
         daemon = Daemon.start("gateway", connection, this::run);
     }
@@ -73,7 +77,7 @@ public final class Gateway implements AutoCloseable {
     }
 
     public PoolState state() {
-        return state;
+        return ledger.state();
     }
 
     public Status status() {
@@ -82,7 +86,7 @@ public final class Gateway implements AutoCloseable {
 
     /** The live nodes, in order of id. */
     public List<Member> members() {
-        return Member.marking(status.members(), state.drained());
+        return Member.marking(status.members(), state().drained());
     }
 
     /** Hands a request to whichever gateway is active, and returns its offset once Kafka has it. */
@@ -149,6 +153,16 @@ public final class Gateway implements AutoCloseable {
                 "no answer from Kafka at " + connection.pool().bootstrapServers());
     }
 
+    private boolean startsOver() {
+        if (Daemon.now() - heardPoolAt < MAX_ABSENCE.toMillis()) {
+            return false;
+        }
+        heardPoolAt = Daemon.now();
+        status = new Status(false, false, false, List.of());
+        ledger = new LedgerFollower(connection, settings.source());
+        return true;
+    }
+
     private void run(BooleanSupplier running) {
         try (Clients clients = new Clients()) {
             Admin admin = clients.own(connection.admin());
@@ -160,9 +174,10 @@ public final class Gateway implements AutoCloseable {
                     Session session =
                             new Session(this, ledger, membership, consumer, fresh.producer(), fresh.offsets())) {
                 long nextStatusAt = Daemon.now();
-                while (running.getAsBoolean() && session.turn(election.poll())) {
+                while (running.getAsBoolean() && !startsOver() && session.turn(election.poll())) {
                     if (Daemon.now() >= nextStatusAt) {
                         nextStatusAt = Daemon.now() + STATUS_PERIOD_MS;
+                        heardPoolAt = membership.hearsPool(Daemon.now()) ? Daemon.now() : heardPoolAt;
                         status = new Status(
                                 session.active(),
                                 status.loaded() || session.caughtUp(),

@@ -23,15 +23,19 @@ import org.apache.kafka.common.TopicPartition;
 final class LedgerFollower {
     private final Connection connection;
     private final GatewaySettings.Source source;
-    private final PoolState state;
+    private final PoolState state = new PoolState();
     private final TopicPartition partition;
     private long nextOffset;
 
-    LedgerFollower(Connection connection, GatewaySettings.Source source, PoolState state) {
+    LedgerFollower(Connection connection, GatewaySettings.Source source) {
         this.connection = connection;
         this.source = source;
-        this.state = state;
+
         partition = Topic.LEDGER.partition(connection.pool(), 0);
+    }
+
+    PoolState state() {
+        return state;
     }
 
     TopicPartition partition() {

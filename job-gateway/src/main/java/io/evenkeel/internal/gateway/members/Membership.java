@@ -29,7 +29,7 @@ public final class Membership {
     /** Long enough to have heard from every node once. */
     private static final long ROLL_CALL_MS = 1400;
 
-    private record Presence(Member member, long heardAt, boolean left) {}
+    private record Presence(Member member, long firstHeardAt, long heardAt, boolean left) {}
 
     private final long leaseMs;
     private final Map<String, Presence> byIncarnation = new HashMap<>();
@@ -78,7 +78,10 @@ public final class Membership {
 
     private void onHeartbeat(Heartbeat heartbeat, long now) {
         Member member = Member.of(heartbeat);
-        byIncarnation.put(member.incarnation(), new Presence(member, now, heartbeat.getLeaving()));
+        Presence before = byIncarnation.get(member.incarnation());
+        byIncarnation.put(
+                member.incarnation(),
+                new Presence(member, before == null ? now : before.firstHeardAt(), now, heartbeat.getLeaving()));
         String incumbent = incumbents.get(member.id());
         if (incumbent == null || !isResponsive(incumbent)) {
             incumbents.put(member.id(), member.incarnation());
@@ -111,6 +114,20 @@ public final class Membership {
     /** Whether this run of a node has been silent for a whole lease, through which the gateway was hearing the pool. */
     public boolean isLost(String incarnation) {
         return !byIncarnation.containsKey(incarnation) && lapsed(listeningSince);
+    }
+
+    /**
+     * Whether another process holds this one's id, and has been heard since this one came. A dead predecessor has not.
+     */
+    public boolean isDuplicate(String incarnation) {
+        Presence newcomer = byIncarnation.get(incarnation);
+        if (newcomer == null || newcomer.left()) {
+            return false;
+        }
+        String holder = incumbents.getOrDefault(newcomer.member().id(), incarnation);
+        return !holder.equals(incarnation)
+                && isResponsive(holder)
+                && requireNonNull(byIncarnation.get(holder)).heardAt() > newcomer.firstHeardAt() + BEACON_PERIOD_MS;
     }
 
     private boolean lapsed(long heardAt) {

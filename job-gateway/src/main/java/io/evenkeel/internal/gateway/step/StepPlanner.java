@@ -42,7 +42,13 @@ final class StepPlanner {
     }
 
     /** One record for each member, whose rank is its place in the list. */
-    List<Arrivals> plan(long step, List<Member> members, List<Offer> offers, long levelHint, List<Long> exchangeEnds) {
+    List<Arrivals> plan(
+            long step,
+            List<Member> members,
+            List<Offer> offers,
+            long levelHint,
+            long stallMs,
+            List<Long> exchangeEnds) {
         Graph current = graphOver(members);
         Rules rules = toRecord(settings.rules(
                 step,
@@ -63,6 +69,7 @@ final class StepPlanner {
                     arrivals.setPromised(offers.get(place.rank()).promised());
                     arrivals.setHorizonMs(settings.horizon().toMillis());
                     arrivals.setTimeoutMs(settings.timeout().toMillis());
+                    arrivals.setStallMs(stallMs);
                     arrivals.setRank(place.rank());
                     arrivals.setInNeighbours(Arrays.stream(place.in()).boxed().toList());
                     arrivals.setOutNeighbours(Arrays.stream(place.out()).boxed().toList());

@@ -13,21 +13,29 @@ import java.time.Duration;
  * @param interval from one step to the next, or zero for steps on demand only
  * @param horizon the span of time that each step plans for
  * @param timeout how long a step may take before it is abandoned
+ * @param stallTimeout how long a node waits in one round before it says whom it is waiting for
  * @param seed with the step's number, the source of all its randomness
  */
 public record StepSettings(
-        Duration interval, Duration horizon, Duration timeout, Topology topology, Split split, long seed) {
+        Duration interval,
+        Duration horizon,
+        Duration timeout,
+        Duration stallTimeout,
+        Topology topology,
+        Split split,
+        long seed) {
     public static final StepSettings DEFAULT = new StepSettings(
             Duration.ofSeconds(1),
             Duration.ofSeconds(10),
             Duration.ofSeconds(30),
+            Duration.ofSeconds(2),
             new Topology.DeBruijn(),
             Split.EVEN,
             0);
 
     public StepSettings {
-        if (horizon.toMillis() < 1 || timeout.toMillis() < 1) {
-            throw new IllegalArgumentException("the horizon and the step timeout must be at least 1ms");
+        if (horizon.toMillis() < 1 || timeout.toMillis() < 1 || stallTimeout.toMillis() < 1) {
+            throw new IllegalArgumentException("the horizon and the timeouts must be at least 1ms");
         }
         if (interval.compareTo(horizon) > 0) {
             throw new IllegalArgumentException(
@@ -37,7 +45,11 @@ public record StepSettings(
     }
 
     public StepSettings withTiming(Duration newInterval, Duration newHorizon) {
-        return new StepSettings(newInterval, newHorizon, timeout, topology, split, seed);
+        return new StepSettings(newInterval, newHorizon, timeout, stallTimeout, topology, split, seed);
+    }
+
+    public StepSettings withConsensus(Topology newTopology, Split newSplit, long newSeed) {
+        return new StepSettings(interval, horizon, timeout, stallTimeout, newTopology, newSplit, newSeed);
     }
 
     /** The rules of the step with this number. */

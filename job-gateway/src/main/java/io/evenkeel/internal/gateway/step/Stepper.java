@@ -4,11 +4,9 @@ import io.evenkeel.internal.consensus.Quantities;
 import io.evenkeel.internal.gateway.members.Member;
 import io.evenkeel.internal.gateway.members.Membership;
 import io.evenkeel.internal.gateway.state.Outbox;
+import io.evenkeel.internal.schemas.Heartbeat;
 import io.evenkeel.internal.schemas.StepRecord;
 import io.evenkeel.internal.schemas.StepState;
-import io.evenkeel.internal.schemas.Trouble;
-import io.evenkeel.internal.text.Durations;
-import io.evenkeel.internal.text.Text;
 import io.evenkeel.schemas.Allocation;
 import java.util.HashSet;
 import java.util.List;
@@ -26,9 +24,6 @@ public final class Stepper {
     private static final Logger LOG = LoggerFactory.getLogger(Stepper.class);
     private static final long MAX_TOTAL_WORK = Quantities.maxTotalWork(Quantities.DEFAULT_RESOLUTION);
 
-    /** Nodes count their deadline from reading their arrivals, a little after the gateway does. */
-    private static final long DEADLINE_GRACE_MS = 1000;
-
     private final StepSettings settings;
     private final Roster roster;
     private final Membership membership;
@@ -42,6 +37,10 @@ public final class Stepper {
 
     private long newest;
     private long levelHint;
+
+    /** It doubles with each step in a row that stalls, so that a pool which is merely slow gets through in the end. */
+    private long stallMs;
+
     private long nextTickAt;
     private boolean requested;
     private @Nullable OpenStep open;
@@ -62,11 +61,12 @@ public final class Stepper {
         this.surroundings = surroundings;
         this.outbox = outbox;
         planner = new StepPlanner(settings);
+        stallMs = settings.stallTimeout().toMillis();
         nextTickAt = now;
         newest = last.map(StepRecord::getStep).orElse(0L);
         last.filter(step -> step.getState() == StepState.OPEN)
                 .ifPresent(
-                        step -> close(new OpenStep(step, List.of(), now), "the gateway that opened it stopped", now));
+                        step -> abandon(new OpenStep(step, List.of(), now), "the gateway that opened it stopped", now));
     }
 
     /** Asks for a step as soon as there are nodes, even if there is no work. */
@@ -80,28 +80,29 @@ public final class Stepper {
         }
         source.onAllocation(allocation);
         if (open != null) {
-            open.add(allocation);
-            if (open.unfinished().isEmpty()) {
-                close(open, null, now);
+            open.add(allocation, now);
+            if (open.isComplete()) {
+                agree(open, now);
             }
         }
     }
 
-    public void onTrouble(String node, Trouble trouble, long now) {
-        if (open != null && trouble.getStep() == open.number()) {
-            close(open, "node %s gave up: %s".formatted(Text.quote(node), Text.printable(trouble.getReason())), now);
+    public void onHeartbeat(Heartbeat heartbeat, long now) {
+        if (open != null) {
+            open.onHeartbeat(heartbeat, now);
         }
     }
 
     public void tick(long now) {
-        if (open != null) {
-            abandonIfHopeless(open, now);
+        OpenStep step = open;
+        if (step != null) {
+            step.failure(membership, stallMs, settings.timeout(), now).ifPresent(failure -> fail(step, failure, now));
         }
         boolean due = !settings.interval().isZero() && now >= nextTickAt && membership.rollCallDone();
         if (open != null || !(due || requested) || !membership.hearsPool(now)) {
             return;
         }
-        List<Member> members = roster.members();
+        List<Member> members = roster.members(now);
         if (members.isEmpty() || !(requested || source.hasWork(members))) {
             // An idle tick is not used up, so work that arrives after a lull gets its step at once.
             return;
@@ -127,7 +128,7 @@ public final class Stepper {
                 .build();
         open = new OpenStep(opening, members, now);
         if (capacity >= MAX_TOTAL_WORK && opening.getArrivals() == 0) {
-            close(
+            abandon(
                     open,
                     "the nodes' capacity over one horizon reaches the limit of %d; shorten the horizon"
                             .formatted(MAX_TOTAL_WORK),
@@ -135,38 +136,34 @@ public final class Stepper {
             return;
         }
         outbox.put(opening);
-        planner.plan(newest, members, offers, levelHint, ends.exchange()).forEach(outbox::sendAfterCommit);
+        planner.plan(newest, members, offers, levelHint, stallMs, ends.exchange())
+                .forEach(outbox::sendAfterCommit);
     }
 
-    private void abandonIfHopeless(OpenStep step, long now) {
-        Optional<Member> gone = step.unfinished().stream()
-                .filter(member -> !membership.isResponsive(member.incarnation()))
-                .findFirst();
-        if (gone.isPresent()) {
-            close(step, "node " + Text.quote(gone.get().id()) + " left or fell silent", now);
-        } else if (step.age(now) >= settings.timeout().toMillis() + DEADLINE_GRACE_MS) {
-            close(
-                    step,
-                    "%d of %d nodes had not finished after %s"
-                            .formatted(
-                                    step.unfinished().size(),
-                                    step.members().size(),
-                                    Durations.format(settings.timeout())),
-                    now);
-        }
-    }
-
-    private void close(OpenStep step, @Nullable String reason, long now) {
+    private void agree(OpenStep step, long now) {
         open = null;
-        StepRecord outcome = step.outcome(reason, now);
-        if (reason == null) {
-            outcome.setAssigned(source.onAgreed(step.number(), roster.members(), step.allocations()));
-            levelHint = outcome.getLevel();
-            LOG.debug(
-                    "Step {} agreed on level {} in {} rounds", step.number(), outcome.getLevel(), outcome.getRounds());
-        } else {
-            LOG.warn("Step {} was abandoned: {}", step.number(), reason);
-        }
+        stallMs = settings.stallTimeout().toMillis();
+        roster.onAgreed(step.members());
+        StepRecord outcome = step.outcome(null, now);
+        outcome.setAssigned(source.onAgreed(step.number(), roster.members(now), step.allocations()));
         outbox.put(outcome);
+        levelHint = outcome.getLevel();
+        LOG.debug("Step {} agreed on level {} in {} rounds", step.number(), outcome.getLevel(), outcome.getRounds());
+    }
+
+    private void fail(OpenStep step, OpenStep.Failure failure, long now) {
+        // In or just after an outage every node is late, and none is to blame.
+        if (membership.hearsPool(now) && membership.rollCallDone()) {
+            failure.culprits().forEach(culprit -> roster.suspend(culprit, now));
+            stallMs =
+                    failure.stalled() ? Math.min(2 * stallMs, settings.timeout().toMillis()) : stallMs;
+        }
+        abandon(step, failure.reason(), now);
+    }
+
+    private void abandon(OpenStep step, String reason, long now) {
+        open = null;
+        outbox.put(step.outcome(reason, now));
+        LOG.warn("Step {} was abandoned: {}", step.number(), reason);
     }
 }
