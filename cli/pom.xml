@@ -62,16 +62,15 @@
     </dependency>
     <dependency>
       <groupId>io.evenkeel</groupId>
-      <artifactId>evenkeel-guarantees</artifactId>
-      <scope>test</scope>
-    </dependency>
-    <dependency>
-      <groupId>io.evenkeel</groupId>
       <artifactId>evenkeel-worker</artifactId>
     </dependency>
     <dependency>
       <groupId>io.evenkeel</groupId>
       <artifactId>evenkeel-client</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>io.evenkeel</groupId>
+      <artifactId>evenkeel-simulator</artifactId>
     </dependency>
   </dependencies>
 

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import io.evenkeel.executor.AllocationConsumer;
+import io.evenkeel.internal.cli.proof.ChildProcess;
 import io.evenkeel.internal.messaging.Topic;
 import io.evenkeel.internal.schemas.Position;
 import io.evenkeel.messaging.Pool;
@@ -73,10 +74,10 @@ class DemandProcessesIT {
 
     @Test
     void demandThatFoundNoRoomOutlivesTheGatewayAndTheBroker() {
-        int port = Processes.freePort();
-        Processes.Child broker = processes.start("broker", "--port", port, "--data-dir", data);
+        int port = ChildProcess.freePort();
+        ChildProcess broker = processes.start("broker", "--port", port, "--data-dir", data);
         Pool pool = Pool.at(broker.address());
-        Processes.Child gateway = gateway(pool.bootstrapServers(), "--interval", "0");
+        ChildProcess gateway = gateway(pool.bootstrapServers(), "--interval", "0");
         try (SchedulerNode node = SchedulerNode.start(pool, "a", LoadSource.fixed(1, 1, 0))) {
             Api api = new Api(gateway.address()).awaitNodes(1);
             TestKafka.send(pool, Topic.DEMAND, "{\"node\": \"a\", \"work\": 13000}");
@@ -98,7 +99,7 @@ class DemandProcessesIT {
         }
     }
 
-    private Processes.Child gateway(String servers, String... options) {
+    private ChildProcess gateway(String servers, String... options) {
         return processes.start(Stream.concat(
                         Stream.of("gateway", "--bootstrap-servers", servers, "--port", "0", "--source", "demand"),
                         Arrays.stream(options))

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.evenkeel.internal.cli.Run;
+import io.evenkeel.internal.cli.proof.ChildProcess;
 import io.evenkeel.internal.messaging.Topic;
 import io.evenkeel.internal.text.Json;
 import io.evenkeel.messaging.Pool;
@@ -28,12 +29,12 @@ class DevIT {
     @TempDir
     Path folder;
 
-    private final int kafkaPort = Processes.freePort();
+    private final int kafkaPort = ChildProcess.freePort();
     private String url;
 
     @Test
     void aThousandCommandsRunOnceEachAndEverythingOutlivesARestart() throws IOException {
-        Processes.Child dev = dev();
+        ChildProcess dev = dev();
         Path log = folder.resolve("ran.txt");
         List<String> ids = IntStream.range(0, 1000).mapToObj(i -> "job-" + i).toList();
         Path jobs = Files.write(
@@ -86,8 +87,8 @@ class DevIT {
         assertThat(Run.of("job", "bad", "--url", url).out()).contains("failed", "  oops");
     }
 
-    private Processes.Child dev() {
-        Processes.Child dev = processes.start(
+    private ChildProcess dev() {
+        ChildProcess dev = processes.start(
                 "dev",
                 "--port",
                 0,

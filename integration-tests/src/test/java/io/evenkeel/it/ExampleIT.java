@@ -3,6 +3,7 @@ package io.evenkeel.it;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.evenkeel.examples.pipeline.Pipeline;
+import io.evenkeel.internal.cli.proof.ChildProcess;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
@@ -13,8 +14,7 @@ class ExampleIT {
     @Test
     void thePipelineCountsThePrimes() {
         try (TestPool test = new TestPool()) {
-            Processes.Child pipeline =
-                    processes.startMain(Pipeline.class, test.pool.bootstrapServers(), test.pool.name());
+            ChildProcess pipeline = processes.startMain(Pipeline.class, test.pool.bootstrapServers(), test.pool.name());
 
             assertThat(pipeline.exitStatus()).as(pipeline.err()).isZero();
             assertThat(pipeline.out()).isEqualTo("There are 148933 primes below 2000000\n");

@@ -69,7 +69,7 @@ class ModuleRulesTest {
                 .whereLayer("client")
                 .mayOnlyAccessLayers("messaging", "schemas")
                 .whereLayer("simulator")
-                .mayNotBeAccessedByAnyLayer()
+                .mayOnlyBeAccessedByLayers("cli")
                 .whereLayer("cli")
                 .mayNotBeAccessedByAnyLayer()
                 .check(PRODUCT);

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import io.evenkeel.internal.cli.Run;
+import io.evenkeel.internal.cli.proof.ChildProcess;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.stream.Stream;
@@ -42,9 +43,9 @@ class PlanIT {
 
     @Test
     void anUnreachableBrokerIsReportedWithItsAddress() {
-        String nowhere = "127.0.0.1:" + Processes.freePort();
-        Processes.Child plan = processes.start("plan", STEPS.resolve("one-node.csv"), "--bootstrap-servers", nowhere);
-        Processes.Child node = processes.start("node", "--id", "a", "--bootstrap-servers", nowhere);
+        String nowhere = "127.0.0.1:" + ChildProcess.freePort();
+        ChildProcess plan = processes.start("plan", STEPS.resolve("one-node.csv"), "--bootstrap-servers", nowhere);
+        ChildProcess node = processes.start("node", "--id", "a", "--bootstrap-servers", nowhere);
 
         assertThat(plan.exitStatus()).isEqualTo(1);
         assertThat(plan.err()).isEqualTo("evenkeel: no answer from Kafka at " + nowhere + "\n");
@@ -54,7 +55,7 @@ class PlanIT {
 
     @Test
     void theDemoEndsByItself() {
-        Processes.Child demo = processes.start("demo");
+        ChildProcess demo = processes.start("demo");
 
         assertThat(demo.exitStatus()).as(demo.err()).isZero();
         assertThat(demo.out()).contains("node-8", "rounds", "█", "jobs succeeded");

@@ -6,6 +6,7 @@ import static org.awaitility.Awaitility.await;
 import io.evenkeel.client.JobClient;
 import io.evenkeel.client.JobStatus;
 import io.evenkeel.internal.gateway.GatewaySettings;
+import io.evenkeel.internal.gateway.http.Endpoint;
 import io.evenkeel.internal.gateway.http.HttpApi;
 import io.evenkeel.internal.gateway.kafka.Gateway;
 import io.evenkeel.internal.gateway.placement.JobSettings;
@@ -44,8 +45,8 @@ final class TestPool implements AutoCloseable {
                         jobs,
                         TopicSetup.DEFAULT,
                         GatewaySettings.DEFAULT_LEASE));
-        http = HttpApi.start(gateway, "127.0.0.1", 0);
-        api = new Api("http://127.0.0.1:" + http.port()).awaitReady();
+        http = HttpApi.start(gateway, Endpoint.LOCAL);
+        api = new Api(http.url()).awaitReady();
         client = JobClient.at(api.url());
     }
 

@@ -29,9 +29,10 @@ public final class ConsensusOptions {
     @Option(names = "--seed", paramLabel = "N", description = "The source of all randomness (default: 0).")
     private long seed;
 
-    public StepSettings settings(Duration interval, Duration horizon, Duration timeout) {
+    public StepSettings settings(Duration interval, Duration horizon, Duration timeout, Duration stallTimeout) {
         Topology chosen = topology();
-        return BadInputException.checking("", () -> new StepSettings(interval, horizon, timeout, chosen, split, seed));
+        return BadInputException.checking(
+                "", () -> new StepSettings(interval, horizon, timeout, stallTimeout, chosen, split, seed));
     }
 
     private Topology topology() {

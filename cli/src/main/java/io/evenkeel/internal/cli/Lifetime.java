@@ -5,12 +5,12 @@ import io.evenkeel.internal.text.Durations;
 import io.evenkeel.messaging.EvenkeelException;
 import java.time.Duration;
 import java.util.ArrayDeque;
+import java.util.ArrayList;
 import java.util.Deque;
+import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.TimeUnit;
-import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
 import java.util.function.Function;
 import java.util.function.Supplier;
@@ -20,7 +20,6 @@ import org.slf4j.LoggerFactory;
 /** What a command has started. It is closed in reverse order when the command ends, or the process is told to stop. */
 public final class Lifetime implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(Lifetime.class);
-    private static final long POLL_MS = 10;
 
     private final Deque<AutoCloseable> owned = new ArrayDeque<>();
     private final CompletableFuture<Void> ended = new CompletableFuture<>();
@@ -59,19 +58,16 @@ public final class Lifetime implements AutoCloseable {
 
     /** Polls until there is a value. Throws a service's failure, or {@link EvenkeelException} on the timeout. */
     public <T> T await(String what, Duration timeout, Supplier<Optional<T>> probe) {
-        long deadline = Daemon.now() + timeout.toMillis();
-        while (!closing && !ended.isDone()) {
-            Optional<T> value = probe.get();
-            if (value.isPresent()) {
-                return value.get();
-            }
-            if (Daemon.now() >= deadline) {
-                throw new EvenkeelException("gave up waiting for " + what + " after " + Durations.format(timeout));
-            }
-            LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(POLL_MS));
+        List<T> found = new ArrayList<>();
+        if (!Daemon.waitUntil(
+                () -> closing || ended.isDone() || probe.get().map(found::add).isPresent(), timeout)) {
+            throw new EvenkeelException("gave up waiting for " + what + " after " + Durations.format(timeout));
         }
-        ended.join();
-        throw new CancellationException();
+        if (found.isEmpty()) {
+            ended.join();
+            throw new CancellationException();
+        }
+        return found.get(0);
     }
 
     public void awaitTrue(String what, Duration timeout, BooleanSupplier condition) {

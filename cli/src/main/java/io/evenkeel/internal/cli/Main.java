@@ -11,6 +11,8 @@ import io.evenkeel.internal.cli.clients.PoolCommands;
 import io.evenkeel.internal.cli.clients.SubmitCommand;
 import io.evenkeel.internal.cli.demo.DemoCommand;
 import io.evenkeel.internal.cli.plan.PlanCommand;
+import io.evenkeel.internal.cli.proof.SimulateFaultsCommand;
+import io.evenkeel.internal.cli.proof.SoakCommand;
 import io.evenkeel.internal.cli.servers.BrokerCommand;
 import io.evenkeel.internal.cli.servers.DevCommand;
 import io.evenkeel.internal.cli.servers.GatewayCommand;
@@ -65,7 +67,9 @@ import picocli.CommandLine.TypeConversionException;
             PoolCommands.Drain.class,
             PoolCommands.Resume.class,
             PoolCommands.ListSteps.class,
-            ExplainCommand.class
+            ExplainCommand.class,
+            SimulateFaultsCommand.class,
+            SoakCommand.class
         })
 public final class Main {
     private static final int FAILED = 1;

@@ -44,6 +44,14 @@ public final class VirtualGateway extends VirtualProcess implements Surroundings
         return state;
     }
 
+    boolean hasUncommitted() {
+        return uncommitted != null;
+    }
+
+    boolean isCaughtUp() {
+        return ledgerOffset == kafka.ledger.size();
+    }
+
     @Override
     public Optional<LogEnds> logEnds() {
         List<Long> exchange =
@@ -118,7 +126,7 @@ public final class VirtualGateway extends VirtualProcess implements Surroundings
             ledgerOffset++;
             record.ifPresent(stored -> state.apply(stored.key(), stored.entry()));
         }
-        if (epoch > 0 && ledgerOffset == kafka.ledger.size()) {
+        if (epoch > 0 && isCaughtUp()) {
             coordinator = new Coordinator(pool.settings(), state, membership, kafka.codecs, this, clock());
         }
     }

@@ -7,6 +7,7 @@ import io.evenkeel.internal.schemas.Arrivals;
 import io.evenkeel.internal.schemas.Exchange;
 import io.evenkeel.internal.schemas.Heartbeat;
 import io.evenkeel.internal.schemas.LedgerEntry;
+import io.evenkeel.internal.schemas.Notice;
 import io.evenkeel.schemas.Assignment;
 import io.evenkeel.schemas.DeadLetter;
 import io.evenkeel.schemas.JobResult;
@@ -34,6 +35,7 @@ final class VirtualKafka {
             .limit(EXCHANGE_PARTITIONS)
             .toList();
     final List<Assignment> assignments = new ArrayList<>();
+    final List<Notice> notices = new ArrayList<>();
     final List<JobResult> results = new ArrayList<>();
     final List<DeadLetter> deadLetters = new ArrayList<>();
 
@@ -83,6 +85,8 @@ final class VirtualKafka {
             } else if (record.value() instanceof JobResult result) {
                 results.add(result);
                 auditor.onResult(result);
+            } else if (record.value() instanceof Notice notice) {
+                notices.add(notice);
             } else {
                 deadLetters.add((DeadLetter) record.value());
             }

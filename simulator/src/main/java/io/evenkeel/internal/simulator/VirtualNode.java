@@ -8,7 +8,9 @@ import io.evenkeel.internal.schemas.Arrivals;
 import io.evenkeel.internal.schemas.Exchange;
 import io.evenkeel.internal.schemas.ExecutorInfo;
 import io.evenkeel.internal.schemas.Heartbeat;
+import io.evenkeel.internal.schemas.Notice;
 import io.evenkeel.internal.schemas.Position;
+import io.evenkeel.messaging.EvenkeelException;
 import io.evenkeel.schemas.Allocation;
 import java.util.List;
 import java.util.Map;
@@ -24,6 +26,7 @@ public final class VirtualNode extends VirtualProcess implements NodeOutbox {
     private final NodeHost host;
     private final Map<Integer, Integer> exchangeOffsets = new TreeMap<>();
     private int arrivalsOffset;
+    private int noticesOffset;
     private long deafUntil;
     private long graceEndsAt = Long.MAX_VALUE;
     private boolean left;
@@ -43,11 +46,11 @@ public final class VirtualNode extends VirtualProcess implements NodeOutbox {
         return id;
     }
 
-    public String incarnation() {
+    String incarnation() {
         return incarnation;
     }
 
-    public ExecutorInfo info() {
+    ExecutorInfo info() {
         return info;
     }
 
@@ -67,10 +70,6 @@ public final class VirtualNode extends VirtualProcess implements NodeOutbox {
         graceEndsAt = Math.min(graceEndsAt, pool.now() + graceMs);
     }
 
-    public boolean isTerminating() {
-        return executor.queue().isDraining();
-    }
-
     @Override
     void turn(boolean online) {
         if (left) {
@@ -87,7 +86,7 @@ public final class VirtualNode extends VirtualProcess implements NodeOutbox {
         if (pool.now() >= graceEndsAt) {
             executor.queue().cutShort(clock());
         }
-        if (isTerminating() && attempts() == 0) {
+        if (executor.queue().isDraining() && attempts() == 0) {
             host.leave(clock());
             left = true;
         }
@@ -110,7 +109,19 @@ public final class VirtualNode extends VirtualProcess implements NodeOutbox {
         send(() -> kafka.heartbeats.add(heartbeat));
     }
 
+    private void readNotices() {
+        try {
+            for (Notice notice : fetch(kafka.notices, noticesOffset)) {
+                noticesOffset++;
+                host.onNotice(notice);
+            }
+        } catch (EvenkeelException refused) {
+            kill();
+        }
+    }
+
     private void takePartInSteps() {
+        readNotices();
         for (Arrivals arrivals : fetch(kafka.arrivals, arrivalsOffset)) {
             arrivalsOffset++;
             if (host.onArrivals(arrivals, clock())) {

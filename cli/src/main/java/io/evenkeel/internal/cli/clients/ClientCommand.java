@@ -6,11 +6,17 @@ import com.fasterxml.jackson.databind.JsonNode;
 import io.evenkeel.client.JobClient;
 import io.evenkeel.internal.cli.BadInputException;
 import io.evenkeel.internal.cli.Columns;
+import io.evenkeel.internal.cli.Secrets;
 import io.evenkeel.internal.client.GatewayHttp;
 import java.io.PrintWriter;
+import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.concurrent.Callable;
+import java.util.function.BiFunction;
 import java.util.function.Consumer;
+import java.util.function.Function;
+import javax.net.ssl.SSLContext;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Spec;
@@ -26,12 +32,27 @@ abstract class ClientCommand implements Callable<Integer> {
     @Option(names = "--json", description = "Print JSON.")
     private boolean json;
 
+    @Option(
+            names = "--token",
+            paramLabel = "TOKEN",
+            description = "The gateway's token. Set it as EVENKEEL_TOKEN, where ps does not show it.")
+    private @Nullable String token;
+
+    @Option(names = "--token-file", paramLabel = "FILE", description = "A file that holds the token.")
+    private @Nullable Path tokenFile;
+
+    @Option(
+            names = "--ca-cert",
+            paramLabel = "FILE",
+            description = "For HTTPS, trust only the certificates in this PEM file.")
+    private @Nullable Path certificates;
+
     GatewayHttp http() {
-        return BadInputException.checking("--url", () -> new GatewayHttp(url));
+        return connect(GatewayHttp::new, GatewayHttp::withToken, GatewayHttp::withTls);
     }
 
     JobClient client() {
-        return JobClient.at(url);
+        return connect(JobClient::at, JobClient::withToken, JobClient::withTls);
     }
 
     PrintWriter out() {
@@ -58,6 +79,15 @@ abstract class ClientCommand implements Callable<Integer> {
         rows.forEach(row -> columns.add(
                 Arrays.stream(fields).map(field -> cell(field, row.path(field))).toArray()));
         columns.print(out());
+    }
+
+    private <T> T connect(
+            Function<String, T> at, BiFunction<T, String, T> withToken, BiFunction<T, SSLContext, T> withTls) {
+        T plain = BadInputException.checking("--url", () -> at.apply(url));
+        T trusting = certificates == null ? plain : withTls.apply(plain, Secrets.trusting(certificates));
+        return Secrets.token(token, tokenFile)
+                .map(secret -> withToken.apply(trusting, secret))
+                .orElse(trusting);
     }
 
     private static String cell(String field, JsonNode value) {

@@ -55,7 +55,7 @@ public final class PlanCommand implements Runnable {
     @Override
     public void run() {
         StepTable table = StepTable.read(file);
-        StepSettings settings = consensus.settings(Duration.ZERO, KafkaPlan.HORIZON, timeout);
+        StepSettings settings = consensus.settings(Duration.ZERO, KafkaPlan.HORIZON, timeout, timeout);
         Graph graph = graph(table, settings.topology());
         Plan plan = inMemory ? Plan.inMemory(table, settings, graph) : throughKafka(table, settings);
         if (json) {

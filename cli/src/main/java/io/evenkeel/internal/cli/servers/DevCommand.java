@@ -6,6 +6,8 @@ import io.evenkeel.internal.cli.PoolOptions;
 import io.evenkeel.internal.cli.Workers;
 import io.evenkeel.internal.cli.broker.EmbeddedBroker;
 import io.evenkeel.internal.gateway.GatewaySettings;
+import io.evenkeel.internal.gateway.http.Endpoint;
+import io.evenkeel.internal.gateway.http.HttpApi;
 import io.evenkeel.internal.gateway.kafka.Gateway;
 import io.evenkeel.internal.messaging.Connection;
 import io.evenkeel.messaging.Pool;
@@ -52,6 +54,9 @@ public final class DevCommand implements Runnable {
     private WorkerOptions worker;
 
     @Mixin
+    private EndpointOptions api;
+
+    @Mixin
     private GatewayOptions gatewayOptions;
 
     @Mixin
@@ -63,6 +68,7 @@ public final class DevCommand implements Runnable {
             throw new BadInputException("--nodes must be from 0 to " + MAX_NODES);
         }
         GatewaySettings settings = gatewayOptions.settings(GatewaySettings.Source.JOBS);
+        Endpoint endpoint = api.endpoint();
         try (Lifetime lifetime = new Lifetime()) {
             Pool target = pool.at(lifetime.start(() -> EmbeddedBroker.start(kafkaPort, dataDirectory, Map.of()))
                     .bootstrapServers());
@@ -82,7 +88,7 @@ public final class DevCommand implements Runnable {
                                     .filter(member -> member.executor().isPresent())
                                     .count()
                             >= nodes);
-            String url = gatewayOptions.serve(gateway, lifetime);
+            String url = lifetime.start(() -> HttpApi.start(gateway, endpoint)).url();
             PrintWriter out = spec.commandLine().getOut();
             out.println("Kafka is at " + target.bootstrapServers() + ", with " + nodes + " nodes");
             out.println("The gateway is listening on " + url);

@@ -3,6 +3,8 @@ package io.evenkeel.internal.cli.servers;
 import io.evenkeel.internal.cli.Lifetime;
 import io.evenkeel.internal.cli.PoolOptions;
 import io.evenkeel.internal.gateway.GatewaySettings;
+import io.evenkeel.internal.gateway.http.Endpoint;
+import io.evenkeel.internal.gateway.http.HttpApi;
 import io.evenkeel.internal.gateway.kafka.Gateway;
 import io.evenkeel.internal.messaging.Connection;
 import picocli.CommandLine.Command;
@@ -27,15 +29,20 @@ public final class GatewayCommand implements Runnable {
     private PoolOptions pool;
 
     @Mixin
+    private EndpointOptions api;
+
+    @Mixin
     private GatewayOptions options;
 
     @Override
     public void run() {
         Connection connection = new Connection(pool.at(bootstrapServers));
         GatewaySettings settings = options.settings(source);
+        Endpoint endpoint = api.endpoint();
         try (Lifetime lifetime = new Lifetime()) {
             Gateway gateway = lifetime.start(() -> Gateway.start(connection, settings), Gateway::ended);
-            spec.commandLine().getOut().println("The gateway is listening on " + options.serve(gateway, lifetime));
+            String url = lifetime.start(() -> HttpApi.start(gateway, endpoint)).url();
+            spec.commandLine().getOut().println("The gateway is listening on " + url);
             lifetime.awaitEnd();
         }
     }

@@ -2,10 +2,7 @@ package io.evenkeel.internal.cli.servers;
 
 import io.evenkeel.internal.cli.BadInputException;
 import io.evenkeel.internal.cli.ConsensusOptions;
-import io.evenkeel.internal.cli.Lifetime;
 import io.evenkeel.internal.gateway.GatewaySettings;
-import io.evenkeel.internal.gateway.http.HttpApi;
-import io.evenkeel.internal.gateway.kafka.Gateway;
 import io.evenkeel.internal.gateway.step.StepSettings;
 import io.evenkeel.internal.messaging.TopicSetup;
 import java.time.Duration;
@@ -14,15 +11,6 @@ import picocli.CommandLine.Option;
 
 /** The options of a gateway, whether it runs alone or with the rest of a pool. */
 final class GatewayOptions {
-    @Option(
-            names = "--port",
-            paramLabel = "P",
-            converter = Port.class,
-            description = "The HTTP port; 0 takes a free one (default: 8080).")
-    private int port = 8080;
-
-    @Option(names = "--host", paramLabel = "ADDRESS", description = "The address to listen on (default: 127.0.0.1).")
-    private String host = "127.0.0.1";
 
     @Option(
             names = "--interval",
@@ -38,6 +26,12 @@ final class GatewayOptions {
             paramLabel = "TIME",
             description = "How long a step may take before it is abandoned (default: 30s).")
     private Duration stepTimeout = StepSettings.DEFAULT.timeout();
+
+    @Option(
+            names = "--stall-timeout",
+            paramLabel = "TIME",
+            description = "How long a node waits for a neighbour before it says so (default: 2s).")
+    private Duration stallTimeout = StepSettings.DEFAULT.stallTimeout();
 
     @Option(
             names = "--lease",
@@ -61,16 +55,10 @@ final class GatewayOptions {
     private JobOptions jobs;
 
     GatewaySettings settings(GatewaySettings.Source source) {
-        StepSettings steps = consensus.settings(interval, horizon, stepTimeout);
+        StepSettings steps = consensus.settings(interval, horizon, stepTimeout, stallTimeout);
         return BadInputException.checking(
                 "",
                 () -> new GatewaySettings(
                         source, steps, jobs.settings(), new TopicSetup(partitions, replication), lease));
-    }
-
-    /** Serves the gateway's API, and returns its URL. */
-    String serve(Gateway gateway, Lifetime lifetime) {
-        HttpApi api = lifetime.start(() -> HttpApi.start(gateway, host, port));
-        return "http://" + (host.contains(":") ? "[" + host + "]" : host) + ":" + api.port();
     }
 }

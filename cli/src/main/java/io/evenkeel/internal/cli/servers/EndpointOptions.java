@@ -1,0 +1,61 @@
+package io.evenkeel.internal.cli.servers;
+
+import io.evenkeel.internal.cli.BadInputException;
+import io.evenkeel.internal.cli.Secrets;
+import io.evenkeel.internal.gateway.http.Endpoint;
+import java.nio.file.Path;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Option;
+
+/** The options for where a gateway's API listens, and who may use it. */
+final class EndpointOptions {
+    @Option(
+            names = "--port",
+            paramLabel = "P",
+            converter = Port.class,
+            description = "The HTTP port; 0 takes a free one (default: 8080).")
+    private int port = 8080;
+
+    @Option(names = "--host", paramLabel = "ADDRESS", description = "The address to listen on (default: 127.0.0.1).")
+    private String host = "127.0.0.1";
+
+    @Option(
+            names = "--token",
+            paramLabel = "TOKEN",
+            description = "What clients must present. Set it as EVENKEEL_TOKEN, where ps does not show it.")
+    private @Nullable String token;
+
+    @Option(names = "--token-file", paramLabel = "FILE", description = "A file that holds the token.")
+    private @Nullable Path tokenFile;
+
+    @Option(names = "--allow-unauthenticated", description = "Listen beyond loopback without a token.")
+    private boolean unauthenticated;
+
+    @Option(
+            names = "--tls-keystore",
+            paramLabel = "FILE",
+            description = "Serve HTTPS with the key in this PKCS12 or JKS file.")
+    private @Nullable Path keyStore;
+
+    @Option(
+            names = "--tls-keystore-password",
+            paramLabel = "PASSWORD",
+            description = "Set it as EVENKEEL_TLS_KEYSTORE_PASSWORD.")
+    private String keyStorePassword = "";
+
+    Endpoint endpoint() {
+        Endpoint endpoint = new Endpoint(
+                host,
+                port,
+                Secrets.token(token, tokenFile),
+                Optional.ofNullable(keyStore).map(file -> Secrets.serverTls(file, keyStorePassword)));
+        if (!BadInputException.checking("", endpoint::isLoopback)
+                && endpoint.token().isEmpty()
+                && !unauthenticated) {
+            throw new BadInputException("anyone who can reach " + host
+                    + " could run jobs: set EVENKEEL_TOKEN or --token-file, or give --allow-unauthenticated");
+        }
+        return endpoint;
+    }
+}

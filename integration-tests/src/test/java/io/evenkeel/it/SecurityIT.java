@@ -1,0 +1,226 @@
+package io.evenkeel.it;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.awaitility.Awaitility.await;
+
+import io.evenkeel.client.GatewayException;
+import io.evenkeel.client.JobClient;
+import io.evenkeel.internal.cli.Run;
+import io.evenkeel.internal.cli.Secrets;
+import io.evenkeel.internal.cli.files.TextFile;
+import io.evenkeel.internal.cli.proof.ChildProcess;
+import io.evenkeel.internal.messaging.Connection;
+import io.evenkeel.messaging.Pool;
+import io.evenkeel.schemas.JobState;
+import java.io.IOException;
+import java.net.Socket;
+import java.net.URI;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.regex.Pattern;
+import org.apache.kafka.clients.admin.Admin;
+import org.apache.kafka.common.acl.AccessControlEntry;
+import org.apache.kafka.common.acl.AclBinding;
+import org.apache.kafka.common.acl.AclOperation;
+import org.apache.kafka.common.acl.AclPermissionType;
+import org.apache.kafka.common.resource.PatternType;
+import org.apache.kafka.common.resource.ResourcePattern;
+import org.apache.kafka.common.resource.ResourceType;
+import org.apache.kafka.metadata.authorizer.StandardAuthorizer;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.api.io.TempDir;
+
+class SecurityIT {
+    private static final String JAAS = "org.apache.kafka.common.security.plain.PlainLoginModule required ";
+
+    @RegisterExtension
+    final Processes processes = new Processes();
+
+    @TempDir
+    Path folder;
+
+    @Test
+    void aPageOnAnotherOriginCannotReachALoopbackGateway() throws IOException {
+        try (TestPool test = new TestPool();
+                Socket socket =
+                        new Socket("127.0.0.1", URI.create(test.api.url()).getPort())) {
+            String job = "{\"id\": \"x\", \"type\": \"sleep\", \"cost\": 1}";
+            for (String origin : List.of("https://elsewhere.example", "null", "http://127.0.0.1:1")) {
+                assertThat(test.api
+                                .send("POST", "/v1/jobs", job, "Origin", origin, "Content-Type", "text/plain")
+                                .statusCode())
+                        .isEqualTo(403);
+            }
+            socket.getOutputStream().write("GET /v1/jobs HTTP/1.1\r\nHost: rebound.example\r\n\r\n".getBytes(UTF_8));
+            assertThat(new String(socket.getInputStream().readNBytes(12), UTF_8))
+                    .isEqualTo("HTTP/1.1 403");
+            assertThat(test.client.status("x")).isEmpty();
+            assertThat(test.api
+                            .send("POST", "/v1/jobs", job, "Origin", test.api.url())
+                            .statusCode())
+                    .isEqualTo(202);
+        }
+    }
+
+    @Test
+    void aGatewayBeyondLoopbackNeedsAToken() {
+        assertThat(Run.of("gateway", "--bootstrap-servers", TestKafka.newPool().bootstrapServers(), "--host", "0.0.0.0")
+                        .complaint())
+                .contains("EVENKEEL_TOKEN", "--allow-unauthenticated");
+    }
+
+    @Test
+    void aJobRunsOverHttpsAndSaslWithJustTheDocumentedAcls() throws Exception {
+        TestCertificate certificate = TestCertificate.in(folder);
+        String servers = startBroker(certificate);
+        grantDocumentedAcls(
+                Pool.at(servers).withKafkaConfig(TextFile.readProperties(login("admin", "admin-s3cret", certificate))));
+        Path token = Files.writeString(folder.resolve("token"), "token-s3cret\n");
+        ChildProcess gateway = processes.start(
+                "gateway",
+                "-v",
+                "--bootstrap-servers",
+                servers,
+                "--kafka-config",
+                login("gateway", "gateway-s3cret", certificate),
+                "--port",
+                0,
+                "--token-file",
+                token,
+                "--tls-keystore",
+                certificate.keyStore(),
+                "--tls-keystore-password",
+                TestCertificate.PASSWORD);
+        ChildProcess node = processes.start(
+                "node",
+                "-v",
+                "--id",
+                "a",
+                "--bootstrap-servers",
+                servers,
+                "--kafka-config",
+                login("node", "node-s3cret", certificate));
+        ChildProcess intruder = processes.start(
+                "node",
+                "--id",
+                "b",
+                "--bootstrap-servers",
+                servers,
+                "--kafka-config",
+                login("node", "wrong-s3cret", certificate));
+        String url = gateway.address();
+        JobClient anonymous = JobClient.at(url).withTls(Secrets.trusting(certificate.pem()));
+        JobClient client = anonymous.withToken("token-s3cret");
+
+        await().atMost(Processes.PATIENCE)
+                .ignoreException(GatewayException.class)
+                .untilAsserted(() -> client.submit(TestPool.job("j", "sleep", 1).build()));
+
+        assertThat(client.await("j", Processes.PATIENCE).state()).isEqualTo(JobState.SUCCEEDED);
+        assertThat(Run.of("job", "j", "--json", "--url", url, "--token-file", token, "--ca-cert", certificate.pem())
+                        .json()
+                        .get("state")
+                        .asText())
+                .isEqualTo("succeeded");
+        assertThatThrownBy(() -> anonymous.status("j")).hasMessageContaining("needs a token");
+        assertThatThrownBy(() -> anonymous.withToken("token-s3cre").status("j")).hasMessage("the token is wrong");
+        assertThatThrownBy(() -> JobClient.at(url).status("j")).hasMessageContaining("certific");
+        await().atMost(Processes.PATIENCE).until(() -> intruder.err().contains("Authentication failed"));
+        assertThat(gateway.err() + gateway.out() + node.err() + intruder.err()).doesNotContain("s3cret");
+    }
+
+    @Test
+    void aMalformedLoginIsRefusedWithoutRepeatingIt() throws IOException {
+        Path config =
+                Files.writeString(folder.resolve("bad.properties"), "sasl.jaas.config=" + JAAS + "password=my s3cret;");
+
+        assertThat(Run.of(
+                                "node",
+                                "--id",
+                                "a",
+                                "--bootstrap-servers",
+                                TestKafka.newPool().bootstrapServers(),
+                                "--kafka-config",
+                                config)
+                        .complaint())
+                .contains("sasl.jaas.config")
+                .doesNotContain("s3cret");
+    }
+
+    /** Reads the table in the docs, so that the two cannot drift apart. */
+    private static void grantDocumentedAcls(Pool pool) throws IOException {
+        Pattern row = Pattern.compile("\\| (gateway|node) \\| (topic|group|transactional id)s? (.*) \\| (.*) \\|");
+        List<AclBinding> acls = new ArrayList<>();
+        row.matcher(Files.readString(Path.of("../docs/security.md"))).results().forEach(found -> {
+            ResourceType type = ResourceType.valueOf(constant(found.group(2)));
+            Pattern.compile("`(.*?)`")
+                    .matcher(found.group(3))
+                    .results()
+                    .map(name -> name.group(1).replace("<pool>", pool.name()))
+                    .forEach(name -> {
+                        ResourcePattern resource = new ResourcePattern(
+                                type,
+                                name.replace("*", ""),
+                                name.endsWith("*") ? PatternType.PREFIXED : PatternType.LITERAL);
+                        for (String operation : found.group(4).split(", ")) {
+                            acls.add(new AclBinding(
+                                    resource,
+                                    new AccessControlEntry(
+                                            "User:" + found.group(1),
+                                            "*",
+                                            AclOperation.valueOf(constant(operation)),
+                                            AclPermissionType.ALLOW)));
+                        }
+                    });
+        });
+        try (Admin admin = new Connection(pool).admin()) {
+            Connection.await(admin.createAcls(acls).all());
+        }
+    }
+
+    private static String constant(String words) {
+        return words.replaceAll("(?<=[a-z]) ?(?=[A-Z])| ", "_").toUpperCase(Locale.ROOT);
+    }
+
+    private String startBroker(TestCertificate certificate) throws IOException {
+        Path config = Files.writeString(folder.resolve("broker.properties"), """
+    listener.security.protocol.map=CLIENT:SASL_SSL,CONTROLLER:PLAINTEXT
+    sasl.enabled.mechanisms=PLAIN
+    sasl.mechanism.inter.broker.protocol=PLAIN
+    listener.name.client.plain.sasl.jaas.config=%s username="admin" password="admin-s3cret" \
+    user_admin="admin-s3cret" user_gateway="gateway-s3cret" user_node="node-s3cret";
+    ssl.keystore.location=%s
+    ssl.keystore.type=PKCS12
+    ssl.keystore.password=%s
+    ssl.truststore.location=%s
+    ssl.truststore.type=PEM
+    authorizer.class.name=%s
+    super.users=User:admin;User:ANONYMOUS
+    """.formatted(
+                        JAAS,
+                        certificate.keyStore(),
+                        TestCertificate.PASSWORD,
+                        certificate.pem(),
+                        StandardAuthorizer.class.getName()));
+        return processes
+                .start("broker", "--port", 0, "--data-dir", folder.resolve("kafka"), "--broker-config", config)
+                .address();
+    }
+
+    private Path login(String user, String password, TestCertificate certificate) throws IOException {
+        return Files.writeString(Files.createTempFile(folder, user, ".properties"), """
+    security.protocol=SASL_SSL
+    sasl.mechanism=PLAIN
+    sasl.jaas.config=%s username="%s" password="%s";
+    ssl.truststore.type=PEM
+    ssl.truststore.location=%s
+    """.formatted(
+                        JAAS, user, password, certificate.pem()));
+    }
+}

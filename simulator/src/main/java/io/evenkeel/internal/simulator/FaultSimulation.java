@@ -1,0 +1,211 @@
+package io.evenkeel.internal.simulator;
+
+import io.evenkeel.internal.consensus.Split;
+import io.evenkeel.internal.consensus.StepRules;
+import io.evenkeel.internal.consensus.graph.Topology;
+import io.evenkeel.internal.gateway.GatewaySettings;
+import io.evenkeel.internal.gateway.step.StepSettings;
+import io.evenkeel.internal.guarantees.Progress;
+import io.evenkeel.internal.guarantees.Violation;
+import io.evenkeel.internal.jobs.JobRules;
+import io.evenkeel.internal.jobs.States;
+import io.evenkeel.internal.messaging.Topic;
+import io.evenkeel.internal.schemas.ExecutorInfo;
+import io.evenkeel.internal.schemas.RequestKind;
+import io.evenkeel.schemas.Action;
+import io.evenkeel.schemas.Job;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Random;
+import java.util.TreeMap;
+
+/**
+ * One seeded run: a random pool takes random jobs through a minute of random faults, is healed, and must then finish
+ * them all. The guarantees are checked on every record and every start, and a broken one is thrown as a
+ * {@link Violation}.
+ */
+public final class FaultSimulation {
+    private static final long STORM_MS = 60_000;
+    private static final long HEALING_LIMIT_MS = 20 * 60_000;
+    private static final int MAX_CORES = 8;
+    private static final int MEMORY_MB = 1000;
+
+    /** What a run that broke nothing went through. */
+    public record Summary(long jobs, long attempts, long faults) {
+        public Summary plus(Summary other) {
+            return new Summary(jobs + other.jobs, attempts + other.attempts, faults + other.faults);
+        }
+    }
+
+    private final Random random;
+    private final VirtualPool pool;
+    private final Map<String, ExecutorInfo> fleet = new TreeMap<>();
+    private final List<Job> jobs = new ArrayList<>();
+    private int faults;
+
+    private FaultSimulation(long seed) {
+        random = new Random(StepRules.deriveSeed(seed, 1));
+        Topology topology =
+                pick(List.of(new Topology.DeBruijn(), new Topology.DeBruijn(), new Topology.Seeded(seed, 3)));
+        StepSettings steps = StepSettings.DEFAULT
+                .withConsensus(topology, pick(List.of(Split.values())), seed)
+                .withTiming(Duration.ofSeconds(1), Duration.ofSeconds(random.nextInt(2, 11)));
+        pool = new VirtualPool(GatewaySettings.of(GatewaySettings.Source.JOBS, steps), seed);
+        for (int index = random.nextInt(6); index >= 0; index--) {
+            // The first node can run every job, so that all must finish.
+            fleet.put(
+                    "n" + index,
+                    new ExecutorInfo(
+                            index == 0 ? MAX_CORES : random.nextInt(1, MAX_CORES),
+                            pick(List.of(0.5, 1.0, 2.0)),
+                            MEMORY_MB,
+                            index % 2 == 0 ? Map.of("even", "true") : Map.of(),
+                            List.of("sleep"),
+                            List.of()));
+        }
+    }
+
+    /** The same seed gives the same run. Any failure names the seed. */
+    public static Summary run(long seed) {
+        try {
+            return new FaultSimulation(seed).run();
+        } catch (Violation | RuntimeException e) {
+            throw new AssertionError(
+                    "seed %d: %s (replay it with: evenkeel simulate-faults --seed %d --seeds 1)"
+                            .formatted(seed, e instanceof Violation ? e.getMessage() : e, seed),
+                    e);
+        }
+    }
+
+    private Summary run() {
+        pool.disturbNetwork(random.nextDouble(0.6), random.nextDouble(0.1), random.nextDouble(0.005));
+        while (pool.now() < STORM_MS) {
+            if (pool.now() == 0 || random.nextInt(8) == 0) {
+                restartTheDead();
+            }
+            if (random.nextBoolean()) {
+                submit();
+            }
+            if (random.nextInt(5) == 0) {
+                strike();
+            }
+            pool.run(random.nextInt(1000));
+        }
+        heal();
+        return new Summary(
+                jobs.size(),
+                pool.assignments().stream()
+                        .filter(assignment -> assignment.getAction() == Action.START)
+                        .count(),
+                faults);
+    }
+
+    private void heal() {
+        pool.disturbNetwork(0, 0, 0);
+        fleet.keySet().forEach(id -> pool.request(RequestKind.RESUME, id));
+        Progress progress = pool.auditor().progress();
+        long end = pool.now() + HEALING_LIMIT_MS;
+        while (!progress.isMade() && pool.now() < end) {
+            restartTheDead();
+            pool.runUntil(progress::isMade, 10_000);
+        }
+        // A gateway that starts now knows only what is in Kafka.
+        VirtualGateway witness = pool.startGateway();
+        pool.runUntil(witness::isCaughtUp, HEALING_LIMIT_MS);
+        pool.auditor()
+                .noLoss()
+                .checkHeld(id -> witness.state()
+                        .jobs()
+                        .get(id)
+                        .filter(job -> !States.isFinal(job.state()))
+                        .isPresent());
+        progress.check();
+        if (witness.state().jobs().backlog().tasks() > 0) {
+            throw new Violation("No loss", "the ledger would run a job again whose result is published");
+        }
+    }
+
+    private void restartTheDead() {
+        while (pool.gateways().size() < 2) {
+            pool.startGateway();
+        }
+        fleet.forEach((id, info) -> {
+            if (pool.nodes().stream().noneMatch(node -> node.id().equals(id))) {
+                pool.startNode(id, info);
+            }
+        });
+    }
+
+    private void submit() {
+        long cost = pick(List.of(10L, 300L, 1000L, 3000L, 12_000L));
+        Job.Builder job = Job.newBuilder()
+                .setId("j" + jobs.size())
+                .setType("sleep")
+                .setCost(cost)
+                .setMaxAttempts(JobRules.MAX_ATTEMPTS)
+                .setArgs(List.of(String.valueOf(random.nextLong(2 * cost))))
+                .setTasks(pick(List.of(1, 1, 1, 4)))
+                .setCores(pick(List.of(1, 1, 1, 2, MAX_CORES)))
+                .setMemoryMb(pick(List.of(0, 0, 600)))
+                .setRequires(random.nextInt(5) == 0 ? Map.of("even", "true") : Map.of())
+                .setQueue(pick(List.of("a", "b")))
+                .setPriority(random.nextInt(2))
+                .setOrigin(random.nextBoolean() ? "n" + random.nextInt(6) : null);
+        boolean doomed = random.nextInt(10) == 0;
+        if (doomed) {
+            job.setPayload(String.valueOf(Integer.MAX_VALUE)).setMaxAttempts(2);
+        } else {
+            job.setPayload(String.valueOf(pick(List.of(0, 0, 0, 1, 2))));
+        }
+        jobs.add(job.build());
+        pool.auditor().progress().expect(job.getId(), doomed ? "failed" : "succeeded");
+        pool.submit(job.build());
+    }
+
+    private void strike() {
+        faults++;
+        long length = pick(List.of(300L, 2000L, 5000L, 12_000L, 25_000L));
+        Optional<VirtualNode> node = pool.nodes().isEmpty() ? Optional.empty() : Optional.of(pick(pool.nodes()));
+        Optional<VirtualGateway> gateway = pool.elected();
+        Optional<Job> job = jobs.isEmpty() ? Optional.empty() : Optional.of(pick(jobs));
+        this.<Runnable>pick(List.of(
+                        () -> node.ifPresent(VirtualNode::kill),
+                        () -> node.ifPresent(victim -> victim.pause(length)),
+                        () -> node.ifPresent(victim -> victim.cutOff(length)),
+                        () -> node.ifPresent(victim -> victim.deafen(length)),
+                        () -> node.ifPresent(victim -> victim.terminate(length / 4)),
+                        () -> node.ifPresent(twin -> pool.startNode(twin.id(), twin.info())),
+                        () -> node.ifPresent(victim -> pool.request(RequestKind.DRAIN, victim.id())),
+                        () -> gateway.ifPresent(victim -> inMidCommit(victim, victim::kill)),
+                        () -> gateway.ifPresent(victim -> inMidCommit(victim, () -> victim.pause(length))),
+                        () -> gateway.ifPresent(victim -> inMidCommit(victim, () -> victim.cutOff(length))),
+                        () -> pool.stopBroker(length),
+                        pool::compactLedger,
+                        () -> pool.write(
+                                pick(List.of(Topic.JOBS, Topic.REPORTS, Topic.REQUESTS, Topic.ALLOCATIONS)),
+                                new byte[] {-61, 1, 7}),
+                        () -> job.ifPresent(pool::submit),
+                        () -> job.ifPresent(this::cancel)))
+                .run();
+    }
+
+    /** The worst moment for a gateway is when it has decided something and not yet committed it. */
+    private void inMidCommit(VirtualGateway gateway, Runnable fault) {
+        pool.runUntil(gateway::hasUncommitted, 1000);
+        fault.run();
+    }
+
+    private void cancel(Job job) {
+        if (pool.auditor().noLoss().outstanding().contains(job.getId())) {
+            pool.auditor().progress().expect(job.getId(), "cancelled");
+        }
+        pool.request(RequestKind.CANCEL, job.getId());
+    }
+
+    private <T> T pick(List<T> choices) {
+        return choices.get(random.nextInt(choices.size()));
+    }
+}
