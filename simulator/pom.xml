@@ -11,6 +11,10 @@
   <artifactId>evenkeel-simulator</artifactId>
   <description>The production state machines under a virtual clock.</description>
 
+  <properties>
+    <maven.javadoc.skip>true</maven.javadoc.skip>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>io.evenkeel</groupId>

@@ -3,6 +3,7 @@ package io.evenkeel.messaging;
 import io.evenkeel.internal.text.Text;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.apache.kafka.clients.consumer.ConsumerConfig;
@@ -30,7 +31,14 @@ public final class Pool {
     private final String name;
     private final Map<String, Object> kafkaConfig;
 
-    private Pool(String bootstrapServers, String name, Map<String, Object> kafkaConfig) {
+    private final Optional<SchemaRegistry> schemaRegistry;
+
+    private Pool(
+            String bootstrapServers,
+            String name,
+            Map<String, Object> kafkaConfig,
+            Optional<SchemaRegistry> schemaRegistry) {
+        this.schemaRegistry = schemaRegistry;
         this.bootstrapServers = bootstrapServers;
         this.name = name;
         this.kafkaConfig = kafkaConfig;
@@ -44,7 +52,7 @@ public final class Pool {
                 throw new IllegalArgumentException(Text.quote(address) + " is not a broker's address, host:port");
             }
         }
-        return new Pool(bootstrapServers, "evenkeel", Map.of());
+        return new Pool(bootstrapServers, "evenkeel", Map.of(), Optional.empty());
     }
 
     /** The pool of that name on the same cluster. */
@@ -53,7 +61,7 @@ public final class Pool {
             throw new IllegalArgumentException("the pool name " + Text.quote(name)
                     + " must be 1 to 100 letters, digits, dots, hyphens or underscores");
         }
-        return new Pool(bootstrapServers, name, kafkaConfig);
+        return new Pool(bootstrapServers, name, kafkaConfig, schemaRegistry);
     }
 
     /**
@@ -67,7 +75,16 @@ public final class Pool {
         if (properties.get(SaslConfigs.SASL_JAAS_CONFIG) instanceof String login) {
             checkLogin(login);
         }
-        return new Pool(bootstrapServers, name, Map.copyOf(properties));
+        return new Pool(bootstrapServers, name, Map.copyOf(properties), schemaRegistry);
+    }
+
+    /** This pool, with its records framed for a schema registry. */
+    public Pool withSchemaRegistry(SchemaRegistry registry) {
+        return new Pool(bootstrapServers, name, kafkaConfig, Optional.of(registry));
+    }
+
+    public Optional<SchemaRegistry> schemaRegistry() {
+        return schemaRegistry;
     }
 
     public String bootstrapServers() {

@@ -6,9 +6,11 @@ import io.evenkeel.internal.schemas.Codec;
 import io.evenkeel.internal.schemas.UnreadableRecordException;
 import org.apache.avro.specific.SpecificRecord;
 import org.apache.kafka.common.errors.SerializationException;
+import org.apache.kafka.common.header.Headers;
 import org.apache.kafka.common.serialization.Deserializer;
 import org.apache.kafka.common.serialization.Serde;
 import org.apache.kafka.common.serialization.Serializer;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Evenkeel's records for a Kafka producer, consumer or stream of your own. Thread-safe.
@@ -36,11 +38,19 @@ public final class RecordSerde<T extends SpecificRecord> implements Serde<T> {
 
     @Override
     public Deserializer<T> deserializer() {
-        return (topic, bytes) -> {
-            try {
-                return bytes == null ? null : codec.decode(bytes);
-            } catch (UnreadableRecordException e) {
-                throw new SerializationException(e.getMessage(), e);
+        return new Deserializer<>() {
+            @Override
+            public @Nullable T deserialize(String topic, Headers headers, byte @Nullable [] bytes) {
+                return deserialize(topic, Codec.framed(headers, bytes));
+            }
+
+            @Override
+            public @Nullable T deserialize(String topic, byte @Nullable [] bytes) {
+                try {
+                    return bytes == null ? null : codec.decode(bytes);
+                } catch (UnreadableRecordException e) {
+                    throw new SerializationException(e.getMessage(), e);
+                }
             }
         };
     }

@@ -8,6 +8,7 @@ import io.evenkeel.internal.executor.handlers.CommandHandler;
 import io.evenkeel.internal.executor.handlers.SleepHandler;
 import io.evenkeel.internal.jobs.JobRules;
 import io.evenkeel.internal.messaging.Connection;
+import io.evenkeel.internal.metrics.Metrics;
 import io.evenkeel.internal.node.HostedNode;
 import io.evenkeel.internal.node.NodeRunner;
 import io.evenkeel.internal.node.Server;
@@ -43,7 +44,10 @@ public final class Worker implements AutoCloseable {
     private final JobExecutor executor;
     private final NodeRunner node;
 
-    private Worker(JobExecutor executor, NodeRunner node) {
+    private final Metrics metrics;
+
+    private Worker(JobExecutor executor, NodeRunner node, Metrics metrics) {
+        this.metrics = metrics;
         this.executor = executor;
         this.node = node;
     }
@@ -56,6 +60,16 @@ public final class Worker implements AutoCloseable {
     /** Completes when the worker has stopped; exceptionally, if that was not through {@link #close}. */
     public CompletableFuture<Void> stopped() {
         return node.ended().acceptEither(executor.ended(), unused -> {});
+    }
+
+    /** Whether it takes jobs, and has heard from Kafka in the last few seconds. */
+    public boolean isReady() {
+        return executor.isReady();
+    }
+
+    /** Its metrics in Prometheus's text format, for your own server. They are on JMX in any case. */
+    public String metrics() {
+        return metrics.toPrometheusText();
     }
 
     /** Stops taking jobs, waits up to the grace period for running jobs, gives back the rest, and leaves the pool. */
@@ -169,7 +183,10 @@ public final class Worker implements AutoCloseable {
                     executor,
                     LoadSource.fixed(cores, speed, busyCores),
                     measured ? Optional.of(LoadSource.machine(speed)) : Optional.empty());
-            return new Worker(executor, NodeRunner.start(connection, List.of(new HostedNode(id, incarnation, server))));
+            return new Worker(
+                    executor,
+                    NodeRunner.start(connection, List.of(new HostedNode(id, incarnation, server))),
+                    connection.metrics());
         }
 
         private static Map<String, JobHandler> discoverHandlers() {

@@ -33,6 +33,7 @@ import java.util.concurrent.CompletionException;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
+import picocli.AutoComplete;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.IVersionProvider;
@@ -69,7 +70,9 @@ import picocli.CommandLine.TypeConversionException;
             PoolCommands.ListSteps.class,
             ExplainCommand.class,
             SimulateFaultsCommand.class,
-            SoakCommand.class
+            SoakCommand.class,
+            SchemasCommand.class,
+            AutoComplete.GenerateCompletion.class
         })
 public final class Main {
     private static final int FAILED = 1;
@@ -92,24 +95,29 @@ public final class Main {
 
     /** Runs one command, and returns its exit status. */
     public static int run(List<String> arguments, Map<String, String> environment, PrintWriter out, PrintWriter err) {
-        CommandLine command = new CommandLine(new Main());
-        Defaults defaults = new Defaults(command, environment);
-        command.setOut(out)
-                .setErr(err)
-                .setDefaultValueProvider(defaults)
-                .setCaseInsensitiveEnumValuesAllowed(true)
-                .setExpandAtFiles(false)
-                .registerConverter(Duration.class, Main::duration)
-                .setParameterExceptionHandler((e, unused) -> explainUsage(e, err))
-                .setExecutionExceptionHandler((e, unused, parsed) -> explain(e, err));
         try {
-            defaults.load(arguments);
-            return command.execute(arguments.toArray(String[]::new));
+            return commandLine(arguments, environment)
+                    .setOut(out)
+                    .setErr(err)
+                    .setParameterExceptionHandler((e, unused) -> explainUsage(e, err))
+                    .setExecutionExceptionHandler((e, unused, parsed) -> explain(e, err))
+                    .execute(arguments.toArray(String[]::new));
         } catch (BadInputException e) {
             return explain(e, err);
         } finally {
             out.flush();
         }
+    }
+
+    /** The parser for these arguments, with the defaults that the environment and any config file give. */
+    public static CommandLine commandLine(List<String> arguments, Map<String, String> environment) {
+        CommandLine command = new CommandLine(new Main());
+        Defaults defaults = new Defaults(command, environment);
+        defaults.load(arguments);
+        return command.setDefaultValueProvider(defaults)
+                .setCaseInsensitiveEnumValuesAllowed(true)
+                .setExpandAtFiles(false)
+                .registerConverter(Duration.class, Main::duration);
     }
 
     @Option(

@@ -5,6 +5,7 @@ import io.evenkeel.messaging.Pool;
 import java.nio.file.Path;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 /** The options that name a pool and say how to reach it. */
@@ -15,9 +16,12 @@ public final class PoolOptions {
     @Option(names = "--kafka-config", paramLabel = "FILE", description = "Kafka client properties, for TLS and SASL.")
     private @Nullable Path kafkaConfig;
 
+    @Mixin
+    private RegistryOptions registry;
+
     public Pool at(String bootstrapServers) {
-        Pool pool =
-                BadInputException.checking("", () -> Pool.at(bootstrapServers).named(name));
+        Pool pool = BadInputException.checking(
+                "", () -> registry.applyTo(Pool.at(bootstrapServers).named(name)));
         if (kafkaConfig == null) {
             return pool;
         }

@@ -3,12 +3,15 @@ package io.evenkeel.internal.consensus;
 import static java.util.Objects.requireNonNull;
 
 import io.evenkeel.internal.consensus.graph.Neighbourhood;
+import java.util.ArrayDeque;
 import java.util.Arrays;
 import java.util.BitSet;
+import java.util.Deque;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.OptionalLong;
 import java.util.function.Consumer;
 import org.apache.commons.rng.UniformRandomProvider;
 import org.apache.commons.rng.core.source64.SplitMix64;
@@ -25,6 +28,12 @@ public final class ConsensusNode {
     /** Each pass narrows the bracket around the level about tenfold, so this is never reached by honest nodes. */
     private static final int MAX_PASSES = 32;
 
+    private static final int VOTES_KEPT = 64;
+
+    /** Where a finished vote put the level, for display. */
+    public record Bracket(int round, long low, OptionalLong high) {}
+
+    private final Deque<Bracket> votes = new ArrayDeque<>(0);
     private final StepRules rules;
     private final Neighbourhood place;
     private final NodeInput input;
@@ -93,6 +102,11 @@ public final class ConsensusNode {
         return Optional.ofNullable(outcome);
     }
 
+    /** The latest votes. All nodes see the same, so only the node of rank 0 keeps them. */
+    public List<Bracket> votes() {
+        return List.copyOf(votes);
+    }
+
     /** The round that the node last sent. */
     public int round() {
         return round;
@@ -127,7 +141,7 @@ public final class ConsensusNode {
 
     private void advance() {
         while (outcome == null && awaited.isEmpty()) {
-            pass().finishedVote().map(pass()::judge).ifPresent(this::obey);
+            pass().finishedVote().map(this::judge).ifPresent(this::obey);
             if (outcome == null && pass().atRoundLimit()) {
                 fail("pass %d did not settle within its limit of %d rounds"
                         .formatted(pass().number(), rules.roundLimit()));
@@ -136,6 +150,16 @@ public final class ConsensusNode {
                 beginRound();
             }
         }
+    }
+
+    private Verdict judge(Vote vote) {
+        if (place.rank() == 0) {
+            if (votes.size() == VOTES_KEPT) {
+                votes.removeFirst();
+            }
+            votes.add(vote.tightest(pass().lanes(), round));
+        }
+        return pass().judge(vote);
     }
 
     private void obey(Verdict verdict) {

@@ -36,6 +36,10 @@ final class Pass {
         }
     }
 
+    int lanes() {
+        return lanes;
+    }
+
     int number() {
         return number;
     }

@@ -1,5 +1,9 @@
 package io.evenkeel.internal.consensus;
 
+import java.util.Comparator;
+import java.util.OptionalLong;
+import java.util.stream.IntStream;
+
 /**
  * A finished vote: for each lane, the lowest and highest mass per token that any node held at one instant. The lane's
  * true mean lies between them. Every node sees the same vote in the same round.
@@ -26,6 +30,18 @@ final class Vote {
             votes.least()[first + lane] = UNBOUNDED;
             votes.greatest()[first + lane] = mass > 0 ? UNBOUNDED : 0;
         }
+    }
+
+    /** The range of the lane with the least upper bound on the level, and among equals the least lower end. */
+    ConsensusNode.Bracket tightest(int lanes, int round) {
+        int lane = IntStream.range(0, lanes)
+                .boxed()
+                .min(Comparator.<Integer>comparingLong(this::high).thenComparingLong(this::low))
+                .orElseThrow();
+        return new ConsensusNode.Bracket(
+                round,
+                low(lane) == UNBOUNDED ? 0 : low(lane),
+                high(lane) == UNBOUNDED ? OptionalLong.empty() : OptionalLong.of(high(lane)));
     }
 
     long low(int lane) {

@@ -1,13 +1,21 @@
 package io.evenkeel.internal.executor;
 
+import static java.util.Objects.requireNonNull;
+
+import com.codahale.metrics.Counter;
 import io.evenkeel.executor.JobHandler;
+import io.evenkeel.internal.jobs.States;
 import io.evenkeel.internal.messaging.Connection;
 import io.evenkeel.internal.messaging.Daemon;
+import io.evenkeel.internal.metrics.Metrics;
 import io.evenkeel.internal.schemas.ExecutorInfo;
 import io.evenkeel.internal.schemas.Promise;
 import io.evenkeel.internal.schemas.Report;
+import io.evenkeel.internal.schemas.ReportKind;
 import io.evenkeel.schemas.Assignment;
 import java.time.Duration;
+import java.util.EnumMap;
+import java.util.EnumSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -26,7 +34,12 @@ public final class JobExecutor implements AutoCloseable {
      */
     private static final Duration LAST_WAIT = Duration.ofSeconds(5);
 
+    /** It is in touch with Kafka about once a second. */
+    private static final long CONTACT_MS = 5000;
+
     private final ExecutorInfo info;
+    private final Map<ReportKind, Counter> reports = new EnumMap<>(ReportKind.class);
+    private volatile long inTouchUntil = Daemon.now();
     private final Duration grace;
     private final RunQueue queue;
     private final HandlerThreads threads;
@@ -51,6 +64,7 @@ public final class JobExecutor implements AutoCloseable {
         queue = new RunQueue(info, incarnation, wiring);
         threads = new HandlerThreads(
                 handlers, info.getSpeed(), (id, completion) -> update(now -> queue.onEnded(id, completion, now)));
+        addMetrics(connection.metrics());
         reporter = new Reporter(connection, node);
         reader = new AssignmentReader(connection, node, wiring);
         reading = Daemon.start("executor", connection, reader);
@@ -62,6 +76,11 @@ public final class JobExecutor implements AutoCloseable {
         return reader.isPositioned() && !queue.isDraining() && !reading.ended().isDone()
                 ? Optional.of(info)
                 : Optional.empty();
+    }
+
+    /** Whether it takes jobs, and has lately heard from Kafka. */
+    public boolean isReady() {
+        return info().isPresent() && Daemon.now() < inTouchUntil;
     }
 
     public synchronized long occupied(Duration horizon, List<Promise> promised) {
@@ -94,6 +113,19 @@ public final class JobExecutor implements AutoCloseable {
         threads.close();
     }
 
+    private void addMetrics(Metrics metrics) {
+        metrics.gauge("evenkeel_executor_attempts", "Attempts on this node.", this::running, "state", "running");
+        metrics.gauge("evenkeel_executor_attempts", "Attempts on this node.", this::waiting, "state", "waiting");
+        metrics.gauge(
+                "evenkeel_executor_ready", "1 while it takes jobs and hears from Kafka.", () -> isReady() ? 1 : 0);
+        for (ReportKind kind : EnumSet.complementOf(EnumSet.of(ReportKind.UNKNOWN))) {
+            reports.put(
+                    kind,
+                    metrics.counter(
+                            "evenkeel_executor_reports_total", "What became of attempts.", "kind", States.name(kind)));
+        }
+    }
+
     private synchronized void update(LongConsumer change) {
         change.accept(Daemon.now());
     }
@@ -111,6 +143,7 @@ public final class JobExecutor implements AutoCloseable {
 
         @Override
         public void report(Report report) {
+            requireNonNull(reports.get(report.getKind())).inc();
             reporter.add(report);
         }
 
@@ -121,6 +154,7 @@ public final class JobExecutor implements AutoCloseable {
 
         @Override
         public void onCaughtUp(long asOf) {
+            inTouchUntil = asOf + CONTACT_MS;
             update(now -> queue.onCaughtUp(asOf, now));
         }
     }

@@ -62,7 +62,8 @@ public final class Coordinator {
                 Ledger ledger = new Ledger(settings.jobs().limits(), state, outbox, clock);
                 Scheduler scheduler =
                         new Scheduler(ledger, settings.jobs(), settings.steps().horizon(), clock);
-                yield new JobCargo(ledger, scheduler, membership, codecs, surroundings);
+                yield new JobCargo(
+                        ledger, scheduler, incarnation -> membership.isLost(incarnation, now), codecs, surroundings);
             }
         };
         stepper = new Stepper(
@@ -96,11 +97,11 @@ public final class Coordinator {
         moved |= positions.advance(topic, partition, offset);
     }
 
+    /** If the record cannot be decoded just now, this throws and has changed nothing. */
     public void onInput(Topic<?> topic, Input input, long now) {
-        if (!positions.advance(topic, input.partition(), input.offset() + 1)) {
+        if (input.offset() < positions.next(topic, input.partition())) {
             return;
         }
-        moved = true;
         clock.advanceTo(now);
         if (topic.equals(Topic.ALLOCATIONS)) {
             input.read(Topic.ALLOCATIONS, codecs).ifPresent(allocation -> stepper.onAllocation(allocation, now));
@@ -113,6 +114,7 @@ public final class Coordinator {
                 input.reject(String.valueOf(e.getMessage()), outbox);
             }
         }
+        skipTo(topic, input.partition(), input.offset() + 1);
     }
 
     public void onHeartbeat(Heartbeat heartbeat, long now) {

@@ -28,7 +28,7 @@ final class DemandCargo implements Cargo {
 
     @Override
     public void onInput(Topic<?> topic, Input input) throws UnreadableRecordException {
-        book.add(reader.read(input.value()));
+        book.add(reader.read(input.framed()));
     }
 
     @Override

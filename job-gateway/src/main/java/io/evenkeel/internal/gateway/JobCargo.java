@@ -2,7 +2,6 @@ package io.evenkeel.internal.gateway;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import io.evenkeel.internal.gateway.ledger.Ledger;
-import io.evenkeel.internal.gateway.members.Membership;
 import io.evenkeel.internal.gateway.placement.Scheduler;
 import io.evenkeel.internal.gateway.state.Input;
 import io.evenkeel.internal.gateway.step.Surroundings;
@@ -18,6 +17,7 @@ import io.evenkeel.internal.text.Json;
 import io.evenkeel.internal.text.Text;
 import io.evenkeel.schemas.Job;
 import java.util.List;
+import java.util.function.Predicate;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -28,15 +28,20 @@ final class JobCargo implements Cargo {
     private static final Logger LOG = LoggerFactory.getLogger(JobCargo.class);
 
     private final Connection codecs;
-    private final Membership membership;
+    private final Predicate<String> isLost;
     private final Surroundings surroundings;
     private final Ledger ledger;
     private final Scheduler scheduler;
 
-    JobCargo(Ledger ledger, Scheduler scheduler, Membership membership, Connection codecs, Surroundings surroundings) {
+    JobCargo(
+            Ledger ledger,
+            Scheduler scheduler,
+            Predicate<String> isLost,
+            Connection codecs,
+            Surroundings surroundings) {
         this.ledger = ledger;
         this.scheduler = scheduler;
-        this.membership = membership;
+        this.isLost = isLost;
         this.codecs = codecs;
         this.surroundings = surroundings;
     }
@@ -52,7 +57,7 @@ final class JobCargo implements Cargo {
             input.read(Topic.REPORTS, codecs).ifPresent(ledger::onReport);
             return;
         }
-        Job job = read(input.value());
+        Job job = read(input.framed());
         if (job.getId().isEmpty()) {
             // From its place in the topic, so that it is the same whichever gateway reads the record.
             job.setId("job-" + input.partition() + "-" + input.offset());
@@ -81,8 +86,7 @@ final class JobCargo implements Cargo {
     @Override
     public void tick() {
         ledger.tick();
-        List<String> lost =
-                ledger.busyIncarnations().stream().filter(membership::isLost).toList();
+        List<String> lost = ledger.busyIncarnations().stream().filter(isLost).toList();
         // A node's last reports may still be unread, and what they say has ended must not run again.
         if (!lost.isEmpty() && surroundings.hasReadAll(Topic.REPORTS)) {
             for (String incarnation : lost) {

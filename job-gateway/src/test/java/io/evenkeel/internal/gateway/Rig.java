@@ -81,7 +81,8 @@ final class Rig implements Surroundings {
     }
 
     void feed(Topic<?> topic, byte[] value) {
-        coordinator.onInput(topic, new Input(topic.name(), 0, coordinator.nextOffset(topic, 0), null, value), now);
+        coordinator.onInput(
+                topic, new Input(topic.name(), 0, coordinator.nextOffset(topic, 0), null, value, value), now);
     }
 
     <T extends SpecificRecord> void feed(Topic<T> topic, T value) {

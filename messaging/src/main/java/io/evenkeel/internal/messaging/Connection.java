@@ -2,10 +2,18 @@ package io.evenkeel.internal.messaging;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import com.codahale.metrics.Counter;
+import io.evenkeel.internal.metrics.Metrics;
+import io.evenkeel.internal.registry.RegistryClient;
+import io.evenkeel.internal.registry.RegistryHttp;
+import io.evenkeel.internal.registry.RegistryUnavailableException;
+import io.evenkeel.internal.registry.SchemaRefusedException;
 import io.evenkeel.internal.schemas.Codec;
 import io.evenkeel.internal.schemas.UnreadableRecordException;
 import io.evenkeel.internal.text.Text;
+import io.evenkeel.messaging.EvenkeelException;
 import io.evenkeel.messaging.Pool;
+import io.evenkeel.messaging.SchemaRegistry;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.HashMap;
@@ -17,7 +25,6 @@ import java.util.concurrent.ExecutionException;
 import java.util.concurrent.Future;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
-import java.util.concurrent.atomic.AtomicLong;
 import java.util.stream.IntStream;
 import org.apache.avro.specific.SpecificRecord;
 import org.apache.kafka.clients.admin.Admin;
@@ -47,15 +54,38 @@ public final class Connection {
     private static final Logger LOG = LoggerFactory.getLogger(Connection.class);
 
     private final Pool pool;
-    private final Map<Topic<?>, Codec<?>> codecs = new ConcurrentHashMap<>();
-    private final AtomicLong unreadable = new AtomicLong();
+    private final Metrics metrics;
+    private final Optional<RegistryClient> registry;
+    private final Map<String, Channel<?>> channels = new ConcurrentHashMap<>();
 
     public Connection(Pool pool) {
         this.pool = pool;
+        metrics = new Metrics(pool.name());
+        registry = pool.schemaRegistry()
+                .map(settings -> new RegistryClient(
+                        new RegistryHttp(settings.url(), settings.authorization(), settings.tls()),
+                        settings.mode() == SchemaRegistry.Mode.REGISTER));
     }
 
     public Pool pool() {
         return pool;
+    }
+
+    /** Of whatever uses this connection. */
+    public Metrics metrics() {
+        return metrics;
+    }
+
+    /**
+     * Learns the id of every schema, even of records that are seldom written, so that an outage of the registry stops
+     * nothing.
+     */
+    void warmUp() {
+        try {
+            registry.ifPresent(unused -> Topic.ALL.forEach(topic -> codec(topic).prefix()));
+        } catch (SchemaRefusedException e) {
+            throw new EvenkeelException(String.valueOf(e.getMessage()), e);
+        }
     }
 
     public Admin admin() {
@@ -127,20 +157,30 @@ public final class Connection {
     /** A record that its key will place. A null value deletes the key from a compacted topic. */
     public <T extends SpecificRecord> ProducerRecord<byte[], byte[]> record(
             Topic<T> topic, String key, @Nullable T value) {
+        Channel<T> channel = channel(topic);
         return new ProducerRecord<>(
-                topic.in(pool),
+                channel.name(),
                 key.getBytes(UTF_8),
-                value == null ? null : codec(topic).encode(value));
+                channel.sent().count(value == null ? null : channel.codec().encode(value)));
     }
 
     public <T extends SpecificRecord> ProducerRecord<byte[], byte[]> record(Topic<T> topic, int partition, T value) {
+        Channel<T> channel = channel(topic);
         return new ProducerRecord<>(
-                topic.in(pool), partition, null, codec(topic).encode(value));
+                channel.name(),
+                partition,
+                null,
+                channel.sent().count(channel.codec().encode(value)));
+    }
+
+    /** Counts a record as received, and returns its value as a {@link Codec} takes it. */
+    public byte @Nullable [] framed(Topic<?> topic, ConsumerRecord<byte[], byte[]> record) {
+        return Codec.framed(record.headers(), channel(topic).received().count(record.value()));
     }
 
     /** The record's value, or nothing if it cannot be read, in which case it is counted and skipped. */
     public <T extends SpecificRecord> Optional<T> read(Topic<T> topic, ConsumerRecord<byte[], byte[]> record) {
-        return read(topic, record.partition(), record.offset(), record.value());
+        return read(topic, record.partition(), record.offset(), framed(topic, record));
     }
 
     public <T extends SpecificRecord> Optional<T> read(
@@ -155,7 +195,9 @@ public final class Connection {
 
     /** Counts a record that cannot be used. A flood of them is logged ever more rarely. */
     public void skip(Topic<?> topic, int partition, long offset, String reason) {
-        long count = unreadable.incrementAndGet();
+        Counter unreadable = channel(topic).unreadable();
+        unreadable.inc();
+        long count = unreadable.getCount();
         if (Long.bitCount(count) == 1) {
             LOG.warn(
                     "Skipped the record at offset {} of {}-{}: {} ({} unreadable so far)",
@@ -167,9 +209,8 @@ public final class Connection {
         }
     }
 
-    @SuppressWarnings("unchecked") // Each topic is mapped to the codec of its own type.
     public <T extends SpecificRecord> Codec<T> codec(Topic<T> topic) {
-        return (Codec<T>) codecs.computeIfAbsent(topic, unused -> new Codec<>(topic.type()));
+        return channel(topic).codec();
     }
 
     public static boolean hasKey(ConsumerRecord<byte[], byte[]> record, String key) {
@@ -178,6 +219,9 @@ public final class Connection {
 
     /** One line on a failed call to Kafka, with the brokers' address. */
     public String describe(KafkaException failure) {
+        if (failure instanceof RegistryUnavailableException) {
+            return String.valueOf(failure.getMessage());
+        }
         Throwable cause = failure;
         while (cause.getCause() != null && !(cause instanceof ApiException)) {
             cause = cause.getCause();
@@ -203,6 +247,12 @@ public final class Connection {
         } catch (InterruptedException e) {
             throw new InterruptException(e);
         }
+    }
+
+    @SuppressWarnings("unchecked") // Each topic is mapped to the channel of its own type.
+    private <T extends SpecificRecord> Channel<T> channel(Topic<T> topic) {
+        return (Channel<T>)
+                channels.computeIfAbsent(topic.name(), unused -> Channel.of(topic, pool, registry, metrics));
     }
 
     private Map<String, Object> config(Map<String, Object> defaults) {

@@ -100,6 +100,7 @@ public final class Daemon implements AutoCloseable {
         try {
             do {
                 try {
+                    connection.warmUp();
                     session.run(this::running);
                 } catch (KafkaException e) {
                     String warning = connection.describe(e);

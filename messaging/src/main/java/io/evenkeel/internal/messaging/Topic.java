@@ -90,6 +90,11 @@ public record Topic<T extends SpecificRecord>(String name, Class<T> type, Layout
         return pool.name() + "." + name;
     }
 
+    /** The conventional subject of its values in a schema registry. */
+    public String subject(Pool pool) {
+        return in(pool) + "-value";
+    }
+
     public TopicPartition partition(Pool pool, int partition) {
         return new TopicPartition(in(pool), partition);
     }

@@ -3,8 +3,10 @@ package io.evenkeel.internal.node;
 import static java.util.Objects.requireNonNull;
 
 import io.evenkeel.internal.messaging.Connection;
+import io.evenkeel.internal.messaging.Daemon;
 import io.evenkeel.internal.messaging.Sender;
 import io.evenkeel.internal.messaging.Topic;
+import io.evenkeel.internal.metrics.BucketedTimer;
 import io.evenkeel.internal.schemas.Exchange;
 import io.evenkeel.internal.schemas.Heartbeat;
 import io.evenkeel.schemas.Allocation;
@@ -16,8 +18,16 @@ final class KafkaOutbox implements NodeOutbox {
     private final Connection connection;
     private @Nullable Sender sender;
 
+    private final BucketedTimer roundTime;
+    private long step;
+    private int round;
+    private long roundBeganAt;
+
     KafkaOutbox(Connection connection) {
         this.connection = connection;
+        roundTime = connection
+                .metrics()
+                .timer("evenkeel_round_duration_seconds", "From sending one round to sending the next.");
     }
 
     void connect(Producer<byte[], byte[]> producer) {
@@ -31,6 +41,14 @@ final class KafkaOutbox implements NodeOutbox {
     @Override
     public void exchange(int partition, Exchange exchange) {
         sender().send(connection.record(Topic.EXCHANGE, partition, exchange));
+        if (exchange.getStep() != step || exchange.getRound() > round) {
+            if (exchange.getStep() == step) {
+                roundTime.record(Daemon.now() - roundBeganAt);
+            }
+            step = exchange.getStep();
+            round = exchange.getRound();
+            roundBeganAt = Daemon.now();
+        }
     }
 
     @Override

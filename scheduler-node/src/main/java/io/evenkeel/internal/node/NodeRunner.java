@@ -2,6 +2,7 @@ package io.evenkeel.internal.node;
 
 import static java.util.stream.Collectors.toSet;
 
+import com.codahale.metrics.jmx.JmxReporter;
 import io.evenkeel.internal.messaging.Clients;
 import io.evenkeel.internal.messaging.Connection;
 import io.evenkeel.internal.messaging.Daemon;
@@ -20,6 +21,7 @@ public final class NodeRunner implements AutoCloseable {
     private final Set<String> ids;
     private final KafkaOutbox outbox;
     private final NodeHost host;
+    private final JmxReporter jmx;
     private final Daemon daemon;
 
     private NodeRunner(Connection connection, List<HostedNode> nodes) {
@@ -27,6 +29,9 @@ public final class NodeRunner implements AutoCloseable {
         ids = nodes.stream().map(HostedNode::id).collect(toSet());
         outbox = new KafkaOutbox(connection);
         host = new NodeHost(nodes, outbox, Daemon.now());
+        connection.metrics().label("node", nodes.get(0).id());
+        connection.metrics().addJvm();
+        jmx = connection.metrics().startJmx("node");
         daemon = Daemon.start("node", connection, this::run);
     }
 
@@ -41,6 +46,7 @@ public final class NodeRunner implements AutoCloseable {
     @Override
     public void close() {
         daemon.close();
+        jmx.close();
     }
 
     private void run(BooleanSupplier running) {

@@ -143,6 +143,8 @@ final class Participant {
                     .setHorizonMs(current.arrivals().getHorizonMs())
                     .setRounds(agreed.rounds())
                     .setPasses(agreed.passes())
+                    .setVotes(
+                            current.consensus().votes().stream().map(Wire::vote).toList())
                     .build());
         }
     }

@@ -1,5 +1,6 @@
 package io.evenkeel.internal.node;
 
+import io.evenkeel.internal.consensus.ConsensusNode;
 import io.evenkeel.internal.consensus.Extremes;
 import io.evenkeel.internal.consensus.RoundMessage;
 import io.evenkeel.internal.consensus.Split;
@@ -8,6 +9,7 @@ import io.evenkeel.internal.consensus.graph.Neighbourhood;
 import io.evenkeel.internal.schemas.Arrivals;
 import io.evenkeel.internal.schemas.Exchange;
 import io.evenkeel.internal.schemas.Rules;
+import io.evenkeel.schemas.VoteRange;
 import java.util.Arrays;
 import java.util.List;
 
@@ -66,6 +68,14 @@ public final class Wire {
                 list(message.votes().greatest()),
                 list(message.occupancies().least()),
                 list(message.occupancies().greatest()));
+    }
+
+    static VoteRange vote(ConsensusNode.Bracket bracket) {
+        VoteRange range = new VoteRange();
+        range.setRound(bracket.round());
+        range.setLow(bracket.low());
+        range.setHigh(bracket.high().orElse(-1));
+        return range;
     }
 
     private static int[] ints(List<Integer> values) {

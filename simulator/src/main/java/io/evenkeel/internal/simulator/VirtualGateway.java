@@ -135,7 +135,7 @@ public final class VirtualGateway extends VirtualProcess implements Surroundings
         for (Topic<?> topic : active.inputs()) {
             int offset = (int) active.nextOffset(topic, 0);
             for (byte[] value : active.wants(topic) ? fetch(kafka.input(topic), offset) : List.<byte[]>of()) {
-                active.onInput(topic, new Input(topic.name(), 0, offset++, null, value), clock());
+                active.onInput(topic, new Input(topic.name(), 0, offset++, null, value, value), clock());
             }
         }
         uncommitted = active.tick(clock()).orElse(null);

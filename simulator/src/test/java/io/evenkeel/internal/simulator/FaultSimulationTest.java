@@ -18,6 +18,12 @@ class FaultSimulationTest {
         assertThat(total.attempts()).isGreaterThan(total.jobs());
     }
 
+    /** In this run a gateway takes over straight after being cut off, before it has read a new node's heartbeats. */
+    @Test
+    void aNodeThatTheGatewayHasNotMetYetIsNotLost() {
+        assertThat(FaultSimulation.run(8597).jobs()).isPositive();
+    }
+
     @Test
     void aSeedReplaysExactly() {
         assertThat(FaultSimulation.run(7)).isEqualTo(FaultSimulation.run(7)).isNotEqualTo(FaultSimulation.run(8));

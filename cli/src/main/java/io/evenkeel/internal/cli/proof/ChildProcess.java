@@ -16,7 +16,7 @@ import java.util.List;
 import java.util.concurrent.TimeUnit;
 import java.util.regex.Pattern;
 
-/** Another JVM on this one's class path, with its standard output and error in files. */
+/** Another process, by default a JVM on this one's class path, with its standard output and error in files. */
 public record ChildProcess(Process process, Path outFile, Path errFile) {
     /** Long enough for a JVM on a very busy machine. */
     public static final Duration PATIENCE = Duration.ofMinutes(2);
@@ -33,15 +33,15 @@ public record ChildProcess(Process process, Path outFile, Path errFile) {
                 System.getProperty("java.class.path"),
                 main.getName()));
         arguments.stream().map(String::valueOf).forEach(command::add);
+        return start(logs, String.valueOf(arguments.get(0)).replaceAll("\\W", ""), new ProcessBuilder(command));
+    }
+
+    public static ChildProcess start(Path logs, String name, ProcessBuilder builder) {
         try {
-            Path out = Files.createTempFile(
-                    Files.createDirectories(logs),
-                    String.valueOf(arguments.get(0)).replaceAll("\\W", "") + "-",
-                    ".out");
+            Path out = Files.createTempFile(Files.createDirectories(logs), name + "-", ".out");
             Path err = Path.of(out.toString().replaceFirst("out$", "err"));
-            ProcessBuilder builder =
-                    new ProcessBuilder(command).redirectOutput(out.toFile()).redirectError(err.toFile());
-            builder.environment().keySet().removeIf(name -> name.startsWith("EVENKEEL_"));
+            builder.redirectOutput(out.toFile()).redirectError(err.toFile());
+            builder.environment().keySet().removeIf(variable -> variable.startsWith("EVENKEEL_"));
             return new ChildProcess(builder.start(), out, err);
         } catch (IOException e) {
             throw new UncheckedIOException(e);

@@ -5,6 +5,8 @@ import io.evenkeel.internal.cli.Lifetime;
 import io.evenkeel.internal.cli.PoolOptions;
 import io.evenkeel.messaging.Pool;
 import io.evenkeel.worker.Worker;
+import java.util.OptionalInt;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Model.CommandSpec;
@@ -32,6 +34,19 @@ public final class NodeCommand implements Runnable {
     @Option(names = "--measure-load", description = "Count the machine's measured CPU load as occupied.")
     private boolean measured;
 
+    @Option(
+            names = "--metrics-host",
+            paramLabel = "ADDRESS",
+            description = "Where it serves metrics and health (default: 127.0.0.1).")
+    private String metricsHost = "127.0.0.1";
+
+    @Option(
+            names = "--metrics-port",
+            paramLabel = "P",
+            converter = Port.class,
+            description = "0 takes any free one (default: the first free one from " + NodeEndpoint.FIRST_PORT + ").")
+    private @Nullable Integer metricsPort;
+
     @Mixin
     private PoolOptions pool;
 
@@ -39,8 +54,13 @@ public final class NodeCommand implements Runnable {
     public void run() {
         Pool target = pool.at(bootstrapServers);
         try (Lifetime lifetime = new Lifetime()) {
-            lifetime.start(() -> BadInputException.checking("", () -> start(target)), Worker::stopped);
+            NodeEndpoint endpoint = lifetime.start(() -> NodeEndpoint.bind(
+                    metricsHost, metricsPort == null ? OptionalInt.empty() : OptionalInt.of(metricsPort)));
+            endpoint.serve(lifetime.start(() -> BadInputException.checking("", () -> start(target)), Worker::stopped));
             spec.commandLine().getOut().println("Node " + id + " is joining the " + target);
+            spec.commandLine()
+                    .getOut()
+                    .println("Its metrics server is listening on http://" + metricsHost + ":" + endpoint.port());
             lifetime.awaitEnd();
         }
     }

@@ -11,6 +11,8 @@ import java.security.NoSuchAlgorithmException;
 import java.util.Optional;
 import java.util.Set;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /**
  * Decides who may use the API. With a token, whoever presents it may. Without one, the risk is a page in the user's own
@@ -19,7 +21,10 @@ import java.util.regex.Pattern;
  */
 final class Guard {
     /** Routes that tell nothing about the pool. */
-    private static final Set<String> OPEN = Set.of("/health/live", "/health/ready");
+    private static final Set<String> OPEN = Stream.concat(
+                    Stream.of("/health/live", "/health/ready"),
+                    Page.ALL.stream().map(Page::path))
+            .collect(Collectors.toUnmodifiableSet());
 
     private static final Pattern LOOPBACK_HOST =
             Pattern.compile("(?i)((.+\\.)?localhost|127(\\.\\d{1,3}){3}|\\[[0:]+1])(:\\d+)?");

@@ -2,7 +2,6 @@ package io.evenkeel.internal.gateway.http;
 
 import io.evenkeel.internal.gateway.kafka.Gateway;
 import io.evenkeel.internal.gateway.kafka.UnavailableException;
-import io.evenkeel.internal.text.Json;
 import io.evenkeel.internal.text.Text;
 import io.evenkeel.messaging.EvenkeelException;
 import io.javalin.Javalin;
@@ -19,7 +18,7 @@ import org.eclipse.jetty.util.ssl.SslContextFactory;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** The gateway's web server: its routes, and how failures become answers. */
+/** The gateway's web server: where it listens, and how failures become answers. */
 public final class HttpApi implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(HttpApi.class);
 
@@ -41,7 +40,9 @@ public final class HttpApi implements AutoCloseable {
             config.http.prefer405over404 = true;
             config.jetty.addConnector((jetty, http) -> connector(jetty, http, endpoint));
             config.routes.before(new Guard(endpoint)::check);
-            route(config.routes, gateway);
+            config.routes.before("/v1/*", new HealthRoutes(gateway)::requireLoaded);
+            Route.all(gateway)
+                    .forEach(route -> config.routes.addHttpHandler(route.method(), route.path(), route.handler()));
             explainFailures(config.routes);
         });
         try {
@@ -77,49 +78,6 @@ public final class HttpApi implements AutoCloseable {
         connector.setHost(endpoint.host());
         connector.setPort(endpoint.port());
         return connector;
-    }
-
-    private static void route(RoutesConfig routes, Gateway gateway) {
-        StepRoutes steps = new StepRoutes(gateway);
-        NodeRoutes nodes = new NodeRoutes(gateway);
-        routes.before("/v1/*", context -> {
-            if (!gateway.status().loaded()) {
-                throw notReady(gateway);
-            }
-        });
-        JobRoutes jobs = new JobRoutes(gateway);
-        routes.post("/v1/jobs", new SubmitRoute(gateway)::submit);
-        routes.get("/v1/jobs", jobs::list);
-        routes.post("/v1/jobs/lookup", jobs::lookUp);
-        routes.get("/v1/jobs/{id}", jobs::get);
-        routes.delete("/v1/jobs/{id}", jobs::cancel);
-        routes.get("/v1/nodes", nodes::list);
-        routes.post("/v1/nodes/{id}/drain", nodes::drain);
-        routes.post("/v1/nodes/{id}/resume", nodes::resume);
-        routes.get("/v1/steps/{step}", steps::get);
-        routes.get("/v1/steps", steps::list);
-        routes.post("/v1/steps", steps::trigger);
-        routes.get(
-                "/health/live",
-                context -> Http.send(context, HttpStatus.OK, Json.object().put("status", "live")));
-        routes.get("/health/ready", context -> {
-            Gateway.Status status = gateway.status();
-            if (!status.ready()) {
-                throw notReady(gateway);
-            }
-            Http.send(
-                    context,
-                    HttpStatus.OK,
-                    Json.object().put("status", "ready").put("role", status.active() ? "active" : "standby"));
-        });
-    }
-
-    private static UnavailableException notReady(Gateway gateway) {
-        return new UnavailableException(
-                gateway.status().connected()
-                        ? "the gateway is still reading its ledger"
-                        : "no answer from Kafka at "
-                                + gateway.connection().pool().bootstrapServers());
     }
 
     private static void explainFailures(RoutesConfig routes) {

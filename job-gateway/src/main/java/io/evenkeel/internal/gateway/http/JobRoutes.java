@@ -20,6 +20,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.TreeMap;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
@@ -84,6 +85,24 @@ final class JobRoutes {
                     HttpStatus.CONFLICT, "job %s has already %s".formatted(Text.quote(id), States.name(state)));
         }
         Http.send(context, state == JobState.CANCELLED ? HttpStatus.OK : HttpStatus.ACCEPTED, view().detail(job));
+    }
+
+    /** The tasks that have not ended, by queue and state. */
+    void queues(Context context) {
+        Map<String, ObjectNode> rows = new TreeMap<>();
+        gateway.state()
+                .jobs()
+                .stages()
+                .forEach((stage, tasks) -> rows.computeIfAbsent(
+                                stage.queue(),
+                                queue -> Json.object()
+                                        .put("queue", queue)
+                                        .put("weight", gateway.settings().jobs().weight(queue))
+                                        .put("queued", 0)
+                                        .put("assigned", 0)
+                                        .put("running", 0))
+                        .put(States.name(stage.state()), tasks));
+        Http.send(context, HttpStatus.OK, Json.array(rows.values().stream()));
     }
 
     private StoredJob find(String id) {

@@ -87,6 +87,17 @@ final class StepRoutes {
                     .put("rounds", step.getRounds())
                     .put("passes", step.getPasses());
         }
+        json.set(
+                "votes",
+                Json.array(step.getVotes().stream()
+                        .map(vote -> Json.object()
+                                .put("round", vote.getRound())
+                                .put("low", (double) vote.getLow() / step.getResolution())
+                                .put(
+                                        "high",
+                                        vote.getHigh() < 0
+                                                ? null
+                                                : (Double) ((double) vote.getHigh() / step.getResolution())))));
         step.getReason().ifPresent(reason -> json.put("reason", reason));
         return json;
     }

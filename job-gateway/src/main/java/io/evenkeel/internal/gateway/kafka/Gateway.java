@@ -1,5 +1,6 @@
 package io.evenkeel.internal.gateway.kafka;
 
+import com.codahale.metrics.jmx.JmxReporter;
 import io.evenkeel.internal.gateway.GatewaySettings;
 import io.evenkeel.internal.gateway.members.Member;
 import io.evenkeel.internal.gateway.members.Membership;
@@ -50,6 +51,8 @@ public final class Gateway implements AutoCloseable {
     private final GatewaySettings settings;
 
     private final Membership membership;
+    private final GatewayMetrics metrics;
+    private final JmxReporter jmx;
     private final Daemon daemon;
     private volatile Status status = new Status(false, false, false, List.of());
     private volatile @Nullable Link link;
@@ -61,6 +64,9 @@ public final class Gateway implements AutoCloseable {
         this.settings = settings;
         ledger = new LedgerFollower(connection, settings.source());
         membership = new Membership(settings.lease(), Daemon.now());
+        metrics = new GatewayMetrics(this, connection.metrics());
+        connection.metrics().addJvm();
+        jmx = connection.metrics().startJmx("gateway");
         daemon = Daemon.start("gateway", connection, this::run);
     }
 
@@ -138,6 +144,11 @@ public final class Gateway implements AutoCloseable {
     @Override
     public void close() {
         daemon.close();
+        jmx.close();
+    }
+
+    GatewayMetrics metrics() {
+        return metrics;
     }
 
     private Link link() {

@@ -74,11 +74,11 @@ final class LedgerFollower {
 
     private LedgerEntry decode(String key, ConsumerRecord<byte[], byte[]> record) {
         try {
-            return connection.codec(Topic.LEDGER).decode(record.value());
+            return connection.codec(Topic.LEDGER).decode(connection.framed(Topic.LEDGER, record));
         } catch (UnreadableRecordException e) {
             throw new EvenkeelException(
                     ("cannot read the entry %s at offset %d of %s, and going on could lose work:"
-                                    + " %s. Was it written by a newer release?")
+                                    + " %s. Was it written by a newer release, or with another registry?")
                             .formatted(Text.quote(key), record.offset(), record.topic(), e.getMessage()),
                     e);
         }

@@ -2,14 +2,13 @@ package io.evenkeel.internal.gateway.kafka;
 
 import io.evenkeel.internal.gateway.Coordinator;
 import io.evenkeel.internal.gateway.members.Membership;
-import io.evenkeel.internal.gateway.state.Input;
 import io.evenkeel.internal.gateway.step.LogEnds;
 import io.evenkeel.internal.gateway.step.Surroundings;
 import io.evenkeel.internal.messaging.Connection;
 import io.evenkeel.internal.messaging.Daemon;
 import io.evenkeel.internal.messaging.Sender;
 import io.evenkeel.internal.messaging.Topic;
-import io.evenkeel.internal.schemas.Heartbeat;
+import io.evenkeel.internal.registry.RegistryUnavailableException;
 import java.time.Duration;
 import java.util.HashMap;
 import java.util.List;
@@ -42,11 +41,12 @@ final class Session implements Surroundings, AutoCloseable {
     private final Offsets offsets;
     private final TopicPartition heartbeats;
     private final String id = UUID.randomUUID().toString();
-    private final Map<String, Topic<?>> inputs = new HashMap<>();
+
     private long ledgerEnd;
     private long nextBeaconAt = Daemon.now();
     private @Nullable Term term;
     private @Nullable Coordinator coordinator;
+    private @Nullable Feeder feeder;
 
     Session(
             Gateway gateway,
@@ -88,9 +88,11 @@ final class Session implements Surroundings, AutoCloseable {
             sender.send(connection.record(Topic.HEARTBEATS, id, Membership.beacon(id, Daemon.now())));
         }
         ConsumerRecords<byte[], byte[]> records = consumer.poll(POLL);
-        records.forEach(this::dispatch);
-        if (term != null && coordinator != null) {
-            act(term, coordinator, records);
+        records.records(heartbeats).forEach(this::onHeartbeat);
+        records.records(ledger.partition()).forEach(ledger::onRecord);
+        if (term != null && coordinator != null && feeder != null) {
+            feeder.feed(records);
+            act(term, coordinator);
         }
         sender.throwIfBroken();
         return true;
@@ -132,58 +134,36 @@ final class Session implements Surroundings, AutoCloseable {
     private Coordinator takeOffice() {
         Coordinator fresh =
                 new Coordinator(gateway.settings(), gateway.state(), membership, connection, this, Daemon.now());
-        Map<TopicPartition, Long> starts = new HashMap<>(Map.of(heartbeats, consumer.position(heartbeats)));
-        for (Topic<?> topic : fresh.inputs()) {
-            inputs.put(topic.in(connection.pool()), topic);
-            offsets.partitions(topic)
-                    .forEach(partition -> starts.put(partition, fresh.nextOffset(topic, partition.partition())));
-        }
+        feeder = new Feeder(fresh, connection, consumer, offsets);
+        Map<TopicPartition, Long> starts = new HashMap<>(feeder.starts());
+        starts.put(heartbeats, consumer.position(heartbeats));
         consumer.assign(starts.keySet());
         starts.forEach(consumer::seek);
         LOG.info("This gateway is now the active one of the {}", connection.pool());
         return fresh;
     }
 
-    private void dispatch(ConsumerRecord<byte[], byte[]> record) {
-        Topic<?> topic = inputs.get(record.topic());
-        if (topic != null && coordinator != null) {
-            coordinator.onInput(
-                    topic,
-                    new Input(record.topic(), record.partition(), record.offset(), record.key(), record.value()),
-                    Daemon.now());
-        } else if (record.topic().equals(heartbeats.topic())) {
-            connection.read(Topic.HEARTBEATS, record).ifPresent(this::onHeartbeat);
-        } else {
-            ledger.onRecord(record);
+    private void onHeartbeat(ConsumerRecord<byte[], byte[]> record) {
+        try {
+            connection.read(Topic.HEARTBEATS, record).ifPresent(heartbeat -> {
+                membership.onRecord(heartbeat, id, Daemon.now());
+                if (coordinator != null) {
+                    coordinator.onHeartbeat(heartbeat, Daemon.now());
+                }
+            });
+        } catch (RegistryUnavailableException e) {
+            // Another will come, and the rest of the pool must not wait for this one.
+            connection.skip(Topic.HEARTBEATS, record.partition(), record.offset(), String.valueOf(e.getMessage()));
         }
     }
 
-    private void onHeartbeat(Heartbeat heartbeat) {
-        membership.onRecord(heartbeat, id, Daemon.now());
-        if (coordinator != null) {
-            coordinator.onHeartbeat(heartbeat, Daemon.now());
-        }
-    }
-
-    private void act(Term held, Coordinator active, ConsumerRecords<byte[], byte[]> records) {
-        records.nextOffsets().forEach((partition, next) -> {
-            Topic<?> topic = inputs.get(partition.topic());
-            if (topic != null) {
-                active.skipTo(topic, partition.partition(), next.offset());
-            }
-        });
+    private void act(Term held, Coordinator active) {
         active.tick(Daemon.now()).ifPresent(batch -> {
             ledger.onCommitted(batch, held.commit(batch));
             batch.arrivals()
                     .forEach(arrivals -> sender.send(connection.record(Topic.ARRIVALS, arrivals.getNode(), arrivals)));
+            gateway.metrics().onCommitted(batch);
         });
-        for (Topic<?> topic : inputs.values()) {
-            if (active.wants(topic)) {
-                consumer.resume(offsets.partitions(topic));
-            } else {
-                consumer.pause(offsets.partitions(topic));
-            }
-        }
     }
 
     private boolean hasRead(Topic<?> topic, List<Long> ends) {

@@ -111,9 +111,14 @@ public final class Membership {
         return presence != null && !presence.left() && provenUntil - presence.heardAt() < SILENT_MS;
     }
 
-    /** Whether this run of a node has been silent for a whole lease, through which the gateway was hearing the pool. */
-    public boolean isLost(String incarnation) {
-        return !byIncarnation.containsKey(incarnation) && lapsed(listeningSince);
+    /**
+     * Whether this run of a node has been silent for a whole lease, through which the gateway was hearing the pool.
+     *
+     * @param knownSince a time by which the run existed. A gateway that has not read the heartbeats up to then may
+     *     simply not have met it yet
+     */
+    public boolean isLost(String incarnation, long knownSince) {
+        return !byIncarnation.containsKey(incarnation) && provenUntil >= knownSince && lapsed(listeningSince);
     }
 
     /**

@@ -22,7 +22,7 @@ public record JobSettings(LedgerLimits limits, Map<String, Integer> weights, Pla
         });
     }
 
-    int weight(String queue) {
+    public int weight(String queue) {
         return weights.getOrDefault(queue, 1);
     }
 }

@@ -8,9 +8,19 @@ import java.util.Optional;
 import org.apache.avro.specific.SpecificRecord;
 import org.jspecify.annotations.Nullable;
 
-/** A record from one of the topics that the active gateway takes in, before it is understood. */
+/**
+ * A record from one of the topics that the active gateway takes in, before it is understood.
+ *
+ * @param framed the value, behind any schema id that came in a header
+ */
 @SuppressWarnings("ArrayRecordComponent") // Kafka's own bytes, passed on untouched.
-public record Input(String topic, int partition, long offset, byte @Nullable [] key, byte @Nullable [] value) {
+public record Input(
+        String topic,
+        int partition,
+        long offset,
+        byte @Nullable [] key,
+        byte @Nullable [] value,
+        byte @Nullable [] framed) {
     /** With these limits a dead letter stays within Kafka's default limit on a record. */
     private static final int MAX_KEY_BYTES = 16 << 10;
 
@@ -18,7 +28,7 @@ public record Input(String topic, int partition, long offset, byte @Nullable [] 
 
     /** The value, or nothing if it cannot be read, in which case it is counted and skipped. */
     public <T extends SpecificRecord> Optional<T> read(Topic<T> source, Connection codecs) {
-        return codecs.read(source, partition, offset, value);
+        return codecs.read(source, partition, offset, framed);
     }
 
     /** Sets this record aside with the reason, so that it holds up nothing behind it. */

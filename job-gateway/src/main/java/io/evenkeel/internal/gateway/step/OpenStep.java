@@ -149,6 +149,10 @@ final class OpenStep {
                         .setResolution(any.getResolution())
                         .setRounds(any.getRounds())
                         .setPasses(any.getPasses()));
+        members.stream()
+                .findFirst()
+                .map(first -> allocations.get(first.id()))
+                .ifPresent(first -> record.setVotes(first.getVotes()));
         return record.build();
     }
 

@@ -76,7 +76,7 @@ public final class Roster {
 
     void onAgreed(List<Member> members) {
         members.forEach(member -> suspensions.remove(member.incarnation()));
-        suspensions.keySet().removeIf(membership::isLost);
+        suspensions.keySet().removeIf(incarnation -> membership.isLost(incarnation, Long.MIN_VALUE));
     }
 
     private boolean isSuspended(Member member, long now) {

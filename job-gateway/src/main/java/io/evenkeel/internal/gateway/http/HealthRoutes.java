@@ -1,0 +1,54 @@
+package io.evenkeel.internal.gateway.http;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.evenkeel.internal.gateway.kafka.Gateway;
+import io.evenkeel.internal.gateway.kafka.UnavailableException;
+import io.evenkeel.internal.metrics.PrometheusText;
+import io.evenkeel.internal.text.Json;
+import io.javalin.http.Context;
+import io.javalin.http.HttpStatus;
+
+/** What probes and monitoring ask of a gateway. */
+final class HealthRoutes {
+    private final Gateway gateway;
+
+    HealthRoutes(Gateway gateway) {
+        this.gateway = gateway;
+    }
+
+    void live(Context context) {
+        Http.send(context, HttpStatus.OK, Json.object().put("status", "live"));
+    }
+
+    void ready(Context context) {
+        Gateway.Status status = gateway.status();
+        if (!status.ready()) {
+            throw notReady();
+        }
+        Http.send(
+                context,
+                HttpStatus.OK,
+                Json.object().put("status", "ready").put("role", status.active() ? "active" : "standby"));
+    }
+
+    void metrics(Context context) {
+        context.contentType(PrometheusText.CONTENT_TYPE)
+                .result(gateway.connection().metrics().toPrometheusText().getBytes(UTF_8));
+    }
+
+    /** Until then, any answer about jobs or steps could be wrong. */
+    void requireLoaded(Context context) {
+        if (!gateway.status().loaded()) {
+            throw notReady();
+        }
+    }
+
+    private UnavailableException notReady() {
+        return new UnavailableException(
+                gateway.status().connected()
+                        ? "the gateway is still reading its ledger"
+                        : "no answer from Kafka at "
+                                + gateway.connection().pool().bootstrapServers());
+    }
+}

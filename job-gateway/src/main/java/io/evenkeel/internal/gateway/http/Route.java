@@ -1,0 +1,36 @@
+package io.evenkeel.internal.gateway.http;
+
+import io.evenkeel.internal.gateway.kafka.Gateway;
+import io.javalin.http.Handler;
+import io.javalin.http.HandlerType;
+import java.util.List;
+import java.util.stream.Stream;
+
+/** One route of the API. */
+public record Route(HandlerType method, String path, Handler handler) {
+    /** All of them, as {@code /openapi.json} describes them. */
+    public static List<Route> all(Gateway gateway) {
+        JobRoutes jobs = new JobRoutes(gateway);
+        NodeRoutes nodes = new NodeRoutes(gateway);
+        StepRoutes steps = new StepRoutes(gateway);
+        HealthRoutes health = new HealthRoutes(gateway);
+        Stream<Route> api = Stream.of(
+                new Route(HandlerType.POST, "/v1/jobs", new SubmitRoute(gateway)::submit),
+                new Route(HandlerType.GET, "/v1/jobs", jobs::list),
+                new Route(HandlerType.POST, "/v1/jobs/lookup", jobs::lookUp),
+                new Route(HandlerType.GET, "/v1/jobs/{id}", jobs::get),
+                new Route(HandlerType.DELETE, "/v1/jobs/{id}", jobs::cancel),
+                new Route(HandlerType.GET, "/v1/queues", jobs::queues),
+                new Route(HandlerType.GET, "/v1/nodes", nodes::list),
+                new Route(HandlerType.POST, "/v1/nodes/{id}/drain", nodes::drain),
+                new Route(HandlerType.POST, "/v1/nodes/{id}/resume", nodes::resume),
+                new Route(HandlerType.GET, "/v1/steps", steps::list),
+                new Route(HandlerType.POST, "/v1/steps", steps::trigger),
+                new Route(HandlerType.GET, "/v1/steps/{step}", steps::get),
+                new Route(HandlerType.GET, "/health/live", health::live),
+                new Route(HandlerType.GET, "/health/ready", health::ready),
+                new Route(HandlerType.GET, "/metrics", health::metrics));
+        return Stream.concat(api, Page.ALL.stream().map(page -> new Route(HandlerType.GET, page.path(), page::send)))
+                .toList();
+    }
+}

@@ -1,0 +1,107 @@
+package io.evenkeel.internal.registry;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import io.evenkeel.internal.text.Json;
+import io.evenkeel.internal.text.Text;
+import java.io.IOException;
+import java.net.HttpURLConnection;
+import java.net.URI;
+import java.net.http.HttpClient;
+import java.net.http.HttpRequest;
+import java.net.http.HttpResponse;
+import java.time.Duration;
+import java.util.Optional;
+import javax.net.ssl.SSLContext;
+import org.apache.kafka.common.errors.InterruptException;
+
+/** Requests to one registry, repeated a few times if it fails or does not answer. Thread-safe. */
+public final class RegistryHttp {
+    private static final String MEDIA_TYPE = "application/vnd.schemaregistry.v1+json";
+    private static final Duration TIMEOUT = Duration.ofSeconds(5);
+    private static final int TRIES = 3;
+    private static final long FIRST_PAUSE_MS = 100;
+    private static final int TOO_MANY_REQUESTS = 429;
+
+    /** A registry's own word: success, or a refusal with an error code. */
+    record Answer(int status, JsonNode body) {
+        String message() {
+            return Text.printable(Text.head(body.path("message").asText(), 500));
+        }
+    }
+
+    private final String base;
+    private final Optional<String> authorization;
+    private final HttpClient client;
+
+    public RegistryHttp(String base, Optional<String> authorization, Optional<SSLContext> tls) {
+        this.base = base;
+        this.authorization = authorization;
+        HttpClient.Builder builder =
+                HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).connectTimeout(TIMEOUT);
+        tls.ifPresent(builder::sslContext);
+        client = builder.build();
+    }
+
+    String name() {
+        return "the schema registry at " + base;
+    }
+
+    Answer get(String path) {
+        return send(request(path).GET());
+    }
+
+    Answer post(String path, JsonNode body) {
+        return send(request(path)
+                .header("Content-Type", MEDIA_TYPE)
+                .POST(HttpRequest.BodyPublishers.ofString(body.toString())));
+    }
+
+    private HttpRequest.Builder request(String path) {
+        HttpRequest.Builder request = HttpRequest.newBuilder(URI.create(base + path))
+                .timeout(TIMEOUT)
+                .header("Accept", MEDIA_TYPE + ", application/json");
+        authorization.ifPresent(value -> request.header("Authorization", value));
+        return request;
+    }
+
+    private Answer send(HttpRequest.Builder request) {
+        String trouble = "";
+        try {
+            for (int attempt = 0; attempt < TRIES; attempt++) {
+                Thread.sleep(attempt == 0 ? 0 : FIRST_PAUSE_MS << attempt);
+                try {
+                    HttpResponse<byte[]> response =
+                            client.send(request.build(), HttpResponse.BodyHandlers.ofByteArray());
+                    if (response.statusCode() < HttpURLConnection.HTTP_INTERNAL_ERROR
+                            && response.statusCode() != TOO_MANY_REQUESTS) {
+                        return read(response);
+                    }
+                    trouble = name() + " answers " + response.statusCode();
+                } catch (IOException e) {
+                    trouble = "no answer from " + name()
+                            + (e.getMessage() == null ? "" : ": " + Text.printable(e.getMessage()));
+                }
+            }
+        } catch (InterruptedException e) {
+            throw new InterruptException(e);
+        }
+        throw new RegistryUnavailableException(trouble);
+    }
+
+    /** A 404 from a proxy in front of an absent registry must not pass for "there is no such schema". */
+    private Answer read(HttpResponse<byte[]> response) {
+        int status = response.statusCode();
+        if (status == HttpURLConnection.HTTP_UNAUTHORIZED || status == HttpURLConnection.HTTP_FORBIDDEN) {
+            throw new RegistryUnavailableException(name() + " refuses these credentials, with " + status);
+        }
+        try {
+            JsonNode body = Json.parse(response.body());
+            if (status == HttpURLConnection.HTTP_OK || body.has("error_code")) {
+                return new Answer(status, body);
+            }
+        } catch (IllegalArgumentException notJson) {
+            // Reported below, like any other answer that is not a registry's.
+        }
+        throw new RegistryUnavailableException(name() + " answers " + status + ", and not as a registry would");
+    }
+}
