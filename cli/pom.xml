@@ -11,6 +11,10 @@
   <artifactId>evenkeel-cli</artifactId>
   <description>The evenkeel command and the embedded broker.</description>
 
+  <properties>
+    <maven.javadoc.skip>true</maven.javadoc.skip>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>io.evenkeel</groupId>
@@ -113,6 +117,29 @@
                   </restrict>
                 </copy>
                 <touch file="${project.build.directory}/lib/.built"/>
+              </target>
+            </configuration>
+          </execution>
+          <execution>
+            <id>tarball</id>
+            <phase>package</phase>
+            <goals>
+              <goal>run</goal>
+            </goals>
+            <configuration>
+              <skip>${quick}</skip>
+              <target>
+                <property name="top" value="evenkeel-${project.version}"/>
+                <java classname="io.evenkeel.internal.cli.Main" classpathref="maven.runtime.classpath" fork="true"
+                      failonerror="true" logError="true" output="${project.build.directory}/evenkeel.bash">
+                  <arg value="generate-completion"/>
+                </java>
+                <tar destfile="${project.build.directory}/${top}.tar.gz" compression="gzip" longfile="posix">
+                  <tarfileset dir="src/main/sh" prefix="${top}/bin" filemode="755"/>
+                  <tarfileset dir="${project.build.directory}/lib" prefix="${top}/lib" includes="*.jar"/>
+                  <tarfileset file="${project.build.directory}/evenkeel.bash" prefix="${top}/completion"/>
+                  <tarfileset dir=".." prefix="${top}" includes="LICENSE README.md docs/ docker/grafana/ docker/prometheus/"/>
+                </tar>
               </target>
             </configuration>
           </execution>

@@ -12,6 +12,7 @@
   <description>Builds the example, which stands alone, under the project's own checks.</description>
 
   <properties>
+    <maven.javadoc.skip>true</maven.javadoc.skip>
     <maven.install.skip>true</maven.install.skip>
   </properties>
 

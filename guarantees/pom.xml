@@ -10,4 +10,8 @@
 
   <artifactId>evenkeel-guarantees</artifactId>
   <description>Checkers for the guarantees, and the exact solver, shared by every kind of test.</description>
+
+  <properties>
+    <maven.javadoc.skip>true</maven.javadoc.skip>
+  </properties>
 </project>

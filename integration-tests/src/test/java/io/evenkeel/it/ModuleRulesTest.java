@@ -31,9 +31,13 @@ class ModuleRulesTest {
                 .layer("consensus")
                 .definedBy("..consensus..")
                 .layer("schemas")
-                .definedBy("io.evenkeel..schemas..", "io.evenkeel..text..", "io.evenkeel..jobs..")
+                .definedBy(
+                        "io.evenkeel..schemas..",
+                        "io.evenkeel..text..",
+                        "io.evenkeel..jobs..",
+                        "io.evenkeel..registry..")
                 .layer("messaging")
-                .definedBy("..messaging..")
+                .definedBy("..messaging..", "io.evenkeel..metrics..")
                 .layer("node")
                 .definedBy("io.evenkeel..node..")
                 .layer("gateway")

@@ -9,23 +9,30 @@ import io.evenkeel.internal.messaging.Topic;
 import io.evenkeel.messaging.Pool;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
 import java.util.UUID;
 import org.apache.avro.specific.SpecificRecord;
+import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.clients.producer.Producer;
 import org.apache.kafka.clients.producer.ProducerRecord;
+import org.testcontainers.DockerClientFactory;
+import org.testcontainers.kafka.KafkaContainer;
 
-/** The broker that tests share, each in a pool of its own. Tests that stop or kill a broker start their own. */
+/**
+ * The broker that tests share, each in a pool of its own: the one at {@code -Dkafka=host:port} if that is given, a
+ * container if a Docker engine answers, and otherwise the embedded broker. Tests that kill or reconfigure a broker
+ * start their own.
+ */
 final class TestKafka {
-    private static final EmbeddedBroker BROKER = EmbeddedBroker.temporary();
-
-    static {
-        Runtime.getRuntime().addShutdownHook(new Thread(BROKER::close));
-    }
+    private static final String IMAGE = "apache/kafka:4.1.0";
+    private static final String SERVERS =
+            Optional.ofNullable(System.getProperty("kafka")).orElseGet(TestKafka::start);
 
     private TestKafka() {}
 
     static Pool newPool() {
-        return Pool.at(BROKER.bootstrapServers()).named("test-" + UUID.randomUUID());
+        return Pool.at(SERVERS).named("test-" + UUID.randomUUID());
     }
 
     /** Every committed record that the topic holds now. */
@@ -33,13 +40,33 @@ final class TestKafka {
         return TopicDump.values(new Connection(pool), topic);
     }
 
+    /** Their values, as they are on the wire. */
+    static List<byte[]> bytes(Pool pool, Topic<?> topic) {
+        return TopicDump.records(new Connection(pool), topic).stream()
+                .map(ConsumerRecord::value)
+                .filter(Objects::nonNull)
+                .toList();
+    }
+
     /** Writes as a producer in any other language would. */
     static void send(Pool pool, Topic<?> topic, String... values) {
+        Arrays.stream(values).forEach(value -> send(pool, new ProducerRecord<>(topic.in(pool), value.getBytes(UTF_8))));
+    }
+
+    static void send(Pool pool, ProducerRecord<byte[], byte[]> record) {
         try (Producer<byte[], byte[]> producer = new Connection(pool).producer()) {
-            Arrays.stream(values)
-                    .map(value -> producer.send(new ProducerRecord<>(topic.in(pool), value.getBytes(UTF_8))))
-                    .toList()
-                    .forEach(Connection::await);
+            Connection.await(producer.send(record));
         }
+    }
+
+    private static String start() {
+        if (DockerClientFactory.instance().isDockerAvailable()) {
+            KafkaContainer container = new KafkaContainer(IMAGE);
+            container.start();
+            return container.getBootstrapServers();
+        }
+        EmbeddedBroker broker = EmbeddedBroker.temporary();
+        Runtime.getRuntime().addShutdownHook(new Thread(broker::close));
+        return broker.bootstrapServers();
     }
 }

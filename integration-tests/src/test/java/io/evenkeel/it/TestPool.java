@@ -3,6 +3,7 @@ package io.evenkeel.it;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
+import io.evenkeel.client.GatewayException;
 import io.evenkeel.client.JobClient;
 import io.evenkeel.client.JobStatus;
 import io.evenkeel.internal.gateway.GatewaySettings;
@@ -66,6 +67,7 @@ final class TestPool implements AutoCloseable {
 
     void awaitState(String id, JobState state) {
         await().atMost(Processes.PATIENCE)
+                .ignoreException(GatewayException.class)
                 .untilAsserted(() ->
                         assertThat(client.status(id).map(JobStatus::state)).contains(state));
     }

@@ -22,6 +22,7 @@ import io.evenkeel.schemas.Job;
 import io.evenkeel.schemas.JobResult;
 import io.evenkeel.schemas.JobState;
 import java.io.IOException;
+import java.lang.management.ManagementFactory;
 import java.util.List;
 import java.util.LongSummaryStatistics;
 import java.util.Map;
@@ -29,6 +30,8 @@ import java.util.Random;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.IntStream;
+import javax.management.MBeanServer;
+import javax.management.ObjectName;
 import org.junit.jupiter.api.Test;
 
 /** Embedded workers with handlers of the test's own, on a real broker. */
@@ -144,6 +147,27 @@ class WorkerIT {
                     .extracting(JobResult::getId, JobResult::getState)
                     .containsExactlyInAnyOrder(tuple("stuck", JobState.CANCELLED), tuple("next", JobState.SUCCEEDED));
         }
+    }
+
+    @Test
+    void metricsAreOnJmxWhileTheirOwnerRuns() throws Exception {
+        MBeanServer jmx = ManagementFactory.getPlatformMBeanServer();
+        ObjectName all;
+        try (TestPool test = new TestPool()) {
+            test.add("a", worker -> worker);
+            test.client.await(test.client.submit(TestPool.job("", "sleep", 1).build()), Processes.PATIENCE);
+            all = new ObjectName("io.evenkeel:pool=\"" + test.pool.name() + "\",*");
+
+            assertThat(jmx.getAttribute(
+                            new ObjectName("io.evenkeel:type=node,name=evenkeel_executor_reports_total,"
+                                    + "node=\"a\",kind=\"succeeded\",pool=" + ObjectName.quote(test.pool.name())),
+                            "Count"))
+                    .isEqualTo(1L);
+            assertThat(jmx.queryNames(all, null))
+                    .extracting(name -> name.getKeyProperty("name"))
+                    .contains("evenkeel_level_ratio");
+        }
+        assertThat(jmx.queryNames(all, null)).isEmpty();
     }
 
     @Test

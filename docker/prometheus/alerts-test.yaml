@@ -1,0 +1,92 @@
+# Each alert is quiet while the pool is well, and fires once it has been unwell for long enough.
+rule_files: [alerts.yaml]
+evaluation_interval: 1m
+tests:
+  - interval: 1m
+    input_series:
+      - {series: 'evenkeel_gateway_active{pool="p"}', values: 1 1 1 1 1 stale}
+    alert_rule_test:
+      - {alertname: EvenkeelNoActiveGateway, eval_time: 4m, exp_alerts: []}
+      - alertname: EvenkeelNoActiveGateway
+        eval_time: 40m
+        exp_alerts:
+          - exp_labels: {pool: p, severity: critical}
+            exp_annotations:
+              summary: "No gateway of the pool is active, so nothing is placed and no result is published."
+
+  - interval: 1m
+    input_series:
+      - {series: 'evenkeel_nodes{pool="p"}', values: 3x4 0x60}
+    alert_rule_test:
+      - {alertname: EvenkeelNoNodes, eval_time: 4m, exp_alerts: []}
+      - alertname: EvenkeelNoNodes
+        eval_time: 40m
+        exp_alerts:
+          - exp_labels: {pool: p, severity: critical}
+            exp_annotations:
+              summary: "The pool has no live node."
+
+  - interval: 1m
+    input_series:
+      - {series: 'evenkeel_steps_total{pool="p",outcome="abandoned"}', values: 0x4 0+30x60}
+      - {series: 'evenkeel_steps_total{pool="p",outcome="agreed"}', values: 0+30x65}
+    alert_rule_test:
+      - {alertname: EvenkeelStepsFailing, eval_time: 4m, exp_alerts: []}
+      - alertname: EvenkeelStepsFailing
+        eval_time: 40m
+        exp_alerts:
+          - exp_labels: {pool: p, severity: warning}
+            exp_annotations:
+              summary: "More than a quarter of the steps are abandoned; 'evenkeel steps' says why."
+
+  - interval: 1m
+    input_series:
+      - {series: 'evenkeel_backlog_tasks{pool="p",state="queued"}', values: 10x4 90x60}
+      - {series: 'evenkeel_backlog_limit_tasks{pool="p"}', values: 100x65}
+    alert_rule_test:
+      - {alertname: EvenkeelBacklogNearlyFull, eval_time: 4m, exp_alerts: []}
+      - alertname: EvenkeelBacklogNearlyFull
+        eval_time: 40m
+        exp_alerts:
+          - exp_labels: {pool: p, severity: warning}
+            exp_annotations:
+              summary: "The backlog is above 80% of the limit at which jobs are refused."
+
+  - interval: 1m
+    input_series:
+      - {series: 'evenkeel_backlog_tasks{pool="p",state="queued"}', values: 5x65}
+      - {series: 'evenkeel_backlog_tasks{pool="p",state="running"}', values: 2x4 0x60}
+      - {series: 'evenkeel_assignments_total{pool="p"}', values: 7x65}
+    alert_rule_test:
+      - {alertname: EvenkeelJobsStuck, eval_time: 4m, exp_alerts: []}
+      - alertname: EvenkeelJobsStuck
+        eval_time: 40m
+        exp_alerts:
+          - exp_labels: {pool: p, severity: warning}
+            exp_annotations:
+              summary: "Jobs wait and none runs; 'evenkeel jobs --state queued' says why."
+
+  - interval: 1m
+    input_series:
+      - {series: 'evenkeel_jobs_ended_total{pool="p",state="failed"}', values: 0x4 0+10x60}
+      - {series: 'evenkeel_jobs_ended_total{pool="p",state="succeeded"}', values: 0+10x65}
+    alert_rule_test:
+      - {alertname: EvenkeelJobsFailing, eval_time: 4m, exp_alerts: []}
+      - alertname: EvenkeelJobsFailing
+        eval_time: 40m
+        exp_alerts:
+          - exp_labels: {pool: p, severity: warning}
+            exp_annotations:
+              summary: "More than a tenth of the jobs fail."
+
+  - interval: 1m
+    input_series:
+      - {series: 'evenkeel_dead_letters_total{pool="p"}', values: 0x30 1x30}
+    alert_rule_test:
+      - {alertname: EvenkeelDeadLetters, eval_time: 4m, exp_alerts: []}
+      - alertname: EvenkeelDeadLetters
+        eval_time: 40m
+        exp_alerts:
+          - exp_labels: {pool: p, severity: warning}
+            exp_annotations:
+              summary: "Input records were set aside; the dead-letters topic has the reasons."

@@ -1,0 +1,63 @@
+groups:
+  - name: evenkeel
+    rules:
+      - alert: EvenkeelNoActiveGateway
+        expr: >-
+          max by (pool) (max_over_time(evenkeel_gateway_active[1d])) * 0
+          unless on (pool) evenkeel_gateway_active == 1
+        for: 1m
+        labels: {severity: critical}
+        annotations:
+          summary: "No gateway of the pool is active, so nothing is placed and no result is published."
+
+      - alert: EvenkeelNoNodes
+        expr: >-
+          max by (pool) (evenkeel_nodes) == 0
+        for: 2m
+        labels: {severity: critical}
+        annotations:
+          summary: "The pool has no live node."
+
+      - alert: EvenkeelStepsFailing
+        expr: >-
+          sum by (pool) (rate(evenkeel_steps_total{outcome="abandoned"}[5m]))
+          / sum by (pool) (rate(evenkeel_steps_total[5m])) > 0.25
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: "More than a quarter of the steps are abandoned; 'evenkeel steps' says why."
+
+      - alert: EvenkeelBacklogNearlyFull
+        expr: >-
+          max by (pool) (sum by (pool, instance) (evenkeel_backlog_tasks))
+          / max by (pool) (evenkeel_backlog_limit_tasks) > 0.8
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: "The backlog is above 80% of the limit at which jobs are refused."
+
+      - alert: EvenkeelJobsStuck
+        expr: >-
+          max by (pool) (evenkeel_backlog_tasks{state="queued"}) > 0
+          unless on (pool) evenkeel_backlog_tasks{state="running"} > 0
+          unless on (pool) rate(evenkeel_assignments_total[5m]) > 0
+        for: 15m
+        labels: {severity: warning}
+        annotations:
+          summary: "Jobs wait and none runs; 'evenkeel jobs --state queued' says why."
+
+      - alert: EvenkeelJobsFailing
+        expr: >-
+          sum by (pool) (rate(evenkeel_jobs_ended_total{state="failed"}[15m]))
+          / sum by (pool) (rate(evenkeel_jobs_ended_total[15m])) > 0.1
+        for: 15m
+        labels: {severity: warning}
+        annotations:
+          summary: "More than a tenth of the jobs fail."
+
+      - alert: EvenkeelDeadLetters
+        expr: >-
+          sum by (pool) (increase(evenkeel_dead_letters_total[15m])) > 0
+        labels: {severity: warning}
+        annotations:
+          summary: "Input records were set aside; the dead-letters topic has the reasons."

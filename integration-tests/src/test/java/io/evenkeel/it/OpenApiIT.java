@@ -1,0 +1,107 @@
+package io.evenkeel.it;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import io.evenkeel.internal.gateway.http.Route;
+import io.evenkeel.internal.jobs.JobJson;
+import io.evenkeel.schemas.JobState;
+import java.net.http.HttpResponse;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.StringJoiner;
+import org.junit.jupiter.api.Test;
+
+/** Calls every operation of {@code /openapi.json} with its own examples, and holds the answers against its schemas. */
+class OpenApiIT {
+    private JsonNode document;
+
+    @Test
+    void theDescriptionMatchesTheRealRoutes() {
+        try (TestPool test = new TestPool()) {
+            test.add("node-1", worker -> worker.label("zone", "a"));
+            test.client.submit(List.of(
+                    TestPool.job("done", "sleep", 1).build(),
+                    TestPool.job("waits", "other", 1).build()));
+            test.awaitState("done", JobState.SUCCEEDED);
+            document = test.api.get("/openapi.json");
+
+            List<String> described = new ArrayList<>();
+            document.get("paths")
+                    .forEachEntry((path, methods) -> methods.forEachEntry((name, operation) -> {
+                        String method = name.toUpperCase(Locale.ROOT);
+                        described.add(method + " " + path);
+                        String body = operation
+                                .at("/requestBody/content/application~1json/example")
+                                .toString();
+                        check(
+                                test.api.send(method, withExamples(path, operation), body),
+                                operation.get("responses"),
+                                method + " " + path);
+                    }));
+
+            assertThat(described)
+                    .containsExactlyInAnyOrderElementsOf(Route.all(test.gateway).stream()
+                            .map(route -> route.method().name() + " " + route.path())
+                            .toList());
+            assertThat(document.at("/components/schemas/Job/properties").fieldNames())
+                    .toIterable()
+                    .containsExactlyElementsOf(JobJson.FIELDS);
+            conform(
+                    Api.json(test.api.send("POST", "/v1/jobs", "{}")),
+                    document.at("/components/schemas/Problem"),
+                    "a problem");
+        }
+    }
+
+    private static String withExamples(String path, JsonNode operation) {
+        StringJoiner query = new StringJoiner("&", "?", "").setEmptyValue("");
+        String filled = path;
+        for (JsonNode parameter : operation.path("parameters")) {
+            String name = parameter.get("name").asText();
+            filled = filled.replace("{" + name + "}", parameter.get("example").asText());
+            if (parameter.get("in").asText().equals("query")) {
+                query.add(name + "=" + parameter.get("example").asText());
+            }
+        }
+        return filled + query;
+    }
+
+    private void check(HttpResponse<String> response, JsonNode responses, String place) {
+        String type =
+                response.headers().firstValue("Content-Type").orElseThrow().replaceFirst(";.*", "");
+        JsonNode content = responses
+                .path(String.valueOf(response.statusCode()))
+                .path("content")
+                .path(type);
+        assertThat(content.isMissingNode())
+                .as("%s answered %d as %s: %s", place, response.statusCode(), type, response.body())
+                .isFalse();
+        if (type.equals("application/json")) {
+            conform(Api.json(response), content.get("schema"), place);
+        }
+    }
+
+    private void conform(JsonNode value, JsonNode given, String place) {
+        JsonNode schema =
+                given.has("$ref") ? document.at(given.get("$ref").asText().substring(1)) : given;
+        String type = value.isIntegralNumber()
+                ? "(integer|number)"
+                : value.getNodeType().name().toLowerCase(Locale.ROOT);
+        assertThat(schema.path("type").toString()).as(place).containsPattern(type);
+        if (schema.has("enum")) {
+            assertThat(schema.get("enum")).as(place).contains(value);
+        }
+        schema.path("required")
+                .forEach(field -> assertThat(value.has(field.asText()))
+                        .as("%s has %s", place, field)
+                        .isTrue());
+        if (value.isArray()) {
+            value.forEach(element -> conform(element, schema.get("items"), place + "[]"));
+        } else if (schema.has("properties")) {
+            value.forEachEntry(
+                    (field, member) -> conform(member, schema.get("properties").path(field), place + "." + field));
+        }
+    }
+}

@@ -1,0 +1,195 @@
+package io.evenkeel.it;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.awaitility.Awaitility.await;
+
+import io.evenkeel.internal.cli.Run;
+import io.evenkeel.internal.cli.Secrets;
+import io.evenkeel.internal.gateway.placement.JobSettings;
+import io.evenkeel.internal.messaging.Topic;
+import io.evenkeel.messaging.Pool;
+import io.evenkeel.messaging.RecordSerde;
+import io.evenkeel.messaging.SchemaRegistry;
+import io.evenkeel.schemas.DeadLetter;
+import io.evenkeel.schemas.Job;
+import io.evenkeel.schemas.JobState;
+import io.evenkeel.worker.Worker;
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.IntStream;
+import org.apache.avro.Schema;
+import org.apache.avro.SchemaBuilder;
+import org.apache.avro.generic.GenericDatumWriter;
+import org.apache.avro.generic.GenericRecordBuilder;
+import org.apache.avro.io.EncoderFactory;
+import org.apache.kafka.clients.producer.ProducerRecord;
+import org.apache.kafka.common.serialization.Serializer;
+import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class RegistryIT {
+    /** What a producer with a schema of its own might write: fewer fields, another order, and one that we lack. */
+    private static final Schema THEIRS = SchemaBuilder.record("Job")
+            .fields()
+            .requiredInt("cost")
+            .requiredString("team")
+            .requiredString("type")
+            .requiredString("id")
+            .endRecord();
+
+    @AutoClose
+    private final FakeRegistry registry;
+
+    private final Pool plain = TestKafka.newPool();
+    private final Pool pool;
+
+    RegistryIT() throws IOException {
+        registry = new FakeRegistry(Optional.empty());
+        pool = plain.withSchemaRegistry(SchemaRegistry.at(registry.url()));
+    }
+
+    @Test
+    void aRunningPoolSwitchesOverAndReadsEveryFraming() throws Exception {
+        Pool reading =
+                plain.withSchemaRegistry(SchemaRegistry.at(registry.url()).withMode(SchemaRegistry.Mode.READ_ONLY));
+        try (Worker worker = Worker.builder(reading, "a").start()) {
+            try (TestPool before = new TestPool(plain, JobSettings.DEFAULT)) {
+                before.client.submit(TestPool.job("before", "sleep", 1).build());
+                before.awaitState("before", JobState.SUCCEEDED);
+            }
+            try (TestPool after = new TestPool(pool, JobSettings.DEFAULT)) {
+                int id = registry.add(THEIRS.toString());
+                sendTheirs("prefixed", id);
+                ProducerRecord<byte[], byte[]> inHeader = new ProducerRecord<>(Topic.JOBS.in(pool), theirs("guid"));
+                inHeader.headers()
+                        .add(
+                                "__value_schema_id",
+                                ByteBuffer.allocate(17)
+                                        .put((byte) 1)
+                                        .putLong(0)
+                                        .putLong(id)
+                                        .array());
+                TestKafka.send(pool, inHeader);
+
+                List.of("before", "prefixed", "guid").forEach(job -> after.awaitState(job, JobState.SUCCEEDED));
+            }
+        }
+        assertThat(TestKafka.bytes(pool, Topic.RESULTS))
+                .extracting(bytes -> bytes[0])
+                .containsExactlyInAnyOrder((byte) 0xC3, (byte) 0, (byte) 0);
+        assertThat(registry.requests).contains("/subjects/" + pool.name() + ".results-value/versions");
+    }
+
+    @ParameterizedTest
+    @ValueSource(ints = {503, 404})
+    void anOutageStopsNoWarmPoolAndMakesNoDeadLetterOfAGoodRecord(int status) throws Exception {
+        try (TestPool test = new TestPool(pool, JobSettings.DEFAULT)) {
+            test.add("a", worker -> worker);
+            int id = registry.add(THEIRS.toString());
+            registry.failure = status;
+
+            sendTheirs("patient", id);
+            sendTheirs("bogus", 999);
+            await().atMost(Processes.PATIENCE).until(() -> registry.requests.contains("/schemas/ids/" + id));
+            String elsewhere = IntStream.range(0, 99)
+                    .mapToObj(i -> "j" + i)
+                    .filter(name -> Topic.partitionOf(name, 8) != 0)
+                    .findFirst()
+                    .orElseThrow();
+            test.client.submit(TestPool.job(elsewhere, "sleep", 1).build());
+            assertThat(test.client.await(elsewhere, Processes.PATIENCE).state()).isEqualTo(JobState.SUCCEEDED);
+            assertThat(TestKafka.bytes(pool, Topic.DEAD_LETTERS)).isEmpty();
+
+            registry.failure = 0;
+            test.awaitState("patient", JobState.SUCCEEDED);
+            await().atMost(Processes.PATIENCE)
+                    .untilAsserted(() -> assertThat(TestKafka.values(pool, Topic.DEAD_LETTERS))
+                            .extracting(DeadLetter::getReason)
+                            .containsExactly("the registry has nothing at /schemas/ids/999"));
+        }
+    }
+
+    @Test
+    void anIncompatibleSchemaIsReportedWithItsSubject() {
+        registry.incompatible = true;
+
+        Run node = Run.of(
+                "node",
+                "--id",
+                "a",
+                "--metrics-port",
+                0,
+                "--bootstrap-servers",
+                pool.bootstrapServers(),
+                "--pool",
+                "p",
+                "--schema-registry",
+                registry.url());
+
+        assertThat(node.status()).isEqualTo(1);
+        assertThat(node.err()).hasLineCount(1).contains("Job schema incompatible", "p.jobs-value");
+    }
+
+    @Test
+    void itLooksUpWithoutRegisteringAndAuthenticatesOverTls(@TempDir Path folder) throws Exception {
+        TestCertificate certificate = TestCertificate.in(folder);
+        Job job = TestPool.job("j", "sleep", 1).build();
+        try (FakeRegistry secure =
+                new FakeRegistry(Optional.of(Secrets.serverTls(certificate.keyStore(), TestCertificate.PASSWORD)))) {
+            SchemaRegistry settings = SchemaRegistry.at(secure.url()).withTls(Secrets.trusting(certificate.pem()));
+            Serializer<Job> lookingUp = RecordSerde.of(
+                            plain.withSchemaRegistry(settings.withMode(SchemaRegistry.Mode.LOOK_UP)
+                                    .withBearerToken("t")),
+                            Job.class)
+                    .serializer();
+            assertThatThrownBy(() -> lookingUp.serialize("", job)).hasMessageContaining("registering is switched off");
+
+            byte[] registered = RecordSerde.of(plain.withSchemaRegistry(settings.withBasicAuth("u", "p")), Job.class)
+                    .serializer()
+                    .serialize("", job);
+            assertThat(lookingUp.serialize("", job)).isEqualTo(registered).startsWith(0, 0, 0, 0, 1);
+            secure.requests.clear();
+            lookingUp.serialize("", job);
+
+            assertThat(secure.requests).as("once cached").isEmpty();
+            assertThat(secure.authorizations).containsOnly("Bearer t", "Basic dTpw");
+        }
+    }
+
+    private void sendTheirs(String id, int schemaId) throws IOException {
+        byte[] body = theirs(id);
+        TestKafka.send(
+                pool,
+                new ProducerRecord<>(
+                        Topic.JOBS.in(pool),
+                        0,
+                        null,
+                        ByteBuffer.allocate(5 + body.length)
+                                .put((byte) 0)
+                                .putInt(schemaId)
+                                .put(body)
+                                .array()));
+    }
+
+    private static byte[] theirs(String id) throws IOException {
+        ByteArrayOutputStream out = new ByteArrayOutputStream();
+        new GenericDatumWriter<>(THEIRS)
+                .write(
+                        new GenericRecordBuilder(THEIRS)
+                                .set("cost", 1)
+                                .set("team", "t")
+                                .set("type", "sleep")
+                                .set("id", id)
+                                .build(),
+                        EncoderFactory.get().directBinaryEncoder(out, null));
+        return out.toByteArray();
+    }
+}
