@@ -29,6 +29,7 @@
     <module>simulator</module>
     <module>cli</module>
     <module>examples</module>
+    <module>benchmarks</module>
     <module>integration-tests</module>
   </modules>
 
@@ -37,6 +38,7 @@
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <avro.version>1.12.2</avro.version>
     <commons-rng.version>1.7</commons-rng.version>
+    <jmh.version>1.37</jmh.version>
     <kafka.version>4.4.0</kafka.version>
   </properties>
 
@@ -210,6 +212,11 @@
         <groupId>org.testcontainers</groupId>
         <artifactId>testcontainers-kafka</artifactId>
         <version>2.0.5</version>
+      </dependency>
+      <dependency>
+        <groupId>org.openjdk.jmh</groupId>
+        <artifactId>jmh-core</artifactId>
+        <version>${jmh.version}</version>
       </dependency>
     </dependencies>
   </dependencyManagement>

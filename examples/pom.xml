@@ -13,7 +13,6 @@
 
   <properties>
     <maven.javadoc.skip>true</maven.javadoc.skip>
-    <maven.install.skip>true</maven.install.skip>
   </properties>
 
   <dependencies>

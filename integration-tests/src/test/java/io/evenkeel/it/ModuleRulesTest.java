@@ -91,7 +91,8 @@ class ModuleRulesTest {
                         "..gateway.demand",
                         "..gateway.ledger",
                         "..gateway.placement",
-                        "..simulator..")
+                        "..simulator",
+                        "..simulator.replay")
                 .or()
                 .belongToAnyOf(RunQueue.class, NodeHost.class)
                 .should()

@@ -10,6 +10,8 @@ import io.evenkeel.internal.cli.clients.JobCommands;
 import io.evenkeel.internal.cli.clients.PoolCommands;
 import io.evenkeel.internal.cli.clients.SubmitCommand;
 import io.evenkeel.internal.cli.demo.DemoCommand;
+import io.evenkeel.internal.cli.experiments.ReplayCommand;
+import io.evenkeel.internal.cli.experiments.SimulateCommand;
 import io.evenkeel.internal.cli.plan.PlanCommand;
 import io.evenkeel.internal.cli.proof.SimulateFaultsCommand;
 import io.evenkeel.internal.cli.proof.SoakCommand;
@@ -69,6 +71,8 @@ import picocli.CommandLine.TypeConversionException;
             PoolCommands.Resume.class,
             PoolCommands.ListSteps.class,
             ExplainCommand.class,
+            SimulateCommand.class,
+            ReplayCommand.class,
             SimulateFaultsCommand.class,
             SoakCommand.class,
             SchemasCommand.class,

@@ -52,7 +52,11 @@ public record StepRules(
      * @param totalWork the sum of all capacities and arrivals
      */
     public static StepRules of(Graph graph, long totalWork, Split split, long seed, long levelHint) {
-        long resolution = Quantities.DEFAULT_RESOLUTION;
+        return of(graph, totalWork, split, seed, levelHint, Quantities.DEFAULT_RESOLUTION);
+    }
+
+    /** Likewise, at another resolution. */
+    public static StepRules of(Graph graph, long totalWork, Split split, long seed, long levelHint, long resolution) {
         return new StepRules(
                 seed,
                 resolution,

@@ -131,21 +131,14 @@ final class Participant {
             giveUp(failed.reason(), now);
         } else if (outcome instanceof Outcome.Agreed agreed) {
             run = null;
-            outbox.allocation(Allocation.newBuilder()
-                    .setStep(step)
-                    .setNode(node.id())
-                    .setWorkload(agreed.workload())
-                    .setLevel(agreed.level())
-                    .setResolution(current.arrivals().getRules().getResolution())
-                    .setCapacity(current.input().capacity())
-                    .setOccupied(current.input().occupied())
-                    .setArrivals(current.input().arrivals())
-                    .setHorizonMs(current.arrivals().getHorizonMs())
-                    .setRounds(agreed.rounds())
-                    .setPasses(agreed.passes())
-                    .setVotes(
-                            current.consensus().votes().stream().map(Wire::vote).toList())
-                    .build());
+            Allocation allocation = Wire.allocation(
+                    current.input(), agreed, current.arrivals().getRules().getResolution());
+            allocation.setStep(step);
+            allocation.setNode(node.id());
+            allocation.setHorizonMs(current.arrivals().getHorizonMs());
+            allocation.setVotes(
+                    current.consensus().votes().stream().map(Wire::vote).toList());
+            outbox.allocation(allocation);
         }
     }
 

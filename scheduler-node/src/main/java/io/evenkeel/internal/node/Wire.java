@@ -2,6 +2,8 @@ package io.evenkeel.internal.node;
 
 import io.evenkeel.internal.consensus.ConsensusNode;
 import io.evenkeel.internal.consensus.Extremes;
+import io.evenkeel.internal.consensus.NodeInput;
+import io.evenkeel.internal.consensus.Outcome;
 import io.evenkeel.internal.consensus.RoundMessage;
 import io.evenkeel.internal.consensus.Split;
 import io.evenkeel.internal.consensus.StepRules;
@@ -9,6 +11,7 @@ import io.evenkeel.internal.consensus.graph.Neighbourhood;
 import io.evenkeel.internal.schemas.Arrivals;
 import io.evenkeel.internal.schemas.Exchange;
 import io.evenkeel.internal.schemas.Rules;
+import io.evenkeel.schemas.Allocation;
 import io.evenkeel.schemas.VoteRange;
 import java.util.Arrays;
 import java.util.List;
@@ -55,7 +58,21 @@ public final class Wire {
                 new Extremes(longs(exchange.getOccupancyLows()), longs(exchange.getOccupancyHighs())));
     }
 
-    static Exchange exchange(long step, RoundMessage message) {
+    /** All of an allocation that follows from the consensus. */
+    public static Allocation allocation(NodeInput input, Outcome.Agreed agreed, long resolution) {
+        Allocation allocation = new Allocation();
+        allocation.setWorkload(agreed.workload());
+        allocation.setLevel(agreed.level());
+        allocation.setResolution(resolution);
+        allocation.setCapacity(input.capacity());
+        allocation.setOccupied(input.occupied());
+        allocation.setArrivals(input.arrivals());
+        allocation.setRounds(agreed.rounds());
+        allocation.setPasses(agreed.passes());
+        return allocation;
+    }
+
+    public static Exchange exchange(long step, RoundMessage message) {
         return new Exchange(
                 step,
                 message.pass(),

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.toMap;
 
 import io.evenkeel.internal.cli.BadInputException;
+import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.StringReader;
@@ -11,6 +12,7 @@ import java.nio.ByteBuffer;
 import java.nio.CharBuffer;
 import java.nio.charset.Charset;
 import java.nio.charset.CoderResult;
+import java.nio.charset.CodingErrorAction;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.AccessDeniedException;
 import java.nio.file.Files;
@@ -21,8 +23,12 @@ import java.util.List;
 import java.util.Map;
 import java.util.Properties;
 import java.util.stream.Stream;
+import java.util.zip.GZIPInputStream;
 
-/** Reads a text file in any encoding that can be told from its bytes. A legacy code page cannot, and is refused. */
+/**
+ * Reads a text file, gzipped or not, in any encoding that can be told from its bytes. A legacy code page cannot, and is
+ * refused.
+ */
 public final class TextFile {
     public static final int MAX_BYTES = 256 << 20;
 
@@ -37,13 +43,23 @@ public final class TextFile {
 
     /** The text, without a byte-order mark and with every line ending in a line feed alone. */
     public static String read(Path file) {
+        return read(file, CodingErrorAction.REPORT);
+    }
+
+    /** Likewise, for a file in which no name matters: what cannot be decoded is replaced. */
+    public static String readLeniently(Path file) {
+        return read(file, CodingErrorAction.REPLACE);
+    }
+
+    private static String read(Path file, CodingErrorAction onMalformed) {
         byte[] bytes = bytes(file);
         if (bytes.length > 3 && bytes[0] == 'P' && bytes[1] == 'K' && bytes[2] == 3) {
             throw new BadInputException(file + ": this is a workbook or a zip archive; save it as CSV");
         }
         Charset charset = detect(bytes);
         CharBuffer text = CharBuffer.allocate(bytes.length);
-        CoderResult result = charset.newDecoder().decode(ByteBuffer.wrap(bytes), text, true);
+        CoderResult result =
+                charset.newDecoder().onMalformedInput(onMalformed).decode(ByteBuffer.wrap(bytes), text, true);
         String decoded = text.flip().toString().replaceAll("\r+\n|\r", "\n");
         if (result.isError()) {
             long row = 1 + decoded.chars().filter(c -> c == '\n').count();
@@ -71,6 +87,11 @@ public final class TextFile {
     private static byte[] bytes(Path file) {
         try (InputStream in = file.toString().equals("-") ? System.in : Files.newInputStream(file)) {
             byte[] bytes = in.readNBytes(MAX_BYTES + 1);
+            if (bytes.length > 2
+                    && bytes.length <= MAX_BYTES
+                    && ((bytes[0] & 0xFF) | ((bytes[1] & 0xFF) << 8)) == GZIPInputStream.GZIP_MAGIC) {
+                bytes = new GZIPInputStream(new ByteArrayInputStream(bytes)).readNBytes(MAX_BYTES + 1);
+            }
             if (bytes.length > MAX_BYTES) {
                 throw new BadInputException("%s: larger than the limit of %d MiB".formatted(file, MAX_BYTES >> 20));
             }

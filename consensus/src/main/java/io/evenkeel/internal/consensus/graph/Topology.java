@@ -68,6 +68,16 @@ public sealed interface Topology {
         }
     }
 
+    /** The paper's graphs: each edge is there with this chance. It may well not be strongly connected. */
+    record Dense(long seed, double density) implements Topology {
+        @Override
+        public Graph over(List<String> names) {
+            UniformRandomProvider random = new SplitMix64(seed);
+            return new ListedGraph(
+                    names, rank -> IntStream.range(0, names.size()).filter(target -> random.nextDouble() < density));
+        }
+    }
+
     /** The user's own edges, as the out-neighbours of each name. Edges to absent nodes are left out. */
     record Edges(Map<String, Set<String>> targets) implements Topology {
         @Override

@@ -75,7 +75,7 @@ function showVote(step) {
   byId("vote").replaceChildren(
     ...[0, top / 2, top].flatMap((share) => [
       shape("line", { class: "grid", x1: 55, x2: 555, y1: y(share), y2: y(share) }),
-      shape("text", { x: 50, y: y(share) + 4, "text-anchor": "end" }, percent(share)),
+      shape("text", { x: 50, y: y(share) + 4, "text-anchor": "end" }, `${Number((100 * share).toPrecision(3))}%`),
     ]),
     shape("polygon", { class: "band", points: outline.join(" ") }),
     shape("line", { class: "level", x1: 55, x2: 555, y1: y(step.level), y2: y(step.level) }),

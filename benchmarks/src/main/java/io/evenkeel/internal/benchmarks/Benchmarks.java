@@ -1,0 +1,43 @@
+package io.evenkeel.internal.benchmarks;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.evenkeel.internal.cli.Columns;
+import java.io.PrintWriter;
+import java.util.Arrays;
+import java.util.List;
+import org.openjdk.jmh.Main;
+
+/** Runs the benchmark that its first argument names, and prints a table. */
+public final class Benchmarks {
+    private static final String USAGE =
+            "usage: benchmarks/run step [NODES...] | batch | throughput | backlog | idle-node |" + " jmh [OPTIONS]";
+
+    private Benchmarks() {}
+
+    public static void main(String[] arguments) throws Exception {
+        String name = arguments.length == 0 ? "" : arguments[0];
+        List<String> rest = Arrays.stream(arguments).skip(1).toList();
+        if (name.equals("jmh")) {
+            Main.main(rest.toArray(String[]::new));
+            return;
+        }
+        if (!List.of("step", "batch", "throughput", "backlog", "idle-node").contains(name)) {
+            System.err.println(USAGE);
+            System.exit(2);
+        }
+        try (Bench bench = new Bench()) {
+            Columns table =
+                    switch (name) {
+                        case "step" ->
+                            StepBenchmark.run(
+                                    bench, rest.stream().map(Integer::valueOf).toList());
+                        case "batch" -> BatchBenchmark.run(bench);
+                        case "throughput" -> ThroughputBenchmark.run(bench);
+                        case "backlog" -> FootprintBenchmark.backlog(bench);
+                        default -> FootprintBenchmark.idleNode(bench);
+                    };
+            table.print(new PrintWriter(System.out, true, UTF_8));
+        }
+    }
+}

@@ -1,0 +1,158 @@
+package io.evenkeel.internal.benchmarks;
+
+import static java.util.Objects.requireNonNull;
+
+import io.evenkeel.internal.messaging.Connection;
+import io.evenkeel.internal.messaging.Daemon;
+import io.evenkeel.internal.messaging.Sender;
+import java.nio.ByteBuffer;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.function.LongSupplier;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.apache.kafka.clients.admin.Admin;
+import org.apache.kafka.clients.admin.AlterConfigOp;
+import org.apache.kafka.clients.admin.ConfigEntry;
+import org.apache.kafka.clients.admin.NewTopic;
+import org.apache.kafka.clients.consumer.ConsumerRecord;
+import org.apache.kafka.clients.consumer.KafkaConsumer;
+import org.apache.kafka.clients.consumer.KafkaShareConsumer;
+import org.apache.kafka.clients.producer.Producer;
+import org.apache.kafka.clients.producer.ProducerRecord;
+import org.apache.kafka.common.config.ConfigResource;
+import org.apache.kafka.common.errors.GroupIdNotFoundException;
+import org.apache.kafka.common.serialization.ByteArrayDeserializer;
+
+/**
+ * A batch through Kafka's own ways of dealing out work. Each record is a job's cost, and they go to the partitions in
+ * turn.
+ */
+final class KafkaGroups {
+    private static final Duration POLL = Duration.ofMillis(100);
+
+    private final Connection pool;
+    private final String name;
+    private final Finish finish = new Finish();
+
+    KafkaGroups(Connection pool) {
+        this.pool = pool;
+        name = pool.pool().name() + ".work";
+    }
+
+    /** One consumer and one partition for each entry, which feeds that many threads. */
+    double consumerGroup(List<Integer> threadsPerConsumer, List<Long> costs) throws InterruptedException {
+        List<ExecutorService> executors = threadsPerConsumer.stream()
+                .map(threads -> Executors.newFixedThreadPool(threads, Daemon.threads("core")))
+                .toList();
+        try (Admin admin = pool.admin();
+                Loops loops = new Loops()) {
+            create(admin, executors.size());
+            executors.forEach(executor -> loops.add(clients -> {
+                KafkaConsumer<byte[], byte[]> consumer =
+                        clients.own(pool.consumer(Map.of("group.id", name, "enable.auto.commit", true)));
+                consumer.subscribe(List.of(name));
+                return () -> consumer.poll(POLL).forEach(record -> executor.execute(() -> finish.sleep(cost(record))));
+            }));
+            awaitMembers(
+                    executors.size(),
+                    () ->
+                            requireNonNull(Connection.await(admin.describeConsumerGroups(List.of(name))
+                                                    .all())
+                                            .get(name))
+                                    .members()
+                                    .stream()
+                                    .filter(member -> member.assignment()
+                                                    .topicPartitions()
+                                                    .size()
+                                            == 1)
+                                    .count());
+            return time(costs, executors.size());
+        } finally {
+            executors.forEach(ExecutorService::shutdown);
+        }
+    }
+
+    /** One consumer for each core, on one partition, each of which takes one record at a time. */
+    double shareGroup(int cores, List<Long> costs) throws InterruptedException {
+        Map<String, Object> config = Map.of(
+                "bootstrap.servers",
+                pool.pool().bootstrapServers(),
+                "group.id",
+                name,
+                "max.poll.records",
+                1,
+                "share.acquire.mode",
+                "record_limit");
+        List<KafkaShareConsumer<byte[], byte[]>> consumers = Stream.generate(() ->
+                        new KafkaShareConsumer<>(config, new ByteArrayDeserializer(), new ByteArrayDeserializer()))
+                .limit(cores)
+                .toList();
+        try (Admin admin = pool.admin();
+                Loops loops = new Loops()) {
+            create(admin, 1);
+            Connection.await(admin.incrementalAlterConfigs(Map.of(
+                            new ConfigResource(ConfigResource.Type.GROUP, name),
+                            List.of(new AlterConfigOp(
+                                    new ConfigEntry("share.auto.offset.reset", "earliest"), AlterConfigOp.OpType.SET))))
+                    .all());
+            consumers.forEach(consumer -> loops.add(unused -> {
+                consumer.subscribe(List.of(name));
+                return () -> consumer.poll(POLL).forEach(record -> finish.sleep(cost(record)));
+            }));
+            awaitMembers(
+                    cores,
+                    () ->
+                            requireNonNull(Connection.await(admin.describeShareGroups(List.of(name))
+                                                    .all())
+                                            .get(name))
+                                    .members()
+                                    .stream()
+                                    .filter(member -> !member.assignment()
+                                            .topicPartitions()
+                                            .isEmpty())
+                                    .count());
+            // A member learns of its assignment at its next heartbeat, 5 s later by default.
+            Thread.sleep(6000);
+            return time(costs, 1);
+        } finally {
+            consumers.parallelStream().forEach(consumer -> consumer.close(Duration.ofSeconds(1)));
+        }
+    }
+
+    private void create(Admin admin, int partitions) {
+        Connection.await(admin.createTopics(List.of(new NewTopic(name, partitions, (short) 1)))
+                .all());
+    }
+
+    private static void awaitMembers(int count, LongSupplier assigned) {
+        Bench.await("the group", () -> {
+            try {
+                return assigned.getAsLong() == count;
+            } catch (GroupIdNotFoundException notYet) {
+                return false;
+            }
+        });
+    }
+
+    private double time(List<Long> costs, int partitions) throws InterruptedException {
+        try (Producer<byte[], byte[]> producer = pool.producer()) {
+            Sender sender = new Sender(producer);
+            return finish.time(
+                    costs,
+                    batch -> IntStream.range(0, batch.size())
+                            .forEach(i -> sender.send(new ProducerRecord<>(
+                                    name,
+                                    i % partitions,
+                                    null,
+                                    ByteBuffer.allocate(8).putLong(batch.get(i)).array()))));
+        }
+    }
+
+    private static long cost(ConsumerRecord<byte[], byte[]> record) {
+        return ByteBuffer.wrap(record.value()).getLong();
+    }
+}

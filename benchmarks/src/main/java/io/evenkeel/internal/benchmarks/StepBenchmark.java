@@ -1,0 +1,117 @@
+package io.evenkeel.internal.benchmarks;
+
+import io.evenkeel.internal.cli.Columns;
+import io.evenkeel.internal.cli.Lifetime;
+import io.evenkeel.internal.consensus.NodeInput;
+import io.evenkeel.internal.gateway.GatewaySettings;
+import io.evenkeel.internal.gateway.kafka.Gateway;
+import io.evenkeel.internal.gateway.step.StepSettings;
+import io.evenkeel.internal.messaging.Connection;
+import io.evenkeel.internal.messaging.Topic;
+import io.evenkeel.internal.node.HostedNode;
+import io.evenkeel.internal.node.NodeRunner;
+import io.evenkeel.internal.schemas.RequestKind;
+import io.evenkeel.internal.schemas.StepRecord;
+import io.evenkeel.internal.schemas.StepState;
+import io.evenkeel.node.LoadSource;
+import io.evenkeel.schemas.Demand;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Random;
+import java.util.stream.IntStream;
+
+/** A whole step on Kafka, beside the floor and a central solver. The workload is the paper's. */
+final class StepBenchmark {
+    private static final int MOST_WITH_OWN_CLIENTS = 64;
+    private static final int SHARED_CLIENTS = 4;
+
+    private StepBenchmark() {}
+
+    static Columns run(Bench bench, List<Integer> sizes) throws InterruptedException {
+        Columns table = new Columns(
+                "nodes", "clients", "floor ms", "rounds", "step ms", "over (rounds + 2) floors", "central ms");
+        // Lets the JIT compile the broker and the clients, which would otherwise count against whoever ran first.
+        Floor.millisPerRound(bench.newPool(), 4, 4, 1500);
+        for (int nodes : sizes.isEmpty() ? List.of(8, 32, 1000, 10_000) : sizes) {
+            int hosts = nodes <= MOST_WITH_OWN_CLIENTS ? nodes : SHARED_CLIENTS;
+            int repeats = nodes <= 8 ? 300 : nodes <= 1000 ? 50 : 10;
+            Random random = new Random(1);
+            List<NodeInput> inputs = IntStream.range(0, nodes)
+                    .mapToObj(rank -> new NodeInput(rank % 2 == 0 ? 100 : 300, 0, random.nextInt(1, 101)))
+                    .toList();
+            List<StepRecord> steps = steps(bench.newPool(), inputs, hosts, repeats);
+            double floor = Floor.millisPerRound(bench.newPool(), nodes, hosts, 3 * repeats);
+            double central = CentralSolver.millisPerStep(bench.newPool(), inputs, hosts, repeats);
+            double millis = Bench.median(
+                    steps.stream().map(step -> (double) step.getDurationMs()).toList());
+            double rounds = Bench.median(
+                    steps.stream().map(step -> (double) step.getRounds()).toList());
+            table.add(
+                    nodes,
+                    hosts,
+                    Columns.decimal(floor, 1),
+                    (int) rounds,
+                    (int) millis,
+                    Columns.decimal(millis / (rounds + 2) / floor, 2),
+                    Columns.decimal(central, 1));
+        }
+        return table;
+    }
+
+    /** Each is timed by the gateway, from deciding to open it, through its commit, to reading the last allocation. */
+    private static List<StepRecord> steps(Connection pool, List<NodeInput> inputs, int hosts, int repeats) {
+        List<HostedNode> nodes = IntStream.range(0, inputs.size())
+                .mapToObj(rank -> HostedNode.of(
+                        "n%06d".formatted(rank),
+                        LoadSource.fixed(inputs.get(rank).capacity() / 100.0, 1, 0)))
+                .toList();
+        GatewaySettings settings = GatewaySettings.of(
+                GatewaySettings.Source.DEMAND,
+                StepSettings.DEFAULT.withTiming(Duration.ZERO, StepSettings.DEFAULT.horizon()));
+        try (Lifetime lifetime = new Lifetime()) {
+            Gateway gateway = lifetime.start(() -> Bench.gateway(pool, settings));
+            for (int host = 0; host < hosts; host++) {
+                List<HostedNode> hosted = nodes.subList(host * nodes.size() / hosts, (host + 1) * nodes.size() / hosts);
+                lifetime.start(() -> NodeRunner.start(new Connection(pool.pool()), hosted));
+            }
+            List<StepRecord> steps = new ArrayList<>();
+            for (long number = 1; steps.size() < 2 * repeats; number++) {
+                Bench.await("the nodes", () -> gateway.members().size() == nodes.size());
+                StepRecord step = step(gateway, nodes, inputs, number);
+                if (step.getState() == StepState.AGREED && step.getNodes() == nodes.size()) {
+                    steps.add(step);
+                } else {
+                    System.err.println("Not counted: step " + number + " of " + step.getNodes() + " nodes, "
+                            + step.getReason().orElse("agreed"));
+                }
+            }
+            return steps.subList(repeats, steps.size());
+        }
+    }
+
+    private static StepRecord step(Gateway gateway, List<HostedNode> nodes, List<NodeInput> inputs, long number) {
+        long owed = gateway.state().demand().getOwed()
+                + 100 * inputs.stream().mapToLong(NodeInput::arrivals).sum();
+        gateway.write(IntStream.range(0, nodes.size())
+                .mapToObj(rank -> gateway.connection()
+                        .record(
+                                Topic.DEMAND,
+                                nodes.get(rank).id(),
+                                Demand.newBuilder()
+                                        .setNode(nodes.get(rank).id())
+                                        .setWork(100 * inputs.get(rank).arrivals())
+                                        .build()))
+                .toList());
+        gateway.state().awaitCheckpoint(() -> gateway.state().demand().getOwed() == owed, Connection.CALL_TIMEOUT);
+        gateway.request(RequestKind.STEP, "");
+        gateway.state()
+                .awaitCheckpoint(
+                        () -> gateway.state()
+                                .step(number)
+                                .filter(step -> step.getState() != StepState.OPEN)
+                                .isPresent(),
+                        Bench.PATIENCE);
+        return gateway.state().step(number).orElseThrow();
+    }
+}

@@ -1,0 +1,151 @@
+package io.evenkeel.internal.benchmarks;
+
+import io.evenkeel.executor.Completion;
+import io.evenkeel.executor.JobHandler;
+import io.evenkeel.internal.cli.Columns;
+import io.evenkeel.internal.cli.Workers;
+import io.evenkeel.internal.gateway.GatewaySettings;
+import io.evenkeel.internal.gateway.kafka.Gateway;
+import io.evenkeel.internal.gateway.state.JobTable;
+import io.evenkeel.internal.gateway.step.StepSettings;
+import io.evenkeel.internal.messaging.Clients;
+import io.evenkeel.internal.messaging.Connection;
+import io.evenkeel.internal.messaging.Sender;
+import io.evenkeel.internal.messaging.Topic;
+import io.evenkeel.internal.node.HostedNode;
+import io.evenkeel.internal.node.NodeRunner;
+import io.evenkeel.internal.node.Server;
+import io.evenkeel.internal.schemas.ExecutorInfo;
+import io.evenkeel.internal.schemas.Promise;
+import io.evenkeel.internal.simulator.replay.InstantGateway;
+import io.evenkeel.internal.simulator.replay.Machine;
+import io.evenkeel.node.Load;
+import io.evenkeel.schemas.JobState;
+import io.evenkeel.worker.Worker;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.IntStream;
+import org.apache.kafka.clients.consumer.ConsumerRecords;
+import org.apache.kafka.clients.consumer.KafkaConsumer;
+import org.apache.kafka.clients.producer.Producer;
+import org.apache.kafka.clients.producer.ProducerRecord;
+
+/**
+ * How fast jobs that wait on the jobs topic are taken in and assigned, beside a loop that only copies them in
+ * transactions.
+ */
+final class ThroughputBenchmark {
+    private static final int JOBS = 300_000;
+    private static final int NODES = 8;
+    private static final int CORES = 16;
+    private static final int RUNS = 3;
+
+    /** The default interval would cap the rate at one step's worth a second. */
+    private static final StepSettings STEPS =
+            StepSettings.DEFAULT.withTiming(Duration.ofMillis(100), StepSettings.DEFAULT.horizon());
+
+    private ThroughputBenchmark() {}
+
+    static Columns run(Bench bench) {
+        Columns table = new Columns("run", "plain loop /s", "accepted and assigned /s", "ratio");
+        for (int run = 0; run <= RUNS; run++) {
+            double plain = plainLoop(loaded(bench));
+            double assigned = evenkeel(loaded(bench));
+            table.add(
+                    run == 0 ? "warm-up" : run,
+                    Math.round(plain),
+                    Math.round(assigned),
+                    Columns.decimal(assigned / plain, 2));
+        }
+        table.add("also run and ended", "", Math.round(endToEnd(bench.newPool())), "");
+        return table;
+    }
+
+    private static Connection loaded(Bench bench) {
+        Connection pool = bench.newPool();
+        Bench.produce(pool, Bench.jobs(JOBS, 1));
+        return pool;
+    }
+
+    /** One transaction for each poll, with the gateway's client settings. The clock starts at the first commit. */
+    private static double plainLoop(Connection pool) {
+        try (Clients clients = new Clients()) {
+            Producer<byte[], byte[]> producer = clients.own(
+                    pool.producer(Map.of("transactional.id", pool.pool().name(), "linger.ms", 5)));
+            KafkaConsumer<byte[], byte[]> consumer =
+                    clients.own(pool.consumer(Map.of("group.id", pool.pool().name())));
+            consumer.assign(pool.partitions(consumer, Topic.JOBS));
+            producer.initTransactions();
+            Sender sender = new Sender(producer);
+            long start = 0;
+            int untimed = 0;
+            for (int copied = 0; copied < JOBS; ) {
+                ConsumerRecords<byte[], byte[]> records = consumer.poll(Duration.ofMillis(50));
+                producer.beginTransaction();
+                records.forEach(record ->
+                        sender.send(new ProducerRecord<>(Topic.RESULTS.in(pool.pool()), record.key(), record.value())));
+                producer.sendOffsetsToTransaction(records.nextOffsets(), consumer.groupMetadata());
+                producer.commitTransaction();
+                copied += records.count();
+                if (untimed == 0) {
+                    untimed = copied;
+                    start = System.nanoTime();
+                }
+            }
+            return 1000.0 * (JOBS - untimed) / Bench.millisSince(start);
+        }
+    }
+
+    /**
+     * The nodes take part in steps and have room for everything, and run nothing. The clock starts at the first intake.
+     */
+    private static double evenkeel(Connection pool) {
+        List<HostedNode> nodes = IntStream.range(0, NODES)
+                .mapToObj(i -> new HostedNode("n" + i, "n" + i, new IdleServer()))
+                .toList();
+        try (NodeRunner runner = NodeRunner.start(pool, nodes);
+                Gateway gateway = Gateway.start(
+                        new Connection(pool.pool()), GatewaySettings.of(GatewaySettings.Source.JOBS, STEPS))) {
+            JobTable jobs = gateway.state().jobs();
+            Bench.await("the first intake", () -> jobs.backlog().tasks() > 0);
+            long start = System.nanoTime();
+            Bench.await(
+                    "the assignments",
+                    () -> jobs.stages().getOrDefault(new JobTable.Stage("default", JobState.ASSIGNED), 0) == JOBS);
+            return 1000.0 * JOBS / Bench.millisSince(start);
+        }
+    }
+
+    /** Real workers with a handler that does nothing, on the same machine as everything else. */
+    private static double endToEnd(Connection pool) {
+        JobHandler nothing = JobHandler.of("sleep", attempt -> Completion.succeeded());
+        try (Gateway gateway = Bench.gateway(pool, GatewaySettings.of(GatewaySettings.Source.JOBS, STEPS));
+                Workers workers = Workers.start(List.of(
+                        Worker.builder(pool.pool(), "a").cores(4).handler(nothing),
+                        Worker.builder(pool.pool(), "b").cores(4).handler(nothing)))) {
+            long start = System.nanoTime();
+            Bench.produce(pool, Bench.jobs(JOBS, 2));
+            Bench.await(
+                    "the results",
+                    () -> gateway.state().checkpoint().orElseThrow().getSequence() == JOBS
+                            && gateway.state().jobs().backlog().tasks() == 0);
+            return 1000.0 * JOBS / Bench.millisSince(start);
+        }
+    }
+
+    private static final class IdleServer implements Server {
+        @Override
+        public Load load(Duration horizon, List<Promise> promised) {
+            return new Load(
+                    CORES * horizon.toMillis(),
+                    promised.stream().mapToLong(Promise::getWork).sum());
+        }
+
+        @Override
+        public Optional<ExecutorInfo> executor() {
+            return Optional.of(InstantGateway.executor(new Machine("", CORES, 1)));
+        }
+    }
+}

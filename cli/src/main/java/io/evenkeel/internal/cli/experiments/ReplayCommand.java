@@ -1,0 +1,225 @@
+package io.evenkeel.internal.cli.experiments;
+
+import static java.util.Objects.requireNonNullElse;
+
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.evenkeel.internal.cli.BadInputException;
+import io.evenkeel.internal.cli.Columns;
+import io.evenkeel.internal.cli.ProgressMeter;
+import io.evenkeel.internal.consensus.Quantities;
+import io.evenkeel.internal.consensus.Split;
+import io.evenkeel.internal.consensus.graph.Topology;
+import io.evenkeel.internal.gateway.step.StepSettings;
+import io.evenkeel.internal.simulator.replay.Machine;
+import io.evenkeel.internal.simulator.replay.Replay;
+import io.evenkeel.internal.simulator.replay.Strategy;
+import io.evenkeel.internal.simulator.replay.TraceJob;
+import io.evenkeel.internal.text.Durations;
+import io.evenkeel.internal.text.Json;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Random;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+import picocli.CommandLine.Spec;
+
+/** {@code evenkeel replay}. */
+@Command(
+        name = "replay",
+        description = "Run a recorded workload under a virtual clock, with Evenkeel and with other policies.")
+public final class ReplayCommand implements Runnable {
+    private static final int MAX_NOISE = 1000;
+
+    @Spec
+    private CommandSpec spec;
+
+    @Parameters(
+            paramLabel = "TRACE",
+            description = "SWF, or CSV with cost and optionally submit, cores, id, origin. Either may be gzipped.")
+    private Path file;
+
+    @Option(
+            names = "--cluster",
+            paramLabel = "NODES.csv",
+            required = true,
+            description = "With the columns node, cores and optionally speed.")
+    private Path clusterFile;
+
+    @Option(
+            names = "--policy",
+            paramLabel = "P",
+            split = ",",
+            description = "Some of: ${COMPLETION-CANDIDATES} (default: all).")
+    private @Nullable List<Strategy> policies;
+
+    @Option(
+            names = "--batch",
+            paramLabel = "N",
+            description = "Cut the trace into batches of N single-core jobs, each arriving at once on an idle cluster.")
+    private @Nullable Integer batch;
+
+    @Option(
+            names = "--load",
+            paramLabel = "SHARE",
+            description = "Stretch or squeeze the submit times to this mean load, such as 0.8.")
+    private @Nullable Double load;
+
+    @Option(
+            names = "--noise",
+            paramLabel = "FACTOR",
+            description = "Make each estimate wrong by up to this factor, either way (default: 1).")
+    private double noise = 1;
+
+    @Option(names = "--origins", description = "Give each job without an origin the node that its id hashes to.")
+    private boolean origins;
+
+    @Option(names = "--interval", paramLabel = "TIME", description = "From one step to the next (default: 1s).")
+    private Duration interval = StepSettings.DEFAULT.interval();
+
+    @Option(
+            names = "--horizon",
+            paramLabel = "TIME",
+            description = "The span that each step plans for (default: 10s, or all of a batch).")
+    private @Nullable Duration horizon;
+
+    @Option(names = "--seed", paramLabel = "N", description = "The source of all randomness (default: 0).")
+    private long seed;
+
+    @Option(
+            names = "--plot",
+            paramLabel = "FILE.svg",
+            description = "Plot the makespans of batches, or else the mean waits.")
+    private @Nullable Path plot;
+
+    @Option(names = "--json", description = "Print JSON.")
+    private boolean json;
+
+    @Override
+    public void run() {
+        if ((batch != null && (batch < 1 || load != null))
+                || (load != null && !(load >= 0.001 && load <= 1000))
+                || !(noise >= 1 && noise <= MAX_NOISE)) {
+            throw new BadInputException(
+                    "--batch must be at least 1, --load from 0.001 to 1000 and not with --batch, and"
+                            + " --noise from 1 to " + MAX_NOISE);
+        }
+        List<Machine> cluster = ClusterFile.read(clusterFile);
+        Trace trace = Trace.read(
+                file,
+                batch == null ? cluster.stream().mapToInt(Machine::cores).max().orElseThrow() : Integer.MAX_VALUE);
+        trace.skipped()
+                .forEach((reason, rows) -> spec.commandLine().getErr().println("Skipped " + rows + " rows: " + reason));
+        List<List<TraceJob>> runs = cut(adjust(trace.jobs(), cluster));
+        List<Strategy> chosen = requireNonNullElse(policies, List.of(Strategy.values())).stream()
+                .distinct()
+                .toList();
+        Map<Strategy, Replay.Result> results = new LinkedHashMap<>();
+        try (ProgressMeter progress = new ProgressMeter(
+                "Jobs",
+                (long) chosen.size() * trace.jobs().size(),
+                spec.commandLine().getErr())) {
+            chosen.forEach(policy -> results.put(
+                    policy,
+                    Replay.Result.mean(runs.stream()
+                            .map(jobs -> Replay.run(jobs, cluster, policy, settings(jobs, cluster), progress::step))
+                            .toList())));
+        }
+        if (json) {
+            spec.commandLine().getOut().println(toJson(trace, runs.size(), results));
+        } else {
+            print(results);
+        }
+        if (plot != null) {
+            Map<String, Double> bars = new LinkedHashMap<>();
+            results.forEach((policy, result) ->
+                    bars.put(policy.toString(), batch == null ? result.meanWait() / 1000 : result.makespanRatio()));
+            Chart.bars(
+                            (batch == null ? "Mean wait in seconds: " : "Makespan over its lower bound: ")
+                                    + file.getFileName(),
+                            bars)
+                    .write(plot);
+        }
+    }
+
+    private List<TraceJob> adjust(List<TraceJob> jobs, List<Machine> cluster) {
+        double fullSpan = jobs.stream().mapToDouble(job -> (double) job.cost()).sum()
+                / cluster.stream().mapToDouble(Machine::rate).sum();
+        double stretch = load == null
+                ? 1
+                : fullSpan / load / Math.max(1, jobs.get(jobs.size() - 1).submitMs());
+        Random random = new Random(seed);
+        return jobs.stream()
+                .map(job -> job.submittedAt(Math.round(job.submitMs() * stretch))
+                        .estimatedAt(Math.max(1, Math.round(job.cost() * Math.pow(noise, random.nextDouble(-1, 1))))))
+                .map(job -> origins ? job.arrivingAt(job.home(cluster).id()) : job)
+                .toList();
+    }
+
+    private List<List<TraceJob>> cut(List<TraceJob> jobs) {
+        if (batch == null) {
+            return List.of(jobs);
+        }
+        int size = Math.min(batch, jobs.size());
+        return IntStream.iterate(0, from -> from < jobs.size(), from -> from + size)
+                .mapToObj(from -> jobs.subList(from, Math.min(jobs.size(), from + size)).stream()
+                        .map(TraceJob::forBatch)
+                        .toList())
+                .toList();
+    }
+
+    private StepSettings settings(List<TraceJob> jobs, List<Machine> cluster) {
+        double slowest = cluster.stream().mapToDouble(Machine::speed).min().orElseThrow();
+        double longest = jobs.stream().mapToLong(TraceJob::estimate).max().orElseThrow() / slowest;
+        // Twice the bound leaves room for a machine to be filled past its workload by one job.
+        Duration covering = interval.plusMillis(1
+                + (long) (2 * Math.max(longest, Replay.bound(jobs, cluster, TraceJob::estimate))));
+        Duration span = requireNonNullElse(horizon, batch == null ? StepSettings.DEFAULT.horizon() : covering);
+        if (cluster.stream().mapToDouble(Machine::rate).sum() * span.toMillis()
+                > Quantities.maxTotalWork(Quantities.DEFAULT_RESOLUTION) / 2.0) {
+            throw new BadInputException("the cluster's capacity over a horizon of " + Durations.format(span)
+                    + " would overflow; give a shorter --horizon");
+        }
+        return BadInputException.checking(
+                "",
+                () -> StepSettings.DEFAULT
+                        .withTiming(interval, span)
+                        .withConsensus(new Topology.DeBruijn(), Split.EVEN, seed));
+    }
+
+    private static ObjectNode toJson(Trace trace, int runs, Map<Strategy, Replay.Result> results) {
+        ObjectNode json = Json.object().put("jobs", trace.jobs().size()).put("batches", runs);
+        trace.skipped().forEach(json.putObject("skipped")::put);
+        ArrayNode rows = json.putArray("policies");
+        results.forEach((policy, result) -> rows.addObject()
+                .put("policy", policy.toString())
+                .put("makespanSeconds", result.makespan() / 1000)
+                .put("makespanRatio", result.makespanRatio())
+                .put("meanWaitSeconds", result.meanWait() / 1000)
+                .put("p99WaitSeconds", result.p99Wait() / 1000)
+                .put("utilisationSpread", result.spread())
+                .put("workMoved", result.moved()));
+        return json;
+    }
+
+    private void print(Map<Strategy, Replay.Result> results) {
+        Columns columns = new Columns(
+                "policy", "makespan s", "over bound", "mean wait s", "p99 wait s", "utilisation spread", "work moved");
+        results.forEach((policy, result) -> columns.add(
+                policy,
+                Columns.decimal(result.makespan() / 1000, 1),
+                Columns.decimal(result.makespanRatio(), 3),
+                Columns.decimal(result.meanWait() / 1000, 1),
+                Columns.decimal(result.p99Wait() / 1000, 1),
+                Columns.percent(result.spread()),
+                Columns.percent(result.moved())));
+        columns.print(spec.commandLine().getOut());
+    }
+}

@@ -1,0 +1,204 @@
+package io.evenkeel.internal.cli.experiments;
+
+import static java.util.Objects.requireNonNullElse;
+import static java.util.stream.Collectors.toMap;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.evenkeel.internal.cli.BadInputException;
+import io.evenkeel.internal.cli.Columns;
+import io.evenkeel.internal.cli.ProgressMeter;
+import io.evenkeel.internal.consensus.StepRules;
+import io.evenkeel.internal.simulator.paper.Trial;
+import io.evenkeel.internal.text.Json;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.function.LongFunction;
+import java.util.function.ToDoubleFunction;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Spec;
+
+/** {@code evenkeel simulate}. */
+@Command(name = "simulate", description = "Run the paper's experiment in memory, on the production state machine.")
+public final class SimulateCommand implements Runnable {
+    private static final int MAX_NODES = 100_000;
+    private static final int MAX_TRIALS = 100_000;
+    private static final int EXAMPLE_NODES = 200;
+    private static final double EXAMPLE_DENSITY = 0.5;
+    private static final Trial.Observer NOBODY = (node, round, level) -> {};
+
+    @Spec
+    private CommandSpec spec;
+
+    @Option(
+            names = "--nodes",
+            paramLabel = "N",
+            split = ",",
+            description = "One size or several, up to 100000 (default: the paper's, from 20 to 10000).")
+    private @Nullable List<Integer> nodes;
+
+    @Option(names = "--trials", paramLabel = "T", description = "For each size (default: 50).")
+    private int trials = 50;
+
+    @Option(
+            names = "--paper-trials",
+            paramLabel = "T",
+            description = "Also run this many trials of each size with the paper's own settings (default: 0).")
+    private int paperTrials;
+
+    @Option(
+            names = "--density",
+            paramLabel = "P",
+            description = "The chance of each edge in the paper's graphs (default: 0.15).")
+    private double density = 0.15;
+
+    @Option(names = "--seed", paramLabel = "N", description = "The source of all randomness (default: 0).")
+    private long seed;
+
+    @Option(names = "--plots", paramLabel = "DIR", description = "Write rounds.svg and example.svg here.")
+    private @Nullable Path plots;
+
+    @Option(names = "--json", description = "Print JSON: an object for one size, and an array for several.")
+    private boolean json;
+
+    @Override
+    public void run() {
+        List<Integer> sizes = requireNonNullElse(nodes, List.of(20, 50, 100, 200, 500, 1000, 2000, 5000, 10_000));
+        if (sizes.stream().anyMatch(size -> size < 1 || size > MAX_NODES)) {
+            throw new BadInputException("--nodes must be from 1 to " + MAX_NODES);
+        }
+        if (trials < 1
+                || paperTrials < 0
+                || Math.max(trials, paperTrials) > MAX_TRIALS
+                || !(density > 0 && density <= 1)) {
+            throw new BadInputException("--trials must be from 1 to " + MAX_TRIALS
+                    + ", --paper-trials from 0, and --density above 0 and at most 1");
+        }
+        List<ObjectNode> rows = new ArrayList<>();
+        try (ProgressMeter progress = new ProgressMeter(
+                "Trials",
+                (long) sizes.size() * (trials + paperTrials),
+                spec.commandLine().getErr())) {
+            for (int size : sizes) {
+                ObjectNode row = summary(size, trials, progress, trial -> Trial.withDefaults(size, trial, NOBODY));
+                if (paperTrials > 0) {
+                    row.set(
+                            "paper",
+                            BadInputException.checking(
+                                    "",
+                                    () -> summary(
+                                            size,
+                                            paperTrials,
+                                            progress,
+                                            trial -> Trial.asInThePaper(size, density, trial, NOBODY))));
+                }
+                rows.add(row);
+            }
+        }
+        if (json) {
+            spec.commandLine().getOut().println(rows.size() == 1 ? rows.get(0) : Json.array(rows.stream()));
+        } else {
+            print(rows);
+        }
+        if (plots != null) {
+            plot(rows, plots);
+        }
+    }
+
+    private ObjectNode summary(int size, int count, ProgressMeter progress, LongFunction<Trial> experiment) {
+        List<Trial> done = new ArrayList<>();
+        for (int index = 0; index < count; index++) {
+            done.add(experiment.apply(StepRules.deriveSeed(seed, index)));
+            progress.step();
+        }
+        ToDoubleFunction<ToDoubleFunction<Trial>> mean = figure ->
+                Math.round(100 * done.stream().mapToDouble(figure).average().orElseThrow()) / 100.0;
+        return Json.object()
+                .put("nodes", size)
+                .put("trials", count)
+                .put("meanRounds", mean.applyAsDouble(Trial::rounds))
+                .put("maxRounds", done.stream().mapToInt(Trial::rounds).max().orElseThrow())
+                .put(
+                        "unfinished",
+                        done.stream().filter(trial -> !trial.agreed()).count())
+                .put("firstSettled", mean.applyAsDouble(trial -> trial.settled().getMin()))
+                .put("meanSettled", mean.applyAsDouble(trial -> trial.settled().getAverage()))
+                .put("lastSettled", mean.applyAsDouble(trial -> trial.settled().getMax()))
+                .put(
+                        "neighbours",
+                        done.stream().mapToInt(Trial::neighbours).max().orElseThrow())
+                .put(
+                        "medianMs",
+                        Math.round(10
+                                        * done.stream()
+                                                .mapToDouble(Trial::millis)
+                                                .sorted()
+                                                .toArray()[count / 2])
+                                / 10.0);
+    }
+
+    private void print(List<ObjectNode> rows) {
+        Columns columns = new Columns(Stream.concat(
+                        Stream.of("settings"),
+                        rows.get(0).propertyStream().map(Map.Entry::getKey).filter(name -> !name.equals("paper")))
+                .toArray(String[]::new));
+        for (ObjectNode row : rows) {
+            columns.add(cells("evenkeel", row));
+            if (row.has("paper")) {
+                columns.add(cells("paper", row.get("paper")));
+            }
+        }
+        columns.print(spec.commandLine().getOut());
+    }
+
+    private static Object[] cells(String settings, JsonNode row) {
+        return Stream.concat(Stream.of(settings), row.valueStream().filter(JsonNode::isNumber))
+                .toArray();
+    }
+
+    private void plot(List<ObjectNode> rows, Path folder) {
+        List<Chart.Line> lines = new ArrayList<>(List.of(
+                line("Evenkeel, stopped", rows, "/meanRounds"), line("Evenkeel, last settled", rows, "/lastSettled")));
+        if (paperTrials > 0) {
+            lines.addAll(List.of(
+                    line("paper, stopped", rows, "/paper/meanRounds"),
+                    line("paper, last settled", rows, "/paper/lastSettled")));
+        }
+        Chart.lines("Mean rounds on the paper's workload", "nodes", true, lines).write(folder.resolve("rounds.svg"));
+
+        List<Chart.Line> estimates = new ArrayList<>();
+        Trial.asInThePaper(EXAMPLE_NODES, EXAMPLE_DENSITY, seed, tracing("paper", estimates));
+        Trial.withDefaults(EXAMPLE_NODES, seed, tracing("Evenkeel", estimates));
+        Chart.lines("Each of 200 nodes' estimate of the level, in percent", "round", false, estimates)
+                .write(folder.resolve("example.svg"));
+    }
+
+    private static Chart.Line line(String name, List<ObjectNode> rows, String pointer) {
+        return new Chart.Line(
+                name,
+                rows.stream()
+                        .collect(toMap(
+                                row -> row.get("nodes").asInt(),
+                                row -> row.at(pointer).asDouble(),
+                                (first, again) -> first,
+                                TreeMap::new)));
+    }
+
+    private static Trial.Observer tracing(String name, List<Chart.Line> lines) {
+        int first = lines.size();
+        IntStream.range(0, EXAMPLE_NODES).forEach(node -> lines.add(new Chart.Line(name, new TreeMap<>())));
+        return (node, round, level) -> {
+            if (!Double.isNaN(level)) {
+                lines.get(first + node).points().put(round, 100 * level);
+            }
+        };
+    }
+}

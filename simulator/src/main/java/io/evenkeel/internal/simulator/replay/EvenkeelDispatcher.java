@@ -1,0 +1,130 @@
+package io.evenkeel.internal.simulator.replay;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.groupingBy;
+
+import io.evenkeel.executor.Completion;
+import io.evenkeel.internal.executor.AttemptId;
+import io.evenkeel.internal.executor.RunQueue;
+import io.evenkeel.internal.gateway.step.StepSettings;
+import io.evenkeel.internal.jobs.Estimate;
+import io.evenkeel.internal.schemas.Report;
+import io.evenkeel.schemas.Assignment;
+import io.evenkeel.schemas.Job;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.PriorityQueue;
+import java.util.Queue;
+import java.util.TreeMap;
+import java.util.stream.Collectors;
+
+/**
+ * An {@link InstantGateway} and a production run queue for each machine. It skips the ticks at which nothing can have
+ * changed.
+ */
+final class EvenkeelDispatcher implements Dispatcher {
+    private final Replay replay;
+    private final long intervalMs;
+    private final long horizonMs;
+    private final InstantGateway gateway;
+    private final Map<String, RunQueue> queuesById = new HashMap<>();
+    private final List<RunQueue> queues = new ArrayList<>();
+    private final Map<Integer, AttemptId> running = new HashMap<>();
+
+    /** When running jobs are expected to end. Only within a horizon of one does the mere passing of time make room. */
+    private final Queue<Long> expectedEnds = new PriorityQueue<>();
+
+    private long nextStepAt;
+
+    EvenkeelDispatcher(Replay replay, StepSettings settings) {
+        this.replay = replay;
+        intervalMs = Math.max(1, settings.interval().toMillis());
+        horizonMs = settings.horizon().toMillis();
+        gateway = new InstantGateway(replay.cluster, settings);
+        for (Machine machine : replay.cluster) {
+            RunQueue queue = new RunQueue(InstantGateway.executor(machine), machine.id(), new Effects(queues.size()));
+            queue.onCaughtUp(Long.MAX_VALUE / 2, 0);
+            queues.add(queue);
+            queuesById.put(machine.id(), queue);
+        }
+    }
+
+    @Override
+    public void onArrival(int index) {
+        TraceJob job = replay.jobs.get(index);
+        gateway.advanceTo(replay.now());
+        gateway.ledger()
+                .submit(Job.newBuilder()
+                        .setId(String.valueOf(index))
+                        .setType(InstantGateway.TYPE)
+                        .setCost(job.estimate())
+                        .setCores(job.cores())
+                        .setOrigin(job.origin().isEmpty() ? null : job.origin())
+                        .build());
+    }
+
+    @Override
+    public void onEnd(int job, int machine) {
+        gateway.advanceTo(replay.now());
+        queues.get(machine).onEnded(requireNonNull(running.remove(job)), Completion.succeeded(), replay.now());
+    }
+
+    @Override
+    public long settle() {
+        long now = replay.now();
+        if (now < nextStepAt) {
+            return nextStepAt;
+        }
+        gateway.advanceTo(now);
+        queues.stream().filter(queue -> queue.waitingCount() > 0).forEach(queue -> queue.tick(now));
+        if (gateway.hasWork()) {
+            nextStepAt = now + intervalMs;
+            gateway.step(rank -> queues.get(rank).occupied(horizonMs, List.of(), now)).stream()
+                    .collect(groupingBy(Assignment::getNode, TreeMap::new, Collectors.toList()))
+                    .forEach((node, assignments) ->
+                            requireNonNull(queuesById.get(node)).onAssignments(assignments, now));
+            return nextStepAt;
+        }
+        while (!expectedEnds.isEmpty() && expectedEnds.element() < now) {
+            expectedEnds.remove();
+        }
+        if (queues.stream().anyMatch(queue -> queue.waitingCount() > 0)) {
+            return now + intervalMs;
+        }
+        return expectedEnds.isEmpty() || gateway.ledger().backlog().queues().isEmpty()
+                ? Long.MAX_VALUE
+                : Math.max(now + intervalMs, expectedEnds.element() - horizonMs);
+    }
+
+    private final class Effects implements RunQueue.Effects {
+        private final int machine;
+
+        Effects(int machine) {
+            this.machine = machine;
+        }
+
+        @Override
+        public void start(Assignment assignment) {
+            int job = Integer.parseInt(assignment.getJob().getId());
+            running.put(job, AttemptId.of(assignment));
+            expectedEnds.add(replay.now()
+                    + Estimate.of(
+                                    assignment.getJob(),
+                                    replay.cluster.get(machine).speed())
+                            .durationMs());
+            replay.start(job, machine);
+        }
+
+        @Override
+        public void interrupt(AttemptId attempt) {
+            throw new IllegalStateException("a replay has no timeouts and no cancellations");
+        }
+
+        @Override
+        public void report(Report report) {
+            gateway.ledger().onReport(report);
+        }
+    }
+}

@@ -1,0 +1,124 @@
+package io.evenkeel.internal.simulator.replay;
+
+import io.evenkeel.internal.consensus.InMemoryStep;
+import io.evenkeel.internal.consensus.NodeInput;
+import io.evenkeel.internal.consensus.Outcome;
+import io.evenkeel.internal.consensus.Quantities;
+import io.evenkeel.internal.consensus.graph.Graph;
+import io.evenkeel.internal.consensus.graph.Neighbourhood;
+import io.evenkeel.internal.gateway.ledger.Ledger;
+import io.evenkeel.internal.gateway.ledger.LedgerLimits;
+import io.evenkeel.internal.gateway.members.Member;
+import io.evenkeel.internal.gateway.placement.JobSettings;
+import io.evenkeel.internal.gateway.placement.Scheduler;
+import io.evenkeel.internal.gateway.state.Outbox;
+import io.evenkeel.internal.gateway.state.PoolClock;
+import io.evenkeel.internal.gateway.state.PoolState;
+import io.evenkeel.internal.gateway.step.Offer;
+import io.evenkeel.internal.gateway.step.StepSettings;
+import io.evenkeel.internal.node.Wire;
+import io.evenkeel.internal.schemas.ExecutorInfo;
+import io.evenkeel.internal.schemas.Usage;
+import io.evenkeel.messaging.EvenkeelException;
+import io.evenkeel.schemas.Allocation;
+import io.evenkeel.schemas.Assignment;
+import java.time.Duration;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.IntToLongFunction;
+import java.util.stream.IntStream;
+
+/**
+ * The production ledger, placement and consensus, with no Kafka between them: a step takes no time, and nothing fails.
+ */
+public final class InstantGateway {
+    /** The type of job that its nodes run. */
+    public static final String TYPE = "sleep";
+
+    private final StepSettings settings;
+    private final Outbox outbox = new Outbox();
+    private final PoolClock clock;
+    private final Ledger ledger;
+    private final Scheduler scheduler;
+    private final List<Member> members;
+    private final Graph graph;
+    private final List<Neighbourhood> places;
+    private long step;
+    private long levelHint;
+
+    public InstantGateway(List<Machine> cluster, StepSettings settings) {
+        this.settings = settings;
+        PoolState empty = new PoolState();
+        clock = new PoolClock(empty, () -> 0, 0);
+        ledger = new Ledger(new LedgerLimits(Integer.MAX_VALUE, Duration.ofSeconds(1), 1), empty, outbox, clock);
+        scheduler = new Scheduler(ledger, JobSettings.DEFAULT, settings.horizon(), clock);
+        members = cluster.stream()
+                .map(machine -> new Member(
+                        machine.id(),
+                        machine.id(),
+                        Math.round(1000 * machine.rate()),
+                        Optional.of(executor(machine)),
+                        new Usage(),
+                        false))
+                .toList();
+        graph = settings.topology().over(cluster.stream().map(Machine::id).toList());
+        places = graph.neighbourhoods();
+    }
+
+    public static ExecutorInfo executor(Machine machine) {
+        return new ExecutorInfo(machine.cores(), machine.speed(), 0, Map.of(), List.of(TYPE), List.of());
+    }
+
+    public Ledger ledger() {
+        return ledger;
+    }
+
+    public void advanceTo(long now) {
+        clock.advanceTo(now);
+    }
+
+    public boolean hasWork() {
+        return scheduler.hasWork(members);
+    }
+
+    /** Runs a step, given the occupied work of the machine at each rank, and returns its assignments. */
+    public List<Assignment> step(IntToLongFunction occupied) {
+        ledger.tick();
+        step++;
+        List<Offer> offers = scheduler.offer(members, Quantities.maxTotalWork(Quantities.DEFAULT_RESOLUTION) / 2);
+        List<NodeInput> inputs = IntStream.range(0, members.size())
+                .mapToObj(rank -> new NodeInput(
+                        Math.round(members.get(rank).capacityPerSecond()
+                                / 1000.0
+                                * settings.horizon().toMillis()),
+                        occupied.applyAsLong(rank),
+                        offers.get(rank).work()))
+                .toList();
+        long total = inputs.stream()
+                .mapToLong(input -> input.capacity() + input.arrivals())
+                .sum();
+        List<Outcome> outcomes = InMemoryStep.run(settings.rules(step, graph, total, levelHint), places, inputs);
+        Map<String, Allocation> allocations = new HashMap<>();
+        for (int rank = 0; rank < members.size(); rank++) {
+            if (!(outcomes.get(rank) instanceof Outcome.Agreed agreed)) {
+                throw new EvenkeelException("a step failed: " + outcomes.get(rank));
+            }
+            levelHint = agreed.level();
+            allocations.put(
+                    members.get(rank).id(), Wire.allocation(inputs.get(rank), agreed, Quantities.DEFAULT_RESOLUTION));
+        }
+        scheduler.onAgreed(step, members, allocations);
+        return commit();
+    }
+
+    /** Drops what the ledger has written, and returns the assignments among it. */
+    public List<Assignment> commit() {
+        return outbox.drain().records().stream()
+                .map(Outbox.Outgoing::value)
+                .filter(Assignment.class::isInstance)
+                .map(Assignment.class::cast)
+                .toList();
+    }
+}
