@@ -4,12 +4,9 @@ import static java.util.Objects.requireNonNull;
 
 import io.evenkeel.internal.consensus.graph.Neighbourhood;
 import java.util.ArrayDeque;
-import java.util.Arrays;
 import java.util.BitSet;
 import java.util.Deque;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.function.Consumer;
@@ -42,8 +39,11 @@ public final class ConsensusNode {
     private final UniformRandomProvider random;
     private final BitSet awaited = new BitSet();
 
-    /** By round, then by sender. A neighbour can be ahead by at most the diameter, which bounds this. */
-    private final Map<Integer, Map<Integer, RoundMessage>> early = new HashMap<>();
+    /**
+     * By round modulo its length, then by in-neighbour, and null where nothing is held. A neighbour can be ahead by at
+     * most the diameter.
+     */
+    private final RoundMessage[][] early;
 
     private @Nullable Pass pass;
     private @Nullable Outcome outcome;
@@ -55,6 +55,7 @@ public final class ConsensusNode {
         this.input = input;
         this.outbox = outbox;
         recipients = rules.split().recipients(place);
+        early = new RoundMessage[rules.diameter() + 1][];
         random = new SplitMix64(StepRules.deriveSeed(rules.seed(), place.rank()));
     }
 
@@ -76,21 +77,34 @@ public final class ConsensusNode {
         return node;
     }
 
-    /** Takes a message of this step. One that is stale, repeated or not from an in-neighbour is dropped. */
-    public void receive(RoundMessage message) {
+    /**
+     * Takes a message of this step, and returns whether that ended a round or the step. One that is stale, repeated or
+     * not from an in-neighbour is dropped.
+     */
+    public boolean receive(RoundMessage message) {
+        int before = round;
+        if (outcome != null) {
+            return false;
+        }
+        take(message);
+        return outcome != null || round > before;
+    }
+
+    private void take(RoundMessage message) {
         int lead = message.round() - round;
-        if (outcome != null || lead < 0 || lead > rules.diameter()) {
+        if (lead < 0 || lead > rules.diameter()) {
+            return;
+        }
+        int neighbour = place.indexOfInNeighbour(message.sender());
+        if (neighbour < 0) {
             return;
         }
         if (lead > 0) {
-            if (place.indexOfInNeighbour(message.sender()) >= 0) {
-                early.computeIfAbsent(message.round(), unused -> new HashMap<>())
-                        .putIfAbsent(message.sender(), message);
-            }
+            hold(neighbour, message);
             return;
         }
         try {
-            absorb(message);
+            absorb(neighbour, message);
             advance();
         } catch (ArithmeticException e) {
             failOnOverflow();
@@ -121,18 +135,28 @@ public final class ConsensusNode {
         round++;
         awaited.set(0, place.in().length);
         outbox.accept(pass().send(place.rank(), round, recipients, random));
-        Map<Integer, RoundMessage> held = early.remove(round);
-        if (held != null) {
-            held.values().forEach(this::absorb);
+        RoundMessage[] held = early[round % early.length];
+        for (int neighbour = 0; held != null && neighbour < held.length; neighbour++) {
+            if (held[neighbour] != null) {
+                absorb(neighbour, held[neighbour]);
+                held[neighbour] = null;
+            }
         }
     }
 
-    private void absorb(RoundMessage message) {
-        int neighbour = place.indexOfInNeighbour(message.sender());
-        if (neighbour < 0 || !awaited.get(neighbour)) {
+    private void hold(int neighbour, RoundMessage message) {
+        int slot = message.round() % early.length;
+        if (early[slot] == null) {
+            early[slot] = new RoundMessage[place.in().length];
+        }
+        early[slot][neighbour] = message;
+    }
+
+    private void absorb(int neighbour, RoundMessage message) {
+        if (!awaited.get(neighbour)) {
             return;
         }
-        int share = Arrays.binarySearch(message.recipients(), place.rank());
+        int share = message.indexOf(place.rank());
         if (share >= 0 && pass().fits(message)) {
             awaited.clear(neighbour);
             pass().receive(message, share);

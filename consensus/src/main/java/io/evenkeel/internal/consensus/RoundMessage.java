@@ -1,5 +1,7 @@
 package io.evenkeel.internal.consensus;
 
+import java.util.Arrays;
+
 /**
  * All that one node says in one round, to all its out-neighbours at once. Nobody changes its arrays once it is sent.
  *
@@ -23,4 +25,13 @@ public record RoundMessage(
         long[] mass,
         long[] tokens,
         Extremes votes,
-        Extremes occupancies) {}
+        Extremes occupancies) {
+
+    /** A rank's place among the recipients, or a negative number. On the default graph they are nearly always a run. */
+    int indexOf(int rank) {
+        int guess = recipients.length == 0 ? -1 : rank - recipients[0];
+        return guess >= 0 && guess < recipients.length && recipients[guess] == rank
+                ? guess
+                : Arrays.binarySearch(recipients, rank);
+    }
+}

@@ -21,7 +21,7 @@ import org.apache.kafka.common.TopicPartition;
  * runs. It starts at the end of the topic: whatever is there already was meant for an earlier run of the node.
  */
 final class AssignmentReader implements Daemon.Session {
-    private static final Duration POLL = Duration.ofMillis(250);
+    private static final Duration POLL = Duration.ofMillis(500);
 
     /** Where it delivers; see the methods of the same names in {@link RunQueue}. */
     interface Listener {
@@ -63,8 +63,8 @@ final class AssignmentReader implements Daemon.Session {
                     deliver(consumer.poll(POLL));
                 }
                 listener.onCaughtUp(asOf);
-                while (running.getAsBoolean() && Daemon.now() < asOf + RunQueue.TRUST_MS / 2) {
-                    deliver(consumer.poll(POLL));
+                for (long due = asOf + RunQueue.TRUST_MS / 2; running.getAsBoolean() && Daemon.now() < due; ) {
+                    deliver(consumer.poll(Duration.ofMillis(Math.max(0, due - Daemon.now()))));
                 }
             }
         }

@@ -40,6 +40,7 @@ public final class JobExecutor implements AutoCloseable {
     private final ExecutorInfo info;
     private final Map<ReportKind, Counter> reports = new EnumMap<>(ReportKind.class);
     private volatile long inTouchUntil = Daemon.now();
+    private boolean tickIsDue;
     private final Duration grace;
     private final RunQueue queue;
     private final HandlerThreads threads;
@@ -50,7 +51,6 @@ public final class JobExecutor implements AutoCloseable {
             Executors.newSingleThreadScheduledExecutor(Daemon.threads("ticker"));
 
     /** Starts at once. {@code grace} is how long running attempts have to finish when it is closed. */
-    @SuppressWarnings("FutureReturnValueIgnored") // The ticker runs until it is shut down.
     public JobExecutor(
             Connection connection,
             String node,
@@ -68,7 +68,6 @@ public final class JobExecutor implements AutoCloseable {
         reporter = new Reporter(connection, node);
         reader = new AssignmentReader(connection, node, wiring);
         reading = Daemon.start("executor", connection, reader);
-        ticker.scheduleWithFixedDelay(() -> update(queue::tick), TICK_MS, TICK_MS, TimeUnit.MILLISECONDS);
     }
 
     /** Present while it takes jobs. */
@@ -108,7 +107,9 @@ public final class JobExecutor implements AutoCloseable {
         Daemon.waitUntil(() -> running() == 0, LAST_WAIT);
         reading.close();
         Daemon.waitUntil(reporter::isIdle, LAST_WAIT);
-        ticker.shutdown();
+        synchronized (this) {
+            ticker.shutdown();
+        }
         reporter.close();
         threads.close();
     }
@@ -126,8 +127,19 @@ public final class JobExecutor implements AutoCloseable {
         }
     }
 
+    /** The queue is ticked only while it has attempts, so that an idle node sleeps. */
+    @SuppressWarnings("FutureReturnValueIgnored") // A tick has no result.
     private synchronized void update(LongConsumer change) {
         change.accept(Daemon.now());
+        if (!tickIsDue && running() + waiting() > 0 && !ticker.isShutdown()) {
+            tickIsDue = true;
+            ticker.schedule(this::tick, TICK_MS, TimeUnit.MILLISECONDS);
+        }
+    }
+
+    private synchronized void tick() {
+        tickIsDue = false;
+        update(queue::tick);
     }
 
     private final class Wiring implements RunQueue.Effects, AssignmentReader.Listener {

@@ -16,7 +16,7 @@ import org.apache.kafka.common.errors.InterruptException;
 
 /** Writes a node's reports, in order, and keeps each until Kafka has acknowledged it. Thread-safe. */
 final class Reporter implements AutoCloseable {
-    private static final long IDLE_WAIT_MS = 200;
+    private static final long IDLE_WAIT_MS = 1000;
     private static final int MAX_BATCH = 1000;
 
     private final Connection connection;

@@ -130,6 +130,10 @@ public final class Coordinator {
         if (outbox.isEmpty() && now - committedAt < (moved ? IDLE_COMMIT_MS : CLOCK_COMMIT_MS)) {
             return Optional.empty();
         }
+        if (stepper.isClosing() && now - committedAt < IDLE_COMMIT_MS) {
+            // A commit now would only delay reading the last allocations, after which there is one in any case.
+            return Optional.empty();
+        }
         moved = false;
         committedAt = now;
         outbox.put(new Checkpoint(settings.source().toString(), positions.toRecord(), clock.now(), cargo.sequence()));

@@ -101,11 +101,18 @@ public final class Connection {
 
     public Producer<byte[], byte[]> producer(Map<String, Object> fixed) {
         Map<String, Object> config = config(Map.of(
-                "linger.ms", 0,
-                "batch.size", 256 * 1024,
-                "max.block.ms", CALL_TIMEOUT.toMillis(),
-                "request.timeout.ms", 5000,
-                "delivery.timeout.ms", 30_000));
+                "linger.ms",
+                0,
+                "batch.size",
+                256 * 1024,
+                "retry.backoff.ms",
+                20,
+                "max.block.ms",
+                CALL_TIMEOUT.toMillis(),
+                "request.timeout.ms",
+                5000,
+                "delivery.timeout.ms",
+                30_000));
         config.putAll(Map.of("acks", "all", "enable.idempotence", true));
         config.putAll(fixed);
         return new KafkaProducer<>(config, new ByteArraySerializer(), new ByteArraySerializer());
@@ -119,7 +126,7 @@ public final class Connection {
     public KafkaConsumer<byte[], byte[]> consumer(Map<String, Object> fixed) {
         Map<String, Object> config = config(Map.of(
                 // A fetch that is parked at the broker holds up a newly assigned partition for this long.
-                "fetch.max.wait.ms", 200,
+                "fetch.max.wait.ms", 500,
                 "max.poll.records", 2000,
                 "request.timeout.ms", 10_000,
                 "default.api.timeout.ms", (int) CALL_TIMEOUT.toMillis()));

@@ -1,6 +1,7 @@
 package io.evenkeel.internal.messaging;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.toMap;
 
 import io.evenkeel.internal.text.Durations;
 import io.evenkeel.messaging.EvenkeelException;
@@ -11,12 +12,16 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.stream.IntStream;
 import org.apache.kafka.clients.admin.Admin;
 import org.apache.kafka.clients.admin.Config;
 import org.apache.kafka.clients.admin.NewTopic;
+import org.apache.kafka.clients.admin.OffsetSpec;
+import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.common.TopicPartitionInfo;
 import org.apache.kafka.common.config.ConfigResource;
 import org.apache.kafka.common.errors.InvalidReplicationFactorException;
+import org.apache.kafka.common.errors.RetriableException;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -61,12 +66,34 @@ public record TopicSetup(int partitions, int replication) {
         try {
             // If another gateway wins the race this throws, and the next try checks what that one made.
             Connection.await(admin.createTopics(missing).all());
+            awaitLeaders(admin, missing);
         } catch (InvalidReplicationFactorException e) {
             throw new EvenkeelException(
                     "cannot keep %d copies of each topic on the %d brokers at %s"
                             .formatted(copies, brokers, pool.bootstrapServers()),
                     e);
         }
+    }
+
+    /**
+     * A producer whose first batch reaches a partition before its leader is ready can be stuck until the batch expires.
+     */
+    private static void awaitLeaders(Admin admin, List<NewTopic> created) {
+        Map<TopicPartition, OffsetSpec> partitions = created.stream()
+                .flatMap(topic -> IntStream.range(0, topic.numPartitions())
+                        .mapToObj(index -> new TopicPartition(topic.name(), index)))
+                .collect(toMap(partition -> partition, partition -> OffsetSpec.latest()));
+        Daemon.waitUntil(
+                () -> {
+                    try {
+                        return Connection.await(admin.listOffsets(partitions).all())
+                                        .size()
+                                == partitions.size();
+                    } catch (RetriableException notYet) {
+                        return false;
+                    }
+                },
+                Connection.CALL_TIMEOUT);
     }
 
     private NewTopic describe(Pool pool, Topic<?> topic, int copies) {

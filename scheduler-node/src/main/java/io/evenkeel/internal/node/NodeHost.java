@@ -6,23 +6,27 @@ import io.evenkeel.internal.schemas.Exchange;
 import io.evenkeel.internal.schemas.Notice;
 import io.evenkeel.internal.text.Text;
 import io.evenkeel.messaging.EvenkeelException;
-import java.util.HashMap;
+import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The nodes of one process, as a state machine: records and the time in, records out. Nodes that share a host still
  * hear each other only through the exchange topic. Not thread-safe.
  */
 public final class NodeHost {
+    private static final int MAX_RANKS = 1 << 20;
+
     private final Map<String, Participant> participants = new LinkedHashMap<>();
     private final EarlyMessages early;
 
     /** The newest step that any node here has begun, and those nodes by their rank in it. */
     private long step;
 
-    private final Map<Integer, Participant> ranks = new HashMap<>();
+    private @Nullable Participant[] byRank = {};
+    private int begun;
 
     public NodeHost(List<HostedNode> nodes, NodeOutbox outbox, long now) {
         for (HostedNode node : nodes) {
@@ -36,15 +40,24 @@ public final class NodeHost {
     /** Returns whether a node here began a step on it, and so needs the partitions that it lists. */
     public boolean onArrivals(Arrivals arrivals, long now) {
         Participant participant = participants.get(arrivals.getNode());
-        if (participant == null || !participant.isNewTo(arrivals) || arrivals.getStep() < step) {
+        if (participant == null
+                || !participant.isNewTo(arrivals)
+                || arrivals.getStep() < step
+                || arrivals.getRank() < 0
+                || arrivals.getRank() >= MAX_RANKS) {
             return false;
         }
         if (arrivals.getStep() > step) {
             step = arrivals.getStep();
-            ranks.clear();
+            Arrays.fill(byRank, null);
+            begun = 0;
             early.forgetThrough(step - 1);
         }
-        ranks.put(arrivals.getRank(), participant);
+        if (arrivals.getRank() >= byRank.length) {
+            byRank = Arrays.copyOf(byRank, 2 * arrivals.getRank() + 1);
+        }
+        byRank[arrivals.getRank()] = participant;
+        begun++;
         participant.begin(arrivals, now);
         for (int sender : arrivals.getInNeighbours()) {
             early.from(step, sender).forEach(message -> participant.receive(step, message, now));
@@ -65,7 +78,7 @@ public final class NodeHost {
         }
         if (exchange.getStep() == step) {
             for (int rank : message.recipients()) {
-                Participant participant = ranks.get(rank);
+                Participant participant = rank >= 0 && rank < byRank.length ? byRank[rank] : null;
                 if (participant != null) {
                     participant.receive(step, message, now);
                 }
@@ -93,6 +106,6 @@ public final class NodeHost {
     }
 
     private boolean everyoneHasBegun() {
-        return ranks.size() == participants.size();
+        return begun == participants.size();
     }
 }

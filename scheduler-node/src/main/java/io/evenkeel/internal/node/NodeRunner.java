@@ -15,7 +15,7 @@ import org.apache.kafka.clients.consumer.KafkaConsumer;
 
 /** Runs any number of nodes on one thread, one producer and one consumer. */
 public final class NodeRunner implements AutoCloseable {
-    private static final Duration TICK = Duration.ofMillis(200);
+    private static final Duration TICK = Duration.ofMillis(250);
 
     private final Connection connection;
     private final Set<String> ids;

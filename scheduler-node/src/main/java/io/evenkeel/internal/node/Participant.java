@@ -85,13 +85,9 @@ final class Participant {
 
     void receive(long messageStep, RoundMessage message, long now) {
         enforceDeadline(now);
-        if (run != null && messageStep == step) {
-            int round = run.consensus().round();
-            run.consensus().receive(message);
-            if (run.consensus().round() > round || run.consensus().outcome().isPresent()) {
-                roundBeganAt = now;
-                setStall(null, now);
-            }
+        if (run != null && messageStep == step && run.consensus().receive(message)) {
+            roundBeganAt = now;
+            setStall(null, now);
             publishIfDone(run, now);
         }
     }

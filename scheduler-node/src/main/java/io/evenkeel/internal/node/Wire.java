@@ -10,6 +10,7 @@ import io.evenkeel.internal.consensus.StepRules;
 import io.evenkeel.internal.consensus.graph.Neighbourhood;
 import io.evenkeel.internal.schemas.Arrivals;
 import io.evenkeel.internal.schemas.Exchange;
+import io.evenkeel.internal.schemas.LongList;
 import io.evenkeel.internal.schemas.Rules;
 import io.evenkeel.schemas.Allocation;
 import io.evenkeel.schemas.VoteRange;
@@ -51,11 +52,12 @@ public final class Wire {
                 exchange.getSender(),
                 exchange.getPass(),
                 exchange.getRound(),
-                ints(exchange.getRecipients()),
-                longs(exchange.getMass()),
-                longs(exchange.getTokens()),
-                new Extremes(longs(exchange.getVoteLows()), longs(exchange.getVoteHighs())),
-                new Extremes(longs(exchange.getOccupancyLows()), longs(exchange.getOccupancyHighs())));
+                ranks(LongList.toArray(exchange.getRecipients())),
+                LongList.toArray(exchange.getMass()),
+                LongList.toArray(exchange.getTokens()),
+                new Extremes(LongList.toArray(exchange.getVoteLows()), LongList.toArray(exchange.getVoteHighs())),
+                new Extremes(
+                        LongList.toArray(exchange.getOccupancyLows()), LongList.toArray(exchange.getOccupancyHighs())));
     }
 
     /** All of an allocation that follows from the consensus. */
@@ -73,18 +75,20 @@ public final class Wire {
     }
 
     public static Exchange exchange(long step, RoundMessage message) {
+        long[] recipients = new long[message.recipients().length];
+        Arrays.setAll(recipients, index -> message.recipients()[index]);
         return new Exchange(
                 step,
                 message.pass(),
                 message.round(),
                 message.sender(),
-                Arrays.stream(message.recipients()).boxed().toList(),
-                list(message.mass()),
-                list(message.tokens()),
-                list(message.votes().least()),
-                list(message.votes().greatest()),
-                list(message.occupancies().least()),
-                list(message.occupancies().greatest()));
+                new LongList(recipients),
+                new LongList(message.mass()),
+                new LongList(message.tokens()),
+                new LongList(message.votes().least()),
+                new LongList(message.votes().greatest()),
+                new LongList(message.occupancies().least()),
+                new LongList(message.occupancies().greatest()));
     }
 
     static VoteRange vote(ConsensusNode.Bracket bracket) {
@@ -101,13 +105,9 @@ public final class Wire {
         return array;
     }
 
-    private static long[] longs(List<Long> values) {
-        long[] array = new long[values.size()];
-        Arrays.setAll(array, values::get);
-        return array;
-    }
-
-    private static List<Long> list(long[] values) {
-        return Arrays.stream(values).boxed().toList();
+    private static int[] ranks(long[] values) {
+        int[] ranks = new int[values.length];
+        Arrays.setAll(ranks, index -> (int) values[index]);
+        return ranks;
     }
 }

@@ -9,12 +9,11 @@ import java.io.UncheckedIOException;
 import java.nio.BufferUnderflowException;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
-import java.util.Collections;
 import java.util.HashMap;
-import java.util.IdentityHashMap;
 import java.util.Map;
 import java.util.Optional;
 import java.util.UUID;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.Stream;
 import org.apache.avro.AvroTypeException;
 import org.apache.avro.Schema;
@@ -55,7 +54,8 @@ public final class Codec<T extends SpecificRecord> {
     private final Optional<RegistryClient> registry;
     private final Optional<String> subject;
     private final Map<Long, Schema> knownByFingerprint = new HashMap<>();
-    private final Map<Schema, DatumReader<T>> readers = Collections.synchronizedMap(new IdentityHashMap<>());
+    private final DatumReader<T> ownReader;
+    private final Map<Schema, DatumReader<T>> resolvingReaders = new ConcurrentHashMap<>();
     private volatile byte @Nullable [] prefix;
 
     /** Without a registry. */
@@ -64,13 +64,21 @@ public final class Codec<T extends SpecificRecord> {
     }
 
     /** It writes the registry's framing if it has a subject, and otherwise only reads it. */
+    @SuppressWarnings("unchecked") // The coder is used only where T is its type.
     public Codec(Class<T> type, Optional<RegistryClient> registry, Optional<String> subject) {
         AvroTrust.grant();
         this.registry = registry;
         this.subject = subject;
         model = SpecificData.getForClass(type);
         schema = model.getSchema(type);
-        writer = new SpecificDatumWriter<>(schema, model);
+        // The generated records have coders of their own, which are much faster than walking the schema.
+        model.setCustomCoders(true);
+        writer = type == Exchange.class
+                ? (DatumWriter<T>) new ExchangeCoder()
+                : new SpecificDatumWriter<>(schema, model);
+        ownReader = type == Exchange.class
+                ? (DatumReader<T>) new ExchangeCoder()
+                : new SpecificDatumReader<>(schema, schema, model);
         Stream.concat(SchemaHistory.of(schema).stream(), Stream.of(schema))
                 .forEach(known -> knownByFingerprint.put(SchemaNormalization.parsingFingerprint64(known), known));
     }
@@ -136,8 +144,10 @@ public final class Codec<T extends SpecificRecord> {
         ByteBuffer buffer = ByteBuffer.wrap(bytes);
         Schema written = writerSchema(buffer);
         try {
-            DatumReader<T> reader =
-                    readers.computeIfAbsent(written, unused -> new SpecificDatumReader<>(written, schema, model));
+            DatumReader<T> reader = written.equals(schema)
+                    ? ownReader
+                    : resolvingReaders.computeIfAbsent(
+                            written, unused -> new SpecificDatumReader<>(written, schema, model));
             // Given an array, and not a stream, Avro checks a claimed length before it allocates that much.
             return reader.read(
                     null, DecoderFactory.get().binaryDecoder(bytes, buffer.position(), buffer.remaining(), null));

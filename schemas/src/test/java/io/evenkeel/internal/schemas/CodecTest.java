@@ -9,6 +9,8 @@ import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.HexFormat;
 import java.util.List;
+import net.jqwik.api.ForAll;
+import net.jqwik.api.Property;
 import org.junit.jupiter.api.Test;
 
 class CodecTest {
@@ -20,6 +22,17 @@ class CodecTest {
     void writesAvrosOwnSingleObjectEncoding() throws Exception {
         assertThat(Demand.fromByteBuffer(ByteBuffer.wrap(codec.encode(demand)))).isEqualTo(demand);
         assertThat(codec.decode(demand.toByteBuffer().array())).isEqualTo(demand);
+    }
+
+    @Property(seed = "9", tries = 100)
+    void aRoundIsCodedJustAsAvroWould(@ForAll long step, @ForAll List<Long> some, @ForAll List<Long> others)
+            throws Exception {
+        Codec<Exchange> rounds = new Codec<>(Exchange.class);
+        Exchange exchange = new Exchange(
+                step, 1, 2, 3, List.of(4L), some, others, List.of(5L), List.of(6L), List.of(7L), List.of());
+
+        assertThat(rounds.encode(exchange)).isEqualTo(exchange.toByteBuffer().array());
+        assertThat(rounds.decode(exchange.toByteBuffer().array())).isEqualTo(exchange);
     }
 
     @Test

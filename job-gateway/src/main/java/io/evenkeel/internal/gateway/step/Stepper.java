@@ -24,6 +24,8 @@ public final class Stepper {
     private static final Logger LOG = LoggerFactory.getLogger(Stepper.class);
     private static final long MAX_TOTAL_WORK = Quantities.maxTotalWork(Quantities.DEFAULT_RESOLUTION);
 
+    private static final long MAX_GATHERING_MS = 100;
+
     private final StepSettings settings;
     private final Roster roster;
     private final Membership membership;
@@ -43,6 +45,7 @@ public final class Stepper {
 
     private long nextTickAt;
     private boolean requested;
+    private boolean lull;
     private @Nullable OpenStep open;
 
     /** Carries on after {@code last}, the newest step in the ledger. */
@@ -87,6 +90,11 @@ public final class Stepper {
         }
     }
 
+    /** Whether some nodes have published, so that the rest are about to. */
+    public boolean isClosing() {
+        return open != null && !open.allocations().isEmpty();
+    }
+
     public void onHeartbeat(Heartbeat heartbeat, long now) {
         if (open != null) {
             open.onHeartbeat(heartbeat, now);
@@ -104,7 +112,14 @@ public final class Stepper {
         }
         List<Member> members = roster.members(now);
         if (members.isEmpty() || !(requested || source.hasWork(members))) {
-            // An idle tick is not used up, so work that arrives after a lull gets its step at once.
+            lull = true;
+            return;
+        }
+        if (lull && !requested) {
+            // An idle tick is not used up. But work after a lull may be the start of a burst,
+            // and the rest of that would have to wait a whole interval.
+            lull = false;
+            nextTickAt = now + Math.min(MAX_GATHERING_MS, settings.interval().toMillis() / 10);
             return;
         }
         surroundings.logEnds().ifPresent(ends -> open(members, ends, now));
