@@ -24,7 +24,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 
-/** Feeds a pool's records to the checkers of all seven guarantees.  */
+/** Feeds a pool's records to the checkers of all seven guarantees. */
 public final class Auditor {
     private record Step(int nodes, Conservation conservation, Map<String, Optimality.Row> rows) {}
 
