@@ -8,13 +8,11 @@ import io.evenkeel.internal.consensus.ConsensusNode;
 import io.evenkeel.internal.consensus.NodeInput;
 import io.evenkeel.internal.consensus.Outcome;
 import io.evenkeel.internal.consensus.RoundMessage;
-import io.evenkeel.internal.guarantees.Agreement;
-import io.evenkeel.internal.guarantees.Conservation;
-import io.evenkeel.internal.guarantees.Optimality;
 import io.evenkeel.internal.messaging.Topic;
 import io.evenkeel.internal.node.Wire;
 import io.evenkeel.internal.schemas.Arrivals;
 import io.evenkeel.internal.schemas.Exchange;
+import io.evenkeel.internal.simulator.Auditor;
 import io.evenkeel.messaging.Pool;
 import io.evenkeel.schemas.Allocation;
 import java.util.ArrayList;
@@ -23,11 +21,13 @@ import java.util.Map;
 
 /** Checks a finished step from its records on the topics alone. */
 final class StepAudit {
+    private final long step;
     private final List<Arrivals> arrivals;
     private final List<Exchange> exchange;
     private final Map<String, Allocation> allocations;
 
     StepAudit(Pool pool, long step) {
+        this.step = step;
         arrivals = TestKafka.values(pool, Topic.ARRIVALS).stream()
                 .filter(record -> record.getStep() == step)
                 .toList();
@@ -44,26 +44,15 @@ final class StepAudit {
     }
 
     void checkGuarantees() {
-        Conservation conservation = new Conservation(arrivals.size());
-        exchange.stream()
-                .map(Wire::message)
-                .forEach(sent -> conservation.sent(
-                        sent.sender(),
-                        sent.pass(),
-                        sent.round(),
-                        sent.recipients().length,
-                        sent.mass(),
-                        sent.tokens()));
-        Agreement agreement = new Agreement();
-        List<Optimality.Row> rows = new ArrayList<>();
+        Auditor auditor = new Auditor();
+        auditor.onOpened(step, arrivals.size());
+        exchange.forEach(auditor::onExchange);
         for (Arrivals opened : arrivals) {
             Allocation got = allocations.get(opened.getNode());
-            agreement.finished(got.getStep(), got.getNode(), got.getLevel(), got.getRounds());
-            rows.add(new Optimality.Row(
-                    got.getNode(), got.getCapacity(), got.getOccupied(), opened.getWork(), got.getWorkload()));
-            assertThat(conservation.roundsChecked()).isEqualTo(got.getRounds());
+            assertThat(got.getArrivals()).isEqualTo(opened.getWork());
+            assertThat(auditor.roundsChecked(step)).isEqualTo(got.getRounds());
+            auditor.onAllocation(got);
         }
-        Optimality.check(rows, 1_000_000);
     }
 
     /** Every record that a node wrote, and its result, must follow from its inputs and its in-neighbours' records. */

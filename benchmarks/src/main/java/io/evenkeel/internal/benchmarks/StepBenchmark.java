@@ -35,7 +35,7 @@ final class StepBenchmark {
         Floor.millisPerRound(bench.newPool(), 4, 4, 1500);
         for (int nodes : sizes.isEmpty() ? List.of(8, 32, 1000, 10_000) : sizes) {
             int hosts = nodes <= MOST_WITH_OWN_CLIENTS ? nodes : SHARED_CLIENTS;
-            int repeats = nodes <= 8 ? 300 : nodes <= 1000 ? 50 : 10;
+            int repeats = nodes <= 8 ? 400 : nodes <= 1000 ? 100 : 30;
             Random random = new Random(1);
             List<NodeInput> inputs = IntStream.range(0, nodes)
                     .mapToObj(rank -> new NodeInput(rank % 2 == 0 ? 100 : 300, 0, random.nextInt(1, 101)))

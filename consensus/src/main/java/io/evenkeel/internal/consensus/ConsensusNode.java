@@ -3,13 +3,14 @@ package io.evenkeel.internal.consensus;
 import static java.util.Objects.requireNonNull;
 
 import io.evenkeel.internal.consensus.graph.Neighbourhood;
+import io.evenkeel.internal.consensus.graph.Ranks;
 import java.util.ArrayDeque;
-import java.util.BitSet;
 import java.util.Deque;
 import java.util.List;
 import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.function.Consumer;
+import java.util.stream.IntStream;
 import org.apache.commons.rng.UniformRandomProvider;
 import org.apache.commons.rng.core.source64.SplitMix64;
 import org.jspecify.annotations.Nullable;
@@ -37,7 +38,8 @@ public final class ConsensusNode {
     private final Consumer<RoundMessage> outbox;
     private final int[] recipients;
     private final UniformRandomProvider random;
-    private final BitSet awaited = new BitSet();
+    /** For each in-neighbour, the last round that was heard from it. */
+    private final int[] heard;
 
     /**
      * By round modulo its length, then by in-neighbour, and null where nothing is held. A neighbour can be ahead by at
@@ -48,6 +50,7 @@ public final class ConsensusNode {
     private @Nullable Pass pass;
     private @Nullable Outcome outcome;
     private int round;
+    private int missing;
 
     private ConsensusNode(StepRules rules, Neighbourhood place, NodeInput input, Consumer<RoundMessage> outbox) {
         this.rules = rules;
@@ -55,6 +58,7 @@ public final class ConsensusNode {
         this.input = input;
         this.outbox = outbox;
         recipients = rules.split().recipients(place);
+        heard = new int[place.in().length];
         early = new RoundMessage[rules.diameter() + 1][];
         random = new SplitMix64(StepRules.deriveSeed(rules.seed(), place.rank()));
     }
@@ -95,7 +99,7 @@ public final class ConsensusNode {
         if (lead < 0 || lead > rules.diameter()) {
             return;
         }
-        int neighbour = place.indexOfInNeighbour(message.sender());
+        int neighbour = Ranks.indexOf(place.in(), message.sender());
         if (neighbour < 0) {
             return;
         }
@@ -128,12 +132,15 @@ public final class ConsensusNode {
 
     /** The ranks of the in-neighbours whose message for the current round is missing. */
     public List<Integer> waitingFor() {
-        return awaited.stream().mapToObj(index -> place.in()[index]).toList();
+        return IntStream.range(0, heard.length)
+                .filter(index -> heard[index] < round)
+                .mapToObj(index -> place.in()[index])
+                .toList();
     }
 
     private void beginRound() {
         round++;
-        awaited.set(0, place.in().length);
+        missing = heard.length;
         outbox.accept(pass().send(place.rank(), round, recipients, random));
         RoundMessage[] held = early[round % early.length];
         for (int neighbour = 0; held != null && neighbour < held.length; neighbour++) {
@@ -153,18 +160,19 @@ public final class ConsensusNode {
     }
 
     private void absorb(int neighbour, RoundMessage message) {
-        if (!awaited.get(neighbour)) {
+        if (heard[neighbour] == round) {
             return;
         }
-        int share = message.indexOf(place.rank());
+        int share = Ranks.indexOf(message.recipients(), place.rank());
         if (share >= 0 && pass().fits(message)) {
-            awaited.clear(neighbour);
+            heard[neighbour] = round;
+            missing--;
             pass().receive(message, share);
         }
     }
 
     private void advance() {
-        while (outcome == null && awaited.isEmpty()) {
+        while (outcome == null && missing == 0) {
             pass().finishedVote().map(this::judge).ifPresent(this::obey);
             if (outcome == null && pass().atRoundLimit()) {
                 fail("pass %d did not settle within its limit of %d rounds"

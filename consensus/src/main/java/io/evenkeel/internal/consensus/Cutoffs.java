@@ -43,21 +43,25 @@ final class Cutoffs {
         return input.hasRoom() && input.occupancy(rules.resolution()) <= cutoffs[lane];
     }
 
+    /** How many slots of the extremes {@link #survey} takes, from the first. */
+    int surveySlots() {
+        return lanes() + 1;
+    }
+
     /**
-     * A node's contribution to the occupancies that travel with the votes. For each lane, the maximum is the highest
-     * occupancy that it admits and the minimum the lowest that it leaves out. One more minimum is the lowest of all.
+     * Puts a node's occupancy among the extremes, where it travels with the votes. In a lane's slot, the maximum is the
+     * highest occupancy that the lane admits and the minimum the lowest that it leaves out. One more slot has the
+     * lowest of all.
      */
-    Extremes survey(NodeInput input) {
-        Extremes survey = Extremes.blank(lanes() + 1, lanes());
+    void survey(NodeInput input, Extremes survey) {
         if (input.hasRoom()) {
             long occupancy = input.occupancy(rules.resolution());
             for (int lane = 0; lane < lanes(); lane++) {
-                long[] side = admits(lane, input) ? survey.greatest() : survey.least();
-                side[lane] = occupancy;
+                boolean admitted = admits(lane, input);
+                survey.set(lane, admitted ? Long.MAX_VALUE : occupancy, admitted ? occupancy : 0);
             }
-            survey.least()[lanes()] = occupancy;
+            survey.set(lanes(), occupancy, 0);
         }
-        return survey;
     }
 
     /** Step 7. It reads only what all nodes share, so all reach the same verdict. */
@@ -81,19 +85,19 @@ final class Cutoffs {
 
     /** Whether a level in this range could lie between the nodes that the lane admits and the rest, to one part. */
     private static boolean couldDivideNodes(int lane, long low, long high, Extremes survey) {
-        return survey.greatest()[lane] - 1 <= high && low <= survey.least()[lane];
+        return survey.greatest(lane) - 1 <= high && low <= survey.least(lane);
     }
 
     private Verdict refine(Vote vote, Extremes survey) {
         long top = cutoffs[lanes() - 1];
         long bestLow = top;
-        long bottom = Math.max(floor, survey.least()[lanes()]);
+        long bottom = Math.max(floor, survey.least(lanes()));
         for (int lane = 0; lane < lanes(); lane++) {
             top = Math.min(top, vote.high(lane));
             bestLow = Math.min(bestLow, vote.low(lane));
-            if (survey.least()[lane] < vote.low(lane)) {
+            if (survey.least(lane) < vote.low(lane)) {
                 // The lane's average would flood a node that it left out, so the level reaches that node.
-                bottom = Math.max(bottom, survey.least()[lane]);
+                bottom = Math.max(bottom, survey.least(lane));
             }
         }
         bottom = Math.min(bottom, top);

@@ -1,13 +1,10 @@
 package io.evenkeel.internal.consensus;
 
 import io.evenkeel.internal.consensus.graph.Neighbourhood;
-import java.util.ArrayDeque;
-import java.util.ArrayList;
 import java.util.List;
-import java.util.Queue;
 import java.util.function.Consumer;
 
-/** Runs a whole step in one thread, over a network that is a queue. The result is the one that Kafka would give. */
+/** Runs a whole step in one thread, with no network. The result is the one that Kafka would give. */
 public final class InMemoryStep {
     private InMemoryStep() {}
 
@@ -19,15 +16,21 @@ public final class InMemoryStep {
     /** Likewise, and shows every message to an observer. */
     public static List<Outcome> run(
             StepRules rules, List<Neighbourhood> places, List<NodeInput> inputs, Consumer<RoundMessage> observer) {
-        Queue<RoundMessage> network = new ArrayDeque<>();
-        List<ConsensusNode> nodes = new ArrayList<>(places.size());
-        for (Neighbourhood place : places) {
-            nodes.add(ConsensusNode.start(rules, place, inputs.get(place.rank()), network::add));
-        }
-        for (RoundMessage message = network.poll(); message != null; message = network.poll()) {
-            observer.accept(message);
-            for (int recipient : message.recipients()) {
-                nodes.get(recipient).receive(message);
+        RoundMessage[] sent = new RoundMessage[places.size()];
+        Consumer<RoundMessage> outbox = observer.andThen(message -> sent[message.sender()] = message);
+        List<ConsensusNode> nodes = places.stream()
+                .map(place -> ConsensusNode.start(rules, place, inputs.get(place.rank()), outbox))
+                .toList();
+        // A node takes a whole round at once. Handing each message round instead would miss the cache on every edge.
+        boolean moved = true;
+        while (moved) {
+            moved = false;
+            RoundMessage[] round = sent.clone();
+            for (Neighbourhood place : places) {
+                ConsensusNode node = nodes.get(place.rank());
+                for (int sender : place.in()) {
+                    moved |= round[sender] != null && node.receive(round[sender]);
+                }
             }
         }
         return nodes.stream()

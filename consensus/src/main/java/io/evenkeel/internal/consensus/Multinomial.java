@@ -1,6 +1,5 @@
 package io.evenkeel.internal.consensus;
 
-import java.util.Arrays;
 import org.apache.commons.rng.UniformRandomProvider;
 
 /**
@@ -13,13 +12,14 @@ final class Multinomial {
 
     private Multinomial() {}
 
-    static void draw(long count, UniformRandomProvider random, long[] bins) {
+    static long[] draw(long count, int binCount, UniformRandomProvider random) {
+        long[] bins = new long[binCount];
         if (count < (long) NORMAL_FROM_MEAN * bins.length) {
-            Arrays.fill(bins, 0);
+
             for (long token = 0; token < count; token++) {
                 bins[random.nextInt(bins.length)]++;
             }
-            return;
+            return bins;
         }
         long left = count;
         for (int bin = 0; bin < bins.length - 1; bin++) {
@@ -30,6 +30,7 @@ final class Multinomial {
             left -= bins[bin];
         }
         bins[bins.length - 1] = left;
+        return bins;
     }
 
     /** Marsaglia's polar method. */

@@ -1,5 +1,6 @@
 package io.evenkeel.internal.consensus;
 
+import io.evenkeel.internal.consensus.graph.Ranks;
 import java.util.Arrays;
 import java.util.Optional;
 import org.apache.commons.rng.UniformRandomProvider;
@@ -13,8 +14,7 @@ final class Pass {
     private final int voteSlots;
     private final long[] mass;
     private final long[] tokens;
-    private final Extremes votes;
-    private final Extremes occupancies;
+    private final Extremes extremes;
     private int rounds;
 
     /** Initialisation, step 2. A node that a lane leaves out brings only its arrivals to it. */
@@ -24,8 +24,8 @@ final class Pass {
         this.number = number;
         lanes = cutoffs.lanes();
         voteSlots = (int) Quantities.ceilDiv(rules.diameter(), rules.votePeriod());
-        votes = Extremes.blank(voteSlots * lanes, voteSlots * lanes);
-        occupancies = cutoffs.survey(input);
+        extremes = Extremes.blank(cutoffs.surveySlots() + voteSlots * lanes);
+        cutoffs.survey(input, extremes);
         mass = new long[lanes];
         tokens = new long[lanes];
         long scale = Math.multiplyExact(rules.resolution(), rules.tokenFactor());
@@ -58,42 +58,27 @@ final class Pass {
         }
         rounds++;
 
-        long[] sentMass = new long[recipients.length * lanes];
-        long[] sentTokens = new long[sentMass.length];
-        long[] massShares = new long[recipients.length];
-        long[] tokenShares = new long[recipients.length];
-        int self = Arrays.binarySearch(recipients, rank);
-        for (int lane = 0; lane < lanes; lane++) {
-            rules.split().share(mass[lane], tokens[lane], random, massShares, tokenShares);
-            for (int i = 0; i < recipients.length; i++) {
-                sentMass[i * lanes + lane] = massShares[i];
-                sentTokens[i * lanes + lane] = tokenShares[i];
-            }
-            mass[lane] = self < 0 ? 0 : massShares[self];
-            tokens[lane] = self < 0 ? 0 : tokenShares[self];
+        Shares shares = rules.split().share(mass, tokens, recipients.length, random);
+        Arrays.fill(mass, 0);
+        Arrays.fill(tokens, 0);
+        int self = Ranks.indexOf(recipients, rank);
+        if (self >= 0) {
+            shares.credit(self, recipients.length, mass, tokens);
         }
-        return new RoundMessage(
-                rank, number, round, recipients, sentMass, sentTokens, votes.copy(), occupancies.copy());
+        return new RoundMessage(rank, number, round, recipients, shares, extremes.copy());
     }
 
     /** Whether the message was made under the same rules and cut-offs, as far as its shape can tell. */
     boolean fits(RoundMessage message) {
-        int shares = message.recipients().length * lanes;
         return message.pass() == number
-                && message.mass().length == shares
-                && message.tokens().length == shares
-                && votes.sameShape(message.votes())
-                && occupancies.sameShape(message.occupancies());
+                && message.shares().size() == (long) message.recipients().length * lanes
+                && extremes.sameShape(message.extremes());
     }
 
     /** Steps 3, 4 and 6: takes in the votes, and the share at this index among the message's recipients. */
     void receive(RoundMessage message, int index) {
-        votes.merge(message.votes());
-        occupancies.merge(message.occupancies());
-        for (int lane = 0; lane < lanes; lane++) {
-            mass[lane] = Math.addExact(mass[lane], message.mass()[index * lanes + lane]);
-            tokens[lane] = Math.addExact(tokens[lane], message.tokens()[index * lanes + lane]);
-        }
+        extremes.merge(message.extremes());
+        message.shares().credit(index, message.recipients().length, mass, tokens);
     }
 
     /** The vote that has now crossed the whole graph, if one has. Ask once every in-neighbour has been heard. */
@@ -105,10 +90,10 @@ final class Pass {
     }
 
     Verdict judge(Vote vote) {
-        return cutoffs.judge(vote, occupancies);
+        return cutoffs.judge(vote, extremes);
     }
 
     private Vote voteStartedAfter(int pastRounds) {
-        return new Vote(votes, pastRounds / rules.votePeriod() % voteSlots * lanes);
+        return new Vote(extremes, cutoffs.surveySlots() + pastRounds / rules.votePeriod() % voteSlots * lanes);
     }
 }

@@ -1,7 +1,5 @@
 package io.evenkeel.internal.consensus;
 
-import java.util.Arrays;
-
 /**
  * All that one node says in one round, to all its out-neighbours at once. Nobody changes its arrays once it is sent.
  *
@@ -11,27 +9,19 @@ import java.util.Arrays;
  * @param pass from 1
  * @param round from 1, counted through all passes
  * @param recipients ranks in ascending order; the sender is among them if it keeps a share
- * @param mass the shares of y, at {@code recipient's index * lanes + lane}
- * @param tokens the shares of z, laid out likewise
- * @param votes the lowest and highest mass per token (m and M), at {@code vote's slot * lanes + lane}
- * @param occupancies the occupancies next to each cut-off; see {@link Cutoffs#survey}
+ * @param shares of mass and tokens (y and z)
+ * @param extremes the occupancies of {@link Cutoffs#survey}, and then the lanes of each vote in flight (m and M)
  */
 @SuppressWarnings("ArrayRecordComponent") // Flat arrays keep a round free of allocation per edge.
-public record RoundMessage(
-        int sender,
-        int pass,
-        int round,
-        int[] recipients,
-        long[] mass,
-        long[] tokens,
-        Extremes votes,
-        Extremes occupancies) {
+public record RoundMessage(int sender, int pass, int round, int[] recipients, Shares shares, Extremes extremes) {
 
-    /** A rank's place among the recipients, or a negative number. On the default graph they are nearly always a run. */
-    int indexOf(int rank) {
-        int guess = recipients.length == 0 ? -1 : rank - recipients[0];
-        return guess >= 0 && guess < recipients.length && recipients[guess] == rank
-                ? guess
-                : Arrays.binarySearch(recipients, rank);
+    /** For each lane, all the mass that the sender held. */
+    public long[] mass() {
+        return shares.massByLane(recipients.length);
+    }
+
+    /** For each lane, all the tokens that the sender held. */
+    public long[] tokens() {
+        return shares.tokensByLane(recipients.length);
     }
 }

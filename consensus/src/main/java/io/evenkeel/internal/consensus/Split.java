@@ -7,30 +7,51 @@ import org.apache.commons.rng.UniformRandomProvider;
 
 /**
  * Step 5: how a node shares out its tokens. The mass is cut into tokens whose values differ by at most one, so no share
- * is worth more or less per token than the whole, rounded outwards. Nothing is created or lost, and the cost follows
- * the number of recipients, not of tokens.
+ * is worth more or less per token than the whole, rounded outwards. Nothing is created or lost, and the cost never
+ * follows the number of tokens.
  */
 public enum Split {
     /** Equal shares, with what is left over placed from a random recipient onwards. */
     EVEN {
         @Override
-        void deal(long heavy, long light, UniformRandomProvider random, long[] heavyShares, long[] allShares) {
-            // Both deals start at the same recipient, so that nobody gets more heavy tokens than tokens.
-            int first = random.nextInt(allShares.length);
-            dealEvenly(heavy, first, heavyShares);
-            dealEvenly(heavy + light, first, allShares);
+        void deal(long heavy, long light, int recipients, UniformRandomProvider random, Hands hands) {
+            // Both leftovers start at the same recipient, so that nobody gets more heavy tokens than tokens.
+            int first = random.nextInt(recipients);
+            long heavyEach = heavy / recipients;
+            long allEach = (heavy + light) / recipients;
+            int heavyLeft = (int) (heavy % recipients);
+            int allLeft = (int) ((heavy + light) % recipients);
+            int index = 0;
+            while (index < recipients) {
+                int turn = index < first ? index - first + recipients : index - first;
+                int nextChange =
+                        Math.min(turn < heavyLeft ? heavyLeft : recipients, turn < allLeft ? allLeft : recipients);
+                int count = Math.min(nextChange - turn, recipients - index);
+                hands.take(count, heavyEach + (turn < heavyLeft ? 1 : 0), allEach + (turn < allLeft ? 1 : 0));
+                index += count;
+            }
+        }
+
+        @Override
+        int mostRuns(int recipients) {
+            return Math.min(4, recipients);
         }
     },
 
     /** The paper's rule: each token goes to an out-neighbour or stays, all equally likely. */
     RANDOM {
         @Override
-        void deal(long heavy, long light, UniformRandomProvider random, long[] heavyShares, long[] allShares) {
-            Multinomial.draw(heavy, random, heavyShares);
-            Multinomial.draw(light, random, allShares);
-            for (int i = 0; i < allShares.length; i++) {
-                allShares[i] += heavyShares[i];
+        void deal(long heavy, long light, int recipients, UniformRandomProvider random, Hands hands) {
+            long[] heavyShares = Multinomial.draw(heavy, recipients, random);
+            long[] lightShares = Multinomial.draw(light, recipients, random);
+            for (int i = 0; i < recipients; i++) {
+                hands.take(1, heavyShares[i], heavyShares[i] + lightShares[i]);
             }
+        }
+
+        @Override
+        int mostRuns(int recipients) {
+            return recipients;
         }
 
         @Override
@@ -42,36 +63,41 @@ public enum Split {
         }
     };
 
-    /** Deals the heavy tokens, which are worth one more than the light ones, and all tokens together. */
-    abstract void deal(long heavy, long light, UniformRandomProvider random, long[] heavyShares, long[] allShares);
+    /** Is told what the recipients are dealt, in their order. */
+    interface Hands {
+        /** The next {@code count} recipients each get this many tokens in all, and this many heavy ones among them. */
+        void take(int count, long heavy, long all);
+    }
+
+    /** Deals the light tokens, and the heavy ones, which are worth one more. */
+    abstract void deal(long heavy, long light, int recipients, UniformRandomProvider random, Hands hands);
+
+    /** The most calls that one deal makes. */
+    abstract int mostRuns(int recipients);
 
     /** The ranks that get a share, in ascending order. */
     int[] recipients(Neighbourhood place) {
         return place.out();
     }
 
-    /** Fills both arrays with one share for each recipient. */
-    void share(long mass, long tokens, UniformRandomProvider random, long[] massShares, long[] tokenShares) {
-        if (tokens == 0) {
-            // A relay's arrivals travel alone until they meet a token.
-            deal(mass, 0, random, massShares, tokenShares);
-            Arrays.fill(tokenShares, 0);
-            return;
+    /** Shares out the mass and the tokens of each lane. */
+    Shares share(long[] mass, long[] tokens, int recipients, UniformRandomProvider random) {
+        Shares.Builder shares = new Shares.Builder(mass.length * mostRuns(recipients));
+        for (int lane = 0; lane < mass.length; lane++) {
+            if (tokens[lane] == 0) {
+                // A relay's arrivals travel alone until they meet a token.
+                deal(mass[lane], 0, recipients, random, (count, heavy, all) -> shares.add(count, heavy, 0));
+            } else {
+                long value = mass[lane] / tokens[lane];
+                long remainder = mass[lane] % tokens[lane];
+                deal(
+                        remainder,
+                        tokens[lane] - remainder,
+                        recipients,
+                        random,
+                        (count, heavy, all) -> shares.add(count, value * all + heavy, all));
+            }
         }
-        long value = mass / tokens;
-        long heavy = mass % tokens;
-        deal(heavy, tokens - heavy, random, massShares, tokenShares);
-        for (int i = 0; i < massShares.length; i++) {
-            massShares[i] += value * tokenShares[i];
-        }
-    }
-
-    private static void dealEvenly(long count, int first, long[] shares) {
-        Arrays.fill(shares, count / shares.length);
-        int next = first;
-        for (long left = count % shares.length; left > 0; left--) {
-            shares[next]++;
-            next = next + 1 == shares.length ? 0 : next + 1;
-        }
+        return shares.build();
     }
 }

@@ -15,7 +15,7 @@ final class Vote {
     private final Extremes votes;
     private final int first;
 
-    /** A view of the vote whose lanes start at index {@code first}. */
+    /** A view of the vote whose lanes start at the slot {@code first}. */
     Vote(Extremes votes, int first) {
         this.votes = votes;
         this.first = first;
@@ -24,11 +24,9 @@ final class Vote {
     /** Step 1: starts this vote afresh from what the node holds. A node that holds nothing abstains. */
     void cast(int lane, long mass, long tokens) {
         if (tokens > 0) {
-            votes.least()[first + lane] = mass / tokens;
-            votes.greatest()[first + lane] = Quantities.ceilDiv(mass, tokens);
+            votes.set(first + lane, mass / tokens, Quantities.ceilDiv(mass, tokens));
         } else {
-            votes.least()[first + lane] = UNBOUNDED;
-            votes.greatest()[first + lane] = mass > 0 ? UNBOUNDED : 0;
+            votes.set(first + lane, UNBOUNDED, mass > 0 ? UNBOUNDED : 0);
         }
     }
 
@@ -45,10 +43,10 @@ final class Vote {
     }
 
     long low(int lane) {
-        return votes.least()[first + lane];
+        return votes.least(first + lane);
     }
 
     long high(int lane) {
-        return Math.max(low(lane), votes.greatest()[first + lane]);
+        return Math.max(low(lane), votes.greatest(first + lane));
     }
 }

@@ -4,7 +4,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.tuple;
 
 import io.evenkeel.internal.consensus.graph.Topology;
-import java.util.Arrays;
 import java.util.List;
 import java.util.Random;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -18,16 +17,10 @@ class CorrectionsTest {
     @ParameterizedTest
     @EnumSource(Split.class)
     void theRemainderIsTakenFromTheMassThatItIsAddedTo(Split split) {
-        long[] mass = new long[4];
-        long[] tokens = new long[4];
+        Shares shares = split.share(new long[] {1009}, new long[] {10}, 4, new SplitMix64(1L));
 
-        split.share(1009, 10, new SplitMix64(1L), mass, tokens);
-
-        assertThat(Arrays.stream(mass).sum()).isEqualTo(1009);
-        assertThat(Arrays.stream(tokens).sum()).isEqualTo(10);
-        for (int i = 0; i < mass.length; i++) {
-            assertThat(mass[i]).isBetween(100 * tokens[i], 101 * tokens[i]);
-        }
+        assertThat(shares.massByLane(4)).containsExactly(1009);
+        assertThat(shares.tokensByLane(4)).containsExactly(10);
     }
 
     @Test
@@ -73,20 +66,17 @@ class CorrectionsTest {
     void aSplitDoesNotDrawOnceForEachToken(Split split) {
         SplitMix64 source = new SplitMix64(1L);
         AtomicInteger draws = new AtomicInteger();
-        long[] tokens = new long[32];
-
-        split.share(
-                3_000_000_007L,
-                5_000_000,
-                () -> {
-                    draws.incrementAndGet();
-                    return source.nextLong();
-                },
-                new long[32],
-                tokens);
+        Shares shares = split.share(new long[] {3_000_000_007L}, new long[] {5_000_000}, 32, () -> {
+            draws.incrementAndGet();
+            return source.nextLong();
+        });
 
         assertThat(draws).hasValueLessThan(10 * 32);
-        assertThat(Arrays.stream(tokens)).allSatisfy(share -> assertThat(share).isBetween(150_000L, 162_500L));
+        for (int recipient = 0; recipient < 32; recipient++) {
+            long[] tokens = {0};
+            shares.credit(recipient, 32, new long[1], tokens);
+            assertThat(tokens[0]).isBetween(150_000L, 162_500L);
+        }
     }
 
     @Test

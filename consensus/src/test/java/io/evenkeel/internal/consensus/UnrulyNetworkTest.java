@@ -51,8 +51,7 @@ class UnrulyNetworkTest {
         List<ConsensusNode> nodes = new ArrayList<>();
         for (Neighbourhood place : cluster.graph().neighbourhoods()) {
             nodes.add(ConsensusNode.start(rules, place, cluster.inputs().get(place.rank()), sent -> {
-                conservation.sent(
-                        sent.sender(), sent.pass(), sent.round(), sent.recipients().length, sent.mass(), sent.tokens());
+                conservation.sent(sent.sender(), sent.pass(), sent.round(), sent.mass(), sent.tokens());
                 Arrays.stream(sent.recipients()).forEach(rank -> network.add(new Delivery(rank, sent)));
                 // Nodes share partitions, so they also see records that are not meant for them.
                 network.add(new Delivery(random.nextInt(cluster.inputs().size()), sent));

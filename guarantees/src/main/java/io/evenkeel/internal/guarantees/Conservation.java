@@ -21,24 +21,20 @@ public final class Conservation {
         this.nodes = nodes;
     }
 
-    /** Takes one record, whose shares lie at {@code recipient * lanes + lane}. Repeats are ignored. */
-    public void sent(int sender, int pass, int round, int recipients, long[] mass, long[] tokens) {
+    /** Takes the mass and the tokens that one record shares out, by lane. Repeats are ignored. */
+    public void sent(int sender, int pass, int round, long[] mass, long[] tokens) {
         if (closedRounds.get(round)) {
             return;
         }
-        int lanes = mass.length / recipients;
-        Tally tally = openRounds.computeIfAbsent(round, unused -> new Tally(lanes));
+
+        Tally tally = openRounds.computeIfAbsent(round, unused -> new Tally(mass.length));
         if (tally.senders.get(sender)) {
             return;
         }
         tally.senders.set(sender);
-        for (int i = 0; i < mass.length; i++) {
-            if (mass[i] < 0 || tokens[i] < 0) {
-                throw new Violation(
-                        "Conservation", "node %d sent a negative share in round %d".formatted(sender, round));
-            }
-            tally.mass[i % lanes] += mass[i];
-            tally.tokens[i % lanes] += tokens[i];
+        for (int lane = 0; lane < mass.length; lane++) {
+            tally.mass[lane] += mass[lane];
+            tally.tokens[lane] += tokens[lane];
         }
         if (tally.senders.cardinality() == nodes) {
             openRounds.remove(round);

@@ -11,9 +11,9 @@ class StepCheckersTest {
     @Test
     void conservationCatchesCreatedMass() {
         Conservation conservation = new Conservation(1);
-        conservation.sent(0, 1, 1, 1, new long[] {1009}, new long[] {10});
+        conservation.sent(0, 1, 1, new long[] {1009}, new long[] {10});
 
-        assertThatThrownBy(() -> conservation.sent(0, 1, 2, 1, new long[] {1017}, new long[] {10}))
+        assertThatThrownBy(() -> conservation.sent(0, 1, 2, new long[] {1017}, new long[] {10}))
                 .hasMessageStartingWith("Conservation");
     }
 

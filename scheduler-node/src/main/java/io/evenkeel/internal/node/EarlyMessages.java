@@ -30,11 +30,9 @@ final class EarlyMessages {
     }
 
     void hold(long step, RoundMessage message) {
-        long size = 256
-                + 8L
-                        * (message.mass().length
-                                + message.tokens().length
-                                + 2L * message.votes().least().length);
+        long size = 128
+                + 4L * message.recipients().length
+                + 8L * (message.shares().runs().length + message.extremes().pairs().length);
         Held held = steps.computeIfAbsent(step, unused -> new Held());
         held.bySender
                 .computeIfAbsent(message.sender(), unused -> new ArrayList<>())

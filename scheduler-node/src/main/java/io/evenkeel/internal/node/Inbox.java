@@ -8,6 +8,7 @@ import io.evenkeel.internal.messaging.Connection;
 import io.evenkeel.internal.messaging.Daemon;
 import io.evenkeel.internal.messaging.Topic;
 import io.evenkeel.internal.schemas.Arrivals;
+import io.evenkeel.internal.schemas.Exchange;
 import io.evenkeel.internal.schemas.Position;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -27,6 +28,18 @@ import org.apache.kafka.common.TopicPartition;
  * Reads a host's arrivals and notices, and just those partitions of the exchange topic that its in-neighbours write.
  */
 final class Inbox {
+    private record Round(Exchange exchange, long firstRecipient, int partition, long offset) {
+        Round(Exchange exchange, ConsumerRecord<?, ?> source) {
+            this(
+                    exchange,
+                    exchange.getRecipients().isEmpty()
+                            ? 0
+                            : exchange.getRecipients().get(0),
+                    source.partition(),
+                    source.offset());
+        }
+    }
+
     private final Connection connection;
     private final KafkaConsumer<byte[], byte[]> consumer;
     private final Set<String> ids;
@@ -60,11 +73,12 @@ final class Inbox {
     void deliverTo(NodeHost host, Duration timeout) {
         ConsumerRecords<byte[], byte[]> records = consumer.poll(timeout);
         List<Arrivals> opened = new ArrayList<>();
+        List<Round> rounds = new ArrayList<>();
         for (ConsumerRecord<byte[], byte[]> record : records) {
             if (record.topic().equals(notices.topic())) {
                 connection.read(Topic.NOTICES, record).ifPresent(host::onNotice);
             } else if (!record.topic().equals(arrivalsTopic)) {
-                connection.read(Topic.EXCHANGE, record).ifPresent(exchange -> host.onExchange(exchange, Daemon.now()));
+                connection.read(Topic.EXCHANGE, record).ifPresent(exchange -> rounds.add(new Round(exchange, record)));
             } else if (record.key() != null && ids.contains(new String(record.key(), UTF_8))) {
                 connection.read(Topic.ARRIVALS, record).filter(this::fitsTopic).ifPresent(opened::add);
             }
@@ -78,6 +92,17 @@ final class Inbox {
         }
         if (!opened.isEmpty()) {
             reassign();
+        }
+        // Records for the same nodes go together, or a host of thousands would miss the cache on every edge.
+        rounds.sort(comparingLong(Round::firstRecipient));
+        rounds.forEach(round -> deliver(round, host));
+    }
+
+    private void deliver(Round round, NodeHost host) {
+        try {
+            host.onExchange(round.exchange(), Daemon.now());
+        } catch (IllegalArgumentException e) {
+            connection.skip(Topic.EXCHANGE, round.partition(), round.offset(), String.valueOf(e.getMessage()));
         }
     }
 

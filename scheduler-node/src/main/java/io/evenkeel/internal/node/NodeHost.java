@@ -68,6 +68,7 @@ public final class NodeHost {
         return true;
     }
 
+    /** Throws {@link IllegalArgumentException}, and has changed nothing, if the record is malformed. */
     public void onExchange(Exchange exchange, long now) {
         if (exchange.getStep() < step) {
             return;

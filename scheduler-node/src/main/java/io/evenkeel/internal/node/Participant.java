@@ -84,8 +84,7 @@ final class Participant {
     }
 
     void receive(long messageStep, RoundMessage message, long now) {
-        enforceDeadline(now);
-        if (run != null && messageStep == step && run.consensus().receive(message)) {
+        if (run != null && messageStep == step && run.consensus().receive(message) && !enforceDeadline(now)) {
             roundBeganAt = now;
             setStall(null, now);
             publishIfDone(run, now);
@@ -115,10 +114,13 @@ final class Participant {
         }
     }
 
-    private void enforceDeadline(long now) {
-        if (run != null && now >= run.deadline()) {
-            giveUp("the deadline passed in round " + run.consensus().round(), now);
+    /** Returns whether that ended the step. */
+    private boolean enforceDeadline(long now) {
+        if (run == null || now < run.deadline()) {
+            return false;
         }
+        giveUp("the deadline passed in round " + run.consensus().round(), now);
+        return true;
     }
 
     private void publishIfDone(Run current, long now) {

@@ -5,8 +5,10 @@ import io.evenkeel.internal.consensus.Extremes;
 import io.evenkeel.internal.consensus.NodeInput;
 import io.evenkeel.internal.consensus.Outcome;
 import io.evenkeel.internal.consensus.RoundMessage;
+import io.evenkeel.internal.consensus.Shares;
 import io.evenkeel.internal.consensus.Split;
 import io.evenkeel.internal.consensus.StepRules;
+import io.evenkeel.internal.consensus.graph.Graph;
 import io.evenkeel.internal.consensus.graph.Neighbourhood;
 import io.evenkeel.internal.schemas.Arrivals;
 import io.evenkeel.internal.schemas.Exchange;
@@ -47,17 +49,15 @@ public final class Wire {
                 arrivals.getRank(), ints(arrivals.getInNeighbours()), ints(arrivals.getOutNeighbours()));
     }
 
+    /** Throws {@link IllegalArgumentException} if no node could have written it. */
     public static RoundMessage message(Exchange exchange) {
         return new RoundMessage(
                 exchange.getSender(),
                 exchange.getPass(),
                 exchange.getRound(),
                 ranks(LongList.toArray(exchange.getRecipients())),
-                LongList.toArray(exchange.getMass()),
-                LongList.toArray(exchange.getTokens()),
-                new Extremes(LongList.toArray(exchange.getVoteLows()), LongList.toArray(exchange.getVoteHighs())),
-                new Extremes(
-                        LongList.toArray(exchange.getOccupancyLows()), LongList.toArray(exchange.getOccupancyHighs())));
+                new Shares(LongList.toArray(exchange.getShares())),
+                new Extremes(LongList.toArray(exchange.getExtremes())));
     }
 
     /** All of an allocation that follows from the consensus. */
@@ -75,20 +75,14 @@ public final class Wire {
     }
 
     public static Exchange exchange(long step, RoundMessage message) {
-        long[] recipients = new long[message.recipients().length];
-        Arrays.setAll(recipients, index -> message.recipients()[index]);
         return new Exchange(
                 step,
                 message.pass(),
                 message.round(),
                 message.sender(),
-                new LongList(recipients),
-                new LongList(message.mass()),
-                new LongList(message.tokens()),
-                new LongList(message.votes().least()),
-                new LongList(message.votes().greatest()),
-                new LongList(message.occupancies().least()),
-                new LongList(message.occupancies().greatest()));
+                new LongList(spans(message.recipients())),
+                new LongList(message.shares().runs()),
+                new LongList(message.extremes().pairs()));
     }
 
     static VoteRange vote(ConsensusNode.Bracket bracket) {
@@ -105,9 +99,36 @@ public final class Wire {
         return array;
     }
 
-    private static int[] ranks(long[] values) {
-        int[] ranks = new int[values.length];
-        Arrays.setAll(ranks, index -> (int) values[index]);
+    /** Each stretch of consecutive ranks as its first rank and its length. The default graph needs one or two. */
+    private static long[] spans(int[] ranks) {
+        long[] spans = new long[2];
+        int length = 0;
+        for (int i = 0; i < ranks.length; i++) {
+            if (i == 0 || ranks[i] != ranks[i - 1] + 1) {
+                spans = length < spans.length ? spans : Arrays.copyOf(spans, 2 * length);
+                spans[length] = ranks[i];
+                length += 2;
+            }
+            spans[length - 1]++;
+        }
+        return Arrays.copyOf(spans, length);
+    }
+
+    private static int[] ranks(long[] spans) {
+        int count = 0;
+        for (int span = 0; span < spans.length; span += 2) {
+            if (span + 1 == spans.length || spans[span + 1] < 1 || spans[span + 1] > Graph.MAX_DEGREE - count) {
+                throw new IllegalArgumentException("the recipients are malformed");
+            }
+            count += (int) spans[span + 1];
+        }
+        int[] ranks = new int[count];
+        int index = 0;
+        for (int span = 0; span < spans.length; span += 2) {
+            for (int offset = 0; offset < spans[span + 1]; offset++) {
+                ranks[index++] = (int) spans[span] + offset;
+            }
+        }
         return ranks;
     }
 }

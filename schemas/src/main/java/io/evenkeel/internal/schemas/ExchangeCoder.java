@@ -29,14 +29,7 @@ final class ExchangeCoder implements DatumWriter<Exchange>, DatumReader<Exchange
         out.writeInt(exchange.getPass());
         out.writeInt(exchange.getRound());
         out.writeInt(exchange.getSender());
-        for (List<Long> list : List.of(
-                exchange.getRecipients(),
-                exchange.getMass(),
-                exchange.getTokens(),
-                exchange.getVoteLows(),
-                exchange.getVoteHighs(),
-                exchange.getOccupancyLows(),
-                exchange.getOccupancyHighs())) {
+        for (List<Long> list : List.of(exchange.getRecipients(), exchange.getShares(), exchange.getExtremes())) {
             out.writeArrayStart();
             out.setItemCount(list.size());
             for (long value : LongList.toArray(list)) {
@@ -48,18 +41,7 @@ final class ExchangeCoder implements DatumWriter<Exchange>, DatumReader<Exchange
 
     @Override
     public Exchange read(@Nullable Exchange reuse, Decoder in) throws IOException {
-        return new Exchange(
-                in.readLong(),
-                in.readInt(),
-                in.readInt(),
-                in.readInt(),
-                longs(in),
-                longs(in),
-                longs(in),
-                longs(in),
-                longs(in),
-                longs(in),
-                longs(in));
+        return new Exchange(in.readLong(), in.readInt(), in.readInt(), in.readInt(), longs(in), longs(in), longs(in));
     }
 
     private static List<Long> longs(Decoder in) throws IOException {

@@ -28,8 +28,7 @@ class CodecTest {
     void aRoundIsCodedJustAsAvroWould(@ForAll long step, @ForAll List<Long> some, @ForAll List<Long> others)
             throws Exception {
         Codec<Exchange> rounds = new Codec<>(Exchange.class);
-        Exchange exchange = new Exchange(
-                step, 1, 2, 3, List.of(4L), some, others, List.of(5L), List.of(6L), List.of(7L), List.of());
+        Exchange exchange = new Exchange(step, 1, 2, 3, List.of(4L, 1L), some, others);
 
         assertThat(rounds.encode(exchange)).isEqualTo(exchange.toByteBuffer().array());
         assertThat(rounds.decode(exchange.toByteBuffer().array())).isEqualTo(exchange);
@@ -63,7 +62,7 @@ class CodecTest {
     void refusesAHugeClaimedArray() {
         Codec<Exchange> rounds = new Codec<>(Exchange.class);
         List<Long> none = List.of();
-        byte[] bytes = rounds.encode(new Exchange(1L, 1, 1, 1, List.of(), none, none, none, none, none, none));
+        byte[] bytes = Arrays.copyOf(rounds.encode(new Exchange(1L, 1, 1, 1, none, none, none)), 24);
         System.arraycopy(HexFormat.of().parseHex("e0ffffff0f"), 0, bytes, 14, 5);
 
         assertThatThrownBy(() -> rounds.decode(bytes)).isInstanceOf(UnreadableRecordException.class);

@@ -34,6 +34,11 @@ public final class Auditor {
     private final OneOwner oneOwner = new OneOwner();
     private final Progress progress = new Progress();
 
+    /** The rounds of this step in which every node's record has been seen and checked. */
+    public int roundsChecked(long step) {
+        return step(step).conservation().roundsChecked();
+    }
+
     public NoLoss noLoss() {
         return noLoss;
     }
@@ -56,7 +61,7 @@ public final class Auditor {
         RoundMessage sent = Wire.message(exchange);
         step(exchange.getStep())
                 .conservation()
-                .sent(sent.sender(), sent.pass(), sent.round(), sent.recipients().length, sent.mass(), sent.tokens());
+                .sent(sent.sender(), sent.pass(), sent.round(), sent.mass(), sent.tokens());
     }
 
     public void onAllocation(Allocation allocation) {

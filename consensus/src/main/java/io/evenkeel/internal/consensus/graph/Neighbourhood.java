@@ -11,22 +11,11 @@ import java.util.Arrays;
 @SuppressWarnings("ArrayRecordComponent") // Searched for every edge in every round; never changed.
 public record Neighbourhood(int rank, int[] in, int[] out) {
     public Neighbourhood {
-        if (out.length == 0 || !ascending(in) || !ascending(out) || Arrays.binarySearch(in, rank) >= 0) {
+        if (out.length == 0
+                || !Ranks.areAscending(in)
+                || !Ranks.areAscending(out)
+                || Arrays.binarySearch(in, rank) >= 0) {
             throw new IllegalArgumentException("node " + rank + " has malformed lists of neighbours");
         }
-    }
-
-    /** Negative if that rank is not an in-neighbour. */
-    public int indexOfInNeighbour(int other) {
-        return Arrays.binarySearch(in, other);
-    }
-
-    private static boolean ascending(int[] ranks) {
-        for (int i = 1; i < ranks.length; i++) {
-            if (ranks[i - 1] >= ranks[i]) {
-                return false;
-            }
-        }
-        return true;
     }
 }

@@ -26,6 +26,9 @@ final class OpenStep {
      */
     private static final long GRACE_MS = 500;
 
+    /** A check goes through every member, which is too slow for each turn of a large pool's gateway. */
+    private static final long CHECK_PERIOD_MS = 100;
+
     private static final int NAMES_SHOWN = 5;
 
     /** Why a step cannot finish, and whose fault that is. */
@@ -40,11 +43,13 @@ final class OpenStep {
     private final Stalls stalls = new Stalls();
     private @Nullable Failure givenUp;
     private long lastAllocationAt;
+    private long nextCheckAt;
 
     OpenStep(StepRecord opening, List<Member> members, long now) {
         this.opening = opening;
         this.members = members;
         openedAt = now;
+        nextCheckAt = now + CHECK_PERIOD_MS;
         for (Member member : members) {
             ranksByIncarnation.put(member.incarnation(), unfinished.size());
             unfinished.put(member.id(), member);
@@ -105,6 +110,10 @@ final class OpenStep {
         if (givenUp != null) {
             return Optional.of(givenUp);
         }
+        if (now < nextCheckAt) {
+            return Optional.empty();
+        }
+        nextCheckAt = now + CHECK_PERIOD_MS;
         List<Member> gone = unfinished.values().stream()
                 .filter(member -> !membership.isResponsive(member.incarnation()))
                 .toList();

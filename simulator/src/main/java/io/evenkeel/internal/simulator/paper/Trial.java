@@ -63,7 +63,7 @@ public record Trial(boolean agreed, int rounds, IntSummaryStatistics settled, in
         long start = System.nanoTime();
         List<Outcome> outcomes = InMemoryStep.run(rules, places, inputs, sent -> {
             // Nothing is occupied, so there is one lane, and a record holds all that its sender had.
-            double estimate = (double) sum(sent.mass()) / sum(sent.tokens()) / RESOLUTION;
+            double estimate = (double) sent.mass()[0] / sent.tokens()[0] / RESOLUTION;
             observer.estimate(sent.sender(), sent.round() - 1, estimate);
             if (Math.abs(estimate - level) * RESOLUTION > 1) {
                 settledAt[sent.sender()] = sent.round();
@@ -76,14 +76,6 @@ public record Trial(boolean agreed, int rounds, IntSummaryStatistics settled, in
         return outcomes.get(0) instanceof Outcome.Agreed agreed
                 ? new Trial(true, agreed.rounds(), settled, neighbours, millis)
                 : new Trial(false, rules.roundLimit(), settled, neighbours, millis);
-    }
-
-    private static long sum(long[] shares) {
-        long sum = 0;
-        for (long share : shares) {
-            sum += share;
-        }
-        return sum;
     }
 
     private static Graph connectedGraph(int nodes, double density, long seed) {

@@ -1,0 +1,93 @@
+package io.evenkeel.internal.consensus;
+
+import java.util.Arrays;
+
+/**
+ * What each recipient of a message gets in each lane. The shares are numbered through the recipients, lane after lane,
+ * and equal ones that follow each other are kept once, as a <em>run</em>. An even split has at most four runs in a
+ * lane, however many recipients there are.
+ *
+ * @param runs three numbers for each: how many shares there are up to its end, and the mass and the tokens in one
+ */
+@SuppressWarnings("ArrayRecordComponent") // Read for every edge in every round; never changed.
+public record Shares(long[] runs) {
+    private static final int END = 0;
+    private static final int MASS = 1;
+    private static final int TOKENS = 2;
+    private static final int STRIDE = 3;
+
+    public Shares {
+        boolean valid = runs.length > 0 && runs.length % STRIDE == 0;
+        for (int run = 0; valid && run < runs.length; run += STRIDE) {
+            valid = runs[run + END] > start(runs, run) && runs[run + MASS] >= 0 && runs[run + TOKENS] >= 0;
+        }
+        if (!valid) {
+            throw new IllegalArgumentException("the shares are malformed");
+        }
+    }
+
+    /** Recipients times lanes. */
+    long size() {
+        return runs[runs.length - STRIDE + END];
+    }
+
+    /** Adds the shares of the recipient at this index to what it holds in each lane. */
+    void credit(int index, int recipients, long[] mass, long[] tokens) {
+        // No run is empty, so a share lies at most this far beyond its run's own number. With a random split it is 0.
+        int slack = (int) size() - runs.length / STRIDE;
+        int run = 0;
+        for (int lane = 0; lane < mass.length; lane++) {
+            int share = lane * recipients + index;
+            run = Math.max(run, (share - slack) * STRIDE);
+            while (runs[run + END] <= share) {
+                run += STRIDE;
+            }
+            mass[lane] = Math.addExact(mass[lane], runs[run + MASS]);
+            tokens[lane] = Math.addExact(tokens[lane], runs[run + TOKENS]);
+        }
+    }
+
+    long[] massByLane(int recipients) {
+        return sumByLane(MASS, recipients);
+    }
+
+    long[] tokensByLane(int recipients) {
+        return sumByLane(TOKENS, recipients);
+    }
+
+    /** No run that a node makes crosses from one lane into the next. */
+    private long[] sumByLane(int field, int recipients) {
+        long[] sums = new long[(int) size() / recipients];
+        for (int run = 0; run < runs.length; run += STRIDE) {
+            sums[(int) start(runs, run) / recipients] += (runs[run + END] - start(runs, run)) * runs[run + field];
+        }
+        return sums;
+    }
+
+    private static long start(long[] runs, int run) {
+        return run == 0 ? 0 : runs[run - STRIDE + END];
+    }
+
+    /** Takes the shares in order. */
+    static final class Builder {
+        private long[] runs;
+        private int length;
+
+        Builder(int mostRuns) {
+            runs = new long[mostRuns * STRIDE];
+        }
+
+        /** The next {@code count} shares each have this much. */
+        void add(int count, long mass, long tokens) {
+
+            runs[length + END] = start(runs, length) + count;
+            runs[length + MASS] = mass;
+            runs[length + TOKENS] = tokens;
+            length += STRIDE;
+        }
+
+        Shares build() {
+            return new Shares(length == runs.length ? runs : Arrays.copyOf(runs, length));
+        }
+    }
+}
