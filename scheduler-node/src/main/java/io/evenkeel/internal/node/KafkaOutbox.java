@@ -1,7 +1,5 @@
 package io.evenkeel.internal.node;
 
-import static java.util.Objects.requireNonNull;
-
 import io.evenkeel.internal.messaging.Connection;
 import io.evenkeel.internal.messaging.Daemon;
 import io.evenkeel.internal.messaging.Sender;
@@ -10,13 +8,14 @@ import io.evenkeel.internal.metrics.BucketedTimer;
 import io.evenkeel.internal.schemas.Exchange;
 import io.evenkeel.internal.schemas.Heartbeat;
 import io.evenkeel.schemas.Allocation;
-import org.apache.kafka.clients.producer.Producer;
-import org.jspecify.annotations.Nullable;
+import java.util.ArrayList;
+import java.util.List;
+import org.apache.kafka.clients.producer.ProducerRecord;
 
 /** Publishes what the nodes say, without waiting for acknowledgements: a lost record shows as a failed step. */
 final class KafkaOutbox implements NodeOutbox {
     private final Connection connection;
-    private @Nullable Sender sender;
+    private final List<ProducerRecord<byte[], byte[]>> unsent = new ArrayList<>();
 
     private final BucketedTimer roundTime;
     private long step;
@@ -30,17 +29,19 @@ final class KafkaOutbox implements NodeOutbox {
                 .timer("evenkeel_round_duration_seconds", "From sending one round to sending the next.");
     }
 
-    void connect(Producer<byte[], byte[]> producer) {
-        sender = new Sender(producer);
-    }
-
-    void throwIfBroken() {
-        sender().throwIfBroken();
+    /** Sends all that was said since the last call. A burst makes far fewer requests than a trickle would. */
+    void flush(Sender sender) {
+        try {
+            unsent.forEach(sender::send);
+        } finally {
+            unsent.clear();
+        }
+        sender.throwIfBroken();
     }
 
     @Override
     public void exchange(int partition, Exchange exchange) {
-        sender().send(connection.record(Topic.EXCHANGE, partition, exchange));
+        unsent.add(connection.record(Topic.EXCHANGE, partition, exchange));
         if (exchange.getStep() != step || exchange.getRound() > round) {
             if (exchange.getStep() == step) {
                 roundTime.record(Daemon.now() - roundBeganAt);
@@ -53,15 +54,11 @@ final class KafkaOutbox implements NodeOutbox {
 
     @Override
     public void allocation(Allocation allocation) {
-        sender().send(connection.record(Topic.ALLOCATIONS, allocation.getNode(), allocation));
+        unsent.add(connection.record(Topic.ALLOCATIONS, allocation.getNode(), allocation));
     }
 
     @Override
     public void heartbeat(Heartbeat heartbeat) {
-        sender().send(connection.record(Topic.HEARTBEATS, heartbeat.getNode(), heartbeat));
-    }
-
-    private Sender sender() {
-        return requireNonNull(sender);
+        unsent.add(connection.record(Topic.HEARTBEATS, heartbeat.getNode(), heartbeat));
     }
 }

@@ -6,6 +6,7 @@ import com.codahale.metrics.jmx.JmxReporter;
 import io.evenkeel.internal.messaging.Clients;
 import io.evenkeel.internal.messaging.Connection;
 import io.evenkeel.internal.messaging.Daemon;
+import io.evenkeel.internal.messaging.Sender;
 import java.time.Duration;
 import java.util.List;
 import java.util.Set;
@@ -54,17 +55,18 @@ public final class NodeRunner implements AutoCloseable {
             KafkaConsumer<byte[], byte[]> consumer = clients.own(connection.consumer());
             // The inbox takes its place in the arrivals topic before the first heartbeat can invite a step.
             Inbox inbox = new Inbox(connection, consumer, ids);
-            outbox.connect(clients.own(connection.producer()));
+            Sender sender = new Sender(clients.own(connection.producer()));
             long nextTickAt = Daemon.now();
             while (running.getAsBoolean()) {
                 if (Daemon.now() >= nextTickAt) {
                     host.tick(Daemon.now());
                     nextTickAt = Daemon.now() + TICK.toMillis();
                 }
+                outbox.flush(sender);
                 inbox.deliverTo(host, TICK);
-                outbox.throwIfBroken();
             }
             host.leave(Daemon.now());
+            outbox.flush(sender);
         }
     }
 }
