@@ -84,7 +84,7 @@ public final class AllocationConsumer implements AutoCloseable {
     }
 
     private boolean deliver(ConsumerRecord<byte[], byte[]> record) {
-        Optional<Allocation> allocation = connection.read(Topic.ALLOCATIONS, record);
+        Optional<Allocation> allocation = connection.codecs().read(Topic.ALLOCATIONS, record);
         try {
             if (allocation.isPresent()) {
                 handler.handle(allocation.get());

@@ -1,6 +1,6 @@
 package io.evenkeel.messaging;
 
-import io.evenkeel.internal.messaging.Connection;
+import io.evenkeel.internal.messaging.Codecs;
 import io.evenkeel.internal.messaging.Topic;
 import io.evenkeel.internal.schemas.Codec;
 import io.evenkeel.internal.schemas.UnreadableRecordException;
@@ -28,7 +28,7 @@ public final class RecordSerde<T extends SpecificRecord> implements Serde<T> {
 
     /** For one of the records in {@code io.evenkeel.schemas} that a topic carries, encoded as this pool encodes it. */
     public static <T extends SpecificRecord> RecordSerde<T> of(Pool pool, Class<T> type) {
-        return new RecordSerde<>(new Connection(pool).codec(Topic.carrying(type)));
+        return new RecordSerde<>(new Codecs(pool).codec(Topic.carrying(type)));
     }
 
     @Override

@@ -71,12 +71,7 @@ final class BatchBenchmark {
                                 .cores(cores)
                                 .handler(handler))
                         .toList())) {
-            Bench.await(
-                    "the workers",
-                    () -> gateway.members().stream()
-                                    .filter(member -> member.executor().isPresent())
-                                    .count()
-                            == CORES.size());
+            Bench.await("the workers", () -> gateway.executors() == CORES.size());
             JobClient client = JobClient.at(api.url());
             return finish.time(
                     costs,

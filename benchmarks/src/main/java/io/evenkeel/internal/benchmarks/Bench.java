@@ -4,7 +4,7 @@ import io.evenkeel.internal.cli.broker.EmbeddedBroker;
 import io.evenkeel.internal.gateway.GatewaySettings;
 import io.evenkeel.internal.gateway.kafka.Gateway;
 import io.evenkeel.internal.messaging.Connection;
-import io.evenkeel.internal.messaging.Daemon;
+import io.evenkeel.internal.messaging.Monotonic;
 import io.evenkeel.internal.messaging.Sender;
 import io.evenkeel.internal.messaging.Topic;
 import io.evenkeel.internal.messaging.TopicSetup;
@@ -14,11 +14,12 @@ import io.evenkeel.schemas.Job;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
+import java.util.Random;
 import java.util.UUID;
+import java.util.concurrent.ThreadLocalRandom;
 import java.util.function.BooleanSupplier;
 import java.util.function.DoubleSupplier;
 import java.util.stream.DoubleStream;
-import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.kafka.clients.admin.Admin;
 import org.apache.kafka.clients.producer.Producer;
@@ -50,7 +51,7 @@ final class Bench implements AutoCloseable {
     static void produce(Connection pool, Stream<Job> jobs) {
         try (Producer<byte[], byte[]> producer = pool.producer(Map.of("linger.ms", 5))) {
             Sender sender = new Sender(producer);
-            jobs.forEach(job -> sender.send(pool.record(Topic.JOBS, job.getId(), job)));
+            jobs.forEach(job -> sender.send(pool.codecs().record(Topic.JOBS, job.getId(), job)));
             producer.flush();
             sender.throwIfBroken();
         }
@@ -58,16 +59,20 @@ final class Bench implements AutoCloseable {
 
     /** Jobs of about 150 bytes. */
     static Stream<Job> jobs(int count, long cost) {
-        Job template = Job.newBuilder().setType("sleep").setCost(cost).build();
-        return IntStream.range(0, count)
-                .mapToObj(i -> Job.newBuilder(template)
-                        .setId(UUID.randomUUID().toString())
-                        .setPayload("%080d".formatted(i))
-                        .build());
+        Job template = Job.newBuilder()
+                .setType("sleep")
+                .setCost(cost)
+                .setPayload("x".repeat(80))
+                .build();
+        Random random = ThreadLocalRandom.current();
+        return Stream.generate(() -> Job.newBuilder(template)
+                        .setId(new UUID(random.nextLong(), random.nextLong()).toString())
+                        .build())
+                .limit(count);
     }
 
     static void await(String what, BooleanSupplier condition) {
-        if (!Daemon.waitUntil(condition, PATIENCE)) {
+        if (!Monotonic.waitUntil(condition, PATIENCE)) {
             throw new EvenkeelException("gave up waiting for " + what);
         }
     }

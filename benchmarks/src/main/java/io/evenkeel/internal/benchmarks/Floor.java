@@ -2,6 +2,7 @@ package io.evenkeel.internal.benchmarks;
 
 import io.evenkeel.internal.consensus.graph.Neighbourhood;
 import io.evenkeel.internal.consensus.graph.Topology;
+import io.evenkeel.internal.gateway.step.StepSettings;
 import io.evenkeel.internal.messaging.Clients;
 import io.evenkeel.internal.messaging.Connection;
 import io.evenkeel.internal.messaging.Sender;
@@ -100,6 +101,6 @@ final class Floor {
     }
 
     private int partition(int rank) {
-        return (int) ((long) places.get(rank).out()[0] * TopicSetup.DEFAULT.partitions() / places.size());
+        return StepSettings.DEFAULT.partition(places.get(rank), places.size(), TopicSetup.DEFAULT.partitions());
     }
 }

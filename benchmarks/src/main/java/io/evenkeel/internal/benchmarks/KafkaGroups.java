@@ -3,8 +3,8 @@ package io.evenkeel.internal.benchmarks;
 import static java.util.Objects.requireNonNull;
 
 import io.evenkeel.internal.messaging.Connection;
-import io.evenkeel.internal.messaging.Daemon;
 import io.evenkeel.internal.messaging.Sender;
+import io.evenkeel.internal.messaging.Threads;
 import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.List;
@@ -46,7 +46,7 @@ final class KafkaGroups {
     /** One consumer and one partition for each entry, which feeds that many threads. */
     double consumerGroup(List<Integer> threadsPerConsumer, List<Long> costs) throws InterruptedException {
         List<ExecutorService> executors = threadsPerConsumer.stream()
-                .map(threads -> Executors.newFixedThreadPool(threads, Daemon.threads("core")))
+                .map(threads -> Executors.newFixedThreadPool(threads, Threads.named("core")))
                 .toList();
         try (Admin admin = pool.admin();
                 Loops loops = new Loops()) {

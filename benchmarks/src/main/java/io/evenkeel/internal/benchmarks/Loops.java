@@ -1,7 +1,7 @@
 package io.evenkeel.internal.benchmarks;
 
 import io.evenkeel.internal.messaging.Clients;
-import io.evenkeel.internal.messaging.Daemon;
+import io.evenkeel.internal.messaging.Threads;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -23,7 +23,7 @@ final class Loops implements AutoCloseable {
                         }
                     }
                 },
-                task -> Daemon.threads("bench").newThread(task).start()));
+                task -> Threads.start("bench", task)));
     }
 
     @Override

@@ -32,9 +32,9 @@ import org.openjdk.jmh.annotations.Warmup;
 @State(Scope.Thread)
 @BenchmarkMode(Mode.AverageTime)
 @OutputTimeUnit(TimeUnit.MICROSECONDS)
-@Warmup(iterations = 3, time = 1)
+@Warmup(iterations = 5, time = 1)
 @Measurement(iterations = 5, time = 1)
-@Fork(1)
+@Fork(2)
 public class Micro {
     private final Graph graph = new Topology.DeBruijn().over(Collections.nCopies(1000, ""));
     private final StepRules rules = StepRules.of(graph, 100_000_000, Split.EVEN, 1, 500_000);

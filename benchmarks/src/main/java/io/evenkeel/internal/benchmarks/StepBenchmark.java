@@ -13,12 +13,12 @@ import io.evenkeel.internal.node.NodeRunner;
 import io.evenkeel.internal.schemas.RequestKind;
 import io.evenkeel.internal.schemas.StepRecord;
 import io.evenkeel.internal.schemas.StepState;
+import io.evenkeel.internal.simulator.paper.Trial;
 import io.evenkeel.node.LoadSource;
 import io.evenkeel.schemas.Demand;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Random;
 import java.util.stream.IntStream;
 
 /** A whole step on Kafka, beside the floor and a central solver. The workload is the paper's. */
@@ -36,10 +36,7 @@ final class StepBenchmark {
         for (int nodes : sizes.isEmpty() ? List.of(8, 32, 1000, 10_000) : sizes) {
             int hosts = nodes <= MOST_WITH_OWN_CLIENTS ? nodes : SHARED_CLIENTS;
             int repeats = nodes <= 8 ? 400 : nodes <= 1000 ? 100 : 30;
-            Random random = new Random(1);
-            List<NodeInput> inputs = IntStream.range(0, nodes)
-                    .mapToObj(rank -> new NodeInput(rank % 2 == 0 ? 100 : 300, 0, random.nextInt(1, 101)))
-                    .toList();
+            List<NodeInput> inputs = Trial.workload(nodes, 1);
             List<StepRecord> steps = steps(bench.newPool(), inputs, hosts, repeats);
             double floor = Floor.millisPerRound(bench.newPool(), nodes, hosts, 3 * repeats);
             double central = CentralSolver.millisPerStep(bench.newPool(), inputs, hosts, repeats);
@@ -95,6 +92,7 @@ final class StepBenchmark {
                 + 100 * inputs.stream().mapToLong(NodeInput::arrivals).sum();
         gateway.write(IntStream.range(0, nodes.size())
                 .mapToObj(rank -> gateway.connection()
+                        .codecs()
                         .record(
                                 Topic.DEMAND,
                                 nodes.get(rank).id(),

@@ -55,7 +55,10 @@ final class Defaults implements IDefaultValueProvider {
         return file == null ? null : file.get(key);
     }
 
-    /** One file may serve several commands, so a setting need only be an option of some command. */
+    /**
+     * One file may serve several commands, so a setting need only be an option of some command. As with a variable,
+     * quotes around a value are not part of it, and an empty one is no value.
+     */
     private Map<String, String> read(Path path) {
         Set<String> known = root.getSubcommands().values().stream()
                 .flatMap(command -> command.getCommandSpec().options().stream())
@@ -66,7 +69,10 @@ final class Defaults implements IDefaultValueProvider {
             if (!known.contains(key(name))) {
                 throw new BadInputException(path + ": " + Text.quote(name) + " is not an option of any command");
             }
-            values.put(key(name), value);
+            String plain = value.replaceFirst("^([\"'])(.*)\\1$", "$2");
+            if (!plain.isEmpty()) {
+                values.put(key(name), plain);
+            }
         });
         return values;
     }

@@ -1,6 +1,6 @@
 package io.evenkeel.internal.cli;
 
-import io.evenkeel.internal.messaging.Daemon;
+import io.evenkeel.internal.messaging.Monotonic;
 import io.evenkeel.internal.text.Durations;
 import io.evenkeel.messaging.EvenkeelException;
 import java.time.Duration;
@@ -59,7 +59,7 @@ public final class Lifetime implements AutoCloseable {
     /** Polls until there is a value. Throws a service's failure, or {@link EvenkeelException} on the timeout. */
     public <T> T await(String what, Duration timeout, Supplier<Optional<T>> probe) {
         List<T> found = new ArrayList<>();
-        if (!Daemon.waitUntil(
+        if (!Monotonic.waitUntil(
                 () -> closing || ended.isDone() || probe.get().map(found::add).isPresent(), timeout)) {
             throw new EvenkeelException("gave up waiting for " + what + " after " + Durations.format(timeout));
         }

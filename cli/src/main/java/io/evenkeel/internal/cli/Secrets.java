@@ -1,7 +1,5 @@
 package io.evenkeel.internal.cli;
 
-import io.evenkeel.internal.cli.files.TextFile;
-import io.evenkeel.internal.text.Tokens;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Files;
@@ -11,26 +9,13 @@ import java.security.KeyStore;
 import java.security.cert.Certificate;
 import java.security.cert.CertificateFactory;
 import java.util.Collections;
-import java.util.Optional;
 import javax.net.ssl.KeyManagerFactory;
 import javax.net.ssl.SSLContext;
 import javax.net.ssl.TrustManagerFactory;
-import org.jspecify.annotations.Nullable;
 
-/** Reads tokens, keys and certificates from files. No message here repeats any of their content. */
+/** Reads keys and certificates from files. No message here repeats any of their content. */
 public final class Secrets {
     private Secrets() {}
-
-    /** The token that an option gives, or the file that its twin names. */
-    public static Optional<String> token(@Nullable String token, @Nullable Path file) {
-        if (token != null && file != null) {
-            throw new BadInputException("give --token or --token-file, not both");
-        }
-        Optional<String> given = file == null
-                ? Optional.ofNullable(token)
-                : Optional.of(TextFile.read(file).strip());
-        return BadInputException.checking(file == null ? "--token" : file.toString(), () -> given.map(Tokens::require));
-    }
 
     /** For a server, from a PKCS12 or JKS key store. */
     public static SSLContext serverTls(Path keyStore, String password) {

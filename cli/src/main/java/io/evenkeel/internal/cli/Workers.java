@@ -1,6 +1,6 @@
 package io.evenkeel.internal.cli;
 
-import io.evenkeel.internal.messaging.Daemon;
+import io.evenkeel.internal.messaging.Threads;
 import io.evenkeel.worker.Worker;
 import java.util.ArrayList;
 import java.util.List;
@@ -33,9 +33,7 @@ public final class Workers implements AutoCloseable {
     @Override
     public void close() {
         CompletableFuture.allOf(workers.stream()
-                        .map(worker -> CompletableFuture.runAsync(
-                                worker::close,
-                                task -> Daemon.threads("stop").newThread(task).start()))
+                        .map(worker -> CompletableFuture.runAsync(worker::close, task -> Threads.start("stop", task)))
                         .toArray(CompletableFuture[]::new))
                 .join();
     }

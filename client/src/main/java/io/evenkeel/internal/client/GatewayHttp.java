@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import io.evenkeel.client.GatewayException;
-import io.evenkeel.internal.messaging.Daemon;
+import io.evenkeel.internal.messaging.Monotonic;
 import io.evenkeel.internal.text.Json;
 import io.evenkeel.internal.text.Tokens;
 import io.evenkeel.internal.text.Urls;
@@ -72,11 +72,11 @@ public final class GatewayHttp {
                                 ? HttpRequest.BodyPublishers.noBody()
                                 : HttpRequest.BodyPublishers.ofString(body.toString()));
         token.ifPresent(secret -> request.header("Authorization", "Bearer " + secret));
-        long deadline = Daemon.now() + PATIENCE.toMillis();
+        long deadline = Monotonic.now() + PATIENCE.toMillis();
         try {
             while (true) {
                 HttpResponse<byte[]> response = client.send(request.build(), HttpResponse.BodyHandlers.ofByteArray());
-                if (response.statusCode() != HttpURLConnection.HTTP_UNAVAILABLE || Daemon.now() >= deadline) {
+                if (response.statusCode() != HttpURLConnection.HTTP_UNAVAILABLE || Monotonic.now() >= deadline) {
                     return read(response);
                 }
                 Thread.sleep(RETRY_PAUSE.toMillis());

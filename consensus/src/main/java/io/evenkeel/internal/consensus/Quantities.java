@@ -5,6 +5,9 @@ public final class Quantities {
     /** The level is counted in parts per million unless a step says otherwise. */
     public static final long DEFAULT_RESOLUTION = 1_000_000;
 
+    /** The most that a step's capacities and arrivals may add up to, at the default resolution. */
+    public static final long MAX_TOTAL_WORK = maxTotalWork(DEFAULT_RESOLUTION);
+
     private static final long MAX_TOKEN_FACTOR = 1L << 20;
 
     /** Nodes measure themselves after the step is planned, and may turn out larger than they last announced. */
@@ -12,8 +15,7 @@ public final class Quantities {
 
     private Quantities() {}
 
-    /** The most that a step's capacities and arrivals may add up to. */
-    public static long maxTotalWork(long resolution) {
+    static long maxTotalWork(long resolution) {
         return Long.MAX_VALUE / resolution;
     }
 

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import io.evenkeel.internal.messaging.Clients;
 import io.evenkeel.internal.messaging.Connection;
 import io.evenkeel.internal.messaging.Daemon;
+import io.evenkeel.internal.messaging.Monotonic;
 import io.evenkeel.internal.messaging.Topic;
 import io.evenkeel.schemas.Assignment;
 import java.time.Duration;
@@ -57,14 +58,14 @@ final class AssignmentReader implements Daemon.Session {
             }
             consumer.seek(partition, nextOffset);
             while (running.getAsBoolean()) {
-                long asOf = Daemon.now();
+                long asOf = Monotonic.now();
                 long end = end(consumer, partition);
                 while (running.getAsBoolean() && consumer.position(partition) < end) {
                     deliver(consumer.poll(POLL));
                 }
                 listener.onCaughtUp(asOf);
-                for (long due = asOf + RunQueue.TRUST_MS / 2; running.getAsBoolean() && Daemon.now() < due; ) {
-                    deliver(consumer.poll(Duration.ofMillis(Math.max(0, due - Daemon.now()))));
+                for (long due = asOf + RunQueue.TRUST_MS / 2; running.getAsBoolean() && Monotonic.now() < due; ) {
+                    deliver(consumer.poll(Duration.ofMillis(Math.max(0, due - Monotonic.now()))));
                 }
             }
         }
@@ -75,7 +76,7 @@ final class AssignmentReader implements Daemon.Session {
         long next = nextOffset;
         for (ConsumerRecord<byte[], byte[]> record : records) {
             if (record.offset() >= next && Connection.hasKey(record, node)) {
-                connection.read(Topic.ASSIGNMENTS, record).ifPresent(assignments::add);
+                connection.codecs().read(Topic.ASSIGNMENTS, record).ifPresent(assignments::add);
             }
             next = Math.max(next, record.offset() + 1);
         }

@@ -5,7 +5,7 @@ import static java.util.Objects.requireNonNull;
 import io.evenkeel.executor.Attempt;
 import io.evenkeel.executor.Completion;
 import io.evenkeel.executor.JobHandler;
-import io.evenkeel.internal.messaging.Daemon;
+import io.evenkeel.internal.messaging.Threads;
 import io.evenkeel.internal.text.Text;
 import io.evenkeel.schemas.Assignment;
 import io.evenkeel.schemas.Job;
@@ -56,7 +56,7 @@ final class HandlerThreads implements AutoCloseable {
     private final Map<AttemptId, Slot> slots = new ConcurrentHashMap<>();
 
     /** The run queue bounds the threads, by the node's cores. */
-    private final ExecutorService threads = Executors.newCachedThreadPool(Daemon.threads("job"));
+    private final ExecutorService threads = Executors.newCachedThreadPool(Threads.named("job"));
 
     HandlerThreads(Map<String, JobHandler> handlers, double speed, BiConsumer<AttemptId, Completion> onEnded) {
         this.handlers = handlers;

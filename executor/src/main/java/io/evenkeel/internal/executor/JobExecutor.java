@@ -7,6 +7,8 @@ import io.evenkeel.executor.JobHandler;
 import io.evenkeel.internal.jobs.States;
 import io.evenkeel.internal.messaging.Connection;
 import io.evenkeel.internal.messaging.Daemon;
+import io.evenkeel.internal.messaging.Monotonic;
+import io.evenkeel.internal.messaging.Threads;
 import io.evenkeel.internal.metrics.Metrics;
 import io.evenkeel.internal.schemas.ExecutorInfo;
 import io.evenkeel.internal.schemas.Promise;
@@ -39,7 +41,7 @@ public final class JobExecutor implements AutoCloseable {
 
     private final ExecutorInfo info;
     private final Map<ReportKind, Counter> reports = new EnumMap<>(ReportKind.class);
-    private volatile long inTouchUntil = Daemon.now();
+    private volatile long inTouchUntil = Monotonic.now();
     private boolean tickIsDue;
     private final Duration grace;
     private final RunQueue queue;
@@ -47,8 +49,7 @@ public final class JobExecutor implements AutoCloseable {
     private final Reporter reporter;
     private final AssignmentReader reader;
     private final Daemon reading;
-    private final ScheduledExecutorService ticker =
-            Executors.newSingleThreadScheduledExecutor(Daemon.threads("ticker"));
+    private final ScheduledExecutorService ticker = Executors.newSingleThreadScheduledExecutor(Threads.named("ticker"));
 
     /** Starts at once. {@code grace} is how long running attempts have to finish when it is closed. */
     public JobExecutor(
@@ -79,11 +80,11 @@ public final class JobExecutor implements AutoCloseable {
 
     /** Whether it takes jobs, and has lately heard from Kafka. */
     public boolean isReady() {
-        return info().isPresent() && Daemon.now() < inTouchUntil;
+        return info().isPresent() && Monotonic.now() < inTouchUntil;
     }
 
     public synchronized long occupied(Duration horizon, List<Promise> promised) {
-        return queue.occupied(horizon.toMillis(), promised, Daemon.now());
+        return queue.occupied(horizon.toMillis(), promised, Monotonic.now());
     }
 
     public synchronized int running() {
@@ -102,11 +103,11 @@ public final class JobExecutor implements AutoCloseable {
     @Override
     public void close() {
         update(queue::drain);
-        Daemon.waitUntil(() -> running() == 0, grace);
+        Monotonic.waitUntil(() -> running() == 0, grace);
         update(queue::cutShort);
-        Daemon.waitUntil(() -> running() == 0, LAST_WAIT);
+        Monotonic.waitUntil(() -> running() == 0, LAST_WAIT);
         reading.close();
-        Daemon.waitUntil(reporter::isIdle, LAST_WAIT);
+        Monotonic.waitUntil(reporter::isIdle, LAST_WAIT);
         synchronized (this) {
             ticker.shutdown();
         }
@@ -130,7 +131,7 @@ public final class JobExecutor implements AutoCloseable {
     /** The queue is ticked only while it has attempts, so that an idle node sleeps. */
     @SuppressWarnings("FutureReturnValueIgnored") // A tick has no result.
     private synchronized void update(LongConsumer change) {
-        change.accept(Daemon.now());
+        change.accept(Monotonic.now());
         if (!tickIsDue && running() + waiting() > 0 && !ticker.isShutdown()) {
             tickIsDue = true;
             ticker.schedule(this::tick, TICK_MS, TimeUnit.MILLISECONDS);

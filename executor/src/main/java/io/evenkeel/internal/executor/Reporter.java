@@ -57,7 +57,7 @@ final class Reporter implements AutoCloseable {
             while (running.getAsBoolean()) {
                 List<Report> batch = nextBatch();
                 Sender sender = new Sender(producer);
-                batch.forEach(report -> sender.send(connection.record(Topic.REPORTS, node, report)));
+                batch.forEach(report -> sender.send(connection.codecs().record(Topic.REPORTS, node, report)));
                 producer.flush();
                 sender.throwIfBroken();
                 acknowledge(batch.size());

@@ -11,7 +11,7 @@ import io.evenkeel.internal.gateway.state.Positions;
 import io.evenkeel.internal.gateway.step.Roster;
 import io.evenkeel.internal.gateway.step.Stepper;
 import io.evenkeel.internal.gateway.step.Surroundings;
-import io.evenkeel.internal.messaging.Connection;
+import io.evenkeel.internal.messaging.Codecs;
 import io.evenkeel.internal.messaging.Topic;
 import io.evenkeel.internal.schemas.Checkpoint;
 import io.evenkeel.internal.schemas.Heartbeat;
@@ -33,7 +33,7 @@ public final class Coordinator {
     private static final long CLOCK_COMMIT_MS = 60_000;
 
     private final GatewaySettings settings;
-    private final Connection codecs;
+    private final Codecs codecs;
     private final Outbox outbox = new Outbox();
     private final Positions positions;
     private final PoolClock clock;
@@ -48,7 +48,7 @@ public final class Coordinator {
             GatewaySettings settings,
             PoolState state,
             Membership membership,
-            Connection codecs,
+            Codecs codecs,
             Surroundings surroundings,
             long now) {
         this.settings = settings;

@@ -6,7 +6,7 @@ import io.evenkeel.internal.gateway.state.Input;
 import io.evenkeel.internal.gateway.state.Outbox;
 import io.evenkeel.internal.gateway.state.PoolState;
 import io.evenkeel.internal.gateway.step.WorkSource;
-import io.evenkeel.internal.messaging.Connection;
+import io.evenkeel.internal.messaging.Codecs;
 import io.evenkeel.internal.messaging.Topic;
 import io.evenkeel.internal.schemas.UnreadableRecordException;
 import java.util.List;
@@ -16,7 +16,7 @@ final class DemandCargo implements Cargo {
     private final DemandBook book;
     private final DemandReader reader;
 
-    DemandCargo(PoolState state, Connection codecs, Outbox outbox) {
+    DemandCargo(PoolState state, Codecs codecs, Outbox outbox) {
         book = new DemandBook(state.demand(), outbox);
         reader = new DemandReader(codecs.codec(Topic.DEMAND));
     }

@@ -9,7 +9,7 @@ import io.evenkeel.internal.gateway.step.WorkSource;
 import io.evenkeel.internal.jobs.InvalidJobException;
 import io.evenkeel.internal.jobs.JobJson;
 import io.evenkeel.internal.jobs.JobRules;
-import io.evenkeel.internal.messaging.Connection;
+import io.evenkeel.internal.messaging.Codecs;
 import io.evenkeel.internal.messaging.Topic;
 import io.evenkeel.internal.schemas.Codec;
 import io.evenkeel.internal.schemas.UnreadableRecordException;
@@ -27,18 +27,13 @@ import org.slf4j.LoggerFactory;
 final class JobCargo implements Cargo {
     private static final Logger LOG = LoggerFactory.getLogger(JobCargo.class);
 
-    private final Connection codecs;
+    private final Codecs codecs;
     private final Predicate<String> isLost;
     private final Surroundings surroundings;
     private final Ledger ledger;
     private final Scheduler scheduler;
 
-    JobCargo(
-            Ledger ledger,
-            Scheduler scheduler,
-            Predicate<String> isLost,
-            Connection codecs,
-            Surroundings surroundings) {
+    JobCargo(Ledger ledger, Scheduler scheduler, Predicate<String> isLost, Codecs codecs, Surroundings surroundings) {
         this.ledger = ledger;
         this.scheduler = scheduler;
         this.isLost = isLost;

@@ -7,7 +7,7 @@ import io.evenkeel.internal.gateway.state.Input;
 import io.evenkeel.internal.gateway.state.PoolState;
 import io.evenkeel.internal.gateway.step.LogEnds;
 import io.evenkeel.internal.gateway.step.Surroundings;
-import io.evenkeel.internal.messaging.Connection;
+import io.evenkeel.internal.messaging.Codecs;
 import io.evenkeel.internal.messaging.Topic;
 import io.evenkeel.internal.schemas.Arrivals;
 import io.evenkeel.internal.schemas.Heartbeat;
@@ -29,7 +29,7 @@ final class Rig implements Surroundings {
     final List<SpecificRecord> published = new ArrayList<>();
     long now;
 
-    private final Connection connection = new Connection(Pool.at("127.0.0.1:1"));
+    private final Codecs codecs = new Codecs(Pool.at("127.0.0.1:1"));
     private final GatewaySettings settings;
     private final Membership membership;
     private Coordinator coordinator;
@@ -42,7 +42,7 @@ final class Rig implements Surroundings {
 
     /** Throws away all that was not committed. */
     void restart() {
-        coordinator = new Coordinator(settings, state, membership, connection, this, now);
+        coordinator = new Coordinator(settings, state, membership, codecs, this, now);
     }
 
     void join(String node, long capacityPerSecond) {
@@ -86,7 +86,7 @@ final class Rig implements Surroundings {
     }
 
     <T extends SpecificRecord> void feed(Topic<T> topic, T value) {
-        feed(topic, connection.codec(topic).encode(value));
+        feed(topic, codecs.codec(topic).encode(value));
     }
 
     void allocate(Arrivals opened, long workload) {

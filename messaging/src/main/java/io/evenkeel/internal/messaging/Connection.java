@@ -2,37 +2,25 @@ package io.evenkeel.internal.messaging;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import com.codahale.metrics.Counter;
 import io.evenkeel.internal.metrics.Metrics;
-import io.evenkeel.internal.registry.RegistryClient;
-import io.evenkeel.internal.registry.RegistryHttp;
 import io.evenkeel.internal.registry.RegistryUnavailableException;
-import io.evenkeel.internal.registry.SchemaRefusedException;
-import io.evenkeel.internal.schemas.Codec;
-import io.evenkeel.internal.schemas.UnreadableRecordException;
 import io.evenkeel.internal.text.Text;
-import io.evenkeel.messaging.EvenkeelException;
 import io.evenkeel.messaging.Pool;
-import io.evenkeel.messaging.SchemaRegistry;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
-import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.Future;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import java.util.stream.IntStream;
-import org.apache.avro.specific.SpecificRecord;
 import org.apache.kafka.clients.admin.Admin;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.clients.consumer.KafkaConsumer;
 import org.apache.kafka.clients.producer.KafkaProducer;
 import org.apache.kafka.clients.producer.Producer;
-import org.apache.kafka.clients.producer.ProducerRecord;
 import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.common.errors.ApiException;
@@ -42,29 +30,20 @@ import org.apache.kafka.common.errors.RetriableException;
 import org.apache.kafka.common.errors.UnknownTopicOrPartitionException;
 import org.apache.kafka.common.serialization.ByteArrayDeserializer;
 import org.apache.kafka.common.serialization.ByteArraySerializer;
-import org.jspecify.annotations.Nullable;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
-/** Makes the clients of one pool, and the records that they write and read. Thread-safe; it holds nothing open. */
+/** Makes the clients of one pool. Thread-safe; it holds nothing open. */
 public final class Connection {
     /** The longest that a call to Kafka blocks, and so the longest before an unreachable broker is reported. */
     public static final Duration CALL_TIMEOUT = Duration.ofSeconds(8);
 
-    private static final Logger LOG = LoggerFactory.getLogger(Connection.class);
-
     private final Pool pool;
     private final Metrics metrics;
-    private final Optional<RegistryClient> registry;
-    private final Map<String, Channel<?>> channels = new ConcurrentHashMap<>();
+    private final Codecs codecs;
 
     public Connection(Pool pool) {
         this.pool = pool;
         metrics = new Metrics(pool.name());
-        registry = pool.schemaRegistry()
-                .map(settings -> new RegistryClient(
-                        new RegistryHttp(settings.url(), settings.authorization(), settings.tls()),
-                        settings.mode() == SchemaRegistry.Mode.REGISTER));
+        codecs = new Codecs(pool, metrics);
     }
 
     public Pool pool() {
@@ -76,16 +55,8 @@ public final class Connection {
         return metrics;
     }
 
-    /**
-     * Learns the id of every schema, even of records that are seldom written, so that an outage of the registry stops
-     * nothing.
-     */
-    void warmUp() {
-        try {
-            registry.ifPresent(unused -> Topic.ALL.forEach(topic -> codec(topic).prefix()));
-        } catch (SchemaRefusedException e) {
-            throw new EvenkeelException(String.valueOf(e.getMessage()), e);
-        }
+    public Codecs codecs() {
+        return codecs;
     }
 
     public Admin admin() {
@@ -161,65 +132,6 @@ public final class Connection {
                 pool, Topic.partitionOf(key, partitions(consumer, topic).size()));
     }
 
-    /** A record that its key will place. A null value deletes the key from a compacted topic. */
-    public <T extends SpecificRecord> ProducerRecord<byte[], byte[]> record(
-            Topic<T> topic, String key, @Nullable T value) {
-        Channel<T> channel = channel(topic);
-        return new ProducerRecord<>(
-                channel.name(),
-                key.getBytes(UTF_8),
-                channel.sent().count(value == null ? null : channel.codec().encode(value)));
-    }
-
-    public <T extends SpecificRecord> ProducerRecord<byte[], byte[]> record(Topic<T> topic, int partition, T value) {
-        Channel<T> channel = channel(topic);
-        return new ProducerRecord<>(
-                channel.name(),
-                partition,
-                null,
-                channel.sent().count(channel.codec().encode(value)));
-    }
-
-    /** Counts a record as received, and returns its value as a {@link Codec} takes it. */
-    public byte @Nullable [] framed(Topic<?> topic, ConsumerRecord<byte[], byte[]> record) {
-        return Codec.framed(record.headers(), channel(topic).received().count(record.value()));
-    }
-
-    /** The record's value, or nothing if it cannot be read, in which case it is counted and skipped. */
-    public <T extends SpecificRecord> Optional<T> read(Topic<T> topic, ConsumerRecord<byte[], byte[]> record) {
-        return read(topic, record.partition(), record.offset(), framed(topic, record));
-    }
-
-    public <T extends SpecificRecord> Optional<T> read(
-            Topic<T> topic, int partition, long offset, byte @Nullable [] value) {
-        try {
-            return Optional.of(codec(topic).decode(value));
-        } catch (UnreadableRecordException e) {
-            skip(topic, partition, offset, String.valueOf(e.getMessage()));
-            return Optional.empty();
-        }
-    }
-
-    /** Counts a record that cannot be used. A flood of them is logged ever more rarely. */
-    public void skip(Topic<?> topic, int partition, long offset, String reason) {
-        Counter unreadable = channel(topic).unreadable();
-        unreadable.inc();
-        long count = unreadable.getCount();
-        if (Long.bitCount(count) == 1) {
-            LOG.warn(
-                    "Skipped the record at offset {} of {}-{}: {} ({} unreadable so far)",
-                    offset,
-                    topic.in(pool),
-                    partition,
-                    reason,
-                    count);
-        }
-    }
-
-    public <T extends SpecificRecord> Codec<T> codec(Topic<T> topic) {
-        return channel(topic).codec();
-    }
-
     public static boolean hasKey(ConsumerRecord<byte[], byte[]> record, String key) {
         return Arrays.equals(record.key(), key.getBytes(UTF_8));
     }
@@ -254,12 +166,6 @@ public final class Connection {
         } catch (InterruptedException e) {
             throw new InterruptException(e);
         }
-    }
-
-    @SuppressWarnings("unchecked") // Each topic is mapped to the channel of its own type.
-    private <T extends SpecificRecord> Channel<T> channel(Topic<T> topic) {
-        return (Channel<T>)
-                channels.computeIfAbsent(topic.name(), unused -> Channel.of(topic, pool, registry, metrics));
     }
 
     private Map<String, Object> config(Map<String, Object> defaults) {

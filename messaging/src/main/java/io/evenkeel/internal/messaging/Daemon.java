@@ -4,9 +4,7 @@ import io.evenkeel.messaging.EvenkeelException;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
-import java.util.concurrent.ThreadFactory;
 import java.util.concurrent.TimeUnit;
-import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
 import org.apache.kafka.common.KafkaException;
 import org.slf4j.Logger;
@@ -18,7 +16,6 @@ import org.slf4j.LoggerFactory;
  */
 public final class Daemon implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(Daemon.class);
-    private static final Duration POLL_PAUSE = Duration.ofMillis(20);
     private static final Duration RETRY_PAUSE = Duration.ofMillis(500);
     private static final Duration REPEAT_WARNING_AFTER = Duration.ofSeconds(30);
 
@@ -42,32 +39,6 @@ public final class Daemon implements AutoCloseable {
         Daemon daemon = new Daemon(name, connection, session);
         daemon.thread.start();
         return daemon;
-    }
-
-    /** Polls, and returns whether the condition came to hold in time. An interruption ends the wait. */
-    public static boolean waitUntil(BooleanSupplier condition, Duration limit) {
-        long deadline = now() + limit.toMillis();
-        while (!condition.getAsBoolean()) {
-            if (now() >= deadline || Thread.currentThread().isInterrupted()) {
-                return false;
-            }
-            LockSupport.parkNanos(POLL_PAUSE.toNanos());
-        }
-        return true;
-    }
-
-    /** Makes helper threads, which do not keep the JVM alive. */
-    public static ThreadFactory threads(String name) {
-        return task -> {
-            Thread thread = new Thread(task, "evenkeel-" + name);
-            thread.setDaemon(true);
-            return thread;
-        };
-    }
-
-    /** Milliseconds on this process's monotonic clock, from an arbitrary origin. */
-    public static long now() {
-        return Math.floorDiv(System.nanoTime(), 1_000_000);
     }
 
     /** Completes when the thread has ended; exceptionally, if that was not asked for. */
@@ -96,18 +67,18 @@ public final class Daemon implements AutoCloseable {
 
     private void supervise(String name, Connection connection, Session session) {
         String lastWarning = "";
-        long quietUntil = now();
+        long quietUntil = Monotonic.now();
         try {
             do {
                 try {
-                    connection.warmUp();
+                    connection.codecs().warmUp();
                     session.run(this::running);
                 } catch (KafkaException e) {
                     String warning = connection.describe(e);
-                    if (running() && (!warning.equals(lastWarning) || now() >= quietUntil)) {
+                    if (running() && (!warning.equals(lastWarning) || Monotonic.now() >= quietUntil)) {
                         LOG.warn("The {} will keep trying: {}", name, warning);
                         lastWarning = warning;
-                        quietUntil = now() + REPEAT_WARNING_AFTER.toMillis();
+                        quietUntil = Monotonic.now() + REPEAT_WARNING_AFTER.toMillis();
                     }
                     LOG.debug("The session of the {} failed", name, e);
                 }

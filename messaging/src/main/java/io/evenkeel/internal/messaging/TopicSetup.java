@@ -83,7 +83,7 @@ public record TopicSetup(int partitions, int replication) {
                 .flatMap(topic -> IntStream.range(0, topic.numPartitions())
                         .mapToObj(index -> new TopicPartition(topic.name(), index)))
                 .collect(toMap(partition -> partition, partition -> OffsetSpec.latest()));
-        Daemon.waitUntil(
+        Monotonic.waitUntil(
                 () -> {
                     try {
                         return Connection.await(admin.listOffsets(partitions).all())

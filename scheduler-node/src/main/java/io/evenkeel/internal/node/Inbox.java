@@ -5,7 +5,7 @@ import static java.util.Comparator.comparingLong;
 import static java.util.stream.Collectors.toSet;
 
 import io.evenkeel.internal.messaging.Connection;
-import io.evenkeel.internal.messaging.Daemon;
+import io.evenkeel.internal.messaging.Monotonic;
 import io.evenkeel.internal.messaging.Topic;
 import io.evenkeel.internal.schemas.Arrivals;
 import io.evenkeel.internal.schemas.Exchange;
@@ -76,17 +76,24 @@ final class Inbox {
         List<Round> rounds = new ArrayList<>();
         for (ConsumerRecord<byte[], byte[]> record : records) {
             if (record.topic().equals(notices.topic())) {
-                connection.read(Topic.NOTICES, record).ifPresent(host::onNotice);
+                connection.codecs().read(Topic.NOTICES, record).ifPresent(host::onNotice);
             } else if (!record.topic().equals(arrivalsTopic)) {
-                connection.read(Topic.EXCHANGE, record).ifPresent(exchange -> rounds.add(new Round(exchange, record)));
+                connection
+                        .codecs()
+                        .read(Topic.EXCHANGE, record)
+                        .ifPresent(exchange -> rounds.add(new Round(exchange, record)));
             } else if (record.key() != null && ids.contains(new String(record.key(), UTF_8))) {
-                connection.read(Topic.ARRIVALS, record).filter(this::fitsTopic).ifPresent(opened::add);
+                connection
+                        .codecs()
+                        .read(Topic.ARRIVALS, record)
+                        .filter(this::fitsTopic)
+                        .ifPresent(opened::add);
             }
         }
         // Newest first, so that a host which has fallen behind skips the steps that it missed.
         opened.sort(comparingLong(Arrivals::getStep).reversed());
         for (Arrivals arrivals : opened) {
-            if (host.onArrivals(arrivals, Daemon.now())) {
+            if (host.onArrivals(arrivals, Monotonic.now())) {
                 need(arrivals);
             }
         }
@@ -100,9 +107,9 @@ final class Inbox {
 
     private void deliver(Round round, NodeHost host) {
         try {
-            host.onExchange(round.exchange(), Daemon.now());
+            host.onExchange(round.exchange(), Monotonic.now());
         } catch (IllegalArgumentException e) {
-            connection.skip(Topic.EXCHANGE, round.partition(), round.offset(), String.valueOf(e.getMessage()));
+            connection.codecs().skip(Topic.EXCHANGE, round.partition(), round.offset(), String.valueOf(e.getMessage()));
         }
     }
 

@@ -1,7 +1,7 @@
 package io.evenkeel.internal.node;
 
 import io.evenkeel.internal.messaging.Connection;
-import io.evenkeel.internal.messaging.Daemon;
+import io.evenkeel.internal.messaging.Monotonic;
 import io.evenkeel.internal.messaging.Sender;
 import io.evenkeel.internal.messaging.Topic;
 import io.evenkeel.internal.metrics.BucketedTimer;
@@ -31,34 +31,36 @@ final class KafkaOutbox implements NodeOutbox {
 
     /** Sends all that was said since the last call. A burst makes far fewer requests than a trickle would. */
     void flush(Sender sender) {
-        try {
-            unsent.forEach(sender::send);
-        } finally {
-            unsent.clear();
-        }
+        unsent.forEach(sender::send);
+        unsent.clear();
         sender.throwIfBroken();
+    }
+
+    /** What a failed session left unsent must not go out later, when its step's deadline may have passed. */
+    void discard() {
+        unsent.clear();
     }
 
     @Override
     public void exchange(int partition, Exchange exchange) {
-        unsent.add(connection.record(Topic.EXCHANGE, partition, exchange));
+        unsent.add(connection.codecs().record(Topic.EXCHANGE, partition, exchange));
         if (exchange.getStep() != step || exchange.getRound() > round) {
             if (exchange.getStep() == step) {
-                roundTime.record(Daemon.now() - roundBeganAt);
+                roundTime.record(Monotonic.now() - roundBeganAt);
             }
             step = exchange.getStep();
             round = exchange.getRound();
-            roundBeganAt = Daemon.now();
+            roundBeganAt = Monotonic.now();
         }
     }
 
     @Override
     public void allocation(Allocation allocation) {
-        unsent.add(connection.record(Topic.ALLOCATIONS, allocation.getNode(), allocation));
+        unsent.add(connection.codecs().record(Topic.ALLOCATIONS, allocation.getNode(), allocation));
     }
 
     @Override
     public void heartbeat(Heartbeat heartbeat) {
-        unsent.add(connection.record(Topic.HEARTBEATS, heartbeat.getNode(), heartbeat));
+        unsent.add(connection.codecs().record(Topic.HEARTBEATS, heartbeat.getNode(), heartbeat));
     }
 }

@@ -1,7 +1,7 @@
 package io.evenkeel.internal.node;
 
 import com.sun.management.OperatingSystemMXBean;
-import io.evenkeel.internal.messaging.Daemon;
+import io.evenkeel.internal.messaging.Monotonic;
 import io.evenkeel.node.Load;
 import io.evenkeel.node.LoadSource;
 import java.lang.management.ManagementFactory;
@@ -37,7 +37,7 @@ public final class MachineLoad implements LoadSource {
 
     public static MachineLoad ofThisMachine(double speed) {
         OperatingSystemMXBean system = ManagementFactory.getPlatformMXBean(OperatingSystemMXBean.class);
-        return new MachineLoad(speed, system::getAvailableProcessors, system::getCpuLoad, Daemon::now);
+        return new MachineLoad(speed, system::getAvailableProcessors, system::getCpuLoad, Monotonic::now);
     }
 
     @Override

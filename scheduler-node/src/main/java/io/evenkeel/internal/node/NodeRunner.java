@@ -6,6 +6,7 @@ import com.codahale.metrics.jmx.JmxReporter;
 import io.evenkeel.internal.messaging.Clients;
 import io.evenkeel.internal.messaging.Connection;
 import io.evenkeel.internal.messaging.Daemon;
+import io.evenkeel.internal.messaging.Monotonic;
 import io.evenkeel.internal.messaging.Sender;
 import java.time.Duration;
 import java.util.List;
@@ -29,7 +30,7 @@ public final class NodeRunner implements AutoCloseable {
         this.connection = connection;
         ids = nodes.stream().map(HostedNode::id).collect(toSet());
         outbox = new KafkaOutbox(connection);
-        host = new NodeHost(nodes, outbox, Daemon.now());
+        host = new NodeHost(nodes, outbox, Monotonic.now());
         connection.metrics().label("node", nodes.get(0).id());
         connection.metrics().addJvm();
         jmx = connection.metrics().startJmx("node");
@@ -56,17 +57,19 @@ public final class NodeRunner implements AutoCloseable {
             // The inbox takes its place in the arrivals topic before the first heartbeat can invite a step.
             Inbox inbox = new Inbox(connection, consumer, ids);
             Sender sender = new Sender(clients.own(connection.producer()));
-            long nextTickAt = Daemon.now();
+            long nextTickAt = Monotonic.now();
             while (running.getAsBoolean()) {
-                if (Daemon.now() >= nextTickAt) {
-                    host.tick(Daemon.now());
-                    nextTickAt = Daemon.now() + TICK.toMillis();
+                if (Monotonic.now() >= nextTickAt) {
+                    host.tick(Monotonic.now());
+                    nextTickAt = Monotonic.now() + TICK.toMillis();
                 }
                 outbox.flush(sender);
                 inbox.deliverTo(host, TICK);
             }
-            host.leave(Daemon.now());
+            host.leave(Monotonic.now());
             outbox.flush(sender);
+        } finally {
+            outbox.discard();
         }
     }
 }

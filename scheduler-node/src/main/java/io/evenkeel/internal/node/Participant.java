@@ -46,11 +46,6 @@ final class Participant {
         nextHeartbeatAt = now;
     }
 
-    /** The newest step that this node has seen, or 0. */
-    long step() {
-        return step;
-    }
-
     boolean isRefusedBy(Notice notice) {
         return notice.getIncarnation().equals(node.incarnation());
     }

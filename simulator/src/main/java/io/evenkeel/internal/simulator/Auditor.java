@@ -104,7 +104,7 @@ public final class Auditor {
         progress.result(result.getId(), States.name(result.getState()));
     }
 
-    static OneOwner.Attempt attempt(Assignment assignment) {
+    public static OneOwner.Attempt attempt(Assignment assignment) {
         return new OneOwner.Attempt(assignment.getJob().getId(), assignment.getTask(), assignment.getAttempt());
     }
 

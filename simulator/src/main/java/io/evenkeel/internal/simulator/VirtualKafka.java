@@ -1,7 +1,7 @@
 package io.evenkeel.internal.simulator;
 
 import io.evenkeel.internal.gateway.state.Outbox;
-import io.evenkeel.internal.messaging.Connection;
+import io.evenkeel.internal.messaging.Codecs;
 import io.evenkeel.internal.messaging.Topic;
 import io.evenkeel.internal.schemas.Arrivals;
 import io.evenkeel.internal.schemas.Exchange;
@@ -42,14 +42,13 @@ final class VirtualKafka {
     /** Compaction leaves gaps, as it does among Kafka's offsets. */
     final List<Optional<Stored>> ledger = new ArrayList<>();
 
-    /** For encoding only; it never connects. */
-    final Connection codecs;
+    final Codecs codecs;
 
     private final Map<Topic<?>, List<byte[]>> inputs = new HashMap<>();
     private final Auditor auditor;
     private int epoch;
 
-    VirtualKafka(Connection codecs, Auditor auditor) {
+    VirtualKafka(Codecs codecs, Auditor auditor) {
         this.codecs = codecs;
         this.auditor = auditor;
     }

@@ -2,7 +2,7 @@ package io.evenkeel.internal.simulator;
 
 import io.evenkeel.internal.consensus.StepRules;
 import io.evenkeel.internal.gateway.GatewaySettings;
-import io.evenkeel.internal.messaging.Connection;
+import io.evenkeel.internal.messaging.Codecs;
 import io.evenkeel.internal.messaging.Topic;
 import io.evenkeel.internal.schemas.ExecutorInfo;
 import io.evenkeel.internal.schemas.Request;
@@ -38,7 +38,7 @@ public final class VirtualPool {
     private final GatewaySettings settings;
     private final Random random;
     private final Auditor auditor = new Auditor();
-    private final VirtualKafka kafka = new VirtualKafka(new Connection(Pool.at("virtual:0")), auditor);
+    private final VirtualKafka kafka = new VirtualKafka(new Codecs(Pool.at("virtual:0")), auditor);
     private final List<VirtualNode> nodes = new ArrayList<>();
     private final List<VirtualGateway> gateways = new ArrayList<>();
     private final List<Allocation> allocations = new ArrayList<>();

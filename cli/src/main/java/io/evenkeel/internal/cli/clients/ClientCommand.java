@@ -7,6 +7,7 @@ import io.evenkeel.client.JobClient;
 import io.evenkeel.internal.cli.BadInputException;
 import io.evenkeel.internal.cli.Columns;
 import io.evenkeel.internal.cli.Secrets;
+import io.evenkeel.internal.cli.TokenOptions;
 import io.evenkeel.internal.client.GatewayHttp;
 import java.io.PrintWriter;
 import java.nio.file.Path;
@@ -17,6 +18,7 @@ import java.util.function.Consumer;
 import java.util.function.Function;
 import javax.net.ssl.SSLContext;
 import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Spec;
@@ -32,14 +34,8 @@ abstract class ClientCommand implements Callable<Integer> {
     @Option(names = "--json", description = "Print JSON.")
     private boolean json;
 
-    @Option(
-            names = "--token",
-            paramLabel = "TOKEN",
-            description = "The gateway's token. Set it as EVENKEEL_TOKEN, where ps does not show it.")
-    private @Nullable String token;
-
-    @Option(names = "--token-file", paramLabel = "FILE", description = "A file that holds the token.")
-    private @Nullable Path tokenFile;
+    @Mixin
+    private TokenOptions token;
 
     @Option(
             names = "--ca-cert",
@@ -85,9 +81,7 @@ abstract class ClientCommand implements Callable<Integer> {
             Function<String, T> at, BiFunction<T, String, T> withToken, BiFunction<T, SSLContext, T> withTls) {
         T plain = BadInputException.checking("--url", () -> at.apply(url));
         T trusting = certificates == null ? plain : withTls.apply(plain, Secrets.trusting(certificates));
-        return Secrets.token(token, tokenFile)
-                .map(secret -> withToken.apply(trusting, secret))
-                .orElse(trusting);
+        return token.token().map(secret -> withToken.apply(trusting, secret)).orElse(trusting);
     }
 
     private static String cell(String field, JsonNode value) {

@@ -14,7 +14,7 @@ import io.evenkeel.internal.gateway.kafka.Submissions;
 import io.evenkeel.internal.gateway.state.JobTable;
 import io.evenkeel.internal.gateway.step.StepSettings;
 import io.evenkeel.internal.messaging.Connection;
-import io.evenkeel.internal.messaging.Daemon;
+import io.evenkeel.internal.messaging.Monotonic;
 import io.evenkeel.internal.schemas.RequestKind;
 import io.evenkeel.internal.schemas.StepRecord;
 import io.evenkeel.internal.schemas.StepState;
@@ -66,13 +66,7 @@ public final class DemoCommand implements Runnable {
                             .mapToObj(index -> Worker.builder(pool, node(index)).cores(CORES.get(index)))
                             .toList()),
                     Workers::stopped);
-            lifetime.awaitTrue(
-                    "the nodes",
-                    TIMEOUT,
-                    () -> gateway.members().stream()
-                                    .filter(member -> member.executor().isPresent())
-                                    .count()
-                            == CORES.size());
+            lifetime.awaitTrue("the nodes", TIMEOUT, () -> gateway.executors() == CORES.size());
             BATCH_SHARES.forEach(share -> runBatch(batch(share), gateway, lifetime));
         }
     }
@@ -99,7 +93,7 @@ public final class DemoCommand implements Runnable {
         new Submissions(gateway).submit(jobs);
         lifetime.awaitTrue(
                 "the jobs to be taken in", TIMEOUT, () -> table.backlog().tasks() == jobs.size());
-        long start = Daemon.now();
+        long start = Monotonic.now();
         StepRecord step = step(gateway, lifetime);
         PrintWriter out = spec.commandLine().getOut();
         out.printf(
@@ -128,7 +122,7 @@ public final class DemoCommand implements Runnable {
                 "%d of %d jobs succeeded in %.1f s. Left where they arrived, they would need at least %.1f s.%n",
                 succeeded,
                 jobs.size(),
-                (Daemon.now() - start) / 1000.0,
+                (Monotonic.now() - start) / 1000.0,
                 secondsAtOrigin(jobs));
         if (succeeded < jobs.size()) {
             throw new EvenkeelException("some jobs did not succeed");

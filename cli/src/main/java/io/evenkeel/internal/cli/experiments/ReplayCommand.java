@@ -1,11 +1,9 @@
 package io.evenkeel.internal.cli.experiments;
 
 import static java.util.Objects.requireNonNullElse;
+import static java.util.stream.Collectors.toSet;
 
-import com.fasterxml.jackson.databind.node.ArrayNode;
-import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.evenkeel.internal.cli.BadInputException;
-import io.evenkeel.internal.cli.Columns;
 import io.evenkeel.internal.cli.ProgressMeter;
 import io.evenkeel.internal.consensus.Quantities;
 import io.evenkeel.internal.consensus.Split;
@@ -16,13 +14,14 @@ import io.evenkeel.internal.simulator.replay.Replay;
 import io.evenkeel.internal.simulator.replay.Strategy;
 import io.evenkeel.internal.simulator.replay.TraceJob;
 import io.evenkeel.internal.text.Durations;
-import io.evenkeel.internal.text.Json;
+import io.evenkeel.internal.text.Text;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
+import java.util.Set;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -115,8 +114,8 @@ public final class ReplayCommand implements Runnable {
         Trace trace = Trace.read(
                 file,
                 batch == null ? cluster.stream().mapToInt(Machine::cores).max().orElseThrow() : Integer.MAX_VALUE);
-        trace.skipped()
-                .forEach((reason, rows) -> spec.commandLine().getErr().println("Skipped " + rows + " rows: " + reason));
+        trace.complaints().forEach(spec.commandLine().getErr()::println);
+        warnOfUnknownOrigins(trace, cluster);
         List<List<TraceJob>> runs = cut(adjust(trace.jobs(), cluster));
         List<Strategy> chosen = requireNonNullElse(policies, List.of(Strategy.values())).stream()
                 .distinct()
@@ -132,20 +131,36 @@ public final class ReplayCommand implements Runnable {
                             .map(jobs -> Replay.run(jobs, cluster, policy, settings(jobs, cluster), progress::step))
                             .toList())));
         }
+        show(new ReplayReport(trace, runs.size(), results));
+    }
+
+    private void warnOfUnknownOrigins(Trace trace, List<Machine> cluster) {
+        Set<String> nodes = cluster.stream().map(Machine::id).collect(toSet());
+        List<String> unknown = trace.jobs().stream()
+                .map(TraceJob::origin)
+                .filter(origin -> !origin.isEmpty() && !nodes.contains(origin))
+                .toList();
+        if (!unknown.isEmpty()) {
+            spec.commandLine()
+                    .getErr()
+                    .printf(
+                            "Ignored %d origins that are not nodes of the cluster, such as %s%n",
+                            unknown.size(), Text.quote(unknown.get(0)));
+        }
+    }
+
+    private void show(ReplayReport report) {
         if (json) {
-            spec.commandLine().getOut().println(toJson(trace, runs.size(), results));
+            spec.commandLine().getOut().println(report.toJson());
         } else {
-            print(results);
+            report.print(spec.commandLine().getOut());
         }
         if (plot != null) {
-            Map<String, Double> bars = new LinkedHashMap<>();
-            results.forEach((policy, result) ->
-                    bars.put(policy.toString(), batch == null ? result.meanWait() / 1000 : result.makespanRatio()));
-            Chart.bars(
-                            (batch == null ? "Mean wait in seconds: " : "Makespan over its lower bound: ")
-                                    + file.getFileName(),
-                            bars)
-                    .write(plot);
+            Chart chart = batch == null
+                    ? report.chart("Mean wait in seconds: " + file.getFileName(), result -> result.meanWait() / 1000)
+                    : report.chart(
+                            "Makespan over its lower bound: " + file.getFileName(), Replay.Result::makespanRatio);
+            chart.write(plot);
         }
     }
 
@@ -182,8 +197,7 @@ public final class ReplayCommand implements Runnable {
         Duration covering = interval.plusMillis(1
                 + (long) (2 * Math.max(longest, Replay.bound(jobs, cluster, TraceJob::estimate))));
         Duration span = requireNonNullElse(horizon, batch == null ? StepSettings.DEFAULT.horizon() : covering);
-        if (cluster.stream().mapToDouble(Machine::rate).sum() * span.toMillis()
-                > Quantities.maxTotalWork(Quantities.DEFAULT_RESOLUTION) / 2.0) {
+        if (cluster.stream().mapToDouble(Machine::rate).sum() * span.toMillis() > Quantities.MAX_TOTAL_WORK / 2.0) {
             throw new BadInputException("the cluster's capacity over a horizon of " + Durations.format(span)
                     + " would overflow; give a shorter --horizon");
         }
@@ -192,34 +206,5 @@ public final class ReplayCommand implements Runnable {
                 () -> StepSettings.DEFAULT
                         .withTiming(interval, span)
                         .withConsensus(new Topology.DeBruijn(), Split.EVEN, seed));
-    }
-
-    private static ObjectNode toJson(Trace trace, int runs, Map<Strategy, Replay.Result> results) {
-        ObjectNode json = Json.object().put("jobs", trace.jobs().size()).put("batches", runs);
-        trace.skipped().forEach(json.putObject("skipped")::put);
-        ArrayNode rows = json.putArray("policies");
-        results.forEach((policy, result) -> rows.addObject()
-                .put("policy", policy.toString())
-                .put("makespanSeconds", result.makespan() / 1000)
-                .put("makespanRatio", result.makespanRatio())
-                .put("meanWaitSeconds", result.meanWait() / 1000)
-                .put("p99WaitSeconds", result.p99Wait() / 1000)
-                .put("utilisationSpread", result.spread())
-                .put("workMoved", result.moved()));
-        return json;
-    }
-
-    private void print(Map<Strategy, Replay.Result> results) {
-        Columns columns = new Columns(
-                "policy", "makespan s", "over bound", "mean wait s", "p99 wait s", "utilisation spread", "work moved");
-        results.forEach((policy, result) -> columns.add(
-                policy,
-                Columns.decimal(result.makespan() / 1000, 1),
-                Columns.decimal(result.makespanRatio(), 3),
-                Columns.decimal(result.meanWait() / 1000, 1),
-                Columns.decimal(result.p99Wait() / 1000, 1),
-                Columns.percent(result.spread()),
-                Columns.percent(result.moved())));
-        columns.print(spec.commandLine().getOut());
     }
 }

@@ -1,7 +1,6 @@
 package io.evenkeel.internal.cli.experiments;
 
 import static java.util.Objects.requireNonNullElse;
-import static java.util.stream.Collectors.toMap;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
@@ -15,10 +14,8 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
-import java.util.TreeMap;
 import java.util.function.LongFunction;
 import java.util.function.ToDoubleFunction;
-import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -31,8 +28,6 @@ import picocli.CommandLine.Spec;
 public final class SimulateCommand implements Runnable {
     private static final int MAX_NODES = 100_000;
     private static final int MAX_TRIALS = 100_000;
-    private static final int EXAMPLE_NODES = 200;
-    private static final double EXAMPLE_DENSITY = 0.5;
     private static final Trial.Observer NOBODY = (node, round, level) -> {};
 
     @Spec
@@ -109,7 +104,8 @@ public final class SimulateCommand implements Runnable {
             print(rows);
         }
         if (plots != null) {
-            plot(rows, plots);
+            SimulationPlots.rounds(rows).write(plots.resolve("rounds.svg"));
+            SimulationPlots.example(seed).write(plots.resolve("example.svg"));
         }
     }
 
@@ -162,43 +158,5 @@ public final class SimulateCommand implements Runnable {
     private static Object[] cells(String settings, JsonNode row) {
         return Stream.concat(Stream.of(settings), row.valueStream().filter(JsonNode::isNumber))
                 .toArray();
-    }
-
-    private void plot(List<ObjectNode> rows, Path folder) {
-        List<Chart.Line> lines = new ArrayList<>(List.of(
-                line("Evenkeel, stopped", rows, "/meanRounds"), line("Evenkeel, last settled", rows, "/lastSettled")));
-        if (paperTrials > 0) {
-            lines.addAll(List.of(
-                    line("paper, stopped", rows, "/paper/meanRounds"),
-                    line("paper, last settled", rows, "/paper/lastSettled")));
-        }
-        Chart.lines("Mean rounds on the paper's workload", "nodes", true, lines).write(folder.resolve("rounds.svg"));
-
-        List<Chart.Line> estimates = new ArrayList<>();
-        Trial.asInThePaper(EXAMPLE_NODES, EXAMPLE_DENSITY, seed, tracing("paper", estimates));
-        Trial.withDefaults(EXAMPLE_NODES, seed, tracing("Evenkeel", estimates));
-        Chart.lines("Each of 200 nodes' estimate of the level, in percent", "round", false, estimates)
-                .write(folder.resolve("example.svg"));
-    }
-
-    private static Chart.Line line(String name, List<ObjectNode> rows, String pointer) {
-        return new Chart.Line(
-                name,
-                rows.stream()
-                        .collect(toMap(
-                                row -> row.get("nodes").asInt(),
-                                row -> row.at(pointer).asDouble(),
-                                (first, again) -> first,
-                                TreeMap::new)));
-    }
-
-    private static Trial.Observer tracing(String name, List<Chart.Line> lines) {
-        int first = lines.size();
-        IntStream.range(0, EXAMPLE_NODES).forEach(node -> lines.add(new Chart.Line(name, new TreeMap<>())));
-        return (node, round, level) -> {
-            if (!Double.isNaN(level)) {
-                lines.get(first + node).points().put(round, 100 * level);
-            }
-        };
     }
 }

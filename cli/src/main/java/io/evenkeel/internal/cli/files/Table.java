@@ -10,6 +10,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Locale;
 import java.util.Set;
+import java.util.function.BooleanSupplier;
 import java.util.regex.Pattern;
 import org.apache.commons.csv.CSVFormat;
 import org.apache.commons.csv.CSVParser;
@@ -56,6 +57,14 @@ public final class Table {
 
         public long wholeNumber(String column) {
             return BadInputException.checking(place(), () -> WholeNumbers.parse(column, text(column)));
+        }
+
+        /** Refuses a spreadsheet's row of totals, which would otherwise pass for one more large thing. */
+        public void refuseIfTotal(String column, BooleanSupplier sumsRowsAbove) {
+            if (text(column).matches("(?i)(grand )?(totals?|sum)") && sumsRowsAbove.getAsBoolean()) {
+                throw fault(Text.quote(text(column)) + " is the sum of the rows above, not a " + column
+                        + "; remove the row");
+            }
         }
 
         public BadInputException fault(String cause) {

@@ -79,10 +79,15 @@ final class KafkaPlan {
         List<ProducerRecord<byte[], byte[]>> demand = new ArrayList<>();
         table.nodes().forEach((name, input) -> {
             nodes.add(HostedNode.of(name, horizon -> new Load(input.capacity(), input.occupied())));
-            demand.add(connection.record(
-                    Topic.DEMAND,
-                    name,
-                    Demand.newBuilder().setNode(name).setWork(input.arrivals()).build()));
+            demand.add(connection
+                    .codecs()
+                    .record(
+                            Topic.DEMAND,
+                            name,
+                            Demand.newBuilder()
+                                    .setNode(name)
+                                    .setWork(input.arrivals())
+                                    .build()));
         });
         lifetime.start(() -> NodeRunner.start(connection, nodes), NodeRunner::ended);
         gateway.write(demand);

@@ -16,7 +16,6 @@ import java.util.function.ToLongFunction;
 /** The input of {@code plan}: one row for each node, in the file's order. */
 record StepTable(Map<String, NodeInput> nodes) {
     private static final List<String> COLUMNS = List.of("node", "capacity", "busy", "arrivals");
-    private static final long MAX_TOTAL_WORK = Quantities.maxTotalWork(Quantities.DEFAULT_RESOLUTION);
     private static final int MAX_NODES = 100_000;
 
     static StepTable read(Path file) {
@@ -32,16 +31,14 @@ record StepTable(Map<String, NodeInput> nodes) {
             if (earlier != null) {
                 throw row.fault("the node " + Text.quote(name) + " is repeated; it is also in row " + earlier);
             }
-            if (input.capacity() > MAX_TOTAL_WORK - total
-                    || input.arrivals() > MAX_TOTAL_WORK - total - input.capacity()
-                    || input.occupied() > MAX_TOTAL_WORK) {
+            if (input.capacity() > Quantities.MAX_TOTAL_WORK - total
+                    || input.arrivals() > Quantities.MAX_TOTAL_WORK - total - input.capacity()
+                    || input.occupied() > Quantities.MAX_TOTAL_WORK) {
                 throw row.fault(("the values would overflow: the limit is %d, for busy and for all"
                                 + " capacities and arrivals together")
-                        .formatted(MAX_TOTAL_WORK));
+                        .formatted(Quantities.MAX_TOTAL_WORK));
             }
-            if (name.matches("(?i)(grand )?(totals?|sum)") && input.equals(new StepTable(nodes).sum())) {
-                throw row.fault(Text.quote(name) + " is the sum of the rows above, not a node; remove the row");
-            }
+            row.refuseIfTotal("node", () -> input.equals(new StepTable(nodes).sum()));
             if (nodes.size() == MAX_NODES) {
                 throw row.fault("more than the limit of " + MAX_NODES + " nodes");
             }

@@ -2,7 +2,7 @@ package io.evenkeel.internal.cli.proof;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import io.evenkeel.internal.messaging.Daemon;
+import io.evenkeel.internal.messaging.Monotonic;
 import io.evenkeel.messaging.EvenkeelException;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -66,7 +66,7 @@ public record ChildProcess(Process process, Path outFile, Path errFile) {
 
     /** Waits for the line with which a server says that it is listening, and returns the address in it. */
     public String address() {
-        Daemon.waitUntil(() -> LISTENING.matcher(out()).find() || !process.isAlive(), PATIENCE);
+        Monotonic.waitUntil(() -> LISTENING.matcher(out()).find() || !process.isAlive(), PATIENCE);
         return LISTENING
                 .matcher(out())
                 .results()

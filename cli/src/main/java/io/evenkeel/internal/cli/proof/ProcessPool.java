@@ -7,7 +7,7 @@ import io.evenkeel.client.JobClient;
 import io.evenkeel.internal.cli.Main;
 import io.evenkeel.internal.client.GatewayHttp;
 import io.evenkeel.internal.jobs.JobRules;
-import io.evenkeel.internal.messaging.Daemon;
+import io.evenkeel.internal.messaging.Monotonic;
 import io.evenkeel.messaging.EvenkeelException;
 import io.evenkeel.messaging.Pool;
 import io.evenkeel.schemas.Job;
@@ -108,7 +108,7 @@ public final class ProcessPool implements AutoCloseable {
     /** Waits until every gateway is ready and sees every node take jobs, and returns the active one's URL. */
     public String awaitHealthy() {
         AtomicReference<Optional<String>> active = new AtomicReference<>(Optional.empty());
-        Daemon.waitUntil(
+        Monotonic.waitUntil(
                 () -> {
                     active.set(activeIfHealthy());
                     return requireNonNull(active.get()).isPresent();

@@ -5,7 +5,7 @@ import static java.util.Objects.requireNonNull;
 import io.evenkeel.internal.cli.Columns;
 import io.evenkeel.internal.cli.Lifetime;
 import io.evenkeel.internal.jobs.States;
-import io.evenkeel.internal.messaging.Daemon;
+import io.evenkeel.internal.messaging.Monotonic;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.nio.file.Files;
@@ -89,7 +89,7 @@ public final class SoakCommand implements Callable<Integer> {
     private void storm(ProcessPool pool, Traffic traffic) throws InterruptedException {
         Random random = new Random(seed);
         List<Fault> deck = new ArrayList<>();
-        for (long end = Daemon.now() + duration.toMillis(); Daemon.now() < end; ) {
+        for (long end = Monotonic.now() + duration.toMillis(); Monotonic.now() < end; ) {
             if (deck.isEmpty()) {
                 deck.addAll(List.of(Fault.values()));
                 Collections.shuffle(deck, random);

@@ -7,9 +7,9 @@ import io.evenkeel.internal.guarantees.NoLoss;
 import io.evenkeel.internal.guarantees.OneOwner;
 import io.evenkeel.internal.guarantees.Violation;
 import io.evenkeel.internal.messaging.Connection;
-import io.evenkeel.internal.messaging.Daemon;
+import io.evenkeel.internal.messaging.Monotonic;
 import io.evenkeel.internal.messaging.Topic;
-import io.evenkeel.internal.schemas.ReportKind;
+import io.evenkeel.internal.simulator.Auditor;
 import io.evenkeel.schemas.Action;
 import io.evenkeel.schemas.Assignment;
 import io.evenkeel.schemas.JobResult;
@@ -40,31 +40,27 @@ public record Tally(
      */
     public static Tally of(ProcessPool run, Set<String> troubled) {
         Connection connection = new Connection(run.pool());
-        Daemon.waitUntil(
+        Monotonic.waitUntil(
                 () -> TopicDump.values(connection, Topic.RESULTS).stream()
                         .map(JobResult::getId)
                         .collect(toSet())
                         .containsAll(run.acknowledged()),
                 ChildProcess.PATIENCE);
-        NoLoss noLoss = new NoLoss();
-        OneOwner oneOwner = new OneOwner();
+        Auditor auditor = new Auditor();
+        NoLoss noLoss = auditor.noLoss();
+        OneOwner oneOwner = auditor.oneOwner();
         run.acknowledged().forEach(noLoss::acknowledged);
         troubled.forEach(oneOwner::lost);
         List<JobResult> results = TopicDump.values(connection, Topic.RESULTS);
         List<ProcessPool.Start> starts = run.starts();
-        TopicDump.values(connection, Topic.REPORTS).stream()
-                .filter(report -> report.getKind() != ReportKind.STARTED)
-                .forEach(report -> oneOwner.ended(
-                        new OneOwner.Attempt(report.getJob(), 0, report.getAttempt()),
-                        report.getKind() == ReportKind.SUCCEEDED));
+        TopicDump.values(connection, Topic.REPORTS).forEach(auditor::onReport);
+        // A job knows its node's id and not its incarnation, so here the owners are ids.
         List<String> others = new ArrayList<>(violations(
                 TopicDump.values(connection, Topic.ASSIGNMENTS).stream()
                         .filter(assignment -> assignment.getAction() == Action.START)
                         .sorted(comparing(Assignment::getStep))
                         .toList(),
-                assignment -> oneOwner.assigned(
-                        new OneOwner.Attempt(assignment.getJob().getId(), 0, assignment.getAttempt()),
-                        assignment.getNode())));
+                assignment -> oneOwner.assigned(Auditor.attempt(assignment), assignment.getNode())));
         others.addAll(violations(
                 results,
                 result -> oneOwner.credited(new OneOwner.Attempt(

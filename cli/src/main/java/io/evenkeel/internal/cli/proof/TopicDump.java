@@ -2,7 +2,7 @@ package io.evenkeel.internal.cli.proof;
 
 import io.evenkeel.internal.messaging.Clients;
 import io.evenkeel.internal.messaging.Connection;
-import io.evenkeel.internal.messaging.Daemon;
+import io.evenkeel.internal.messaging.Monotonic;
 import io.evenkeel.internal.messaging.Topic;
 import io.evenkeel.messaging.EvenkeelException;
 import java.time.Duration;
@@ -21,7 +21,7 @@ public final class TopicDump {
     /** Every readable record that is committed now. */
     public static <T extends SpecificRecord> List<T> values(Connection connection, Topic<T> topic) {
         return records(connection, topic).stream()
-                .flatMap(record -> connection.read(topic, record).stream())
+                .flatMap(record -> connection.codecs().read(topic, record).stream())
                 .toList();
     }
 
@@ -32,7 +32,7 @@ public final class TopicDump {
             consumer.assign(partitions);
             Map<TopicPartition, Long> ends = consumer.endOffsets(partitions);
             List<ConsumerRecord<byte[], byte[]>> records = new ArrayList<>();
-            boolean complete = Daemon.waitUntil(
+            boolean complete = Monotonic.waitUntil(
                     () -> {
                         consumer.poll(Duration.ofMillis(50)).forEach(records::add);
                         return ends.entrySet().stream()

@@ -2,7 +2,8 @@ package io.evenkeel.internal.cli.proof;
 
 import io.evenkeel.client.GatewayException;
 import io.evenkeel.client.JobClient;
-import io.evenkeel.internal.messaging.Daemon;
+import io.evenkeel.internal.messaging.Monotonic;
+import io.evenkeel.internal.messaging.Threads;
 import io.evenkeel.internal.text.Durations;
 import io.evenkeel.messaging.EvenkeelException;
 import java.time.Duration;
@@ -29,9 +30,8 @@ final class Traffic implements AutoCloseable {
     private final AtomicInteger sent = new AtomicInteger();
     private final Map<String, JobClient> clients = new ConcurrentHashMap<>();
     private final Semaphore slots = new Semaphore(MAX_IN_FLIGHT);
-    private final ExecutorService senders = Executors.newCachedThreadPool(Daemon.threads("sender"));
-    private final ScheduledExecutorService clock =
-            Executors.newSingleThreadScheduledExecutor(Daemon.threads("traffic"));
+    private final ExecutorService senders = Executors.newCachedThreadPool(Threads.named("sender"));
+    private final ScheduledExecutorService clock = Executors.newSingleThreadScheduledExecutor(Threads.named("traffic"));
 
     @SuppressWarnings("FutureReturnValueIgnored") // It runs until it is shut down.
     Traffic(ProcessPool pool) {
@@ -50,21 +50,21 @@ final class Traffic implements AutoCloseable {
 
     /** Waits until a job that is sent after this call has started, and returns how long that took. */
     Duration timeUntilNewJobsFlow() {
-        long since = Daemon.now();
+        long since = Monotonic.now();
         int first = sent.get();
-        if (!Daemon.waitUntil(
+        if (!Monotonic.waitUntil(
                 () -> pool.starts().stream().anyMatch(start -> Integer.parseInt(start.job()) >= first),
                 ChildProcess.PATIENCE)) {
             throw new EvenkeelException("no new job started within " + Durations.format(ChildProcess.PATIENCE));
         }
-        return Duration.ofMillis(Daemon.now() - since);
+        return Duration.ofMillis(Monotonic.now() - since);
     }
 
     /** Returns once every request has been answered. */
     @Override
     public void close() {
         clock.shutdown();
-        Daemon.waitUntil(
+        Monotonic.waitUntil(
                 () -> clock.isTerminated() && slots.availablePermits() == MAX_IN_FLIGHT, ChildProcess.PATIENCE);
         senders.shutdown();
     }

@@ -81,13 +81,7 @@ public final class DevCommand implements Runnable {
                             .mapToObj(number -> worker.builder(target, "node-" + number))
                             .toList());
             lifetime.start(() -> Workers.start(builders), Workers::stopped);
-            lifetime.awaitTrue(
-                    "the nodes",
-                    START_TIMEOUT,
-                    () -> gateway.members().stream()
-                                    .filter(member -> member.executor().isPresent())
-                                    .count()
-                            >= nodes);
+            lifetime.awaitTrue("the nodes", START_TIMEOUT, () -> gateway.executors() >= nodes);
             String url = lifetime.start(() -> HttpApi.start(gateway, endpoint)).url();
             PrintWriter out = spec.commandLine().getOut();
             out.println("Kafka is at " + target.bootstrapServers() + ", with " + nodes + " nodes");

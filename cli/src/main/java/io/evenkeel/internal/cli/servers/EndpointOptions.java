@@ -2,10 +2,12 @@ package io.evenkeel.internal.cli.servers;
 
 import io.evenkeel.internal.cli.BadInputException;
 import io.evenkeel.internal.cli.Secrets;
+import io.evenkeel.internal.cli.TokenOptions;
 import io.evenkeel.internal.gateway.http.Endpoint;
 import java.nio.file.Path;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 /** The options for where a gateway's API listens, and who may use it. */
@@ -20,14 +22,8 @@ final class EndpointOptions {
     @Option(names = "--host", paramLabel = "ADDRESS", description = "The address to listen on (default: 127.0.0.1).")
     private String host = "127.0.0.1";
 
-    @Option(
-            names = "--token",
-            paramLabel = "TOKEN",
-            description = "What clients must present. Set it as EVENKEEL_TOKEN, where ps does not show it.")
-    private @Nullable String token;
-
-    @Option(names = "--token-file", paramLabel = "FILE", description = "A file that holds the token.")
-    private @Nullable Path tokenFile;
+    @Mixin
+    private TokenOptions token;
 
     @Option(names = "--allow-unauthenticated", description = "Listen beyond loopback without a token.")
     private boolean unauthenticated;
@@ -48,7 +44,7 @@ final class EndpointOptions {
         Endpoint endpoint = new Endpoint(
                 host,
                 port,
-                Secrets.token(token, tokenFile),
+                token.token(),
                 Optional.ofNullable(keyStore).map(file -> Secrets.serverTls(file, keyStorePassword)));
         if (!BadInputException.checking("", endpoint::isLoopback)
                 && endpoint.token().isEmpty()

@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.sun.net.httpserver.HttpExchange;
 import com.sun.net.httpserver.HttpServer;
-import io.evenkeel.internal.messaging.Daemon;
+import io.evenkeel.internal.messaging.Threads;
 import io.evenkeel.internal.metrics.PrometheusText;
 import io.evenkeel.messaging.EvenkeelException;
 import io.evenkeel.worker.Worker;
@@ -23,7 +23,7 @@ final class NodeEndpoint implements AutoCloseable {
     private static final int PORTS_TRIED = 100;
 
     private final HttpServer server;
-    private final ExecutorService threads = Executors.newFixedThreadPool(4, Daemon.threads("metrics"));
+    private final ExecutorService threads = Executors.newFixedThreadPool(4, Threads.named("metrics"));
 
     private NodeEndpoint(HttpServer server) {
         this.server = server;

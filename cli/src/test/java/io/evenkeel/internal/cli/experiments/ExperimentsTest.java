@@ -5,11 +5,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import io.evenkeel.internal.cli.Run;
+import io.evenkeel.internal.simulator.replay.TraceJob;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.text.Normalizer;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Random;
@@ -116,6 +118,52 @@ class ExperimentsTest {
                                 write("c.csv", "node;cores;speed\na;2;1,5\nb;2;fast"))
                         .complaint())
                 .contains("c.csv: row 3: speed 'fast'");
+    }
+
+    @Test
+    void aRowOfTotalsIsNotTakenForALargeNode() throws IOException {
+        assertThat(Run.of(
+                                "replay",
+                                write("t.csv", "cost\n1s"),
+                                "--cluster",
+                                write("c.csv", "node,cores,speed\na,2,1E+00\nb,4,\nTotal,6,"))
+                        .complaint())
+                .contains("c.csv: row 4: 'Total' is the sum of the rows above");
+    }
+
+    @Test
+    void submitTimesAreReadInEveryCommonForm() throws IOException {
+        Path file = write("t.csv", """
+      submit,cost
+      2026-01-31T12:00:00Z,1s
+      2026-01-31 12:00:01,1s
+      2026-01-31T13:00:02+0100,1s
+      2026-01-31 07:00:03.5 -05:00,1s
+      """);
+
+        assertThat(Trace.read(file, 1).jobs()).extracting(TraceJob::submitMs).containsExactly(0L, 1000L, 2000L, 3500L);
+    }
+
+    @Test
+    void skippedRowsAndUnknownOriginsAreReportedWithAnExample() throws IOException {
+        Path trace = write(
+                "t.csv",
+                "cost;origin\n1s;" + Normalizer.normalize("köln", Normalizer.Form.NFD) + "\n1,500;\n2,500;\n1s;bonn");
+
+        assertThat(Run.of("replay", trace, "--cluster", write("c.csv", "node,cores\nköln,2"))
+                        .err())
+                .contains(
+                        "Skipped 2 rows: a 'cost' that cannot be read (the first is row 3: the value '1,500' could be")
+                .contains("Ignored 1 origins that are not nodes of the cluster, such as 'bonn'");
+    }
+
+    @Test
+    void aConfigFileMayQuoteAValueOrLeaveItEmpty() throws IOException {
+        JsonNode result = Run.of("simulate", "--json", "--config", write("c.properties", "nodes=\"20\"\ntrials=\n"))
+                .json();
+
+        assertThat(result.get("nodes").asInt()).isEqualTo(20);
+        assertThat(result.get("trials").asInt()).isEqualTo(50);
     }
 
     private JsonNode replay(Path trace, String nodes, Object... options) throws IOException {

@@ -1,6 +1,6 @@
 package io.evenkeel.internal.executor.handlers;
 
-import io.evenkeel.internal.messaging.Daemon;
+import io.evenkeel.internal.messaging.Threads;
 import java.lang.management.ManagementFactory;
 import java.lang.management.ThreadMXBean;
 import java.time.Duration;
@@ -17,7 +17,7 @@ public final class BurnHandler extends TimedHandler {
 
     @Override
     void spend(Duration duration, int cores) throws InterruptedException {
-        ExecutorService burners = Executors.newFixedThreadPool(cores, Daemon.threads("burn"));
+        ExecutorService burners = Executors.newFixedThreadPool(cores, Threads.named("burn"));
         try {
             burners.invokeAll(Collections.nCopies(cores, () -> burn(duration)));
         } finally {

@@ -7,7 +7,7 @@ import io.evenkeel.executor.Attempt;
 import io.evenkeel.executor.Completion;
 import io.evenkeel.executor.JobHandler;
 import io.evenkeel.internal.jobs.JobRules;
-import io.evenkeel.internal.messaging.Daemon;
+import io.evenkeel.internal.messaging.Threads;
 import io.evenkeel.internal.text.Text;
 import java.io.File;
 import java.io.IOException;
@@ -83,7 +83,7 @@ public final class CommandHandler implements JobHandler {
     private static Completion run(ProcessTree tree, Optional<String> input) throws InterruptedException {
         Process process = tree.root();
         OutputTail output = OutputTail.follow(process.getInputStream());
-        Daemon.threads("input").newThread(() -> feed(process, input.orElse(""))).start();
+        Threads.start("input", () -> feed(process, input.orElse("")));
         try {
             int status = process.waitFor();
             if (!output.awaitEnd(OUTPUT_GRACE)) {

@@ -3,7 +3,7 @@ package io.evenkeel.internal.executor.handlers;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.evenkeel.internal.jobs.JobRules;
-import io.evenkeel.internal.messaging.Daemon;
+import io.evenkeel.internal.messaging.Threads;
 import java.io.IOException;
 import java.io.InputStream;
 import java.time.Duration;
@@ -20,7 +20,7 @@ final class OutputTail {
 
     static OutputTail follow(InputStream stream) {
         OutputTail tail = new OutputTail();
-        Daemon.threads("output").newThread(() -> tail.read(stream)).start();
+        Threads.start("output", () -> tail.read(stream));
         return tail;
     }
 

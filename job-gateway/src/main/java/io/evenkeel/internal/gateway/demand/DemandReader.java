@@ -11,7 +11,6 @@ import org.jspecify.annotations.Nullable;
 
 /** Reads a record of the demand topic: Avro, or JSON such as {@code {"node": "a", "work": 500}} from any producer. */
 public final class DemandReader {
-    private static final long MAX_WORK = Quantities.maxTotalWork(Quantities.DEFAULT_RESOLUTION);
 
     private final Codec<Demand> codec;
 
@@ -23,7 +22,7 @@ public final class DemandReader {
     public Demand read(byte @Nullable [] bytes) throws UnreadableRecordException {
         Demand demand = bytes == null || Codec.isAvro(bytes) ? codec.decode(bytes) : fromJson(Json.parse(bytes));
         Text.requireName("field 'node'", demand.getNode());
-        if (demand.getWork() < 0 || demand.getWork() > MAX_WORK) {
+        if (demand.getWork() < 0 || demand.getWork() > Quantities.MAX_TOTAL_WORK) {
             throw badWork();
         }
         return demand;
@@ -50,6 +49,7 @@ public final class DemandReader {
     }
 
     private static IllegalArgumentException badWork() {
-        return new IllegalArgumentException("field 'work' must be a whole number from 0 to " + MAX_WORK);
+        return new IllegalArgumentException(
+                "field 'work' must be a whole number from 0 to " + Quantities.MAX_TOTAL_WORK);
     }
 }

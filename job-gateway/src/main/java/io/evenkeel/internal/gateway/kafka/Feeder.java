@@ -6,7 +6,7 @@ import static java.util.stream.Collectors.toMap;
 import io.evenkeel.internal.gateway.Coordinator;
 import io.evenkeel.internal.gateway.state.Input;
 import io.evenkeel.internal.messaging.Connection;
-import io.evenkeel.internal.messaging.Daemon;
+import io.evenkeel.internal.messaging.Monotonic;
 import io.evenkeel.internal.messaging.Topic;
 import io.evenkeel.internal.registry.RegistryUnavailableException;
 import java.util.HashMap;
@@ -63,7 +63,7 @@ final class Feeder {
         });
         Map<Boolean, List<TopicPartition>> wanted = inputs.keySet().stream()
                 .collect(Collectors.partitioningBy(partition -> coordinator.wants(requireNonNull(inputs.get(partition)))
-                        && Daemon.now() >= heldUntil.getOrDefault(partition, Long.MIN_VALUE)));
+                        && Monotonic.now() >= heldUntil.getOrDefault(partition, Long.MIN_VALUE)));
         consumer.resume(wanted.get(true));
         consumer.pause(wanted.get(false));
     }
@@ -79,10 +79,10 @@ final class Feeder {
                                 record.offset(),
                                 record.key(),
                                 record.value(),
-                                connection.framed(topic, record)),
-                        Daemon.now());
+                                connection.codecs().framed(topic, record)),
+                        Monotonic.now());
             } catch (RegistryUnavailableException e) {
-                if (heldUntil.put(partition, Daemon.now() + REGISTRY_RETRY_MS) == null) {
+                if (heldUntil.put(partition, Monotonic.now() + REGISTRY_RETRY_MS) == null) {
                     LOG.warn("{} waits at offset {}: {}", partition, record.offset(), e.getMessage());
                 }
                 consumer.seek(partition, record.offset());

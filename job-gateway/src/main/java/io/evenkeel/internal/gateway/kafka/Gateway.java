@@ -8,6 +8,7 @@ import io.evenkeel.internal.gateway.state.PoolState;
 import io.evenkeel.internal.messaging.Clients;
 import io.evenkeel.internal.messaging.Connection;
 import io.evenkeel.internal.messaging.Daemon;
+import io.evenkeel.internal.messaging.Monotonic;
 import io.evenkeel.internal.messaging.Topic;
 import io.evenkeel.internal.schemas.Request;
 import io.evenkeel.internal.schemas.RequestKind;
@@ -57,13 +58,13 @@ public final class Gateway implements AutoCloseable {
     private volatile Status status = new Status(false, false, false, List.of());
     private volatile @Nullable Link link;
     private volatile LedgerFollower ledger;
-    private long heardPoolAt = Daemon.now();
+    private long heardPoolAt = Monotonic.now();
 
     private Gateway(Connection connection, GatewaySettings settings) {
         this.connection = connection;
         this.settings = settings;
         ledger = new LedgerFollower(connection, settings.source());
-        membership = new Membership(settings.lease(), Daemon.now());
+        membership = new Membership(settings.lease(), Monotonic.now());
         metrics = new GatewayMetrics(this, connection.metrics());
         connection.metrics().addJvm();
         jmx = connection.metrics().startJmx("gateway");
@@ -95,9 +96,16 @@ public final class Gateway implements AutoCloseable {
         return Member.marking(status.members(), state().drained());
     }
 
+    /** How many of the live nodes take jobs. */
+    public long executors() {
+        return status.members().stream()
+                .filter(member -> member.executor().isPresent())
+                .count();
+    }
+
     /** Hands a request to whichever gateway is active, and returns its offset once Kafka has it. */
     public long request(RequestKind kind, String subject) {
-        return write(List.of(connection.record(Topic.REQUESTS, kind.name(), new Request(kind, subject))))
+        return write(List.of(connection.codecs().record(Topic.REQUESTS, kind.name(), new Request(kind, subject))))
                 .get(0)
                 .offset();
     }
@@ -116,18 +124,18 @@ public final class Gateway implements AutoCloseable {
      */
     public List<RecordMetadata> write(List<ProducerRecord<byte[], byte[]>> records) {
         Producer<byte[], byte[]> producer = link().producer();
-        long deadline = Daemon.now() + WRITE_TIMEOUT.toMillis();
+        long deadline = Monotonic.now() + WRITE_TIMEOUT.toMillis();
         try {
             List<Future<RecordMetadata>> sent = new ArrayList<>();
             for (ProducerRecord<byte[], byte[]> record : records) {
-                if (Daemon.now() >= deadline) {
+                if (Monotonic.now() >= deadline) {
                     throw unreachable();
                 }
                 sent.add(producer.send(record));
             }
             List<RecordMetadata> written = new ArrayList<>();
             for (Future<RecordMetadata> future : sent) {
-                written.add(Connection.await(future, Duration.ofMillis(deadline - Daemon.now())));
+                written.add(Connection.await(future, Duration.ofMillis(deadline - Monotonic.now())));
             }
             return written;
         } catch (KafkaException e) {
@@ -165,10 +173,10 @@ public final class Gateway implements AutoCloseable {
     }
 
     private boolean startsOver() {
-        if (Daemon.now() - heardPoolAt < MAX_ABSENCE.toMillis()) {
+        if (Monotonic.now() - heardPoolAt < MAX_ABSENCE.toMillis()) {
             return false;
         }
-        heardPoolAt = Daemon.now();
+        heardPoolAt = Monotonic.now();
         status = new Status(false, false, false, List.of());
         ledger = new LedgerFollower(connection, settings.source());
         return true;
@@ -184,15 +192,15 @@ public final class Gateway implements AutoCloseable {
             try (Election election = new Election(connection);
                     Session session =
                             new Session(this, ledger, membership, consumer, fresh.producer(), fresh.offsets())) {
-                long nextStatusAt = Daemon.now();
+                long nextStatusAt = Monotonic.now();
                 while (running.getAsBoolean() && !startsOver() && session.turn(election.poll())) {
-                    if (Daemon.now() >= nextStatusAt) {
-                        nextStatusAt = Daemon.now() + STATUS_PERIOD_MS;
-                        heardPoolAt = membership.hearsPool(Daemon.now()) ? Daemon.now() : heardPoolAt;
+                    if (Monotonic.now() >= nextStatusAt) {
+                        nextStatusAt = Monotonic.now() + STATUS_PERIOD_MS;
+                        heardPoolAt = membership.hearsPool(Monotonic.now()) ? Monotonic.now() : heardPoolAt;
                         status = new Status(
                                 session.active(),
                                 status.loaded() || session.caughtUp(),
-                                membership.hearsPool(Daemon.now()),
+                                membership.hearsPool(Monotonic.now()),
                                 membership.responsive());
                     }
                 }

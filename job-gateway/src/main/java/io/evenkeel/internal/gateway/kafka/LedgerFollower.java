@@ -54,7 +54,7 @@ final class LedgerFollower {
         } else if (Codec.isAvro(record.value()) && Keys.isKnown(key)) {
             state.apply(key, decode(key, record));
         } else {
-            connection.skip(Topic.LEDGER, record.partition(), record.offset(), "not a ledger entry");
+            connection.codecs().skip(Topic.LEDGER, record.partition(), record.offset(), "not a ledger entry");
         }
         nextOffset = record.offset() + 1;
         state.checkpoint()
@@ -74,7 +74,10 @@ final class LedgerFollower {
 
     private LedgerEntry decode(String key, ConsumerRecord<byte[], byte[]> record) {
         try {
-            return connection.codec(Topic.LEDGER).decode(connection.framed(Topic.LEDGER, record));
+            return connection
+                    .codecs()
+                    .codec(Topic.LEDGER)
+                    .decode(connection.codecs().framed(Topic.LEDGER, record));
         } catch (UnreadableRecordException e) {
             throw new EvenkeelException(
                     ("cannot read the entry %s at offset %d of %s, and going on could lose work:"

@@ -5,7 +5,7 @@ import io.evenkeel.internal.gateway.members.Membership;
 import io.evenkeel.internal.gateway.step.LogEnds;
 import io.evenkeel.internal.gateway.step.Surroundings;
 import io.evenkeel.internal.messaging.Connection;
-import io.evenkeel.internal.messaging.Daemon;
+import io.evenkeel.internal.messaging.Monotonic;
 import io.evenkeel.internal.messaging.Sender;
 import io.evenkeel.internal.messaging.Topic;
 import io.evenkeel.internal.registry.RegistryUnavailableException;
@@ -43,7 +43,7 @@ final class Session implements Surroundings, AutoCloseable {
     private final String id = UUID.randomUUID().toString();
 
     private long ledgerEnd;
-    private long nextBeaconAt = Daemon.now();
+    private long nextBeaconAt = Monotonic.now();
     private @Nullable Term term;
     private @Nullable Coordinator coordinator;
     private @Nullable Feeder feeder;
@@ -83,9 +83,9 @@ final class Session implements Surroundings, AutoCloseable {
         if (term != null && coordinator == null && caughtUp()) {
             coordinator = takeOffice();
         }
-        if (Daemon.now() >= nextBeaconAt) {
-            nextBeaconAt = Daemon.now() + Membership.BEACON_PERIOD_MS;
-            sender.send(connection.record(Topic.HEARTBEATS, id, Membership.beacon(id, Daemon.now())));
+        if (Monotonic.now() >= nextBeaconAt) {
+            nextBeaconAt = Monotonic.now() + Membership.BEACON_PERIOD_MS;
+            sender.send(connection.codecs().record(Topic.HEARTBEATS, id, Membership.beacon(id, Monotonic.now())));
         }
         ConsumerRecords<byte[], byte[]> records = consumer.poll(POLL);
         records.records(heartbeats).forEach(this::onHeartbeat);
@@ -132,8 +132,8 @@ final class Session implements Surroundings, AutoCloseable {
     }
 
     private Coordinator takeOffice() {
-        Coordinator fresh =
-                new Coordinator(gateway.settings(), gateway.state(), membership, connection, this, Daemon.now());
+        Coordinator fresh = new Coordinator(
+                gateway.settings(), gateway.state(), membership, connection.codecs(), this, Monotonic.now());
         feeder = new Feeder(fresh, connection, consumer, offsets);
         Map<TopicPartition, Long> starts = new HashMap<>(feeder.starts());
         starts.put(heartbeats, consumer.position(heartbeats));
@@ -145,23 +145,26 @@ final class Session implements Surroundings, AutoCloseable {
 
     private void onHeartbeat(ConsumerRecord<byte[], byte[]> record) {
         try {
-            connection.read(Topic.HEARTBEATS, record).ifPresent(heartbeat -> {
-                membership.onRecord(heartbeat, id, Daemon.now());
+            connection.codecs().read(Topic.HEARTBEATS, record).ifPresent(heartbeat -> {
+                membership.onRecord(heartbeat, id, Monotonic.now());
                 if (coordinator != null) {
-                    coordinator.onHeartbeat(heartbeat, Daemon.now());
+                    coordinator.onHeartbeat(heartbeat, Monotonic.now());
                 }
             });
         } catch (RegistryUnavailableException e) {
             // Another will come, and the rest of the pool must not wait for this one.
-            connection.skip(Topic.HEARTBEATS, record.partition(), record.offset(), String.valueOf(e.getMessage()));
+            connection
+                    .codecs()
+                    .skip(Topic.HEARTBEATS, record.partition(), record.offset(), String.valueOf(e.getMessage()));
         }
     }
 
     private void act(Term held, Coordinator active) {
-        active.tick(Daemon.now()).ifPresent(batch -> {
+        active.tick(Monotonic.now()).ifPresent(batch -> {
             ledger.onCommitted(batch, held.commit(batch));
             batch.arrivals()
-                    .forEach(arrivals -> sender.send(connection.record(Topic.ARRIVALS, arrivals.getNode(), arrivals)));
+                    .forEach(arrivals ->
+                            sender.send(connection.codecs().record(Topic.ARRIVALS, arrivals.getNode(), arrivals)));
             gateway.metrics().onCommitted(batch);
         });
     }

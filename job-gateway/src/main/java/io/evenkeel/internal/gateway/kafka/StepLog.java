@@ -5,7 +5,7 @@ import static java.util.stream.Collectors.toMap;
 
 import io.evenkeel.internal.messaging.Clients;
 import io.evenkeel.internal.messaging.Connection;
-import io.evenkeel.internal.messaging.Daemon;
+import io.evenkeel.internal.messaging.Monotonic;
 import io.evenkeel.internal.messaging.Topic;
 import io.evenkeel.internal.schemas.Arrivals;
 import io.evenkeel.internal.schemas.StepRecord;
@@ -65,13 +65,13 @@ public record StepLog(List<Arrivals> arrivals, Map<String, Allocation> allocatio
         consumer.assign(partitions);
         partitions.forEach(partition -> consumer.seek(partition, starts.get(partition.partition())));
         List<T> found = new ArrayList<>();
-        long deadline = Daemon.now() + Connection.CALL_TIMEOUT.toMillis() * 2;
+        long deadline = Monotonic.now() + Connection.CALL_TIMEOUT.toMillis() * 2;
         while (!unread.isEmpty()) {
-            if (Daemon.now() >= deadline) {
+            if (Monotonic.now() >= deadline) {
                 throw new UnavailableException("the step's records could not be read in time");
             }
             for (ConsumerRecord<byte[], byte[]> record : consumer.poll(Duration.ofMillis(50))) {
-                connection.read(topic, record).ifPresent(value -> {
+                connection.codecs().read(topic, record).ifPresent(value -> {
                     if (stepOf.applyAsLong(value) == step) {
                         found.add(value);
                     } else if (stepOf.applyAsLong(value) > step + 1) {

@@ -32,7 +32,7 @@ public final class Submissions {
     public void submit(List<Job> jobs) {
         Map<Integer, Long> ends = new HashMap<>();
         gateway.write(jobs.stream()
-                        .map(job -> gateway.connection().record(Topic.JOBS, job.getId(), job))
+                        .map(job -> gateway.connection().codecs().record(Topic.JOBS, job.getId(), job))
                         .toList())
                 .forEach(written -> ends.merge(written.partition(), written.offset() + 1, Math::max));
         awaitIntake(ends, VERDICT_WAIT);

@@ -46,7 +46,7 @@ final class Term implements AutoCloseable {
             last = producer.send(toRecord(outgoing));
         }
         for (Map.Entry<String, @Nullable LedgerEntry> entry : batch.entries().entrySet()) {
-            last = producer.send(connection.record(Topic.LEDGER, entry.getKey(), entry.getValue()));
+            last = producer.send(connection.codecs().record(Topic.LEDGER, entry.getKey(), entry.getValue()));
         }
         producer.commitTransaction();
         return Connection.await(requireNonNull(last, "every batch ends with a checkpoint"))
@@ -59,6 +59,6 @@ final class Term implements AutoCloseable {
     }
 
     private <T extends SpecificRecord> ProducerRecord<byte[], byte[]> toRecord(Outbox.Outgoing<T> outgoing) {
-        return connection.record(outgoing.topic(), outgoing.key(), outgoing.value());
+        return connection.codecs().record(outgoing.topic(), outgoing.key(), outgoing.value());
     }
 }

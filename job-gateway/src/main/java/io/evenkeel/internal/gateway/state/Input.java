@@ -1,6 +1,6 @@
 package io.evenkeel.internal.gateway.state;
 
-import io.evenkeel.internal.messaging.Connection;
+import io.evenkeel.internal.messaging.Codecs;
 import io.evenkeel.internal.messaging.Topic;
 import io.evenkeel.schemas.DeadLetter;
 import java.nio.ByteBuffer;
@@ -27,7 +27,7 @@ public record Input(
     private static final int MAX_VALUE_BYTES = 900 << 10;
 
     /** The value, or nothing if it cannot be read, in which case it is counted and skipped. */
-    public <T extends SpecificRecord> Optional<T> read(Topic<T> source, Connection codecs) {
+    public <T extends SpecificRecord> Optional<T> read(Topic<T> source, Codecs codecs) {
         return codecs.read(source, partition, offset, framed);
     }
 

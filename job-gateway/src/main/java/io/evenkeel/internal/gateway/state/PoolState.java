@@ -1,6 +1,6 @@
 package io.evenkeel.internal.gateway.state;
 
-import io.evenkeel.internal.messaging.Daemon;
+import io.evenkeel.internal.messaging.Monotonic;
 import io.evenkeel.internal.schemas.Checkpoint;
 import io.evenkeel.internal.schemas.DemandState;
 import io.evenkeel.internal.schemas.LedgerEntry;
@@ -58,10 +58,10 @@ public final class PoolState {
 
     /** Waits for a condition that can change only with the checkpoint, which is the last entry of a transaction. */
     public synchronized boolean awaitCheckpoint(BooleanSupplier condition, Duration limit) {
-        long deadline = Daemon.now() + limit.toMillis();
+        long deadline = Monotonic.now() + limit.toMillis();
         try {
             while (!condition.getAsBoolean()) {
-                long left = deadline - Daemon.now();
+                long left = deadline - Monotonic.now();
                 if (left <= 0) {
                     return false;
                 }

@@ -56,7 +56,7 @@ final class StepPlanner {
                 capacity(members) + offers.stream().mapToLong(Offer::work).sum(),
                 levelHint));
         int[] partitions = places.stream()
-                .mapToInt(place -> partition(place, exchangeEnds.size()))
+                .mapToInt(place -> settings.partition(place, places.size(), exchangeEnds.size()))
                 .toArray();
         return places.stream()
                 .map(place -> {
@@ -83,17 +83,6 @@ final class StepPlanner {
                     return arrivals;
                 })
                 .toList();
-    }
-
-    /**
-     * A round costs a node more for each partition that it reads, so nodes with the same audience share one. In a de
-     * Bruijn graph a node's audience is a run of ranks; placed by where that run starts, all the in-neighbours of any
-     * node fall into one or two partitions, however large the pool.
-     */
-    private int partition(Neighbourhood place, int partitions) {
-        return settings.topology() instanceof Topology.DeBruijn || settings.topology() instanceof Topology.Complete
-                ? (int) ((long) place.out()[0] * partitions / places.size())
-                : place.rank() % partitions;
     }
 
     private Graph graphOver(List<Member> members) {

@@ -3,6 +3,7 @@ package io.evenkeel.internal.gateway.step;
 import io.evenkeel.internal.consensus.Split;
 import io.evenkeel.internal.consensus.StepRules;
 import io.evenkeel.internal.consensus.graph.Graph;
+import io.evenkeel.internal.consensus.graph.Neighbourhood;
 import io.evenkeel.internal.consensus.graph.Topology;
 import io.evenkeel.internal.text.Durations;
 import java.time.Duration;
@@ -55,5 +56,17 @@ public record StepSettings(
     /** The rules of the step with this number. */
     public StepRules rules(long step, Graph graph, long totalWork, long levelHint) {
         return StepRules.of(graph, totalWork, split, StepRules.deriveSeed(seed, step), levelHint);
+    }
+
+    /**
+     * The partition of the exchange topic that a node writes. A round costs a node more for each partition that it
+     * reads, so nodes with the same audience share one. In a de Bruijn graph a node's audience is a run of ranks;
+     * placed by where that run starts, all the in-neighbours of any node fall into one or two partitions, however large
+     * the pool.
+     */
+    public int partition(Neighbourhood place, int nodes, int partitions) {
+        return topology instanceof Topology.DeBruijn || topology instanceof Topology.Complete
+                ? (int) ((long) place.out()[0] * partitions / nodes)
+                : place.rank() % partitions;
     }
 }

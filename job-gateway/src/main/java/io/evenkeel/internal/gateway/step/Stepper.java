@@ -22,7 +22,6 @@ import org.slf4j.LoggerFactory;
  */
 public final class Stepper {
     private static final Logger LOG = LoggerFactory.getLogger(Stepper.class);
-    private static final long MAX_TOTAL_WORK = Quantities.maxTotalWork(Quantities.DEFAULT_RESOLUTION);
 
     private static final long MAX_GATHERING_MS = 100;
 
@@ -131,7 +130,7 @@ public final class Stepper {
         requested = false;
         nextTickAt = now + settings.interval().toMillis();
         long capacity = planner.capacity(members);
-        List<Offer> offers = source.offer(members, Math.max(0, MAX_TOTAL_WORK - capacity));
+        List<Offer> offers = source.offer(members, Math.max(0, Quantities.MAX_TOTAL_WORK - capacity));
         StepRecord opening = StepRecord.newBuilder()
                 .setStep(newest)
                 .setState(StepState.OPEN)
@@ -142,11 +141,11 @@ public final class Stepper {
                 .setAllocationsFrom(ends.allocations())
                 .build();
         open = new OpenStep(opening, members, now);
-        if (capacity >= MAX_TOTAL_WORK && opening.getArrivals() == 0) {
+        if (capacity >= Quantities.MAX_TOTAL_WORK && opening.getArrivals() == 0) {
             abandon(
                     open,
                     "the nodes' capacity over one horizon reaches the limit of %d; shorten the horizon"
-                            .formatted(MAX_TOTAL_WORK),
+                            .formatted(Quantities.MAX_TOTAL_WORK),
                     now);
             return;
         }

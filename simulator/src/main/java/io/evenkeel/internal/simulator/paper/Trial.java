@@ -94,7 +94,7 @@ public record Trial(boolean agreed, int rounds, IntSummaryStatistics settled, in
                 "no graph of " + nodes + " nodes at that density was strongly connected; raise it");
     }
 
-    private static List<NodeInput> workload(int nodes, long seed) {
+    public static List<NodeInput> workload(int nodes, long seed) {
         Random random = new Random(seed);
         return IntStream.range(0, nodes)
                 .mapToObj(rank -> new NodeInput(rank % 2 == 0 ? 100 : 300, 0, random.nextInt(1, 101)))

@@ -87,7 +87,7 @@ public final class InstantGateway {
     public List<Assignment> step(IntToLongFunction occupied) {
         ledger.tick();
         step++;
-        List<Offer> offers = scheduler.offer(members, Quantities.maxTotalWork(Quantities.DEFAULT_RESOLUTION) / 2);
+        List<Offer> offers = scheduler.offer(members, Quantities.MAX_TOTAL_WORK / 2);
         List<NodeInput> inputs = IntStream.range(0, members.size())
                 .mapToObj(rank -> new NodeInput(
                         Math.round(members.get(rank).capacityPerSecond()
