@@ -12,6 +12,7 @@ import io.evenkeel.internal.cli.proof.Tally;
 import io.evenkeel.internal.gateway.GatewaySettings;
 import io.evenkeel.internal.messaging.Connection;
 import io.evenkeel.internal.messaging.Topic;
+import io.evenkeel.internal.schemas.Exchange;
 import io.evenkeel.internal.schemas.Report;
 import io.evenkeel.internal.schemas.ReportKind;
 import io.evenkeel.schemas.JobState;
@@ -198,6 +199,19 @@ class FaultsIT {
 
         release("survivor");
         awaitStarts("survivor", 1);
+    }
+
+    @Test
+    void aRoundThatIsAvroButMalformedStopsNoNode() throws Exception {
+        runOne("before-malformed");
+        Connection connection = new Connection(pool.pool());
+        Exchange noShares = new Exchange(Long.MAX_VALUE, 1, 1, 0, List.of(0L, 1L), List.of(), List.of());
+        try (Producer<byte[], byte[]> producer = connection.producer()) {
+            Connection.await(producer.send(connection.codecs().record(Topic.EXCHANGE, 0, noShares)));
+        }
+
+        runOne("after-malformed");
+        assertThat(NODES).allMatch(id -> pool.node(id).process().isAlive());
     }
 
     @Test

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Comparator.comparingLong;
 import static java.util.stream.Collectors.toSet;
 
+import io.evenkeel.internal.messaging.Codecs;
 import io.evenkeel.internal.messaging.Connection;
 import io.evenkeel.internal.messaging.Monotonic;
 import io.evenkeel.internal.messaging.Topic;
@@ -41,6 +42,7 @@ final class Inbox {
     }
 
     private final Connection connection;
+    private final Codecs codecs;
     private final KafkaConsumer<byte[], byte[]> consumer;
     private final Set<String> ids;
     private final String arrivalsTopic;
@@ -55,6 +57,7 @@ final class Inbox {
 
     Inbox(Connection connection, KafkaConsumer<byte[], byte[]> consumer, Set<String> ids) {
         this.connection = connection;
+        codecs = connection.codecs();
         this.consumer = consumer;
         this.ids = ids;
         arrivalsTopic = Topic.ARRIVALS.in(connection.pool());
@@ -76,18 +79,11 @@ final class Inbox {
         List<Round> rounds = new ArrayList<>();
         for (ConsumerRecord<byte[], byte[]> record : records) {
             if (record.topic().equals(notices.topic())) {
-                connection.codecs().read(Topic.NOTICES, record).ifPresent(host::onNotice);
+                codecs.read(Topic.NOTICES, record).ifPresent(host::onNotice);
             } else if (!record.topic().equals(arrivalsTopic)) {
-                connection
-                        .codecs()
-                        .read(Topic.EXCHANGE, record)
-                        .ifPresent(exchange -> rounds.add(new Round(exchange, record)));
+                codecs.read(Topic.EXCHANGE, record).ifPresent(exchange -> rounds.add(new Round(exchange, record)));
             } else if (record.key() != null && ids.contains(new String(record.key(), UTF_8))) {
-                connection
-                        .codecs()
-                        .read(Topic.ARRIVALS, record)
-                        .filter(this::fitsTopic)
-                        .ifPresent(opened::add);
+                codecs.read(Topic.ARRIVALS, record).filter(this::fitsTopic).ifPresent(opened::add);
             }
         }
         // Newest first, so that a host which has fallen behind skips the steps that it missed.
@@ -109,7 +105,7 @@ final class Inbox {
         try {
             host.onExchange(round.exchange(), Monotonic.now());
         } catch (IllegalArgumentException e) {
-            connection.codecs().skip(Topic.EXCHANGE, round.partition(), round.offset(), String.valueOf(e.getMessage()));
+            codecs.skip(Topic.EXCHANGE, round.partition(), round.offset(), String.valueOf(e.getMessage()));
         }
     }
 

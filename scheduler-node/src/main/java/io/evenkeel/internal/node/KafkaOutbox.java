@@ -1,5 +1,6 @@
 package io.evenkeel.internal.node;
 
+import io.evenkeel.internal.messaging.Codecs;
 import io.evenkeel.internal.messaging.Connection;
 import io.evenkeel.internal.messaging.Monotonic;
 import io.evenkeel.internal.messaging.Sender;
@@ -14,7 +15,8 @@ import org.apache.kafka.clients.producer.ProducerRecord;
 
 /** Publishes what the nodes say, without waiting for acknowledgements: a lost record shows as a failed step. */
 final class KafkaOutbox implements NodeOutbox {
-    private final Connection connection;
+
+    private final Codecs codecs;
     private final List<ProducerRecord<byte[], byte[]>> unsent = new ArrayList<>();
 
     private final BucketedTimer roundTime;
@@ -23,7 +25,7 @@ final class KafkaOutbox implements NodeOutbox {
     private long roundBeganAt;
 
     KafkaOutbox(Connection connection) {
-        this.connection = connection;
+        codecs = connection.codecs();
         roundTime = connection
                 .metrics()
                 .timer("evenkeel_round_duration_seconds", "From sending one round to sending the next.");
@@ -43,7 +45,7 @@ final class KafkaOutbox implements NodeOutbox {
 
     @Override
     public void exchange(int partition, Exchange exchange) {
-        unsent.add(connection.codecs().record(Topic.EXCHANGE, partition, exchange));
+        unsent.add(codecs.record(Topic.EXCHANGE, partition, exchange));
         if (exchange.getStep() != step || exchange.getRound() > round) {
             if (exchange.getStep() == step) {
                 roundTime.record(Monotonic.now() - roundBeganAt);
@@ -56,11 +58,11 @@ final class KafkaOutbox implements NodeOutbox {
 
     @Override
     public void allocation(Allocation allocation) {
-        unsent.add(connection.codecs().record(Topic.ALLOCATIONS, allocation.getNode(), allocation));
+        unsent.add(codecs.record(Topic.ALLOCATIONS, allocation.getNode(), allocation));
     }
 
     @Override
     public void heartbeat(Heartbeat heartbeat) {
-        unsent.add(connection.codecs().record(Topic.HEARTBEATS, heartbeat.getNode(), heartbeat));
+        unsent.add(codecs.record(Topic.HEARTBEATS, heartbeat.getNode(), heartbeat));
     }
 }

@@ -6,6 +6,7 @@ import io.evenkeel.internal.gateway.GatewaySettings;
 import io.evenkeel.internal.gateway.state.Keys;
 import io.evenkeel.internal.gateway.state.Outbox;
 import io.evenkeel.internal.gateway.state.PoolState;
+import io.evenkeel.internal.messaging.Codecs;
 import io.evenkeel.internal.messaging.Connection;
 import io.evenkeel.internal.messaging.Topic;
 import io.evenkeel.internal.schemas.Checkpoint;
@@ -22,6 +23,7 @@ import org.apache.kafka.common.TopicPartition;
  */
 final class LedgerFollower {
     private final Connection connection;
+    private final Codecs codecs;
     private final GatewaySettings.Source source;
     private final PoolState state = new PoolState();
     private final TopicPartition partition;
@@ -29,6 +31,7 @@ final class LedgerFollower {
 
     LedgerFollower(Connection connection, GatewaySettings.Source source) {
         this.connection = connection;
+        codecs = connection.codecs();
         this.source = source;
 
         partition = Topic.LEDGER.partition(connection.pool(), 0);
@@ -54,7 +57,7 @@ final class LedgerFollower {
         } else if (Codec.isAvro(record.value()) && Keys.isKnown(key)) {
             state.apply(key, decode(key, record));
         } else {
-            connection.codecs().skip(Topic.LEDGER, record.partition(), record.offset(), "not a ledger entry");
+            codecs.skip(Topic.LEDGER, record.partition(), record.offset(), "not a ledger entry");
         }
         nextOffset = record.offset() + 1;
         state.checkpoint()
@@ -74,10 +77,7 @@ final class LedgerFollower {
 
     private LedgerEntry decode(String key, ConsumerRecord<byte[], byte[]> record) {
         try {
-            return connection
-                    .codecs()
-                    .codec(Topic.LEDGER)
-                    .decode(connection.codecs().framed(Topic.LEDGER, record));
+            return codecs.codec(Topic.LEDGER).decode(codecs.framed(Topic.LEDGER, record));
         } catch (UnreadableRecordException e) {
             throw new EvenkeelException(
                     ("cannot read the entry %s at offset %d of %s, and going on could lose work:"

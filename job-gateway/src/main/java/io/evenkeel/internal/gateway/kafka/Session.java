@@ -4,6 +4,7 @@ import io.evenkeel.internal.gateway.Coordinator;
 import io.evenkeel.internal.gateway.members.Membership;
 import io.evenkeel.internal.gateway.step.LogEnds;
 import io.evenkeel.internal.gateway.step.Surroundings;
+import io.evenkeel.internal.messaging.Codecs;
 import io.evenkeel.internal.messaging.Connection;
 import io.evenkeel.internal.messaging.Monotonic;
 import io.evenkeel.internal.messaging.Sender;
@@ -34,6 +35,7 @@ final class Session implements Surroundings, AutoCloseable {
 
     private final Gateway gateway;
     private final Connection connection;
+    private final Codecs codecs;
     private final LedgerFollower ledger;
     private final Membership membership;
     private final KafkaConsumer<byte[], byte[]> consumer;
@@ -61,6 +63,7 @@ final class Session implements Surroundings, AutoCloseable {
         this.consumer = consumer;
         this.offsets = offsets;
         connection = gateway.connection();
+        codecs = connection.codecs();
         sender = new Sender(producer);
         heartbeats = Topic.HEARTBEATS.partition(connection.pool(), 0);
         consumer.assign(List.of(heartbeats, ledger.partition()));
@@ -85,7 +88,7 @@ final class Session implements Surroundings, AutoCloseable {
         }
         if (Monotonic.now() >= nextBeaconAt) {
             nextBeaconAt = Monotonic.now() + Membership.BEACON_PERIOD_MS;
-            sender.send(connection.codecs().record(Topic.HEARTBEATS, id, Membership.beacon(id, Monotonic.now())));
+            sender.send(codecs.record(Topic.HEARTBEATS, id, Membership.beacon(id, Monotonic.now())));
         }
         ConsumerRecords<byte[], byte[]> records = consumer.poll(POLL);
         records.records(heartbeats).forEach(this::onHeartbeat);
@@ -132,8 +135,8 @@ final class Session implements Surroundings, AutoCloseable {
     }
 
     private Coordinator takeOffice() {
-        Coordinator fresh = new Coordinator(
-                gateway.settings(), gateway.state(), membership, connection.codecs(), this, Monotonic.now());
+        Coordinator fresh =
+                new Coordinator(gateway.settings(), gateway.state(), membership, codecs, this, Monotonic.now());
         feeder = new Feeder(fresh, connection, consumer, offsets);
         Map<TopicPartition, Long> starts = new HashMap<>(feeder.starts());
         starts.put(heartbeats, consumer.position(heartbeats));
@@ -145,7 +148,7 @@ final class Session implements Surroundings, AutoCloseable {
 
     private void onHeartbeat(ConsumerRecord<byte[], byte[]> record) {
         try {
-            connection.codecs().read(Topic.HEARTBEATS, record).ifPresent(heartbeat -> {
+            codecs.read(Topic.HEARTBEATS, record).ifPresent(heartbeat -> {
                 membership.onRecord(heartbeat, id, Monotonic.now());
                 if (coordinator != null) {
                     coordinator.onHeartbeat(heartbeat, Monotonic.now());
@@ -153,9 +156,7 @@ final class Session implements Surroundings, AutoCloseable {
             });
         } catch (RegistryUnavailableException e) {
             // Another will come, and the rest of the pool must not wait for this one.
-            connection
-                    .codecs()
-                    .skip(Topic.HEARTBEATS, record.partition(), record.offset(), String.valueOf(e.getMessage()));
+            codecs.skip(Topic.HEARTBEATS, record.partition(), record.offset(), String.valueOf(e.getMessage()));
         }
     }
 
@@ -163,8 +164,7 @@ final class Session implements Surroundings, AutoCloseable {
         active.tick(Monotonic.now()).ifPresent(batch -> {
             ledger.onCommitted(batch, held.commit(batch));
             batch.arrivals()
-                    .forEach(arrivals ->
-                            sender.send(connection.codecs().record(Topic.ARRIVALS, arrivals.getNode(), arrivals)));
+                    .forEach(arrivals -> sender.send(codecs.record(Topic.ARRIVALS, arrivals.getNode(), arrivals)));
             gateway.metrics().onCommitted(batch);
         });
     }
