@@ -11,6 +11,7 @@ import io.evenkeel.schemas.Assignment;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.function.BooleanSupplier;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.clients.consumer.ConsumerRecords;
@@ -23,6 +24,12 @@ import org.apache.kafka.common.TopicPartition;
  */
 final class AssignmentReader implements Daemon.Session {
     private static final Duration POLL = Duration.ofMillis(500);
+
+    /**
+     * Long, so that an idle node seldom wakes. But asking for the end waits behind a fetch, and must not outlast the
+     * trust.
+     */
+    private static final int FETCH_WAIT_MS = (int) (RunQueue.TRUST_MS * 2 / 5);
 
     /** Where it delivers; see the methods of the same names in {@link RunQueue}. */
     interface Listener {
@@ -50,7 +57,8 @@ final class AssignmentReader implements Daemon.Session {
     @Override
     public void run(BooleanSupplier running) {
         try (Clients clients = new Clients()) {
-            KafkaConsumer<byte[], byte[]> consumer = clients.own(connection.consumer());
+            KafkaConsumer<byte[], byte[]> consumer =
+                    clients.own(connection.consumer(Map.of("fetch.max.wait.ms", FETCH_WAIT_MS)));
             TopicPartition partition = connection.partitionFor(consumer, Topic.ASSIGNMENTS, node);
             consumer.assign(List.of(partition));
             if (!isPositioned()) {

@@ -56,11 +56,13 @@ final class Reporter implements AutoCloseable {
             Producer<byte[], byte[]> producer = clients.own(connection.producer());
             while (running.getAsBoolean()) {
                 List<Report> batch = nextBatch();
-                Sender sender = new Sender(producer);
-                batch.forEach(report -> sender.send(connection.codecs().record(Topic.REPORTS, node, report)));
-                producer.flush();
-                sender.throwIfBroken();
-                acknowledge(batch.size());
+                if (!batch.isEmpty()) {
+                    Sender sender = new Sender(producer);
+                    batch.forEach(report -> sender.send(connection.codecs().record(Topic.REPORTS, node, report)));
+                    producer.flush();
+                    sender.throwIfBroken();
+                    acknowledge(batch.size());
+                }
             }
         }
     }

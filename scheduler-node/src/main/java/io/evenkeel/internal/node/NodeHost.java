@@ -19,6 +19,9 @@ import org.jspecify.annotations.Nullable;
 public final class NodeHost {
     private static final int MAX_RANKS = 1 << 20;
 
+    /** How often a step under way is checked for its deadline and for stalls. */
+    private static final long CHECK_PERIOD_MS = 250;
+
     private final Map<String, Participant> participants = new LinkedHashMap<>();
     private final EarlyMessages early;
 
@@ -27,6 +30,7 @@ public final class NodeHost {
 
     private @Nullable Participant[] byRank = {};
     private int begun;
+    private long nextTickAt;
 
     public NodeHost(List<HostedNode> nodes, NodeOutbox outbox, long now) {
         for (HostedNode node : nodes) {
@@ -35,6 +39,7 @@ public final class NodeHost {
             }
         }
         early = new EarlyMessages(nodes.size());
+        nextTickAt = now;
     }
 
     /** Returns whether a node here began a step on it, and so needs the partitions that it lists. */
@@ -58,6 +63,7 @@ public final class NodeHost {
         }
         byRank[arrivals.getRank()] = participant;
         begun++;
+        nextTickAt = Math.min(nextTickAt, now + CHECK_PERIOD_MS);
         participant.begin(arrivals, now);
         for (int sender : arrivals.getInNeighbours()) {
             early.from(step, sender).forEach(message -> participant.receive(step, message, now));
@@ -96,9 +102,21 @@ public final class NodeHost {
         }
     }
 
-    /** Sends the heartbeats that are due, and enforces deadlines. Call it a few times a second. */
+    /** Sends the heartbeats that are due, and enforces deadlines. Before {@link #nextTickAt} it does nothing. */
     public void tick(long now) {
-        participants.values().forEach(participant -> participant.tick(now));
+        if (now >= nextTickAt) {
+            long idleUntil = Long.MAX_VALUE;
+            for (Participant participant : participants.values()) {
+                participant.tick(now);
+                idleUntil = Math.min(idleUntil, participant.idleUntil(now));
+            }
+            nextTickAt = Math.max(idleUntil, now + CHECK_PERIOD_MS);
+        }
+    }
+
+    /** Between steps this is the next heartbeat, so that an idle node sleeps. A step that begins brings it forward. */
+    public long nextTickAt() {
+        return nextTickAt;
     }
 
     /** Tells the gateway that these nodes are gone, so that it need not wait to find out. */

@@ -17,7 +17,6 @@ import org.apache.kafka.clients.consumer.KafkaConsumer;
 
 /** Runs any number of nodes on one thread, one producer and one consumer. */
 public final class NodeRunner implements AutoCloseable {
-    private static final Duration TICK = Duration.ofMillis(250);
 
     private final Connection connection;
     private final Set<String> ids;
@@ -57,14 +56,11 @@ public final class NodeRunner implements AutoCloseable {
             // The inbox takes its place in the arrivals topic before the first heartbeat can invite a step.
             Inbox inbox = new Inbox(connection, consumer, ids);
             Sender sender = new Sender(clients.own(connection.producer()));
-            long nextTickAt = Monotonic.now();
+
             while (running.getAsBoolean()) {
-                if (Monotonic.now() >= nextTickAt) {
-                    host.tick(Monotonic.now());
-                    nextTickAt = Monotonic.now() + TICK.toMillis();
-                }
+                host.tick(Monotonic.now());
                 outbox.flush(sender);
-                inbox.deliverTo(host, TICK);
+                inbox.deliverTo(host, Duration.ofMillis(Math.max(0, host.nextTickAt() - Monotonic.now())));
             }
             host.leave(Monotonic.now());
             outbox.flush(sender);

@@ -96,6 +96,11 @@ final class Participant {
         }
     }
 
+    /** The time before which a tick would find nothing to do. */
+    long idleUntil(long now) {
+        return run == null ? nextHeartbeatAt : now;
+    }
+
     void leave(long now) {
         run = null;
         heartbeat(true, now);

@@ -43,6 +43,19 @@ class NodeHostTest implements NodeOutbox {
     }
 
     @Test
+    void anIdleHostSleepsUntilItsHeartbeatsAndAStepWakesIt() {
+        host.tick(0);
+        assertThat(heartbeats).hasSize(2);
+        assertThat(host.nextTickAt()).isEqualTo(1000);
+
+        host.onArrivals(arrivals(1, "a"), 100);
+        assertThat(host.nextTickAt()).isEqualTo(350);
+
+        host.tick(350);
+        assertThat(host.nextTickAt()).isEqualTo(600);
+    }
+
+    @Test
     void nothingIsPublishedAfterTheDeadline() {
         open(1);
         deliverAll(1000);
