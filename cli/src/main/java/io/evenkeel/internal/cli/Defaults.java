@@ -56,8 +56,8 @@ final class Defaults implements IDefaultValueProvider {
     }
 
     /**
-     * One file may serve several commands, so a setting need only be an option of some command. As with a variable,
-     * quotes around a value are not part of it, and an empty one is no value.
+     * One file may serve several commands, so a setting need only be an option of some command. Quotes around a value
+     * are not part of it, and an empty value counts as none.
      */
     private Map<String, String> read(Path path) {
         Set<String> known = root.getSubcommands().values().stream()
