@@ -70,7 +70,7 @@ public record Shares(long[] runs) {
 
     /** Takes the shares in order. */
     static final class Builder {
-        private long[] runs;
+        private final long[] runs;
         private int length;
 
         Builder(int mostRuns) {

@@ -165,8 +165,7 @@ public final class ReplayCommand implements Runnable {
     }
 
     private List<TraceJob> adjust(List<TraceJob> jobs, List<Machine> cluster) {
-        double fullSpan = jobs.stream().mapToDouble(job -> (double) job.cost()).sum()
-                / cluster.stream().mapToDouble(Machine::rate).sum();
+        double fullSpan = jobs.stream().mapToDouble(job -> (double) job.cost()).sum() / Machine.totalRate(cluster);
         double stretch = load == null
                 ? 1
                 : fullSpan / load / Math.max(1, jobs.get(jobs.size() - 1).submitMs());
@@ -197,7 +196,7 @@ public final class ReplayCommand implements Runnable {
         Duration covering = interval.plusMillis(1
                 + (long) (2 * Math.max(longest, Replay.bound(jobs, cluster, TraceJob::estimate))));
         Duration span = requireNonNullElse(horizon, batch == null ? StepSettings.DEFAULT.horizon() : covering);
-        if (cluster.stream().mapToDouble(Machine::rate).sum() * span.toMillis() > Quantities.MAX_TOTAL_WORK / 2.0) {
+        if (Machine.totalRate(cluster) * span.toMillis() > Quantities.MAX_TOTAL_WORK / 2.0) {
             throw new BadInputException("the cluster's capacity over a horizon of " + Durations.format(span)
                     + " would overflow; give a shorter --horizon");
         }

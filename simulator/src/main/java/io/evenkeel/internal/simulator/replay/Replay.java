@@ -82,8 +82,7 @@ public final class Replay {
     public static double bound(List<TraceJob> jobs, List<Machine> cluster, ToLongFunction<TraceJob> cost) {
         double fastest = cluster.stream().mapToDouble(Machine::speed).max().orElseThrow();
         return Math.max(
-                jobs.stream().mapToDouble(job -> (double) cost.applyAsLong(job)).sum()
-                        / cluster.stream().mapToDouble(Machine::rate).sum(),
+                jobs.stream().mapToDouble(job -> (double) cost.applyAsLong(job)).sum() / Machine.totalRate(cluster),
                 jobs.stream()
                         .mapToDouble(job -> cost.applyAsLong(job) / (job.cores() * fastest))
                         .max()
