@@ -4,7 +4,7 @@
 
   <groupId>io.evenkeel</groupId>
   <artifactId>evenkeel</artifactId>
-  <version>0.2.0</version>
+  <version>0.3.0</version>
   <packaging>pom</packaging>
 
   <description>Load-aware scheduling for batch platforms that run on Kafka.</description>

@@ -1,7 +1,7 @@
 # A whole pool on one machine, for trying out. Every port is published on loopback only, and no node allows a command.
 
 x-evenkeel: &evenkeel
-  image: evenkeel:0.2.0
+  image: evenkeel:0.3.0
   # Only gateway-1 builds it, since builds of one tag at once collide. The other services use what that built.
   pull_policy: never
   init: true

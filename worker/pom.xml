@@ -5,7 +5,7 @@
   <parent>
     <groupId>io.evenkeel</groupId>
     <artifactId>evenkeel</artifactId>
-    <version>0.2.0</version>
+    <version>0.3.0</version>
   </parent>
 
   <artifactId>evenkeel-worker</artifactId>

@@ -18,12 +18,12 @@
     <dependency>
       <groupId>io.evenkeel</groupId>
       <artifactId>evenkeel-job-gateway</artifactId>
-      <version>0.2.0</version>
+      <version>0.3.0</version>
     </dependency>
     <dependency>
       <groupId>io.evenkeel</groupId>
       <artifactId>evenkeel-worker</artifactId>
-      <version>0.2.0</version>
+      <version>0.3.0</version>
     </dependency>
     <dependency>
       <groupId>org.slf4j</groupId>

@@ -18,7 +18,7 @@
     <dependency>
       <groupId>io.evenkeel</groupId>
       <artifactId>evenkeel-worker</artifactId>
-      <version>0.2.0</version>
+      <version>0.3.0</version>
     </dependency>
     <dependency>
       <groupId>org.slf4j</groupId>
@@ -29,7 +29,7 @@
     <dependency>
       <groupId>io.evenkeel</groupId>
       <artifactId>evenkeel-embedded</artifactId>
-      <version>0.2.0</version>
+      <version>0.3.0</version>
       <scope>test</scope>
     </dependency>
     <dependency>

@@ -71,7 +71,7 @@ class PackageInterop {
 
         String more = Stream.of("client", "job-gateway")
                 .map(name -> "<dependency><groupId>io.evenkeel</groupId><artifactId>evenkeel-" + name
-                        + "</artifactId><version>0.2.0</version></dependency>")
+                        + "</artifactId><version>0.3.0</version></dependency>")
                 .collect(joining());
         Files.writeString(
                 folder.resolve("pom.xml"),
