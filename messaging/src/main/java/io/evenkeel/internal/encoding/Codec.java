@@ -25,14 +25,13 @@ import java.util.stream.Stream;
 import org.apache.avro.AvroTypeException;
 import org.apache.avro.Schema;
 import org.apache.avro.SchemaNormalization;
+import org.apache.avro.generic.GenericData;
+import org.apache.avro.generic.IndexedRecord;
 import org.apache.avro.io.BinaryEncoder;
 import org.apache.avro.io.DatumReader;
 import org.apache.avro.io.DatumWriter;
 import org.apache.avro.io.EncoderFactory;
 import org.apache.avro.specific.SpecificData;
-import org.apache.avro.specific.SpecificDatumReader;
-import org.apache.avro.specific.SpecificDatumWriter;
-import org.apache.avro.specific.SpecificRecord;
 import org.apache.kafka.common.header.Header;
 import org.apache.kafka.common.header.Headers;
 import org.jspecify.annotations.Nullable;
@@ -47,10 +46,10 @@ import org.jspecify.annotations.Nullable;
  * 01, 16-byte GUID            the same, newer; it travels in a header, see {@link #framed}
  * </pre>
  *
- * <p>Without a registry it writes the first released schema where it can, so that every release can read it: see
- * {@link Additions}.
+ * <p>Without a registry it writes each record in the oldest schema that holds it, so that as many releases as possible
+ * can read it: see {@link SchemaVersion}. With one it writes the current schema, which older readers get from there.
  */
-public final class Codec<T extends SpecificRecord> {
+public final class Codec<T extends IndexedRecord> {
     public static final String SCHEMA_ID_HEADER = "__value_schema_id";
 
     public static final String ADDITIONS_HEADER = "evenkeel.additions";
@@ -64,16 +63,14 @@ public final class Codec<T extends SpecificRecord> {
     /** Only {@link #framed} writes this: a length and the additions, ahead of one of the framings. */
     private static final byte ADDITIONS = 2;
 
-    /** The first released schema, where the current one has more. */
-    @SuppressWarnings("ArrayRecordComponent") // It is never compared.
-    private record Released<T>(byte[] prefix, DatumWriter<T> writer) {}
-
-    private final SpecificData model;
+    private final GenericData model;
     /** The ledger is the gateways' own, and all that it holds must open. */
     private final boolean limited;
 
-    private final Additions additions;
-    private final @Nullable Released<T> released;
+    private final AdditionsReader additions;
+    /** The versions before the current one that it may write, oldest first. */
+    private final List<SchemaVersion> earlier;
+
     private final Schema schema;
     private final DatumWriter<T> writer;
     private final Optional<RegistryClient> registry;
@@ -89,30 +86,49 @@ public final class Codec<T extends SpecificRecord> {
     }
 
     /** It writes the registry's framing if it has a subject, and otherwise only reads it. */
-    @SuppressWarnings("unchecked") // The coder is used only where T is its type.
     public Codec(Class<T> type, Optional<RegistryClient> registry, Optional<String> subject) {
-        AvroTrust.grant();
+        this(modelOf(type), SpecificData.getForClass(type).getSchema(type), registry, subject);
+    }
+
+    private Codec(GenericData model, Schema schema, Optional<RegistryClient> registry, Optional<String> subject) {
+        this(model, schema, SchemaHistory.of(schema), registry, subject);
+    }
+
+    /** The history is oldest first, and need not have the schema itself. */
+    @SuppressWarnings("unchecked") // The model makes records of the type T, and the coder is used only for its type.
+    Codec(
+            GenericData model,
+            Schema schema,
+            List<Schema> history,
+            Optional<RegistryClient> registry,
+            Optional<String> subject) {
+        this.model = model;
+        this.schema = schema;
         this.registry = registry;
         this.subject = subject;
-        limited = type != LedgerEntry.class;
-        model = SpecificData.getForClass(type);
-        schema = model.getSchema(type);
-        // The generated records have coders of their own, which are much faster than walking the schema.
-        model.setCustomCoders(true);
-        writer = type == Exchange.class
-                ? (DatumWriter<T>) new ExchangeCoder()
-                : new SpecificDatumWriter<>(schema, model);
-        ownReader = type == Exchange.class
-                ? (DatumReader<T>) new ExchangeCoder()
-                : new SpecificDatumReader<>(schema, schema, model);
-        List<Schema> history = SchemaHistory.of(schema);
-        Schema first = history.isEmpty() ? schema : history.get(0);
+        boolean isLedger = schema.equals(LedgerEntry.getClassSchema());
+        boolean isExchange = schema.equals(Exchange.getClassSchema());
+        limited = !isLedger;
+        writer = isExchange ? (DatumWriter<T>) new ExchangeCoder() : model.createDatumWriter(schema);
+        ownReader = isExchange ? (DatumReader<T>) new ExchangeCoder() : model.createDatumReader(schema, schema);
+        long current = SchemaNormalization.parsingFingerprint64(schema);
+        List<SchemaVersion> versions = history.stream()
+                .filter(version -> SchemaNormalization.parsingFingerprint64(version) != current)
+                .map(version -> new SchemaVersion(version, schema, model))
+                .toList();
+        additions = new AdditionsReader(versions, model);
         // The ledger has a format version instead, and a registry gives readers any schema that they lack.
-        boolean keepsFirst = history.size() > 1 && subject.isEmpty() && type != LedgerEntry.class;
-        additions = new Additions(first, schema);
-        released = keepsFirst ? new Released<>(singleObjectPrefix(first), Additions.writerWithout(first)) : null;
+        earlier = isLedger || subject.isPresent() ? List.of() : versions;
         Stream.concat(history.stream(), Stream.of(schema))
                 .forEach(known -> knownByFingerprint.put(SchemaNormalization.parsingFingerprint64(known), known));
+    }
+
+    private static SpecificData modelOf(Class<?> type) {
+        AvroTrust.grant();
+        SpecificData model = SpecificData.getForClass(type);
+        // The generated records have coders of their own, which are much faster than walking the schema.
+        model.setCustomCoders(true);
+        return model;
     }
 
     /** Whether the bytes claim to be Avro. No JSON text in UTF-8 starts this way. */
@@ -156,31 +172,42 @@ public final class Codec<T extends SpecificRecord> {
         return known;
     }
 
-    /** For where there are no headers: in the current schema, if the released one cannot hold it. */
+    /** For where there are no headers: in the oldest schema that holds all of it. */
     public byte[] encode(T record) {
-        return released != null && !additions.isBeyondAHeader(record) && additions.of(record) == null
-                ? write(released.prefix(), released.writer(), record)
-                : write(prefix(), writer, record);
-    }
-
-    public byte[] encodeInCurrentSchema(T record) {
+        for (SchemaVersion version : earlier) {
+            if (version.holds(record)) {
+                return version.write(record);
+            }
+        }
         return write(prefix(), writer, record);
     }
 
     /** Puts any additions among the headers, in place of those that a forwarded record came with. */
     public byte[] encode(T record, Headers headers) {
-        headers.remove(ADDITIONS_HEADER);
-        if (released == null || additions.isBeyondAHeader(record)) {
-            return write(prefix(), writer, record);
-        }
-        byte[] added = additions.of(record);
-        if (added != null) {
-            headers.add(ADDITIONS_HEADER, added);
-        }
-        return write(released.prefix(), released.writer(), record);
+        return encode(record, headers, 0);
     }
 
-    private static <T> byte[] write(byte[] prefix, DatumWriter<T> writer, T record) {
+    /** The same, but never in the first schema. It is for readers that are known to have the second. */
+    public byte[] encodePastFirstSchema(T record, Headers headers) {
+        return encode(record, headers, 1);
+    }
+
+    private byte[] encode(T record, Headers headers, int oldest) {
+        headers.remove(ADDITIONS_HEADER);
+        for (int index = oldest; index < earlier.size(); index++) {
+            SchemaVersion version = earlier.get(index);
+            if (version.holdsWithAHeader(record)) {
+                byte[] added = version.header(record);
+                if (added != null) {
+                    headers.add(ADDITIONS_HEADER, added);
+                }
+                return version.write(record);
+            }
+        }
+        return write(prefix(), writer, record);
+    }
+
+    static <T> byte[] write(byte[] prefix, DatumWriter<T> writer, T record) {
         ByteArrayOutputStream out = new ByteArrayOutputStream(128);
         out.writeBytes(prefix);
         try {
@@ -209,10 +236,8 @@ public final class Codec<T extends SpecificRecord> {
         ByteBuffer buffer = ByteBuffer.wrap(bytes);
         Schema written = writerSchema(buffer);
         try {
-            DatumReader<T> reader = written.equals(schema)
-                    ? ownReader
-                    : resolvingReaders.computeIfAbsent(
-                            written, unused -> new SpecificDatumReader<>(written, schema, model));
+            DatumReader<T> reader =
+                    written.equals(schema) ? ownReader : resolvingReaders.computeIfAbsent(written, this::readerOf);
             return reader.read(null, new CountingDecoder(bytes, buffer.position()));
         } catch (AvroTypeException e) {
             throw new UnreadableRecordException("its schema cannot be read as a " + schema.getName() + ": "
@@ -220,6 +245,11 @@ public final class Codec<T extends SpecificRecord> {
         } catch (IOException | RuntimeException | StackOverflowError e) {
             throw damaged();
         }
+    }
+
+    @SuppressWarnings("unchecked") // The model makes records of the type T.
+    private DatumReader<T> readerOf(Schema written) {
+        return model.createDatumReader(written, schema);
     }
 
     private T decodeWithAdditions(byte[] bytes) throws UnreadableRecordException {
@@ -241,7 +271,7 @@ public final class Codec<T extends SpecificRecord> {
         return header == null || header.value() == null ? new byte[0] : header.value();
     }
 
-    private static byte[] singleObjectPrefix(Schema schema) {
+    static byte[] singleObjectPrefix(Schema schema) {
         return ByteBuffer.allocate(10)
                 .order(ByteOrder.LITTLE_ENDIAN)
                 .put(SINGLE_OBJECT)

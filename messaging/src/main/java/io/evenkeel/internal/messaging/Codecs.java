@@ -87,14 +87,13 @@ public final class Codecs {
                 channel.name(), partition, key == null ? null : key.getBytes(UTF_8), bytes, headers);
     }
 
-    /** Smaller and quicker to read than one with additions, but only for readers of this release or a later one. */
-    public <T extends SpecificRecord> ProducerRecord<byte[], byte[]> recordInCurrentSchema(
+    /** Smaller and quicker to read, since it has fewer additions, but not for readers of 0.1.0. */
+    public <T extends SpecificRecord> ProducerRecord<byte[], byte[]> recordPastFirstSchema(
             Topic<T> topic, String key, T value) {
         Channel<T> channel = channel(topic);
-        return new ProducerRecord<>(
-                channel.name(),
-                key.getBytes(UTF_8),
-                channel.sent().count(channel.codec().encodeInCurrentSchema(value)));
+        Headers headers = new RecordHeaders();
+        byte[] bytes = channel.sent().count(channel.codec().encodePastFirstSchema(value, headers));
+        return new ProducerRecord<>(channel.name(), null, key.getBytes(UTF_8), bytes, headers);
     }
 
     /** Counts a record as received, and returns its value as a {@link Codec} takes it. */

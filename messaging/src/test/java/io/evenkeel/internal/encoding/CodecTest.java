@@ -51,7 +51,8 @@ class CodecTest {
 
     @Test
     void refusesARecordOfAnotherKind() {
-        byte[] position = new Codec<>(Position.class).encode(new Position(1, 2L));
+        byte[] position = new Codec<>(Position.class)
+                .encode(Position.newBuilder().setPartition(1).setOffset(2).build());
 
         assertThatThrownBy(() -> codec.decode(position)).hasMessageContaining("any known version of the Demand schema");
     }

@@ -99,7 +99,7 @@ final class Inbox {
         rounds.forEach(round -> deliver(round, host));
     }
 
-    /** Whether a gateway of this release has been active, after which none of 0.1.0 can run in the pool. */
+    /** Whether a gateway of 0.2.0 or later has been active, after which none of 0.1.0 can run in the pool. */
     boolean gatewaysAreCurrent() {
         return gatewaysAreCurrent;
     }

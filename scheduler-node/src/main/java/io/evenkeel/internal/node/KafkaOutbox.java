@@ -45,8 +45,8 @@ final class KafkaOutbox implements NodeOutbox {
     }
 
     /**
-     * While no 0.1.0 gateway can be listening, heartbeats do without the header of additions, which is most of their
-     * cost.
+     * While no 0.1.0 gateway can be listening, heartbeats start from the schema of 0.2.0. That spares them most of the
+     * header of additions, which is most of their cost.
      */
     void setGatewaysAreCurrent(boolean areCurrent) {
         gatewaysAreCurrent = areCurrent;
@@ -74,7 +74,7 @@ final class KafkaOutbox implements NodeOutbox {
     public void heartbeat(Heartbeat heartbeat) {
         unsent.add(
                 gatewaysAreCurrent
-                        ? codecs.recordInCurrentSchema(Topic.HEARTBEATS, heartbeat.getNode(), heartbeat)
+                        ? codecs.recordPastFirstSchema(Topic.HEARTBEATS, heartbeat.getNode(), heartbeat)
                         : codecs.record(Topic.HEARTBEATS, heartbeat.getNode(), heartbeat));
     }
 }

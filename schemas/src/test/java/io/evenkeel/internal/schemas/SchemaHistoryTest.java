@@ -78,6 +78,19 @@ class SchemaHistoryTest {
         });
     }
 
+    /** The codec writes a record in an earlier schema by the positions of its fields. */
+    @ParameterizedTest
+    @MethodSource("schemas")
+    void gainsFieldsOnlyAtItsEnd(Schema schema) {
+        assertThat(SchemaHistory.of(schema))
+                .allSatisfy(earlier -> assertThat(fieldNames(schema))
+                        .startsWith(fieldNames(earlier).toArray(String[]::new)));
+    }
+
+    private static List<String> fieldNames(Schema schema) {
+        return schema.getFields().stream().map(Schema.Field::name).toList();
+    }
+
     private static List<Long> fingerprints(List<Schema> schemas) {
         return schemas.stream().map(SchemaNormalization::parsingFingerprint64).toList();
     }
