@@ -15,9 +15,14 @@ public final class FeedStatus {
         return json.path("topic").asText();
     }
 
-    /** Why it is not being read, if it is not. */
+    /** Why it, or one of its partitions, is not being read. */
     public Optional<String> problem() {
-        return Fields.text(json, "reason");
+        return Fields.text(json, "reason").filter(unused -> !json.path("ready").asBoolean());
+    }
+
+    /** Whether records of some partition wait in the topic, because the feed has its share of the backlog. */
+    public boolean isFull() {
+        return json.path("full").asBoolean();
     }
 
     /** The records that have been taken in, and have not ended. */

@@ -18,7 +18,7 @@ public final class FeedStatus {
         return topic;
     }
 
-    /** Why it is not being read, if it is not. */
+    /** Why it, or one of its partitions, is not being read. */
     public Optional<String> problem() {
         return problem;
     }

@@ -33,6 +33,11 @@ record JobServer(JobExecutor jobs, LoadSource base, Optional<LoadSource> machine
     }
 
     @Override
+    public Optional<String> fault() {
+        return jobs.fault();
+    }
+
+    @Override
     public int attempts() {
         return jobs.running() + jobs.waiting();
     }

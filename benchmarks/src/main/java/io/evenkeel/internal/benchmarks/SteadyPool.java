@@ -48,7 +48,7 @@ final class SteadyPool {
                         null,
                         1000L,
                         null,
-                        Map.of())));
+                        Map.of()), 0));
         submit(assignments.size());
     }
 

@@ -37,6 +37,9 @@ final class AssignmentReader implements Daemon.Session {
      */
     private static final int FETCH_WAIT_MS = (int) (RunQueue.TRUST_MS * 2 / 5);
 
+    /** Few, because a fetch is bounded in compressed bytes, and a poll only in records. */
+    private static final int POLL_RECORDS = 32;
+
     /** Where it delivers; see the methods of the same names in {@link RunQueue}. */
     interface Listener {
         void onAssignments(List<Assignment> assignments);
@@ -67,7 +70,7 @@ final class AssignmentReader implements Daemon.Session {
     public void run(BooleanSupplier running) {
         try (Clients clients = new Clients()) {
             KafkaConsumer<byte[], byte[]> consumer =
-                    clients.own(connection.consumer(Map.of("fetch.max.wait.ms", FETCH_WAIT_MS)));
+                    clients.own(connection.consumer(Map.of("fetch.max.wait.ms", FETCH_WAIT_MS, "max.poll.records", POLL_RECORDS)));
             while (running.getAsBoolean()) {
                 long asOf = Monotonic.now();
                 TopicPartition own = connection.partitionFor(consumer, Topic.ASSIGNMENTS, node);

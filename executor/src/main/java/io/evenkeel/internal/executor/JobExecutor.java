@@ -28,9 +28,12 @@ import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
 import java.util.function.LongConsumer;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** A running executor: a {@link RunQueue} with real threads, a real clock and Kafka around it. Thread-safe. */
 public final class JobExecutor implements AutoCloseable {
+    private static final Logger LOG = LoggerFactory.getLogger(JobExecutor.class);
     private static final long TICK_MS = 100;
 
     /**
@@ -46,8 +49,13 @@ public final class JobExecutor implements AutoCloseable {
     private final ExecutorInfo info;
     private final NodeDevices devices;
     private final Map<ReportKind, Counter> reports = new EnumMap<>(ReportKind.class);
-    private volatile long inTouchUntil = Monotonic.now();
+    private volatile long inTouchUntil = Monotonic.now() + CONTACT_MS;
+    private volatile boolean closed;
     private boolean tickIsDue;
+
+    /** Fails if the run queue throws, after which its accounts cannot be trusted. */
+    private final CompletableFuture<Void> queueBroken = new CompletableFuture<>();
+
     private final Duration grace;
     private final Duration killAfter;
     private final RunQueue queue;
@@ -92,14 +100,26 @@ public final class JobExecutor implements AutoCloseable {
 
     /** Present while it takes jobs. */
     public synchronized Optional<ExecutorInfo> info() {
-        return reader.isPositioned() && !queue.isDraining() && !reading.ended().isDone()
+        return reader.isPositioned() && !queue.isDraining() && !hasStopped()
                 ? Optional.of(info)
                 : Optional.empty();
     }
 
+    /** Why it cannot take orders or report, once that has lasted for a few seconds. */
+    public Optional<String> fault() {
+        if (hasStopped()) {
+            return Optional.of("its executor has stopped on an error; see its log").filter(unused -> !closed);
+        }
+        if (Monotonic.now() >= inTouchUntil && (reader.isPositioned() || reading.lastFailure().isPresent())) {
+            return Optional.of(
+                    "it cannot read its assignments: " + reading.lastFailure().orElse("Kafka does not answer"));
+        }
+        return reporter.fault(CONTACT_MS);
+    }
+
     /** Whether it takes jobs, and has lately heard from Kafka. */
     public boolean isReady() {
-        return info().isPresent() && Monotonic.now() < inTouchUntil;
+        return info().isPresent() && fault().isEmpty();
     }
 
     /** See {@link RunQueue#occupied}. */
@@ -116,7 +136,7 @@ public final class JobExecutor implements AutoCloseable {
     }
 
     public CompletableFuture<Void> ended() {
-        return reading.ended().acceptEither(reporter.ended(), unused -> {});
+        return reading.ended().acceptEither(reporter.ended(), unused -> {}).acceptEither(queueBroken, unused -> {});
     }
 
     /** Stops taking jobs, and gives back what has not finished within the grace period. */
@@ -126,6 +146,7 @@ public final class JobExecutor implements AutoCloseable {
         Monotonic.waitUntil(() -> running() == 0, grace);
         update(queue::cutShort);
         Monotonic.waitUntil(() -> running() == 0, killAfter.plus(LAST_WAIT));
+        closed = true;
         reading.close();
         shipper.close();
         Monotonic.waitUntil(reporter::isIdle, LAST_WAIT);
@@ -134,6 +155,10 @@ public final class JobExecutor implements AutoCloseable {
         }
         reporter.close();
         threads.close();
+    }
+
+    private boolean hasStopped() {
+        return reading.hasEnded() || reporter.hasEnded() || queueBroken.isDone();
     }
 
     private void addMetrics(Metrics metrics) {
@@ -152,7 +177,13 @@ public final class JobExecutor implements AutoCloseable {
     /** The queue is ticked only while it has attempts, so that an idle node sleeps. */
     @SuppressWarnings("FutureReturnValueIgnored") // A tick has no result.
     private synchronized void update(LongConsumer change) {
-        change.accept(Monotonic.now());
+        try {
+            change.accept(Monotonic.now());
+        } catch (RuntimeException | Error e) {
+            if (queueBroken.completeExceptionally(e)) {
+                LOG.error("The executor stopped on an unexpected error", e);
+            }
+        }
         if (!tickIsDue && running() + waiting() > 0 && !ticker.isShutdown()) {
             tickIsDue = true;
             ticker.schedule(this::tick, TICK_MS, TimeUnit.MILLISECONDS);

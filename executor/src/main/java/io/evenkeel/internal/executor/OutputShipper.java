@@ -8,6 +8,7 @@ import io.evenkeel.internal.messaging.Threads;
 import io.evenkeel.internal.messaging.Topic;
 import java.time.Duration;
 import java.util.List;
+import java.util.Map;
 import org.apache.kafka.clients.producer.Producer;
 import org.apache.kafka.common.KafkaException;
 import org.slf4j.Logger;
@@ -83,7 +84,7 @@ final class OutputShipper implements AutoCloseable {
         }
         connection.codecs().codec(Topic.OUTPUT).prefix();
         try (Clients clients = new Clients()) {
-            Producer<byte[], byte[]> producer = clients.own(connection.producer());
+            Producer<byte[], byte[]> producer = clients.own(connection.compressingProducer(Map.of()));
             while (!closed) {
                 long began = Monotonic.now();
                 long bytes = send(producer, queue.take(BATCH_BYTES));

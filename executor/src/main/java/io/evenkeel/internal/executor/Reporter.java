@@ -3,12 +3,14 @@ package io.evenkeel.internal.executor;
 import io.evenkeel.internal.messaging.Clients;
 import io.evenkeel.internal.messaging.Connection;
 import io.evenkeel.internal.messaging.Daemon;
+import io.evenkeel.internal.messaging.Monotonic;
 import io.evenkeel.internal.messaging.Sender;
 import io.evenkeel.internal.messaging.Topic;
 import io.evenkeel.internal.schemas.Report;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.BooleanSupplier;
 import org.apache.kafka.clients.producer.Producer;
@@ -22,10 +24,13 @@ final class Reporter implements AutoCloseable {
     private final Connection connection;
     private final String node;
 
-    /** Bounded by the node's attempts: while Kafka is away, no more are assigned. */
+    /** Bounded by the node's attempts: while its reports do not get through, it is assigned no more. */
     private final Deque<Report> unacknowledged = new ArrayDeque<>();
 
     private final Daemon daemon;
+
+    /** When a report last got through, or the oldest of those that wait was made. */
+    private long waitingSince;
 
     Reporter(Connection connection, String node) {
         this.connection = connection;
@@ -34,12 +39,24 @@ final class Reporter implements AutoCloseable {
     }
 
     synchronized void add(Report report) {
+        waitingSince = unacknowledged.isEmpty() ? Monotonic.now() : waitingSince;
         unacknowledged.add(report);
         notifyAll();
     }
 
     synchronized boolean isIdle() {
         return unacknowledged.isEmpty();
+    }
+
+    /** Why its reports do not get through, once none has for this long. */
+    synchronized Optional<String> fault(long patienceMs) {
+        return unacknowledged.isEmpty() || Monotonic.now() - waitingSince < patienceMs
+                ? Optional.empty()
+                : Optional.of("it cannot write its reports: " + daemon.lastFailure().orElse("Kafka does not answer"));
+    }
+
+    boolean hasEnded() {
+        return daemon.hasEnded();
     }
 
     CompletableFuture<Void> ended() {
@@ -80,6 +97,7 @@ final class Reporter implements AutoCloseable {
     }
 
     private synchronized void acknowledge(int count) {
+        waitingSince = Monotonic.now();
         for (int i = 0; i < count; i++) {
             unacknowledged.remove();
         }

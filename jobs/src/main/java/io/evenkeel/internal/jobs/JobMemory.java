@@ -2,6 +2,7 @@ package io.evenkeel.internal.jobs;
 
 import io.evenkeel.internal.schemas.JobEntry;
 import io.evenkeel.internal.schemas.TaskEntry;
+import io.evenkeel.schemas.FeedRecord;
 import io.evenkeel.schemas.Job;
 import io.evenkeel.schemas.JobResult;
 import io.evenkeel.schemas.TaskStatus;
@@ -16,7 +17,11 @@ import java.util.Optional;
 public final class JobMemory {
     private static final int JOB = 472;
     private static final int TASK = 88;
-    private static final int ATTEMPT = 280;
+    
+    /** Reserved with each task: the entry of an attempt, with a {@linkplain Abridgement brief} reason. */
+    private static final int ATTEMPT = 440;
+
+    private static final int BRIEF_REASON = 120;
     private static final int RESULT = 120;
     private static final int STATUS = 80;
     private static final int LABEL = 56;
@@ -24,14 +29,14 @@ public final class JobMemory {
     private static final int RECORD = 240;
     private static final int HEADER = 150;
     private static final int PARENT = 280;
-    private static final int BATCH = 220;
+    private static final int BATCH = 320;
     private static final int STRING = 44;
 
     private JobMemory() {}
 
-    /** A job that waits, without the names that it {@linkplain JobRules#shareNames shares}. */
+    /** An open job and what is reserved for its attempts, without the names that it {@linkplain JobRules#shareNames shares}. */
     public static long of(Job job) {
-        return ofContent(job) + (long) TASK * job.getTasks();
+        return ofContent(job) + (long) (TASK + ATTEMPT) * job.getTasks();
     }
 
     /** Likewise, where its tasks are no more than a number. */
@@ -53,19 +58,21 @@ public final class JobMemory {
             bytes += 2 * LABEL + of(resource);
         }
         bytes += job.getOrderKey().map(key -> ORDER + of(key)).orElse(0L);
-        bytes += job.getRecord()
-                .map(record -> RECORD + (long) HEADER * record.getHeaders().size() + JobRules.bytesOf(record))
-                .orElse(0L);
-        return bytes + of(job.getWorkdir()) + of(job.getRetryOf());
+        bytes += job.getRecord().map(JobMemory::of).orElse(0L);
+return bytes + of(job.getWorkdir()) + of(job.getRetryOf());
     }
 
-    /** What a task adds to that once it has been assigned. */
-    public static long of(TaskEntry task) {
-        long bytes = ATTEMPT + of(task.getJob()) + of(task.getStatus());
-        for (String node : task.getFailedOn()) {
-            bytes += of(node);
-        }
-        return bytes + of(task.getEarlier());
+    public static long of(FeedRecord record) {
+        return RECORD + (long) HEADER * record.getHeaders().size() + JobRules.bytesOf(record);
+    }
+
+    /** What a task's entry takes beyond what was reserved for it. It is nothing once the entry has been abridged. */
+    public static long ofDetail(TaskEntry task) {
+        TaskStatus status = task.getStatus();
+        return Math.max(0, of(status.getReason()) - BRIEF_REASON)
+                + of(status.getOutput().filter(output -> !output.equals(Abridgement.MARK)))
+                + (long) LABEL * Math.max(0, task.getFailedOn().size() - 1)
+                + of(task.getEarlier());
     }
 
     /** A job that has ended, which may be the last to hold its names and its batch's counts. */
@@ -76,7 +83,7 @@ public final class JobMemory {
                 + of(job.getKind())
                 + of(job.getBatch())
                 + (job.getBatch().isPresent() ? BATCH : 0);
-        bytes += RESULT + of(job.getId()) + 2 * (of(job.getType()) + of(job.getQueue())) + of(result.getReason());
+        bytes += RESULT + of(job.getType()) + of(job.getQueue()) + of(result.getReason());
         return bytes + of(result.getTasks()) + of(ended.getEarlier());
     }
 
@@ -98,7 +105,7 @@ public final class JobMemory {
     }
 
     private static long of(TaskStatus task) {
-        return STATUS + of(task.getNode()) + of(task.getReason()) + of(task.getOutput());
+        return STATUS + of(task.getReason()) + of(task.getOutput());
     }
 
     private static long of(Optional<String> text) {

@@ -16,6 +16,7 @@ import java.util.UUID;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.apache.avro.Schema;
+import org.apache.avro.generic.IndexedRecord;
 
 /** The limits on a job. Together they keep every record about a job within Kafka's default limit of 1 MB. */
 public final class JobRules {
@@ -219,8 +220,12 @@ public final class JobRules {
 
     /** Much quicker than a builder, and it shares all that the job holds. */
     public static Job shallowCopy(Job job) {
-        Job copy = new Job();
-        job.getSchema().getFields().forEach(field -> copy.put(field.pos(), job.get(field.pos())));
+        return shallowCopy(job, new Job());
+    }
+
+    /** Fills the copy with the fields of the original, and returns it. */
+    public static <T extends IndexedRecord> T shallowCopy(T original, T copy) {
+        original.getSchema().getFields().forEach(field -> copy.put(field.pos(), original.get(field.pos())));
         return copy;
     }
 

@@ -94,6 +94,15 @@ final class ClientSettings {
         return config;
     }
 
+    /** Every Kafka client can read gzip, and the JDK has it, so it needs no library unpacked into a directory. */
+    Map<String, Object> compressing(Map<String, Object> fixed) {
+        Map<String, Object> config = new HashMap<>(fixed);
+        if (!users.containsKey("compression.type")) {
+            config.putAll(Map.of("compression.type", "gzip", "compression.gzip.level", 1));
+        }
+        return config;
+    }
+
     Map<String, Object> consumer(Map<String, Object> fixed) {
         Map<String, Object> config = over(Map.ofEntries(
                 // A fetch that is parked at the broker holds up a newly assigned partition for this long.

@@ -20,6 +20,8 @@ import java.util.concurrent.Future;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import java.util.function.Supplier;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import javax.security.auth.login.LoginException;
@@ -46,6 +48,8 @@ public final class Connection {
     public static final Duration CALL_TIMEOUT = Duration.ofSeconds(8);
 
     private static final Logger LOG = LoggerFactory.getLogger(Connection.class);
+
+    private static final Pattern EXPIRED = Pattern.compile("Expiring \\d+ record\\(s\\) for ([\\w.-]+):");
 
     private final Pool pool;
     private final Metrics metrics;
@@ -88,6 +92,11 @@ public final class Connection {
                 "producer",
                 () -> new KafkaProducer<>(
                         settings.producer(fixed), new ByteArraySerializer(), new ByteArraySerializer()));
+    }
+
+    /** For bulky records that often compress well. The user's own choice of compression prevails. */
+    public Producer<byte[], byte[]> compressingProducer(Map<String, Object> fixed) {
+        return producer(settings.compressing(fixed));
     }
 
     /** A consumer in no group, which sees only committed records and is positioned by its owner. */
@@ -139,7 +148,7 @@ public final class Connection {
         }
         String message = Text.printable(String.valueOf(cause.getMessage()));
         return cause instanceof RetriableException && !(cause instanceof UnknownTopicOrPartitionException)
-                ? "no answer from Kafka at " + pool.bootstrapServers()
+                ? "no answer from Kafka at " + pool.bootstrapServers() + expiredPartition(message)
                 : "Kafka at " + pool.bootstrapServers() + ": " + message;
     }
 
@@ -193,6 +202,12 @@ public final class Connection {
                     "Kafka's %s cannot start with these client properties: %s".formatted(kind, Text.printable(reasons)),
                     e);
         }
+    }
+
+    /** A producer names the partition for which its records expired, and that may be the only one in trouble. */
+    private static String expiredPartition(String message) {
+        Matcher expired = EXPIRED.matcher(message);
+        return expired.lookingAt() ? " for " + expired.group(1) : "";
     }
 
     private static boolean mayPass(Throwable cause) {

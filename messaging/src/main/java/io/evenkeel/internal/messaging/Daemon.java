@@ -2,11 +2,13 @@ package io.evenkeel.internal.messaging;
 
 import io.evenkeel.messaging.EvenkeelException;
 import java.time.Duration;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
 import java.util.function.BooleanSupplier;
 import org.apache.kafka.common.KafkaException;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -31,6 +33,8 @@ public final class Daemon implements AutoCloseable {
     private final CountDownLatch stop = new CountDownLatch(1);
     private final CompletableFuture<Void> ended = new CompletableFuture<>();
 
+    private volatile @Nullable String lastFailure;
+
     private Daemon(String name, Connection connection, Session session) {
         thread = new Thread(() -> supervise(name, connection, session), "evenkeel-" + name);
     }
@@ -44,6 +48,15 @@ public final class Daemon implements AutoCloseable {
     /** Completes when the thread has ended; exceptionally, if that was not asked for. */
     public CompletableFuture<Void> ended() {
         return ended.copy();
+    }
+
+    public boolean hasEnded() {
+        return ended.isDone();
+    }
+
+    /** Why a session last failed, if one has. A later one may be running well. */
+    public Optional<String> lastFailure() {
+        return Optional.ofNullable(lastFailure);
     }
 
     @Override
@@ -75,6 +88,7 @@ public final class Daemon implements AutoCloseable {
                     session.run(this::running);
                 } catch (KafkaException e) {
                     String warning = connection.describe(e);
+                    lastFailure = warning;
                     if (running() && (!warning.equals(lastWarning) || Monotonic.now() >= quietUntil)) {
                         LOG.warn("The {} will keep trying: {}", name, warning);
                         lastWarning = warning;

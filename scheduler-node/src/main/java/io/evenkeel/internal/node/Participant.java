@@ -19,6 +19,7 @@ import io.evenkeel.schemas.Allocation;
 import java.time.Duration;
 import java.util.List;
 import java.util.Objects;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -199,6 +200,7 @@ final class Participant {
     private void heartbeat(boolean leaving, long now) {
         nextHeartbeatAt = now + HEARTBEAT_PERIOD_MS;
         Load load = sample(horizon, List.of(), false);
+        Optional<String> fault = node.server().fault();
         outbox.heartbeat(new Heartbeat(
                 node.id(),
                 node.incarnation(),
@@ -206,13 +208,14 @@ final class Participant {
                 leaving,
                 trouble,
                 null,
-                node.server().executor().orElse(null),
+                node.server().executor().filter(unused -> fault.isEmpty()).orElse(null),
                 new Usage(
                         (double) load.occupied() / Math.max(1, load.capacity()),
                         node.server().attempts()),
                 stall,
                 step,
-                List.of()));
+                List.of(),
+                fault.orElse(null)));
     }
 
     private Load sample(Duration span, List<Promise> promised, boolean movable) {

@@ -20,6 +20,11 @@ public interface Server {
         return Optional.empty();
     }
 
+    /** Why it cannot take orders or report, if that has lasted. The gateway then lets its lease lapse. */
+    default Optional<String> fault() {
+        return Optional.empty();
+    }
+
     /** The attempts that the server is running, or that wait on it. */
     default int attempts() {
         return 0;

@@ -1,21 +1,23 @@
 package io.evenkeel.internal.scheduling;
 
 import io.evenkeel.internal.scheduling.demand.DemandBook;
+import io.evenkeel.internal.scheduling.feeds.Couriers;
+import io.evenkeel.internal.scheduling.feeds.FeedRoom;
 import io.evenkeel.internal.scheduling.ledger.Ledger;
+import io.evenkeel.internal.scheduling.logs.LossListener;
+import io.evenkeel.internal.scheduling.logs.Positions;
+import io.evenkeel.internal.scheduling.logs.TopicLayout;
 import io.evenkeel.internal.scheduling.members.Membership;
 import io.evenkeel.internal.scheduling.placement.Scheduler;
 import io.evenkeel.internal.scheduling.queues.Queues;
-import io.evenkeel.internal.scheduling.state.Bookmark;
-import io.evenkeel.internal.scheduling.state.Delivery;
 import io.evenkeel.internal.scheduling.state.Input;
 import io.evenkeel.internal.scheduling.state.Outbox;
 import io.evenkeel.internal.scheduling.state.PoolClock;
 import io.evenkeel.internal.scheduling.state.PoolState;
-import io.evenkeel.internal.scheduling.state.Positions;
-import io.evenkeel.internal.scheduling.step.LogProbe;
 import io.evenkeel.internal.scheduling.step.Roster;
 import io.evenkeel.internal.scheduling.step.Stepper;
 import io.evenkeel.internal.scheduling.step.Tempo;
+import io.evenkeel.internal.schemas.Checkpoint;
 import io.evenkeel.internal.schemas.FeedSpec;
 import io.evenkeel.internal.schemas.Heartbeat;
 import io.evenkeel.internal.schemas.Request;
@@ -24,12 +26,13 @@ import io.evenkeel.schemas.DeadLetter;
 import io.evenkeel.schemas.FeedRecord;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Function;
 import java.util.function.LongSupplier;
 import java.util.stream.Stream;
 import org.apache.avro.specific.SpecificRecord;
 
 /**
- * The active gateway for one term of office, as a state machine: records and the time in, transactions out. It starts
+ * The active gateway for one term of office, as a state machine: records, Kafka's answers and the time in; transactions and questions out. It starts
  * from committed state alone. If one of its transactions fails, or might have, it is thrown away with all that it knew.
  */
 public final class Coordinator {
@@ -41,9 +44,10 @@ public final class Coordinator {
 
     private final SchedulingSettings settings;
 
-    private final Outbox outbox = new Outbox();
+    private final Outbox outbox;
     private final Positions positions;
     private final PoolClock clock;
+    private final Couriers couriers;
     private final Roster roster;
     private final Queues queues;
     private final Intake intake;
@@ -54,17 +58,21 @@ public final class Coordinator {
     /** The size of the transaction that the last tick returned, which is over by the next call. */
     private long committing;
 
+    /** {@code layouts} describes the pool's own topics, by their names within the pool. */
     public Coordinator(
             SchedulingSettings settings,
             PoolState state,
             Membership membership,
-            LogProbe logs,
+            Function<String, TopicLayout> layouts,
+            LossListener losses,
             LongSupplier wallClock,
             long now) {
         this.settings = settings;
 
         clock = new PoolClock(state, wallClock, now);
-        positions = new Positions(state, clock, logs);
+        outbox = new Outbox(settings.jobs().limits().budget().transaction());
+        positions = new Positions(state, layouts, clock, losses);
+        couriers = new Couriers(positions, outbox);
         roster = new Roster(membership, state, outbox);
         queues = new Queues(state, settings.jobs()::weight, outbox);
         Tempo tempo = new Tempo();
@@ -76,21 +84,21 @@ public final class Coordinator {
                 Ledger ledger = new Ledger(settings.jobs().limits(), state, outbox, clock);
                 Scheduler scheduler = new Scheduler(
                         ledger, queues, settings.jobs().placement(), settings.steps(), tempo, clock, outbox::allowance);
-                yield new JobIntake(ledger, scheduler, membership, now, logs);
+                yield new JobIntake(ledger, scheduler, membership, positions, couriers, now);
             }
         };
         stepper = new Stepper(
                 settings.steps(),
                 roster,
                 intake.work(),
-                tempo,
-                logs,
+                tempo, positions,
                 wallClock,
                 outbox,
                 state.steps().findFirst(),
                 now);
         inputs = Stream.concat(Stream.of(Input.REQUESTS, Input.ALLOCATIONS), intake.inputs().stream())
                 .toList();
+        inputs.forEach(positions::follow);
         committedAt = now - IDLE_COMMIT_MS;
     }
 
@@ -104,25 +112,30 @@ public final class Coordinator {
         return input == Input.ALLOCATIONS || (!outbox.isFull() && intake.wants(input));
     }
 
-    /** Likewise for one of this many feeds. */
-    public boolean wantsFeed(String topic, int feeds) {
-        return !outbox.isFull() && intake.wantsFeed(topic, feeds);
+    /** Likewise for one partition of a feed. */
+    public boolean wantsFeed(FeedRoom room, int partition) {
+        return !outbox.isFull()
+                && intake.feeds().filter(feeds -> feeds.wants(room, partition)).isPresent();
     }
 
-    /** Whoever feeds it moves these on, and they commit with the effects of the records. */
+    /** Whoever feeds it moves these on and answers their questions. They commit with the effects of the records. */
     public Positions positions() {
         return positions;
     }
 
+    public Couriers couriers() {
+        return couriers;
+    }
+
     /** Takes a valid record of an input. It refuses a job or demand with an {@link IllegalArgumentException}. */
-    public void onRecord(SpecificRecord record, long now) {
+    public void onRecord(SpecificRecord record, long timestampMs, long now) {
         advanceTo(now);
         if (record instanceof Allocation allocation) {
             stepper.onAllocation(allocation, now);
         } else if (record instanceof Request request) {
             obey(request);
         } else {
-            intake.onRecord(record);
+            intake.onRecord(record, timestampMs);
         }
     }
 
@@ -130,17 +143,9 @@ public final class Coordinator {
      * Makes a job of a feed's record, or gives the record up at once if it has more than {@code maxBytes} or is not
      * valid.
      */
-    public void onFeedRecord(FeedSpec feed, FeedRecord record, long maxBytes, long now) {
-        Bookmark bookmark = positions.ofFeed(feed.getTopic());
-        if (bookmark.admits(record.getPartition(), record.getOffset(), record.getTimestamp())) {
-            String id = FeedJobs.id(feed, bookmark.nameOf(record.getPartition(), record.getOffset()));
-            try {
-                onRecord(FeedJobs.job(feed, id, record, maxBytes), now);
-            } catch (IllegalArgumentException e) {
-                outbox.deliver(Delivery.refusing(id, record, String.valueOf(e.getMessage())));
-            }
-            bookmark.onTakenIn(record.getPartition(), record.getOffset(), record.getTimestamp());
-        }
+    public void onFeedRecord(FeedSpec feed, FeedRecord record, int leaderEpoch, long maxBytes, long now) {
+        advanceTo(now);
+        intake.feeds().orElseThrow().onRecord(feed, record, leaderEpoch, maxBytes);
     }
 
     /** Sets a record aside, so that it holds up nothing behind it. */
@@ -150,12 +155,15 @@ public final class Coordinator {
 
     public void onHeartbeat(Heartbeat heartbeat, long now) {
         roster.refuseIfDuplicate(heartbeat);
+        roster.noteFault(heartbeat);
         stepper.onHeartbeat(heartbeat, now);
     }
 
     /** Acts on the time, and returns what must now be committed, if anything. */
     public Optional<Outbox.Batch> tick(long now) {
         advanceTo(now);
+        positions.tick();
+        couriers.tick();
         if (positions.takeAudit()) {
             intake.audit();
         }
@@ -169,7 +177,9 @@ public final class Coordinator {
         }
         committedAt = now;
         committing = outbox.bytes();
-        outbox.put(positions.toCheckpoint(settings.source().toString(), intake.sequence()));
+        Checkpoint checkpoint = positions.toCheckpoint(settings.source().toString());
+        intake.complete(checkpoint);
+        outbox.put(checkpoint);
         return Optional.of(outbox.drain());
     }
 
@@ -188,6 +198,7 @@ public final class Coordinator {
             case DRAIN -> roster.setDrained(request.getSubject(), true);
             case RESUME -> roster.setDrained(request.getSubject(), false);
             case QUEUE -> request.getQueue().ifPresent(queues::change);
+            case DELIVERED -> intake.feeds().ifPresent(feeds -> feeds.onReceipt(request));
             case UNKNOWN -> {}
         }
     }

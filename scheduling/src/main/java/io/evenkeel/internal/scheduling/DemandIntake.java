@@ -14,7 +14,7 @@ record DemandIntake(DemandBook work) implements Intake {
     }
 
     @Override
-    public void onRecord(SpecificRecord record) {
+    public void onRecord(SpecificRecord record, long timestampMs) {
         work.add((Demand) record);
     }
 }

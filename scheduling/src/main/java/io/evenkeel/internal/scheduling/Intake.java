@@ -2,15 +2,17 @@ package io.evenkeel.internal.scheduling;
 
 import io.evenkeel.internal.scheduling.state.Input;
 import io.evenkeel.internal.scheduling.step.WorkSource;
+import io.evenkeel.internal.schemas.Checkpoint;
 import java.util.List;
+import java.util.Optional;
 import org.apache.avro.specific.SpecificRecord;
 
 /** How a pool's work comes in, as jobs or as bare demand, and becomes work for steps. */
 sealed interface Intake permits JobIntake, DemandIntake {
     List<Input> inputs();
 
-    /** Takes a record of one of its inputs. Throws {@link IllegalArgumentException} to refuse it. */
-    void onRecord(SpecificRecord record);
+    /** Takes a record of one of its inputs, with its timestamp. Throws {@link IllegalArgumentException} to refuse it. */
+    void onRecord(SpecificRecord record, long timestampMs);
 
     WorkSource work();
 
@@ -19,9 +21,9 @@ sealed interface Intake permits JobIntake, DemandIntake {
         return true;
     }
 
-    /** Likewise for one of this many feeds. */
-    default boolean wantsFeed(String topic, int feeds) {
-        return false;
+    /** Empty if the pool can have no feeds. */
+    default Optional<FeedIntake> feeds() {
+        return Optional.empty();
     }
 
     default void cancel(String job) {}
@@ -31,8 +33,6 @@ sealed interface Intake permits JobIntake, DemandIntake {
     /** Records between the gateway and the nodes have been lost. */
     default void audit() {}
 
-    /** The number of the newest job. */
-    default long sequence() {
-        return 0;
-    }
+    /** Adds the counts that the next gateway carries on from. */
+    default void complete(Checkpoint checkpoint) {}
 }

@@ -1,21 +1,29 @@
 package io.evenkeel.internal.scheduling;
 
+import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.toSet;
 
+import io.evenkeel.internal.scheduling.feeds.Couriers;
 import io.evenkeel.internal.scheduling.ledger.Attempts;
 import io.evenkeel.internal.scheduling.ledger.Ledger;
+import io.evenkeel.internal.scheduling.ledger.Task;
+import io.evenkeel.internal.scheduling.logs.Positions;
+import io.evenkeel.internal.scheduling.logs.Watermark;
 import io.evenkeel.internal.scheduling.members.Member;
 import io.evenkeel.internal.scheduling.members.Membership;
 import io.evenkeel.internal.scheduling.placement.Scheduler;
 import io.evenkeel.internal.scheduling.state.Input;
-import io.evenkeel.internal.scheduling.step.LogProbe;
 import io.evenkeel.internal.scheduling.step.WorkSource;
+import io.evenkeel.internal.schemas.Checkpoint;
 import io.evenkeel.internal.schemas.Report;
 import io.evenkeel.internal.text.Plurals;
 import io.evenkeel.internal.text.Text;
 import io.evenkeel.schemas.Job;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import org.apache.avro.specific.SpecificRecord;
 import org.slf4j.Logger;
@@ -30,15 +38,34 @@ final class JobIntake implements Intake {
     private final Scheduler scheduler;
     private final Membership membership;
     private final long termBeganAt;
-    private final LogProbe logs;
+    private final Positions positions;
+    private final Optional<FeedIntake> feeds;
 
-    JobIntake(Ledger ledger, Scheduler scheduler, Membership membership, long termBeganAt, LogProbe logs) {
+    /** Where the reports ended when each run of a node was found to be lost. */
+    private final Map<String, Watermark> lastReports = new HashMap<>();
+
+    JobIntake(
+            Ledger ledger,
+            Scheduler scheduler,
+            Membership membership,
+            Positions positions,
+            Couriers couriers,
+            long termBeganAt) {
         this.ledger = ledger;
         attempts = ledger.attempts();
         this.scheduler = scheduler;
         this.membership = membership;
+        this.positions = positions;
         this.termBeganAt = termBeganAt;
-        this.logs = logs;
+        feeds = Optional.of(new FeedIntake(ledger, positions, couriers));
+    }
+
+    /** Throws {@link IllegalArgumentException} if the job's id is taken. */
+    static void submit(Ledger ledger, Job job) {
+        if (ledger.submit(job) == Ledger.Admission.CONFLICT) {
+            throw new IllegalArgumentException(
+                    "job " + Text.quote(job.getId()) + ": field 'id' is taken by a job with other content");
+        }
     }
 
     @Override
@@ -47,12 +74,11 @@ final class JobIntake implements Intake {
     }
 
     @Override
-    public void onRecord(SpecificRecord record) {
+    public void onRecord(SpecificRecord record, long timestampMs) {
         if (record instanceof Report report) {
-            ledger.onReport(report);
-        } else if (record instanceof Job job && ledger.submit(job) == Ledger.Admission.CONFLICT) {
-            throw new IllegalArgumentException(
-                    "job " + Text.quote(job.getId()) + ": field 'id' is taken by a job with other content");
+            ledger.onReport(report, timestampMs);
+        } else if (record instanceof Job job) {
+            submit(ledger, job);
         }
     }
 
@@ -67,8 +93,8 @@ final class JobIntake implements Intake {
     }
 
     @Override
-    public boolean wantsFeed(String topic, int feeds) {
-        return ledger.hasRoomFor(topic, feeds);
+    public Optional<FeedIntake> feeds() {
+        return feeds;
     }
 
     @Override
@@ -81,12 +107,24 @@ final class JobIntake implements Intake {
         ledger.tick();
         List<String> lost = new ArrayList<>(attempts.onNodes().incarnations());
         lost.removeIf(incarnation -> !membership.isLost(incarnation, termBeganAt));
-        // A node's last reports may still be unread, and what they say has ended must not run again.
-        if (!lost.isEmpty() && logs.hasReadAll(Input.REPORTS)) {
-            for (String incarnation : lost) {
-                LOG.warn(
-                        "The lease of a node has lapsed; taking back its {}",
-                        Plurals.count(attempts.onNodes().on(incarnation).size(), "attempt"));
+        for (String incarnation : List.copyOf(lastReports.keySet())) {
+            if (!lost.contains(incarnation)) {
+                requireNonNull(lastReports.remove(incarnation)).withdraw();
+            }
+        }
+        for (String incarnation : lost) {
+            // A node's last reports may still be unread, and what they say has ended must not run again.
+            if (lastReports
+                    .computeIfAbsent(incarnation, unused -> positions.watermark(Input.REPORTS.topic()))
+                    .isReached()) {
+                lastReports.remove(incarnation);
+                List<Task> tasks = attempts.onNodes().on(incarnation);
+                if (!tasks.isEmpty()) {
+                    LOG.warn(
+                            "The lease of node {} has lapsed; taking back its {}",
+                            Text.quote(tasks.get(0).node()),
+                            Plurals.count(tasks.size(), "attempt"));
+                }
                 attempts.onNodeLost(incarnation);
             }
         }
@@ -111,7 +149,7 @@ final class JobIntake implements Intake {
     }
 
     @Override
-    public long sequence() {
-        return ledger.sequence();
+    public void complete(Checkpoint checkpoint) {
+        ledger.complete(checkpoint);
     }
 }

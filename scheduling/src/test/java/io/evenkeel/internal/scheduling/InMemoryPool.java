@@ -6,11 +6,10 @@ import io.evenkeel.internal.scheduling.members.Membership;
 import io.evenkeel.internal.scheduling.state.Input;
 import io.evenkeel.internal.scheduling.state.Outbox;
 import io.evenkeel.internal.scheduling.state.PoolState;
-import io.evenkeel.internal.scheduling.step.LogEnds;
-import io.evenkeel.internal.scheduling.step.LogProbe;
 import io.evenkeel.internal.schemas.Exchange;
 import io.evenkeel.internal.schemas.ExecutorInfo;
 import io.evenkeel.internal.schemas.Heartbeat;
+import io.evenkeel.internal.schemas.LedgerEntry;
 import io.evenkeel.internal.schemas.Request;
 import io.evenkeel.internal.schemas.RequestKind;
 import io.evenkeel.schemas.Allocation;
@@ -23,7 +22,6 @@ import java.util.EnumMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.Queue;
 import java.util.Set;
 import java.util.function.BooleanSupplier;
@@ -34,11 +32,15 @@ import org.apache.avro.specific.SpecificRecord;
  * A coordinator and its nodes under a virtual clock, with a network that never fails. In each tick the coordinator
  * commits once, and the nodes run a whole step. Faults are the simulator's business.
  */
-final class InMemoryPool implements LogProbe, NodeOutbox {
+final class InMemoryPool implements NodeOutbox {
     static final long TICK_MS = 20;
 
+    /** A record of the ledger topic. */
+    record Written(String key, LedgerEntry entry) {}
+
+    private final List<Written> ledger = new ArrayList<>();
     private final SchedulingSettings settings;
-    private final PoolState state = new PoolState();
+    private final PoolState state;
     private final Set<String> ledgerKeys = new HashSet<>();
     private final Membership membership = new Membership(Duration.ofSeconds(10), 0);
     private final Beacons beacons = new Beacons("gateway", 1, 0);
@@ -50,16 +52,28 @@ final class InMemoryPool implements LogProbe, NodeOutbox {
     private final List<JobResult> results = new ArrayList<>();
     private Coordinator coordinator;
     private long now;
+    private long outagesMs;
 
     InMemoryPool(SchedulingSettings settings) {
         this.settings = settings;
+        state = new PoolState(settings.jobs().limits().budget());
         Stream.of(Input.values()).forEach(input -> unread.put(input, new ArrayDeque<>()));
         restartGateway();
     }
 
     /** The new coordinator knows only what was committed. */
     void restartGateway() {
-        coordinator = new Coordinator(settings, state, membership, this, () -> now, now);
+        coordinator = InstantAnswers.coordinator(settings, state, membership, 1, () -> now + outagesMs, now);
+    }
+
+    /** The whole pool is down for this long, which only the wall clock shows afterwards. */
+    void sitOut(long millis) {
+        outagesMs += millis;
+        restartGateway();
+    }
+
+    Coordinator coordinator() {
+        return coordinator;
     }
 
     SleepingNode startNode(String id, ExecutorInfo info) {
@@ -73,7 +87,7 @@ final class InMemoryPool implements LogProbe, NodeOutbox {
     }
 
     void request(RequestKind kind, String subject) {
-        write(Input.REQUESTS, new Request(kind, subject, null));
+        write(Input.REQUESTS, new Request(kind, subject, null, 0L));
     }
 
     void run(long millis) {
@@ -98,6 +112,10 @@ final class InMemoryPool implements LogProbe, NodeOutbox {
         return state;
     }
 
+    List<Written> ledger() {
+        return ledger;
+    }
+
     /** Those that compaction would leave. */
     Set<String> ledgerKeys() {
         return ledgerKeys;
@@ -113,16 +131,6 @@ final class InMemoryPool implements LogProbe, NodeOutbox {
 
     List<JobResult> results() {
         return results;
-    }
-
-    @Override
-    public Optional<LogEnds> logEnds() {
-        return Optional.of(new LogEnds(List.of(), List.of(0L), List.of()));
-    }
-
-    @Override
-    public boolean hasReadAll(Input input) {
-        return unread.get(input).isEmpty();
     }
 
     @Override
@@ -152,16 +160,17 @@ final class InMemoryPool implements LogProbe, NodeOutbox {
         }
         beacons.due(now).ifPresent(this::heartbeat);
         for (Input input : coordinator.inputs()) {
-            while (coordinator.wants(input) && !hasReadAll(input)) {
-                coordinator.onRecord(unread.get(input).remove(), now);
+            while (coordinator.wants(input) && !unread.get(input).isEmpty()) {
+                coordinator.onRecord(unread.get(input).remove(), 0, now);
             }
         }
-        coordinator.tick(now).ifPresent(this::commit);
+        InstantAnswers.tick(coordinator, now, this::commit);
     }
 
     private void commit(Outbox.Batch batch) {
         batch.entries().forEach((key, entry) -> {
             state.apply(key, entry);
+            ledger.add(new Written(key, entry));
             if (entry == null) {
                 ledgerKeys.remove(key);
             } else {

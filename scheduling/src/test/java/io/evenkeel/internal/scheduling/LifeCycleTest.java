@@ -7,6 +7,7 @@ import io.evenkeel.internal.scheduling.ledger.LedgerLimits;
 import io.evenkeel.internal.scheduling.placement.JobSettings;
 import io.evenkeel.internal.schemas.RequestKind;
 import io.evenkeel.placement.Placement;
+import io.evenkeel.schemas.JobResult;
 import io.evenkeel.schemas.JobState;
 import io.evenkeel.schemas.TaskStatus;
 import java.time.Duration;
@@ -141,5 +142,19 @@ class LifeCycleTest extends Scenario {
         assertThat(pool.state().jobs().oldestFirst()).isEmpty();
         assertThat(pool.state().jobs().stages()).isEmpty();
         assertThat(pool.ledgerKeys()).containsExactlyInAnyOrder("checkpoint", "step/1", "step/2", "kind/sleep");
+    }
+
+    @Test
+    void aJobThatWaitedThroughAnOutageShowsItsRealStart() {
+        submit(job("patient", 1000));
+        runUntil("patient", JobState.QUEUED, SECOND);
+        pool.sitOut(90 * SECOND);
+        node("a", 1);
+        runUntilEnded(1, MINUTE);
+
+        JobResult result = result("patient");
+        TaskStatus task = result.getTasks().get(0);
+        assertThat(task.getWaitMs()).isGreaterThan(90 * SECOND);
+        assertThat(result.getEndedAt() - (result.getSubmittedAt() + task.getWaitMs() + task.getRunMs())).isBetween(0L, 100L);
     }
 }

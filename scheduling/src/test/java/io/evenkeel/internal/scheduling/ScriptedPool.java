@@ -4,24 +4,19 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.evenkeel.internal.scheduling.members.Beacons;
 import io.evenkeel.internal.scheduling.members.Membership;
-import io.evenkeel.internal.scheduling.state.Input;
 import io.evenkeel.internal.scheduling.state.PoolState;
-import io.evenkeel.internal.scheduling.step.LogEnds;
-import io.evenkeel.internal.scheduling.step.LogProbe;
 import io.evenkeel.internal.schemas.Arrivals;
 import io.evenkeel.internal.schemas.Heartbeat;
 import io.evenkeel.schemas.Allocation;
 import java.time.Duration;
 import java.util.ArrayList;
-import java.util.Collections;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.TreeMap;
 import org.apache.avro.specific.SpecificRecord;
 
 /** A coordinator under a virtual clock, with the test standing in for Kafka and the nodes. */
-final class ScriptedPool implements LogProbe {
+final class ScriptedPool {
     final PoolState state = new PoolState();
     final Map<String, Heartbeat> beating = new TreeMap<>();
     final List<Arrivals> arrivals = new ArrayList<>();
@@ -41,7 +36,7 @@ final class ScriptedPool implements LogProbe {
 
     /** Throws away all that was not committed. */
     void restart() {
-        coordinator = new Coordinator(settings, state, membership, this, () -> now, now);
+        coordinator = InstantAnswers.coordinator(settings, state, membership, 8, () -> now, now);
     }
 
     void join(String node, long capacityPerSecond) {
@@ -61,7 +56,7 @@ final class ScriptedPool implements LogProbe {
                 coordinator.onHeartbeat(heartbeat, now);
             }
             beacons.due(now).ifPresent(beacon -> membership.onRecord(0, beacon, beacons, now));
-            coordinator.tick(now).ifPresent(batch -> {
+            InstantAnswers.tick(coordinator, now, batch -> {
                 batch.entries().forEach(state::apply);
 
                 arrivals.addAll(batch.arrivals());
@@ -80,7 +75,7 @@ final class ScriptedPool implements LogProbe {
     }
 
     void feed(SpecificRecord record) {
-        coordinator.onRecord(record, now);
+        coordinator.onRecord(record, 0, now);
     }
 
     void allocate(Arrivals opened, long workload) {
@@ -99,14 +94,4 @@ final class ScriptedPool implements LogProbe {
                 .build());
     }
 
-    @Override
-    public Optional<LogEnds> logEnds() {
-        List<Long> ends = Collections.nCopies(8, 0L);
-        return Optional.of(new LogEnds(ends, ends, ends));
     }
-
-    @Override
-    public boolean hasReadAll(Input input) {
-        return true;
-    }
-}

@@ -39,6 +39,7 @@ final class SleepingNode implements Server, RunQueue.Effects {
     private boolean broken;
     private boolean dead;
     private long stoppingMs;
+    private String output = "";
 
     SleepingNode(InMemoryPool pool, String id, ExecutorInfo info) {
         this.pool = pool;
@@ -56,6 +57,11 @@ final class SleepingNode implements Server, RunQueue.Effects {
     /** How long an attempt that is interrupted takes to stop. */
     void setStoppingMs(long millis) {
         stoppingMs = millis;
+    }
+
+    /** What every attempt prints. */
+    void setOutput(String text) {
+        output = text;
     }
 
     /** It runs and says nothing more. */
@@ -104,7 +110,7 @@ final class SleepingNode implements Server, RunQueue.Effects {
                 AttemptId.of(assignment),
                 new Sleep(
                         pool.now() + (broken ? 0 : millis),
-                        fails ? Completion.failed("as planned") : Completion.succeeded()));
+                        (fails ? Completion.failed("as planned") : Completion.succeeded()).withOutput(output)));
     }
 
     @Override

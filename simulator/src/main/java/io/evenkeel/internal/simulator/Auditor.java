@@ -4,7 +4,9 @@ import static java.util.Objects.requireNonNull;
 
 import io.evenkeel.internal.consensus.RoundMessage;
 import io.evenkeel.internal.guarantees.Agreement;
+import io.evenkeel.internal.guarantees.BoundedLedger;
 import io.evenkeel.internal.guarantees.Conservation;
+import io.evenkeel.internal.guarantees.Isolation;
 import io.evenkeel.internal.guarantees.KeyOrder;
 import io.evenkeel.internal.guarantees.NoLoss;
 import io.evenkeel.internal.guarantees.OneOwner;
@@ -14,11 +16,15 @@ import io.evenkeel.internal.guarantees.Progress;
 import io.evenkeel.internal.guarantees.QueueLimits;
 import io.evenkeel.internal.guarantees.Violation;
 import io.evenkeel.internal.guarantees.WholeGangs;
+import io.evenkeel.internal.jobs.JobMemory;
 import io.evenkeel.internal.jobs.States;
 import io.evenkeel.internal.node.Wire;
 import io.evenkeel.internal.scheduling.queues.QueueRules;
 import io.evenkeel.internal.scheduling.state.Delivery;
+import io.evenkeel.internal.scheduling.state.Keys;
+import io.evenkeel.internal.scheduling.state.MemoryBudget;
 import io.evenkeel.internal.schemas.Exchange;
+import io.evenkeel.internal.schemas.LedgerEntry;
 import io.evenkeel.internal.schemas.QueueEntry;
 import io.evenkeel.internal.schemas.Report;
 import io.evenkeel.internal.schemas.ReportKind;
@@ -52,6 +58,19 @@ public final class Auditor {
     private final Set<String> ganged = new HashSet<>();
     private final QueueLimits limits = new QueueLimits();
     private final Progress progress = new Progress();
+    private final KeyOrder replyOrder = new KeyOrder();
+    private final Isolation isolation = new Isolation();
+    private final BoundedLedger ledgerSize;
+
+    /** With no limit on memory. */
+    public Auditor() {
+        this(MemoryBudget.UNLIMITED);
+    }
+
+    /** A gateway may be over its budget by one transaction, and then makes room. */
+    public Auditor(MemoryBudget memory) {
+        ledgerSize = new BoundedLedger(Math.max(memory.total(), memory.total() + memory.total() / 4));
+    }
 
     /** The rounds of this step in which every node's record has been seen and checked. */
     public int roundsChecked(long step) {
@@ -70,6 +89,10 @@ public final class Auditor {
         return progress;
     }
 
+    public Isolation isolation() {
+        return isolation;
+    }
+
     public void onStarted(Assignment assignment, long now) {
         oneOwner.started(attempt(assignment), assignment.getIncarnation());
         precedence.started(assignment.getJob().getId(), now);
@@ -79,8 +102,27 @@ public final class Auditor {
         }
     }
 
-    /** Takes a queue's entry in the ledger, which is null once it has been deleted. */
-    public void onQueue(String name, @Nullable QueueEntry entry) {
+    /** Takes the entries of one transaction. An entry is null where its key is deleted. */
+    public void onLedger(Map<String, @Nullable LedgerEntry> entries) {
+        entries.forEach((key, entry) -> {
+            ledgerSize.written(key, entry == null ? 0 : memoryOf(entry));
+            if (key.startsWith(Keys.QUEUE)) {
+                onQueue(key.substring(Keys.QUEUE.length()), entry == null ? null : entry.getQueue().orElseThrow());
+            } else if (entry != null) {
+                entry.getDelivery().ifPresent(delivery -> keyOrder.ended(delivery.getJob()));
+            }
+        });
+        ledgerSize.check();
+    }
+
+    private static long memoryOf(LedgerEntry entry) {
+        return entry.getJob()
+                .map(job -> job.getResult().isPresent() ? JobMemory.ofEnded(job) : JobMemory.of(job.getJob()))
+                .or(() -> entry.getTask().map(JobMemory::ofDetail))
+                .orElse(0L);
+    }
+
+    private void onQueue(String name, @Nullable QueueEntry entry) {
         QueueRules rules = QueueRules.of(entry, 1);
         limits.set(name, new QueueLimits.Limits(rules.paused(), rules.maxRunning(), rules.maxCores()));
     }
@@ -90,6 +132,7 @@ public final class Auditor {
         fed.add(id);
         noLoss.acknowledged(id);
         key.ifPresent(name -> keyOrder.arrived(id, "record " + name));
+        key.ifPresent(name -> replyOrder.arrived(id, name));
     }
 
     /** For a feed's record this takes the place of the result. */
@@ -97,6 +140,11 @@ public final class Auditor {
         if ((delivery.reply() == null) == (delivery.failure() == null)) {
             throw new Violation("No loss", delivery.job() + " has neither a reply nor a dead letter, or both");
         }
+        if (!fed.contains(delivery.job())) {
+            throw new Violation("No loss", delivery.job() + " is a record that had been done, or was never the pool's");
+        }
+        replyOrder.started(delivery.job());
+        replyOrder.ended(delivery.job());
         onEnded(delivery.job(), delivery.state());
     }
 
@@ -187,6 +235,7 @@ public final class Auditor {
         precedence.result(id, States.name(state));
         keyOrder.ended(id);
         progress.result(id, States.name(state));
+        isolation.ended(id);
     }
 
     public static OneOwner.Attempt attempt(Assignment assignment) {

@@ -10,7 +10,10 @@ import io.evenkeel.internal.guarantees.Violation;
 import io.evenkeel.internal.jobs.Devices;
 import io.evenkeel.internal.jobs.States;
 import io.evenkeel.internal.messaging.Topic;
+import io.evenkeel.internal.messaging.TopicSetup;
 import io.evenkeel.internal.scheduling.Source;
+import io.evenkeel.internal.scheduling.ledger.LedgerLimits;
+import io.evenkeel.internal.scheduling.placement.JobSettings;
 import io.evenkeel.internal.scheduling.state.PoolState;
 import io.evenkeel.internal.scheduling.step.Interval;
 import io.evenkeel.internal.scheduling.step.StepSettings;
@@ -19,6 +22,7 @@ import io.evenkeel.internal.schemas.QueueEntry;
 import io.evenkeel.internal.schemas.RequestKind;
 import io.evenkeel.internal.schemas.StepRecord;
 import io.evenkeel.internal.schemas.StepState;
+import io.evenkeel.placement.Placement;
 import io.evenkeel.schemas.Action;
 import io.evenkeel.schemas.Job;
 import java.time.Duration;
@@ -47,6 +51,9 @@ public final class FaultSimulation {
 
     private static final int MEMORY_MB = 1000;
 
+    /** Enough to remember every job, and too little for all their output and replies. */
+    private static final long GATEWAY_MEMORY = 768 << 10;
+
     /** What a run that broke nothing went through. */
     public record Summary(long jobs, long attempts, long recalls, long faults) {
         public Summary plus(Summary other) {
@@ -70,7 +77,15 @@ public final class FaultSimulation {
                 .withTiming(
                         random.nextInt(4) == 0 ? Interval.every(Duration.ofSeconds(1)) : Interval.AUTO,
                         Duration.ofSeconds(random.nextInt(2, 11)));
-        pool = new VirtualPool(GatewaySettings.of(Source.JOBS, steps), seed);
+        LedgerLimits limits = LedgerLimits.DEFAULT;
+        JobSettings held = new JobSettings(
+                new LedgerLimits(limits.maxBacklog(), limits.retention(), limits.maxFinished(), GATEWAY_MEMORY),
+                Map.of(),
+                Placement.LEAST_FILLED);
+        pool = new VirtualPool(
+                new GatewaySettings(
+                        Source.JOBS, steps, held, TopicSetup.DEFAULT, GatewaySettings.DEFAULT_LEASE, List.of()),
+                seed);
         boolean shares = random.nextBoolean();
         jobs = new RandomJobs(random, pool, shares);
         for (int index = random.nextInt(6); index >= 0; index--) {
@@ -153,6 +168,10 @@ public final class FaultSimulation {
                     step.getState() == StepState.OPEN ? OptionalLong.empty() : OptionalLong.of(step.getDurationMs()),
                     pool.now());
         }
+        if (progress.isMade()) {
+            new IsolationTrial(pool).run();
+            pool.runUntil(progress::isMade, HEALING_LIMIT_MS);
+        }
         // A gateway that starts now knows only what is in Kafka.
         VirtualGateway witness = pool.startGateway();
         pool.runUntil(witness::isCaughtUp, HEALING_LIMIT_MS);
@@ -212,6 +231,9 @@ public final class FaultSimulation {
                         () -> node.ifPresent(victim -> victim.cutOff(length)),
                         () -> node.ifPresent(victim -> victim.deafen(length)),
                         () -> node.ifPresent(victim -> victim.breakFor(length)),
+                        () -> node.ifPresent(victim -> victim.mute(length)),
+                        () -> pool.kafka().feed.loseLeader(random.nextInt(VirtualKafka.PARTITIONS), length),
+                        () -> pool.kafka().loseLeaderOfReplies(length),
                         () -> jobs.submit(15),
                         () -> node.ifPresent(victim -> victim.terminate(length / 4)),
                         () -> node.ifPresent(twin -> pool.startNode(twin.id(), twin.info())),

@@ -5,6 +5,7 @@ import io.evenkeel.internal.executor.AttemptId;
 import io.evenkeel.internal.executor.RunQueue;
 import io.evenkeel.internal.guarantees.NoOvercommit;
 import io.evenkeel.internal.jobs.Estimate;
+import io.evenkeel.internal.jobs.JobRules;
 import io.evenkeel.internal.messaging.Topic;
 import io.evenkeel.internal.node.Server;
 import io.evenkeel.internal.schemas.ExecutorInfo;
@@ -14,6 +15,7 @@ import io.evenkeel.node.Load;
 import io.evenkeel.schemas.Assignment;
 import io.evenkeel.schemas.Job;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -27,6 +29,11 @@ import java.util.Optional;
 final class VirtualExecutor implements RunQueue.Effects, Server {
     private record Running(Assignment assignment, Map<String, List<Integer>> devices, long endsAt, boolean broken) {}
 
+    private static final long REPORT_PATIENCE_MS = 5000;
+    private static final String OUTPUT = "x".repeat(JobRules.MAX_OUTPUT_BYTES);
+    private static final int REPLY_BYTES = 8 << 10;
+
+    private final String node;
     private final VirtualProcess process;
     private final VirtualPool pool;
     private final ExecutorInfo info;
@@ -36,9 +43,13 @@ final class VirtualExecutor implements RunQueue.Effects, Server {
 
     private int offset;
     private long brokenUntil;
+    private final List<Report> withheld = new ArrayList<>();
+    private long withheldSince;
+    private long muteUntil;
     private IdleCores.Room leastFree = new IdleCores.Room(0, 0);
 
-    VirtualExecutor(VirtualProcess process, String incarnation, ExecutorInfo info) {
+    VirtualExecutor(VirtualProcess process, String node, String incarnation, ExecutorInfo info) {
+        this.node = node;
         this.process = process;
 
         this.info = info;
@@ -54,6 +65,14 @@ final class VirtualExecutor implements RunQueue.Effects, Server {
 
     void breakUntil(long time) {
         brokenUntil = time;
+    }
+
+    void muteUntil(long time) {
+        muteUntil = time;
+    }
+
+    boolean isMute() {
+        return pool.now() < muteUntil || !withheld.isEmpty();
     }
 
     /** The room that has been free all the while since this was last asked. */
@@ -73,6 +92,10 @@ final class VirtualExecutor implements RunQueue.Effects, Server {
     }
 
     void turn(boolean online) {
+        if (pool.now() >= muteUntil) {
+            withheld.forEach(this::send);
+            withheld.clear();
+        }
         for (Running ended : running.values().stream()
                 .filter(attempt -> attempt.endsAt() <= pool.now())
                 .toList()) {
@@ -91,8 +114,8 @@ final class VirtualExecutor implements RunQueue.Effects, Server {
             queue.onEnded(
                     AttemptId.of(assignment),
                     fails
-                            ? Completion.failed("as planned")
-                            : Completion.succeeded().withReply(new byte[1]),
+                            ? Completion.failed("as planned").withOutput(OUTPUT)
+                            : Completion.succeeded().withReply(new byte[REPLY_BYTES]),
                     process.clock());
         }
         if (online) {
@@ -137,7 +160,23 @@ final class VirtualExecutor implements RunQueue.Effects, Server {
     @Override
     public void report(Report report) {
         pool.auditor().onReport(report);
-        process.sendReliably(() -> pool.kafka().append(Topic.REPORTS, report));
+        if (isMute()) {
+            withheldSince = withheld.isEmpty() ? pool.now() : withheldSince;
+            withheld.add(report);
+        } else {
+            send(report);
+        }
+    }
+
+    @Override
+    public Optional<String> fault() {
+        return !withheld.isEmpty() && pool.now() - withheldSince >= REPORT_PATIENCE_MS
+                ? Optional.of("it cannot write its reports")
+                : Optional.empty();
+    }
+
+    private void send(Report report) {
+        process.sendReliably(() -> pool.kafka().append(Topic.REPORTS, node, report));
     }
 
     @Override

@@ -1,27 +1,52 @@
 package io.evenkeel.internal.simulator;
 
+import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.toMap;
+
 import io.evenkeel.internal.gateway.input.InputReader;
 import io.evenkeel.internal.gateway.input.RawRecord;
-import io.evenkeel.internal.messaging.Topic;
 import io.evenkeel.internal.scheduling.Coordinator;
+import io.evenkeel.internal.scheduling.feeds.FeedRoom;
+import io.evenkeel.internal.scheduling.logs.Bookmark;
+import io.evenkeel.internal.scheduling.logs.LossListener;
+import io.evenkeel.internal.scheduling.logs.Question;
+import io.evenkeel.internal.scheduling.logs.Questions;
+import io.evenkeel.internal.scheduling.logs.Start;
+import io.evenkeel.internal.scheduling.logs.TopicLayout;
 import io.evenkeel.internal.scheduling.members.Beacons;
 import io.evenkeel.internal.scheduling.members.Membership;
-import io.evenkeel.internal.scheduling.state.Bookmark;
 import io.evenkeel.internal.scheduling.state.Input;
 import io.evenkeel.internal.scheduling.state.Outbox;
 import io.evenkeel.internal.scheduling.state.PoolState;
-import io.evenkeel.internal.scheduling.step.LogEnds;
-import io.evenkeel.internal.scheduling.step.LogProbe;
 import io.evenkeel.internal.schemas.Heartbeat;
 import io.evenkeel.schemas.FeedRecord;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.BiConsumer;
+import java.util.function.IntPredicate;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** A gateway: the production coordinator, with the same life around it as on Kafka. */
-public final class VirtualGateway extends VirtualProcess implements LogProbe {
+public final class VirtualGateway extends VirtualProcess {
+    /** The feed takes over from a consumer group. */
+    private static final Start FEED_START = new Start(
+            IntStream.range(0, VirtualKafka.PARTITIONS)
+                    .boxed()
+                    .collect(toMap(partition -> partition, partition -> (long) VirtualKafka.FEED_HISTORY)),
+            0);
+
+    /**
+     * What it has only while it is active.
+     *
+     * @param reports the layout that the topic had when the term began
+     * @param asked the questions that Kafka has not answered yet
+     */
+    private record Office(Coordinator coordinator, VirtualCourier courier, TopicLayout reports, List<Question> asked) {}
+
     private final VirtualKafka kafka;
-    private final PoolState state = new PoolState();
+    private final PoolState state;
     private final Membership membership;
     private final Beacons beacons;
     private final int[] heartbeatOffsets;
@@ -31,7 +56,7 @@ public final class VirtualGateway extends VirtualProcess implements LogProbe {
     /** 0 while it is a standby. */
     private int epoch;
 
-    private @Nullable Coordinator coordinator;
+    private @Nullable Office office;
 
     /** Decided in one turn and committed in the next, so that a fault can fall between the two. */
     private Outbox.@Nullable Batch uncommitted;
@@ -40,8 +65,8 @@ public final class VirtualGateway extends VirtualProcess implements LogProbe {
 
     VirtualGateway(VirtualPool pool, String id) {
         super(pool);
-
         kafka = pool.kafka();
+        state = new PoolState(pool.settings().jobs().limits().budget());
         membership = new Membership(pool.settings().lease(), clock());
         beacons = new Beacons(id, VirtualKafka.PARTITIONS, clock());
         heartbeatOffsets = kafka.heartbeats.stream().mapToInt(List::size).toArray();
@@ -65,23 +90,10 @@ public final class VirtualGateway extends VirtualProcess implements LogProbe {
     }
 
     @Override
-    public Optional<LogEnds> logEnds() {
-        List<Long> exchange =
-                kafka.exchange.stream().map(log -> (long) log.size()).toList();
-        return hasReadAll(Input.ALLOCATIONS)
-                ? Optional.of(new LogEnds(List.of(), exchange, List.of()))
-                : Optional.empty();
-    }
-
-    @Override
-    public boolean hasReadAll(Input input) {
-        return coordinator != null
-                && coordinator.positions().of(input.topic()).next(0)
-                        == kafka.input(InputReader.topicOf(input)).size();
-    }
-
-    @Override
     void turn(boolean online) {
+        if (office != null) {
+            office.courier().turn(online);
+        }
         if (uncommitted != null && pool.now() < committedAt) {
             return;
         }
@@ -91,15 +103,18 @@ public final class VirtualGateway extends VirtualProcess implements LogProbe {
         if (!online) {
             return;
         }
+        if (office != null && !office.reports().equals(kafka.layoutOf(Input.REPORTS.topic()))) {
+            endTerm();
+        }
         if (pool.isElected(this) != (epoch > 0)) {
-            coordinator = null;
+            office = null;
             epoch = pool.isElected(this) ? kafka.beginTerm() : 0;
         }
         hearHeartbeats();
-        if (coordinator == null) {
+        if (office == null) {
             followLedger();
         } else {
-            lead(coordinator);
+            lead(office);
         }
     }
 
@@ -110,13 +125,18 @@ public final class VirtualGateway extends VirtualProcess implements LogProbe {
                 && kafka.millisToWrite(batch) < VirtualKafka.TIMEOUT_MS
                 && kafka.commit(epoch, batch);
         if (committed && online) {
-            batch.entries().forEach(state::apply);
+            batch.entries().forEach((key, entry) -> state.apply(key, entry, ledgerOffset));
             ledgerOffset = kafka.ledger.size();
             batch.arrivals().forEach(arrivals -> send(() -> kafka.arrivals.add(arrivals)));
+            batch.clearances().forEach(requireNonNull(office).courier()::onCleared);
         } else {
-            coordinator = null;
-            epoch = 0;
+            endTerm();
         }
+    }
+
+    private void endTerm() {
+        office = null;
+        epoch = 0;
     }
 
     private void hearHeartbeats() {
@@ -132,45 +152,100 @@ public final class VirtualGateway extends VirtualProcess implements LogProbe {
         for (Heartbeat heartbeat : fetch(kafka.heartbeats.get(partition), heartbeatOffsets[partition])) {
             heartbeatOffsets[partition]++;
             membership.onRecord(partition, heartbeat, beacons, clock());
-            if (coordinator != null) {
-                coordinator.onHeartbeat(heartbeat, clock());
+            if (office != null) {
+                office.coordinator().onHeartbeat(heartbeat, clock());
             }
         }
     }
 
     private void followLedger() {
         for (Optional<VirtualKafka.Stored> record : fetch(kafka.ledger, ledgerOffset)) {
+            record.ifPresent(stored -> state.apply(stored.key(), stored.entry(), ledgerOffset));
             ledgerOffset++;
-            record.ifPresent(stored -> state.apply(stored.key(), stored.entry()));
         }
         if (epoch > 0 && isCaughtUp()) {
-            coordinator = new Coordinator(pool.settings().scheduling(), state, membership, this, this::clock, clock());
+            Coordinator coordinator = new Coordinator(
+                    pool.settings().scheduling(),
+                    state,
+                    membership,
+                    kafka::layoutOf,
+                    new LossListener() {},
+                    this::clock,
+                    clock());
+            coordinator.positions().ofFeed(VirtualKafka.FEED.getTopic()).follow(kafka.feed.layout(), FEED_START);
+            office = new Office(
+                    coordinator,
+                    new VirtualCourier(pool, state.deliveries(), coordinator.couriers()),
+                    kafka.layoutOf(Input.REPORTS.topic()),
+                    new ArrayList<>());
         }
     }
 
-    private void lead(Coordinator active) {
-
-        for (Input input : active.inputs()) {
-            Topic<?> topic = InputReader.topicOf(input);
-            Bookmark bookmark = active.positions().of(input.topic());
-            bookmark.identify(kafka.idOf(topic), List.of());
-            int offset = (int) bookmark.next(0);
-            for (byte[] value : fetch(kafka.input(topic), offset)) {
-                if (active.wants(input)) {
-                    new InputReader(active, kafka.codecs)
-                            .feed(input, new RawRecord(input.topic(), 0, offset++, 0, null, value, value), clock());
-                }
-            }
+    private void lead(Office held) {
+        Coordinator active = held.coordinator();
+        Questions questions = active.positions().questions();
+        List<Question> answered = held.asked().subList(0, pool.network().delivers(held.asked().size()));
+        for (Question question : answered) {
+            kafka.answer(question)
+                    .ifPresentOrElse(
+                            log -> questions.onAnswer(question, log),
+                            () -> questions.onFailure(question, "it has no leader"));
         }
-        String feed = VirtualKafka.FEED.getTopic();
-        for (FeedRecord record :
-                fetch(kafka.feed, (int) active.positions().ofFeed(feed).next(0))) {
-            if (active.wantsFeed(feed, 1)) {
-                active.onFeedRecord(
-                        VirtualKafka.FEED, FeedRecord.newBuilder(record).build(), Long.MAX_VALUE, clock());
-            }
-        }
+        answered.clear();
+        active.inputs().forEach(input -> takeIn(input, active));
+        takeInFeed(active);
         uncommitted = active.tick(clock()).orElse(null);
+        held.asked().addAll(questions.take());
         committedAt = pool.now() + (uncommitted == null ? 0 : kafka.millisToWrite(uncommitted));
+    }
+
+    private void takeIn(Input input, Coordinator active) {
+        Bookmark bookmark = active.positions().of(input.topic());
+        read(kafka.input(InputReader.topicOf(input)), bookmark, partition -> active.wants(input), (partition, entry) -> {
+            RawRecord record = new RawRecord(
+                    input.topic(),
+                    partition,
+                    bookmark.next(partition),
+                    entry.leaderEpoch(),
+                    entry.timestampMs(),
+                    null,
+                    entry.value(),
+                    entry.value());
+            new InputReader(active, kafka.codecs).feed(input, record, clock());
+        });
+    }
+
+    private void takeInFeed(Coordinator active) {
+        String topic = VirtualKafka.FEED.getTopic();
+        FeedRoom room = new FeedRoom(pool.settings().jobs().limits(), topic, 1, VirtualKafka.PARTITIONS);
+        read(
+                kafka.feed,
+                active.positions().ofFeed(topic),
+                partition -> active.wantsFeed(room, partition),
+                (partition, entry) -> active.onFeedRecord(
+                        VirtualKafka.FEED,
+                        FeedRecord.newBuilder(entry.value()).build(),
+                        entry.leaderEpoch(),
+                        Long.MAX_VALUE,
+                        clock()));
+    }
+
+    /** Hands on the records of each open partition while they are wanted. */
+    private <T> void read(
+            VirtualTopic<T> topic,
+            Bookmark bookmark,
+            IntPredicate wanted,
+            BiConsumer<Integer, VirtualTopic.Entry<T>> taker) {
+        for (int partition = 0; partition < topic.layout().partitions(); partition++) {
+            if (bookmark.cursor(partition) == null || !topic.hasLeader(partition)) {
+                continue;
+            }
+            for (VirtualTopic.Entry<T> entry : fetch(topic.log(partition), (int) bookmark.next(partition))) {
+                if (entry.appendedAt() + pool.linkDelayMs() > pool.now() || !wanted.test(partition)) {
+                    break;
+                }
+                taker.accept(partition, entry);
+            }
+        }
     }
 }

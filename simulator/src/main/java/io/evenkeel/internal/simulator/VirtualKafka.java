@@ -1,8 +1,16 @@
 package io.evenkeel.internal.simulator;
 
+import static java.util.Objects.requireNonNull;
+
 import io.evenkeel.internal.messaging.Codecs;
 import io.evenkeel.internal.messaging.Topic;
-import io.evenkeel.internal.scheduling.state.Keys;
+import io.evenkeel.internal.scheduling.logs.Log;
+import io.evenkeel.internal.scheduling.logs.Positions;
+import io.evenkeel.internal.scheduling.logs.Question;
+import io.evenkeel.internal.scheduling.logs.TopicLayout;
+import io.evenkeel.internal.scheduling.state.Delivery;
+import io.evenkeel.internal.scheduling.state.DeliveryTable;
+import io.evenkeel.internal.scheduling.state.Input;
 import io.evenkeel.internal.scheduling.state.Outbox;
 import io.evenkeel.internal.schemas.Arrivals;
 import io.evenkeel.internal.schemas.Exchange;
@@ -10,6 +18,7 @@ import io.evenkeel.internal.schemas.FeedSpec;
 import io.evenkeel.internal.schemas.Heartbeat;
 import io.evenkeel.internal.schemas.LedgerEntry;
 import io.evenkeel.internal.schemas.Notice;
+import io.evenkeel.internal.schemas.Request;
 import io.evenkeel.schemas.Assignment;
 import io.evenkeel.schemas.FeedRecord;
 import io.evenkeel.schemas.Job;
@@ -21,25 +30,30 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.LongSupplier;
 import java.util.stream.Stream;
 import org.apache.avro.specific.SpecificRecord;
 import org.jspecify.annotations.Nullable;
 
-/** The pool's topics as lists, with what Evenkeel relies on of Kafka: order, atomic commits, fencing and compaction. */
+/** The pool's topics as lists, with what Evenkeel relies on of Kafka: order, atomic commits, fencing, compaction and leaders. */
 final class VirtualKafka {
-    /** Of the heartbeats and of the exchange. */
+    /** Of each topic that may have several. */
     static final int PARTITIONS = 3;
 
     static final FeedSpec FEED = FeedSpec.newBuilder()
             .setTopic("feed")
             .setOrdered(true)
             .setReplies("replies")
+.setDeadLetters("replies")
             .setTemplate(Job.newBuilder()
                     .setType("sleep")
                     .setArgs(List.of("300"))
                     .setMaxAttempts(4)
                     .build())
             .build();
+    /** The records that each partition of the feed had before the pool came, and that a consumer group has done. */
+    static final int FEED_HISTORY = 3;
+
     /** A transaction that takes longer is aborted. */
     static final long TIMEOUT_MS = 30_000;
 
@@ -55,41 +69,62 @@ final class VirtualKafka {
     final List<Notice> notices = new ArrayList<>();
     final List<JobResult> results = new ArrayList<>();
 
-    final List<FeedRecord> feed = new ArrayList<>();
+    final VirtualTopic<FeedRecord> feed;
 
     /** Compaction leaves gaps, as it does among Kafka's offsets. */
     final List<Optional<Stored>> ledger = new ArrayList<>();
 
     final Codecs codecs;
 
-    private final Map<String, List<byte[]>> inputs = new HashMap<>();
+    private final Map<String, VirtualTopic<byte[]>> inputs = new HashMap<>();
     private final Auditor auditor;
-    private final Map<String, String> ids = new HashMap<>();
+    private final LongSupplier clock;
     private int epoch;
+    private int courierEpoch;
+    private long repliesLeaderlessUntil;
     private long bytesPerMs = Long.MAX_VALUE;
 
-    VirtualKafka(Codecs codecs, Auditor auditor) {
+    VirtualKafka(Codecs codecs, Auditor auditor, LongSupplier clock) {
         this.codecs = codecs;
         this.auditor = auditor;
+        this.clock = clock;
+        feed = new VirtualTopic<>(FEED.getTopic(), PARTITIONS, clock);
+        for (Input input : Input.values()) {
+            inputs.put(
+                    input.topic(), new VirtualTopic<>(input.topic(), input == Input.REQUESTS ? 1 : PARTITIONS, clock));
+        }
     }
 
     /** One of the topics that the active gateway takes in. */
-    List<byte[]> input(Topic<?> topic) {
-        return inputs.computeIfAbsent(topic.name(), unused -> new ArrayList<>());
+    VirtualTopic<byte[]> input(Topic<?> topic) {
+        return requireNonNull(inputs.get(topic.name()));
     }
 
-    <T extends SpecificRecord> void append(Topic<T> topic, T value) {
-        input(topic).add(codecs.codec(topic).encode(value));
+    <T extends SpecificRecord> void append(Topic<T> topic, String key, T value) {
+        input(topic).append(input(topic).partitionOf(key), codecs.codec(topic).encode(value), -1);
     }
 
-    String idOf(Topic<?> topic) {
-        return ids.getOrDefault(topic.name(), topic.name());
+    /** By the topic's name within the pool. */
+    TopicLayout layoutOf(String topic) {
+        VirtualTopic<?> input = inputs.get(topic);
+        return input != null
+                ? input.layout()
+                : new TopicLayout(topic, topic.equals(Topic.EXCHANGE.name()) ? PARTITIONS : 1);
     }
 
-    /** Deletes an input topic, and makes it again. */
-    void remake(Topic<?> topic) {
-        ids.put(topic.name(), idOf(topic) + " again");
-        input(topic).clear();
+    /** Empty while the partition has no leader. */
+    Optional<Log> answer(Question question) {
+        VirtualTopic<?> topic = question.topic().startsWith(Positions.FEED) ? feed : inputs.get(question.topic());
+        if (topic != null) {
+            return topic.answer(question);
+        }
+        List<?> log = question.topic().equals(Topic.EXCHANGE.name()) ? exchange.get(question.partition()) : arrivals;
+        return Optional.of(Log.endingAt(log.size()));
+    }
+
+    /** A partition of the feed's replies has no leader for this long, and no transaction that writes there commits. */
+    void loseLeaderOfReplies(long millis) {
+        repliesLeaderlessUntil = clock.getAsLong() + millis;
     }
 
     void setQuota(long bytesPerSecond) {
@@ -112,23 +147,43 @@ final class VirtualKafka {
         return ++epoch;
     }
 
-    /** Returns false, and writes nothing, if the writer has been fenced. */
-    boolean commit(int writerEpoch, Outbox.Batch batch) {
-        if (writerEpoch != epoch) {
+    /** Fences every earlier courier of the feed. */
+    int beginCourier() {
+        return ++courierEpoch;
+    }
+
+    /** A courier's transaction. Returns false, and writes nothing, if it cannot commit. */
+    boolean commit(int writerEpoch, List<Delivery> deliveries, Request receipt) {
+        if (writerEpoch != courierEpoch || !takes(deliveries)) {
             return false;
         }
+        deliveries.forEach(auditor::onDelivery);
+        append(Topic.REQUESTS, "", receipt);
+        return true;
+    }
+
+    /** The entry of a delivery that is no longer in a gateway's heap. Empty if it has been deleted and compacted away. */
+    Optional<Delivery> readBack(DeliveryTable.Waiting waiting) {
+        return ledger.subList((int) waiting.ledgerOffset(), ledger.size()).stream()
+                .flatMap(Optional::stream)
+                .filter(stored -> stored.key().equals(waiting.key()))
+                .findFirst()
+                .map(Stored::entry)
+                .flatMap(LedgerEntry::getDelivery)
+                .map(Delivery::of);
+    }
+
+    /** The ledger's transaction. Returns false, and writes nothing, if it cannot commit. */
+    boolean commit(int writerEpoch, Outbox.Batch batch) {
+        if (writerEpoch != epoch || !takes(batch.deliveries())) {
+            return false;
+        }
+        auditor.onLedger(batch.entries());
         batch.entries().forEach((key, entry) -> ledger.add(Optional.of(new Stored(key, entry))));
         batch.arrivals().stream()
                 .findFirst()
                 .ifPresent(
                         any -> auditor.onOpened(any.getStep(), batch.arrivals().size()));
-        batch.entries().forEach((key, entry) -> {
-            if (key.startsWith(Keys.QUEUE)) {
-                auditor.onQueue(
-                        key.substring(Keys.QUEUE.length()),
-                        entry == null ? null : entry.getQueue().orElseThrow());
-            }
-        });
         batch.deliveries().forEach(auditor::onDelivery);
         for (Outbox.Outgoing record : batch.records()) {
             if (record.value() instanceof Assignment assignment) {
@@ -150,5 +205,10 @@ final class VirtualKafka {
         for (int offset = end - 1; offset >= 0; offset--) {
             ledger.set(offset, ledger.get(offset).filter(stored -> seen.add(stored.key())));
         }
+    }
+
+    private boolean takes(List<Delivery> deliveries) {
+        return clock.getAsLong() >= repliesLeaderlessUntil
+                || deliveries.stream().allMatch(delivery -> delivery.outlet().isEmpty());
     }
 }

@@ -37,7 +37,7 @@ public final class VirtualNode extends VirtualProcess implements NodeOutbox {
         this.incarnation = incarnation;
         this.info = info;
         kafka = pool.kafka();
-        executor = new VirtualExecutor(this, incarnation, info);
+        executor = new VirtualExecutor(this, id, incarnation, info);
         host = new NodeHost(List.of(new HostedNode(id, incarnation, executor)), this, clock());
         arrivalsOffset = kafka.arrivals.size();
     }
@@ -69,6 +69,15 @@ public final class VirtualNode extends VirtualProcess implements NodeOutbox {
         executor.breakUntil(pool.now() + millis);
     }
 
+    /** It heartbeats and takes part in steps, but none of its reports gets through. */
+    public void mute(long millis) {
+        executor.muteUntil(pool.now() + millis);
+    }
+
+    boolean isMute() {
+        return executor.isMute();
+    }
+
     IdleCores.Room idleRoom() {
         return executor.idleRoom();
     }
@@ -95,7 +104,7 @@ public final class VirtualNode extends VirtualProcess implements NodeOutbox {
         if (pool.now() >= graceEndsAt) {
             executor.queue().cutShort(clock());
         }
-        if (executor.queue().isDraining() && attempts() == 0) {
+        if (executor.queue().isDraining() && attempts() == 0 && !isMute()) {
             host.leave(clock());
             left = true;
         }
@@ -110,7 +119,7 @@ public final class VirtualNode extends VirtualProcess implements NodeOutbox {
     @Override
     public void allocation(Allocation allocation) {
         pool.onAllocation(allocation);
-        send(() -> kafka.append(Topic.ALLOCATIONS, allocation));
+        send(() -> kafka.append(Topic.ALLOCATIONS, id, allocation));
     }
 
     @Override

@@ -8,6 +8,8 @@ import io.evenkeel.internal.messaging.Codecs;
 import io.evenkeel.internal.messaging.Topic;
 import io.evenkeel.internal.schemas.ExecutorInfo;
 import io.evenkeel.internal.schemas.QueueEntry;
+import io.evenkeel.internal.schemas.Report;
+import io.evenkeel.internal.schemas.ReportKind;
 import io.evenkeel.internal.schemas.Request;
 import io.evenkeel.internal.schemas.RequestKind;
 import io.evenkeel.messaging.Pool;
@@ -39,10 +41,13 @@ public final class VirtualPool {
     /** A node's last heartbeat may be this much older than its silence, or be lost with the one before. */
     private static final long HEARTBEAT_SLACK_MS = 3500;
 
+    /** How far the timestamps of the feed's producers may be from the truth. */
+    private static final long PRODUCERS_SKEW_MS = 600_000;
+
     private final GatewaySettings settings;
     private final Random random;
-    private final Auditor auditor = new Auditor();
-    private final VirtualKafka kafka = new VirtualKafka(new Codecs(Pool.at("virtual:0")), auditor);
+    private final Auditor auditor;
+    private final VirtualKafka kafka;
     private final List<VirtualNode> nodes = new ArrayList<>();
     private final List<VirtualGateway> gateways = new ArrayList<>();
     private final List<Allocation> allocations = new ArrayList<>();
@@ -54,11 +59,17 @@ public final class VirtualPool {
     private long now;
     private int processes;
     private boolean reportsLost;
+    private boolean reportsFlooded;
 
     public VirtualPool(GatewaySettings settings, long seed) {
         this.settings = settings;
         random = new Random(StepRules.deriveSeed(seed, 0));
         network = Network.perfect(random);
+        auditor = new Auditor(settings.jobs().limits().budget());
+        kafka = new VirtualKafka(new Codecs(Pool.at("virtual:0")), auditor, () -> now);
+        for (int count = 0; count < VirtualKafka.PARTITIONS * VirtualKafka.FEED_HISTORY; count++) {
+            appendToFeed(count % VirtualKafka.PARTITIONS, Optional.empty(), 0);
+        }
     }
 
     public VirtualGateway startGateway() {
@@ -75,35 +86,32 @@ public final class VirtualPool {
 
     /** Kafka has the job from now on, so it counts as acknowledged. */
     public void submit(Job job) {
-        kafka.append(Topic.JOBS, job);
+        kafka.append(Topic.JOBS, job.getOrderKey().or(job::getBatch).orElse(""), job);
         auditor.onSubmitted(job, now);
     }
 
     /** Writes a record to the pool's one feed, and returns the id that its job will have. */
     public String feed(Optional<String> key, int failures) {
-        String id = VirtualKafka.FEED.getTopic() + "-0-" + kafka.feed.size();
-        kafka.feed.add(FeedRecord.newBuilder()
-                .setTopic(VirtualKafka.FEED.getTopic())
-                .setPartition(0)
-                .setOffset(kafka.feed.size())
-                .setKey(key.map(UTF_8::encode).orElse(null))
-                .setValue(ByteBuffer.allocate(Integer.BYTES).putInt(0, failures))
-                .build());
+        return feed(key.map(kafka.feed::partitionOf).orElseGet(() -> random.nextInt(VirtualKafka.PARTITIONS)), key, failures);
+    }
+
+    String feed(int partition, Optional<String> key, int failures) {
+        String id = VirtualKafka.FEED.getTopic() + "-" + partition + "-" + appendToFeed(partition, key, failures);
         auditor.onFed(id, key);
         return id;
     }
 
     public void request(RequestKind kind, String subject) {
-        kafka.append(Topic.REQUESTS, new Request(kind, subject, null));
+        kafka.append(Topic.REQUESTS, "", new Request(kind, subject, null, 0L));
     }
 
     public void change(QueueEntry queue) {
-        kafka.append(Topic.REQUESTS, new Request(RequestKind.QUEUE, queue.getName(), queue));
+        kafka.append(Topic.REQUESTS, "", new Request(RequestKind.QUEUE, queue.getName(), queue, 0L));
     }
 
     /** Writes any bytes to one of the gateway's inputs. */
     public void write(Topic<?> topic, byte[] value) {
-        kafka.input(topic).add(value);
+        kafka.input(topic).append(0, value, -1);
     }
 
     public void stopBroker(long millis) {
@@ -112,7 +120,7 @@ public final class VirtualPool {
 
     /** What the reports said is lost, which is as good a reason to run an attempt again as the loss of its node. */
     public void loseReports() {
-        kafka.remake(Topic.REPORTS);
+        kafka.input(Topic.REPORTS).remake();
         auditor.oneOwner().recordsLost();
         reportsLost = true;
     }
@@ -180,6 +188,15 @@ public final class VirtualPool {
         return Collections.unmodifiableList(kafka.results);
     }
 
+    /** While this lasts, reports come faster than they cross the link to the gateway, so it is never at their end. */
+    void floodReports(boolean flooded) {
+        reportsFlooded = flooded;
+    }
+
+    long linkDelayMs() {
+        return reportsFlooded ? 2 * TICK_MS : 0;
+    }
+
     GatewaySettings settings() {
         return settings;
     }
@@ -209,8 +226,28 @@ public final class VirtualPool {
         auditor.onAllocation(allocation);
     }
 
+    /** Returns the record's offset. */
+    private int appendToFeed(int partition, Optional<String> key, int failures) {
+        FeedRecord record = FeedRecord.newBuilder()
+                .setTopic(VirtualKafka.FEED.getTopic())
+                .setPartition(partition)
+                .setOffset(kafka.feed.log(partition).size())
+                .setTimestamp(VirtualProcess.EPOCH_MS + now + random.nextLong(-PRODUCERS_SKEW_MS, PRODUCERS_SKEW_MS))
+                .setKey(key.map(UTF_8::encode).orElse(null))
+                .setValue(ByteBuffer.allocate(Integer.BYTES).putInt(0, failures))
+                .build();
+        kafka.feed.append(partition, record, record.getTimestamp());
+        return (int) record.getOffset();
+    }
+
     private void tick() {
         now += TICK_MS;
+        if (reportsFlooded) {
+            kafka.append(
+                    Topic.REPORTS,
+                    "",
+                    Report.newBuilder().setKind(ReportKind.STARTED).setJob("gone").setSequence(0).setTask(0).setAttempt(1).build());
+        }
         if (isBrokerUp()) {
             elect();
             nodes.forEach(this::measureSilence);
@@ -236,7 +273,7 @@ public final class VirtualPool {
 
     /** Only a node's own fault can excuse running its jobs again: time in which the broker is down does not count. */
     private void measureSilence(VirtualNode node) {
-        long silent = node.isHealthy()
+        long silent = node.isHealthy() && !node.isMute()
                 ? Math.max(0, silence.getOrDefault(node, 0L) - 2 * TICK_MS)
                 : silence.getOrDefault(node, 0L) + TICK_MS;
         silence.put(node, silent);

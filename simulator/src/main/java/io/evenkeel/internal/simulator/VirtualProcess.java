@@ -6,6 +6,9 @@ import java.util.Queue;
 
 /** A process with a clock of its own, that can be paused, cut off from Kafka or killed. */
 public abstract class VirtualProcess {
+    /** When a run begins, in milliseconds since 1970. */
+    static final long EPOCH_MS = 1_000_000_000_000L;
+
     private static final long MAX_CLOCK_SKEW_MS = 3_600_000;
 
     final VirtualPool pool;
@@ -43,7 +46,7 @@ public abstract class VirtualProcess {
     }
 
     final long clock() {
-        return pool.now() + skew;
+        return EPOCH_MS + pool.now() + skew;
     }
 
     final void run() {

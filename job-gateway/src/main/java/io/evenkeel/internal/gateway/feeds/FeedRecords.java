@@ -15,6 +15,7 @@ import io.evenkeel.schemas.FeedRecord;
 import java.nio.ByteBuffer;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.UnaryOperator;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
@@ -33,10 +34,12 @@ import org.slf4j.LoggerFactory;
 public final class FeedRecords {
     private static final Logger LOG = LoggerFactory.getLogger(FeedRecords.class);
     private static final String JOB_HEADER = "evenkeel.job";
-    /** These and the next are Spring Kafka's names, which other tools read too. */
+    /** These are Spring Kafka's names, which other tools read too. */
     private static final String DEAD_LETTER = "kafka_dlt-";
 
-    private static final String CORRELATION_HEADER = "kafka_correlationId";
+    
+    private static final String REASON_HEADER = DEAD_LETTER + "exception-message";
+
     /** The reason of an attempt that threw begins with the exception's class. */
     private static final Pattern THROWN = Pattern.compile("[a-z][\\w.]*\\.[A-Z][\\w$]*(?=[:;] |$)");
     /** What a dead letter of the pool takes beside its record's bytes. */
@@ -74,52 +77,73 @@ public final class FeedRecords {
         return record;
     }
 
-    /** Empty for a success with no reply. What its own topic cannot take goes to the pool's dead letters. */
-    public Optional<ProducerRecord<byte[], byte[]>> toKafka(Delivery delivery) {
-        FeedRecord record = delivery.record();
-        String failure = delivery.failure();
-        if (failure == null) {
-            return record.getReplies()
-                    .filter(topic -> delivery.reply() != null)
-                    .map(topic -> sendable(reply(topic, delivery), delivery, "its reply"));
-        }
-        return Optional.of(record.getDeadLetters()
-                .map(topic -> sendable(
-                        new ProducerRecord<>(
-                                topic,
-                                null,
-                                null,
-                                bytes(record.getKey()),
-                                bytes(record.getValue()),
-                                headers(delivery, record.getHeaders(), failure)),
-                        delivery,
-                        failure + "; its dead letter"))
-                .orElseGet(() -> letter(delivery, failure)));
+    /** For a delivery that needs no topic of its feed's own. Empty for a success. It never blocks. */
+    public Optional<ProducerRecord<byte[], byte[]>> forPool(Delivery delivery) {
+        return Optional.ofNullable(delivery.failure()).map(failure -> letter(delivery, failure));
     }
 
-    private ProducerRecord<byte[], byte[]> sendable(
-            ProducerRecord<byte[], byte[]> out, Delivery delivery, String what) {
+    /**
+     * What its own topic cannot take goes to the pool's dead letters. It may block.
+     *
+     * @param refusal why a broker has refused it before, if one has
+     * @param completing gives a partial delivery its whole record, if it can
+     */
+    ProducerRecord<byte[], byte[]> forOutlet(
+            Delivery given, @Nullable String refusal, UnaryOperator<Delivery> completing) {
+        Delivery delivery = given.partial() && needsRecord(given, refusal != null) ? completing.apply(given) : given;
+        ProducerRecord<byte[], byte[]> out = addressed(delivery);
+        String what = delivery.failure() == null ? "its reply" : delivery.failure() + "; its dead letter";
+        return Optional.ofNullable(refusal)
+                .or(() -> problemWith(out))
+                .or(() -> Optional.of("the record is no longer in its topic")
+                        .filter(unused -> delivery.partial() && delivery.failure() != null))
+                .map(problem -> letter(delivery, what + " could not be written: " + problem))
+                .orElse(out);
+    }
+
+    /** Whether it will be written as a dead letter, which holds the whole record. It may block. */
+    boolean needsRecord(Delivery delivery, boolean refused) {
+        return refused || delivery.failure() != null || problemWith(addressed(delivery)).isPresent();
+    }
+
+    /** Counts the delivery if it had to go elsewhere than to its own topic. */
+    void onWritten(Delivery delivery, ProducerRecord<byte[], byte[]> as) {
+        if (!delivery.outlet().orElseThrow().equals(as.topic())) {
+            diverted.inc();
+            if (Long.bitCount(diverted.getCount()) == 1) {
+                String reason = new String(as.headers().lastHeader(REASON_HEADER).value(), UTF_8);
+                LOG.error("The record of job {} went to the pool's dead letters: {}", delivery.job(), Text.printable(reason));
+            }
+        }
+    }
+
+    private ProducerRecord<byte[], byte[]> addressed(Delivery delivery) {
+        FeedRecord record = delivery.record();
+        String topic = delivery.outlet().orElseThrow();
+        String failure = delivery.failure();
+        return failure == null
+                ? reply(topic, delivery)
+                : new ProducerRecord<>(
+                        topic,
+                        null,
+                        null,
+                        bytes(record.getKey()),
+                        bytes(record.getValue()),
+                        headers(delivery, record.getHeaders(), failure));
+    }
+
+    private Optional<String> problemWith(ProducerRecord<byte[], byte[]> out) {
         Outlets.Outlet outlet = outlets.of(out.topic());
-        Optional<String> problem = outlet.problem()
+        return outlet.refusal()
                 .or(() -> Optional.of("it is too large for " + out.topic()).filter(unused -> size(out) > outlet.room()))
                 .or(() -> Optional.of(out.topic() + " is compacted, and it has no key")
                         .filter(unused -> out.key() == null && outlet.needsKeys()));
-        if (problem.isEmpty()) {
-            return out;
-        }
-        String reason = what + " could not be written: " + problem.get();
-        diverted.inc();
-        if (Long.bitCount(diverted.getCount()) == 1) {
-            LOG.error(
-                    "The record of job {} goes to the pool's dead letters: {}", delivery.job(), Text.printable(reason));
-        }
-        return letter(delivery, reason);
     }
 
     private static ProducerRecord<byte[], byte[]> reply(String topic, Delivery delivery) {
         Headers headers = new RecordHeaders().add(JOB_HEADER, delivery.job().getBytes(UTF_8));
         delivery.record().getHeaders().stream()
-                .filter(header -> header.getName().equals(CORRELATION_HEADER))
+                .filter(header -> header.getName().equals(Delivery.CORRELATION_HEADER))
                 .forEach(header -> headers.add(header.getName(), bytes(header.getValue())));
         return new ProducerRecord<>(
                 topic,
@@ -133,7 +157,7 @@ public final class FeedRecords {
     /** On the pool's own topic the record is wrapped, and cut if it must be. */
     private ProducerRecord<byte[], byte[]> letter(Delivery delivery, String reason) {
         FeedRecord record = delivery.record();
-        int room = (int) outlets.of(Topic.DEAD_LETTERS.in(connection.pool())).room() - LETTER_BYTES;
+        int room = (int) outlets.knownRoom(Topic.DEAD_LETTERS) - LETTER_BYTES;
         boolean whole = JobRules.bytesOf(record) <= room;
         DeadLetter letter = DeadLetter.newBuilder()
                 .setTopic(record.getTopic())
@@ -141,7 +165,7 @@ public final class FeedRecords {
                 .setOffset(record.getOffset())
                 .setKey(head(record.getKey(), whole ? room : MAX_LETTER_KEY_BYTES))
                 .setValue(head(record.getValue(), whole ? room : room - MAX_LETTER_KEY_BYTES))
-                .setTruncated(!whole)
+                .setTruncated(!whole || delivery.partial())
                 .setReason(reason)
                 .build();
         ProducerRecord<byte[], byte[]> out = connection.codecs().record(record.getTopic(), letter);
@@ -158,7 +182,10 @@ public final class FeedRecords {
     private Headers headers(Delivery delivery, List<FeedHeader> own, String reason) {
         FeedRecord record = delivery.record();
         Headers headers = new RecordHeaders();
-        own.forEach(header -> headers.add(header.getName(), bytes(header.getValue())));
+        // A dead letter that was written back to its topic still has the headers of its last failure.
+        own.stream()
+                .filter(header -> !header.getName().startsWith(DEAD_LETTER) && !header.getName().equals(JOB_HEADER))
+                .forEach(header -> headers.add(header.getName(), bytes(header.getValue())));
         TimestampType time = record.getAppendTime() ? TimestampType.LOG_APPEND_TIME : TimestampType.CREATE_TIME;
         Matcher thrown = THROWN.matcher(reason);
         if (thrown.lookingAt()) {
@@ -183,8 +210,8 @@ public final class FeedRecords {
                 .add(DEAD_LETTER + "original-timestamp-type", time.toString().getBytes(UTF_8))
                 .add(
                         DEAD_LETTER + "original-consumer-group",
-                        FeedWatch.group(connection.pool()).getBytes(UTF_8))
-                .add(DEAD_LETTER + "exception-message", reason.getBytes(UTF_8))
+                        GroupOffsets.group(connection.pool()).getBytes(UTF_8))
+                .add(REASON_HEADER, reason.getBytes(UTF_8))
                 .add(JOB_HEADER, delivery.job().getBytes(UTF_8));
     }
 

@@ -7,55 +7,52 @@ import io.evenkeel.internal.messaging.Connection;
 import io.evenkeel.internal.messaging.Monotonic;
 import io.evenkeel.internal.messaging.Threads;
 import io.evenkeel.internal.messaging.Topic;
+import io.evenkeel.internal.scheduling.feeds.FeedRoom;
+import io.evenkeel.internal.scheduling.ledger.LedgerLimits;
+import io.evenkeel.internal.scheduling.logs.Obstacles;
+import io.evenkeel.internal.scheduling.logs.Positions;
+import io.evenkeel.internal.scheduling.logs.Question;
+import io.evenkeel.internal.scheduling.logs.Start;
 import io.evenkeel.internal.scheduling.state.PoolState;
-import io.evenkeel.internal.scheduling.state.Positions;
 import io.evenkeel.internal.schemas.FeedSpec;
-import io.evenkeel.internal.schemas.FeedStart;
 import io.evenkeel.internal.schemas.Position;
-import io.evenkeel.internal.text.Plurals;
 import io.evenkeel.internal.text.Text;
 import io.evenkeel.messaging.EvenkeelException;
-import io.evenkeel.messaging.Pool;
 import java.time.Duration;
 import java.util.HashMap;
-import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.Set;
+import java.util.SortedMap;
 import java.util.TreeMap;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
 import java.util.function.BooleanSupplier;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.kafka.clients.admin.Admin;
-import org.apache.kafka.clients.admin.ConsumerGroupDescription;
-import org.apache.kafka.clients.admin.ListOffsetsOptions;
-import org.apache.kafka.clients.admin.OffsetSpec;
 import org.apache.kafka.clients.admin.TopicDescription;
-import org.apache.kafka.clients.consumer.OffsetAndMetadata;
-import org.apache.kafka.common.GroupState;
-import org.apache.kafka.common.IsolationLevel;
 import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.common.TopicPartitionInfo;
 import org.apache.kafka.common.acl.AclOperation;
 import org.apache.kafka.common.errors.AuthorizationException;
-import org.apache.kafka.common.errors.GroupIdNotFoundException;
-import org.apache.kafka.common.errors.LeaderNotAvailableException;
 import org.apache.kafka.common.errors.UnknownTopicOrPartitionException;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
  * Finds out, on a thread of its own, which feeds can be read and why the others cannot, so that no feed's trouble holds
- * up the pool. It also shows their positions as the offsets of a consumer group, for lag monitors.
+ * up the pool.
  */
 public final class FeedWatch implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(FeedWatch.class);
     private static final long PERIOD_MS = 1000;
     private static final String PAUSED = "it is paused";
+    private static final String NO_TOPIC = "the topic does not exist";
+    private static final String NO_LEADER = "it has no leader";
     /** Longer than an election takes. */
     private static final int LOOKS_BEFORE_WARNING = 30;
 
@@ -69,25 +66,36 @@ public final class FeedWatch implements AutoCloseable {
     /**
      * A feed that can be read.
      *
-     * @param starts where to begin, if the ledger has no position yet
+     * @param start counts only if the ledger has no position yet
      * @param maxBytes of one record
      */
-    public record Ready(FeedSpec feed, TopicDescription topic, Map<Integer, Long> starts, long maxBytes) {}
+    public record Ready(FeedSpec feed, TopicDescription topic, Start start, long maxBytes, FeedRoom room) {}
 
-    /** A feed that is declared, or has been read before. */
-    public record Status(String topic, Optional<FeedSpec> declared, Optional<String> problem, long backlog) {}
+    /**
+     * A feed that is declared, or has been read before.
+     *
+     * @param problem why it, or a part of it, is not read
+     * @param fullPartitions those whose records wait in the topic until the backlog has room for them
+     */
+    public record Status(
+            String topic,
+            Optional<FeedSpec> declared,
+            Optional<String> problem,
+            long backlog,
+            List<Integer> fullPartitions) {}
 
     private final Connection connection;
     private final Admin admin;
     private final Outlets outlets;
     private final Declarations declarations;
     private final PoolState state;
+    private final LedgerLimits limits;
     private final BooleanSupplier active;
+    private final FeedStarts starts;
+    private final GroupOffsets groupOffsets;
     private final ScheduledExecutorService thread = Executors.newSingleThreadScheduledExecutor(Threads.named("feeds"));
     private final Map<String, String> problems = new ConcurrentHashMap<>();
     private volatile Map<String, Ready> ready = Map.of();
-    private final Map<TopicPartition, OffsetAndMetadata> shown = new HashMap<>();
-    private final Set<String> leftByGroup = new HashSet<>();
     private int looksInVain;
 
     @SuppressWarnings("FutureReturnValueIgnored") // A look has no result, and catches what it may meet.
@@ -96,19 +104,17 @@ public final class FeedWatch implements AutoCloseable {
             Admin admin,
             Outlets outlets,
             Declarations declarations,
-            PoolState state,
-            BooleanSupplier active) {
+            PoolState state, LedgerLimits limits, BooleanSupplier active) {
         this.connection = connection;
         this.admin = admin;
         this.outlets = outlets;
         this.declarations = declarations;
         this.state = state;
+        this.limits = limits;
         this.active = active;
+        starts = new FeedStarts(connection, admin);
+        groupOffsets = new GroupOffsets(connection, admin);
         thread.scheduleWithFixedDelay(this::look, 0, PERIOD_MS, TimeUnit.MILLISECONDS);
-    }
-
-    static String group(Pool pool) {
-        return pool.name() + ".feeds";
     }
 
     /** By topic. It is another map after each look. */
@@ -125,7 +131,10 @@ public final class FeedWatch implements AutoCloseable {
                         topic,
                         Optional.ofNullable(declared.get(topic)),
                         problemOf(topic, declared.containsKey(topic)),
-                        state.jobs().backlog().ofFeed(topic).jobs()))
+                        state.jobs().backlog().ofFeed(topic).jobs(),
+                        Optional.ofNullable(ready.get(topic))
+                                .map(feed -> feed.room().fullPartitions(state.jobs().backlog()))
+                                .orElse(List.of())))
                 .toList();
     }
 
@@ -145,7 +154,44 @@ public final class FeedWatch implements AutoCloseable {
         if (problems.containsKey(topic) || !ready.containsKey(topic)) {
             return Optional.of(problems.getOrDefault(topic, "it has not been looked at yet"));
         }
-        return Optional.of(NOT_BEGUN).filter(unused -> awaitsTheActiveGateway(topic));
+        return partialProblemOf(topic).or(() -> Optional.of(NOT_BEGUN).filter(unused -> awaitsTheActiveGateway(topic)))
+                .or(() -> Optional.of("its start is being looked up").filter(unused -> isSearching(topic)));
+    }
+
+    /** What this gateway has seen for itself, or the active one has put in the ledger. */
+    private Optional<String> partialProblemOf(String topic) {
+        SortedMap<Integer, String> reasons = new TreeMap<>();
+        state.obstacles().stream()
+                .filter(obstacle -> obstacle.getTopic().equals(Positions.FEED + topic))
+                .forEach(obstacle -> reasons.put(obstacle.getPartition(), obstacle.getReason()));
+        Optional.ofNullable(ready.get(topic))
+                .ifPresent(feed -> leaderless(feed.topic()).forEach(partition -> reasons.put(partition, NO_LEADER)));
+        if (reasons.containsKey(Obstacles.OUTLETS)) {
+            return Optional.of("its replies and dead letters wait: " + reasons.get(Obstacles.OUTLETS));
+        }
+        return reasons.entrySet().stream()
+                .findFirst()
+                .map(first -> "partition %d waits%s: %s"
+                        .formatted(
+                                first.getKey(),
+                                reasons.size() > 1 ? ", like " + (reasons.size() - 1) + " more" : "",
+                                first.getValue()));
+    }
+
+    private static List<Integer> leaderless(TopicDescription topic) {
+        return topic.partitions().stream()
+                .filter(partition -> partition.leader() == null)
+                .map(TopicPartitionInfo::partition)
+                .toList();
+    }
+
+    /** A record that is written before a feed has found its start at the end of its topic would be passed over. */
+    private boolean isSearching(String topic) {
+        return state.checkpoint()
+                .map(checkpoint -> checkpoint.getLogs().get(Positions.FEED + topic))
+                .filter(mark -> !mark.getNewestMs().isEmpty())
+                .map(mark -> mark.getSearchMs().stream().anyMatch(searchMs -> searchMs != Question.NO_SEARCH))
+                .orElse(true);
     }
 
     /** The active gateway stores a feed's position as soon as it hears of it, unless it is too old to know of feeds. */
@@ -162,12 +208,14 @@ public final class FeedWatch implements AutoCloseable {
                 return;
             }
             try {
-                found.put(topic, examine(feed));
+                Ready next = examine(feed, (int) declared.values().stream().filter(each -> !each.getPaused()).count());
+                found.put(topic, next);
+                warnOfLostLeaders(next);
                 if (problems.remove(topic) != null) {
                     LOG.info("The feed {} can be read now", topic);
                 }
             } catch (UnknownTopicOrPartitionException e) {
-                complain(topic, "the topic does not exist");
+                complain(topic, NO_TOPIC);
             } catch (EvenkeelException e) {
                 complain(topic, String.valueOf(e.getMessage()));
             } catch (KafkaException e) {
@@ -177,6 +225,9 @@ public final class FeedWatch implements AutoCloseable {
                 } else {
                     complain(topic, connection.describe(e));
                 }
+            } catch (RuntimeException e) {
+                // One that got away would end all looks, in silence.
+                complain(topic, "an unexpected error: " + Text.printable(e.toString()));
             }
         });
         ready.keySet().stream()
@@ -194,99 +245,34 @@ public final class FeedWatch implements AutoCloseable {
         }
     }
 
-    private Ready examine(FeedSpec feed) {
+    private void warnOfLostLeaders(Ready feed) {
+        Ready before = ready.get(feed.topic().name());
+        leaderless(feed.topic()).stream()
+                .filter(partition -> before == null || !leaderless(before.topic()).contains(partition))
+                .forEach(partition ->
+                        LOG.warn("Partition {} of the feed {} waits: {}", partition, feed.topic().name(), NO_LEADER));
+    }
+
+    private Ready examine(FeedSpec feed, int feeds) {
         TopicDescription topic = Outlets.describe(admin, feed.getTopic());
         if (!Outlets.allows(topic, AclOperation.READ)) {
             throw new EvenkeelException("this user may not read the topic");
         }
-        if (topic.partitions().stream().anyMatch(partition -> partition.leader() == null)) {
-            throw new LeaderNotAvailableException("a partition has no leader");
-        }
         Stream.concat(feed.getReplies().stream(), feed.getDeadLetters().stream())
-                .forEach(out -> outlets.lately(out).problem().ifPresent(problem -> {
+                .forEach(out -> outlets.of(out).problem().ifPresent(problem -> {
                     throw new EvenkeelException(problem);
                 }));
+        // The gateway's loop writes there, and cannot stop to look.
+        outlets.of(Topic.DEAD_LETTERS.in(connection.pool()));
         long room = Math.min(
-                outlets.lately(Topic.LEDGER.in(connection.pool())).room(),
-                outlets.lately(Topic.ASSIGNMENTS.in(connection.pool())).room());
+                outlets.of(Topic.LEDGER.in(connection.pool())).room(),
+                outlets.of(Topic.ASSIGNMENTS.in(connection.pool())).room());
         return new Ready(
                 feed,
                 topic,
-                positions().containsKey(feed.getTopic()) ? Map.of() : starts(feed, topic),
-                Math.min(MAX_RECORD_BYTES, room - JOB_BYTES - 4 * JobRules.textLength(feed.getTemplate())));
-    }
-
-    private Map<Integer, Long> starts(FeedSpec feed, TopicDescription topic) {
-        Map<Integer, Long> starts = new HashMap<>(inherited(feed));
-        if (feed.getStart().orElse(null) == FeedStart.LATEST) {
-            Map<TopicPartition, OffsetSpec> all = new HashMap<>();
-            topic.partitions()
-                    .forEach(each -> all.put(new TopicPartition(topic.name(), each.partition()), OffsetSpec.latest()));
-            Connection.await(admin.listOffsets(all, new ListOffsetsOptions(IsolationLevel.READ_COMMITTED))
-                            .all())
-                    .forEach((partition, end) -> starts.putIfAbsent(partition.partition(), end.offset()));
-        }
-        return starts;
-    }
-
-    /** The pool's own group has offsets for a new feed only if the ledger was lost. */
-    private Map<Integer, Long> inherited(FeedSpec feed) {
-        Map<Integer, Long> own;
-        try {
-            own = offsetsOf(group(connection.pool()), feed);
-        } catch (AuthorizationException e) {
-            own = Map.of();
-        }
-        String old = feed.getFromGroup().orElse(null);
-        if (old == null || !own.isEmpty()) {
-            return own;
-        }
-        // Once it has no members on the topic, its offsets there are final.
-        int members = membersOf(old, feed.getTopic());
-        if (members > 0) {
-            throw new EvenkeelException("the group %s still has %s; the feed starts once they have stopped"
-                    .formatted(Text.quote(old), Plurals.count(members, "member")));
-        }
-        Map<Integer, Long> offsets = offsetsOf(old, feed);
-        if (offsets.isEmpty() && feed.getStart().isEmpty()) {
-            throw new EvenkeelException("the group " + Text.quote(old)
-                    + " has no offsets for this topic; name another, or none to start at the first record");
-        }
-        return offsets;
-    }
-
-    /**
-     * An application may keep its group for other topics. While partitions change hands, nothing shows who will get
-     * them, so every member counts until the group has been seen stable without this topic twice in a row.
-     */
-    private int membersOf(String group, String topic) {
-        ConsumerGroupDescription found;
-        try {
-            found = requireNonNull(Connection.await(
-                            admin.describeConsumerGroups(List.of(group)).all())
-                    .get(group));
-        } catch (GroupIdNotFoundException e) {
-            return 0;
-        }
-        boolean elsewhere = found.groupState() == GroupState.STABLE
-                && found.members().stream()
-                        .flatMap(member -> member.assignment().topicPartitions().stream())
-                        .noneMatch(partition -> partition.topic().equals(topic));
-        if (!elsewhere) {
-            leftByGroup.remove(topic);
-        }
-        return elsewhere && !leftByGroup.add(topic) ? 0 : found.members().size();
-    }
-
-    private Map<Integer, Long> offsetsOf(String group, FeedSpec feed) {
-        Map<Integer, Long> offsets = new HashMap<>();
-        Connection.await(admin.listConsumerGroupOffsets(group).partitionsToOffsetAndMetadata())
-                .forEach((partition, committed) -> {
-                    if (committed != null && partition.topic().equals(feed.getTopic())) {
-                        offsets.put(partition.partition(), committed.offset());
-                    }
-                });
-        return offsets;
+                positions().containsKey(feed.getTopic()) ? Start.EARLIEST : starts.of(feed),
+                Math.min(MAX_RECORD_BYTES, room - JOB_BYTES - 4 * JobRules.textLength(feed.getTemplate())),
+                new FeedRoom(limits, feed.getTopic(), feeds, topic.partitions().size()));
     }
 
     /** By topic, as committed. */
@@ -301,34 +287,23 @@ public final class FeedWatch implements AutoCloseable {
         return positions;
     }
 
-    /** Only what has moved is written, so a group that has taken a feed back is left alone. */
-    private synchronized void showPositions(Duration patience) {
-        Map<TopicPartition, OffsetAndMetadata> now = new HashMap<>();
-        positions()
-                .forEach((topic, saved) -> saved.forEach(position -> now.put(
-                        new TopicPartition(topic, position.getPartition()),
-                        new OffsetAndMetadata(position.getOffset()))));
-        Map<TopicPartition, OffsetAndMetadata> moved = new HashMap<>(now);
-        moved.entrySet()
-                .removeIf(entry -> shown.containsKey(entry.getKey())
-                        ? entry.getValue().equals(shown.get(entry.getKey()))
-                        : !isOurs(entry.getKey().topic()));
-        try {
-            if (!moved.isEmpty()) {
-                Connection.await(
-                        admin.alterConsumerGroupOffsets(group(connection.pool()), moved)
-                                .all(),
-                        patience);
-                shown.putAll(moved);
+    private void showPositions(Duration patience) {
+        Map<TopicPartition, Long> known = new HashMap<>();
+        state.checkpoint().ifPresent(checkpoint -> checkpoint.getInputs().forEach((name, saved) -> {
+            String topic = name.substring(Math.min(name.length(), Positions.FEED.length()));
+            if (name.startsWith(Positions.FEED) && isOurs(topic)) {
+                List<Long> searches = requireNonNull(checkpoint.getLogs().get(name)).getSearchMs();
+                IntStream.range(0, saved.size())
+                        .filter(index -> searches.isEmpty() || searches.get(index) == Question.NO_SEARCH)
+                        .mapToObj(saved::get)
+                        .forEach(at -> known.put(new TopicPartition(topic, at.getPartition()), at.getOffset()));
             }
-        } catch (KafkaException e) {
-            connection.warnOnce("The offsets of the group %s are behind the feeds (%s)"
-                    .formatted(group(connection.pool()), e.getClass().getSimpleName()));
-        }
+        }));
+        groupOffsets.show(known, patience);
     }
 
     private boolean isOurs(String topic) {
-        return ready.containsKey(topic) || PAUSED.equals(problems.get(topic));
+        return declarations.current(Monotonic.now()).containsKey(topic) && !NO_TOPIC.equals(problems.get(topic));
     }
 
     private void complain(String topic, String problem) {

@@ -5,7 +5,10 @@ import static java.util.Objects.requireNonNull;
 import io.evenkeel.internal.messaging.Connection;
 import io.evenkeel.internal.messaging.Monotonic;
 import io.evenkeel.internal.messaging.Topic;
+import io.evenkeel.internal.text.Plurals;
 import io.evenkeel.internal.text.Text;
+import io.evenkeel.messaging.Pool;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -16,19 +19,18 @@ import org.apache.kafka.clients.admin.ConfigEntry;
 import org.apache.kafka.clients.admin.DescribeTopicsOptions;
 import org.apache.kafka.clients.admin.NewTopic;
 import org.apache.kafka.clients.admin.TopicDescription;
+import org.apache.kafka.common.TopicPartitionInfo;
 import org.apache.kafka.common.acl.AclOperation;
 import org.apache.kafka.common.config.ConfigResource;
 import org.apache.kafka.common.errors.ApiException;
 import org.apache.kafka.common.errors.AuthorizationException;
+import org.apache.kafka.common.errors.InvalidReplicationFactorException;
 import org.apache.kafka.common.errors.RetriableException;
 import org.apache.kafka.common.errors.TopicExistsException;
 import org.apache.kafka.common.errors.UnknownTopicOrPartitionException;
 import org.apache.kafka.common.errors.UnsupportedVersionException;
 
-/**
- * Knows whether a topic can be written, and how large a record it takes. One refused record would fail a whole
- * transaction, and then the same one again, so nothing is sent on hope. Thread-safe.
- */
+/** Knows whether a topic can be written, and how large a record it takes. Thread-safe. */
 public final class Outlets {
     /** What the gateway's producer sends at most. */
     public static final int MAX_BYTES = 4 << 20;
@@ -37,33 +39,52 @@ public final class Outlets {
     private static final int FRAMING_BYTES = 256;
 
     private static final long RECHECK_MS = 5000;
+    private static final long OBSTACLE_RECHECK_MS = 500;
+    private static final String MIN_IN_SYNC = "min.insync.replicas";
 
-    /** A topic with a problem has no room. */
-    record Outlet(long room, Optional<String> problem, boolean needsKeys, long checkedAt) {}
+    /**
+     * One topic, as it was last seen.
+     *
+     * @param refusal why it will take nothing until an operator acts
+     * @param obstacle why it takes nothing just now
+     */
+    record Outlet(long room, Optional<String> refusal, Optional<String> obstacle, boolean needsKeys, long checkedAt) {
+        Optional<String> problem() {
+            return refusal.or(() -> obstacle);
+        }
+    }
 
     private final Admin admin;
+    private final Pool pool;
     private final Map<String, Outlet> known = new ConcurrentHashMap<>();
+    private volatile long doubtedAt = Long.MIN_VALUE;
 
-    public Outlets(Admin admin) {
+    public Outlets(Admin admin, Pool pool) {
         this.admin = admin;
+        this.pool = pool;
     }
 
     /** Creates the topic if it is missing. It may block, and throws if Kafka does not answer. */
     Outlet of(String topic) {
         Outlet outlet = known.get(topic);
-        return outlet != null && outlet.problem().isEmpty() ? outlet : lately(topic);
-    }
-
-    /**
-     * Likewise, but it also notices what has been done to a topic that was open: its rights, its limit, its deletion.
-     */
-    Outlet lately(String topic) {
-        Outlet outlet = known.get(topic);
-        if (outlet == null || Monotonic.now() - outlet.checkedAt() > RECHECK_MS) {
+        if (outlet == null
+                || outlet.checkedAt() <= doubtedAt
+                || Monotonic.now() - outlet.checkedAt() > (outlet.obstacle().isEmpty() ? RECHECK_MS : OBSTACLE_RECHECK_MS)) {
             outlet = examine(topic);
             known.put(topic, outlet);
         }
         return outlet;
+    }
+
+    /** A write has failed, so what is known may be out of date. */
+    void doubt() {
+        doubtedAt = Monotonic.now();
+    }
+
+    /** Never blocks: a topic that has not been looked at is taken to have the room that a pool requires. */
+    long knownRoom(Topic<?> topic) {
+        Outlet outlet = known.get(topic.in(pool));
+        return outlet == null || outlet.refusal().isPresent() ? Topic.RECORD_BYTES - FRAMING_BYTES : outlet.room();
     }
 
     static boolean allows(TopicDescription topic, AclOperation operation) {
@@ -87,7 +108,8 @@ public final class Outlets {
 
     private Outlet examine(String topic) {
         try {
-            if (!allows(describe(admin, topic), AclOperation.WRITE)) {
+            TopicDescription description = describe(admin, topic);
+            if (!allows(description, AclOperation.WRITE)) {
                 return closed("this user may not write to " + topic);
             }
             Config config = configOf(topic);
@@ -95,6 +117,7 @@ public final class Outlets {
             return new Outlet(
                     Math.min(limit, MAX_BYTES) - FRAMING_BYTES,
                     Optional.empty(),
+                    obstacleOf(description, value(config, MIN_IN_SYNC).map(Integer::parseInt).orElse(1)),
                     value(config, "cleanup.policy").orElse("").contains("compact"),
                     Monotonic.now());
         } catch (UnknownTopicOrPartitionException e) {
@@ -102,6 +125,21 @@ public final class Outlets {
         } catch (AuthorizationException e) {
             return closed("this user may not see " + topic);
         }
+    }
+
+    private static Optional<String> obstacleOf(TopicDescription topic, int minInSync) {
+        for (TopicPartitionInfo partition : topic.partitions()) {
+            String name = "partition " + partition.partition() + " of " + topic.name();
+            int needed = Math.min(minInSync, partition.replicas().size());
+            if (partition.leader() == null) {
+                return Optional.of(name + " has no leader");
+            }
+            if (partition.isr().size() < needed) {
+                return Optional.of("%s has %s in sync, and needs %d"
+                        .formatted(name, Plurals.count(partition.isr().size(), "replica"), needed));
+            }
+        }
+        return Optional.empty();
     }
 
     private Config configOf(String topic) {
@@ -115,15 +153,23 @@ public final class Outlets {
         }
     }
 
-    /** With room for a record of Kafka's default size and the headers of a dead letter. */
+    /** With as many replicas as the ledger, and room for a record of Kafka's default size as a dead letter. */
     private Outlet create(String topic) {
         int limit = 2 * Topic.RECORD_BYTES;
+        String ledger = Topic.LEDGER.in(pool);
+        int replicas = describe(admin, ledger).partitions().get(0).replicas().size();
+        Map<String, String> settings = new HashMap<>(Map.of("max.message.bytes", String.valueOf(limit)));
+        value(configOf(ledger), MIN_IN_SYNC).filter(unused -> replicas > 1).ifPresent(count -> settings.put(MIN_IN_SYNC, count));
         try {
-            Connection.await(admin.createTopics(List.of(new NewTopic(topic, Optional.empty(), Optional.empty())
-                            .configs(Map.of("max.message.bytes", String.valueOf(limit)))))
+            Connection.await(admin.createTopics(List.of(
+                            new NewTopic(topic, Optional.empty(), Optional.of((short) replicas)).configs(settings)))
                     .all());
-            return new Outlet(limit - FRAMING_BYTES, Optional.empty(), false, Monotonic.now());
-        } catch (RetriableException | TopicExistsException e) {
+            return new Outlet(limit - FRAMING_BYTES, Optional.empty(), Optional.empty(), false, Monotonic.now());
+        } catch (TopicExistsException e) {
+            return notYet(topic + " is being created");
+        } catch (InvalidReplicationFactorException e) {
+            return notYet("%s does not exist, and too few brokers are up for its %d replicas".formatted(topic, replicas));
+        } catch (RetriableException e) {
             throw e;
         } catch (ApiException e) {
             return closed("%s does not exist, and cannot be created: %s"
@@ -135,7 +181,11 @@ public final class Outlets {
         return Optional.ofNullable(config.get(key)).map(ConfigEntry::value);
     }
 
-    private static Outlet closed(String problem) {
-        return new Outlet(0, Optional.of(problem), false, Monotonic.now());
+    private static Outlet closed(String refusal) {
+        return new Outlet(0, Optional.of(refusal), Optional.empty(), false, Monotonic.now());
+    }
+
+    private static Outlet notYet(String obstacle) {
+        return new Outlet(MAX_BYTES, Optional.empty(), Optional.of(obstacle), false, Monotonic.now());
     }
 }

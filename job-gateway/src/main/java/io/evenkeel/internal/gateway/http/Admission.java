@@ -12,6 +12,9 @@ import java.util.concurrent.Semaphore;
 final class Admission {
     static final int MAX_AT_ONCE = 200;
 
+    /** The rest are kept for requests that change something, whatever the readers do. */
+    private static final int MAX_READS_AT_ONCE = 160;
+
     /** What a request has been given. */
     @SuppressWarnings("ArrayRecordComponent") // It is never compared.
     record Ticket(byte[] body, RequestMemory.Share memory) {
@@ -21,6 +24,7 @@ final class Admission {
     }
 
     private final Semaphore threads = new Semaphore(MAX_AT_ONCE);
+    private final Semaphore readers = new Semaphore(MAX_READS_AT_ONCE);
     private final RequestMemory memory;
 
     Admission(long memoryBytes) {
@@ -28,15 +32,31 @@ final class Admission {
     }
 
     /** The handler runs once the whole body is here. */
-    Handler around(Handler handler) {
+    Handler around(Route route) {
+        Handler handler = route.onlyReads() ? amongReaders(route.handler()) : route.handler();
         return context -> {
-            RequestMemory.Share share = memory.open();
+            RequestMemory.Share share = memory.open(route.onlyReads());
             if (Upload.isAnnounced(context)) {
                 context.future(() -> Upload.receive(context, share)
                         .thenAccept(body -> run(handler, context, body, share))
                         .whenComplete((done, failure) -> share.release()));
             } else {
                 run(handler, context, new byte[0], share);
+            }
+        };
+    }
+
+    private Handler amongReaders(Handler handler) {
+        return context -> {
+            if (!readers.tryAcquire()) {
+                throw new Problem(
+                        HttpStatus.SERVICE_UNAVAILABLE,
+                        "the gateway is at its limit of " + MAX_READS_AT_ONCE + " reading requests at once; try again");
+            }
+            try {
+                handler.handle(context);
+            } finally {
+                readers.release();
             }
         };
     }

@@ -65,7 +65,7 @@ public final class HttpApi implements AutoCloseable {
                     .forEach(route -> config.routes.addHttpHandler(
                             route.method(),
                             route.path(),
-                            route.path().startsWith("/v1/") ? admission.around(route.handler()) : route.handler()));
+                            route.path().startsWith("/v1/") ? admission.around(route) : route.handler()));
             explainFailures(config.routes);
         });
         try {

@@ -31,6 +31,9 @@ final class LogRoute {
 
     private static final long MAX_OFFSET = 1L << 53;
 
+    /** While many readers hold memory, each further one gets about what a socket takes without waiting. */
+    private static final int CROWDED_BYTES = 32 << 10;
+
     private final GatewayRunner gateway;
     private final Function<String, StoredJob> jobs;
 
@@ -40,6 +43,17 @@ final class LogRoute {
     }
 
     void get(Context context) throws InterruptedException {
+        // A reader may stall in the write, and must then hold no more than it has reserved.
+        byte[] bytes = answer(context);
+        try {
+            context.outputStream().write(bytes);
+        } catch (IOException e) {
+            // The client has left.
+        }
+    }
+
+    /** Sets the headers, and returns the body. */
+    private byte[] answer(Context context) throws InterruptedException {
         Http.allowOnly(context, "task", "attempt", "offset");
         long offset = Http.queryNumber(context, "offset", 0, 0, MAX_OFFSET);
         StoredJob job = jobs.apply(context.pathParam("id"));
@@ -55,27 +69,26 @@ final class LogRoute {
                                     Text.quote(job.job().getId()),
                                     Plurals.count(latest.getAttempt(), "attempt")));
         }
-        Excerpt excerpt = read(job, latest, attempt, offset);
+        RequestMemory.Share memory = Admission.Ticket.of(context).memory();
+        int enoughBytes = memory.takeIfPlentiful(Excerpt.FULL_BYTES) ? Excerpt.FULL_BYTES : CROWDED_BYTES;
+        Excerpt excerpt = read(job, latest, attempt, offset, enoughBytes);
         byte[] bytes = excerpt.bytes();
-        Http.reserve(context, bytes.length);
+        memory.release();
+        memory.take(bytes.length);
         context.header("Evenkeel-Next-Offset", String.valueOf(excerpt.nextOffset()))
                 .header("Evenkeel-Attempt", String.valueOf(attempt))
                 .header("Evenkeel-Complete", String.valueOf(excerpt.isComplete()))
                 .header("X-Content-Type-Options", "nosniff")
                 .header("Cache-Control", "no-store")
                 .contentType("text/plain; charset=utf-8");
-        try {
-            context.outputStream().write(bytes);
-        } catch (IOException e) {
-            // The client has left.
-        }
+        return bytes;
     }
 
     /**
      * The ledger was read first, and a node reports after it has written: so an attempt that is over here has its log
      * there.
      */
-    private Excerpt read(StoredJob job, TaskStatus latest, int attempt, long offset) throws InterruptedException {
+    private Excerpt read(StoredJob job, TaskStatus latest, int attempt, long offset, int enoughBytes) throws InterruptedException {
         Optional<TaskStatus> earlier = job.earlier().stream()
                 .filter(status -> status.getTask() == latest.getTask() && status.getAttempt() == attempt)
                 .findFirst();
@@ -91,8 +104,7 @@ final class LogRoute {
                 : gateway.output()
                         .read(
                                 Outputs.key(job.job().getId(), entry.getSequence(), latest.getTask(), attempt),
-                                entry.getSubmittedAt(),
-                                offset);
+                                entry.getSubmittedAt(), offset, enoughBytes);
         if (over && !excerpt.isFull()) {
             excerpt.conclude(tail);
         }

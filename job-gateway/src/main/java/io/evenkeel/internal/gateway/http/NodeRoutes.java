@@ -74,6 +74,7 @@ final class NodeRoutes {
                         "reason",
                         "avoided: it failed %d jobs of the kind %s in a row, which other nodes can run; the last: %s"
                                 .formatted(last.getFailures(), Text.quote(last.getKind()), last.getReason())));
+        member.fault().ifPresent(fault -> json.put("reason", "faulty: " + fault));
         member.executor().ifPresent(executor -> {
             json.put("cores", executor.getCores())
                     .put("speed", executor.getSpeed())

@@ -45,4 +45,8 @@ public record Route(HandlerType method, String path, Handler handler) {
                 new Route(HandlerType.GET, "/metrics", health::metrics));
         return Stream.concat(api, Page.routes()).toList();
     }
+
+    boolean onlyReads() {
+        return method.equals(HandlerType.GET) || path.equals("/v1/jobs/lookup");
+    }
 }

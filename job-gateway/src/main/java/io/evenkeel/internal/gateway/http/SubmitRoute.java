@@ -120,7 +120,7 @@ final class SubmitRoute {
                 .limits()
                 .exceededBy(
                         backlog.tasks() + jobs.stream().mapToLong(Job::getTasks).sum(),
-                        backlog.memoryWith(jobs),
+                        backlog.memoryWith(jobs) + gateway.state().pinnedMemory(),
                         backlog.queues().size() + (int) newQueues)
                 .ifPresent(limit -> {
                     throw new Problem(HttpStatus.TOO_MANY_REQUESTS, "the backlog would exceed its limit of " + limit);

@@ -8,7 +8,7 @@ import io.evenkeel.internal.jobs.JobRules;
 import io.evenkeel.internal.messaging.Codecs;
 import io.evenkeel.internal.messaging.Topic;
 import io.evenkeel.internal.scheduling.Coordinator;
-import io.evenkeel.internal.scheduling.state.Bookmark;
+import io.evenkeel.internal.scheduling.logs.Bookmark;
 import io.evenkeel.internal.scheduling.state.Input;
 import io.evenkeel.internal.schemas.Request;
 import io.evenkeel.internal.schemas.RequestKind;
@@ -44,12 +44,9 @@ public final class InputReader {
     /** If the record cannot be decoded just now, this throws and has changed nothing. */
     public void feed(Input input, RawRecord record, long now) {
         Bookmark bookmark = coordinator.positions().of(input.topic());
-        if (!bookmark.admits(record.partition(), record.offset(), record.timestamp())) {
-            return;
-        }
         if (input == Input.JOBS || input == Input.DEMAND) {
             try {
-                coordinator.onRecord(input == Input.JOBS ? job(record, bookmark) : demand.read(record.framed()), now);
+                coordinator.onRecord(input == Input.JOBS ? job(record, bookmark) : demand.read(record.framed()), record.timestamp(), now);
             } catch (UnreadableRecordException | IllegalArgumentException e) {
                 coordinator.onDeadLetter(record.asDeadLetter(String.valueOf(e.getMessage())));
             }
@@ -58,11 +55,11 @@ public final class InputReader {
                 if (value instanceof Request request && request.getKind() == RequestKind.UNKNOWN) {
                     codecs.skip(Topic.REQUESTS, record.partition(), record.offset(), "an unknown kind of request");
                 } else {
-                    coordinator.onRecord(value, now);
+                    coordinator.onRecord(value, record.timestamp(), now);
                 }
             });
         }
-        bookmark.onTakenIn(record.partition(), record.offset(), record.timestamp());
+        bookmark.onTakenIn(record.partition(), record.offset(), record.leaderEpoch(), record.timestamp());
     }
 
     private Job job(RawRecord record, Bookmark bookmark) throws UnreadableRecordException {

@@ -19,6 +19,7 @@ public record RawRecord(
         String topic,
         int partition,
         long offset,
+        int leaderEpoch,
         long timestamp,
         byte @Nullable [] key,
         byte @Nullable [] value,

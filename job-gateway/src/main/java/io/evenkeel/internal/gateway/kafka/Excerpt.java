@@ -10,12 +10,14 @@ import java.util.Arrays;
 
 /** An attempt's log from some offset on, put together from its chunks. Not thread-safe. */
 public final class Excerpt {
-    /** It takes no further chunk once it has this much. */
-    private static final int FULL_BYTES = 1 << 20;
+    /** About the most that one answer holds. */
+    public static final int FULL_BYTES = 1 << 20;
 
     private static final int MAX_CHARACTER_BYTES = 4;
 
     private final ByteArrayOutputStream text = new ByteArrayOutputStream();
+
+    private final int enoughBytes;
 
     /** The offset of the next byte that it wants. */
     private long next;
@@ -27,6 +29,12 @@ public final class Excerpt {
     private boolean cutShort;
 
     Excerpt(long from, long knownLength) {
+        this(from, knownLength, FULL_BYTES);
+    }
+
+    /** It takes no further chunk once it has {@code enoughBytes}. */
+    Excerpt(long from, long knownLength, int enoughBytes) {
+        this.enoughBytes = enoughBytes;
         next = from;
         length = knownLength;
     }
@@ -59,7 +67,7 @@ public final class Excerpt {
 
     /** Whether the topic may already hold more. */
     public boolean isFull() {
-        return cutShort || text.size() >= FULL_BYTES;
+        return cutShort || text.size() >= enoughBytes;
     }
 
     /** Whether it reaches the end of a log that will not grow. */

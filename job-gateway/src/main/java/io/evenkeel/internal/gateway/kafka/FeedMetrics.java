@@ -4,6 +4,8 @@ import com.codahale.metrics.Counter;
 import io.evenkeel.internal.gateway.feeds.FeedWatch;
 import io.evenkeel.internal.metrics.Metrics;
 import io.evenkeel.internal.scheduling.state.Delivery;
+import io.evenkeel.internal.scheduling.state.Outbox;
+import io.evenkeel.internal.schemas.LedgerEntry;
 import java.util.Map;
 import java.util.function.Function;
 import java.util.stream.Collectors;
@@ -25,13 +27,27 @@ final class FeedMetrics {
                 "Records that have been taken in and have not ended.",
                 "feed",
                 () -> by(gateway, FeedWatch.Status::backlog));
+        metrics.gauges(
+                "evenkeel_feed_full_partitions",
+                "Partitions whose records wait in their topic until the backlog has room.",
+                "feed",
+                () -> by(gateway, feed -> (long) feed.fullPartitions().size()));
         gateway.settings()
                 .feeds()
                 .forEach(feed -> Stream.of(true, false).forEach(done -> ended(feed.getTopic(), done)));
     }
 
-    void onCommitted(Delivery delivery) {
-        ended(delivery.record().getTopic(), delivery.failure() == null).inc();
+    void onCommitted(Outbox.Batch batch) {
+        batch.deliveries().forEach(this::onEnded);
+        for (LedgerEntry entry : batch.entries().values()) {
+            if (entry != null) {
+                entry.getDelivery().map(Delivery::of).ifPresent(this::onEnded);
+            }
+        }
+    }
+
+    private void onEnded(Delivery delivery) {
+        ended(delivery.feed(), delivery.failure() == null).inc();
     }
 
     private Counter ended(String feed, boolean done) {

@@ -1,65 +1,71 @@
 package io.evenkeel.internal.gateway.kafka;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
 
 import io.evenkeel.internal.gateway.feeds.FeedRecords;
 import io.evenkeel.internal.gateway.feeds.FeedWatch;
 import io.evenkeel.internal.gateway.input.InputReader;
 import io.evenkeel.internal.gateway.input.RawRecord;
+import io.evenkeel.internal.messaging.Codecs;
 import io.evenkeel.internal.messaging.Connection;
 import io.evenkeel.internal.messaging.Monotonic;
-import io.evenkeel.internal.messaging.Topic;
 import io.evenkeel.internal.scheduling.Coordinator;
-import io.evenkeel.internal.scheduling.state.Bookmark;
+import io.evenkeel.internal.scheduling.ledger.LedgerLimits;
+import io.evenkeel.internal.scheduling.logs.Bookmark;
 import io.evenkeel.internal.scheduling.state.Input;
-import io.evenkeel.internal.scheduling.state.Positions;
+import io.evenkeel.internal.text.Text;
+import java.util.ArrayDeque;
+import java.util.Deque;
 import java.util.HashMap;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Stream;
+import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.clients.consumer.ConsumerRecords;
 import org.apache.kafka.clients.consumer.KafkaConsumer;
+import org.apache.kafka.clients.consumer.LogTruncationException;
+import org.apache.kafka.clients.consumer.OffsetAndMetadata;
+import org.apache.kafka.clients.consumer.OffsetOutOfRangeException;
+import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.TopicPartition;
-import org.apache.kafka.common.errors.ApiException;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
+import org.apache.kafka.common.errors.TopicAuthorizationException;
 
-/** Feeds the coordinator the pool's inputs and its feeds, through a consumer that it shares with the heartbeats. */
+/**
+ * Feeds the coordinator the pool's inputs and its feeds, through a consumer that it shares with the heartbeats. What
+ * befalls a partition is told to its bookmark, which decides what follows.
+ */
 final class Feeder {
-    private static final Logger LOG = LoggerFactory.getLogger(Feeder.class);
-
     private final Coordinator coordinator;
-    private final InputReader reader;
-    private final Connection connection;
+    private final LedgerLimits limits;
     private final KafkaConsumer<byte[], byte[]> consumer;
-    private final Offsets offsets;
     private final Set<TopicPartition> others;
-    /** By the topics' full names. */
-    private final Map<String, Tap> taps = new HashMap<>();
+    private final Map<TopicPartition, PartitionReader> readers = new HashMap<>();
 
-    private final Map<String, Input> inputs = new LinkedHashMap<>();
+    /** The same readers. They take turns at being first, so that none waits for another to run dry. */
+    private final Deque<PartitionReader> rota = new ArrayDeque<>();
+
     private Map<String, FeedWatch.Ready> feeds = Map.of();
 
     /** Adds the inputs to what the consumer reads. */
-    Feeder(Coordinator coordinator, Connection connection, KafkaConsumer<byte[], byte[]> consumer, Offsets offsets) {
+    Feeder(
+            Coordinator coordinator,
+            LedgerLimits limits,
+            Connection connection,
+            KafkaConsumer<byte[], byte[]> consumer,
+            Offsets offsets) {
         this.coordinator = coordinator;
-        this.connection = connection;
+        this.limits = limits;
         this.consumer = consumer;
-        this.offsets = offsets;
         others = Set.copyOf(consumer.assignment());
-        reader = new InputReader(coordinator, connection.codecs());
-        Positions positions = coordinator.positions();
-        positions.identifyLedger(offsets.layout(Topic.LEDGER).id());
-        positions
-                .of(Positions.ASSIGNMENTS)
-                .identify(offsets.layout(Topic.ASSIGNMENTS).id(), List.of());
+        InputReader decoder = new InputReader(coordinator, connection.codecs());
         for (Input input : coordinator.inputs()) {
-            Topic<?> topic = InputReader.topicOf(input);
-            inputs.put(topic.in(connection.pool()), input);
-            open(topic.in(connection.pool()), offsets.layout(topic), positions.of(input.topic()));
+            PartitionReader.Destination destination = new ToInput(input, decoder, connection.codecs());
+            for (TopicPartition partition : offsets.partitions(InputReader.topicOf(input))) {
+                add(new PartitionReader(partition, coordinator.positions().of(input.topic()), destination));
+            }
         }
     }
 
@@ -72,92 +78,176 @@ final class Feeder {
         feeds.keySet().stream().filter(topic -> !ready.containsKey(topic)).forEach(this::close);
         feeds = ready;
         ready.forEach((topic, feed) -> {
-            Tap tap = taps.get(topic);
-            if (tap == null || !tap.layout().equals(Offsets.Layout.of(feed.topic()))) {
-                Bookmark bookmark = coordinator.positions().ofFeed(topic);
-                if (bookmark.isNew()) {
-                    feed.starts().forEach(bookmark::advance);
+            Bookmark bookmark = coordinator.positions().ofFeed(topic);
+            bookmark.follow(Offsets.layoutOf(feed.topic()), feed.start());
+            for (int index = 0; index < feed.topic().partitions().size(); index++) {
+                TopicPartition partition = new TopicPartition(topic, index);
+                if (!readers.containsKey(partition)) {
+                    add(new PartitionReader(partition, bookmark, new ToFeed(topic)));
                 }
-                reopen(topic, bookmark);
             }
         });
     }
 
-    /** Returns false if the topic is not one of its own. */
-    boolean findPlaceAgain(String topic) {
-        Tap tap = taps.get(topic);
-        if (tap != null) {
-            reopen(topic, tap.bookmark());
+    /** Makes the consumer ready for a poll, and hands on what was left over from earlier ones. */
+    void prepare() {
+        List<PartitionReader> changed =
+                rota.stream().filter(PartitionReader::followBookmark).toList();
+        if (!changed.isEmpty()) {
+            assign();
+            changed.stream().filter(PartitionReader::isOpen).forEach(reader -> reader.seek(consumer));
         }
-        return tap != null;
-    }
-
-    /** Stops reading a feed until it has been looked at again. Returns false if the topic is no feed. */
-    boolean suspend(String topic) {
-        if (feeds.containsKey(topic)) {
-            close(topic);
-        }
-        return feeds.containsKey(topic);
-    }
-
-    /** Whether the coordinator has been given all of the partition below this offset. */
-    boolean hasFed(TopicPartition partition, long end) {
-        return requireNonNull(taps.get(partition.topic())).bookmark().next(partition.partition()) >= end;
+        rota.add(rota.remove());
+        rota.forEach(PartitionReader::handOn);
+        throttle();
     }
 
     void feed(ConsumerRecords<byte[], byte[]> records) {
-        inputs.forEach((topic, input) -> requireNonNull(taps.get(topic))
-                .pour(
-                        records,
-                        consumer,
-                        () -> coordinator.wants(input),
-                        record -> reader.feed(
-                                input,
-                                new RawRecord(
-                                        record.topic(),
-                                        record.partition(),
-                                        record.offset(),
-                                        record.timestamp(),
-                                        record.key(),
-                                        record.value(),
-                                        connection.codecs().framed(InputReader.topicOf(input), record)),
-                                Monotonic.now())));
-        feeds.forEach((topic, feed) -> Optional.ofNullable(taps.get(topic))
-                .ifPresent(tap -> tap.pour(
-                        records,
-                        consumer,
-                        () -> coordinator.wantsFeed(topic, feeds.size()),
-                        record -> coordinator.onFeedRecord(
-                                feed.feed(), FeedRecords.of(record), feed.maxBytes(), Monotonic.now()))));
-    }
-
-    /** It asks for the topic's id afresh, or one that was made again could be taken for cut back, and be read twice. */
-    private void reopen(String topic, Bookmark bookmark) {
-        try {
-            open(topic, offsets.describe(topic), bookmark);
-        } catch (ApiException e) {
-            if (!suspend(topic)) {
-                throw e;
+        records.nextOffsets().forEach((partition, next) -> {
+            PartitionReader reader = readers.get(partition);
+            if (reader != null) {
+                reader.receive(records.records(partition), next);
+                reader.handOn();
+                if (reader.bytesInHand() > 0 && bytesInHand() > limits.budget().unread()) {
+                    reader.rewind(consumer);
+                }
             }
-            LOG.warn("The feed {} is not read just now: {}", topic, connection.describe(e));
+        });
+        if (!records.isEmpty()) {
+            throttle();
         }
     }
 
-    private void open(String topic, Offsets.Layout layout, Bookmark bookmark) {
-        Tap tap = new Tap(layout, bookmark, offsets);
-        taps.put(topic, tap);
-        assign();
-        tap.seek(consumer);
+    /** Returns false if the failure of a poll is not confined to its partitions. */
+    boolean confine(KafkaException failure) {
+        boolean confined;
+        if (failure instanceof OffsetOutOfRangeException outOfRange) {
+            confined = onOutOfRange(outOfRange);
+        } else if (failure instanceof TopicAuthorizationException denied) {
+            // They are read again when they have next been looked at, if that finds the right restored.
+            confined = feeds.keySet().containsAll(denied.unauthorizedTopics());
+            denied.unauthorizedTopics().stream().filter(feeds::containsKey).forEach(this::close);
+        } else {
+            confined = onUnreadable(failure);
+        }
+        prepare();
+        return confined;
     }
 
-    private void close(String topic) {
-        taps.remove(topic);
+    private boolean onOutOfRange(OffsetOutOfRangeException failure) {
+        Map<TopicPartition, OffsetAndMetadata> divergent =
+                failure instanceof LogTruncationException truncation ? truncation.divergentOffsets() : Map.of();
+        for (TopicPartition partition : failure.partitions()) {
+            PartitionReader reader = readers.get(partition);
+            OffsetAndMetadata from = divergent.get(partition);
+            if (reader == null) {
+                return false;
+            } else if (from == null) {
+                reader.bookmark().onOutOfRange(partition.partition());
+            } else {
+                reader.bookmark().onDiverged(partition.partition(), from.offset());
+            }
+        }
+        return true;
+    }
+
+    /** The consumer names the partition of a corrupt batch, or of an error in a fetch, only in its message. */
+    private boolean onUnreadable(KafkaException failure) {
+        List<String> words = List.of(String.valueOf(failure.getMessage()).split("\\.?(\\s+|$)"));
+        Optional<PartitionReader> named = rota.stream()
+                .filter(reader -> reader.isOpen() && words.contains(reader.partition().toString()))
+                .findAny();
+        Throwable cause = requireNonNullElse(failure.getCause(), failure);
+        named.ifPresent(reader -> reader.bookmark()
+                .onUnreadable(reader.partition().partition(), Text.printable(String.valueOf(cause.getMessage()))));
+        return named.isPresent();
+    }
+
+    private void throttle() {
+        for (PartitionReader reader : rota) {
+            if (reader.isOpen()) {
+                reader.pauseOrResume(consumer);
+            }
+        }
+    }
+
+    private long bytesInHand() {
+        return rota.stream().mapToLong(PartitionReader::bytesInHand).sum();
+    }
+
+    private void add(PartitionReader reader) {
+        readers.put(reader.partition(), reader);
+        rota.add(reader);
+    }
+
+    private void close(String feed) {
+        coordinator.positions().ofFeed(feed).close();
+        readers.keySet().removeIf(partition -> partition.topic().equals(feed));
+        rota.removeIf(reader -> reader.partition().topic().equals(feed));
         assign();
     }
 
     private void assign() {
         consumer.assign(Stream.concat(
-                        others.stream(), taps.values().stream().flatMap(tap -> tap.layout().partitions().stream()))
+                        others.stream(),
+                        rota.stream().filter(PartitionReader::isOpen).map(PartitionReader::partition))
                 .toList());
+    }
+
+    private static int epochOf(ConsumerRecord<?, ?> record) {
+        return record.leaderEpoch().orElse(Bookmark.NO_EPOCH);
+    }
+
+    private final class ToInput implements PartitionReader.Destination {
+        private final Input input;
+        private final InputReader decoder;
+        private final Codecs codecs;
+
+        ToInput(Input input, InputReader decoder, Codecs codecs) {
+            this.input = input;
+            this.decoder = decoder;
+            this.codecs = codecs;
+        }
+
+        @Override
+        public boolean wants(int partition) {
+            return coordinator.wants(input);
+        }
+
+        @Override
+        public void take(ConsumerRecord<byte[], byte[]> record) {
+            decoder.feed(
+                    input,
+                    new RawRecord(
+                            record.topic(),
+                            record.partition(),
+                            record.offset(),
+                            epochOf(record),
+                            record.timestamp(),
+                            record.key(),
+                            record.value(),
+                            codecs.framed(InputReader.topicOf(input), record)),
+                    Monotonic.now());
+        }
+    }
+
+    private final class ToFeed implements PartitionReader.Destination {
+        private final String topic;
+
+        ToFeed(String topic) {
+            this.topic = topic;
+        }
+
+        @Override
+        public boolean wants(int partition) {
+            return coordinator.wantsFeed(requireNonNull(feeds.get(topic)).room(), partition);
+        }
+
+        @Override
+        public void take(ConsumerRecord<byte[], byte[]> record) {
+            FeedWatch.Ready feed = requireNonNull(feeds.get(topic));
+            coordinator.onFeedRecord(
+                    feed.feed(), FeedRecords.of(record), epochOf(record), feed.maxBytes(), Monotonic.now());
+        }
     }
 }

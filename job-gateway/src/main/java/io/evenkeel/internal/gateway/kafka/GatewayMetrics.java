@@ -7,6 +7,7 @@ import com.codahale.metrics.Counter;
 import io.evenkeel.internal.jobs.States;
 import io.evenkeel.internal.metrics.BucketedTimer;
 import io.evenkeel.internal.metrics.Metrics;
+import io.evenkeel.internal.scheduling.logs.Positions;
 import io.evenkeel.internal.scheduling.members.Member;
 import io.evenkeel.internal.scheduling.state.Outbox;
 import io.evenkeel.internal.schemas.LedgerEntry;
@@ -93,13 +94,14 @@ final class GatewayMetrics {
         runTime = metrics.timer("evenkeel_task_run_seconds", "How long a task's last attempt ran.");
         feeds = new FeedMetrics(gateway, metrics);
         addGauges(metrics);
+        addTroubleGauges(metrics);
         new LearningMetrics(gateway::state).addTo(metrics);
         new SharingMetrics(gateway, this::hasSeries).addTo(metrics);
         new WorkflowMetrics(gateway::state, this::hasSeries).addTo(metrics);
     }
 
     void onCommitted(Outbox.Batch batch) {
-        batch.deliveries().forEach(feeds::onCommitted);
+        feeds.onCommitted(batch);
         for (LedgerEntry entry : batch.entries().values()) {
             if (entry != null) {
                 entry.getStep()
@@ -146,7 +148,7 @@ final class GatewayMetrics {
         metrics.gauge(
                 "evenkeel_backlog_memory_bytes",
                 "The heap that the backlog is estimated to take.",
-                () -> gateway.state().jobs().backlog().memory());
+                () -> gateway.state().jobs().backlog().memory() + gateway.state().pinnedMemory());
         metrics.gauge(
                 "evenkeel_backlog_limit_bytes",
                 "The memory at which the backlog is full.",
@@ -181,6 +183,21 @@ final class GatewayMetrics {
                             .summaryStatistics();
                     return all.getCount() == 0 ? Double.NaN : all.getMax() - all.getMin();
                 });
+    }
+
+    private void addTroubleGauges(Metrics metrics) {
+        metrics.gauge(
+                "evenkeel_stalled_partitions",
+                "Partitions of the pool's own topics that the active gateway cannot read.",
+                () -> (double) gateway.state().obstacles().stream()
+                        .filter(obstacle -> !obstacle.getTopic().startsWith(Positions.FEED))
+                        .count());
+        metrics.gauge(
+                "evenkeel_faulty_nodes",
+                "Live nodes that cannot read their assignments or write their reports.",
+                () -> (double) gateway.members().stream()
+                        .filter(member -> member.fault().isPresent())
+                        .count());
     }
 
     private void onStep(StepRecord step) {

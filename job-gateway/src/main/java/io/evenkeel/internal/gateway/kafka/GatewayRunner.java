@@ -12,7 +12,6 @@ import io.evenkeel.internal.messaging.Monotonic;
 import io.evenkeel.internal.messaging.Topic;
 import io.evenkeel.internal.scheduling.members.Member;
 import io.evenkeel.internal.scheduling.members.Membership;
-import io.evenkeel.internal.scheduling.state.Log;
 import io.evenkeel.internal.scheduling.state.PoolState;
 import io.evenkeel.internal.schemas.Request;
 import io.evenkeel.internal.schemas.RequestKind;
@@ -53,7 +52,7 @@ public final class GatewayRunner implements AutoCloseable {
     }
 
     /** What lasts as long as a session, and is shared with other threads. */
-    record Link(Producer<byte[], byte[]> producer, Offsets offsets, LogWatch watch, Outlets outlets, FeedWatch feeds) {}
+    record Link(Admin admin, Producer<byte[], byte[]> producer, Offsets offsets, LogWatch watch, Outlets outlets, FeedWatch feeds) {}
 
     private final Connection connection;
     private final GatewaySettings settings;
@@ -73,7 +72,7 @@ public final class GatewayRunner implements AutoCloseable {
     private GatewayRunner(Connection connection, GatewaySettings settings) {
         this.connection = connection;
         this.settings = settings;
-        ledger = new LedgerFollower(connection, settings.source());
+        ledger = newFollower();
         membership = new Membership(settings.lease(), Monotonic.now());
         losses = new Losses(connection, settings.feeds());
         output = new OutputReader(connection);
@@ -126,8 +125,7 @@ public final class GatewayRunner implements AutoCloseable {
                         .map(feed -> new FeedWatch.Status(
                                 feed.getTopic(),
                                 Optional.of(feed),
-                                Optional.of("the gateway is not connected to Kafka"),
-                                0))
+                                Optional.of("the gateway is not connected to Kafka"), 0, List.of()))
                         .toList();
     }
 
@@ -140,7 +138,7 @@ public final class GatewayRunner implements AutoCloseable {
 
     /** Hands a request to whichever gateway is active, and returns its offset once Kafka has it. */
     public long request(RequestKind kind, String subject) {
-        return request(new Request(kind, subject, null));
+        return request(new Request(kind, subject, null, 0L));
     }
 
     long request(Request request) {
@@ -158,7 +156,7 @@ public final class GatewayRunner implements AutoCloseable {
     /** The end of each partition of the topic. */
     List<Long> ends(Topic<?> topic) {
         try {
-            return link().offsets().ends(topic).get(0);
+            return link().offsets().ends(topic);
         } catch (KafkaException e) {
             throw new UnavailableException(connection.describe(e));
         }
@@ -243,13 +241,16 @@ public final class GatewayRunner implements AutoCloseable {
 
     private void forgetLedger() {
         status = new Status(false, false, false, List.of());
-        ledger = new LedgerFollower(connection, settings.source());
+        ledger = newFollower();
+    }
+
+    private LedgerFollower newFollower() {
+        return new LedgerFollower(connection, settings.source(), settings.jobs().limits().budget());
     }
 
     private void checkLedger(Offsets offsets) {
-        Offsets.Layout layout = offsets.layout(Topic.LEDGER);
-        Log log = offsets.logs(layout.partitions()).get(0);
-        while (!ledger.follows(layout.id(), log)) {
+        long end = offsets.ends(Topic.LEDGER).get(0);
+        while (!ledger.follows(offsets.layout(Topic.LEDGER.name()).id(), end)) {
             losses.onReset(
                     Topic.LEDGER.name(),
                     "the pool goes on from what it holds now, and jobs that it has forgotten may run again");
@@ -264,21 +265,20 @@ public final class GatewayRunner implements AutoCloseable {
             Offsets offsets = new Offsets(connection.pool(), admin);
             checkLedger(offsets);
             KafkaConsumer<byte[], byte[]> consumer = clients.own(
-                    connection.consumer(Map.of("auto.offset.reset", "none", "max.poll.records", Session.POLL_RECORDS)));
+                    connection.consumer(Session.consumerSettings(settings.jobs().limits().budget())));
             Producer<byte[], byte[]> producer = clients.own(connection.producer());
-            Outlets outlets = new Outlets(admin);
-            Link fresh = new Link(
-                    producer,
+            Outlets outlets = new Outlets(admin, connection.pool());
+            Link fresh = new Link(admin, producer,
                     offsets,
                     new LogWatch(admin, offsets),
                     outlets,
-                    new FeedWatch(connection, admin, outlets, declarations, ledger.state(), () -> status.active()));
+                    new FeedWatch(connection, admin, outlets, declarations, ledger.state(), settings.jobs().limits(), () -> status.active()));
             link = fresh;
             try (FeedWatch feeds = fresh.feeds();
-                    Election election = new Election(connection);
-                    Session session = new Session(this, ledger, membership, consumer, fresh)) {
+                    Watchdog watchdog = new Watchdog(new Election(connection), settings.lease(), this::standDown);
+                    Session session = new Session(this, ledger, membership, consumer, fresh, watchdog)) {
                 long nextStatusAt = Monotonic.now();
-                while (running.getAsBoolean() && !startsOver() && session.turn(election::poll)) {
+                while (running.getAsBoolean() && !startsOver() && session.turn()) {
                     fresh.watch().turn();
                     if (Monotonic.now() >= nextStatusAt) {
                         nextStatusAt = Monotonic.now() + STATUS_PERIOD_MS;
@@ -293,7 +293,11 @@ public final class GatewayRunner implements AutoCloseable {
             }
         } finally {
             link = null;
-            status = new Status(false, status.loaded(), false, status.members());
+            standDown();
         }
+    }
+
+    private void standDown() {
+        status = new Status(false, status.loaded(), false, status.members());
     }
 }

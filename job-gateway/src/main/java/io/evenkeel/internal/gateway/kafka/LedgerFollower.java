@@ -3,18 +3,17 @@ package io.evenkeel.internal.gateway.kafka;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.evenkeel.internal.encoding.Codec;
-import io.evenkeel.internal.jobs.JobRules;
 import io.evenkeel.internal.messaging.Codecs;
 import io.evenkeel.internal.messaging.Connection;
 import io.evenkeel.internal.messaging.Monotonic;
 import io.evenkeel.internal.messaging.Topic;
 import io.evenkeel.internal.scheduling.Source;
 import io.evenkeel.internal.scheduling.state.Keys;
-import io.evenkeel.internal.scheduling.state.Log;
+import io.evenkeel.internal.scheduling.state.MemoryBudget;
 import io.evenkeel.internal.scheduling.state.Outbox;
 import io.evenkeel.internal.scheduling.state.PoolState;
+import io.evenkeel.internal.scheduling.state.SharedNames;
 import io.evenkeel.internal.schemas.Checkpoint;
-import io.evenkeel.internal.schemas.JobEntry;
 import io.evenkeel.internal.schemas.LedgerEntry;
 import io.evenkeel.internal.schemas.UnreadableRecordException;
 import io.evenkeel.internal.text.Text;
@@ -32,14 +31,15 @@ final class LedgerFollower {
     private final Connection connection;
     private final Codecs codecs;
     private final Source source;
-    private final PoolState state = new PoolState();
+    private final PoolState state;
     private final TopicPartition partition;
     private long nextOffset;
     private String topicId = "";
     private boolean distrusted;
     private int format = LedgerFormat.FIRST;
 
-    LedgerFollower(Connection connection, Source source) {
+    LedgerFollower(Connection connection, Source source, MemoryBudget memory) {
+        state = new PoolState(memory);
         this.connection = connection;
         codecs = connection.codecs();
         this.source = source;
@@ -65,8 +65,8 @@ final class LedgerFollower {
     }
 
     /** Whether the topic is still the log that it has been following. */
-    boolean follows(String id, Log log) {
-        boolean same = nextOffset == 0 || (!distrusted && id.equals(topicId) && nextOffset <= log.end());
+    boolean follows(String id, long end) {
+        boolean same = nextOffset == 0 || (!distrusted && id.equals(topicId) && nextOffset <= end);
         topicId = id;
         distrusted = false;
         return same;
@@ -103,7 +103,7 @@ final class LedgerFollower {
             format = LedgerFormat.read(record.value(), connection.pool());
         } else if (Codec.isAvro(record.value()) && Keys.isKnown(key)) {
             LedgerEntry entry = decode(key, record);
-            entry.getJob().map(JobEntry::getJob).ifPresent(JobRules::shareNames);
+            SharedNames.share(entry);
             apply(key, entry);
         } else {
             codecs.skip(Topic.LEDGER, record.partition(), record.offset(), "not a ledger entry");
@@ -126,7 +126,7 @@ final class LedgerFollower {
     }
 
     private void apply(String key, @Nullable LedgerEntry entry) {
-        state.apply(key, entry);
+        state.apply(key, entry, nextOffset);
         if (entry != null && entry.getCheckpoint().isPresent()) {
             synchronized (this) {
                 notifyAll();

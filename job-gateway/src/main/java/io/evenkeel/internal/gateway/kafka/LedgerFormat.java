@@ -17,7 +17,7 @@ final class LedgerFormat {
     /** That of a ledger with no such record. */
     static final int FIRST = 1;
     /** Raise it with any change that an older gateway could not carry on from. */
-    static final int CURRENT = 2;
+    static final int CURRENT = 3;
 
     private LedgerFormat() {}
 

@@ -97,7 +97,7 @@ final class LogWatch {
     }
 
     private void requireSame(String name, TopicDescription topic) {
-        if (!Offsets.Layout.of(topic).equals(offsets.layouts().get(name))) {
+        if (!Offsets.layoutOf(topic).equals(offsets.layouts().get(name))) {
             throw new KafkaException("the topic " + name + " has been made again, or has more partitions");
         }
     }

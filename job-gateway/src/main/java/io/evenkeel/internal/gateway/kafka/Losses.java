@@ -3,9 +3,9 @@ package io.evenkeel.internal.gateway.kafka;
 import com.codahale.metrics.Counter;
 import io.evenkeel.internal.messaging.Connection;
 import io.evenkeel.internal.messaging.Topic;
+import io.evenkeel.internal.scheduling.logs.LossListener;
+import io.evenkeel.internal.scheduling.logs.Positions;
 import io.evenkeel.internal.scheduling.state.Input;
-import io.evenkeel.internal.scheduling.state.LossListener;
-import io.evenkeel.internal.scheduling.state.Positions;
 import io.evenkeel.internal.schemas.FeedSpec;
 import java.util.List;
 import java.util.stream.Stream;
@@ -55,9 +55,7 @@ final class Losses implements LossListener {
     }
 
     private String fullName(String topic) {
-        return topic.startsWith(Positions.FEED)
-                ? topic.substring(Positions.FEED.length())
-                : connection.pool().name() + "." + topic;
+        return Offsets.fullName(connection.pool(), topic);
     }
 
     private Counter resets(String topic) {

@@ -5,9 +5,9 @@ import static java.util.stream.Collectors.toMap;
 
 import io.evenkeel.internal.messaging.Connection;
 import io.evenkeel.internal.messaging.Topic;
-import io.evenkeel.internal.scheduling.state.Log;
+import io.evenkeel.internal.scheduling.logs.Positions;
+import io.evenkeel.internal.scheduling.logs.TopicLayout;
 import io.evenkeel.messaging.Pool;
-import java.util.Arrays;
 import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
@@ -20,24 +20,11 @@ import org.apache.kafka.clients.admin.TopicDescription;
 import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.common.Uuid;
 
-/** A pool's topics as they were laid out when a session began, and where they start and end now. Thread-safe. */
+/** A pool's own topics as they were laid out when a session began, and where they start and end now. Thread-safe. */
 final class Offsets {
-    /** A topic's identity. Its id is empty where the brokers give none. */
-    record Layout(String id, List<TopicPartition> partitions) {
-        static Layout of(TopicDescription topic) {
-            return new Layout(
-                    topic.topicId() == null || topic.topicId().equals(Uuid.ZERO_UUID)
-                            ? ""
-                            : topic.topicId().toString(),
-                    IntStream.range(0, topic.partitions().size())
-                            .mapToObj(index -> new TopicPartition(topic.name(), index))
-                            .toList());
-        }
-    }
-
     private final Admin admin;
     private final Pool pool;
-    private final Map<String, Layout> layouts = new HashMap<>();
+    private final Map<String, TopicLayout> layouts = new HashMap<>();
 
     Offsets(Pool pool, Admin admin) {
         this.admin = admin;
@@ -45,61 +32,52 @@ final class Offsets {
         List<String> names =
                 Topic.REQUIRED.stream().map(topic -> topic.in(pool)).toList();
         Connection.await(admin.describeTopics(names).allTopicNames())
-                .forEach((name, topic) -> layouts.put(name, Layout.of(topic)));
+                .forEach((name, topic) -> layouts.put(name, layoutOf(topic)));
     }
 
-    /** Any topic, as it is now. */
-    Layout describe(String topic) {
-        return Layout.of(requireNonNull(
-                Connection.await(admin.describeTopics(List.of(topic)).allTopicNames())
-                        .get(topic)));
+    static TopicLayout layoutOf(TopicDescription topic) {
+        boolean hasId = topic.topicId() != null && !topic.topicId().equals(Uuid.ZERO_UUID);
+        return new TopicLayout(
+                hasId ? topic.topicId().toString() : "", topic.partitions().size());
+    }
+
+    /** Kafka's name for a topic, given the one by which checkpoints know it. */
+    static String fullName(Pool pool, String topic) {
+        return topic.startsWith(Positions.FEED) ? topic.substring(Positions.FEED.length()) : pool.name() + "." + topic;
     }
 
     /** By the topics' full names. */
-    Map<String, Layout> layouts() {
+    Map<String, TopicLayout> layouts() {
         return Collections.unmodifiableMap(layouts);
     }
 
-    Layout layout(Topic<?> topic) {
-        return requireNonNull(layouts.get(topic.in(pool)));
+    /** By the topic's name within the pool. */
+    TopicLayout layout(String topic) {
+        return requireNonNull(layouts.get(fullName(pool, topic)));
     }
 
     List<TopicPartition> partitions(Topic<?> topic) {
-        return layout(topic).partitions();
-    }
-
-    /** For each topic, the end of each partition, past any open transaction. One round trip to each broker. */
-    List<List<Long>> ends(Topic<?>... topics) {
-        ListOffsetsResult found = ask(
-                Arrays.stream(topics)
-                        .flatMap(topic -> partitions(topic).stream())
-                        .toList(),
-                OffsetSpec.latest());
-        return Arrays.stream(topics)
-                .map(topic -> partitions(topic).stream()
-                        .map(partition -> offset(found, partition))
-                        .toList())
+        return IntStream.range(0, layout(topic.name()).partitions())
+                .mapToObj(index -> topic.partition(pool, index))
                 .toList();
     }
 
-    /** Their starts and ends are asked for at once. */
-    List<Log> logs(List<TopicPartition> partitions) {
-        ListOffsetsResult starts = ask(partitions, OffsetSpec.earliest());
-        ListOffsetsResult ends = ask(partitions, OffsetSpec.latest());
+    /** It blocks. */
+    List<Long> starts(Topic<?> topic) {
+        return lookUp(topic, OffsetSpec.earliest());
+    }
+
+    /** The end of each partition, past any open transaction. It blocks. */
+    List<Long> ends(Topic<?> topic) {
+        return lookUp(topic, OffsetSpec.latest());
+    }
+
+    private List<Long> lookUp(Topic<?> topic, OffsetSpec which) {
+        List<TopicPartition> partitions = partitions(topic);
+        ListOffsetsResult found =
+                admin.listOffsets(partitions.stream().collect(toMap(partition -> partition, partition -> which)));
         return partitions.stream()
-                .map(partition -> new Log(
-                        offset(starts, partition),
-                        offset(ends, partition),
-                        timestampMs -> offset(
-                                ask(List.of(partition), OffsetSpec.forTimestamp(Math.max(0, timestampMs))), partition)))
+                .map(partition -> Connection.await(found.partitionResult(partition)).offset())
                 .toList();
-    }
-
-    private ListOffsetsResult ask(List<TopicPartition> partitions, OffsetSpec which) {
-        return admin.listOffsets(partitions.stream().collect(toMap(partition -> partition, partition -> which)));
-    }
-
-    private static long offset(ListOffsetsResult found, TopicPartition partition) {
-        return Connection.await(found.partitionResult(partition)).offset();
     }
 }

@@ -36,8 +36,8 @@ public final class OutputReader implements AutoCloseable {
     /** How far the clock that stamps the records may be behind a gateway's. */
     private static final Duration CLOCK_SKEW = Duration.ofMinutes(5);
 
-    /** A fetch that is parked at the broker would hold up the next reader. */
-    private static final Map<String, Object> SETTINGS = Map.of("fetch.max.wait.ms", 0, "fetch.min.bytes", 1);
+    /** A fetch that is parked at the broker would hold up the next reader, and only a poll bounds what is decompressed. */
+    private static final Map<String, Object> SETTINGS = Map.of("fetch.max.wait.ms", 0, "fetch.min.bytes", 1, "max.poll.records", 16);
 
     private final Connection connection;
     private final Bookmarks bookmarks = new Bookmarks();
@@ -54,8 +54,9 @@ public final class OutputReader implements AutoCloseable {
      * {@link UnavailableException}, asking again goes on from where this stopped.
      *
      * @param sinceMs a time before the log began, in milliseconds since 1970
+     * @param enoughBytes it takes no further chunk once it has this much
      */
-    public Excerpt read(String key, long sinceMs, long offset) throws InterruptedException {
+    public Excerpt read(String key, long sinceMs, long offset, int enoughBytes) throws InterruptedException {
         if (!turns.tryAcquire(TIME_LIMIT.toMillis(), TimeUnit.MILLISECONDS)) {
             throw new UnavailableException("the gateway is busy reading other logs; try again");
         }
@@ -63,7 +64,7 @@ public final class OutputReader implements AutoCloseable {
             KafkaConsumer<byte[], byte[]> consumer =
                     requireNonNullElseGet(idle.poll(), () -> connection.consumer(SETTINGS));
             try {
-                return scan(consumer, key, sinceMs, offset);
+                return scan(consumer, key, sinceMs, offset, enoughBytes);
             } finally {
                 idle.push(consumer);
             }
@@ -93,7 +94,7 @@ public final class OutputReader implements AutoCloseable {
         }
     }
 
-    private Excerpt scan(KafkaConsumer<byte[], byte[]> consumer, String key, long sinceMs, long offset) {
+    private Excerpt scan(KafkaConsumer<byte[], byte[]> consumer, String key, long sinceMs, long offset, int enoughBytes) {
         TopicPartition partition = connection.partitionFor(consumer, Topic.OUTPUT, key);
         consumer.assign(List.of(partition));
         long end = requireNonNull(consumer.endOffsets(List.of(partition)).get(partition));
@@ -103,7 +104,7 @@ public final class OutputReader implements AutoCloseable {
                 .orElseGet(() -> new Bookmarks.Bookmark(
                         0, firstSince(consumer, partition, sinceMs).orElse(end)));
         consumer.seek(partition, start.position());
-        Excerpt excerpt = new Excerpt(offset, start.offset());
+        Excerpt excerpt = new Excerpt(offset, start.offset(), enoughBytes);
         byte[] wanted = key.getBytes(UTF_8);
         long deadline = Monotonic.now() + TIME_LIMIT.toMillis();
         while (consumer.position(partition) < end && Monotonic.now() < deadline) {

@@ -2,8 +2,8 @@ package io.evenkeel.internal.gateway.kafka;
 
 import static java.util.Objects.requireNonNull;
 
+import io.evenkeel.internal.gateway.feeds.CourierService;
 import io.evenkeel.internal.gateway.feeds.FeedRecords;
-import io.evenkeel.internal.gateway.input.InputReader;
 import io.evenkeel.internal.messaging.Codecs;
 import io.evenkeel.internal.messaging.Connection;
 import io.evenkeel.internal.messaging.Monotonic;
@@ -13,18 +13,13 @@ import io.evenkeel.internal.registry.RegistryUnavailableException;
 import io.evenkeel.internal.scheduling.Coordinator;
 import io.evenkeel.internal.scheduling.members.Beacons;
 import io.evenkeel.internal.scheduling.members.Membership;
-import io.evenkeel.internal.scheduling.state.Input;
-import io.evenkeel.internal.scheduling.state.Log;
-import io.evenkeel.internal.scheduling.step.LogEnds;
-import io.evenkeel.internal.scheduling.step.LogProbe;
+import io.evenkeel.internal.scheduling.state.MemoryBudget;
+import io.evenkeel.internal.schemas.Arrivals;
 import io.evenkeel.internal.schemas.Heartbeat;
 import java.time.Duration;
-import java.util.Collection;
 import java.util.List;
-import java.util.Optional;
+import java.util.Map;
 import java.util.UUID;
-import java.util.function.BiPredicate;
-import java.util.function.BooleanSupplier;
 import java.util.stream.Stream;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.clients.consumer.ConsumerRecords;
@@ -32,7 +27,6 @@ import org.apache.kafka.clients.consumer.KafkaConsumer;
 import org.apache.kafka.clients.consumer.OffsetOutOfRangeException;
 import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.TopicPartition;
-import org.apache.kafka.common.errors.TopicAuthorizationException;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -41,17 +35,26 @@ import org.slf4j.LoggerFactory;
  * A gateway's life from connecting to the first failure: standby, then perhaps active. It never steps down. A gateway
  * that loses the election or cannot commit ends the session, and the next one starts from what Kafka has.
  */
-final class Session implements LogProbe, AutoCloseable {
-    /** Few, because a fetch is bounded in compressed bytes, and a poll only in records. */
-    static final int POLL_RECORDS = 100;
-
+final class Session implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(Session.class);
     private static final Duration POLL = Duration.ofMillis(50);
     /** Soon after a commit, the next step may be due at any moment. */
     private static final Duration BUSY_POLL = Duration.ofMillis(4);
 
     private static final long BUSY_MS = 100;
-    private static final int POLLS_PER_TURN = 40;
+    private static final int RECORDS_PER_TURN = 4000;
+
+    /** While an answer from Kafka is about to come, which no poll would be woken by. */
+    private static final Duration BRIEF_POLL = Duration.ofMillis(1);
+
+    private static final int MIN_POLL_RECORDS = 4;
+    private static final int MAX_POLL_RECORDS = 100;
+
+    /** Of the memory for jobs, this much lets a poll have one record more: eight times the largest of a feed. */
+    private static final long MEMORY_PER_POLL_RECORD = 16 << 20;
+
+    private static final long MIN_FETCH_BYTES = 1 << 20;
+    private static final long MAX_FETCH_BYTES = 50 << 20;
 
     private final GatewayRunner gateway;
     private final Connection connection;
@@ -64,6 +67,9 @@ final class Session implements LogProbe, AutoCloseable {
     private final Offsets offsets;
     private final List<TopicPartition> heartbeats;
     private final Beacons beacons;
+    private final Watchdog watchdog;
+    private final FeedRecords feedRecords;
+    private final int pollRecords;
 
     /** Where the committed part of the ledger ended when the session began. */
     private final long committedEnd;
@@ -73,15 +79,15 @@ final class Session implements LogProbe, AutoCloseable {
     private long busyUntil = Monotonic.now();
 
     private @Nullable Term term;
-    private @Nullable Coordinator coordinator;
-    private @Nullable Feeder feeder;
+    private @Nullable Office office;
 
     Session(
             GatewayRunner gateway,
             LedgerFollower ledger,
             Membership membership,
             KafkaConsumer<byte[], byte[]> consumer,
-            GatewayRunner.Link link) {
+            GatewayRunner.Link link,
+            Watchdog watchdog) {
         this.gateway = gateway;
         this.ledger = ledger;
         this.membership = membership;
@@ -90,54 +96,65 @@ final class Session implements LogProbe, AutoCloseable {
         offsets = link.offsets();
         connection = gateway.connection();
         codecs = connection.codecs();
+        this.watchdog = watchdog;
+        feedRecords = new FeedRecords(connection, link.outlets());
+        pollRecords = pollRecords(gateway.settings().jobs().limits().budget());
         sender = new Sender(link.producer());
         heartbeats = offsets.partitions(Topic.HEARTBEATS);
         beacons = new Beacons(UUID.randomUUID().toString(), heartbeats.size(), Monotonic.now());
         consumer.assign(Stream.concat(heartbeats.stream(), Stream.of(ledger.partition()))
                 .toList());
-        List<Long> ends = offsets.ends(Topic.HEARTBEATS).get(0);
+        List<Long> ends = offsets.ends(Topic.HEARTBEATS);
         heartbeats.forEach(partition -> consumer.seek(partition, ends.get(partition.partition())));
         // Compaction may have moved the ledger's start.
-        Log ledgerLog = offsets.logs(List.of(ledger.partition())).get(0);
-        consumer.seek(ledger.partition(), Math.max(ledgerLog.start(), ledger.nextOffset()));
-        ledgerEnd = ledgerLog.end();
+        consumer.seek(ledger.partition(), Math.max(offsets.starts(Topic.LEDGER).get(0), ledger.nextOffset()));
+        ledgerEnd = offsets.ends(Topic.LEDGER).get(0);
         committedEnd =
                 requireNonNull(consumer.endOffsets(List.of(ledger.partition())).get(ledger.partition()));
     }
 
+    /** A fetch is bounded in compressed bytes, and a poll only in records, so a small heap takes few at a time. */
+    static Map<String, Object> consumerSettings(MemoryBudget memory) {
+        return Map.of(
+                "auto.offset.reset",
+                "none",
+                "max.poll.records",
+                pollRecords(memory),
+                "fetch.max.bytes",
+                (int) Math.max(MIN_FETCH_BYTES, Math.min(MAX_FETCH_BYTES, memory.unread())));
+    }
+
     /** One turn of the loop. Returns false when the session is over. */
-    boolean turn(BooleanSupplier election) {
+    boolean turn() {
         // Until it knows the ledger's format to be one that it can read, it writes nothing and fences nobody.
         formatChecked = formatChecked || consumer.position(ledger.partition()) >= committedEnd;
-        boolean elected = formatChecked && election.getAsBoolean();
+        boolean elected = formatChecked && watchdog.isElected();
         if (term != null && !elected) {
             LOG.info("This gateway is no longer the active one");
             return false;
         }
         if (term == null && elected) {
-            term = new Term(connection, new FeedRecords(connection, link.outlets()));
+            term = new Term(connection, feedRecords);
             // Nobody else can write now, so this end is final.
-            ledgerEnd = end(Topic.LEDGER);
+            ledgerEnd = offsets.ends(Topic.LEDGER).get(0);
         }
-        if (term != null && coordinator == null && caughtUp()) {
-            coordinator = takeOffice();
+        if (term != null && office == null && caughtUp()) {
+            office = takeOffice(term);
         }
         if (formatChecked) {
             beacons.due(Monotonic.now()).ifPresent(this::send);
         }
-        if (feeder != null) {
-            feeder.follow(link.feeds().ready());
-        }
-        readAndFeed();
-        if (term != null && coordinator != null) {
-            act(term, coordinator);
+        if (term == null || office == null) {
+            readAndFeed();
+        } else {
+            lead(term, office);
         }
         sender.throwIfBroken();
         return true;
     }
 
     boolean active() {
-        return coordinator != null;
+        return office != null;
     }
 
     /** Whether the state holds all that was committed when this session, or its term, began. */
@@ -146,59 +163,68 @@ final class Session implements LogProbe, AutoCloseable {
     }
 
     @Override
-    public Optional<LogEnds> logEnds() {
-        List<List<Long>> ends = offsets.ends(Topic.ARRIVALS, Topic.EXCHANGE, Topic.ALLOCATIONS);
-        LogEnds found = new LogEnds(ends.get(0), ends.get(1), ends.get(2));
-        return hasRead(Topic.ALLOCATIONS, found.allocations()) ? Optional.of(found) : Optional.empty();
-    }
-
-    @Override
-    public boolean hasReadAll(Input input) {
-        Topic<?> topic = InputReader.topicOf(input);
-        return hasRead(topic, offsets.ends(topic).get(0));
-    }
-
-    @Override
-    public void onReset(String topic, String what) {
-        gateway.losses().onReset(topic, what);
-    }
-
-    @Override
-    public void onExpired(String topic, int partition, long from, long to) {
-        gateway.losses().onExpired(topic, partition, from, to);
-    }
-
-    @Override
     public void close() {
+        if (office != null) {
+            office.close();
+        }
         if (term != null) {
             term.close();
         }
     }
 
-    private Coordinator takeOffice() {
-        Coordinator fresh = new Coordinator(
+    private static int pollRecords(MemoryBudget memory) {
+        return (int) Math.max(MIN_POLL_RECORDS, Math.min(MAX_POLL_RECORDS, memory.total() / MEMORY_PER_POLL_RECORD));
+    }
+
+    private Office takeOffice(Term held) {
+        Coordinator coordinator = new Coordinator(
                 gateway.settings().scheduling(),
-                gateway.state(),
+                ledger.state(),
                 membership,
-                this,
+                offsets::layout,
+                gateway.losses(),
                 System::currentTimeMillis,
                 Monotonic.now());
         consumer.assign(heartbeats);
-        feeder = new Feeder(fresh, connection, consumer, offsets);
         LOG.info("This gateway is now the active one of the {}", connection.pool());
-        return fresh;
+        return new Office(
+                coordinator,
+                new Feeder(coordinator, gateway.settings().jobs().limits(), connection, consumer, offsets),
+                new Inquirer(connection, link.admin(), coordinator.positions().questions()),
+                new CourierService(
+                        connection, ledger.state().deliveries(), link.outlets(), feedRecords, held.transactions()));
+    }
+
+    private void lead(Term held, Office active) {
+        active.follow(link.feeds().ready());
+        watchdog.guard(() -> {
+                    active.feeder().prepare();
+                    readAndFeed();
+                    return active.decide();
+                })
+                .ifPresent(batch -> {
+                    ledger.onCommitted(batch, held.commit(batch, ledger.format()));
+                    for (Arrivals arrivals : batch.arrivals()) {
+                        sender.send(codecs.record(Topic.ARRIVALS, arrivals.getNode(), arrivals));
+                    }
+                    active.onCommitted(batch);
+                    gateway.metrics().onCommitted(batch);
+                    busyUntil = Monotonic.now() + BUSY_MS;
+                });
     }
 
     private void readAndFeed() {
-        Duration wait = Monotonic.now() < busyUntil ? BUSY_POLL : POLL;
-        for (int polls = 0; polls < POLLS_PER_TURN; polls++) {
-            ConsumerRecords<byte[], byte[]> records = poll(polls == 0 ? wait : Duration.ZERO);
+        Duration wait = office != null && office.expectsAnswer()
+                ? BRIEF_POLL
+                : Monotonic.now() < busyUntil ? BUSY_POLL : POLL;
+        for (int read = 0; read < RECORDS_PER_TURN; read += pollRecords) {
+            ConsumerRecords<byte[], byte[]> records = poll(read == 0 ? wait : Duration.ZERO);
             records.records(heartbeats.get(0).topic()).forEach(this::onHeartbeat);
             records.records(ledger.partition()).forEach(ledger::onRecord);
-            if (feeder != null) {
-                feeder.feed(records);
+            if (office != null) {
+                office.feeder().feed(records);
             }
-            if (records.count() < POLL_RECORDS) {
+            if (records.count() < pollRecords) {
                 return;
             }
         }
@@ -207,31 +233,15 @@ final class Session implements LogProbe, AutoCloseable {
     private ConsumerRecords<byte[], byte[]> poll(Duration wait) {
         try {
             return consumer.poll(wait);
-        } catch (OffsetOutOfRangeException e) {
-            if (e.partitions().contains(ledger.partition())) {
+        } catch (KafkaException e) {
+            if (e instanceof OffsetOutOfRangeException lost && lost.partitions().contains(ledger.partition())) {
                 ledger.distrust();
             }
-            return carryOn(
-                    e,
-                    e.partitions().stream()
-                            .map(TopicPartition::topic)
-                            .distinct()
-                            .toList(),
-                    Feeder::findPlaceAgain);
-        } catch (TopicAuthorizationException e) {
-            return carryOn(e, e.unauthorizedTopics(), Feeder::suspend);
-        }
-    }
-
-    /** Ends the session unless the feeder can mend what is wrong with each of the topics. */
-    private ConsumerRecords<byte[], byte[]> carryOn(
-            KafkaException trouble, Collection<String> topics, BiPredicate<Feeder, String> mend) {
-        for (String topic : topics) {
-            if (feeder == null || !mend.test(feeder, topic)) {
-                throw trouble;
+            if (office == null || !office.feeder().confine(e)) {
+                throw e;
             }
+            return ConsumerRecords.empty();
         }
-        return ConsumerRecords.empty();
     }
 
     private void send(Heartbeat beacon) {
@@ -248,8 +258,8 @@ final class Session implements LogProbe, AutoCloseable {
                 if (!heartbeat.getFeeds().isEmpty()) {
                     gateway.declarations().onBeacon(heartbeat.getFeeds(), Monotonic.now());
                 }
-                if (coordinator != null) {
-                    coordinator.onHeartbeat(heartbeat, Monotonic.now());
+                if (office != null) {
+office.onHeartbeat(heartbeat);
                 }
             });
         } catch (RegistryUnavailableException e) {
@@ -258,22 +268,4 @@ final class Session implements LogProbe, AutoCloseable {
         }
     }
 
-    private void act(Term held, Coordinator active) {
-        active.tick(Monotonic.now()).ifPresent(batch -> {
-            ledger.onCommitted(batch, held.commit(batch, ledger.format()));
-            batch.arrivals()
-                    .forEach(arrivals -> sender.send(codecs.record(Topic.ARRIVALS, arrivals.getNode(), arrivals)));
-            gateway.metrics().onCommitted(batch);
-            busyUntil = Monotonic.now() + BUSY_MS;
-        });
     }
-
-    private boolean hasRead(Topic<?> topic, List<Long> ends) {
-        return offsets.partitions(topic).stream()
-                .allMatch(partition -> requireNonNull(feeder).hasFed(partition, ends.get(partition.partition())));
-    }
-
-    private long end(Topic<?> ordered) {
-        return offsets.ends(ordered).get(0).get(0);
-    }
-}

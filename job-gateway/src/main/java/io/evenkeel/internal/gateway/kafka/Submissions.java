@@ -3,9 +3,9 @@ package io.evenkeel.internal.gateway.kafka;
 import static java.util.stream.Collectors.toMap;
 
 import io.evenkeel.internal.messaging.Topic;
+import io.evenkeel.internal.scheduling.logs.Positions;
 import io.evenkeel.internal.scheduling.state.BatchTally;
 import io.evenkeel.internal.scheduling.state.Input;
-import io.evenkeel.internal.scheduling.state.Positions;
 import io.evenkeel.internal.scheduling.state.StoredJob;
 import io.evenkeel.internal.schemas.QueueEntry;
 import io.evenkeel.internal.schemas.Request;
@@ -89,7 +89,7 @@ public final class Submissions {
                                         .record(
                                                 Topic.REQUESTS,
                                                 RequestKind.CANCEL.name(),
-                                                new Request(RequestKind.CANCEL, id, null))),
+                                                new Request(RequestKind.CANCEL, id, null, 0L))),
                         CATCH_UP_WAIT);
     }
 
@@ -100,7 +100,7 @@ public final class Submissions {
 
     /** Returns whether the change was seen to take effect. If not, it still will. */
     public boolean change(QueueEntry queue) {
-        return awaitRequest(gateway.request(new Request(RequestKind.QUEUE, queue.getName(), queue)), VERDICT_WAIT);
+        return awaitRequest(gateway.request(new Request(RequestKind.QUEUE, queue.getName(), queue, 0L)), VERDICT_WAIT);
     }
 
     private boolean awaitRequest(long offset, Duration limit) {

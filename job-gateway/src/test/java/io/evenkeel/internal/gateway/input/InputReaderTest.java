@@ -9,13 +9,13 @@ import io.evenkeel.internal.messaging.Topic;
 import io.evenkeel.internal.scheduling.Coordinator;
 import io.evenkeel.internal.scheduling.SchedulingSettings;
 import io.evenkeel.internal.scheduling.Source;
+import io.evenkeel.internal.scheduling.logs.LossListener;
+import io.evenkeel.internal.scheduling.logs.TopicLayout;
 import io.evenkeel.internal.scheduling.members.Membership;
 import io.evenkeel.internal.scheduling.placement.JobSettings;
 import io.evenkeel.internal.scheduling.state.Input;
 import io.evenkeel.internal.scheduling.state.Outbox;
 import io.evenkeel.internal.scheduling.state.PoolState;
-import io.evenkeel.internal.scheduling.step.LogEnds;
-import io.evenkeel.internal.scheduling.step.LogProbe;
 import io.evenkeel.internal.scheduling.step.StepSettings;
 import io.evenkeel.messaging.Pool;
 import io.evenkeel.schemas.DeadLetter;
@@ -23,7 +23,6 @@ import io.evenkeel.schemas.Job;
 import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.List;
-import java.util.Optional;
 import java.util.Random;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
@@ -31,7 +30,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
-class InputReaderTest implements LogProbe {
+class InputReaderTest {
     private final PoolState state = new PoolState();
     private final Codecs codecs = new Codecs(Pool.at("127.0.0.1:1"));
 
@@ -131,27 +130,16 @@ class InputReaderTest implements LogProbe {
                 .doesNotContain("Exception", "java.", "jackson", "Feature", "\n");
     }
 
-    @Override
-    public Optional<LogEnds> logEnds() {
-        return Optional.empty();
-    }
-
-    @Override
-    public boolean hasReadAll(Input input) {
-        return true;
-    }
-
     private List<DeadLetter> feed(Source source, Input input, byte[]... values) {
         Coordinator coordinator = new Coordinator(
                 new SchedulingSettings(source, StepSettings.DEFAULT, JobSettings.DEFAULT),
                 state,
                 new Membership(Duration.ofSeconds(10), 0),
-                this,
-                () -> 0,
+                topic -> new TopicLayout("", 1), new LossListener() {}, () -> 0,
                 0);
         InputReader reader = new InputReader(coordinator, codecs);
         for (int offset = 0; offset < values.length; offset++) {
-            reader.feed(input, new RawRecord(input.topic(), 0, offset, 0, null, values[offset], values[offset]), 0);
+            reader.feed(input, new RawRecord(input.topic(), 0, offset, 0, 0, null, values[offset], values[offset]), 0);
         }
         Outbox.Batch batch = coordinator.tick(0).orElseThrow();
         batch.entries().forEach(state::apply);

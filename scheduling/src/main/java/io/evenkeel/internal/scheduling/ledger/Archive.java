@@ -1,80 +1,267 @@
 package io.evenkeel.internal.scheduling.ledger;
 
+import static java.util.Comparator.comparingLong;
+import static java.util.Objects.requireNonNullElse;
+
+import io.evenkeel.internal.jobs.Abridgement;
 import io.evenkeel.internal.jobs.JobMemory;
+import io.evenkeel.internal.scheduling.state.JobTable;
 import io.evenkeel.internal.scheduling.state.Outbox;
+import io.evenkeel.internal.scheduling.state.StoredJob;
 import io.evenkeel.internal.schemas.JobEntry;
+import io.evenkeel.schemas.JobState;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Deque;
 import java.util.HashMap;
-import java.util.Iterator;
-import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
 import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
-/** The jobs that have ended, kept for a while so that their status can be read and their repeats recognised. */
+/**
+ * The jobs that have ended, kept for a while so that their status can be read and their repeats recognised.
+ *
+ * <p>When memory is short, the oldest jobs are first {@linkplain Abridgement abridged}, and only then forgotten. Successes
+ * and failures each keep half of the room, so that a flood of one does not push out the other. A job is pinned, and counts
+ * against the backlog, while it cannot be forgotten:
+ *
+ * <ul>
+ *   <li>an open job comes after it, or
+ *   <li>it is a failure of an open batch, and has not been retried, or
+ *   <li>it is the retry of a job that is still remembered, which would otherwise count as failed again.
+ * </ul>
+ */
 final class Archive {
     /** Keeps a transaction small when many expire at once. */
-    private static final int MAX_EXPIRED_AT_ONCE = 10_000;
+    private static final int MAX_CHANGES_AT_ONCE = 10_000;
+
+    /** When memory is short, the detail of the newest jobs keeps the room divided by this. */
+    private static final int DETAIL_DIVISOR = 8;
+
+    private static final class Item {
+        JobEntry entry;
+
+        /** When its retention began. */
+        long keptFrom;
+
+        /** Its memory once it is abridged, and what it has beyond that now. */
+        final int base;
+
+        int detail;
+        boolean pinned;
+
+        Item(JobEntry entry, long keptFrom) {
+            this.entry = entry;
+            this.keptFrom = keptFrom;
+            base = (int) JobMemory.ofEnded(Abridgement.of(entry));
+            detail = (int) JobMemory.ofEnded(entry) - base;
+        }
+
+        String id() {
+            return entry.getJob().getId();
+        }
+    }
+
+    /** The jobs of one outcome that are not pinned, the next to go first. */
+    private static final class Shelf {
+        final Deque<Item> items = new ArrayDeque<>();
+        long memory;
+    }
 
     private final LedgerLimits limits;
     private final Outbox outbox;
-    private final Map<String, JobEntry> oldestFirst = new LinkedHashMap<>();
-    /** Those that are due to be forgotten, and whose outcome an open job depends on. */
-    private final Map<String, JobEntry> kept = new HashMap<>();
+    private final Batches batches;
+    private final Predicate<String> hasOpenChildren;
+    private final Map<String, Item> byId = new HashMap<>();
+    private final Shelf successes = new Shelf();
+    private final Shelf failures = new Shelf();
+    private final Set<Item> detailed = new LinkedHashSet<>();
+    private final Map<String, List<Item>> pinnedByBatch = new HashMap<>();
+
+    /** The id of the job that runs a remembered one again, by that one's id. */
+    private final Map<String, String> retries = new HashMap<>();
 
     private long tasks;
-    private long memory;
+    private long detailMemory;
+    private long pinnedMemory;
 
-    Archive(LedgerLimits limits, Outbox outbox) {
+    /** Carries on from the committed state. */
+    Archive(LedgerLimits limits, JobTable jobs, Outbox outbox, Batches batches, Predicate<String> hasOpenChildren) {
         this.limits = limits;
         this.outbox = outbox;
+        this.batches = batches;
+        this.hasOpenChildren = hasOpenChildren;
+        jobs.oldestFirst().forEach(job -> jobs.retryOf(job).ifPresent(retry -> retries.put(job.id(), retry.id())));
+        List<JobEntry> ended = jobs.oldestFirst()
+                .filter(StoredJob::hasEnded)
+                .map(StoredJob::entry)
+                .toList();
+        ended.stream()
+                .map(entry -> new Item(entry, entry.getSince() + (isFailure(entry) ? outlivedMs(entry, jobs) : 0)))
+                .sorted(comparingLong(item -> item.keptFrom))
+                .forEach(this::add);
     }
 
     @Nullable
     JobEntry get(String id) {
-        JobEntry ended = oldestFirst.get(id);
-        return ended == null ? kept.get(id) : ended;
+        Item item = byId.get(id);
+        return item == null ? null : item.entry;
+    }
+
+    long pinnedMemory() {
+        return pinnedMemory;
     }
 
     void add(JobEntry ended) {
-        oldestFirst.put(ended.getJob().getId(), ended);
-        count(ended, 1);
+        add(new Item(ended, ended.getSince()));
+        if (batches.onEnded(ended)) {
+            onBatchEnded(ended.getJob().getBatch().orElseThrow(), ended.getSince());
+        }
     }
 
-    /** Forgets the oldest while they are beyond a limit. Ended jobs may use the memory that the backlog does not. */
-    void expire(long now, long backlogMemory, Predicate<String> isNeeded) {
-        long room = limits.memory() - Math.min(backlogMemory, limits.backlogMemory());
-        Iterator<JobEntry> entries = oldestFirst.values().iterator();
-        for (int expired = 0; expired < MAX_EXPIRED_AT_ONCE && entries.hasNext(); expired++) {
-            JobEntry oldest = entries.next();
-            if (now - oldest.getSince() < limits.retention().toMillis()
-                    && tasks <= limits.maxFinished()
-                    && memory <= room) {
+    /** The original is a job that the ledger has, ended or not. */
+    void onRetried(String original, String retry) {
+        retries.put(original, retry);
+        release(original);
+    }
+
+    boolean isRetried(String id) {
+        return retries.containsKey(id);
+    }
+
+    /** One reason to keep the job has gone. */
+    void release(String id) {
+        Item item = byId.get(id);
+        if (item != null && item.pinned) {
+            unpin(item).addFirst(item);
+        }
+    }
+
+    /** Forgets the jobs whose time is up, and makes room while there is too little beside the backlog. */
+    void expire(long now, long backlogMemory) {
+        long room = limits.budget().archive(backlogMemory);
+        long end = outbox.bytes() + outbox.allowance();
+        for (int changes = 0; changes < MAX_CHANGES_AT_ONCE && outbox.bytes() < end; changes++) {
+            boolean overfull = successes.memory + failures.memory + pinnedMemory + detailMemory > room;
+            Shelf fuller = successes.memory >= failures.memory ? successes : failures;
+            if (isOverdue(successes, now) || isOverdue(failures, now)) {
+                dropFirst(isOverdue(successes, now) ? successes : failures, true);
+            } else if (overfull && detailMemory > room / DETAIL_DIVISOR) {
+                abridge(detailed.iterator().next());
+            } else if ((overfull || tasks > limits.maxFinished()) && !fuller.items.isEmpty()) {
+                dropFirst(fuller, false);
+            } else {
                 return;
             }
-            entries.remove();
-            if (isNeeded.test(oldest.getJob().getId())) {
-                kept.put(oldest.getJob().getId(), oldest);
-            } else {
-                forget(oldest);
+        }
+    }
+
+    private void add(Item item) {
+        byId.put(item.id(), item);
+        tasks += item.entry.getJob().getTasks();
+        shelfOf(item).items.addLast(item);
+        shelfOf(item).memory += item.base;
+        if (item.detail > 0) {
+            detailed.add(item);
+            detailMemory += item.detail;
+        }
+    }
+
+    /** The failures that were kept for the batch's sake get their whole retention from its end, so they can be retried. */
+    private void onBatchEnded(String batch, long now) {
+        for (Item item : requireNonNullElse(pinnedByBatch.remove(batch), List.<Item>of())) {
+            if (item.pinned && batches.isRecent(item.entry)) {
+                item.keptFrom = now;
+                unpin(item).addLast(item);
+            } else if (item.pinned) {
+                unpin(item).addFirst(item);
             }
         }
     }
 
-    /** No open job depends on this one any longer. */
-    void release(String id) {
-        JobEntry overdue = kept.remove(id);
-        if (overdue != null) {
-            forget(overdue);
+    private boolean isOverdue(Shelf shelf, long now) {
+        return !shelf.items.isEmpty()
+                && now - shelf.items.element().keptFrom >= limits.retention().toMillis();
+    }
+
+    private void dropFirst(Shelf shelf, boolean overdue) {
+        Item item = shelf.items.remove();
+        shelf.memory -= item.base;
+        boolean isLatest = !isRetried(item.id());
+        boolean batchIsOpen = batches.isOpen(item.entry);
+        boolean expired = overdue && !(batchIsOpen && batches.isRecent(item.entry));
+        if (isFailure(item.entry) && isLatest && batchIsOpen && !expired) {
+            pin(item);
+            pinnedByBatch
+                    .computeIfAbsent(item.entry.getJob().getBatch().orElseThrow(), unused -> new ArrayList<>())
+                    .add(item);
+        } else if (hasOpenChildren.test(item.id()) || isRetryOfRemembered(item)) {
+            pin(item);
+        } else {
+            forget(item);
+            batches.onForgotten(item.entry, expired, isLatest && !expired);
         }
     }
 
-    private void forget(JobEntry ended) {
-        count(ended, -1);
-        outbox.deleteJob(ended.getJob().getId());
+    private boolean isRetryOfRemembered(Item item) {
+        return item.entry.getJob().getRetryOf().map(retries::get).equals(Optional.of(item.id()));
     }
 
-    private void count(JobEntry ended, int sign) {
-        tasks += (long) sign * ended.getJob().getTasks();
-        memory += sign * JobMemory.ofEnded(ended);
+    private void pin(Item item) {
+        item.pinned = true;
+        pinnedMemory += item.base;
+    }
+
+    /** Returns the line that the item must now join. */
+    private Deque<Item> unpin(Item item) {
+        item.pinned = false;
+        pinnedMemory -= item.base;
+        shelfOf(item).memory += item.base;
+        return shelfOf(item).items;
+    }
+
+    private void abridge(Item item) {
+        dropDetail(item);
+        outbox.put(item.entry);
+    }
+
+    private void forget(Item item) {
+        byId.remove(item.id());
+        tasks -= item.entry.getJob().getTasks();
+        dropDetail(item);
+        outbox.deleteJob(item.id());
+        Optional.ofNullable(retries.remove(item.id())).ifPresent(this::release);
+    }
+
+    private void dropDetail(Item item) {
+        if (detailed.remove(item)) {
+            detailMemory -= item.detail;
+            item.detail = 0;
+            item.entry = Abridgement.of(item.entry);
+        }
+    }
+
+    private Shelf shelfOf(Item item) {
+        return isFailure(item.entry) ? failures : successes;
+    }
+
+    /** By how long the batch outlasted the job, if that is so long that the job must have been pinned. */
+    private long outlivedMs(JobEntry ended, JobTable jobs) {
+        long endedAt = ended.getResult().orElseThrow().getEndedAt();
+        return ended.getJob()
+                .getBatch()
+                .flatMap(jobs::batch)
+                .filter(batch -> batch.counts().open() == 0)
+                .map(batch -> batch.lastEndedAt() - endedAt)
+                .filter(millis -> millis >= limits.retention().toMillis())
+                .orElse(0L);
+    }
+
+    private static boolean isFailure(JobEntry ended) {
+        return ended.getResult().orElseThrow().getState() != JobState.SUCCEEDED && !ended.getNeedless();
     }
 }

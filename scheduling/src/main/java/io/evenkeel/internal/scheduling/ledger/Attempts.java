@@ -1,6 +1,10 @@
 package io.evenkeel.internal.scheduling.ledger;
 
+import static java.util.Comparator.comparingLong;
+
+import io.evenkeel.internal.jobs.Abridgement;
 import io.evenkeel.internal.jobs.Estimate;
+import io.evenkeel.internal.jobs.JobMemory;
 import io.evenkeel.internal.jobs.JobRules;
 import io.evenkeel.internal.scheduling.learning.Kinds;
 import io.evenkeel.internal.scheduling.learning.Suspects;
@@ -47,6 +51,7 @@ public final class Attempts {
     private final Kinds kinds;
     private final Suspects suspects;
     private final BacklogSize size;
+    private final long maxDetail;
     private final Listener listener;
 
     // Every task that is not held and has not ended is in exactly one of these three.
@@ -57,10 +62,11 @@ public final class Attempts {
 
     private long version;
 
-    Attempts(PoolState state, Outbox outbox, PoolClock clock, BacklogSize size, Listener listener) {
+    Attempts(PoolState state, Outbox outbox, PoolClock clock, BacklogSize size, long maxDetail, Listener listener) {
         this.outbox = outbox;
         this.clock = clock;
         this.size = size;
+        this.maxDetail = maxDetail;
         this.listener = listener;
         kinds = new Kinds(state, outbox);
         suspects = new Suspects(state, outbox, clock.now());
@@ -142,9 +148,9 @@ public final class Attempts {
             loss.setReason("its node was lost");
             if (task.state() == JobState.RUNNING && !task.isDisplaced()) {
                 loss.setRunMs(task.elapsedMs(clock.now()));
-                fail(task, loss, 0);
+                fail(task, loss, clock.wall(), 0);
             } else {
-                giveBack(task, loss);
+                giveBack(task, loss, clock.wall());
             }
         }
     }
@@ -195,16 +201,20 @@ public final class Attempts {
         job.tasks().stream().filter(Task::isOnANode).forEach(task -> tell(task, Action.STOP));
     }
 
-    /** A report on anything but the task's current attempt is ignored, and so is a repeated one. */
-    void onReport(Task task, Report report) {
+    /**
+     * A report on anything but the task's current attempt is ignored, and so is a repeated one.
+     *
+     * @param at when it happened, in milliseconds since 1970
+     */
+    void onReport(Task task, Report report, long at) {
         if (task.attempt() != report.getAttempt() || !task.isOnANode()) {
             return;
         }
         switch (report.getKind()) {
             case READY -> ready(task, report);
-            case STARTED -> start(task, report);
-            case SUCCEEDED -> succeed(task, report);
-            case REJECTED -> finish(task, JobState.FAILED, report);
+            case STARTED -> start(task, report, at);
+            case SUCCEEDED -> succeed(task, report, at);
+            case REJECTED -> finish(task, JobState.FAILED, report, at);
             case FAILED, UNKNOWN -> {
                 suspects.onFailure(
                         task.node(),
@@ -213,10 +223,9 @@ public final class Attempts {
                         clock.now());
                 fail(
                         task,
-                        report,
-                        Math.min(MAX_BACKOFF_MS, FIRST_BACKOFF_MS << Math.min(task.failures(), MAX_DOUBLINGS)));
+                        report, at, Math.min(MAX_BACKOFF_MS, FIRST_BACKOFF_MS << Math.min(task.failures(), MAX_DOUBLINGS)));
             }
-            case RETURNED -> giveBack(task, report);
+            case RETURNED -> giveBack(task, report, at);
         }
     }
 
@@ -242,17 +251,17 @@ public final class Attempts {
         }
     }
 
-    private void start(Task task, Report report) {
+    private void start(Task task, Report report, long at) {
         if (task.state() == JobState.ASSIGNED) {
             TaskStatus status = task.statusAs(JobState.RUNNING);
-            status.setWaitMs(ageMs(task));
+            status.setWaitMs(ageMs(task, at));
             TaskEntry next = task.entryAs(status, clock.now());
             next.setDevices(Map.copyOf(report.getDevices()));
             change(task, next);
         }
     }
 
-    private void succeed(Task task, Report report) {
+    private void succeed(Task task, Report report, long at) {
         String kind = JobRules.kindOf(task.job());
         suspects.onSuccess(task.node(), kind, task.failedOn(), clock.now());
         if (task.entry().getSpeed() > 0) {
@@ -263,12 +272,12 @@ public final class Attempts {
                 listener.onLearned();
             }
         }
-        finish(task, JobState.SUCCEEDED, report);
+        finish(task, JobState.SUCCEEDED, report, at);
     }
 
-    private void fail(Task task, Report report, long backoffMs) {
+    private void fail(Task task, Report report, long at, long backoffMs) {
         if (task.canAffordFailure()) {
-            TaskEntry next = task.entryAs(outcome(task, JobState.QUEUED, report), clock.now() + backoffMs);
+            TaskEntry next = task.entryAs(outcome(task, JobState.QUEUED, report, at), clock.now() + backoffMs);
             next.setFailures(task.failures() + 1);
             next.setFailedOn(Stream.concat(
                             task.failedOn().stream().filter(node -> !node.equals(task.node())), Stream.of(task.node()))
@@ -276,12 +285,12 @@ public final class Attempts {
             next.setEarlier(Results.earlierWith(task, next.getStatus(), JobState.FAILED));
             requeue(task, next);
         } else {
-            finish(task, JobState.FAILED, report);
+            finish(task, JobState.FAILED, report, at);
         }
     }
 
-    private void giveBack(Task task, Report report) {
-        TaskEntry next = task.entryAs(outcome(task, JobState.QUEUED, report), clock.now());
+    private void giveBack(Task task, Report report, long at) {
+        TaskEntry next = task.entryAs(outcome(task, JobState.QUEUED, report, at), clock.now());
         if (task.state() == JobState.RUNNING) {
             next.setEarlier(Results.earlierWith(task, next.getStatus(), JobState.CANCELLED));
         }
@@ -303,24 +312,27 @@ public final class Attempts {
         }
     }
 
-    private void finish(Task task, JobState state, Report report) {
-        change(task, task.entryAs(outcome(task, state, report), clock.now()));
+    private void finish(Task task, JobState state, Report report, long at) {
+        TaskEntry last = task.entryAs(outcome(task, state, report, at), clock.now());
+        // The entry of an only task goes straight into its job's result, which is published whole.
+        replace(task, task.job().getTasks() == 1 ? last : withinMemory(task, last));
         if (task.owner().allTasksHaveEnded() || (task.job().getGang() && state == JobState.FAILED)) {
             listener.onSettled(task.owner(), report.getReply().orElse(null));
         }
     }
 
-    private TaskStatus outcome(Task task, JobState state, Report report) {
+    private TaskStatus outcome(Task task, JobState state, Report report, long at) {
         TaskStatus status = Results.outcome(task, state, report);
         // The report of its start may have been read late, and a brief attempt sends none.
-        long latestMs = Math.max(0, ageMs(task) - status.getRunMs());
+        long latestMs = Math.max(0, ageMs(task, at) - status.getRunMs());
         boolean unannounced = task.state() == JobState.ASSIGNED && report.getKind() != ReportKind.RETURNED;
         status.setWaitMs(unannounced ? latestMs : Math.min(status.getWaitMs(), latestMs));
         return status;
     }
 
-    private long ageMs(Task task) {
-        return clock.now() - task.owner().entry().getSince();
+    /** The pool's clock will not do for this, since it stands still while no gateway is active. */
+    private static long ageMs(Task task, long at) {
+        return Math.max(0, at - task.owner().entry().getSubmittedAt());
     }
 
     private void sendPreemption(Task task) {
@@ -334,6 +346,15 @@ public final class Attempts {
     }
 
     private void change(Task task, TaskEntry next) {
+        replace(task, withinMemory(task, next));
+    }
+
+    private TaskEntry withinMemory(Task task, TaskEntry next) {
+        long growth = JobMemory.ofDetail(next) - (task.wasNeverAssigned() ? 0 : JobMemory.ofDetail(task.entry()));
+        return size.detail() + growth > maxDetail ? Abridgement.of(next) : next;
+    }
+
+    private void replace(Task task, TaskEntry next) {
         unindex(task);
         task.set(next);
         index(task);

@@ -14,6 +14,7 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableSet;
+import java.util.OptionalLong;
 import java.util.PriorityQueue;
 import java.util.Queue;
 import java.util.Set;
@@ -22,7 +23,7 @@ import java.util.TreeSet;
 import java.util.stream.Stream;
 
 /**
- * The tasks that are ready to be assigned. A queue goes by priority, then by the arrival of batches, within a batch by
+ * The tasks that are ready to be assigned. A queue goes by priority, then by {@link Turns}, within a batch by
  * the longest path that a task begins, and on ties by arrival.
  *
  * <p>Tasks with equal needs wait in one line, and each queue keeps its lines in the order of their first tasks. So a
@@ -104,6 +105,14 @@ public final class Backlog {
         List<Needs> woken = List.copyOf(parked);
         parked.clear();
         woken.forEach(needs -> enter(requireNonNull(lines.get(needs))));
+    }
+
+    /** That of the queue's next task, if it has one. */
+    OptionalLong firstTurn(String queue) {
+        NavigableSet<Line> order = queues.get(queue);
+        return order == null
+                ? OptionalLong.empty()
+                : OptionalLong.of(order.first().tasks.first().owner().turn());
     }
 
     /** Orders the lines of a kind by what is known of it now. */

@@ -1,31 +1,142 @@
 package io.evenkeel.internal.scheduling.ledger;
 
+import io.evenkeel.internal.scheduling.state.JobTable;
+import io.evenkeel.internal.scheduling.state.Outbox;
+import io.evenkeel.internal.scheduling.state.StoredJob;
+import io.evenkeel.internal.schemas.BatchEntry;
 import io.evenkeel.internal.schemas.JobEntry;
-import io.evenkeel.schemas.Job;
+import io.evenkeel.schemas.JobState;
+import java.time.Duration;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 
-/** Where each batch that has unfinished jobs stands in the order of arrival. */
+/**
+ * Knows which batches are open, and counts the jobs that are forgotten before their batch is. A name may be used again,
+ * night after night, so what ended before the batch last opened expires as it would in a batch that had stayed closed.
+ */
 final class Batches {
-    private record Open(long place, int jobs) {}
+    private static final class Batch {
+        int open;
+        int remembered;
 
-    private final Map<String, Open> byName = new HashMap<>();
+        /** Since when it has had an open job without a break, in milliseconds since 1970. */
+        long openedAt = Long.MAX_VALUE;
 
-    /** Returns the job's place: the number of its batch's first job, or else its own. */
-    long add(JobEntry entry) {
-        return entry.getJob()
-                .getBatch()
-                .map(name -> byName.merge(
-                                name,
-                                new Open(entry.getSequence(), 1),
-                                (open, one) -> new Open(open.place(), open.jobs() + 1))
-                        .place())
-                .orElse(entry.getSequence());
+        @Nullable
+        BatchEntry forgotten;
     }
 
-    void remove(Job job) {
-        job.getBatch()
-                .ifPresent(name -> byName.computeIfPresent(
-                        name, (unused, open) -> open.jobs() == 1 ? null : new Open(open.place(), open.jobs() - 1)));
+    private final Map<String, Batch> byName = new HashMap<>();
+    private final Duration retention;
+    private final Outbox outbox;
+
+    /** Carries on from the committed state. */
+    Batches(JobTable jobs, Duration retention, Outbox outbox) {
+        this.retention = retention;
+        this.outbox = outbox;
+        jobs.oldestFirst().forEach(job -> job.job().getBatch().ifPresent(name -> {
+            Batch batch = byName.computeIfAbsent(name, unused -> new Batch());
+            batch.remembered++;
+            if (!job.hasEnded() && batch.open++ == 0) {
+                batch.openedAt = job.entry().getSubmittedAt();
+            }
+        }));
+        for (BatchEntry forgotten : jobs.forgotten()) {
+            Batch batch = byName.get(forgotten.getName());
+            if (batch == null) {
+                outbox.delete(forgotten);
+            } else {
+                batch.forgotten = forgotten;
+                reachBack(batch, forgotten.getSubmittedAt(), forgotten.getEndedAt());
+            }
+        }
+        jobs.newestFirst(Long.MAX_VALUE).filter(StoredJob::hasEnded).map(StoredJob::entry).forEach(ended ->
+                batchOf(ended).ifPresent(batch -> reachBack(batch, ended.getSubmittedAt(), endedAt(ended))));
+    }
+
+    void onAccepted(JobEntry job) {
+        job.getJob().getBatch().ifPresent(name -> {
+            Batch batch = byName.computeIfAbsent(name, unused -> new Batch());
+            batch.remembered++;
+            if (batch.open++ == 0) {
+                batch.openedAt = job.getSubmittedAt();
+                if (batch.forgotten != null && job.getSince() - batch.forgotten.getSince() >= retention.toMillis()) {
+                    dropCounts(batch);
+                }
+            }
+        });
+    }
+
+    /** Returns whether that was the last open job of a batch. */
+    boolean onEnded(JobEntry job) {
+        return batchOf(job).filter(batch -> --batch.open == 0).isPresent();
+    }
+
+    boolean isOpen(JobEntry job) {
+        return batchOf(job).filter(batch -> batch.open > 0).isPresent();
+    }
+
+    /** Whether the job ended after its batch last opened. */
+    boolean isRecent(JobEntry ended) {
+        return batchOf(ended).filter(batch -> endedAt(ended) >= batch.openedAt).isPresent();
+    }
+
+    /**
+     * Takes every job that is forgotten.
+     *
+     * @param expired whether its time is up, and that of all in its batch that ended before it
+     * @param counts whether it is to go on counting in its batch
+     */
+    void onForgotten(JobEntry ended, boolean expired, boolean counts) {
+        batchOf(ended).ifPresent(batch -> {
+            if (--batch.remembered == 0) {
+                dropCounts(batch);
+                byName.remove(ended.getJob().getBatch().orElseThrow());
+            } else if (counts) {
+                batch.forgotten = plus(batch.forgotten, ended);
+                outbox.put(batch.forgotten);
+            } else if (expired && batch.forgotten != null && batch.forgotten.getEndedAt() <= endedAt(ended)) {
+                dropCounts(batch);
+            }
+        });
+    }
+
+    /** A job that ran at some time after its batch opened shows that the batch opened no later than the job came. */
+    private static void reachBack(Batch batch, long submittedAt, long endedAt) {
+        if (endedAt >= batch.openedAt) {
+            batch.openedAt = Math.min(batch.openedAt, submittedAt);
+        }
+    }
+
+    private void dropCounts(Batch batch) {
+        if (batch.forgotten != null) {
+            outbox.delete(batch.forgotten);
+            batch.forgotten = null;
+        }
+    }
+
+    private static BatchEntry plus(@Nullable BatchEntry before, JobEntry ended) {
+        String name = ended.getJob().getBatch().orElseThrow();
+        BatchEntry sum = before != null ? before : new BatchEntry(name, 0, 0, 0, 0, Long.MAX_VALUE, 0L, Long.MAX_VALUE);
+        JobState state = ended.getResult().orElseThrow().getState();
+        return new BatchEntry(
+                name,
+                sum.getSucceeded() + (state == JobState.SUCCEEDED ? 1 : 0),
+                sum.getFailed() + (state == JobState.FAILED ? 1 : 0),
+                sum.getCancelled() + (state == JobState.CANCELLED ? 1 : 0),
+                sum.getNeedless() + (ended.getNeedless() ? 1 : 0),
+                Math.min(sum.getSubmittedAt(), ended.getSubmittedAt()),
+                Math.max(sum.getEndedAt(), endedAt(ended)),
+                Math.min(sum.getSince(), ended.getSince()));
+    }
+
+    private Optional<Batch> batchOf(JobEntry job) {
+        return job.getJob().getBatch().map(byName::get);
+    }
+
+    private static long endedAt(JobEntry ended) {
+        return ended.getResult().orElseThrow().getEndedAt();
     }
 }

@@ -1,14 +1,13 @@
 package io.evenkeel.internal.scheduling.ledger;
 
-import static java.util.Comparator.comparingLong;
-
+import io.evenkeel.internal.jobs.Abridgement;
 import io.evenkeel.internal.jobs.JobRules;
+import io.evenkeel.internal.scheduling.feeds.Deliveries;
 import io.evenkeel.internal.scheduling.state.BacklogSize;
 import io.evenkeel.internal.scheduling.state.Delivery;
 import io.evenkeel.internal.scheduling.state.Outbox;
 import io.evenkeel.internal.scheduling.state.PoolClock;
 import io.evenkeel.internal.scheduling.state.PoolState;
-import io.evenkeel.internal.scheduling.state.StoredJob;
 import io.evenkeel.internal.schemas.Checkpoint;
 import io.evenkeel.internal.schemas.JobEntry;
 import io.evenkeel.internal.schemas.Report;
@@ -46,7 +45,9 @@ public final class Ledger {
     private final PoolClock clock;
     private final Map<String, OpenJob> open = new HashMap<>();
     private final BacklogSize size = new BacklogSize();
-    private final Batches batches = new Batches();
+    private final Turns turns = new Turns();
+    private final Batches batches;
+    private final Deliveries deliveries;
     private final OrderKeys keys = new OrderKeys();
     private final Archive archive;
     private final Dependencies dependencies;
@@ -62,10 +63,12 @@ public final class Ledger {
         this.limits = limits;
         this.outbox = outbox;
         this.clock = clock;
-        archive = new Archive(limits, outbox);
+        batches = new Batches(state.jobs(), limits.retention(), outbox);
+        deliveries = new Deliveries(state, outbox, size);
+        archive = new Archive(limits, state.jobs(), outbox, batches, this::hasOpenChildren);
         dependencies = new Dependencies(open, archive);
         timers = new Timers(clock);
-        attempts = new Attempts(state, outbox, clock, size, new Attempts.Listener() {
+        attempts = new Attempts(state, outbox, clock, size, limits.budget().detail(), new Attempts.Listener() {
             @Override
             public void onSettled(OpenJob job, @Nullable ByteBuffer reply) {
                 end(job, null, reply);
@@ -77,12 +80,6 @@ public final class Ledger {
             }
         });
         sequence = state.checkpoint().map(Checkpoint::getSequence).orElse(0L);
-        state.jobs()
-                .newestFirst(Long.MAX_VALUE)
-                .map(StoredJob::entry)
-                .filter(entry -> entry.getResult().isPresent())
-                .sorted(comparingLong(JobEntry::getSince))
-                .forEach(archive::add);
         state.jobs()
                 .oldestFirst()
                 .filter(stored -> stored.entry().getResult().isEmpty())
@@ -98,22 +95,27 @@ public final class Ledger {
         }
         JobEntry entry = new JobEntry(job, ++sequence, clock.wall(), clock.now(), null, List.of(), null, false);
         outbox.put(entry);
+        batches.onAccepted(entry);
+        job.getRetryOf()
+                .filter(original -> open.containsKey(original) || archive.get(original) != null)
+                .ifPresent(original -> archive.onRetried(original, job.getId()));
         Map<Integer, TaskEntry> done = job.getRetryOf()
                 .map(archive::get)
-                .map(original -> Results.inherited(original, job))
+                .map(original -> Results.inherited(size.detail() > limits.budget().detail() ? Abridgement.of(original) : original, job))
                 .orElse(Map.of());
         done.values().forEach(outbox::put);
         admit(entry, done::get);
         return Admission.ACCEPTED;
     }
 
-    public void onReport(Report report) {
+    /** {@code writtenAt} is the timestamp of its record. */
+    public void onReport(Report report, long writtenAt) {
         OpenJob job = open.get(report.getJob());
         if (job != null
                 && job.sequence() == report.getSequence()
                 && report.getTask() >= 0
                 && report.getTask() < job.tasks().size()) {
-            attempts.onReport(job.tasks().get(report.getTask()), report);
+            attempts.onReport(job.tasks().get(report.getTask()), report, clock.wallOf(writtenAt));
         }
     }
 
@@ -136,7 +138,7 @@ public final class Ledger {
             releaseIfFree(due);
         }
         attempts.tick();
-        archive.expire(clock.now(), size.memory(), id -> dependencies.childrenOf(id) > 0);
+        archive.expire(clock.now(), size.memory());
     }
 
     public Attempts attempts() {
@@ -149,24 +151,32 @@ public final class Ledger {
     }
 
     public boolean isFull() {
-        return limits.exceededBy(size.tasks() + 1, size.memory(), size.queues().size())
+        return limits.exceededBy(size.tasks() + 1, size.memory() + archive.pinnedMemory(), size.queues().size())
                 .isPresent();
     }
 
-    /** Feeds fill at most half of the backlog, in equal parts, so that none shuts out another or other jobs. */
-    public boolean hasRoomFor(String feed, int feeds) {
-        BacklogSize.Share share = size.ofFeed(feed);
-        return !isFull()
-                && limits.exceededBy(2L * feeds * share.jobs(), 2L * feeds * share.memory(), 0)
-                        .isEmpty();
+    public BacklogSize size() {
+        return size;
     }
 
-    public long sequence() {
-        return sequence;
+    public Deliveries deliveries() {
+        return deliveries;
+    }
+
+    /** Adds the counts that the next gateway carries on from. */
+    public void complete(Checkpoint checkpoint) {
+        checkpoint.setSequence(sequence);
+        checkpoint.setDeliveries(deliveries.newest());
+        checkpoint.setPinnedBytes(archive.pinnedMemory());
+    }
+
+    private boolean hasOpenChildren(String id) {
+        return dependencies.childrenOf(id) > 0;
     }
 
     private void admit(JobEntry entry, IntFunction<@Nullable TaskEntry> saved) {
-        OpenJob job = new OpenJob(entry, batches.add(entry), saved);
+        long turn = turns.add(entry.getJob(), attempts.backlog().firstTurn(entry.getJob().getQueue()));
+        OpenJob job = new OpenJob(entry, turn, saved);
         open.put(job.id(), job);
         size.add(job.job());
         keys.add(job);
@@ -177,7 +187,7 @@ public final class Ledger {
             job.release();
         }
         attempts.add(job);
-        pathsAreStale |= !job.job().getAfter().isEmpty() || dependencies.childrenOf(job.id()) > 0;
+        pathsAreStale |= !job.job().getAfter().isEmpty() || hasOpenChildren(job.id());
     }
 
     /** A large cascade goes on in the next transaction. */
@@ -228,16 +238,17 @@ public final class Ledger {
         timers.remove(job);
         open.remove(job.id());
         size.remove(job.job());
-        batches.remove(job.job());
+        turns.remove(job.job());
         JobResult result = ended.getResult().orElseThrow();
         FeedRecord record = job.job().getRecord().orElse(null);
         if (record != null) {
-            outbox.deliver(Delivery.of(record, result, reply));
+            deliveries.add(Delivery.of(record, result, reply));
         }
         if (record == null
                 || record.getKeepsResult()
                 || result.getState() != JobState.SUCCEEDED
-                || dependencies.childrenOf(job.id()) > 0) {
+                || hasOpenChildren(job.id())
+                || archive.isRetried(job.id())) {
             archive.add(ended);
             outbox.put(ended);
             outbox.publish(job.id(), result);

@@ -1,5 +1,6 @@
 package io.evenkeel.internal.scheduling.ledger;
 
+import io.evenkeel.internal.scheduling.state.MemoryBudget;
 import io.evenkeel.internal.text.Plurals;
 import java.time.Duration;
 import java.util.Optional;
@@ -30,9 +31,12 @@ public record LedgerLimits(int maxBacklog, Duration retention, int maxFinished, 
         this(maxBacklog, retention, maxFinished, Long.MAX_VALUE);
     }
 
-    /** Ended jobs make way for the backlog, but keep a tenth, so that a result can be read even when it is full. */
+    public MemoryBudget budget() {
+        return new MemoryBudget(memory);
+    }
+
     public long backlogMemory() {
-        return memory - memory / 10;
+        return budget().backlog();
     }
 
     /** The limit that a backlog of this size is beyond, if any. */

@@ -15,15 +15,15 @@ final class OpenJob {
     private final Task first;
     /** Null where there is only one, which keeps a large backlog small. */
     private final @Nullable List<Task> all;
-    /** See {@link Batches#add}. */
-    private final long place;
+    /** See {@link Turns}. */
+    private final long turn;
 
     private boolean held;
     private float pathAfterMs;
 
-    OpenJob(JobEntry entry, long place, IntFunction<@Nullable TaskEntry> saved) {
+    OpenJob(JobEntry entry, long turn, IntFunction<@Nullable TaskEntry> saved) {
         this.entry = entry;
-        this.place = place;
+        this.turn = turn;
         int count = entry.getJob().getTasks();
         first = new Task(this, 0, saved.apply(0));
         all = count == 1
@@ -53,8 +53,8 @@ final class OpenJob {
         return entry.getSequence();
     }
 
-    long place() {
-        return place;
+    long turn() {
+        return turn;
     }
 
     List<Task> tasks() {

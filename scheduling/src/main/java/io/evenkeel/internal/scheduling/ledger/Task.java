@@ -25,10 +25,10 @@ import org.jspecify.annotations.Nullable;
  * </pre>
  */
 public final class Task {
-    /** What comes before size in a queue's order: priority, and then the arrival of batches. */
+    /** What comes before size in a queue's order: priority, and then the job's turn. */
     static final Comparator<Task> BY_CLAIM = (a, b) -> {
         int byPriority = Integer.compare(b.job().getPriority(), a.job().getPriority());
-        return byPriority != 0 ? byPriority : Long.compare(a.owner.place(), b.owner.place());
+        return byPriority != 0 ? byPriority : Long.compare(a.owner.turn(), b.owner.turn());
     };
 
     static final Comparator<Task> BY_ARRIVAL = (a, b) -> {
@@ -144,7 +144,8 @@ public final class Task {
         return entry == null ? List.of() : entry.getEarlier();
     }
 
-    String node() {
+    /** The node of its latest attempt. */
+    public String node() {
         return entry().getStatus().getNode().orElseThrow();
     }
 

@@ -11,6 +11,7 @@ import java.util.Set;
  * A run of a node, as its last heartbeat described it.
  *
  * @param executor present while the node takes jobs
+ * @param fault why it cannot take orders or report, if it says so
  * @param drained whether an operator has said that it is to get no new work
  */
 public record Member(
@@ -19,7 +20,18 @@ public record Member(
         long capacityPerSecond,
         Optional<ExecutorInfo> executor,
         Usage usage,
+        Optional<String> fault,
         boolean drained) {
+    /** A node that is in order. */
+    public Member(
+            String id,
+            String incarnation,
+            long capacityPerSecond,
+            Optional<ExecutorInfo> executor,
+            Usage usage,
+            boolean drained) {
+        this(id, incarnation, capacityPerSecond, executor, usage, Optional.empty(), drained);
+    }
     static Member of(Heartbeat heartbeat) {
         return new Member(
                 heartbeat.getNode(),
@@ -27,6 +39,7 @@ public record Member(
                 Math.max(0, heartbeat.getCapacityPerSecond()),
                 heartbeat.getExecutor().filter(executor -> executor.getCores() > 0 && executor.getSpeed() > 0),
                 heartbeat.getUsage().orElseGet(Usage::new),
+heartbeat.getFault(),
                 false);
     }
 
@@ -39,6 +52,7 @@ public record Member(
                 next.capacityPerSecond,
                 executor.equals(next.executor) ? executor : next.executor,
                 next.usage,
+next.fault,
                 drained);
     }
 
@@ -53,6 +67,7 @@ public record Member(
                                 member.capacityPerSecond,
                                 member.executor,
                                 member.usage,
+member.fault,
                                 drained.contains(member.id)))
                         .toList();
     }

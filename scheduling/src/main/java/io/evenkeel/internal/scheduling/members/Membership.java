@@ -36,6 +36,9 @@ public final class Membership {
         /** When its lease began to run: when it was heard, or later by what Kafka's absences excuse. */
         long leaseFrom;
 
+        /** Likewise while its heartbeats tell of a fault: they show that it lives, and not that it is of any use. */
+        long soundAt;
+
         boolean left;
         boolean reportsSteps;
         /** Whether it holds its id. */
@@ -44,6 +47,7 @@ public final class Membership {
         Presence(Member member, long now) {
             this.member = member;
             firstHeardAt = now;
+            soundAt = now;
         }
     }
 
@@ -100,6 +104,7 @@ public final class Membership {
         presence.member = presence.member.after(heartbeat);
         presence.heardAt = now;
         presence.leaseFrom = now;
+        presence.soundAt = heartbeat.getFault().isEmpty() ? now : presence.soundAt;
         presence.left = heartbeat.getLeaving();
         presence.reportsSteps = heartbeat.getStep() > 0;
         revision += presence.left ? 1 : 0;
@@ -158,13 +163,14 @@ public final class Membership {
     }
 
     /**
-     * Whether this run of a node has been silent for a whole lease, through which the gateway was hearing the pool.
+     * Whether this run of a node has been silent or faulty for a whole lease, through which the gateway was hearing the pool.
      *
      * @param knownSince a time by which the run existed. A gateway that has not read the heartbeats up to then may
      *     simply not have met it yet
      */
     public boolean isLost(String incarnation, long knownSince) {
-        return !byIncarnation.containsKey(incarnation) && provenUntil >= knownSince && lapsed(unheardLeaseFrom);
+        Presence presence = byIncarnation.get(incarnation);
+        return presence == null ? provenUntil >= knownSince && lapsed(unheardLeaseFrom) : lapsed(presence.soundAt);
     }
 
     /**
@@ -181,7 +187,10 @@ public final class Membership {
 
     private void moveLeases(LongUnaryOperator move) {
         unheardLeaseFrom = move.applyAsLong(unheardLeaseFrom);
-        byIncarnation.values().forEach(presence -> presence.leaseFrom = move.applyAsLong(presence.leaseFrom));
+        for (Presence presence : byIncarnation.values()) {
+            presence.leaseFrom = move.applyAsLong(presence.leaseFrom);
+            presence.soundAt = move.applyAsLong(presence.soundAt);
+        }
     }
 
     private boolean lapsed(long leaseFrom) {

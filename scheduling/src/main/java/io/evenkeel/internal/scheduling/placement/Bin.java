@@ -2,6 +2,7 @@ package io.evenkeel.internal.scheduling.placement;
 
 import io.evenkeel.internal.jobs.Devices;
 import io.evenkeel.internal.jobs.Estimate;
+import io.evenkeel.internal.jobs.JobRules;
 import io.evenkeel.internal.jobs.Space;
 import io.evenkeel.internal.scheduling.ledger.Task;
 import io.evenkeel.internal.scheduling.members.Member;
@@ -25,13 +26,17 @@ final class Bin {
     static final Comparator<Bin> IDLE_FIRST =
             Comparator.comparing((Bin bin) -> !bin.hasIdleCore()).thenComparing(LEAST_FILLED_FIRST);
 
+    /** A node holds the jobs that wait on it in its heap, of which the gateway knows nothing. */
+    private static final long MAX_WAITING_BYTES = 16 << 20;
+
     /** A place that a task could take, or has taken, on a bin's timeline. */
     record Slot(Task task, Bin bin, Estimate estimate, long startMs) {
         /** Whether the task may be bound to it by a step that looks this far. */
         boolean isWithin(long reachMs) {
             return startMs == 0
                     || (startMs <= reachMs
-                            && !bin.host.hasGpus()
+                            && bin.waitingBytes < MAX_WAITING_BYTES
+&& !bin.host.hasGpus()
                             && task.job().getResources().isEmpty());
         }
 
@@ -56,6 +61,7 @@ final class Bin {
     private int tasksWithoutGpus;
     private boolean closedToThose;
     private long emptyInMs;
+    private long waitingBytes;
     private long room;
     private long workload;
     private long placed;
@@ -136,7 +142,7 @@ final class Bin {
     }
 
     boolean hasRoomWithin(long millis) {
-        return placed < room && timeline.firstFreeCore() <= millis;
+        return placed < room && timeline.firstFreeCore() <= (waitingBytes < MAX_WAITING_BYTES ? millis : 0);
     }
 
     /**
@@ -179,6 +185,7 @@ final class Bin {
     /** For an attempt that is there, or is being sent there. */
     void bind(Slot slot) {
         book(slot);
+        waitingBytes += slot.startMs() == 0 ? 0 : JobRules.textLength(slot.task().job());
         if (slot.startMs() == 0) {
             occupy(slot.task().job(), Map.of(), slot.estimate().durationMs());
         } else if (!slot.task().job().getResources().isEmpty()) {

@@ -29,14 +29,27 @@ public final class BacklogSize {
     private record Batch(String name) implements Shared {
         @Override
         public long memory() {
-            return 200 + JobMemory.of(name);
+            return 400 + JobMemory.of(name);
         }
     }
 
-    /** What one feed has in the backlog. */
-    public record Share(long jobs, long memory) {}
+    /** What a feed, or one partition of it, has in the backlog. A record counts until its reply is written. */
+    public record Share(long jobs, long memory) {
+        static final Share NONE = new Share(0, 0);
+
+        private @Nullable Share plus(Share other) {
+            return jobs + other.jobs == 0 ? null : new Share(jobs + other.jobs, memory + other.memory);
+        }
+    }
+
+    private record FeedPartition(String feed, int partition) {}
+
+    /** What is left in the heap of a delivery whose content is only in the ledger. */
+    private static final int DELIVERY_BYTES = 160;
 
     private final Map<String, Share> byFeed = new ConcurrentHashMap<>();
+    private final Map<FeedPartition, Share> byPartition = new ConcurrentHashMap<>();
+    private final AtomicLong detail = new AtomicLong();
     private final AtomicLong tasks = new AtomicLong();
     private final AtomicLong memory = new AtomicLong();
     private final Map<String, Integer> jobsByQueue = new ConcurrentHashMap<>();
@@ -50,13 +63,24 @@ public final class BacklogSize {
         count(job, -1);
     }
 
-    /** A task's entry, if it has one yet. It holds the output of its last attempt. */
+    /** A task's entry, if it has one yet. Only its detail counts, for the rest was reserved with its job. */
     public void add(@Nullable TaskEntry task) {
-        memory.addAndGet(task == null ? 0 : JobMemory.of(task));
+        countDetail(task, 1);
     }
 
     public void remove(@Nullable TaskEntry task) {
-        memory.addAndGet(task == null ? 0 : -JobMemory.of(task));
+        countDetail(task, -1);
+    }
+
+    /** Adds a delivery if {@code sign} is 1, and removes one if it is -1. */
+    public void countDelivery(String feed, int partition, int sign) {
+        memory.addAndGet((long) sign * DELIVERY_BYTES);
+        countInFeed(feed, partition, new Share(sign, (long) sign * DELIVERY_BYTES));
+    }
+
+    /** The part of the {@link #memory} that is the detail of attempts. */
+    public long detail() {
+        return detail.get();
     }
 
     public long tasks() {
@@ -81,7 +105,11 @@ public final class BacklogSize {
     }
 
     public Share ofFeed(String topic) {
-        return byFeed.getOrDefault(topic, new Share(0, 0));
+        return byFeed.getOrDefault(topic, Share.NONE);
+    }
+
+    public Share ofFeed(String topic, int partition) {
+        return byPartition.getOrDefault(new FeedPartition(topic, partition), Share.NONE);
     }
 
     public Set<String> queues() {
@@ -93,18 +121,24 @@ public final class BacklogSize {
         long bytes = sign * JobMemory.of(job);
         memory.addAndGet(bytes);
         job.getRecord()
-                .ifPresent(record -> byFeed.merge(
-                        record.getTopic(),
-                        new Share(sign, bytes),
-                        (a, b) -> a.jobs() + b.jobs() == 0
-                                ? null
-                                : new Share(a.jobs() + b.jobs(), a.memory() + b.memory())));
+                .ifPresent(record -> countInFeed(record.getTopic(), record.getPartition(), new Share(sign, bytes)));
         count(jobsByQueue, job.getQueue(), sign);
         for (Shared shared : sharedBy(job)) {
             if (count(jobsByShared, shared, sign)) {
                 memory.addAndGet(sign * shared.memory());
             }
         }
+    }
+
+    private void countDetail(@Nullable TaskEntry task, int sign) {
+        long bytes = task == null ? 0 : sign * JobMemory.ofDetail(task);
+        memory.addAndGet(bytes);
+        detail.addAndGet(bytes);
+    }
+
+    private void countInFeed(String feed, int partition, Share change) {
+        byFeed.merge(feed, change, Share::plus);
+        byPartition.merge(new FeedPartition(feed, partition), change, Share::plus);
     }
 
     /** Returns whether this was the key's first job, or its last. */

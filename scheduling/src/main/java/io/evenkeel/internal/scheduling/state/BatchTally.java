@@ -1,5 +1,6 @@
 package io.evenkeel.internal.scheduling.state;
 
+import io.evenkeel.internal.schemas.BatchEntry;
 import io.evenkeel.internal.schemas.JobEntry;
 import io.evenkeel.schemas.JobResult;
 import io.evenkeel.schemas.JobState;
@@ -7,24 +8,40 @@ import io.evenkeel.schemas.JobState;
 /**
  * Where a batch stands.
  *
+ * @param forgotten how many of the jobs that it counts are no longer remembered one by one
  * @param first the sequence number of its first job
  * @param last that of its last
  * @param lastEndedAt when the latest of its jobs to end did so; 0 if none has
  */
-public record BatchTally(String name, Counts counts, long first, long last, long submittedAt, long lastEndedAt) {
+public record BatchTally(
+        String name, Counts counts, int forgotten, long first, long last, long submittedAt, long lastEndedAt) {
     static BatchTally empty(String name, JobEntry first) {
-        return new BatchTally(name, Counts.NONE, first.getSequence(), first.getSequence(), first.getSubmittedAt(), 0);
+        return new BatchTally(
+                name, Counts.NONE, 0, first.getSequence(), first.getSequence(), first.getSubmittedAt(), 0);
     }
 
     BatchTally plus(JobEntry entry, JobState state, int change) {
         return new BatchTally(
                 name,
                 counts.plus(state, entry.getNeedless(), change),
+                forgotten,
                 Math.min(first, entry.getSequence()),
                 Math.max(last, entry.getSequence()),
                 Math.min(submittedAt, entry.getSubmittedAt()),
-                Math.max(
-                        lastEndedAt,
-                        entry.getResult().map(JobResult::getEndedAt).orElse(0L)));
+                Math.max(lastEndedAt, entry.getResult().map(JobResult::getEndedAt).orElse(0L)));
+    }
+
+    BatchTally plus(BatchEntry jobs) {
+        return new BatchTally(
+                name,
+                counts.plus(JobState.SUCCEEDED, false, jobs.getSucceeded())
+                        .plus(JobState.FAILED, false, jobs.getFailed())
+                        .plus(JobState.CANCELLED, false, jobs.getCancelled() - jobs.getNeedless())
+                        .plus(JobState.CANCELLED, true, jobs.getNeedless()),
+                forgotten + jobs.getSucceeded() + jobs.getFailed() + jobs.getCancelled(),
+                first,
+                last,
+                Math.min(submittedAt, jobs.getSubmittedAt()),
+                Math.max(lastEndedAt, jobs.getEndedAt()));
     }
 }

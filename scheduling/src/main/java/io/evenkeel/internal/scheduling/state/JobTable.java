@@ -1,7 +1,10 @@
 package io.evenkeel.internal.scheduling.state;
 
+import io.evenkeel.internal.jobs.Abridgement;
 import io.evenkeel.internal.jobs.Holding;
+import io.evenkeel.internal.jobs.JobMemory;
 import io.evenkeel.internal.jobs.States;
+import io.evenkeel.internal.schemas.BatchEntry;
 import io.evenkeel.internal.schemas.JobEntry;
 import io.evenkeel.internal.schemas.TaskEntry;
 import io.evenkeel.schemas.Job;
@@ -47,6 +50,17 @@ public final class JobTable {
     private final NavigableSet<StoredJob> ordered = new TreeSet<>(Comparator.comparing(
                     (StoredJob stored) -> stored.job().getOrderKey().orElseThrow())
             .thenComparingLong(stored -> stored.entry().getSequence()));
+
+    private final long maxMemory;
+    private long endedMemory;
+
+    /**
+     * The active gateway keeps the jobs within {@code maxMemory}. One of an older release, or with a larger heap, may not
+     * have, and so what is applied beyond that limit is abridged.
+     */
+    JobTable(long maxMemory) {
+        this.maxMemory = maxMemory;
+    }
 
     public Optional<StoredJob> get(String id) {
         return Optional.ofNullable(byId.get(id));
@@ -102,6 +116,11 @@ public final class JobTable {
         return tallies.batch(name);
     }
 
+    /** For each batch that has any, the jobs that count in it though they have been forgotten. */
+    public synchronized List<BatchEntry> forgotten() {
+        return tallies.forgotten();
+    }
+
     /** Newest first, those whose first job's sequence number is below {@code before}. */
     public synchronized List<BatchTally> batches(long before, int limit) {
         return tallies.newestFirst(before, limit);
@@ -135,12 +154,22 @@ public final class JobTable {
         return backlog;
     }
 
+    /** What all the jobs take, ended or not, as {@link JobMemory} counts it. */
+    public synchronized long memory() {
+        return backlog.memory() + endedMemory;
+    }
+
     /** The number of tasks in each stage that has any. */
     public Map<Stage, Integer> stages() {
         return Collections.unmodifiableMap(stages);
     }
 
-    synchronized void put(JobEntry entry) {
+    synchronized void setForgotten(String batch, @Nullable BatchEntry forgotten) {
+        tallies.setForgotten(batch, forgotten);
+    }
+
+    synchronized void put(JobEntry written) {
+        JobEntry entry = written.getResult().isPresent() && isOverfull() ? Abridgement.of(written) : written;
         StoredJob stored = new StoredJob(entry);
         StoredJob replaced = byId.put(entry.getJob().getId(), stored);
         bySequence.put(entry.getSequence(), stored);
@@ -157,13 +186,18 @@ public final class JobTable {
             backlog.add(entry.getJob());
             entry.getJob().getOrderKey().ifPresent(key -> ordered.add(stored));
             count(entry.getJob(), JobState.QUEUED, entry.getJob().getTasks());
+        } else {
+            endedMemory += JobMemory.ofEnded(entry);
         }
     }
 
     /** Compaction can remove a job's first entry before those of its tasks, which then belong to nothing. */
-    synchronized void put(TaskEntry task) {
-        StoredJob stored = byId.get(task.getJob());
+    synchronized void put(TaskEntry written) {
+        StoredJob stored = byId.get(written.getJob());
         if (stored != null && stored.entry().getResult().isEmpty()) {
+            TaskEntry task = isOverfull() ? Abridgement.of(written) : written;
+            // The same text, as one object for all the job's entries.
+            task.setJob(stored.id());
             TaskEntry replaced = stored.task(task.getStatus().getTask());
             backlog.remove(replaced);
             backlog.add(task);
@@ -197,7 +231,14 @@ public final class JobTable {
                 holdings.count(stored.job(), stored.task(index), -1);
             }
             stored.statuses().forEach(task -> count(stored.job(), task.getState(), -1));
+        } else {
+            endedMemory -= JobMemory.ofEnded(stored.entry());
         }
+    }
+
+    /** The active gateway may itself be over by one transaction, before it has made room. */
+    private boolean isOverfull() {
+        return memory() - maxMemory / 16 > maxMemory;
     }
 
     private void tally(StoredJob job, JobState state, int change) {

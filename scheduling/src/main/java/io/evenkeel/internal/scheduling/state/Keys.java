@@ -13,6 +13,8 @@ public final class Keys {
     static final String KIND = "kind/";
     public static final String QUEUE = "queue/";
     static final String SUSPICION = "suspicion/";
+    static final String DELIVERY = "delivery/";
+    static final String BATCH = "batch/";
 
     private Keys() {}
 
@@ -25,12 +27,18 @@ public final class Keys {
                 || key.startsWith(KIND)
                 || key.startsWith(QUEUE)
                 || key.startsWith(SUSPICION)
+                || key.startsWith(DELIVERY)
+                || key.startsWith(BATCH)
                 || key.equals(CHECKPOINT)
                 || key.equals(DEMAND);
     }
 
     static String task(String job, int task) {
         return TASK + task + "/" + job;
+    }
+
+    static String delivery(String feed, long number) {
+        return DELIVERY + number + "/" + feed;
     }
 
     /** No node's id has a tab. */

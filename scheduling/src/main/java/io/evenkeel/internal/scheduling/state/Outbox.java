@@ -2,7 +2,9 @@ package io.evenkeel.internal.scheduling.state;
 
 import io.evenkeel.internal.jobs.JobRules;
 import io.evenkeel.internal.schemas.Arrivals;
+import io.evenkeel.internal.schemas.BatchEntry;
 import io.evenkeel.internal.schemas.Checkpoint;
+import io.evenkeel.internal.schemas.DeliveryEntry;
 import io.evenkeel.internal.schemas.DemandState;
 import io.evenkeel.internal.schemas.JobEntry;
 import io.evenkeel.internal.schemas.KindEntry;
@@ -27,26 +29,49 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * What the coordinator has decided since the last commit. Ledger entries and records commit in one transaction, and
- * only then are the arrivals sent.
+ * only then are the arrivals sent and the clearances granted.
  */
 public final class Outbox {
     /** A record on its way to the topic that carries its type. */
     public record Outgoing(String key, SpecificRecord value) {}
 
-    /** One transaction, and what follows it. An entry's value is null where its key is deleted. */
+    /**
+     * A courier's leave to write a feed's deliveries.
+     *
+     * @param run tells this start of the courier from its earlier ones
+     */
+    public record Clearance(String feed, long run) {}
+
+    /**
+     * One transaction, and what follows it.
+     *
+     * @param entries an entry's value is null where its key is deleted
+     * @param deliveries those that need no topic of a feed's own
+     */
     public record Batch(
             Map<String, @Nullable LedgerEntry> entries,
             List<Outgoing> records,
             List<Delivery> deliveries,
-            List<Arrivals> arrivals) {}
+            List<Arrivals> arrivals,
+            List<Clearance> clearances) {}
 
     /** About what a record takes beside its text. */
     private static final int RECORD_BYTES = 100;
 
-    private final TransactionLimit limit = new TransactionLimit();
+    private final TransactionLimit limit;
     private long bytes;
 
     private Batch batch = emptyBatch();
+
+    /** With no limit on memory. */
+    public Outbox() {
+        this(Long.MAX_VALUE);
+    }
+
+    /** {@code memory} is about the most that it should hold. */
+    public Outbox(long memory) {
+        limit = new TransactionLimit(memory);
+    }
 
     /** About what assigning one task of the job adds to a transaction. */
     public static long bytesToAssign(Job job) {
@@ -69,12 +94,12 @@ public final class Outbox {
     public void put(JobEntry job) {
         put(Keys.JOB + job.getJob().getId(), entry -> entry.setJob(job));
         bytes += JobRules.textLength(job.getJob())
-                + job.getResult().map(Outbox::textOf).orElse(0L);
+                + job.getResult().map(Outbox::textOf).orElse(0L) + textOf(job.getEarlier());
     }
 
     public void put(TaskEntry task) {
         put(Keys.task(task.getJob(), task.getStatus().getTask()), entry -> entry.setTask(task));
-        bytes += textOf(task.getStatus());
+        bytes += textOf(task.getStatus()) + textOf(task.getEarlier());
     }
 
     public void put(KindEntry kind) {
@@ -87,6 +112,23 @@ public final class Outbox {
 
     public void put(QueueEntry queue) {
         put(Keys.QUEUE + queue.getName(), entry -> entry.setQueue(queue));
+    }
+
+    public void put(DeliveryEntry entry) {
+        put(Keys.delivery(entry.getRecord().getTopic(), entry.getNumber()), filled -> filled.setDelivery(entry));
+        bytes += Delivery.of(entry).bytes();
+    }
+
+    public void put(BatchEntry forgotten) {
+        put(Keys.BATCH + forgotten.getName(), entry -> entry.setBatch(forgotten));
+    }
+
+    public void delete(BatchEntry forgotten) {
+        write(Keys.BATCH + forgotten.getName(), null);
+    }
+
+    public void deleteDelivery(String feed, long number) {
+        write(Keys.delivery(feed, number), null);
     }
 
     public void delete(QueueEntry queue) {
@@ -131,10 +173,15 @@ public final class Outbox {
         batch.arrivals().add(arrivals);
     }
 
+    public void grantAfterCommit(Clearance clearance) {
+        batch.clearances().add(clearance);
+    }
+
     public boolean isEmpty() {
         return batch.entries().isEmpty()
                 && batch.records().isEmpty()
-                && batch.deliveries().isEmpty();
+                && batch.deliveries().isEmpty()
+&& batch.clearances().isEmpty();
     }
 
     /** Whether a step waits for the next commit to begin. */
@@ -186,7 +233,7 @@ public final class Outbox {
                     + task.getReason().orElse("").length();
         }
         if (record instanceof JobResult result) {
-            return result.getTasks().stream().mapToLong(Outbox::textOf).sum();
+            return textOf(result.getTasks());
         }
         if (record instanceof DeadLetter letter) {
             return letter.getValue().map(ByteBuffer::remaining).orElse(0);
@@ -194,7 +241,15 @@ public final class Outbox {
         return record instanceof Assignment assignment ? JobRules.textLength(assignment.getJob()) : 0;
     }
 
+    private static long textOf(List<TaskStatus> attempts) {
+        long length = 0;
+        for (TaskStatus attempt : attempts) {
+            length += textOf(attempt);
+        }
+        return length;
+    }
+
     private static Batch emptyBatch() {
-        return new Batch(new LinkedHashMap<>(), new ArrayList<>(), new ArrayList<>(), new ArrayList<>());
+        return new Batch(new LinkedHashMap<>(), new ArrayList<>(), new ArrayList<>(), new ArrayList<>(), new ArrayList<>());
     }
 }

@@ -10,10 +10,12 @@ import java.util.function.LongSupplier;
 public final class PoolClock {
     private final long offset;
     private final LongSupplier wall;
+    private final long termBeganAt;
     private long now;
 
     public PoolClock(PoolState state, LongSupplier wall, long processNow) {
         this.wall = wall;
+        termBeganAt = wall.getAsLong();
         now = state.checkpoint().map(Checkpoint::getClockMs).orElse(0L);
         offset = now - processNow;
     }
@@ -29,5 +31,13 @@ public final class PoolClock {
     /** Milliseconds since 1970, for display and for the instants that users give. */
     public long wall() {
         return wall.getAsLong();
+    }
+
+    /**
+     * When that happened which a record with this timestamp tells of. The gateway trusts its own clock, unless the record
+     * has waited for it since before its term began.
+     */
+    public long wallOf(long timestampMs) {
+        return timestampMs > 0 && timestampMs < termBeganAt ? timestampMs : wall();
     }
 }

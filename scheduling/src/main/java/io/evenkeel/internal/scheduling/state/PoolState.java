@@ -4,11 +4,13 @@ import io.evenkeel.internal.schemas.Checkpoint;
 import io.evenkeel.internal.schemas.DemandState;
 import io.evenkeel.internal.schemas.KindEntry;
 import io.evenkeel.internal.schemas.LedgerEntry;
+import io.evenkeel.internal.schemas.Obstacle;
 import io.evenkeel.internal.schemas.QueueEntry;
 import io.evenkeel.internal.schemas.StepRecord;
 import io.evenkeel.internal.schemas.Suspicion;
 import java.util.Collection;
 import java.util.Collections;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
@@ -26,7 +28,8 @@ public final class PoolState {
     public static final int STEPS_KEPT = 1000;
 
     private final ConcurrentNavigableMap<Long, StepRecord> steps = new ConcurrentSkipListMap<>();
-    private final JobTable jobs = new JobTable();
+    private final JobTable jobs;
+    private final DeliveryTable deliveries;
     private final Set<String> drained = ConcurrentHashMap.newKeySet();
     private final Map<String, KindEntry> kinds = new ConcurrentSkipListMap<>();
     private final Map<String, Suspicion> suspicions = new ConcurrentSkipListMap<>();
@@ -34,8 +37,23 @@ public final class PoolState {
     private volatile @Nullable Checkpoint checkpoint;
     private volatile DemandState demand = new DemandState(0L, 0L);
 
-    /** Takes the next record of the ledger topic; a null entry deletes its key. */
+    /** With no limit on memory. */
+    public PoolState() {
+        this(MemoryBudget.UNLIMITED);
+    }
+
+    public PoolState(MemoryBudget memory) {
+        jobs = new JobTable(memory.total());
+        deliveries = new DeliveryTable(jobs.backlog(), memory.deliveries());
+    }
+
+    /** For an entry whose offset is not known. */
     public void apply(String key, @Nullable LedgerEntry entry) {
+        apply(key, entry, 0);
+    }
+
+    /** Takes the next record of the ledger topic, which is at or after this offset. A null entry deletes its key. */
+    public void apply(String key, @Nullable LedgerEntry entry, long offset) {
         if (entry == null) {
             // A task's entry goes only when its job has ended, which has already removed it here.
             if (key.startsWith(Keys.JOB)) {
@@ -48,11 +66,17 @@ public final class PoolState {
                 queues.remove(key.substring(Keys.QUEUE.length()));
             } else if (key.startsWith(Keys.SUSPICION)) {
                 suspicions.remove(key);
+            } else if (key.startsWith(Keys.DELIVERY)) {
+                deliveries.remove(key.substring(Keys.DELIVERY.length()));
+            } else if (key.startsWith(Keys.BATCH)) {
+                jobs.setForgotten(key.substring(Keys.BATCH.length()), null);
             }
             return;
         }
         entry.getJob().ifPresent(jobs::put);
         entry.getTask().ifPresent(jobs::put);
+        entry.getDelivery().ifPresent(delivery -> deliveries.put(delivery, offset));
+        entry.getBatch().ifPresent(batch -> jobs.setForgotten(batch.getName(), batch));
         entry.getDrained().ifPresent(drained::add);
         entry.getKind().ifPresent(kind -> kinds.put(kind.getName(), kind));
         entry.getSuspicion().ifPresent(suspicion -> suspicions.put(key, suspicion));
@@ -72,6 +96,20 @@ public final class PoolState {
 
     public JobTable jobs() {
         return jobs;
+    }
+
+    public DeliveryTable deliveries() {
+        return deliveries;
+    }
+
+    /** What the active gateway waits for. */
+    public List<Obstacle> obstacles() {
+        return checkpoint().map(Checkpoint::getObstacles).orElse(List.of());
+    }
+
+    /** The memory of the ended jobs that cannot be forgotten yet. It counts against the backlog's limit. */
+    public long pinnedMemory() {
+        return checkpoint().map(Checkpoint::getPinnedBytes).orElse(0L);
     }
 
     /** The ids of the drained nodes, live or not. */

@@ -2,6 +2,7 @@ package io.evenkeel.internal.scheduling.state;
 
 import static java.util.Objects.requireNonNullElseGet;
 
+import io.evenkeel.internal.schemas.BatchEntry;
 import io.evenkeel.internal.schemas.JobEntry;
 import io.evenkeel.schemas.JobState;
 import java.util.ArrayList;
@@ -12,11 +13,13 @@ import java.util.Map;
 import java.util.NavigableMap;
 import java.util.Optional;
 import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
 
 /** Counts jobs by state, for the pool and for each batch. It keeps nothing for a job. Not thread-safe. */
 final class Tallies {
     private final Map<String, BatchTally> byName = new HashMap<>();
     private final NavigableMap<Long, BatchTally> byFirstJob = new TreeMap<>();
+    private final Map<String, BatchEntry> forgotten = new HashMap<>();
     private Counts totals = Counts.NONE;
 
     Counts totals() {
@@ -24,7 +27,15 @@ final class Tallies {
     }
 
     Optional<BatchTally> batch(String name) {
-        return Optional.ofNullable(byName.get(name));
+        return Optional.ofNullable(byName.get(name)).map(this::whole);
+    }
+
+    List<BatchEntry> forgotten() {
+        return List.copyOf(forgotten.values());
+    }
+
+    void setForgotten(String batch, @Nullable BatchEntry jobs) {
+        forgotten.compute(batch, (unused, before) -> jobs);
     }
 
     List<BatchTally> newestFirst(long before, int limit) {
@@ -32,9 +43,14 @@ final class Tallies {
         Iterator<BatchTally> batches =
                 byFirstJob.headMap(before, false).descendingMap().values().iterator();
         while (batches.hasNext() && page.size() < limit) {
-            page.add(batches.next());
+            page.add(whole(batches.next()));
         }
         return page;
+    }
+
+    private BatchTally whole(BatchTally remembered) {
+        BatchEntry rest = forgotten.get(remembered.name());
+        return rest == null ? remembered : remembered.plus(rest);
     }
 
     /** A batch goes with its last job, so a job that moves is added before it is taken away. */

@@ -13,7 +13,12 @@ final class TransactionLimit {
     /** The gateway hears nothing while it commits, and nodes look lost to one that is deaf for much longer. */
     private static final long TARGET_MS = 1000;
 
+    private final long maxBytes;
     private long bytes = FIRST_BYTES;
+
+    TransactionLimit(long memory) {
+        maxBytes = Math.max(FIRST_BYTES, Math.min(MAX_BYTES, memory));
+    }
 
     long bytes() {
         return bytes;
@@ -24,7 +29,7 @@ final class TransactionLimit {
         if (tookMs > TARGET_MS && size >= MIN_BYTES) {
             bytes = Math.max(MIN_BYTES, Math.min(bytes, size * TARGET_MS / tookMs));
         } else if (tookMs < TARGET_MS / 2 && size >= bytes / 2) {
-            bytes = Math.min(MAX_BYTES, 2 * bytes);
+            bytes = Math.min(maxBytes, 2 * bytes);
         }
     }
 }

@@ -27,6 +27,9 @@ public final class Roster {
     private final Outbox outbox;
     private final Set<String> drained;
 
+    /** By incarnation. */
+    private final Set<String> faulty = new HashSet<>();
+
     /** By incarnation. An entry outlives its end until the node has finished a step, so that the next is longer. */
     private final Map<String, Suspension> suspensions = new HashMap<>();
 
@@ -50,6 +53,16 @@ public final class Roster {
             outbox.publish(
                     heartbeat.getNode(),
                     new Notice(heartbeat.getNode(), heartbeat.getIncarnation(), "another live process has that id"));
+        }
+    }
+
+    /** Says once when a node begins to tell of a fault, or ceases to. */
+    public void noteFault(Heartbeat heartbeat) {
+        String fault = heartbeat.getFault().orElse(null);
+        if (fault != null && faulty.add(heartbeat.getIncarnation())) {
+            LOG.warn("Node {} takes no jobs: {}", Text.quote(heartbeat.getNode()), Text.printable(fault));
+        } else if (fault == null && faulty.remove(heartbeat.getIncarnation())) {
+            LOG.info("Node {} is in order again", Text.quote(heartbeat.getNode()));
         }
     }
 
@@ -77,6 +90,7 @@ public final class Roster {
 
     void onAgreed(List<Member> members) {
         members.forEach(member -> suspensions.remove(member.incarnation()));
+        faulty.removeIf(incarnation -> !membership.isResponsive(incarnation));
         suspensions.keySet().removeIf(incarnation -> membership.isLost(incarnation, Long.MIN_VALUE));
     }
 

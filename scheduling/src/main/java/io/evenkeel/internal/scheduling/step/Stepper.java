@@ -1,8 +1,10 @@
 package io.evenkeel.internal.scheduling.step;
 
+import static java.util.Objects.requireNonNullElseGet;
 import static java.util.stream.Collectors.toSet;
 
 import io.evenkeel.internal.consensus.Quantities;
+import io.evenkeel.internal.scheduling.logs.Positions;
 import io.evenkeel.internal.scheduling.members.Member;
 import io.evenkeel.internal.scheduling.members.Membership;
 import io.evenkeel.internal.scheduling.state.Outbox;
@@ -46,7 +48,7 @@ public final class Stepper {
     private final Roster roster;
     private final Membership membership;
     private final WorkSource source;
-    private final LogProbe logs;
+    private final Positions positions;
     private final LongSupplier wallClock;
     private final Outbox outbox;
     private final StepPlanner planner;
@@ -67,6 +69,7 @@ public final class Stepper {
 
     private long lastAgreed;
     private Optional<LogEnds> logEnds = Optional.empty();
+    private LogEnds.@Nullable Inquiry inquiry;
     private long endsAskedAfter;
 
     private long nextTickAt;
@@ -80,7 +83,7 @@ public final class Stepper {
             Roster roster,
             WorkSource source,
             Tempo tempo,
-            LogProbe logs,
+            Positions positions,
             LongSupplier wallClock,
             Outbox outbox,
             Optional<StepRecord> last,
@@ -89,7 +92,7 @@ public final class Stepper {
         this.roster = roster;
         membership = roster.membership();
         this.source = source;
-        this.logs = logs;
+        this.positions = positions;
         this.wallClock = wallClock;
         this.outbox = outbox;
         planner = new StepPlanner(settings, membership);
@@ -160,6 +163,7 @@ public final class Stepper {
         List<Member> members = roster.members(now);
         if (members.isEmpty() || !(requested || source.hasWork(members))) {
             lull = true;
+            dropInquiry();
             return;
         }
         if (lull && !requested && !settings.interval().isAuto()) {
@@ -184,10 +188,18 @@ public final class Stepper {
             logEnds = Optional.empty();
         }
         if (logEnds.isEmpty()) {
-            logEnds = logs.logEnds();
+            inquiry = requireNonNullElseGet(inquiry, () -> new LogEnds.Inquiry(positions));
+            logEnds = inquiry.answer();
             endsAskedAfter = newest;
         }
         return logEnds;
+    }
+
+    private void dropInquiry() {
+        if (inquiry != null) {
+            inquiry.withdraw();
+            inquiry = null;
+        }
     }
 
     private boolean areProven(List<Member> members) {
@@ -196,6 +208,7 @@ public final class Stepper {
 
     private void open(List<Member> members, LogEnds ends, long now) {
         newest++;
+        dropInquiry();
         heard.clear();
         requested = false;
         nextTickAt = now + settings.interval().millis();

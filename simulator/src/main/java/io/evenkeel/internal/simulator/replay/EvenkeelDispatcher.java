@@ -140,7 +140,7 @@ final class EvenkeelDispatcher implements Dispatcher {
 
         @Override
         public void report(Report report) {
-            gateway.ledger().onReport(report);
+            gateway.ledger().onReport(report, 0);
         }
     }
 }

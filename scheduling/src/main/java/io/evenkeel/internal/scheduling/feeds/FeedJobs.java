@@ -1,4 +1,4 @@
-package io.evenkeel.internal.scheduling;
+package io.evenkeel.internal.scheduling.feeds;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
@@ -14,7 +14,7 @@ import java.util.UUID;
 import java.util.stream.IntStream;
 
 /** How a feed's record becomes a job. */
-final class FeedJobs {
+public final class FeedJobs {
     private static final String COST = "evenkeel.cost";
     private static final String KIND = "evenkeel.kind";
     private static final String PRIORITY = "evenkeel.priority";
@@ -26,14 +26,14 @@ final class FeedJobs {
 
     private FeedJobs() {}
 
-    static String id(FeedSpec feed, String place) {
+    public static String id(FeedSpec feed, String place) {
         return shortened(feed.getTopic()) + "-" + place;
     }
 
     /**
      * Throws {@link IllegalArgumentException} if the record is too large, or has a header of ours that is not valid.
      */
-    static Job job(FeedSpec feed, String id, FeedRecord record, long maxBytes) {
+    public static Job job(FeedSpec feed, String id, FeedRecord record, long maxBytes) {
         record.setReplies(feed.getReplies().orElse(null));
         record.setDeadLetters(feed.getDeadLetters().orElse(null));
         record.setKeepsResult(feed.getKeepsResults());

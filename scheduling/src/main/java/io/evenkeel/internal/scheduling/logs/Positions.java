@@ -1,13 +1,17 @@
-package io.evenkeel.internal.scheduling.state;
+package io.evenkeel.internal.scheduling.logs;
 
+import static java.util.Objects.requireNonNullElseGet;
+
+import io.evenkeel.internal.scheduling.state.Input;
+import io.evenkeel.internal.scheduling.state.PoolClock;
+import io.evenkeel.internal.scheduling.state.PoolState;
 import io.evenkeel.internal.schemas.Checkpoint;
 import io.evenkeel.internal.schemas.LogMark;
 import io.evenkeel.internal.schemas.Position;
-import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
 import java.util.TreeMap;
+import java.util.function.Function;
 
 /** How far each input topic has been taken in. It commits with the effects of those records, so none counts twice. */
 public final class Positions {
@@ -22,26 +26,36 @@ public final class Positions {
     /** Time for the nodes to find their places again. */
     private static final long AUDIT_DELAY_MS = 5000;
 
+    private final Function<String, TopicLayout> layouts;
     private final PoolClock clock;
     private final LossListener listener;
+    private final Obstacles obstacles = new Obstacles(this::onMoved);
+    private final Questions questions;
     private final Map<String, Bookmark> bookmarks = new TreeMap<>();
-    private final Set<String> checkpointed = new HashSet<>();
     private long writtenAt;
     private long auditAt;
-    private boolean copy;
     private boolean moved = true;
 
-    public Positions(PoolState state, PoolClock clock, LossListener listener) {
+    /** {@code layouts} describes the pool's own topics, by their names within the pool. They hold for the whole term. */
+    public Positions(PoolState state, Function<String, TopicLayout> layouts, PoolClock clock, LossListener listener) {
+        this.layouts = layouts;
         this.clock = clock;
         this.listener = listener;
+        questions = new Questions(clock, obstacles);
         state.checkpoint().ifPresent(saved -> {
             saved.getInputs()
                     .forEach((topic, positions) ->
                             of(topic).restore(positions, saved.getLogs().get(topic)));
-            checkpointed.addAll(saved.getInputs().keySet());
             writtenAt = saved.getWrittenAt();
             auditAt = saved.getAuditAt();
         });
+        String ledgerId = layouts.apply(LEDGER).id();
+        if (of(LEDGER).isOtherThan(ledgerId)) {
+            // The checkpoint is in another ledger than it was written to.
+            bookmarks.values().forEach(Bookmark::onLedgerCopied);
+        }
+        of(LEDGER).adopt(ledgerId);
+        of(ASSIGNMENTS).identify(layouts.apply(ASSIGNMENTS).id());
     }
 
     /** The committed offset of the first record not yet taken in. */
@@ -62,10 +76,29 @@ public final class Positions {
         return of(FEED + topic);
     }
 
-    /** It comes before the other topics. A checkpoint in another ledger than it was written to has been copied. */
-    public void identifyLedger(String id) {
-        copy = of(LEDGER).isOtherThan(id);
-        of(LEDGER).adopt(id);
+    public void follow(Input input) {
+        TopicLayout layout = layouts.apply(input.topic());
+        of(input.topic()).identify(layout.id());
+        of(input.topic()).follow(layout, Start.EARLIEST);
+    }
+
+    /** Asks where one of the pool's own topics ends now. */
+    public Watermark watermark(String topic) {
+        Bookmark bookmark = requireNonNullElseGet(bookmarks.get(topic), () -> new Bookmark(topic, this));
+        return new Watermark(bookmark, layouts.apply(topic).partitions(), questions);
+    }
+
+    public Questions questions() {
+        return questions;
+    }
+
+    public Obstacles obstacles() {
+        return obstacles;
+    }
+
+    /** Acts on the answers that have come. */
+    public void tick() {
+        bookmarks.values().forEach(Bookmark::tick);
     }
 
     /** True once, a while after assignments or reports may have been lost. */
@@ -83,7 +116,8 @@ public final class Positions {
         return moved;
     }
 
-    public Checkpoint toCheckpoint(String source, long sequence) {
+    /** The intake has still to add its own counts. */
+    public Checkpoint toCheckpoint(String source) {
         Map<String, List<Position>> inputs = new TreeMap<>();
         Map<String, LogMark> logs = new TreeMap<>();
         bookmarks.forEach((topic, bookmark) -> {
@@ -92,24 +126,15 @@ public final class Positions {
         });
         moved = false;
         writtenAt = clock.wall();
-        checkpointed.addAll(bookmarks.keySet());
-        return new Checkpoint(source, inputs, clock.now(), sequence, logs, writtenAt, auditAt);
+        return new Checkpoint(source, inputs, clock.now(), 0L, logs, writtenAt, auditAt, 0L, 0L, obstacles.toRecords());
     }
 
-    long wall() {
-        return clock.wall();
+    PoolClock clock() {
+        return clock;
     }
 
     long writtenAt() {
         return writtenAt;
-    }
-
-    boolean isCopy() {
-        return copy;
-    }
-
-    boolean isCheckpointed(String topic) {
-        return checkpointed.contains(topic);
     }
 
     void onMoved() {

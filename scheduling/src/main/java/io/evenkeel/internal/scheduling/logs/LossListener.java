@@ -1,4 +1,4 @@
-package io.evenkeel.internal.scheduling.state;
+package io.evenkeel.internal.scheduling.logs;
 
 /** Hears of what has befallen the topics. A pool recovers without anybody listening. */
 public interface LossListener {

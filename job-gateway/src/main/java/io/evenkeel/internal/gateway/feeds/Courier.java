@@ -1,0 +1,294 @@
+package io.evenkeel.internal.gateway.feeds;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
+import static java.util.Objects.requireNonNullElseGet;
+
+import io.evenkeel.internal.messaging.Connection;
+import io.evenkeel.internal.messaging.Sender;
+import io.evenkeel.internal.messaging.Threads;
+import io.evenkeel.internal.messaging.Topic;
+import io.evenkeel.internal.messaging.Transactions;
+import io.evenkeel.internal.scheduling.feeds.Couriers;
+import io.evenkeel.internal.scheduling.feeds.Deliveries;
+import io.evenkeel.internal.scheduling.state.Delivery;
+import io.evenkeel.internal.scheduling.state.DeliveryTable;
+import io.evenkeel.internal.scheduling.state.Outbox;
+import io.evenkeel.internal.schemas.Request;
+import io.evenkeel.internal.schemas.RequestKind;
+import java.util.Collection;
+import java.util.Iterator;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.NavigableMap;
+import java.util.Optional;
+import java.util.TreeMap;
+import java.util.concurrent.Future;
+import java.util.function.BooleanSupplier;
+import java.util.function.Consumer;
+import org.apache.kafka.clients.producer.Producer;
+import org.apache.kafka.clients.producer.ProducerRecord;
+import org.apache.kafka.clients.producer.RecordMetadata;
+import org.apache.kafka.common.InvalidRecordException;
+import org.apache.kafka.common.KafkaException;
+import org.apache.kafka.common.errors.InvalidTimestampException;
+import org.apache.kafka.common.errors.RecordBatchTooLargeException;
+import org.apache.kafka.common.errors.RecordTooLargeException;
+import org.apache.kafka.common.errors.TopicAuthorizationException;
+import org.apache.kafka.common.errors.TransactionalIdAuthorizationException;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Writes one feed's replies and dead letters in order, on a thread and under a transactional id of its own, so that their
+ * topics' trouble is that feed's alone. {@link Deliveries} and {@link Couriers} explain why each is written exactly once.
+ */
+final class Courier implements AutoCloseable {
+    private static final Logger LOG = LoggerFactory.getLogger(Courier.class);
+    private static final long RETRY_MS = 500;
+    private static final int MAX_DELIVERIES = 1000;
+    private static final long MAX_BYTES = 1 << 20;
+
+    /** A producer takes this much for each partition that it writes, and a pool may have many couriers. */
+    private static final int BATCH_BYTES = 32 << 10;
+
+    private final String feed;
+    private final Connection connection;
+    private final DeliveryTable table;
+    private final Outlets outlets;
+    private final FeedRecords records;
+    private final Transactions ledgers;
+    private final Consumer<Consumer<Couriers>> tell;
+    private final Thread thread;
+
+    /** Why a broker has refused a delivery, by its number. Such a one goes to the pool's dead letters instead. */
+    private final NavigableMap<Long, String> refusals = new TreeMap<>();
+
+    private volatile boolean closed;
+    private long clearedRun;
+    private boolean inTrouble;
+
+    private Courier(
+            String feed,
+            Connection connection,
+            DeliveryTable table,
+            Outlets outlets,
+            FeedRecords records,
+            Transactions ledgers,
+            Consumer<Consumer<Couriers>> tell) {
+        this.feed = feed;
+        this.connection = connection;
+        this.table = table;
+        this.outlets = outlets;
+        this.records = records;
+        this.ledgers = ledgers;
+        this.tell = tell;
+        thread = Threads.named("courier").newThread(this::keepTrying);
+    }
+
+    /** {@code tell} has the gateway's loop pass something on to the coordinator. */
+    static Courier start(
+            String feed,
+            Connection connection,
+            DeliveryTable table,
+            Outlets outlets,
+            FeedRecords records,
+            Transactions ledgers,
+            Consumer<Consumer<Couriers>> tell) {
+        Courier courier = new Courier(feed, connection, table, outlets, records, ledgers, tell);
+        courier.thread.start();
+        return courier;
+    }
+
+    synchronized void clear(long run) {
+        clearedRun = Math.max(clearedRun, run);
+        notifyAll();
+    }
+
+    /** The table may have more. */
+    synchronized void wake() {
+        notifyAll();
+    }
+
+    @Override
+    public void close() {
+        closed = true;
+        thread.interrupt();
+    }
+
+    private void keepTrying() {
+        try {
+            for (long run = 1; !closed; run++) {
+                try {
+                    runOnce(run);
+                } catch (KafkaException e) {
+                    outlets.doubt();
+                    complain(connection.describe(e));
+                } catch (RuntimeException e) {
+                    LOG.error("The courier of the feed {} starts again after an unexpected error", feed, e);
+                    complain("an unexpected error; see the active gateway's log");
+                }
+                Thread.sleep(RETRY_MS);
+            }
+        } catch (InterruptedException e) {
+            LOG.debug("The courier of the feed {} has stopped", feed);
+        }
+    }
+
+    private void runOnce(long run) throws InterruptedException {
+        try (Transactions own = fence();
+                DeliveryReader reader = new DeliveryReader(connection)) {
+            tell.accept(couriers -> couriers.onFenced(new Outbox.Clearance(feed, run)));
+            await(() -> clearedRun == run);
+            for (long written = 0; !closed; ) {
+                long after = written;
+                if (table.after(feed, after).isEmpty()) {
+                    recover();
+                    await(() -> !table.after(feed, after).isEmpty());
+                }
+                NavigableMap<Long, Delivery> load = load(after, reader);
+                if (!load.isEmpty() && mayWrite(load.values()) && write(load, reader, own == null ? ledgers : own)) {
+                    written = load.lastKey();
+                    refusals.headMap(written, true).clear();
+                    recover();
+                }
+            }
+        }
+    }
+
+    /** Null if the gateway may use no other id than the ledger's, as with the rights that release 0.2.0 asked for. */
+    private @Nullable Transactions fence() {
+        String prefix = connection.pool().name() + ".gateway.";
+        try {
+            return new Transactions(connection.producer(Map.of(
+                    "transactional.id",
+                    prefix + feed,
+                    "linger.ms",
+                    5,
+                    "batch.size",
+                    BATCH_BYTES,
+                    "max.request.size",
+                    Outlets.MAX_BYTES)));
+        } catch (KafkaException e) {
+            if (!(e instanceof TransactionalIdAuthorizationException
+                    || e.getCause() instanceof TransactionalIdAuthorizationException)) {
+                throw e;
+            }
+            connection.warnOnce(("Feeds' replies and dead letters share the ledger's transactional id, so a partition of"
+                            + " theirs that loses its leader can stop the pool; grant Write on the transactional ids %s*")
+                    .formatted(prefix));
+            return null;
+        }
+    }
+
+    private NavigableMap<Long, Delivery> load(long after, DeliveryReader reader) {
+        NavigableMap<Long, Delivery> load = new TreeMap<>();
+        long bytes = 0;
+        Iterator<DeliveryTable.Waiting> waiting = table.after(feed, after).iterator();
+        while (waiting.hasNext() && load.size() < MAX_DELIVERIES && bytes < MAX_BYTES) {
+            DeliveryTable.Waiting next = waiting.next();
+            Delivery delivery = requireNonNullElseGet(next.content(), () -> reader.fromLedger(next));
+            load.put(next.number(), delivery);
+            // One that is partial may have to be read whole, and be as large as any.
+            bytes += delivery.partial() && records.needsRecord(delivery, refusals.containsKey(next.number()))
+                    ? MAX_BYTES
+                    : delivery.bytes();
+        }
+        return load;
+    }
+
+    /** A transaction that is bound to hang is better not begun. */
+    private boolean mayWrite(Collection<Delivery> load) throws InterruptedException {
+        Optional<String> obstacle = load.stream()
+                .flatMap(delivery -> delivery.outlet().stream())
+                .distinct()
+                .flatMap(topic -> outlets.of(topic).obstacle().stream())
+                .findFirst();
+        if (obstacle.isPresent()) {
+            complain(obstacle.get());
+            Thread.sleep(RETRY_MS);
+        }
+        return obstacle.isEmpty();
+    }
+
+    /** Returns false, and has written nothing, if a broker refused one of them. */
+    private boolean write(NavigableMap<Long, Delivery> load, DeliveryReader reader, Transactions transactions) {
+        Map<Long, ProducerRecord<byte[], byte[]>> out = new LinkedHashMap<>();
+        load.forEach((number, delivery) ->
+                out.put(number, records.forOutlet(delivery, refusals.get(number), reader::withRecord)));
+        Request receipt = new Request(RequestKind.DELIVERED, feed, null, load.lastKey());
+        boolean written = transactions.run(producer -> {
+            // The receipt comes last, for until this transaction ends it holds up the requests behind it.
+            boolean taken = send(producer, out);
+            if (taken) {
+                new Sender(producer).send(connection.codecs().record(Topic.REQUESTS, feed, receipt));
+            }
+            return taken;
+        });
+        if (written) {
+            out.forEach((number, record) -> records.onWritten(requireNonNull(load.get(number)), record));
+        }
+        return written;
+    }
+
+    /** Returns true once the brokers have all, and false once one is refused. Any other failure is thrown. */
+    private boolean send(Producer<byte[], byte[]> producer, Map<Long, ProducerRecord<byte[], byte[]>> out) {
+        Map<Long, Future<RecordMetadata>> sent = new LinkedHashMap<>();
+        KafkaException failure = null;
+        try {
+            out.forEach((number, record) -> sent.put(number, producer.send(record)));
+        } catch (KafkaException e) {
+            failure = e;
+        }
+        producer.flush();
+        int refused = refusals.size();
+        for (Map.Entry<Long, Future<RecordMetadata>> answer : sent.entrySet()) {
+            try {
+                Connection.await(answer.getValue());
+            } catch (KafkaException e) {
+                failure = requireNonNullElse(failure, e);
+                if (isRefusal(e, requireNonNull(out.get(answer.getKey())).topic())) {
+                    refusals.putIfAbsent(answer.getKey(), "Kafka refuses it: " + e.getMessage());
+                }
+            }
+        }
+        if (failure != null && refusals.size() == refused) {
+            throw failure;
+        }
+        if (failure != null) {
+            outlets.doubt();
+        }
+        return failure == null;
+    }
+
+    /** Whether sending the same record again would get the same answer. */
+    private static boolean isRefusal(KafkaException failure, String topic) {
+        return failure instanceof InvalidRecordException
+                || failure instanceof InvalidTimestampException
+                || failure instanceof RecordTooLargeException
+                || failure instanceof RecordBatchTooLargeException
+                || (failure instanceof TopicAuthorizationException denied
+                        && denied.unauthorizedTopics().contains(topic));
+    }
+
+    private synchronized void await(BooleanSupplier condition) throws InterruptedException {
+        while (!condition.getAsBoolean()) {
+            wait();
+        }
+    }
+
+    private void complain(String reason) {
+        if (!closed) {
+            inTrouble = true;
+            tell.accept(couriers -> couriers.onTrouble(feed, reason));
+        }
+    }
+
+    private void recover() {
+        if (inTrouble) {
+            inTrouble = false;
+            tell.accept(couriers -> couriers.onRecovered(feed));
+        }
+    }
+}

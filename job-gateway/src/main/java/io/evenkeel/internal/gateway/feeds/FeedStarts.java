@@ -1,0 +1,99 @@
+package io.evenkeel.internal.gateway.feeds;
+
+import static java.util.Objects.requireNonNull;
+
+import io.evenkeel.internal.messaging.Connection;
+import io.evenkeel.internal.scheduling.logs.Question;
+import io.evenkeel.internal.scheduling.logs.Start;
+import io.evenkeel.internal.schemas.FeedSpec;
+import io.evenkeel.internal.schemas.FeedStart;
+import io.evenkeel.internal.text.Plurals;
+import io.evenkeel.internal.text.Text;
+import io.evenkeel.messaging.EvenkeelException;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import org.apache.kafka.clients.admin.Admin;
+import org.apache.kafka.clients.admin.ConsumerGroupDescription;
+import org.apache.kafka.common.GroupState;
+import org.apache.kafka.common.errors.AuthorizationException;
+import org.apache.kafka.common.errors.GroupIdNotFoundException;
+
+/** Finds where a feed that the pool has never read is to begin. It blocks. Not thread-safe. */
+final class FeedStarts {
+    private final Connection connection;
+    private final Admin admin;
+    private final Set<String> leftByGroup = new HashSet<>();
+
+    FeedStarts(Connection connection, Admin admin) {
+        this.connection = connection;
+        this.admin = admin;
+    }
+
+    /** Throws {@link EvenkeelException} while the feed cannot begin. */
+    Start of(FeedSpec feed) {
+        return new Start(inherited(feed), feed.getStart().orElse(null) == FeedStart.LATEST ? Question.AFTER_ALL : 0);
+    }
+
+    /** The pool's own group has offsets for a new feed only if the ledger was lost. */
+    private Map<Integer, Long> inherited(FeedSpec feed) {
+        Map<Integer, Long> own;
+        try {
+            own = offsetsOf(GroupOffsets.group(connection.pool()), feed);
+        } catch (AuthorizationException e) {
+            own = Map.of();
+        }
+        String old = feed.getFromGroup().orElse(null);
+        if (old == null || !own.isEmpty()) {
+            return own;
+        }
+        // Once it has no members on the topic, its offsets there are final.
+        int members = membersOf(old, feed.getTopic());
+        if (members > 0) {
+            throw new EvenkeelException("the group %s still has %s; the feed starts once they have stopped"
+                    .formatted(Text.quote(old), Plurals.count(members, "member")));
+        }
+        Map<Integer, Long> offsets = offsetsOf(old, feed);
+        if (offsets.isEmpty() && feed.getStart().isEmpty()) {
+            throw new EvenkeelException("the group " + Text.quote(old)
+                    + " has no offsets for this topic; name another, or none to start at the first record");
+        }
+        return offsets;
+    }
+
+    /**
+     * An application may keep its group for other topics. While partitions change hands, nothing shows who will get
+     * them, so every member counts until the group has been seen stable without this topic twice in a row.
+     */
+    private int membersOf(String group, String topic) {
+        ConsumerGroupDescription found;
+        try {
+            found = requireNonNull(Connection.await(
+                            admin.describeConsumerGroups(List.of(group)).all())
+                    .get(group));
+        } catch (GroupIdNotFoundException e) {
+            return 0;
+        }
+        boolean elsewhere = found.groupState() == GroupState.STABLE
+                && found.members().stream()
+                        .flatMap(member -> member.assignment().topicPartitions().stream())
+                        .noneMatch(partition -> partition.topic().equals(topic));
+        if (!elsewhere) {
+            leftByGroup.remove(topic);
+        }
+        return elsewhere && !leftByGroup.add(topic) ? 0 : found.members().size();
+    }
+
+    private Map<Integer, Long> offsetsOf(String group, FeedSpec feed) {
+        Map<Integer, Long> offsets = new HashMap<>();
+        Connection.await(admin.listConsumerGroupOffsets(group).partitionsToOffsetAndMetadata())
+                .forEach((partition, committed) -> {
+                    if (committed != null && partition.topic().equals(feed.getTopic())) {
+                        offsets.put(partition.partition(), committed.offset());
+                    }
+                });
+        return offsets;
+    }
+}

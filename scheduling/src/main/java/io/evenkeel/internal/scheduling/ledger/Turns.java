@@ -1,0 +1,55 @@
+package io.evenkeel.internal.scheduling.ledger;
+
+import static java.util.Objects.requireNonNull;
+
+import io.evenkeel.schemas.FeedRecord;
+import io.evenkeel.schemas.Job;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.OptionalLong;
+
+/**
+ * Gives each job its turn in its queue, by start-time fair queueing. Each feed is a flow, and all other jobs together are
+ * one more. Within a flow the turns follow the order of arrival, and a flow that had nothing waiting joins at the front.
+ * The jobs of a batch share the turn of its first.
+ */
+final class Turns {
+    /** No topic has this name. */
+    private static final String NO_FEED = "";
+
+    private record OpenBatch(long turn, int jobs) {}
+
+    private static final class Rota {
+        final Map<String, Long> lastByFlow = new HashMap<>();
+        final Map<String, OpenBatch> batches = new HashMap<>();
+        long latest;
+        int jobs;
+    }
+
+    private final Map<String, Rota> byQueue = new HashMap<>();
+
+    /** {@code front} is the turn of the queue's next task, if one is ready. */
+    long add(Job job, OptionalLong front) {
+        Rota rota = byQueue.computeIfAbsent(job.getQueue(), unused -> new Rota());
+        String flow = job.getRecord().map(FeedRecord::getTopic).orElse(NO_FEED);
+        long turn = Math.max(rota.lastByFlow.getOrDefault(flow, 0L) + 1, front.orElse(rota.latest));
+        rota.lastByFlow.put(flow, turn);
+        rota.latest = Math.max(rota.latest, turn);
+        rota.jobs++;
+        return job.getBatch()
+                .map(name -> rota.batches
+                        .merge(name, new OpenBatch(turn, 1), (open, one) -> new OpenBatch(open.turn(), open.jobs() + 1))
+                        .turn())
+                .orElse(turn);
+    }
+
+    void remove(Job job) {
+        Rota rota = requireNonNull(byQueue.get(job.getQueue()));
+        job.getBatch()
+                .ifPresent(name -> rota.batches.computeIfPresent(
+                        name, (unused, open) -> open.jobs() == 1 ? null : new OpenBatch(open.turn(), open.jobs() - 1)));
+        if (--rota.jobs == 0) {
+            byQueue.remove(job.getQueue());
+        }
+    }
+}

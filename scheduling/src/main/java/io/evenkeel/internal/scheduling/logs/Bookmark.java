@@ -1,0 +1,340 @@
+package io.evenkeel.internal.scheduling.logs;
+
+import static java.util.Objects.requireNonNull;
+
+import io.evenkeel.internal.schemas.LogMark;
+import io.evenkeel.internal.schemas.Position;
+import java.util.List;
+import java.util.Set;
+import java.util.SortedMap;
+import java.util.TreeMap;
+import java.util.TreeSet;
+import java.util.function.Function;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * How far one topic has been taken in, and whether each of its partitions may be read just now.
+ *
+ * <p>An offset alone is no proof of progress: the topic may have been made again, copied to another cluster, or cut back
+ * and written over. The topic's id shows the first two, and Kafka's leader epochs show the third. Timestamps prove
+ * nothing, since producers set them. They serve only to find a place in a log whose offsets are known to be useless.
+ *
+ * <p>Each partition goes through these states by itself, so that one without a leader holds up no other:
+ *
+ * <pre>
+ * closed ──▶ surveyed ──▶ open ──▶ resting, after a record that cannot be read
+ *               ▲──────────┴──────────┘
+ * </pre>
+ */
+public final class Bookmark {
+    /** A copy of a topic is read again from this long before the last record that was taken in, for clocks differ. */
+    public static final long OVERLAP_MS = 5 * 60_000;
+
+    public static final int NO_EPOCH = -1;
+
+    private static final long UNKNOWN = -1;
+    private static final long REST_MS = 5000;
+
+    /**
+     * Where to read a partition from. A reader seeks whenever it is given another object than before.
+     *
+     * @param leaderEpoch that of the record before the offset, with which Kafka can tell where the log was cut back
+     */
+    public record Cursor(long offset, int leaderEpoch) {}
+
+    private static final class Place {
+        long next;
+        int leaderEpoch = NO_EPOCH;
+        long lastMs = UNKNOWN;
+
+        /** Unless it is {@link Question#NO_SEARCH}, the offset means nothing yet. */
+        long searchMs = Question.NO_SEARCH;
+
+        @Nullable
+        Question survey;
+
+        @Nullable
+        Cursor cursor;
+
+        @Nullable
+        Long restsUntil;
+
+        void close() {
+            if (survey != null) {
+                survey.withdraw();
+            }
+            survey = null;
+            cursor = null;
+            restsUntil = null;
+        }
+
+        void search(long timestampMs) {
+            next = 0;
+            leaderEpoch = NO_EPOCH;
+            searchMs = Math.max(0, timestampMs);
+        }
+    }
+
+    private final String topic;
+    private final Positions owner;
+    private final SortedMap<Integer, Place> places = new TreeMap<>();
+
+    /** The partitions that are to be read and are not open yet. */
+    private final Set<Integer> pending = new TreeSet<>();
+
+    private @Nullable TopicLayout followed;
+    private String topicId = "";
+    private int generation;
+    private boolean copied;
+
+    Bookmark(String topic, Positions owner) {
+        this.topic = topic;
+        this.owner = owner;
+    }
+
+    /** Has the topic read from now on. The start counts only if it never was. */
+    public void follow(TopicLayout layout, Start start) {
+        if (layout.equals(followed)) {
+            return;
+        }
+        close();
+        followed = layout;
+        if (places.isEmpty()) {
+            IntStream.range(0, layout.partitions()).forEach(partition -> place(partition).search(start.sinceMs()));
+            start.offsets().forEach((partition, offset) -> {
+                place(partition).searchMs = Question.NO_SEARCH;
+                place(partition).next = offset;
+            });
+            owner.onMoved();
+        }
+        IntStream.range(0, layout.partitions()).forEach(this::survey);
+    }
+
+    /** The topic is not read until it is followed again. */
+    public void close() {
+        followed = null;
+        pending.clear();
+        places.forEach((partition, place) -> {
+            place.close();
+            owner.obstacles().clear(topic, partition);
+        });
+    }
+
+    /** Null unless the partition is open. */
+    public @Nullable Cursor cursor(int partition) {
+        Place place = places.get(partition);
+        return place == null ? null : place.cursor;
+    }
+
+    /** The offset of the first record not yet taken in, or 0 if none has been. */
+    public long next(int partition) {
+        Place place = places.get(partition);
+        return place == null ? 0 : place.next;
+    }
+
+    /** A record's name, which is the same whichever gateway reads it, and differs from that of an earlier one there. */
+    public String nameOf(int partition, long offset) {
+        return partition + "-" + offset + (generation == 0 ? "" : "-" + generation);
+    }
+
+    public void onTakenIn(int partition, long offset, int leaderEpoch, long timestampMs) {
+        if (timestampMs >= 0) {
+            place(partition).lastMs = Math.min(timestampMs, owner.clock().wall());
+        }
+        advance(partition, offset + 1, leaderEpoch);
+    }
+
+    /** Notes that nothing below this offset is left to take in. */
+    public void advance(int partition, long offset, int leaderEpoch) {
+        Place place = place(partition);
+        if (offset > place.next) {
+            place.next = offset;
+            place.leaderEpoch = leaderEpoch;
+            owner.onMoved();
+            owner.obstacles().clear(topic, partition);
+        }
+    }
+
+    /** Kafka does not have the offset that was asked for. */
+    public void onOutOfRange(int partition) {
+        // Had the epoch been of any use, Kafka would have named the place at which the logs diverge.
+        place(partition).leaderEpoch = NO_EPOCH;
+        survey(partition);
+    }
+
+    /** The leader epochs show that the log now has other records from this offset on. */
+    public void onDiverged(int partition, long offset) {
+        Place place = place(partition);
+        if (offset < place.next) {
+            reset("partition %d was cut back from offset %d to %d".formatted(partition, place.next, offset));
+            place.next = offset;
+            place.leaderEpoch = NO_EPOCH;
+        }
+        survey(partition);
+    }
+
+    /** The partition's next records cannot be read. Nothing is skipped: they are tried again after a while. */
+    public void onUnreadable(int partition, String reason) {
+        Place place = place(partition);
+        place.close();
+        place.restsUntil = owner.clock().now() + REST_MS;
+        pending.add(partition);
+        onHeldUp(partition, reason);
+    }
+
+    /** Its reader keeps trying the partition's next record. */
+    public void onHeldUp(int partition, String reason) {
+        owner.obstacles().set(topic, partition, "offset %d cannot be read: %s".formatted(next(partition), reason));
+    }
+
+    /** Opens the partitions whose survey has been answered, or whose rest is over. */
+    void tick() {
+        for (int partition : pending.isEmpty() ? List.<Integer>of() : List.copyOf(pending)) {
+            Place place = place(partition);
+            Log log = place.survey == null ? null : place.survey.answer();
+            if (log != null) {
+                onSurveyed(partition, log);
+            } else if (place.restsUntil != null && owner.clock().now() >= place.restsUntil) {
+                open(partition);
+            }
+        }
+    }
+
+    String topic() {
+        return topic;
+    }
+
+    int generation() {
+        return generation;
+    }
+
+    boolean isOtherThan(String id) {
+        return !id.isEmpty() && !topicId.isEmpty() && !id.equals(topicId);
+    }
+
+    void onLedgerCopied() {
+        copied = true;
+    }
+
+    /** Holds the bookmark against the topic's id, and returns whether its offsets still mean anything. */
+    boolean identify(String id) {
+        boolean same = !isOtherThan(id);
+        if (!same) {
+            // Each partition has its own time, since one may have been far behind the others.
+            places.values().stream()
+                    .filter(place -> !copied || place.searchMs == Question.NO_SEARCH)
+                    .forEach(place -> place.search(copied ? Math.min(place.lastMs, owner.writtenAt()) - OVERLAP_MS : 0));
+            reset(
+                    copied
+                            ? "it and the ledger are copies, whose offsets may differ; each partition goes on from"
+                                    + " 5 minutes before its last record that was taken in"
+                            : "it was deleted and made again; going on from its start");
+        }
+        adopt(id);
+        return same;
+    }
+
+    void adopt(String id) {
+        if (copied || (!id.isEmpty() && !id.equals(topicId))) {
+            topicId = id.isEmpty() ? topicId : id;
+            copied = false;
+            owner.onMoved();
+        }
+    }
+
+    void restore(List<Position> positions, @Nullable LogMark mark) {
+        for (int index = 0; index < positions.size(); index++) {
+            Place place = place(positions.get(index).getPartition());
+            place.next = positions.get(index).getOffset();
+            if (mark != null) {
+                place.lastMs = mark.getNewestMs().get(index);
+            }
+            if (mark != null && !mark.getLeaderEpochs().isEmpty()) {
+                place.leaderEpoch = mark.getLeaderEpochs().get(index);
+                place.searchMs = mark.getSearchMs().get(index);
+            }
+        }
+        if (mark != null) {
+            topicId = mark.getTopicId();
+            generation = mark.getGeneration();
+            copied = mark.getCopied();
+        }
+    }
+
+    List<Position> positions() {
+        return places.entrySet().stream()
+                .map(place -> new Position(place.getKey(), place.getValue().next))
+                .toList();
+    }
+
+    LogMark mark() {
+        return new LogMark(
+                topicId,
+                generation,
+                ofEach(place -> place.lastMs),
+                ofEach(place -> place.leaderEpoch),
+                ofEach(place -> place.searchMs),
+                copied);
+    }
+
+    private void survey(int partition) {
+        Place place = place(partition);
+        place.close();
+        // From the time 0 on means from the start, whatever the timestamps are.
+        long searchMs = place.searchMs == 0 ? Question.NO_SEARCH : place.searchMs;
+        place.survey = owner.questions().ask(new Question(topic, partition, false, searchMs));
+        pending.add(partition);
+    }
+
+    private void onSurveyed(int partition, Log log) {
+        if (!identify(log.topicId())) {
+            int partitions = requireNonNull(followed).partitions();
+            places.tailMap(partitions).clear();
+            IntStream.range(0, partitions).forEach(this::survey);
+            return;
+        }
+        Place place = place(partition);
+        if (place.leaderEpoch > log.leaderEpoch()) {
+            // A consumer would wait for ever for a leader as recent as that.
+            place.leaderEpoch = NO_EPOCH;
+        }
+        if (place.searchMs != Question.NO_SEARCH) {
+            place.next = place.searchMs == 0 ? log.start() : log.found();
+            place.searchMs = Question.NO_SEARCH;
+            owner.onMoved();
+        } else if (place.next < log.start()) {
+            owner.onExpired(topic, partition, place.next, log.start());
+            advance(partition, log.start(), NO_EPOCH);
+        } else if (place.next > log.end() && place.leaderEpoch == NO_EPOCH) {
+            reset("partition %d was cut back from offset %d to %d".formatted(partition, place.next, log.end()));
+            place.search(Math.min(place.lastMs, owner.writtenAt()) + 1);
+            survey(partition);
+            return;
+        }
+        if (place.lastMs == UNKNOWN && place.next >= log.end()) {
+            place.lastMs = owner.clock().wall();
+        }
+        open(partition);
+    }
+
+    private void open(int partition) {
+        Place place = place(partition);
+        place.close();
+        place.cursor = new Cursor(place.next, place.leaderEpoch);
+        pending.remove(partition);
+    }
+
+    private void reset(String what) {
+        generation++;
+        owner.onReset(topic, what);
+    }
+
+    private <T> List<T> ofEach(Function<Place, T> part) {
+        return places.values().stream().map(part).toList();
+    }
+
+    private Place place(int partition) {
+        return places.computeIfAbsent(partition, unused -> new Place());
+    }
+}
