@@ -3,9 +3,14 @@ package io.evenkeel.spring;
 import static org.awaitility.Awaitility.await;
 
 import io.evenkeel.internal.embedded.EmbeddedBroker;
+import io.evenkeel.internal.messaging.Connection;
+import io.evenkeel.internal.messaging.TopicSetup;
 import io.evenkeel.internal.soak.ChildProcess;
+import io.evenkeel.messaging.Pool;
+import java.time.Duration;
 import java.util.List;
 import java.util.stream.Stream;
+import org.apache.kafka.clients.admin.Admin;
 import org.awaitility.core.ThrowingRunnable;
 
 /** Starts Spring Boot applications on the broker that the tests share. */
@@ -31,6 +36,17 @@ final class Applications {
     }
 
     static void eventually(ThrowingRunnable assertion) {
-        await().atMost(ChildProcess.PATIENCE).untilAsserted(assertion);
+        await().atMost(ChildProcess.PATIENCE)
+                .pollDelay(Duration.ZERO)
+                .pollInterval(Duration.ofMillis(50))
+                .untilAsserted(assertion);
+    }
+
+    /** Creates the pool's topics with one partition each, which takes the broker less time than the usual number. */
+    static void createPool(String name) {
+        Pool pool = Pool.at(brokers()).named(name);
+        try (Admin admin = new Connection(pool).admin()) {
+            new TopicSetup(1, 1).apply(admin, pool);
+        }
     }
 }

@@ -49,7 +49,7 @@ import org.springframework.jdbc.datasource.DriverManagerDataSource;
 
 /** The manager and the gateway are in this process, and the workers in others. Each worker has one core. */
 class BatchIT {
-    private static final String POOL = "evenkeel.pool=batch-" + UUID.randomUUID();
+    private static final String POOL = "batch-" + UUID.randomUUID();
     private static final String DATABASE = "mem:batch;DB_CLOSE_DELAY=-1";
 
     private static Server server;
@@ -72,9 +72,10 @@ class BatchIT {
                 """);
         server = Server.createTcpServer("-tcpPort", "0").start();
         survivor = startWorker();
+        Applications.createPool(POOL);
         manager = SpringApplication.run(
                 BatchApplication.class,
-                arguments("evenkeel.worker.enabled=false", "evenkeel.gateway.lease=5s")
+                arguments("evenkeel.worker.enabled=false", "evenkeel.gateway.lease=3s")
                         .toArray(String[]::new));
         HealthIndicator health = manager.getBean("evenkeelHealthIndicator", HealthIndicator.class);
         eventually(() -> assertThat(health.health().getStatus()).isEqualTo(Status.UP));
@@ -201,9 +202,10 @@ class BatchIT {
                         repository().createJobInstance("job", parameters), parameters, new ExecutionContext());
         job.setStatus(BatchStatus.STARTED);
         repository().update(job);
-        return repository()
-                .createStepExecution("p0", job, new ExecutionContext(Map.of("name", "p0")))
-                .getId();
+        StepExecution partition = repository().createStepExecution("p0", job);
+        partition.getExecutionContext().put("name", "p0");
+        repository().updateExecutionContext(partition);
+        return partition.getId();
     }
 
     private static ChildProcess startWorker() {
@@ -215,7 +217,7 @@ class BatchIT {
 
     private static List<String> arguments(String... own) {
         Stream<String> shared = Stream.of(
-                POOL,
+                "evenkeel.pool=" + POOL,
                 "spring.datasource.url=jdbc:h2:tcp://127.0.0.1:" + server.getPort() + "/" + DATABASE,
                 "spring.datasource.username=",
                 "spring.batch.jdbc.initialize-schema=never",

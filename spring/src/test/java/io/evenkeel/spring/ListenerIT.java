@@ -67,7 +67,8 @@ class ListenerIT {
     }
 
     @BeforeEach
-    void createTopic() {
+    void createTopics() {
+        Applications.createPool("evenkeel-" + group);
         Connection.await(
                 admin.createTopics(List.of(new NewTopic(topic, 2, (short) 1))).all());
     }

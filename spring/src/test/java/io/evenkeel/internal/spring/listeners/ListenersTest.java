@@ -1,17 +1,16 @@
 package io.evenkeel.internal.spring.listeners;
 
+import static io.evenkeel.internal.spring.listeners.Records.SERDES;
+import static io.evenkeel.internal.spring.listeners.Records.assertRejected;
+import static io.evenkeel.internal.spring.listeners.Records.handle;
+import static io.evenkeel.internal.spring.listeners.Records.reply;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.junit.jupiter.params.provider.Arguments.arguments;
 
 import io.evenkeel.executor.Attempt;
-import io.evenkeel.executor.Completion;
-import io.evenkeel.internal.gateway.feeds.FeedRecords;
-import io.evenkeel.internal.spring.EvenkeelAutoConfiguration;
-import io.evenkeel.schemas.Job;
 import io.evenkeel.spring.EvenkeelListener;
-import io.evenkeel.spring.FirstAttempt;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.Stream;
@@ -24,10 +23,7 @@ import org.junit.jupiter.params.provider.MethodSource;
 import org.springframework.aop.framework.ProxyFactory;
 import org.springframework.beans.factory.config.BeanPostProcessor;
 import org.springframework.boot.LazyInitializationBeanFactoryPostProcessor;
-import org.springframework.boot.autoconfigure.AutoConfigurations;
-import org.springframework.boot.kafka.autoconfigure.KafkaAutoConfiguration;
 import org.springframework.boot.test.context.runner.ApplicationContextRunner;
-import org.springframework.context.ApplicationContext;
 import org.springframework.kafka.support.Acknowledgment;
 import org.springframework.kafka.support.KafkaHeaders;
 import org.springframework.kafka.support.converter.RecordMessageConverter;
@@ -38,14 +34,7 @@ import org.springframework.messaging.handler.annotation.Payload;
 import org.springframework.messaging.handler.annotation.SendTo;
 
 class ListenersTest {
-    private static final String SERDES = "org.springframework.kafka.support.serializer.";
-
-    private final ApplicationContextRunner runner = new ApplicationContextRunner()
-            .withConfiguration(AutoConfigurations.of(KafkaAutoConfiguration.class, EvenkeelAutoConfiguration.class))
-            .withPropertyValues(
-                    "evenkeel.auto-startup=false",
-                    "spring.kafka.listener.auto-startup=false",
-                    "spring.kafka.consumer.group-id=g");
+    private final ApplicationContextRunner runner = Records.application();
 
     record Order(int amount) {}
 
@@ -215,27 +204,5 @@ class ListenersTest {
                 .run(context -> assertThat(context)
                         .getFailure()
                         .hasMessageContainingAll(bean.getClass().getName() + ".on", reason));
-    }
-
-    private static void assertRejected(Completion completion, String reason) {
-        assertThat(completion.failure().orElseThrow()).contains(reason);
-        assertThat(completion.isRetriable()).isFalse();
-    }
-
-    private static String reply(ApplicationContext context, String topic, String value) throws Exception {
-        Completion completion = handle(context, topic, value);
-        assertThat(completion.failure()).isEmpty();
-        return UTF_8.decode(completion.reply().orElseThrow()).toString();
-    }
-
-    private static Completion handle(ApplicationContext context, String topic, String value) throws Exception {
-        ConsumerRecord<byte[], byte[]> record =
-                new ConsumerRecord<>(topic, 0, 7, "k".getBytes(UTF_8), value == null ? null : value.getBytes(UTF_8));
-        record.headers().add("tenant", "acme".getBytes(UTF_8));
-        Job job = Job.newBuilder()
-                .setType("listener." + topic)
-                .setRecord(FeedRecords.of(record))
-                .build();
-        return FirstAttempt.at(job).by(context.getBean(Listeners.class).handlers());
     }
 }
