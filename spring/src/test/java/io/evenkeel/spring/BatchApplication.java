@@ -4,7 +4,7 @@ import io.evenkeel.internal.messaging.Monotonic;
 import io.evenkeel.internal.soak.ChildProcess;
 import java.util.List;
 import java.util.Map;
-import java.util.function.Supplier;
+import java.util.concurrent.locks.LockSupport;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.springframework.batch.core.configuration.annotation.StepScope;
@@ -25,7 +25,11 @@ import org.springframework.jdbc.core.JdbcTemplate;
 import org.springframework.transaction.PlatformTransactionManager;
 import org.springframework.util.Assert;
 
-/** Writes ten rows for each partition, one in each chunk. Rows of the table {@code trap} hold or fail it halfway. */
+/**
+ * Writes ten rows for each partition, one in each chunk. Rows of the table {@code trap} catch it halfway: "hold" blocks
+ * its writer, "compute" keeps its writer busy, "dry" makes its reader wait and then find no more rows if it is
+ * interrupted, and a partition's name fails that partition. With "timeout" a partition has one short attempt.
+ */
 @EnableAutoConfiguration
 class BatchApplication {
     static final int ROWS = 10;
@@ -38,7 +42,7 @@ class BatchApplication {
     }
 
     @Bean
-    Job job(JobRepository repository, EvenkeelPartitions partitions) {
+    Job job(JobRepository repository, EvenkeelPartitions partitions, JdbcTemplate database) {
         Partitioner partitioner = gridSize -> IntStream.range(0, gridSize)
                 .boxed()
                 .collect(Collectors.toMap(
@@ -48,15 +52,19 @@ class BatchApplication {
         return new JobBuilder("job", repository)
                 .start(new StepBuilder("manager", repository)
                         .partitioner("load", partitioner)
-                        .partitionHandler(partitions.handler("load", SIZES.size()))
+                        .partitionHandler(partitions.handler("load", SIZES.size(), (job, context) -> {
+                            if (isTrapped(database, "timeout")) {
+                                job.setTimeout(200L).setMaxAttempts(1);
+                            }
+                        }))
                         .build())
                 .build();
     }
 
     @Bean
     @StepScope
-    Rows rows() {
-        return new Rows();
+    Rows rows(JdbcTemplate database) {
+        return new Rows(database);
     }
 
     @Bean
@@ -73,12 +81,12 @@ class BatchApplication {
         StepExecution step = StepSynchronizationManager.getContext().getStepExecution();
         String run = step.getJobExecution().getJobParameters().getString("run");
         String partition = step.getExecutionContext().getString("name");
-        Supplier<List<String>> traps =
-                () -> database.queryForList("select kind from trap where run = ?", String.class, run);
         if (row == ROWS / 2) {
-            Assert.state(
-                    Monotonic.waitUntil(() -> !traps.get().contains("hold"), ChildProcess.PATIENCE), "interrupted");
-            Assert.state(!traps.get().contains(partition), "trapped");
+            Assert.state(awaitRelease(database, "hold"), "interrupted");
+            while (!Thread.currentThread().isInterrupted() && isTrapped(database, "compute")) {
+                LockSupport.parkNanos(1_000_000);
+            }
+            Assert.state(!isTrapped(database, partition), "trapped");
         }
         database.update(
                 "insert into written (run, part, item, pid) values (?, ?, ?, ?)",
@@ -88,15 +96,35 @@ class BatchApplication {
                 ProcessHandle.current().pid());
     }
 
+    /** Returns false, and leaves the thread interrupted, if it is interrupted first. */
+    private static boolean awaitRelease(JdbcTemplate database, String kind) {
+        return Monotonic.waitUntil(() -> !isTrapped(database, kind), ChildProcess.PATIENCE);
+    }
+
+    private static boolean isTrapped(JdbcTemplate database, String kind) {
+        StepExecution step = StepSynchronizationManager.getContext().getStepExecution();
+        String run = step.getJobExecution().getJobParameters().getString("run");
+        return database.queryForList("select kind from trap where run = ?", String.class, run)
+                .contains(kind);
+    }
+
     static class Rows extends AbstractItemCountingItemStreamItemReader<Integer> {
-        Rows() {
+        private final JdbcTemplate database;
+
+        Rows(JdbcTemplate database) {
+            this.database = database;
             setName("rows");
             setMaxItemCount(ROWS);
         }
 
         @Override
         protected Integer doRead() {
-            return getCurrentItemCount() - 1;
+            int row = getCurrentItemCount() - 1;
+            if (row == ROWS / 2 && !awaitRelease(database, "dry")) {
+                setCurrentItemCount(row);
+                return null;
+            }
+            return row;
         }
 
         @Override

@@ -31,6 +31,8 @@ import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 import org.springframework.batch.core.BatchStatus;
 import org.springframework.batch.core.job.Job;
 import org.springframework.batch.core.job.JobExecution;
@@ -75,7 +77,7 @@ class BatchIT {
         Applications.createPool(POOL);
         manager = SpringApplication.run(
                 BatchApplication.class,
-                arguments("evenkeel.worker.enabled=false", "evenkeel.gateway.lease=3s")
+                arguments("evenkeel.worker.enabled=false", "evenkeel.gateway.lease=4s")
                         .toArray(String[]::new));
         HealthIndicator health = manager.getBean("evenkeelHealthIndicator", HealthIndicator.class);
         eventually(() -> assertThat(health.health().getStatus()).isEqualTo(Status.UP));
@@ -111,6 +113,58 @@ class BatchIT {
         assertThat(query("select part from written where run = ? group by part having count(distinct pid) = 2"))
                 .hasSize(1);
         assertThat(statuses(outcome(job)).values()).hasSize(5).containsOnly(BatchStatus.COMPLETED);
+    }
+
+    /** Spring Batch 6.0 takes both of these for the end of the input, and 6.1 the second. */
+    @ParameterizedTest
+    @ValueSource(strings = {"compute", "dry"})
+    void aPartitionThatIsInterruptedWithoutAnExceptionIsNotCompletedAndCanBeResumed(String kind) throws Exception {
+        long id = newPartition();
+        FirstAttempt attempt = FirstAttempt.ofStep("load", id, "p0");
+        trap(kind);
+        FutureTask<Completion> first = new FutureTask<>(() -> attempt.by(StepRunner.forAll(manager)));
+        Thread thread = new Thread(first);
+        thread.start();
+        eventually(() -> assertThat(written()).isEqualTo(ROWS / 2));
+        eventually(() -> assertThat(thread.getState()).isEqualTo(Thread.State.TIMED_WAITING));
+        thread.interrupt();
+
+        assertThat(outcome(first).failure()).isPresent();
+        assertThat(repository().getStepExecution(id).getStatus()).isEqualTo(BatchStatus.STOPPED);
+
+        database.update("delete from trap");
+        assertThat(attempt.by(StepRunner.forAll(manager)).failure()).isEmpty();
+        assertEachRowIsWrittenOnce(1);
+    }
+
+    @Test
+    void anotherWorkerResumesAPartitionThatComputesPastItsWorkersGrace() throws Exception {
+        trap("compute");
+        Future<JobExecution> job;
+        try (ConfigurableApplicationContext leaver = SpringApplication.run(
+                BatchApplication.class,
+                arguments("evenkeel.gateway.enabled=false", "evenkeel.worker.cores=1", "evenkeel.worker.grace=1s")
+                        .toArray(String[]::new))) {
+            job = launch();
+            eventually(() -> assertThat(written()).isEqualTo(2 * (ROWS / 2)));
+        }
+        database.update("delete from trap");
+
+        assertThat(outcome(job).getStatus()).isEqualTo(BatchStatus.COMPLETED);
+        assertEachRowIsWrittenOnce(4);
+        assertThat(query("select part from written where run = ? group by part having count(distinct pid) = 2"))
+                .hasSize(1);
+    }
+
+    @Test
+    void aPartitionThatTimesOutFailsItsJob() throws Exception {
+        trap("dry");
+        trap("timeout");
+        JobExecution job = outcome(launch());
+
+        assertThat(job.getStatus()).isEqualTo(BatchStatus.FAILED);
+        assertThat(statuses(repository().getLastJobExecution("job", parameters)).values())
+                .containsOnly(BatchStatus.FAILED);
     }
 
     @Test

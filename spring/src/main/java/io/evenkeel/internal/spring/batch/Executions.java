@@ -25,10 +25,14 @@ final class Executions {
         this.repository = repository;
     }
 
-    /** For one whose job has ended. If its last worker was lost, nobody else will record that. */
+    /**
+     * For one whose job has ended. If its last worker was lost, nobody else will record that. If its last attempt timed
+     * out, the step knew only that it was interrupted, and may have saved itself as stopped.
+     */
     void settle(StepExecution partition, String failure, boolean stopping) {
         refresh(partition);
-        while (partition.getStatus().isRunning()) {
+        boolean failed = !stopping && !StepRunner.stoppedItself(failure);
+        while (partition.getStatus().isRunning() || (failed && partition.getStatus() == BatchStatus.STOPPED)) {
             end(partition, stopping ? BatchStatus.STOPPED : BatchStatus.FAILED, failure);
         }
     }

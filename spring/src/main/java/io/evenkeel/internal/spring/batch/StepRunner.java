@@ -27,6 +27,7 @@ import org.springframework.core.NestedExceptionUtils;
  */
 public final class StepRunner implements JobHandler {
     private static final String TYPE_PREFIX = "step.";
+    private static final String STOPPED = "the partition is " + BatchStatus.STOPPED;
 
     private final String step;
     private final ListableBeanFactory beans;
@@ -51,6 +52,11 @@ public final class StepRunner implements JobHandler {
 
     static List<String> argumentsFor(StepExecution partition) {
         return List.of(String.valueOf(partition.getId()), Text.printable(partition.getStepName()));
+    }
+
+    /** Whether a job ended for this reason because its step asked to stop, and not because the pool cut it short. */
+    static boolean stoppedItself(String reason) {
+        return reason.startsWith(STOPPED);
     }
 
     @Override
@@ -100,8 +106,9 @@ public final class StepRunner implements JobHandler {
             return Completion.rejected(
                     "the partition is " + partition.getStatus() + ", so running it again may not be safe");
         }
-        execute(partition);
-        return outcome(partition);
+        StepExecution run = new InterruptibleExecution(partition);
+        execute(run);
+        return outcome(run);
     }
 
     @SuppressWarnings("NullAway") // The end time is null until a step ends, though its setter does not say so.
@@ -122,6 +129,9 @@ public final class StepRunner implements JobHandler {
     private static Completion outcome(StepExecution partition) {
         if (partition.getStatus() == BatchStatus.COMPLETED) {
             return Completion.succeeded().withOutput(partition.getSummary());
+        }
+        if (partition.getStatus() == BatchStatus.STOPPED) {
+            return Completion.rejected(STOPPED);
         }
         return Completion.rejected(partition.getFailureExceptions().stream()
                 .findFirst()
