@@ -16,8 +16,8 @@ import java.lang.annotation.Target;
  * }</pre>
  *
  * <p>The method takes the value, the {@code ConsumerRecord} or a {@code Message}, and any {@code @Header}s. It must be
- * thread-safe. Throwing fails the attempt. After a worker is lost a record may be handled again, but it has only one
- * reply.
+ * thread-safe. Throwing fails the attempt, and a method that returns a {@code Completion} says itself how the attempt
+ * ended. After a worker is lost a record may be handled again, but it has only one reply.
  *
  * <p>Every attribute may hold {@code ${...}} and {@code #{...}}.
  */
@@ -31,7 +31,8 @@ public @interface EvenkeelListener {
     /**
      * The consumer group at whose offsets it starts the first time, once no member of it reads the topic. By default
      * {@code spring.kafka.consumer.group-id}. Without offsets it starts at the first record, unless
-     * {@code auto-offset-reset} is set to something else.
+     * {@code auto-offset-reset} is set to something else. It does not name the pool: applications that are each to get
+     * every record need pools of their own.
      */
     String groupId() default "";
 

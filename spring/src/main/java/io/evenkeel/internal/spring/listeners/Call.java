@@ -8,6 +8,8 @@ import java.lang.reflect.Type;
 import java.nio.ByteBuffer;
 import java.util.Collection;
 import java.util.List;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.jspecify.annotations.Nullable;
 import org.springframework.aop.support.AopUtils;
@@ -19,7 +21,9 @@ import org.springframework.core.ResolvableType;
 import org.springframework.core.convert.ConversionService;
 import org.springframework.format.support.DefaultFormattingConversionService;
 import org.springframework.kafka.listener.adapter.AdapterUtils;
+import org.springframework.kafka.support.KafkaHeaders;
 import org.springframework.kafka.support.KafkaNull;
+import org.springframework.kafka.support.KafkaUtils;
 import org.springframework.kafka.support.converter.MessagingMessageConverter;
 import org.springframework.kafka.support.converter.RecordMessageConverter;
 import org.springframework.messaging.Message;
@@ -32,6 +36,7 @@ import org.springframework.messaging.handler.annotation.support.MessageMethodArg
 import org.springframework.messaging.handler.annotation.support.PayloadMethodArgumentResolver;
 import org.springframework.messaging.handler.invocation.HandlerMethodArgumentResolverComposite;
 import org.springframework.messaging.handler.invocation.InvocableHandlerMethod;
+import org.springframework.messaging.support.GenericMessage;
 import org.springframework.util.Assert;
 import org.springframework.util.ClassUtils;
 import org.springframework.validation.Validator;
@@ -40,12 +45,28 @@ import org.springframework.validation.Validator;
  * Calls a method through its bean's proxy, with the arguments that {@code @KafkaListener} would give it. Thread-safe.
  */
 final class Call extends InvocableHandlerMethod {
+    private static final Message<?> UNUSED = new GenericMessage<>(KafkaNull.INSTANCE);
+
     private final RecordMessageConverter converter;
     private final Type valueType;
+    private final String name;
+    private final Supplier<String> group;
+    private final boolean takesMessage;
+    private final boolean takesDeliveryAttempt;
 
     /** The deserialiser gives values of the class {@code deserialized}, which is {@code Object} if it does not say. */
-    Call(Object bean, Method method, Class<?> deserialized, ConfigurableListableBeanFactory beans) {
+    Call(
+            Object bean,
+            Method method,
+            Class<?> deserialized,
+            Supplier<String> group,
+            ConfigurableListableBeanFactory beans) {
         super(bean, AopUtils.selectInvocableMethod(method, bean.getClass()));
+        name = ClassUtils.getQualifiedMethodName(method);
+        this.group = group;
+        takesMessage = !Stream.of(getMethodParameters()).allMatch(Signature::isProvided);
+        takesDeliveryAttempt = Stream.of(getMethodParameters())
+                .anyMatch(parameter -> Signature.takesHeader(parameter, KafkaHeaders.DELIVERY_ATTEMPT));
         ResolvableType wanted = Signature.check(bean, method, List.of(getMethodParameters()))
                 .map(Signature::valueType)
                 .orElse(ResolvableType.NONE);
@@ -78,17 +99,39 @@ final class Call extends InvocableHandlerMethod {
     /** Throws what the method does, or {@link HopelessException} if the record does not fit its parameters. */
     @Nullable
     Object with(ConsumerRecord<?, ?> record, Attempt attempt) throws Exception {
-        @Nullable Object[] arguments;
+        // Converters and the application both find the group there, as on a container's thread.
+        KafkaUtils.setConsumerGroupId(group.get());
         try {
-            arguments = getMethodArgumentValues(
-                    converter.toMessage(record, null, null, valueType),
+            return doInvoke(argumentsFor(record, attempt));
+        } finally {
+            KafkaUtils.clearConsumerGroupId();
+        }
+    }
+
+    @Override
+    public String toString() {
+        return name;
+    }
+
+    private @Nullable Object[] argumentsFor(ConsumerRecord<?, ?> record, Attempt attempt) {
+        if (takesDeliveryAttempt) {
+            record.headers()
+                    .remove(KafkaHeaders.DELIVERY_ATTEMPT)
+                    .add(
+                            KafkaHeaders.DELIVERY_ATTEMPT,
+                            ByteBuffer.allocate(Integer.BYTES)
+                                    .putInt(attempt.number())
+                                    .array());
+        }
+        try {
+            return getMethodArgumentValues(
+                    takesMessage ? converter.toMessage(record, null, null, valueType) : UNUSED,
                     record,
                     AdapterUtils.buildConsumerRecordMetadata(record),
                     attempt);
         } catch (Exception e) {
             throw new HopelessException("the record does not fit the method", e);
         }
-        return doInvoke(arguments);
     }
 
     private static boolean isForBatches(ConfigurableListableBeanFactory beans) {
@@ -99,6 +142,8 @@ final class Call extends InvocableHandlerMethod {
     private static ConversionService conversions(ConfigurableListableBeanFactory beans) {
         DefaultFormattingConversionService conversions = new DefaultFormattingConversionService();
         conversions.addConverter(byte[].class, String.class, bytes -> new String(bytes, UTF_8));
+        conversions.addConverter(
+                byte[].class, Short.class, bytes -> ByteBuffer.wrap(bytes).getShort());
         conversions.addConverter(
                 byte[].class, Integer.class, bytes -> ByteBuffer.wrap(bytes).getInt());
         conversions.addConverter(

@@ -3,16 +3,16 @@ package io.evenkeel.internal.spring.listeners;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
-import io.evenkeel.executor.Attempt;
-import io.evenkeel.executor.Completion;
 import io.evenkeel.executor.JobHandler;
-import io.evenkeel.executor.RecordHandler;
 import io.evenkeel.gateway.Feed;
 import io.evenkeel.internal.text.Text;
+import io.evenkeel.messaging.Pool;
 import io.evenkeel.spring.EvenkeelListener;
 import io.micrometer.observation.Observation;
 import io.micrometer.observation.ObservationRegistry;
 import java.lang.reflect.Method;
+import java.time.Duration;
+import java.time.format.DateTimeParseException;
 import java.util.LinkedHashMap;
 import java.util.Locale;
 import java.util.Map;
@@ -22,10 +22,7 @@ import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.apache.kafka.clients.consumer.ConsumerConfig;
-import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 import org.springframework.beans.factory.config.BeanExpressionContext;
 import org.springframework.beans.factory.config.BeanExpressionResolver;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
@@ -33,6 +30,7 @@ import org.springframework.beans.factory.config.EmbeddedValueResolver;
 import org.springframework.boot.convert.DurationStyle;
 import org.springframework.core.annotation.AnnotatedElementUtils;
 import org.springframework.core.convert.support.DefaultConversionService;
+import org.springframework.kafka.listener.ConsumerSeekAware;
 import org.springframework.messaging.handler.annotation.SendTo;
 import org.springframework.util.Assert;
 import org.springframework.util.ClassUtils;
@@ -40,12 +38,13 @@ import org.springframework.util.function.SingletonSupplier;
 
 /** One annotated method, with its attributes resolved. What cannot work is refused when it is made. */
 final class Listener {
-    private static final Logger LOG = LoggerFactory.getLogger(Listener.class);
     private static final String TYPE_PREFIX = "listener.";
+    private static final String BY_DURATION = "by_duration:";
 
     private final Method method;
     private final EmbeddedValueResolver expressions;
     private final Serdes.Input input;
+    private final Group group;
     private final Call call;
     private final @Nullable Replies replies;
     private final Supplier<ObservationRegistry> observations;
@@ -60,7 +59,15 @@ final class Listener {
         this.method = method;
         expressions = new EmbeddedValueResolver(beans);
         input = serdes.input(resolve(annotation.consumerFactory()));
-        call = new Call(bean, method, input.valueType(), beans);
+        Optional<String> ownGroup = resolve(annotation.groupId());
+        group = new Group(
+                ClassUtils.getQualifiedMethodName(method),
+                ownGroup.or(() -> input.setting(ConsumerConfig.GROUP_ID_CONFIG)),
+                !ownGroup.equals(resolve(annotation.groupId())));
+        // One that has no group is given the group that shows its position.
+        Supplier<String> groupId = SingletonSupplier.of(() ->
+                group.id().orElseGet(() -> beans.getBean(Pool.class).name() + ".feeds"));
+        call = new Call(bean, method, input.valueType(), groupId, beans);
         replies = replyTopic(annotation)
                 .map(topic -> new Replies(topic, method, serdes))
                 .orElse(null);
@@ -81,42 +88,31 @@ final class Listener {
     }
 
     JobHandler handler(String topic) {
-        return RecordHandler.of(
-                TYPE_PREFIX + topic, input.keys(), input.values(), (record, attempt) -> handle(record, attempt));
+        return JobHandler.of(TYPE_PREFIX + topic, attempt -> {
+            Observation observation = Observation.createNotStarted("evenkeel.listener", observations.get())
+                    .lowCardinalityKeyValue("feed", topic);
+            return new RecordRun(call, replies, attempt, observation).run(input);
+        });
+    }
+
+    Group group() {
+        return group;
+    }
+
+    /** What would act on its records only if it had a consumer of its own. */
+    Stream<String> ignoredFeatures() {
+        return Stream.of(
+                        input.setting(ConsumerConfig.INTERCEPTOR_CLASSES_CONFIG)
+                                .map(classes -> "the consumer's " + ConsumerConfig.INTERCEPTOR_CLASSES_CONFIG),
+                        Optional.of(call.getBeanType())
+                                .filter(ConsumerSeekAware.class::isAssignableFrom)
+                                .map(type -> "the ConsumerSeekAware callbacks of " + type.getName()))
+                .flatMap(Optional::stream);
     }
 
     @Override
     public String toString() {
         return ClassUtils.getQualifiedMethodName(method);
-    }
-
-    private Completion handle(ConsumerRecord<?, ?> record, Attempt attempt) throws Exception {
-        Observation observation = Observation.createNotStarted("evenkeel.listener", observations.get())
-                .lowCardinalityKeyValue("feed", record.topic())
-                .start();
-        try (Observation.Scope scope = observation.openScope()) {
-            Object result = call.with(record, attempt);
-            byte[] reply = replies == null || result == null ? null : replies.serialize(result);
-            return reply == null
-                    ? Completion.succeeded()
-                    : Completion.succeeded().withReply(reply);
-        } catch (Exception e) {
-            observation.error(e);
-            LOG.warn(
-                    "{} failed on {}-{}@{}, attempt {}",
-                    this,
-                    record.topic(),
-                    record.partition(),
-                    record.offset(),
-                    attempt.number(),
-                    e);
-            if (e instanceof HopelessException) {
-                return Completion.rejected(e.getCause() + " (" + e.getMessage() + ")");
-            }
-            throw e;
-        } finally {
-            observation.stop();
-        }
     }
 
     private Feed describe(Feed plain, EvenkeelListener annotation) {
@@ -133,18 +129,31 @@ final class Listener {
         }
         feed = replies == null ? feed : feed.repliesTo(replies.topic());
         feed = resolve(annotation.deadLetters()).map(feed::deadLettersTo).orElse(feed);
-        feed = resolve(annotation.groupId())
-                .or(() -> input.setting(ConsumerConfig.GROUP_ID_CONFIG))
-                .map(feed::fromGroup)
-                .orElse(feed);
+        return withStart(group.id().map(feed::fromGroup).orElse(feed));
+    }
+
+    private Feed withStart(Feed feed) {
         // Kafka's default is the end. Skipping records is the worse surprise, so that must be asked for.
         String reset = input.setting(ConsumerConfig.AUTO_OFFSET_RESET_CONFIG).orElse("earliest");
         return switch (reset.toLowerCase(Locale.ROOT)) {
             case "earliest" -> feed.startingAt(Feed.Start.EARLIEST);
             case "latest" -> feed.startingAt(Feed.Start.LATEST);
             case "none" -> feed;
-            default -> throw new IllegalArgumentException("auto-offset-reset must be earliest, latest or none");
+            default -> feed.startingAgo(durationIn(reset));
         };
+    }
+
+    private static Duration durationIn(String reset) {
+        String refusal = "auto-offset-reset must be earliest, latest, none or a time such as by_duration:PT1H, not "
+                + Text.quote(reset);
+        Assert.isTrue(reset.startsWith(BY_DURATION), refusal);
+        try {
+            Duration span = Duration.parse(reset.substring(BY_DURATION.length()));
+            Assert.isTrue(!span.isNegative(), refusal);
+            return span;
+        } catch (DateTimeParseException e) {
+            throw new IllegalArgumentException(refusal, e);
+        }
     }
 
     private Optional<String> replyTopic(EvenkeelListener annotation) {

@@ -11,8 +11,11 @@ import java.util.Set;
 import java.util.TreeMap;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
+import java.util.stream.Stream;
 import org.apache.kafka.common.KafkaException;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 import org.springframework.aop.support.AopUtils;
 import org.springframework.beans.factory.BeanInitializationException;
 import org.springframework.beans.factory.DisposableBean;
@@ -26,6 +29,8 @@ import org.springframework.util.ClassUtils;
 
 /** Finds the annotated methods of the application's beans, and makes a feed and a handler for each of their topics. */
 public final class Listeners implements BeanPostProcessor, SmartInitializingSingleton, DisposableBean {
+    private static final Logger LOG = LoggerFactory.getLogger(Listeners.class);
+
     private record Found(String bean, Method method, EvenkeelListener annotation) {}
 
     private final ConfigurableListableBeanFactory beans;
@@ -62,6 +67,7 @@ public final class Listeners implements BeanPostProcessor, SmartInitializingSing
                 throw refusal(next, String.valueOf(e.getMessage()), e);
             }
         }
+        warnOfIgnoredFeatures();
         complete.complete(feeds());
     }
 
@@ -81,6 +87,10 @@ public final class Listeners implements BeanPostProcessor, SmartInitializingSing
         return byTopic.entrySet().stream()
                 .map(entry -> entry.getValue().handler(entry.getKey()))
                 .toList();
+    }
+
+    public synchronized List<Group> groups() {
+        return byTopic.values().stream().map(Listener::group).distinct().toList();
     }
 
     @Override
@@ -113,6 +123,23 @@ public final class Listeners implements BeanPostProcessor, SmartInitializingSing
                                     .formatted(topic, other));
                 }
             }
+        }
+    }
+
+    private synchronized void warnOfIgnoredFeatures() {
+        if (byTopic.isEmpty()) {
+            return;
+        }
+        List<String> ignored = Stream.concat(
+                        ContainerFeatures.in(beans).stream(),
+                        byTopic.values().stream().flatMap(Listener::ignoredFeatures))
+                .distinct()
+                .toList();
+        if (!ignored.isEmpty()) {
+            LOG.warn(
+                    "These apply to @KafkaListener, and have no effect on @EvenkeelListener: {}. Use maxAttempts and"
+                            + " deadLetters for failures, and filter or intercept records in the method",
+                    String.join(", ", ignored));
         }
     }
 

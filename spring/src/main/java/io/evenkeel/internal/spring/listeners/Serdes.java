@@ -1,5 +1,6 @@
 package io.evenkeel.internal.spring.listeners;
 
+import static java.util.Objects.requireNonNullElse;
 import static java.util.Objects.requireNonNullElseGet;
 
 import java.io.Closeable;
@@ -18,13 +19,18 @@ import org.apache.kafka.common.serialization.Deserializer;
 import org.apache.kafka.common.serialization.Serializer;
 import org.apache.kafka.common.utils.Utils;
 import org.jspecify.annotations.Nullable;
+import org.springframework.aop.framework.AopProxyUtils;
 import org.springframework.beans.BeanUtils;
+import org.springframework.beans.DirectFieldAccessor;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.core.ResolvableType;
 import org.springframework.core.log.LogAccessor;
 import org.springframework.kafka.core.ConsumerFactory;
+import org.springframework.kafka.core.KafkaTemplate;
 import org.springframework.kafka.core.ProducerFactory;
 import org.springframework.kafka.support.KafkaUtils;
+import org.springframework.kafka.support.converter.MessagingMessageConverter;
+import org.springframework.kafka.support.converter.RecordMessageConverter;
 import org.springframework.kafka.support.serializer.SerializationUtils;
 import org.springframework.util.ClassUtils;
 import org.springframework.util.StringUtils;
@@ -37,6 +43,8 @@ final class Serdes implements AutoCloseable {
             return Optional.ofNullable(config.get(key)).map(Object::toString).filter(StringUtils::hasText);
         }
     }
+
+    private static final String CONFIGURE_FIELD = "configureDeserializers";
 
     private final ConfigurableListableBeanFactory beans;
     private final Map<ConsumerFactory<?, ?>, Input> inputs = new HashMap<>();
@@ -79,6 +87,20 @@ final class Serdes implements AutoCloseable {
         return replies;
     }
 
+    /** The converter that Spring's reply template has. Boot gives its own template the converter bean. */
+    Optional<RecordMessageConverter> replyConverter() {
+        RecordMessageConverter bean =
+                beans.getBeanProvider(RecordMessageConverter.class).getIfUnique();
+        KafkaTemplate<?, ?> template =
+                beans.getBeanProvider(KafkaTemplate.class).getIfUnique();
+        if (template == null) {
+            return Optional.ofNullable(bean);
+        }
+        // A template that was given none has a plain one, which changes nothing.
+        return Optional.of(template.getMessageConverter())
+                .filter(converter -> converter.equals(bean) || converter.getClass() != MessagingMessageConverter.class);
+    }
+
     @Override
     public void close() {
         made.forEach(serde -> Utils.closeQuietly(serde, serde.getClass().getName()));
@@ -86,21 +108,35 @@ final class Serdes implements AutoCloseable {
 
     private Input open(ConsumerFactory<?, ?> factory) {
         Map<String, Object> config = factory.getConfigurationProperties();
-        Deserializer<?> keys = factory.getKeyDeserializer();
-        Deserializer<?> values = factory.getValueDeserializer();
-        keys = keys != null ? keys : make(config, ConsumerConfig.KEY_DESERIALIZER_CLASS_CONFIG, Deserializer.class);
-        values = values != null
-                ? values
-                : make(config, ConsumerConfig.VALUE_DESERIALIZER_CLASS_CONFIG, Deserializer.class);
-        keys.configure(config, true);
-        values.configure(config, false);
+        Deserializer<?> keys = prepare(factory.getKeyDeserializer(), factory, true);
+        Deserializer<?> values = prepare(factory.getValueDeserializer(), factory, false);
         return new Input(
                 config,
-                new Candid(keys, KafkaUtils.KEY_DESERIALIZER_EXCEPTION_HEADER),
-                new Candid(values, KafkaUtils.VALUE_DESERIALIZER_EXCEPTION_HEADER),
+                new Rethrowing(keys, KafkaUtils.KEY_DESERIALIZER_EXCEPTION_HEADER),
+                new Rethrowing(values, KafkaUtils.VALUE_DESERIALIZER_EXCEPTION_HEADER),
                 ResolvableType.forClass(Deserializer.class, values.getClass())
                         .getGeneric()
                         .toClass());
+    }
+
+    /** One that is named by its class is always configured, as Kafka's consumer would do. */
+    private Deserializer<?> prepare(@Nullable Deserializer<?> given, ConsumerFactory<?, ?> factory, boolean forKeys) {
+        Map<String, Object> config = factory.getConfigurationProperties();
+        String key =
+                forKeys ? ConsumerConfig.KEY_DESERIALIZER_CLASS_CONFIG : ConsumerConfig.VALUE_DESERIALIZER_CLASS_CONFIG;
+        Deserializer<?> deserializer = given != null ? given : make(config, key, Deserializer.class);
+        if (given == null || configuresDeserializers(factory)) {
+            deserializer.configure(config, forKeys);
+        }
+        return deserializer;
+    }
+
+    /** Spring's factory has a setter for this, but no getter. */
+    private static boolean configuresDeserializers(ConsumerFactory<?, ?> factory) {
+        Object target = requireNonNullElse(AopProxyUtils.getSingletonTarget(factory), factory);
+        DirectFieldAccessor fields = new DirectFieldAccessor(target);
+        return !fields.isReadableProperty(CONFIGURE_FIELD)
+                || !Boolean.FALSE.equals(fields.getPropertyValue(CONFIGURE_FIELD));
     }
 
     private <T extends Closeable> T make(Map<String, Object> config, String key, Class<T> kind) {
@@ -117,7 +153,7 @@ final class Serdes implements AutoCloseable {
     }
 
     /** Throws what an {@code ErrorHandlingDeserializer} has put in a header, lest the null pass for a tombstone. */
-    private record Candid(Deserializer<?> deserializer, String failureHeader) implements Deserializer<Object> {
+    private record Rethrowing(Deserializer<?> deserializer, String failureHeader) implements Deserializer<Object> {
         private static final LogAccessor LOG = new LogAccessor(Serdes.class);
 
         @Override

@@ -63,6 +63,16 @@ final class Signature {
         return type.toClass() == Message.class ? type.getGeneric() : type;
     }
 
+    /** Whether its argument is at hand without converting the record to a message. */
+    static boolean isProvided(MethodParameter parameter) {
+        return PROVIDED.contains(parameter.getParameterType());
+    }
+
+    static boolean takesHeader(MethodParameter parameter, String name) {
+        Header header = parameter.getParameterAnnotation(Header.class);
+        return header != null && header.name().equals(name);
+    }
+
     private static void check(MethodParameter parameter) {
         ResolvableType type = ResolvableType.forMethodParameter(parameter);
         Class<?> raw = type.toClass();
@@ -77,7 +87,7 @@ final class Signature {
 
     private static boolean takesTheValue(MethodParameter parameter) {
         Class<?> type = parameter.getParameterType();
-        return !PROVIDED.contains(type)
+        return !isProvided(parameter)
                 && !parameter.hasParameterAnnotation(Header.class)
                 && !parameter.hasParameterAnnotation(Headers.class)
                 && type != MessageHeaders.class
