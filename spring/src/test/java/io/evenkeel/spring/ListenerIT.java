@@ -5,6 +5,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.groupingBy;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.evenkeel.executor.Completion;
+import io.evenkeel.executor.JobHandler;
 import io.evenkeel.internal.messaging.Connection;
 import io.evenkeel.internal.soak.TopicDump;
 import io.evenkeel.messaging.Pool;
@@ -25,6 +27,8 @@ import org.apache.kafka.common.TopicPartition;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.parallel.Execution;
+import org.junit.jupiter.api.parallel.ExecutionMode;
 import org.springframework.boot.autoconfigure.EnableAutoConfiguration;
 import org.springframework.boot.builder.SpringApplicationBuilder;
 import org.springframework.boot.health.contributor.Health;
@@ -32,9 +36,12 @@ import org.springframework.boot.health.contributor.HealthIndicator;
 import org.springframework.boot.health.contributor.Status;
 import org.springframework.boot.jdbc.autoconfigure.DataSourceAutoConfiguration;
 import org.springframework.context.ConfigurableApplicationContext;
+import org.springframework.context.annotation.Bean;
 import org.springframework.kafka.annotation.KafkaListener;
 import org.springframework.kafka.config.KafkaListenerEndpointRegistry;
 
+/** The tests mostly wait, and each has its own topic, group and pool, so they run side by side. */
+@Execution(ExecutionMode.CONCURRENT)
 class ListenerIT {
     private static final int KEYS = 7;
 
@@ -66,6 +73,19 @@ class ListenerIT {
         }
     }
 
+    @EnableAutoConfiguration(exclude = DataSourceAutoConfiguration.class)
+    static class WithHandler {
+        @Bean
+        JobHandler other() {
+            return JobHandler.of("other", attempt -> Completion.succeeded());
+        }
+
+        @EvenkeelListener(topics = "${topic}", replies = "${topic}.out", maxAttempts = "1")
+        String on(String value) {
+            return Integer.valueOf(value).toString();
+        }
+    }
+
     @BeforeEach
     void createTopics() {
         Applications.createPool("evenkeel-" + group);
@@ -82,7 +102,8 @@ class ListenerIT {
     void anApplicationMovesFromItsGroupHalfwayAndBackWithNothingSkippedOrRepeated() {
         send(numbers(0, 200));
         try (ConfigurableApplicationContext before = startBefore()) {
-            eventually(() -> assertThat(handled.values()).hasSize(100));
+            // The last record is committed only after it has been handled.
+            eventually(() -> assertThat(committedBy(group)).isEqualTo(100));
         }
         assertThat(handled.values()).hasSize(100);
 
@@ -110,10 +131,7 @@ class ListenerIT {
         Connection.await(admin.deleteConsumerGroups(List.of(feedsGroup())).all());
         try (ConfigurableApplicationContext paused = start(After.class, "evenkeel.listener.paused=true")) {
             eventually(() -> assertThat(backlog(paused)).isZero());
-            eventually(() -> assertThat(offsets().values().stream()
-                            .mapToLong(OffsetAndMetadata::offset)
-                            .sum())
-                    .isEqualTo(220));
+            eventually(() -> assertThat(committedBy(feedsGroup())).isEqualTo(220));
             assertThat(health(paused).getDetails().toString()).contains("it is paused");
         }
         assertHandledOnceAndInOrder(220);
@@ -152,6 +170,41 @@ class ListenerIT {
             eventually(() -> assertThat(offsets()).hasSize(2));
             send(List.of("7"));
             eventually(() -> assertThat(values(topic + ".out")).containsExactly("7"));
+        }
+    }
+
+    @Test
+    void aListenerThatIsNotToStartByItselfWaitsToBeStartedAndThenLooksBackAsFarAsItAsks() {
+        long now = System.currentTimeMillis();
+        try (Producer<byte[], byte[]> producer = connection.producer()) {
+            long old = now - Duration.ofHours(2).toMillis();
+            producer.send(new ProducerRecord<>(topic, 0, old, null, "1".getBytes(UTF_8)));
+            producer.send(new ProducerRecord<>(topic, 0, now, null, "2".getBytes(UTF_8)));
+            producer.send(new ProducerRecord<>(topic, 1, old, null, "3".getBytes(UTF_8)));
+        }
+        try (ConfigurableApplicationContext application = start(
+                        WithHandler.class,
+                        "spring.kafka.listener.auto-startup=false",
+                        "spring.kafka.consumer.auto-offset-reset=by_duration:PT1H");
+                Logs logs = new Logs()) {
+            assertThat(health(application).getDetails())
+                    .containsKeys("worker", "gateway")
+                    .containsEntry("feeds", Map.of());
+
+            application.start();
+            eventually(() -> assertThat(offsets()).hasSize(2));
+            send(List.of("8", "fails"));
+            eventually(() -> assertThat(values(topic + ".out")).containsExactlyInAnyOrder("2", "8"));
+
+            // Only the gateway knows that a failure was a record's last.
+            eventually(() -> assertThat(logs.warnings())
+                    .anyMatch(line -> line.startsWith("The feed " + topic + " has given up 1 record")));
+            assertThat(meters(application)
+                            .get("evenkeel.feed.records")
+                            .tags("feed", topic, "outcome", "given_up")
+                            .functionCounter()
+                            .count())
+                    .isEqualTo(1);
         }
     }
 
@@ -199,6 +252,14 @@ class ListenerIT {
 
     private Map<TopicPartition, OffsetAndMetadata> offsets() {
         return Connection.await(admin.listConsumerGroupOffsets(feedsGroup()).partitionsToOffsetAndMetadata());
+    }
+
+    private long committedBy(String consumers) {
+        return Connection.await(admin.listConsumerGroupOffsets(consumers).partitionsToOffsetAndMetadata())
+                .values()
+                .stream()
+                .mapToLong(OffsetAndMetadata::offset)
+                .sum();
     }
 
     private static List<String> numbers(int from, int to) {

@@ -20,6 +20,7 @@ import org.springframework.boot.context.properties.EnableConfigurationProperties
 import org.springframework.boot.health.autoconfigure.contributor.ConditionalOnEnabledHealthIndicator;
 import org.springframework.boot.health.contributor.HealthIndicator;
 import org.springframework.boot.kafka.autoconfigure.KafkaAutoConfiguration;
+import org.springframework.context.ApplicationContext;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
 import org.springframework.core.env.Environment;
@@ -29,26 +30,6 @@ import org.springframework.kafka.core.ConsumerFactory;
 @AutoConfiguration(after = KafkaAutoConfiguration.class)
 @EnableConfigurationProperties(EvenkeelProperties.class)
 public final class EvenkeelAutoConfiguration {
-    @Bean
-    @ConditionalOnMissingBean
-    Pool evenkeelPool(
-            EvenkeelProperties properties, ObjectProvider<ConsumerFactory<?, ?>> factories, Environment environment) {
-        // Where there are several, they differ in their deserialisers far more often than in their cluster.
-        List<Pool> pools = Optional.<ConsumerFactory<?, ?>>ofNullable(factories.getIfUnique())
-                .map(Stream::<ConsumerFactory<?, ?>>of)
-                .orElseGet(factories::orderedStream)
-                .map(factory -> Pools.of(
-                        factory.getConfigurationProperties(),
-                        properties.pool(),
-                        environment.getProperty("spring.application.name")))
-                .toList();
-        if (pools.stream().map(Pool::toString).distinct().count() != 1) {
-            throw new IllegalStateException("The ConsumerFactory beans do not point to one pool, but to " + pools
-                    + ": make one @Primary, set evenkeel.pool, or define a Pool bean");
-        }
-        return pools.get(0);
-    }
-
     @Bean
     static Listeners evenkeelListeners(ConfigurableListableBeanFactory beans) {
         return new Listeners(beans);
@@ -61,8 +42,38 @@ public final class EvenkeelAutoConfiguration {
     }
 
     @Bean
-    Instance evenkeelInstance(EvenkeelProperties properties, Listeners listeners, ListableBeanFactory beans) {
-        return new Instance(properties, listeners, beans);
+    Instance evenkeelInstance(EvenkeelProperties properties, Listeners listeners, ApplicationContext context) {
+        return new Instance(properties, listeners, context);
+    }
+
+    @Configuration(proxyBeanMethods = false)
+    @ConditionalOnMissingBean(Pool.class)
+    static class WithoutPool {
+        @Bean
+        Pool evenkeelPool(
+                EvenkeelProperties properties,
+                ObjectProvider<ConsumerFactory<?, ?>> factories,
+                Environment environment) {
+            // Where there are several, they differ in their deserialisers far more often than in their cluster.
+            List<Pool> pools = Optional.<ConsumerFactory<?, ?>>ofNullable(factories.getIfUnique())
+                    .map(Stream::<ConsumerFactory<?, ?>>of)
+                    .orElseGet(factories::orderedStream)
+                    .map(factory -> Pools.of(
+                            factory.getConfigurationProperties(),
+                            properties.pool(),
+                            environment.getProperty("spring.application.name")))
+                    .toList();
+            if (pools.stream().map(Pool::toString).distinct().count() != 1) {
+                throw new IllegalStateException("The ConsumerFactory beans do not point to one pool, but to " + pools
+                        + ": make one @Primary, set evenkeel.pool, or define a Pool bean");
+            }
+            return pools.get(0);
+        }
+
+        @Bean
+        DefaultPool evenkeelDefaultPool(Pool pool, Environment environment) {
+            return new DefaultPool(pool.name(), environment);
+        }
     }
 
     @Configuration(proxyBeanMethods = false)

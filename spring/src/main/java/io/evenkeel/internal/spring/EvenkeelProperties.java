@@ -59,8 +59,11 @@ public record EvenkeelProperties(
      * All listeners.
      *
      * @param paused Whether to take in no more records, while those already taken in are finished.
+     * @param autoStartup Whether the listeners start with the worker and the gateway. By default as
+     *     spring.kafka.listener.auto-startup says.
      */
-    public record ListenerProperties(@DefaultValue("false") boolean paused) {}
+    public record ListenerProperties(
+            @DefaultValue("false") boolean paused, @Nullable Boolean autoStartup) {}
 
     /**
      * Partitioned steps.

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNullElse;
 import static java.util.Objects.requireNonNullElseGet;
 
 import io.evenkeel.executor.JobHandler;
+import io.evenkeel.gateway.Feed;
 import io.evenkeel.gateway.FeedStatus;
 import io.evenkeel.gateway.Gateway;
 import io.evenkeel.internal.spring.listeners.Listeners;
@@ -19,45 +20,71 @@ import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
-import org.springframework.beans.factory.ListableBeanFactory;
 import org.springframework.boot.kafka.autoconfigure.KafkaProperties;
+import org.springframework.context.ApplicationContext;
+import org.springframework.context.ApplicationListener;
 import org.springframework.context.SmartLifecycle;
+import org.springframework.context.event.ContextRestartedEvent;
+import org.springframework.context.event.ContextStartedEvent;
 import org.springframework.kafka.listener.AbstractMessageListenerContainer;
 import org.springframework.util.unit.DataSize;
 
 /** This process's part of the pool: a worker and a gateway, which start and stop with the context. */
-final class Instance implements SmartLifecycle {
+final class Instance implements SmartLifecycle, ApplicationListener<ContextStartedEvent> {
     private static final Logger LOG = LoggerFactory.getLogger(Instance.class);
     private static final int MIN_HEAP_MB = 64;
     private static final int MAX_HOST_LENGTH = 64;
 
     private final EvenkeelProperties properties;
     private final Listeners listeners;
-    private final ListableBeanFactory beans;
+    private final ApplicationContext beans;
     private final String id;
+    private final FeedOutcomes outcomes = new FeedOutcomes();
+
+    /** Whether the listeners are left out until the application asks for them. */
+    private boolean listenersHeld;
 
     private volatile boolean running;
     private volatile @Nullable Worker worker;
     private volatile @Nullable Gateway gateway;
 
-    Instance(EvenkeelProperties properties, Listeners listeners, ListableBeanFactory beans) {
+    Instance(EvenkeelProperties properties, Listeners listeners, ApplicationContext beans) {
         this.properties = properties;
         this.listeners = listeners;
         this.beans = beans;
         id = requireNonNullElseGet(properties.worker().id(), Instance::newId);
+        // Without auto-startup, every start is one that the application has asked for.
+        listenersHeld = properties.autoStartup()
+                && !Optional.ofNullable(properties.listener().autoStartup())
+                        .or(() -> springsListener().map(KafkaProperties.Listener::isAutoStartup))
+                        .orElse(true);
     }
 
-    /** Returns without waiting for Kafka. An application with nothing to run connects to nothing. */
+    /**
+     * Returns without waiting for Kafka. An application with nothing to run connects to nothing. A second call starts
+     * the listeners, if the first has left them out.
+     */
     @Override
     public synchronized void start() {
         if (running) {
-            return;
+            if (!listenersHeld || listeners.feeds().isEmpty()) {
+                return;
+            }
+            // A worker's handlers and a gateway's feeds are fixed while they run.
+            stop();
+            listenersHeld = false;
         }
-        List<JobHandler> handlers = new ArrayList<>(listeners.handlers());
+        if (listenersHeld && !listeners.feeds().isEmpty()) {
+            LOG.info("The listeners do not start by themselves, and wait for the context's start()");
+        }
+        List<JobHandler> handlers = new ArrayList<>(listenersHeld ? List.of() : listeners.handlers());
         beans.getBeanProvider(JobHandler.class).forEach(handlers::add);
         beans.getBeanProvider(HandlerSource.class).forEach(source -> handlers.addAll(source.handlers()));
         try {
             if (!handlers.isEmpty()) {
+                if (properties.pool() == null) {
+                    beans.getBeanProvider(DefaultPool.class).ifAvailable(pool -> pool.check(listeners.groups()));
+                }
                 join(beans.getBean(Pool.class), handlers);
             }
             running = true;
@@ -68,6 +95,14 @@ final class Instance implements SmartLifecycle {
         }
     }
 
+    /** The context starts only beans that are not running. A restart is for those that start by themselves. */
+    @Override
+    public void onApplicationEvent(ContextStartedEvent event) {
+        if (event.getApplicationContext().equals(beans) && !(event instanceof ContextRestartedEvent)) {
+            start();
+        }
+    }
+
     /** The worker goes first, so that the gateway can still hear how its last attempts ended. */
     @Override
     public synchronized void stop() {
@@ -75,6 +110,7 @@ final class Instance implements SmartLifecycle {
             worker().ifPresent(Worker::close);
         } finally {
             gateway().ifPresent(Gateway::close);
+            outcomes.stop();
             worker = null;
             gateway = null;
             running = false;
@@ -112,6 +148,19 @@ final class Instance implements SmartLifecycle {
         return gateway().map(Gateway::feeds).orElse(List.of());
     }
 
+    FeedOutcomes outcomes() {
+        return outcomes;
+    }
+
+    private List<Feed> ownFeeds() {
+        return listenersHeld ? List.of() : listeners.feeds();
+    }
+
+    private Optional<KafkaProperties.Listener> springsListener() {
+        return Optional.ofNullable(beans.getBeanProvider(KafkaProperties.class).getIfUnique())
+                .map(KafkaProperties::getListener);
+    }
+
     private void join(Pool pool, List<JobHandler> handlers) {
         List<EvenkeelCustomizer> customizers =
                 beans.getBeanProvider(EvenkeelCustomizer.class).orderedStream().toList();
@@ -125,7 +174,10 @@ final class Instance implements SmartLifecycle {
             customizers.forEach(customizer -> customizer.customize(builder));
             gateway = builder.start();
             reportFailure("gateway", gateway.stopped());
-        } else if (!listeners.feeds().isEmpty()) {
+            if (!ownFeeds().isEmpty()) {
+                outcomes.follow(gateway);
+            }
+        } else if (!ownFeeds().isEmpty()) {
             LOG.info("This instance has no gateway, so another must have its listeners' feeds");
         }
         if (properties.worker().enabled()) {
@@ -143,7 +195,7 @@ final class Instance implements SmartLifecycle {
                 .orElse(Math.max(MIN_HEAP_MB, (Runtime.getRuntime().maxMemory() >> 20) / 4));
         Gateway.Builder builder = Gateway.builder(pool).heapMb((int) Math.min(heapMb, Integer.MAX_VALUE));
         Optional.ofNullable(properties.gateway().lease()).ifPresent(builder::lease);
-        listeners.feeds().forEach(feed -> builder.feed(properties.listener().paused() ? feed.paused() : feed));
+        ownFeeds().forEach(feed -> builder.feed(properties.listener().paused() ? feed.paused() : feed));
         return builder;
     }
 
@@ -151,9 +203,8 @@ final class Instance implements SmartLifecycle {
         Worker.Builder builder =
                 Worker.builder(pool, id).grace(properties.worker().grace());
         Optional.ofNullable(properties.worker().cores())
-                .or(() -> Optional.ofNullable(
-                                beans.getBeanProvider(KafkaProperties.class).getIfUnique())
-                        .map(kafka -> kafka.getListener().getConcurrency())
+                .or(() -> springsListener()
+                        .map(KafkaProperties.Listener::getConcurrency)
                         .filter(threads -> threads > Runtime.getRuntime().availableProcessors()))
                 .ifPresent(builder::cores);
         properties.worker().labels().forEach(builder::label);

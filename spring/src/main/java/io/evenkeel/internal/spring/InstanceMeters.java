@@ -6,13 +6,15 @@ import io.evenkeel.gateway.Gateway;
 import io.evenkeel.internal.spring.listeners.Listeners;
 import io.evenkeel.messaging.Pool;
 import io.evenkeel.worker.Worker;
+import io.micrometer.core.instrument.FunctionCounter;
 import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.core.instrument.binder.MeterBinder;
+import java.util.List;
 import java.util.Optional;
 import java.util.function.Supplier;
 
-/** The gauges that say whether work gets done. In Prometheus they have the names that Evenkeel's own processes use. */
+/** The meters that say whether work gets done. In Prometheus they have the names that Evenkeel's own processes use. */
 final class InstanceMeters implements MeterBinder {
     private final Instance instance;
     private final Listeners listeners;
@@ -54,6 +56,13 @@ final class InstanceMeters implements MeterBinder {
             gauge("feed.backlog.records", "Records that have been taken in and have not ended.", () -> backlogOf(feed))
                     .tag("feed", feed.topic())
                     .register(registry);
+            for (String outcome : List.of(FeedOutcomes.DONE, FeedOutcomes.GIVEN_UP)) {
+                FunctionCounter.builder("evenkeel.feed.records", instance.outcomes(), outcomes ->
+                                (double) outcomes.count(feed.topic(), outcome))
+                        .description("Records of feeds that have ended.")
+                        .tags("pool", pool.name(), "feed", feed.topic(), "outcome", outcome)
+                        .register(registry);
+            }
         });
     }
 

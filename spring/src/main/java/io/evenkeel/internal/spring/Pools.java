@@ -13,6 +13,11 @@ import org.springframework.util.StringUtils;
 
 /** Finds the pool from an application's Kafka settings. */
 final class Pools {
+    /** The pool of an application that has neither a group nor a name. */
+    static final String UNNAMED = "evenkeel";
+
+    static final String PREFIX = "evenkeel-";
+
     private static final List<String> CONNECTION = List.of(
             "ssl.",
             "sasl.",
@@ -40,14 +45,22 @@ final class Pools {
                 .withKafkaConfig(connection);
     }
 
+    static String nameFor(String groupOrApplication) {
+        return PREFIX + sanitise(groupOrApplication);
+    }
+
+    static String sanitise(String text) {
+        return text.replaceAll("[^A-Za-z0-9._-]", "-");
+    }
+
     /** Two groups each get every record of a topic, so they must not meet in one pool. */
     private static String defaultName(@Nullable Object group, @Nullable String application) {
         return Stream.of(group, application)
                 .map(name -> Objects.toString(name, ""))
                 .filter(StringUtils::hasText)
                 .findFirst()
-                .map(name -> "evenkeel-" + name.replaceAll("[^A-Za-z0-9._-]", "-"))
-                .orElse("evenkeel");
+                .map(Pools::nameFor)
+                .orElse(UNNAMED);
     }
 
     /**
