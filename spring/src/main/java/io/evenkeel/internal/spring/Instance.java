@@ -174,7 +174,7 @@ final class Instance implements SmartLifecycle, ApplicationListener<ContextStart
             customizers.forEach(customizer -> customizer.customize(builder));
             gateway = builder.start();
             reportFailure("gateway", gateway.stopped());
-            if (!ownFeeds().isEmpty()) {
+            if (!listeners.feeds().isEmpty()) {
                 outcomes.follow(gateway);
             }
         } else if (!ownFeeds().isEmpty()) {
