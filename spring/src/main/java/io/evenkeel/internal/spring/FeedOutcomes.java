@@ -24,7 +24,9 @@ final class FeedOutcomes {
     static final String GIVEN_UP = "given_up";
 
     private static final Logger LOG = LoggerFactory.getLogger(FeedOutcomes.class);
-    private static final long PERIOD_MS = 1000;
+    /** A reading costs as much as a scrape of all the gateway's metrics. */
+    private static final long PERIOD_MS = 5000;
+
     private static final Pattern SAMPLE = Pattern.compile(
             "^evenkeel_feed_records_total\\{.*\\bfeed=\"([^\"]+)\",outcome=\"(\\w+)\"} (\\d+)$", Pattern.MULTILINE);
 
