@@ -114,6 +114,26 @@ tests:
 
   - interval: 1m
     input_series:
+      - {series: 'evenkeel_stalled_partitions{pool="p"}', values: 0x30 1x30}
+      - {series: 'evenkeel_faulty_nodes{pool="p"}', values: 0x30 1x30}
+    alert_rule_test:
+      - {alertname: EvenkeelPartitionStalled, eval_time: 33m, exp_alerts: []}
+      - {alertname: EvenkeelNodesFaulty, eval_time: 33m, exp_alerts: []}
+      - alertname: EvenkeelPartitionStalled
+        eval_time: 40m
+        exp_alerts:
+          - exp_labels: {pool: p, severity: critical}
+            exp_annotations:
+              summary: "A partition of the pool's own topics cannot be read; the gateway's log says which, and why."
+      - alertname: EvenkeelNodesFaulty
+        eval_time: 40m
+        exp_alerts:
+          - exp_labels: {pool: p, severity: warning}
+            exp_annotations:
+              summary: "A node cannot read its assignments or write its reports; 'evenkeel nodes' says which, and why."
+
+  - interval: 1m
+    input_series:
       - {series: 'evenkeel_feed_ready{pool="p", feed="orders"}', values: 1x30 0x30}
       - {series: 'evenkeel_feed_records_total{pool="p", feed="orders", outcome="given_up"}', values: 0x30 1x30}
     alert_rule_test:

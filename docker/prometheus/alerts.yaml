@@ -90,6 +90,14 @@ groups:
         annotations:
           summary: "Another producer's open transaction holds up jobs; the gateway's log says where."
 
+      - alert: EvenkeelPartitionStalled
+        expr: >-
+          max by (pool) (evenkeel_stalled_partitions) > 0
+        for: 5m
+        labels: {severity: critical}
+        annotations:
+          summary: "A partition of the pool's own topics cannot be read; the gateway's log says which, and why."
+
       - alert: EvenkeelFeedNotRead
         expr: >-
           max by (pool, feed) (evenkeel_feed_ready) == 0
@@ -126,6 +134,14 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: "A node fails jobs that others can run; 'evenkeel nodes' says which, and why."
+
+      - alert: EvenkeelNodesFaulty
+        expr: >-
+          max by (pool) (evenkeel_faulty_nodes) > 0
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: "A node cannot read its assignments or write its reports; 'evenkeel nodes' says which, and why."
 
       - alert: EvenkeelNodeNotReady
         expr: >-

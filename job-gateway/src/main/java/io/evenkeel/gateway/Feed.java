@@ -89,7 +89,22 @@ public final class Feed {
      * longer taken for a mistake.
      */
     public Feed startingAt(Start start) {
-        return with(copy -> copy.setStart(start == Start.LATEST ? FeedStart.LATEST : FeedStart.EARLIEST));
+        return with(copy -> {
+            copy.setStart(start == Start.LATEST ? FeedStart.LATEST : FeedStart.EARLIEST);
+            copy.setLookBackMs(null);
+        });
+    }
+
+    /**
+     * Like {@link #startingAt}, but at the first record whose timestamp is at most this long before the feed's first
+     * start, as with a consumer's {@code by_duration}. A partition that has no such record starts at its end.
+     */
+    public Feed startingAgo(Duration span) {
+        if (span.isNegative()) {
+            throw new IllegalArgumentException("a feed cannot start a negative time ago");
+        }
+        long millis = span.compareTo(Duration.ofMillis(Long.MAX_VALUE)) < 0 ? span.toMillis() : Long.MAX_VALUE;
+        return startingAt(Start.EARLIEST).with(copy -> copy.setLookBackMs(millis));
     }
 
     /** No more records are taken in. Those that have been run to their end, and the feed's position stays on show. */

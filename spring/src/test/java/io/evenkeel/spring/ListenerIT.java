@@ -11,6 +11,7 @@ import io.evenkeel.internal.messaging.Connection;
 import io.evenkeel.internal.soak.TopicDump;
 import io.evenkeel.messaging.Pool;
 import io.micrometer.core.instrument.MeterRegistry;
+import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
@@ -39,6 +40,7 @@ import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.context.annotation.Bean;
 import org.springframework.kafka.annotation.KafkaListener;
 import org.springframework.kafka.config.KafkaListenerEndpointRegistry;
+import org.springframework.kafka.support.KafkaHeaders;
 
 /** The tests mostly wait, and each has its own topic, group and pool, so they run side by side. */
 @Execution(ExecutionMode.CONCURRENT)
@@ -205,6 +207,30 @@ class ListenerIT {
                             .functionCounter()
                             .count())
                     .isEqualTo(1);
+        }
+    }
+
+    @Test
+    void aReplyGoesToThePartitionThatItsRequestNames() {
+        Connection.await(admin.createTopics(List.of(new NewTopic(topic + ".out", 3, (short) 1)))
+                .all());
+        try (Producer<byte[], byte[]> producer = connection.producer()) {
+            for (int partition : List.of(0, 1, 2, 3, -1)) {
+                ProducerRecord<byte[], byte[]> request = new ProducerRecord<>(
+                        topic, "k".getBytes(UTF_8), String.valueOf(partition).getBytes(UTF_8));
+                request.headers()
+                        .add(
+                                KafkaHeaders.REPLY_PARTITION,
+                                ByteBuffer.allocate(4).putInt(partition).array());
+                producer.send(request);
+            }
+        }
+        try (ConfigurableApplicationContext application = start(After.class)) {
+            eventually(() -> assertThat(values(topic + ".out")).hasSizeGreaterThanOrEqualTo(3));
+            assertThat(TopicDump.records(connection, topic + ".out"))
+                    .allMatch(reply -> new String(reply.value(), UTF_8).equals(String.valueOf(reply.partition())));
+            eventually(() ->
+                    assertThat(values("evenkeel-" + group + ".dead-letters")).hasSize(2));
         }
     }
 

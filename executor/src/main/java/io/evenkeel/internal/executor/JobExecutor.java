@@ -209,6 +209,7 @@ public final class JobExecutor implements AutoCloseable {
 
         @Override
         public void report(Report report) {
+            reporter.expect(report);
             if (report.getKind() == ReportKind.STARTED) {
                 reporter.add(report);
             } else {
@@ -218,6 +219,11 @@ public final class JobExecutor implements AutoCloseable {
                         new AttemptId(report.getSequence(), report.getTask(), report.getAttempt()),
                         () -> reporter.add(report));
             }
+        }
+
+        @Override
+        public boolean isCongested() {
+            return reporter.isCongested();
         }
 
         @Override

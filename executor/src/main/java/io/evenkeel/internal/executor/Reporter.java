@@ -7,11 +7,13 @@ import io.evenkeel.internal.messaging.Monotonic;
 import io.evenkeel.internal.messaging.Sender;
 import io.evenkeel.internal.messaging.Topic;
 import io.evenkeel.internal.schemas.Report;
+import java.nio.ByteBuffer;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.BooleanSupplier;
 import org.apache.kafka.clients.producer.Producer;
 import org.apache.kafka.common.errors.InterruptException;
@@ -21,21 +23,34 @@ final class Reporter implements AutoCloseable {
     private static final long IDLE_WAIT_MS = 1000;
     private static final int MAX_BATCH = 1000;
 
+    private static final int REPORT_BYTES = 200;
+    private static final long MAX_BYTES = Math.min(32 << 20, Runtime.getRuntime().maxMemory() / 8);
+
     private final Connection connection;
     private final String node;
 
-    /** Bounded by the node's attempts: while its reports do not get through, it is assigned no more. */
-    private final Deque<Report> unacknowledged = new ArrayDeque<>();
+        private final Deque<Report> unacknowledged = new ArrayDeque<>();
 
     private final Daemon daemon;
 
     /** When a report last got through, or the oldest of those that wait was made. */
     private long waitingSince;
 
+    private final AtomicLong bytes = new AtomicLong();
+
     Reporter(Connection connection, String node) {
         this.connection = connection;
         this.node = node;
         daemon = Daemon.start("reporter", connection, this::run);
+    }
+
+    /** Counts a report against the node's memory, from before it is {@linkplain #add added} until Kafka has it. */
+    void expect(Report report) {
+        bytes.addAndGet(sizeOf(report));
+    }
+
+    boolean isCongested() {
+        return bytes.get() > MAX_BYTES;
     }
 
     synchronized void add(Report report) {
@@ -99,7 +114,13 @@ final class Reporter implements AutoCloseable {
     private synchronized void acknowledge(int count) {
         waitingSince = Monotonic.now();
         for (int i = 0; i < count; i++) {
-            unacknowledged.remove();
+            bytes.addAndGet(-sizeOf(unacknowledged.remove()));
         }
+    }
+
+    private static long sizeOf(Report report) {
+        return REPORT_BYTES
+                + 2L * (report.getOutput().orElse("").length() + report.getReason().orElse("").length())
+                + report.getReply().map(ByteBuffer::limit).orElse(0);
     }
 }

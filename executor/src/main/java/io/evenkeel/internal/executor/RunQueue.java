@@ -46,6 +46,11 @@ public final class RunQueue {
         void interrupt(AttemptId attempt);
 
         void report(Report report);
+
+        /** True while so many reports wait to be written that no more attempts should start. */
+        default boolean isCongested() {
+            return false;
+        }
     }
 
     /** When a blocked attempt is expected to fit, and what will be left over beside it then. */
@@ -246,7 +251,7 @@ public final class RunQueue {
             giveBack(entry -> true, "its node was shutting down");
         }
         int place = 0;
-        while (now < trustedUntil && free.cores() > 0 && place < waiting.size()) {
+        while (now < trustedUntil && free.cores() > 0 && place < waiting.size() && !effects.isCongested()) {
             WaitingLine.Entry next = waiting.get(place);
             if (free.fits(next.job())
                     && (place == 0 || mayPass(next, waiting.get(0).job(), now))) {

@@ -17,6 +17,7 @@ import org.junit.jupiter.api.Test;
 
 class RunQueueTest implements RunQueue.Effects {
     private final List<String> effects = new ArrayList<>();
+    private boolean congested;
     private final RunQueue queue = new RunQueue(
             ExecutorInfo.newBuilder()
                     .setCores(2)
@@ -190,6 +191,23 @@ class RunQueueTest implements RunQueue.Effects {
         assertThat(queue.occupied(10_000, promised, false, 400)).isEqualTo(600 + 1000 + 50);
         assertThat(queue.occupied(10_000, promised, true, 400)).isEqualTo(600);
         assertThat(queue.occupied(10_000, List.of(), false, 4000)).isEqualTo(3000 + 1000);
+    }
+
+    @Test
+    void nothingStartsWhileTooManyReportsWaitToBeWritten() {
+        congested = true;
+        queue.onCaughtUp(0, 0);
+        queue.onAssignments(List.of(start(1, 1)), 0);
+        assertThat(effects).isEmpty();
+
+        congested = false;
+        queue.tick(100);
+        assertThat(effects).containsExactly("STARTED 1", "start 1");
+    }
+
+    @Override
+    public boolean isCongested() {
+        return congested;
     }
 
     @Override

@@ -99,7 +99,12 @@ public final class SubmitCommand extends ClientCommand {
                                             : summary + batchRemark(jobs, batch, accepted)));
         }
         err().println(summary);
-        return new Waiting(this).forJobs(ids, result);
+        if (accepted < ids.size()) {
+            // Repeated jobs stay in their own batches.
+            return new Waiting(this).forJobs(ids, result);
+        }
+        List<String> batches = jobs.stream().map(job -> job.getBatch().orElse(batch)).distinct().toList();
+        return new Waiting(this).forBatchesOf(ids, batches, result);
     }
 
     /** A name that was made up is needed for {@code wait} and {@code retry}. Repeated jobs stay in their own batch. */

@@ -16,6 +16,7 @@ import io.evenkeel.internal.text.Durations;
 import io.evenkeel.internal.text.Json;
 import io.evenkeel.internal.text.Text;
 import io.evenkeel.schemas.JobState;
+import java.net.HttpURLConnection;
 import java.util.Collection;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
@@ -45,6 +46,41 @@ final class Waiting {
 
     /** Returns the exit status. */
     int forBatch(String name) throws InterruptedException, TimeoutException {
+        BatchStatus last = awaitBatch(name);
+        command.print(Outcomes.parse(last.toJson()), this::printSummary);
+        return last.hasSucceeded() ? 0 : 1;
+    }
+
+    /**
+     * As {@link #forJobs}, for new jobs in these batches. A gateway that is short
+     * of memory forgets jobs before they have all been asked about, and then only their batches know how they ended.
+     */
+    int forBatchesOf(List<String> ids, Collection<String> batches, ObjectNode result)
+            throws InterruptedException, TimeoutException {
+        try {
+            return forJobs(ids, result);
+        } catch (GatewayException e) {
+            if (e.status() != HttpURLConnection.HTTP_NOT_FOUND) {
+                throw e;
+            }
+        }
+        // A gateway says that a job is unknown only once it has taken in all that were submitted.
+        command.err().println("The gateway has forgotten some of the jobs, so the counts are those of their batch");
+        boolean succeeded = true;
+        for (String batch : batches) {
+            BatchStatus last = awaitBatch(batch);
+            JsonNode counts = Outcomes.parse(last.toJson());
+for (String field : List.of("succeeded", "failed", "cancelled", "needless")) {
+                result.put(field, result.path(field).asLong() + counts.path(field).asLong());
+            }
+            counts.path("failures").forEach(result.withArrayProperty("failures")::add);
+            succeeded &= last.hasSucceeded();
+        }
+        command.print(result, this::printSummary);
+        return succeeded ? 0 : 1;
+    }
+
+    private BatchStatus awaitBatch(String name) throws InterruptedException, TimeoutException {
         BatchStatus last = client.batch(name);
         if (!last.hasEnded()) {
             try (ProgressMeter progress =
@@ -59,8 +95,7 @@ final class Waiting {
                 });
             }
         }
-        command.print(Outcomes.parse(last.toJson()), this::printSummary);
-        return last.hasSucceeded() ? 0 : 1;
+        return last;
     }
 
     /** Adds the outcome to the result, prints that, and returns the exit status. */

@@ -38,7 +38,7 @@ public final class FeedRecords {
     private static final String DEAD_LETTER = "kafka_dlt-";
 
     
-    private static final String REASON_HEADER = DEAD_LETTER + "exception-message";
+    
 
     /** The reason of an attempt that threw begins with the exception's class. */
     private static final Pattern THROWN = Pattern.compile("[a-z][\\w.]*\\.[A-Z][\\w$]*(?=[:;] |$)");
@@ -111,8 +111,12 @@ public final class FeedRecords {
         if (!delivery.outlet().orElseThrow().equals(as.topic())) {
             diverted.inc();
             if (Long.bitCount(diverted.getCount()) == 1) {
-                String reason = new String(as.headers().lastHeader(REASON_HEADER).value(), UTF_8);
-                LOG.error("The record of job {} went to the pool's dead letters: {}", delivery.job(), Text.printable(reason));
+                // The letter's reason may quote the record, and so stays out of the log.
+                LOG.error(
+                        "The record of job {} could not be written to {}; its letter in {} says why",
+                        delivery.job(),
+                        delivery.outlet().orElseThrow(),
+                        as.topic());
             }
         }
     }
@@ -137,7 +141,9 @@ public final class FeedRecords {
         return outlet.refusal()
                 .or(() -> Optional.of("it is too large for " + out.topic()).filter(unused -> size(out) > outlet.room()))
                 .or(() -> Optional.of(out.topic() + " is compacted, and it has no key")
-                        .filter(unused -> out.key() == null && outlet.needsKeys()));
+                        .filter(unused -> out.key() == null && outlet.needsKeys()))
+                .or(() -> Optional.of(out.topic() + " lacks the partition that " + Delivery.REPLY_PARTITION_HEADER + " names")
+                        .filter(unused -> out.partition() != null && out.partition() >= outlet.partitions()));
     }
 
     private static ProducerRecord<byte[], byte[]> reply(String topic, Delivery delivery) {
@@ -146,12 +152,20 @@ public final class FeedRecords {
                 .filter(header -> header.getName().equals(Delivery.CORRELATION_HEADER))
                 .forEach(header -> headers.add(header.getName(), bytes(header.getValue())));
         return new ProducerRecord<>(
-                topic,
-                null,
-                null,
-                bytes(delivery.record().getKey()),
+                topic, replyPartition(delivery.record()), null, bytes(delivery.record().getKey()),
                 bytes(Optional.ofNullable(delivery.reply())),
                 headers);
+    }
+
+    /** A header that is not four bytes, or is negative, gives a partition that no topic has. */
+    private static @Nullable Integer replyPartition(FeedRecord request) {
+        return request.getHeaders().stream()
+                .filter(header -> header.getName().equals(Delivery.REPLY_PARTITION_HEADER))
+                .reduce((earlier, later) -> later)
+                .flatMap(FeedHeader::getValue)
+                .map(value -> value.remaining() == Integer.BYTES ? value.getInt(value.position()) : -1)
+                .map(partition -> partition < 0 ? Integer.MAX_VALUE : partition)
+                .orElse(null);
     }
 
     /** On the pool's own topic the record is wrapped, and cut if it must be. */
@@ -211,7 +225,7 @@ public final class FeedRecords {
                 .add(
                         DEAD_LETTER + "original-consumer-group",
                         GroupOffsets.group(connection.pool()).getBytes(UTF_8))
-                .add(REASON_HEADER, reason.getBytes(UTF_8))
+                .add(DEAD_LETTER + "exception-message", reason.getBytes(UTF_8))
                 .add(JOB_HEADER, delivery.job().getBytes(UTF_8));
     }
 

@@ -34,7 +34,10 @@ final class FeedStarts {
 
     /** Throws {@link EvenkeelException} while the feed cannot begin. */
     Start of(FeedSpec feed) {
-        return new Start(inherited(feed), feed.getStart().orElse(null) == FeedStart.LATEST ? Question.AFTER_ALL : 0);
+        long sinceMs = feed.getStart().orElse(null) == FeedStart.LATEST
+                ? Question.AFTER_ALL
+                : feed.getLookBackMs().map(span -> Math.max(0, System.currentTimeMillis() - span)).orElse(0L);
+        return new Start(inherited(feed), sinceMs);
     }
 
     /** The pool's own group has offsets for a new feed only if the ledger was lost. */

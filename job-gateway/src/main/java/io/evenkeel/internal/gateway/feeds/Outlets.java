@@ -16,6 +16,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import org.apache.kafka.clients.admin.Admin;
 import org.apache.kafka.clients.admin.Config;
 import org.apache.kafka.clients.admin.ConfigEntry;
+import org.apache.kafka.clients.admin.CreateTopicsResult;
 import org.apache.kafka.clients.admin.DescribeTopicsOptions;
 import org.apache.kafka.clients.admin.NewTopic;
 import org.apache.kafka.clients.admin.TopicDescription;
@@ -48,7 +49,7 @@ public final class Outlets {
      * @param refusal why it will take nothing until an operator acts
      * @param obstacle why it takes nothing just now
      */
-    record Outlet(long room, Optional<String> refusal, Optional<String> obstacle, boolean needsKeys, long checkedAt) {
+    record Outlet(long room, Optional<String> refusal, Optional<String> obstacle, boolean needsKeys, int partitions, long checkedAt) {
         Optional<String> problem() {
             return refusal.or(() -> obstacle);
         }
@@ -118,7 +119,7 @@ public final class Outlets {
                     Math.min(limit, MAX_BYTES) - FRAMING_BYTES,
                     Optional.empty(),
                     obstacleOf(description, value(config, MIN_IN_SYNC).map(Integer::parseInt).orElse(1)),
-                    value(config, "cleanup.policy").orElse("").contains("compact"),
+                    value(config, "cleanup.policy").orElse("").contains("compact"), description.partitions().size(),
                     Monotonic.now());
         } catch (UnknownTopicOrPartitionException e) {
             return create(topic);
@@ -161,10 +162,11 @@ public final class Outlets {
         Map<String, String> settings = new HashMap<>(Map.of("max.message.bytes", String.valueOf(limit)));
         value(configOf(ledger), MIN_IN_SYNC).filter(unused -> replicas > 1).ifPresent(count -> settings.put(MIN_IN_SYNC, count));
         try {
-            Connection.await(admin.createTopics(List.of(
-                            new NewTopic(topic, Optional.empty(), Optional.of((short) replicas)).configs(settings)))
-                    .all());
-            return new Outlet(limit - FRAMING_BYTES, Optional.empty(), Optional.empty(), false, Monotonic.now());
+            CreateTopicsResult created = admin.createTopics(
+                    List.of(new NewTopic(topic, Optional.empty(), Optional.of((short) replicas)).configs(settings)));
+            Connection.await(created.all());
+            int partitions = Connection.await(created.numPartitions(topic).toCompletionStage().exceptionally(tooOld -> 1).toCompletableFuture());
+            return new Outlet(limit - FRAMING_BYTES, Optional.empty(), Optional.empty(), false, partitions, Monotonic.now());
         } catch (TopicExistsException e) {
             return notYet(topic + " is being created");
         } catch (InvalidReplicationFactorException e) {
@@ -182,10 +184,10 @@ public final class Outlets {
     }
 
     private static Outlet closed(String refusal) {
-        return new Outlet(0, Optional.of(refusal), Optional.empty(), false, Monotonic.now());
+        return new Outlet(0, Optional.of(refusal), Optional.empty(), false, 0, Monotonic.now());
     }
 
     private static Outlet notYet(String obstacle) {
-        return new Outlet(MAX_BYTES, Optional.empty(), Optional.of(obstacle), false, Monotonic.now());
+        return new Outlet(MAX_BYTES, Optional.empty(), Optional.of(obstacle), false, Integer.MAX_VALUE, Monotonic.now());
     }
 }

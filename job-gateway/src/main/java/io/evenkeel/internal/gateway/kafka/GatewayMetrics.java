@@ -7,7 +7,6 @@ import com.codahale.metrics.Counter;
 import io.evenkeel.internal.jobs.States;
 import io.evenkeel.internal.metrics.BucketedTimer;
 import io.evenkeel.internal.metrics.Metrics;
-import io.evenkeel.internal.scheduling.logs.Positions;
 import io.evenkeel.internal.scheduling.members.Member;
 import io.evenkeel.internal.scheduling.state.Outbox;
 import io.evenkeel.internal.schemas.LedgerEntry;
@@ -188,10 +187,8 @@ final class GatewayMetrics {
     private void addTroubleGauges(Metrics metrics) {
         metrics.gauge(
                 "evenkeel_stalled_partitions",
-                "Partitions of the pool's own topics that the active gateway cannot read.",
-                () -> (double) gateway.state().obstacles().stream()
-                        .filter(obstacle -> !obstacle.getTopic().startsWith(Positions.FEED))
-                        .count());
+                "Partitions of the pool's own topics that have no leader, or cannot be read.",
+                () -> gateway.stalled().size());
         metrics.gauge(
                 "evenkeel_faulty_nodes",
                 "Live nodes that cannot read their assignments or write their reports.",

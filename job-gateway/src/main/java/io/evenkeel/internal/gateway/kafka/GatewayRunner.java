@@ -1,5 +1,7 @@
 package io.evenkeel.internal.gateway.kafka;
 
+import static java.util.stream.Collectors.toSet;
+
 import com.codahale.metrics.jmx.JmxReporter;
 import io.evenkeel.internal.gateway.GatewaySettings;
 import io.evenkeel.internal.gateway.feeds.Declarations;
@@ -10,6 +12,7 @@ import io.evenkeel.internal.messaging.Connection;
 import io.evenkeel.internal.messaging.Daemon;
 import io.evenkeel.internal.messaging.Monotonic;
 import io.evenkeel.internal.messaging.Topic;
+import io.evenkeel.internal.scheduling.logs.Positions;
 import io.evenkeel.internal.scheduling.members.Member;
 import io.evenkeel.internal.scheduling.members.Membership;
 import io.evenkeel.internal.scheduling.state.PoolState;
@@ -20,21 +23,29 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Future;
 import java.util.function.BooleanSupplier;
+import java.util.stream.Stream;
 import org.apache.kafka.clients.admin.Admin;
 import org.apache.kafka.clients.consumer.KafkaConsumer;
 import org.apache.kafka.clients.producer.Producer;
 import org.apache.kafka.clients.producer.ProducerRecord;
 import org.apache.kafka.clients.producer.RecordMetadata;
 import org.apache.kafka.common.KafkaException;
+import org.apache.kafka.common.TopicPartition;
 import org.jspecify.annotations.Nullable;
 
 /** A running gateway, active or standby. Any thread may read its state and write to the pool through it. */
 public final class GatewayRunner implements AutoCloseable {
     private static final long STATUS_PERIOD_MS = 100;
     private static final Duration WRITE_TIMEOUT = Duration.ofSeconds(10);
+
+    /** How long the coordinator may take over one turn, before the gateway leaves the pool to a standby. */
+    private static final Duration FIRST_PATIENCE = Duration.ofSeconds(10);
+
+    private static final Duration MAX_PATIENCE = Duration.ofMinutes(5);
 
     /** Half the time for which Kafka keeps the ledger's deletions. After longer away, some may have been missed. */
     private static final Duration MAX_ABSENCE = Topic.DELETIONS_KEPT.dividedBy(2);
@@ -67,6 +78,7 @@ public final class GatewayRunner implements AutoCloseable {
     private volatile Status status = new Status(false, false, false, List.of());
     private volatile @Nullable Link link;
     private volatile LedgerFollower ledger;
+    private volatile Duration patience = FIRST_PATIENCE;
     private long heardPoolAt = Monotonic.now();
 
     private GatewayRunner(Connection connection, GatewaySettings settings) {
@@ -217,6 +229,18 @@ public final class GatewayRunner implements AutoCloseable {
         return current == null ? Map.of() : current.watch().held();
     }
 
+    /** The partitions of the pool's own topics that have no leader, or that the active gateway cannot read. */
+    Set<TopicPartition> stalled() {
+        Link current = link;
+        return Stream.concat(
+                        current == null ? Stream.empty() : current.watch().leaderless().stream(),
+                        state().obstacles().stream()
+                                .filter(obstacle -> !obstacle.getTopic().startsWith(Positions.FEED))
+                                .map(obstacle -> new TopicPartition(
+                                        Offsets.fullName(connection.pool(), obstacle.getTopic()), obstacle.getPartition())))
+                .collect(toSet());
+    }
+
     private Link link() {
         Link current = link;
         if (current == null || !status.connected()) {
@@ -275,7 +299,7 @@ public final class GatewayRunner implements AutoCloseable {
                     new FeedWatch(connection, admin, outlets, declarations, ledger.state(), settings.jobs().limits(), () -> status.active()));
             link = fresh;
             try (FeedWatch feeds = fresh.feeds();
-                    Watchdog watchdog = new Watchdog(new Election(connection), settings.lease(), this::standDown);
+                    Watchdog watchdog = new Watchdog(new Election(connection), patience, this::onStuck);
                     Session session = new Session(this, ledger, membership, consumer, fresh, watchdog)) {
                 long nextStatusAt = Monotonic.now();
                 while (running.getAsBoolean() && !startsOver() && session.turn()) {
@@ -295,6 +319,12 @@ public final class GatewayRunner implements AutoCloseable {
             link = null;
             standDown();
         }
+    }
+
+    private void onStuck() {
+        standDown();
+        // A plug-in that is only slow must get through in the end.
+        patience = patience.multipliedBy(patience.compareTo(MAX_PATIENCE) < 0 ? 2 : 1);
     }
 
     private void standDown() {

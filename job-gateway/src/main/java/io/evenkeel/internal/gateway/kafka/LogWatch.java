@@ -8,6 +8,8 @@ import io.evenkeel.internal.messaging.Topic;
 import java.util.Collections;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentSkipListMap;
 import java.util.stream.Collectors;
 import org.apache.kafka.clients.admin.Admin;
@@ -19,6 +21,7 @@ import org.apache.kafka.common.IsolationLevel;
 import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.KafkaFuture;
 import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.common.TopicPartitionInfo;
 import org.apache.kafka.common.errors.RetriableException;
 import org.apache.kafka.common.errors.UnknownTopicOrPartitionException;
 import org.jspecify.annotations.Nullable;
@@ -27,7 +30,7 @@ import org.slf4j.LoggerFactory;
 
 /**
  * Looks at the pool's topics every few seconds, without ever waiting for an answer. It ends the session when one has
- * been deleted, made again or given more partitions, and notes where another producer's open transaction holds up jobs.
+ * been deleted, made again or given more partitions, and notes which partitions have no leader, and where another producer's open transaction holds up jobs.
  */
 final class LogWatch {
     private static final Logger LOG = LoggerFactory.getLogger(LogWatch.class);
@@ -35,7 +38,7 @@ final class LogWatch {
     /** Longer than the transactions of a producer that is well. */
     private static final long PATIENCE_MS = 5000;
 
-    private record Question(
+    private record Look(
             KafkaFuture<Map<String, TopicDescription>> topics,
             KafkaFuture<Map<TopicPartition, ListOffsetsResultInfo>> stable,
             KafkaFuture<Map<TopicPartition, ListOffsetsResultInfo>> ends) {
@@ -51,7 +54,8 @@ final class LogWatch {
     private final Offsets offsets;
     private final Map<TopicPartition, Open> open = new HashMap<>();
     private final Map<Integer, String> held = new ConcurrentSkipListMap<>();
-    private @Nullable Question question;
+    private final Set<TopicPartition> leaderless = ConcurrentHashMap.newKeySet();
+    private @Nullable Look look;
     private long nextAt = Monotonic.now();
 
     LogWatch(Admin admin, Offsets offsets) {
@@ -64,18 +68,25 @@ final class LogWatch {
         return Collections.unmodifiableMap(held);
     }
 
+    /** Any thread may read it. */
+    Set<TopicPartition> leaderless() {
+        return Collections.unmodifiableSet(leaderless);
+    }
+
     void turn() {
-        Question asked = question;
+        Look asked = look;
         if (asked == null && Monotonic.now() >= nextAt) {
-            question = new Question(
+            look = new Look(
                     admin.describeTopics(offsets.layouts().keySet()).allTopicNames(),
                     endsOfJobs(IsolationLevel.READ_COMMITTED),
                     endsOfJobs(IsolationLevel.READ_UNCOMMITTED));
         } else if (asked != null && asked.isAnswered()) {
-            question = null;
+            look = null;
             nextAt = Monotonic.now() + PERIOD_MS;
             try {
-                Connection.await(asked.topics()).forEach(this::requireSame);
+                Map<String, TopicDescription> topics = Connection.await(asked.topics());
+                topics.forEach(this::requireSame);
+                topics.values().forEach(this::noteLeaders);
                 Map<TopicPartition, ListOffsetsResultInfo> stable = Connection.await(asked.stable());
                 Connection.await(asked.ends())
                         .forEach((partition, end) -> note(
@@ -99,6 +110,17 @@ final class LogWatch {
     private void requireSame(String name, TopicDescription topic) {
         if (!Offsets.layoutOf(topic).equals(offsets.layouts().get(name))) {
             throw new KafkaException("the topic " + name + " has been made again, or has more partitions");
+        }
+    }
+
+    private void noteLeaders(TopicDescription topic) {
+        for (TopicPartitionInfo info : topic.partitions()) {
+            TopicPartition partition = new TopicPartition(topic.name(), info.partition());
+            if (info.leader() == null && leaderless.add(partition)) {
+                LOG.warn("{} has no leader, and whatever needs it waits", partition);
+            } else if (info.leader() != null && leaderless.remove(partition)) {
+                LOG.info("{} has a leader again", partition);
+            }
         }
     }
 

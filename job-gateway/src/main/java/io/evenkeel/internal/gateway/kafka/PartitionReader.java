@@ -23,6 +23,9 @@ import org.jspecify.annotations.Nullable;
 final class PartitionReader {
     private static final long REGISTRY_RETRY_MS = 1000;
 
+    /** Records may each need a call to a schema registry, and the rest of the pool must not wait for them all. */
+    private static final long TURN_MS = 200;
+
     /** Where a topic's records go. */
     interface Destination {
         boolean wants(int partition);
@@ -95,7 +98,8 @@ final class PartitionReader {
         }
         int index = partition.partition();
         try {
-            for (; !inHand.isEmpty() && destination.wants(index); inHand.remove()) {
+            long until = Monotonic.now() + TURN_MS;
+            for (; !inHand.isEmpty() && destination.wants(index) && Monotonic.now() < until; inHand.remove()) {
                 destination.take(inHand.element());
             }
         } catch (RegistryUnavailableException e) {

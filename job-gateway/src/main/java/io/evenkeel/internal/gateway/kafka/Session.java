@@ -43,6 +43,7 @@ final class Session implements AutoCloseable {
 
     private static final long BUSY_MS = 100;
     private static final int RECORDS_PER_TURN = 4000;
+    private static final long READING_MS = 400;
 
     /** While an answer from Kafka is about to come, which no poll would be woken by. */
     private static final Duration BRIEF_POLL = Duration.ofMillis(1);
@@ -217,7 +218,8 @@ final class Session implements AutoCloseable {
         Duration wait = office != null && office.expectsAnswer()
                 ? BRIEF_POLL
                 : Monotonic.now() < busyUntil ? BUSY_POLL : POLL;
-        for (int read = 0; read < RECORDS_PER_TURN; read += pollRecords) {
+        long until = Monotonic.now() + READING_MS;
+        for (int read = 0; read == 0 || (read < RECORDS_PER_TURN && Monotonic.now() < until); read += pollRecords) {
             ConsumerRecords<byte[], byte[]> records = poll(read == 0 ? wait : Duration.ZERO);
             records.records(heartbeats.get(0).topic()).forEach(this::onHeartbeat);
             records.records(ledger.partition()).forEach(ledger::onRecord);

@@ -17,10 +17,12 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.Function;
 import java.util.stream.IntStream;
 import org.apache.kafka.clients.producer.ProducerRecord;
 import org.apache.kafka.clients.producer.RecordMetadata;
+import org.apache.kafka.common.TopicPartition;
 
 /** Any gateway's side of taking jobs: it writes them to the jobs topic, and watches the ledger for the outcome. */
 public final class Submissions {
@@ -131,13 +133,14 @@ public final class Submissions {
         return last;
     }
 
-    /** The key's own partition, or else the next that is not held up. */
+    /** The key's own partition, or else the next that is neither held up nor stalled. */
     private int partitionFor(String key) {
         int count = gateway.partitions(Topic.JOBS);
         int own = Topic.partitionOf(key, count);
+        Set<TopicPartition> stalled = gateway.stalled();
         return IntStream.range(own, own + count)
                 .map(partition -> partition % count)
-                .filter(partition -> !gateway.held().containsKey(partition))
+                .filter(partition -> !gateway.held().containsKey(partition) && !stalled.contains(Topic.JOBS.partition(gateway.connection().pool(), partition)))
                 .findFirst()
                 .orElse(own);
     }

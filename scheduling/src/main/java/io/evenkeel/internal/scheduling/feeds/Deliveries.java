@@ -108,7 +108,7 @@ public final class Deliveries {
         FeedRecord slim = JobRules.shallowCopy(whole, new FeedRecord());
         slim.setValue(null);
         slim.setHeaders(whole.getHeaders().stream()
-                .filter(header -> header.getName().equals(Delivery.CORRELATION_HEADER))
+                .filter(header -> header.getName().equals(Delivery.CORRELATION_HEADER) || header.getName().equals(Delivery.REPLY_PARTITION_HEADER))
                 .toList());
         return delivery.with(slim, true);
     }

@@ -27,6 +27,9 @@ public record Delivery(
     /** Spring Kafka's name for the header that a reply repeats. */
     public static final String CORRELATION_HEADER = "kafka_correlationId";
 
+    /** Likewise for the header that names a reply's partition. */
+    public static final String REPLY_PARTITION_HEADER = "kafka_replyPartition";
+
     public static Delivery of(FeedRecord record, JobResult result, @Nullable ByteBuffer reply) {
         return result.getState() == JobState.SUCCEEDED
                 ? new Delivery(result.getId(), record, false, result.getState(), reply, null)
