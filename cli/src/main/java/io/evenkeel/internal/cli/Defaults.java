@@ -15,6 +15,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine;
@@ -26,6 +27,10 @@ import picocli.CommandLine.Model.OptionSpec;
 final class Defaults implements IDefaultValueProvider {
     private static final Map<String, String> TRUTHS =
             Map.of("yes", "true", "on", "true", "1", "true", "no", "false", "off", "false", "0", "false");
+
+    /** What a node tells a command about its own attempt. Variables that are added later begin with EVENKEEL_JOB_. */
+    private static final Pattern OF_A_JOB = Pattern.compile(
+            "EVENKEEL_(TASK|ATTEMPT|NODE|RANK|GANG_SIZE|GANG_HOSTS|PROCESS_TREE|(JOB|RECORD|DEVICES)_.+)");
 
     private final CommandLine root;
     private final Map<String, String> environment;
@@ -138,7 +143,12 @@ final class Defaults implements IDefaultValueProvider {
     }
 
     private Optional<String> variable(String option) {
-        return Optional.ofNullable(environment.get(variableName(option))).filter(value -> !value.isEmpty());
+        String name = variableName(option);
+        // Within a job, EVENKEEL_TASK says which task is running, and not which one 'logs' is to print.
+        if (environment.containsKey("EVENKEEL_JOB_ID") && OF_A_JOB.matcher(name).matches()) {
+            return Optional.empty();
+        }
+        return Optional.ofNullable(environment.get(name)).filter(value -> !value.isEmpty());
     }
 
     private static String variableName(String option) {
