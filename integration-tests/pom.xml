@@ -63,6 +63,7 @@
   </dependencies>
 
   <properties>
+    <it.forks>4</it.forks>
     <maven.javadoc.skip>true</maven.javadoc.skip>
     <maven.install.skip>true</maven.install.skip>
   </properties>
@@ -78,8 +79,10 @@
       <plugin>
         <artifactId>maven-failsafe-plugin</artifactId>
         <configuration>
-          <!-- These tests spend much of their time waiting for elections and leases. -->
-          <forkCount>2</forkCount>
+          <!-- These tests spend about half of their time waiting, so it takes two of them to keep a core busy. -->
+          <forkCount>${it.forks}</forkCount>
+          <!-- The same order on every machine, in which none of the longest tests comes last. -->
+          <runOrder>alphabetical</runOrder>
         </configuration>
         <executions>
           <execution>
@@ -94,6 +97,22 @@
   </build>
 
   <profiles>
+    <profile>
+      <!-- Keeps the *IT tests beside those of the other two profiles, so that all of them share the forks. -->
+      <id>usual</id>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-failsafe-plugin</artifactId>
+            <configuration>
+              <includes combine.children="append">
+                <include>**/*IT.java</include>
+              </includes>
+            </configuration>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
     <profile>
       <!-- Runs the *Interop tests in place of the others. They need programs from outside, which .ci/run installs. -->
       <id>interop</id>
@@ -153,13 +172,28 @@
       </build>
     </profile>
     <profile>
-      <!-- Holds this build to the last release: japicmp, and the *Compatibility tests in place of the others. It needs
-           git history, which a source archive lacks. -->
+      <!-- Holds this build to every release: japicmp, and the *Compatibility tests in place of the others. It needs git
+           history, which a source archive lacks. -->
       <id>released</id>
       <properties>
         <released.home>${project.basedir}/../target/released</released.home>
         <released.api>${project.build.directory}/api</released.api>
       </properties>
+      <dependencies>
+        <!-- Only the starter's own jar is compared, so Spring stays off the class path. -->
+        <dependency>
+          <groupId>io.evenkeel</groupId>
+          <artifactId>evenkeel-spring-boot-starter</artifactId>
+          <version>${project.version}</version>
+          <scope>test</scope>
+          <exclusions>
+            <exclusion>
+              <groupId>*</groupId>
+              <artifactId>*</artifactId>
+            </exclusion>
+          </exclusions>
+        </dependency>
+      </dependencies>
       <build>
         <plugins>
           <plugin>
@@ -183,8 +217,11 @@
                   <target>
                     <exec executable="${project.basedir}/../.ci/released" failonerror="true"/>
                     <delete dir="${released.api}"/>
-                    <zip destfile="${released.api}/released.jar" duplicate="preserve">
-                      <zipgroupfileset dir="${released.home}/artifacts"/>
+                    <zip destfile="${released.api}/0.1.0.jar" duplicate="preserve">
+                      <zipgroupfileset dir="${released.home}/0.1.0/artifacts"/>
+                    </zip>
+                    <zip destfile="${released.api}/0.2.0.jar" duplicate="preserve">
+                      <zipgroupfileset dir="${released.home}/0.2.0/artifacts"/>
                     </zip>
                     <zip destfile="${released.api}/current.jar" duplicate="preserve">
                       <archives>
@@ -205,8 +242,40 @@
             <groupId>com.github.siom79.japicmp</groupId>
             <artifactId>japicmp-maven-plugin</artifactId>
             <version>0.27.0</version>
+            <configuration>
+              <newVersion>
+                <file>
+                  <path>${released.api}/current.jar</path>
+                </file>
+              </newVersion>
+              <!-- For the types that the public classes extend. -->
+              <newClassPathDependencies>
+                <dependency>
+                  <systemPath>${released.api}/current.jar</systemPath>
+                </dependency>
+                <dependency>
+                  <groupId>org.apache.avro</groupId>
+                  <artifactId>avro</artifactId>
+                  <version>${avro.version}</version>
+                </dependency>
+                <dependency>
+                  <groupId>org.apache.kafka</groupId>
+                  <artifactId>kafka-clients</artifactId>
+                  <version>${kafka.version}</version>
+                </dependency>
+              </newClassPathDependencies>
+              <parameter>
+                <excludes>
+                  <exclude>io.evenkeel.internal</exclude>
+                </excludes>
+                <onlyModified>true</onlyModified>
+                <breakBuildOnBinaryIncompatibleModifications>true</breakBuildOnBinaryIncompatibleModifications>
+                <breakBuildOnSourceIncompatibleModifications>true</breakBuildOnSourceIncompatibleModifications>
+              </parameter>
+            </configuration>
             <executions>
               <execution>
+                <id>0.1.0</id>
                 <phase>pre-integration-test</phase>
                 <goals>
                   <goal>cmp</goal>
@@ -214,18 +283,12 @@
                 <configuration>
                   <oldVersion>
                     <file>
-                      <path>${released.api}/released.jar</path>
+                      <path>${released.api}/0.1.0.jar</path>
                     </file>
                   </oldVersion>
-                  <newVersion>
-                    <file>
-                      <path>${released.api}/current.jar</path>
-                    </file>
-                  </newVersion>
-                  <!-- For the types that the public classes extend. -->
                   <oldClassPathDependencies>
                     <dependency>
-                      <systemPath>${released.api}/released.jar</systemPath>
+                      <systemPath>${released.api}/0.1.0.jar</systemPath>
                     </dependency>
                     <dependency>
                       <groupId>org.apache.avro</groupId>
@@ -238,9 +301,23 @@
                       <version>${kafka.version}</version>
                     </dependency>
                   </oldClassPathDependencies>
-                  <newClassPathDependencies>
+                </configuration>
+              </execution>
+              <execution>
+                <id>0.2.0</id>
+                <phase>pre-integration-test</phase>
+                <goals>
+                  <goal>cmp</goal>
+                </goals>
+                <configuration>
+                  <oldVersion>
+                    <file>
+                      <path>${released.api}/0.2.0.jar</path>
+                    </file>
+                  </oldVersion>
+                  <oldClassPathDependencies>
                     <dependency>
-                      <systemPath>${released.api}/current.jar</systemPath>
+                      <systemPath>${released.api}/0.2.0.jar</systemPath>
                     </dependency>
                     <dependency>
                       <groupId>org.apache.avro</groupId>
@@ -252,15 +329,7 @@
                       <artifactId>kafka-clients</artifactId>
                       <version>${kafka.version}</version>
                     </dependency>
-                  </newClassPathDependencies>
-                  <parameter>
-                    <excludes>
-                      <exclude>io.evenkeel.internal</exclude>
-                    </excludes>
-                    <onlyModified>true</onlyModified>
-                    <breakBuildOnBinaryIncompatibleModifications>true</breakBuildOnBinaryIncompatibleModifications>
-                    <breakBuildOnSourceIncompatibleModifications>true</breakBuildOnSourceIncompatibleModifications>
-                  </parameter>
+                  </oldClassPathDependencies>
                 </configuration>
               </execution>
             </executions>

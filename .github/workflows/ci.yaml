@@ -22,7 +22,7 @@ jobs:
     steps:
       - uses: actions/checkout@v4
         with:
-          # .ci/released builds the last release from history.
+          # .ci/released builds the releases from history.
           fetch-depth: 0
       - run: git config --global --add safe.directory '*'
       - run: .ci/run

@@ -42,7 +42,7 @@ final class ClientsBenchmark {
         String cache = SCRATCH.resolve("cache").toString();
         String unpacked = SCRATCH.resolve("bin/evenkeel").toString();
         List<Build> builds = List.of(
-                new Build("0.1.0", "target/released/bin/evenkeel", ""),
+                new Build("0.1.0", "target/released/0.1.0/bin/evenkeel", ""),
                 new Build("./evenkeel", "./evenkeel", cache),
                 new Build("tarball", unpacked, cache),
                 new Build("tarball, no archive", unpacked, ""));

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.File;
 import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.lang.reflect.Modifier;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -19,6 +20,7 @@ import javax.xml.parsers.DocumentBuilderFactory;
 import javax.xml.xpath.XPathConstants;
 import javax.xml.xpath.XPathFactory;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.MethodSource;
 import org.w3c.dom.Document;
 import org.w3c.dom.NodeList;
@@ -28,27 +30,24 @@ import org.w3c.dom.NodeList;
  * because it compares all the jars at once.
  */
 class ArtifactsCompatibility {
-    private static final Path RELEASED = Build.RELEASED_HOME.resolve("artifacts");
     private static final String PASSED_ON = "/project/dependencies/dependency[groupId='io.evenkeel'"
             + " and (not(scope) or scope='compile') and not(optional='true')]/artifactId";
 
-    static List<String> releasedArtifacts() throws IOException {
-        return releasedJars().stream()
-                .map(ArtifactsCompatibility::artifactOf)
-                .sorted()
-                .toList();
+    static Stream<Arguments> releasedArtifacts() {
+        return Build.releases()
+                .flatMap(release -> jarsOf(release).stream().map(jar -> Arguments.of(release, artifactOf(jar))));
     }
 
     @ParameterizedTest
     @MethodSource("releasedArtifacts")
-    void anArtifactStillBringsItsPublicClasses(String artifact) throws Exception {
+    void anArtifactStillBringsItsPublicClasses(Build release, String artifact) throws Exception {
         List<Path> classPath = Arrays.stream(
                         System.getProperty("java.class.path").split(File.pathSeparator))
                 .map(Path::of)
                 .toList();
 
         assertThat(publicClassesBroughtBy(artifact, classPath))
-                .containsAll(publicClassesBroughtBy(artifact, releasedJars()));
+                .containsAll(publicClassesBroughtBy(artifact, jarsOf(release)));
     }
 
     /** In its own jar, or in those of its compile dependencies. */
@@ -93,9 +92,11 @@ class ArtifactsCompatibility {
                 .toList();
     }
 
-    private static List<Path> releasedJars() throws IOException {
-        try (Stream<Path> jars = Files.list(RELEASED)) {
-            return jars.toList();
+    private static List<Path> jarsOf(Build release) {
+        try (Stream<Path> jars = Files.list(release.home().resolve("artifacts"))) {
+            return jars.sorted().toList();
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
         }
     }
 

@@ -12,74 +12,101 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.List;
+import java.util.UUID;
+import java.util.concurrent.ExecutionException;
 import java.util.stream.Stream;
-import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.Parameter;
+import org.junit.jupiter.params.ParameterizedClass;
+import org.junit.jupiter.params.provider.MethodSource;
 
 /** Released commands and consumers keep working with a pool that is wholly upgraded. */
+@ParameterizedClass
+@MethodSource(Build.EACH_RELEASE)
 class ClientsCompatibility {
-    @RegisterExtension
-    final MixedPool pool = new MixedPool();
+    private static final String FEED = "feed-" + UUID.randomUUID();
 
-    private Gateway gateway;
+    /** The tests share it, so the ids of each begin with its release's version. */
+    @AutoClose
+    private static final MixedPool POOL = new MixedPool();
 
-    @BeforeEach
-    void startACurrentPool() {
-        pool.startNode(Build.CURRENT, "a");
-        pool.startNode(Build.CURRENT, "b");
-        gateway = pool.startGateway(Build.CURRENT);
+    private static Gateway gateway;
+
+    @Parameter
+    Build release;
+
+    @TempDir
+    Path folder;
+
+    @BeforeAll
+    static void startACurrentPool() throws ExecutionException, InterruptedException {
+        POOL.startNode(Build.CURRENT, "a");
+        POOL.startNode(Build.CURRENT, "b");
+        POOL.createTopic(FEED);
+        gateway = POOL.startGateway(Build.CURRENT, "--feed", FEED + "=command:/bin/sh");
         gateway.awaitNodes("a", "b");
+        POOL.produce("not a job");
     }
 
     /** It reads the tables and not {@code --json}, which would pass on whatever the gateway says. */
     @Test
-    void everyReleasedClientCommandWorks(@TempDir Path folder) throws IOException {
+    void everyReleasedClientCommandWorks() throws IOException {
+        String greet = id("greet");
+        String unwanted = id("unwanted");
         Path file = Files.writeString(folder.resolve("jobs.json"), """
-                {"id": "greet", "type": "command", "args": ["/bin/sh", "-c", "echo hello"], "cost": "1s"}
-                """);
-        assertThat(released("submit", file, "--wait")).containsPattern("greet +succeeded +[ab] +\\d+ +hello");
-        assertThat(released("job", "greet")).containsPattern("state +succeeded").contains("output\n  hello");
+                {"id": "%s", "type": "command", "args": ["/bin/sh", "-c", "echo hello"], "cost": "1s"}
+                """.formatted(greet));
+        assertThat(released("submit", file, "--wait")).containsPattern(greet + " +succeeded +[ab] +\\d+ +hello");
+        assertThat(released("job", greet)).containsPattern("state +succeeded").contains("output\n  hello");
 
-        gateway.client().submit(shellJob("unwanted", "true").setType("unknown").build());
-        assertThat(released("cancel", "unwanted")).contains("is cancelled");
+        gateway.client().submit(shellJob(unwanted, "true").setType("unknown").build());
+        assertThat(released("cancel", unwanted)).contains("is cancelled");
         assertThat(released("jobs", "--state", "cancelled"))
-                .containsPattern("unwanted +cancelled +unknown +default")
-                .doesNotContain("greet");
+                .containsPattern(unwanted + " +cancelled +unknown +default")
+                .doesNotContain(greet);
 
         long step = stepThatPlacedATask().get("step").asLong();
         assertThat(released("steps", "--limit", 1000)).containsPattern("(?m)^ *" + step + " +agreed");
         assertThat(released("explain", step, "--json")).containsPattern("\"replay\" ?: ?\"confirmed\"");
 
         released("drain", "a");
-        awaitDrained(List.of("a"));
-        assertThat(released("nodes")).containsPattern("(?m)^a +4 .* (true|yes) +name=a");
+        gateway.awaitDrained("a");
+        assertThat(released("nodes")).containsPattern("(?m)^a +8 .* (true|yes) +name=a");
         released("resume", "a");
-        awaitDrained(List.of());
+        gateway.awaitDrained();
+
+        if (release.hasFlows()) {
+            commandsForWorkflowsWork();
+        }
     }
 
     @Test
-    void theReleasedJarsReadResultsAllocationsAndDeadLetters() throws Exception {
-        pool.produce("not a job");
-        gateway.client()
+    void theReleasedJarsReadResultsAllocationsAndDeadLetters() {
+        List<String> ids = gateway.client()
                 .submit(List.of(
-                        shellJob("succeeds", "printf $EVENKEEL_TASK")
+                        shellJob(id("succeeds"), "printf $EVENKEEL_TASK")
                                 .setTasks(2)
                                 .build(),
-                        shellJob("fails", "exit 7").build(),
-                        shellJob("cancelled", "true").setType("unknown").build()));
-        gateway.client().cancel("cancelled");
-        gateway.awaitState("succeeds", JobState.SUCCEEDED);
-        gateway.awaitState("fails", JobState.FAILED);
+                        shellJob(id("fails"), "exit 7").build(),
+                        shellJob(id("cancelled"), "true").setType("unknown").build()));
+        gateway.client().cancel(id("cancelled"));
+        gateway.awaitState(id("succeeds"), JobState.SUCCEEDED);
+        gateway.awaitState(id("fails"), JobState.FAILED);
         JsonNode step = gateway.get("/v1/steps/" + stepThatPlacedATask().get("step"));
 
-        JsonNode topics = pool.readWithReleasedJars(read ->
-                read.get("results").size() >= 3 && !read.get("dead-letters").isEmpty());
+        JsonNode topics = POOL.readWithReleasedJars(
+                release,
+                read -> read.get("results").findValuesAsText("id").containsAll(ids)
+                        && !read.get("dead-letters").isEmpty());
 
         assertThat(topics.get("results"))
+                .filteredOn(result -> ids.contains(result.get("id").asText()))
                 .map(result -> fields(result, "id", "state", "tasks/0/exitStatus", "tasks/1/output"))
-                .containsExactlyInAnyOrder("succeeds,SUCCEEDED,0,1", "fails,FAILED,7,", "cancelled,CANCELLED,null,");
+                .containsExactlyInAnyOrder(
+                        id("succeeds,SUCCEEDED,0,1"), id("fails,FAILED,7,"), id("cancelled,CANCELLED,null,"));
         assertThat(topics.get("dead-letters"))
                 .map(letter -> fields(letter, "value", "offset", "truncated"))
                 .containsExactly("not a job,0,false");
@@ -94,26 +121,46 @@ class ClientsCompatibility {
                         .toList());
     }
 
-    private String released(Object... arguments) {
-        return pool.run(
-                Build.RELEASED,
-                Stream.concat(Arrays.stream(arguments), Stream.of("--url", gateway.url()))
+    private void commandsForWorkflowsWork() throws IOException {
+        String batch = id("nightly");
+        Path file = Files.writeString(folder.resolve("workflow.csv"), """
+                id,type,args,after,gang,tasks,maxAttempts
+                %1$s-first,command,/bin/sh -c 'case $EVENKEEL_JOB_ID in *retry*) ;; *) exit 3;; esac',,,,1
+                %1$s-gang,command,/bin/sh -c 'echo rank $EVENKEEL_RANK',%1$s-first,true,2,1
+                """.formatted(batch));
+        released("submit", file, "--batch", batch);
+        gateway.awaitState(batch + "-gang", JobState.CANCELLED);
+        assertThat(released("batch", batch)).contains("1 failed", "exit status 3");
+        assertThat(released("retry", "--batch", batch, "--wait")).contains("2 succeeded");
+        assertThat(released("wait", "--batch", batch)).contains("2 succeeded");
+        assertThat(released("batches")).contains(batch);
+        assertThat(released("logs", batch + "-gang.retry-1")).isEqualTo("rank 0\nrank 1\n");
+        assertThat(released("run", "--kind", "greeting", "--", "/bin/sh", "-c", "echo hello"))
+                .isEqualTo("hello\n");
+        assertThat(released("kinds")).containsPattern("(?m)^greeting ");
+        released("queue set", "research", "--weight", 3, "--max-running", 7);
+        assertThat(released("queues")).containsPattern("(?m)^research .*\\b3\\b");
+        await().untilAsserted(() -> assertThat(released("feeds")).containsPattern(FEED + " +command +false +0 +true"));
+    }
+
+    private String id(String name) {
+        return release + "-" + name;
+    }
+
+    private String released(String command, Object... arguments) {
+        return POOL.run(
+                release,
+                Stream.concat(Stream.of((command + " --url " + gateway.url()).split(" ")), Arrays.stream(arguments))
                         .toArray());
     }
 
-    private JsonNode stepThatPlacedATask() {
+    private static JsonNode stepThatPlacedATask() {
         return gateway.get("/v1/steps?limit=1000")
                 .valueStream()
-                .filter(step -> step.path("assigned").asInt() > 0)
+                .filter(step ->
+                        step.path("assigned").asInt() > 0 && step.path("nodes").asInt() == 2)
                 .findFirst()
                 .orElseThrow();
-    }
-
-    private void awaitDrained(List<String> ids) {
-        await().untilAsserted(() -> assertThat(gateway.get("/v1/nodes"))
-                .filteredOn(node -> node.path("drained").asBoolean())
-                .map(node -> node.path("id").asText())
-                .isEqualTo(ids));
     }
 
     private static String fields(JsonNode record, String... paths) {

@@ -12,7 +12,7 @@ import java.util.UUID;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
-/** The released build knows nothing of feeds, so it must never be left to drop one of their records. */
+/** Release 0.1.0 knows nothing of feeds, so it must never be left to drop one of their records. */
 class FeedsCompatibility {
     @RegisterExtension
     final MixedPool pool = new MixedPool();
@@ -23,9 +23,9 @@ class FeedsCompatibility {
         String id = topic + "-0-0";
         Object[] feed = {"--feed", topic + "=command:/bin/sh", "--feed-keep-results", topic};
         pool.createTopic(topic);
-        pool.produce(topic, "echo ran on $EVENKEEL_NODE");
-        pool.startNode(Build.RELEASED, "released");
-        Gateway released = pool.startGateway(Build.RELEASED).awaitRole("active");
+        pool.produce(topic, null, "echo ran on $EVENKEEL_NODE");
+        pool.startNode(Build.FIRST, "released");
+        Gateway released = pool.startGateway(Build.FIRST).awaitRole("active");
         Gateway current = pool.startGateway(Build.CURRENT, feed).awaitRole("standby");
         await().until(() -> current.client().feeds().get(0).problem().orElse("").contains("of release 0.1.0"));
 
@@ -37,7 +37,7 @@ class FeedsCompatibility {
         assertThat(waiting.reason().orElseThrow()).contains("too old a release");
 
         current.process().stop();
-        ChildProcess rolledBack = pool.launchGateway(Build.RELEASED);
+        ChildProcess rolledBack = pool.launchGateway(Build.FIRST);
         assertThat(rolledBack.exitStatus()).isNotZero();
         assertThat(rolledBack.err()).contains("newer release");
 

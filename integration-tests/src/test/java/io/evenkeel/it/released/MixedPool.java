@@ -9,8 +9,11 @@ import io.evenkeel.client.JobClient;
 import io.evenkeel.client.JobStatus;
 import io.evenkeel.internal.client.GatewayHttp;
 import io.evenkeel.internal.embedded.EmbeddedBroker;
+import io.evenkeel.internal.messaging.Connection;
 import io.evenkeel.internal.soak.ChildProcess;
+import io.evenkeel.internal.soak.TopicDump;
 import io.evenkeel.internal.text.Json;
+import io.evenkeel.messaging.Pool;
 import io.evenkeel.schemas.Job;
 import io.evenkeel.schemas.JobState;
 import java.nio.file.Path;
@@ -22,6 +25,7 @@ import java.util.Map;
 import java.util.UUID;
 import java.util.concurrent.ExecutionException;
 import java.util.function.Predicate;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.apache.kafka.clients.admin.Admin;
 import org.apache.kafka.clients.admin.NewTopic;
@@ -34,13 +38,15 @@ import org.awaitility.core.ConditionFactory;
 import org.junit.jupiter.api.extension.AfterEachCallback;
 import org.junit.jupiter.api.extension.ExtensionContext;
 
-/** A pool for one test, whose processes come from either build. They are killed after the test. */
-final class MixedPool implements AfterEachCallback {
+/** A pool for one test, whose processes come from any of the builds. They are killed after the test. */
+final class MixedPool implements AfterEachCallback, AutoCloseable {
     private static final String SHELL = "/bin/sh";
-    private static final String SERVERS = startBroker();
+    private static final Pattern BROKER_OF_DEV = Pattern.compile("Kafka is at (\\S+),");
+    private static final String SHARED_BROKER = startBroker();
 
     private final String name = "mixed-" + UUID.randomUUID();
     private final List<ChildProcess> children = new ArrayList<>();
+    private String servers = SHARED_BROKER;
 
     /** A gateway's process, and its HTTP API. */
     record Gateway(ChildProcess process, String url) {
@@ -66,6 +72,14 @@ final class MixedPool implements AfterEachCallback {
                     .containsExactlyInAnyOrder(ids));
         }
 
+        /** Waits until exactly these nodes are drained. */
+        void awaitDrained(String... ids) {
+            await().untilAsserted(() -> assertThat(get("/v1/nodes"))
+                    .filteredOn(node -> node.path("drained").asBoolean())
+                    .map(node -> node.path("id").asText())
+                    .containsExactlyInAnyOrder(ids));
+        }
+
         JobStatus awaitState(String id, JobState state) {
             JobStatus status = await().until(
                             () -> client().status(id).orElseThrow(), now -> now.state() == state || now.hasEnded());
@@ -86,7 +100,11 @@ final class MixedPool implements AfterEachCallback {
 
     /** A job that runs until the file exists, so that no test depends on how fast the machine is. */
     static Job.Builder heldJob(String id, Path release) {
-        return shellJob(id, "until [ -e '" + release + "' ]; do sleep 0.2; done");
+        return shellJob(id, waitingFor(release));
+    }
+
+    static String waitingFor(Path file) {
+        return "until [ -e '" + file + "' ]; do sleep 0.2; done";
     }
 
     static ConditionFactory await() {
@@ -112,6 +130,31 @@ final class MixedPool implements AfterEachCallback {
         return new Gateway(process, process.address());
     }
 
+    /** With one node, and a broker of its own, which this pool uses from then on. */
+    Gateway startDev(Build build, Path data, Object... options) {
+        ChildProcess process = start(
+                build,
+                Stream.concat(
+                        Stream.of("dev", "--pool", name, "--data-dir", data, "--port", 0, "--kafka-port", 0),
+                        Stream.concat(
+                                Stream.of(
+                                        "--partitions=2",
+                                        "--nodes=1",
+                                        "--cores=8",
+                                        "--grace=0s",
+                                        "--allow-command",
+                                        SHELL),
+                                Arrays.stream(options))));
+        Gateway gateway = new Gateway(process, process.address());
+        servers = BROKER_OF_DEV
+                .matcher(process.out())
+                .results()
+                .findFirst()
+                .orElseThrow()
+                .group(1);
+        return gateway;
+    }
+
     /** The node has the label {@code name=<id>}. */
     ChildProcess startNode(Build build, String id, Object... options) {
         return startServer(
@@ -124,7 +167,7 @@ final class MixedPool implements AfterEachCallback {
                                         "--label",
                                         "name=" + id,
                                         "--cores",
-                                        4,
+                                        8,
                                         "--allow-command",
                                         SHELL),
                                 Arrays.stream(options))
@@ -138,44 +181,68 @@ final class MixedPool implements AfterEachCallback {
 
     /** Writes to the jobs topic, as a producer in any language would. */
     void produce(String job) throws ExecutionException, InterruptedException {
-        produce(name + ".jobs", job);
+        produce(name + ".jobs", null, job);
     }
 
     void createTopic(String topic) throws ExecutionException, InterruptedException {
-        try (Admin admin = Admin.create(Map.of("bootstrap.servers", SERVERS))) {
+        try (Admin admin = Admin.create(Map.of("bootstrap.servers", servers))) {
             admin.createTopics(List.of(new NewTopic(topic, 1, (short) 1))).all().get();
         }
     }
 
-    void produce(String topic, String value) throws ExecutionException, InterruptedException {
+    void produce(String topic, String key, String value) throws ExecutionException, InterruptedException {
         try (Producer<String, String> producer = new KafkaProducer<>(
-                Map.of("bootstrap.servers", SERVERS), new StringSerializer(), new StringSerializer())) {
-            producer.send(new ProducerRecord<>(topic, value)).get();
+                Map.of("bootstrap.servers", servers), new StringSerializer(), new StringSerializer())) {
+            producer.send(new ProducerRecord<>(topic, key, value)).get();
         }
+    }
+
+    /** The committed values of a topic, as text. */
+    List<String> read(String topic) {
+        return TopicDump.records(new Connection(Pool.at(servers)), topic).stream()
+                .map(record -> new String(record.value(), UTF_8))
+                .toList();
+    }
+
+    /** The format that the ledger declares. */
+    int ledgerFormat() {
+        return TopicDump.records(new Connection(Pool.at(servers)), name + ".ledger").stream()
+                .filter(record -> Arrays.equals(record.key(), "format".getBytes(UTF_8)))
+                .mapToInt(record -> Integer.parseInt(new String(record.value(), UTF_8)))
+                .max()
+                .orElseThrow();
     }
 
     /**
      * The results, allocations and dead letters, by topic, as the released jars read them. They are read until they are
      * complete, because a transaction becomes visible in one partition after another.
      */
-    JsonNode readWithReleasedJars(Predicate<JsonNode> complete) {
-        return await().until(this::readWithReleasedJars, complete);
+    JsonNode readWithReleasedJars(Build release, Predicate<JsonNode> complete) {
+        return await().until(() -> readWithReleasedJars(release), complete);
     }
 
-    void assertOneResultEach(List<String> ids) {
-        assertThat(resultIds(readWithReleasedJars(topics -> resultIds(topics).containsAll(ids))))
+    /** The results of a feed's records are passed over. */
+    void assertOneResultEach(Build release, List<String> ids) {
+        assertThat(resultIds(readWithReleasedJars(
+                        release, topics -> resultIds(topics).containsAll(ids))))
+                .filteredOn(id -> !id.startsWith(Flows.TOPIC_PREFIX))
                 .containsExactlyInAnyOrderElementsOf(ids);
     }
 
     @Override
     public void afterEach(ExtensionContext context) {
-        children.forEach(ChildProcess::kill);
+        close();
         if (context.getExecutionException().isPresent()) {
             children.forEach(child -> System.err.println("--- " + child.errFile() + "\n" + child.err()));
         }
     }
 
-    private JsonNode readWithReleasedJars() {
+    @Override
+    public void close() {
+        children.forEach(ChildProcess::kill);
+    }
+
+    private JsonNode readWithReleasedJars(Build release) {
         ChildProcess reader = ChildProcess.start(
                 Build.LOGS,
                 "released-reader",
@@ -184,9 +251,9 @@ final class MixedPool implements AfterEachCallback {
                         "-XX:TieredStopAtLevel=1",
                         "-Devenkeel.log=WARN",
                         "-cp",
-                        Build.RELEASED_HOME.resolve("lib") + "/*",
+                        release.home().resolve("lib") + "/*",
                         "src/test/released/PrintTopics.java",
-                        SERVERS,
+                        servers,
                         name));
         children.add(reader);
         return Json.parse(outputOf(reader).getBytes(UTF_8));
@@ -195,7 +262,7 @@ final class MixedPool implements AfterEachCallback {
     private ChildProcess startServer(Build build, Object... arguments) {
         return start(
                 build,
-                Stream.concat(Arrays.stream(arguments), Stream.of("--bootstrap-servers", SERVERS, "--pool", name)));
+                Stream.concat(Arrays.stream(arguments), Stream.of("--bootstrap-servers", servers, "--pool", name)));
     }
 
     private ChildProcess start(Build build, Stream<Object> arguments) {

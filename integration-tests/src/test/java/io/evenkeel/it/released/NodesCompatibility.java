@@ -6,17 +6,23 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import io.evenkeel.client.JobStatus;
+import io.evenkeel.internal.client.GatewayHttp;
 import io.evenkeel.internal.soak.ChildProcess;
+import io.evenkeel.internal.text.Json;
 import io.evenkeel.it.released.MixedPool.Gateway;
 import io.evenkeel.schemas.Job;
 import io.evenkeel.schemas.JobState;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.EnumSource;
+import org.junit.jupiter.params.provider.Arguments;
+import org.junit.jupiter.params.provider.MethodSource;
 
 /** Nodes may be upgraded in any order, before the gateways or after them. */
 class NodesCompatibility {
@@ -25,12 +31,20 @@ class NodesCompatibility {
 
     private final List<String> submitted = new ArrayList<>();
 
-    @ParameterizedTest(name = "under the {0} gateway")
-    @EnumSource
-    void aReleasedNodeAndACurrentOneAgreeAndRunJobs(Build gatewayBuild) {
-        ChildProcess released = pool.startNode(Build.RELEASED, "released");
+    static Stream<Arguments> releasesAndGateways() {
+        return Build.releases()
+                .flatMap(release -> Stream.of(Arguments.of(release, release), Arguments.of(release, Build.CURRENT)));
+    }
+
+    @ParameterizedTest(name = "a {0} node under the {1} gateway")
+    @MethodSource("releasesAndGateways")
+    void aReleasedNodeAndACurrentOneAgreeAndRunJobs(Build release, Build gatewayBuild, @TempDir Path folder)
+            throws Exception {
+        ChildProcess released = pool.startNode(release, "released");
         ChildProcess current = pool.startNode(Build.CURRENT, "current");
-        Gateway gateway = pool.startGateway(gatewayBuild);
+        Flows flows = new Flows(pool, folder);
+        pool.createTopic(flows.topic());
+        Gateway gateway = pool.startGateway(gatewayBuild, release.hasFlows() ? flows.options() : new Object[0]);
         gateway.awaitNodes("released", "current");
 
         runsJobsToEveryEnd(gateway, "released", released);
@@ -40,12 +54,18 @@ class NodesCompatibility {
                 .as("a step in which the two nodes agreed, and that placed a task")
                 .anyMatch(step ->
                         step.path("nodes").asInt() == 2 && step.path("assigned").asInt() > 0);
-        pool.assertOneResultEach(submitted);
+        if (release.hasFlows()) {
+            shareAGang(gateway);
+            runsFlowsAlone(gateway, flows, "released", "current");
+            runsFlowsAlone(gateway, flows, "current", "released");
+            submitted.addAll(flows.jobs());
+        }
+        pool.assertOneResultEach(release, submitted);
     }
 
     @Test
-    void aReleasedNodeGetsNoJobThatItCannotHonour() {
-        pool.startNode(Build.RELEASED, "released");
+    void aNodeOfTheFirstReleaseGetsNoJobThatItCannotHonour() {
+        pool.startNode(Build.FIRST, "released");
         Gateway gateway = pool.startGateway(Build.CURRENT);
         gateway.awaitNodes("released");
         gateway.client()
@@ -69,6 +89,29 @@ class NodesCompatibility {
                 .forEach(id -> assertThat(
                                 gateway.awaitState(id, JobState.SUCCEEDED).node())
                         .contains("current"));
+    }
+
+    /** Each task takes more than half of a node. */
+    private void shareAGang(Gateway gateway) {
+        String id = gateway.client()
+                .submit(shellJob("shared", "true")
+                        .setGang(true)
+                        .setTasks(2)
+                        .setCores(5)
+                        .build());
+        submitted.add(id);
+        gateway.awaitState(id, JobState.SUCCEEDED);
+        assertThat(gateway.get("/v1/jobs/" + id).get("taskStatuses").findValuesAsText("node"))
+                .containsExactlyInAnyOrder("released", "current");
+    }
+
+    private static void runsFlowsAlone(Gateway gateway, Flows flows, String node, String other) throws Exception {
+        GatewayHttp http = new GatewayHttp(gateway.url());
+        http.send("POST", "/v1/nodes/" + node + "/resume", Json.object());
+        http.send("POST", "/v1/nodes/" + other + "/drain", Json.object());
+        gateway.awaitDrained(other);
+        flows.begin(gateway, "on-" + node);
+        flows.finish(gateway, "on-" + node, node);
     }
 
     private void runsJobsToEveryEnd(Gateway gateway, String node, ChildProcess process) {

@@ -31,13 +31,13 @@ abstract class Build implements AutoCloseable {
         };
     }
 
-    /** A checkout of a release, which has the launcher {@code evenkeel} at its top. */
-    static Build in(Path checkout) {
+    /** A release as {@code .ci/released} has built it, in this directory. */
+    static Build in(Path home) {
         return new Build() {
             @Override
             ChildProcess launch(List<String> arguments) {
                 ProcessBuilder builder =
-                        new ProcessBuilder(checkout.resolve("evenkeel").toString());
+                        new ProcessBuilder(home.resolve("bin/evenkeel").toString());
                 builder.command().addAll(arguments);
                 return ChildProcess.start(LOGS, arguments.get(0).replaceAll("\\W", ""), builder);
             }
@@ -72,11 +72,13 @@ abstract class Build implements AutoCloseable {
         return start(join(List.of("gateway", "--bootstrap-servers", servers, "--pool", pool, "--port", 0), options));
     }
 
-    /** Its size is given, so nothing of the machine's own gets into a recording. It may run {@code /bin/sh}. */
+    /**
+     * Its size and host are given, so nothing of the machine's own gets into a recording. It may run {@code /bin/sh}.
+     */
     ChildProcess node(String servers, String pool, String id, int cores, Object... options) {
         List<Object> arguments = new ArrayList<>(List.of("node", "--bootstrap-servers", servers, "--pool", pool));
         arguments.addAll(List.of("--id", id, "--cores", cores, "--memory-mb", 1024));
-        arguments.addAll(List.of("--metrics-port", 0, "--allow-command", "/bin/sh"));
+        arguments.addAll(List.of("--advertised-host", "127.0.0.1", "--metrics-port", 0, "--allow-command", "/bin/sh"));
         return start(join(arguments, options));
     }
 

@@ -19,6 +19,7 @@ import java.util.concurrent.ExecutionException;
 import java.util.stream.IntStream;
 import org.apache.avro.specific.SpecificRecord;
 import org.apache.kafka.clients.admin.Admin;
+import org.apache.kafka.clients.admin.AlterConfigOp;
 import org.apache.kafka.clients.admin.ConfigEntry;
 import org.apache.kafka.clients.admin.NewTopic;
 import org.apache.kafka.clients.admin.OffsetSpec;
@@ -60,6 +61,24 @@ final class Cluster implements AutoCloseable {
         return new TreeMap<>(join(admin.describeConfigs(List.of(resource)).all()).get(resource).entries().stream()
                 .filter(entry -> entry.source() == ConfigEntry.ConfigSource.DYNAMIC_TOPIC_CONFIG)
                 .collect(toMap(ConfigEntry::name, ConfigEntry::value)));
+    }
+
+    String id(String topic) {
+        return join(admin.describeTopics(List.of(topic)).allTopicNames())
+                .get(topic)
+                .topicId()
+                .toString();
+    }
+
+    /** Returns once the broker shows the setting. */
+    void configure(List<String> topics, String name, String value) {
+        List<AlterConfigOp> change = List.of(new AlterConfigOp(new ConfigEntry(name, value), AlterConfigOp.OpType.SET));
+        join(admin.incrementalAlterConfigs(topics.stream()
+                        .collect(toMap(topic -> new ConfigResource(ConfigResource.Type.TOPIC, topic), topic -> change)))
+                .all());
+        await().atMost(ChildProcess.PATIENCE)
+                .until(() -> topics.stream()
+                        .allMatch(topic -> value.equals(config(topic).get(name))));
     }
 
     /** Returns once every partition has a leader that answers. */

@@ -1,19 +1,17 @@
 package io.evenkeel.it.stored;
 
+import static io.evenkeel.it.stored.Questions.matches;
+import static io.evenkeel.it.stored.Release.FLOW_POOL;
 import static io.evenkeel.it.stored.Release.JOB_POOL;
-import static org.assertj.core.api.Assertions.assertThat;
+import static io.evenkeel.it.stored.SampleFlows.FEEDS;
 
-import com.fasterxml.jackson.databind.JsonNode;
-import com.fasterxml.jackson.databind.node.ObjectNode;
-import io.evenkeel.internal.cli.CommandResult;
 import io.evenkeel.internal.soak.ChildProcess;
 import io.evenkeel.internal.text.Json;
 import java.io.IOException;
-import java.net.http.HttpResponse;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Comparator;
 import java.util.List;
-import java.util.Set;
 import java.util.SortedSet;
 import java.util.TreeSet;
 import java.util.concurrent.ExecutionException;
@@ -24,18 +22,12 @@ import java.util.stream.Stream;
 /**
  * Runs a build and writes down every name that it shows to users, one to a line.
  *
- * <p>It runs on a release's stored pool, which has the jobs and steps that bring out the optional fields. So no name
+ * <p>It runs on a release's stored pools, which have the jobs and steps that bring out the optional fields. So no name
  * depends on how a race goes.
  */
 final class NameSurvey {
     private static final Pattern COMMAND = Pattern.compile("(?m)^  ([a-z][a-z-]*)(?:  |$)");
     private static final Pattern FLAG = Pattern.compile("(?m)^(?: {2}| {6})(-[\\w-]+(?:, -[\\w-]+)*)(=?)");
-    private static final Pattern METRIC_TYPE = Pattern.compile("(?m)^# TYPE (\\S+ \\S+)$");
-    private static final Pattern SERIES = Pattern.compile("(?m)^(\\w+)\\{(.*)} ");
-    private static final Pattern LABEL = Pattern.compile("(\\w+)=\"([^\"]*)\"");
-
-    /** Their values are the product's words, on which queries and alerts select. */
-    private static final Set<String> LABELS_OF_WORDS = Set.of("state", "outcome", "kind", "direction");
 
     private static final String EVERY_FIELD = """
             {"id": "surveyed", "type": "sleep", "cost": "5ms", "args": ["1ms"], "payload": "text", "tasks": 2,
@@ -47,6 +39,7 @@ final class NameSurvey {
     private final Release sample;
     private final Path scratch;
     private Server gateway;
+    private Questions ask;
 
     private NameSurvey(Build build, Release sample, Path scratch) {
         this.build = build;
@@ -63,8 +56,13 @@ final class NameSurvey {
 
     private void run() throws IOException, InterruptedException, ExecutionException {
         Path data = scratch.resolve("data");
-        ChildProcess broker = build.start("broker", "--port", 0, "--data-dir", data);
-        flags();
+        Path settings = Files.write(
+                scratch.resolve("broker.properties"),
+                Restorer.BROKER_SETTINGS.entrySet().stream()
+                        .map(Object::toString)
+                        .toList());
+        ChildProcess broker = build.start("broker", "--port", 0, "--data-dir", data, "--broker-config", settings);
+        flags("");
         try (Cluster cluster = new Cluster(broker.address())) {
             dataDirectory(data);
             ChildProcess creator = build.gateway(cluster.servers(), "new", "--partitions", 1);
@@ -77,24 +75,55 @@ final class NameSurvey {
 
             gateway = Server.of(opener);
             gateway.awaitNodes(1);
+            ask = new Questions(names, build, gateway);
             clientCommands();
             jobRoutes();
             poolRoutes();
-            monitoring("gateway", gateway);
-            monitoring("node", Server.of(node));
+            ask.monitoring("gateway", gateway);
+            ask.monitoring("node", Server.of(node));
+            opener.kill();
+            node.kill();
+            flows(cluster);
         }
     }
 
-    private void flags() {
-        String help = build.output("--help");
-        matches(COMMAND, help.substring(help.indexOf("Commands:"))).forEach(match -> {
-            String command = match.group(1);
+    private void flows(Cluster cluster) throws InterruptedException, ExecutionException {
+        Restorer.restore(cluster, sample.topics(FLOW_POOL));
+        ChildProcess opener =
+                build.gateway(cluster.servers(), FLOW_POOL, Build.join(FEEDS, "--feed=missing=sleep", "--lease", "1h"));
+        ChildProcess node = build.node(cluster.servers(), FLOW_POOL, "fresh", 4, "--label=zone=a", "--resource=gpu=2");
+        Server flows = Server.of(opener);
+        flows.awaitNodes(1);
+        Questions questions = new Questions(names, build, flows);
+        new FlowSurvey(questions, flows, cluster).run();
+        questions.monitoring("node", Server.of(node));
+    }
+
+    /** A subcommand is written after its parent and a slash, as in {@code queue/set}. */
+    private void flags(String command) {
+        String help = build.output(Build.join(command.isEmpty() ? List.of() : List.of(command.split("/")), "--help"));
+        int commands = help.indexOf("Commands:");
+        if (!command.isEmpty()) {
             names.add("command " + command);
-            matches(FLAG, build.output(command, "--help"))
-                    .flatMap(option -> Stream.of(option.group(1).split(", "))
-                            .map(flag -> flag.startsWith("--") ? flag + option.group(2) : flag))
-                    .forEach(flag -> names.add("flag " + command + " " + flag));
-        });
+            matches(FLAG, help).forEach(option -> option(command, option));
+        }
+        if (commands >= 0) {
+            matches(COMMAND, help.substring(commands))
+                    .forEach(match -> flags((command.isEmpty() ? "" : command + "/") + match.group(1)));
+        }
+    }
+
+    /** Only an option's longest name has a variable, so any other is also written down as an alias. */
+    private void option(String command, MatchResult option) {
+        List<String> flags = Stream.of(option.group(1).split(", "))
+                .sorted(Comparator.comparingInt(String::length).reversed())
+                .map(flag -> flag.startsWith("--") ? flag + option.group(2) : flag)
+                .toList();
+        flags.forEach(flag -> names.add("flag " + command + " " + flag));
+        flags.stream()
+                .skip(1)
+                .filter(flag -> flag.startsWith("--"))
+                .forEach(flag -> names.add("alias " + command + " " + flag));
     }
 
     /** A broker that looked elsewhere in a directory, or under another identity, would not find an old one's data. */
@@ -116,132 +145,69 @@ final class NameSurvey {
         Path jobs = Files.writeString(
                 scratch.resolve("jobs.jsonl"),
                 SamplePools.shell("variables", "env").toString());
-        client("submit", jobs, "--wait");
-        gateway.get("/v1/jobs/variables")
-                .path("output")
-                .asText()
-                .lines()
-                .filter(line -> line.startsWith("EVENKEEL_"))
-                .forEach(line -> names.add("job-variable " + line.substring(0, line.indexOf('='))));
-        client("jobs");
-        client("job", "every-field");
-        client("job", "failed");
-        client("cancel", "cancelled-queued");
-        client("nodes");
-        client("drain", "fresh");
-        client("resume", "fresh");
-        client("steps", "--limit", 1000);
+        ask.client("submit", jobs, "--wait");
+        ask.variables(gateway.get("/v1/jobs/variables").path("output").asText());
+        ask.client("jobs");
+        ask.client("job", "every-field");
+        ask.client("job", "failed");
+        ask.client("cancel", "cancelled-queued");
+        ask.client("nodes");
+        ask.client("drain", "fresh");
+        ask.client("resume", "fresh");
+        ask.client("steps", "--limit", 1000);
         for (String step : List.of(step("agreed"), step("abandoned"))) {
-            client("explain", step);
+            ask.client("explain", step);
         }
         Path table = Files.writeString(scratch.resolve("table.csv"), "node,capacity,busy,arrivals\na,9,1,4\nb,5,0,0");
-        output("plan", build.run("plan", table, "--in-memory", "--json"));
+        ask.output("plan", build.run("plan", table, "--in-memory", "--json"));
     }
 
     private void jobRoutes() {
-        Server.parse(EVERY_FIELD).properties().forEach(field -> {
-            ObjectNode job = Json.object().put("type", "sleep").put("cost", 1);
-            job.set(field.getKey(), field.getValue());
-            if (route("POST", "/v1/jobs", "", job.toString()).statusCode() == 202) {
-                names.add("job-input " + field.getKey());
-            }
-        });
-        route("POST", "/v1/jobs", "", "{\"cost\": 1}");
-        route("POST", "/v1/jobs", "", "{\"id\": \"failed\", \"type\": \"sleep\", \"cost\": 1}");
-        route("POST", "/v1/jobs/lookup", "", "{\"ids\": [\"failed\", \"every-field\", \"running\"]}");
+        Server.parse(EVERY_FIELD)
+                .properties()
+                .forEach(field -> ask.input(Json.object().put("type", "sleep").put("cost", 1), field));
+        ask.route("POST", "/v1/jobs", "", "{\"cost\": 1}");
+        ask.route("POST", "/v1/jobs", "", "{\"id\": \"failed\", \"type\": \"sleep\", \"cost\": 1}");
+        ask.route("POST", "/v1/jobs/lookup", "", "{\"ids\": [\"failed\", \"every-field\", \"running\"]}");
         for (String id : List.of("every-field", "failed", "unknown")) {
-            route("GET", "/v1/jobs/{id}", id, "");
+            ask.route("GET", "/v1/jobs/{id}", id, "");
         }
         for (String id : List.of("cancelled-queued", "failed", "unknown")) {
-            route("DELETE", "/v1/jobs/{id}", id, "");
+            ask.route("DELETE", "/v1/jobs/{id}", id, "");
         }
-        route("GET", "/v1/queues", "", "");
-        route("GET", "/v1/jobs", "", "");
-        route("GET", "/v1/jobs?limit=1", "", "");
-        parameters("/v1/jobs", "state=failed", "queue=nightly", "type=command", "node=a", "search=fail");
-        parameters("/v1/jobs", "limit=1", "before=3");
+        ask.route("GET", "/v1/queues", "", "");
+        ask.route("GET", "/v1/jobs", "", "");
+        ask.route("GET", "/v1/jobs?limit=1", "", "");
+        ask.parameters("/v1/jobs", "state=failed", "queue=nightly", "type=command", "node=a", "search=fail");
+        ask.parameters("/v1/jobs", "limit=1", "before=3");
     }
 
     private void poolRoutes() throws IOException {
-        route("GET", "/v1/nodes", "", "");
+        ask.route("GET", "/v1/nodes", "", "");
         for (String id : List.of("fresh", "unknown")) {
-            route("POST", "/v1/nodes/{id}/drain", id, "");
-            route("POST", "/v1/nodes/{id}/resume", id, "");
+            ask.route("POST", "/v1/nodes/{id}/drain", id, "");
+            ask.route("POST", "/v1/nodes/{id}/resume", id, "");
         }
-        route("GET", "/v1/steps?limit=1000", "", "");
-        parameters("/v1/steps", "limit=1");
+        ask.route("GET", "/v1/steps?limit=1000", "", "");
+        ask.parameters("/v1/steps", "limit=1");
         for (String step : List.of(step("agreed"), step("abandoned"), "999999999")) {
-            route("GET", "/v1/steps/{step}", step, "");
+            ask.route("GET", "/v1/steps/{step}", step, "");
         }
-        route("POST", "/v1/steps", "", "");
-        route("GET", "/health/live", "", "");
-        route("GET", "/health/ready", "", "");
+        ask.route("POST", "/v1/steps", "", "");
+        ask.route("GET", "/health/live", "", "");
+        ask.route("GET", "/health/ready", "", "");
         for (String page : List.of("/", "/openapi.json")) {
             names.add("route GET " + page + " " + gateway.send("GET", page, "").statusCode());
         }
     }
 
-    private void monitoring(String role, Server server) {
-        for (String path : List.of("/health/live", "/health/ready", "/metrics")) {
-            names.add("probe %s %s %d"
-                    .formatted(role, path, server.send("GET", path, "").statusCode()));
-        }
-        String text = server.send("GET", "/metrics", "").body();
-        matches(METRIC_TYPE, text).forEach(type -> names.add("metric " + role + " " + type.group(1)));
-        matches(SERIES, text)
-                .forEach(series -> matches(LABEL, series.group(2))
-                        .map(label ->
-                                label.group(1) + (LABELS_OF_WORDS.contains(label.group(1)) ? "=" + label.group(2) : ""))
-                        .forEach(label -> names.add("label " + role + " " + series.group(1) + " " + label)));
-    }
-
-    private HttpResponse<String> route(String method, String template, String id, String body) {
-        HttpResponse<String> response = gateway.send(method, template.replaceFirst("\\{\\w+}", id), body);
-        // Whether a change is done (200) or only stored (202) when the answer leaves depends on the machine's load.
-        String status = response.statusCode() / 100 == 2 ? "2xx" : String.valueOf(response.statusCode());
-        String route = method + " " + template.replaceFirst("\\?.*", "") + " " + status;
-        names.add("route " + route);
-        JsonFields.types(Server.parse(response.body())).forEach(field -> names.add("answer " + route + " " + field));
-        return response;
-    }
-
-    /** An unknown parameter is ignored, so one counts only if it shortens the list. */
-    private void parameters(String path, String... queries) {
-        int all = length(gateway.get(path));
-        for (String query : queries) {
-            HttpResponse<String> response = gateway.send("GET", path + "?" + query, "");
-            if (response.statusCode() == 200 && length(Server.parse(response.body())) < all) {
-                names.add("parameter GET " + path + " " + query.substring(0, query.indexOf('=')));
-            }
-        }
-    }
-
-    private void client(String command, Object... arguments) {
-        output(command, build.run(Build.join(List.of(command, "--json", "--url", gateway.url()), arguments)));
-    }
-
-    private void output(String command, CommandResult run) {
-        assertThat(run.status())
-                .as("evenkeel %s: %s%s", command, run.out(), run.err())
-                .isZero();
-        JsonFields.types(run.json()).forEach(field -> names.add("output " + command + " " + field));
-    }
-
     private String step(String state) throws IOException {
-        return sample.answers("/v1/steps/").stream()
+        return sample.answers(JOB_POOL, "/v1/steps/").stream()
                 .map(line -> line.get("answer"))
                 .filter(step -> step.get("state").asText().equals(state))
                 .findFirst()
                 .orElseThrow()
                 .get("step")
                 .asText();
-    }
-
-    private static int length(JsonNode list) {
-        return list.isArray() ? list.size() : list.path("jobs").size();
-    }
-
-    private static Stream<MatchResult> matches(Pattern pattern, String text) {
-        return pattern.matcher(text).results();
     }
 }

@@ -13,6 +13,7 @@ import java.util.Locale;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ExecutionException;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
@@ -22,18 +23,19 @@ import picocli.CommandLine;
 class ReleasedNamesIT {
     private static final String RELEASES = "io.evenkeel.it.stored.Release#all";
 
-    @ParameterizedTest
-    @MethodSource(RELEASES)
-    void noNameIsGone(Release release, @TempDir Path scratch)
-            throws IOException, InterruptedException, ExecutionException {
+    /** The newest sample has all that the earlier ones have, so one survey of it serves for every release. */
+    @Test
+    void noNameIsGone(@TempDir Path scratch) throws IOException, InterruptedException, ExecutionException {
         try (Build today = Build.today()) {
-            Set<String> names = NameSurvey.of(today, release, scratch);
+            Set<String> names = NameSurvey.of(today, Release.newest(), scratch);
 
-            assertThat(Files.readAllLines(release.namesFile()))
-                    .isNotEmpty()
-                    .filteredOn(name -> !names.contains(name))
-                    .as("what %s had, and this build lacks", release)
-                    .isEmpty();
+            for (Release release : Release.all()) {
+                assertThat(Files.readAllLines(release.namesFile()))
+                        .isNotEmpty()
+                        .filteredOn(name -> !names.contains(name))
+                        .as("what %s had, and this build lacks", release)
+                        .isEmpty();
+            }
         }
     }
 
@@ -41,7 +43,9 @@ class ReleasedNamesIT {
     @ParameterizedTest
     @MethodSource(RELEASES)
     void everyFlagIsStillSetByItsVariable(Release release) throws IOException {
-        List<String> flags = Files.readAllLines(release.namesFile()).stream()
+        List<String> names = Files.readAllLines(release.namesFile());
+        List<String> flags = names.stream()
+                .filter(line -> !names.contains(line.replaceFirst("^flag ", "alias ")))
                 .filter(line -> line.matches("flag \\S+ --(?!help$|version$|config=).*"))
                 .toList();
         CommandLine parser = Main.commandLine(
@@ -56,8 +60,11 @@ class ReleasedNamesIT {
     }
 
     private static Optional<String> valueOf(String line, CommandLine parser) {
-        return Optional.ofNullable(parser.getSubcommands().get(line.split(" ")[1]))
-                .map(command -> command.getCommandSpec().findOption(flag(line)))
+        Optional<CommandLine> found = Optional.of(parser);
+        for (String name : line.split(" ")[1].split("/")) {
+            found = found.map(parent -> parent.getSubcommands().get(name));
+        }
+        return found.map(command -> command.getCommandSpec().findOption(flag(line)))
                 .map(option -> option.defaultValueString(true));
     }
 

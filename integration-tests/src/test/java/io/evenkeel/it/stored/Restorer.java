@@ -1,16 +1,22 @@
 package io.evenkeel.it.stored;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.util.stream.Collectors.groupingBy;
+import static java.util.stream.Collectors.mapping;
+import static java.util.stream.Collectors.toList;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import io.evenkeel.internal.soak.ChildProcess;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.Future;
+import org.apache.kafka.clients.admin.NewTopic;
 import org.apache.kafka.clients.producer.KafkaProducer;
 import org.apache.kafka.clients.producer.ProducerRecord;
 import org.apache.kafka.clients.producer.RecordMetadata;
@@ -19,8 +25,19 @@ import org.apache.kafka.common.TopicPartition;
 /**
  * Writes sampled topics to a broker with every record at its old offset, because checkpoints and steps refer to
  * offsets. Each gap is where a transaction's marker was, so the records before it are committed as a transaction again.
+ *
+ * <p>The ledger also notes its topics' ids and timestamps, by which a gateway tells a pool from a copy of it. So each
+ * record keeps its timestamp. A topic's id cannot be chosen, so the new ids take the places of the old in the ledger.
  */
 final class Restorer {
+    /** What a broker needs to take and keep records whose timestamps are far from its own clock. */
+    static final Map<String, String> BROKER_SETTINGS = Map.of(
+            "log.initial.task.delay.ms", String.valueOf(Duration.ofDays(1).toMillis()),
+            "log.message.timestamp.after.max.ms", String.valueOf(Long.MAX_VALUE));
+
+    private static final String TIMESTAMP_TYPE = "message.timestamp.type";
+
+    private final Map<String, String> newIds = new HashMap<>();
     private final Map<Future<RecordMetadata>, Long> offsets = new HashMap<>();
     private final Map<TopicPartition, Long> ends = new HashMap<>();
 
@@ -36,13 +53,44 @@ final class Restorer {
 
     static void restore(Cluster cluster, List<TopicSample> topics) throws InterruptedException, ExecutionException {
         Restorer restorer = new Restorer();
+        cluster.create(topics.stream().map(Restorer::keepingTimestamps).toList());
+        topics.stream()
+                .filter(topic -> topic.layout().has("id"))
+                .forEach(topic -> restorer.newIds.put(topic.layout().get("id").asText(), cluster.id(topic.name())));
         for (TopicSample topic : topics) {
             for (int partition = 0; partition < topic.partitions(); partition++) {
                 restorer.plan(topic, partition);
             }
         }
-        cluster.create(topics.stream().map(TopicSample::toNewTopic).toList());
         restorer.write(cluster, topics.stream().map(TopicSample::name).toList());
+        topics.stream()
+                .filter(topic -> topic.config().containsKey(TIMESTAMP_TYPE))
+                .collect(groupingBy(topic -> topic.config().get(TIMESTAMP_TYPE), mapping(TopicSample::name, toList())))
+                .forEach((type, names) -> cluster.configure(names, TIMESTAMP_TYPE, type));
+    }
+
+    private static NewTopic keepingTimestamps(TopicSample topic) {
+        Map<String, String> config = new HashMap<>(topic.config());
+        config.remove(TIMESTAMP_TYPE);
+        return new NewTopic(topic.name(), topic.partitions(), (short) 1).configs(config);
+    }
+
+    /** An id is text of a fixed length, so it can be replaced without decoding the record. */
+    private ProducerRecord<byte[], byte[]> withNewIds(ProducerRecord<byte[], byte[]> record) {
+        if (record.value() == null || !record.topic().endsWith(".ledger")) {
+            return record;
+        }
+        String bytes = new String(record.value(), ISO_8859_1);
+        for (Map.Entry<String, String> id : newIds.entrySet()) {
+            bytes = bytes.replace(id.getKey(), id.getValue());
+        }
+        return new ProducerRecord<>(
+                record.topic(),
+                record.partition(),
+                record.timestamp(),
+                record.key(),
+                bytes.getBytes(ISO_8859_1),
+                record.headers());
     }
 
     private void plan(TopicSample topic, int partition) {
@@ -55,7 +103,7 @@ final class Restorer {
         int markers = 0;
         for (long offset = 0; offset < topic.end(partition); offset++) {
             if (byOffset.containsKey(offset)) {
-                run.add(new Placed(topic.toKafka(byOffset.get(offset)), offset));
+                run.add(new Placed(withNewIds(topic.toKafka(byOffset.get(offset))), offset));
                 continue;
             }
             assertThat(run)

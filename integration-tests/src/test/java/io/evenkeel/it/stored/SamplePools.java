@@ -23,7 +23,7 @@ import org.apache.avro.message.BinaryMessageEncoder;
 import org.apache.kafka.common.utils.Utils;
 
 /**
- * Makes a build write the two pools of a sample, and kills it in the middle of its work.
+ * Makes a build write a sample's pool of jobs and its pool of demand, and kills it in the middle of its work.
  *
  * <p>Every job that has not ended can succeed at once on a node with the labels {@code zone=a}, {@code narrow} and
  * {@code late}. An id that starts with {@code unread-} marks a job with a record that no gateway has taken in yet.
@@ -35,7 +35,10 @@ final class SamplePools {
     static final long OWED = 3000;
     static final long UNREAD = 500;
 
-    private static final String FIRST_ATTEMPT_HANGS = "test $EVENKEEL_ATTEMPT -gt 1 || sleep 600";
+    static final String FIRST_ATTEMPT_HANGS = "test $EVENKEEL_ATTEMPT -gt 1 || sleep 600";
+
+    /** With these a job is assigned behind a long one, and stays so. */
+    private static final Object[] BINDING_AHEAD = {"--interval", "1s", "--horizon", "60s"};
 
     private final Build build;
     private final Cluster cluster;
@@ -47,7 +50,7 @@ final class SamplePools {
 
     /** Returns what the gateway last said of each job and step, as {@code path} and {@code answer}. */
     List<JsonNode> writeJobPool() throws InterruptedException, ExecutionException {
-        Server active = gateway(JOB_POOL, "--horizon", "60s");
+        Server active = gateway(JOB_POOL, BINDING_AHEAD);
         List<ChildProcess> nodes =
                 List.of(node("a", 4, "--label", "zone=a"), node("narrow", 1, "--label", "narrow"), node("spare", 2));
         active.awaitNodes(3);
@@ -60,7 +63,7 @@ final class SamplePools {
         cluster.write(JOB_POOL + ".jobs", "any", "{\"id\": \"no-type\"}");
         endJobs(active);
 
-        Server standby = gateway(JOB_POOL, "--horizon", "60s");
+        Server standby = gateway(JOB_POOL, BINDING_AHEAD);
         List<JsonNode> answers = new ArrayList<>();
         stepPaths(active).forEach(path -> answers.add(answer(active, path)));
         leaveJobsUnfinished(active);
@@ -144,13 +147,17 @@ final class SamplePools {
                 "running");
         submit(
                 gateway,
-                shell("running", FIRST_ATTEMPT_HANGS).put("requires", "narrow").put("cost", "20s"),
+                shell("running", FIRST_ATTEMPT_HANGS)
+                        .put("requires", "narrow")
+                        .put("cost", "20s")
+                        .put("kind", "long"),
                 "running");
         submit(gateway, sleep("assigned").put("requires", "narrow"), "assigned");
-        submit(gateway, sleep("unread-report", "8s").put("requires", "zone=a"), "running");
+        // Its kind is its own, so that its report changes no other job's estimate.
+        submit(gateway, sleep("unread-report", "8s").put("requires", "zone=a").put("kind", "unread"), "running");
     }
 
-    private static Stream<String> jobPaths(Server gateway) {
+    static Stream<String> jobPaths(Server gateway) {
         return gateway.get("/v1/jobs")
                 .get("jobs")
                 .valueStream()
@@ -164,7 +171,7 @@ final class SamplePools {
                 .map(step -> "/v1/steps/" + step.get("step"));
     }
 
-    private static JsonNode answer(Server gateway, String path) {
+    static JsonNode answer(Server gateway, String path) {
         return Json.object().put("path", path).set("answer", gateway.get(path));
     }
 
@@ -186,7 +193,7 @@ final class SamplePools {
                 .count();
     }
 
-    private static void submit(Server gateway, ObjectNode job, String awaitedState) {
+    static void submit(Server gateway, ObjectNode job, String awaitedState) {
         gateway.text("POST", "/v1/jobs", job.toString());
         gateway.awaitState(job.get("id").asText(), awaitedState);
     }

@@ -24,6 +24,7 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.concurrent.ExecutionException;
+import java.util.stream.Stream;
 import org.apache.kafka.clients.producer.ProducerRecord;
 import org.apache.kafka.common.serialization.Deserializer;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -37,8 +38,9 @@ class StoredFormatIT {
     @MethodSource(RELEASES)
     void everyRecordMeansWhatItMeantToTheRelease(Release release) {
         Map<String, Integer> decoded = new TreeMap<>();
-        for (TopicSample topic : release.topics()) {
-            String name = topic.name().substring(topic.name().indexOf('.') + 1);
+        for (TopicSample topic :
+                release.topics().stream().filter(TopicSample::isOwn).toList()) {
+            String name = topic.suffix();
             Deserializer<?> decoder = decoder(name);
             decoded.putIfAbsent(name, 0);
             topic.records().stream().filter(record -> record.has("means")).forEach(record -> {
@@ -57,10 +59,14 @@ class StoredFormatIT {
     @MethodSource(RELEASES)
     void thePoolsOpenWholeAndTheirWorkIsFinishedOnce(Release release)
             throws IOException, InterruptedException, ExecutionException {
-        try (EmbeddedBroker broker = EmbeddedBroker.temporary();
+        try (EmbeddedBroker broker = EmbeddedBroker.start(0, null, Restorer.BROKER_SETTINGS);
                 Cluster cluster = new Cluster(broker.bootstrapServers());
                 Build today = Build.today()) {
-            Restorer.restore(cluster, release.topics());
+            Restorer.restore(
+                    cluster,
+                    Stream.of(JOB_POOL, DEMAND_POOL)
+                            .flatMap(pool -> release.topics(pool).stream())
+                            .toList());
             ChildProcess demand = today.gateway(cluster.servers(), DEMAND_POOL, "--source", "demand");
             // With no node and so long a lease, nothing moves but by the unread records.
             Server still = Server.of(today.gateway(cluster.servers(), JOB_POOL, "--lease", "1h"));
@@ -74,7 +80,7 @@ class StoredFormatIT {
     }
 
     private static void checkAnswers(Release release, Server gateway) throws IOException {
-        for (JsonNode recorded : release.answers("/v1/")) {
+        for (JsonNode recorded : release.answers(JOB_POOL, "/v1/")) {
             String path = recorded.get("path").asText();
             ObjectNode answer = (ObjectNode) recorded.get("answer");
             if (path.startsWith("/v1/jobs/unread-")) {
@@ -141,7 +147,7 @@ class StoredFormatIT {
     /** The state in which each job must end. */
     private static Map<String, String> outcomes(Release release) throws IOException {
         Map<String, String> outcomes = new TreeMap<>();
-        release.answers("/v1/jobs/").stream()
+        release.answers(JOB_POOL, "/v1/jobs/").stream()
                 .map(recorded -> recorded.get("answer"))
                 .forEach(job -> outcomes.put(
                         job.get("id").asText(),

@@ -15,10 +15,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import org.apache.avro.Schema;
-import org.apache.avro.generic.GenericData;
-import org.apache.avro.message.BinaryMessageDecoder;
-import org.apache.kafka.clients.admin.NewTopic;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.clients.producer.ProducerRecord;
 import org.apache.kafka.common.TopicPartition;
@@ -26,26 +22,21 @@ import org.apache.kafka.common.TopicPartition;
 /**
  * One topic as a release left it. In its file of JSON lines, the first is the layout and each other is a record.
  *
- * @param layout {@code topic}, its {@code config}, and {@code ends}, the end offset of each partition
- * @param records {@code partition}, {@code offset}, {@code key} as text, {@code value} and {@code headers} in base64,
- *     and for an Avro value {@code means}, which is how the release's own schema reads it
+ * @param layout {@code topic}, its {@code id} and {@code config}, and {@code ends}, the end offset of each partition
+ * @param records {@code partition}, {@code offset}, {@code timestamp}, {@code key} as text, {@code value} and
+ *     {@code headers} in base64, and for an Avro value {@code means}, which is how the release's own jars read it. The
+ *     sample of 0.1.0 has neither ids nor timestamps, which that release did not use
  */
 record TopicSample(JsonNode layout, List<JsonNode> records) {
-    /** The first byte of Avro's single-object encoding, with which no JSON text starts. */
-    private static final byte AVRO = (byte) 0xC3;
-
-    static TopicSample capture(Cluster cluster, String topic, Schema released) {
-        ObjectNode layout = Json.object().put("topic", topic);
+    static TopicSample capture(Cluster cluster, String topic) {
+        ObjectNode layout = Json.object().put("topic", topic).put("id", cluster.id(topic));
         cluster.config(topic).forEach(layout.putObject("config")::put);
         Map<TopicPartition, Long> ends = cluster.ends(List.of(topic));
         IntStream.range(0, ends.size())
                 .mapToObj(index -> ends.get(new TopicPartition(topic, index)))
                 .forEach(layout.putArray("ends")::add);
         return new TopicSample(
-                layout,
-                cluster.read(topic).stream()
-                        .map(record -> toJson(record, released))
-                        .toList());
+                layout, cluster.read(topic).stream().map(TopicSample::toJson).toList());
     }
 
     static TopicSample read(Path file) {
@@ -58,8 +49,8 @@ record TopicSample(JsonNode layout, List<JsonNode> records) {
         }
     }
 
-    void write(Path directory) throws IOException {
-        Files.write(
+    Path write(Path directory) throws IOException {
+        return Files.write(
                 Files.createDirectories(directory).resolve(name() + ".jsonl"),
                 Stream.concat(Stream.of(layout), records.stream())
                         .map(JsonNode::toString)
@@ -70,6 +61,16 @@ record TopicSample(JsonNode layout, List<JsonNode> records) {
         return layout.get("topic").asText();
     }
 
+    /** Whether it is one of the pool's own, and not a topic of a feed. */
+    boolean isOwn() {
+        return !name().contains(".feed-");
+    }
+
+    /** Its name without the pool's. */
+    String suffix() {
+        return name().substring(name().indexOf('.') + 1);
+    }
+
     int partitions() {
         return layout.get("ends").size();
     }
@@ -78,18 +79,17 @@ record TopicSample(JsonNode layout, List<JsonNode> records) {
         return layout.get("ends").get(partition).asLong();
     }
 
-    NewTopic toNewTopic() {
-        return new NewTopic(name(), partitions(), (short) 1)
-                .configs(layout.get("config")
-                        .propertyStream()
-                        .collect(toMap(
-                                Map.Entry::getKey, entry -> entry.getValue().asText())));
+    Map<String, String> config() {
+        return layout.get("config")
+                .propertyStream()
+                .collect(toMap(Map.Entry::getKey, entry -> entry.getValue().asText()));
     }
 
     ProducerRecord<byte[], byte[]> toKafka(JsonNode record) {
         ProducerRecord<byte[], byte[]> kafka = new ProducerRecord<>(
                 name(),
                 record.get("partition").asInt(),
+                record.has("timestamp") ? record.get("timestamp").asLong() : null,
                 record.has("key") ? record.get("key").asText().getBytes(UTF_8) : null,
                 bytes(record));
         record.path("headers")
@@ -103,8 +103,11 @@ record TopicSample(JsonNode layout, List<JsonNode> records) {
                 : null;
     }
 
-    private static JsonNode toJson(ConsumerRecord<byte[], byte[]> record, Schema released) {
-        ObjectNode json = Json.object().put("partition", record.partition()).put("offset", record.offset());
+    private static JsonNode toJson(ConsumerRecord<byte[], byte[]> record) {
+        ObjectNode json = Json.object()
+                .put("partition", record.partition())
+                .put("offset", record.offset())
+                .put("timestamp", record.timestamp());
         if (record.key() != null) {
             json.put("key", new String(record.key(), UTF_8));
         }
@@ -115,20 +118,7 @@ record TopicSample(JsonNode layout, List<JsonNode> records) {
                         .put("value", Base64.getEncoder().encodeToString(header.value())));
         if (record.value() != null) {
             json.put("value", Base64.getEncoder().encodeToString(record.value()));
-            if (record.value()[0] == AVRO) {
-                json.set("means", meaning(record.value(), released));
-            }
         }
         return json;
-    }
-
-    private static JsonNode meaning(byte[] value, Schema released) {
-        try {
-            return Server.parse(new BinaryMessageDecoder<>(GenericData.get(), released)
-                    .decode(value)
-                    .toString());
-        } catch (IOException e) {
-            throw new UncheckedIOException(e);
-        }
     }
 }
