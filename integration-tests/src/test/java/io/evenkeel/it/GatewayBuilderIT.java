@@ -7,6 +7,7 @@ import static org.awaitility.Awaitility.await;
 
 import io.evenkeel.client.JobClient;
 import io.evenkeel.gateway.Gateway;
+import io.evenkeel.internal.embedded.EmbeddedBroker;
 import io.evenkeel.internal.messaging.Monotonic;
 import io.evenkeel.internal.soak.ChildProcess;
 import io.evenkeel.messaging.Pool;
@@ -14,6 +15,7 @@ import java.io.File;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Arrays;
+import java.util.Map;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -70,12 +72,27 @@ class GatewayBuilderIT {
     }
 
     @Test
+    void anElectionTimeoutThatTheBrokersRefuseStopsItWithTheReason() {
+        try (EmbeddedBroker broker = EmbeddedBroker.start(0, null, Map.of("group.min.session.timeout.ms", "4000"));
+                Gateway gateway = Gateway.builder(Pool.at(broker.bootstrapServers()))
+                        .electionTimeout(Duration.ofSeconds(3))
+                        .start()) {
+            assertThat(gateway.stopped())
+                    .failsWithin(Processes.PATIENCE)
+                    .withThrowableThat()
+                    .withMessageContaining("refuse an election timeout of 3s");
+        }
+    }
+
+    @Test
     void settingsThatCannotBeUsedAreRefusedBeforeAnythingStarts() {
         Pool pool = TestKafka.newPool();
 
         assertThatThrownBy(Gateway.builder(pool).http("0.0.0.0", 0)::start).hasMessageContaining("could run jobs");
         assertThatThrownBy(Gateway.builder(pool).lease(Duration.ofSeconds(1))::start)
                 .hasMessageContaining("at least 3s");
+        assertThatThrownBy(Gateway.builder(pool).electionTimeout(Duration.ofSeconds(1))::start)
+                .hasMessageContaining("from 2s to 5m");
         assertThatThrownBy(Gateway.builder(pool).queueWeight("a", 0)::start).hasMessageContaining("at least 1");
     }
 }

@@ -124,6 +124,7 @@ public sealed class Gateway implements AutoCloseable {
         private @Nullable Interval interval;
         private @Nullable Duration horizon;
         private @Nullable Duration lease;
+        private @Nullable Duration electionTimeout;
         private @Nullable Duration retention;
         private @Nullable Integer maxBacklog;
         private @Nullable InetSocketAddress address;
@@ -162,6 +163,15 @@ public sealed class Gateway implements AutoCloseable {
         /** How long a node may be silent before it is taken for lost; at least 3 seconds. */
         public Builder lease(Duration period) {
             lease = period;
+            return this;
+        }
+
+        /**
+         * How long the active gateway may be silent before a standby takes over; from 2 seconds to 5 minutes. Less than
+         * 6 seconds needs brokers whose {@code group.min.session.timeout.ms} allows it.
+         */
+        public Builder electionTimeout(Duration period) {
+            electionTimeout = period;
             return this;
         }
 
@@ -278,6 +288,7 @@ public sealed class Gateway implements AutoCloseable {
                             requireNonNullElseGet(placement, PlacementPlugIn::discover)),
                     base.topics(),
                     requireNonNullElse(lease, base.lease()),
+                    requireNonNullElse(electionTimeout, base.electionTimeout()),
                     List.copyOf(feeds.values()));
         }
 

@@ -124,6 +124,8 @@ public final class EmbeddedBroker implements AutoCloseable {
         config.put("transaction.state.log.min.isr", "1");
         config.put("share.coordinator.state.topic.min.isr", "1");
         config.put("group.initial.rebalance.delay.ms", "0");
+        // So that it allows every election timeout that a gateway does.
+        config.put("group.min.session.timeout.ms", "2000");
         // There is no other broker to hand partitions to, and asking takes seconds.
         config.put("controlled.shutdown.enable", "false");
         config.put("broker.heartbeat.interval.ms", "500");

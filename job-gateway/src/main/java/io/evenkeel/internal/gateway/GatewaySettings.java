@@ -13,13 +13,24 @@ import java.util.List;
  * All that a gateway is told at start. Give every gateway of a pool the same.
  *
  * @param lease how long a node may be silent before it is taken for lost
+ * @param electionTimeout how long the active gateway may be silent before a standby takes over
  */
 public record GatewaySettings(
-        Source source, StepSettings steps, JobSettings jobs, TopicSetup topics, Duration lease, List<FeedSpec> feeds) {
+        Source source,
+        StepSettings steps,
+        JobSettings jobs,
+        TopicSetup topics,
+        Duration lease,
+        Duration electionTimeout,
+        List<FeedSpec> feeds) {
     public static final int MAX_FEEDS = 100;
     public static final Duration DEFAULT_LEASE = Duration.ofSeconds(10);
+    /** The least that brokers allow by default. */
+    public static final Duration DEFAULT_ELECTION_TIMEOUT = Duration.ofSeconds(6);
 
     private static final Duration MIN_LEASE = Duration.ofSeconds(3);
+    private static final Duration MIN_ELECTION_TIMEOUT = Duration.ofSeconds(2);
+    private static final Duration MAX_ELECTION_TIMEOUT = Duration.ofMinutes(5);
 
     public GatewaySettings {
         if (source != Source.JOBS && !feeds.isEmpty()) {
@@ -28,10 +39,25 @@ public record GatewaySettings(
         if (lease.compareTo(MIN_LEASE) < 0) {
             throw new IllegalArgumentException("the lease must be at least 3s, which is three heartbeats");
         }
+        if (electionTimeout.compareTo(MIN_ELECTION_TIMEOUT) < 0
+                || electionTimeout.compareTo(MAX_ELECTION_TIMEOUT) > 0) {
+            throw new IllegalArgumentException("the election timeout must be from 2s to 5m");
+        }
     }
 
     public static GatewaySettings of(Source source, StepSettings steps) {
-        return new GatewaySettings(source, steps, JobSettings.DEFAULT, TopicSetup.DEFAULT, DEFAULT_LEASE, List.of());
+        return new GatewaySettings(
+                source,
+                steps,
+                JobSettings.DEFAULT,
+                TopicSetup.DEFAULT,
+                DEFAULT_LEASE,
+                DEFAULT_ELECTION_TIMEOUT,
+                List.of());
+    }
+
+    public GatewaySettings withTopics(TopicSetup other) {
+        return new GatewaySettings(source, steps, jobs, other, lease, electionTimeout, feeds);
     }
 
     public SchedulingSettings scheduling() {

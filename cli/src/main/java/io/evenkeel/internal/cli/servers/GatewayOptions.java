@@ -50,6 +50,12 @@ final class GatewayOptions {
             description = "How long a node may be silent before it is lost (default: 10s).")
     private Duration lease = GatewaySettings.DEFAULT_LEASE;
 
+    @Option(
+            names = "--election-timeout",
+            paramLabel = "TIME",
+            description = "How long the active gateway may be silent before a standby takes over (default: 6s).")
+    private Duration electionTimeout = GatewaySettings.DEFAULT_ELECTION_TIMEOUT;
+
     @Option(names = "--partitions", paramLabel = "N", description = "For topics that it creates (default: 8).")
     private int partitions = TopicSetup.DEFAULT.partitions();
 
@@ -74,7 +80,13 @@ final class GatewayOptions {
         GatewaySettings settings = BadInputException.checking(
                 "",
                 () -> new GatewaySettings(
-                        source, steps, jobs.settings(), new TopicSetup(partitions, replication), lease, List.of()));
+                        source,
+                        steps,
+                        jobs.settings(),
+                        new TopicSetup(partitions, replication),
+                        lease,
+                        electionTimeout,
+                        List.of()));
         List<Feed> feeds = feeds();
         if (source != Source.JOBS && !feeds.isEmpty()) {
             throw new BadInputException("--feed: a pool that carries bare demand cannot have feeds");

@@ -2,6 +2,8 @@ package io.evenkeel.internal.gateway.kafka;
 
 import io.evenkeel.internal.messaging.Connection;
 import io.evenkeel.internal.messaging.Topic;
+import io.evenkeel.internal.text.Durations;
+import io.evenkeel.messaging.EvenkeelException;
 import java.time.Duration;
 import java.util.Collection;
 import java.util.List;
@@ -11,19 +13,20 @@ import org.apache.kafka.clients.consumer.ConsumerRebalanceListener;
 import org.apache.kafka.clients.consumer.CooperativeStickyAssignor;
 import org.apache.kafka.clients.consumer.KafkaConsumer;
 import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.common.errors.InvalidSessionTimeoutException;
 
 /**
  * Picks the active gateway: all join one consumer group on a topic of one partition, and whoever is given the partition
  * is it. That is only advice, and may be stale. What keeps two gateways from both acting is the transactional id.
  */
 final class Election implements AutoCloseable {
-    /** The least that brokers allow by default, and so the time to notice that the active gateway has died. */
-    private static final int SESSION_TIMEOUT_MS = 6000;
-
     private final KafkaConsumer<byte[], byte[]> consumer;
+    private final Duration timeout;
     private boolean won;
 
-    Election(Connection connection) {
+    /** The timeout is the time to notice that the active gateway has died. */
+    Election(Connection connection, Duration timeout) {
+        this.timeout = timeout;
         consumer = connection.consumer(Map.of(
                 "group.id",
                 Term.transactionalId(connection.pool()),
@@ -33,7 +36,7 @@ final class Election implements AutoCloseable {
                 "partition.assignment.strategy",
                 CooperativeStickyAssignor.class.getName(),
                 "session.timeout.ms",
-                SESSION_TIMEOUT_MS,
+                (int) timeout.toMillis(),
                 "heartbeat.interval.ms",
                 500,
                 "max.poll.interval.ms",
@@ -55,7 +58,15 @@ final class Election implements AutoCloseable {
 
     /** Takes part in the group without blocking, and returns whether this gateway should be the active one. */
     boolean poll() {
-        consumer.poll(Duration.ZERO);
+        try {
+            consumer.poll(Duration.ZERO);
+        } catch (InvalidSessionTimeoutException e) {
+            throw new EvenkeelException(
+                    ("the brokers refuse an election timeout of %s; give an --election-timeout between their"
+                                    + " group.min.session.timeout.ms and group.max.session.timeout.ms")
+                            .formatted(Durations.format(timeout)),
+                    e);
+        }
         return won;
     }
 

@@ -299,7 +299,7 @@ public final class GatewayRunner implements AutoCloseable {
                     new FeedWatch(connection, admin, outlets, declarations, ledger.state(), settings.jobs().limits(), () -> status.active()));
             link = fresh;
             try (FeedWatch feeds = fresh.feeds();
-                    Watchdog watchdog = new Watchdog(new Election(connection), patience, this::onStuck);
+                    Watchdog watchdog = new Watchdog(new Election(connection, settings.electionTimeout()), patience, this::onStuck);
                     Session session = new Session(this, ledger, membership, consumer, fresh, watchdog)) {
                 long nextStatusAt = Monotonic.now();
                 while (running.getAsBoolean() && !startsOver() && session.turn()) {
