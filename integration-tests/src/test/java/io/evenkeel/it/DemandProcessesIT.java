@@ -77,7 +77,8 @@ class DemandProcessesIT {
         int port = ChildProcess.freePort();
         ChildProcess broker = processes.start("broker", "--port", port, "--data-dir", data);
         Pool pool = Pool.at(broker.address());
-        ChildProcess gateway = gateway(pool.bootstrapServers(), "--interval", "0");
+        ChildProcess gateway =
+                gateway(pool.bootstrapServers(), "--interval=0", "--election-timeout=3s", "--partitions=2");
         try (SchedulerNode node = SchedulerNode.start(pool, "a", LoadSource.fixed(1, 1, 0))) {
             Api api = new Api(gateway.address()).awaitNodes(1);
             TestKafka.send(pool, Topic.DEMAND, "{\"node\": \"a\", \"work\": 13000}");

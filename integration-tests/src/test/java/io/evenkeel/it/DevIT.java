@@ -99,6 +99,8 @@ class DevIT {
                 0,
                 "--kafka-port",
                 kafkaPort,
+                "--partitions",
+                TestPool.PARTITIONS,
                 "--data-dir",
                 folder.resolve("data"),
                 "--allow-command",

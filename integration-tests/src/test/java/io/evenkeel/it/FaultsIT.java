@@ -7,7 +7,6 @@ import static org.awaitility.Awaitility.await;
 import io.evenkeel.client.JobClient;
 import io.evenkeel.client.JobStatus;
 import io.evenkeel.internal.cli.Main;
-import io.evenkeel.internal.gateway.GatewaySettings;
 import io.evenkeel.internal.messaging.Connection;
 import io.evenkeel.internal.messaging.Topic;
 import io.evenkeel.internal.schemas.Exchange;
@@ -51,8 +50,8 @@ class FaultsIT {
     static void startEverythingBeforeTheBroker() {
         pool = new ProcessPool(Main.class, folder, "127.0.0.1:" + ChildProcess.freePort());
         NODES.forEach(id -> pool.startNode(id, 2));
-        pool.startGateway();
-        pool.startGateway();
+        pool.startGateway(Processes.BRISK);
+        pool.startGateway(Processes.BRISK);
         broker = pool.startBroker();
     }
 
@@ -163,7 +162,7 @@ class FaultsIT {
 
         release("inherited");
         awaitStarts("inherited", 1);
-        pool.startGateway();
+        pool.startGateway(Processes.BRISK);
     }
 
     @Test
@@ -191,9 +190,7 @@ class FaultsIT {
         assertThat(api.send("POST", "/v1/jobs", "{\"type\": \"unrunnable\", \"cost\": 1}")
                         .statusCode())
                 .isEqualTo(503);
-        await().atMost(Processes.PATIENCE)
-                .during(GatewaySettings.DEFAULT_LEASE)
-                .until(() -> api.status("/health/ready") == 503);
+        await().atMost(Processes.PATIENCE).during(Processes.LEASE).until(() -> api.status("/health/ready") == 503);
         broker = pool.startBroker();
         pool.awaitHealthy();
         runOne("after-outage");

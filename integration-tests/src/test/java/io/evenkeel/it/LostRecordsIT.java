@@ -8,7 +8,6 @@ import io.evenkeel.executor.Completion;
 import io.evenkeel.executor.JobHandler;
 import io.evenkeel.internal.messaging.Connection;
 import io.evenkeel.internal.messaging.Topic;
-import io.evenkeel.internal.messaging.TopicSetup;
 import io.evenkeel.messaging.Pool;
 import io.evenkeel.schemas.JobState;
 import java.util.List;
@@ -99,7 +98,7 @@ class LostRecordsIT {
                         new Connection(pool).producer(Map.of("transactional.id", pool.name() + "-other"))) {
             other.initTransactions();
             other.beginTransaction();
-            Connection.await(other.send(json(Topic.partitionOf("nightly", TopicSetup.DEFAULT.partitions()), "theirs")));
+            Connection.await(other.send(json(Topic.partitionOf("nightly", TestPool.PARTITIONS), "theirs")));
             await().atMost(Processes.PATIENCE).until(() -> metric(live, "evenkeel_held_partitions", "") == 1);
 
             live.client.submit(

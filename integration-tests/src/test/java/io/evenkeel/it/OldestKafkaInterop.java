@@ -38,8 +38,8 @@ class OldestKafkaInterop {
         try (ProcessPool pool = new ProcessPool(Main.class, folder, startBroker(startZooKeeper()))) {
             pool.startNode("a", 2);
             pool.startNode("b", 4);
-            pool.startGateway();
-            pool.startGateway();
+            pool.startGateway(Processes.BRISK);
+            pool.startGateway(Processes.BRISK);
             String first = pool.awaitHealthy();
 
             // These outlast the first gateway, so the second knows of them only from the ledger.
@@ -83,6 +83,8 @@ class OldestKafkaInterop {
                 "zookeeper.session.timeout.ms=60000",
                 "listeners=PLAINTEXT://" + address,
                 "log.dirs=" + folder.resolve("kafka"),
+                "group.min.session.timeout.ms=2000",
+                "group.initial.rebalance.delay.ms=0",
                 "offsets.topic.num.partitions=1",
                 "offsets.topic.replication.factor=1",
                 "transaction.state.log.num.partitions=1",

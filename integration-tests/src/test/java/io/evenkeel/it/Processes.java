@@ -2,6 +2,7 @@ package io.evenkeel.it;
 
 import io.evenkeel.internal.cli.Main;
 import io.evenkeel.internal.soak.ChildProcess;
+import io.evenkeel.internal.text.Durations;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -12,6 +13,14 @@ import org.junit.jupiter.api.extension.ExtensionContext;
 /** Runs the command as real operating-system processes, and kills what is left of them after each test. */
 final class Processes implements AfterEachCallback {
     static final Duration PATIENCE = ChildProcess.PATIENCE;
+
+    /** Short enough to wait out, and long enough that a busy machine does not pass for a lost node. */
+    static final Duration LEASE = Duration.ofSeconds(5);
+
+    /** For a gateway on an embedded broker whose test waits for leases or elections. */
+    static final Object[] BRISK = {
+        "--lease", Durations.format(LEASE), "--election-timeout", "3s", "--partitions", TestPool.PARTITIONS
+    };
 
     private final List<ChildProcess> children = new ArrayList<>();
 

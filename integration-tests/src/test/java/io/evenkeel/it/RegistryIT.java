@@ -106,13 +106,13 @@ class RegistryIT {
             await().atMost(Processes.PATIENCE).until(() -> registry.requests.contains("/schemas/ids/" + id));
             String elsewhere = IntStream.range(0, 99)
                     .mapToObj(i -> "j" + i)
-                    .filter(name -> Topic.partitionOf(name, 8) != 0)
+                    .filter(name -> Topic.partitionOf(name, TestPool.PARTITIONS) != 0)
                     .findFirst()
                     .orElseThrow();
             test.client.submit(TestPool.job(elsewhere, "command", 1)
                     .setArgs(List.of("echo", "kept"))
                     .build());
-            assertThat(test.client.await(elsewhere, Processes.PATIENCE).state()).isEqualTo(JobState.SUCCEEDED);
+            test.awaitState(elsewhere, JobState.SUCCEEDED);
             assertThat(test.client.logs(elsewhere).text()).isEqualTo("kept\n");
             assertThat(TestKafka.bytes(pool, Topic.DEAD_LETTERS)).isEmpty();
 

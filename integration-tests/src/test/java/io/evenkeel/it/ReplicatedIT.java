@@ -28,7 +28,7 @@ class ReplicatedIT {
             BrokerCluster brokers = new BrokerCluster(pool);
             pool.startNode("a", 2);
             pool.startNode("b", 2);
-            pool.startGateway();
+            pool.startGateway("--partitions", BrokerCluster.SIZE);
             JobClient client = JobClient.at(pool.awaitHealthy());
             int leader = requireNonNull(brokers.awaitInSync().get(BrokerCluster.Role.LEDGER_LEADER));
 

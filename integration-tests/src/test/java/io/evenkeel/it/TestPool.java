@@ -8,8 +8,13 @@ import io.evenkeel.client.JobClient;
 import io.evenkeel.client.JobStatus;
 import io.evenkeel.gateway.Gateway;
 import io.evenkeel.internal.cli.CommandResult;
+import io.evenkeel.internal.gateway.GatewaySettings;
+import io.evenkeel.internal.gateway.access.BuilderInternals;
 import io.evenkeel.internal.gateway.access.GatewayInternals;
 import io.evenkeel.internal.gateway.kafka.GatewayRunner;
+import io.evenkeel.internal.messaging.TopicSetup;
+import io.evenkeel.internal.scheduling.Source;
+import io.evenkeel.internal.scheduling.step.StepSettings;
 import io.evenkeel.messaging.Pool;
 import io.evenkeel.schemas.Job;
 import io.evenkeel.schemas.JobState;
@@ -18,10 +23,14 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.function.UnaryOperator;
 
 /** A gateway and its workers in this JVM, on the shared broker. */
 final class TestPool implements AutoCloseable {
+    /** Making a partition takes the broker longer than most tests take to use it. */
+    static final int PARTITIONS = 2;
+
     final Pool pool;
     final GatewayRunner gateway;
     final Api api;
@@ -39,7 +48,11 @@ final class TestPool implements AutoCloseable {
 
     TestPool(Pool pool, UnaryOperator<Gateway.Builder> description) {
         this.pool = pool;
-        server = description.apply(Gateway.builder(pool).http(0)).start();
+        Gateway.Builder builder = Gateway.builder(pool).http(0);
+        ((BuilderInternals) builder)
+                .replaceSettings(GatewaySettings.of(Source.JOBS, StepSettings.DEFAULT)
+                        .withTopics(new TopicSetup(PARTITIONS, 0)));
+        server = description.apply(builder).start();
         gateway = ((GatewayInternals) server).runner();
         api = new Api(server.url().orElseThrow()).awaitReady();
         client = JobClient.at(api.url());
@@ -62,8 +75,10 @@ final class TestPool implements AutoCloseable {
     void awaitState(String id, JobState state) {
         await().atMost(Processes.PATIENCE)
                 .ignoreException(GatewayException.class)
-                .untilAsserted(() ->
-                        assertThat(client.status(id).map(JobStatus::state)).contains(state));
+                .untilAsserted(() -> {
+                    Optional<JobStatus> status = client.status(id);
+                    assertThat(status.map(JobStatus::state)).as("%s", status).contains(state);
+                });
     }
 
     /** Runs a client command against the gateway. */

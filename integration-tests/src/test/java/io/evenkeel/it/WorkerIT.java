@@ -9,7 +9,6 @@ import static org.awaitility.Awaitility.await;
 import io.evenkeel.client.JobStatus;
 import io.evenkeel.executor.Completion;
 import io.evenkeel.executor.JobHandler;
-import io.evenkeel.internal.gateway.GatewaySettings;
 import io.evenkeel.internal.guarantees.NoOvercommit;
 import io.evenkeel.internal.jobs.JobRules;
 import io.evenkeel.internal.messaging.Topic;
@@ -94,13 +93,12 @@ class WorkerIT {
     void aJobOutlastsThePollIntervalAndTheLeaseAndRunsOnce() throws Exception {
         Pool impatient = TestKafka.newPool().withKafkaConfig(Map.of("max.poll.interval.ms", "1000"));
         AtomicInteger runs = new AtomicInteger();
-        try (TestPool test = new TestPool(impatient)) {
+        try (TestPool test = new TestPool(impatient, gateway -> gateway.lease(Processes.LEASE))) {
             test.add(
                     "a",
                     worker -> worker.handler(JobHandler.of("slow", attempt -> {
                         runs.incrementAndGet();
-                        Thread.sleep(
-                                GatewaySettings.DEFAULT_LEASE.plusSeconds(2).toMillis());
+                        Thread.sleep(Processes.LEASE.plusSeconds(2).toMillis());
                         return Completion.succeeded().withOutput("done");
                     })));
 

@@ -23,11 +23,9 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentSkipListMap;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicReference;
+import java.util.stream.Stream;
 
-/**
- * Two gateways and some nodes with default settings, each in a process of its own, and the jobs given to them.
- * Thread-safe.
- */
+/** Two gateways and some nodes, each in a process of its own, and the jobs given to them. Thread-safe. */
 public final class ProcessPool implements AutoCloseable {
     private static final String SHELL = "/bin/sh";
 
@@ -95,8 +93,11 @@ public final class ProcessPool implements AutoCloseable {
         return node;
     }
 
-    public void startGateway() {
-        ChildProcess gateway = start("gateway", "--bootstrap-servers", pool.bootstrapServers(), "--port", 0);
+    public void startGateway(Object... options) {
+        ChildProcess gateway = start(Stream.concat(
+                        Stream.of("gateway", "--bootstrap-servers", pool.bootstrapServers(), "--port", 0),
+                        Stream.of(options))
+                .toArray());
         gatewaysByUrl.put(gateway.address(), gateway);
     }
 
