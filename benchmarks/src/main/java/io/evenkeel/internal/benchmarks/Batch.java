@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.Collections;
+import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -77,6 +78,11 @@ record Batch(String kind, List<Long> times, Map<Integer, List<Integer>> parents)
 
     Batch ofKind(String other) {
         return new Batch(other, times, parents);
+    }
+
+    /** The same jobs, as a submitter who knows their times could sort them. They must have no parents. */
+    Batch longestFirst() {
+        return new Batch(kind, times.stream().sorted(Comparator.reverseOrder()).toList(), Map.of());
     }
 
     int size() {

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import io.evenkeel.internal.embedded.Lifetime;
 import io.evenkeel.internal.jobs.States;
 import io.evenkeel.internal.text.Columns;
+import io.evenkeel.internal.text.Text;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.LinkedHashMap;
@@ -12,6 +13,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Random;
 import java.util.function.Function;
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
 
 /**
@@ -20,6 +22,7 @@ import java.util.stream.IntStream;
 final class BatchBenchmark {
 
     private static final int SEEDS = 5;
+    private static final String REFERENCE = "share-group";
 
     /** What the jobs claim to cost. */
     private enum Claims {
@@ -48,20 +51,38 @@ final class BatchBenchmark {
 
     private BatchBenchmark() {}
 
-    static Columns run(SharedBroker broker) {
+    /** Each argument names a row to run beside the share group's. Where none is named, all are run. */
+    static Columns run(SharedBroker broker, List<String> arguments) {
         List<Batch> batches = batches(SEEDS);
+        Function<Lifetime, Peer> shareGroup = lifetime -> KafkaGroups.shareGroup(lifetime, broker.newPool(), 1, 1);
+        Map<String, Supplier<List<Double>>> all = new LinkedHashMap<>();
+        all.put(REFERENCE, () -> time(batches, shareGroup));
+        all.put(
+                "share-group-longest-first",
+                () -> time(batches.stream().map(Batch::longestFirst).toList(), shareGroup));
+        all.put(
+                "consumer-group",
+                () -> time(
+                        batches, lifetime -> KafkaGroups.consumerGroup(lifetime, broker.newPool(), Peer.TOTAL_CORES)));
+        for (Claims claims : Claims.values()) {
+            all.put(
+                    "evenkeel-" + States.name(claims).replace('_', '-'),
+                    () -> time(batches, lifetime -> new EvenkeelPeer(lifetime, broker.newPool(), claims::of)));
+        }
+        for (String argument : arguments) {
+            if (!all.containsKey(argument)) {
+                throw new IllegalArgumentException(
+                        Text.quote(argument) + " is none of " + String.join(", ", all.keySet()));
+            }
+        }
         Map<String, List<Double>> rows = new LinkedHashMap<>();
         rows.put("bound", batches.stream().map(Batch::bound).toList());
-        rows.put("share group", time(batches, lifetime -> KafkaGroups.shareGroup(lifetime, broker.newPool(), 1, 1)));
-        rows.put(
-                "consumer group",
-                time(batches, lifetime -> KafkaGroups.consumerGroup(lifetime, broker.newPool(), Peer.TOTAL_CORES)));
-        for (Claims claims : Claims.values()) {
-            rows.put(
-                    "evenkeel, " + States.name(claims).replace('_', ' '),
-                    time(batches, lifetime -> new EvenkeelPeer(lifetime, broker.newPool(), claims::of)));
-        }
-        return table(rows, "share group");
+        all.forEach((row, timing) -> {
+            if (arguments.isEmpty() || arguments.contains(row) || row.equals(REFERENCE)) {
+                rows.put(row, timing.get());
+            }
+        });
+        return table(rows, REFERENCE);
     }
 
     /** One for each seed, from 1. */

@@ -26,7 +26,7 @@ public final class Benchmarks {
                 (broker, nodes) -> StepBenchmark.run(
                         broker, nodes.stream().map(Integer::valueOf).toList()));
         all.put("peers [PART...] [PEER...]", PeersBenchmark::run);
-        all.put("batch", (broker, none) -> BatchBenchmark.run(broker));
+        all.put("batch [ROW...]", BatchBenchmark::run);
         all.put("feed [RECORDS]", FeedBenchmark::run);
         all.put("workflow FILE...", WorkflowBenchmark::run);
         all.put("graph", (broker, none) -> WorkflowBenchmark.graphs(broker));

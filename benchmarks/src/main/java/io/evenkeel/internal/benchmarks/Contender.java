@@ -26,6 +26,7 @@ enum Contender {
         SHORT_JOBS(0, 20),
         /** Workers take a job when they are about to need it. */
         LONG_JOBS(10, Long.MAX_VALUE),
+        /** Workers take all that they can. */
         EMPTY_JOBS(0, 0);
 
         private final long shortest;
@@ -70,7 +71,8 @@ enum Contender {
 
     List<Setup> setups() {
         return switch (this) {
-            case SHARE_GROUP, DASK -> List.of(Setup.SHORT_JOBS, Setup.LONG_JOBS);
+            case SHARE_GROUP -> List.of(Setup.EMPTY_JOBS, Setup.SHORT_JOBS, Setup.LONG_JOBS);
+            case DASK -> List.of(Setup.SHORT_JOBS, Setup.LONG_JOBS);
             case LOOP -> List.of(Setup.EMPTY_JOBS);
             default -> List.of(Setup.ANY_JOBS);
         };
@@ -80,7 +82,10 @@ enum Contender {
         boolean prefetch = setup == Setup.SHORT_JOBS;
         return switch (this) {
             case EVENKEEL -> new EvenkeelPeer(lifetime, broker.newPool());
-            case SHARE_GROUP -> KafkaGroups.shareGroup(lifetime, broker.newPool(), 1, prefetch ? SHARE_PREFETCH : 1);
+            case SHARE_GROUP ->
+                setup == Setup.EMPTY_JOBS
+                        ? KafkaGroups.shareGroupForEmptyJobs(lifetime, broker.newPool())
+                        : KafkaGroups.shareGroup(lifetime, broker.newPool(), 1, prefetch ? SHARE_PREFETCH : 1);
             case CONSUMER_GROUP -> KafkaGroups.consumerGroup(lifetime, broker.newPool(), Peer.TOTAL_CORES);
             case DASK -> new DaskPeer(lifetime, prefetch ? "inf" : "1.1");
             case DB_SCHEDULER -> new DbSchedulerPeer(lifetime);

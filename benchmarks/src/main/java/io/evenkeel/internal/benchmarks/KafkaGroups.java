@@ -6,6 +6,7 @@ import io.evenkeel.internal.embedded.Lifetime;
 import io.evenkeel.internal.messaging.Connection;
 import io.evenkeel.internal.messaging.Sender;
 import java.time.Duration;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.ToLongFunction;
@@ -45,6 +46,27 @@ final class KafkaGroups {
 
     /** One consumer for each core, each of which takes at most so many records at a time. */
     static Peer shareGroup(Lifetime lifetime, Connection pool, int partitions, int records) {
+        return shareGroup(
+                lifetime, pool, partitions, Map.of("max.poll.records", records, "share.acquire.mode", "record_limit"));
+    }
+
+    /**
+     * For the most records a second. Each consumer has a partition to itself, since the broker bounds the records that
+     * are out at once in each, and takes whole batches as the producer wrote them.
+     */
+    static Peer shareGroupForEmptyJobs(Lifetime lifetime, Connection pool) {
+        return shareGroup(
+                lifetime,
+                pool,
+                Integer.getInteger("share-partitions", Peer.TOTAL_CORES),
+                Map.of(
+                        "max.poll.records",
+                        Integer.getInteger("share-records", 2000),
+                        "share.acquire.mode",
+                        "batch_optimized"));
+    }
+
+    private static Peer shareGroup(Lifetime lifetime, Connection pool, int partitions, Map<String, Object> fetching) {
         WorkTopic work = new WorkTopic(lifetime, pool, partitions);
         String group = work.name();
         try (Admin admin = pool.admin()) {
@@ -54,11 +76,9 @@ final class KafkaGroups {
                                     new ConfigEntry("share.auto.offset.reset", "earliest"), AlterConfigOp.OpType.SET))))
                     .all());
         }
-        Map<String, Object> config = Map.ofEntries(
-                Map.entry("bootstrap.servers", pool.pool().bootstrapServers()),
-                Map.entry("group.id", group),
-                Map.entry("max.poll.records", records),
-                Map.entry("share.acquire.mode", "record_limit"));
+        Map<String, Object> config = new HashMap<>(fetching);
+        config.put("bootstrap.servers", pool.pool().bootstrapServers());
+        config.put("group.id", group);
         PollingThreads threads = lifetime.start(PollingThreads::new);
         for (int i = 0; i < Peer.TOTAL_CORES; i++) {
             KafkaShareConsumer<byte[], byte[]> consumer =

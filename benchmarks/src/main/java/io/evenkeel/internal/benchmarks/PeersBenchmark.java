@@ -25,7 +25,8 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /**
- * The same work through each {@link Contender}, one after another. One that has two setups is given its better figure.
+ * The same work through each {@link Contender}, one after another. One that has several setups is given its best
+ * figure.
  */
 final class PeersBenchmark {
     private static final List<Integer> LENGTHS = List.of(1, 5, 10, 20, 50, 100, 200, 1000);

@@ -98,7 +98,7 @@ public final class Replay {
         replay.run(
                 switch (strategy) {
                     case EVENKEEL -> new EvenkeelDispatcher(replay, steps);
-                    case SHARED_QUEUE, FIRST_FIT, LEAST_ALLOCATED -> new SharedQueue(replay, strategy);
+                    case SHARED_QUEUE, LONGEST_FIRST, FIRST_FIT, LEAST_ALLOCATED -> new SharedQueue(replay, strategy);
                     default -> new LocalQueues(replay, strategy, steps.seed());
                 },
                 onEnded);

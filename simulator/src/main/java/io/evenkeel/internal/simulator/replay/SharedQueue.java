@@ -4,7 +4,6 @@ import static java.util.Comparator.comparing;
 
 import io.evenkeel.internal.jobs.Devices;
 import io.evenkeel.internal.jobs.Space;
-import java.util.ArrayDeque;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.Map;
@@ -14,22 +13,26 @@ import java.util.Queue;
 import java.util.stream.IntStream;
 
 /**
- * The policies that keep one queue, and start the oldest job that fits anywhere. Nothing is ever kept idle for a wide
- * job, which is best for the mean wait and worst for the wide.
+ * The policies that keep one queue, and start its first job that fits anywhere: the oldest, or the longest. Nothing is
+ * ever kept idle for a wide job, which is best for the mean wait and worst for the wide.
  */
 final class SharedQueue implements Dispatcher {
     private final Replay replay;
     private final Strategy strategy;
+    private final Comparator<Integer> order;
     private final Map<Size, Queue<Integer>> waiting = new HashMap<>();
 
     SharedQueue(Replay replay, Strategy strategy) {
         this.replay = replay;
         this.strategy = strategy;
+        order = strategy == Strategy.LONGEST_FIRST
+                ? Comparator.comparingDouble(this::estimatedTime).reversed().thenComparing(Comparator.naturalOrder())
+                : Comparator.naturalOrder();
     }
 
     @Override
     public void onArrival(int job) {
-        waiting.computeIfAbsent(replay.jobs.get(job).size(), unused -> new ArrayDeque<>())
+        waiting.computeIfAbsent(replay.jobs.get(job).size(), unused -> new PriorityQueue<>(order))
                 .add(job);
     }
 
@@ -38,10 +41,10 @@ final class SharedQueue implements Dispatcher {
 
     @Override
     public long settle() {
-        Queue<Queue<Integer>> oldestFirst = new PriorityQueue<>(comparing(Queue::element));
-        oldestFirst.addAll(waiting.values());
-        while (!oldestFirst.isEmpty()) {
-            Queue<Integer> alike = oldestFirst.remove();
+        Queue<Queue<Integer>> inOrder = new PriorityQueue<>(comparing(Queue::element, order));
+        inOrder.addAll(waiting.values());
+        while (!inOrder.isEmpty()) {
+            Queue<Integer> alike = inOrder.remove();
             int job = alike.element();
             Optional<Integer> machine = IntStream.range(0, replay.cluster.size())
                     .filter(any -> replay.fits(job, any))
@@ -52,11 +55,15 @@ final class SharedQueue implements Dispatcher {
                 if (alike.isEmpty()) {
                     waiting.remove(replay.jobs.get(job).size());
                 } else {
-                    oldestFirst.add(alike);
+                    inOrder.add(alike);
                 }
             }
         }
         return Long.MAX_VALUE;
+    }
+
+    private double estimatedTime(int job) {
+        return (double) replay.jobs.get(job).estimate() / replay.jobs.get(job).cores();
     }
 
     private Comparator<Integer> preference(int job) {

@@ -18,9 +18,11 @@ public enum Strategy {
     LEAST_UTILISED,
     /** One queue, from which any free core takes the oldest job that fits, at no cost and with no delay. */
     SHARED_QUEUE,
-    /** That queue, from which a job goes to the first machine that has room. */
+    /** That queue, kept in order of the estimated run time, longest first, as a submitter could sort it. */
+    LONGEST_FIRST,
+    /** The shared queue, from which a job goes to the first machine that has room. */
     FIRST_FIT,
-    /** That queue, from which a job goes to the machine with the largest share free of what the job needs. */
+    /** The shared queue, from which a job goes to the machine with the largest share free of what the job needs. */
     LEAST_ALLOCATED;
 
     @Override

@@ -58,13 +58,15 @@ class ExperimentsTest {
                         experiment(5, null, 1),
                         "evenkeel",
                         "shared-queue",
-                        "round-robin")
+                        "round-robin",
+                        "longest-first")
                 .toJson();
 
         assertThat(result.findValues("makespanRatio"))
                 .extracting(JsonNode::asDouble)
-                .containsExactly(1.0, 1.25, 1.5);
+                .containsExactly(1.0, 1.25, 1.5, 1.0);
         assertThat(result.at("/policies/1/meanWaitSeconds").asDouble()).isEqualTo((0 + 0 + 1 + 1 + 2) / 5.0);
+        assertThat(result.at("/policies/3/meanWaitSeconds").asDouble()).isEqualTo((0 + 0 + 1 + 2 + 3) / 5.0);
     }
 
     @Test
@@ -87,9 +89,9 @@ class ExperimentsTest {
                         "no run time above 0",
                         "too few columns",
                         "wider than every node");
-        assertThat(result.findValues("makespanSeconds")).hasSize(8).allMatch(seconds -> seconds.asDouble() == 25);
+        assertThat(result.findValues("makespanSeconds")).hasSize(9).allMatch(seconds -> seconds.asDouble() == 25);
         assertThat(result.findValues("meanWaitSeconds")).allMatch(seconds -> seconds.asDouble() == 5);
-        assertThat(count(folder.resolve("plot.svg"), "rect")).isEqualTo(9);
+        assertThat(count(folder.resolve("plot.svg"), "rect")).isEqualTo(10);
     }
 
     @Test
