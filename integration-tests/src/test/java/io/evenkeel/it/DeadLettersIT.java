@@ -35,7 +35,8 @@ class DeadLettersIT {
         bench.send(0, "bad");
         try (TestPool live = bench.start(bench.feed)) {
             ConsumerRecord<byte[], byte[]> first = awaitLetters(1).get(0);
-            TestKafka.send(bench.pool, new ProducerRecord<>(bench.in, null, first.key(), first.value(), first.headers()));
+            TestKafka.send(
+                    bench.pool, new ProducerRecord<>(bench.in, null, first.key(), first.value(), first.headers()));
             Headers second = awaitLetters(2).get(1).headers();
 
             assertThat(second.toArray()).hasSameSizeAs(first.headers().toArray());
@@ -52,8 +53,8 @@ class DeadLettersIT {
         try (TestPool live = bench.start(bench.feed)) {
             // No look at the topic's settings would foresee this refusal.
             configureReplies("message.timestamp.before.max.ms", "0");
-            FeedBench.eventually(() -> assertThatThrownBy(() ->
-                    TestKafka.send(bench.pool, new ProducerRecord<>(bench.out, 0, 1L, null, new byte[0]))));
+            FeedBench.eventually(() -> assertThatThrownBy(
+                    () -> TestKafka.send(bench.pool, new ProducerRecord<>(bench.out, 0, 1L, null, new byte[0]))));
             bench.send(0, large);
             FeedBench.eventually(() -> assertThat(TestKafka.values(bench.pool, Topic.DEAD_LETTERS))
                     .singleElement()
@@ -75,7 +76,8 @@ class DeadLettersIT {
     void aRecordThatIsTooLargeForTheLedgerReachesItsDeadLettersWhole() {
         Map<String, String> roomy = Map.of("max.message.bytes", "4000000");
         bench.create(
-                new NewTopic(bench.in, 1, (short) 1).configs(roomy), new NewTopic(bench.dead, 1, (short) 1).configs(roomy));
+                new NewTopic(bench.in, 1, (short) 1).configs(roomy),
+                new NewTopic(bench.dead, 1, (short) 1).configs(roomy));
         byte[] value = new byte[3_000_000];
         try (Producer<byte[], byte[]> producer = bench.connection.producer(Map.of("max.request.size", 4_000_000));
                 TestPool live = bench.start(bench.feed)) {

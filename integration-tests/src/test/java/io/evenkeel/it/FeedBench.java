@@ -30,7 +30,8 @@ import org.awaitility.core.ThrowingRunnable;
 final class FeedBench implements AutoCloseable {
     /** It replies with the record's value, and rejects a record whose value is {@code bad}. */
     static final JobHandler ECHO = JobHandler.of("echo", attempt -> {
-        byte[] value = Utils.toArray(attempt.job().getRecord().orElseThrow().getValue().orElseThrow());
+        byte[] value =
+                Utils.toArray(attempt.job().getRecord().orElseThrow().getValue().orElseThrow());
         return Arrays.equals(value, "bad".getBytes(UTF_8))
                 ? Completion.rejected("attempt of " + attempt.job().getId())
                 : Completion.succeeded().withReply(value);
@@ -57,7 +58,9 @@ final class FeedBench implements AutoCloseable {
     void create(NewTopic... topics) {
         Connection.await(admin.createTopics(List.of(topics)).all());
         for (NewTopic topic : topics) {
-            eventually(() -> Connection.await(admin.listOffsets(Map.of(new TopicPartition(topic.name(), 0), OffsetSpec.latest())).all()));
+            eventually(() ->
+                    Connection.await(admin.listOffsets(Map.of(new TopicPartition(topic.name(), 0), OffsetSpec.latest()))
+                            .all()));
         }
     }
 
@@ -97,12 +100,14 @@ final class FeedBench implements AutoCloseable {
 
     void awaitReason(TestPool live, String reason) {
         eventually(() -> assertThat(live.client.feeds())
-                .anyMatch(status -> status.topic().equals(in) && status.problem().orElse("").contains(reason)));
+                .anyMatch(status ->
+                        status.topic().equals(in) && status.problem().orElse("").contains(reason)));
     }
 
     void awaitReady(TestPool live) {
         eventually(() -> assertThat(live.client.feeds())
-                .anyMatch(status -> status.topic().equals(in) && status.problem().isEmpty()));
+                .anyMatch(
+                        status -> status.topic().equals(in) && status.problem().isEmpty()));
     }
 
     static void runJob(TestPool live, String id) {

@@ -46,7 +46,8 @@ class FeedPositionsIT {
             try (TestPool live = bench.start(feed.ordered())) {
                 bench.send(0, "newer");
                 bench.awaitReply("newer");
-                FeedBench.eventually(() -> assertThat(live.client.feeds().get(0).backlog()).isZero());
+                FeedBench.eventually(
+                        () -> assertThat(live.client.feeds().get(0).backlog()).isZero());
 
                 assertThat(bench.values(bench.out)).containsExactly("new", "newer");
                 assertThat(live.api.send("GET", "/metrics", "").body())
@@ -70,7 +71,8 @@ class FeedPositionsIT {
             replaceByCopy(bench, new NewTopic(bench.in, 2, (short) 1));
             replaceByCopy(
                     bench,
-                    new NewTopic(Topic.LEDGER.in(bench.pool), 1, (short) 1).configs(Map.of("cleanup.policy", "compact")));
+                    new NewTopic(Topic.LEDGER.in(bench.pool), 1, (short) 1)
+                            .configs(Map.of("cleanup.policy", "compact")));
 
             try (TestPool live = bench.start(bench.feed)) {
                 assertThat(bench.awaitReply("behind")).containsOnlyOnce("ancient");
@@ -96,7 +98,9 @@ class FeedPositionsIT {
                         .alterConsumerGroupOffsets(group, Map.of(partition, new OffsetAndMetadata(0)))
                         .all());
                 FeedBench.eventually(shown);
-                Connection.await(bench.admin.deleteConsumerGroupOffsets(group, Set.of(partition)).all());
+                Connection.await(bench.admin
+                        .deleteConsumerGroupOffsets(group, Set.of(partition))
+                        .all());
                 FeedBench.eventually(shown);
             }
         }
@@ -144,13 +148,19 @@ class FeedPositionsIT {
         FeedBench.eventually(() -> bench.create(topic));
         try (Producer<byte[], byte[]> producer = bench.connection.producer()) {
             records.forEach(record -> Connection.await(producer.send(new ProducerRecord<>(
-                    record.topic(), record.partition(), record.timestamp(), record.key(), record.value(), record.headers()))));
+                    record.topic(),
+                    record.partition(),
+                    record.timestamp(),
+                    record.key(),
+                    record.value(),
+                    record.headers()))));
         }
     }
 
     private static Path segmentOf(Path data, String partition) throws IOException {
         try (Stream<Path> files = Files.walk(data)) {
-            return files.filter(file -> file.getParent().endsWith(partition) && file.toString().endsWith(".log"))
+            return files.filter(file -> file.getParent().endsWith(partition)
+                            && file.toString().endsWith(".log"))
                     .findFirst()
                     .orElseThrow();
         }
@@ -170,7 +180,8 @@ class FeedPositionsIT {
         try (RandomAccessFile file = new RandomAccessFile(segment.toFile(), "rw");
                 Stream<Path> others = Files.list(segment.getParent())) {
             file.setLength(size);
-            for (Path index : others.filter(other -> other.toString().matches(".*(index|snapshot)")).toList()) {
+            for (Path index : others.filter(other -> other.toString().matches(".*(index|snapshot)"))
+                    .toList()) {
                 Files.delete(index);
             }
         }

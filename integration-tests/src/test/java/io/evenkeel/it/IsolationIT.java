@@ -48,7 +48,8 @@ class IsolationIT {
                 "true");
         try (EmbeddedBroker broker = EmbeddedBroker.start(0, null, authorising);
                 FeedBench bench = new FeedBench(Pool.at(broker.bootstrapServers()))) {
-            ResourcePattern reports = new ResourcePattern(ResourceType.TOPIC, Topic.REPORTS.in(bench.pool), PatternType.LITERAL);
+            ResourcePattern reports =
+                    new ResourcePattern(ResourceType.TOPIC, Topic.REPORTS.in(bench.pool), PatternType.LITERAL);
             ResourcePattern couriers = new ResourcePattern(
                     ResourceType.TRANSACTIONAL_ID, bench.pool.name() + ".gateway.", PatternType.PREFIXED);
             AclBinding mute = acl(reports, AclOperation.WRITE, AclPermissionType.DENY);
@@ -59,18 +60,25 @@ class IsolationIT {
                             acl(couriers, AclOperation.ALL, AclPermissionType.DENY)))
                     .all());
             bench.create(new NewTopic(bench.in, 1, (short) 1));
-            try (TestPool live = new TestPool(bench.pool, gateway -> gateway.lease(LEASE).feed(bench.feed))) {
+            try (TestPool live =
+                    new TestPool(bench.pool, gateway -> gateway.lease(LEASE).feed(bench.feed))) {
                 live.add("a", worker -> worker.handler(FeedBench.ECHO));
                 live.client.submit(TestPool.job("kept", "sleep", 1).build());
 
                 FeedBench.eventually(() -> {
-                    assertThat(live.api.get("/v1/jobs/kept").at("/taskStatuses/0/reason").asText()).isEqualTo("its node was lost");
+                    assertThat(live.api
+                                    .get("/v1/jobs/kept")
+                                    .at("/taskStatuses/0/reason")
+                                    .asText())
+                            .isEqualTo("its node was lost");
                     assertThat(live.api.get("/v1/nodes").at("/0/reason").asText())
                             .contains("cannot write its reports", reports.name());
-                    assertThat(live.api.send("GET", "/metrics", "").body()).containsPattern("evenkeel_faulty_nodes.* 1");
+                    assertThat(live.api.send("GET", "/metrics", "").body())
+                            .containsPattern("evenkeel_faulty_nodes.* 1");
                 });
 
-                Connection.await(bench.admin.deleteAcls(List.of(mute.toFilter())).all());
+                Connection.await(
+                        bench.admin.deleteAcls(List.of(mute.toFilter())).all());
                 live.awaitState("kept", JobState.SUCCEEDED);
                 bench.send(0, "answered");
                 bench.awaitReply("answered");
@@ -90,7 +98,8 @@ class IsolationIT {
             }
         };
         try (TestPool stuck = new TestPool(pool, gateway -> gateway.placement(blocking))) {
-            FeedBench.eventually(() -> assertThat(stuck.gateway.status().active()).isTrue());
+            FeedBench.eventually(
+                    () -> assertThat(stuck.gateway.status().active()).isTrue());
             try (TestPool standby = new TestPool(pool)) {
                 standby.add("a", worker -> worker.cores(1));
                 FeedBench.runJob(standby, "job");
@@ -109,22 +118,28 @@ class IsolationIT {
     void readersOfLogsThatStallShutOutNeitherASubmissionNorAnotherReader() throws IOException {
         List<Socket> readers = new ArrayList<>();
         try (TestPool live = new TestPool(TestKafka.newPool(), gateway -> gateway.heapMb(512))) {
-            live.add("a", worker -> worker.handler(JobHandler.of("print", attempt -> {
-                attempt.output().print("x".repeat(1 << 20));
-                return Completion.succeeded();
-            })));
+            live.add(
+                    "a",
+                    worker -> worker.handler(JobHandler.of("print", attempt -> {
+                        attempt.output().print("x".repeat(1 << 20));
+                        return Completion.succeeded();
+                    })));
             live.client.submit(TestPool.job("loud", "print", 1).build());
             live.awaitState("loud", JobState.SUCCEEDED);
             URI url = URI.create(live.api.url());
             // Several on each connection are more than the buffers of its socket take.
-            byte[] requests = "GET /v1/jobs/loud/logs HTTP/1.1\r\nHost: localhost\r\n\r\n".repeat(6).getBytes(UTF_8);
+            byte[] requests = "GET /v1/jobs/loud/logs HTTP/1.1\r\nHost: localhost\r\n\r\n"
+                    .repeat(6)
+                    .getBytes(UTF_8);
             for (int count = 0; count < 120; count++) {
                 Socket reader = new Socket();
                 readers.add(reader);
                 reader.setReceiveBufferSize(1024);
                 reader.connect(new InetSocketAddress(url.getHost(), url.getPort()));
                 reader.getOutputStream().write(requests);
-                await().pollInterval(Duration.ofMillis(5)).atMost(Processes.PATIENCE).until(() -> reader.getInputStream().available() > 0);
+                await().pollInterval(Duration.ofMillis(5))
+                        .atMost(Processes.PATIENCE)
+                        .until(() -> reader.getInputStream().available() > 0);
             }
 
             String jobs = Stream.generate(() -> "{\"type\": \"other\", \"payload\": \"" + "p".repeat(100_000) + "\"}")

@@ -23,7 +23,9 @@ import org.apache.kafka.clients.producer.ProducerRecord;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
-/** Two real brokers. The pool's own topics are on the first, and the second, which has users' partitions, is stopped. */
+/**
+ * Two real brokers. The pool's own topics are on the first, and the second, which has users' partitions, is stopped.
+ */
 class LostBrokerIT {
     private static final int RECORDS = 100;
 
@@ -43,7 +45,8 @@ class LostBrokerIT {
                                 "listeners", "CLIENT://127.0.0.1:" + port + ",CONTROLLER://127.0.0.1:" + controller)));
                 FeedBench replying = new FeedBench(Pool.at(first.bootstrapServers()))) {
             try (TestPool creator = new TestPool(replying.pool)) {
-                FeedBench.eventually(() -> assertThat(creator.gateway.status().active()).isTrue());
+                FeedBench.eventually(
+                        () -> assertThat(creator.gateway.status().active()).isTrue());
             }
             EmbeddedBroker second = startSecond();
             try {
@@ -71,18 +74,22 @@ class LostBrokerIT {
         CountDownLatch stopped = new CountDownLatch(1);
         String[] values = IntStream.range(0, RECORDS).mapToObj(String::valueOf).toArray(String[]::new);
         try (TestPool live = new TestPool(bench.pool, feeds)) {
-            live.add("a", worker -> worker.cores(2).handler(JobHandler.of("echo", attempt -> {
-                if (attempt.job().getId().startsWith(bench.in) && attempt.job().getRecord().orElseThrow().getOffset() > 0) {
-                    stopped.await();
-                }
-                return FeedBench.ECHO.handle(attempt);
-            })));
+            live.add(
+                    "a",
+                    worker -> worker.cores(2).handler(JobHandler.of("echo", attempt -> {
+                        if (attempt.job().getId().startsWith(bench.in)
+                                && attempt.job().getRecord().orElseThrow().getOffset() > 0) {
+                            stopped.await();
+                        }
+                        return FeedBench.ECHO.handle(attempt);
+                    })));
             send(bench, "split", 1, "stranded");
             FeedBench.eventually(() -> assertThat(bench.values("split-out")).contains("stranded"));
             bench.send(0, values[0]);
             bench.awaitReply(values[0]);
             bench.send(0, Arrays.copyOfRange(values, 1, RECORDS));
-            FeedBench.eventually(() -> assertThat(live.client.feeds().get(1).backlog()).isEqualTo(RECORDS - 1));
+            FeedBench.eventually(
+                    () -> assertThat(live.client.feeds().get(1).backlog()).isEqualTo(RECORDS - 1));
             // The replies come before anybody knows that the broker has gone. None is on its way as it goes, for
             // some brokers never end a transaction on a partition that has no leader: see docs/feeds.md.
             second.close();
@@ -103,7 +110,8 @@ class LostBrokerIT {
                             "partition 0 of careful-out has 1 replica in sync, and needs 2",
                             "partition 0 of " + bench.out + " has no leader",
                             "partition 1 waits: it has no leader"));
-            assertThat(live.api.send("GET", "/metrics", "").body()).containsPattern("evenkeel_feed_ready\\{.*split.*} 0");
+            assertThat(live.api.send("GET", "/metrics", "").body())
+                    .containsPattern("evenkeel_feed_ready\\{.*split.*} 0");
 
             EmbeddedBroker again = startSecond();
             FeedBench.eventually(() -> send(bench, "split", 1, "back"));
@@ -121,8 +129,9 @@ class LostBrokerIT {
         try (FeedBench bench = new FeedBench(Pool.at(broker.bootstrapServers()).named("replicated"))) {
             bench.create(new NewTopic(bench.in, 1, (short) 1));
             try (TestPool live = new TestPool(bench.pool, gateway -> gateway.feed(bench.feed))) {
-                FeedBench.eventually(() -> assertThat(Connection.await(
-                                        bench.admin.describeTopics(List.of(bench.out, bench.dead)).allTopicNames())
+                FeedBench.eventually(() -> assertThat(Connection.await(bench.admin
+                                        .describeTopics(List.of(bench.out, bench.dead))
+                                        .allTopicNames())
                                 .values())
                         .allMatch(topic -> topic.partitions().get(0).replicas().size() == 2));
             }
@@ -133,7 +142,8 @@ class LostBrokerIT {
         return EmbeddedBroker.start(
                 secondPort,
                 data.resolve("2"),
-                settings(Map.of("node.id", "2", "process.roles", "broker", "listeners", "CLIENT://127.0.0.1:" + secondPort)));
+                settings(Map.of(
+                        "node.id", "2", "process.roles", "broker", "listeners", "CLIENT://127.0.0.1:" + secondPort)));
     }
 
     private Map<String, String> settings(Map<String, String> own) {

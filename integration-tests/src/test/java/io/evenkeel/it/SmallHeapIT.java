@@ -40,8 +40,8 @@ import org.junit.jupiter.api.condition.EnabledIfSystemProperty;
 import org.junit.jupiter.api.io.TempDir;
 
 /**
- * Gateways with small heaps, as processes, under work that has far more text than they can hold. Each is killed half way,
- * and its successor must load the ledger and finish. The build runs a tenth of each load on the smallest heap.
+ * Gateways with small heaps, as processes, under work that has far more text than they can hold. Each is killed half
+ * way, and its successor must load the ledger and finish. The build runs a tenth of each load on the smallest heap.
  * {@code -Dload=1} runs the whole loads on the heaps that the docs name, and {@code -Dload=10} ten times as much.
  * {@code -Dfirst} names the launcher of another build, which then runs until it is out of memory.
  */
@@ -103,7 +103,9 @@ class SmallHeapIT {
         int groups = scaled(6);
         Thread submitter = new Thread(() -> IntStream.range(0, groups).forEach(group -> {
             List<Job> parents = IntStream.range(0, 8000)
-                    .mapToObj(index -> TestPool.job(group + "-" + index, "print", 0).setBatch("all").build())
+                    .mapToObj(index -> TestPool.job(group + "-" + index, "print", 0)
+                            .setBatch("all")
+                            .build())
                     .toList();
             Job child = TestPool.job("child" + group, "print", 0)
                     .setBatch("all")
@@ -124,7 +126,8 @@ class SmallHeapIT {
         replace(256, () -> attempts.get() >= groups * 4000);
 
         until(() -> client.batch("all").counts().in(JobState.SUCCEEDED) == groups * 8001);
-        assertThat(client.awaitBatch("all", PATIENCE, batch -> {}).hasSucceeded()).isTrue();
+        assertThat(client.awaitBatch("all", PATIENCE, batch -> {}).hasSucceeded())
+                .isTrue();
     }
 
     @Test
@@ -142,7 +145,9 @@ class SmallHeapIT {
         start(128, FIRST);
         Map<String, String> environment = Map.of("EVENKEEL_URL", url);
         Path mixed = Files.write(folder.resolve("mixed.csv"), rows(10, 8000));
-        assertThat(CommandResult.with(environment, "submit", mixed, "--batch", "mixed").status()).isZero();
+        assertThat(CommandResult.with(environment, "submit", mixed, "--batch", "mixed")
+                        .status())
+                .isZero();
         CommandResult waited = CommandResult.with(environment, "wait", "--batch", "mixed");
 
         assertThat(waited.status()).isOne();
@@ -215,7 +220,8 @@ class SmallHeapIT {
         List<String> command = new ArrayList<>(
                 launcher.isEmpty()
                         ? List.of(
-                                Path.of(System.getProperty("java.home"), "bin", "java").toString(),
+                                Path.of(System.getProperty("java.home"), "bin", "java")
+                                        .toString(),
                                 heap,
                                 "-XX:TieredStopAtLevel=1",
                                 "-cp",
@@ -223,7 +229,14 @@ class SmallHeapIT {
                                 Main.class.getName())
                         : List.of(launcher));
         Stream.concat(
-                        Stream.of("gateway", "--bootstrap-servers", bench.pool.bootstrapServers(), "--pool", bench.pool.name(), "--port", port),
+                        Stream.of(
+                                "gateway",
+                                "--bootstrap-servers",
+                                bench.pool.bootstrapServers(),
+                                "--pool",
+                                bench.pool.name(),
+                                "--port",
+                                port),
                         Stream.of(options))
                 .map(String::valueOf)
                 .forEach(command::add);

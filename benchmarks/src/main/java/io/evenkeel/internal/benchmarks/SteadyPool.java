@@ -37,18 +37,20 @@ final class SteadyPool {
 
     void replace(List<Assignment> assignments) {
         assignments.forEach(done -> gateway.ledger()
-                .onReport(new Report(
-                        ReportKind.SUCCEEDED,
-                        done.getJob().getId(),
-                        done.getSequence(),
-                        done.getTask(),
-                        done.getAttempt(),
-                        null,
-                        null,
-                        null,
-                        1000L,
-                        null,
-                        Map.of()), 0));
+                .onReport(
+                        new Report(
+                                ReportKind.SUCCEEDED,
+                                done.getJob().getId(),
+                                done.getSequence(),
+                                done.getTask(),
+                                done.getAttempt(),
+                                null,
+                                null,
+                                null,
+                                1000L,
+                                null,
+                                Map.of()),
+                        0));
         submit(assignments.size());
     }
 

@@ -69,8 +69,8 @@ final class AssignmentReader implements Daemon.Session {
     @Override
     public void run(BooleanSupplier running) {
         try (Clients clients = new Clients()) {
-            KafkaConsumer<byte[], byte[]> consumer =
-                    clients.own(connection.consumer(Map.of("fetch.max.wait.ms", FETCH_WAIT_MS, "max.poll.records", POLL_RECORDS)));
+            KafkaConsumer<byte[], byte[]> consumer = clients.own(
+                    connection.consumer(Map.of("fetch.max.wait.ms", FETCH_WAIT_MS, "max.poll.records", POLL_RECORDS)));
             while (running.getAsBoolean()) {
                 long asOf = Monotonic.now();
                 TopicPartition own = connection.partitionFor(consumer, Topic.ASSIGNMENTS, node);

@@ -100,17 +100,17 @@ public final class JobExecutor implements AutoCloseable {
 
     /** Present while it takes jobs. */
     public synchronized Optional<ExecutorInfo> info() {
-        return reader.isPositioned() && !queue.isDraining() && !hasStopped()
-                ? Optional.of(info)
-                : Optional.empty();
+        return reader.isPositioned() && !queue.isDraining() && !hasStopped() ? Optional.of(info) : Optional.empty();
     }
 
     /** Why it cannot take orders or report, once that has lasted for a few seconds. */
     public Optional<String> fault() {
         if (hasStopped()) {
-            return Optional.of("its executor has stopped on an error; see its log").filter(unused -> !closed);
+            return Optional.of("its executor has stopped on an error; see its log")
+                    .filter(unused -> !closed);
         }
-        if (Monotonic.now() >= inTouchUntil && (reader.isPositioned() || reading.lastFailure().isPresent())) {
+        if (Monotonic.now() >= inTouchUntil
+                && (reader.isPositioned() || reading.lastFailure().isPresent())) {
             return Optional.of(
                     "it cannot read its assignments: " + reading.lastFailure().orElse("Kafka does not answer"));
         }

@@ -24,12 +24,13 @@ final class Reporter implements AutoCloseable {
     private static final int MAX_BATCH = 1000;
 
     private static final int REPORT_BYTES = 200;
-    private static final long MAX_BYTES = Math.min(32 << 20, Runtime.getRuntime().maxMemory() / 8);
+    private static final long MAX_BYTES =
+            Math.min(32 << 20, Runtime.getRuntime().maxMemory() / 8);
 
     private final Connection connection;
     private final String node;
 
-        private final Deque<Report> unacknowledged = new ArrayDeque<>();
+    private final Deque<Report> unacknowledged = new ArrayDeque<>();
 
     private final Daemon daemon;
 
@@ -67,7 +68,8 @@ final class Reporter implements AutoCloseable {
     synchronized Optional<String> fault(long patienceMs) {
         return unacknowledged.isEmpty() || Monotonic.now() - waitingSince < patienceMs
                 ? Optional.empty()
-                : Optional.of("it cannot write its reports: " + daemon.lastFailure().orElse("Kafka does not answer"));
+                : Optional.of(
+                        "it cannot write its reports: " + daemon.lastFailure().orElse("Kafka does not answer"));
     }
 
     boolean hasEnded() {
@@ -120,7 +122,9 @@ final class Reporter implements AutoCloseable {
 
     private static long sizeOf(Report report) {
         return REPORT_BYTES
-                + 2L * (report.getOutput().orElse("").length() + report.getReason().orElse("").length())
+                + 2L
+                        * (report.getOutput().orElse("").length()
+                                + report.getReason().orElse("").length())
                 + report.getReply().map(ByteBuffer::limit).orElse(0);
     }
 }

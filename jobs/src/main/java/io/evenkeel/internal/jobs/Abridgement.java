@@ -10,8 +10,8 @@ import java.util.Optional;
 import java.util.function.UnaryOperator;
 
 /**
- * Shortens what a gateway holds of attempts, when its memory is short. Counts, states and times stay, and the whole output
- * is still in its log. Each method returns its argument if that has nothing to lose, and never changes it.
+ * Shortens what a gateway holds of attempts, when its memory is short. Counts, states and times stay, and the whole
+ * output is still in its log. Each method returns its argument if that has nothing to lose, and never changes it.
  */
 public final class Abridgement {
     /** Stands for text that is left out. */
@@ -41,8 +41,8 @@ public final class Abridgement {
         if (ended.getEarlier().isEmpty()
                 && isBrief(result.getReason(), REASON_LENGTH)
                 && result.getTasks().stream()
-                        .allMatch(task ->
-                                isBrief(task.getReason(), REASON_LENGTH) && isBrief(task.getOutput(), LAST_WORDS_BYTES))) {
+                        .allMatch(task -> isBrief(task.getReason(), REASON_LENGTH)
+                                && isBrief(task.getOutput(), LAST_WORDS_BYTES))) {
             return ended;
         }
         JobResult briefResult = JobRules.shallowCopy(result, new JobResult());

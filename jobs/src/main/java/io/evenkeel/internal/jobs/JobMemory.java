@@ -17,7 +17,7 @@ import java.util.Optional;
 public final class JobMemory {
     private static final int JOB = 472;
     private static final int TASK = 88;
-    
+
     /** Reserved with each task: the entry of an attempt, with a {@linkplain Abridgement brief} reason. */
     private static final int ATTEMPT = 440;
 
@@ -34,7 +34,10 @@ public final class JobMemory {
 
     private JobMemory() {}
 
-    /** An open job and what is reserved for its attempts, without the names that it {@linkplain JobRules#shareNames shares}. */
+    /**
+     * An open job and what is reserved for its attempts, without the names that it {@linkplain JobRules#shareNames
+     * shares}.
+     */
     public static long of(Job job) {
         return ofContent(job) + (long) (TASK + ATTEMPT) * job.getTasks();
     }
@@ -59,7 +62,7 @@ public final class JobMemory {
         }
         bytes += job.getOrderKey().map(key -> ORDER + of(key)).orElse(0L);
         bytes += job.getRecord().map(JobMemory::of).orElse(0L);
-return bytes + of(job.getWorkdir()) + of(job.getRetryOf());
+        return bytes + of(job.getWorkdir()) + of(job.getRetryOf());
     }
 
     public static long of(FeedRecord record) {

@@ -32,8 +32,8 @@ public final class Transactions implements AutoCloseable {
     }
 
     /**
-     * Commits what the body sends, or aborts it if the body returns false. If this throws, the transaction may or may not
-     * have committed, and every later call throws too.
+     * Commits what the body sends, or aborts it if the body returns false. If this throws, the transaction may or may
+     * not have committed, and every later call throws too.
      */
     public boolean run(Predicate<Producer<byte[], byte[]>> body) {
         turn.lock();

@@ -32,8 +32,9 @@ import java.util.stream.Stream;
 import org.apache.avro.specific.SpecificRecord;
 
 /**
- * The active gateway for one term of office, as a state machine: records, Kafka's answers and the time in; transactions and questions out. It starts
- * from committed state alone. If one of its transactions fails, or might have, it is thrown away with all that it knew.
+ * The active gateway for one term of office, as a state machine: records, Kafka's answers and the time in; transactions
+ * and questions out. It starts from committed state alone. If one of its transactions fails, or might have, it is
+ * thrown away with all that it knew.
  */
 public final class Coordinator {
     /** Records that had no effect are checkpointed no more often than this. */
@@ -91,7 +92,8 @@ public final class Coordinator {
                 settings.steps(),
                 roster,
                 intake.work(),
-                tempo, positions,
+                tempo,
+                positions,
                 wallClock,
                 outbox,
                 state.steps().findFirst(),

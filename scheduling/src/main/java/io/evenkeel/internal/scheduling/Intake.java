@@ -11,7 +11,9 @@ import org.apache.avro.specific.SpecificRecord;
 sealed interface Intake permits JobIntake, DemandIntake {
     List<Input> inputs();
 
-    /** Takes a record of one of its inputs, with its timestamp. Throws {@link IllegalArgumentException} to refuse it. */
+    /**
+     * Takes a record of one of its inputs, with its timestamp. Throws {@link IllegalArgumentException} to refuse it.
+     */
     void onRecord(SpecificRecord record, long timestampMs);
 
     WorkSource work();

@@ -39,7 +39,8 @@ class FeedSharingTest extends Scenario {
         pool.run(10 * SECOND);
 
         assertThat(flood).isEqualTo(2000);
-        assertThat(pool.results().stream().filter(result -> result.getId().startsWith("in-1-"))).hasSize(200);
+        assertThat(pool.results().stream().filter(result -> result.getId().startsWith("in-1-")))
+                .hasSize(200);
         assertThat(room.fullPartitions(pool.state().jobs().backlog())).containsExactly(0);
     }
 
@@ -52,7 +53,10 @@ class FeedSharingTest extends Scenario {
         submit(job("plain", 300));
         pool.run(10 * SECOND);
 
-        assertThat(pool.results()).extracting(JobResult::getId).contains("quiet-0-400", "plain").hasSizeLessThan(100);
+        assertThat(pool.results())
+                .extracting(JobResult::getId)
+                .contains("quiet-0-400", "plain")
+                .hasSizeLessThan(100);
     }
 
     private boolean wants(FeedRoom room, int partition) {

@@ -17,9 +17,20 @@ final class InstantAnswers {
     private InstantAnswers() {}
 
     static Coordinator coordinator(
-            SchedulingSettings settings, PoolState state, Membership membership, int partitions, LongSupplier wall, long now) {
+            SchedulingSettings settings,
+            PoolState state,
+            Membership membership,
+            int partitions,
+            LongSupplier wall,
+            long now) {
         return new Coordinator(
-                settings, state, membership, topic -> new TopicLayout("", partitions), new LossListener() {}, wall, now);
+                settings,
+                state,
+                membership,
+                topic -> new TopicLayout("", partitions),
+                new LossListener() {},
+                wall,
+                now);
     }
 
     /** As {@link Coordinator#tick}, with each question answered in no time. */

@@ -155,6 +155,7 @@ class LifeCycleTest extends Scenario {
         JobResult result = result("patient");
         TaskStatus task = result.getTasks().get(0);
         assertThat(task.getWaitMs()).isGreaterThan(90 * SECOND);
-        assertThat(result.getEndedAt() - (result.getSubmittedAt() + task.getWaitMs() + task.getRunMs())).isBetween(0L, 100L);
+        assertThat(result.getEndedAt() - (result.getSubmittedAt() + task.getWaitMs() + task.getRunMs()))
+                .isBetween(0L, 100L);
     }
 }

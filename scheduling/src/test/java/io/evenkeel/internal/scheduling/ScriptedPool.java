@@ -93,5 +93,4 @@ final class ScriptedPool {
                 .setPasses(1)
                 .build());
     }
-
-    }
+}

@@ -50,7 +50,8 @@ class ShortMemoryTest extends Scenario {
         assertThat(batch.counts()).isEqualTo(new Counts(0, 0, 0, 3000, 10, 0, 0));
         assertThat(batch.forgotten()).isGreaterThan(2000);
         assertThat(retriesOf("big")).hasSize(10);
-        assertThat(pool.results()).allMatch(result -> result.getTasks().get(0).getOutput().equals(Optional.of(OUTPUT)));
+        assertThat(pool.results())
+                .allMatch(result -> result.getTasks().get(0).getOutput().equals(Optional.of(OUTPUT)));
         assertLedgerFits();
     }
 
@@ -63,12 +64,14 @@ class ShortMemoryTest extends Scenario {
         submit(job("again", 10).setBatch("big").setRetryOf("bad"));
         submit("good", 2000, job("", 10).setBatch("big"));
         runUntilEnded(2002, HOUR);
-        assertThat(pool.state().jobs().batch("big").orElseThrow().counts()).isEqualTo(new Counts(1, 0, 0, 2001, 0, 0, 0));
+        assertThat(pool.state().jobs().batch("big").orElseThrow().counts())
+                .isEqualTo(new Counts(1, 0, 0, 2001, 0, 0, 0));
 
         submit("worse", 2000, failing.setBatch(null));
         runUntilEnded(4002, HOUR);
         assertThat(state("bad")).isEqualTo(JobState.UNKNOWN);
-        assertThat(pool.state().jobs().batch("big").orElseThrow().counts()).isEqualTo(new Counts(1, 0, 0, 2001, 0, 0, 0));
+        assertThat(pool.state().jobs().batch("big").orElseThrow().counts())
+                .isEqualTo(new Counts(1, 0, 0, 2001, 0, 0, 0));
     }
 
     @Test
@@ -86,7 +89,8 @@ class ShortMemoryTest extends Scenario {
         pool.run(MINUTE);
 
         assertThat(retriesOf("nightly")).containsExactly("today");
-        assertThat(pool.state().jobs().batch("nightly").orElseThrow().counts().failed()).isOne();
+        assertThat(pool.state().jobs().batch("nightly").orElseThrow().counts().failed())
+                .isOne();
 
         pool.run(10 * MINUTE);
         assertThat(pool.state().jobs().batch("nightly")).isEmpty();
@@ -119,7 +123,9 @@ class ShortMemoryTest extends Scenario {
         submit("parent", 500, job("", 10));
         submit(job("last", 10).setDelay(MINUTE));
         submit(job("child", 10)
-                .setAfter(Stream.concat(Stream.of("last"), IntStream.range(0, 500).mapToObj(i -> "parent" + i)).toList()));
+                .setAfter(
+                        Stream.concat(Stream.of("last"), IntStream.range(0, 500).mapToObj(i -> "parent" + i))
+                                .toList()));
         submit("other", 1000, job("", 10));
         runUntil("child", JobState.SUCCEEDED, HOUR);
 
@@ -147,7 +153,10 @@ class ShortMemoryTest extends Scenario {
         SleepingNode node = node("a", 1);
         submit("bulky", 1000, job("", 10).setArgs(List.of("10", "x".repeat(30_000))));
         AtomicInteger most = new AtomicInteger();
-        pool.runUntil(() -> most.accumulateAndGet(node.attempts(), Math::max) < 0 || pool.results().size() == 1000, HOUR);
+        pool.runUntil(
+                () -> most.accumulateAndGet(node.attempts(), Math::max) < 0
+                        || pool.results().size() == 1000,
+                HOUR);
 
         assertThat(pool.results()).hasSize(1000);
         assertThat(most.get() * 30_000).isBetween(8 << 20, 17 << 20);
@@ -155,7 +164,9 @@ class ShortMemoryTest extends Scenario {
 
     private void configure(long memory) {
         configure(new JobSettings(
-                new LedgerLimits(1_000_000, Duration.ofMinutes(10), 1_000_000, memory), Map.of(), Placement.LEAST_FILLED));
+                new LedgerLimits(1_000_000, Duration.ofMinutes(10), 1_000_000, memory),
+                Map.of(),
+                Placement.LEAST_FILLED));
     }
 
     private List<String> retriesOf(String batch) {
@@ -167,7 +178,14 @@ class ShortMemoryTest extends Scenario {
     }
 
     private String outputOf(String id) {
-        return pool.state().jobs().get(id).orElseThrow().statuses().get(0).getOutput().orElseThrow();
+        return pool.state()
+                .jobs()
+                .get(id)
+                .orElseThrow()
+                .statuses()
+                .get(0)
+                .getOutput()
+                .orElseThrow();
     }
 
     /** After every transaction, and as a gateway that abridges nothing itself would load it. */

@@ -107,7 +107,9 @@ public final class Auditor {
         entries.forEach((key, entry) -> {
             ledgerSize.written(key, entry == null ? 0 : memoryOf(entry));
             if (key.startsWith(Keys.QUEUE)) {
-                onQueue(key.substring(Keys.QUEUE.length()), entry == null ? null : entry.getQueue().orElseThrow());
+                onQueue(
+                        key.substring(Keys.QUEUE.length()),
+                        entry == null ? null : entry.getQueue().orElseThrow());
             } else if (entry != null) {
                 entry.getDelivery().ifPresent(delivery -> keyOrder.ended(delivery.getJob()));
             }

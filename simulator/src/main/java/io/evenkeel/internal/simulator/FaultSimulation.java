@@ -84,7 +84,13 @@ public final class FaultSimulation {
                 Placement.LEAST_FILLED);
         pool = new VirtualPool(
                 new GatewaySettings(
-                        Source.JOBS, steps, held, TopicSetup.DEFAULT, GatewaySettings.DEFAULT_LEASE, List.of()),
+                        Source.JOBS,
+                        steps,
+                        held,
+                        TopicSetup.DEFAULT,
+                        GatewaySettings.DEFAULT_LEASE,
+                        GatewaySettings.DEFAULT_ELECTION_TIMEOUT,
+                        List.of()),
                 seed);
         boolean shares = random.nextBoolean();
         jobs = new RandomJobs(random, pool, shares);

@@ -7,8 +7,8 @@ import java.util.Optional;
 import java.util.function.Consumer;
 
 /**
- * Puts one part of a quiet pool in trouble for good, and demands that work which does not need that part still ends. The
- * faults of a storm pass too soon to show that.
+ * Puts one part of a quiet pool in trouble for good, and demands that work which does not need that part still ends.
+ * The faults of a storm pass too soon to show that.
  */
 final class IsolationTrial {
     /** Longer than an election, a node's patience with its reports and a lease together. */

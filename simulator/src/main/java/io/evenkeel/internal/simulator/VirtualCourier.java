@@ -57,9 +57,10 @@ final class VirtualCourier {
     private void commit(boolean online) {
         long last = uncommitted.get(uncommitted.size() - 1).number();
         List<Delivery> load = uncommitted.stream()
-                .flatMap(waiting -> Optional.ofNullable(waiting.content())
-                        .or(() -> pool.kafka().readBack(waiting))
-                        .stream())
+                .flatMap(waiting ->
+                        Optional.ofNullable(waiting.content())
+                                .or(() -> pool.kafka().readBack(waiting))
+                                .stream())
                 .toList();
         boolean committed = load.size() == uncommitted.size()
                 && (online || pool.random().nextBoolean())

@@ -32,9 +32,8 @@ import org.jspecify.annotations.Nullable;
 public final class VirtualGateway extends VirtualProcess {
     /** The feed takes over from a consumer group. */
     private static final Start FEED_START = new Start(
-            IntStream.range(0, VirtualKafka.PARTITIONS)
-                    .boxed()
-                    .collect(toMap(partition -> partition, partition -> (long) VirtualKafka.FEED_HISTORY)),
+            IntStream.range(0, VirtualKafka.PARTITIONS).boxed().collect(toMap(partition -> partition, partition ->
+                    (long) VirtualKafka.FEED_HISTORY)),
             0);
 
     /**
@@ -184,7 +183,8 @@ public final class VirtualGateway extends VirtualProcess {
     private void lead(Office held) {
         Coordinator active = held.coordinator();
         Questions questions = active.positions().questions();
-        List<Question> answered = held.asked().subList(0, pool.network().delivers(held.asked().size()));
+        List<Question> answered =
+                held.asked().subList(0, pool.network().delivers(held.asked().size()));
         for (Question question : answered) {
             kafka.answer(question)
                     .ifPresentOrElse(
@@ -201,18 +201,22 @@ public final class VirtualGateway extends VirtualProcess {
 
     private void takeIn(Input input, Coordinator active) {
         Bookmark bookmark = active.positions().of(input.topic());
-        read(kafka.input(InputReader.topicOf(input)), bookmark, partition -> active.wants(input), (partition, entry) -> {
-            RawRecord record = new RawRecord(
-                    input.topic(),
-                    partition,
-                    bookmark.next(partition),
-                    entry.leaderEpoch(),
-                    entry.timestampMs(),
-                    null,
-                    entry.value(),
-                    entry.value());
-            new InputReader(active, kafka.codecs).feed(input, record, clock());
-        });
+        read(
+                kafka.input(InputReader.topicOf(input)),
+                bookmark,
+                partition -> active.wants(input),
+                (partition, entry) -> {
+                    RawRecord record = new RawRecord(
+                            input.topic(),
+                            partition,
+                            bookmark.next(partition),
+                            entry.leaderEpoch(),
+                            entry.timestampMs(),
+                            null,
+                            entry.value(),
+                            entry.value());
+                    new InputReader(active, kafka.codecs).feed(input, record, clock());
+                });
     }
 
     private void takeInFeed(Coordinator active) {

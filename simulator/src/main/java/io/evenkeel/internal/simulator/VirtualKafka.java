@@ -35,7 +35,10 @@ import java.util.stream.Stream;
 import org.apache.avro.specific.SpecificRecord;
 import org.jspecify.annotations.Nullable;
 
-/** The pool's topics as lists, with what Evenkeel relies on of Kafka: order, atomic commits, fencing, compaction and leaders. */
+/**
+ * The pool's topics as lists, with what Evenkeel relies on of Kafka: order, atomic commits, fencing, compaction and
+ * leaders.
+ */
 final class VirtualKafka {
     /** Of each topic that may have several. */
     static final int PARTITIONS = 3;
@@ -44,7 +47,7 @@ final class VirtualKafka {
             .setTopic("feed")
             .setOrdered(true)
             .setReplies("replies")
-.setDeadLetters("replies")
+            .setDeadLetters("replies")
             .setTemplate(Job.newBuilder()
                     .setType("sleep")
                     .setArgs(List.of("300"))
@@ -162,7 +165,9 @@ final class VirtualKafka {
         return true;
     }
 
-    /** The entry of a delivery that is no longer in a gateway's heap. Empty if it has been deleted and compacted away. */
+    /**
+     * The entry of a delivery that is no longer in a gateway's heap. Empty if it has been deleted and compacted away.
+     */
     Optional<Delivery> readBack(DeliveryTable.Waiting waiting) {
         return ledger.subList((int) waiting.ledgerOffset(), ledger.size()).stream()
                 .flatMap(Optional::stream)

@@ -92,7 +92,10 @@ public final class VirtualPool {
 
     /** Writes a record to the pool's one feed, and returns the id that its job will have. */
     public String feed(Optional<String> key, int failures) {
-        return feed(key.map(kafka.feed::partitionOf).orElseGet(() -> random.nextInt(VirtualKafka.PARTITIONS)), key, failures);
+        return feed(
+                key.map(kafka.feed::partitionOf).orElseGet(() -> random.nextInt(VirtualKafka.PARTITIONS)),
+                key,
+                failures);
     }
 
     String feed(int partition, Optional<String> key, int failures) {
@@ -246,7 +249,13 @@ public final class VirtualPool {
             kafka.append(
                     Topic.REPORTS,
                     "",
-                    Report.newBuilder().setKind(ReportKind.STARTED).setJob("gone").setSequence(0).setTask(0).setAttempt(1).build());
+                    Report.newBuilder()
+                            .setKind(ReportKind.STARTED)
+                            .setJob("gone")
+                            .setSequence(0)
+                            .setTask(0)
+                            .setAttempt(1)
+                            .build());
         }
         if (isBrokerUp()) {
             elect();

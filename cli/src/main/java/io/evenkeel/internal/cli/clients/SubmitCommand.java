@@ -103,7 +103,10 @@ public final class SubmitCommand extends ClientCommand {
             // Repeated jobs stay in their own batches.
             return new Waiting(this).forJobs(ids, result);
         }
-        List<String> batches = jobs.stream().map(job -> job.getBatch().orElse(batch)).distinct().toList();
+        List<String> batches = jobs.stream()
+                .map(job -> job.getBatch().orElse(batch))
+                .distinct()
+                .toList();
         return new Waiting(this).forBatchesOf(ids, batches, result);
     }
 

@@ -52,8 +52,8 @@ final class Waiting {
     }
 
     /**
-     * As {@link #forJobs}, for new jobs in these batches. A gateway that is short
-     * of memory forgets jobs before they have all been asked about, and then only their batches know how they ended.
+     * As {@link #forJobs}, for new jobs in these batches. A gateway that is short of memory forgets jobs before they
+     * have all been asked about, and then only their batches know how they ended.
      */
     int forBatchesOf(List<String> ids, Collection<String> batches, ObjectNode result)
             throws InterruptedException, TimeoutException {
@@ -70,8 +70,9 @@ final class Waiting {
         for (String batch : batches) {
             BatchStatus last = awaitBatch(batch);
             JsonNode counts = Outcomes.parse(last.toJson());
-for (String field : List.of("succeeded", "failed", "cancelled", "needless")) {
-                result.put(field, result.path(field).asLong() + counts.path(field).asLong());
+            for (String field : List.of("succeeded", "failed", "cancelled", "needless")) {
+                result.put(
+                        field, result.path(field).asLong() + counts.path(field).asLong());
             }
             counts.path("failures").forEach(result.withArrayProperty("failures")::add);
             succeeded &= last.hasSucceeded();

@@ -41,8 +41,9 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Writes one feed's replies and dead letters in order, on a thread and under a transactional id of its own, so that their
- * topics' trouble is that feed's alone. {@link Deliveries} and {@link Couriers} explain why each is written exactly once.
+ * Writes one feed's replies and dead letters in order, on a thread and under a transactional id of its own, so that
+ * their topics' trouble is that feed's alone. {@link Deliveries} and {@link Couriers} explain why each is written
+ * exactly once.
  */
 final class Courier implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(Courier.class);
@@ -175,9 +176,9 @@ final class Courier implements AutoCloseable {
                     || e.getCause() instanceof TransactionalIdAuthorizationException)) {
                 throw e;
             }
-            connection.warnOnce(("Feeds' replies and dead letters share the ledger's transactional id, so a partition of"
-                            + " theirs that loses its leader can stop the pool; grant Write on the transactional ids %s*")
-                    .formatted(prefix));
+            connection.warnOnce("Feeds' replies and dead letters share the ledger's transactional id, so a"
+                    + " partition of theirs that loses its leader can stop the pool; grant Write on the"
+                    + " transactional ids " + prefix + "*");
             return null;
         }
     }

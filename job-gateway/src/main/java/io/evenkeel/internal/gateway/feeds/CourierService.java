@@ -25,7 +25,11 @@ public final class CourierService implements AutoCloseable {
 
     /** {@code ledgers} are the ledger's own transactions, which couriers use if they have no right to others. */
     public CourierService(
-            Connection connection, DeliveryTable deliveries, Outlets outlets, FeedRecords records, Transactions ledgers) {
+            Connection connection,
+            DeliveryTable deliveries,
+            Outlets outlets,
+            FeedRecords records,
+            Transactions ledgers) {
         this.connection = connection;
         this.deliveries = deliveries;
         this.outlets = outlets;
@@ -36,7 +40,8 @@ public final class CourierService implements AutoCloseable {
     /** Starts their couriers ahead of need, so that no first reply waits for that. */
     public void serve(Collection<FeedWatch.Ready> feeds) {
         for (FeedWatch.Ready ready : feeds) {
-            if (ready.feed().getReplies().isPresent() || ready.feed().getDeadLetters().isPresent()) {
+            if (ready.feed().getReplies().isPresent()
+                    || ready.feed().getDeadLetters().isPresent()) {
                 courierOf(ready.feed().getTopic());
             }
         }

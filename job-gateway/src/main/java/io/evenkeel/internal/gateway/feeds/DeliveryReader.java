@@ -26,7 +26,9 @@ import org.jspecify.annotations.Nullable;
 final class DeliveryReader implements AutoCloseable {
     private static final Duration POLL = Duration.ofMillis(50);
 
-    /** One record at a time bounds what is decompressed, and leaves the consumer just behind the one that was wanted. */
+    /**
+     * One record at a time bounds what is decompressed, and leaves the consumer just behind the one that was wanted.
+     */
     private static final Map<String, Object> SETTINGS =
             Map.of("max.poll.records", 1, "fetch.max.wait.ms", 0, "auto.offset.reset", "earliest");
 
@@ -73,7 +75,8 @@ final class DeliveryReader implements AutoCloseable {
             source.assign(List.of(partition));
             source.seek(partition, place.getOffset());
             return next(source, partition, record -> true)
-                    .filter(record -> record.offset() == place.getOffset() && record.timestamp() == place.getTimestamp())
+                    .filter(record ->
+                            record.offset() == place.getOffset() && record.timestamp() == place.getTimestamp())
                     .map(record -> {
                         FeedRecord whole = FeedRecords.of(record);
                         whole.setReplies(place.getReplies().orElse(null));
@@ -105,7 +108,8 @@ final class DeliveryReader implements AutoCloseable {
             }
             if (records.isEmpty()
                     && consumer.position(partition)
-                            >= requireNonNull(consumer.endOffsets(List.of(partition)).get(partition))) {
+                            >= requireNonNull(
+                                    consumer.endOffsets(List.of(partition)).get(partition))) {
                 return Optional.empty();
             }
         }

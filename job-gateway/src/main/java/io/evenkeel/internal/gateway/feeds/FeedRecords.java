@@ -37,9 +37,6 @@ public final class FeedRecords {
     /** These are Spring Kafka's names, which other tools read too. */
     private static final String DEAD_LETTER = "kafka_dlt-";
 
-    
-    
-
     /** The reason of an attempt that threw begins with the exception's class. */
     private static final Pattern THROWN = Pattern.compile("[a-z][\\w.]*\\.[A-Z][\\w$]*(?=[:;] |$)");
     /** What a dead letter of the pool takes beside its record's bytes. */
@@ -103,7 +100,9 @@ public final class FeedRecords {
 
     /** Whether it will be written as a dead letter, which holds the whole record. It may block. */
     boolean needsRecord(Delivery delivery, boolean refused) {
-        return refused || delivery.failure() != null || problemWith(addressed(delivery)).isPresent();
+        return refused
+                || delivery.failure() != null
+                || problemWith(addressed(delivery)).isPresent();
     }
 
     /** Counts the delivery if it had to go elsewhere than to its own topic. */
@@ -142,7 +141,8 @@ public final class FeedRecords {
                 .or(() -> Optional.of("it is too large for " + out.topic()).filter(unused -> size(out) > outlet.room()))
                 .or(() -> Optional.of(out.topic() + " is compacted, and it has no key")
                         .filter(unused -> out.key() == null && outlet.needsKeys()))
-                .or(() -> Optional.of(out.topic() + " lacks the partition that " + Delivery.REPLY_PARTITION_HEADER + " names")
+                .or(() -> Optional.of(
+                                out.topic() + " lacks the partition that " + Delivery.REPLY_PARTITION_HEADER + " names")
                         .filter(unused -> out.partition() != null && out.partition() >= outlet.partitions()));
     }
 
@@ -152,7 +152,10 @@ public final class FeedRecords {
                 .filter(header -> header.getName().equals(Delivery.CORRELATION_HEADER))
                 .forEach(header -> headers.add(header.getName(), bytes(header.getValue())));
         return new ProducerRecord<>(
-                topic, replyPartition(delivery.record()), null, bytes(delivery.record().getKey()),
+                topic,
+                replyPartition(delivery.record()),
+                null,
+                bytes(delivery.record().getKey()),
                 bytes(Optional.ofNullable(delivery.reply())),
                 headers);
     }
@@ -198,7 +201,8 @@ public final class FeedRecords {
         Headers headers = new RecordHeaders();
         // A dead letter that was written back to its topic still has the headers of its last failure.
         own.stream()
-                .filter(header -> !header.getName().startsWith(DEAD_LETTER) && !header.getName().equals(JOB_HEADER))
+                .filter(header -> !header.getName().startsWith(DEAD_LETTER)
+                        && !header.getName().equals(JOB_HEADER))
                 .forEach(header -> headers.add(header.getName(), bytes(header.getValue())));
         TimestampType time = record.getAppendTime() ? TimestampType.LOG_APPEND_TIME : TimestampType.CREATE_TIME;
         Matcher thrown = THROWN.matcher(reason);

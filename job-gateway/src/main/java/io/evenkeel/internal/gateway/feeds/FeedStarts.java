@@ -36,7 +36,9 @@ final class FeedStarts {
     Start of(FeedSpec feed) {
         long sinceMs = feed.getStart().orElse(null) == FeedStart.LATEST
                 ? Question.AFTER_ALL
-                : feed.getLookBackMs().map(span -> Math.max(0, System.currentTimeMillis() - span)).orElse(0L);
+                : feed.getLookBackMs()
+                        .map(span -> Math.max(0, System.currentTimeMillis() - span))
+                        .orElse(0L);
         return new Start(inherited(feed), sinceMs);
     }
 

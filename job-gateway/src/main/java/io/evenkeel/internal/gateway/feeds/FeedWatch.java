@@ -104,7 +104,9 @@ public final class FeedWatch implements AutoCloseable {
             Admin admin,
             Outlets outlets,
             Declarations declarations,
-            PoolState state, LedgerLimits limits, BooleanSupplier active) {
+            PoolState state,
+            LedgerLimits limits,
+            BooleanSupplier active) {
         this.connection = connection;
         this.admin = admin;
         this.outlets = outlets;
@@ -133,7 +135,8 @@ public final class FeedWatch implements AutoCloseable {
                         problemOf(topic, declared.containsKey(topic)),
                         state.jobs().backlog().ofFeed(topic).jobs(),
                         Optional.ofNullable(ready.get(topic))
-                                .map(feed -> feed.room().fullPartitions(state.jobs().backlog()))
+                                .map(feed ->
+                                        feed.room().fullPartitions(state.jobs().backlog()))
                                 .orElse(List.of())))
                 .toList();
     }
@@ -154,7 +157,8 @@ public final class FeedWatch implements AutoCloseable {
         if (problems.containsKey(topic) || !ready.containsKey(topic)) {
             return Optional.of(problems.getOrDefault(topic, "it has not been looked at yet"));
         }
-        return partialProblemOf(topic).or(() -> Optional.of(NOT_BEGUN).filter(unused -> awaitsTheActiveGateway(topic)))
+        return partialProblemOf(topic)
+                .or(() -> Optional.of(NOT_BEGUN).filter(unused -> awaitsTheActiveGateway(topic)))
                 .or(() -> Optional.of("its start is being looked up").filter(unused -> isSearching(topic)));
     }
 
@@ -208,7 +212,9 @@ public final class FeedWatch implements AutoCloseable {
                 return;
             }
             try {
-                Ready next = examine(feed, (int) declared.values().stream().filter(each -> !each.getPaused()).count());
+                Ready next = examine(feed, (int) declared.values().stream()
+                        .filter(each -> !each.getPaused())
+                        .count());
                 found.put(topic, next);
                 warnOfLostLeaders(next);
                 if (problems.remove(topic) != null) {
@@ -248,9 +254,13 @@ public final class FeedWatch implements AutoCloseable {
     private void warnOfLostLeaders(Ready feed) {
         Ready before = ready.get(feed.topic().name());
         leaderless(feed.topic()).stream()
-                .filter(partition -> before == null || !leaderless(before.topic()).contains(partition))
-                .forEach(partition ->
-                        LOG.warn("Partition {} of the feed {} waits: {}", partition, feed.topic().name(), NO_LEADER));
+                .filter(partition ->
+                        before == null || !leaderless(before.topic()).contains(partition))
+                .forEach(partition -> LOG.warn(
+                        "Partition {} of the feed {} waits: {}",
+                        partition,
+                        feed.topic().name(),
+                        NO_LEADER));
     }
 
     private Ready examine(FeedSpec feed, int feeds) {
@@ -289,16 +299,18 @@ public final class FeedWatch implements AutoCloseable {
 
     private void showPositions(Duration patience) {
         Map<TopicPartition, Long> known = new HashMap<>();
-        state.checkpoint().ifPresent(checkpoint -> checkpoint.getInputs().forEach((name, saved) -> {
-            String topic = name.substring(Math.min(name.length(), Positions.FEED.length()));
-            if (name.startsWith(Positions.FEED) && isOurs(topic)) {
-                List<Long> searches = requireNonNull(checkpoint.getLogs().get(name)).getSearchMs();
-                IntStream.range(0, saved.size())
-                        .filter(index -> searches.isEmpty() || searches.get(index) == Question.NO_SEARCH)
-                        .mapToObj(saved::get)
-                        .forEach(at -> known.put(new TopicPartition(topic, at.getPartition()), at.getOffset()));
-            }
-        }));
+        state.checkpoint()
+                .ifPresent(checkpoint -> checkpoint.getInputs().forEach((name, saved) -> {
+                    String topic = name.substring(Math.min(name.length(), Positions.FEED.length()));
+                    if (name.startsWith(Positions.FEED) && isOurs(topic)) {
+                        List<Long> searches =
+                                requireNonNull(checkpoint.getLogs().get(name)).getSearchMs();
+                        IntStream.range(0, saved.size())
+                                .filter(index -> searches.isEmpty() || searches.get(index) == Question.NO_SEARCH)
+                                .mapToObj(saved::get)
+                                .forEach(at -> known.put(new TopicPartition(topic, at.getPartition()), at.getOffset()));
+                    }
+                }));
         groupOffsets.show(known, patience);
     }
 

@@ -25,7 +25,9 @@ final class GroupOffsets {
     /** Tells our commits from those of a tool. */
     private static final String MARK = "evenkeel";
 
-    /** Brokers drop the offsets of a group without members after {@code offsets.retention.minutes}, which is 1 or more. */
+    /**
+     * Brokers drop the offsets of a group without members after {@code offsets.retention.minutes}, which is 1 or more.
+     */
     private static final long REFRESH_MS = 20_000;
 
     private final Connection connection;
@@ -69,8 +71,8 @@ final class GroupOffsets {
             }
             refreshAt = refresh ? Monotonic.now() + REFRESH_MS : refreshAt;
             overruled.forEach(topic -> LOG.warn(
-                    "The offsets of the group {} for {} were not the feed's, and have been put back. They only show its"
-                            + " position, which the ledger holds, so resetting them runs nothing again and skips nothing",
+                    "The offsets of the group {} for {} were not the feed's, and have been put back. They only show"
+                            + " its position, so resetting them runs nothing again and skips nothing",
                     group,
                     topic));
         } catch (KafkaException e) {

@@ -49,7 +49,13 @@ public final class Outlets {
      * @param refusal why it will take nothing until an operator acts
      * @param obstacle why it takes nothing just now
      */
-    record Outlet(long room, Optional<String> refusal, Optional<String> obstacle, boolean needsKeys, int partitions, long checkedAt) {
+    record Outlet(
+            long room,
+            Optional<String> refusal,
+            Optional<String> obstacle,
+            boolean needsKeys,
+            int partitions,
+            long checkedAt) {
         Optional<String> problem() {
             return refusal.or(() -> obstacle);
         }
@@ -70,7 +76,8 @@ public final class Outlets {
         Outlet outlet = known.get(topic);
         if (outlet == null
                 || outlet.checkedAt() <= doubtedAt
-                || Monotonic.now() - outlet.checkedAt() > (outlet.obstacle().isEmpty() ? RECHECK_MS : OBSTACLE_RECHECK_MS)) {
+                || Monotonic.now() - outlet.checkedAt()
+                        > (outlet.obstacle().isEmpty() ? RECHECK_MS : OBSTACLE_RECHECK_MS)) {
             outlet = examine(topic);
             known.put(topic, outlet);
         }
@@ -118,8 +125,11 @@ public final class Outlets {
             return new Outlet(
                     Math.min(limit, MAX_BYTES) - FRAMING_BYTES,
                     Optional.empty(),
-                    obstacleOf(description, value(config, MIN_IN_SYNC).map(Integer::parseInt).orElse(1)),
-                    value(config, "cleanup.policy").orElse("").contains("compact"), description.partitions().size(),
+                    obstacleOf(
+                            description,
+                            value(config, MIN_IN_SYNC).map(Integer::parseInt).orElse(1)),
+                    value(config, "cleanup.policy").orElse("").contains("compact"),
+                    description.partitions().size(),
                     Monotonic.now());
         } catch (UnknownTopicOrPartitionException e) {
             return create(topic);
@@ -160,17 +170,24 @@ public final class Outlets {
         String ledger = Topic.LEDGER.in(pool);
         int replicas = describe(admin, ledger).partitions().get(0).replicas().size();
         Map<String, String> settings = new HashMap<>(Map.of("max.message.bytes", String.valueOf(limit)));
-        value(configOf(ledger), MIN_IN_SYNC).filter(unused -> replicas > 1).ifPresent(count -> settings.put(MIN_IN_SYNC, count));
+        value(configOf(ledger), MIN_IN_SYNC)
+                .filter(unused -> replicas > 1)
+                .ifPresent(count -> settings.put(MIN_IN_SYNC, count));
         try {
             CreateTopicsResult created = admin.createTopics(
                     List.of(new NewTopic(topic, Optional.empty(), Optional.of((short) replicas)).configs(settings)));
             Connection.await(created.all());
-            int partitions = Connection.await(created.numPartitions(topic).toCompletionStage().exceptionally(tooOld -> 1).toCompletableFuture());
-            return new Outlet(limit - FRAMING_BYTES, Optional.empty(), Optional.empty(), false, partitions, Monotonic.now());
+            int partitions = Connection.await(created.numPartitions(topic)
+                    .toCompletionStage()
+                    .exceptionally(tooOld -> 1)
+                    .toCompletableFuture());
+            return new Outlet(
+                    limit - FRAMING_BYTES, Optional.empty(), Optional.empty(), false, partitions, Monotonic.now());
         } catch (TopicExistsException e) {
             return notYet(topic + " is being created");
         } catch (InvalidReplicationFactorException e) {
-            return notYet("%s does not exist, and too few brokers are up for its %d replicas".formatted(topic, replicas));
+            return notYet(
+                    "%s does not exist, and too few brokers are up for its %d replicas".formatted(topic, replicas));
         } catch (RetriableException e) {
             throw e;
         } catch (ApiException e) {
@@ -188,6 +205,7 @@ public final class Outlets {
     }
 
     private static Outlet notYet(String obstacle) {
-        return new Outlet(MAX_BYTES, Optional.empty(), Optional.of(obstacle), false, Integer.MAX_VALUE, Monotonic.now());
+        return new Outlet(
+                MAX_BYTES, Optional.empty(), Optional.of(obstacle), false, Integer.MAX_VALUE, Monotonic.now());
     }
 }

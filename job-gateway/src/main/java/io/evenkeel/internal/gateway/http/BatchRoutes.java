@@ -101,7 +101,7 @@ final class BatchRoutes {
     private static ObjectNode summary(BatchTally batch) {
         ObjectNode json = withCounts(Json.object().put("name", batch.name()), batch.counts())
                 .put("forgotten", batch.forgotten())
-.put("sequence", batch.first())
+                .put("sequence", batch.first())
                 .put("submittedAt", Instant.ofEpochMilli(batch.submittedAt()).toString());
         return batch.counts().open() > 0
                 ? json

@@ -29,7 +29,7 @@ final class FeedRoutes {
                 .put("topic", status.topic())
                 .put("ready", status.problem().isEmpty())
                 .put("full", !status.fullPartitions().isEmpty())
-.put("backlog", status.backlog());
+                .put("backlog", status.backlog());
         status.problem().or(() -> whyFull(status.fullPartitions())).ifPresent(problem -> json.put("reason", problem));
         status.declared().ifPresent(feed -> {
             json.put("type", feed.getTemplate().getType())
@@ -44,7 +44,10 @@ final class FeedRoutes {
     private static Optional<String> whyFull(List<Integer> partitions) {
         return partitions.stream()
                 .findFirst()
-                .map(first -> "it is full: the records of partition %d%s wait in the topic until earlier ones have ended"
-                        .formatted(first, partitions.size() > 1 ? " and " + (partitions.size() - 1) + " more" : ""));
+                .map(first ->
+                        "it is full: the records of partition %d%s wait in the topic until earlier ones have ended"
+                                .formatted(
+                                        first,
+                                        partitions.size() > 1 ? " and " + (partitions.size() - 1) + " more" : ""));
     }
 }

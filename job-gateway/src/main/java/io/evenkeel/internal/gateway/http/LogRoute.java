@@ -88,7 +88,8 @@ final class LogRoute {
      * The ledger was read first, and a node reports after it has written: so an attempt that is over here has its log
      * there.
      */
-    private Excerpt read(StoredJob job, TaskStatus latest, int attempt, long offset, int enoughBytes) throws InterruptedException {
+    private Excerpt read(StoredJob job, TaskStatus latest, int attempt, long offset, int enoughBytes)
+            throws InterruptedException {
         Optional<TaskStatus> earlier = job.earlier().stream()
                 .filter(status -> status.getTask() == latest.getTask() && status.getAttempt() == attempt)
                 .findFirst();
@@ -104,7 +105,9 @@ final class LogRoute {
                 : gateway.output()
                         .read(
                                 Outputs.key(job.job().getId(), entry.getSequence(), latest.getTask(), attempt),
-                                entry.getSubmittedAt(), offset, enoughBytes);
+                                entry.getSubmittedAt(),
+                                offset,
+                                enoughBytes);
         if (over && !excerpt.isFull()) {
             excerpt.conclude(tail);
         }

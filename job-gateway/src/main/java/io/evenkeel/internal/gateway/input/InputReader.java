@@ -46,7 +46,10 @@ public final class InputReader {
         Bookmark bookmark = coordinator.positions().of(input.topic());
         if (input == Input.JOBS || input == Input.DEMAND) {
             try {
-                coordinator.onRecord(input == Input.JOBS ? job(record, bookmark) : demand.read(record.framed()), record.timestamp(), now);
+                coordinator.onRecord(
+                        input == Input.JOBS ? job(record, bookmark) : demand.read(record.framed()),
+                        record.timestamp(),
+                        now);
             } catch (UnreadableRecordException | IllegalArgumentException e) {
                 coordinator.onDeadLetter(record.asDeadLetter(String.valueOf(e.getMessage())));
             }

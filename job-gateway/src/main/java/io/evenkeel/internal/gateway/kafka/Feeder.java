@@ -155,7 +155,8 @@ final class Feeder {
     private boolean onUnreadable(KafkaException failure) {
         List<String> words = List.of(String.valueOf(failure.getMessage()).split("\\.?(\\s+|$)"));
         Optional<PartitionReader> named = rota.stream()
-                .filter(reader -> reader.isOpen() && words.contains(reader.partition().toString()))
+                .filter(reader ->
+                        reader.isOpen() && words.contains(reader.partition().toString()))
                 .findAny();
         Throwable cause = requireNonNullElse(failure.getCause(), failure);
         named.ifPresent(reader -> reader.bookmark()

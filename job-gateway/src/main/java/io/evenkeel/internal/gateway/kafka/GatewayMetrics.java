@@ -147,7 +147,8 @@ final class GatewayMetrics {
         metrics.gauge(
                 "evenkeel_backlog_memory_bytes",
                 "The heap that the backlog is estimated to take.",
-                () -> gateway.state().jobs().backlog().memory() + gateway.state().pinnedMemory());
+                () -> gateway.state().jobs().backlog().memory()
+                        + gateway.state().pinnedMemory());
         metrics.gauge(
                 "evenkeel_backlog_limit_bytes",
                 "The memory at which the backlog is full.",

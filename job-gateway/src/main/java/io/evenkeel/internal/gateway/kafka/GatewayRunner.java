@@ -63,7 +63,13 @@ public final class GatewayRunner implements AutoCloseable {
     }
 
     /** What lasts as long as a session, and is shared with other threads. */
-    record Link(Admin admin, Producer<byte[], byte[]> producer, Offsets offsets, LogWatch watch, Outlets outlets, FeedWatch feeds) {}
+    record Link(
+            Admin admin,
+            Producer<byte[], byte[]> producer,
+            Offsets offsets,
+            LogWatch watch,
+            Outlets outlets,
+            FeedWatch feeds) {}
 
     private final Connection connection;
     private final GatewaySettings settings;
@@ -137,7 +143,9 @@ public final class GatewayRunner implements AutoCloseable {
                         .map(feed -> new FeedWatch.Status(
                                 feed.getTopic(),
                                 Optional.of(feed),
-                                Optional.of("the gateway is not connected to Kafka"), 0, List.of()))
+                                Optional.of("the gateway is not connected to Kafka"),
+                                0,
+                                List.of()))
                         .toList();
     }
 
@@ -237,7 +245,8 @@ public final class GatewayRunner implements AutoCloseable {
                         state().obstacles().stream()
                                 .filter(obstacle -> !obstacle.getTopic().startsWith(Positions.FEED))
                                 .map(obstacle -> new TopicPartition(
-                                        Offsets.fullName(connection.pool(), obstacle.getTopic()), obstacle.getPartition())))
+                                        Offsets.fullName(connection.pool(), obstacle.getTopic()),
+                                        obstacle.getPartition())))
                 .collect(toSet());
     }
 
@@ -269,7 +278,8 @@ public final class GatewayRunner implements AutoCloseable {
     }
 
     private LedgerFollower newFollower() {
-        return new LedgerFollower(connection, settings.source(), settings.jobs().limits().budget());
+        return new LedgerFollower(
+                connection, settings.source(), settings.jobs().limits().budget());
     }
 
     private void checkLedger(Offsets offsets) {
@@ -288,18 +298,28 @@ public final class GatewayRunner implements AutoCloseable {
             settings.topics().apply(admin, connection.pool()).forEach(connection::warnOnce);
             Offsets offsets = new Offsets(connection.pool(), admin);
             checkLedger(offsets);
-            KafkaConsumer<byte[], byte[]> consumer = clients.own(
-                    connection.consumer(Session.consumerSettings(settings.jobs().limits().budget())));
+            KafkaConsumer<byte[], byte[]> consumer = clients.own(connection.consumer(
+                    Session.consumerSettings(settings.jobs().limits().budget())));
             Producer<byte[], byte[]> producer = clients.own(connection.producer());
             Outlets outlets = new Outlets(admin, connection.pool());
-            Link fresh = new Link(admin, producer,
+            Link fresh = new Link(
+                    admin,
+                    producer,
                     offsets,
                     new LogWatch(admin, offsets),
                     outlets,
-                    new FeedWatch(connection, admin, outlets, declarations, ledger.state(), settings.jobs().limits(), () -> status.active()));
+                    new FeedWatch(
+                            connection,
+                            admin,
+                            outlets,
+                            declarations,
+                            ledger.state(),
+                            settings.jobs().limits(),
+                            () -> status.active()));
             link = fresh;
             try (FeedWatch feeds = fresh.feeds();
-                    Watchdog watchdog = new Watchdog(new Election(connection, settings.electionTimeout()), patience, this::onStuck);
+                    Watchdog watchdog = new Watchdog(
+                            new Election(connection, settings.electionTimeout()), patience, this::onStuck);
                     Session session = new Session(this, ledger, membership, consumer, fresh, watchdog)) {
                 long nextStatusAt = Monotonic.now();
                 while (running.getAsBoolean() && !startsOver() && session.turn()) {

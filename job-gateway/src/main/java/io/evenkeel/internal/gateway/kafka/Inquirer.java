@@ -80,7 +80,8 @@ final class Inquirer {
     private void askForEnds(List<Question> asked) {
         if (!asked.isEmpty()) {
             ListOffsetsResult ends = list(asked, OffsetSpec.latest(), IsolationLevel.READ_UNCOMMITTED);
-            asked.forEach(question -> settle(question, of(ends, question).thenApply(end -> Log.endingAt(end.offset()))));
+            asked.forEach(question ->
+                    settle(question, of(ends, question).thenApply(end -> Log.endingAt(end.offset()))));
         }
     }
 
@@ -116,13 +117,16 @@ final class Inquirer {
         return of(found, question).thenApply(first -> first.offset() < 0 ? end : first.offset());
     }
 
-    /** It is asked last, so that the offsets of a topic that was made again are never taken for those of the old one. */
+    /**
+     * It is asked last, so that the offsets of a topic that was made again are never taken for those of the old one.
+     */
     private CompletionStage<String> idOf(Question question) {
         String topic = partitionOf(question).topic();
         return admin.describeTopics(List.of(topic), new DescribeTopicsOptions().timeoutMs(TIMEOUT_MS))
                 .allTopicNames()
                 .toCompletionStage()
-                .thenApply(found -> Offsets.layoutOf(requireNonNull(found.get(topic))).id());
+                .thenApply(found ->
+                        Offsets.layoutOf(requireNonNull(found.get(topic))).id());
     }
 
     @SuppressWarnings("FutureReturnValueIgnored") // The action takes either outcome.
@@ -141,7 +145,10 @@ final class Inquirer {
 
     private ListOffsetsResult list(List<Question> asked, OffsetSpec which, IsolationLevel isolation) {
         return admin.listOffsets(
-                asked.stream().map(this::partitionOf).distinct().collect(toMap(partition -> partition, partition -> which)),
+                asked.stream()
+                        .map(this::partitionOf)
+                        .distinct()
+                        .collect(toMap(partition -> partition, partition -> which)),
                 new ListOffsetsOptions(isolation).timeoutMs(TIMEOUT_MS));
     }
 

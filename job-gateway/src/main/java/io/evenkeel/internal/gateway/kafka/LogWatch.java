@@ -30,7 +30,8 @@ import org.slf4j.LoggerFactory;
 
 /**
  * Looks at the pool's topics every few seconds, without ever waiting for an answer. It ends the session when one has
- * been deleted, made again or given more partitions, and notes which partitions have no leader, and where another producer's open transaction holds up jobs.
+ * been deleted, made again or given more partitions, and notes which partitions have no leader, and where another
+ * producer's open transaction holds up jobs.
  */
 final class LogWatch {
     private static final Logger LOG = LoggerFactory.getLogger(LogWatch.class);

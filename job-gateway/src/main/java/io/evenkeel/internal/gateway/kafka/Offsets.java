@@ -77,7 +77,8 @@ final class Offsets {
         ListOffsetsResult found =
                 admin.listOffsets(partitions.stream().collect(toMap(partition -> partition, partition -> which)));
         return partitions.stream()
-                .map(partition -> Connection.await(found.partitionResult(partition)).offset())
+                .map(partition ->
+                        Connection.await(found.partitionResult(partition)).offset())
                 .toList();
     }
 }

@@ -36,8 +36,11 @@ public final class OutputReader implements AutoCloseable {
     /** How far the clock that stamps the records may be behind a gateway's. */
     private static final Duration CLOCK_SKEW = Duration.ofMinutes(5);
 
-    /** A fetch that is parked at the broker would hold up the next reader, and only a poll bounds what is decompressed. */
-    private static final Map<String, Object> SETTINGS = Map.of("fetch.max.wait.ms", 0, "fetch.min.bytes", 1, "max.poll.records", 16);
+    /**
+     * A fetch that is parked at the broker would hold up the next reader, and only a poll bounds what is decompressed.
+     */
+    private static final Map<String, Object> SETTINGS =
+            Map.of("fetch.max.wait.ms", 0, "fetch.min.bytes", 1, "max.poll.records", 16);
 
     private final Connection connection;
     private final Bookmarks bookmarks = new Bookmarks();
@@ -94,7 +97,8 @@ public final class OutputReader implements AutoCloseable {
         }
     }
 
-    private Excerpt scan(KafkaConsumer<byte[], byte[]> consumer, String key, long sinceMs, long offset, int enoughBytes) {
+    private Excerpt scan(
+            KafkaConsumer<byte[], byte[]> consumer, String key, long sinceMs, long offset, int enoughBytes) {
         TopicPartition partition = connection.partitionFor(consumer, Topic.OUTPUT, key);
         consumer.assign(List.of(partition));
         long end = requireNonNull(consumer.endOffsets(List.of(partition)).get(partition));

@@ -107,7 +107,8 @@ final class PartitionReader {
             retryAt = Monotonic.now() + REGISTRY_RETRY_MS;
         }
         if (inHand.isEmpty()) {
-            bookmark.advance(index, fetchedUpTo.offset(), fetchedUpTo.leaderEpoch().orElse(Bookmark.NO_EPOCH));
+            bookmark.advance(
+                    index, fetchedUpTo.offset(), fetchedUpTo.leaderEpoch().orElse(Bookmark.NO_EPOCH));
             fetchedUpTo = null;
         }
     }

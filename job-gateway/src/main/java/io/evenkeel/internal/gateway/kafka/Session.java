@@ -116,13 +116,8 @@ final class Session implements AutoCloseable {
 
     /** A fetch is bounded in compressed bytes, and a poll only in records, so a small heap takes few at a time. */
     static Map<String, Object> consumerSettings(MemoryBudget memory) {
-        return Map.of(
-                "auto.offset.reset",
-                "none",
-                "max.poll.records",
-                pollRecords(memory),
-                "fetch.max.bytes",
-                (int) Math.max(MIN_FETCH_BYTES, Math.min(MAX_FETCH_BYTES, memory.unread())));
+        return Map.of("auto.offset.reset", "none", "max.poll.records", pollRecords(memory), "fetch.max.bytes", (int)
+                Math.max(MIN_FETCH_BYTES, Math.min(MAX_FETCH_BYTES, memory.unread())));
     }
 
     /** One turn of the loop. Returns false when the session is over. */
@@ -215,9 +210,8 @@ final class Session implements AutoCloseable {
     }
 
     private void readAndFeed() {
-        Duration wait = office != null && office.expectsAnswer()
-                ? BRIEF_POLL
-                : Monotonic.now() < busyUntil ? BUSY_POLL : POLL;
+        Duration wait =
+                office != null && office.expectsAnswer() ? BRIEF_POLL : Monotonic.now() < busyUntil ? BUSY_POLL : POLL;
         long until = Monotonic.now() + READING_MS;
         for (int read = 0; read == 0 || (read < RECORDS_PER_TURN && Monotonic.now() < until); read += pollRecords) {
             ConsumerRecords<byte[], byte[]> records = poll(read == 0 ? wait : Duration.ZERO);
@@ -261,7 +255,7 @@ final class Session implements AutoCloseable {
                     gateway.declarations().onBeacon(heartbeat.getFeeds(), Monotonic.now());
                 }
                 if (office != null) {
-office.onHeartbeat(heartbeat);
+                    office.onHeartbeat(heartbeat);
                 }
             });
         } catch (RegistryUnavailableException e) {
@@ -269,5 +263,4 @@ office.onHeartbeat(heartbeat);
             codecs.skip(Topic.HEARTBEATS, record.partition(), record.offset(), String.valueOf(e.getMessage()));
         }
     }
-
-    }
+}

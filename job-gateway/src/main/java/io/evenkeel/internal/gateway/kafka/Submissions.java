@@ -140,7 +140,9 @@ public final class Submissions {
         Set<TopicPartition> stalled = gateway.stalled();
         return IntStream.range(own, own + count)
                 .map(partition -> partition % count)
-                .filter(partition -> !gateway.held().containsKey(partition) && !stalled.contains(Topic.JOBS.partition(gateway.connection().pool(), partition)))
+                .filter(partition -> !gateway.held().containsKey(partition)
+                        && !stalled.contains(
+                                Topic.JOBS.partition(gateway.connection().pool(), partition)))
                 .findFirst()
                 .orElse(own);
     }

@@ -54,7 +54,8 @@ final class Term implements AutoCloseable {
             }
             batch.records().forEach(record -> send.accept(connection.codecs().record(record.key(), record.value())));
             batch.deliveries().forEach(delivery -> feedRecords.forPool(delivery).ifPresent(send));
-            batch.entries().forEach((key, entry) -> send.accept(connection.codecs().record(Topic.LEDGER, key, entry)));
+            batch.entries()
+                    .forEach((key, entry) -> send.accept(connection.codecs().record(Topic.LEDGER, key, entry)));
             return true;
         });
         return Connection.await(requireNonNull(last.get(), "every batch ends with a checkpoint"))

@@ -15,8 +15,8 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Gives up the active gateway's seat when its coordinator does not return. The coordinator never blocks, but a placement
- * plug-in that it calls may, and the election's own thread would go on telling Kafka that all is well.
+ * Gives up the active gateway's seat when its coordinator does not return. The coordinator never blocks, but a
+ * placement plug-in that it calls may, and the election's own thread would go on telling Kafka that all is well.
  */
 final class Watchdog implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(Watchdog.class);
@@ -27,7 +27,8 @@ final class Watchdog implements AutoCloseable {
     private final Election election;
     private final long patienceLooks;
     private final Runnable onStuck;
-    private final ScheduledExecutorService timer = Executors.newSingleThreadScheduledExecutor(Threads.named("watchdog"));
+    private final ScheduledExecutorService timer =
+            Executors.newSingleThreadScheduledExecutor(Threads.named("watchdog"));
     private boolean guarding;
 
     /** Looks are counted and not timed, so that a pause of the whole process is not held against the coordinator. */

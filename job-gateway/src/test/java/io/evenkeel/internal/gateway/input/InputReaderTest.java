@@ -135,7 +135,9 @@ class InputReaderTest {
                 new SchedulingSettings(source, StepSettings.DEFAULT, JobSettings.DEFAULT),
                 state,
                 new Membership(Duration.ofSeconds(10), 0),
-                topic -> new TopicLayout("", 1), new LossListener() {}, () -> 0,
+                topic -> new TopicLayout("", 1),
+                new LossListener() {},
+                () -> 0,
                 0);
         InputReader reader = new InputReader(coordinator, codecs);
         for (int offset = 0; offset < values.length; offset++) {

@@ -12,10 +12,10 @@ import java.util.List;
 import java.util.Map;
 
 /**
- * Says when a feed's courier may write. A courier that starts, or whose transaction has failed, cannot know what has been
- * written already. So it first fences its predecessors, which settles any transaction of theirs. Once the coordinator has
- * read the requests up to where they ended then, and has committed, every delivery that is still in the ledger is
- * unwritten, and the courier is cleared to go through them in order.
+ * Says when a feed's courier may write. A courier that starts, or whose transaction has failed, cannot know what has
+ * been written already. So it first fences its predecessors, which settles any transaction of theirs. Once the
+ * coordinator has read the requests up to where they ended then, and has committed, every delivery that is still in the
+ * ledger is unwritten, and the courier is cleared to go through them in order.
  */
 public final class Couriers {
     private final Positions positions;

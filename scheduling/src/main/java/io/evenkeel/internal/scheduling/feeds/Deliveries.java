@@ -15,9 +15,10 @@ import java.util.Queue;
 
 /**
  * Keeps users' topics out of the ledger's transaction. A transaction that has touched a partition cannot end while that
- * partition has no leader, and until it ends its id can begin no other. So a reply or a dead letter for a feed's own topic
- * is first an entry of the ledger. The feed's courier then writes it under a transactional id of its own, together with a
- * receipt among the pool's requests, and the receipt deletes the entry. {@link Couriers} makes that happen exactly once.
+ * partition has no leader, and until it ends its id can begin no other. So a reply or a dead letter for a feed's own
+ * topic is first an entry of the ledger. The feed's courier then writes it under a transactional id of its own,
+ * together with a receipt among the pool's requests, and the receipt deletes the entry. {@link Couriers} makes that
+ * happen exactly once.
  */
 public final class Deliveries {
     /** An entry of this size fits the ledger of any pool. */
@@ -54,8 +55,9 @@ public final class Deliveries {
             if (slim.bytes() <= MAX_ENTRY_BYTES) {
                 store(slim);
             } else {
-                FeedRecord record =
-                        FeedRecord.newBuilder(delivery.record()).setDeadLetters(null).build();
+                FeedRecord record = FeedRecord.newBuilder(delivery.record())
+                        .setDeadLetters(null)
+                        .build();
                 outbox.deliver(Delivery.refusing(
                         delivery.job(),
                         record,
@@ -108,7 +110,8 @@ public final class Deliveries {
         FeedRecord slim = JobRules.shallowCopy(whole, new FeedRecord());
         slim.setValue(null);
         slim.setHeaders(whole.getHeaders().stream()
-                .filter(header -> header.getName().equals(Delivery.CORRELATION_HEADER) || header.getName().equals(Delivery.REPLY_PARTITION_HEADER))
+                .filter(header -> header.getName().equals(Delivery.CORRELATION_HEADER)
+                        || header.getName().equals(Delivery.REPLY_PARTITION_HEADER))
                 .toList());
         return delivery.with(slim, true);
     }

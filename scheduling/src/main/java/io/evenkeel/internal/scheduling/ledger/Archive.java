@@ -25,9 +25,9 @@ import org.jspecify.annotations.Nullable;
 /**
  * The jobs that have ended, kept for a while so that their status can be read and their repeats recognised.
  *
- * <p>When memory is short, the oldest jobs are first {@linkplain Abridgement abridged}, and only then forgotten. Successes
- * and failures each keep half of the room, so that a flood of one does not push out the other. A job is pinned, and counts
- * against the backlog, while it cannot be forgotten:
+ * <p>When memory is short, the oldest jobs are first {@linkplain Abridgement abridged}, and only then forgotten.
+ * Successes and failures each keep half of the room, so that a flood of one does not push out the other. A job is
+ * pinned, and counts against the backlog, while it cannot be forgotten:
  *
  * <ul>
  *   <li>an open job comes after it, or
@@ -171,7 +171,9 @@ final class Archive {
         }
     }
 
-    /** The failures that were kept for the batch's sake get their whole retention from its end, so they can be retried. */
+    /**
+     * The failures that were kept for the batch's sake get their whole retention from its end, so they can be retried.
+     */
     private void onBatchEnded(String batch, long now) {
         for (Item item : requireNonNullElse(pinnedByBatch.remove(batch), List.<Item>of())) {
             if (item.pinned && batches.isRecent(item.entry)) {

@@ -1,7 +1,5 @@
 package io.evenkeel.internal.scheduling.ledger;
 
-import static java.util.Comparator.comparingLong;
-
 import io.evenkeel.internal.jobs.Abridgement;
 import io.evenkeel.internal.jobs.Estimate;
 import io.evenkeel.internal.jobs.JobMemory;
@@ -223,7 +221,9 @@ public final class Attempts {
                         clock.now());
                 fail(
                         task,
-                        report, at, Math.min(MAX_BACKOFF_MS, FIRST_BACKOFF_MS << Math.min(task.failures(), MAX_DOUBLINGS)));
+                        report,
+                        at,
+                        Math.min(MAX_BACKOFF_MS, FIRST_BACKOFF_MS << Math.min(task.failures(), MAX_DOUBLINGS)));
             }
             case RETURNED -> giveBack(task, report, at);
         }

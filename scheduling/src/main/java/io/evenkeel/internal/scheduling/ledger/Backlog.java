@@ -23,8 +23,8 @@ import java.util.TreeSet;
 import java.util.stream.Stream;
 
 /**
- * The tasks that are ready to be assigned. A queue goes by priority, then by {@link Turns}, within a batch by
- * the longest path that a task begins, and on ties by arrival.
+ * The tasks that are ready to be assigned. A queue goes by priority, then by {@link Turns}, within a batch by the
+ * longest path that a task begins, and on ties by arrival.
  *
  * <p>Tasks with equal needs wait in one line, and each queue keeps its lines in the order of their first tasks. So a
  * step that cannot place a task passes over all its like at once, and looks at no more of the backlog than it can use.

@@ -36,13 +36,14 @@ final class Batches {
     Batches(JobTable jobs, Duration retention, Outbox outbox) {
         this.retention = retention;
         this.outbox = outbox;
-        jobs.oldestFirst().forEach(job -> job.job().getBatch().ifPresent(name -> {
-            Batch batch = byName.computeIfAbsent(name, unused -> new Batch());
-            batch.remembered++;
-            if (!job.hasEnded() && batch.open++ == 0) {
-                batch.openedAt = job.entry().getSubmittedAt();
-            }
-        }));
+        jobs.oldestFirst()
+                .forEach(job -> job.job().getBatch().ifPresent(name -> {
+                    Batch batch = byName.computeIfAbsent(name, unused -> new Batch());
+                    batch.remembered++;
+                    if (!job.hasEnded() && batch.open++ == 0) {
+                        batch.openedAt = job.entry().getSubmittedAt();
+                    }
+                }));
         for (BatchEntry forgotten : jobs.forgotten()) {
             Batch batch = byName.get(forgotten.getName());
             if (batch == null) {
@@ -52,8 +53,11 @@ final class Batches {
                 reachBack(batch, forgotten.getSubmittedAt(), forgotten.getEndedAt());
             }
         }
-        jobs.newestFirst(Long.MAX_VALUE).filter(StoredJob::hasEnded).map(StoredJob::entry).forEach(ended ->
-                batchOf(ended).ifPresent(batch -> reachBack(batch, ended.getSubmittedAt(), endedAt(ended))));
+        jobs.newestFirst(Long.MAX_VALUE)
+                .filter(StoredJob::hasEnded)
+                .map(StoredJob::entry)
+                .forEach(ended ->
+                        batchOf(ended).ifPresent(batch -> reachBack(batch, ended.getSubmittedAt(), endedAt(ended))));
     }
 
     void onAccepted(JobEntry job) {

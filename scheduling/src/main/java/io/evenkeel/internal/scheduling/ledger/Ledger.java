@@ -101,7 +101,8 @@ public final class Ledger {
                 .ifPresent(original -> archive.onRetried(original, job.getId()));
         Map<Integer, TaskEntry> done = job.getRetryOf()
                 .map(archive::get)
-                .map(original -> Results.inherited(size.detail() > limits.budget().detail() ? Abridgement.of(original) : original, job))
+                .map(original -> Results.inherited(
+                        size.detail() > limits.budget().detail() ? Abridgement.of(original) : original, job))
                 .orElse(Map.of());
         done.values().forEach(outbox::put);
         admit(entry, done::get);
@@ -151,7 +152,10 @@ public final class Ledger {
     }
 
     public boolean isFull() {
-        return limits.exceededBy(size.tasks() + 1, size.memory() + archive.pinnedMemory(), size.queues().size())
+        return limits.exceededBy(
+                        size.tasks() + 1,
+                        size.memory() + archive.pinnedMemory(),
+                        size.queues().size())
                 .isPresent();
     }
 
@@ -175,7 +179,8 @@ public final class Ledger {
     }
 
     private void admit(JobEntry entry, IntFunction<@Nullable TaskEntry> saved) {
-        long turn = turns.add(entry.getJob(), attempts.backlog().firstTurn(entry.getJob().getQueue()));
+        long turn = turns.add(
+                entry.getJob(), attempts.backlog().firstTurn(entry.getJob().getQueue()));
         OpenJob job = new OpenJob(entry, turn, saved);
         open.put(job.id(), job);
         size.add(job.job());

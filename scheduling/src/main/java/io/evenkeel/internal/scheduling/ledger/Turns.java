@@ -9,9 +9,9 @@ import java.util.Map;
 import java.util.OptionalLong;
 
 /**
- * Gives each job its turn in its queue, by start-time fair queueing. Each feed is a flow, and all other jobs together are
- * one more. Within a flow the turns follow the order of arrival, and a flow that had nothing waiting joins at the front.
- * The jobs of a batch share the turn of its first.
+ * Gives each job its turn in its queue, by start-time fair queueing. Each feed is a flow, and all other jobs together
+ * are one more. Within a flow the turns follow the order of arrival, and a flow that had nothing waiting joins at the
+ * front. The jobs of a batch share the turn of its first.
  */
 final class Turns {
     /** No topic has this name. */

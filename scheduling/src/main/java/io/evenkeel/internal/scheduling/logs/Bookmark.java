@@ -16,8 +16,8 @@ import org.jspecify.annotations.Nullable;
 /**
  * How far one topic has been taken in, and whether each of its partitions may be read just now.
  *
- * <p>An offset alone is no proof of progress: the topic may have been made again, copied to another cluster, or cut back
- * and written over. The topic's id shows the first two, and Kafka's leader epochs show the third. Timestamps prove
+ * <p>An offset alone is no proof of progress: the topic may have been made again, copied to another cluster, or cut
+ * back and written over. The topic's id shows the first two, and Kafka's leader epochs show the third. Timestamps prove
  * nothing, since producers set them. They serve only to find a place in a log whose offsets are known to be useless.
  *
  * <p>Each partition goes through these states by itself, so that one without a leader holds up no other:
@@ -101,7 +101,8 @@ public final class Bookmark {
         close();
         followed = layout;
         if (places.isEmpty()) {
-            IntStream.range(0, layout.partitions()).forEach(partition -> place(partition).search(start.sinceMs()));
+            IntStream.range(0, layout.partitions())
+                    .forEach(partition -> place(partition).search(start.sinceMs()));
             start.offsets().forEach((partition, offset) -> {
                 place(partition).searchMs = Question.NO_SEARCH;
                 place(partition).next = offset;
@@ -224,7 +225,8 @@ public final class Bookmark {
             // Each partition has its own time, since one may have been far behind the others.
             places.values().stream()
                     .filter(place -> !copied || place.searchMs == Question.NO_SEARCH)
-                    .forEach(place -> place.search(copied ? Math.min(place.lastMs, owner.writtenAt()) - OVERLAP_MS : 0));
+                    .forEach(
+                            place -> place.search(copied ? Math.min(place.lastMs, owner.writtenAt()) - OVERLAP_MS : 0));
             reset(
                     copied
                             ? "it and the ledger are copies, whose offsets may differ; each partition goes on from"

@@ -59,7 +59,8 @@ public final class Obstacles {
     List<Obstacle> toRecords() {
         return reasons.entrySet().stream()
                 .limit(MAX_SHOWN)
-                .map(entry -> new Obstacle(entry.getKey().topic(), entry.getKey().partition(), entry.getValue()))
+                .map(entry ->
+                        new Obstacle(entry.getKey().topic(), entry.getKey().partition(), entry.getValue()))
                 .toList();
     }
 }

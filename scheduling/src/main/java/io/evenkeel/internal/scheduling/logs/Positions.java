@@ -36,7 +36,9 @@ public final class Positions {
     private long auditAt;
     private boolean moved = true;
 
-    /** {@code layouts} describes the pool's own topics, by their names within the pool. They hold for the whole term. */
+    /**
+     * {@code layouts} describes the pool's own topics, by their names within the pool. They hold for the whole term.
+     */
     public Positions(PoolState state, Function<String, TopicLayout> layouts, PoolClock clock, LossListener listener) {
         this.layouts = layouts;
         this.clock = clock;

@@ -7,8 +7,8 @@ import java.util.Optional;
 import java.util.stream.IntStream;
 
 /**
- * Where a topic ended at one moment. Once the coordinator has read that far, it has seen all that was written before the
- * moment. The mark stands still, so it is reached however fast the topic grows.
+ * Where a topic ended at one moment. Once the coordinator has read that far, it has seen all that was written before
+ * the moment. The mark stands still, so it is reached however fast the topic grows.
  */
 public final class Watermark {
     private final Bookmark bookmark;
@@ -52,8 +52,8 @@ public final class Watermark {
     private void ask() {
         generation = bookmark.generation();
         ends = IntStream.range(0, partitions)
-                .mapToObj(partition ->
-                        questions.ask(new Question(bookmark.topic(), partition, true, Question.NO_SEARCH)))
+                .mapToObj(
+                        partition -> questions.ask(new Question(bookmark.topic(), partition, true, Question.NO_SEARCH)))
                 .toList();
     }
 }

@@ -32,6 +32,7 @@ public record Member(
             boolean drained) {
         this(id, incarnation, capacityPerSecond, executor, usage, Optional.empty(), drained);
     }
+
     static Member of(Heartbeat heartbeat) {
         return new Member(
                 heartbeat.getNode(),
@@ -39,7 +40,7 @@ public record Member(
                 Math.max(0, heartbeat.getCapacityPerSecond()),
                 heartbeat.getExecutor().filter(executor -> executor.getCores() > 0 && executor.getSpeed() > 0),
                 heartbeat.getUsage().orElseGet(Usage::new),
-heartbeat.getFault(),
+                heartbeat.getFault(),
                 false);
     }
 
@@ -52,7 +53,7 @@ heartbeat.getFault(),
                 next.capacityPerSecond,
                 executor.equals(next.executor) ? executor : next.executor,
                 next.usage,
-next.fault,
+                next.fault,
                 drained);
     }
 
@@ -67,7 +68,7 @@ next.fault,
                                 member.capacityPerSecond,
                                 member.executor,
                                 member.usage,
-member.fault,
+                                member.fault,
                                 drained.contains(member.id)))
                         .toList();
     }

@@ -163,7 +163,8 @@ public final class Membership {
     }
 
     /**
-     * Whether this run of a node has been silent or faulty for a whole lease, through which the gateway was hearing the pool.
+     * Whether this run of a node has been silent or faulty for a whole lease, through which the gateway was hearing the
+     * pool.
      *
      * @param knownSince a time by which the run existed. A gateway that has not read the heartbeats up to then may
      *     simply not have met it yet

@@ -36,7 +36,7 @@ final class Bin {
             return startMs == 0
                     || (startMs <= reachMs
                             && bin.waitingBytes < MAX_WAITING_BYTES
-&& !bin.host.hasGpus()
+                            && !bin.host.hasGpus()
                             && task.job().getResources().isEmpty());
         }
 
@@ -185,7 +185,8 @@ final class Bin {
     /** For an attempt that is there, or is being sent there. */
     void bind(Slot slot) {
         book(slot);
-        waitingBytes += slot.startMs() == 0 ? 0 : JobRules.textLength(slot.task().job());
+        waitingBytes +=
+                slot.startMs() == 0 ? 0 : JobRules.textLength(slot.task().job());
         if (slot.startMs() == 0) {
             occupy(slot.task().job(), Map.of(), slot.estimate().durationMs());
         } else if (!slot.task().job().getResources().isEmpty()) {

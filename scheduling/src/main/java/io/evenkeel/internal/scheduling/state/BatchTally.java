@@ -28,7 +28,9 @@ public record BatchTally(
                 Math.min(first, entry.getSequence()),
                 Math.max(last, entry.getSequence()),
                 Math.min(submittedAt, entry.getSubmittedAt()),
-                Math.max(lastEndedAt, entry.getResult().map(JobResult::getEndedAt).orElse(0L)));
+                Math.max(
+                        lastEndedAt,
+                        entry.getResult().map(JobResult::getEndedAt).orElse(0L)));
     }
 
     BatchTally plus(BatchEntry jobs) {

@@ -35,7 +35,10 @@ public final class DeliveryTable {
         }
 
         private long contentMemory() {
-            return content == null ? 0 : JobMemory.of(content.record()) + (content.reply() == null ? 0 : content.reply().remaining());
+            return content == null
+                    ? 0
+                    : JobMemory.of(content.record())
+                            + (content.reply() == null ? 0 : content.reply().remaining());
         }
     }
 

@@ -55,8 +55,8 @@ public final class JobTable {
     private long endedMemory;
 
     /**
-     * The active gateway keeps the jobs within {@code maxMemory}. One of an older release, or with a larger heap, may not
-     * have, and so what is applied beyond that limit is abridged.
+     * The active gateway keeps the jobs within {@code maxMemory}. One of an older release, or with a larger heap, may
+     * not have, and so what is applied beyond that limit is abridged.
      */
     JobTable(long maxMemory) {
         this.maxMemory = maxMemory;

@@ -94,7 +94,8 @@ public final class Outbox {
     public void put(JobEntry job) {
         put(Keys.JOB + job.getJob().getId(), entry -> entry.setJob(job));
         bytes += JobRules.textLength(job.getJob())
-                + job.getResult().map(Outbox::textOf).orElse(0L) + textOf(job.getEarlier());
+                + job.getResult().map(Outbox::textOf).orElse(0L)
+                + textOf(job.getEarlier());
     }
 
     public void put(TaskEntry task) {
@@ -181,7 +182,7 @@ public final class Outbox {
         return batch.entries().isEmpty()
                 && batch.records().isEmpty()
                 && batch.deliveries().isEmpty()
-&& batch.clearances().isEmpty();
+                && batch.clearances().isEmpty();
     }
 
     /** Whether a step waits for the next commit to begin. */
@@ -250,6 +251,7 @@ public final class Outbox {
     }
 
     private static Batch emptyBatch() {
-        return new Batch(new LinkedHashMap<>(), new ArrayList<>(), new ArrayList<>(), new ArrayList<>(), new ArrayList<>());
+        return new Batch(
+                new LinkedHashMap<>(), new ArrayList<>(), new ArrayList<>(), new ArrayList<>(), new ArrayList<>());
     }
 }

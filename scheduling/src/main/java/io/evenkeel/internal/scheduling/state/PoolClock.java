@@ -34,8 +34,8 @@ public final class PoolClock {
     }
 
     /**
-     * When that happened which a record with this timestamp tells of. The gateway trusts its own clock, unless the record
-     * has waited for it since before its term began.
+     * When that happened which a record with this timestamp tells of. The gateway trusts its own clock, unless the
+     * record has waited for it since before its term began.
      */
     public long wallOf(long timestampMs) {
         return timestampMs > 0 && timestampMs < termBeganAt ? timestampMs : wall();

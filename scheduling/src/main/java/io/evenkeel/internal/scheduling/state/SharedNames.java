@@ -11,8 +11,8 @@ import java.util.List;
 import java.util.Map;
 
 /**
- * Has an entry that was read from the ledger share its names with other entries, as it did in the gateway that wrote it.
- * {@link JobMemory} counts on that, and so a ledger loads in the heap in which it was written.
+ * Has an entry that was read from the ledger share its names with other entries, as it did in the gateway that wrote
+ * it. {@link JobMemory} counts on that, and so a ledger loads in the heap in which it was written.
  */
 public final class SharedNames {
     private SharedNames() {}
@@ -36,7 +36,8 @@ public final class SharedNames {
 
     private static void share(TaskEntry task) {
         task.setIncarnation(task.getIncarnation().intern());
-        task.setFailedOn(List.copyOf(task.getFailedOn().stream().map(String::intern).toList()));
+        task.setFailedOn(
+                List.copyOf(task.getFailedOn().stream().map(String::intern).toList()));
         task.setEarlier(share(task.getEarlier()));
         task.setDevices(Map.copyOf(task.getDevices()));
         share(task.getStatus());

@@ -165,7 +165,9 @@ class BookmarkTest implements LossListener {
 
     /** Partitions that are not in the list have no leader. */
     private void answer(String id, List<Partition> partitions) {
-        for (List<Question> asked = positions.questions().take(); !asked.isEmpty(); asked = positions.questions().take()) {
+        for (List<Question> asked = positions.questions().take();
+                !asked.isEmpty();
+                asked = positions.questions().take()) {
             for (Question question : asked) {
                 if (question.partition() >= partitions.size()) {
                     positions.questions().onFailure(question, "no leader");
@@ -179,7 +181,12 @@ class BookmarkTest implements LossListener {
                         .questions()
                         .onAnswer(
                                 question,
-                                new Log(id, log.start(), log.start() + log.hours().size(), EPOCH, log.start() + before));
+                                new Log(
+                                        id,
+                                        log.start(),
+                                        log.start() + log.hours().size(),
+                                        EPOCH,
+                                        log.start() + before));
             }
             positions.tick();
         }
