@@ -105,7 +105,7 @@ class IsolationIT {
                 FeedBench.runJob(standby, "job");
 
                 assertThat(gate.hasQueuedThreads()).isTrue();
-                assertThat(stuck.api.status("/health/ready")).isEqualTo(503);
+                assertThat(stuck.api.send("GET", "/health/ready", "").body()).contains("503", "placement plug-in");
                 gate.release(Integer.MAX_VALUE / 2);
                 stuck.api.awaitReady();
             } finally {

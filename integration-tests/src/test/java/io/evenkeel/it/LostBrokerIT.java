@@ -60,14 +60,7 @@ class LostBrokerIT {
 
     /** Returns the second broker, which runs again. */
     private EmbeddedBroker loseAndRegain(EmbeddedBroker second, FeedBench bench) {
-        bench.create(
-                new NewTopic(bench.in, Map.of(0, List.of(1))),
-                new NewTopic(bench.out, Map.of(0, List.of(2))),
-                new NewTopic(bench.dead, Map.of(0, List.of(1))),
-                new NewTopic("split", Map.of(0, List.of(1), 1, List.of(2))),
-                new NewTopic("split-out", Map.of(0, List.of(1))),
-                new NewTopic("careful", Map.of(0, List.of(1))),
-                new NewTopic("careful-out", Map.of(0, List.of(1, 2))).configs(Map.of("min.insync.replicas", "2")));
+        createTopics(bench);
         UnaryOperator<Gateway.Builder> feeds = gateway -> gateway.feed(bench.feed)
                 .feed(Feed.of("split", "echo").repliesTo("split-out"))
                 .feed(Feed.of("careful", "echo").repliesTo("careful-out"));
@@ -123,6 +116,18 @@ class LostBrokerIT {
             });
             return again;
         }
+    }
+
+    /** Three feeds need the second broker: for replies, for one partition, and for enough replicas in sync. */
+    private static void createTopics(FeedBench bench) {
+        bench.create(
+                new NewTopic(bench.in, Map.of(0, List.of(1))),
+                new NewTopic(bench.out, Map.of(0, List.of(2))),
+                new NewTopic(bench.dead, Map.of(0, List.of(1))),
+                new NewTopic("split", Map.of(0, List.of(1), 1, List.of(2))),
+                new NewTopic("split-out", Map.of(0, List.of(1))),
+                new NewTopic("careful", Map.of(0, List.of(1))),
+                new NewTopic("careful-out", Map.of(0, List.of(1, 2))).configs(Map.of("min.insync.replicas", "2")));
     }
 
     private static void requireThePoolsReplicas(EmbeddedBroker broker) {

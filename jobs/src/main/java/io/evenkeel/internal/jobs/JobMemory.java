@@ -22,6 +22,10 @@ public final class JobMemory {
     private static final int ATTEMPT = 440;
 
     private static final int BRIEF_REASON = 120;
+
+    /** A task that has failed on several nodes may be the only one with those needs. */
+    private static final int OWN_LINE = 720;
+
     private static final int RESULT = 120;
     private static final int STATUS = 80;
     private static final int LABEL = 56;
@@ -74,7 +78,7 @@ public final class JobMemory {
         TaskStatus status = task.getStatus();
         return Math.max(0, of(status.getReason()) - BRIEF_REASON)
                 + of(status.getOutput().filter(output -> !output.equals(Abridgement.MARK)))
-                + (long) LABEL * Math.max(0, task.getFailedOn().size() - 1)
+                + (task.getFailedOn().size() > 1 ? OWN_LINE + 8L * task.getFailedOn().size() : 0)
                 + of(task.getEarlier());
     }
 

@@ -48,7 +48,6 @@ final class HealthRoutes {
         return new UnavailableException(
                 gateway.status().connected()
                         ? "the gateway is still reading its ledger"
-                        : "no answer from Kafka at "
-                                + gateway.connection().pool().bootstrapServers());
+                        : gateway.whyDisconnected());
     }
 }

@@ -85,6 +85,7 @@ public final class GatewayRunner implements AutoCloseable {
     private volatile @Nullable Link link;
     private volatile LedgerFollower ledger;
     private volatile Duration patience = FIRST_PATIENCE;
+    private volatile boolean stuck;
     private long heardPoolAt = Monotonic.now();
 
     private GatewayRunner(Connection connection, GatewaySettings settings) {
@@ -128,6 +129,13 @@ public final class GatewayRunner implements AutoCloseable {
 
     public Status status() {
         return status;
+    }
+
+    /** Why it is not connected, if it is not. */
+    public String whyDisconnected() {
+        return stuck
+                ? "the gateway is stuck, as in a placement plug-in that blocks; see its log"
+                : "no answer from Kafka at " + connection.pool().bootstrapServers();
     }
 
     /** The live nodes, in order of id. */
@@ -259,8 +267,7 @@ public final class GatewayRunner implements AutoCloseable {
     }
 
     private UnavailableException unreachable() {
-        return new UnavailableException(
-                "no answer from Kafka at " + connection.pool().bootstrapServers());
+        return new UnavailableException(whyDisconnected());
     }
 
     private boolean startsOver() {
@@ -337,11 +344,13 @@ public final class GatewayRunner implements AutoCloseable {
             }
         } finally {
             link = null;
+            stuck = false;
             standDown();
         }
     }
 
     private void onStuck() {
+        stuck = true;
         standDown();
         // A plug-in that is only slow must get through in the end.
         patience = patience.multipliedBy(patience.compareTo(MAX_PATIENCE) < 0 ? 2 : 1);
