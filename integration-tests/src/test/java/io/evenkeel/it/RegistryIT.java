@@ -109,7 +109,9 @@ class RegistryIT {
                     .filter(name -> Topic.partitionOf(name, TestPool.PARTITIONS) != 0)
                     .findFirst()
                     .orElseThrow();
+            // A job's batch chooses its partition, and would be a random one if it were not given.
             test.client.submit(TestPool.job(elsewhere, "command", 1)
+                    .setBatch(elsewhere)
                     .setArgs(List.of("echo", "kept"))
                     .build());
             test.awaitState(elsewhere, JobState.SUCCEEDED);
