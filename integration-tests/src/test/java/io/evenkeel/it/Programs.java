@@ -19,13 +19,16 @@ final class Programs implements AfterEachCallback {
     /** Where the profile {@code interop} has installed the npm packages, beside our scripts. */
     static final Path NODE = Path.of("target/node").toAbsolutePath();
 
+    /** A build of one example ends before the optimising compiler would repay its work. */
+    private static final String SHORT_LIVED = "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC";
+
     private final List<ChildProcess> children = new ArrayList<>();
 
     ChildProcess start(Path directory, Object... command) {
-        ChildProcess child = ChildProcess.start(
-                Path.of("target", "process-logs"),
-                "program",
-                new ProcessBuilder(Arrays.stream(command).map(String::valueOf).toList()).directory(directory.toFile()));
+        ProcessBuilder builder =
+                new ProcessBuilder(Arrays.stream(command).map(String::valueOf).toList()).directory(directory.toFile());
+        builder.environment().merge("MAVEN_OPTS", SHORT_LIVED, (given, added) -> given + " " + added);
+        ChildProcess child = ChildProcess.start(Path.of("target", "process-logs"), "program", builder);
         children.add(child);
         return child;
     }

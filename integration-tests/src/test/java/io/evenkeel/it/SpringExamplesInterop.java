@@ -56,6 +56,8 @@ class SpringExamplesInterop {
         programs.run(folder, "", "mvn", "-B", "-q", "package");
         return new Object[] {
             "java",
+            "-XX:TieredStopAtLevel=1",
+            "-XX:+UseSerialGC",
             "-Dh2.bindAddress=127.0.0.1",
             "-jar",
             "target/" + example + ".jar",

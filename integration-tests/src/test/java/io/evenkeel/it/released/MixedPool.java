@@ -249,6 +249,7 @@ final class MixedPool implements AfterEachCallback, AutoCloseable {
                 new ProcessBuilder(
                         Path.of(System.getProperty("java.home"), "bin", "java").toString(),
                         "-XX:TieredStopAtLevel=1",
+                        "-XX:+UseSerialGC",
                         "-Devenkeel.log=WARN",
                         "-cp",
                         release.home().resolve("lib") + "/*",
