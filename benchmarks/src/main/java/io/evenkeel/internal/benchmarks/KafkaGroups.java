@@ -52,18 +52,14 @@ final class KafkaGroups {
 
     /**
      * For the most records a second. Each consumer has a partition to itself, since the broker bounds the records that
-     * are out at once in each, and takes whole batches as the producer wrote them.
+     * are out at once in each, and takes whole batches as the producer wrote them, however far past its limit.
      */
     static Peer shareGroupForEmptyJobs(Lifetime lifetime, Connection pool) {
         return shareGroup(
                 lifetime,
                 pool,
-                Integer.getInteger("share-partitions", Peer.TOTAL_CORES),
-                Map.of(
-                        "max.poll.records",
-                        Integer.getInteger("share-records", 2000),
-                        "share.acquire.mode",
-                        "batch_optimized"));
+                Peer.TOTAL_CORES,
+                Map.of("max.poll.records", 200, "share.acquire.mode", "batch_optimized"));
     }
 
     private static Peer shareGroup(Lifetime lifetime, Connection pool, int partitions, Map<String, Object> fetching) {
