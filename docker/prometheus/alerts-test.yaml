@@ -134,6 +134,19 @@ tests:
 
   - interval: 1m
     input_series:
+      - {series: 'evenkeel_feed_lag_records{pool="p", feed="growing"}', values: 2000+100x60}
+      - {series: 'evenkeel_feed_lag_records{pool="p", feed="catching-up"}', values: 90000-100x60}
+    alert_rule_test:
+      - {alertname: EvenkeelFeedFallingBehind, eval_time: 20m, exp_alerts: []}
+      - alertname: EvenkeelFeedFallingBehind
+        eval_time: 40m
+        exp_alerts:
+          - exp_labels: {pool: p, feed: growing, severity: warning}
+            exp_annotations:
+              summary: "A feed's lag has been growing for half an hour; it needs more cores, or a key is stuck."
+
+  - interval: 1m
+    input_series:
       - {series: 'evenkeel_feed_ready{pool="p", feed="orders"}', values: 1x30 0x30}
       - {series: 'evenkeel_feed_records_total{pool="p", feed="orders", outcome="given_up"}', values: 0x30 1x30}
     alert_rule_test:

@@ -106,6 +106,15 @@ groups:
         annotations:
           summary: "A feed is not being read; 'evenkeel feeds' says why."
 
+      - alert: EvenkeelFeedFallingBehind
+        expr: >-
+          max by (pool, feed) (evenkeel_feed_lag_records) > 1000
+          and max by (pool, feed) (deriv(evenkeel_feed_lag_records[15m])) > 0
+        for: 30m
+        labels: {severity: warning}
+        annotations:
+          summary: "A feed's lag has been growing for half an hour; it needs more cores, or a key is stuck."
+
       - alert: EvenkeelFeedRecordsGivenUp
         expr: >-
           sum by (pool, feed) (increase(evenkeel_feed_records_total{outcome="given_up"}[15m])) > 0

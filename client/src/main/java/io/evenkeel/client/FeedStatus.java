@@ -2,6 +2,7 @@ package io.evenkeel.client;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import java.util.Optional;
+import java.util.OptionalLong;
 
 /** Where one of a pool's feeds stood when it was asked about. Immutable. */
 public final class FeedStatus {
@@ -28,6 +29,15 @@ public final class FeedStatus {
     /** The records that have been taken in, and have not ended. */
     public long backlog() {
         return json.path("backlog").asLong();
+    }
+
+    /** The records that have not ended, whether they have been read or not. Empty while that is not known. */
+    public OptionalLong lag() {
+        return json.has("lag") ? OptionalLong.of(json.path("lag").asLong()) : OptionalLong.empty();
+    }
+
+    public boolean isPaused() {
+        return json.path("paused").asBoolean();
     }
 
     /** As the HTTP API gave it. */

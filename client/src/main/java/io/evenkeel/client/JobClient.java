@@ -95,6 +95,11 @@ public final class JobClient {
     public List<FeedStatus> feeds() {
         return http.get("/v1/feeds").valueStream().map(FeedStatus::new).toList();
     }
+    /** To pause one feed, move its position, or give up a record. */
+    public FeedControl feed(String topic) {
+        return new FeedControl(http, Text.requireName("the topic", topic));
+    }
+
     /** What the pool has learned of each kind of job, in order of name. */
     public List<KindStatus> kinds() {
         return http.get("/v1/kinds").valueStream().map(KindStatus::new).toList();

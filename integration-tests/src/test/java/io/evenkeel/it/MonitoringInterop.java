@@ -16,6 +16,7 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.regex.Pattern;
+import org.apache.kafka.clients.admin.NewTopic;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.api.io.TempDir;
@@ -57,7 +58,9 @@ class MonitoringInterop {
 
     @Test
     void everyQueryReturnsDataFromAWorkingPool() throws Exception {
-        try (TestPool test = new TestPool(TestKafka.newPool(), gateway -> gateway.feed(Feed.of("absent", "sleep")))) {
+        try (FeedBench bench = new FeedBench(TestKafka.newPool());
+                TestPool test = new TestPool(bench.pool, gateway -> gateway.feed(Feed.of(bench.in, "sleep")))) {
+            bench.create(new NewTopic(bench.in, 1, (short) 1));
             List<String> targets = new ArrayList<>(List.of(test.api.url()));
             for (String id : List.of("plain", "a \"quoted\" \\ id")) {
                 targets.add(processes

@@ -5,12 +5,14 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.fasterxml.jackson.databind.JsonNode;
 import io.evenkeel.internal.gateway.http.Route;
 import io.evenkeel.internal.jobs.JobJson;
+import io.evenkeel.messaging.Pool;
 import io.evenkeel.schemas.JobState;
 import java.net.http.HttpResponse;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.StringJoiner;
+import org.apache.kafka.clients.admin.NewTopic;
 import org.junit.jupiter.api.Test;
 
 /** Calls every operation of {@code /openapi.json} with its own examples, and holds the answers against its schemas. */
@@ -19,7 +21,13 @@ class OpenApiIT {
 
     @Test
     void theDescriptionMatchesTheRealRoutes() {
-        try (TestPool test = new TestPool()) {
+        Pool pool = TestKafka.newPool();
+        try (FeedBench bench = new FeedBench(pool);
+                TestPool test = new TestPool(pool, gateway -> gateway.feed(bench.feed))) {
+            // No node has the feed's type, so its record is still there to be skipped.
+            bench.create(new NewTopic(bench.in, 1, (short) 1));
+            bench.send(0, "waits");
+            bench.awaitReady(test);
             test.add("node-1", worker -> worker.label("zone", "a"));
             test.client.submit(List.of(
                     TestPool.job("done", "sleep", 1).build(),
@@ -36,7 +44,7 @@ class OpenApiIT {
                                 .at("/requestBody/content/application~1json/example")
                                 .toString();
                         check(
-                                test.api.send(method, withExamples(path, operation), body),
+                                test.api.send(method, withExamples(path.replace("{topic}", bench.in), operation), body),
                                 operation.get("responses"),
                                 method + " " + path);
                     }));

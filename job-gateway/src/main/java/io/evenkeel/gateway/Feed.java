@@ -3,6 +3,7 @@ package io.evenkeel.gateway;
 import io.evenkeel.internal.jobs.JobRules;
 import io.evenkeel.internal.schemas.FeedSpec;
 import io.evenkeel.internal.schemas.FeedStart;
+import io.evenkeel.internal.text.Durations;
 import io.evenkeel.internal.text.Text;
 import io.evenkeel.schemas.Job;
 import java.time.Duration;
@@ -123,6 +124,21 @@ public final class Feed {
     /** The failures after which a record is given up; by default 3. */
     public Feed maxAttempts(int count) {
         return with(copy -> copy.getTemplate().setMaxAttempts(count));
+    }
+
+    /**
+     * The wait after a record's first failure, which doubles with each further one up to the longest; by default 1 s
+     * and 60 s.
+     */
+    public Feed backoff(Duration first, Duration longest) {
+        if (first.isNegative() || longest.compareTo(first) < 0 || longest.compareTo(Durations.MAX) > 0) {
+            throw new IllegalArgumentException("the first wait must be from 0 to the longest, and that at most "
+                    + Durations.format(Durations.MAX));
+        }
+        return with(copy -> {
+            copy.setFirstBackoffMs(first.toMillis());
+            copy.setLongestBackoffMs(longest.toMillis());
+        });
     }
 
     /** How long one attempt may run; by default for ever. */

@@ -78,7 +78,7 @@ public sealed class Gateway implements AutoCloseable {
     /** Every feed that it or another live gateway was given, or that the pool has read before, in order of topic. */
     public List<FeedStatus> feeds() {
         return runner.feeds().stream()
-                .map(feed -> new FeedStatus(feed.topic(), feed.problem(), feed.backlog()))
+                .map(feed -> new FeedStatus(feed.topic(), feed.problem(), feed.backlog(), feed.lag()))
                 .toList();
     }
 

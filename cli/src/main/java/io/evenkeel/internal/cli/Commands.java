@@ -2,6 +2,7 @@ package io.evenkeel.internal.cli;
 
 import io.evenkeel.internal.cli.clients.BatchCommands;
 import io.evenkeel.internal.cli.clients.ExplainCommand;
+import io.evenkeel.internal.cli.clients.FeedCommands;
 import io.evenkeel.internal.cli.clients.JobCommands;
 import io.evenkeel.internal.cli.clients.LogsCommand;
 import io.evenkeel.internal.cli.clients.MendCommands;
@@ -70,7 +71,8 @@ final class Commands {
                             QueueCommands.ListQueues.class,
                             QueueCommands.class,
                             PoolCommands.ListKinds.class,
-                            PoolCommands.ListFeeds.class,
+                            FeedCommands.ListFeeds.class,
+                            FeedCommands.class,
                             PoolCommands.ListSteps.class,
                             ExplainCommand.class)),
             new Group(

@@ -78,7 +78,9 @@ public final class JobMemory {
         TaskStatus status = task.getStatus();
         return Math.max(0, of(status.getReason()) - BRIEF_REASON)
                 + of(status.getOutput().filter(output -> !output.equals(Abridgement.MARK)))
-                + (task.getFailedOn().size() > 1 ? OWN_LINE + 8L * task.getFailedOn().size() : 0)
+                + (task.getFailedOn().size() > 1
+                        ? OWN_LINE + 8L * task.getFailedOn().size()
+                        : 0)
                 + of(task.getEarlier());
     }
 

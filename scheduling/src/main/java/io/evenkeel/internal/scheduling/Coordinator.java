@@ -6,6 +6,7 @@ import io.evenkeel.internal.scheduling.feeds.FeedRoom;
 import io.evenkeel.internal.scheduling.ledger.Ledger;
 import io.evenkeel.internal.scheduling.logs.LossListener;
 import io.evenkeel.internal.scheduling.logs.Positions;
+import io.evenkeel.internal.scheduling.logs.Start;
 import io.evenkeel.internal.scheduling.logs.TopicLayout;
 import io.evenkeel.internal.scheduling.members.Membership;
 import io.evenkeel.internal.scheduling.placement.Scheduler;
@@ -125,6 +126,11 @@ public final class Coordinator {
         return positions;
     }
 
+    /** Has the feed read from now on, until its bookmark is closed. The start counts only if it never was read. */
+    public void follow(FeedSpec feed, TopicLayout layout, Start start) {
+        intake.feeds().ifPresent(feeds -> feeds.follow(feed, layout, start));
+    }
+
     public Couriers couriers() {
         return couriers;
     }
@@ -200,7 +206,8 @@ public final class Coordinator {
             case DRAIN -> roster.setDrained(request.getSubject(), true);
             case RESUME -> roster.setDrained(request.getSubject(), false);
             case QUEUE -> request.getQueue().ifPresent(queues::change);
-            case DELIVERED -> intake.feeds().ifPresent(feeds -> feeds.onReceipt(request));
+            case DELIVERED, PAUSE_FEED, RESUME_FEED, SEEK_FEED, SKIP_RECORD ->
+                intake.feeds().ifPresent(feeds -> feeds.obey(request));
             case UNKNOWN -> {}
         }
     }

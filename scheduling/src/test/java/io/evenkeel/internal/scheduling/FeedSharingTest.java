@@ -5,12 +5,21 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.evenkeel.internal.scheduling.feeds.FeedRoom;
 import io.evenkeel.internal.scheduling.ledger.LedgerLimits;
+import io.evenkeel.internal.scheduling.logs.Start;
+import io.evenkeel.internal.scheduling.logs.TopicLayout;
 import io.evenkeel.internal.scheduling.placement.JobSettings;
+import io.evenkeel.internal.scheduling.state.Input;
+import io.evenkeel.internal.scheduling.state.StoredJob;
+import io.evenkeel.internal.schemas.FeedPlaces;
 import io.evenkeel.internal.schemas.FeedSpec;
+import io.evenkeel.internal.schemas.Position;
+import io.evenkeel.internal.schemas.Request;
+import io.evenkeel.internal.schemas.RequestKind;
 import io.evenkeel.placement.Placement;
 import io.evenkeel.schemas.FeedRecord;
 import io.evenkeel.schemas.JobResult;
 import java.time.Duration;
+import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
@@ -59,6 +68,48 @@ class FeedSharingTest extends Scenario {
                 .hasSizeLessThan(100);
     }
 
+    @Test
+    void aFeedsRecordsWaitBetweenAttemptsAsItsBackoffSays() {
+        nodes(1).get(0).setBroken(true);
+        FeedSpec feed = spec("in", 10);
+        feed.setFirstBackoffMs(10 * SECOND);
+        feed.setLongestBackoffMs(15 * SECOND);
+        pool.coordinator().follow(feed, new TopicLayout("", 1), Start.EARLIEST);
+        pool.run(SECOND);
+        pool.restartGateway();
+        feed("in", 0, "key", 10);
+
+        assertThat(timeUntilEnded(1)).isBetween(25 * SECOND, 27 * SECOND);
+    }
+
+    @Test
+    void theWithdrawalsOfASeekGoOnUnderTheNextGateway() {
+        pool.coordinator().follow(spec("in", 10), new TopicLayout("", 1), Start.EARLIEST);
+        IntStream.range(0, 20_000).forEach(index -> feed("in", 0, "key" + index % 7, 10));
+        pool.run(SECOND);
+        pool.restartGateway();
+        FeedPlaces end = new FeedPlaces(0, List.of(new Position(0, 20_000L)));
+        pool.write(Input.REQUESTS, new Request(RequestKind.SEEK_FEED, "in", null, 0L, end));
+        pool.run(InMemoryPool.TICK_MS);
+        assertThat(pool.state().jobs().backlog().tasks()).isBetween(1L, 19_999L);
+
+        pool.restartGateway();
+        feed("in", 0, "key0", 10);
+        pool.run(SECOND);
+        assertThat(pool.state().jobs().oldestFirst().filter(job -> !job.hasEnded()))
+                .extracting(StoredJob::id)
+                .containsExactly("in-0-20000-1");
+    }
+
+    private static FeedSpec spec(String topic, long millis) {
+        return FeedSpec.newBuilder()
+                .setTopic(topic)
+                .setOrdered(true)
+                .setKeepsResults(true)
+                .setTemplate(job("", 0, millis).build())
+                .build();
+    }
+
     private boolean wants(FeedRoom room, int partition) {
         if (offset % 100 == 0) {
             pool.run(InMemoryPool.TICK_MS);
@@ -67,12 +118,7 @@ class FeedSharingTest extends Scenario {
     }
 
     private void feed(String topic, int partition, String key, long millis) {
-        FeedSpec feed = FeedSpec.newBuilder()
-                .setTopic(topic)
-                .setOrdered(true)
-                .setKeepsResults(true)
-                .setTemplate(job("", 0, millis).build())
-                .build();
+        FeedSpec feed = spec(topic, millis);
         FeedRecord record = FeedRecord.newBuilder()
                 .setTopic(topic)
                 .setPartition(partition)

@@ -87,7 +87,7 @@ final class InMemoryPool implements NodeOutbox {
     }
 
     void request(RequestKind kind, String subject) {
-        write(Input.REQUESTS, new Request(kind, subject, null, 0L));
+        write(Input.REQUESTS, new Request(kind, subject, null, 0L, null));
     }
 
     void run(long millis) {

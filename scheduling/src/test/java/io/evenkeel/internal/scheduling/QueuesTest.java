@@ -102,7 +102,7 @@ class QueuesTest extends Scenario {
     }
 
     private void set(QueueEntry.Builder change) {
-        pool.write(Input.REQUESTS, new Request(RequestKind.QUEUE, change.getName(), change.build(), 0L));
+        pool.write(Input.REQUESTS, new Request(RequestKind.QUEUE, change.getName(), change.build(), 0L, null));
     }
 
     private static QueueEntry.Builder change() {

@@ -27,7 +27,7 @@ class SlowStepsTest {
             pool.beating.get(node).setExecutor(Scenario.executor(node, 1).build());
         }
         for (int step = 0; step < 8; step++) {
-            pool.feed(new Request(RequestKind.STEP, "", null, 0L));
+            pool.feed(new Request(RequestKind.STEP, "", null, 0L, null));
             finish(pool.nextStep());
         }
         pool.feed(Scenario.job("j", 0).build());

@@ -23,7 +23,9 @@ import io.evenkeel.internal.scheduling.queues.QueueRules;
 import io.evenkeel.internal.scheduling.state.Delivery;
 import io.evenkeel.internal.scheduling.state.Keys;
 import io.evenkeel.internal.scheduling.state.MemoryBudget;
+import io.evenkeel.internal.schemas.DeliveryEntry;
 import io.evenkeel.internal.schemas.Exchange;
+import io.evenkeel.internal.schemas.FeedEntry;
 import io.evenkeel.internal.schemas.LedgerEntry;
 import io.evenkeel.internal.schemas.QueueEntry;
 import io.evenkeel.internal.schemas.Report;
@@ -39,6 +41,7 @@ import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
@@ -61,6 +64,12 @@ public final class Auditor {
     private final KeyOrder replyOrder = new KeyOrder();
     private final Isolation isolation = new Isolation();
     private final BoundedLedger ledgerSize;
+
+    /** The feed's records that have become jobs, and have neither ended nor been withdrawn. */
+    private final Set<String> taken = new HashSet<>();
+
+    private final Set<String> withdrawable = new HashSet<>();
+    private boolean feedPaused;
 
     /** With no limit on memory. */
     public Auditor() {
@@ -110,11 +119,54 @@ public final class Auditor {
                 onQueue(
                         key.substring(Keys.QUEUE.length()),
                         entry == null ? null : entry.getQueue().orElseThrow());
-            } else if (entry != null) {
-                entry.getDelivery().ifPresent(delivery -> keyOrder.ended(delivery.getJob()));
             }
         });
+        auditFeed(entries);
         ledgerSize.check();
+    }
+
+    /** The feed's position is about to be moved, so its records that have not ended need not have an outcome. */
+    public void onSeek() {
+        noLoss.outstanding().stream().filter(fed::contains).forEach(withdrawable::add);
+    }
+
+    private void auditFeed(Map<String, @Nullable LedgerEntry> entries) {
+        List<LedgerEntry> written =
+                entries.values().stream().filter(Objects::nonNull).toList();
+        Optional<FeedEntry> control =
+                written.stream().flatMap(entry -> entry.getFeed().stream()).findAny();
+        for (LedgerEntry entry : written) {
+            entry.getJob()
+                    .filter(job -> job.getResult().isEmpty()
+                            && job.getJob().getRecord().isPresent())
+                    .map(job -> job.getJob().getId())
+                    .ifPresent(id -> {
+                        // Within one transaction, the order of a record and a request cannot be told.
+                        if (feedPaused && control.isEmpty()) {
+                            throw new Violation("Queue limits", id + " was taken in while its feed was paused");
+                        }
+                        taken.add(id);
+                    });
+            entry.getDelivery().map(DeliveryEntry::getJob).ifPresent(id -> {
+                taken.remove(id);
+                keyOrder.ended(id);
+            });
+        }
+        feedPaused = control.map(FeedEntry::getPaused).orElse(feedPaused);
+        entries.forEach((key, entry) -> {
+            if (entry == null && key.startsWith(Keys.JOB) && taken.remove(key.substring(Keys.JOB.length()))) {
+                onWithdrawn(key.substring(Keys.JOB.length()));
+            }
+        });
+    }
+
+    private void onWithdrawn(String id) {
+        if (!withdrawable.contains(id)) {
+            throw new Violation("No loss", id + " left the ledger with neither a reply nor a dead letter");
+        }
+        progress.expect(id, States.name(JobState.CANCELLED));
+        replyOrder.ended(id);
+        onEnded(id, JobState.CANCELLED);
     }
 
     private static long memoryOf(LedgerEntry entry) {
@@ -145,7 +197,11 @@ public final class Auditor {
         if (!fed.contains(delivery.job())) {
             throw new Violation("No loss", delivery.job() + " is a record that had been done, or was never the pool's");
         }
-        replyOrder.started(delivery.job());
+        taken.remove(delivery.job());
+        // A record that is skipped need not wait for those ahead of it.
+        if (delivery.state() != JobState.CANCELLED) {
+            replyOrder.started(delivery.job());
+        }
         replyOrder.ended(delivery.job());
         onEnded(delivery.job(), delivery.state());
     }
@@ -218,7 +274,9 @@ public final class Auditor {
                 .filter(task -> task.getState() == JobState.SUCCEEDED)
                 .forEach(task ->
                         oneOwner.credited(new OneOwner.Attempt(result.getId(), task.getTask(), task.getAttempt())));
-        if (result.getState() == JobState.CANCELLED && result.getReason().isPresent()) {
+        if (result.getState() == JobState.CANCELLED
+                && result.getReason().isPresent()
+                && !fed.contains(result.getId())) {
             precedence.passedOver(result.getId());
             progress.expect(result.getId(), "cancelled");
         }

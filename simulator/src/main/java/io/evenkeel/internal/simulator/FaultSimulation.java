@@ -66,6 +66,7 @@ public final class FaultSimulation {
     private final VirtualPool pool;
     private final Map<String, ExecutorInfo> fleet = new TreeMap<>();
     private final RandomJobs jobs;
+    private final FeedOperator operator;
     private int faults;
 
     private FaultSimulation(long seed) {
@@ -92,6 +93,7 @@ public final class FaultSimulation {
                         GatewaySettings.DEFAULT_ELECTION_TIMEOUT,
                         List.of()),
                 seed);
+        operator = new FeedOperator(pool);
         boolean shares = random.nextBoolean();
         jobs = new RandomJobs(random, pool, shares);
         for (int index = random.nextInt(6); index >= 0; index--) {
@@ -157,6 +159,7 @@ public final class FaultSimulation {
         pool.setQuota(Long.MAX_VALUE);
         fleet.keySet().forEach(id -> pool.request(RequestKind.RESUME, id));
         RandomJobs.QUEUES.forEach(queue -> pool.change(new QueueEntry(queue, false, null, 0, 0)));
+        operator.setPaused(false);
         Progress progress = pool.auditor().progress();
         long end = pool.now() + HEALING_LIMIT_MS;
         jobs.submitTheLate();
@@ -176,6 +179,10 @@ public final class FaultSimulation {
         }
         if (progress.isMade()) {
             new IsolationTrial(pool).run();
+            pool.runUntil(progress::isMade, HEALING_LIMIT_MS);
+        }
+        if (progress.isMade() && random.nextInt(4) == 0) {
+            operator.seekBack();
             pool.runUntil(progress::isMade, HEALING_LIMIT_MS);
         }
         // A gateway that starts now knows only what is in Kafka.
@@ -240,6 +247,8 @@ public final class FaultSimulation {
                         () -> node.ifPresent(victim -> victim.mute(length)),
                         () -> pool.kafka().feed.loseLeader(random.nextInt(VirtualKafka.PARTITIONS), length),
                         () -> pool.kafka().loseLeaderOfReplies(length),
+                        () -> operator.setPaused(random.nextBoolean()),
+                        operator::skipNewest,
                         () -> jobs.submit(15),
                         () -> node.ifPresent(victim -> victim.terminate(length / 4)),
                         () -> node.ifPresent(twin -> pool.startNode(twin.id(), twin.info())),

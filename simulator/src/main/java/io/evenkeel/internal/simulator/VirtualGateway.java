@@ -171,7 +171,7 @@ public final class VirtualGateway extends VirtualProcess {
                     new LossListener() {},
                     this::clock,
                     clock());
-            coordinator.positions().ofFeed(VirtualKafka.FEED.getTopic()).follow(kafka.feed.layout(), FEED_START);
+            coordinator.follow(VirtualKafka.FEED, kafka.feed.layout(), FEED_START);
             office = new Office(
                     coordinator,
                     new VirtualCourier(pool, state.deliveries(), coordinator.couriers()),

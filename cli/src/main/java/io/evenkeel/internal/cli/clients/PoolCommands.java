@@ -90,17 +90,6 @@ public final class PoolCommands {
         }
     }
 
-    /** {@code evenkeel feeds}. */
-    @Command(name = "feeds", description = "List the topics whose records become jobs, and why any is not read.")
-    public static final class ListFeeds extends ClientCommand {
-        @Override
-        public Integer call() {
-            return print(
-                    http().get("/v1/feeds"),
-                    feeds -> table(
-                            feeds, "topic", "type", "ordered", "replies", "deadLetters", "backlog", "ready", "reason"));
-        }
-    }
     /** {@code evenkeel steps}. */
     @Command(name = "steps", description = "List recent steps, newest first.")
     public static final class ListSteps extends ClientCommand {

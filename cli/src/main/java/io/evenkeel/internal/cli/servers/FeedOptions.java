@@ -93,6 +93,13 @@ final class FeedOptions {
     private List<String> attempts = new ArrayList<>();
 
     @Option(
+            names = "--feed-backoff",
+            paramLabel = "TOPIC=FIRST..LONGEST",
+            split = ",",
+            description = "The waits between a record's attempts, which double (default: 1s..60s).")
+    private List<String> backoffs = new ArrayList<>();
+
+    @Option(
             names = "--feed-timeout",
             paramLabel = "TOPIC=TIME",
             split = ",",
@@ -126,6 +133,7 @@ final class FeedOptions {
         paused.forEach(topic -> amend(feeds, "--feed-paused", topic.strip(), Feed::paused));
         amend(feeds, "--feed-queue", queues, Feed::queue);
         amend(feeds, "--feed-max-attempts", attempts, (feed, count) -> feed.maxAttempts(whole(count)));
+        amend(feeds, "--feed-backoff", backoffs, FeedOptions::withBackoff);
         amend(feeds, "--feed-timeout", timeouts, (feed, limit) -> feed.timeout(Durations.parse(limit)));
         return List.copyOf(feeds.values());
     }
@@ -173,6 +181,14 @@ final class FeedOptions {
             }
         }
         return values;
+    }
+
+    private static Feed withBackoff(Feed feed, String range) {
+        String[] waits = range.split("\\.\\.", -1);
+        if (waits.length != 2) {
+            throw new IllegalArgumentException(Text.quote(range) + " must be two waits, such as 1s..60s");
+        }
+        return feed.backoff(Durations.parse(waits[0]), Durations.parse(waits[1]));
     }
 
     private static Feed.Start start(String text) {

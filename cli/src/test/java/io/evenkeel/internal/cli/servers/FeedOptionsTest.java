@@ -23,6 +23,8 @@ class FeedOptionsTest {
             --feed a=t --feed-args a=x                | --feed-args: the feed a runs no program
             --feed a=t --feed-max-attempts a=0        | --feed-max-attempts: field 'maxAttempts'
             --feed a=t --feed-timeout a=soon          | --feed-timeout: 'soon'
+            --feed a=t --feed-backoff a=5s            | --feed-backoff: '5s' must be two waits
+            --feed a=t --feed-backoff a=5s..1s        | --feed-backoff: the first wait must be from 0 to the longest
             --feed a=t --feed-start a=middle          | --feed-start: 'middle' must be earliest or latest
             --feed a=t --feed-paused b                | --feed-paused: no --feed reads
             --feed-dead-letters a=b                   | --feed-dead-letters: no --feed reads

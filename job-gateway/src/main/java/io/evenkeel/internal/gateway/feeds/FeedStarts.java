@@ -32,6 +32,13 @@ final class FeedStarts {
         this.admin = admin;
     }
 
+    /** Whether that is known without asking Kafka. */
+    static boolean isAtFirstRecord(FeedSpec feed) {
+        return feed.getFromGroup().isEmpty()
+                && feed.getLookBackMs().isEmpty()
+                && feed.getStart().orElse(null) != FeedStart.LATEST;
+    }
+
     /** Throws {@link EvenkeelException} while the feed cannot begin. */
     Start of(FeedSpec feed) {
         long sinceMs = feed.getStart().orElse(null) == FeedStart.LATEST

@@ -13,7 +13,9 @@ import io.evenkeel.internal.scheduling.logs.Obstacles;
 import io.evenkeel.internal.scheduling.logs.Positions;
 import io.evenkeel.internal.scheduling.logs.Question;
 import io.evenkeel.internal.scheduling.logs.Start;
+import io.evenkeel.internal.scheduling.state.BacklogSize;
 import io.evenkeel.internal.scheduling.state.PoolState;
+import io.evenkeel.internal.schemas.FeedEntry;
 import io.evenkeel.internal.schemas.FeedSpec;
 import io.evenkeel.internal.schemas.Position;
 import io.evenkeel.internal.text.Text;
@@ -23,6 +25,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.OptionalLong;
 import java.util.SortedMap;
 import java.util.TreeMap;
 import java.util.concurrent.ConcurrentHashMap;
@@ -44,7 +47,7 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Finds out, on a thread of its own, which feeds can be read and why the others cannot, so that no feed's trouble holds
+ * Finds out, on threads of its own, which feeds can be read and why the others cannot, so that no feed's trouble holds
  * up the pool.
  */
 public final class FeedWatch implements AutoCloseable {
@@ -75,13 +78,16 @@ public final class FeedWatch implements AutoCloseable {
      * A feed that is declared, or has been read before.
      *
      * @param problem why it, or a part of it, is not read
+     * @param lag the records that have not ended, whether they have been read or not; empty while that is not known
      * @param fullPartitions those whose records wait in the topic until the backlog has room for them
      */
     public record Status(
             String topic,
             Optional<FeedSpec> declared,
             Optional<String> problem,
+            boolean paused,
             long backlog,
+            OptionalLong lag,
             List<Integer> fullPartitions) {}
 
     private final Connection connection;
@@ -92,8 +98,9 @@ public final class FeedWatch implements AutoCloseable {
     private final LedgerLimits limits;
     private final BooleanSupplier active;
     private final FeedStarts starts;
+    private final FeedLogs logs;
     private final GroupOffsets groupOffsets;
-    private final ScheduledExecutorService thread = Executors.newSingleThreadScheduledExecutor(Threads.named("feeds"));
+    private final ScheduledExecutorService threads = Executors.newScheduledThreadPool(2, Threads.named("feeds"));
     private final Map<String, String> problems = new ConcurrentHashMap<>();
     private volatile Map<String, Ready> ready = Map.of();
     private int looksInVain;
@@ -116,7 +123,13 @@ public final class FeedWatch implements AutoCloseable {
         this.active = active;
         starts = new FeedStarts(connection, admin);
         groupOffsets = new GroupOffsets(connection, admin);
-        thread.scheduleWithFixedDelay(this::look, 0, PERIOD_MS, TimeUnit.MILLISECONDS);
+        logs = new FeedLogs(admin);
+        threads.scheduleWithFixedDelay(this::look, 0, PERIOD_MS, TimeUnit.MILLISECONDS);
+        threads.scheduleWithFixedDelay(
+                () -> logs.refresh(declarations.current(Monotonic.now()).keySet()),
+                0,
+                PERIOD_MS,
+                TimeUnit.MILLISECONDS);
     }
 
     /** By topic. It is another map after each look. */
@@ -129,30 +142,56 @@ public final class FeedWatch implements AutoCloseable {
         return Stream.concat(declared.keySet().stream(), positions().keySet().stream())
                 .distinct()
                 .sorted()
-                .map(topic -> new Status(
-                        topic,
-                        Optional.ofNullable(declared.get(topic)),
-                        problemOf(topic, declared.containsKey(topic)),
-                        state.jobs().backlog().ofFeed(topic).jobs(),
-                        Optional.ofNullable(ready.get(topic))
-                                .map(feed ->
-                                        feed.room().fullPartitions(state.jobs().backlog()))
-                                .orElse(List.of())))
+                .map(topic -> statusOf(topic, Optional.ofNullable(declared.get(topic))))
                 .toList();
+    }
+
+    public FeedLogs logs() {
+        return logs;
     }
 
     /** The group's offsets are brought up to date, so that a consumer can take over from them. */
     @Override
     public void close() {
-        thread.shutdownNow();
+        threads.shutdownNow();
         if (active.getAsBoolean()) {
             showPositions(Duration.ofSeconds(1));
         }
     }
 
+    private Status statusOf(String topic, Optional<FeedSpec> declared) {
+        BacklogSize backlog = state.jobs().backlog();
+        long open = backlog.ofFeed(topic).jobs();
+        List<Position> positions = positions().get(topic);
+        boolean startsAtFirst = declared.filter(FeedStarts::isAtFirstRecord).isPresent();
+        OptionalLong unread = positions == null && startsAtFirst
+                ? logs.unread(topic, List.of())
+                : positions == null || (isSearching(topic) && !startsAtFirst)
+                        ? OptionalLong.empty()
+                        : logs.unread(topic, positions);
+        return new Status(
+                topic,
+                declared,
+                problemOf(topic, declared.isPresent()),
+                isPausedOnRequest(topic) || declared.filter(FeedSpec::getPaused).isPresent(),
+                open,
+                unread.isPresent() ? OptionalLong.of(unread.getAsLong() + open) : unread,
+                Optional.ofNullable(ready.get(topic))
+                        .map(feed -> feed.room().fullPartitions(backlog))
+                        .orElse(List.of()));
+    }
+
+    private boolean isPausedOnRequest(String topic) {
+        FeedEntry entry = state.feeds().get(topic);
+        return entry != null && entry.getPaused();
+    }
+
     private Optional<String> problemOf(String topic, boolean declared) {
         if (!declared) {
             return Optional.of("no live gateway was given this feed");
+        }
+        if (isPausedOnRequest(topic)) {
+            return Optional.of(PAUSED);
         }
         if (problems.containsKey(topic) || !ready.containsKey(topic)) {
             return Optional.of(problems.getOrDefault(topic, "it has not been looked at yet"));
@@ -319,7 +358,7 @@ public final class FeedWatch implements AutoCloseable {
     }
 
     private void complain(String topic, String problem) {
-        if (!thread.isShutdown() && !problem.equals(problems.put(topic, problem))) {
+        if (!threads.isShutdown() && !problem.equals(problems.put(topic, problem))) {
             LOG.warn("The feed {} is not read: {}", topic, problem);
         }
     }

@@ -19,7 +19,7 @@ import org.slf4j.LoggerFactory;
  * Shows the feeds' positions as the offsets of a consumer group, for lag monitors. The ledger decides, so offsets that
  * somebody else sets or deletes are put back. Thread-safe.
  */
-final class GroupOffsets {
+public final class GroupOffsets {
     private static final Logger LOG = LoggerFactory.getLogger(GroupOffsets.class);
 
     /** Tells our commits from those of a tool. */
@@ -41,7 +41,7 @@ final class GroupOffsets {
         group = group(connection.pool());
     }
 
-    static String group(Pool pool) {
+    public static String group(Pool pool) {
         return pool.name() + ".feeds";
     }
 
@@ -72,7 +72,7 @@ final class GroupOffsets {
             refreshAt = refresh ? Monotonic.now() + REFRESH_MS : refreshAt;
             overruled.forEach(topic -> LOG.warn(
                     "The offsets of the group {} for {} were not the feed's, and have been put back. They only show"
-                            + " its position, so resetting them runs nothing again and skips nothing",
+                            + " its position; 'evenkeel feed seek' moves it",
                     group,
                     topic));
         } catch (KafkaException e) {

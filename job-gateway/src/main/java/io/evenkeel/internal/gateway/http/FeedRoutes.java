@@ -1,44 +1,176 @@
 package io.evenkeel.internal.gateway.http;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.evenkeel.internal.gateway.feeds.FeedWatch;
+import io.evenkeel.internal.gateway.feeds.GroupOffsets;
 import io.evenkeel.internal.gateway.kafka.GatewayRunner;
+import io.evenkeel.internal.gateway.kafka.Submissions;
+import io.evenkeel.internal.jobs.States;
+import io.evenkeel.internal.scheduling.feeds.FeedControls;
+import io.evenkeel.internal.scheduling.feeds.FeedJobs;
+import io.evenkeel.internal.scheduling.logs.Bookmark;
+import io.evenkeel.internal.scheduling.logs.Positions;
+import io.evenkeel.internal.scheduling.logs.Question;
+import io.evenkeel.internal.schemas.FeedPlaces;
+import io.evenkeel.internal.schemas.FeedSpec;
+import io.evenkeel.internal.schemas.LogMark;
+import io.evenkeel.internal.schemas.Position;
+import io.evenkeel.internal.schemas.RequestKind;
+import io.evenkeel.internal.text.FeedTarget;
 import io.evenkeel.internal.text.Json;
+import io.evenkeel.internal.text.Text;
+import io.evenkeel.schemas.Job;
+import io.evenkeel.schemas.JobState;
 import io.javalin.http.Context;
 import io.javalin.http.HttpStatus;
 import java.util.List;
 import java.util.Optional;
 
-/** {@code /v1/feeds}: the topics whose records become jobs. */
+/** {@code /v1/feeds}: the topics whose records become jobs, and what operators do to them. */
 final class FeedRoutes {
     private final GatewayRunner gateway;
+    private final Submissions submissions;
 
     FeedRoutes(GatewayRunner gateway) {
         this.gateway = gateway;
+        submissions = new Submissions(gateway);
     }
 
     void list(Context context) {
         Http.send(
                 context,
                 HttpStatus.OK,
-                Http.rows(context, gateway.feeds().stream().map(FeedRoutes::toJson)));
+                Http.rows(context, gateway.feeds().stream().map(this::toJson)));
     }
 
-    private static ObjectNode toJson(FeedWatch.Status status) {
+    void pause(Context context) {
+        String topic = find(context).topic();
+        answer(context, submissions.request(RequestKind.PAUSE_FEED, topic));
+    }
+
+    void resume(Context context) {
+        FeedWatch.Status feed = find(context);
+        if (feed.declared().filter(FeedSpec::getPaused).isPresent()) {
+            throw conflict("the gateways were started with this feed paused; restart them without --feed-paused");
+        }
+        answer(context, submissions.request(RequestKind.RESUME_FEED, feed.topic()));
+    }
+
+    void seek(Context context) {
+        String topic = find(context).topic();
+        long sinceMs = timeOf(body(context, "to").path("to"));
+        FeedPlaces targets = new FeedPlaces(generationOf(topic), submissions.search(topic, sinceMs));
+        answer(context, submissions.request(RequestKind.SEEK_FEED, topic, targets));
+    }
+
+    void skip(Context context) {
+        String topic = find(context).topic();
+        JsonNode body = body(context, "partition", "offset");
+        int generation = generationOf(topic);
+        List<Position> ends = submissions.search(topic, Question.AFTER_ALL);
+        int partition = (int) Http.number("partition", body.path("partition").asText(), 0, ends.size() - 1L);
+        long offset = Http.number("offset", body.path("offset").asText(), 0, Long.MAX_VALUE);
+        String record = "offset %d of partition %d".formatted(offset, partition);
+        if (offset >= ends.get(partition).getOffset()) {
+            throw conflict("there is no record at " + record + " yet");
+        }
+        if (offset < Positions.committed(gateway.state(), Positions.FEED + topic, partition)) {
+            String id = FeedJobs.id(topic, Bookmark.nameOf(partition, offset, generation));
+            // A skip that is repeated finds its job cancelled.
+            if (gateway.state()
+                    .jobs()
+                    .get(id)
+                    .filter(job -> !job.hasEnded() || job.state() == JobState.CANCELLED)
+                    .isEmpty()) {
+                throw conflict("the record at " + record + " has already ended");
+            }
+        } else if (Optional.ofNullable(gateway.state().feeds().get(topic))
+                .filter(entry -> entry.getSkips().size() >= FeedControls.MAX_SKIPS)
+                .isPresent()) {
+            throw conflict(
+                    "at most " + FeedControls.MAX_SKIPS + " unread records may be marked; seek past them instead");
+        }
+        FeedPlaces place = new FeedPlaces(generation, List.of(new Position(partition, offset)));
+        answer(context, submissions.request(RequestKind.SKIP_RECORD, topic, place));
+    }
+
+    private void answer(Context context, boolean done) {
+        Http.send(
+                context,
+                done ? HttpStatus.OK : HttpStatus.ACCEPTED,
+                toJson(find(context)).put("done", done));
+    }
+
+    private FeedWatch.Status find(Context context) {
+        String topic = context.pathParam("topic");
+        return gateway.feeds().stream()
+                .filter(feed -> feed.topic().equals(topic))
+                .findFirst()
+                .orElseThrow(() -> new Problem(HttpStatus.NOT_FOUND, "the pool has no feed " + Text.quote(topic)));
+    }
+
+    private int generationOf(String topic) {
+        return gateway.state()
+                .checkpoint()
+                .map(checkpoint -> checkpoint.getLogs().get(Positions.FEED + topic))
+                .map(LogMark::getGeneration)
+                .orElseThrow(
+                        () -> conflict("the pool has not begun to read this feed; --feed-start says where it will"));
+    }
+
+    private static JsonNode body(Context context, String... fields) {
+        JsonNode body = Http.body(context);
+        body.fieldNames().forEachRemaining(field -> {
+            if (!List.of(fields).contains(field)) {
+                throw Problem.inField(field, "is unknown; this route takes " + String.join(", ", fields));
+            }
+        });
+        return body;
+    }
+
+    private static long timeOf(JsonNode to) {
+        try {
+            return FeedTarget.parse(to.asText());
+        } catch (IllegalArgumentException e) {
+            throw Problem.inField("to", String.valueOf(e.getMessage()));
+        }
+    }
+
+    private static Problem conflict(String detail) {
+        return new Problem(HttpStatus.CONFLICT, detail);
+    }
+
+    private ObjectNode toJson(FeedWatch.Status status) {
         ObjectNode json = Json.object()
                 .put("topic", status.topic())
+                .put("group", GroupOffsets.group(gateway.connection().pool()))
                 .put("ready", status.problem().isEmpty())
+                .put("paused", status.paused())
                 .put("full", !status.fullPartitions().isEmpty())
                 .put("backlog", status.backlog());
-        status.problem().or(() -> whyFull(status.fullPartitions())).ifPresent(problem -> json.put("reason", problem));
-        status.declared().ifPresent(feed -> {
-            json.put("type", feed.getTemplate().getType())
-                    .put("queue", feed.getTemplate().getQueue())
-                    .put("ordered", feed.getOrdered());
-            feed.getReplies().ifPresent(topic -> json.put("replies", topic));
-            feed.getDeadLetters().ifPresent(topic -> json.put("deadLetters", topic));
-        });
+        status.lag().ifPresent(lag -> json.put("lag", lag));
+        status.problem().or(() -> whyFull(status.fullPartitions())).ifPresent(reason -> json.put("reason", reason));
+        status.declared().ifPresent(feed -> putSettings(json, feed));
         return json;
+    }
+
+    private static void putSettings(ObjectNode json, FeedSpec feed) {
+        Job template = feed.getTemplate();
+        json.put("type", template.getType())
+                .put("queue", template.getQueue())
+                .put("ordered", feed.getOrdered())
+                .put("keepsResults", feed.getKeepsResults())
+                .put("maxAttempts", template.getMaxAttempts())
+                .put("firstBackoffMs", feed.getFirstBackoffMs())
+                .put("longestBackoffMs", feed.getLongestBackoffMs());
+        template.getArgs().forEach(json.putArray("args")::add);
+        template.getTimeout().ifPresent(millis -> json.put("timeoutMs", millis));
+        feed.getReplies().ifPresent(topic -> json.put("replies", topic));
+        feed.getDeadLetters().ifPresent(topic -> json.put("deadLetters", topic));
+        feed.getFromGroup().ifPresent(group -> json.put("fromGroup", group));
+        feed.getStart().ifPresent(start -> json.put("start", States.name(start)));
+        feed.getLookBackMs().ifPresent(millis -> json.put("lookBackMs", millis));
     }
 
     private static Optional<String> whyFull(List<Integer> partitions) {

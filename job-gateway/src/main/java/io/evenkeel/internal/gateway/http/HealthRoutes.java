@@ -46,8 +46,6 @@ final class HealthRoutes {
 
     private UnavailableException notReady() {
         return new UnavailableException(
-                gateway.status().connected()
-                        ? "the gateway is still reading its ledger"
-                        : gateway.whyDisconnected());
+                gateway.status().connected() ? "the gateway is still reading its ledger" : gateway.whyDisconnected());
     }
 }

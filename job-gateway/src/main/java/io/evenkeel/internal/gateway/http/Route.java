@@ -15,6 +15,7 @@ public record Route(HandlerType method, String path, Handler handler) {
         BatchRoutes batches = new BatchRoutes(gateway);
         NodeRoutes nodes = new NodeRoutes(gateway);
         QueueRoutes queues = new QueueRoutes(gateway);
+        FeedRoutes feeds = new FeedRoutes(gateway);
         StepRoutes steps = new StepRoutes(gateway);
         HealthRoutes health = new HealthRoutes(gateway);
         Stream<Route> api = Stream.of(
@@ -33,7 +34,11 @@ public record Route(HandlerType method, String path, Handler handler) {
                 new Route(HandlerType.GET, "/v1/queues", queues::list),
                 new Route(HandlerType.PATCH, "/v1/queues/{name}", queues::change),
                 new Route(HandlerType.GET, "/v1/kinds", new KindRoutes(gateway)::list),
-                new Route(HandlerType.GET, "/v1/feeds", new FeedRoutes(gateway)::list),
+                new Route(HandlerType.GET, "/v1/feeds", feeds::list),
+                new Route(HandlerType.POST, "/v1/feeds/{topic}/pause", feeds::pause),
+                new Route(HandlerType.POST, "/v1/feeds/{topic}/resume", feeds::resume),
+                new Route(HandlerType.POST, "/v1/feeds/{topic}/seek", feeds::seek),
+                new Route(HandlerType.POST, "/v1/feeds/{topic}/skip", feeds::skip),
                 new Route(HandlerType.GET, "/v1/nodes", nodes::list),
                 new Route(HandlerType.POST, "/v1/nodes/{id}/drain", nodes::drain),
                 new Route(HandlerType.POST, "/v1/nodes/{id}/resume", nodes::resume),

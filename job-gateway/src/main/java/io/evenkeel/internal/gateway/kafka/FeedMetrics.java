@@ -32,6 +32,14 @@ final class FeedMetrics {
                 "Partitions whose records wait in their topic until the backlog has room.",
                 "feed",
                 () -> by(gateway, feed -> (long) feed.fullPartitions().size()));
+        metrics.gauges(
+                "evenkeel_feed_lag_records",
+                "Records that have not ended, whether they have been read or not.",
+                "feed",
+                () -> gateway.feeds().stream()
+                        .filter(feed -> feed.lag().isPresent())
+                        .collect(Collectors.toMap(
+                                FeedWatch.Status::topic, feed -> feed.lag().getAsLong())));
         gateway.settings()
                 .feeds()
                 .forEach(feed -> Stream.of(true, false).forEach(done -> ended(feed.getTopic(), done)));

@@ -79,7 +79,7 @@ final class Feeder {
         feeds = ready;
         ready.forEach((topic, feed) -> {
             Bookmark bookmark = coordinator.positions().ofFeed(topic);
-            bookmark.follow(Offsets.layoutOf(feed.topic()), feed.start());
+            coordinator.follow(feed.feed(), Offsets.layoutOf(feed.topic()), feed.start());
             for (int index = 0; index < feed.topic().partitions().size(); index++) {
                 TopicPartition partition = new TopicPartition(topic, index);
                 if (!readers.containsKey(partition)) {

@@ -5,6 +5,7 @@ import static java.util.stream.Collectors.toSet;
 import com.codahale.metrics.jmx.JmxReporter;
 import io.evenkeel.internal.gateway.GatewaySettings;
 import io.evenkeel.internal.gateway.feeds.Declarations;
+import io.evenkeel.internal.gateway.feeds.FeedLogs;
 import io.evenkeel.internal.gateway.feeds.FeedWatch;
 import io.evenkeel.internal.gateway.feeds.Outlets;
 import io.evenkeel.internal.messaging.Clients;
@@ -23,6 +24,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.OptionalLong;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Future;
@@ -152,7 +154,9 @@ public final class GatewayRunner implements AutoCloseable {
                                 feed.getTopic(),
                                 Optional.of(feed),
                                 Optional.of("the gateway is not connected to Kafka"),
+                                feed.getPaused(),
                                 0,
+                                OptionalLong.empty(),
                                 List.of()))
                         .toList();
     }
@@ -166,7 +170,7 @@ public final class GatewayRunner implements AutoCloseable {
 
     /** Hands a request to whichever gateway is active, and returns its offset once Kafka has it. */
     public long request(RequestKind kind, String subject) {
-        return request(new Request(kind, subject, null, 0L));
+        return request(new Request(kind, subject, null, 0L, null));
     }
 
     long request(Request request) {
@@ -179,6 +183,10 @@ public final class GatewayRunner implements AutoCloseable {
 
     int partitions(Topic<?> topic) {
         return link().offsets().partitions(topic).size();
+    }
+
+    FeedLogs feedLogs() {
+        return link().feeds().logs();
     }
 
     /** The end of each partition of the topic. */

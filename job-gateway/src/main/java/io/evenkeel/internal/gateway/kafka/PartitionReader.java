@@ -64,13 +64,11 @@ final class PartitionReader {
     }
 
     /** Returns whether the bookmark has closed the partition or opened it anew, and then drops what it has in hand. */
-    @SuppressWarnings("ReferenceEquality") // An equal cursor may be for another log.
     boolean followBookmark() {
-        Bookmark.Cursor current = bookmark.cursor(partition.partition());
-        if (current == cursor) {
+        if (!isOutdated()) {
             return false;
         }
-        cursor = current;
+        cursor = bookmark.cursor(partition.partition());
         inHand.clear();
         fetchedUpTo = null;
         return true;
@@ -93,7 +91,8 @@ final class PartitionReader {
 
     /** Hands on records while they are wanted. */
     void handOn() {
-        if (fetchedUpTo == null || Monotonic.now() < retryAt) {
+        // A request in the same poll may have moved the bookmark.
+        if (fetchedUpTo == null || Monotonic.now() < retryAt || isOutdated()) {
             return;
         }
         int index = partition.partition();
@@ -142,5 +141,10 @@ final class PartitionReader {
             consumer.resume(List.of(partition));
         }
         paused = waits;
+    }
+
+    @SuppressWarnings("ReferenceEquality") // An equal cursor may be for another log.
+    private boolean isOutdated() {
+        return bookmark.cursor(partition.partition()) != cursor;
     }
 }

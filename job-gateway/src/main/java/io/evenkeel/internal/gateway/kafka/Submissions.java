@@ -2,11 +2,14 @@ package io.evenkeel.internal.gateway.kafka;
 
 import static java.util.stream.Collectors.toMap;
 
+import io.evenkeel.internal.gateway.feeds.FeedLogs;
 import io.evenkeel.internal.messaging.Topic;
 import io.evenkeel.internal.scheduling.logs.Positions;
 import io.evenkeel.internal.scheduling.state.BatchTally;
 import io.evenkeel.internal.scheduling.state.Input;
 import io.evenkeel.internal.scheduling.state.StoredJob;
+import io.evenkeel.internal.schemas.FeedPlaces;
+import io.evenkeel.internal.schemas.Position;
 import io.evenkeel.internal.schemas.QueueEntry;
 import io.evenkeel.internal.schemas.Request;
 import io.evenkeel.internal.schemas.RequestKind;
@@ -22,6 +25,7 @@ import java.util.function.Function;
 import java.util.stream.IntStream;
 import org.apache.kafka.clients.producer.ProducerRecord;
 import org.apache.kafka.clients.producer.RecordMetadata;
+import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.TopicPartition;
 
 /** Any gateway's side of taking jobs: it writes them to the jobs topic, and watches the ledger for the outcome. */
@@ -91,7 +95,7 @@ public final class Submissions {
                                         .record(
                                                 Topic.REQUESTS,
                                                 RequestKind.CANCEL.name(),
-                                                new Request(RequestKind.CANCEL, id, null, 0L))),
+                                                new Request(RequestKind.CANCEL, id, null, 0L, null))),
                         CATCH_UP_WAIT);
     }
 
@@ -102,7 +106,23 @@ public final class Submissions {
 
     /** Returns whether the change was seen to take effect. If not, it still will. */
     public boolean change(QueueEntry queue) {
-        return awaitRequest(gateway.request(new Request(RequestKind.QUEUE, queue.getName(), queue, 0L)), VERDICT_WAIT);
+        return awaitRequest(
+                gateway.request(new Request(RequestKind.QUEUE, queue.getName(), queue, 0L, null)), VERDICT_WAIT);
+    }
+
+    /** Returns whether the request was seen to take effect. If not, it still will. */
+    public boolean request(RequestKind kind, String feed, FeedPlaces places) {
+        return awaitRequest(gateway.request(new Request(kind, feed, null, 0L, places)), VERDICT_WAIT);
+    }
+
+    /** See {@link FeedLogs#search}. Throws {@link UnavailableException} unless every partition answers. */
+    public List<Position> search(String feed, long sinceMs) {
+        try {
+            return gateway.feedLogs().search(feed, sinceMs);
+        } catch (KafkaException e) {
+            throw new UnavailableException("not every partition of " + feed + " answers: "
+                    + gateway.connection().describe(e));
+        }
     }
 
     private boolean awaitRequest(long offset, Duration limit) {

@@ -26,8 +26,8 @@ public final class FeedJobs {
 
     private FeedJobs() {}
 
-    public static String id(FeedSpec feed, String place) {
-        return shortened(feed.getTopic()) + "-" + place;
+    public static String id(String feed, String place) {
+        return shortened(feed) + "-" + place;
     }
 
     /**

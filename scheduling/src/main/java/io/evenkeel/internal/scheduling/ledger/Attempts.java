@@ -16,6 +16,7 @@ import io.evenkeel.internal.schemas.ReportKind;
 import io.evenkeel.internal.schemas.TaskEntry;
 import io.evenkeel.schemas.Action;
 import io.evenkeel.schemas.Assignment;
+import io.evenkeel.schemas.Job;
 import io.evenkeel.schemas.JobState;
 import io.evenkeel.schemas.TaskStatus;
 import java.nio.ByteBuffer;
@@ -29,19 +30,19 @@ import org.jspecify.annotations.Nullable;
 
 /** Takes the tasks of released jobs through their attempts, and knows where each one is. Not thread-safe. */
 public final class Attempts {
-    private static final long FIRST_BACKOFF_MS = 1000;
-    private static final long MAX_BACKOFF_MS = 60_000;
     private static final int MAX_DOUBLINGS = 20;
     /** Once a kind is well known, its place among the others is looked at again after this many successes. */
     private static final int REORDER_EVERY = 256;
 
-    /** What the ledger must hear of. */
+    /** What the ledger must hear of, or be asked. */
     interface Listener {
         /** All its tasks have ended, or one of a gang has failed for good. */
         void onSettled(OpenJob job, @Nullable ByteBuffer reply);
 
         /** Enough has been learned of a kind to change an order. */
         void onLearned();
+
+        Backoff backoffOf(Job job);
     }
 
     private final Outbox outbox;
@@ -219,11 +220,7 @@ public final class Attempts {
                         JobRules.kindOf(task.job()),
                         report.getReason().orElse(""),
                         clock.now());
-                fail(
-                        task,
-                        report,
-                        at,
-                        Math.min(MAX_BACKOFF_MS, FIRST_BACKOFF_MS << Math.min(task.failures(), MAX_DOUBLINGS)));
+                fail(task, report, at, listener.backoffOf(task.job()).afterFailure(task.failures()));
             }
             case RETURNED -> giveBack(task, report, at);
         }

@@ -3,6 +3,7 @@ package io.evenkeel.internal.scheduling.ledger;
 import io.evenkeel.internal.jobs.Abridgement;
 import io.evenkeel.internal.jobs.JobRules;
 import io.evenkeel.internal.scheduling.feeds.Deliveries;
+import io.evenkeel.internal.scheduling.feeds.FeedControls;
 import io.evenkeel.internal.scheduling.state.BacklogSize;
 import io.evenkeel.internal.scheduling.state.Delivery;
 import io.evenkeel.internal.scheduling.state.Outbox;
@@ -33,6 +34,9 @@ public final class Ledger {
     /** Keeps measuring paths to about a twentieth of the gateway's time. */
     private static final int EDGES_PER_REST_MS = 50;
 
+    private static final Cancellation WITHDRAWN =
+            new Cancellation("not needed: its feed's position was moved", null, true);
+
     /** What became of a submission. */
     public enum Admission {
         ACCEPTED,
@@ -48,6 +52,8 @@ public final class Ledger {
     private final Turns turns = new Turns();
     private final Batches batches;
     private final Deliveries deliveries;
+    private final FeedControls feeds;
+    private final Withdrawals withdrawals;
     private final OrderKeys keys = new OrderKeys();
     private final Archive archive;
     private final Dependencies dependencies;
@@ -65,6 +71,8 @@ public final class Ledger {
         this.clock = clock;
         batches = new Batches(state.jobs(), limits.retention(), outbox);
         deliveries = new Deliveries(state, outbox, size);
+        feeds = new FeedControls(state, outbox);
+        withdrawals = new Withdrawals(feeds, open);
         archive = new Archive(limits, state.jobs(), outbox, batches, this::hasOpenChildren);
         dependencies = new Dependencies(open, archive);
         timers = new Timers(clock);
@@ -78,12 +86,18 @@ public final class Ledger {
             public void onLearned() {
                 pathsAreStale = true;
             }
+
+            @Override
+            public Backoff backoffOf(Job job) {
+                return feeds.backoffOf(job);
+            }
         });
         sequence = state.checkpoint().map(Checkpoint::getSequence).orElse(0L);
         state.jobs()
                 .oldestFirst()
                 .filter(stored -> stored.entry().getResult().isEmpty())
                 .forEach(stored -> admit(stored.entry(), stored::task));
+        withdrawals.begin();
     }
 
     /** Takes a valid job that has an id. */
@@ -128,11 +142,26 @@ public final class Ledger {
         }
     }
 
+    /** Cancels the job of a feed's record, if it is open, with this reason for its dead letter. */
+    public void giveUp(String id, String reason) {
+        OpenJob job = open.get(id);
+        if (job != null) {
+            end(job, new Cancellation(reason, null, false), null);
+        }
+    }
+
+    /** The feed's position has been moved. See {@link Withdrawals}. */
+    public void onSeek(String feed) {
+        feeds.onSeek(feed, sequence);
+        withdrawals.begin();
+    }
+
     /** Releases or cancels the jobs whose wait is over, and forgets those that ended long ago. */
     public void tick() {
         if (pathsAreStale && hasDependencies() && clock.now() >= nextMeasureAt) {
             measurePaths();
         }
+        withdrawStaleJobs();
         dependencies.tick(clock.now());
         carryOutVerdicts();
         for (OpenJob due = timers.nextDue(); due != null; due = timers.nextDue()) {
@@ -161,6 +190,10 @@ public final class Ledger {
 
     public BacklogSize size() {
         return size;
+    }
+
+    public FeedControls feeds() {
+        return feeds;
     }
 
     public Deliveries deliveries() {
@@ -213,6 +246,16 @@ public final class Ledger {
         }
     }
 
+    private void withdrawStaleJobs() {
+        for (long limit = outbox.bytes() + outbox.allowance(); outbox.bytes() < limit; ) {
+            OpenJob stale = withdrawals.next();
+            if (stale == null) {
+                return;
+            }
+            close(stale, Results.ended(stale, WITHDRAWN, clock), true);
+        }
+    }
+
     private void releaseIfFree(OpenJob job) {
         if (mayBeReleased(job)) {
             attempts.refile(job, job::release);
@@ -238,25 +281,28 @@ public final class Ledger {
 
     private void end(OpenJob job, @Nullable Cancellation cancellation, @Nullable ByteBuffer reply) {
         JobEntry ended = Results.ended(job, cancellation, clock);
+        JobResult result = ended.getResult().orElseThrow();
+        job.job().getRecord().ifPresent(record -> deliveries.add(Delivery.of(record, result, reply)));
+        close(job, ended, result.getState() == JobState.SUCCEEDED);
+    }
+
+    /** A feed's job that has ended {@code uneventfully} is forgotten at once, unless somebody wants its result. */
+    private void close(OpenJob job, JobEntry ended, boolean uneventfully) {
         attempts.stop(job);
         attempts.remove(job);
         timers.remove(job);
         open.remove(job.id());
         size.remove(job.job());
         turns.remove(job.job());
-        JobResult result = ended.getResult().orElseThrow();
         FeedRecord record = job.job().getRecord().orElse(null);
-        if (record != null) {
-            deliveries.add(Delivery.of(record, result, reply));
-        }
         if (record == null
                 || record.getKeepsResult()
-                || result.getState() != JobState.SUCCEEDED
+                || !uneventfully
                 || hasOpenChildren(job.id())
                 || archive.isRetried(job.id())) {
             archive.add(ended);
             outbox.put(ended);
-            outbox.publish(job.id(), result);
+            outbox.publish(job.id(), ended.getResult().orElseThrow());
         } else {
             outbox.deleteJob(job.id());
         }

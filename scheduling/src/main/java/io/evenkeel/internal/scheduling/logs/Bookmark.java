@@ -47,6 +47,7 @@ public final class Bookmark {
         long next;
         int leaderEpoch = NO_EPOCH;
         long lastMs = UNKNOWN;
+        long unreadableAt = UNKNOWN;
 
         /** Unless it is {@link Question#NO_SEARCH}, the offset means nothing yet. */
         long searchMs = Question.NO_SEARCH;
@@ -136,6 +137,10 @@ public final class Bookmark {
 
     /** A record's name, which is the same whichever gateway reads it, and differs from that of an earlier one there. */
     public String nameOf(int partition, long offset) {
+        return nameOf(partition, offset, generation);
+    }
+
+    public static String nameOf(int partition, long offset, int generation) {
         return partition + "-" + offset + (generation == 0 ? "" : "-" + generation);
     }
 
@@ -155,6 +160,23 @@ public final class Bookmark {
             owner.onMoved();
             owner.obstacles().clear(topic, partition);
         }
+    }
+
+    /** An operator moves the position. Records that are read again get new names. */
+    public void seek(List<Position> targets) {
+        generation++;
+        owner.onMoved();
+        targets.forEach(target -> moveTo(target.getPartition(), target.getOffset()));
+    }
+
+    /** Passes over the partition's next offset if that cannot be read, and returns whether it has. */
+    public boolean passOverUnreadable(int partition, long offset) {
+        boolean unreadable = offset == next(partition) && place(partition).unreadableAt == offset;
+        if (unreadable) {
+            owner.onMoved();
+            moveTo(partition, offset + 1);
+        }
+        return unreadable;
     }
 
     /** Kafka does not have the offset that was asked for. */
@@ -179,6 +201,7 @@ public final class Bookmark {
     public void onUnreadable(int partition, String reason) {
         Place place = place(partition);
         place.close();
+        place.unreadableAt = place.next;
         place.restsUntil = owner.clock().now() + REST_MS;
         pending.add(partition);
         onHeldUp(partition, reason);
@@ -206,7 +229,8 @@ public final class Bookmark {
         return topic;
     }
 
-    int generation() {
+    /** It changes whenever offsets that were read once may come again. */
+    public int generation() {
         return generation;
     }
 
@@ -278,6 +302,18 @@ public final class Bookmark {
                 ofEach(place -> place.leaderEpoch),
                 ofEach(place -> place.searchMs),
                 copied);
+    }
+
+    private void moveTo(int partition, long offset) {
+        Place place = place(partition);
+        place.close();
+        place.next = offset;
+        place.leaderEpoch = NO_EPOCH;
+        place.lastMs = UNKNOWN;
+        place.searchMs = Question.NO_SEARCH;
+        if (followed != null && partition < followed.partitions()) {
+            survey(partition);
+        }
     }
 
     private void survey(int partition) {

@@ -10,6 +10,7 @@ import io.evenkeel.internal.schemas.LogMark;
 import io.evenkeel.internal.schemas.Position;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.TreeMap;
 import java.util.function.Function;
 
@@ -76,6 +77,11 @@ public final class Positions {
 
     public Bookmark ofFeed(String topic) {
         return of(FEED + topic);
+    }
+
+    /** Empty for a feed that the pool has never read. */
+    public Optional<Bookmark> knownFeed(String topic) {
+        return Optional.ofNullable(bookmarks.get(FEED + topic));
     }
 
     public void follow(Input input) {

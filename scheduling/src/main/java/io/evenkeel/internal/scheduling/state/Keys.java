@@ -7,7 +7,7 @@ public final class Keys {
     static final String CHECKPOINT = "checkpoint";
     static final String DEMAND = "demand";
     static final String STEP = "step/";
-    static final String JOB = "job/";
+    public static final String JOB = "job/";
     static final String TASK = "task/";
     static final String DRAIN = "drain/";
     static final String KIND = "kind/";
@@ -15,6 +15,7 @@ public final class Keys {
     static final String SUSPICION = "suspicion/";
     static final String DELIVERY = "delivery/";
     static final String BATCH = "batch/";
+    static final String FEED = "feed/";
 
     private Keys() {}
 
@@ -29,6 +30,7 @@ public final class Keys {
                 || key.startsWith(SUSPICION)
                 || key.startsWith(DELIVERY)
                 || key.startsWith(BATCH)
+                || key.startsWith(FEED)
                 || key.equals(CHECKPOINT)
                 || key.equals(DEMAND);
     }

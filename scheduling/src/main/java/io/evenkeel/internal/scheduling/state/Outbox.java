@@ -6,6 +6,7 @@ import io.evenkeel.internal.schemas.BatchEntry;
 import io.evenkeel.internal.schemas.Checkpoint;
 import io.evenkeel.internal.schemas.DeliveryEntry;
 import io.evenkeel.internal.schemas.DemandState;
+import io.evenkeel.internal.schemas.FeedEntry;
 import io.evenkeel.internal.schemas.JobEntry;
 import io.evenkeel.internal.schemas.KindEntry;
 import io.evenkeel.internal.schemas.LedgerEntry;
@@ -118,6 +119,10 @@ public final class Outbox {
     public void put(DeliveryEntry entry) {
         put(Keys.delivery(entry.getRecord().getTopic(), entry.getNumber()), filled -> filled.setDelivery(entry));
         bytes += Delivery.of(entry).bytes();
+    }
+
+    public void put(FeedEntry feed) {
+        put(Keys.FEED + feed.getTopic(), entry -> entry.setFeed(feed));
     }
 
     public void put(BatchEntry forgotten) {

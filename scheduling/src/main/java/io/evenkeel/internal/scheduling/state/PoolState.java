@@ -2,6 +2,7 @@ package io.evenkeel.internal.scheduling.state;
 
 import io.evenkeel.internal.schemas.Checkpoint;
 import io.evenkeel.internal.schemas.DemandState;
+import io.evenkeel.internal.schemas.FeedEntry;
 import io.evenkeel.internal.schemas.KindEntry;
 import io.evenkeel.internal.schemas.LedgerEntry;
 import io.evenkeel.internal.schemas.Obstacle;
@@ -34,6 +35,7 @@ public final class PoolState {
     private final Map<String, KindEntry> kinds = new ConcurrentSkipListMap<>();
     private final Map<String, Suspicion> suspicions = new ConcurrentSkipListMap<>();
     private final Map<String, QueueEntry> queues = new ConcurrentSkipListMap<>();
+    private final Map<String, FeedEntry> feeds = new ConcurrentSkipListMap<>();
     private volatile @Nullable Checkpoint checkpoint;
     private volatile DemandState demand = new DemandState(0L, 0L);
 
@@ -81,6 +83,7 @@ public final class PoolState {
         entry.getKind().ifPresent(kind -> kinds.put(kind.getName(), kind));
         entry.getSuspicion().ifPresent(suspicion -> suspicions.put(key, suspicion));
         entry.getQueue().ifPresent(queue -> queues.put(queue.getName(), queue));
+        entry.getFeed().ifPresent(feed -> feeds.put(feed.getTopic(), feed));
         entry.getCheckpoint().ifPresent(value -> checkpoint = value);
         entry.getDemand().ifPresent(value -> demand = value);
         entry.getStep().ifPresent(step -> {
@@ -125,6 +128,11 @@ public final class PoolState {
     /** What operators have set, in order of name. */
     public Map<String, QueueEntry> queues() {
         return Collections.unmodifiableMap(queues);
+    }
+
+    /** By topic. A feed that nobody has changed from the defaults has no entry. */
+    public Map<String, FeedEntry> feeds() {
+        return Collections.unmodifiableMap(feeds);
     }
 
     public Collection<Suspicion> suspicions() {

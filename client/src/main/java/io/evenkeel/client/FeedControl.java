@@ -1,0 +1,59 @@
+package io.evenkeel.client;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import io.evenkeel.internal.client.GatewayHttp;
+import io.evenkeel.internal.text.Json;
+import java.time.Instant;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What an operator can do to one feed. Each change is durable on return, and while no gateway is active the status does
+ * not show it yet. Every method throws {@link GatewayException} with the status 404 if the pool has no such feed.
+ * Immutable.
+ */
+public final class FeedControl {
+    private final GatewayHttp http;
+    private final String path;
+
+    FeedControl(GatewayHttp http, String topic) {
+        this.http = http;
+        path = "/v1/feeds/" + GatewayHttp.escape(topic) + "/";
+    }
+
+    /** No more records are taken in. Those that have been run to their end. */
+    public FeedStatus pause() {
+        return send("pause", null);
+    }
+
+    public FeedStatus resume() {
+        return send("resume", null);
+    }
+
+    /** Runs all the records of its topic again. */
+    public FeedStatus seekToEarliest() {
+        return seek("earliest");
+    }
+
+    /** Passes over all the records that are not on a node. */
+    public FeedStatus seekToLatest() {
+        return seek("latest");
+    }
+
+    /** In each partition, goes on from the first record whose timestamp is no earlier than this. */
+    public FeedStatus seekTo(Instant time) {
+        return seek(time.toString());
+    }
+
+    /** Gives up one record, which goes to the dead letters. The status is 409 if it has ended, or does not exist. */
+    public FeedStatus skip(int partition, long offset) {
+        return send("skip", Json.object().put("partition", partition).put("offset", offset));
+    }
+
+    private FeedStatus seek(String target) {
+        return send("seek", Json.object().put("to", target));
+    }
+
+    private FeedStatus send(String action, @Nullable JsonNode body) {
+        return new FeedStatus(http.send("POST", path + action, body));
+    }
+}

@@ -1,0 +1,97 @@
+package io.evenkeel.internal.simulator;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.evenkeel.internal.messaging.Topic;
+import io.evenkeel.internal.scheduling.feeds.FeedJobs;
+import io.evenkeel.internal.scheduling.logs.Bookmark;
+import io.evenkeel.internal.schemas.FeedPlaces;
+import io.evenkeel.internal.schemas.Position;
+import io.evenkeel.internal.schemas.Request;
+import io.evenkeel.internal.schemas.RequestKind;
+import io.evenkeel.schemas.FeedRecord;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
+/** Does to a pool's feed what an operator can, and tells the checkers what must follow. */
+final class FeedOperator {
+    private static final String FEED = VirtualKafka.FEED.getTopic();
+    private static final long PATIENCE_MS = 60_000;
+    private static final int STUCK_RECORDS = 4;
+
+    private final VirtualPool pool;
+    private final VirtualTopic<FeedRecord> topic;
+
+    FeedOperator(VirtualPool pool) {
+        this.pool = pool;
+        topic = pool.kafka().feed;
+    }
+
+    void setPaused(boolean paused) {
+        pool.request(paused ? RequestKind.PAUSE_FEED : RequestKind.RESUME_FEED, FEED);
+    }
+
+    /** The record may be unread, open or ended by the time that the request is read. */
+    void skipNewest() {
+        int partition = pool.random().nextInt(VirtualKafka.PARTITIONS);
+        long offset = topic.log(partition).size() - 1L;
+        String id = idOf(partition, offset, 0);
+        if (pool.auditor().noLoss().outstanding().contains(id)) {
+            pool.auditor().progress().expect(id, "cancelled");
+        }
+        request(RequestKind.SKIP_RECORD, List.of(new Position(partition, offset)));
+    }
+
+    /**
+     * In a quiet pool, moves the position back while records of one key wait, and kills the gateway soon after. Every
+     * record from there on must then have one more outcome, and no other may.
+     */
+    void seekBack() {
+        List<String> stuck = Stream.generate(() -> pool.feed(Optional.of("stuck"), 1))
+                .limit(STUCK_RECORDS)
+                .toList();
+        stuck.forEach(id -> pool.auditor().progress().expect(id, "succeeded"));
+        pool.runUntil(
+                () -> pool.elected()
+                        .flatMap(gateway -> gateway.state().jobs().get(stuck.get(STUCK_RECORDS - 1)))
+                        .isPresent(),
+                PATIENCE_MS);
+        pool.auditor().onSeek();
+        List<Position> targets = IntStream.range(0, VirtualKafka.PARTITIONS)
+                .mapToObj(partition -> new Position(
+                        partition, Math.max(0L, topic.log(partition).size() - STUCK_RECORDS - 1L)))
+                .toList();
+        targets.forEach(this::expectAgain);
+        // The second stands for a client that repeats its request.
+        request(RequestKind.SEEK_FEED, targets);
+        request(RequestKind.SEEK_FEED, targets);
+        pool.run(pool.random().nextInt(200));
+        pool.elected().ifPresent(VirtualGateway::kill);
+        pool.startGateway();
+    }
+
+    private void expectAgain(Position from) {
+        List<VirtualTopic.Entry<FeedRecord>> log = topic.log(from.getPartition());
+        for (VirtualTopic.Entry<FeedRecord> entry : log.subList((int) from.getOffset(), log.size())) {
+            FeedRecord record = entry.value();
+            String id = idOf(record.getPartition(), record.getOffset(), 1);
+            pool.auditor()
+                    .onFed(
+                            id,
+                            record.getKey()
+                                    .map(key -> UTF_8.decode(key.duplicate()).toString()));
+            List.of("succeeded", "failed")
+                    .forEach(state -> pool.auditor().progress().expect(id, state));
+        }
+    }
+
+    private void request(RequestKind kind, List<Position> places) {
+        pool.kafka().append(Topic.REQUESTS, "", new Request(kind, FEED, null, 0L, new FeedPlaces(0, places)));
+    }
+
+    private static String idOf(int partition, long offset, int generation) {
+        return FeedJobs.id(FEED, Bookmark.nameOf(partition, offset, generation));
+    }
+}
