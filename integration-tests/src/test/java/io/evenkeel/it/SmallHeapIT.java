@@ -22,11 +22,15 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
+import java.util.Random;
 import java.util.concurrent.Callable;
+import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeoutException;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.kafka.clients.admin.NewTopic;
@@ -41,9 +45,9 @@ import org.junit.jupiter.api.io.TempDir;
 
 /**
  * Gateways with small heaps, as processes, under work that has far more text than they can hold. Each is killed half
- * way, and its successor must load the ledger and finish. The build runs a tenth of each load on the smallest heap.
- * {@code -Dload=1} runs the whole loads on the heaps that the docs name, and {@code -Dload=10} ten times as much.
- * {@code -Dfirst} names the launcher of another build, which then runs until it is out of memory.
+ * way, and its successor must load the ledger and finish. The build runs one of them, with a smaller load on the
+ * smallest heap. {@code -Dload=1} runs the whole loads on the heaps that the docs name, and {@code -Dload=10} ten times
+ * as much. {@code -Dfirst} names the launcher of another build, which then runs until it is out of memory.
  */
 class SmallHeapIT {
     private static final double LOAD = Double.parseDouble(System.getProperty("load", "0.1"));
@@ -57,6 +61,7 @@ class SmallHeapIT {
     private final int port = ChildProcess.freePort();
     private final String url = "http://127.0.0.1:" + port;
     private final JobClient client = JobClient.at(url);
+    private volatile CountDownLatch released = new CountDownLatch(0);
     private volatile boolean throwing;
     private Worker worker;
 
@@ -66,6 +71,7 @@ class SmallHeapIT {
                 .cores(16)
                 .grace(Duration.ZERO)
                 .handler(JobHandler.of("print", attempt -> {
+                    released.await();
                     attempts.incrementAndGet();
                     attempt.output().print(OUTPUT);
                     return throwing || attempt.job().getId().startsWith("bad")
@@ -89,7 +95,8 @@ class SmallHeapIT {
         produce(8, records, 100);
         throwing = true;
         Object[] feed = {"--feed", bench.in + "=print", "--feed-max-attempts", bench.in + "=20"};
-        runAndReplace(128, () -> attempts.get() >= 30_000, feed);
+        start(128, FIRST, feed);
+        replace(128, () -> attempts.get() >= 30_000, feed);
         int before = attempts.get();
         until(() -> attempts.get() >= before + 5000);
         throwing = false;
@@ -132,11 +139,21 @@ class SmallHeapIT {
 
     @Test
     void aFeedOfLargeRecordsThatCompressWell() {
-        int records = scaled(4000);
-        produce(24, Math.max(records, 1200), 200_000);
-        runAndReplace(LOAD < 1 ? 128 : 512, () -> attempts.get() >= records / 2, "--feed", bench.in + "=print");
+        int records = Math.max(1200, scaled(4000));
+        int heapMb = LOAD < 1 ? 128 : 512;
+        Object[] feed = {"--feed", bench.in + "=print"};
+        produce(24, records, 200_000);
+        // Nothing ends at first, so the gateway goes on being offered records for which it has no room.
+        released = new CountDownLatch(1);
+        start(heapMb, FIRST, feed);
+        if (FIRST.isEmpty()) {
+            until(() -> new Api(url).get("/v1/feeds").at("/0/reason").asText().contains("and 23 more"));
+            released.countDown();
+        }
+        replace(heapMb, () -> attempts.get() >= records / 2, feed);
+        released.countDown();
 
-        awaitFeed(Math.max(records, 1200));
+        awaitFeed(records);
     }
 
     @Test
@@ -175,11 +192,18 @@ class SmallHeapIT {
 
     private void produce(int partitions, int records, int bytes) {
         bench.create(new NewTopic(bench.in, partitions, (short) 1));
-        byte[] value = new byte[bytes];
+        // It compresses to a twenty-fifth, whichever batch it is in.
+        Random random = new Random(1);
+        Supplier<byte[]> value = () -> {
+            byte[] noise = new byte[bytes / 25];
+            random.nextBytes(noise);
+            return Arrays.copyOf(noise, bytes);
+        };
         try (Producer<byte[], byte[]> producer = bench.connection.producer(Map.of("compression.type", "zstd"))) {
             Sender sender = new Sender(producer);
             IntStream.range(0, records)
-                    .forEach(index -> sender.send(new ProducerRecord<>(bench.in, index % partitions, null, value)));
+                    .forEach(index ->
+                            sender.send(new ProducerRecord<>(bench.in, index % partitions, null, value.get())));
             producer.flush();
             sender.throwIfBroken();
         }
@@ -197,11 +221,6 @@ class SmallHeapIT {
                 && client.feeds().get(0).backlog() == 0);
         assertThat(attempts.get()).isGreaterThanOrEqualTo(records);
         assertThat(TestKafka.values(bench.pool, Topic.DEAD_LETTERS)).isEmpty();
-    }
-
-    private void runAndReplace(int heapMb, Callable<Boolean> halfWay, Object... options) {
-        start(heapMb, FIRST, options);
-        replace(heapMb, halfWay, options);
     }
 
     private void replace(int heapMb, Callable<Boolean> halfWay, Object... options) {
