@@ -35,11 +35,11 @@ final class FootprintBenchmark {
             Connection pool = broker.newPool();
             SharedBroker.produce(pool, SharedBroker.jobs(jobs, 1000));
             try (Lifetime lifetime = new Lifetime()) {
-                awaitBacklog(launch(lifetime, "-Xmx1536m", pool, "gateway", "--port", "0"), jobs);
+                awaitBacklog(launch(lifetime, "-Xmx1g", pool, "gateway", "--port", "0"), jobs);
             }
             try (Lifetime lifetime = new Lifetime()) {
                 long start = System.nanoTime();
-                ChildProcess gateway = launch(lifetime, "-Xmx1536m", pool, "gateway", "--port", "0");
+                ChildProcess gateway = launch(lifetime, "-Xmx1g", pool, "gateway", "--port", "0");
                 awaitBacklog(gateway, jobs);
                 double restart = SharedBroker.millisSince(start) / 1000;
                 table.add(

@@ -4,8 +4,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.evenkeel.internal.jobs.JobMemory;
 import io.evenkeel.internal.scheduling.ledger.LedgerLimits;
+import io.evenkeel.internal.scheduling.state.BacklogSize;
 import io.evenkeel.schemas.Job;
 import java.time.Duration;
+import java.util.Collections;
 import java.util.UUID;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -26,7 +28,7 @@ class HeapSharesTest {
                 1,
                 HeapShares.of(mebibytes << 20).jobs());
 
-        assertThat(limits.exceededBy(1_000_000, 1_000_000 * JobMemory.of(small), 1))
+        assertThat(limits.exceededBy(1_000_000, new BacklogSize().memoryWith(Collections.nCopies(1_000_000, small)), 1))
                 .isEmpty();
         assertThat(limits.exceededBy(1_000_000, 1_200_000 * JobMemory.of(small), 1))
                 .isPresent();

@@ -15,11 +15,11 @@ import java.util.Optional;
  * JVM with compressed references. They depend on the job alone, so all gateways count alike.
  */
 public final class JobMemory {
+    /** The entry of a task that has had an attempt, once it is {@linkplain Abridgement abridged}. */
+    public static final int ATTEMPT = 440;
+
     private static final int JOB = 472;
     private static final int TASK = 88;
-
-    /** Reserved with each task: the entry of an attempt, with a {@linkplain Abridgement brief} reason. */
-    private static final int ATTEMPT = 440;
 
     private static final int BRIEF_REASON = 120;
 
@@ -32,18 +32,21 @@ public final class JobMemory {
     private static final int ORDER = 160;
     private static final int RECORD = 240;
     private static final int HEADER = 150;
-    private static final int PARENT = 280;
+
+    /** With what the parent grows by when it ends, for it is kept as long as its child is open. */
+    private static final int PARENT = 480;
+
     private static final int BATCH = 320;
     private static final int STRING = 44;
 
     private JobMemory() {}
 
     /**
-     * An open job and what is reserved for its attempts, without the names that it {@linkplain JobRules#shareNames
-     * shares}.
+     * An open job, without the names that it {@linkplain JobRules#shareNames shares}. A job of several tasks holds
+     * their attempts until the last has ended, so those are included.
      */
     public static long of(Job job) {
-        return ofContent(job) + (long) (TASK + ATTEMPT) * job.getTasks();
+        return ofContent(job) + (long) (job.getTasks() == 1 ? TASK : TASK + ATTEMPT) * job.getTasks();
     }
 
     /** Likewise, where its tasks are no more than a number. */
@@ -73,7 +76,7 @@ public final class JobMemory {
         return RECORD + (long) HEADER * record.getHeaders().size() + JobRules.bytesOf(record);
     }
 
-    /** What a task's entry takes beyond what was reserved for it. It is nothing once the entry has been abridged. */
+    /** What a task's entry takes beyond {@link #ATTEMPT}. */
     public static long ofDetail(TaskEntry task) {
         TaskStatus status = task.getStatus();
         return Math.max(0, of(status.getReason()) - BRIEF_REASON)
@@ -88,12 +91,14 @@ public final class JobMemory {
     public static long ofEnded(JobEntry ended) {
         Job job = ended.getJob();
         JobResult result = ended.getResult().orElseThrow();
-        long bytes = ofContent(job)
-                + of(job.getKind())
-                + of(job.getBatch())
-                + (job.getBatch().isPresent() ? BATCH : 0);
+        long bytes = ofContent(job) + of(job.getKind()) + ofBatch(job);
         bytes += RESULT + of(job.getType()) + of(job.getQueue()) + of(result.getReason());
         return bytes + of(result.getTasks()) + of(ended.getEarlier());
+    }
+
+    /** The part of {@link #ofEnded} that an open job of the same batch would hold in any case. */
+    public static long ofBatch(Job job) {
+        return job.getBatch().map(name -> BATCH + of(name)).orElse(0L);
     }
 
     /** A string and the reference to it. One character beyond Latin-1 doubles the size of them all. */

@@ -62,7 +62,7 @@ class MemoryTest extends Scenario {
 
         long alike = empty.memoryWith(List.of(one, one));
 
-        assertThat(alike).isEqualTo(empty.memoryWith(List.of(one)) + JobMemory.of(one));
+        assertThat(alike).isEqualTo(empty.memoryWith(List.of(one)) + JobMemory.of(one) + JobMemory.ATTEMPT);
         assertThat(empty.memoryWith(
                         List.of(one, Job.newBuilder(one).setMemoryMb(1).build())))
                 .isGreaterThan(alike + 500);

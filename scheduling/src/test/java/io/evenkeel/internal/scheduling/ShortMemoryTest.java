@@ -19,6 +19,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -115,6 +116,23 @@ class ShortMemoryTest extends Scenario {
         runUntilEnded(1500, HOUR);
 
         assertLedgerFits();
+    }
+
+    @Test
+    void aBacklogTooLargeToReserveAttemptsForSlowsDownWhenItAllFails() {
+        long memory = 64 << 20;
+        configure(memory);
+        node("a", 2000);
+        submit("bad", 70_000, job("", 10).setPayload("100").setMaxAttempts(2).setBatch("all"));
+        AtomicLong most = new AtomicLong();
+        pool.runUntil(
+                () -> most.accumulateAndGet(pool.state().jobs().backlog().memory(), Math::max) < 0
+                        || pool.results().size() == 70_000,
+                HOUR);
+
+        assertThat(pool.state().jobs().batch("all").orElseThrow().counts().failed())
+                .isEqualTo(70_000);
+        assertThat(most.get()).isLessThan(memory + memory / 16);
     }
 
     @Test

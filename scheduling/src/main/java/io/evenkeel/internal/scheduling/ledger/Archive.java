@@ -34,6 +34,8 @@ import org.jspecify.annotations.Nullable;
  *   <li>it is a failure of an open batch, and has not been retried, or
  *   <li>it is the retry of a job that is still remembered, which would otherwise count as failed again.
  * </ul>
+ *
+ * <p>Only where a batch's failures would exhaust the heap by themselves are the newest of them just counted.
  */
 final class Archive {
     /** Keeps a transaction small when many expire at once. */
@@ -41,6 +43,9 @@ final class Archive {
 
     /** When memory is short, the detail of the newest jobs keeps the room divided by this. */
     private static final int DETAIL_DIVISOR = 8;
+
+    /** Pinned failures may take the jobs over their memory by that divided by this. */
+    private static final int EXCESS_DIVISOR = 16;
 
     private static final class Item {
         JobEntry entry;
@@ -59,6 +64,10 @@ final class Archive {
             this.keptFrom = keptFrom;
             base = (int) JobMemory.ofEnded(Abridgement.of(entry));
             detail = (int) JobMemory.ofEnded(entry) - base;
+        }
+
+        long pinnedSize() {
+            return base - JobMemory.ofBatch(entry.getJob());
         }
 
         String id() {
@@ -146,7 +155,8 @@ final class Archive {
         long room = limits.budget().archive(backlogMemory);
         long end = outbox.bytes() + outbox.allowance();
         for (int changes = 0; changes < MAX_CHANGES_AT_ONCE && outbox.bytes() < end; changes++) {
-            boolean overfull = successes.memory + failures.memory + pinnedMemory + detailMemory > room;
+            long excess = successes.memory + failures.memory + pinnedMemory + detailMemory - room;
+            boolean overfull = excess > 0;
             Shelf fuller = successes.memory >= failures.memory ? successes : failures;
             if (isOverdue(successes, now) || isOverdue(failures, now)) {
                 dropFirst(isOverdue(successes, now) ? successes : failures, true);
@@ -154,6 +164,8 @@ final class Archive {
                 abridge(detailed.iterator().next());
             } else if ((overfull || tasks > limits.maxFinished()) && !fuller.items.isEmpty()) {
                 dropFirst(fuller, false);
+            } else if (excess > limits.memory() / EXCESS_DIVISOR && !pinnedByBatch.isEmpty()) {
+                dropPinnedFailure();
             } else {
                 return;
             }
@@ -163,8 +175,12 @@ final class Archive {
     private void add(Item item) {
         byId.put(item.id(), item);
         tasks += item.entry.getJob().getTasks();
-        shelfOf(item).items.addLast(item);
-        shelfOf(item).memory += item.base;
+        if (isWantedByItsBatch(item) && batches.isRecent(item.entry)) {
+            pinForBatch(item);
+        } else {
+            shelfOf(item).items.addLast(item);
+            shelfOf(item).memory += item.base;
+        }
         if (item.detail > 0) {
             detailed.add(item);
             detailMemory += item.detail;
@@ -193,20 +209,43 @@ final class Archive {
     private void dropFirst(Shelf shelf, boolean overdue) {
         Item item = shelf.items.remove();
         shelf.memory -= item.base;
-        boolean isLatest = !isRetried(item.id());
-        boolean batchIsOpen = batches.isOpen(item.entry);
-        boolean expired = overdue && !(batchIsOpen && batches.isRecent(item.entry));
-        if (isFailure(item.entry) && isLatest && batchIsOpen && !expired) {
-            pin(item);
-            pinnedByBatch
-                    .computeIfAbsent(item.entry.getJob().getBatch().orElseThrow(), unused -> new ArrayList<>())
-                    .add(item);
-        } else if (hasOpenChildren.test(item.id()) || isRetryOfRemembered(item)) {
+        boolean expired = overdue && !(batches.isOpen(item.entry) && batches.isRecent(item.entry));
+        if (isWantedByItsBatch(item) && !expired) {
+            pinForBatch(item);
+        } else if (isWantedByAnotherJob(item)) {
             pin(item);
         } else {
-            forget(item);
-            batches.onForgotten(item.entry, expired, isLatest && !expired);
+            forget(item, expired);
         }
+    }
+
+    private void dropPinnedFailure() {
+        Map.Entry<String, List<Item>> batch =
+                pinnedByBatch.entrySet().iterator().next();
+        Item item = batch.getValue().remove(batch.getValue().size() - 1);
+        if (batch.getValue().isEmpty()) {
+            pinnedByBatch.remove(batch.getKey());
+        }
+        if (item.pinned && !isWantedByAnotherJob(item)) {
+            item.pinned = false;
+            pinnedMemory -= item.pinnedSize();
+            forget(item, false);
+        }
+    }
+
+    private boolean isWantedByItsBatch(Item item) {
+        return isFailure(item.entry) && !isRetried(item.id()) && batches.isOpen(item.entry);
+    }
+
+    private boolean isWantedByAnotherJob(Item item) {
+        return hasOpenChildren.test(item.id()) || isRetryOfRemembered(item);
+    }
+
+    private void pinForBatch(Item item) {
+        pin(item);
+        pinnedByBatch
+                .computeIfAbsent(item.entry.getJob().getBatch().orElseThrow(), unused -> new ArrayList<>())
+                .add(item);
     }
 
     private boolean isRetryOfRemembered(Item item) {
@@ -215,13 +254,13 @@ final class Archive {
 
     private void pin(Item item) {
         item.pinned = true;
-        pinnedMemory += item.base;
+        pinnedMemory += item.pinnedSize();
     }
 
     /** Returns the line that the item must now join. */
     private Deque<Item> unpin(Item item) {
         item.pinned = false;
-        pinnedMemory -= item.base;
+        pinnedMemory -= item.pinnedSize();
         shelfOf(item).memory += item.base;
         return shelfOf(item).items;
     }
@@ -231,7 +270,8 @@ final class Archive {
         outbox.put(item.entry);
     }
 
-    private void forget(Item item) {
+    private void forget(Item item, boolean expired) {
+        batches.onForgotten(item.entry, expired, !expired && !isRetried(item.id()));
         byId.remove(item.id());
         tasks -= item.entry.getJob().getTasks();
         dropDetail(item);

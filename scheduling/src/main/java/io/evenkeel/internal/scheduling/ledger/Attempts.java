@@ -226,6 +226,11 @@ public final class Attempts {
         }
     }
 
+    /** See {@link Backlog#setRetriesOnly}. */
+    void setRetriesOnly(boolean only) {
+        version += backlog.setRetriesOnly(only) ? 1 : 0;
+    }
+
     /** Ends back-offs and old suspicions. */
     void tick() {
         while (!backingOff.isEmpty() && backingOff.first().entry().getSince() <= clock.now()) {
@@ -360,7 +365,7 @@ public final class Attempts {
 
     private void index(Task task) {
         version++;
-        size.add(task.wasNeverAssigned() ? null : task.entry());
+        size.add(task.job(), task.wasNeverAssigned() ? null : task.entry());
         if (task.isOnANode()) {
             onNodes.add(task);
         } else if (task.state() == JobState.QUEUED && !task.owner().isHeld()) {
@@ -374,7 +379,7 @@ public final class Attempts {
 
     private void unindex(Task task) {
         version++;
-        size.remove(task.wasNeverAssigned() ? null : task.entry());
+        size.remove(task.job(), task.wasNeverAssigned() ? null : task.entry());
         if (task.isOnANode()) {
             onNodes.remove(task);
         } else if (task.state() == JobState.QUEUED

@@ -69,6 +69,8 @@ public final class Backlog {
     /** Lines that fit no live node. They are in no queue's order, and cost a step nothing. */
     private final Set<Needs> parked = new HashSet<>();
 
+    private boolean retriesOnly;
+
     Backlog(Kinds kinds) {
         this.kinds = kinds;
     }
@@ -105,6 +107,19 @@ public final class Backlog {
         List<Needs> woken = List.copyOf(parked);
         parked.clear();
         woken.forEach(needs -> enter(requireNonNull(lines.get(needs))));
+    }
+
+    /** While this is set, tasks that have never failed are in no queue's order. Returns whether that is a change. */
+    boolean setRetriesOnly(boolean only) {
+        if (only == retriesOnly) {
+            return false;
+        }
+        retriesOnly = only;
+        for (Line line : lines.values()) {
+            withdraw(line);
+            enter(line);
+        }
+        return true;
     }
 
     /** That of the queue's next task, if it has one. */
@@ -168,7 +183,8 @@ public final class Backlog {
     }
 
     private void enter(Line line) {
-        if (parked.isEmpty() || !parked.contains(line.needs)) {
+        if ((parked.isEmpty() || !parked.contains(line.needs))
+                && !(retriesOnly && line.needs.failedOn().isEmpty())) {
             line.learned = kinds.mean(line.needs.kind()).orElse(UNKNOWN_MS);
             queues.computeIfAbsent(
                             line.needs.queue(),

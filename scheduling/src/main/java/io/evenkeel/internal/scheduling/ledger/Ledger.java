@@ -13,6 +13,7 @@ import io.evenkeel.internal.schemas.Checkpoint;
 import io.evenkeel.internal.schemas.JobEntry;
 import io.evenkeel.internal.schemas.Report;
 import io.evenkeel.internal.schemas.TaskEntry;
+import io.evenkeel.internal.text.Plurals;
 import io.evenkeel.schemas.FeedRecord;
 import io.evenkeel.schemas.Job;
 import io.evenkeel.schemas.JobResult;
@@ -24,6 +25,8 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.function.IntFunction;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * The owner of every job's state. Each change goes to the outbox together with the records that follow from it, so they
@@ -31,6 +34,8 @@ import org.jspecify.annotations.Nullable;
  * it go, and then its tasks belong to {@link Attempts}. Not thread-safe.
  */
 public final class Ledger {
+    private static final Logger LOG = LoggerFactory.getLogger(Ledger.class);
+
     /** Keeps measuring paths to about a twentieth of the gateway's time. */
     private static final int EDGES_PER_REST_MS = 50;
 
@@ -61,6 +66,7 @@ public final class Ledger {
     private final Attempts attempts;
 
     private long sequence;
+    private boolean hasBeenTight;
     private boolean pathsAreStale;
     private long nextMeasureAt;
 
@@ -168,6 +174,7 @@ public final class Ledger {
             releaseIfFree(due);
         }
         attempts.tick();
+        throttleFirstAttempts();
         archive.expire(clock.now(), size.memory());
     }
 
@@ -244,6 +251,20 @@ public final class Ledger {
                 end(verdict.job(), verdict.cancellation(), null);
             }
         }
+    }
+
+    /** When more jobs are failing than memory was reserved for, no others start until some of those have ended. */
+    private void throttleFirstAttempts() {
+        boolean tight = size.failing() > BacklogSize.RESERVED_ATTEMPTS / 2
+                && size.memory() > limits.backlogMemory() + limits.budget().detail();
+        if (tight && !hasBeenTight) {
+            hasBeenTight = true;
+            LOG.warn(
+                    "{} are failing and wait to be tried again, which fills the gateway's memory."
+                            + " Other jobs start only as those end",
+                    Plurals.count(size.failing(), "job"));
+        }
+        attempts.setRetriesOnly(tight);
     }
 
     private void withdrawStaleJobs() {

@@ -44,12 +44,24 @@ public final class BacklogSize {
 
     private record FeedPartition(String feed, int partition) {}
 
+    /**
+     * Memory is reserved for the attempts of this many jobs of one task. Reserving it for all would make a large
+     * backlog take nearly twice the heap, though few of its jobs have an attempt at any one time.
+     */
+    public static final int RESERVED_ATTEMPTS = 30_000;
+
     /** What is left in the heap of a delivery whose content is only in the ledger. */
     private static final int DELIVERY_BYTES = 160;
 
     private final Map<String, Share> byFeed = new ConcurrentHashMap<>();
     private final Map<FeedPartition, Share> byPartition = new ConcurrentHashMap<>();
     private final AtomicLong detail = new AtomicLong();
+
+    /** The jobs of one task, those of them that have had an attempt, and those that have had a failure. */
+    private final AtomicLong singles = new AtomicLong();
+
+    private final AtomicLong attempted = new AtomicLong();
+    private final AtomicLong failing = new AtomicLong();
     private final AtomicLong tasks = new AtomicLong();
     private final AtomicLong memory = new AtomicLong();
     private final Map<String, Integer> jobsByQueue = new ConcurrentHashMap<>();
@@ -63,13 +75,18 @@ public final class BacklogSize {
         count(job, -1);
     }
 
-    /** A task's entry, if it has one yet. Only its detail counts, for the rest was reserved with its job. */
-    public void add(@Nullable TaskEntry task) {
-        countDetail(task, 1);
+    /** The entry of one of the job's tasks, if it has one yet. */
+    public void add(Job job, @Nullable TaskEntry task) {
+        count(job, task, 1);
     }
 
-    public void remove(@Nullable TaskEntry task) {
-        countDetail(task, -1);
+    public void remove(Job job, @Nullable TaskEntry task) {
+        count(job, task, -1);
+    }
+
+    /** The jobs of one task that have failed, and are to be tried again or are being so. */
+    public long failing() {
+        return failing.get();
     }
 
     /** Adds a delivery if {@code sign} is 1, and removes one if it is -1. */
@@ -89,12 +106,13 @@ public final class BacklogSize {
 
     /** In bytes; see {@link JobMemory}. */
     public long memory() {
-        return memory.get();
+        return memory.get() + attemptMemory(0);
     }
 
     /** What that would be with these jobs added. */
     public long memoryWith(Collection<Job> jobs) {
-        return memory()
+        return memory.get()
+                + attemptMemory(jobs.stream().filter(job -> job.getTasks() == 1).count())
                 + jobs.stream().mapToLong(JobMemory::of).sum()
                 + jobs.stream()
                         .flatMap(job -> sharedBy(job).stream())
@@ -118,6 +136,7 @@ public final class BacklogSize {
 
     private void count(Job job, int sign) {
         tasks.addAndGet((long) sign * job.getTasks());
+        singles.addAndGet(job.getTasks() == 1 ? sign : 0);
         long bytes = sign * JobMemory.of(job);
         memory.addAndGet(bytes);
         job.getRecord()
@@ -130,10 +149,20 @@ public final class BacklogSize {
         }
     }
 
-    private void countDetail(@Nullable TaskEntry task, int sign) {
-        long bytes = task == null ? 0 : sign * JobMemory.ofDetail(task);
-        memory.addAndGet(bytes);
-        detail.addAndGet(bytes);
+    private void count(Job job, @Nullable TaskEntry task, int sign) {
+        if (task != null) {
+            long bytes = sign * JobMemory.ofDetail(task);
+            memory.addAndGet(bytes);
+            detail.addAndGet(bytes);
+            if (job.getTasks() == 1) {
+                attempted.addAndGet(sign);
+                failing.addAndGet(task.getFailedOn().isEmpty() ? 0 : sign);
+            }
+        }
+    }
+
+    private long attemptMemory(long moreSingles) {
+        return JobMemory.ATTEMPT * Math.max(attempted.get(), Math.min(RESERVED_ATTEMPTS, singles.get() + moreSingles));
     }
 
     private void countInFeed(String feed, int partition, Share change) {

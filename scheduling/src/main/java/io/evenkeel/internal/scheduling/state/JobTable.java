@@ -199,8 +199,8 @@ public final class JobTable {
             // The same text, as one object for all the job's entries.
             task.setJob(stored.id());
             TaskEntry replaced = stored.task(task.getStatus().getTask());
-            backlog.remove(replaced);
-            backlog.add(task);
+            backlog.remove(stored.job(), replaced);
+            backlog.add(stored.job(), task);
             holdings.count(stored.job(), replaced, -1);
             holdings.count(stored.job(), task, 1);
             JobState before = stored.state();
@@ -227,7 +227,7 @@ public final class JobTable {
             backlog.remove(stored.job());
             stored.job().getOrderKey().ifPresent(key -> ordered.remove(stored));
             for (int index = 0; index < stored.job().getTasks(); index++) {
-                backlog.remove(stored.task(index));
+                backlog.remove(stored.job(), stored.task(index));
                 holdings.count(stored.job(), stored.task(index), -1);
             }
             stored.statuses().forEach(task -> count(stored.job(), task.getState(), -1));
