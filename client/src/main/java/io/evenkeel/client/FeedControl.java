@@ -1,9 +1,9 @@
 package io.evenkeel.client;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import io.evenkeel.internal.client.GatewayHttp;
 import io.evenkeel.internal.text.Json;
 import java.time.Instant;
+import java.util.function.BiFunction;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -12,12 +12,11 @@ import org.jspecify.annotations.Nullable;
  * Immutable.
  */
 public final class FeedControl {
-    private final GatewayHttp http;
-    private final String path;
+    /** Posts an action on the feed, with its body if it has one, and returns the answer. */
+    private final BiFunction<String, @Nullable JsonNode, JsonNode> post;
 
-    FeedControl(GatewayHttp http, String topic) {
-        this.http = http;
-        path = "/v1/feeds/" + GatewayHttp.escape(topic) + "/";
+    FeedControl(BiFunction<String, @Nullable JsonNode, JsonNode> post) {
+        this.post = post;
     }
 
     /** No more records are taken in. Those that have been run to their end. */
@@ -54,6 +53,6 @@ public final class FeedControl {
     }
 
     private FeedStatus send(String action, @Nullable JsonNode body) {
-        return new FeedStatus(http.send("POST", path + action, body));
+        return new FeedStatus(post.apply(action, body));
     }
 }

@@ -97,7 +97,8 @@ public final class JobClient {
     }
     /** To pause one feed, move its position, or give up a record. */
     public FeedControl feed(String topic) {
-        return new FeedControl(http, Text.requireName("the topic", topic));
+        String path = "/v1/feeds/" + GatewayHttp.escape(topic) + "/";
+        return new FeedControl((action, body) -> http.send("POST", path + action, body));
     }
 
     /** What the pool has learned of each kind of job, in order of name. */

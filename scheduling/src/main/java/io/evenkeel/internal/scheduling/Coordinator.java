@@ -2,7 +2,7 @@ package io.evenkeel.internal.scheduling;
 
 import io.evenkeel.internal.scheduling.demand.DemandBook;
 import io.evenkeel.internal.scheduling.feeds.Couriers;
-import io.evenkeel.internal.scheduling.feeds.FeedRoom;
+import io.evenkeel.internal.scheduling.ledger.FeedRoom;
 import io.evenkeel.internal.scheduling.ledger.Ledger;
 import io.evenkeel.internal.scheduling.logs.LossListener;
 import io.evenkeel.internal.scheduling.logs.Positions;

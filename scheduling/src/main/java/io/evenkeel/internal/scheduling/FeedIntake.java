@@ -4,7 +4,7 @@ import io.evenkeel.internal.jobs.JobRules;
 import io.evenkeel.internal.scheduling.feeds.Couriers;
 import io.evenkeel.internal.scheduling.feeds.FeedControls;
 import io.evenkeel.internal.scheduling.feeds.FeedJobs;
-import io.evenkeel.internal.scheduling.feeds.FeedRoom;
+import io.evenkeel.internal.scheduling.ledger.FeedRoom;
 import io.evenkeel.internal.scheduling.ledger.Ledger;
 import io.evenkeel.internal.scheduling.logs.Bookmark;
 import io.evenkeel.internal.scheduling.logs.Positions;

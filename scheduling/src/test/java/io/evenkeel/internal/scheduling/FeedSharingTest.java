@@ -3,7 +3,7 @@ package io.evenkeel.internal.scheduling;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.evenkeel.internal.scheduling.feeds.FeedRoom;
+import io.evenkeel.internal.scheduling.ledger.FeedRoom;
 import io.evenkeel.internal.scheduling.ledger.LedgerLimits;
 import io.evenkeel.internal.scheduling.logs.Start;
 import io.evenkeel.internal.scheduling.logs.TopicLayout;

@@ -6,7 +6,7 @@ import static java.util.stream.Collectors.toMap;
 import io.evenkeel.internal.gateway.input.InputReader;
 import io.evenkeel.internal.gateway.input.RawRecord;
 import io.evenkeel.internal.scheduling.Coordinator;
-import io.evenkeel.internal.scheduling.feeds.FeedRoom;
+import io.evenkeel.internal.scheduling.ledger.FeedRoom;
 import io.evenkeel.internal.scheduling.logs.Bookmark;
 import io.evenkeel.internal.scheduling.logs.LossListener;
 import io.evenkeel.internal.scheduling.logs.Question;

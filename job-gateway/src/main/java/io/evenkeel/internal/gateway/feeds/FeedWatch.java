@@ -7,7 +7,7 @@ import io.evenkeel.internal.messaging.Connection;
 import io.evenkeel.internal.messaging.Monotonic;
 import io.evenkeel.internal.messaging.Threads;
 import io.evenkeel.internal.messaging.Topic;
-import io.evenkeel.internal.scheduling.feeds.FeedRoom;
+import io.evenkeel.internal.scheduling.ledger.FeedRoom;
 import io.evenkeel.internal.scheduling.ledger.LedgerLimits;
 import io.evenkeel.internal.scheduling.logs.Obstacles;
 import io.evenkeel.internal.scheduling.logs.Positions;

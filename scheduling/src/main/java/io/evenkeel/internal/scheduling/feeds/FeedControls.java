@@ -3,7 +3,7 @@ package io.evenkeel.internal.scheduling.feeds;
 import static java.util.Objects.requireNonNullElseGet;
 
 import io.evenkeel.internal.jobs.JobRules;
-import io.evenkeel.internal.scheduling.ledger.Backoff;
+import io.evenkeel.internal.scheduling.state.Backoff;
 import io.evenkeel.internal.scheduling.state.Outbox;
 import io.evenkeel.internal.scheduling.state.PoolState;
 import io.evenkeel.internal.schemas.FeedEntry;

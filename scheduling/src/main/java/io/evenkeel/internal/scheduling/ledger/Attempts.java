@@ -8,6 +8,7 @@ import io.evenkeel.internal.scheduling.learning.Kinds;
 import io.evenkeel.internal.scheduling.learning.Suspects;
 import io.evenkeel.internal.scheduling.members.Member;
 import io.evenkeel.internal.scheduling.state.BacklogSize;
+import io.evenkeel.internal.scheduling.state.Backoff;
 import io.evenkeel.internal.scheduling.state.Outbox;
 import io.evenkeel.internal.scheduling.state.PoolClock;
 import io.evenkeel.internal.scheduling.state.PoolState;

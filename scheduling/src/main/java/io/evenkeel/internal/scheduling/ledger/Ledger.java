@@ -5,6 +5,7 @@ import io.evenkeel.internal.jobs.JobRules;
 import io.evenkeel.internal.scheduling.feeds.Deliveries;
 import io.evenkeel.internal.scheduling.feeds.FeedControls;
 import io.evenkeel.internal.scheduling.state.BacklogSize;
+import io.evenkeel.internal.scheduling.state.Backoff;
 import io.evenkeel.internal.scheduling.state.Delivery;
 import io.evenkeel.internal.scheduling.state.Outbox;
 import io.evenkeel.internal.scheduling.state.PoolClock;

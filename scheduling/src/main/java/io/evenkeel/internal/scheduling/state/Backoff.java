@@ -1,4 +1,4 @@
-package io.evenkeel.internal.scheduling.ledger;
+package io.evenkeel.internal.scheduling.state;
 
 /** The waits between a task's attempts. The first follows its first failure, and each is twice the one before. */
 public record Backoff(long firstMs, long longestMs) {
@@ -7,7 +7,7 @@ public record Backoff(long firstMs, long longestMs) {
     private static final int MAX_DOUBLINGS = 20;
 
     /** {@code earlier} is the number of failures before this one. */
-    long afterFailure(int earlier) {
+    public long afterFailure(int earlier) {
         return Math.min(longestMs, firstMs << Math.min(earlier, MAX_DOUBLINGS));
     }
 }

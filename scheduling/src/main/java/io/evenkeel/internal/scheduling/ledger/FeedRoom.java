@@ -1,6 +1,5 @@
-package io.evenkeel.internal.scheduling.feeds;
+package io.evenkeel.internal.scheduling.ledger;
 
-import io.evenkeel.internal.scheduling.ledger.LedgerLimits;
 import io.evenkeel.internal.scheduling.state.BacklogSize;
 import java.util.List;
 import java.util.stream.IntStream;
