@@ -59,7 +59,7 @@ final class Http {
 
     /** Counts memory against the request until it is answered, or refuses the request. */
     static void reserve(Context context, long bytes) {
-        Admission.Ticket.of(context).memory().take(bytes);
+        Admission.Ticket.of(context).memory().takeForAnswer(bytes);
     }
 
     /** The request's JSON, whatever its content type says. */

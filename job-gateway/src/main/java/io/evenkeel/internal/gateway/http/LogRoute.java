@@ -74,7 +74,7 @@ final class LogRoute {
         Excerpt excerpt = read(job, latest, attempt, offset, enoughBytes);
         byte[] bytes = excerpt.bytes();
         memory.release();
-        memory.take(bytes.length);
+        memory.takeForAnswer(bytes.length);
         context.header("Evenkeel-Next-Offset", String.valueOf(excerpt.nextOffset()))
                 .header("Evenkeel-Attempt", String.valueOf(attempt))
                 .header("Evenkeel-Complete", String.valueOf(excerpt.isComplete()))
