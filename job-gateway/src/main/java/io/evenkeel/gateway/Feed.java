@@ -1,18 +1,21 @@
 package io.evenkeel.gateway;
 
 import io.evenkeel.internal.jobs.JobRules;
+import io.evenkeel.internal.jobs.feeds.FeedNames;
 import io.evenkeel.internal.schemas.FeedSpec;
 import io.evenkeel.internal.schemas.FeedStart;
 import io.evenkeel.internal.text.Durations;
 import io.evenkeel.internal.text.Text;
+import io.evenkeel.messaging.Pool;
 import io.evenkeel.schemas.Job;
 import java.time.Duration;
+import java.util.List;
 import java.util.function.Consumer;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /**
- * An existing topic whose records become jobs, with nothing asked of its producers. Immutable.
+ * An existing topic whose records the pool runs, with nothing asked of its producers. Each record becomes a job, unless the feed is {@linkplain #direct direct}. Immutable.
  *
  * <pre>{@code
  * Gateway.builder(pool).feed(Feed.of("orders", "invoice").ordered().repliesTo("invoices")).start();
@@ -23,6 +26,11 @@ import java.util.stream.Stream;
  */
 public final class Feed {
     private static final Pattern TOPIC = Pattern.compile("(?!\\.{1,2}$)[a-zA-Z0-9._-]{1,249}");
+
+    private static final long MAX_STARTS = 1_000_000_000;
+
+    /** It stands for {@code <pool>.<topic>} until the pool is known. */
+    private static final String DEFAULT_GROUP = "";
 
     /** An end of a partition. */
     public enum Start {
@@ -57,6 +65,32 @@ public final class Feed {
                 .setTopic(requireTopic(topic))
                 .setTemplate(template.build())
                 .build());
+    }
+
+    /**
+     * The nodes read the topic themselves, and its records do not become jobs. That is many times faster, and goes on while
+     * no gateway is active. The records have no queue, priority or log of their own.
+     */
+    public Feed direct() {
+        return with(copy -> copy.setGroup(copy.getGroup().orElse(DEFAULT_GROUP)));
+    }
+
+    /**
+     * Makes it {@linkplain #direct direct}, in this consumer group and not in {@code <pool>.<topic>}. It goes on from the
+     * group's offsets, and shares the topic with any plain consumers of the group.
+     */
+    public Feed group(String name) {
+        return with(copy -> copy.setGroup(Text.requireName("the group", name)));
+    }
+
+    /** The most attempts that a direct feed starts in this time, in the whole pool. They are spread evenly over it. */
+    public Feed rate(long starts, Duration period) {
+        return with(copy -> copy.setRate(perSecond(starts, period)));
+    }
+
+    /** Likewise for each key. It makes the feed {@linkplain #ordered ordered}. */
+    public Feed keyRate(long starts, Duration period) {
+        return ordered().with(copy -> copy.setKeyRate(perSecond(starts, period)));
     }
 
     /** Records with one key run one at a time, in order. Those with no key keep no order. */
@@ -150,8 +184,33 @@ public final class Feed {
         return spec.getTopic();
     }
 
-    FeedSpec spec() {
-        return spec;
+    /** Throws {@link IllegalArgumentException} if its settings do not go together. */
+    FeedSpec specIn(Pool pool) {
+        FeedSpec full = FeedSpec.newBuilder(spec).build();
+        if (!FeedNames.isDirect(spec)) {
+            require(spec.getRate() == 0 && spec.getKeyRate() == 0, "has a rate, which only a direct feed can have");
+            return full;
+        }
+        require(!spec.getKeepsResults(), "is direct, and so has no jobs whose results could be kept");
+        require(spec.getTemplate().getQueue().equals(Job.getClassSchema().getField("queue").defaultVal()), "is direct, and so has no jobs to put in a queue");
+        String group = spec.getGroup().filter(name -> !name.equals(DEFAULT_GROUP)).orElse(pool.name() + "." + topic());
+        require(!List.of(pool.name() + ".gateway", pool.name() + ".feeds").contains(group), "cannot use the group " + group + ", which is the pool's own");
+        full.setGroup(group);
+        full.setFromGroup(spec.getFromGroup().filter(old -> !old.equals(group)).orElse(null));
+        return full;
+    }
+
+    private void require(boolean condition, String otherwise) {
+        if (!condition) {
+            throw new IllegalArgumentException("the feed " + topic() + " " + otherwise);
+        }
+    }
+
+    private static double perSecond(long starts, Duration period) {
+        if (starts < 1 || starts > MAX_STARTS || period.compareTo(Duration.ofMillis(1)) < 0 || period.compareTo(Duration.ofDays(1)) > 0) {
+            throw new IllegalArgumentException("a rate must be from 1 to " + MAX_STARTS + " starts, in from 1ms to 24h");
+        }
+        return starts * 1000.0 / period.toMillis();
     }
 
     private Feed with(Consumer<FeedSpec> change) {

@@ -13,6 +13,7 @@ import io.evenkeel.internal.gateway.http.Endpoint;
 import io.evenkeel.internal.gateway.http.HttpApi;
 import io.evenkeel.internal.gateway.kafka.GatewayRunner;
 import io.evenkeel.internal.gateway.plugins.PlacementPlugIn;
+import io.evenkeel.internal.jobs.feeds.FeedNames;
 import io.evenkeel.internal.messaging.Connection;
 import io.evenkeel.internal.messaging.Topic;
 import io.evenkeel.internal.scheduling.Source;
@@ -181,10 +182,10 @@ public sealed class Gateway implements AutoCloseable {
             return this;
         }
 
-        /** Has the pool run the records of an existing topic. A pool has at most 100 feeds, one for each topic. */
+        /** Has the pool run the records of an existing topic. A pool has at most 100 feeds. A topic has one feed of jobs, or a direct feed for each of several groups. */
         public Builder feed(Feed feed) {
-            FeedSpec spec = feed.spec();
-            Set<String> own = Topic.ALL.stream().map(topic -> topic.in(pool)).collect(Collectors.toSet());
+            FeedSpec spec = feed.specIn(pool);
+            Set<String> own = Topic.KNOWN.stream().map(topic -> topic.in(pool)).collect(Collectors.toSet());
             Stream.of(Optional.of(spec.getTopic()), spec.getReplies(), spec.getDeadLetters())
                     .flatMap(Optional::stream)
                     .forEach(topic ->
@@ -192,9 +193,10 @@ public sealed class Gateway implements AutoCloseable {
             require(
                     feeds.size() < GatewaySettings.MAX_FEEDS,
                     "a pool may have at most " + GatewaySettings.MAX_FEEDS + " feeds");
-            require(
-                    feeds.putIfAbsent(spec.getTopic(), spec) == null,
+            require(feeds.values().stream().noneMatch(other -> other.getTopic().equals(spec.getTopic())
+                    && (other.getGroup().equals(spec.getGroup()) || FeedNames.isDirect(other) != FeedNames.isDirect(spec))),
                     "the topic " + spec.getTopic() + " has two feeds");
+            feeds.put(FeedNames.of(spec), spec);
             return this;
         }
 

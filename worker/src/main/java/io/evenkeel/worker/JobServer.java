@@ -1,8 +1,10 @@
 package io.evenkeel.worker;
 
 import io.evenkeel.internal.executor.JobExecutor;
+import io.evenkeel.internal.executor.direct.DirectExecutor;
 import io.evenkeel.internal.node.Server;
 import io.evenkeel.internal.schemas.ExecutorInfo;
+import io.evenkeel.internal.schemas.Grant;
 import io.evenkeel.internal.schemas.Promise;
 import io.evenkeel.node.Load;
 import io.evenkeel.node.LoadSource;
@@ -11,12 +13,12 @@ import java.util.List;
 import java.util.Optional;
 
 /**
- * Feeds a node's load from its executor.
+ * Feeds a node's load from its executors, of jobs and of direct feeds.
  *
  * @param base the capacity, and what is occupied by other things than jobs
  * @param machine measures all that the machine does, its jobs included
  */
-record JobServer(JobExecutor jobs, LoadSource base, Optional<LoadSource> machine) implements Server {
+record JobServer(JobExecutor jobs, DirectExecutor feeds, LoadSource base, Optional<LoadSource> machine) implements Server {
     @Override
     public Load load(Duration horizon, List<Promise> promised, boolean movable) {
         Load fixed = base.sample(horizon);
@@ -24,7 +26,17 @@ record JobServer(JobExecutor jobs, LoadSource base, Optional<LoadSource> machine
                 .map(load -> Math.round((double) load.occupied() / Math.max(1, load.capacity()) * fixed.capacity()))
                 .orElse(0L);
         return new Load(
-                fixed.capacity(), Math.max(measured, fixed.occupied() + jobs.occupied(horizon, promised, movable)));
+                fixed.capacity(), Math.max(measured, fixed.occupied() + jobs.occupied(horizon, promised, movable) + feeds.occupied(horizon)));
+    }
+
+    @Override
+    public long backlog(String feed, Duration horizon) {
+        return feeds.backlog(feed, horizon);
+    }
+
+    @Override
+    public void onGrant(Grant grant) {
+        feeds.onGrant(grant);
     }
 
     @Override
@@ -39,6 +51,6 @@ record JobServer(JobExecutor jobs, LoadSource base, Optional<LoadSource> machine
 
     @Override
     public int attempts() {
-        return jobs.running() + jobs.waiting();
+        return jobs.running() + jobs.waiting() + feeds.running();
     }
 }

@@ -4,6 +4,7 @@ import static io.evenkeel.internal.text.Checks.require;
 
 import io.evenkeel.executor.JobHandler;
 import io.evenkeel.internal.executor.JobExecutor;
+import io.evenkeel.internal.executor.direct.DirectExecutor;
 import io.evenkeel.internal.executor.handlers.BurnHandler;
 import io.evenkeel.internal.executor.handlers.CommandHandler;
 import io.evenkeel.internal.executor.handlers.CommandLimits;
@@ -50,11 +51,13 @@ import java.util.stream.Stream;
  */
 public final class Worker implements AutoCloseable {
     private final JobExecutor executor;
-    private final NodeRunner node;
+    private final DirectExecutor feeds;
+private final NodeRunner node;
 
     private final Metrics metrics;
 
-    private Worker(JobExecutor executor, NodeRunner node, Metrics metrics) {
+    private Worker(JobExecutor executor, DirectExecutor feeds, NodeRunner node, Metrics metrics) {
+this.feeds = feeds;
         this.metrics = metrics;
         this.executor = executor;
         this.node = node;
@@ -86,7 +89,8 @@ public final class Worker implements AutoCloseable {
      */
     @Override
     public void close() {
-        try (node) {
+        try (node; feeds) {
+feeds.leave();
             executor.close();
         }
     }
@@ -264,18 +268,18 @@ public final class Worker implements AutoCloseable {
                     .setVariables(List.copyOf(variables))
                     .setWorkDir(workDir.map(Path::toString).orElse(null))
                     .setFeeds(true)
+.setDirect(true)
                     .setResources(devices.counts())
                     .setHost(host.orElseGet(HostName::ofThisMachine))
                     .build();
             Connection connection = new Connection(pool);
             String incarnation = UUID.randomUUID().toString();
             JobExecutor executor = new JobExecutor(connection, id, incarnation, info, devices, all, grace, killAfter);
-            Server server = new JobServer(
-                    executor,
+            DirectExecutor feeds = new DirectExecutor(connection, id, incarnation, info, all, executor.cores(), grace, killAfter);
+Server server = new JobServer(executor, feeds,
                     LoadSource.fixed(info.getCores(), info.getSpeed(), busyCores),
                     measured ? Optional.of(LoadSource.machine(speed)) : Optional.empty());
-            return new Worker(
-                    executor,
+            return new Worker(executor, feeds,
                     NodeRunner.start(connection, List.of(new HostedNode(id, incarnation, server))),
                     connection.metrics());
         }

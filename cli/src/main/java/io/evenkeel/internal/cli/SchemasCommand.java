@@ -26,7 +26,7 @@ final class SchemasCommand implements Runnable {
     public void run() {
         Pool pool = BadInputException.checking("", () -> Pool.at("unused:0").named(name));
         ObjectNode subjects = Json.object();
-        Topic.ALL.forEach(topic -> subjects.set(
+        Topic.KNOWN.forEach(topic -> subjects.set(
                 topic.subject(pool),
                 Json.parse(new Codec<>(topic.type()).schema().toString().getBytes(UTF_8))));
         spec.commandLine().getOut().println(subjects.toPrettyString());

@@ -1,17 +1,13 @@
 package io.evenkeel.internal.executor;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
 import io.evenkeel.executor.Attempt;
 import io.evenkeel.executor.Completion;
 import io.evenkeel.executor.JobHandler;
 import io.evenkeel.internal.messaging.Threads;
-import io.evenkeel.internal.text.Text;
 import io.evenkeel.schemas.Assignment;
 import io.evenkeel.schemas.Job;
-import java.io.OutputStream;
-import java.io.PrintStream;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -19,84 +15,15 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.function.BiConsumer;
-import org.jspecify.annotations.Nullable;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /** Runs each attempt's handler on a thread that can be interrupted by the attempt's id. Thread-safe. */
 final class HandlerThreads implements AutoCloseable {
-    private static final Logger LOG = LoggerFactory.getLogger(HandlerThreads.class);
-
-    private record Context(
-            Job job,
-            int task,
-            int number,
-            String node,
-            double speed,
-            Printer printer,
-            Map<String, List<Integer>> held,
-            List<String> peers)
-            implements Attempt {
-        @Override
-        public PrintStream output() {
-            return printer.get();
-        }
-
-        @Override
-        public List<Integer> devices(String resource) {
-            return held.getOrDefault(resource, List.of());
-        }
-    }
-
-    /** A stream's buffers cost more than a short job does, and most handlers print nothing. */
-    private static final class Printer {
-        private final OutputStream log;
-        private @Nullable PrintStream stream;
-
-        Printer(OutputStream log) {
-            this.log = log;
-        }
-
-        synchronized PrintStream get() {
-            if (stream == null) {
-                stream = new PrintStream(log, false, UTF_8);
-            }
-            return stream;
-        }
-    }
-
-    /**
-     * Makes sure that an interruption reaches its own attempt, even one that has not begun, and no later one on the
-     * thread.
-     */
-    private static final class Slot {
-        private @Nullable Thread thread;
-        private boolean interrupted;
-
-        synchronized boolean enter() {
-            thread = Thread.currentThread();
-            return !interrupted;
-        }
-
-        synchronized void interrupt() {
-            interrupted = true;
-            if (thread != null) {
-                thread.interrupt();
-            }
-        }
-
-        synchronized void leave() {
-            thread = null;
-            Thread.interrupted();
-        }
-    }
-
-    private record Start(Assignment assignment, Map<String, List<Integer>> devices, OutputQueue.Log log, Slot slot) {}
+    private record Start(Assignment assignment, Map<String, List<Integer>> devices, OutputQueue.Log log, HandlerCall call) {}
 
     private final Map<String, JobHandler> handlers;
     private final double speed;
     private final BiConsumer<AttemptId, Completion> onEnded;
-    private final Map<AttemptId, Slot> slots = new ConcurrentHashMap<>();
+    private final Map<AttemptId, HandlerCall> calls = new ConcurrentHashMap<>();
     /** The threads that are ending an attempt, and what each is to run next. */
     private final Map<Thread, Optional<Start>> successors = new ConcurrentHashMap<>();
 
@@ -111,18 +38,18 @@ final class HandlerThreads implements AutoCloseable {
 
     void start(Assignment assignment, Map<String, List<Integer>> devices, OutputQueue.Log log) {
         AttemptId id = AttemptId.of(assignment);
-        Slot slot = new Slot();
-        slots.put(id, slot);
-        Start start = new Start(assignment, devices, log, slot);
+        HandlerCall call = new HandlerCall();
+        calls.put(id, call);
+        Start start = new Start(assignment, devices, log, call);
         if (!successors.replace(Thread.currentThread(), Optional.empty(), Optional.of(start))) {
             threads.execute(() -> runFrom(start));
         }
     }
 
     void interrupt(AttemptId id) {
-        Slot slot = slots.get(id);
-        if (slot != null) {
-            slot.interrupt();
+        HandlerCall call = calls.get(id);
+        if (call != null) {
+            call.interrupt();
         }
     }
 
@@ -141,36 +68,18 @@ final class HandlerThreads implements AutoCloseable {
                 next = requireNonNull(successors.remove(Thread.currentThread()))) {
             Start start = next.get();
             AttemptId id = AttemptId.of(start.assignment());
-            Completion completion = start.slot().enter()
-                    ? handle(start.assignment(), start.devices(), start.log())
-                    : Completion.failed("interrupted");
-            start.slot().leave();
-            slots.remove(id);
+            Completion completion = start.call().run(handlers, attemptOf(start));
+calls.remove(id);
             String written = start.log().end();
             successors.put(Thread.currentThread(), Optional.empty());
             onEnded.accept(id, completion.output().isEmpty() ? completion.withOutput(written) : completion);
         }
     }
 
-    private Completion handle(Assignment assignment, Map<String, List<Integer>> devices, OutputStream log) {
+    private Attempt attemptOf(Start start) {
+        Assignment assignment = start.assignment();
         // A copy, so that a handler which changes its job cannot change what the run queue has counted.
-        Job job = Job.newBuilder(assignment.getJob()).build();
-        try {
-            JobHandler handler = requireNonNull(handlers.get(job.getType()), "the node has no handler for this type");
-            return requireNonNull(
-                    handler.handle(new Context(
-                            job,
-                            assignment.getTask(),
-                            assignment.getAttempt(),
-                            assignment.getNode(),
-                            speed,
-                            new Printer(log),
-                            devices,
-                            List.copyOf(assignment.getPeers()))),
-                    "the handler returned null");
-        } catch (Exception | Error e) {
-            LOG.debug("The handler of job {} threw", Text.quote(job.getId()), e);
-            return Completion.failed(e.toString());
-        }
+        return new NodeAttempt(Job.newBuilder(assignment.getJob()).build(), assignment.getTask(), assignment.getAttempt(),
+                assignment.getNode(), speed, new NodeAttempt.Printer(start.log()), start.devices(), List.copyOf(assignment.getPeers()));
     }
 }

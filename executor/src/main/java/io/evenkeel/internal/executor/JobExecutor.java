@@ -51,7 +51,8 @@ public final class JobExecutor implements AutoCloseable {
     private final Map<ReportKind, Counter> reports = new EnumMap<>(ReportKind.class);
     private volatile long inTouchUntil = Monotonic.now() + CONTACT_MS;
     private volatile boolean closed;
-    private boolean tickIsDue;
+    private volatile boolean wantsCoreBack;
+private boolean tickIsDue;
 
     /** Fails if the run queue throws, after which its accounts cannot be trusted. */
     private final CompletableFuture<Void> queueBroken = new CompletableFuture<>();
@@ -127,6 +128,10 @@ public final class JobExecutor implements AutoCloseable {
         return queue.occupied(horizon.toMillis(), promised, movable, Monotonic.now());
     }
 
+    public SharedCores cores() {
+        return new Lending();
+    }
+
     public synchronized int running() {
         return queue.runningCount();
     }
@@ -178,7 +183,9 @@ public final class JobExecutor implements AutoCloseable {
     @SuppressWarnings("FutureReturnValueIgnored") // A tick has no result.
     private synchronized void update(LongConsumer change) {
         try {
-            change.accept(Monotonic.now());
+            long now = Monotonic.now();
+change.accept(now);
+wantsCoreBack = queue.wantsCoreBack(now);
         } catch (RuntimeException | Error e) {
             if (queueBroken.completeExceptionally(e)) {
                 LOG.error("The executor stopped on an unexpected error", e);
@@ -193,6 +200,25 @@ public final class JobExecutor implements AutoCloseable {
     private synchronized void tick() {
         tickIsDue = false;
         update(queue::tick);
+    }
+
+    private final class Lending implements SharedCores {
+        @Override
+        public boolean borrow() {
+            synchronized (JobExecutor.this) {
+                return queue.lendCore(Monotonic.now());
+            }
+        }
+
+        @Override
+        public void giveBack() {
+            update(queue::onCoreReturned);
+        }
+
+        @Override
+        public boolean isWantedBack() {
+            return wantsCoreBack;
+        }
     }
 
     private final class Wiring implements RunQueue.Effects, AssignmentReader.Listener {

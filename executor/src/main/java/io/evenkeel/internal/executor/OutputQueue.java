@@ -160,7 +160,7 @@ final class OutputQueue {
         if (log.buffer.hasEnded()) {
             return;
         }
-        log.tail.append(bytes, from, length);
+        log.tail.write(bytes, from, length);
         blocks -= log.buffer.blocks();
         log.buffer.append(bytes, from, length);
         blocks += log.buffer.blocks();

@@ -68,6 +68,7 @@ public final class RunQueue {
     private final WaitingLine waiting = new WaitingLine();
     private final Map<AttemptId, Occupant> running = new LinkedHashMap<>();
     private final Space free;
+private final CoreShares shares;
     private long newestStep;
     private long trustedUntil = Long.MIN_VALUE;
     private boolean draining;
@@ -83,6 +84,7 @@ public final class RunQueue {
         this.incarnation = incarnation;
         this.effects = effects;
         free = Space.of(node);
+shares = new CoreShares(node.getCores());
     }
 
     /** Takes all that one read brought before it starts anything, since a later record may stop an earlier one. */
@@ -130,6 +132,7 @@ public final class RunQueue {
     public void onEnded(AttemptId id, Completion completion, long now) {
         Occupant entry = requireNonNull(running.get(id));
         vacate(entry);
+        shares.onJobEnded(entry.job().getCores(), entry.elapsedMs(now), now);
         reportEnd(entry, completion, now);
         dispatch(now);
     }
@@ -172,6 +175,23 @@ public final class RunQueue {
     /** Interrupts what still runs. Each of those attempts is given back, whatever its handler returns. */
     public void cutShort(long now) {
         running.values().forEach(entry -> interrupt(entry, Occupant.Interruption.SHUTDOWN, now));
+    }
+
+    /** Returns whether the node's direct feeds may have one more core. */
+    public boolean lendCore(long now) {
+        boolean granted = free.cores() - shares.lent() > claimedCores(now);
+        shares.onAsked(granted, now);
+        return granted;
+    }
+
+    public void onCoreReturned(long now) {
+        shares.onReturned();
+        dispatch(now);
+    }
+
+    /** Whether the next attempt lacks nothing but cores that have been lent. */
+    public boolean wantsCoreBack(long now) {
+        return claimedCores(now) > free.cores() - shares.lent();
     }
 
     public boolean isDraining() {
@@ -251,15 +271,23 @@ public final class RunQueue {
             giveBack(entry -> true, "its node was shutting down");
         }
         int place = 0;
-        while (now < trustedUntil && free.cores() > 0 && place < waiting.size() && !effects.isCongested()) {
+        while (now < trustedUntil && free.cores() > shares.lent() && place < waiting.size() && !effects.isCongested()) {
             WaitingLine.Entry next = waiting.get(place);
-            if (free.fits(next.job())
-                    && (place == 0 || mayPass(next, waiting.get(0).job(), now))) {
+            if (mayStart(next.job(), now) && next.job().getCores() <= free.cores() - shares.lent() && (place == 0 || mayPass(next, waiting.get(0).job(), now))) {
                 occupy(waiting.remove(place), now);
             } else {
                 place++;
             }
         }
+    }
+
+    private boolean mayStart(Job job, long now) {
+        return free.fits(job) && shares.allowsJob(job.getCores(), node.getCores() - free.cores(), now);
+    }
+
+    /** Those that the next attempt takes as soon as they are free. */
+    private int claimedCores(long now) {
+        return now < trustedUntil && waiting.size() > 0 && mayStart(waiting.get(0).job(), now) ? waiting.get(0).job().getCores() : 0;
     }
 
     private boolean mayPass(WaitingLine.Entry next, Job blocked, long now) {

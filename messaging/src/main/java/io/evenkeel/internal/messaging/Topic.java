@@ -9,6 +9,7 @@ import io.evenkeel.internal.schemas.Heartbeat;
 import io.evenkeel.internal.schemas.LedgerEntry;
 import io.evenkeel.internal.schemas.Notice;
 import io.evenkeel.internal.schemas.OutputChunk;
+import io.evenkeel.internal.schemas.PartitionProgress;
 import io.evenkeel.internal.schemas.Report;
 import io.evenkeel.internal.schemas.Request;
 import io.evenkeel.messaging.Pool;
@@ -60,6 +61,8 @@ public record Topic<T extends SpecificRecord>(String name, Class<T> type, Layout
     public static final Topic<OutputChunk> OUTPUT =
             new Topic<>("output", OutputChunk.class, Layout.SPREAD, Duration.ofDays(7));
 
+    public static final Topic<PartitionProgress> PROGRESS = new Topic<>("progress", PartitionProgress.class, Layout.SPREAD, Duration.ZERO);
+
     /** Those without which a pool cannot run. */
     public static final List<Topic<?>> REQUIRED = List.of(
             JOBS,
@@ -76,8 +79,12 @@ public record Topic<T extends SpecificRecord>(String name, Class<T> type, Layout
             REQUESTS,
             LEDGER);
 
-    public static final List<Topic<?>> ALL =
+    /** Those that every pool is created with. */
+public static final List<Topic<?>> ALL =
             Stream.<Topic<?>>concat(REQUIRED.stream(), Stream.of(OUTPUT)).toList();
+    /** With the one that a pool gets only for its first direct feed. */
+    public static final List<Topic<?>> KNOWN = Stream.<Topic<?>>concat(ALL.stream(), Stream.of(PROGRESS)).toList();
+
     /** How long a compacted topic keeps the record that deletes a key. */
     public static final Duration DELETIONS_KEPT = Duration.ofDays(1);
 
@@ -85,7 +92,7 @@ public record Topic<T extends SpecificRecord>(String name, Class<T> type, Layout
     public static final int RECORD_BYTES = 1_048_588;
 
     private static final Map<Class<?>, Topic<?>> BY_TYPE =
-            ALL.stream().collect(Collectors.toUnmodifiableMap(Topic::type, topic -> topic));
+            KNOWN.stream().collect(Collectors.toUnmodifiableMap(Topic::type, topic -> topic));
     /** How many partitions a topic has. */
     public enum Layout {
         /** As many as the pool was created with. */

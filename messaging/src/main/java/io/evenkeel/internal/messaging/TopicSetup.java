@@ -70,6 +70,14 @@ public record TopicSetup(int partitions, int replication) {
                 .toList();
     }
 
+    /** Creates a topic that only some pools need, unless it exists, and checks it as {@link #apply} does. */
+    public List<String> require(Admin admin, Pool pool, Topic<?> topic) {
+        if (!Connection.await(admin.listTopics().names()).contains(topic.in(pool))) {
+            create(admin, pool, List.of(topic), Connection.await(admin.describeCluster().nodes()));
+        }
+        return onceKnown(() -> review(admin, pool, List.of(topic), 1));
+    }
+
     /**
      * Returns a warning if the pool must do without the output topic, as one whose rights were granted for 0.1.0 may.
      */
@@ -187,7 +195,7 @@ public record TopicSetup(int partitions, int replication) {
         }
         TopicSetting.wanted(topic, copies)
                 .forEach((setting, value) -> setting.fault(config, value).ifPresent(fault -> {
-                    if (setting.need == TopicSetting.Need.REQUIRED && Topic.REQUIRED.contains(topic)) {
+                    if (setting.need == TopicSetting.Need.REQUIRED && !topic.equals(Topic.OUTPUT)) {
                         throw new EvenkeelException("the topic " + layout.name() + " has " + fault);
                     }
                     risks.add(fault);

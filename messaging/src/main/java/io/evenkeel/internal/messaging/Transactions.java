@@ -7,6 +7,7 @@ import java.util.function.Predicate;
 import org.apache.kafka.clients.producer.Producer;
 import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.errors.TimeoutException;
+import org.apache.kafka.common.errors.TransactionalIdAuthorizationException;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -29,6 +30,11 @@ public final class Transactions implements AutoCloseable {
             close();
             throw e;
         }
+    }
+
+    /** Whether making one failed because the user may not use its id. */
+    public static boolean lacksRight(KafkaException failure) {
+        return failure instanceof TransactionalIdAuthorizationException || failure.getCause() instanceof TransactionalIdAuthorizationException;
     }
 
     /**

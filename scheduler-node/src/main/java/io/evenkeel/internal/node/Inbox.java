@@ -78,10 +78,12 @@ final class Inbox {
         List<ConsumerRecord<byte[], byte[]>> rounds = new ArrayList<>();
         for (ConsumerRecord<byte[], byte[]> record : records) {
             if (record.topic().equals(notices.topic())) {
-                codecs.read(Topic.NOTICES, record).ifPresent(host::onNotice);
+                if (isForUs(record)) {
+                    codecs.read(Topic.NOTICES, record).ifPresent(host::onNotice);
+                }
             } else if (!record.topic().equals(arrivalsTopic)) {
                 rounds.add(record);
-            } else if (record.key() != null && ids.contains(new String(record.key(), UTF_8))) {
+            } else if (isForUs(record)) {
                 codecs.read(Topic.ARRIVALS, record).filter(this::fitsTopic).ifPresent(opened::add);
             }
         }
@@ -121,6 +123,10 @@ final class Inbox {
         } catch (IllegalArgumentException e) {
             codecs.skip(Topic.EXCHANGE, round.partition(), round.offset(), String.valueOf(e.getMessage()));
         }
+    }
+
+    private boolean isForUs(ConsumerRecord<byte[], byte[]> record) {
+        return record.key() != null && ids.contains(new String(record.key(), UTF_8));
     }
 
     private boolean fitsTopic(Arrivals arrivals) {

@@ -96,7 +96,7 @@ public final class NodeHost {
     /** Throws {@link EvenkeelException} if it refuses one of these nodes, which ends them all. */
     public void onNotice(Notice notice) {
         Participant participant = participants.get(notice.getNode());
-        if (participant != null && participant.isRefusedBy(notice)) {
+        if (participant != null && participant.onNotice(notice)) {
             throw new EvenkeelException(
                     "the node " + Text.quote(notice.getNode()) + " was refused: " + Text.printable(notice.getReason()));
         }

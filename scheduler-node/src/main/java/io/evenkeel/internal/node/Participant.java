@@ -29,7 +29,9 @@ final class Participant {
     private static final Logger LOG = LoggerFactory.getLogger(Participant.class);
     private static final long HEARTBEAT_PERIOD_MS = 1000;
 
-    private record Run(Arrivals arrivals, NodeInput input, ConsensusNode consensus, long deadline) {}
+    private static final int MAX_HORIZONS = 3;
+
+private record Run(Arrivals arrivals, NodeInput input, ConsensusNode consensus, long deadline) {}
 
     private final HostedNode node;
     private final NodeOutbox outbox;
@@ -60,8 +62,13 @@ final class Participant {
         nextHeartbeatAt = now;
     }
 
-    boolean isRefusedBy(Notice notice) {
-        return notice.getIncarnation().equals(node.incarnation());
+    /** Returns whether the notice refuses this run of the node. */
+    boolean onNotice(Notice notice) {
+        if (!notice.getIncarnation().equals(node.incarnation())) {
+            return false;
+        }
+        notice.getGrant().ifPresent(node.server()::onGrant);
+        return notice.getGrant().isEmpty();
     }
 
     boolean isNewTo(Arrivals arrivals) {
@@ -82,10 +89,8 @@ final class Participant {
             inNeighbours = place.in();
             unread = new RoundMessage[inNeighbours.length];
             horizon = Duration.ofMillis(arrivals.getHorizonMs());
-            Load load = sample(horizon, arrivals.getPromised(), arrivals.getMovable());
-            NodeInput input =
-                    new NodeInput(arrivals.getRelay() ? 0 : load.capacity(), load.occupied(), arrivals.getWork());
-            ConsensusNode consensus = ConsensusNode.start(
+            NodeInput input = inputTo(arrivals);
+ConsensusNode consensus = ConsensusNode.start(
                     Wire.rules(arrivals.getRules()),
                     place,
                     input,
@@ -138,6 +143,14 @@ final class Participant {
     void leave(long now) {
         run = null;
         heartbeat(true, now);
+    }
+
+    private NodeInput inputTo(Arrivals arrivals) {
+        Load load = sample(horizon, arrivals.getPromised(), arrivals.getMovable());
+        long capacity = arrivals.getRelay() ? 0 : load.capacity();
+        // The gateway chose the step's scale without knowing the backlog, so that is bounded here.
+        long work = arrivals.getFeed().map(feed -> Math.min(MAX_HORIZONS * capacity, node.server().backlog(feed, horizon))).orElse(arrivals.getWork());
+        return new NodeInput(capacity, load.occupied(), work);
     }
 
     /** Hands over the unread messages, and returns whether that ended a round or the step. */
@@ -215,7 +228,7 @@ final class Participant {
                 stall,
                 step,
                 List.of(),
-                fault.orElse(null)));
+                fault.orElse(null), null));
     }
 
     private Load sample(Duration span, List<Promise> promised, boolean movable) {

@@ -1,6 +1,7 @@
 package io.evenkeel.internal.node;
 
 import io.evenkeel.internal.schemas.ExecutorInfo;
+import io.evenkeel.internal.schemas.Grant;
 import io.evenkeel.internal.schemas.Promise;
 import io.evenkeel.node.Load;
 import java.time.Duration;
@@ -14,6 +15,14 @@ public interface Server {
      * work is {@code movable}, it is among the arrivals, and is left out here.
      */
     Load load(Duration horizon, List<Promise> promised, boolean movable);
+
+    /** The work of this direct feed that waits on it, which it brings to a step as its arrivals. */
+    default long backlog(String feed, Duration horizon) {
+        return 0;
+    }
+
+    /** Takes what the gateway wants of it for a direct feed. */
+    default void onGrant(Grant grant) {}
 
     /** Present while the server takes jobs. */
     default Optional<ExecutorInfo> executor() {

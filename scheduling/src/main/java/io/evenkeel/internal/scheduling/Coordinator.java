@@ -1,6 +1,7 @@
 package io.evenkeel.internal.scheduling;
 
 import io.evenkeel.internal.scheduling.demand.DemandBook;
+import io.evenkeel.internal.scheduling.direct.DirectFeeds;
 import io.evenkeel.internal.scheduling.feeds.Couriers;
 import io.evenkeel.internal.scheduling.ledger.FeedRoom;
 import io.evenkeel.internal.scheduling.ledger.Ledger;
@@ -57,6 +58,7 @@ public final class Coordinator {
     private final List<Input> inputs;
 
     private long committedAt;
+private long now;
     /** The size of the transaction that the last tick returned, which is over by the next call. */
     private long committing;
 
@@ -70,6 +72,7 @@ public final class Coordinator {
             LongSupplier wallClock,
             long now) {
         this.settings = settings;
+this.now = now;
 
         clock = new PoolClock(state, wallClock, now);
         outbox = new Outbox(settings.jobs().limits().budget().transaction());
@@ -86,7 +89,9 @@ public final class Coordinator {
                 Ledger ledger = new Ledger(settings.jobs().limits(), state, outbox, clock);
                 Scheduler scheduler = new Scheduler(
                         ledger, queues, settings.jobs().placement(), settings.steps(), tempo, clock, outbox::allowance);
-                yield new JobIntake(ledger, scheduler, membership, positions, couriers, now);
+                DirectFeeds direct = new DirectFeeds(state, positions, ledger.size(), new DirectFeeds.Context(
+                    outbox, membership, ledger.feeds(), losses, settings.steps().horizon().toMillis(), now, () -> this.now));
+                yield new JobIntake(ledger, scheduler, membership, positions, new FeedIntake(ledger, positions, couriers, direct), now);
             }
         };
         stepper = new Stepper(
@@ -126,9 +131,14 @@ public final class Coordinator {
         return positions;
     }
 
-    /** Has the feed read from now on, until its bookmark is closed. The start counts only if it never was read. */
+    /** Takes a fresh look at a feed of either kind. A feed of jobs is read from now on, until its bookmark is closed; the start counts only if it never was read. */
     public void follow(FeedSpec feed, TopicLayout layout, Start start) {
         intake.feeds().ifPresent(feeds -> feeds.follow(feed, layout, start));
+    }
+
+    /** Empty if the pool can have no feeds. */
+    public Optional<DirectFeeds> directFeeds() {
+        return intake.feeds().map(FeedIntake::direct);
     }
 
     public Couriers couriers() {
@@ -162,6 +172,10 @@ public final class Coordinator {
     }
 
     public void onHeartbeat(Heartbeat heartbeat, long now) {
+        if (heartbeat.getReport().isPresent()) {
+            directFeeds().ifPresent(feeds -> feeds.onReport(heartbeat, now));
+            return;
+        }
         roster.refuseIfDuplicate(heartbeat);
         roster.noteFault(heartbeat);
         stepper.onHeartbeat(heartbeat, now);
@@ -176,7 +190,8 @@ public final class Coordinator {
             intake.audit();
         }
         intake.tick();
-        stepper.tick(now);
+        directFeeds().ifPresent(feeds -> feeds.tick(roster::responsive, now));
+stepper.tick(now);
         if (outbox.isEmpty() && now - committedAt < (positions.haveMoved() ? IDLE_COMMIT_MS : CLOCK_COMMIT_MS)) {
             return Optional.empty();
         }
@@ -191,7 +206,8 @@ public final class Coordinator {
         return Optional.of(outbox.drain());
     }
 
-    private void advanceTo(long now) {
+    private void advanceTo(long time) {
+        now = time;
         clock.advanceTo(now);
         if (committing > 0) {
             outbox.onCommitted(committing, now - committedAt);

@@ -1,16 +1,18 @@
 package io.evenkeel.internal.scheduling;
 
 import io.evenkeel.internal.jobs.JobRules;
+import io.evenkeel.internal.jobs.feeds.Delivery;
+import io.evenkeel.internal.jobs.feeds.FeedJobs;
+import io.evenkeel.internal.jobs.feeds.FeedNames;
+import io.evenkeel.internal.scheduling.direct.DirectFeeds;
 import io.evenkeel.internal.scheduling.feeds.Couriers;
 import io.evenkeel.internal.scheduling.feeds.FeedControls;
-import io.evenkeel.internal.scheduling.feeds.FeedJobs;
 import io.evenkeel.internal.scheduling.ledger.FeedRoom;
 import io.evenkeel.internal.scheduling.ledger.Ledger;
 import io.evenkeel.internal.scheduling.logs.Bookmark;
 import io.evenkeel.internal.scheduling.logs.Positions;
 import io.evenkeel.internal.scheduling.logs.Start;
 import io.evenkeel.internal.scheduling.logs.TopicLayout;
-import io.evenkeel.internal.scheduling.state.Delivery;
 import io.evenkeel.internal.schemas.FeedSpec;
 import io.evenkeel.internal.schemas.Position;
 import io.evenkeel.internal.schemas.Request;
@@ -30,16 +32,28 @@ final class FeedIntake {
     private final Positions positions;
     private final Couriers couriers;
 
-    FeedIntake(Ledger ledger, Positions positions, Couriers couriers) {
+    private final DirectFeeds direct;
+
+FeedIntake(Ledger ledger, Positions positions, Couriers couriers, DirectFeeds direct) {
+this.direct = direct;
         this.ledger = ledger;
         controls = ledger.feeds();
         this.positions = positions;
         this.couriers = couriers;
     }
 
+    DirectFeeds direct() {
+        return direct;
+    }
+
     void follow(FeedSpec feed, TopicLayout layout, Start start) {
-        controls.adoptBackoff(feed);
-        positions.ofFeed(feed.getTopic()).follow(layout, start);
+        if (FeedNames.isDirect(feed)) {
+            positions.knownFeed(feed.getTopic()).ifPresent(Bookmark::close);
+            direct.follow(feed, layout);
+        } else if (direct.handOver(feed.getTopic(), layout)) {
+            controls.adoptBackoff(feed);
+            positions.ofFeed(feed.getTopic()).follow(layout, start);
+        }
     }
 
     boolean wants(FeedRoom room, int partition) {
@@ -81,6 +95,7 @@ final class FeedIntake {
                 atPlaces(request, (bookmark, records) -> records.forEach(record -> skip(feed, bookmark, record)));
             default -> throw new IllegalStateException(request.getKind() + " is not about a feed");
         }
+        direct.obey(request);
     }
 
     /** A request that is repeated, or read again after records were lost, finds another generation and does nothing. */

@@ -3,7 +3,6 @@ package io.evenkeel.internal.scheduling;
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.toSet;
 
-import io.evenkeel.internal.scheduling.feeds.Couriers;
 import io.evenkeel.internal.scheduling.ledger.Attempts;
 import io.evenkeel.internal.scheduling.ledger.Ledger;
 import io.evenkeel.internal.scheduling.ledger.Task;
@@ -13,6 +12,7 @@ import io.evenkeel.internal.scheduling.members.Member;
 import io.evenkeel.internal.scheduling.members.Membership;
 import io.evenkeel.internal.scheduling.placement.Scheduler;
 import io.evenkeel.internal.scheduling.state.Input;
+import io.evenkeel.internal.scheduling.step.SourcesInTurn;
 import io.evenkeel.internal.scheduling.step.WorkSource;
 import io.evenkeel.internal.schemas.Checkpoint;
 import io.evenkeel.internal.schemas.Report;
@@ -35,7 +35,7 @@ final class JobIntake implements Intake {
 
     private final Ledger ledger;
     private final Attempts attempts;
-    private final Scheduler scheduler;
+    private final WorkSource work;
     private final Membership membership;
     private final long termBeganAt;
     private final Positions positions;
@@ -49,15 +49,16 @@ final class JobIntake implements Intake {
             Scheduler scheduler,
             Membership membership,
             Positions positions,
-            Couriers couriers,
+            FeedIntake feeds,
             long termBeganAt) {
         this.ledger = ledger;
         attempts = ledger.attempts();
-        this.scheduler = scheduler;
+        
         this.membership = membership;
         this.positions = positions;
         this.termBeganAt = termBeganAt;
-        feeds = Optional.of(new FeedIntake(ledger, positions, couriers));
+        this.feeds = Optional.of(feeds);
+work = new SourcesInTurn(scheduler, feeds.direct()::steps);
     }
 
     /** Throws {@link IllegalArgumentException} if the job's id is taken. */
@@ -84,7 +85,7 @@ final class JobIntake implements Intake {
 
     @Override
     public WorkSource work() {
-        return scheduler;
+        return work;
     }
 
     @Override

@@ -20,7 +20,7 @@ import io.evenkeel.internal.jobs.JobMemory;
 import io.evenkeel.internal.jobs.States;
 import io.evenkeel.internal.node.Wire;
 import io.evenkeel.internal.scheduling.queues.QueueRules;
-import io.evenkeel.internal.scheduling.state.Delivery;
+import io.evenkeel.internal.jobs.feeds.Delivery;
 import io.evenkeel.internal.scheduling.state.Keys;
 import io.evenkeel.internal.scheduling.state.MemoryBudget;
 import io.evenkeel.internal.schemas.DeliveryEntry;

@@ -26,6 +26,7 @@ import io.evenkeel.placement.Placement;
 import io.evenkeel.schemas.Action;
 import io.evenkeel.schemas.Job;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -55,10 +56,9 @@ public final class FaultSimulation {
     private static final long GATEWAY_MEMORY = 768 << 10;
 
     /** What a run that broke nothing went through. */
-    public record Summary(long jobs, long attempts, long recalls, long faults) {
+    public record Summary(long jobs, long records, long attempts, long recalls, long faults) {
         public Summary plus(Summary other) {
-            return new Summary(
-                    jobs + other.jobs, attempts + other.attempts, recalls + other.recalls, faults + other.faults);
+            return new Summary(jobs + other.jobs, records + other.records, attempts + other.attempts, recalls + other.recalls, faults + other.faults);
         }
     }
 
@@ -117,10 +117,10 @@ public final class FaultSimulation {
         }
     }
 
-    /** The same seed gives the same run. Any failure names the seed. */
+    /** The same seed gives the same run, and an odd one that of a {@link DirectSimulation}. Any failure names the seed. */
     public static Summary run(long seed) {
         try {
-            return new FaultSimulation(seed).run();
+            return seed % 2 == 0 ? new FaultSimulation(seed).run() : new DirectSimulation(seed).run();
         } catch (Violation | RuntimeException e) {
             throw new AssertionError(
                     "seed %d: %s (replay it with: evenkeel simulate-faults --seed %d --seeds 1)"
@@ -145,7 +145,7 @@ public final class FaultSimulation {
             pool.run(random.nextInt(1000));
         }
         heal();
-        return new Summary(jobs.count(), count(Action.START), count(Action.RECALL), faults);
+        return new Summary(jobs.count(), 0, count(Action.START), count(Action.RECALL), faults);
     }
 
     private long count(Action action) {
@@ -222,55 +222,32 @@ public final class FaultSimulation {
     }
 
     private void restartTheDead() {
-        while (pool.gateways().size() < 2) {
-            pool.startGateway();
-        }
-        fleet.forEach((id, info) -> {
-            if (pool.nodes().stream().noneMatch(node -> node.id().equals(id))) {
-                pool.startNode(id, info);
-            }
-        });
+        ProcessFaults.restartTheDead(pool, fleet);
     }
 
     private void strike() {
         faults++;
         long length = pick(List.of(300L, 2000L, 5000L, 12_000L, 25_000L));
         Optional<VirtualNode> node = pool.nodes().isEmpty() ? Optional.empty() : Optional.of(pick(pool.nodes()));
-        Optional<VirtualGateway> gateway = pool.elected();
         Optional<Job> job = jobs.any();
-        this.<Runnable>pick(List.of(
-                        () -> node.ifPresent(VirtualNode::kill),
-                        () -> node.ifPresent(victim -> victim.pause(length)),
-                        () -> node.ifPresent(victim -> victim.cutOff(length)),
-                        () -> node.ifPresent(victim -> victim.deafen(length)),
-                        () -> node.ifPresent(victim -> victim.breakFor(length)),
-                        () -> node.ifPresent(victim -> victim.mute(length)),
-                        () -> pool.kafka().feed.loseLeader(random.nextInt(VirtualKafka.PARTITIONS), length),
-                        () -> pool.kafka().loseLeaderOfReplies(length),
-                        () -> operator.setPaused(random.nextBoolean()),
-                        operator::skipNewest,
-                        () -> jobs.submit(15),
-                        () -> node.ifPresent(victim -> victim.terminate(length / 4)),
-                        () -> node.ifPresent(twin -> pool.startNode(twin.id(), twin.info())),
-                        () -> node.ifPresent(victim -> pool.request(RequestKind.DRAIN, victim.id())),
-                        () -> gateway.ifPresent(victim -> inMidCommit(victim, victim::kill)),
-                        () -> gateway.ifPresent(victim -> inMidCommit(victim, () -> victim.pause(length))),
-                        () -> gateway.ifPresent(victim -> inMidCommit(victim, () -> victim.cutOff(length))),
-                        () -> gateway.ifPresent(
-                                victim -> victim.holdUpHeartbeats(random.nextInt(VirtualKafka.PARTITIONS), length)),
-                        () -> pool.stopBroker(length),
-                        pool::compactLedger,
-                        pool::loseReports,
-                        this::changeAQueue,
-                        this::changeAQueue,
-                        () -> pool.setQuota(1_000_000),
-                        jobs::submitBulky,
-                        () -> pool.write(
-                                pick(List.of(Topic.JOBS, Topic.REPORTS, Topic.REQUESTS, Topic.ALLOCATIONS)),
-                                new byte[] {-61, 1, 7}),
-                        () -> job.ifPresent(pool::submit),
-                        () -> job.ifPresent(this::cancel)))
-                .run();
+        List<Runnable> choices = new ArrayList<>(ProcessFaults.of(pool, random, length));
+        choices.addAll(List.of(
+                () -> node.ifPresent(victim -> victim.breakFor(length)),
+                () -> node.ifPresent(victim -> victim.mute(length)),
+                () -> pool.kafka().feed.loseLeader(random.nextInt(VirtualKafka.PARTITIONS), length),
+                () -> pool.kafka().loseLeaderOfReplies(length),
+                () -> operator.setPaused(random.nextBoolean()),
+                operator::skipNewest,
+                () -> jobs.submit(15),
+                pool::loseReports,
+                this::changeAQueue,
+                this::changeAQueue,
+                () -> pool.setQuota(1_000_000),
+                jobs::submitBulky,
+                () -> pool.write(pick(List.of(Topic.JOBS, Topic.REPORTS, Topic.REQUESTS, Topic.ALLOCATIONS)), new byte[] {-61, 1, 7}),
+                () -> job.ifPresent(pool::submit),
+                () -> job.ifPresent(this::cancel)));
+        pick(choices).run();
     }
 
     private void changeAQueue() {
@@ -280,12 +257,6 @@ public final class FaultSimulation {
                 random.nextInt(4),
                 pick(List.of(0, 1, 3)),
                 pick(List.of(0, 2, 9))));
-    }
-
-    /** The worst moment for a gateway is when it has decided something and not yet committed it. */
-    private void inMidCommit(VirtualGateway gateway, Runnable fault) {
-        pool.runUntil(gateway::hasUncommitted, 1000);
-        fault.run();
     }
 
     private void cancel(Job job) {

@@ -2,9 +2,8 @@ package io.evenkeel.internal.simulator;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.evenkeel.internal.jobs.feeds.FeedJobs;
 import io.evenkeel.internal.messaging.Topic;
-import io.evenkeel.internal.scheduling.feeds.FeedJobs;
-import io.evenkeel.internal.scheduling.logs.Bookmark;
 import io.evenkeel.internal.schemas.FeedPlaces;
 import io.evenkeel.internal.schemas.Position;
 import io.evenkeel.internal.schemas.Request;
@@ -92,6 +91,6 @@ final class FeedOperator {
     }
 
     private static String idOf(int partition, long offset, int generation) {
-        return FeedJobs.id(FEED, Bookmark.nameOf(partition, offset, generation));
+        return FeedJobs.id(FEED, FeedJobs.placeOf(partition, offset, generation));
     }
 }

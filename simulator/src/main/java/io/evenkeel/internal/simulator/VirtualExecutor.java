@@ -9,6 +9,7 @@ import io.evenkeel.internal.jobs.JobRules;
 import io.evenkeel.internal.messaging.Topic;
 import io.evenkeel.internal.node.Server;
 import io.evenkeel.internal.schemas.ExecutorInfo;
+import io.evenkeel.internal.schemas.Grant;
 import io.evenkeel.internal.schemas.Promise;
 import io.evenkeel.internal.schemas.Report;
 import io.evenkeel.node.Load;
@@ -39,6 +40,7 @@ final class VirtualExecutor implements RunQueue.Effects, Server {
     private final ExecutorInfo info;
     private final RunQueue queue;
     private final NoOvercommit noOvercommit;
+private final VirtualHolder feeds;
     private final Map<AttemptId, Running> running = new LinkedHashMap<>();
 
     private int offset;
@@ -48,7 +50,7 @@ final class VirtualExecutor implements RunQueue.Effects, Server {
     private long muteUntil;
     private IdleCores.Room leastFree = new IdleCores.Room(0, 0);
 
-    VirtualExecutor(VirtualProcess process, String node, String incarnation, ExecutorInfo info) {
+    VirtualExecutor(VirtualNode process, String node, String incarnation, ExecutorInfo info) {
         this.node = node;
         this.process = process;
 
@@ -57,10 +59,28 @@ final class VirtualExecutor implements RunQueue.Effects, Server {
         queue = new RunQueue(info, incarnation, this);
         noOvercommit = new NoOvercommit(incarnation, info.getCores(), info.getMemoryMb(), info.getResources());
         offset = pool.kafka().assignments.size();
-    }
+feeds = new VirtualHolder(process, this);
+}
 
     RunQueue queue() {
         return queue;
+    }
+
+    VirtualHolder feeds() {
+        return feeds;
+    }
+
+    boolean lendCore() {
+        boolean lent = queue.lendCore(process.clock());
+        if (lent) {
+            noOvercommit.started(1, 0);
+        }
+        return lent;
+    }
+
+    void takeCoreBack() {
+        noOvercommit.ended(1, 0);
+        queue.onCoreReturned(process.clock());
     }
 
     void breakUntil(long time) {
@@ -127,6 +147,7 @@ final class VirtualExecutor implements RunQueue.Effects, Server {
             }
         }
         queue.tick(process.clock());
+feeds.turn(online);
     }
 
     @Override
@@ -183,7 +204,17 @@ final class VirtualExecutor implements RunQueue.Effects, Server {
     public Load load(Duration horizon, List<Promise> promised, boolean movable) {
         return new Load(
                 Math.round(info.getCores() * info.getSpeed() * horizon.toMillis()),
-                queue.occupied(horizon.toMillis(), promised, movable, process.clock()));
+                queue.occupied(horizon.toMillis(), promised, movable, process.clock()) + feeds.occupied(horizon.toMillis()));
+    }
+
+    @Override
+    public long backlog(String feed, Duration horizon) {
+        return feeds.backlog(horizon.toMillis());
+    }
+
+    @Override
+    public void onGrant(Grant grant) {
+        feeds.onGrant(grant);
     }
 
     @Override

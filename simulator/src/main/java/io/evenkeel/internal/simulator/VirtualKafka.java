@@ -2,13 +2,13 @@ package io.evenkeel.internal.simulator;
 
 import static java.util.Objects.requireNonNull;
 
+import io.evenkeel.internal.jobs.feeds.Delivery;
 import io.evenkeel.internal.messaging.Codecs;
 import io.evenkeel.internal.messaging.Topic;
 import io.evenkeel.internal.scheduling.logs.Log;
 import io.evenkeel.internal.scheduling.logs.Positions;
 import io.evenkeel.internal.scheduling.logs.Question;
 import io.evenkeel.internal.scheduling.logs.TopicLayout;
-import io.evenkeel.internal.scheduling.state.Delivery;
 import io.evenkeel.internal.scheduling.state.DeliveryTable;
 import io.evenkeel.internal.scheduling.state.Input;
 import io.evenkeel.internal.scheduling.state.Outbox;
@@ -28,6 +28,7 @@ import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.LongSupplier;
@@ -73,6 +74,7 @@ final class VirtualKafka {
     final List<JobResult> results = new ArrayList<>();
 
     final VirtualTopic<FeedRecord> feed;
+final VirtualDirectFeed direct;
 
     /** Compaction leaves gaps, as it does among Kafka's offsets. */
     final List<Optional<Stored>> ledger = new ArrayList<>();
@@ -92,6 +94,7 @@ final class VirtualKafka {
         this.auditor = auditor;
         this.clock = clock;
         feed = new VirtualTopic<>(FEED.getTopic(), PARTITIONS, clock);
+direct = new VirtualDirectFeed(PARTITIONS, clock);
         for (Input input : Input.values()) {
             inputs.put(
                     input.topic(), new VirtualTopic<>(input.topic(), input == Input.REQUESTS ? 1 : PARTITIONS, clock));
@@ -184,6 +187,7 @@ final class VirtualKafka {
             return false;
         }
         auditor.onLedger(batch.entries());
+batch.entries().values().stream().filter(Objects::nonNull).forEach(entry -> entry.getLeases().ifPresent(direct::onLeases));
         batch.entries().forEach((key, entry) -> ledger.add(Optional.of(new Stored(key, entry))));
         batch.arrivals().stream()
                 .findFirst()

@@ -40,6 +40,7 @@ public final class VirtualNode extends VirtualProcess implements NodeOutbox {
         executor = new VirtualExecutor(this, id, incarnation, info);
         host = new NodeHost(List.of(new HostedNode(id, incarnation, executor)), this, clock());
         arrivalsOffset = kafka.arrivals.size();
+noticesOffset = kafka.notices.size();
     }
 
     public String id() {
@@ -85,6 +86,7 @@ public final class VirtualNode extends VirtualProcess implements NodeOutbox {
     /** An orderly shutdown. */
     public void terminate(long graceMs) {
         executor.queue().drain(clock());
+executor.feeds().leave();
         graceEndsAt = Math.min(graceEndsAt, pool.now() + graceMs);
     }
 
@@ -103,8 +105,9 @@ public final class VirtualNode extends VirtualProcess implements NodeOutbox {
         host.tick(clock());
         if (pool.now() >= graceEndsAt) {
             executor.queue().cutShort(clock());
+executor.feeds().cutShort();
         }
-        if (executor.queue().isDraining() && attempts() == 0 && !isMute()) {
+        if (executor.queue().isDraining() && attempts() == 0 && !isMute() && executor.feeds().isEmpty()) {
             host.leave(clock());
             left = true;
         }

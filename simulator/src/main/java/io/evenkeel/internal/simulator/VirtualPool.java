@@ -161,7 +161,11 @@ public final class VirtualPool {
         return now;
     }
 
-    public Auditor auditor() {
+    public VirtualDirectFeed direct() {
+return kafka.direct;
+}
+
+public Auditor auditor() {
         return auditor;
     }
 

@@ -4,6 +4,7 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.evenkeel.internal.jobs.States;
 import io.evenkeel.internal.simulator.steps.StepReplay;
 import io.evenkeel.internal.text.Json;
+import io.evenkeel.internal.text.Plurals;
 import io.evenkeel.internal.text.Text;
 import java.util.stream.Stream;
 import picocli.CommandLine.Command;
@@ -45,6 +46,13 @@ public final class ExplainCommand extends ClientCommand {
                     "workload",
                     "utilisation");
             out().println();
+            if (step.has("feed")) {
+                out().println(Text.printable("The step levelled the direct feed %s, and moved %s.".formatted(step.path("feed").asText(), Plurals.count(step.path("assigned").asLong(), "slot"))));
+                if (!step.path("moves").isEmpty()) {
+                    table(step.path("moves"), "partition", "from", "to", "work", "reason", "slots");
+                }
+                out().println();
+            }
             out().println(Text.printable("Replay: " + replay.detail()));
         });
         return replay.verdict() == StepReplay.Verdict.DIFFERS ? 1 : 0;

@@ -22,7 +22,7 @@ import picocli.CommandLine.Parameters;
         })
 public final class FeedCommands {
     /** {@code evenkeel feeds}. */
-    @Command(name = "feeds", description = "List the topics whose records become jobs, and why any is not read.")
+    @Command(name = "feeds", description = "List the topics whose records the pool runs, and why any is not read.")
     public static final class ListFeeds extends ClientCommand {
         @Override
         public Integer call() {
@@ -37,8 +37,7 @@ public final class FeedCommands {
                             "deadLetters",
                             "backlog",
                             "ready",
-                            "lag",
-                            "reason"));
+                            "lag", "direct", "reason"));
         }
     }
 
@@ -46,13 +45,16 @@ public final class FeedCommands {
         @Parameters(index = "0", paramLabel = "TOPIC", description = "The feed's topic.")
         private String topic;
 
+        @Option(names = "--group", paramLabel = "GROUP", description = "Its group, if several have a direct feed of the topic.")
+        private @Nullable String group;
+
         /** {@code outcome} follows the feed's name in what is printed. */
         final Integer send(String action, @Nullable JsonNode body, String outcome) {
             if (topic.isBlank()) {
                 throw new BadInputException("the topic cannot be empty");
             }
             return print(
-                    http().send("POST", "/v1/feeds/" + GatewayHttp.escape(topic) + "/" + action, body),
+                    http().send("POST", "/v1/feeds/" + GatewayHttp.escape(topic) + "/" + action + (group == null ? "" : "?group=" + GatewayHttp.escape(group)), body),
                     feed -> out().println(
                                     feed.path("done").asBoolean()
                                             ? "The feed " + topic + " " + outcome

@@ -48,13 +48,13 @@ public final class SimulateFaultsCommand implements Runnable {
             spec.commandLine()
                     .getOut()
                     .printf(
-                            "%s, %s, %s, %s, %s: no job lost,"
+                            "%s, %s, %s, %s, %s, %s: no job lost,"
                                     + " no attempt started twice,"
                                     + " no result repeated, and no other guarantee broken%n",
                             Plurals.count(seeds, "seed"),
                             Plurals.count(total.faults(), "fault"),
                             Plurals.count(total.jobs(), "job"),
-                            Plurals.count(total.attempts(), "attempt"),
+                            Plurals.count(total.records(), "direct record"), Plurals.count(total.attempts(), "attempt"),
                             Plurals.count(total.recalls(), "recall"));
         }
     }

@@ -7,6 +7,7 @@ import io.evenkeel.internal.files.BadInputException;
 import io.evenkeel.internal.jobs.JobRules;
 import io.evenkeel.internal.jobs.Words;
 import io.evenkeel.internal.text.Durations;
+import io.evenkeel.internal.text.Rate;
 import io.evenkeel.internal.text.Text;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -25,7 +26,7 @@ final class FeedOptions {
             names = "--feed",
             paramLabel = "TOPIC=TYPE",
             split = ",",
-            description = "Make a job of each record of an existing topic; repeatable."
+            description = "Run the records of an existing topic; repeatable."
                     + " TYPE may be command:PROGRAM, which gets the value on standard input.")
     private List<String> types = new ArrayList<>();
 
@@ -36,8 +37,24 @@ final class FeedOptions {
             description = "The arguments of a feed's program, between spaces.")
     private List<String> arguments = new ArrayList<>();
 
+    @Option(names = "--feed-direct", paramLabel = "TOPIC", split = ",",
+            description = "The nodes read the topic themselves, and its records do not become jobs.")
+    private List<String> direct = new ArrayList<>();
+
+    @Option(names = "--feed-group", paramLabel = "TOPIC=GROUP", split = ",",
+            description = "The consumer group of a direct feed (default: POOL.TOPIC).")
+    private List<String> ownGroups = new ArrayList<>();
+
+    @Option(names = "--feed-rate", paramLabel = "TOPIC=N/s", split = ",",
+            description = "The most starts of a direct feed in the whole pool; also N/m and N/h.")
+    private List<String> rates = new ArrayList<>();
+
+    @Option(names = "--feed-key-rate", paramLabel = "TOPIC=N/s", split = ",",
+            description = "Likewise for each key. It makes the feed ordered.")
+    private List<String> keyRates = new ArrayList<>();
+
     @Option(
-            names = "--feed-ordered",
+ names = "--feed-ordered",
             paramLabel = "TOPIC",
             split = ",",
             description = "Records with one key run one at a time, in order.")
@@ -124,6 +141,16 @@ final class FeedOptions {
                 "--feed-args",
                 arguments,
                 (feed, words) -> feed(feed.topic(), requireNonNull(typeOf.get(feed.topic())), Words.split(words)));
+        direct.forEach(topic -> amend(feeds, "--feed-direct", topic.strip(), Feed::direct));
+        amend(feeds, "--feed-group", ownGroups, (feed, group) -> requireDirect(feed).group(group));
+        amend(feeds, "--feed-rate", rates, (feed, text) -> {
+            Rate rate = Rate.parse(text);
+            return requireDirect(feed).rate(rate.count(), rate.period());
+        });
+        amend(feeds, "--feed-key-rate", keyRates, (feed, text) -> {
+            Rate rate = Rate.parse(text);
+            return requireDirect(feed).keyRate(rate.count(), rate.period());
+        });
         ordered.forEach(topic -> amend(feeds, "--feed-ordered", topic.strip(), Feed::ordered));
         keepingResults.forEach(topic -> amend(feeds, "--feed-keep-results", topic.strip(), Feed::keepingResults));
         amend(feeds, "--feed-replies", replies, Feed::repliesTo);
@@ -136,6 +163,13 @@ final class FeedOptions {
         amend(feeds, "--feed-backoff", backoffs, FeedOptions::withBackoff);
         amend(feeds, "--feed-timeout", timeouts, (feed, limit) -> feed.timeout(Durations.parse(limit)));
         return List.copyOf(feeds.values());
+    }
+
+    private Feed requireDirect(Feed feed) {
+        if (direct.stream().map(String::strip).noneMatch(feed.topic()::equals)) {
+            throw new IllegalArgumentException("the feed " + feed.topic() + " is not direct; add --feed-direct " + feed.topic());
+        }
+        return feed;
     }
 
     private static Feed feed(String topic, String type, List<String> arguments) {

@@ -1,17 +1,19 @@
 package io.evenkeel.internal.gateway.feeds;
 
 import static java.util.Objects.requireNonNull;
-import static java.util.Objects.requireNonNullElse;
 import static java.util.Objects.requireNonNullElseGet;
 
+import io.evenkeel.internal.jobs.feeds.Delivery;
 import io.evenkeel.internal.messaging.Connection;
 import io.evenkeel.internal.messaging.Sender;
 import io.evenkeel.internal.messaging.Threads;
 import io.evenkeel.internal.messaging.Topic;
 import io.evenkeel.internal.messaging.Transactions;
+import io.evenkeel.internal.messaging.feeds.FeedRecords;
+import io.evenkeel.internal.messaging.feeds.Outlets;
+import io.evenkeel.internal.messaging.feeds.Refusals;
 import io.evenkeel.internal.scheduling.feeds.Couriers;
 import io.evenkeel.internal.scheduling.feeds.Deliveries;
-import io.evenkeel.internal.scheduling.state.Delivery;
 import io.evenkeel.internal.scheduling.state.DeliveryTable;
 import io.evenkeel.internal.scheduling.state.Outbox;
 import io.evenkeel.internal.schemas.Request;
@@ -19,23 +21,16 @@ import io.evenkeel.internal.schemas.RequestKind;
 import java.util.Collection;
 import java.util.Iterator;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
 import java.util.Optional;
 import java.util.TreeMap;
-import java.util.concurrent.Future;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import org.apache.kafka.clients.producer.Producer;
 import org.apache.kafka.clients.producer.ProducerRecord;
-import org.apache.kafka.clients.producer.RecordMetadata;
-import org.apache.kafka.common.InvalidRecordException;
 import org.apache.kafka.common.KafkaException;
-import org.apache.kafka.common.errors.InvalidTimestampException;
-import org.apache.kafka.common.errors.RecordBatchTooLargeException;
-import org.apache.kafka.common.errors.RecordTooLargeException;
-import org.apache.kafka.common.errors.TopicAuthorizationException;
-import org.apache.kafka.common.errors.TransactionalIdAuthorizationException;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -172,8 +167,7 @@ final class Courier implements AutoCloseable {
                     "max.request.size",
                     Outlets.MAX_BYTES)));
         } catch (KafkaException e) {
-            if (!(e instanceof TransactionalIdAuthorizationException
-                    || e.getCause() instanceof TransactionalIdAuthorizationException)) {
+            if (!Transactions.lacksRight(e)) {
                 throw e;
             }
             connection.warnOnce("Feeds' replies and dead letters share the ledger's transactional id, so a"
@@ -235,42 +229,17 @@ final class Courier implements AutoCloseable {
 
     /** Returns true once the brokers have all, and false once one is refused. Any other failure is thrown. */
     private boolean send(Producer<byte[], byte[]> producer, Map<Long, ProducerRecord<byte[], byte[]>> out) {
-        Map<Long, Future<RecordMetadata>> sent = new LinkedHashMap<>();
-        KafkaException failure = null;
-        try {
-            out.forEach((number, record) -> sent.put(number, producer.send(record)));
-        } catch (KafkaException e) {
-            failure = e;
-        }
-        producer.flush();
-        int refused = refusals.size();
-        for (Map.Entry<Long, Future<RecordMetadata>> answer : sent.entrySet()) {
-            try {
-                Connection.await(answer.getValue());
-            } catch (KafkaException e) {
-                failure = requireNonNullElse(failure, e);
-                if (isRefusal(e, requireNonNull(out.get(answer.getKey())).topic())) {
-                    refusals.putIfAbsent(answer.getKey(), "Kafka refuses it: " + e.getMessage());
-                }
+        List<Long> numbers = List.copyOf(out.keySet());
+        Map<Integer, String> refused = Refusals.send(producer, List.copyOf(out.values()));
+        int known = refusals.size();
+        refused.forEach((index, reason) -> refusals.putIfAbsent(numbers.get(index), reason));
+        if (!refused.isEmpty()) {
+            outlets.doubt();
+            if (refusals.size() == known) {
+                throw new KafkaException(refused.values().iterator().next());
             }
         }
-        if (failure != null && refusals.size() == refused) {
-            throw failure;
-        }
-        if (failure != null) {
-            outlets.doubt();
-        }
-        return failure == null;
-    }
-
-    /** Whether sending the same record again would get the same answer. */
-    private static boolean isRefusal(KafkaException failure, String topic) {
-        return failure instanceof InvalidRecordException
-                || failure instanceof InvalidTimestampException
-                || failure instanceof RecordTooLargeException
-                || failure instanceof RecordBatchTooLargeException
-                || (failure instanceof TopicAuthorizationException denied
-                        && denied.unauthorizedTopics().contains(topic));
+        return refused.isEmpty();
     }
 
     private synchronized void await(BooleanSupplier condition) throws InterruptedException {

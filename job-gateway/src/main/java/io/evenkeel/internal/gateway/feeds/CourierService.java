@@ -2,6 +2,8 @@ package io.evenkeel.internal.gateway.feeds;
 
 import io.evenkeel.internal.messaging.Connection;
 import io.evenkeel.internal.messaging.Transactions;
+import io.evenkeel.internal.messaging.feeds.FeedRecords;
+import io.evenkeel.internal.messaging.feeds.Outlets;
 import io.evenkeel.internal.scheduling.feeds.Couriers;
 import io.evenkeel.internal.scheduling.state.DeliveryTable;
 import io.evenkeel.internal.scheduling.state.Outbox;
@@ -69,3 +71,4 @@ public final class CourierService implements AutoCloseable {
                 feed, unused -> Courier.start(feed, connection, deliveries, outlets, records, ledgers, news::add));
     }
 }
+

@@ -2,10 +2,11 @@ package io.evenkeel.internal.gateway.feeds;
 
 import static java.util.Objects.requireNonNull;
 
+import io.evenkeel.internal.jobs.feeds.Delivery;
 import io.evenkeel.internal.messaging.Clients;
 import io.evenkeel.internal.messaging.Connection;
 import io.evenkeel.internal.messaging.Topic;
-import io.evenkeel.internal.scheduling.state.Delivery;
+import io.evenkeel.internal.messaging.feeds.FeedRecords;
 import io.evenkeel.internal.scheduling.state.DeliveryTable;
 import io.evenkeel.internal.schemas.LedgerEntry;
 import io.evenkeel.schemas.FeedRecord;

@@ -2,12 +2,22 @@ package io.evenkeel.internal.gateway.feeds;
 
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.toMap;
+import static java.util.stream.Collectors.toSet;
 
+import io.evenkeel.internal.jobs.feeds.FeedNames;
+import io.evenkeel.internal.jobs.feeds.Slots;
 import io.evenkeel.internal.messaging.Connection;
+import io.evenkeel.internal.messaging.feeds.Outlets;
 import io.evenkeel.internal.scheduling.logs.Question;
+import io.evenkeel.internal.schemas.FeedSpec;
+import io.evenkeel.internal.schemas.LeaseEntry;
+import io.evenkeel.internal.schemas.OpenLine;
+import io.evenkeel.internal.schemas.PartitionProgress;
 import io.evenkeel.internal.schemas.Position;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Collection;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -17,25 +27,35 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.Stream;
 import org.apache.kafka.clients.admin.Admin;
 import org.apache.kafka.clients.admin.DescribeTopicsOptions;
+import org.apache.kafka.clients.admin.ListConsumerGroupOffsetsOptions;
 import org.apache.kafka.clients.admin.ListOffsetsOptions;
 import org.apache.kafka.clients.admin.ListOffsetsResult;
 import org.apache.kafka.clients.admin.ListOffsetsResult.ListOffsetsResultInfo;
 import org.apache.kafka.clients.admin.OffsetSpec;
 import org.apache.kafka.clients.admin.TopicDescription;
+import org.apache.kafka.clients.consumer.OffsetAndMetadata;
 import org.apache.kafka.common.IsolationLevel;
 import org.apache.kafka.common.KafkaException;
+import org.apache.kafka.common.KafkaFuture;
 import org.apache.kafka.common.TopicPartition;
 
 /** Looks up offsets in the feeds' topics, and keeps where each partition lately started and ended. Thread-safe. */
 public final class FeedLogs {
     private static final Duration PATIENCE = Duration.ofSeconds(2);
 
-    private record Extent(long start, long end) {}
+    private record Extent(long start, long end) {
+        long after(long offset) {
+            return Math.max(0, end - Math.max(start, offset));
+        }
+    }
 
     private final Admin admin;
 
     /** By topic and partition. A partition that does not answer keeps what it last said. */
     private final Map<String, Map<Integer, Extent>> extents = new ConcurrentHashMap<>();
+
+    /** By direct feed and partition. */
+    private final Map<String, Map<Integer, Long>> groupOffsets = new ConcurrentHashMap<>();
 
     FeedLogs(Admin admin) {
         this.admin = admin;
@@ -78,14 +98,56 @@ public final class FeedLogs {
         }
         Map<Integer, Long> next = positions.stream().collect(toMap(Position::getPartition, Position::getOffset));
         return OptionalLong.of(known.entrySet().stream()
-                .mapToLong(extent -> extent.getValue().end()
-                        - Math.max(extent.getValue().start(), next.getOrDefault(extent.getKey(), 0L)))
-                .filter(count -> count > 0)
-                .sum());
+                .mapToLong(extent -> extent.getValue().after(next.getOrDefault(extent.getKey(), 0L)))
+.sum());
     }
 
-    /** Asks about these topics, and forgets all others. It blocks for a few seconds at most. */
-    void refresh(Set<String> topics) {
+    boolean hasGroupOffsets(String feed) {
+        return !groupOffsets.getOrDefault(feed, Map.of()).isEmpty();
+    }
+
+    /**
+     * The records of a direct feed that have not ended. Each slot is taken to have its equal part of those that have not
+     * been read. Where a plain consumer of the group has come further, its offset counts.
+     */
+    OptionalLong lag(String feed, List<LeaseEntry> leases) {
+        Map<Integer, Extent> known = extents.get(FeedNames.topicOf(feed));
+        if (known == null) {
+            return OptionalLong.empty();
+        }
+        Map<Integer, Long> committed = groupOffsets.getOrDefault(feed, Map.of());
+        Map<Integer, Long> lags = new HashMap<>();
+        known.forEach((partition, extent) -> lags.put(partition, extent.after(committed.getOrDefault(partition, 0L))));
+        for (LeaseEntry entry : leases) {
+            PartitionProgress progress = entry.getProgress();
+            Extent extent = known.get(progress.getPartition());
+            if (extent != null) {
+                double unread = progress.getRuns().stream().mapToDouble(run -> (double) extent.after(run.getNext()) * run.getCount() / Slots.COUNT).sum();
+                long own = (long) Math.ceil(unread) + progress.getLines().stream().mapToLong(OpenLine::getRecords).sum();
+                lags.merge(progress.getPartition(), own, (byGroup, byLedger) -> entry.getTenancies().isEmpty() ? Math.min(byGroup, byLedger) : byLedger);
+            }
+        }
+        return OptionalLong.of(lags.values().stream().mapToLong(lag -> lag).sum());
+    }
+
+    /** Asks about these feeds, and forgets all others. It blocks for a few seconds at most. */
+    void refresh(Collection<FeedSpec> feeds) {
+        refreshExtents(feeds.stream().map(FeedSpec::getTopic).collect(toSet()));
+        Map<String, KafkaFuture<Map<TopicPartition, OffsetAndMetadata>>> asked = new HashMap<>();
+        ListConsumerGroupOffsetsOptions options = new ListConsumerGroupOffsetsOptions().timeoutMs((int) PATIENCE.toMillis());
+        feeds.forEach(feed -> feed.getGroup().ifPresent(group -> asked.put(FeedNames.of(feed), admin.listConsumerGroupOffsets(group, options).partitionsToOffsetAndMetadata())));
+        groupOffsets.keySet().retainAll(asked.keySet());
+        asked.forEach((feed, answer) -> {
+            try {
+                groupOffsets.put(feed, GroupOffsets.inTopic(Connection.await(answer), FeedNames.topicOf(feed)));
+            } catch (KafkaException e) {
+                // The feed's status says what is wrong with its group.
+                groupOffsets.remove(feed);
+            }
+        });
+    }
+
+    private void refreshExtents(Set<String> topics) {
         extents.keySet().retainAll(topics);
         List<TopicPartition> partitions = new ArrayList<>();
         admin.describeTopics(topics, new DescribeTopicsOptions().timeoutMs((int) PATIENCE.toMillis()))

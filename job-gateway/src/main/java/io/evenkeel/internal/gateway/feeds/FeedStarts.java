@@ -10,7 +10,6 @@ import io.evenkeel.internal.schemas.FeedStart;
 import io.evenkeel.internal.text.Plurals;
 import io.evenkeel.internal.text.Text;
 import io.evenkeel.messaging.EvenkeelException;
-import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
@@ -53,7 +52,7 @@ final class FeedStarts {
     private Map<Integer, Long> inherited(FeedSpec feed) {
         Map<Integer, Long> own;
         try {
-            own = offsetsOf(GroupOffsets.group(connection.pool()), feed);
+            own = offsetsOf(feed.getGroup().orElse(GroupOffsets.group(connection.pool())), feed);
         } catch (AuthorizationException e) {
             own = Map.of();
         }
@@ -99,13 +98,6 @@ final class FeedStarts {
     }
 
     private Map<Integer, Long> offsetsOf(String group, FeedSpec feed) {
-        Map<Integer, Long> offsets = new HashMap<>();
-        Connection.await(admin.listConsumerGroupOffsets(group).partitionsToOffsetAndMetadata())
-                .forEach((partition, committed) -> {
-                    if (committed != null && partition.topic().equals(feed.getTopic())) {
-                        offsets.put(partition.partition(), committed.offset());
-                    }
-                });
-        return offsets;
+        return GroupOffsets.inTopic(Connection.await(admin.listConsumerGroupOffsets(group).partitionsToOffsetAndMetadata()), feed.getTopic());
     }
 }

@@ -1,23 +1,21 @@
 package io.evenkeel.internal.gateway.feeds;
 
-import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
+import static java.util.stream.Collectors.toSet;
 
+import io.evenkeel.internal.gateway.GatewaySettings;
 import io.evenkeel.internal.jobs.JobRules;
+import io.evenkeel.internal.jobs.feeds.FeedNames;
 import io.evenkeel.internal.messaging.Connection;
 import io.evenkeel.internal.messaging.Monotonic;
 import io.evenkeel.internal.messaging.Threads;
 import io.evenkeel.internal.messaging.Topic;
+import io.evenkeel.internal.messaging.feeds.Outlets;
+import io.evenkeel.internal.scheduling.direct.DirectFeeds;
 import io.evenkeel.internal.scheduling.ledger.FeedRoom;
-import io.evenkeel.internal.scheduling.ledger.LedgerLimits;
-import io.evenkeel.internal.scheduling.logs.Obstacles;
-import io.evenkeel.internal.scheduling.logs.Positions;
-import io.evenkeel.internal.scheduling.logs.Question;
 import io.evenkeel.internal.scheduling.logs.Start;
-import io.evenkeel.internal.scheduling.state.BacklogSize;
 import io.evenkeel.internal.scheduling.state.PoolState;
-import io.evenkeel.internal.schemas.FeedEntry;
 import io.evenkeel.internal.schemas.FeedSpec;
-import io.evenkeel.internal.schemas.Position;
 import io.evenkeel.internal.text.Text;
 import io.evenkeel.messaging.EvenkeelException;
 import java.time.Duration;
@@ -25,15 +23,12 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.OptionalLong;
-import java.util.SortedMap;
+import java.util.Set;
 import java.util.TreeMap;
-import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
 import java.util.function.BooleanSupplier;
-import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.kafka.clients.admin.Admin;
 import org.apache.kafka.clients.admin.TopicDescription;
@@ -43,6 +38,7 @@ import org.apache.kafka.common.TopicPartitionInfo;
 import org.apache.kafka.common.acl.AclOperation;
 import org.apache.kafka.common.errors.AuthorizationException;
 import org.apache.kafka.common.errors.UnknownTopicOrPartitionException;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -51,18 +47,20 @@ import org.slf4j.LoggerFactory;
  * up the pool.
  */
 public final class FeedWatch implements AutoCloseable {
+    static final String PAUSED = "it is paused";
+    static final String NO_LEADER = "it has no leader";
+    static final String NOT_BEGUN = "the active gateway has not begun to read it; if that is of release 0.1.0, replace it";
+
     private static final Logger LOG = LoggerFactory.getLogger(FeedWatch.class);
     private static final long PERIOD_MS = 1000;
-    private static final String PAUSED = "it is paused";
     private static final String NO_TOPIC = "the topic does not exist";
-    private static final String NO_LEADER = "it has no leader";
+
     /** Longer than an election takes. */
     private static final int LOOKS_BEFORE_WARNING = 30;
 
-    private static final String NOT_BEGUN =
-            "the active gateway has not begun to read it; if that is of release 0.1.0, replace it";
     /** What a job adds to its record in the ledger or an assignment, beside its text. */
     private static final int JOB_BYTES = 8 << 10;
+
     /** Below what a node's decoder takes. */
     private static final int MAX_RECORD_BYTES = 2_000_000;
 
@@ -70,80 +68,64 @@ public final class FeedWatch implements AutoCloseable {
      * A feed that can be read.
      *
      * @param start counts only if the ledger has no position yet
-     * @param maxBytes of one record
+     * @param maxBytes of one record of a feed of jobs
      */
-    public record Ready(FeedSpec feed, TopicDescription topic, Start start, long maxBytes, FeedRoom room) {}
+    public record Ready(FeedSpec feed, TopicDescription topic, Start start, long maxBytes, FeedRoom room) {
+        List<Integer> leaderless() {
+            return topic.partitions().stream().filter(partition -> partition.leader() == null).map(TopicPartitionInfo::partition).toList();
+        }
+    }
 
     /**
-     * A feed that is declared, or has been read before.
+     * What one look found, by the feeds' names.
      *
-     * @param problem why it, or a part of it, is not read
-     * @param lag the records that have not ended, whether they have been read or not; empty while that is not known
-     * @param fullPartitions those whose records wait in the topic until the backlog has room for them
+     * @param problems why each of the declared feeds that is not ready is not
      */
-    public record Status(
-            String topic,
-            Optional<FeedSpec> declared,
-            Optional<String> problem,
-            boolean paused,
-            long backlog,
-            OptionalLong lag,
-            List<Integer> fullPartitions) {}
+    public record Look(Set<String> declared, Map<String, Ready> ready, Map<String, String> problems) {
+        static final Look NONE = new Look(Set.of(), Map.of(), Map.of());
+    }
 
     private final Connection connection;
     private final Admin admin;
     private final Outlets outlets;
     private final Declarations declarations;
     private final PoolState state;
-    private final LedgerLimits limits;
+    private final GatewaySettings settings;
     private final BooleanSupplier active;
     private final FeedStarts starts;
     private final FeedLogs logs;
+    private final StoredPositions positions;
     private final GroupOffsets groupOffsets;
     private final ScheduledExecutorService threads = Executors.newScheduledThreadPool(2, Threads.named("feeds"));
-    private final Map<String, String> problems = new ConcurrentHashMap<>();
-    private volatile Map<String, Ready> ready = Map.of();
+    private volatile @Nullable Look latest;
+    private boolean hasProgressTopic;
     private int looksInVain;
 
     @SuppressWarnings("FutureReturnValueIgnored") // A look has no result, and catches what it may meet.
-    public FeedWatch(
-            Connection connection,
-            Admin admin,
-            Outlets outlets,
-            Declarations declarations,
-            PoolState state,
-            LedgerLimits limits,
-            BooleanSupplier active) {
+    public FeedWatch(Connection connection, Admin admin, Outlets outlets, Declarations declarations, PoolState state,
+            GatewaySettings settings, BooleanSupplier active) {
         this.connection = connection;
         this.admin = admin;
         this.outlets = outlets;
         this.declarations = declarations;
         this.state = state;
-        this.limits = limits;
+        this.settings = settings;
         this.active = active;
         starts = new FeedStarts(connection, admin);
         groupOffsets = new GroupOffsets(connection, admin);
         logs = new FeedLogs(admin);
+        positions = new StoredPositions(state);
         threads.scheduleWithFixedDelay(this::look, 0, PERIOD_MS, TimeUnit.MILLISECONDS);
-        threads.scheduleWithFixedDelay(
-                () -> logs.refresh(declarations.current(Monotonic.now()).keySet()),
-                0,
-                PERIOD_MS,
-                TimeUnit.MILLISECONDS);
+        threads.scheduleWithFixedDelay(() -> logs.refresh(declarations.current(Monotonic.now()).values()), 0, PERIOD_MS, TimeUnit.MILLISECONDS);
     }
 
-    /** By topic. It is another map after each look. */
-    public Map<String, Ready> ready() {
-        return ready;
+    /** It is another object after each look, and empty before the first. */
+    public Optional<Look> latest() {
+        return Optional.ofNullable(latest);
     }
 
-    public List<Status> statuses() {
-        Map<String, FeedSpec> declared = declarations.current(Monotonic.now());
-        return Stream.concat(declared.keySet().stream(), positions().keySet().stream())
-                .distinct()
-                .sorted()
-                .map(topic -> statusOf(topic, Optional.ofNullable(declared.get(topic))))
-                .toList();
+    public List<FeedState> states() {
+        return new FeedStates(state, declarations.current(Monotonic.now()), last(), logs, active.getAsBoolean()).all();
     }
 
     public FeedLogs logs() {
@@ -159,207 +141,116 @@ public final class FeedWatch implements AutoCloseable {
         }
     }
 
-    private Status statusOf(String topic, Optional<FeedSpec> declared) {
-        BacklogSize backlog = state.jobs().backlog();
-        long open = backlog.ofFeed(topic).jobs();
-        List<Position> positions = positions().get(topic);
-        boolean startsAtFirst = declared.filter(FeedStarts::isAtFirstRecord).isPresent();
-        OptionalLong unread = positions == null && startsAtFirst
-                ? logs.unread(topic, List.of())
-                : positions == null || (isSearching(topic) && !startsAtFirst)
-                        ? OptionalLong.empty()
-                        : logs.unread(topic, positions);
-        return new Status(
-                topic,
-                declared,
-                problemOf(topic, declared.isPresent()),
-                isPausedOnRequest(topic) || declared.filter(FeedSpec::getPaused).isPresent(),
-                open,
-                unread.isPresent() ? OptionalLong.of(unread.getAsLong() + open) : unread,
-                Optional.ofNullable(ready.get(topic))
-                        .map(feed -> feed.room().fullPartitions(backlog))
-                        .orElse(List.of()));
-    }
-
-    private boolean isPausedOnRequest(String topic) {
-        FeedEntry entry = state.feeds().get(topic);
-        return entry != null && entry.getPaused();
-    }
-
-    private Optional<String> problemOf(String topic, boolean declared) {
-        if (!declared) {
-            return Optional.of("no live gateway was given this feed");
-        }
-        if (isPausedOnRequest(topic)) {
-            return Optional.of(PAUSED);
-        }
-        if (problems.containsKey(topic) || !ready.containsKey(topic)) {
-            return Optional.of(problems.getOrDefault(topic, "it has not been looked at yet"));
-        }
-        return partialProblemOf(topic)
-                .or(() -> Optional.of(NOT_BEGUN).filter(unused -> awaitsTheActiveGateway(topic)))
-                .or(() -> Optional.of("its start is being looked up").filter(unused -> isSearching(topic)));
-    }
-
-    /** What this gateway has seen for itself, or the active one has put in the ledger. */
-    private Optional<String> partialProblemOf(String topic) {
-        SortedMap<Integer, String> reasons = new TreeMap<>();
-        state.obstacles().stream()
-                .filter(obstacle -> obstacle.getTopic().equals(Positions.FEED + topic))
-                .forEach(obstacle -> reasons.put(obstacle.getPartition(), obstacle.getReason()));
-        Optional.ofNullable(ready.get(topic))
-                .ifPresent(feed -> leaderless(feed.topic()).forEach(partition -> reasons.put(partition, NO_LEADER)));
-        if (reasons.containsKey(Obstacles.OUTLETS)) {
-            return Optional.of("its replies and dead letters wait: " + reasons.get(Obstacles.OUTLETS));
-        }
-        return reasons.entrySet().stream()
-                .findFirst()
-                .map(first -> "partition %d waits%s: %s"
-                        .formatted(
-                                first.getKey(),
-                                reasons.size() > 1 ? ", like " + (reasons.size() - 1) + " more" : "",
-                                first.getValue()));
-    }
-
-    private static List<Integer> leaderless(TopicDescription topic) {
-        return topic.partitions().stream()
-                .filter(partition -> partition.leader() == null)
-                .map(TopicPartitionInfo::partition)
-                .toList();
-    }
-
-    /** A record that is written before a feed has found its start at the end of its topic would be passed over. */
-    private boolean isSearching(String topic) {
-        return state.checkpoint()
-                .map(checkpoint -> checkpoint.getLogs().get(Positions.FEED + topic))
-                .filter(mark -> !mark.getNewestMs().isEmpty())
-                .map(mark -> mark.getSearchMs().stream().anyMatch(searchMs -> searchMs != Question.NO_SEARCH))
-                .orElse(true);
-    }
-
-    /** The active gateway stores a feed's position as soon as it hears of it, unless it is too old to know of feeds. */
-    private boolean awaitsTheActiveGateway(String topic) {
-        return !active.getAsBoolean() && !positions().containsKey(topic);
+    private Look last() {
+        return requireNonNullElse(latest, Look.NONE);
     }
 
     private void look() {
         Map<String, FeedSpec> declared = declarations.current(Monotonic.now());
-        Map<String, Ready> found = new TreeMap<>();
-        declared.forEach((topic, feed) -> {
-            if (feed.getPaused()) {
-                complain(topic, PAUSED);
-                return;
-            }
+        int sharing = (int) declared.values().stream().filter(feed -> !feed.getPaused() && !FeedNames.isDirect(feed)).count();
+        Map<String, Ready> ready = new TreeMap<>();
+        Map<String, String> problems = new TreeMap<>();
+        declared.forEach((name, feed) -> {
             try {
-                Ready next = examine(feed, (int) declared.values().stream()
-                        .filter(each -> !each.getPaused())
-                        .count());
-                found.put(topic, next);
-                warnOfLostLeaders(next);
-                if (problems.remove(topic) != null) {
-                    LOG.info("The feed {} can be read now", topic);
-                }
+                ready.put(name, examine(feed, Math.max(1, sharing)));
             } catch (UnknownTopicOrPartitionException e) {
-                complain(topic, NO_TOPIC);
+                problems.put(name, NO_TOPIC);
             } catch (EvenkeelException e) {
-                complain(topic, String.valueOf(e.getMessage()));
+                problems.put(name, String.valueOf(e.getMessage()));
             } catch (KafkaException e) {
                 // What was being read may go on: the consumer waits for a broker by itself.
-                if (ready.containsKey(topic) && !(e instanceof AuthorizationException)) {
-                    found.put(topic, ready.get(topic));
+                if (last().ready().containsKey(name) && !(e instanceof AuthorizationException)) {
+                    ready.put(name, last().ready().get(name));
                 } else {
-                    complain(topic, connection.describe(e));
+                    problems.put(name, connection.describe(e));
                 }
             } catch (RuntimeException e) {
                 // One that got away would end all looks, in silence.
-                complain(topic, "an unexpected error: " + Text.printable(e.toString()));
+                problems.put(name, "an unexpected error: " + Text.printable(e.toString()));
             }
         });
-        ready.keySet().stream()
-                .filter(topic -> !declared.containsKey(topic))
-                .forEach(topic -> LOG.warn("The feed {} is no longer read: no live gateway was given it", topic));
-        ready = found;
-        List<String> waiting =
-                found.keySet().stream().filter(this::awaitsTheActiveGateway).toList();
-        looksInVain = waiting.isEmpty() ? 0 : looksInVain + 1;
-        if (looksInVain == LOOKS_BEFORE_WARNING) {
-            waiting.forEach(topic -> LOG.warn("The feed {} is not read: {}", topic, NOT_BEGUN));
+        Look look = new Look(declared.keySet(), ready, problems);
+        if (!threads.isShutdown()) {
+            logChanges(last(), look);
         }
+        latest = look;
         if (active.getAsBoolean()) {
             showPositions(Connection.CALL_TIMEOUT);
         }
     }
 
-    private void warnOfLostLeaders(Ready feed) {
-        Ready before = ready.get(feed.topic().name());
-        leaderless(feed.topic()).stream()
-                .filter(partition ->
-                        before == null || !leaderless(before.topic()).contains(partition))
-                .forEach(partition -> LOG.warn(
-                        "Partition {} of the feed {} waits: {}",
-                        partition,
-                        feed.topic().name(),
-                        NO_LEADER));
-    }
-
-    private Ready examine(FeedSpec feed, int feeds) {
+    private Ready examine(FeedSpec feed, int sharing) {
+        boolean direct = FeedNames.isDirect(feed);
+        if (feed.getPaused() && !direct) {
+            throw new EvenkeelException(PAUSED);
+        }
         TopicDescription topic = Outlets.describe(admin, feed.getTopic());
         if (!Outlets.allows(topic, AclOperation.READ)) {
             throw new EvenkeelException("this user may not read the topic");
         }
+        if (direct) {
+            prepareDirect(topic);
+        }
+        // The nodes of a direct feed write these themselves, and wait for them. Looking creates those that are missing.
         Stream.concat(feed.getReplies().stream(), feed.getDeadLetters().stream())
-                .forEach(out -> outlets.of(out).problem().ifPresent(problem -> {
+                .forEach(out -> outlets.of(out).problem().filter(unused -> !direct).ifPresent(problem -> {
                     throw new EvenkeelException(problem);
                 }));
         // The gateway's loop writes there, and cannot stop to look.
         outlets.of(Topic.DEAD_LETTERS.in(connection.pool()));
-        long room = Math.min(
-                outlets.of(Topic.LEDGER.in(connection.pool())).room(),
-                outlets.of(Topic.ASSIGNMENTS.in(connection.pool())).room());
+        long room = Math.min(outlets.of(Topic.LEDGER.in(connection.pool())).room(), outlets.of(Topic.ASSIGNMENTS.in(connection.pool())).room());
         return new Ready(
                 feed,
                 topic,
-                positions().containsKey(feed.getTopic()) ? Start.EARLIEST : starts.of(feed),
+                positions.hasStarted(feed) ? Start.EARLIEST : starts.of(feed),
                 Math.min(MAX_RECORD_BYTES, room - JOB_BYTES - 4 * JobRules.textLength(feed.getTemplate())),
-                new FeedRoom(limits, feed.getTopic(), feeds, topic.partitions().size()));
+                new FeedRoom(settings.jobs().limits(), feed.getTopic(), sharing, topic.partitions().size()));
     }
 
-    /** By topic, as committed. */
-    private Map<String, List<Position>> positions() {
-        Map<String, List<Position>> positions = new HashMap<>();
-        state.checkpoint()
-                .ifPresent(checkpoint -> checkpoint.getInputs().forEach((name, saved) -> {
-                    if (name.startsWith(Positions.FEED) && !saved.isEmpty()) {
-                        positions.put(name.substring(Positions.FEED.length()), saved);
-                    }
-                }));
-        return positions;
+    private void prepareDirect(TopicDescription topic) {
+        if (topic.partitions().size() > DirectFeeds.MAX_PARTITIONS) {
+            throw new EvenkeelException("its topic has %d partitions, and a direct feed may have at most %d"
+                    .formatted(topic.partitions().size(), DirectFeeds.MAX_PARTITIONS));
+        }
+        // It is looked for again whenever a node cannot work, since it may have been deleted.
+        if (!hasProgressTopic || state.directFeeds().values().stream().anyMatch(feed -> feed.getProblem().isPresent())) {
+            settings.topics().require(admin, connection.pool(), Topic.PROGRESS).forEach(connection::warnOnce);
+            hasProgressTopic = true;
+        }
+    }
+
+    private void logChanges(Look before, Look look) {
+        look.problems().forEach((name, problem) -> {
+            if (!problem.equals(before.problems().get(name))) {
+                LOG.warn("The feed {} is not read: {}", FeedNames.topicOf(name), problem);
+            }
+        });
+        look.ready().forEach((name, feed) -> {
+            if (before.problems().containsKey(name)) {
+                LOG.info("The feed {} can be read now", feed.topic().name());
+            }
+            Ready was = before.ready().get(name);
+            feed.leaderless().stream()
+                    .filter(partition -> was == null || !was.leaderless().contains(partition))
+                    .forEach(partition -> LOG.warn("Partition {} of the feed {} waits: {}", partition, feed.topic().name(), NO_LEADER));
+        });
+        Set<String> topics = look.declared().stream().map(FeedNames::topicOf).collect(toSet());
+        before.ready().keySet().stream().map(FeedNames::topicOf).filter(topic -> !topics.contains(topic))
+                .forEach(topic -> LOG.warn("The feed {} is no longer read: no live gateway was given it", topic));
+        List<Ready> waiting = look.ready().values().stream().filter(feed -> !active.getAsBoolean() && !positions.isKnown(feed.feed())).toList();
+        looksInVain = waiting.isEmpty() ? 0 : looksInVain + 1;
+        if (looksInVain == LOOKS_BEFORE_WARNING) {
+            waiting.forEach(feed -> LOG.warn("The feed {} is not read: {}", feed.topic().name(), NOT_BEGUN));
+        }
     }
 
     private void showPositions(Duration patience) {
         Map<TopicPartition, Long> known = new HashMap<>();
-        state.checkpoint()
-                .ifPresent(checkpoint -> checkpoint.getInputs().forEach((name, saved) -> {
-                    String topic = name.substring(Math.min(name.length(), Positions.FEED.length()));
-                    if (name.startsWith(Positions.FEED) && isOurs(topic)) {
-                        List<Long> searches =
-                                requireNonNull(checkpoint.getLogs().get(name)).getSearchMs();
-                        IntStream.range(0, saved.size())
-                                .filter(index -> searches.isEmpty() || searches.get(index) == Question.NO_SEARCH)
-                                .mapToObj(saved::get)
-                                .forEach(at -> known.put(new TopicPartition(topic, at.getPartition()), at.getOffset()));
-                    }
-                }));
-        groupOffsets.show(known, patience);
-    }
-
-    private boolean isOurs(String topic) {
-        return declarations.current(Monotonic.now()).containsKey(topic) && !NO_TOPIC.equals(problems.get(topic));
-    }
-
-    private void complain(String topic, String problem) {
-        if (!threads.isShutdown() && !problem.equals(problems.put(topic, problem))) {
-            LOG.warn("The feed {} is not read: {}", topic, problem);
+        for (String topic : declarations.current(Monotonic.now()).keySet()) {
+            if (!NO_TOPIC.equals(last().problems().get(topic))) {
+                positions.found(topic).forEach(at -> known.put(new TopicPartition(topic, at.getPartition()), at.getOffset()));
+            }
         }
+        groupOffsets.show(known, patience);
     }
 }

@@ -45,6 +45,17 @@ public final class GroupOffsets {
         return pool.name() + ".feeds";
     }
 
+    /** Those of a group's offsets that are for this topic, by partition. */
+    static Map<Integer, Long> inTopic(Map<TopicPartition, OffsetAndMetadata> all, String topic) {
+        Map<Integer, Long> offsets = new HashMap<>();
+        all.forEach((partition, committed) -> {
+            if (committed != null && partition.topic().equals(topic)) {
+                offsets.put(partition.partition(), committed.offset());
+            }
+        });
+        return offsets;
+    }
+
     /** Takes the positions of the feeds that are the pool's now, so that one which was retired is left alone. */
     synchronized void show(Map<TopicPartition, Long> positions, Duration patience) {
         if (positions.isEmpty()) {

@@ -1,19 +1,23 @@
 package io.evenkeel.internal.gateway.http;
 
+import static java.util.stream.Collectors.joining;
+
 import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import io.evenkeel.internal.gateway.feeds.FeedWatch;
+import io.evenkeel.internal.gateway.feeds.FeedState;
 import io.evenkeel.internal.gateway.feeds.GroupOffsets;
 import io.evenkeel.internal.gateway.kafka.GatewayRunner;
 import io.evenkeel.internal.gateway.kafka.Submissions;
 import io.evenkeel.internal.jobs.States;
+import io.evenkeel.internal.jobs.feeds.FeedJobs;
+import io.evenkeel.internal.jobs.feeds.SlotProgress;
 import io.evenkeel.internal.scheduling.feeds.FeedControls;
-import io.evenkeel.internal.scheduling.feeds.FeedJobs;
-import io.evenkeel.internal.scheduling.logs.Bookmark;
 import io.evenkeel.internal.scheduling.logs.Positions;
 import io.evenkeel.internal.scheduling.logs.Question;
 import io.evenkeel.internal.schemas.FeedPlaces;
 import io.evenkeel.internal.schemas.FeedSpec;
+import io.evenkeel.internal.schemas.LeaseEntry;
 import io.evenkeel.internal.schemas.LogMark;
 import io.evenkeel.internal.schemas.Position;
 import io.evenkeel.internal.schemas.RequestKind;
@@ -27,7 +31,7 @@ import io.javalin.http.HttpStatus;
 import java.util.List;
 import java.util.Optional;
 
-/** {@code /v1/feeds}: the topics whose records become jobs, and what operators do to them. */
+/** {@code /v1/feeds}: the topics whose records the pool runs, and what operators do to them. */
 final class FeedRoutes {
     private final GatewayRunner gateway;
     private final Submissions submissions;
@@ -45,54 +49,62 @@ final class FeedRoutes {
     }
 
     void pause(Context context) {
-        String topic = find(context).topic();
-        answer(context, submissions.request(RequestKind.PAUSE_FEED, topic));
+        answer(context, submissions.request(RequestKind.PAUSE_FEED, find(context).name()));
     }
 
     void resume(Context context) {
-        FeedWatch.Status feed = find(context);
+        FeedState feed = find(context);
         if (feed.declared().filter(FeedSpec::getPaused).isPresent()) {
             throw conflict("the gateways were started with this feed paused; restart them without --feed-paused");
         }
-        answer(context, submissions.request(RequestKind.RESUME_FEED, feed.topic()));
+        answer(context, submissions.request(RequestKind.RESUME_FEED, feed.name()));
     }
 
     void seek(Context context) {
-        String topic = find(context).topic();
+        FeedState feed = find(context);
         long sinceMs = timeOf(body(context, "to").path("to"));
-        FeedPlaces targets = new FeedPlaces(generationOf(topic), submissions.search(topic, sinceMs));
-        answer(context, submissions.request(RequestKind.SEEK_FEED, topic, targets));
+        FeedPlaces targets = new FeedPlaces(generationOf(feed), submissions.search(feed.topic(), sinceMs));
+        answer(context, submissions.request(RequestKind.SEEK_FEED, feed.name(), targets));
     }
 
     void skip(Context context) {
-        String topic = find(context).topic();
+        FeedState feed = find(context);
         JsonNode body = body(context, "partition", "offset");
-        int generation = generationOf(topic);
-        List<Position> ends = submissions.search(topic, Question.AFTER_ALL);
+        int generation = generationOf(feed);
+        List<Position> ends = submissions.search(feed.topic(), Question.AFTER_ALL);
         int partition = (int) Http.number("partition", body.path("partition").asText(), 0, ends.size() - 1L);
         long offset = Http.number("offset", body.path("offset").asText(), 0, Long.MAX_VALUE);
         String record = "offset %d of partition %d".formatted(offset, partition);
         if (offset >= ends.get(partition).getOffset()) {
             throw conflict("there is no record at " + record + " yet");
         }
-        if (offset < Positions.committed(gateway.state(), Positions.FEED + topic, partition)) {
-            String id = FeedJobs.id(topic, Bookmark.nameOf(partition, offset, generation));
+        if (offset < firstToMark(feed, partition)) {
+            String id = FeedJobs.id(feed.topic(), FeedJobs.placeOf(partition, offset, generation));
             // A skip that is repeated finds its job cancelled.
-            if (gateway.state()
-                    .jobs()
-                    .get(id)
-                    .filter(job -> !job.hasEnded() || job.state() == JobState.CANCELLED)
-                    .isEmpty()) {
+            if (feed.group().isPresent() || gateway.state().jobs().get(id).filter(job -> !job.hasEnded() || job.state() == JobState.CANCELLED).isEmpty()) {
                 throw conflict("the record at " + record + " has already ended");
             }
-        } else if (Optional.ofNullable(gateway.state().feeds().get(topic))
+        } else if (Optional.ofNullable(gateway.state().feeds().get(feed.name()))
                 .filter(entry -> entry.getSkips().size() >= FeedControls.MAX_SKIPS)
                 .isPresent()) {
-            throw conflict(
-                    "at most " + FeedControls.MAX_SKIPS + " unread records may be marked; seek past them instead");
+            throw conflict("at most " + FeedControls.MAX_SKIPS + " unread records may be marked; seek past them instead");
         }
         FeedPlaces place = new FeedPlaces(generation, List.of(new Position(partition, offset)));
-        answer(context, submissions.request(RequestKind.SKIP_RECORD, topic, place));
+        answer(context, submissions.request(RequestKind.SKIP_RECORD, feed.name(), place));
+    }
+
+    /** A record below this offset has become a job, or has ended. */
+    private long firstToMark(FeedState feed, int partition) {
+        if (feed.group().isEmpty()) {
+            return Positions.committed(gateway.state(), Positions.FEED + feed.topic(), partition);
+        }
+        return gateway.state().leases(feed.name()).stream()
+                .map(LeaseEntry::getProgress)
+                .filter(progress -> progress.getPartition() == partition)
+                .flatMap(progress -> SlotProgress.unpack(progress).values().stream())
+                .mapToLong(SlotProgress::floor)
+                .min()
+                .orElse(0);
     }
 
     private void answer(Context context, boolean done) {
@@ -102,21 +114,28 @@ final class FeedRoutes {
                 toJson(find(context)).put("done", done));
     }
 
-    private FeedWatch.Status find(Context context) {
+    private FeedState find(Context context) {
         String topic = context.pathParam("topic");
-        return gateway.feeds().stream()
-                .filter(feed -> feed.topic().equals(topic))
-                .findFirst()
-                .orElseThrow(() -> new Problem(HttpStatus.NOT_FOUND, "the pool has no feed " + Text.quote(topic)));
+        String group = context.queryParam("group");
+        List<FeedState> found = gateway.feeds().stream()
+                .filter(feed -> feed.topic().equals(topic) && (group == null || groupOf(feed).equals(group)))
+                .toList();
+        if (found.size() > 1) {
+            throw conflict("several groups have a feed of this topic; name one of " + found.stream().map(feed -> Text.quote(groupOf(feed))).collect(joining(", ")));
+        }
+        return found.stream().findFirst().orElseThrow(() -> new Problem(HttpStatus.NOT_FOUND,
+                "the pool has no feed " + Text.quote(topic) + (group == null ? "" : " in the group " + Text.quote(group))));
     }
 
-    private int generationOf(String topic) {
-        return gateway.state()
-                .checkpoint()
-                .map(checkpoint -> checkpoint.getLogs().get(Positions.FEED + topic))
-                .map(LogMark::getGeneration)
-                .orElseThrow(
-                        () -> conflict("the pool has not begun to read this feed; --feed-start says where it will"));
+    private String groupOf(FeedState feed) {
+        return feed.group().orElse(GroupOffsets.group(gateway.connection().pool()));
+    }
+
+    private int generationOf(FeedState feed) {
+        Optional<Integer> generation = feed.group().isPresent()
+                ? gateway.state().leases(feed.name()).stream().map(LeaseEntry::getGeneration).reduce(Integer::sum)
+                : gateway.state().checkpoint().map(checkpoint -> checkpoint.getLogs().get(Positions.FEED + feed.topic())).map(LogMark::getGeneration);
+        return generation.orElseThrow(() -> conflict("the pool has not begun to read this feed; --feed-start says where it will"));
     }
 
     private static JsonNode body(Context context, String... fields) {
@@ -141,10 +160,11 @@ final class FeedRoutes {
         return new Problem(HttpStatus.CONFLICT, detail);
     }
 
-    private ObjectNode toJson(FeedWatch.Status status) {
+    private ObjectNode toJson(FeedState status) {
         ObjectNode json = Json.object()
                 .put("topic", status.topic())
-                .put("group", GroupOffsets.group(gateway.connection().pool()))
+                .put("direct", status.group().isPresent())
+.put("group", groupOf(status))
                 .put("ready", status.problem().isEmpty())
                 .put("paused", status.paused())
                 .put("full", !status.fullPartitions().isEmpty())
@@ -152,6 +172,12 @@ final class FeedRoutes {
         status.lag().ifPresent(lag -> json.put("lag", lag));
         status.problem().or(() -> whyFull(status.fullPartitions())).ifPresent(reason -> json.put("reason", reason));
         status.declared().ifPresent(feed -> putSettings(json, feed));
+        if (status.group().isPresent()) {
+            ArrayNode nodes = json.putArray("nodes");
+            status.slots().forEach((node, slots) -> nodes.addObject().put("id", node).put("slots", slots));
+            ArrayNode stuck = json.putArray("stuck");
+            status.stuck().forEach(record -> stuck.addObject().put("partition", record.getPartition()).put("offset", record.getOffset()));
+        }
         return json;
     }
 
@@ -170,6 +196,12 @@ final class FeedRoutes {
         feed.getDeadLetters().ifPresent(topic -> json.put("deadLetters", topic));
         feed.getFromGroup().ifPresent(group -> json.put("fromGroup", group));
         feed.getStart().ifPresent(start -> json.put("start", States.name(start)));
+        if (feed.getRate() > 0) {
+            json.put("rate", feed.getRate());
+        }
+        if (feed.getKeyRate() > 0) {
+            json.put("keyRate", feed.getKeyRate());
+        }
         feed.getLookBackMs().ifPresent(millis -> json.put("lookBackMs", millis));
     }
 

@@ -7,9 +7,12 @@ import io.evenkeel.internal.gateway.kafka.GatewayRunner;
 import io.evenkeel.internal.gateway.kafka.StepLog;
 import io.evenkeel.internal.gateway.kafka.UnavailableException;
 import io.evenkeel.internal.jobs.States;
+import io.evenkeel.internal.jobs.feeds.FeedNames;
+import io.evenkeel.internal.jobs.feeds.Slots;
 import io.evenkeel.internal.scheduling.state.PoolState;
 import io.evenkeel.internal.schemas.Arrivals;
 import io.evenkeel.internal.schemas.RequestKind;
+import io.evenkeel.internal.schemas.SlotMove;
 import io.evenkeel.internal.schemas.StepRecord;
 import io.evenkeel.internal.text.Json;
 import io.evenkeel.schemas.Allocation;
@@ -52,6 +55,7 @@ final class StepRoutes {
         try {
             StepLog log = StepLog.read(gateway.connection(), step);
             ObjectNode json = toJson(step);
+            step.getFeed().ifPresent(unused -> json.set("moves", Json.array(step.getMoves().stream().map(StepRoutes::toJson))));
             log.arrivals().stream()
                     .findFirst()
                     .ifPresent(any -> json.set(
@@ -101,7 +105,17 @@ final class StepRoutes {
                                         vote.getHigh() < 0
                                                 ? null
                                                 : (Double) ((double) vote.getHigh() / step.getResolution())))));
-        step.getReason().ifPresent(reason -> json.put("reason", reason));
+        step.getFeed().ifPresent(feed -> json.put("feed", FeedNames.topicOf(feed)).put("group", FeedNames.groupOf(feed).orElse(null)));
+step.getReason().ifPresent(reason -> json.put("reason", reason));
+        return json;
+    }
+
+    private static ObjectNode toJson(SlotMove move) {
+        ObjectNode json = Json.object().put("partition", move.getPartition()).put("from", move.getGiver()).put("to", move.getTaker())
+                .put("work", move.getWork())
+                .put("reason", move.getGathering() ? "the load has fallen, and the partition needs one reader fewer"
+                        : "the giver's arrivals were above its workload, and the taker's below");
+        Slots.fromBytes(move.getSlots()).stream().forEach(json.putArray("slots")::add);
         return json;
     }
 
@@ -109,7 +123,7 @@ final class StepRoutes {
         ObjectNode json = Json.object()
                 .put("node", arrivals.getNode())
                 .put("rank", arrivals.getRank())
-                .put("arrivals", arrivals.getWork());
+                .put("arrivals", allocation == null ? arrivals.getWork() : allocation.getArrivals());
         arrivals.getInNeighbours().forEach(json.putArray("inNeighbours")::add);
         arrivals.getOutNeighbours().forEach(json.putArray("outNeighbours")::add);
         if (allocation != null) {

@@ -1,19 +1,37 @@
 package io.evenkeel.internal.gateway.kafka;
 
+import static java.util.stream.Collectors.groupingBy;
+
 import com.codahale.metrics.Counter;
-import io.evenkeel.internal.gateway.feeds.FeedWatch;
+import io.evenkeel.internal.gateway.feeds.FeedState;
+import io.evenkeel.internal.jobs.feeds.Delivery;
+import io.evenkeel.internal.jobs.feeds.FeedNames;
 import io.evenkeel.internal.metrics.Metrics;
-import io.evenkeel.internal.scheduling.state.Delivery;
+import io.evenkeel.internal.scheduling.logs.Positions;
 import io.evenkeel.internal.scheduling.state.Outbox;
+import io.evenkeel.internal.scheduling.state.PoolState;
+import io.evenkeel.internal.schemas.HolderReport;
 import io.evenkeel.internal.schemas.LedgerEntry;
+import io.evenkeel.internal.schemas.SlotMove;
+import java.util.LinkedHashMap;
 import java.util.Map;
+import java.util.function.BinaryOperator;
 import java.util.function.Function;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** What each feed has in the backlog, whether it is read, and what became of its records. */
 final class FeedMetrics {
+    private static final int MAX_HOLDERS = 10_000;
+
+    /** What a holder had counted at its last report. */
+    private record Counts(long done, long givenUp, long expired) {}
+
     private final Metrics metrics;
+    private final Losses losses;
+
+    /** By holder, with the one that has been silent for longest first. */
+    private final Map<String, Counts> reported = new LinkedHashMap<>(16, 0.75f, true);
 
     FeedMetrics(GatewayRunner gateway, Metrics metrics) {
         this.metrics = metrics;
@@ -21,12 +39,12 @@ final class FeedMetrics {
                 "evenkeel_feed_ready",
                 "1 while a feed is being read.",
                 "feed",
-                () -> by(gateway, feed -> feed.problem().isEmpty() ? 1L : 0L));
+                () -> by(gateway, feed -> feed.problem().isEmpty() ? 1L : 0L, Math::min));
         metrics.gauges(
                 "evenkeel_feed_backlog_records",
                 "Records that have been taken in and have not ended.",
                 "feed",
-                () -> by(gateway, FeedWatch.Status::backlog));
+                () -> by(gateway, FeedState::backlog));
         metrics.gauges(
                 "evenkeel_feed_full_partitions",
                 "Partitions whose records wait in their topic until the backlog has room.",
@@ -39,7 +57,14 @@ final class FeedMetrics {
                 () -> gateway.feeds().stream()
                         .filter(feed -> feed.lag().isPresent())
                         .collect(Collectors.toMap(
-                                FeedWatch.Status::topic, feed -> feed.lag().getAsLong())));
+                                FeedState::topic, feed -> feed.lag().getAsLong(), Long::sum)));
+        metrics.gauges("evenkeel_feed_stuck_keys", "Keys of a direct feed that one record has held up for over a minute.", "feed",
+                () -> by(gateway, feed -> (long) feed.stuck().size()));
+        metrics.gauges("evenkeel_feed_readers", "The nodes that fetch each partition of a direct feed, on average.", "feed",
+                () -> readers(gateway.state()));
+        losses = gateway.losses();
+        gateway.settings().feeds().stream().filter(FeedNames::isDirect)
+                .forEach(feed -> Stream.of(true, false).forEach(gathering -> moved(feed.getTopic(), gathering)));
         gateway.settings()
                 .feeds()
                 .forEach(feed -> Stream.of(true, false).forEach(done -> ended(feed.getTopic(), done)));
@@ -50,7 +75,23 @@ final class FeedMetrics {
         for (LedgerEntry entry : batch.entries().values()) {
             if (entry != null) {
                 entry.getDelivery().map(Delivery::of).ifPresent(this::onEnded);
+                entry.getStep().ifPresent(step -> step.getFeed().ifPresent(feed ->
+                    moved(FeedNames.topicOf(feed), step.getMoves().stream().anyMatch(SlotMove::getGathering)).inc(step.getAssigned())));
             }
+        }
+    }
+
+    /** A standby follows the counts too, so that it goes on from them. */
+    void onReport(String holder, HolderReport report, boolean active) {
+        Counts before = reported.put(holder, new Counts(report.getDone(), report.getGivenUp(), report.getExpired()));
+        if (reported.size() > MAX_HOLDERS) {
+            reported.remove(reported.keySet().iterator().next());
+        }
+        if (before != null && active) {
+            String topic = FeedNames.topicOf(report.getFeed());
+            ended(topic, true).inc(Math.max(0, report.getDone() - before.done()));
+            ended(topic, false).inc(Math.max(0, report.getGivenUp() - before.givenUp()));
+            losses.expired(Positions.FEED + topic).inc(Math.max(0, report.getExpired() - before.expired()));
         }
     }
 
@@ -68,10 +109,27 @@ final class FeedMetrics {
                 done ? "done" : "given_up");
     }
 
-    private static Map<String, Long> by(GatewayRunner gateway, Function<FeedWatch.Status, Long> value) {
+    private Counter moved(String feed, boolean gathering) {
+        return metrics.counter("evenkeel_feed_moved_slots_total", "Slots of direct feeds that steps have moved.", "feed", feed,
+                "reason", gathering ? "gathering" : "levelling");
+    }
+
+    private static Map<String, Double> readers(PoolState state) {
+        return state.directFeeds().keySet().stream()
+                .flatMap(name -> state.leases(name).stream())
+                .filter(partition -> !partition.getTenancies().isEmpty())
+                .collect(groupingBy(partition -> FeedNames.topicOf(partition.getFeed()), Collectors.averagingInt(partition -> partition.getTenancies().size())));
+    }
+
+    private static Map<String, Long> by(GatewayRunner gateway, Function<FeedState, Long> value) {
+        return by(gateway, value, Long::sum);
+    }
+
+    /** The direct feeds of several groups on one topic share a series. */
+    private static Map<String, Long> by(GatewayRunner gateway, Function<FeedState, Long> value, BinaryOperator<Long> merge) {
         // A feed that was retired and has drained would raise an alert for ever.
         return gateway.feeds().stream()
                 .filter(feed -> feed.declared().isPresent() || feed.backlog() > 0)
-                .collect(Collectors.toMap(FeedWatch.Status::topic, value));
+                .collect(Collectors.toMap(FeedState::topic, value, merge));
     }
 }

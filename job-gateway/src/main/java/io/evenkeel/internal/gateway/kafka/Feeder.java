@@ -1,20 +1,19 @@
 package io.evenkeel.internal.gateway.kafka;
 
 import static java.util.Objects.requireNonNull;
-import static java.util.Objects.requireNonNullElse;
 
-import io.evenkeel.internal.gateway.feeds.FeedRecords;
 import io.evenkeel.internal.gateway.feeds.FeedWatch;
 import io.evenkeel.internal.gateway.input.InputReader;
 import io.evenkeel.internal.gateway.input.RawRecord;
 import io.evenkeel.internal.messaging.Codecs;
 import io.evenkeel.internal.messaging.Connection;
 import io.evenkeel.internal.messaging.Monotonic;
+import io.evenkeel.internal.messaging.feeds.FeedRecords;
+import io.evenkeel.internal.messaging.feeds.FetchFailures;
 import io.evenkeel.internal.scheduling.Coordinator;
 import io.evenkeel.internal.scheduling.ledger.LedgerLimits;
 import io.evenkeel.internal.scheduling.logs.Bookmark;
 import io.evenkeel.internal.scheduling.state.Input;
-import io.evenkeel.internal.text.Text;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.HashMap;
@@ -26,8 +25,6 @@ import java.util.stream.Stream;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.clients.consumer.ConsumerRecords;
 import org.apache.kafka.clients.consumer.KafkaConsumer;
-import org.apache.kafka.clients.consumer.LogTruncationException;
-import org.apache.kafka.clients.consumer.OffsetAndMetadata;
 import org.apache.kafka.clients.consumer.OffsetOutOfRangeException;
 import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.TopicPartition;
@@ -69,12 +66,8 @@ final class Feeder {
         }
     }
 
-    /** Reads these feeds from now on, and no others. */
-    @SuppressWarnings("ReferenceEquality") // Another map means that they have been looked at again.
+    /** Reads these feeds of jobs from now on, and no others. */
     void follow(Map<String, FeedWatch.Ready> ready) {
-        if (ready == feeds) {
-            return;
-        }
         feeds.keySet().stream().filter(topic -> !ready.containsKey(topic)).forEach(this::close);
         feeds = ready;
         ready.forEach((topic, feed) -> {
@@ -135,32 +128,23 @@ final class Feeder {
     }
 
     private boolean onOutOfRange(OffsetOutOfRangeException failure) {
-        Map<TopicPartition, OffsetAndMetadata> divergent =
-                failure instanceof LogTruncationException truncation ? truncation.divergentOffsets() : Map.of();
         for (TopicPartition partition : failure.partitions()) {
             PartitionReader reader = readers.get(partition);
-            OffsetAndMetadata from = divergent.get(partition);
             if (reader == null) {
                 return false;
-            } else if (from == null) {
-                reader.bookmark().onOutOfRange(partition.partition());
-            } else {
-                reader.bookmark().onDiverged(partition.partition(), from.offset());
             }
+            FetchFailures.divergence(failure, partition).ifPresentOrElse(
+                    offset -> reader.bookmark().onDiverged(partition.partition(), offset),
+                    () -> reader.bookmark().onOutOfRange(partition.partition()));
         }
         return true;
     }
 
-    /** The consumer names the partition of a corrupt batch, or of an error in a fetch, only in its message. */
     private boolean onUnreadable(KafkaException failure) {
-        List<String> words = List.of(String.valueOf(failure.getMessage()).split("\\.?(\\s+|$)"));
         Optional<PartitionReader> named = rota.stream()
-                .filter(reader ->
-                        reader.isOpen() && words.contains(reader.partition().toString()))
+                .filter(reader -> reader.isOpen() && FetchFailures.names(failure, reader.partition()))
                 .findAny();
-        Throwable cause = requireNonNullElse(failure.getCause(), failure);
-        named.ifPresent(reader -> reader.bookmark()
-                .onUnreadable(reader.partition().partition(), Text.printable(String.valueOf(cause.getMessage()))));
+        named.ifPresent(reader -> reader.bookmark().onUnreadable(reader.partition().partition(), FetchFailures.reasonOf(failure)));
         return named.isPresent();
     }
 
@@ -182,7 +166,7 @@ final class Feeder {
     }
 
     private void close(String feed) {
-        coordinator.positions().ofFeed(feed).close();
+        coordinator.positions().knownFeed(feed).ifPresent(Bookmark::close);
         readers.keySet().removeIf(partition -> partition.topic().equals(feed));
         rota.removeIf(reader -> reader.partition().topic().equals(feed));
         assign();

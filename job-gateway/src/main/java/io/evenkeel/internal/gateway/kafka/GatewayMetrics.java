@@ -9,6 +9,7 @@ import io.evenkeel.internal.metrics.BucketedTimer;
 import io.evenkeel.internal.metrics.Metrics;
 import io.evenkeel.internal.scheduling.members.Member;
 import io.evenkeel.internal.scheduling.state.Outbox;
+import io.evenkeel.internal.schemas.HolderReport;
 import io.evenkeel.internal.schemas.LedgerEntry;
 import io.evenkeel.internal.schemas.StepRecord;
 import io.evenkeel.internal.schemas.StepState;
@@ -97,6 +98,10 @@ final class GatewayMetrics {
         new LearningMetrics(gateway::state).addTo(metrics);
         new SharingMetrics(gateway, this::hasSeries).addTo(metrics);
         new WorkflowMetrics(gateway::state, this::hasSeries).addTo(metrics);
+    }
+
+    void onReport(String holder, HolderReport report, boolean active) {
+        feeds.onReport(holder, report, active);
     }
 
     void onCommitted(Outbox.Batch batch) {

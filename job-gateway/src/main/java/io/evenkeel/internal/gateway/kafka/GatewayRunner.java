@@ -6,13 +6,14 @@ import com.codahale.metrics.jmx.JmxReporter;
 import io.evenkeel.internal.gateway.GatewaySettings;
 import io.evenkeel.internal.gateway.feeds.Declarations;
 import io.evenkeel.internal.gateway.feeds.FeedLogs;
+import io.evenkeel.internal.gateway.feeds.FeedState;
 import io.evenkeel.internal.gateway.feeds.FeedWatch;
-import io.evenkeel.internal.gateway.feeds.Outlets;
 import io.evenkeel.internal.messaging.Clients;
 import io.evenkeel.internal.messaging.Connection;
 import io.evenkeel.internal.messaging.Daemon;
 import io.evenkeel.internal.messaging.Monotonic;
 import io.evenkeel.internal.messaging.Topic;
+import io.evenkeel.internal.messaging.feeds.Outlets;
 import io.evenkeel.internal.scheduling.logs.Positions;
 import io.evenkeel.internal.scheduling.members.Member;
 import io.evenkeel.internal.scheduling.members.Membership;
@@ -23,8 +24,6 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
-import java.util.OptionalLong;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Future;
@@ -145,20 +144,10 @@ public final class GatewayRunner implements AutoCloseable {
         return Member.marking(status.members(), state().drained());
     }
 
-    public List<FeedWatch.Status> feeds() {
+    public List<FeedState> feeds() {
         Link current = link;
-        return current != null
-                ? current.feeds().statuses()
-                : settings.feeds().stream()
-                        .map(feed -> new FeedWatch.Status(
-                                feed.getTopic(),
-                                Optional.of(feed),
-                                Optional.of("the gateway is not connected to Kafka"),
-                                feed.getPaused(),
-                                0,
-                                OptionalLong.empty(),
-                                List.of()))
-                        .toList();
+        return current != null ? current.feeds().states()
+                : settings.feeds().stream().map(feed -> FeedState.unknown(feed, "the gateway is not connected to Kafka")).toList();
     }
 
     /** How many of the live nodes take jobs. */
@@ -328,8 +317,7 @@ public final class GatewayRunner implements AutoCloseable {
                             admin,
                             outlets,
                             declarations,
-                            ledger.state(),
-                            settings.jobs().limits(),
+                            ledger.state(), settings,
                             () -> status.active()));
             link = fresh;
             try (FeedWatch feeds = fresh.feeds();

@@ -68,7 +68,7 @@ final class Losses implements LossListener {
                         topic);
     }
 
-    private Counter expired(String topic) {
+    Counter expired(String topic) {
         return connection
                 .metrics()
                 .counter(

@@ -1,13 +1,17 @@
 package io.evenkeel.internal.gateway.kafka;
 
 import io.evenkeel.internal.gateway.feeds.CourierService;
+import io.evenkeel.internal.gateway.feeds.DirectService;
 import io.evenkeel.internal.gateway.feeds.FeedWatch;
+import io.evenkeel.internal.jobs.feeds.FeedNames;
 import io.evenkeel.internal.messaging.Monotonic;
 import io.evenkeel.internal.scheduling.Coordinator;
 import io.evenkeel.internal.scheduling.state.Outbox;
 import io.evenkeel.internal.schemas.Heartbeat;
 import java.util.Map;
 import java.util.Optional;
+import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
 
 /** What a gateway has only while it is active: the coordinator, and all that connects it to Kafka. */
 final class Office implements AutoCloseable {
@@ -15,12 +19,15 @@ final class Office implements AutoCloseable {
     private final Feeder feeder;
     private final Inquirer inquirer;
     private final CourierService couriers;
+    private final Optional<DirectService> direct;
+    private FeedWatch.@Nullable Look followed;
 
-    Office(Coordinator coordinator, Feeder feeder, Inquirer inquirer, CourierService couriers) {
+    Office(Coordinator coordinator, Feeder feeder, Inquirer inquirer, CourierService couriers, Optional<DirectService> direct) {
         this.coordinator = coordinator;
         this.feeder = feeder;
         this.inquirer = inquirer;
         this.couriers = couriers;
+        this.direct = direct;
     }
 
     Feeder feeder() {
@@ -31,9 +38,19 @@ final class Office implements AutoCloseable {
         return inquirer.expectsAnswer();
     }
 
-    void follow(Map<String, FeedWatch.Ready> feeds) {
-        feeder.follow(feeds);
-        couriers.serve(feeds.values());
+    @SuppressWarnings("ReferenceEquality") // Each look counts once, even if it found the same as the last.
+    void follow(FeedWatch.Look look) {
+        if (look == followed) {
+            return;
+        }
+        followed = look;
+        Map<String, FeedWatch.Ready> ofJobs = new TreeMap<>(look.ready());
+        ofJobs.values().removeIf(ready -> FeedNames.isDirect(ready.feed()));
+        feeder.follow(ofJobs);
+        couriers.serve(ofJobs.values());
+        look.ready().values().stream().filter(ready -> FeedNames.isDirect(ready.feed()))
+                .forEach(ready -> coordinator.follow(ready.feed(), Offsets.layoutOf(ready.topic()), ready.start()));
+        direct.ifPresent(service -> service.follow(look));
     }
 
     void onHeartbeat(Heartbeat heartbeat) {
@@ -44,6 +61,7 @@ final class Office implements AutoCloseable {
     Optional<Outbox.Batch> decide() {
         inquirer.deliverAnswers();
         couriers.reportTo(coordinator.couriers());
+        direct.ifPresent(DirectService::exchange);
         Optional<Outbox.Batch> batch = coordinator.tick(Monotonic.now());
         inquirer.askNew();
         return batch;
@@ -51,10 +69,12 @@ final class Office implements AutoCloseable {
 
     void onCommitted(Outbox.Batch batch) {
         couriers.onCommitted(batch.clearances());
+        direct.ifPresent(DirectService::onCommitted);
     }
 
     @Override
     public void close() {
         couriers.close();
+        direct.ifPresent(DirectService::close);
     }
 }

@@ -3,12 +3,14 @@ package io.evenkeel.internal.gateway.kafka;
 import static java.util.Objects.requireNonNull;
 
 import io.evenkeel.internal.gateway.feeds.CourierService;
-import io.evenkeel.internal.gateway.feeds.FeedRecords;
+import io.evenkeel.internal.gateway.feeds.DirectService;
+import io.evenkeel.internal.gateway.feeds.GroupOffsets;
 import io.evenkeel.internal.messaging.Codecs;
 import io.evenkeel.internal.messaging.Connection;
 import io.evenkeel.internal.messaging.Monotonic;
 import io.evenkeel.internal.messaging.Sender;
 import io.evenkeel.internal.messaging.Topic;
+import io.evenkeel.internal.messaging.feeds.FeedRecords;
 import io.evenkeel.internal.registry.RegistryUnavailableException;
 import io.evenkeel.internal.scheduling.Coordinator;
 import io.evenkeel.internal.scheduling.members.Beacons;
@@ -98,7 +100,7 @@ final class Session implements AutoCloseable {
         connection = gateway.connection();
         codecs = connection.codecs();
         this.watchdog = watchdog;
-        feedRecords = new FeedRecords(connection, link.outlets());
+        feedRecords = new FeedRecords(connection, link.outlets(), GroupOffsets.group(connection.pool()));
         pollRecords = pollRecords(gateway.settings().jobs().limits().budget());
         sender = new Sender(link.producer());
         heartbeats = offsets.partitions(Topic.HEARTBEATS);
@@ -188,11 +190,12 @@ final class Session implements AutoCloseable {
                 new Feeder(coordinator, gateway.settings().jobs().limits(), connection, consumer, offsets),
                 new Inquirer(connection, link.admin(), coordinator.positions().questions()),
                 new CourierService(
-                        connection, ledger.state().deliveries(), link.outlets(), feedRecords, held.transactions()));
+                        connection, ledger.state().deliveries(), link.outlets(), feedRecords, held.transactions()),
+coordinator.directFeeds().map(feeds -> new DirectService(connection, link.admin(), feeds)));
     }
 
     private void lead(Term held, Office active) {
-        active.follow(link.feeds().ready());
+        link.feeds().latest().ifPresent(active::follow);
         watchdog.guard(() -> {
                     active.feeder().prepare();
                     readAndFeed();
@@ -254,8 +257,9 @@ final class Session implements AutoCloseable {
                 if (!heartbeat.getFeeds().isEmpty()) {
                     gateway.declarations().onBeacon(heartbeat.getFeeds(), Monotonic.now());
                 }
-                if (office != null) {
-                    office.onHeartbeat(heartbeat);
+                heartbeat.getReport().ifPresent(report -> gateway.metrics().onReport(heartbeat.getIncarnation(), report, active()));
+if (office != null) {
+ office.onHeartbeat(heartbeat);
                 }
             });
         } catch (RegistryUnavailableException e) {

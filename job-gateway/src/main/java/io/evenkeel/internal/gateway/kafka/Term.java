@@ -2,8 +2,8 @@ package io.evenkeel.internal.gateway.kafka;
 
 import static java.util.Objects.requireNonNull;
 
-import io.evenkeel.internal.gateway.feeds.FeedRecords;
-import io.evenkeel.internal.gateway.feeds.Outlets;
+import io.evenkeel.internal.messaging.feeds.FeedRecords;
+import io.evenkeel.internal.messaging.feeds.Outlets;
 import io.evenkeel.internal.messaging.Connection;
 import io.evenkeel.internal.messaging.Topic;
 import io.evenkeel.internal.messaging.Transactions;

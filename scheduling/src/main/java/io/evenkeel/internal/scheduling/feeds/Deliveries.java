@@ -2,7 +2,7 @@ package io.evenkeel.internal.scheduling.feeds;
 
 import io.evenkeel.internal.jobs.JobRules;
 import io.evenkeel.internal.scheduling.state.BacklogSize;
-import io.evenkeel.internal.scheduling.state.Delivery;
+import io.evenkeel.internal.jobs.feeds.Delivery;
 import io.evenkeel.internal.scheduling.state.Outbox;
 import io.evenkeel.internal.scheduling.state.PoolState;
 import io.evenkeel.internal.schemas.Checkpoint;

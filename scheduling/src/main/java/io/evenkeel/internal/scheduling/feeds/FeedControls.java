@@ -3,7 +3,7 @@ package io.evenkeel.internal.scheduling.feeds;
 import static java.util.Objects.requireNonNullElseGet;
 
 import io.evenkeel.internal.jobs.JobRules;
-import io.evenkeel.internal.scheduling.state.Backoff;
+import io.evenkeel.internal.jobs.feeds.Backoff;
 import io.evenkeel.internal.scheduling.state.Outbox;
 import io.evenkeel.internal.scheduling.state.PoolState;
 import io.evenkeel.internal.schemas.FeedEntry;
@@ -23,16 +23,16 @@ public final class FeedControls {
     /** The most unread records of one feed that may be marked to be skipped. */
     public static final int MAX_SKIPS = 1000;
 
-    private final Map<String, FeedEntry> byTopic;
+    private final Map<String, FeedEntry> byName;
     private final Outbox outbox;
 
     public FeedControls(PoolState state, Outbox outbox) {
-        byTopic = new TreeMap<>(state.feeds());
+        byName = new TreeMap<>(state.feeds());
         this.outbox = outbox;
     }
 
     public boolean isPaused(String feed) {
-        FeedEntry entry = byTopic.get(feed);
+        FeedEntry entry = byName.get(feed);
         return entry != null && entry.getPaused();
     }
 
@@ -50,7 +50,7 @@ public final class FeedControls {
 
     public Backoff backoffOf(Job job) {
         return job.getRecord()
-                .map(record -> byTopic.get(record.getTopic()))
+                .map(record -> byName.get(record.getTopic()))
                 .map(entry -> new Backoff(entry.getFirstBackoffMs(), entry.getLongestBackoffMs()))
                 .orElse(Backoff.DEFAULT);
     }
@@ -67,17 +67,38 @@ public final class FeedControls {
 
     /** Whether this record was marked. The marks up to it in its partition go, for some offsets have no record. */
     public boolean takeSkip(FeedRecord record) {
-        FeedEntry entry = byTopic.get(record.getTopic());
-        if (entry == null || entry.getSkips().isEmpty()) {
-            return false;
+        boolean marked = skipsOf(record.getTopic(), record.getPartition()).contains(record.getOffset());
+        dropSkipsBelow(record.getTopic(), record.getPartition(), record.getOffset() + 1);
+        return marked;
+    }
+
+    /** The marked offsets of one partition. */
+    public List<Long> skipsOf(String feed, int partition) {
+        FeedEntry entry = byName.get(feed);
+        return entry == null || entry.getSkips().isEmpty() ? List.of() : entry.getSkips().stream().filter(skip -> skip.getPartition() == partition).map(Position::getOffset).toList();
+    }
+
+    public void dropSkipsBelow(String feed, int partition, long offset) {
+        if (skipsOf(feed, partition).stream().anyMatch(skip -> skip < offset)) {
+            change(feed, entry -> entry.setSkips(entry.getSkips().stream()
+                    .filter(skip -> skip.getPartition() != partition || skip.getOffset() >= offset)
+                    .toList()));
         }
-        List<Position> left = entry.getSkips().stream()
-                .filter(skip -> skip.getPartition() != record.getPartition() || skip.getOffset() > record.getOffset())
-                .toList();
-        if (left.size() < entry.getSkips().size()) {
-            change(record.getTopic(), next -> next.setSkips(left));
+    }
+
+    /** A feed that changes its kind gets another name, and keeps its pause and its marks. */
+    public void rename(String from, String to) {
+        FeedEntry before = byName.get(from);
+        if (before != null) {
+            change(to, entry -> {
+                entry.setPaused(before.getPaused());
+                entry.setSkips(before.getSkips());
+            });
+            change(from, entry -> {
+                entry.setPaused(false);
+                entry.setSkips(List.of());
+            });
         }
-        return entry.getSkips().contains(new Position(record.getPartition(), record.getOffset()));
     }
 
     /** The feed's position has been moved, and its jobs up to this number are to be withdrawn. */
@@ -92,26 +113,26 @@ public final class FeedControls {
     public boolean isStale(JobEntry job) {
         return job.getJob()
                 .getRecord()
-                .map(record -> byTopic.get(record.getTopic()))
+                .map(record -> byName.get(record.getTopic()))
                 .filter(entry -> job.getSequence() <= entry.getWithdrawnUpTo())
                 .isPresent();
     }
 
     public boolean hasStaleJobs() {
-        return byTopic.values().stream().anyMatch(entry -> entry.getWithdrawnUpTo() > 0);
+        return byName.values().stream().anyMatch(entry -> entry.getWithdrawnUpTo() > 0);
     }
 
     public void onAllWithdrawn() {
-        List.copyOf(byTopic.keySet()).forEach(feed -> change(feed, entry -> entry.setWithdrawnUpTo(0)));
+        List.copyOf(byName.keySet()).forEach(feed -> change(feed, entry -> entry.setWithdrawnUpTo(0)));
     }
 
     private void change(String feed, Consumer<FeedEntry> change) {
         FeedEntry before = requireNonNullElseGet(
-                byTopic.get(feed), () -> FeedEntry.newBuilder().setTopic(feed).build());
+                byName.get(feed), () -> FeedEntry.newBuilder().setTopic(feed).build());
         FeedEntry after = JobRules.shallowCopy(before, new FeedEntry());
         change.accept(after);
         if (!after.equals(before)) {
-            byTopic.put(feed, after);
+            byName.put(feed, after);
             outbox.put(after);
         }
     }

@@ -1,14 +1,16 @@
 package io.evenkeel.internal.scheduling.ledger;
 
+import static java.util.Comparator.comparingLong;
+
 import io.evenkeel.internal.jobs.Abridgement;
 import io.evenkeel.internal.jobs.Estimate;
 import io.evenkeel.internal.jobs.JobMemory;
 import io.evenkeel.internal.jobs.JobRules;
+import io.evenkeel.internal.jobs.feeds.Backoff;
 import io.evenkeel.internal.scheduling.learning.Kinds;
 import io.evenkeel.internal.scheduling.learning.Suspects;
 import io.evenkeel.internal.scheduling.members.Member;
 import io.evenkeel.internal.scheduling.state.BacklogSize;
-import io.evenkeel.internal.scheduling.state.Backoff;
 import io.evenkeel.internal.scheduling.state.Outbox;
 import io.evenkeel.internal.scheduling.state.PoolClock;
 import io.evenkeel.internal.scheduling.state.PoolState;

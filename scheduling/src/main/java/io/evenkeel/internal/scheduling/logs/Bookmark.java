@@ -1,10 +1,13 @@
 package io.evenkeel.internal.scheduling.logs;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.toMap;
 
+import io.evenkeel.internal.jobs.feeds.FeedJobs;
 import io.evenkeel.internal.schemas.LogMark;
 import io.evenkeel.internal.schemas.Position;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.SortedMap;
 import java.util.TreeMap;
@@ -42,6 +45,14 @@ public final class Bookmark {
      * @param leaderEpoch that of the record before the offset, with which Kafka can tell where the log was cut back
      */
     public record Cursor(long offset, int leaderEpoch) {}
+
+    /**
+     * Where a feed of jobs ended, for a direct feed to go on from.
+     *
+     * @param partitions how many it knew of
+     * @param offsets of those whose start it had found
+     */
+    public record Handover(String topicId, int generation, int partitions, Map<Integer, Long> offsets) {}
 
     private static final class Place {
         long next;
@@ -137,14 +148,10 @@ public final class Bookmark {
 
     /** A record's name, which is the same whichever gateway reads it, and differs from that of an earlier one there. */
     public String nameOf(int partition, long offset) {
-        return nameOf(partition, offset, generation);
-    }
+        return FeedJobs.placeOf(partition, offset, generation);
+}
 
-    public static String nameOf(int partition, long offset, int generation) {
-        return partition + "-" + offset + (generation == 0 ? "" : "-" + generation);
-    }
-
-    public void onTakenIn(int partition, long offset, int leaderEpoch, long timestampMs) {
+public void onTakenIn(int partition, long offset, int leaderEpoch, long timestampMs) {
         if (timestampMs >= 0) {
             place(partition).lastMs = Math.min(timestampMs, owner.clock().wall());
         }
@@ -167,6 +174,14 @@ public final class Bookmark {
         generation++;
         owner.onMoved();
         targets.forEach(target -> moveTo(target.getPartition(), target.getOffset()));
+    }
+
+    /** A topic that is not being read is to go on where a direct feed ended. */
+    public void resume(String id, int lastGeneration, Map<Integer, Long> offsets) {
+        topicId = id;
+        generation = lastGeneration;
+        offsets.forEach(this::moveTo);
+        owner.onMoved();
     }
 
     /** Passes over the partition's next offset if that cannot be read, and returns whether it has. */
@@ -286,6 +301,12 @@ public final class Bookmark {
             generation = mark.getGeneration();
             copied = mark.getCopied();
         }
+    }
+
+    Handover handover() {
+        return new Handover(topicId, generation, places.size(), places.entrySet().stream()
+                .filter(place -> place.getValue().searchMs == Question.NO_SEARCH)
+                .collect(toMap(Map.Entry::getKey, place -> place.getValue().next)));
     }
 
     List<Position> positions() {

@@ -84,6 +84,14 @@ public final class Positions {
         return Optional.ofNullable(bookmarks.get(FEED + topic));
     }
 
+    /** Drops the position of a feed of jobs, and returns it. Empty if there was none. */
+    public Optional<Bookmark.Handover> forgetFeed(String topic) {
+        Optional<Bookmark> forgotten = Optional.ofNullable(bookmarks.remove(FEED + topic));
+        forgotten.ifPresent(Bookmark::close);
+        moved = true;
+        return forgotten.map(Bookmark::handover).filter(position -> position.partitions() > 0);
+    }
+
     public void follow(Input input) {
         TopicLayout layout = layouts.apply(input.topic());
         of(input.topic()).identify(layout.id());

@@ -10,7 +10,7 @@ import java.util.TreeMap;
 import java.util.function.LongUnaryOperator;
 
 /**
- * The live nodes.
+ * The live nodes, and the live holders of direct feeds.
  *
  * <p>Silence proves nothing about a node unless the gateway is known to be hearing the pool. So the gateway writes
  * {@link Beacons} among the heartbeats, and a node's silence is measured up to the writing of the last beacon that came
@@ -108,7 +108,8 @@ public final class Membership {
         presence.left = heartbeat.getLeaving();
         presence.reportsSteps = heartbeat.getStep() > 0;
         revision += presence.left ? 1 : 0;
-        if (!presence.incumbent) {
+        // A direct feed's holder has a lease like a node's, and does not compete for its node's id.
+        if (!presence.incumbent && heartbeat.getReport().isEmpty()) {
             Presence holder = incumbents.get(presence.member.id());
             if (holder == null || !isResponsive(holder)) {
                 incumbents.put(presence.member.id(), presence);
@@ -118,6 +119,10 @@ public final class Membership {
                 }
             }
         }
+    }
+
+    public long leaseMs() {
+        return leaseMs;
     }
 
     /** While this stays the same, no node has ceased to be responsive. */

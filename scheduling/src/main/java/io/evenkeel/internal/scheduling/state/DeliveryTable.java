@@ -1,6 +1,7 @@
 package io.evenkeel.internal.scheduling.state;
 
 import io.evenkeel.internal.jobs.JobMemory;
+import io.evenkeel.internal.jobs.feeds.Delivery;
 import io.evenkeel.internal.schemas.DeliveryEntry;
 import java.util.Collection;
 import java.util.Collections;
@@ -98,3 +99,4 @@ public final class DeliveryTable {
         }
     }
 }
+

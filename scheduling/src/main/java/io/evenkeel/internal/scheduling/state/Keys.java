@@ -16,6 +16,8 @@ public final class Keys {
     static final String DELIVERY = "delivery/";
     static final String BATCH = "batch/";
     static final String FEED = "feed/";
+static final String DIRECT = "direct/";
+static final String LEASES = "leases/";
 
     private Keys() {}
 
@@ -31,6 +33,8 @@ public final class Keys {
                 || key.startsWith(DELIVERY)
                 || key.startsWith(BATCH)
                 || key.startsWith(FEED)
+|| key.startsWith(DIRECT)
+|| key.startsWith(LEASES)
                 || key.equals(CHECKPOINT)
                 || key.equals(DEMAND);
     }
@@ -41,6 +45,10 @@ public final class Keys {
 
     static String delivery(String feed, long number) {
         return DELIVERY + number + "/" + feed;
+    }
+
+    static String leases(String feed, int partition) {
+        return LEASES + partition + "/" + feed;
     }
 
     /** No node's id has a tab. */

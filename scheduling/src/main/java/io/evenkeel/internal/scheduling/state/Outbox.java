@@ -1,14 +1,18 @@
 package io.evenkeel.internal.scheduling.state;
 
 import io.evenkeel.internal.jobs.JobRules;
+import io.evenkeel.internal.jobs.feeds.Delivery;
+import io.evenkeel.internal.jobs.feeds.FeedNames;
 import io.evenkeel.internal.schemas.Arrivals;
 import io.evenkeel.internal.schemas.BatchEntry;
 import io.evenkeel.internal.schemas.Checkpoint;
 import io.evenkeel.internal.schemas.DeliveryEntry;
 import io.evenkeel.internal.schemas.DemandState;
+import io.evenkeel.internal.schemas.DirectEntry;
 import io.evenkeel.internal.schemas.FeedEntry;
 import io.evenkeel.internal.schemas.JobEntry;
 import io.evenkeel.internal.schemas.KindEntry;
+import io.evenkeel.internal.schemas.LeaseEntry;
 import io.evenkeel.internal.schemas.LedgerEntry;
 import io.evenkeel.internal.schemas.QueueEntry;
 import io.evenkeel.internal.schemas.StepRecord;
@@ -59,7 +63,10 @@ public final class Outbox {
     /** About what a record takes beside its text. */
     private static final int RECORD_BYTES = 100;
 
-    private final TransactionLimit limit;
+    /** Likewise for an open line of a direct feed. */
+private static final int LINE_BYTES = 16;
+
+private final TransactionLimit limit;
     private long bytes;
 
     private Batch batch = emptyBatch();
@@ -123,6 +130,23 @@ public final class Outbox {
 
     public void put(FeedEntry feed) {
         put(Keys.FEED + feed.getTopic(), entry -> entry.setFeed(feed));
+    }
+
+    public void put(DirectEntry feed) {
+        put(Keys.DIRECT + FeedNames.of(feed.getFeed()), entry -> entry.setDirect(feed));
+    }
+
+    public void put(LeaseEntry leases) {
+        put(Keys.leases(leases.getFeed(), leases.getProgress().getPartition()), entry -> entry.setLeases(leases));
+        bytes += (long) LINE_BYTES * leases.getProgress().getLines().size();
+    }
+
+    public void deleteDirect(String feed) {
+        write(Keys.DIRECT + feed, null);
+    }
+
+    public void deleteLeases(String feed, int partition) {
+        write(Keys.leases(feed, partition), null);
     }
 
     public void put(BatchEntry forgotten) {

@@ -1,9 +1,12 @@
 package io.evenkeel.internal.scheduling.state;
 
+import io.evenkeel.internal.jobs.feeds.FeedNames;
 import io.evenkeel.internal.schemas.Checkpoint;
 import io.evenkeel.internal.schemas.DemandState;
+import io.evenkeel.internal.schemas.DirectEntry;
 import io.evenkeel.internal.schemas.FeedEntry;
 import io.evenkeel.internal.schemas.KindEntry;
+import io.evenkeel.internal.schemas.LeaseEntry;
 import io.evenkeel.internal.schemas.LedgerEntry;
 import io.evenkeel.internal.schemas.Obstacle;
 import io.evenkeel.internal.schemas.QueueEntry;
@@ -36,6 +39,11 @@ public final class PoolState {
     private final Map<String, Suspicion> suspicions = new ConcurrentSkipListMap<>();
     private final Map<String, QueueEntry> queues = new ConcurrentSkipListMap<>();
     private final Map<String, FeedEntry> feeds = new ConcurrentSkipListMap<>();
+    private final Map<String, DirectEntry> directFeeds = new ConcurrentSkipListMap<>();
+
+    /** By feed, and then by key. */
+    private final Map<String, Map<String, LeaseEntry>> leases = new ConcurrentHashMap<>();
+
     private volatile @Nullable Checkpoint checkpoint;
     private volatile DemandState demand = new DemandState(0L, 0L);
 
@@ -57,22 +65,7 @@ public final class PoolState {
     /** Takes the next record of the ledger topic, which is at or after this offset. A null entry deletes its key. */
     public void apply(String key, @Nullable LedgerEntry entry, long offset) {
         if (entry == null) {
-            // A task's entry goes only when its job has ended, which has already removed it here.
-            if (key.startsWith(Keys.JOB)) {
-                jobs.remove(key.substring(Keys.JOB.length()));
-            } else if (key.startsWith(Keys.DRAIN)) {
-                drained.remove(key.substring(Keys.DRAIN.length()));
-            } else if (key.startsWith(Keys.KIND)) {
-                kinds.remove(key.substring(Keys.KIND.length()));
-            } else if (key.startsWith(Keys.QUEUE)) {
-                queues.remove(key.substring(Keys.QUEUE.length()));
-            } else if (key.startsWith(Keys.SUSPICION)) {
-                suspicions.remove(key);
-            } else if (key.startsWith(Keys.DELIVERY)) {
-                deliveries.remove(key.substring(Keys.DELIVERY.length()));
-            } else if (key.startsWith(Keys.BATCH)) {
-                jobs.setForgotten(key.substring(Keys.BATCH.length()), null);
-            }
+            delete(key);
             return;
         }
         entry.getJob().ifPresent(jobs::put);
@@ -84,6 +77,8 @@ public final class PoolState {
         entry.getSuspicion().ifPresent(suspicion -> suspicions.put(key, suspicion));
         entry.getQueue().ifPresent(queue -> queues.put(queue.getName(), queue));
         entry.getFeed().ifPresent(feed -> feeds.put(feed.getTopic(), feed));
+        entry.getDirect().ifPresent(feed -> directFeeds.put(FeedNames.of(feed.getFeed()), feed));
+        entry.getLeases().ifPresent(partition -> leases.computeIfAbsent(partition.getFeed(), unused -> new ConcurrentSkipListMap<>()).put(key, partition));
         entry.getCheckpoint().ifPresent(value -> checkpoint = value);
         entry.getDemand().ifPresent(value -> demand = value);
         entry.getStep().ifPresent(step -> {
@@ -130,7 +125,17 @@ public final class PoolState {
         return Collections.unmodifiableMap(queues);
     }
 
-    /** By topic. A feed that nobody has changed from the defaults has no entry. */
+    /** By name. */
+    public Map<String, DirectEntry> directFeeds() {
+        return Collections.unmodifiableMap(directFeeds);
+    }
+
+    /** One for each partition that the direct feed has begun. */
+    public List<LeaseEntry> leases(String feed) {
+        return List.copyOf(leases.getOrDefault(feed, Map.of()).values());
+    }
+
+    /** By name. A feed that nobody has changed from the defaults has no entry. */
     public Map<String, FeedEntry> feeds() {
         return Collections.unmodifiableMap(feeds);
     }
@@ -150,5 +155,23 @@ public final class PoolState {
 
     public Optional<StepRecord> step(long number) {
         return Optional.ofNullable(steps.get(number));
+    }
+
+    /** A task's entry goes only when its job has ended, which has already removed it here. */
+    private void delete(String key) {
+        String kind = key.substring(0, key.indexOf('/') + 1);
+        String name = key.substring(kind.length());
+        switch (kind) {
+            case Keys.JOB -> jobs.remove(name);
+            case Keys.DRAIN -> drained.remove(name);
+            case Keys.KIND -> kinds.remove(name);
+            case Keys.QUEUE -> queues.remove(name);
+            case Keys.SUSPICION -> suspicions.remove(key);
+            case Keys.DELIVERY -> deliveries.remove(name);
+            case Keys.BATCH -> jobs.setForgotten(name, null);
+            case Keys.DIRECT -> directFeeds.remove(name);
+            case Keys.LEASES -> leases.values().forEach(partitions -> partitions.remove(key));
+            default -> {}
+        }
     }
 }

@@ -2,14 +2,21 @@ package io.evenkeel.internal.scheduling.step;
 
 import io.evenkeel.internal.schemas.Promise;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /**
  * What a step tells its members.
  *
  * @param horizonMs the span of time to plan for
  * @param parts one for each member, in their order
+ * @param feed the name of the direct feed that is to be levelled, of which each member brings its own backlog
  */
-public record Offer(long horizonMs, List<Part> parts) {
+public record Offer(long horizonMs, List<Part> parts, @Nullable String feed) {
+    /** For a step about jobs or demand. */
+    public Offer(long horizonMs, List<Part> parts) {
+        this(horizonMs, parts, null);
+    }
+
     /**
      * What it tells one of them.
      *

@@ -166,8 +166,10 @@ final class OpenStep {
                 .setAllocated(allocations.values().stream()
                         .mapToLong(Allocation::getWorkload)
                         .sum());
-        allocations.values().stream()
-                .findFirst()
+        if (opening.getFeed().isPresent()) {
+            record.setArrivals(allocations.values().stream().mapToLong(Allocation::getArrivals).sum());
+        }
+        allocations.values().stream().findFirst()
                 .ifPresent(any -> record.setLevel(any.getLevel())
                         .setResolution(any.getResolution())
                         .setRounds(any.getRounds())

@@ -52,7 +52,7 @@ public final class Roster {
             LOG.warn("Refusing a second process with the id {}", Text.quote(heartbeat.getNode()));
             outbox.publish(
                     heartbeat.getNode(),
-                    new Notice(heartbeat.getNode(), heartbeat.getIncarnation(), "another live process has that id"));
+                    new Notice(heartbeat.getNode(), heartbeat.getIncarnation(), "another live process has that id", null));
         }
     }
 
@@ -66,13 +66,18 @@ public final class Roster {
         }
     }
 
-    Membership membership() {
+    /** The nodes that are heard from, whether they are invited to steps or not. */
+    public List<Member> responsive() {
+        return Member.marking(membership.responsive(), drained);
+    }
+
+    public Membership membership() {
         return membership;
     }
 
     /** In order of id. If every node is suspended, there is nobody to protect from them. */
     List<Member> members(long now) {
-        List<Member> all = Member.marking(membership.responsive(), drained);
+        List<Member> all = responsive();
         List<Member> invited =
                 all.stream().filter(member -> !isSuspended(member, now)).toList();
         return invited.isEmpty() ? all : invited;

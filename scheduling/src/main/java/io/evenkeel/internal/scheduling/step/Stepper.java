@@ -221,6 +221,7 @@ public final class Stepper {
                 .setOpenedAt(wallClock.getAsLong())
                 .setNodes(members.size())
                 .setArrivals(offer.work())
+.setFeed(offer.feed())
                 .setArrivalsFrom(ends.arrivals())
                 .setAllocationsFrom(ends.allocations())
                 .build();
@@ -264,7 +265,8 @@ public final class Stepper {
         proven = step.members().stream().map(Member::incarnation).collect(toSet());
         roster.onAgreed(step.members());
         outcome.setAssigned(source.onAgreed(step.number(), roster.members(now), step.allocations()));
-        outbox.put(outcome);
+        source.complete(outcome);
+outbox.put(outcome);
         levelHint = outcome.getLevel();
         LOG.debug(
                 "Step {} agreed on level {} in {}",

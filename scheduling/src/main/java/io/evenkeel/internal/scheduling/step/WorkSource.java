@@ -1,6 +1,7 @@
 package io.evenkeel.internal.scheduling.step;
 
 import io.evenkeel.internal.scheduling.members.Member;
+import io.evenkeel.internal.schemas.StepRecord;
 import io.evenkeel.schemas.Allocation;
 import java.util.List;
 import java.util.Map;
@@ -17,11 +18,14 @@ public interface WorkSource {
     default void onAllocation(Allocation allocation) {}
 
     /**
-     * Every node of the newest step has published. Returns the number of attempts that this led to.
+     * Every node of the newest step has published. Returns the number of attempts or moved slots that this led to.
      *
      * @param members as they are now, which may not be as they were in the step
      */
     default int onAgreed(long step, List<Member> members, Map<String, Allocation> allocations) {
         return 0;
     }
+
+    /** Adds to the record of the step what has come of it. */
+    default void complete(StepRecord agreed) {}
 }

@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.evenkeel.executor.Completion;
-import io.evenkeel.internal.gateway.feeds.FeedRecords;
+import io.evenkeel.internal.messaging.feeds.FeedRecords;
 import io.evenkeel.internal.spring.EvenkeelAutoConfiguration;
 import io.evenkeel.schemas.Job;
 import io.evenkeel.spring.FirstAttempt;

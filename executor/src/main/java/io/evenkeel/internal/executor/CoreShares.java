@@ -1,0 +1,61 @@
+package io.evenkeel.internal.executor;
+
+/**
+ * Divides a node's cores between its jobs and its direct feeds. Either side may use all that the other leaves. While both
+ * want more, each has half. A job that needs more than half takes turns with the feeds.
+ */
+final class CoreShares {
+    /** Jobs leave the feeds as many cores as those have wanted within this time, since a job may keep one for long. */
+    private static final long DEMAND_MS = 1000;
+
+    /** Feeds that were refused a core ask again within this time, if they still want it. */
+    private static final long ASKING_MS = 100;
+
+    private static final long MAX_TURN_MS = 10_000;
+
+    private final int cores;
+    private int lent;
+    private int demand;
+    private long demandUntil = Long.MIN_VALUE;
+    private long askingUntil = Long.MIN_VALUE;
+    private long feedsTurnUntil = Long.MIN_VALUE;
+
+    CoreShares(int cores) {
+        this.cores = cores;
+    }
+
+    int lent() {
+        return lent;
+    }
+
+    void onAsked(boolean granted, long now) {
+        lent += granted ? 1 : 0;
+        askingUntil = granted ? askingUntil : now + ASKING_MS;
+        int wanted = granted ? lent : cores;
+        if (wanted >= demand || now >= demandUntil) {
+            demand = wanted;
+            demandUntil = now + DEMAND_MS;
+        }
+    }
+
+    void onReturned() {
+        lent--;
+    }
+
+    /** Whether a job may have these cores, beside those that other jobs have. It may have to wait for lent ones. */
+    boolean allowsJob(int wanted, long inUse, long now) {
+        boolean feedsTurn = now < feedsTurnUntil && (lent > 0 || now < askingUntil);
+        return inUse + wanted <= cores - reserved(now) || (inUse == 0 && !feedsTurn);
+    }
+
+    /** After a job that kept the feeds from their half, those have a turn as long as its own. */
+    void onJobEnded(int jobCores, long ranMs, long now) {
+        if (jobCores > cores - reserved(now)) {
+            feedsTurnUntil = now + Math.min(MAX_TURN_MS, ranMs);
+        }
+    }
+
+    private int reserved(long now) {
+        return Math.min((cores + 1) / 2, Math.max(lent, now < demandUntil ? demand : 0));
+    }
+}

@@ -1,0 +1,171 @@
+package io.evenkeel.internal.executor.direct;
+
+import io.evenkeel.internal.executor.slots.Commit;
+import io.evenkeel.internal.jobs.feeds.Delivery;
+import io.evenkeel.internal.jobs.feeds.FeedNames;
+import io.evenkeel.internal.messaging.Connection;
+import io.evenkeel.internal.messaging.Monotonic;
+import io.evenkeel.internal.messaging.Topic;
+import io.evenkeel.internal.messaging.Transactions;
+import io.evenkeel.internal.messaging.feeds.FeedRecords;
+import io.evenkeel.internal.messaging.feeds.Outlets;
+import io.evenkeel.internal.messaging.feeds.Refusals;
+import io.evenkeel.internal.schemas.FeedSpec;
+import io.evenkeel.schemas.JobState;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Stream;
+import org.apache.kafka.clients.admin.Admin;
+import org.apache.kafka.clients.admin.TopicDescription;
+import org.apache.kafka.clients.consumer.ConsumerRecord;
+import org.apache.kafka.clients.producer.ProducerRecord;
+import org.apache.kafka.common.KafkaException;
+import org.apache.kafka.common.acl.AclOperation;
+import org.apache.kafka.common.errors.TopicAuthorizationException;
+import org.apache.kafka.common.errors.UnknownTopicOrPartitionException;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Writes the commits of one holder, under its transactional id. It blocks. Not thread-safe. */
+final class CommitWriter implements AutoCloseable {
+    private static final Logger LOG = LoggerFactory.getLogger(CommitWriter.class);
+    private static final Duration RETRY = Duration.ofMillis(500);
+
+    /** While no gateway fences a lost holder, its open transaction holds up the readers of the replies for this long. */
+    private static final int TRANSACTION_TIMEOUT_MS = 30_000;
+
+    /** A producer takes this much for each partition that it writes. */
+    private static final int BATCH_BYTES = 128 << 10;
+
+    private final Connection connection;
+    private final Outlets outlets;
+    private final FeedRecords records;
+    private final int progressPartition;
+    private final Transactions transactions;
+    private long givenUp;
+
+    /** Throws a {@link KafkaException} that names the right, if the node lacks one that the feed needs. */
+    CommitWriter(Connection connection, Admin admin, FeedSpec feed, String holder) {
+        this.connection = connection;
+        outlets = new Outlets(admin, connection.pool());
+        records = new FeedRecords(connection, outlets, feed.getGroup().orElseThrow());
+        require(admin, feed.getTopic(), AclOperation.READ);
+        Stream.of(feed.getReplies(), feed.getDeadLetters(), Optional.of(Topic.DEAD_LETTERS.in(connection.pool())))
+                .flatMap(Optional::stream)
+                .forEach(topic -> require(admin, topic, AclOperation.WRITE));
+        progressPartition = Topic.partitionOf(holder, require(admin, Topic.PROGRESS.in(connection.pool()), AclOperation.WRITE).partitions().size());
+        try {
+            transactions = new Transactions(connection.producer(Map.of(
+                    "transactional.id", FeedNames.transactionalId(connection.pool().name(), holder),
+                    "transaction.timeout.ms", TRANSACTION_TIMEOUT_MS,
+                    "linger.ms", 5,
+                    "batch.size", BATCH_BYTES,
+                    "max.request.size", Outlets.MAX_BYTES)));
+        } catch (KafkaException e) {
+            throw Transactions.lacksRight(e)
+                    ? new KafkaException("it lacks Write on the transactional ids " + FeedNames.transactionalId(connection.pool().name(), "*"))
+                    : e;
+        }
+    }
+
+    /** Returns false if the tenure ended first. If this throws, the commit may or may not have happened. */
+    boolean write(Tenure tenure, FeedSpec feed, Commit<ConsumerRecord<byte[], byte[]>> commit) {
+        List<Delivery> deliveries = deliveriesOf(feed, commit);
+        Map<Integer, String> refusals = new HashMap<>();
+        while (awaitOutlets(tenure, deliveries)) {
+            List<ProducerRecord<byte[], byte[]>> out = new ArrayList<>(deliveries.size() + commit.progress().size());
+            for (Delivery delivery : deliveries) {
+                out.add(delivery.outlet().isEmpty() ? records.forPool(delivery).orElseThrow()
+                        : records.forOutlet(delivery, refusals.isEmpty() ? null : refusals.get(out.size()), whole -> whole));
+            }
+            commit.progress().forEach((key, progress) -> out.add(connection.codecs().record(Topic.PROGRESS, progressPartition, key, progress)));
+            int known = refusals.size();
+            if (transactions.run(producer -> {
+                Map<Integer, String> refused = Refusals.send(producer, out);
+                refusals.putAll(refused);
+                return refused.isEmpty();
+            })) {
+                onWritten(deliveries, out);
+                return true;
+            }
+            if (refusals.size() == known) {
+                throw new KafkaException(refusals.values().iterator().next());
+            }
+            outlets.doubt();
+        }
+        return false;
+    }
+
+    @Override
+    public void close() {
+        transactions.close();
+    }
+
+    private static TopicDescription require(Admin admin, String topic, AclOperation operation) {
+        String lack = "it lacks %s on the topic %s".formatted(operation == AclOperation.READ ? "Read" : "Write", topic);
+        try {
+            TopicDescription description = Outlets.describe(admin, topic);
+            if (!Outlets.allows(description, operation)) {
+                throw new KafkaException(lack);
+            }
+            return description;
+        } catch (TopicAuthorizationException e) {
+            throw new KafkaException(lack);
+        } catch (UnknownTopicOrPartitionException e) {
+            throw new KafkaException("the topic " + topic + " does not exist");
+        }
+    }
+
+    /** Those outcomes that lead to a record. */
+    private static List<Delivery> deliveriesOf(FeedSpec feed, Commit<ConsumerRecord<byte[], byte[]>> commit) {
+        List<Delivery> deliveries = new ArrayList<>(commit.outcomes().size());
+        for (Commit.Outcome<ConsumerRecord<byte[], byte[]>> outcome : commit.outcomes()) {
+            if (outcome.failure() != null || (outcome.reply() != null && feed.getReplies().isPresent())) {
+                deliveries.add(new Delivery(RecordCalls.jobId(outcome.record(), outcome.generation()), RecordCalls.recordOf(feed, outcome.record()), false,
+                        outcome.failure() == null ? JobState.SUCCEEDED : JobState.FAILED, outcome.reply(), outcome.failure()));
+            }
+        }
+        return deliveries;
+    }
+
+    /**
+     * A transaction that is bound to hang is better not begun. A topic that refuses this node may take another, so that
+     * ends the holder, and does not turn its replies into dead letters.
+     */
+    private boolean awaitOutlets(Tenure tenure, List<Delivery> deliveries) {
+        Set<String> topics = new HashSet<>();
+        deliveries.forEach(delivery -> delivery.outlet().ifPresent(topics::add));
+        while (!tenure.hasEnded()) {
+            List<Outlets.Outlet> found = topics.stream().map(outlets::of).toList();
+            found.forEach(outlet -> outlet.refusal().ifPresent(refusal -> {
+                throw new KafkaException(refusal);
+            }));
+            Optional<String> obstacle = found.stream().flatMap(outlet -> outlet.obstacle().stream()).findFirst();
+            if (obstacle.isEmpty()) {
+                return true;
+            }
+            tenure.update(now -> tenure.holder.onCommitHeldUp(obstacle.get()));
+            Monotonic.waitUntil(tenure::hasEnded, RETRY);
+        }
+        return false;
+    }
+
+    private void onWritten(List<Delivery> deliveries, List<ProducerRecord<byte[], byte[]>> out) {
+        for (int index = 0; index < deliveries.size(); index++) {
+            Delivery delivery = deliveries.get(index);
+            if (delivery.outlet().isPresent()) {
+                records.onWritten(delivery, out.get(index));
+            }
+            if (delivery.failure() != null && Long.bitCount(++givenUp) == 1) {
+                // The reason may quote the record, and so stays out of the log.
+                LOG.warn("The record {} has been given up; its letter in {} says why ({} so far)", delivery.job(), out.get(index).topic(), givenUp);
+            }
+        }
+    }
+}

@@ -1,0 +1,160 @@
+package io.evenkeel.internal.executor.direct;
+
+import io.evenkeel.executor.JobHandler;
+import io.evenkeel.internal.executor.SharedCores;
+import io.evenkeel.internal.executor.slots.Holder;
+import io.evenkeel.internal.jobs.feeds.FeedNames;
+import io.evenkeel.internal.messaging.Connection;
+import io.evenkeel.internal.messaging.Daemon;
+import io.evenkeel.internal.messaging.Monotonic;
+import io.evenkeel.internal.messaging.Threads;
+import io.evenkeel.internal.schemas.ExecutorInfo;
+import io.evenkeel.internal.schemas.Grant;
+import java.time.Duration;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.OptionalLong;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.ToLongFunction;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Runs the direct feeds that the gateway invites this node to. Until the first invitation it has no thread and no client.
+ * Thread-safe, and only {@link #close} blocks.
+ */
+public final class DirectExecutor implements AutoCloseable {
+    private static final Duration BUSY_TICK = Duration.ofMillis(5);
+    private static final Duration IDLE_TICK = Duration.ofMillis(25);
+
+    /** After the grace period, how long interrupted handlers have to return, and the last commits and reports to be written. */
+    private static final Duration LAST_WAIT = Duration.ofSeconds(5);
+
+    private final Station station;
+    private final ReportSender reports;
+    private final Duration grace;
+    private final Duration killAfter;
+    private final Map<String, FeedRunner> runners = new HashMap<>();
+    private @Nullable Daemon reporting;
+    private OptionalLong graceEndsAt = OptionalLong.empty();
+    private volatile boolean closed;
+
+    /**
+     * Starts nothing yet.
+     *
+     * @param grace how long running records have to finish when it leaves
+     * @param killAfter how long a command may take to stop
+     */
+    public DirectExecutor(Connection connection, String node, String incarnation, ExecutorInfo info, Map<String, JobHandler> handlers,
+            SharedCores cores, Duration grace, Duration killAfter) {
+        this.grace = grace;
+        this.killAfter = killAfter;
+        station = new Station(connection, node, incarnation, info, handlers, cores);
+        reports = new ReportSender(station);
+        connection.metrics().gauge("evenkeel_executor_feed_bytes", "The memory that records of direct feeds take on this node.",
+                () -> (double) sum(holder -> holder.bytes()));
+    }
+
+    public void onGrant(Grant grant) {
+        station.run(() -> {
+            String feed = FeedNames.of(grant.getFeed());
+            runners.values().removeIf(FeedRunner::isClosed);
+            FeedRunner runner = runners.get(feed);
+            if (runner != null) {
+                runner.onGrant(grant);
+            } else if (grant.getHolder().isEmpty() && graceEndsAt.isEmpty()) {
+                start(feed, grant);
+            }
+        });
+    }
+
+    /** See {@link Holder#backlog}. */
+    public long backlog(String feed, Duration horizon) {
+        return station.locked(() -> Optional.ofNullable(runners.get(feed)).flatMap(FeedRunner::tenure).map(tenure -> {
+            long work = tenure.holder.backlog(horizon.toMillis(), Monotonic.now());
+            tenure.signal(Monotonic.now());
+            return work;
+        }).orElse(0L));
+    }
+
+    /** What is left, over this horizon, of the records that run. */
+    public long occupied(Duration horizon) {
+        return sum(holder -> holder.occupied(horizon.toMillis(), Monotonic.now()));
+    }
+
+    public int running() {
+        return (int) sum(Holder::running);
+    }
+
+    /** Starts no more records, and hands each slot back as soon as nothing runs in it. The grace period begins. */
+    public void leave() {
+        station.run(() -> {
+            if (graceEndsAt.isEmpty()) {
+                graceEndsAt = OptionalLong.of(Monotonic.now() + grace.toMillis());
+                List.copyOf(station.tenures).forEach(tenure -> tenure.update(tenure.holder::leave));
+                runners.values().stream().filter(runner -> runner.tenure().isEmpty()).forEach(FeedRunner::close);
+            }
+        });
+    }
+
+    @Override
+    public void close() {
+        leave();
+        long graceLeftMs = station.locked(() -> graceEndsAt.orElseThrow()) - Monotonic.now();
+        Monotonic.waitUntil(() -> running() == 0, killAfter.plus(LAST_WAIT).plusMillis(graceLeftMs));
+        Monotonic.waitUntil(() -> station.locked(() -> reports.isIdle()
+                && station.tenures.stream().allMatch(tenure -> tenure.holder.isEmpty(Monotonic.now()))), LAST_WAIT);
+        closed = true;
+        station.run(() -> {
+            runners.values().forEach(FeedRunner::close);
+            station.threads.close();
+        });
+        station.locked(() -> Optional.ofNullable(reporting)).ifPresent(Daemon::close);
+    }
+
+    private void start(String feed, Grant invitation) {
+        if (reporting == null) {
+            reporting = Daemon.start("feed-reporter", station.connection, reports);
+            Threads.start("feed-ticker", this::keepTicking);
+        }
+        FeedRunner runner = new FeedRunner(station, invitation, reports::addFault, this::onBegun);
+        runners.put(feed, runner);
+        runner.start();
+    }
+
+    private void onBegun(Tenure tenure) {
+        station.tenures.add(tenure);
+        station.tenures.forEach(each -> each.holder.setMemory(Station.MEMORY / station.tenures.size()));
+        tenure.update(graceEndsAt.isPresent() ? tenure.holder::leave : now -> {});
+    }
+
+    private void keepTicking() {
+        while (!closed) {
+            LockSupport.parkNanos((station.locked(this::tick) ? BUSY_TICK : IDLE_TICK).toNanos());
+        }
+    }
+
+    /** Returns whether any holder is busy. */
+    private boolean tick() {
+        boolean busy = false;
+        for (Tenure tenure : List.copyOf(station.tenures)) {
+            try {
+                tenure.update(now -> {
+                    if (now >= graceEndsAt.orElse(Long.MAX_VALUE)) {
+                        tenure.holder.cutShort(now);
+                    }
+                    tenure.holder.tick(now);
+                });
+                busy |= tenure.holder.isBusy();
+            } catch (RuntimeException | Error e) {
+                tenure.end(new IllegalStateException(e));
+            }
+        }
+        return busy;
+    }
+
+    private long sum(ToLongFunction<Holder<?>> part) {
+        return station.locked(() -> station.tenures.stream().mapToLong(tenure -> part.applyAsLong(tenure.holder)).sum());
+    }
+}

@@ -1,0 +1,249 @@
+package io.evenkeel.internal.executor.direct;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.toSet;
+
+import io.evenkeel.internal.executor.slots.Cursor;
+import io.evenkeel.internal.executor.slots.Fetch;
+import io.evenkeel.internal.executor.slots.ReadPlan;
+import io.evenkeel.internal.jobs.feeds.SlotProgress;
+import io.evenkeel.internal.jobs.feeds.Slots;
+import io.evenkeel.internal.messaging.Clients;
+import io.evenkeel.internal.messaging.Monotonic;
+import io.evenkeel.internal.messaging.feeds.FetchFailures;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import org.apache.kafka.common.errors.TimeoutException;
+import org.apache.kafka.clients.consumer.ConsumerRecord;
+import org.apache.kafka.clients.consumer.ConsumerRecords;
+import org.apache.kafka.clients.consumer.KafkaConsumer;
+import org.apache.kafka.clients.consumer.OffsetAndMetadata;
+import org.apache.kafka.clients.consumer.OffsetOutOfRangeException;
+import org.apache.kafka.common.KafkaException;
+import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.common.errors.WakeupException;
+import org.apache.kafka.common.header.Header;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * One of a holder's two readers, on a thread and a consumer of its own; see {@link ReadPlan}. It belongs to no consumer
+ * group, and fetches only what is wanted, so records that must wait stay in Kafka, or compressed in the consumer.
+ */
+final class FeedReader implements Runnable {
+    private static final Logger LOG = LoggerFactory.getLogger(FeedReader.class);
+
+    /** A fetch that waits at the broker holds up a newly granted partition for this long. */
+    private static final int HEAD_WAIT_MS = 100;
+
+    private static final int CATCH_UP_WAIT_MS = 10;
+    private static final long IDLE_MS = 1000;
+    private static final long REST_MS = 1000;
+    private static final Duration LOOK_UP_PATIENCE = Duration.ofSeconds(2);
+
+    /** Seeking drops what has been fetched, so it reads on over a gap of up to this many offsets. */
+    private static final long MAX_GAP = 2000;
+
+    /** What a record takes in the heap beside its bytes, and each of its headers. */
+    private static final int RECORD_BYTES = 400;
+
+    private static final int HEADER_BYTES = 120;
+
+    /** A poll is bounded only in records. It may have one for this much memory, so that the largest records still fit. */
+    private static final long MEMORY_PER_POLL_RECORD = 16 << 20;
+
+    /** What the holder wants just now. */
+    private record Wanted(List<Cursor> cursors, Set<Integer> held, boolean ordered) {}
+
+    private final Station station;
+    private final Tenure tenure;
+    private final String topic;
+    private final boolean head;
+
+    /** Where the consumer stands in each partition that it has been assigned. */
+    private final Map<Integer, Cursor> positions = new HashMap<>();
+
+    private final Map<Integer, Integer> generations = new HashMap<>();
+    private final Map<Integer, Long> restsUntil = new HashMap<>();
+    private Set<Integer> assigned = Set.of();
+    private Set<Integer> fetched = Set.of();
+    private volatile @Nullable KafkaConsumer<byte[], byte[]> current;
+
+    FeedReader(Station station, Tenure tenure, String topic, boolean head) {
+        this.station = station;
+        this.tenure = tenure;
+        this.topic = topic;
+        this.head = head;
+    }
+
+    @Override
+    public void run() {
+        tenure.addReader(() -> Optional.ofNullable(current).ifPresent(KafkaConsumer::wakeup));
+        try {
+            while (!tenure.hasEnded()) {
+                try (Clients clients = new Clients()) {
+                    KafkaConsumer<byte[], byte[]> consumer = clients.own(station.connection.consumer(settings()));
+                    // This connects, which would otherwise delay the first slots.
+                    consumer.partitionsFor(topic);
+                    current = consumer;
+                    readOneGeneration(consumer);
+                } catch (TimeoutException e) {
+                    LOG.debug("Kafka gave no answer about {}", topic, e);
+                } finally {
+                    current = null;
+                }
+            }
+        } catch (RuntimeException | Error e) {
+            tenure.end(e instanceof KafkaException failure ? failure : new IllegalStateException(e));
+        }
+    }
+
+    private Map<String, Object> settings() {
+        long heap = Runtime.getRuntime().maxMemory();
+        return Map.of(
+                "auto.offset.reset", "none",
+                "fetch.max.wait.ms", head ? HEAD_WAIT_MS : CATCH_UP_WAIT_MS,
+                "max.poll.records", (int) Math.max(4, Math.min(500, heap / MEMORY_PER_POLL_RECORD)),
+                "fetch.max.bytes", (int) Math.max(1 << 20, Math.min(16 << 20, heap / 128)));
+    }
+
+    /** A consumer remembers leader epochs, which mean nothing once a topic has been made again, so then it ends. */
+    private void readOneGeneration(KafkaConsumer<byte[], byte[]> consumer) {
+        positions.clear();
+        generations.clear();
+        assigned = Set.of();
+        for (Wanted wanted = awaitWanted(); wanted != null; wanted = awaitWanted()) {
+            for (Cursor cursor : wanted.cursors()) {
+                if (generations.computeIfAbsent(cursor.partition(), unused -> cursor.generation()) != cursor.generation()) {
+                    return;
+                }
+            }
+            try {
+                aim(consumer, wanted);
+                poll(consumer, wanted.ordered());
+            } catch (WakeupException e) {
+                LOG.trace("The holder of {} wants something else", topic);
+            }
+        }
+    }
+
+    /** Null once the tenure has ended. */
+    private @Nullable Wanted awaitWanted() {
+        station.lock.lock();
+        try {
+            while (!tenure.hasEnded()) {
+                long now = Monotonic.now();
+                ReadPlan<?> plan = tenure.holder.reading();
+                restsUntil.values().removeIf(until -> until <= now);
+                List<Cursor> cursors = (head ? plan.heads().stream() : plan.catchUp(now).stream())
+                        .filter(cursor -> !restsUntil.containsKey(cursor.partition()))
+                        .toList();
+                if (!cursors.isEmpty()) {
+                    return new Wanted(cursors, head ? plan.partitions() : Set.of(cursors.get(0).partition()), tenure.holder.feed().getOrdered());
+                }
+                Station.await(head ? tenure.headWanted : tenure.catchUpWanted, restsUntil.isEmpty() ? IDLE_MS : HEAD_WAIT_MS);
+            }
+            return null;
+        } finally {
+            station.lock.unlock();
+        }
+    }
+
+    private void aim(KafkaConsumer<byte[], byte[]> consumer, Wanted wanted) {
+        positions.keySet().retainAll(wanted.held());
+        List<Cursor> seeks = wanted.cursors().stream().filter(cursor -> {
+            Cursor at = positions.get(cursor.partition());
+            return at == null || cursor.offset() < at.offset() || cursor.offset() - at.offset() > MAX_GAP;
+        }).toList();
+        seeks.forEach(cursor -> positions.put(cursor.partition(), cursor));
+        boolean reassigned = !assigned.equals(positions.keySet());
+        if (reassigned) {
+            assigned = Set.copyOf(positions.keySet());
+            consumer.assign(assigned.stream().map(this::partitionOf).toList());
+        }
+        // Given the leader epoch, the consumer first asks the broker whether the log still leads up to that offset.
+        seeks.forEach(cursor -> consumer.seek(partitionOf(cursor.partition()),
+                new OffsetAndMetadata(cursor.offset(), Optional.of(cursor.leaderEpoch()).filter(epoch -> epoch >= 0), "")));
+        Set<Integer> open = wanted.cursors().stream().map(Cursor::partition).collect(toSet());
+        if (reassigned || !open.equals(fetched)) {
+            fetched = open;
+            consumer.pause(assigned.stream().filter(index -> !open.contains(index)).map(this::partitionOf).toList());
+            consumer.resume(open.stream().map(this::partitionOf).toList());
+        }
+    }
+
+    private void poll(KafkaConsumer<byte[], byte[]> consumer, boolean ordered) {
+        try {
+            ConsumerRecords<byte[], byte[]> records = consumer.poll(Duration.ofMillis(HEAD_WAIT_MS));
+            records.nextOffsets().forEach((partition, next) -> {
+                Cursor from = requireNonNull(positions.get(partition.partition()));
+                Fetch<ConsumerRecord<byte[], byte[]>> fetch = new Fetch<>(from.partition(), from.generation(), from.offset(), next.offset(),
+                        next.leaderEpoch().orElse(SlotProgress.NO_LEADER_EPOCH), itemsOf(records.records(partition), ordered));
+                long end = fetch.to() + consumer.currentLag(partition).orElse(0);
+                positions.put(from.partition(), new Cursor(from.partition(), from.generation(), fetch.to(), fetch.leaderEpoch()));
+                tenure.update(now -> {
+                    tenure.holder.reading().onEnd(fetch.partition(), end);
+                    tenure.holder.reading().onFetch(fetch, now);
+                });
+            });
+        } catch (OffsetOutOfRangeException e) {
+            e.partitions().forEach(partition -> onOutOfRange(consumer, partition, FetchFailures.divergence(e, partition)));
+        } catch (KafkaException e) {
+            Integer index = assigned.stream().filter(each -> FetchFailures.names(e, partitionOf(each))).findAny().orElseThrow(() -> e);
+            onUnreadable(requireNonNull(positions.remove(index)), FetchFailures.reasonOf(e));
+        }
+    }
+
+    private void onOutOfRange(KafkaConsumer<byte[], byte[]> consumer, TopicPartition partition, Optional<Long> divergence) {
+        Cursor at = requireNonNull(positions.remove(partition.partition()));
+        ReadPlan<?> plan = tenure.holder.reading();
+        try {
+            long start = requireNonNull(consumer.beginningOffsets(List.of(partition), LOOK_UP_PATIENCE).get(partition));
+            long end = divergence.orElseGet(() -> requireNonNull(consumer.endOffsets(List.of(partition), LOOK_UP_PATIENCE).get(partition)));
+            if (at.offset() < start) {
+                LOG.error("Kafka removed up to {} records of {} before they had ended (offsets {} to {}); raise the topic's retention",
+                        start - at.offset(), partition, at.offset(), start - 1);
+                tenure.update(now -> plan.onExpired(at, start, now));
+            } else if (at.offset() > end) {
+                tenure.update(now -> plan.onCut(at, end));
+            } else {
+                onUnreadable(at, "its leader does not have it");
+            }
+        } catch (TimeoutException e) {
+            onUnreadable(at, "its leader does not answer");
+        }
+    }
+
+    /** Nothing is skipped unless an operator says so. The records are tried again after a while. */
+    private void onUnreadable(Cursor at, String reason) {
+        tenure.update(now -> {
+            if (!tenure.holder.reading().onUnreadable(at, reason, now)) {
+                restsUntil.put(at.partition(), now + REST_MS);
+            }
+        });
+    }
+
+    private static List<Fetch.Item<ConsumerRecord<byte[], byte[]>>> itemsOf(List<ConsumerRecord<byte[], byte[]>> records, boolean ordered) {
+        List<Fetch.Item<ConsumerRecord<byte[], byte[]>>> items = new ArrayList<>(records.size());
+        for (ConsumerRecord<byte[], byte[]> record : records) {
+            long bytes = RECORD_BYTES + (long) record.serializedKeySize() + record.serializedValueSize();
+            for (Header header : record.headers()) {
+                // Asking for both copies them, and so lets go of the fetch that they came in.
+                bytes += HEADER_BYTES + header.key().length() + (header.value() == null ? 0 : header.value().length);
+            }
+            int line = ordered && record.key() != null ? Slots.lineOfKey(record.key()) : Slots.lineOfOffset(record.offset());
+            items.add(new Fetch.Item<>(record.offset(), line, bytes, record));
+        }
+        return items;
+    }
+
+    private TopicPartition partitionOf(int index) {
+        return new TopicPartition(topic, index);
+    }
+}

@@ -1,0 +1,147 @@
+package io.evenkeel.internal.executor.direct;
+
+import io.evenkeel.internal.executor.slots.Commit;
+import io.evenkeel.internal.executor.slots.Holder;
+import io.evenkeel.internal.jobs.feeds.FeedNames;
+import io.evenkeel.internal.messaging.Clients;
+import io.evenkeel.internal.messaging.Monotonic;
+import io.evenkeel.internal.messaging.Threads;
+import io.evenkeel.internal.schemas.Grant;
+import io.evenkeel.internal.schemas.HolderReport;
+import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
+import java.util.UUID;
+import java.util.function.Consumer;
+import org.apache.kafka.clients.consumer.ConsumerRecord;
+import org.apache.kafka.common.KafkaException;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Keeps a holder of one direct feed going on this node. When one fails it starts another, or tells the gateway why it
+ * cannot. It ends when its holder is dismissed, or when it has had none for a while and is no longer invited. The
+ * station's lock guards it.
+ */
+final class FeedRunner {
+    private static final Logger LOG = LoggerFactory.getLogger(FeedRunner.class);
+    private static final Duration RETRY = Duration.ofSeconds(1);
+    private static final long INVITATION_MS = 15_000;
+
+    /** How long the interrupted handlers of one holder have to return, before the next may be given their slots. */
+    private static final Duration STOP_PATIENCE = Duration.ofSeconds(10);
+
+    private final Station station;
+    private final Consumer<HolderReport> faults;
+    private final Consumer<Tenure> onBegun;
+    private Grant invitation;
+    private long invitedAt;
+    private @Nullable Tenure tenure;
+    private volatile boolean closed;
+
+    /** {@code onBegun} is called with the lock held. */
+    FeedRunner(Station station, Grant invitation, Consumer<HolderReport> faults, Consumer<Tenure> onBegun) {
+        this.station = station;
+        this.invitation = invitation;
+        this.faults = faults;
+        this.onBegun = onBegun;
+        invitedAt = Monotonic.now();
+    }
+
+    void start() {
+        Threads.start("feed", this::keepTrying);
+    }
+
+    boolean isClosed() {
+        return closed;
+    }
+
+    Optional<Tenure> tenure() {
+        return Optional.ofNullable(tenure);
+    }
+
+    void onGrant(Grant grant) {
+        Tenure current = tenure;
+        boolean own = current != null && current.id.equals(grant.getHolder().orElse(null));
+        if (grant.getDismissed()) {
+            if (own) {
+                close();
+            }
+            return;
+        }
+        invitation = new Grant(grant.getFeed(), null, 0L, false, 0.0, grant.getLeaseMs(), List.of());
+        invitedAt = Monotonic.now();
+        if (current != null && own) {
+            current.onGrant(grant);
+        }
+    }
+
+    void close() {
+        closed = true;
+        tenure().ifPresent(current -> current.end(null));
+    }
+
+    private void keepTrying() {
+        String said = "";
+        while (!closed) {
+            Grant invited = station.locked(() -> invitation);
+            try {
+                hold(invited);
+            } catch (RuntimeException | Error e) {
+                String reason = reasonOf(e);
+                if (!closed && !reason.equals(said)) {
+                    said = reason;
+                    LOG.warn("Node {} drops its slots of the feed {}, and will keep trying: {}", station.node,
+                            invited.getFeed().getTopic(), reason, e instanceof KafkaException ? null : e);
+                }
+                faults.accept(Holder.faultReport(FeedNames.of(invited.getFeed()), station.incarnation, reason));
+                Monotonic.waitUntil(() -> closed, RETRY);
+                station.run(() -> closed = closed || Monotonic.now() - invitedAt > INVITATION_MS);
+            }
+        }
+    }
+
+    private void hold(Grant invited) {
+        String id = UUID.randomUUID().toString();
+        try (Clients clients = new Clients();
+                CommitWriter writer = new CommitWriter(station.connection, clients.own(station.connection.admin()), invited.getFeed(), id)) {
+            Tenure begun = new Tenure(station, id, invited);
+            try {
+                begin(begun, invited.getFeed().getTopic());
+                for (Commit<ConsumerRecord<byte[], byte[]>> commit = begun.awaitCommit(); commit != null; commit = begun.awaitCommit()) {
+                    if (writer.write(begun, station.locked(begun.holder::feed), commit)) {
+                        begun.update(now -> begun.holder.onCommitted());
+                    }
+                }
+            } finally {
+                begun.end(null);
+                Monotonic.waitUntil(() -> station.locked(begun.holder::running) == 0, STOP_PATIENCE);
+                station.run(() -> {
+                    tenure = null;
+                    invitedAt = Monotonic.now();
+                });
+            }
+        }
+    }
+
+    private void begin(Tenure begun, String topic) {
+        station.run(() -> {
+            if (closed) {
+                begun.end(null);
+            } else {
+                tenure = begun;
+                onBegun.accept(begun);
+            }
+        });
+        Threads.start("feed-head", new FeedReader(station, begun, topic, true));
+        Threads.start("feed-catch-up", new FeedReader(station, begun, topic, false));
+    }
+
+    private String reasonOf(Throwable failure) {
+        if (!(failure instanceof KafkaException kafka)) {
+            return "an unexpected error; see its log";
+        }
+        return kafka.getClass() == KafkaException.class && kafka.getCause() == null ? String.valueOf(kafka.getMessage()) : station.connection.describe(kafka);
+    }
+}

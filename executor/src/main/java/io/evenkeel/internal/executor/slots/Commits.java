@@ -1,0 +1,115 @@
+package io.evenkeel.internal.executor.slots;
+
+import static java.util.Objects.requireNonNull;
+
+import io.evenkeel.internal.jobs.feeds.FeedNames;
+import io.evenkeel.internal.schemas.PartitionProgress;
+import java.util.ArrayList;
+import java.util.Iterator;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What a holder has to commit, and when. One commit is under way at a time, and the next begins as soon as it has
+ * returned, so batches grow with the load.
+ */
+final class Commits<R> {
+    /** Progress that no outcome comes with, such as an attempt that has begun, waits no longer than this. */
+    private static final long IDLE_PERIOD_MS = 1000;
+
+    /**
+     * A commit lists every open line. While many are open their records have waited long anyway, so commits are spaced
+     * by a millisecond for this many lines.
+     */
+    private static final int LINES_PER_MS = 8;
+
+    private static final long MAX_PAUSE_MS = 100;
+
+    /** A commit that is under way. */
+    record Pending<R>(Commit<R> commit, List<HeldPartition<R>> partitions, List<Line<R>> announced, long bytes,
+            boolean releases, long beganAt) {}
+
+    private final String feed;
+    private final Set<HeldPartition<R>> changed = new LinkedHashSet<>();
+    private List<Commit.Outcome<R>> outcomes = new ArrayList<>();
+    private final List<Line<R>> announcing = new ArrayList<>();
+    private boolean releases;
+    private long bytes;
+    private long beganAt;
+    private @Nullable Pending<R> pending;
+
+    Commits(String feed, long now) {
+        this.feed = feed;
+        beganAt = now - IDLE_PERIOD_MS;
+    }
+
+    void onChanged(HeldPartition<R> partition) {
+        changed.add(partition);
+    }
+
+    void onReleased(HeldPartition<R> partition) {
+        changed.add(partition);
+        releases = true;
+    }
+
+    void add(HeldPartition<R> partition, Commit.Outcome<R> outcome, long size) {
+        changed.add(partition);
+        outcomes.add(outcome);
+        bytes += size;
+    }
+
+    void announce(Line<R> line) {
+        changed.add(line.slot.partition);
+        announcing.add(line);
+    }
+
+    int announcing() {
+        return announcing.size() + (pending == null ? 0 : pending.announced().size());
+    }
+
+    /** Of the outcomes that Kafka does not have yet. */
+    long bytes() {
+        return bytes + (pending == null ? 0 : pending.bytes());
+    }
+
+    boolean isIdle() {
+        return pending == null && !releases && outcomes.isEmpty();
+    }
+
+    boolean isDue(int openLines, boolean urgent, long now) {
+        if (pending != null || changed.isEmpty()) {
+            return false;
+        }
+        long pauseMs = outcomes.isEmpty() ? IDLE_PERIOD_MS : Math.min(MAX_PAUSE_MS, openLines / LINES_PER_MS);
+        return urgent || releases || !announcing.isEmpty() || now - beganAt >= pauseMs;
+    }
+
+    Commit<R> begin(long now) {
+        Map<String, PartitionProgress> progress = new LinkedHashMap<>();
+        changed.forEach(partition -> progress.put(keyOf(partition), partition.toProgress(now)));
+        pending = new Pending<>(new Commit<>(outcomes, progress), List.copyOf(changed), List.copyOf(announcing), bytes, releases, now);
+        changed.clear();
+        outcomes = new ArrayList<>();
+        announcing.clear();
+        releases = false;
+        bytes = 0;
+        beganAt = now;
+        return pending.commit();
+    }
+
+    Pending<R> end() {
+        Pending<R> done = requireNonNull(pending, "no commit is under way");
+        pending = null;
+        Iterator<PartitionProgress> written = done.commit().progress().values().iterator();
+        done.partitions().forEach(partition -> partition.committed = written.next());
+        return done;
+    }
+
+    private String keyOf(HeldPartition<R> partition) {
+        return FeedNames.progressKey(feed, partition.index, partition.lease.getSeat());
+    }
+}

@@ -1,0 +1,211 @@
+package io.evenkeel.internal.executor.slots;
+
+import io.evenkeel.internal.jobs.feeds.SlotProgress;
+import io.evenkeel.internal.jobs.feeds.Slots;
+import io.evenkeel.internal.schemas.Lease;
+import io.evenkeel.internal.schemas.LogCut;
+import io.evenkeel.internal.schemas.PartitionProgress;
+import java.util.ArrayList;
+import java.util.BitSet;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The slots that this node has in one partition, and the sorting of fetched records into their lines. A fetch says
+ * which offsets it covers, and each slot and parked line takes from it only what follows on from its own place. So
+ * fetches may come from any reader, overlap or repeat.
+ */
+final class HeldPartition<R> {
+    private static final long NOTHING = Long.MAX_VALUE;
+
+    final int index;
+    final Map<Integer, HeldSlot<R>> slots = new TreeMap<>();
+
+    /** What it has let go of. Each commit repeats it until the gateway has it. */
+    final Map<Integer, SlotProgress> released = new HashMap<>();
+
+    final Set<Line<R>> parked = new LinkedHashSet<>();
+    Lease lease;
+
+    /** Where the log was last seen to end. */
+    long end;
+
+    /** Set while the log does not have the offsets that it was to read. */
+    @Nullable LogCut cut;
+
+    /** Why it cannot be read just now. */
+    @Nullable String problem;
+
+    @Nullable PartitionProgress committed;
+
+    /** The time that its records have run for since the load was last measured. */
+    long busyMs;
+
+    double load;
+
+    /** The same slots, for the look-up that every fetched record needs. */
+    private final List<@Nullable HeldSlot<R>> byIndex = new ArrayList<>(Collections.nCopies(Slots.COUNT, null));
+
+    /** The slot that is furthest ahead, and whether any is behind it. They hold while {@link #surveyed} does. */
+    private @Nullable HeldSlot<R> foremost;
+
+    private boolean stragglers;
+    private boolean surveyed;
+
+    HeldPartition(Lease lease) {
+        index = lease.getGranted().getPartition();
+        this.lease = lease;
+    }
+
+    void add(HeldSlot<R> slot) {
+        slots.put(slot.index, slot);
+        byIndex.set(slot.index, slot);
+        released.remove(slot.index);
+onSlotsChanged();
+    }
+
+    void release(HeldSlot<R> slot, long now) {
+        slots.remove(slot.index);
+        byIndex.set(slot.index, null);
+        slot.lines.values().forEach(parked::remove);
+        released.put(slot.index, slot.toProgress(true, now));
+onSlotsChanged();
+}
+
+void onSlotsChanged() {
+surveyed = false;
+}
+
+    /** Whether it has, or has had, the slot under this epoch or a later one. */
+    boolean knows(int slot, long epoch) {
+        SlotProgress gone = released.get(slot);
+        return slots.containsKey(slot) || (gone != null && gone.epoch() >= epoch);
+    }
+
+    /** Where the slots that are furthest ahead go on. Null if nothing is to be read there. */
+    @Nullable Cursor head() {
+        HeldSlot<R> first = foremost();
+        return first == null || first.next >= lease.getUntil() ? null : cursorAt(first.next, first.leaderEpoch);
+    }
+
+    /**
+     * The first place from {@code from} on, and behind the head, at which a slot or a parked line waits for records.
+     *
+     * @param lineBytes lines that have more in memory can wait
+     */
+    @Nullable Cursor behind(long from, boolean takesNewLines, long lineBytes) {
+        HeldSlot<R> first = foremost();
+        long offset = NOTHING;
+        for (Line<R> line : parked) {
+            if (line.parkedAt() >= from && !line.slot.revoked && line.isShortOf(lineBytes)) {
+                offset = Math.min(offset, line.parkedAt());
+            }
+        }
+        for (HeldSlot<R> slot : takesNewLines && stragglers ? slots.values() : List.<HeldSlot<R>>of()) {
+            if (first != null && slot.next >= from && slot.next < first.next && hasRoom(slot)) {
+                offset = Math.min(offset, slot.next);
+            }
+        }
+        return offset == NOTHING || cut != null ? null : cursorAt(offset, SlotProgress.NO_LEADER_EPOCH);
+    }
+
+    void take(Fetch<R> fetch, Lines<R> lines, long now) {
+        onSlotsChanged();
+long to = Math.min(fetch.to(), lease.getUntil());
+        List<Line<R>> loading = new ArrayList<>();
+        for (Line<R> line : parked) {
+            if (fetch.from() <= line.parkedAt() && !line.slot.revoked && line.isShortOf(lines.shareOfMemory())) {
+                line.loading = true;
+                loading.add(line);
+            }
+        }
+        BitSet following = new BitSet(Slots.COUNT);
+        for (HeldSlot<R> slot : slots.values()) {
+            following.set(slot.index, fetch.from() <= slot.next && !slot.revoked && !lines.areTooMany());
+        }
+        for (Fetch.Item<R> item : fetch.items()) {
+            HeldSlot<R> slot = byIndex.get(Slots.slotOf(item.line()));
+            if (slot != null && item.offset() < to) {
+                sort(item, slot, following, lines, now);
+            }
+        }
+        for (HeldSlot<R> slot : slots.values()) {
+            if (following.get(slot.index) && slot.next < to) {
+                slot.next = to;
+                slot.leaderEpoch = to == fetch.to() ? fetch.leaderEpoch() : SlotProgress.NO_LEADER_EPOCH;
+            }
+        }
+        for (Line<R> line : loading) {
+            line.onLoaded(Math.min(to, line.slot.next));
+            if (!line.isParked()) {
+                parked.remove(line);
+                lines.wake(line, now);
+            }
+        }
+    }
+
+    /** An estimate of one slot's records that have not been read. */
+    double unread(HeldSlot<R> slot) {
+        return Math.max(0, Math.min(end, lease.getUntil()) - slot.next) / (double) Slots.COUNT;
+    }
+
+    PartitionProgress toProgress(long now) {
+        return SlotProgress.pack(index, number -> {
+            HeldSlot<R> slot = byIndex.get(number);
+            return slot == null ? released.get(number) : slot.toProgress(false, now);
+        });
+    }
+
+    private void sort(Fetch.Item<R> item, HeldSlot<R> slot, BitSet following, Lines<R> lines, long now) {
+        Line<R> line = slot.lines.get(item.line());
+        if (item.offset() < slot.next) {
+            if (line != null && line.reload(item)) {
+                lines.onHeld(line, item, now);
+            }
+        } else if (following.get(slot.index)) {
+            if (line == null && slot.lines.size() >= Slots.MAX_LINES) {
+                // The slot stays behind here, until some of its lines have ended.
+                following.clear(slot.index);
+                slot.next = item.offset();
+                slot.leaderEpoch = SlotProgress.NO_LEADER_EPOCH;
+                return;
+            }
+            line = line == null ? lines.open(new Line<>(item.line(), slot)) : line;
+            if (line.append(item)) {
+                lines.onHeld(line, item, now);
+            }
+        }
+    }
+
+    private @Nullable HeldSlot<R> foremost() {
+        if (!surveyed) {
+            surveyed = true;
+            foremost = null;
+            stragglers = false;
+            for (HeldSlot<R> slot : slots.values()) {
+                if (hasRoom(slot)) {
+                    stragglers |= foremost != null && slot.next != foremost.next;
+                    foremost = foremost == null || slot.next > foremost.next ? slot : foremost;
+                } else {
+                    // A full slot gets room again without a word.
+                    surveyed = false;
+                }
+            }
+        }
+        return cut == null ? foremost : null;
+    }
+
+    private static boolean hasRoom(HeldSlot<?> slot) {
+        return !slot.revoked && slot.lines.size() < Slots.MAX_LINES;
+    }
+
+    private Cursor cursorAt(long offset, int leaderEpoch) {
+        return new Cursor(index, lease.getGeneration(), offset, leaderEpoch);
+    }
+}

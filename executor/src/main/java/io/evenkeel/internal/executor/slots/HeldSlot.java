@@ -1,0 +1,66 @@
+package io.evenkeel.internal.executor.slots;
+
+import io.evenkeel.internal.jobs.feeds.SlotProgress;
+import io.evenkeel.internal.schemas.OpenLine;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+
+/** A slot that this node holds: how far it has been read, and its open lines. */
+final class HeldSlot<R> {
+    /** A slot from a lost node is suspect for this long, and for this many starts. */
+    private static final long SUSPECT_MS = 5000;
+
+    private static final int SUSPECT_STARTS = 16;
+
+    final HeldPartition<R> partition;
+    final int index;
+    final long epoch;
+    final int generation;
+    final Map<Integer, Line<R>> lines = new HashMap<>();
+
+    /** Each of its records below this offset has ended, or is known to one of its lines. */
+    long next;
+
+    int leaderEpoch;
+    int running;
+
+    /** Whether it is to be released as soon as nothing runs in it. */
+    boolean recalled;
+
+    /** Whether, besides, nothing more may start in it. */
+    boolean revoked;
+
+    private final long suspectUntil;
+    private int suspectStarts;
+
+    HeldSlot(HeldPartition<R> partition, int index, int generation, SlotProgress progress, long now) {
+        this.partition = partition;
+        this.index = index;
+        this.generation = generation;
+        epoch = progress.epoch();
+        next = progress.next();
+        leaderEpoch = progress.leaderEpoch();
+        suspectUntil = progress.suspect() ? now + SUSPECT_MS : now;
+        suspectStarts = progress.suspect() ? SUSPECT_STARTS : 0;
+    }
+
+    /** Whether one of its next records may be what killed its last node, too quickly for a commit to count that. */
+    boolean isSuspect(long now) {
+        return suspectStarts > 0 || now < suspectUntil;
+    }
+
+    void onStart() {
+        running++;
+        suspectStarts = Math.max(0, suspectStarts - 1);
+    }
+
+    SlotProgress toProgress(boolean released, long now) {
+        List<OpenLine> open = lines.isEmpty() ? List.of() : new ArrayList<>(lines.size());
+        for (Line<R> line : lines.values()) {
+            open.add(line.toProgress(now));
+        }
+        return new SlotProgress(epoch, next, leaderEpoch, isSuspect(now), released, open);
+    }
+}

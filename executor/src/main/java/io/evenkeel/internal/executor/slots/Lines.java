@@ -1,0 +1,197 @@
+package io.evenkeel.internal.executor.slots;
+
+import java.util.ArrayDeque;
+import java.util.Collection;
+import java.util.Comparator;
+import java.util.Deque;
+import java.util.PriorityQueue;
+import java.util.Queue;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * All open lines of one holder: whose turn it is, which are resting, and the memory that their records take. A line
+ * that has had its turn goes to the back, so keys are served in turn however many records each has.
+ */
+final class Lines<R> {
+    /** So many lines keep any node's cores fed. Reading further ahead would only make each commit larger. */
+    private static final int ENOUGH_READY = 2048;
+
+    static final int MAX_OPEN = 16_384;
+
+    private static final long TRIM_PERIOD_MS = 250;
+
+    private final Deque<Line<R>> ready = new ArrayDeque<>();
+    private final Queue<Line<R>> resting = new PriorityQueue<>(Comparator.comparingDouble(line -> line.restUntil));
+    private final int enoughReady;
+    private long maxBytes;
+    private long bytes;
+    private int count;
+
+    /** What lines may keep while memory is short. */
+    private long share;
+
+    private long freedBytes;
+    private long nextTrimAt;
+
+    Lines(int cores, long maxBytes, long now) {
+        enoughReady = Math.max(ENOUGH_READY, 2 * cores);
+        nextTrimAt = now;
+        setMemory(maxBytes);
+    }
+
+    void setMemory(long limit) {
+        maxBytes = limit;
+        share = limit / 2 / Math.max(1, count);
+    }
+
+    int count() {
+        return count;
+    }
+
+    long bytes() {
+        return bytes;
+    }
+
+    long shareOfMemory() {
+        return share;
+    }
+
+    boolean hasMemory() {
+        return bytes < maxBytes;
+    }
+
+    boolean areTooMany() {
+        return count >= MAX_OPEN;
+    }
+
+    /** Whether records that have never been read are wanted. */
+    boolean takeMore() {
+        return hasMemory() && !areTooMany() && ready.size() < enoughReady;
+    }
+
+    /** The line whose turn it is. */
+    @Nullable Line<R> peek() {
+        return ready.peek();
+    }
+
+    void pop() {
+        ready.remove();
+    }
+
+    int readyCount() {
+        return ready.size();
+    }
+
+    boolean anyRests() {
+        return !resting.isEmpty();
+    }
+
+    Line<R> open(Line<R> line) {
+        line.slot.lines.put(line.id, line);
+        count++;
+        if (line.isParked()) {
+            line.slot.partition.parked.add(line);
+        }
+        return line;
+    }
+
+    void onHeld(Line<R> line, Fetch.Item<R> item, long now) {
+        bytes += item.bytes();
+        wake(line, now);
+    }
+
+    Fetch.Item<R> endFirst(Line<R> line) {
+        Fetch.Item<R> item = line.removeFirst();
+        bytes -= item.bytes();
+        freedBytes += item.bytes();
+        return item;
+    }
+
+    /** An idle line may have something to do now. */
+    void wake(Line<R> line, long now) {
+        if (line.state == Line.State.IDLE) {
+            requeue(line, now);
+        }
+    }
+
+    /** Takes a line that is in no queue. One that has nothing left is closed. */
+    void requeue(Line<R> line, long now) {
+        line.state = Line.State.IDLE;
+        if (line.restUntil > now) {
+            line.state = Line.State.RESTING;
+            resting.add(line);
+        } else if (!line.hasRecordInMemory() && !line.isParked()) {
+            line.slot.lines.remove(line.id);
+            count--;
+        } else if (line.hasRecordInMemory() && !line.slot.revoked) {
+            line.state = Line.State.READY;
+            line.readySince = now;
+            ready.add(line);
+        }
+    }
+
+    /** The line has waited for its turn already. */
+    void putFirst(Line<R> line) {
+        line.state = line.slot.revoked ? Line.State.IDLE : Line.State.READY;
+        if (!line.slot.revoked) {
+            ready.push(line);
+        }
+    }
+
+    /** Ends a line's rest at once. */
+    void rouse(Line<R> line, long now) {
+        line.restUntil = now;
+        if (line.state == Line.State.RESTING) {
+            resting.remove(line);
+            requeue(line, now);
+        }
+    }
+
+    void endRests(long now) {
+        while (!resting.isEmpty() && resting.element().restUntil <= now) {
+            requeue(resting.remove(), now);
+        }
+    }
+
+    /** Forgets the lines of slots that have been released. */
+    void close(Set<HeldSlot<R>> slots) {
+        for (HeldSlot<R> slot : slots) {
+            count -= slot.lines.size();
+            slot.lines.values().forEach(line -> bytes -= line.bytes());
+        }
+        ready.removeIf(line -> slots.contains(line.slot));
+        resting.removeIf(line -> slots.contains(line.slot));
+    }
+
+    /** Takes the turns away from the lines of slots that have been revoked. */
+    void haltRevoked() {
+        ready.stream().filter(line -> line.slot.revoked).forEach(line -> line.state = Line.State.IDLE);
+        ready.removeIf(line -> line.slot.revoked);
+    }
+
+    /**
+     * When memory is full and turns over slowly, long lines keep later keys from being read. Each is then cut down to an
+     * equal share of half of the memory. While it turns over quickly nobody waits long, and reading twice is spared.
+     */
+    void trim(Collection<HeldPartition<R>> partitions, long now) {
+        if (now < nextTrimAt) {
+            return;
+        }
+        setMemory(maxBytes);
+        if (bytes >= maxBytes / 4 * 3 && freedBytes < maxBytes / 2) {
+            partitions.forEach(partition -> partition.slots.values().forEach(slot -> slot.lines.values().forEach(this::trim)));
+        }
+        freedBytes = 0;
+        nextTrimAt = now + TRIM_PERIOD_MS;
+    }
+
+    private void trim(Line<R> line) {
+        bytes -= line.bytes();
+        line.trimTo(share);
+        bytes += line.bytes();
+        if (line.isParked()) {
+            line.slot.partition.parked.add(line);
+        }
+    }
+}

@@ -1,0 +1,95 @@
+package io.evenkeel.internal.gateway.feeds;
+
+import static java.util.Objects.requireNonNull;
+
+import io.evenkeel.internal.messaging.Connection;
+import io.evenkeel.internal.messaging.Monotonic;
+import io.evenkeel.internal.scheduling.direct.DirectFeeds;
+import io.evenkeel.internal.scheduling.direct.GroupOrder;
+import io.evenkeel.internal.scheduling.logs.Start;
+import java.time.Duration;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Queue;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Consumer;
+import org.apache.kafka.clients.admin.Admin;
+
+/** Does in Kafka what the direct feeds of one term need of their gateway. Only the gateway's loop may call it. */
+public final class DirectService implements AutoCloseable {
+    private static final Duration CLOSE_PATIENCE = Duration.ofSeconds(2);
+
+    private final Connection connection;
+    private final DirectFeeds feeds;
+    private final Fencer fencer;
+    private final Map<String, GroupMember> members = new HashMap<>();
+    private final AtomicLong views = new AtomicLong();
+    private final Queue<Consumer<DirectFeeds>> news = new ConcurrentLinkedQueue<>();
+    private Map<String, FeedWatch.Ready> ready = Map.of();
+
+    public DirectService(Connection connection, Admin admin, DirectFeeds feeds) {
+        this.connection = connection;
+        this.feeds = feeds;
+        fencer = new Fencer(connection, admin, news::add);
+    }
+
+    public void follow(FeedWatch.Look look) {
+        ready = look.ready();
+        feeds.retain(look.declared());
+        feeds.groupOrders().forEach((feed, order) -> {
+            if (lacksMember(feed, order)) {
+                feeds.requestCommit(feed);
+            }
+        });
+    }
+
+    /** Brings the coordinator what other threads have found, and takes up its fences. */
+    public void exchange() {
+        for (Consumer<DirectFeeds> next = news.poll(); next != null; next = news.poll()) {
+            next.accept(feeds);
+        }
+        feeds.takeFences().forEach(fencer::fence);
+    }
+
+    public void onCommitted() {
+        Map<String, GroupOrder> orders = feeds.groupOrders();
+        for (String feed : List.copyOf(members.keySet())) {
+            GroupMember member = requireNonNull(members.get(feed));
+            GroupOrder order = orders.get(feed);
+            if (order != null && member.isFor(order)) {
+                member.obey(order);
+            }
+            if (order == null || order.leave() || !member.isFor(order)) {
+                member.leave();
+                members.remove(feed);
+            }
+        }
+        orders.forEach((feed, order) -> {
+            if (lacksMember(feed, order)) {
+                GroupMember member = new GroupMember(connection, order, startOf(feed), views, news::add);
+                members.put(feed, member);
+                member.start();
+            }
+        });
+    }
+
+    /** The members commit their last offsets. */
+    @Override
+    public void close() {
+        fencer.close();
+        members.values().forEach(GroupMember::close);
+        Monotonic.waitUntil(() -> members.values().stream().allMatch(GroupMember::hasEnded), CLOSE_PATIENCE);
+    }
+
+    /** A feed that is to become one of jobs has a member too, until it has ended. */
+    private boolean lacksMember(String feed, GroupOrder order) {
+        return !order.leave() && !members.containsKey(feed) && (ready.containsKey(feed) || ready.containsKey(order.feed().getTopic()));
+    }
+
+    private Start startOf(String feed) {
+        FeedWatch.Ready found = ready.get(feed);
+        return found == null ? Start.EARLIEST : found.start();
+    }
+}

@@ -1,0 +1,37 @@
+package io.evenkeel.internal.gateway.feeds;
+
+import io.evenkeel.internal.jobs.feeds.FeedNames;
+import io.evenkeel.internal.schemas.FeedSpec;
+import io.evenkeel.internal.schemas.Position;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.OptionalLong;
+
+/**
+ * Where a feed stands that is declared, or has been read before.
+ *
+ * @param name see {@link FeedNames#of}
+ * @param problem why it, or a part of it, is not read
+ * @param backlog the records that have been read and have not ended
+ * @param lag the records that have not ended, whether they have been read or not; empty while that is not known
+ * @param fullPartitions those of a feed of jobs whose records wait in the topic until the backlog has room for them
+ * @param slots how many of a direct feed's each node holds, by its id
+ * @param stuck the records of a direct feed that have held up their keys for long
+ */
+public record FeedState(String name, Optional<FeedSpec> declared, Optional<String> problem, boolean paused, long backlog,
+        OptionalLong lag, List<Integer> fullPartitions, Map<String, Integer> slots, List<Position> stuck) {
+    /** Of which nothing is known but its description. */
+    public static FeedState unknown(FeedSpec feed, String problem) {
+        return new FeedState(FeedNames.of(feed), Optional.of(feed), Optional.of(problem), feed.getPaused(), 0, OptionalLong.empty(), List.of(), Map.of(), List.of());
+    }
+
+    public String topic() {
+        return FeedNames.topicOf(name);
+    }
+
+    /** Empty for a feed of jobs. */
+    public Optional<String> group() {
+        return FeedNames.groupOf(name);
+    }
+}

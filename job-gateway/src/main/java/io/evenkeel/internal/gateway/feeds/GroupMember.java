@@ -1,0 +1,311 @@
+package io.evenkeel.internal.gateway.feeds;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.toMap;
+
+import io.evenkeel.internal.jobs.feeds.FeedNames;
+import io.evenkeel.internal.messaging.Connection;
+import io.evenkeel.internal.messaging.Monotonic;
+import io.evenkeel.internal.messaging.Threads;
+import io.evenkeel.internal.scheduling.direct.DirectFeeds;
+import io.evenkeel.internal.scheduling.direct.GroupOrder;
+import io.evenkeel.internal.scheduling.direct.GroupView;
+import io.evenkeel.internal.scheduling.logs.Question;
+import io.evenkeel.internal.scheduling.logs.Start;
+import io.evenkeel.internal.text.Text;
+import java.time.Duration;
+import java.util.Collection;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.TreeMap;
+import java.util.UUID;
+import org.apache.kafka.common.errors.TimeoutException;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Consumer;
+import java.util.stream.Stream;
+import org.apache.kafka.clients.consumer.CloseOptions;
+import org.apache.kafka.clients.consumer.CommitFailedException;
+import org.apache.kafka.clients.consumer.ConsumerRebalanceListener;
+import org.apache.kafka.clients.consumer.CooperativeStickyAssignor;
+import org.apache.kafka.clients.consumer.KafkaConsumer;
+import org.apache.kafka.clients.consumer.OffsetAndMetadata;
+import org.apache.kafka.clients.consumer.OffsetAndTimestamp;
+import org.apache.kafka.clients.consumer.RangeAssignor;
+import org.apache.kafka.clients.consumer.RoundRobinAssignor;
+import org.apache.kafka.clients.consumer.StickyAssignor;
+import org.apache.kafka.common.KafkaException;
+import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.common.errors.GroupAuthorizationException;
+import org.apache.kafka.common.errors.RebalanceInProgressException;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * The active gateway as a member of one direct feed's consumer group. It fetches nothing. It tells the coordinator which
+ * partitions the group assigns to it, holds up a rebalance until the nodes have let go of them, and commits the offsets
+ * below which all has ended.
+ *
+ * <p>Every gateway of the pool is the same static member, so the next one takes its place with no rebalance. It speaks
+ * the classic protocol, which groups of either protocol accept, and in which a newcomer fences its dead predecessor at
+ * once.
+ */
+final class GroupMember implements AutoCloseable {
+    private static final Logger LOG = LoggerFactory.getLogger(GroupMember.class);
+
+    private static final Duration POLL = Duration.ofMillis(50);
+    private static final Duration LOOK_UP_PATIENCE = Duration.ofSeconds(2);
+
+    /** Time for a standby to take over, and the most that plain consumers wait after the last gateway has stopped. */
+    private static final int SESSION_MS = 20_000;
+
+    /** How long a rebalance waits for records that are running. Those that outlast it may run again elsewhere. */
+    private static final Duration HAND_BACK_PATIENCE = Duration.ofSeconds(10);
+
+    private static final long RETRY_MS = 1000;
+
+    /** A group needs one that all its members have. */
+    private static final List<String> ASSIGNORS = Stream.of(RangeAssignor.class, RoundRobinAssignor.class, StickyAssignor.class, CooperativeStickyAssignor.class)
+            .map(Class::getName).toList();
+
+    private final Connection connection;
+    private final String feed;
+    private final String topic;
+    private final String group;
+    private final Start start;
+private final AtomicLong views;
+    private final Consumer<Consumer<DirectFeeds>> tell;
+    private final Thread thread;
+
+    /** The metadata of the pool's commits begins with its signature. The whole mark has the topic's id too. */
+    private final String signature;
+
+    private final String mark;
+
+    private volatile GroupOrder order;
+    
+    private volatile boolean closed;
+    private volatile boolean leaves;
+    private GroupView view = new GroupView(0, Map.of());
+    private boolean reassigned;
+    private long lookUpAt;
+
+    /** {@code tell} has the gateway's loop pass something on to the coordinator. */
+    GroupMember(Connection connection, GroupOrder order, Start start, AtomicLong views, Consumer<Consumer<DirectFeeds>> tell) {
+        this.connection = connection;
+        this.order = order;
+        this.start = start;
+        this.views = views;
+        this.tell = tell;
+        feed = FeedNames.of(order.feed());
+        topic = order.feed().getTopic();
+        group = order.feed().getGroup().orElseThrow();
+        signature = "evenkeel " + connection.pool().name() + " ";
+mark = signature + order.topicId();
+        thread = Threads.named("group").newThread(this::keepTrying);
+    }
+
+    void start() {
+        thread.start();
+    }
+
+    boolean isFor(GroupOrder next) {
+        return next.topicId().equals(order.topicId());
+    }
+
+    void obey(GroupOrder next) {
+        order = next;
+    }
+
+    /** Gives its partitions to the group's other members at once. */
+    void leave() {
+        leaves = true;
+        close();
+    }
+
+    /** It stays a member for its session, and the next gateway takes its place. */
+    @Override
+    public void close() {
+        closed = true;
+    }
+
+    boolean hasEnded() {
+        return !thread.isAlive();
+    }
+
+    private void keepTrying() {
+        String task = "take part in the group " + Text.quote(group);
+        while (!closed) {
+            try {
+                takePart(() -> tell.accept(feeds -> feeds.onTrouble(feed, task, null)));
+            } catch (RuntimeException e) {
+                LOG.debug("The member of the group {} failed", group, e);
+                String reason = e instanceof GroupAuthorizationException ? "this user lacks Read on it"
+                        : e instanceof KafkaException failure ? connection.describe(failure) : Text.printable(e.toString());
+                tell.accept(feeds -> feeds.onTrouble(feed, task, reason));
+                Monotonic.waitUntil(() -> closed, Duration.ofMillis(RETRY_MS));
+            }
+        }
+    }
+
+    private void takePart(Runnable onAssigned) {
+        KafkaConsumer<byte[], byte[]> consumer = connection.consumer(Map.of(
+                "group.id", group,
+                "group.instance.id", instanceId(),
+                "group.protocol", "classic",
+                "partition.assignment.strategy", ASSIGNORS,
+                "session.timeout.ms", SESSION_MS,
+                "heartbeat.interval.ms", 1000,
+                "metadata.max.age.ms", 2000));
+        Rebalances rebalances = new Rebalances(consumer);
+        try {
+            consumer.subscribe(List.of(topic), rebalances);
+            while (!closed) {
+                consumer.poll(POLL);
+                if (reassigned && Monotonic.now() >= lookUpAt) {
+                    lookUp(consumer);
+                    onAssigned.run();
+                }
+                commit(consumer);
+            }
+            commit(consumer);
+        } finally {
+            rebalances.ignored = true;
+            consumer.close(CloseOptions.timeout(Duration.ofSeconds(1)).withGroupMembershipOperation(
+                    leaves ? CloseOptions.GroupMembershipOperation.LEAVE_GROUP : CloseOptions.GroupMembershipOperation.REMAIN_IN_GROUP));
+        }
+    }
+
+    /** It must be a valid name of a topic, which bounds its length. */
+    private String instanceId() {
+        return "evenkeel-" + UUID.nameUUIDFromBytes((connection.pool().name() + "/" + topic).getBytes(UTF_8));
+    }
+
+    /** A partition whose start cannot be found is left out until it can. */
+    private void lookUp(KafkaConsumer<byte[], byte[]> consumer) {
+        Map<Integer, GroupView.Offset> assigned = new TreeMap<>();
+        Map<TopicPartition, OffsetAndMetadata> found = consumer.committed(consumer.assignment());
+        for (TopicPartition partition : consumer.assignment()) {
+            OffsetAndMetadata committed = found.get(partition);
+            GroupView.Author author = authorOf(committed);
+            (author == GroupView.Author.NOBODY ? startOf(consumer, partition) : Optional.of(requireNonNull(committed).offset()))
+                    .ifPresent(offset -> assigned.put(partition.partition(), new GroupView.Offset(offset, author)));
+        }
+        reassigned = assigned.size() < consumer.assignment().size();
+        lookUpAt = Monotonic.now() + (reassigned ? RETRY_MS : 0);
+        show(assigned);
+    }
+
+    /** What the pool committed for an earlier topic of the same name counts as nothing. */
+    private GroupView.Author authorOf(@Nullable OffsetAndMetadata committed) {
+        if (committed != null && !committed.metadata().startsWith(signature)) {
+            return GroupView.Author.OTHER;
+        }
+        return committed != null && committed.metadata().equals(mark) ? GroupView.Author.POOL : GroupView.Author.NOBODY;
+    }
+
+    private Optional<Long> startOf(KafkaConsumer<byte[], byte[]> consumer, TopicPartition partition) {
+        
+        Long known = order.offsets().getOrDefault(partition.partition(), start.offsets().get(partition.partition()));
+        if (known != null) {
+            return Optional.of(known);
+        }
+        try {
+            if (start.sinceMs() == 0) {
+                return Optional.ofNullable(consumer.beginningOffsets(List.of(partition), LOOK_UP_PATIENCE).get(partition));
+            }
+            // The end comes first, so that a record which is written between the two questions is not passed over.
+            Long end = consumer.endOffsets(List.of(partition), LOOK_UP_PATIENCE).get(partition);
+            OffsetAndTimestamp first = start.sinceMs() == Question.AFTER_ALL ? null
+                    : consumer.offsetsForTimes(Map.of(partition, start.sinceMs()), LOOK_UP_PATIENCE).get(partition);
+            return first == null ? Optional.ofNullable(end) : Optional.of(first.offset());
+        } catch (TimeoutException noLeader) {
+            return Optional.empty();
+        }
+    }
+
+    /** An offset of somebody else's is replaced only once the ledger has it. */
+    private void commit(KafkaConsumer<byte[], byte[]> consumer) {
+        GroupOrder latest = order;
+        Map<Integer, GroupView.Offset> next = new TreeMap<>(view.assigned());
+        latest.offsets().forEach((partition, floor) -> next.computeIfPresent(partition, (unused, was) -> new GroupView.Offset(floor, GroupView.Author.POOL)));
+        Map<Integer, Long> due = new TreeMap<>();
+        next.forEach((partition, offset) -> {
+            if (!offset.equals(view.assigned().get(partition))) {
+                due.put(partition, offset.value());
+            }
+        });
+        if (latest.view() == view.number() && !due.isEmpty() && write(consumer, due)) {
+            if (due.keySet().stream().allMatch(partition -> isOurs(view, partition))) {
+                view = new GroupView(view.number(), next);
+            } else {
+                show(next);
+            }
+        }
+    }
+
+    /** Returns false if the group is rebalancing, after which the offsets are looked up again. */
+    private boolean write(KafkaConsumer<byte[], byte[]> consumer, Map<Integer, Long> offsets) {
+        try {
+            consumer.commitSync(offsets.entrySet().stream().collect(toMap(
+                    offset -> new TopicPartition(topic, offset.getKey()), offset -> new OffsetAndMetadata(offset.getValue(), mark))));
+            return true;
+        } catch (RebalanceInProgressException | CommitFailedException e) {
+            return false;
+        }
+    }
+
+    private void show(Map<Integer, GroupView.Offset> assigned) {
+        GroupView next = new GroupView(views.incrementAndGet(), Map.copyOf(assigned));
+        view = next;
+        tell.accept(feeds -> feeds.onView(feed, next));
+    }
+
+    private static boolean isOurs(GroupView view, int partition) {
+        GroupView.Offset offset = view.assigned().get(partition);
+        return offset != null && offset.author() == GroupView.Author.POOL;
+    }
+
+    private final class Rebalances implements ConsumerRebalanceListener {
+        private final KafkaConsumer<byte[], byte[]> consumer;
+
+        /** Closing the consumer revokes its partitions, and must not disturb the leases. */
+        boolean ignored;
+
+        Rebalances(KafkaConsumer<byte[], byte[]> consumer) {
+            this.consumer = consumer;
+        }
+
+        @Override
+        public void onPartitionsAssigned(Collection<TopicPartition> partitions) {
+            consumer.pause(partitions);
+            partitions.forEach(partition -> consumer.seek(partition, 0));
+            reassigned = true;
+            lookUpAt = Monotonic.now();
+        }
+
+        /** These assignors take all partitions away at each rebalance. */
+        @Override
+        public void onPartitionsRevoked(Collection<TopicPartition> partitions) {
+            if (ignored) {
+                return;
+            }
+            GroupView before = view;
+            show(Map.of());
+            Monotonic.waitUntil(() -> closed || (order.view() == view.number() && order.handedBack()), HAND_BACK_PATIENCE);
+            Map<Integer, Long> last = new TreeMap<>(order.offsets());
+            last.keySet().removeIf(partition -> !isOurs(before, partition));
+            if (!last.isEmpty()) {
+                write(consumer, last);
+            }
+        }
+
+        /** The session has expired, as when Kafka was away. The leases stand until the group says who has what. */
+        @Override
+        public void onPartitionsLost(Collection<TopicPartition> partitions) {
+            view = new GroupView(view.number(), Map.of());
+        }
+    }
+}

@@ -1,0 +1,264 @@
+package io.evenkeel.internal.messaging.feeds;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.codahale.metrics.Counter;
+import io.evenkeel.internal.encoding.Codec;
+import io.evenkeel.internal.jobs.JobRules;
+import io.evenkeel.internal.messaging.Connection;
+import io.evenkeel.internal.messaging.Topic;
+import io.evenkeel.internal.jobs.feeds.Delivery;
+import io.evenkeel.internal.text.Text;
+import io.evenkeel.schemas.DeadLetter;
+import io.evenkeel.schemas.FeedHeader;
+import io.evenkeel.schemas.FeedRecord;
+import java.nio.ByteBuffer;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.UnaryOperator;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import org.apache.kafka.clients.consumer.ConsumerRecord;
+import org.apache.kafka.clients.producer.ProducerRecord;
+import org.apache.kafka.common.header.Header;
+import org.apache.kafka.common.header.Headers;
+import org.apache.kafka.common.header.internals.RecordHeaders;
+import org.apache.kafka.common.record.TimestampType;
+import org.apache.kafka.common.utils.Utils;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Turns Kafka's records into those of feeds, and deliveries back into Kafka's. */
+public final class FeedRecords {
+    private static final Logger LOG = LoggerFactory.getLogger(FeedRecords.class);
+    private static final String JOB_HEADER = "evenkeel.job";
+    /** These are Spring Kafka's names, which other tools read too. */
+    private static final String DEAD_LETTER = "kafka_dlt-";
+
+    /** The reason of an attempt that threw begins with the exception's class. */
+    private static final Pattern THROWN = Pattern.compile("[a-z][\\w.]*\\.[A-Z][\\w$]*(?=[:;] |$)");
+    /** What a dead letter of the pool takes beside its record's bytes. */
+    private static final int LETTER_BYTES = 8 << 10;
+
+    private static final int MAX_LETTER_KEY_BYTES = 16 << 10;
+
+    private final Connection connection;
+    private final Outlets outlets;
+    private final Counter diverted;
+
+    private final String group;
+
+/** {@code group} is the consumer group that dead letters name. */
+public FeedRecords(Connection connection, Outlets outlets, String group) {
+this.group = group;
+        this.connection = connection;
+        this.outlets = outlets;
+        diverted = connection
+                .metrics()
+                .counter("evenkeel_feed_diverted_total", "Replies and dead letters that their topics could not take.");
+    }
+
+    public static FeedRecord of(ConsumerRecord<byte[], byte[]> source) {
+        FeedRecord record = new FeedRecord();
+        record.setTopic(source.topic());
+        record.setPartition(source.partition());
+        record.setOffset(source.offset());
+        record.setTimestamp(source.timestamp());
+        record.setAppendTime(source.timestampType() == TimestampType.LOG_APPEND_TIME);
+        record.setKey(wrap(source.key()));
+        record.setValue(wrap(source.value()));
+        record.setHeaders(Stream.of(source.headers().toArray())
+                .map(header -> FeedHeader.newBuilder()
+                        .setName(header.key())
+                        .setValue(wrap(header.value()))
+                        .build())
+                .toList());
+        return record;
+    }
+
+    /** For a delivery that needs no topic of its feed's own. Empty for a success. It never blocks. */
+    public Optional<ProducerRecord<byte[], byte[]>> forPool(Delivery delivery) {
+        return Optional.ofNullable(delivery.failure()).map(failure -> letter(delivery, failure));
+    }
+
+    /**
+     * What its own topic cannot take goes to the pool's dead letters. It may block.
+     *
+     * @param refusal why a broker has refused it before, if one has
+     * @param completing gives a partial delivery its whole record, if it can
+     */
+    public ProducerRecord<byte[], byte[]> forOutlet(
+            Delivery given, @Nullable String refusal, UnaryOperator<Delivery> completing) {
+        Delivery delivery = given.partial() && needsRecord(given, refusal != null) ? completing.apply(given) : given;
+        ProducerRecord<byte[], byte[]> out = addressed(delivery);
+        String what = delivery.failure() == null ? "its reply" : delivery.failure() + "; its dead letter";
+        return Optional.ofNullable(refusal)
+                .or(() -> problemWith(out))
+                .or(() -> Optional.of("the record is no longer in its topic")
+                        .filter(unused -> delivery.partial() && delivery.failure() != null))
+                .map(problem -> letter(delivery, what + " could not be written: " + problem))
+                .orElse(out);
+    }
+
+    /** Whether it will be written as a dead letter, which holds the whole record. It may block. */
+    public boolean needsRecord(Delivery delivery, boolean refused) {
+        return refused
+                || delivery.failure() != null
+                || problemWith(addressed(delivery)).isPresent();
+    }
+
+    /** Counts the delivery if it had to go elsewhere than to its own topic. */
+    public void onWritten(Delivery delivery, ProducerRecord<byte[], byte[]> as) {
+        if (!delivery.outlet().orElseThrow().equals(as.topic())) {
+            diverted.inc();
+            if (Long.bitCount(diverted.getCount()) == 1) {
+                // The letter's reason may quote the record, and so stays out of the log.
+                LOG.error(
+                        "The record of job {} could not be written to {}; its letter in {} says why",
+                        delivery.job(),
+                        delivery.outlet().orElseThrow(),
+                        as.topic());
+            }
+        }
+    }
+
+    private ProducerRecord<byte[], byte[]> addressed(Delivery delivery) {
+        FeedRecord record = delivery.record();
+        String topic = delivery.outlet().orElseThrow();
+        String failure = delivery.failure();
+        return failure == null
+                ? reply(topic, delivery)
+                : new ProducerRecord<>(
+                        topic,
+                        null,
+                        null,
+                        bytes(record.getKey()),
+                        bytes(record.getValue()),
+                        headers(delivery, record.getHeaders(), failure));
+    }
+
+    private Optional<String> problemWith(ProducerRecord<byte[], byte[]> out) {
+        Outlets.Outlet outlet = outlets.of(out.topic());
+        return outlet.refusal()
+                .or(() -> Optional.of("it is too large for " + out.topic()).filter(unused -> size(out) > outlet.room()))
+                .or(() -> Optional.of(out.topic() + " is compacted, and it has no key")
+                        .filter(unused -> out.key() == null && outlet.needsKeys()))
+                .or(() -> Optional.of(
+                                out.topic() + " lacks the partition that " + Delivery.REPLY_PARTITION_HEADER + " names")
+                        .filter(unused -> out.partition() != null && out.partition() >= outlet.partitions()));
+    }
+
+    private static ProducerRecord<byte[], byte[]> reply(String topic, Delivery delivery) {
+        Headers headers = new RecordHeaders().add(JOB_HEADER, delivery.job().getBytes(UTF_8));
+        delivery.record().getHeaders().stream()
+                .filter(header -> header.getName().equals(Delivery.CORRELATION_HEADER))
+                .forEach(header -> headers.add(header.getName(), bytes(header.getValue())));
+        return new ProducerRecord<>(
+                topic,
+                replyPartition(delivery.record()),
+                null,
+                bytes(delivery.record().getKey()),
+                bytes(Optional.ofNullable(delivery.reply())),
+                headers);
+    }
+
+    /** A header that is not four bytes, or is negative, gives a partition that no topic has. */
+    private static @Nullable Integer replyPartition(FeedRecord request) {
+        return request.getHeaders().stream()
+                .filter(header -> header.getName().equals(Delivery.REPLY_PARTITION_HEADER))
+                .reduce((earlier, later) -> later)
+                .flatMap(FeedHeader::getValue)
+                .map(value -> value.remaining() == Integer.BYTES ? value.getInt(value.position()) : -1)
+                .map(partition -> partition < 0 ? Integer.MAX_VALUE : partition)
+                .orElse(null);
+    }
+
+    /** On the pool's own topic the record is wrapped, and cut if it must be. */
+    private ProducerRecord<byte[], byte[]> letter(Delivery delivery, String reason) {
+        FeedRecord record = delivery.record();
+        int room = (int) outlets.knownRoom(Topic.DEAD_LETTERS) - LETTER_BYTES;
+        boolean whole = JobRules.bytesOf(record) <= room;
+        DeadLetter letter = DeadLetter.newBuilder()
+                .setTopic(record.getTopic())
+                .setPartition(record.getPartition())
+                .setOffset(record.getOffset())
+                .setKey(head(record.getKey(), whole ? room : MAX_LETTER_KEY_BYTES))
+                .setValue(head(record.getValue(), whole ? room : room - MAX_LETTER_KEY_BYTES))
+                .setTruncated(!whole || delivery.partial())
+                .setReason(reason)
+                .build();
+        ProducerRecord<byte[], byte[]> out = connection.codecs().record(record.getTopic(), letter);
+        // A header that describes the record's value would be taken to describe the letter.
+        List<FeedHeader> kept = record.getHeaders().stream()
+                .filter(header -> whole
+                        && !List.of(Codec.SCHEMA_ID_HEADER, Codec.ADDITIONS_HEADER)
+                                .contains(header.getName()))
+                .toList();
+        headers(delivery, kept, reason).forEach(out.headers()::add);
+        return out;
+    }
+
+    private Headers headers(Delivery delivery, List<FeedHeader> own, String reason) {
+        FeedRecord record = delivery.record();
+        Headers headers = new RecordHeaders();
+        // A dead letter that was written back to its topic still has the headers of its last failure.
+        own.stream()
+                .filter(header -> !header.getName().startsWith(DEAD_LETTER)
+                        && !header.getName().equals(JOB_HEADER))
+                .forEach(header -> headers.add(header.getName(), bytes(header.getValue())));
+        TimestampType time = record.getAppendTime() ? TimestampType.LOG_APPEND_TIME : TimestampType.CREATE_TIME;
+        Matcher thrown = THROWN.matcher(reason);
+        if (thrown.lookingAt()) {
+            headers.add(DEAD_LETTER + "exception-fqcn", thrown.group().getBytes(UTF_8));
+        }
+        return headers.add(DEAD_LETTER + "original-topic", record.getTopic().getBytes(UTF_8))
+                .add(
+                        DEAD_LETTER + "original-partition",
+                        ByteBuffer.allocate(Integer.BYTES)
+                                .putInt(record.getPartition())
+                                .array())
+                .add(
+                        DEAD_LETTER + "original-offset",
+                        ByteBuffer.allocate(Long.BYTES)
+                                .putLong(record.getOffset())
+                                .array())
+                .add(
+                        DEAD_LETTER + "original-timestamp",
+                        ByteBuffer.allocate(Long.BYTES)
+                                .putLong(record.getTimestamp())
+                                .array())
+                .add(DEAD_LETTER + "original-timestamp-type", time.toString().getBytes(UTF_8))
+                .add(
+                        DEAD_LETTER + "original-consumer-group",
+                        group.getBytes(UTF_8))
+                .add(DEAD_LETTER + "exception-message", reason.getBytes(UTF_8))
+                .add(JOB_HEADER, delivery.job().getBytes(UTF_8));
+    }
+
+    private static long size(ProducerRecord<byte[], byte[]> record) {
+        long size = length(record.key()) + length(record.value());
+        for (Header header : record.headers()) {
+            size += Text.utf8Length(header.key()) + length(header.value());
+        }
+        return size;
+    }
+
+    private static long length(byte @Nullable [] bytes) {
+        return 8L + (bytes == null ? 0 : bytes.length);
+    }
+
+    private static @Nullable ByteBuffer head(Optional<ByteBuffer> bytes, int limit) {
+        return bytes.map(all -> all.slice(all.position(), Math.max(0, Math.min(all.remaining(), limit))))
+                .orElse(null);
+    }
+
+    private static @Nullable ByteBuffer wrap(byte @Nullable [] bytes) {
+        return bytes == null ? null : ByteBuffer.wrap(bytes);
+    }
+
+    private static byte @Nullable [] bytes(Optional<ByteBuffer> buffer) {
+        return buffer.map(Utils::toArray).orElse(null);
+    }
+}

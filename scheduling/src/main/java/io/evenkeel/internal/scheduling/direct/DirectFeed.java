@@ -1,0 +1,314 @@
+package io.evenkeel.internal.scheduling.direct;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.toSet;
+
+import io.evenkeel.internal.jobs.JobRules;
+import io.evenkeel.internal.jobs.feeds.FeedNames;
+import io.evenkeel.internal.scheduling.members.Member;
+import io.evenkeel.internal.scheduling.step.WorkSource;
+import io.evenkeel.internal.schemas.DirectEntry;
+import io.evenkeel.internal.schemas.FeedSpec;
+import io.evenkeel.internal.schemas.Grant;
+import io.evenkeel.internal.schemas.HolderReport;
+import io.evenkeel.internal.schemas.Lease;
+import io.evenkeel.internal.schemas.LeaseEntry;
+import io.evenkeel.internal.schemas.PartitionProgress;
+import io.evenkeel.internal.text.Text;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * One direct feed, as the active gateway runs it. The nodes read the topic, run its records and commit their own
+ * progress. The gateway only says who holds which slots, so its work does not grow with the feed's rate, and the feed goes
+ * on while no gateway is active.
+ *
+ * <p>Grants and reports each give their sender's whole state, so neither side minds a lost one. Events only change what
+ * is known here; {@link #tick} then works out what should hold, and tells those for whom that has changed.
+ */
+final class DirectFeed {
+    private static final Logger LOG = LoggerFactory.getLogger(DirectFeed.class);
+
+    private static final long REVIEW_PERIOD_MS = 250;
+
+    /** How often progress that changes no lease is written to the ledger. */
+    private static final long SAVE_PERIOD_MS = 1000;
+
+    private static final int MAX_PROBLEM_BYTES = 400;
+    private static final int MAX_STUCK = 100;
+
+    /** What is to become of it. */
+    enum Aim {
+        RUN,
+        /** It is to reach a clean end, because its order changes or it becomes a feed of jobs. */
+        CLOSE,
+        /** No gateway has it any longer. Its progress stays in the ledger. */
+        RETIRE
+    }
+
+    private final String name;
+    private final DirectFeeds.Context context;
+    private final Tenants tenants;
+    private final FeedPartitions partitions;
+    private final FeedSteps steps;
+    private final RateShares rates = new RateShares();
+    private final int firstPartitions;
+    private @Nullable DirectEntry saved;
+    private FeedSpec spec;
+    private Aim aim;
+
+/** What the shell cannot do for it, by the task. */
+private final Map<String, String> troubles = new TreeMap<>();
+
+    private long epoch;
+    private boolean closed;
+private boolean mustSave;
+    private long reviewAt = Long.MIN_VALUE;
+    private long saveAt = Long.MIN_VALUE;
+
+    DirectFeed(DirectEntry entry, Collection<LeaseEntry> leases, DirectFeeds.Context context) {
+        this.context = context;
+        spec = entry.getFeed();
+        name = FeedNames.of(spec);
+        epoch = entry.getEpoch();
+        // Until the gateway has looked at its feeds, each goes on as it was.
+        aim = entry.getHolders().isEmpty() ? Aim.RETIRE : Aim.RUN;
+        firstPartitions = entry.getFirstPartitions();
+        tenants = new Tenants(entry.getHolders(), context.membership(), context.termBeganAt());
+        partitions = new FeedPartitions(entry, leases, context.losses());
+        steps = new FeedSteps(name, tenants, partitions, context.horizonMs(), context.clock(), this::reviewSoon);
+    }
+
+    String name() {
+        return name;
+    }
+
+    FeedSpec spec() {
+        return spec;
+    }
+
+    FeedPartitions partitions() {
+        return partitions;
+    }
+
+    WorkSource steps() {
+        return steps;
+    }
+
+    /** Whether it was to close, and has. */
+    boolean isClosed() {
+        return aim == Aim.CLOSE && closed;
+    }
+
+    void reviewSoon() {
+        reviewAt = Long.MIN_VALUE;
+    }
+
+    void setAim(Aim next) {
+        closed &= next == Aim.CLOSE;
+        aim = next;
+        reviewSoon();
+    }
+
+    /** Takes the feed's present description. Lines follow from the order, so another order waits for a clean end. */
+    void run(FeedSpec declared) {
+        if (declared.getOrdered() != spec.getOrdered() && !isClosed()) {
+            setAim(Aim.CLOSE);
+            return;
+        }
+        if (declared.getOrdered() != spec.getOrdered()) {
+            partitions.all().stream().filter(leases -> leases.floor() < leases.ceiling())
+                    .forEach(leases -> leases.reset(leases.floor(), leases.floor()));
+        }
+        spec = declared;
+        partitions.reopen();
+        setAim(Aim.RUN);
+    }
+
+    void onView(GroupView view) {
+        partitions.onView(view, firstPartitions);
+        requestCommit();
+    }
+
+    void requestCommit() {
+        mustSave = true;
+        reviewSoon();
+    }
+
+    void onTrouble(String task, @Nullable String reason) {
+        troubles.compute(task, (unused, before) -> reason);
+    }
+
+    /** Returns false if the report is from a holder that should not exist. */
+    boolean onReport(String node, String holder, HolderReport report, long now) {
+        Tenant tenant = aim == Aim.RETIRE ? tenants.get(holder) : tenants.admit(node, holder, report);
+        if (tenant == null) {
+            reviewSoon();
+            return aim != Aim.RETIRE && report.getEpoch() == 0;
+        }
+        HolderReport before = tenant.report;
+        if (!tenant.lost && (before == null || report.getSequence() > before.getSequence())) {
+            tenant.onReport(report, now);
+            report.getCuts().forEach(partitions::onCut);
+            boolean released = takeProgress(tenant, report.getProgress());
+            if (released || before == null || before.getEpoch() != report.getEpoch() || report.getLeaving()) {
+                reviewSoon();
+            }
+        }
+        return true;
+    }
+
+    void onFenced(String holder, List<PartitionProgress> progress) {
+        Tenant tenant = tenants.get(holder);
+        if (tenant != null) {
+            takeProgress(tenant, progress);
+            partitions.all().forEach(leases -> leases.onLost(holder));
+            dismiss(tenant);
+            reviewSoon();
+        }
+    }
+
+    void tick(Supplier<List<Member>> members, Consumer<Fence> fences, long now) {
+        if (now < reviewAt) {
+            return;
+        }
+        reviewAt = now + REVIEW_PERIOD_MS;
+        tenants.follow(members.get(), spec, now);
+        closed = aim == Aim.CLOSE && partitions.close();
+        partWithTenants(fences);
+        new SlotPlacement(tenants, partitions.all(), epoch + 1).place(this::isWanted, now);
+        rates.divide(spec.getRate(), tenants.all(), working(), now);
+        FeedSpec terms = JobRules.shallowCopy(spec, new FeedSpec());
+        terms.setPaused(spec.getPaused() || context.controls().isPaused(name));
+        sendGrants(terms, now);
+        for (Member invitee : aim == Aim.RETIRE ? List.<Member>of() : tenants.takeInvitees(now)) {
+            context.send(invitee.id(), invitee.incarnation(), context.emptyGrant(terms, null, false));
+        }
+        save(now);
+    }
+
+    GroupOrder groupOrder() {
+        boolean handedBack = partitions.all().stream().allMatch(leases -> leases.holders().isEmpty() || partitions.isClaimed(leases));
+        return new GroupOrder(spec, partitions.topicId(), partitions.view(), partitions.floors(), handedBack,
+                aim == Aim.RETIRE && tenants.all().isEmpty());
+    }
+
+    /** It must be closed. */
+    void delete() {
+        List.copyOf(tenants.all()).forEach(this::dismiss);
+        partitions.all().forEach(leases -> context.outbox().deleteLeases(name, leases.index));
+        context.outbox().deleteDirect(name);
+    }
+
+    private boolean isWanted(PartitionLeases leases) {
+        return partitions.isClaimed(leases) && switch (aim) {
+            case RUN -> true;
+            case CLOSE -> leases.until != PartitionLeases.NO_END && leases.floor() < leases.until;
+            case RETIRE -> false;
+        };
+    }
+
+    private Set<String> working() {
+        return partitions.all().stream().flatMap(leases -> leases.holders().stream()).collect(toSet());
+    }
+
+    private boolean takeProgress(Tenant tenant, List<PartitionProgress> progress) {
+        boolean released = false;
+        for (PartitionProgress news : progress) {
+            PartitionLeases leases = partitions.get(news.getPartition());
+            released |= leases != null && leases.onProgress(tenant.id, news);
+        }
+        return released;
+    }
+
+    private void partWithTenants(Consumer<Fence> fences) {
+        Set<String> working = working();
+        for (Tenant tenant : List.copyOf(tenants.all())) {
+            boolean leaving = aim == Aim.RETIRE || (tenant.report != null && tenant.report.getLeaving());
+            if (!working.contains(tenant.id) && (leaving || tenants.isGone(tenant))) {
+                dismiss(tenant);
+            } else if (!tenant.lost && tenants.isGone(tenant)) {
+                LOG.warn("Node {} has lost its lease on the feed {}; fencing it and taking back its slots", Text.quote(tenant.node), spec.getTopic());
+                tenant.lost = true;
+                fences.accept(new Fence(name, tenant.id, partitions.all().stream()
+                        .filter(leases -> leases.holders().contains(tenant.id))
+                        .map(leases -> FeedNames.progressKey(name, leases.index, leases.seatOf(tenant.id)))
+                        .collect(toSet())));
+            }
+        }
+    }
+
+    private void dismiss(Tenant tenant) {
+        tenants.remove(tenant);
+        context.send(tenant.node, tenant.incarnation, context.emptyGrant(spec, tenant.id, true));
+    }
+
+    private void sendGrants(FeedSpec terms, long now) {
+        Map<String, List<Lease>> byHolder = new HashMap<>();
+        for (PartitionLeases leases : partitions.all()) {
+            boolean wanted = isWanted(leases);
+            List<Long> skips = context.controls().skipsOf(name, leases.index);
+            for (String holder : leases.holders()) {
+                Tenant tenant = requireNonNull(tenants.get(holder));
+                boolean revoked = !wanted || (tenant.member != null && tenant.member.drained());
+                byHolder.computeIfAbsent(holder, unused -> new ArrayList<>()).add(leases.leaseOf(holder, tenant.acknowledged(), revoked, skips));
+            }
+        }
+        long next = epoch + 1;
+        for (Tenant tenant : tenants.all()) {
+            Grant grant = new Grant(terms, tenant.id, next, false, tenant.rate, context.membership().leaseMs(), byHolder.getOrDefault(tenant.id, List.of()));
+            // Until it has reported, there is no telling what it has.
+            if (tenant.report != null && !tenant.lost && tenant.tell(grant, now)) {
+                context.send(tenant.node, tenant.incarnation, grant);
+                epoch = next;
+            }
+        }
+    }
+
+    private void save(long now) {
+        boolean all = now >= saveAt;
+        saveAt = all ? now + SAVE_PERIOD_MS : saveAt;
+        for (PartitionLeases leases : partitions.all()) {
+            if (leases.changed || (all && leases.advanced)) {
+                context.outbox().put(leases.toEntry(name));
+                context.controls().dropSkipsBelow(name, leases.index, leases.floor());
+            }
+        }
+        DirectEntry entry = new DirectEntry(spec, partitions.topicId(), firstPartitions, epoch,
+                tenants.all().stream().map(Tenant::toEntry).toList(),
+                problem().map(problem -> Text.head(problem, MAX_PROBLEM_BYTES)).orElse(null),
+                tenants.all().stream().map(tenant -> tenant.report).filter(Objects::nonNull)
+                        .flatMap(report -> report.getStuck().stream()).limit(MAX_STUCK).toList());
+        if (mustSave || !entry.equals(saved)) {
+mustSave = false;
+            if (entry.getProblem().isPresent() && (saved == null || !saved.getProblem().equals(entry.getProblem()))) {
+                LOG.warn("The feed {} waits: {}", spec.getTopic(), Text.printable(entry.getProblem().orElseThrow()));
+            }
+            context.outbox().put(entry);
+            saved = entry;
+        }
+    }
+
+    private Optional<String> problem() {
+        if (!troubles.isEmpty()) {
+            return troubles.entrySet().stream().findFirst().map(first -> "the gateway cannot " + first.getKey() + ": " + first.getValue());
+        }
+        return switch (aim) {
+            case RUN -> tenants.problem(spec);
+            case CLOSE -> tenants.problem(spec).or(() -> Optional.of("it is finishing the records that its nodes had read, before it goes on as it is now described"));
+            case RETIRE -> Optional.empty();
+        };
+    }
+}

@@ -1,0 +1,225 @@
+package io.evenkeel.internal.scheduling.direct;
+
+import static java.util.stream.Collectors.toMap;
+
+import io.evenkeel.internal.jobs.feeds.FeedNames;
+import io.evenkeel.internal.scheduling.feeds.FeedControls;
+import io.evenkeel.internal.scheduling.logs.Bookmark;
+import io.evenkeel.internal.scheduling.logs.LossListener;
+import io.evenkeel.internal.scheduling.logs.Positions;
+import io.evenkeel.internal.scheduling.logs.TopicLayout;
+import io.evenkeel.internal.scheduling.members.Member;
+import io.evenkeel.internal.scheduling.members.Membership;
+import io.evenkeel.internal.scheduling.state.BacklogSize;
+import io.evenkeel.internal.scheduling.state.Outbox;
+import io.evenkeel.internal.scheduling.state.PoolState;
+import io.evenkeel.internal.scheduling.step.WorkSource;
+import io.evenkeel.internal.schemas.DirectEntry;
+import io.evenkeel.internal.schemas.FeedPlaces;
+import io.evenkeel.internal.schemas.FeedSpec;
+import io.evenkeel.internal.schemas.Grant;
+import io.evenkeel.internal.schemas.Heartbeat;
+import io.evenkeel.internal.schemas.HolderReport;
+import io.evenkeel.internal.schemas.Notice;
+import io.evenkeel.internal.schemas.PartitionProgress;
+import io.evenkeel.internal.schemas.Position;
+import io.evenkeel.internal.schemas.Request;
+import io.evenkeel.internal.schemas.RequestKind;
+import io.evenkeel.schemas.Job;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.function.LongSupplier;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** The pool's direct feeds for one term of office. It carries a feed's position over when the feed changes its kind. */
+public final class DirectFeeds {
+    /** Each partition takes about 25 KB of a gateway's heap, and a grant lists all that its holder has. */
+    public static final int MAX_PARTITIONS = 1024;
+
+    private static final Logger LOG = LoggerFactory.getLogger(DirectFeeds.class);
+
+    /**
+     * What every direct feed needs of the coordinator.
+     *
+     * @param clock that of the process, as {@link #tick} last had it
+     */
+    public record Context(Outbox outbox, Membership membership, FeedControls controls, LossListener losses, long horizonMs,
+            long termBeganAt, LongSupplier clock) {
+        void send(String node, String incarnation, Grant grant) {
+            outbox.publish(node, new Notice(node, incarnation, "", grant));
+        }
+
+        Grant emptyGrant(FeedSpec feed, @Nullable String holder, boolean dismissed) {
+            return new Grant(feed, holder, 0L, dismissed, 0.0, membership.leaseMs(), List.of());
+        }
+    }
+
+    private final Context context;
+    private final Positions positions;
+    private final BacklogSize backlog;
+    private final Map<String, DirectFeed> byName = new TreeMap<>();
+    private final List<Fence> fences = new ArrayList<>();
+
+    public DirectFeeds(PoolState state, Positions positions, BacklogSize backlog, Context context) {
+        this.context = context;
+        this.positions = positions;
+        this.backlog = backlog;
+        state.directFeeds().forEach((name, entry) -> byName.put(name, new DirectFeed(entry, state.leases(name), context)));
+    }
+
+    /**
+     * Takes the names of all feeds that live gateways were given, of either kind. A direct feed that is not among them
+     * is retired, or closed if its topic is to have a feed of jobs.
+     */
+    public void retain(Set<String> declared) {
+        for (DirectFeed feed : byName.values()) {
+            if (!declared.contains(feed.name()) && context.membership().rollCallDone()) {
+                feed.setAim(declared.contains(feed.spec().getTopic()) ? DirectFeed.Aim.CLOSE : DirectFeed.Aim.RETIRE);
+            }
+        }
+    }
+
+    /** Has the direct feed run, as a fresh look at its topic found it. A feed of jobs on that topic must end first. */
+    public void follow(FeedSpec spec, TopicLayout layout) {
+        String name = FeedNames.of(spec);
+        if (!byName.containsKey(name) && backlog.ofFeed(spec.getTopic()).jobs() == 0) {
+            begin(spec, layout);
+        }
+        DirectFeed feed = byName.get(name);
+        if (feed != null) {
+            feed.partitions().onLayout(layout);
+            feed.run(spec);
+        }
+    }
+
+    /** Returns whether no direct feed has the topic any longer, so that a feed of jobs may read it. */
+    public boolean handOver(String topic, TopicLayout layout) {
+        List<DirectFeed> feeds = byName.values().stream().filter(feed -> feed.spec().getTopic().equals(topic)).toList();
+        feeds.forEach(feed -> feed.partitions().onLayout(layout));
+        if (!feeds.stream().allMatch(DirectFeed::isClosed)) {
+            return false;
+        }
+        // Of several groups, the slowest decides, so that nothing is passed over.
+        Map<Integer, Long> offsets = new HashMap<>();
+        int generation = 0;
+        for (DirectFeed feed : feeds) {
+            feed.partitions().floors().forEach((partition, floor) -> offsets.merge(partition, floor, Math::min));
+            generation = Math.max(generation, feed.partitions().all().stream().mapToInt(PartitionLeases::generation).max().orElse(0));
+            context.controls().rename(feed.name(), topic);
+            feed.delete();
+            byName.remove(feed.name());
+            LOG.info("The direct feed {} has ended, and goes on as a feed of jobs", topic);
+        }
+        if (!offsets.isEmpty()) {
+            positions.ofFeed(topic).resume(layout.id(), generation, offsets);
+        }
+        return true;
+    }
+
+    /** Has the next tick commit, after which the feed's {@linkplain #groupOrders order} holds. */
+    public void requestCommit(String feed) {
+        find(feed).ifPresent(DirectFeed::requestCommit);
+    }
+
+    public void onView(String feed, GroupView view) {
+        find(feed).ifPresent(known -> known.onView(view));
+    }
+
+    /** The shell fails at a task for the feed, or with a null reason no longer does. {@code task} follows "cannot". */
+    public void onTrouble(String feed, String task, @Nullable String reason) {
+        find(feed).ifPresent(known -> known.onTrouble(task, reason));
+    }
+
+    public void onReport(Heartbeat heartbeat, long now) {
+        HolderReport report = heartbeat.getReport().orElseThrow();
+        String holder = heartbeat.getIncarnation();
+        if (find(report.getFeed()).filter(feed -> feed.onReport(heartbeat.getNode(), holder, report, now)).isEmpty()) {
+            FeedSpec unknown = FeedSpec.newBuilder()
+                    .setTopic(FeedNames.topicOf(report.getFeed()))
+                    .setGroup(FeedNames.groupOf(report.getFeed()).orElse(null))
+                    .setTemplate(Job.newBuilder().setType("").build())
+                    .build();
+            context.send(heartbeat.getNode(), report.getIncarnation(), context.emptyGrant(unknown, holder, true));
+        }
+    }
+
+    public List<Fence> takeFences() {
+        List<Fence> taken = List.copyOf(fences);
+        fences.clear();
+        return taken;
+    }
+
+    /** The holder can commit nothing more, and this is the last that it did. */
+    public void onFenced(Fence fence, List<PartitionProgress> progress) {
+        find(fence.feed()).ifPresent(feed -> feed.onFenced(fence.holder(), progress));
+    }
+
+    /** A request that is repeated, or read again after records were lost, finds another generation and does nothing. */
+    public void obey(Request request) {
+        find(request.getSubject()).ifPresent(feed -> {
+            int generation = feed.partitions().all().stream().mapToInt(PartitionLeases::generation).sum();
+            List<Position> places = request.getPlaces().filter(chosen -> chosen.getGeneration() == generation)
+                    .map(FeedPlaces::getPositions).orElse(List.of());
+            if (request.getKind() == RequestKind.SKIP_RECORD) {
+                places.forEach(record -> context.controls().addSkip(feed.name(), record));
+            } else if (!places.isEmpty()) {
+                seek(feed, places);
+            }
+            feed.reviewSoon();
+        });
+    }
+
+    public void tick(Supplier<List<Member>> members, long now) {
+        byName.values().forEach(feed -> feed.tick(members, fences::add, now));
+    }
+
+    public Stream<WorkSource> steps() {
+        return byName.values().stream().map(DirectFeed::steps);
+    }
+
+    /** By feed. They hold only right after a commit. The gateway leaves the group of a feed that has none. */
+    public Map<String, GroupOrder> groupOrders() {
+        return byName.values().stream().collect(toMap(DirectFeed::name, DirectFeed::groupOrder));
+    }
+
+    private Optional<DirectFeed> find(String name) {
+        return Optional.ofNullable(byName.get(name));
+    }
+
+    private void seek(DirectFeed feed, List<Position> targets) {
+        LOG.info("The position of the feed {} has been moved on request", feed.spec().getTopic());
+        context.controls().onSeek(feed.name(), 0);
+        for (Position target : targets) {
+            PartitionLeases leases = feed.partitions().get(target.getPartition());
+            if (leases != null) {
+                leases.reset(target.getOffset(), target.getOffset());
+            }
+        }
+    }
+
+    private void begin(FeedSpec spec, TopicLayout layout) {
+        Optional<Bookmark.Handover> before = positions.forgetFeed(spec.getTopic());
+        DirectEntry entry = new DirectEntry(spec, before.map(Bookmark.Handover::topicId).orElse(layout.id()),
+                before.map(Bookmark.Handover::partitions).orElse(layout.partitions()), 0L, List.of(), null, List.of());
+        DirectFeed feed = new DirectFeed(entry, List.of(), context);
+        before.ifPresent(jobs -> {
+            LOG.info("The feed of jobs {} has ended, and goes on as a direct feed", spec.getTopic());
+            jobs.offsets().forEach((partition, offset) -> {
+                PartitionLeases leases = new PartitionLeases(partition, offset, jobs.generation());
+                leases.overridesGroup = true;
+                feed.partitions().add(leases);
+            });
+        });
+        context.controls().rename(spec.getTopic(), feed.name());
+        byName.put(feed.name(), feed);
+    }
+}

@@ -1,0 +1,155 @@
+package io.evenkeel.internal.scheduling.direct;
+
+import static java.util.stream.Collectors.toMap;
+import static java.util.stream.Collectors.toSet;
+
+import io.evenkeel.internal.scheduling.logs.LossListener;
+import io.evenkeel.internal.scheduling.logs.Positions;
+import io.evenkeel.internal.scheduling.logs.TopicLayout;
+import io.evenkeel.internal.schemas.DirectEntry;
+import io.evenkeel.internal.schemas.LeaseEntry;
+import io.evenkeel.internal.schemas.LogCut;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.SortedMap;
+import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The partitions of one direct feed: where each begins, which of them may be worked on, and what follows when their logs
+ * change.
+ *
+ * <p>A partition is worked on only while the consumer group assigns it to the gateway, and only once the group's offset
+ * is the pool's own. An offset of somebody else's is first adopted in the ledger, and then committed again as the pool's,
+ * so it is adopted exactly once whenever a gateway fails.
+ */
+final class FeedPartitions {
+    private final String topic;
+    private final LossListener losses;
+    private final SortedMap<Integer, PartitionLeases> byIndex = new TreeMap<>();
+
+    /** Until the group has spoken in this term, those that were being worked on go on. */
+    private Set<Integer> claimed;
+
+    private long view;
+    private String topicId;
+    private int count = Integer.MAX_VALUE;
+
+    /** Cuts that have been reported, and those of them that had been by the last look at the topic. */
+    private List<LogCut> cuts = new ArrayList<>();
+
+    private List<LogCut> ripeCuts = List.of();
+
+    FeedPartitions(DirectEntry entry, Collection<LeaseEntry> stored, LossListener losses) {
+        topic = entry.getFeed().getTopic();
+        topicId = entry.getTopicId();
+        this.losses = losses;
+        stored.stream().map(PartitionLeases::new).forEach(this::add);
+        claimed = byIndex.values().stream().filter(leases -> !leases.holders().isEmpty()).map(leases -> leases.index).collect(toSet());
+    }
+
+    Collection<PartitionLeases> all() {
+        return byIndex.values();
+    }
+
+    @Nullable PartitionLeases get(int index) {
+        return byIndex.get(index);
+    }
+
+    void add(PartitionLeases leases) {
+        byIndex.put(leases.index, leases);
+    }
+
+    String topicId() {
+        return topicId;
+    }
+
+    long view() {
+        return view;
+    }
+
+    boolean isClaimed(PartitionLeases leases) {
+        return claimed.contains(leases.index) && leases.index < count;
+    }
+
+    /** For the partitions that the topic has. */
+    Map<Integer, Long> floors() {
+        return byIndex.headMap(count).values().stream().collect(toMap(leases -> leases.index, PartitionLeases::floor));
+    }
+
+    void onCut(LogCut cut) {
+        if (!cuts.contains(cut)) {
+            cuts.add(cut);
+        }
+    }
+
+    /**
+     * Takes a fresh look at the topic. A topic that was made again looks cut back to a node, so a cut is believed only
+     * after a look that began later has found the same topic.
+     */
+    void onLayout(TopicLayout layout) {
+        count = layout.partitions();
+        if (!topicId.isEmpty() && !layout.id().isEmpty() && !topicId.equals(layout.id())) {
+            all().forEach(leases -> leases.reset(0, 0));
+            claimed = Set.of();
+            losses.onReset(Positions.FEED + topic, "it was deleted and made again; going on from its start");
+        }
+        topicId = layout.id().isEmpty() ? topicId : layout.id();
+        for (LogCut cut : ripeCuts) {
+            PartitionLeases leases = get(cut.getPartition());
+            if (leases != null && leases.generation() == cut.getGeneration()) {
+                leases.reset(0, cut.getOffset());
+                losses.onReset(Positions.FEED + topic, "partition %d was cut back to offset %d".formatted(cut.getPartition(), cut.getOffset()));
+            }
+        }
+        ripeCuts = cuts;
+        cuts = new ArrayList<>();
+    }
+
+    /** {@code firstPartitions} is how many the topic had when the feed began. */
+    void onView(GroupView next, int firstPartitions) {
+        view = next.number();
+        claimed = new HashSet<>();
+        next.assigned().forEach((index, offset) -> {
+            boolean added = offset.author() == GroupView.Author.NOBODY && index >= firstPartitions;
+            PartitionLeases leases = byIndex.computeIfAbsent(index, unused -> new PartitionLeases(index, added ? 0 : offset.value(), 0));
+            if (offset.author() == GroupView.Author.POOL) {
+                claimed.add(index);
+                leases.changed |= leases.overridesGroup;
+                leases.overridesGroup = false;
+            } else if (offset.author() == GroupView.Author.OTHER && !leases.overridesGroup && offset.value() != leases.floor()) {
+                // What is known to have ended beyond a later offset need not run again.
+                leases.reset(offset.value(), offset.value() > leases.floor() ? PartitionLeases.NO_END : offset.value());
+            }
+        });
+    }
+
+    /**
+     * Takes the next step towards a clean end, at which each partition has an offset below which all has ended and above
+     * which nothing has. Its slots come back, it gets an end at the furthest of them, and they go out again to reach
+     * that. Returns whether all partitions are there.
+     */
+    boolean close() {
+        boolean closed = view > 0;
+        for (PartitionLeases leases : all()) {
+            if (leases.holders().isEmpty() && leases.until == PartitionLeases.NO_END) {
+                leases.until = leases.ceiling();
+                leases.changed = true;
+            }
+            // Nothing can be run in a partition that the group has given to another, so that ends at its floor.
+            closed &= leases.holders().isEmpty() && (leases.floor() >= leases.until || !isClaimed(leases));
+        }
+        return closed;
+    }
+
+    void reopen() {
+        for (PartitionLeases leases : all()) {
+            leases.changed |= leases.until != PartitionLeases.NO_END;
+            leases.until = PartitionLeases.NO_END;
+        }
+    }
+}

@@ -1,0 +1,110 @@
+package io.evenkeel.internal.scheduling.direct;
+
+import static java.util.stream.Collectors.toSet;
+
+import io.evenkeel.internal.scheduling.members.Member;
+import io.evenkeel.internal.scheduling.step.Offer;
+import io.evenkeel.internal.scheduling.step.WorkSource;
+import io.evenkeel.internal.schemas.StepRecord;
+import io.evenkeel.schemas.Allocation;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.LongSupplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Takes one direct feed through steps. It asks for one while records wait for a core somewhere, or slots could be
+ * gathered. The gateway brings no work to such a step: each holder brings its own backlog, and other nodes only relay.
+ */
+final class FeedSteps implements WorkSource {
+    private static final int MOVES_RECORDED = 64;
+
+    /** Slots that are on their way are in nobody's backlog. A step waits for them, but not for one that is stuck. */
+    private static final long TRANSIT_MS = 150;
+
+    private static final long FIRST_PAUSE_MS = 20;
+
+    /** The longest pause after steps that moved nothing, while some holder keeps up and while none does. */
+    private static final long UNEVEN_PAUSE_MS = 100;
+
+    private static final long MAX_PAUSE_MS = 1000;
+    private static final long GATHER_PERIOD_MS = 2000;
+
+    private final String feed;
+    private final Tenants tenants;
+    private final FeedPartitions partitions;
+    private final long horizonMs;
+    private final LongSupplier clock;
+    private final Runnable onMoves;
+    private List<Move> moves = List.of();
+    private long endedAt;
+    private long pauseMs;
+    private long gatherAt;
+    private boolean gathers;
+
+    FeedSteps(String feed, Tenants tenants, FeedPartitions partitions, long horizonMs, LongSupplier clock, Runnable onMoves) {
+        this.feed = feed;
+        this.tenants = tenants;
+        this.partitions = partitions;
+        this.horizonMs = horizonMs;
+        this.clock = clock;
+        this.onMoves = onMoves;
+        endedAt = clock.getAsLong();
+        gatherAt = endedAt + GATHER_PERIOD_MS;
+    }
+
+    @Override
+    public boolean hasWork(List<Member> members) {
+        long now = clock.getAsLong();
+        List<Tenant> taking = tenants.taking();
+        if (taking.size() < 2 || (now - endedAt < TRANSIT_MS && moves.stream().anyMatch(FeedSteps::isInTransit))) {
+            return false;
+        }
+        if (now >= gatherAt) {
+            gatherAt = now + GATHER_PERIOD_MS;
+            gathers = !Gathering.plan(taking, partitions, now).isEmpty();
+        }
+        long pressed = taking.stream().filter(Tenant::isPressed).count();
+        pauseMs = pressed == 0 ? 0 : pauseMs;
+        return gathers || (pressed > 0 && now - endedAt >= (pressed < taking.size() ? Math.min(pauseMs, UNEVEN_PAUSE_MS) : pauseMs));
+    }
+
+    @Override
+    public Offer offer(List<Member> members, long limit) {
+        gathers = false;
+        tenants.all().forEach(tenant -> tenant.offers = List.of());
+        Set<String> holding = tenants.taking().stream().map(tenant -> tenant.incarnation).collect(toSet());
+        return new Offer(horizonMs, members.stream()
+                .map(member -> new Offer.Part(0, !holding.contains(member.incarnation()), true, List.of()))
+                .toList(), feed);
+    }
+
+    @Override
+    public int onAgreed(long step, List<Member> members, Map<String, Allocation> allocations) {
+        endedAt = clock.getAsLong();
+        List<Tenant> taking = tenants.taking();
+        moves = Levelling.plan(taking, partitions, allocations);
+        pauseMs = moves.isEmpty() ? Math.min(MAX_PAUSE_MS, Math.max(FIRST_PAUSE_MS, 2 * pauseMs)) : 0;
+        if (moves.isEmpty()) {
+            // Nothing is gathered on a node that is to give work away.
+            moves = Gathering.plan(taking.stream().filter(tenant -> isWithinWorkload(allocations.get(tenant.node))).toList(), partitions, endedAt);
+        }
+        moves.forEach(move -> move.partition().recall(move.slots(), move.taker().id));
+        onMoves.run();
+        return moves.stream().mapToInt(move -> move.slots().cardinality()).sum();
+    }
+
+    @Override
+    public void complete(StepRecord agreed) {
+        agreed.setMoves(moves.stream().limit(MOVES_RECORDED).map(Move::toRecord).toList());
+    }
+
+    private static boolean isWithinWorkload(@Nullable Allocation allocation) {
+        return allocation != null && allocation.getArrivals() <= allocation.getWorkload();
+    }
+
+    private static boolean isInTransit(Move move) {
+        return !move.taker().isUpToDate() || move.slots().stream().allMatch(move.partition()::isMoving);
+    }
+}

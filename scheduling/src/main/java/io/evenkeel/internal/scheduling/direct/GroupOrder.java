@@ -1,0 +1,15 @@
+package io.evenkeel.internal.scheduling.direct;
+
+import io.evenkeel.internal.schemas.FeedSpec;
+import java.util.Map;
+
+/**
+ * What the active gateway is to do in a direct feed's consumer group. It holds once the ledger has all that the
+ * coordinator has decided.
+ *
+ * @param view the number of the newest {@link GroupView} that it answers, or 0
+ * @param offsets for each partition, the offset below which all records have ended
+ * @param handedBack whether no node works on a partition that the view lacks
+ * @param leave whether to leave the group, after committing the offsets
+ */
+public record GroupOrder(FeedSpec feed, String topicId, long view, Map<Integer, Long> offsets, boolean handedBack, boolean leave) {}

@@ -1,0 +1,23 @@
+package io.evenkeel.internal.scheduling.direct;
+
+import java.util.Map;
+
+/**
+ * The partitions that a direct feed's consumer group has assigned to the active gateway, with the group's offsets.
+ *
+ * @param number tells it from the other views of one term
+ */
+public record GroupView(long number, Map<Integer, Offset> assigned) {
+    /** Who committed an offset. */
+    public enum Author {
+        /** This pool, whose ledger then knows more than the offset says. */
+        POOL,
+        /** A plain consumer, or an operator's tool. */
+        OTHER,
+        /** Nobody. The offset is where the feed was told to start. */
+        NOBODY
+    }
+
+    /** The next to read in one partition. */
+    public record Offset(long value, Author author) {}
+}

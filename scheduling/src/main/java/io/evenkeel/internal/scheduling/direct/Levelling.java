@@ -1,0 +1,106 @@
+package io.evenkeel.internal.scheduling.direct;
+
+import static java.util.Comparator.comparing;
+
+import io.evenkeel.internal.schemas.SlotOffer;
+import io.evenkeel.schemas.Allocation;
+import java.util.ArrayList;
+import java.util.BitSet;
+import java.util.Comparator;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+
+/**
+ * Turns the workloads that the nodes agreed on into moves. Each node brought its backlog to the step as its arrivals. One
+ * whose workload is less than that gives the difference away, in slots that it has offered, to those whose workload is
+ * more. A slot is moved only if its taker will then be done sooner than its giver would have been.
+ */
+final class Levelling {
+    /** A giver must be at least this far above the level, since a move takes about as long. */
+    private static final double MIN_GAIN_MS = 20;
+
+    /** It must also be above the level by this part of its backlog, which is only an estimate. */
+    private static final double MIN_GAIN = 0.1;
+
+    /** A holder's backlog beyond its agreed workload, as moves change it. */
+    private static final class Balance {
+        final Tenant tenant;
+        final Allocation allocation;
+        final Set<Integer> newlyRead = new HashSet<>();
+        long surplus;
+
+        Balance(Tenant tenant, Allocation allocation) {
+            this.tenant = tenant;
+            this.allocation = allocation;
+            surplus = allocation.getArrivals() - allocation.getWorkload();
+        }
+
+        /** How long after the level it will be done, with this much more work. */
+        double lateMs(long more) {
+            return (double) (surplus + more) * allocation.getHorizonMs() / allocation.getCapacity();
+        }
+
+        boolean reads(PartitionLeases partition) {
+            return newlyRead.contains(partition.index) || partition.holders().contains(tenant.id);
+        }
+    }
+
+    private final FeedPartitions partitions;
+    private final List<Balance> balances = new ArrayList<>();
+    private final Map<List<Object>, Move> moves = new LinkedHashMap<>();
+
+    private Levelling(FeedPartitions partitions) {
+        this.partitions = partitions;
+    }
+
+    /** The allocations are by node. */
+    static List<Move> plan(List<Tenant> tenants, FeedPartitions partitions, Map<String, Allocation> allocations) {
+        Levelling levelling = new Levelling(partitions);
+        for (Tenant tenant : tenants) {
+            Allocation allocation = allocations.get(tenant.node);
+            if (allocation != null && allocation.getCapacity() > 0) {
+                levelling.balances.add(new Balance(tenant, allocation));
+            }
+        }
+        levelling.balances.stream()
+                .filter(giver -> giver.lateMs(0) >= MIN_GAIN_MS && giver.surplus >= MIN_GAIN * giver.allocation.getArrivals())
+                .sorted(Comparator.comparingDouble(giver -> -giver.lateMs(0)))
+                .toList()
+                .forEach(levelling::relieve);
+        return List.copyOf(levelling.moves.values());
+    }
+
+    /** The offers come partition by partition, so a partition that can move whole does. */
+    private void relieve(Balance giver) {
+        for (SlotOffer offer : giver.tenant.offers) {
+            PartitionLeases partition = partitions.get(offer.getPartition());
+            if (giver.surplus > 0 && partition != null && offer.getSlot() >= 0
+                    && partition.slotsOf(giver.tenant.id).get(offer.getSlot()) && !partition.isMoving(offer.getSlot())) {
+                takerOf(offer.getWork(), partition, giver).ifPresent(taker -> move(offer, partition, giver, taker));
+            }
+        }
+    }
+
+    /** One that reads the partition already comes first, if the work leaves it no more above the level than it is below. */
+    private Optional<Balance> takerOf(long work, PartitionLeases partition, Balance giver) {
+        return balances.stream()
+                .filter(taker -> taker.surplus < 0 && taker.lateMs(work) < giver.lateMs(0))
+                .min(Comparator.<Balance, Boolean>comparing(taker -> !taker.reads(partition) || -taker.surplus < work / 2)
+                        .thenComparingDouble(taker -> taker.lateMs(work)));
+    }
+
+    private void move(SlotOffer offer, PartitionLeases partition, Balance giver, Balance taker) {
+        giver.surplus -= offer.getWork();
+        taker.surplus += offer.getWork();
+        taker.newlyRead.add(partition.index);
+        moves.compute(List.of(partition, giver, taker), (unused, before) -> {
+            BitSet slots = before == null ? new BitSet() : before.slots();
+            slots.set(offer.getSlot());
+            return new Move(partition, slots, giver.tenant, taker.tenant, (before == null ? 0 : before.work()) + offer.getWork(), false);
+        });
+    }
+}

@@ -1,0 +1,78 @@
+package io.evenkeel.internal.scheduling.direct;
+
+import io.evenkeel.internal.schemas.HolderReport;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+
+/**
+ * Divides a feed's rate among its holders by what each has to do. A share is raised only once every holder has
+ * acknowledged its own, so the shares in force never add up to more than the rate.
+ */
+final class RateShares {
+    /** A share that allows nothing. Zero would mean no limit. */
+    static final double NONE = 1e-12;
+
+    private static final long PERIOD_MS = 1000;
+
+    /** Holders with nothing to do share this part of the rate, so that their next record need not wait for a share. */
+    private static final double IDLE_PART = 0.02;
+
+    /** Shares are left alone while none is further than this from its due, as a part of an equal share. */
+    private static final double TOLERANCE = 0.05;
+
+    private Map<String, Long> ended = Map.of();
+    private Map<String, Double> due = Map.of();
+    private long dividedAt = Long.MIN_VALUE / 2;
+
+    /** {@code working} has the ids of the holders that have slots. */
+    void divide(double rate, Collection<Tenant> tenants, Set<String> working, long now) {
+        if (rate == 0) {
+            tenants.forEach(tenant -> tenant.rate = 0);
+            return;
+        }
+        if (now - dividedAt >= PERIOD_MS || !due.keySet().equals(working)) {
+            reckon(rate, tenants.stream().filter(tenant -> working.contains(tenant.id)).toList(), now);
+        }
+        boolean settled = true;
+        for (Tenant tenant : tenants) {
+            double share = due.getOrDefault(tenant.id, NONE);
+            // One that is being fenced is told nothing more, and keeps its share until it is gone.
+            if (!tenant.lost && (tenant.rate == 0 || tenant.rate > share)) {
+                tenant.rate = share;
+                settled = false;
+            }
+            settled &= tenant.lost ? tenant.rate > 0 : tenant.isUpToDate();
+        }
+        double spare = rate - tenants.stream().mapToDouble(tenant -> tenant.rate).sum();
+        for (Tenant tenant : settled ? tenants : List.<Tenant>of()) {
+            double more = Math.min(spare, due.getOrDefault(tenant.id, NONE) - tenant.rate);
+            if (!tenant.lost && more > NONE) {
+                tenant.rate += more;
+                spare -= more;
+            }
+        }
+    }
+
+    private void reckon(double rate, List<Tenant> working, long now) {
+        Map<String, Long> endedNow = new HashMap<>();
+        Map<String, Double> wants = new HashMap<>();
+        for (Tenant tenant : working) {
+            HolderReport report = tenant.report;
+            long count = report == null ? 0 : report.getDone() + report.getGivenUp();
+            double lately = 1000.0 * (count - ended.getOrDefault(tenant.id, count)) / Math.max(PERIOD_MS, now - dividedAt);
+            endedNow.put(tenant.id, count);
+            wants.put(tenant.id, Math.min(rate, report == null ? 0 : report.getWaiting()) + lately + IDLE_PART * rate / working.size());
+        }
+        double total = wants.values().stream().mapToDouble(want -> want).sum();
+        wants.replaceAll((id, want) -> rate * want / total);
+        if (!wants.keySet().equals(due.keySet()) || wants.entrySet().stream()
+                .anyMatch(want -> Math.abs(want.getValue() - due.getOrDefault(want.getKey(), NONE)) > TOLERANCE * rate / working.size())) {
+            due = wants;
+        }
+        ended = endedNow;
+        dividedAt = now;
+    }
+}

@@ -1,0 +1,116 @@
+package io.evenkeel.internal.scheduling.direct;
+
+import io.evenkeel.internal.jobs.JobRules;
+import io.evenkeel.internal.scheduling.members.Member;
+import io.evenkeel.internal.schemas.Grant;
+import io.evenkeel.internal.schemas.HolderEntry;
+import io.evenkeel.internal.schemas.HolderReport;
+import io.evenkeel.internal.schemas.Lease;
+import io.evenkeel.internal.schemas.PartitionLoad;
+import io.evenkeel.internal.schemas.PartitionProgress;
+import io.evenkeel.internal.schemas.SlotOffer;
+import java.util.List;
+import java.util.function.IntPredicate;
+import org.jspecify.annotations.Nullable;
+
+/** What the gateway knows of one holder, and what it last told it. */
+final class Tenant {
+    private static final long RESEND_MS = 1000;
+
+    final String id;
+    final String node;
+    final String incarnation;
+
+    /** Its share of the feed's rate; 0 for no limit. */
+    double rate;
+
+    /** Null until this gateway has had one. */
+    @Nullable HolderReport report;
+
+    /** Its node, while that takes part in the pool and can run the feed. */
+    @Nullable Member member;
+
+    List<SlotOffer> offers = List.of();
+    long pressedAt = Long.MIN_VALUE / 2;
+
+    /** Whether its node has started another holder. */
+    boolean superseded;
+
+    /** Whether it is being fenced. It is told nothing more, and is no longer believed. */
+    boolean lost;
+
+    /** The runs and lines that it has been granted, and has not acknowledged. */
+    int unacknowledged;
+
+    /** Without its epoch, and without the progress that it carried. */
+    private @Nullable Grant told;
+
+    private long toldEpoch;
+    private long toldAt;
+
+    Tenant(HolderEntry entry) {
+        id = entry.getId();
+        node = entry.getNode();
+        incarnation = entry.getIncarnation();
+        rate = entry.getRate();
+    }
+
+    HolderEntry toEntry() {
+        return new HolderEntry(id, node, incarnation, rate);
+    }
+
+    void onReport(HolderReport next, long now) {
+        report = next;
+        offers = next.getOffers().isEmpty() ? offers : next.getOffers();
+        pressedAt = next.getPressed() ? now : pressedAt;
+        unacknowledged = isUpToDate() ? 0 : unacknowledged;
+    }
+
+    boolean takesSlots() {
+        return !lost && report != null && !report.getLeaving() && member != null && !member.drained();
+    }
+
+    boolean isPressed() {
+        return report != null && report.getPressed();
+    }
+
+    /** Whether it has taken the last grant that it was sent. */
+    boolean isUpToDate() {
+        return report != null && told != null && report.getEpoch() >= toldEpoch;
+    }
+
+    long acknowledged() {
+        return report == null ? 0 : report.getEpoch();
+    }
+
+    /** The cores that this partition, or all its partitions, have lately kept busy. */
+    double load(IntPredicate partitions) {
+        return report == null ? 0 : report.getLoads().stream()
+                .filter(load -> partitions.test(load.getPartition()))
+                .mapToDouble(PartitionLoad::getCores)
+                .sum();
+    }
+
+    /** Returns whether the grant says anything new, or the last one seems to be lost. It then counts as sent. */
+    boolean tell(Grant grant, long now) {
+        Grant outline = JobRules.shallowCopy(grant, new Grant());
+        outline.setEpoch(0);
+        outline.setLeases(grant.getLeases().stream().map(Tenant::outline).toList());
+        boolean grantsMore = grant.getLeases().stream()
+                .flatMap(lease -> lease.getGranted().getRuns().stream())
+                .anyMatch(run -> run.getEpoch() > toldEpoch);
+        if (outline.equals(told) && !grantsMore && (isUpToDate() || now - toldAt < RESEND_MS)) {
+            return false;
+        }
+        told = outline;
+        toldEpoch = grant.getEpoch();
+        toldAt = now;
+        return true;
+    }
+
+    private static Lease outline(Lease lease) {
+        Lease outline = JobRules.shallowCopy(lease, new Lease());
+        outline.setGranted(new PartitionProgress(lease.getGranted().getPartition(), List.of(), List.of()));
+        return outline;
+    }
+}

@@ -1,0 +1,155 @@
+package io.evenkeel.internal.scheduling.direct;
+
+import static java.util.stream.Collectors.toMap;
+import static java.util.stream.Collectors.toSet;
+
+import io.evenkeel.internal.jobs.JobRules;
+import io.evenkeel.internal.scheduling.members.Member;
+import io.evenkeel.internal.scheduling.members.Membership;
+import io.evenkeel.internal.schemas.FeedSpec;
+import io.evenkeel.internal.schemas.HolderEntry;
+import io.evenkeel.internal.schemas.HolderReport;
+import io.evenkeel.internal.text.Text;
+import io.evenkeel.schemas.Job;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** The holders of one direct feed: it invites the nodes that can run the feed, hears their reports, and notices their loss. */
+final class Tenants {
+    private static final long REINVITE_MS = 3000;
+
+    /** How long slots wait for a node that has not answered yet. Otherwise the first to answer would get them all. */
+    private static final long ROLL_CALL_MS = 1500;
+
+    /** A node that can run the feed. */
+    private static final class Candidate {
+        final long since;
+        Member member;
+        long inviteAt;
+        @Nullable String fault;
+
+        Candidate(Member member, long now) {
+            this.member = member;
+            since = now;
+            inviteAt = now;
+        }
+    }
+
+    private final Membership membership;
+    private final long termBeganAt;
+    private final Map<String, Tenant> byId = new TreeMap<>();
+
+    /** By incarnation. */
+    private final Map<String, Candidate> candidates = new TreeMap<>();
+
+    Tenants(List<HolderEntry> stored, Membership membership, long termBeganAt) {
+        this.membership = membership;
+        this.termBeganAt = termBeganAt;
+        stored.forEach(entry -> byId.put(entry.getId(), new Tenant(entry)));
+    }
+
+    Collection<Tenant> all() {
+        return byId.values();
+    }
+
+    List<Tenant> taking() {
+        return byId.values().stream().filter(Tenant::takesSlots).toList();
+    }
+
+    @Nullable Tenant get(String id) {
+        return byId.get(id);
+    }
+
+    void remove(Tenant tenant) {
+        byId.remove(tenant.id);
+    }
+
+    /** Returns the holder that the report is from, which may be new. Null if it is none, or none any longer. */
+    @Nullable Tenant admit(String node, String id, HolderReport report) {
+        Candidate candidate = candidates.get(report.getIncarnation());
+        if (candidate != null) {
+            candidate.fault = report.getFault().orElse(null);
+        }
+        if (!byId.containsKey(id) && report.getEpoch() == 0) {
+            for (Tenant other : byId.values()) {
+                other.superseded |= other.incarnation.equals(report.getIncarnation());
+            }
+            if (candidate != null && report.getFault().isEmpty() && !report.getLeaving()) {
+                byId.put(id, new Tenant(new HolderEntry(id, node, report.getIncarnation(), RateShares.NONE)));
+            }
+        }
+        return byId.get(id);
+    }
+
+    /** Notes who can run the feed now. */
+    void follow(List<Member> members, FeedSpec feed, long now) {
+        Map<String, Member> able = members.stream().filter(member -> canRun(member, feed.getTemplate()))
+                .collect(toMap(Member::incarnation, member -> member));
+        candidates.keySet().retainAll(able.keySet());
+        able.forEach((incarnation, member) -> candidates.computeIfAbsent(incarnation, unused -> new Candidate(member, now)).member = member);
+        Map<String, String> runs = members.stream().collect(toMap(Member::id, Member::incarnation));
+        for (Tenant tenant : byId.values()) {
+            boolean responsive = membership.isResponsive(tenant.id);
+            tenant.member = responsive ? able.get(tenant.incarnation) : null;
+            // A node that has restarted under its id need not wait for the lease of its last run.
+            tenant.superseded |= !responsive && membership.rollCallDone()
+                    && !runs.getOrDefault(tenant.node, tenant.incarnation).equals(tenant.incarnation);
+        }
+    }
+
+    /** Those that have no holder, and have not been asked lately. They count as asked. */
+    List<Member> takeInvitees(long now) {
+        Set<String> holding = byId.values().stream().map(tenant -> tenant.incarnation).collect(toSet());
+        List<Member> invitees = new ArrayList<>();
+        candidates.forEach((incarnation, candidate) -> {
+            if (!holding.contains(incarnation) && now >= candidate.inviteAt) {
+                candidate.inviteAt = now + REINVITE_MS;
+                invitees.add(candidate.member);
+            }
+        });
+        return invitees;
+    }
+
+    boolean isGone(Tenant tenant) {
+        return tenant.superseded || membership.isLost(tenant.id, termBeganAt);
+    }
+
+    /** Whether every node that can run the feed has answered, or has had the time to. */
+    boolean haveAnswered(long now) {
+        Set<String> heard = byId.values().stream().filter(tenant -> tenant.report != null).map(tenant -> tenant.incarnation).collect(toSet());
+        return membership.rollCallDone() && candidates.entrySet().stream().allMatch(candidate ->
+                heard.contains(candidate.getKey()) || candidate.getValue().fault != null || now - candidate.getValue().since >= ROLL_CALL_MS);
+    }
+
+    /** Why the feed, or a part of it, waits for its nodes. */
+    Optional<String> problem(FeedSpec feed) {
+        if (membership.rollCallDone() && candidates.values().stream().allMatch(candidate -> candidate.member.drained())) {
+            Job job = feed.getTemplate();
+            return Optional.of("no node can run it: it needs one of release 0.3.0 or later, not drained, that "
+                    + (job.getType().equals(JobRules.COMMAND) ? "allows the program " + Text.quote(job.getArgs().get(0))
+                    : "has a handler for " + Text.quote(job.getType())));
+        }
+        Stream<String> faults = candidates.values().stream()
+                .filter(candidate -> candidate.fault != null)
+                .map(candidate -> "node %s cannot run it: %s".formatted(Text.quote(candidate.member.id()), candidate.fault));
+        Stream<String> problems = byId.values().stream().flatMap(tenant -> Optional.ofNullable(tenant.report)
+                .flatMap(HolderReport::getProblem)
+                .map(problem -> "on node " + Text.quote(tenant.node) + ", " + problem)
+                .stream());
+        return Stream.concat(faults, problems).findFirst();
+    }
+
+    private static boolean canRun(Member member, Job job) {
+        return member.executor()
+                .filter(executor -> executor.getDirect() && executor.getTypes().contains(job.getType()))
+                .filter(executor -> !job.getType().equals(JobRules.COMMAND) || executor.getPrograms().contains(job.getArgs().get(0)))
+                .isPresent();
+    }
+}

@@ -1,0 +1,224 @@
+package io.evenkeel.internal.simulator;
+
+import static java.util.stream.Collectors.toCollection;
+
+import io.evenkeel.internal.consensus.StepRules;
+import io.evenkeel.internal.gateway.GatewaySettings;
+import io.evenkeel.internal.guarantees.StartRate;
+import io.evenkeel.internal.guarantees.Violation;
+import io.evenkeel.internal.jobs.JobRules;
+import io.evenkeel.internal.messaging.Topic;
+import io.evenkeel.internal.scheduling.Source;
+import io.evenkeel.internal.scheduling.direct.GroupView;
+import io.evenkeel.internal.scheduling.step.StepSettings;
+import io.evenkeel.internal.schemas.ExecutorInfo;
+import io.evenkeel.internal.schemas.FeedPlaces;
+import io.evenkeel.internal.schemas.FeedSpec;
+import io.evenkeel.internal.schemas.LeaseEntry;
+import io.evenkeel.internal.schemas.Position;
+import io.evenkeel.internal.schemas.Request;
+import io.evenkeel.internal.schemas.RequestKind;
+import io.evenkeel.schemas.Job;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Random;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.TreeSet;
+import java.util.function.BooleanSupplier;
+import java.util.stream.IntStream;
+
+/**
+ * One seeded run of a direct feed, beside a few jobs. Its records come in bursts and floods through a storm of faults. The
+ * pool is then healed, and each record must have had one outcome. Last comes one trial in calm weather.
+ */
+final class DirectSimulation {
+    private static final long STORM_MS = 40_000;
+    private static final long LIMIT_MS = 30 * 60_000;
+    private static final int KEYS = 30;
+    private static final double RATE = 40;
+
+    /** The flood behind a stuck key, which is many times what a node can hold. */
+    private static final int FLOOD = 400;
+
+    /** What is special about a run. */
+    private enum Theme {
+        PLAIN,
+        UNORDERED,
+        BECOMES_ORDERED,
+        SHARES_ITS_GROUP,
+        HAS_A_RATE
+    }
+
+    private final Random random;
+    private final VirtualPool pool;
+    private final VirtualDirectFeed feed;
+    private final Theme theme;
+    private final Map<String, ExecutorInfo> fleet = new TreeMap<>();
+    private FeedSpec spec;
+    private int records;
+    private int jobs;
+    private int faults;
+
+    DirectSimulation(long seed) {
+        random = new Random(StepRules.deriveSeed(seed, 1));
+        pool = new VirtualPool(GatewaySettings.of(Source.JOBS, StepSettings.DEFAULT), seed);
+        feed = pool.direct();
+        theme = pick(List.of(Theme.values()));
+        for (int index = random.nextInt(4); index >= 0; index--) {
+            fleet.put("n" + index, ExecutorInfo.newBuilder().setCores(random.nextInt(2, 7)).setSpeed(pick(List.of(0.5, 1.0, 2.0))).setMemoryMb(1000)
+                    .setTypes(List.of("sleep")).setRecalls(true).setDirect(index == 0 || random.nextInt(6) > 0).build());
+        }
+        spec = VirtualDirectFeed.describe().setOrdered(theme != Theme.UNORDERED && theme != Theme.BECOMES_ORDERED)
+                .setRate(theme == Theme.HAS_A_RATE ? RATE : 0).build();
+        feed.declare(spec);
+        if (theme == Theme.HAS_A_RATE) {
+            feed.checkRate(new StartRate("the feed", RATE, RATE / 20 + fleet.size()));
+        }
+    }
+
+    FaultSimulation.Summary run() {
+        pool.disturbNetwork(random.nextDouble(0.6), random.nextDouble(0.1), random.nextDouble(0.005));
+        while (pool.now() < STORM_MS) {
+            if (pool.now() == 0 || random.nextInt(8) == 0) {
+                ProcessFaults.restartTheDead(pool, fleet);
+            }
+            write(random.nextInt(8) == 0 ? 60 : random.nextInt(4));
+            if (random.nextInt(5) == 0) {
+                strike();
+            }
+            feed.runPlainConsumer();
+            pool.run(random.nextInt(1000));
+        }
+        pool.disturbNetwork(0, 0, 0);
+        fleet.keySet().forEach(id -> pool.request(RequestKind.RESUME, id));
+        pool.request(RequestKind.RESUME_FEED, VirtualDirectFeed.NAME);
+        feed.nextPlain = Set.of();
+        finishAll();
+        this.<Runnable>pick(List.of(this::stickAKey, this::killNodes, this::seekBack, this::remakeTopic)).run();
+        finishAll();
+        pool.auditor().progress().check();
+        return new FaultSimulation.Summary(jobs, records, feed.attempts(), 0, faults);
+    }
+
+    private void write(int count) {
+        for (int index = 0; index < count; index++) {
+            write(random.nextInt(10) == 0 ? Optional.empty() : Optional.of("k" + random.nextInt(random.nextBoolean() ? KEYS : 3)),
+                    random.nextInt(30) == 0 ? 3000 : random.nextInt(200), random.nextInt(15) == 0 ? random.nextInt(4) : 0);
+        }
+    }
+
+    private Position write(Optional<String> key, long millis, int failures) {
+        records++;
+        Position place = feed.write(key, millis, failures);
+        if (random.nextInt(10) == 0) {
+            feed.topic.append(place.getPartition(), Optional.empty(), -1);
+        }
+        return place;
+    }
+
+    private void strike() {
+        faults++;
+        long length = pick(List.of(300L, 2000L, 5000L, 12_000L, 25_000L));
+        List<Runnable> choices = new ArrayList<>(ProcessFaults.of(pool, random, length));
+        choices.addAll(List.of(
+                () -> feed.topic.loseLeader(random.nextInt(VirtualKafka.PARTITIONS), length),
+                () -> pool.request(random.nextBoolean() ? RequestKind.PAUSE_FEED : RequestKind.RESUME_FEED, VirtualDirectFeed.NAME),
+                () -> skip(write(Optional.of("k0"), 2000, 1)),
+                this::submitJobs,
+                this::submitJobs,
+                this::playTheme,
+                this::playTheme,
+                this::playTheme));
+        pick(choices).run();
+    }
+
+    private void playTheme() {
+        if (theme == Theme.BECOMES_ORDERED) {
+            spec = FeedSpec.newBuilder(spec).setOrdered(true).build();
+            feed.declare(spec);
+        } else if (theme == Theme.SHARES_ITS_GROUP) {
+            feed.nextPlain = IntStream.range(0, VirtualKafka.PARTITIONS).filter(unused -> random.nextBoolean()).boxed().collect(toCollection(TreeSet::new));
+        }
+    }
+
+    private void submitJobs() {
+        for (int count = 0; count < 4; count++) {
+            Job job = Job.newBuilder().setId("job" + jobs++).setType("sleep").setCost(random.nextInt(100, 3000)).setCores(random.nextInt(1, 3))
+                    .setMaxAttempts(JobRules.MAX_ATTEMPTS).build();
+            pool.submit(job);
+            pool.auditor().progress().expect(job.getId(), "succeeded");
+        }
+    }
+
+    /** Returns once every record has its outcome, and the group's offsets have reached the ends. */
+    private void finishAll() {
+        await(() -> feed.outcomes().outstanding().isEmpty() && pool.auditor().progress().isMade() && isCommitted());
+        feed.outcomes().checkAllWritten();
+        if (!isCommitted()) {
+            throw new Violation("Progress", "the group's offsets stay at " + feed.groupOffsets);
+        }
+    }
+
+    private boolean isCommitted() {
+        return IntStream.range(0, VirtualKafka.PARTITIONS).allMatch(partition ->
+                new GroupView.Offset(feed.topic.log(partition).size(), GroupView.Author.POOL).equals(feed.groupOffsets.get(partition)));
+    }
+
+    private void await(BooleanSupplier condition) {
+        for (long end = pool.now() + LIMIT_MS; pool.now() < end && !condition.getAsBoolean(); pool.run(500)) {
+            ProcessFaults.restartTheDead(pool, fleet);
+        }
+    }
+
+    private void stickAKey() {
+        Position stuck = write(Optional.of("stuck"), VirtualDirectFeed.FOR_EVER, 0);
+        IntStream.range(0, FLOOD).forEach(unused -> write(Optional.of("stuck"), 0, 0));
+        Set<String> behind = Set.copyOf(feed.outcomes().outstanding());
+        write(KEYS * 2);
+        await(() -> behind.containsAll(feed.outcomes().outstanding()));
+        if (!behind.containsAll(feed.outcomes().outstanding())) {
+            throw new Violation("Isolation", "a stuck key holds up others");
+        }
+        skip(stuck);
+    }
+
+    private void killNodes() {
+        write(KEYS);
+        write(Optional.of("k1"), VirtualDirectFeed.LETHAL, 0);
+        write(KEYS);
+    }
+
+    private void seekBack() {
+        feed.expectAllAgain();
+        request(RequestKind.SEEK_FEED, IntStream.range(0, VirtualKafka.PARTITIONS).mapToObj(partition -> new Position(partition, 0L)).toList());
+    }
+
+    /** Records are written only once the nodes have found the old ones gone, as they do at their next fetch. */
+    private void remakeTopic() {
+        int generation = generation();
+        feed.topic.remake();
+        feed.groupOffsets.clear();
+        feed.expectAllAgain();
+        await(() -> generation() > generation);
+        write(KEYS);
+    }
+
+    private void skip(Position record) {
+        request(RequestKind.SKIP_RECORD, List.of(record));
+    }
+
+    private void request(RequestKind kind, List<Position> places) {
+        pool.kafka().append(Topic.REQUESTS, "", new Request(kind, VirtualDirectFeed.NAME, null, 0L, new FeedPlaces(generation(), places)));
+    }
+
+    private int generation() {
+        return pool.gateways().stream().mapToInt(gateway -> gateway.state().leases(VirtualDirectFeed.NAME).stream().mapToInt(LeaseEntry::getGeneration).sum()).max().orElse(0);
+    }
+
+    private <T> T pick(List<T> choices) {
+        return choices.get(random.nextInt(choices.size()));
+    }
+}

@@ -1,0 +1,183 @@
+package io.evenkeel.internal.simulator;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.stream.Collectors.toMap;
+
+import io.evenkeel.internal.executor.slots.Commit;
+import io.evenkeel.internal.guarantees.OneHolder;
+import io.evenkeel.internal.guarantees.OneOutcome;
+import io.evenkeel.internal.guarantees.StartRate;
+import io.evenkeel.internal.jobs.feeds.Slots;
+import io.evenkeel.internal.scheduling.direct.GroupView;
+import io.evenkeel.internal.schemas.FeedSpec;
+import io.evenkeel.internal.schemas.LeaseEntry;
+import io.evenkeel.internal.schemas.PartitionProgress;
+import io.evenkeel.internal.schemas.Position;
+import io.evenkeel.internal.schemas.Tenancy;
+import io.evenkeel.schemas.Job;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.function.LongSupplier;
+import java.util.stream.IntStream;
+
+/**
+ * What Kafka holds of the pool's direct feed: its topic, its progress, its group's offsets and the fenced ids. Every start
+ * and every commit goes past the checkers here.
+ */
+public final class VirtualDirectFeed {
+    static final String TOPIC = "direct";
+    static final String NAME = TOPIC + "@group";
+
+    /** What one record takes in a node's memory. */
+    static final long RECORD_BYTES = 1000;
+
+    /** As a record's time: it runs until it is interrupted. */
+    public static final long FOR_EVER = Long.MAX_VALUE / 2;
+
+    /** As a record's time: it kills each node that starts it. */
+    static final long LETHAL = -1;
+
+    /**
+     * A record.
+     *
+     * @param failures how many of its attempts fail
+     */
+    record Item(int partition, long offset, Optional<String> key, long millis, int failures) {
+        String id() {
+            return partition + "-" + offset;
+        }
+
+        int line(boolean ordered) {
+            return key.filter(unused -> ordered).map(name -> Slots.lineOfKey(name.getBytes(UTF_8))).orElse(Slots.lineOfOffset(offset));
+        }
+    }
+
+    /** An empty entry is an offset without a record, such as a transaction's marker. */
+    final VirtualTopic<Optional<Item>> topic;
+
+    final Map<Integer, GroupView.Offset> groupOffsets = new HashMap<>();
+
+    /** The partitions that the group has assigned to a plain consumer, and those that it will at its next rebalance. */
+    Set<Integer> plain = Set.of();
+
+    Set<Integer> nextPlain = Set.of();
+
+    private final LongSupplier clock;
+    private final Map<String, PartitionProgress> progress = new HashMap<>();
+    private final Set<String> fenced = new HashSet<>();
+    private final OneHolder oneHolder = new OneHolder();
+    private final Map<Integer, Integer> readers = new TreeMap<>();
+    private OneOutcome outcomes = new OneOutcome();
+    private Optional<StartRate> rate = Optional.empty();
+    private Optional<FeedSpec> declared = Optional.empty();
+    private long attempts;
+
+    VirtualDirectFeed(int partitions, LongSupplier clock) {
+        this.clock = clock;
+        topic = new VirtualTopic<>(TOPIC, partitions, clock);
+    }
+
+    public static FeedSpec.Builder describe() {
+        return FeedSpec.newBuilder().setTopic(TOPIC).setGroup("group").setLongestBackoffMs(4000)
+                .setTemplate(Job.newBuilder().setType("sleep").setMaxAttempts(3).build());
+    }
+
+    /** Every gateway is given the feed from now on. */
+    public void declare(FeedSpec feed) {
+        declared = Optional.of(feed);
+    }
+
+    /** Returns the record's place. A key always has the same partition. */
+    public Position write(Optional<String> key, long millis, int failures) {
+        int partition = topic.partitionOf(key.orElse(String.valueOf(outcomes.outstanding().size())));
+        Item item = new Item(partition, topic.log(partition).size(), key, millis, failures);
+        topic.append(partition, Optional.of(item), -1);
+        outcomes.arrived(item.id(), key);
+        return new Position(partition, item.offset());
+    }
+
+    public OneOutcome outcomes() {
+        return outcomes;
+    }
+
+    /** How many nodes have slots of each partition. */
+    public Collection<Integer> readers() {
+        return readers.values();
+    }
+
+    long attempts() {
+        return attempts;
+    }
+
+    Optional<FeedSpec> declared() {
+        return declared;
+    }
+
+    void checkRate(StartRate limit) {
+        rate = Optional.of(limit);
+    }
+
+    /** From now on each record that the topic has is due once more. */
+    void expectAllAgain() {
+        outcomes = new OneOutcome();
+        IntStream.range(0, topic.layout().partitions()).mapToObj(topic::log).flatMap(List::stream)
+                .flatMap(entry -> entry.value().stream())
+                .forEach(item -> outcomes.arrived(item.id(), item.key()));
+    }
+
+    /** The plain consumer handles a record of each of its partitions, and commits. */
+    void runPlainConsumer() {
+        for (int partition : plain) {
+            GroupView.Offset at = groupOffsets.get(partition);
+            int offset = at == null ? 0 : (int) at.value();
+            if (offset < topic.log(partition).size()) {
+                topic.log(partition).get(offset).value().ifPresent(item -> outcomes.passedOver(item.id()));
+                groupOffsets.put(partition, new GroupView.Offset(offset + 1L, GroupView.Author.OTHER));
+            }
+        }
+    }
+
+    void onLeases(LeaseEntry entry) {
+        readers.put(entry.getProgress().getPartition(), entry.getTenancies().size());
+        oneHolder.leased(entry.getProgress().getPartition(),
+                entry.getTenancies().stream().collect(toMap(Tenancy::getHolder, tenancy -> Slots.fromBytes(tenancy.getSlots()))));
+    }
+
+    void onStarted(String holder, Item item, boolean ordered) {
+        attempts++;
+        oneHolder.started(holder, item.partition(), Slots.slotOf(item.line(ordered)));
+        if (!fenced.contains(holder)) {
+            rate.ifPresent(limit -> limit.started(clock.getAsLong()));
+        }
+    }
+
+    void onEnded(String holder, Item item, boolean ordered) {
+        oneHolder.ended(holder, item.partition(), Slots.slotOf(item.line(ordered)));
+    }
+
+    /** Returns false, and writes nothing, if the holder has been fenced. */
+    boolean commit(String holder, Commit<Item> commit, boolean ordered) {
+        if (fenced.contains(holder)) {
+            return false;
+        }
+        commit.outcomes().forEach(outcome -> outcomes.written(outcome.record().id(), ordered));
+        progress.putAll(commit.progress());
+        return true;
+    }
+
+    void fence(String holder) {
+        fenced.add(holder);
+        oneHolder.fenced(holder);
+    }
+
+    List<PartitionProgress> read(Set<String> keys) {
+        return keys.stream().sorted().map(progress::get).filter(Objects::nonNull).toList();
+    }
+}

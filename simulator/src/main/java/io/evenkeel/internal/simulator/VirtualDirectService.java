@@ -1,0 +1,113 @@
+package io.evenkeel.internal.simulator;
+
+import static java.util.Objects.requireNonNull;
+
+import io.evenkeel.internal.scheduling.Coordinator;
+import io.evenkeel.internal.scheduling.direct.DirectFeeds;
+import io.evenkeel.internal.scheduling.direct.Fence;
+import io.evenkeel.internal.scheduling.direct.GroupOrder;
+import io.evenkeel.internal.scheduling.direct.GroupView;
+import io.evenkeel.internal.scheduling.logs.Start;
+import io.evenkeel.internal.scheduling.logs.TopicLayout;
+import io.evenkeel.internal.schemas.FeedSpec;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/** What the active gateway does in Kafka for the direct feed: it looks at the topic, is a member of the group, and fences. */
+final class VirtualDirectService {
+    private static final long LOOK_PERIOD_MS = 1000;
+
+    private final VirtualPool pool;
+    private final VirtualDirectFeed feed;
+    private final Coordinator coordinator;
+    private final DirectFeeds feeds;
+    private final List<Fence> fenced = new ArrayList<>();
+    private long lookAt;
+    private @Nullable GroupOrder order;
+    private GroupView view = new GroupView(0, Map.of());
+
+    /** The partitions that it is handing back in a rebalance. */
+    private @Nullable Set<Integer> revoked;
+
+    private TopicLayout layout;
+
+    VirtualDirectService(VirtualPool pool, Coordinator coordinator) {
+        this.pool = pool;
+        this.coordinator = coordinator;
+        feed = pool.direct();
+        feeds = coordinator.directFeeds().orElseThrow();
+        layout = feed.topic.layout();
+    }
+
+    void turn() {
+        FeedSpec spec = feed.declared().orElse(null);
+        if (spec == null) {
+            return;
+        }
+        if (pool.now() >= lookAt) {
+            lookAt = pool.now() + LOOK_PERIOD_MS;
+            coordinator.follow(spec, feed.topic.layout(), Start.EARLIEST);
+            feeds.retain(Set.of(VirtualDirectFeed.NAME));
+            if (order == null) {
+                feeds.requestCommit(VirtualDirectFeed.NAME);
+            }
+        }
+        List<Fence> read = fenced.subList(0, pool.network().delivers(fenced.size()));
+        read.forEach(fence -> feeds.onFenced(fence, feed.read(fence.keys())));
+        read.clear();
+        for (Fence fence : feeds.takeFences()) {
+            feed.fence(fence.holder());
+            fenced.add(fence);
+        }
+        if (order != null && order.view() == view.number()) {
+            takePartInGroup(order);
+        }
+    }
+
+    void onCommitted() {
+        order = feeds.groupOrders().get(VirtualDirectFeed.NAME);
+    }
+
+    private void takePartInGroup(GroupOrder latest) {
+        if (revoked != null) {
+            if (latest.handedBack()) {
+                revoked.forEach(partition -> commit(partition, latest));
+                revoked = null;
+                feed.plain = feed.nextPlain;
+                lookUp();
+            }
+        } else if (view.number() == 0 || !latest.topicId().equals(layout.id())) {
+            layout = feed.topic.layout();
+            lookUp();
+        } else {
+            view.assigned().keySet().forEach(partition -> commit(partition, latest));
+            if (view.assigned().values().stream().anyMatch(offset -> offset.author() != GroupView.Author.POOL)) {
+                lookUp();
+            } else if (!feed.plain.equals(feed.nextPlain)) {
+                revoked = view.assigned().keySet();
+                show(Map.of());
+            }
+        }
+    }
+
+    private void commit(int partition, GroupOrder latest) {
+        feed.groupOffsets.put(partition, new GroupView.Offset(requireNonNull(latest.offsets().get(partition)), GroupView.Author.POOL));
+    }
+
+    private void lookUp() {
+        Map<Integer, GroupView.Offset> assigned = new TreeMap<>();
+        IntStream.range(0, layout.partitions()).filter(partition -> !feed.plain.contains(partition))
+                .forEach(partition -> assigned.put(partition, feed.groupOffsets.getOrDefault(partition, new GroupView.Offset(0, GroupView.Author.NOBODY))));
+        show(assigned);
+    }
+
+    private void show(Map<Integer, GroupView.Offset> assigned) {
+        view = new GroupView(view.number() + 1, assigned);
+        feeds.onView(VirtualDirectFeed.NAME, view);
+    }
+}
