@@ -63,7 +63,7 @@
   </dependencies>
 
   <properties>
-    <it.forks>4</it.forks>
+    <it.forks>3</it.forks>
     <maven.javadoc.skip>true</maven.javadoc.skip>
     <maven.install.skip>true</maven.install.skip>
   </properties>
@@ -79,7 +79,7 @@
       <plugin>
         <artifactId>maven-failsafe-plugin</artifactId>
         <configuration>
-          <!-- These tests spend about half of their time waiting, so it takes two of them to keep a core busy. -->
+          <!-- These tests spend much of their time waiting. More of them at once would starve each other on two cores. -->
           <forkCount>${it.forks}</forkCount>
           <!-- The same order on every machine, in which none of the longest tests comes last. -->
           <runOrder>alphabetical</runOrder>

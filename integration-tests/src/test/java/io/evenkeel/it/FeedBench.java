@@ -1,6 +1,7 @@
 package io.evenkeel.it;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.stream.Collectors.groupingBy;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
@@ -8,6 +9,7 @@ import io.evenkeel.executor.Completion;
 import io.evenkeel.executor.JobHandler;
 import io.evenkeel.gateway.Feed;
 import io.evenkeel.internal.messaging.Connection;
+import io.evenkeel.internal.messaging.Sender;
 import io.evenkeel.internal.soak.TopicDump;
 import io.evenkeel.messaging.Pool;
 import io.evenkeel.schemas.JobState;
@@ -15,10 +17,13 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.Future;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.kafka.clients.admin.Admin;
 import org.apache.kafka.clients.admin.NewTopic;
 import org.apache.kafka.clients.admin.OffsetSpec;
+import org.apache.kafka.clients.consumer.ConsumerRecord;
+import org.apache.kafka.clients.consumer.OffsetAndMetadata;
 import org.apache.kafka.clients.producer.Producer;
 import org.apache.kafka.clients.producer.ProducerRecord;
 import org.apache.kafka.clients.producer.RecordMetadata;
@@ -84,6 +89,41 @@ final class FeedBench implements AutoCloseable {
             producer.flush();
             sent.forEach(Connection::await);
         }
+    }
+
+    /** The values are the numbers from {@code from} up to {@code to}. They take this many keys in turn. */
+    void sendNumbers(int from, int to, int keys) {
+        try (Producer<byte[], byte[]> producer = connection.producer(Map.of("linger.ms", 20))) {
+            Sender sender = new Sender(producer);
+            IntStream.range(from, to).forEach(number -> sender.send(new ProducerRecord<>(in, ("key" + number % keys).getBytes(UTF_8), String.valueOf(number).getBytes(UTF_8))));
+            producer.flush();
+            sender.throwIfBroken();
+        }
+    }
+
+    /** Waits until the numbers below this one have one reply each, and checks that each key's came in order. */
+    void awaitNumbers(int count) {
+        eventually(() -> assertThat(values(out).size()).isGreaterThanOrEqualTo(count));
+        List<ConsumerRecord<byte[], byte[]>> replies = TopicDump.records(connection, out);
+        assertThat(replies.stream().map(FeedBench::numberOf).sorted()).containsExactlyElementsOf(IntStream.range(0, count).boxed().toList());
+        assertThat(replies.stream().collect(groupingBy(reply -> new String(reply.key(), UTF_8))).values())
+                .allSatisfy(ofKey -> assertThat(ofKey.stream().map(FeedBench::numberOf)).isSorted());
+    }
+
+    static int numberOf(ConsumerRecord<byte[], byte[]> record) {
+        return Integer.parseInt(new String(record.value(), UTF_8));
+    }
+
+    /** The sum of a group's offsets. */
+    long committed(String group) {
+        return Connection.await(admin.listConsumerGroupOffsets(group).partitionsToOffsetAndMetadata()).values().stream().mapToLong(OffsetAndMetadata::offset).sum();
+    }
+
+    /** Why each record was given up. */
+    List<String> reasons() {
+        return TopicDump.records(connection, dead).stream()
+                .map(letter -> new String(letter.headers().lastHeader("kafka_dlt-exception-message").value(), UTF_8))
+                .toList();
     }
 
     List<String> values(String topic) {
