@@ -81,7 +81,7 @@ class ModuleRulesTest {
                     "simulator",
                     "simulator",
                     BASE + "guarantees consensus files scheduling scheduler-node executor job-gateway"),
-            new Row("soak", "soak", BASE + "guarantees client simulator"),
+            new Row("soak", "soak", BASE + "guarantees executor client simulator"),
             new Row("examples", "examples", BASE + "job-gateway executor worker"),
             new Row("spring", "spring", BASE + "job-gateway executor worker"),
             new Row(

@@ -29,8 +29,12 @@ final class KafkaGroups {
     private KafkaGroups() {}
 
     /** One consumer for each partition, which runs its jobs between its polls and commits by itself. */
-    static Peer consumerGroup(Lifetime lifetime, Connection pool, int consumers) {
-        WorkTopic work = new WorkTopic(lifetime, pool, consumers);
+    static WorkTopic consumerGroup(Lifetime lifetime, Connection pool, int consumers) {
+        return consumerGroup(lifetime, pool, new WorkTopic(lifetime, pool, consumers));
+    }
+
+    static WorkTopic consumerGroup(Lifetime lifetime, Connection pool, WorkTopic work) {
+        int consumers = work.partitions();
         PollingThreads threads = lifetime.start(PollingThreads::new);
         for (int i = 0; i < consumers; i++) {
             threads.add(clients -> {

@@ -72,7 +72,11 @@ public final class BrokerCluster {
         return await("some partition did not get " + SIZE + " replicas in sync", this::rolesIfInSync);
     }
 
-    public void kill(int id) {
+    ChildProcess broker(int id) {
+return brokers.get(id);
+}
+
+public void kill(int id) {
         brokers.get(id).kill();
     }
 

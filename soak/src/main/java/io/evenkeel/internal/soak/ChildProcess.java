@@ -14,6 +14,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.TimeUnit;
 import java.util.regex.Pattern;
 
@@ -22,16 +23,22 @@ public record ChildProcess(Process process, Path outFile, Path errFile) {
     /** Long enough for a JVM on a very busy machine. */
     public static final Duration PATIENCE = Duration.ofMinutes(2);
 
-    private static final Pattern LISTENING = Pattern.compile("listening on (\\S+)\n");
+    private static final int FIRST_PORT = 10_000;
+private static final int LAST_PORT = 32_000;
+private static final int PORT_TRIES = 100;
+private static final Pattern LISTENING = Pattern.compile("listening on (\\S+)\n");
 
     public static ChildProcess start(Path logs, Class<?> main, List<?> arguments) {
+        return start(logs, System.getProperty("java.class.path"), main, arguments);
+    }
+
+    static ChildProcess start(Path logs, String classPath, Class<?> main, List<?> arguments) {
         List<String> command = new ArrayList<>(List.of(
                 Path.of(System.getProperty("java.home"), "bin", "java").toString(),
                 "-XX:TieredStopAtLevel=1",
                 "-XX:+UseSerialGC",
                 "-Xmx768m",
-                "-cp",
-                System.getProperty("java.class.path"),
+                "-cp", classPath,
                 main.getName()));
         arguments.stream().map(String::valueOf).forEach(command::add);
         return start(logs, String.valueOf(arguments.get(0)).replaceAll("\\W", ""), new ProcessBuilder(command));
@@ -49,12 +56,20 @@ public record ChildProcess(Process process, Path outFile, Path errFile) {
         }
     }
 
+    /**
+     * A port that is free now. It is below those that the system gives to outgoing connections, so none of those can take it
+     * before it is used, or while its server restarts.
+     */
     public static int freePort() {
-        try (ServerSocket socket = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
-            return socket.getLocalPort();
-        } catch (IOException e) {
-            throw new UncheckedIOException(e);
+        IOException failure = new IOException("no port was tried");
+        for (int port : ThreadLocalRandom.current().ints(PORT_TRIES, FIRST_PORT, LAST_PORT).toArray()) {
+            try (ServerSocket socket = new ServerSocket(port, 1, InetAddress.getLoopbackAddress())) {
+                return socket.getLocalPort();
+            } catch (IOException e) {
+                failure = e;
+            }
         }
+        throw new UncheckedIOException(failure);
     }
 
     public String out() {

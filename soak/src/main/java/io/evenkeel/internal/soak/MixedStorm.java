@@ -1,5 +1,7 @@
 package io.evenkeel.internal.soak;
 
+import static java.util.Objects.requireNonNull;
+
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -7,9 +9,10 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Random;
 import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
 /**
- * Kills, pauses and terminates nodes, gateways and the only broker: every kind of fault once before any comes again.
+ * Kills, pauses and terminates nodes, gateways and a broker: every kind of fault once before any comes again.
  */
 final class MixedStorm implements Storm {
     private enum Fault {
@@ -18,36 +21,43 @@ final class MixedStorm implements Storm {
         PAUSE_NODE,
         PAUSE_GATEWAY,
         STOP_NODE,
-        KILL_BROKER
-    }
+        KILL_BROKER,
+/** Only in a cluster. */
+PAUSE_BROKER
+ }
 
     private final ProcessPool pool;
     private final Random random;
     private final List<Fault> deck = new ArrayList<>();
     private final Set<String> troubled = new HashSet<>();
-    private ChildProcess broker;
+    private final @Nullable BrokerCluster cluster;
+    private @Nullable ChildProcess onlyBroker;
+    private int strikes;
 
-    /** Starts the broker. */
-    MixedStorm(ProcessPool pool, Random random) {
+    /** Without a cluster it starts a single broker. */
+    MixedStorm(ProcessPool pool, @Nullable BrokerCluster cluster, Random random) {
         this.pool = pool;
+        this.cluster = cluster;
         this.random = random;
-        broker = pool.startBroker();
+        onlyBroker = cluster == null ? pool.startBroker() : null;
     }
 
     @Override
     public Strike strike(Traffic traffic) throws InterruptedException {
         if (deck.isEmpty()) {
             deck.addAll(List.of(Fault.values()));
-            Collections.shuffle(deck, random);
+            deck.removeIf(fault -> fault == Fault.PAUSE_BROKER && cluster == null);
+Collections.shuffle(deck, random);
         }
         Fault fault = deck.remove(0);
+strikes++;
         Duration recovery = deal(fault, Soak.NODES.get(random.nextInt(Soak.NODES.size())), traffic);
         return new Strike(Soak.words(fault), List.of(Soak.words(fault)), recovery);
     }
 
     @Override
     public boolean owesMore() {
-        return false;
+        return cluster != null && strikes < Fault.values().length;
     }
 
     @Override
@@ -57,11 +67,8 @@ final class MixedStorm implements Storm {
 
     private Duration deal(Fault fault, String node, Traffic traffic) throws InterruptedException {
         boolean onGateway = fault == Fault.KILL_GATEWAY || fault == Fault.PAUSE_GATEWAY;
-        if (fault == Fault.KILL_BROKER) {
-            broker.kill();
-            Thread.sleep(LONG_FAULT.toMillis());
-            broker = pool.startBroker();
-            return traffic.timeUntilNewJobsFlow();
+        if (fault == Fault.KILL_BROKER || fault == Fault.PAUSE_BROKER) {
+            return cluster == null ? killOnlyBroker(traffic) : strikeOneOf(cluster, fault, traffic);
         }
         ChildProcess victim = onGateway ? pool.gateway(pool.awaitHealthy()) : pool.node(node);
         if (!onGateway) {
@@ -69,8 +76,7 @@ final class MixedStorm implements Storm {
         }
         if (fault == Fault.PAUSE_NODE || fault == Fault.PAUSE_GATEWAY) {
             victim.pause();
-            Duration recovery = traffic.timeUntilNewJobsFlow();
-            Thread.sleep(Math.max(0, LONG_FAULT.minus(recovery).toMillis()));
+            Duration recovery = timeLongFault(traffic);
             victim.resume();
             return recovery;
         }
@@ -85,6 +91,38 @@ final class MixedStorm implements Storm {
         } else {
             pool.startNode(node, Soak.CORES);
         }
+        return recovery;
+    }
+
+    private Duration killOnlyBroker(Traffic traffic) throws InterruptedException {
+        requireNonNull(onlyBroker).kill();
+        Thread.sleep(LONG_FAULT.toMillis());
+        onlyBroker = pool.startBroker();
+        return traffic.timeUntilNewJobsFlow();
+    }
+
+    private Duration strikeOneOf(BrokerCluster brokers, Fault fault, Traffic traffic) throws InterruptedException {
+        brokers.awaitInSync();
+        int victim = random.nextInt(BrokerCluster.SIZE);
+        boolean kills = fault == Fault.KILL_BROKER;
+        if (kills) {
+            brokers.kill(victim);
+        } else {
+            brokers.broker(victim).pause();
+        }
+        Duration recovery = timeLongFault(traffic);
+        if (kills) {
+            brokers.restart(victim);
+        } else {
+            brokers.broker(victim).resume();
+        }
+        return recovery;
+    }
+
+    /** Returns the time until new jobs flowed, once the fault has lasted long enough. */
+    private static Duration timeLongFault(Traffic traffic) throws InterruptedException {
+        Duration recovery = traffic.timeUntilNewJobsFlow();
+        Thread.sleep(Math.max(0, LONG_FAULT.minus(recovery).toMillis()));
         return recovery;
     }
 }

@@ -4,12 +4,14 @@ import static java.util.Objects.requireNonNull;
 
 import io.evenkeel.client.GatewayException;
 import io.evenkeel.client.JobClient;
+import io.evenkeel.executor.JobHandler;
 import io.evenkeel.internal.client.GatewayHttp;
 import io.evenkeel.internal.jobs.JobRules;
 import io.evenkeel.internal.messaging.Monotonic;
 import io.evenkeel.messaging.EvenkeelException;
 import io.evenkeel.messaging.Pool;
 import io.evenkeel.schemas.Job;
+import java.io.File;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
@@ -37,6 +39,7 @@ public final class ProcessPool implements AutoCloseable {
     private final Map<String, ChildProcess> nodes = new ConcurrentSkipListMap<>();
     private final Map<String, ChildProcess> gatewaysByUrl = new ConcurrentHashMap<>();
     private final Set<String> acknowledged = ConcurrentHashMap.newKeySet();
+private volatile List<Object> gatewayOptions = List.of();
 
     /**
      * Starts nothing yet. Logs and data go in the folder.
@@ -58,8 +61,18 @@ public final class ProcessPool implements AutoCloseable {
         return folder;
     }
 
+    /** The gateways and nodes that start from now on run the feed of a {@link RecordStream}. */
+    void addFeed() {
+        gatewayOptions = RecordStream.GATEWAY_OPTIONS;
+        try {
+            Files.writeString(Files.createDirectories(plugIns().resolve("META-INF/services")).resolve(JobHandler.class.getName()), EchoHandler.class.getName());
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+    }
+
     public synchronized ChildProcess start(Object... arguments) {
-        ChildProcess child = ChildProcess.start(folder.resolve("logs"), command, List.of(arguments));
+        ChildProcess child = ChildProcess.start(folder.resolve("logs"), System.getProperty("java.class.path") + File.pathSeparator + plugIns(), command, List.of(arguments));
         everStarted.add(child);
         return child;
     }
@@ -96,8 +109,7 @@ public final class ProcessPool implements AutoCloseable {
     public void startGateway(Object... options) {
         ChildProcess gateway = start(Stream.concat(
                         Stream.of("gateway", "--bootstrap-servers", pool.bootstrapServers(), "--port", 0),
-                        Stream.of(options))
-                .toArray());
+                        Stream.concat(gatewayOptions.stream(), Stream.of(options))).toArray());
         gatewaysByUrl.put(gateway.address(), gateway);
     }
 
@@ -169,7 +181,11 @@ public final class ProcessPool implements AutoCloseable {
         everStarted.forEach(ChildProcess::kill);
     }
 
-    private Optional<String> activeIfHealthy() {
+    private Path plugIns() {
+return folder.resolve("plug-ins");
+}
+
+private Optional<String> activeIfHealthy() {
         try {
             List<String> active = new ArrayList<>();
             for (String url : urls()) {

@@ -4,7 +4,6 @@ import io.evenkeel.internal.embedded.Lifetime;
 import io.evenkeel.internal.soak.BrokerCluster;
 import io.evenkeel.internal.soak.ProcessPool;
 import io.evenkeel.internal.soak.Soak;
-import io.evenkeel.internal.soak.Tally;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -18,10 +17,11 @@ import picocli.CommandLine.ParameterException;
 import picocli.CommandLine.Spec;
 
 /** {@code evenkeel soak}. */
-@Command(name = "soak", description = "Run random faults against real processes, and count what became of the jobs.")
+@Command(name = "soak", description = "Run random faults against real processes, and count what became of the jobs and records.")
 public final class SoakCommand implements Callable<Integer> {
 
     private static final int MAX_RATE = 100;
+private static final int MAX_RECORDS = 100_000_000;
 
     @Spec
     private CommandSpec spec;
@@ -45,6 +45,12 @@ public final class SoakCommand implements Callable<Integer> {
             description = "Jobs a second, from 1 to " + MAX_RATE + " (default: 10).")
     private int rate = 10;
 
+    @Option(names = "--records", paramLabel = "N", description = "The records for an ordered direct feed, spread over the duration; at most " + MAX_RECORDS + " (default: 100000).")
+    private int records = 100_000;
+
+    @Option(names = "--strike-all", description = "With three brokers, strike nodes and gateways too, and kill or pause a random broker.")
+    private boolean strikesAll;
+
     @Override
     public Integer call() throws IOException, InterruptedException {
         if (brokers != 1 && brokers != BrokerCluster.SIZE) {
@@ -53,19 +59,22 @@ public final class SoakCommand implements Callable<Integer> {
         if (rate < 1 || rate > MAX_RATE) {
             throw new ParameterException(spec.commandLine(), "--rate must be from 1 to " + MAX_RATE + ", not " + rate);
         }
+        if (records < 1 || records > MAX_RECORDS) {
+            throw new ParameterException(spec.commandLine(), "--records must be from 1 to " + MAX_RECORDS + ", not " + records);
+        }
         Path folder = Files.createTempDirectory("evenkeel-soak-");
-        Tally tally;
+        Soak.Result result;
         try (Lifetime lifetime = new Lifetime()) {
             Class<?> main = spec.root().userObject().getClass();
             ProcessPool pool =
                     lifetime.start(() -> new ProcessPool(main, folder, BrokerCluster.freeAddresses(brokers)));
             Soak soak = new Soak(pool, spec.commandLine().getErr()::println);
-            tally = soak.run(duration, rate, seed);
-            soak.print(tally, spec.commandLine().getOut());
+            result = soak.run(new Soak.Plan(duration, rate, records, strikesAll, seed));
+            soak.print(result, spec.commandLine().getOut());
         }
-        if (tally.isClean()) {
+        if (result.isClean()) {
             Utils.delete(folder.toFile());
         }
-        return tally.isClean() ? 0 : 1;
+        return result.isClean() ? 0 : 1;
     }
 }

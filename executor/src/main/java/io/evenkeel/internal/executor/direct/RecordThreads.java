@@ -8,7 +8,7 @@ import io.evenkeel.internal.messaging.Monotonic;
 import io.evenkeel.internal.messaging.Threads;
 import io.evenkeel.internal.schemas.FeedSpec;
 import java.util.Deque;
-import java.util.IdentityHashMap;
+import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
@@ -21,14 +21,24 @@ import org.apache.kafka.clients.consumer.ConsumerRecord;
  * for every call.
  */
 final class RecordThreads {
+    /** A call that returns within this time cannot have waited for anything. */
+    private static final long QUICK_NANOS = 20_000;
+
+    /** The share of quick calls is a moving average over about this many. */
+    private static final int CALLS_AVERAGED = 100;
+
+    private static final double MOSTLY = 0.9;
+
     private final Lock lock;
     private final Deque<Tenure> tenures;
     private final SharedCores cores;
     private final int maxThreads;
     private final RecordCalls calls;
-    private final Map<Turn<?>, HandlerCall> running = new IdentityHashMap<>();
+    private final Map<Turn<?>, HandlerCall> running = new LinkedHashMap<>();
     private final ExecutorService pool = Executors.newCachedThreadPool(Threads.named("record"));
-    private int threads;
+    private final int processors = Runtime.getRuntime().availableProcessors();
+private int threads;
+private double quickShare;
 
     /** Whether a thread has been started, and has not looked for a record yet. */
     private boolean starting;
@@ -46,7 +56,7 @@ final class RecordThreads {
 
     /** It starts one thread at most. That starts the next, if it leaves records waiting. */
     void startIfWanted(long now) {
-        if (starting || threads == maxThreads || now < askAt || pool.isShutdown() || !anyWantsCore(now)) {
+        if (starting || threads == maxThreads || now < askAt || pool.isShutdown() || !anyWantsCore(now) || isCrowded(now)) {
             return;
         }
         if (cores.borrow()) {
@@ -67,6 +77,21 @@ final class RecordThreads {
 
     void close() {
         pool.shutdown();
+    }
+
+    /**
+     * While the handlers hardly take any time, threads beyond half of the machine's processors would only queue for the lock
+     * and take processors from the readers and the commits. A thread that is in a slow call does not count.
+     */
+    private boolean isCrowded(long now) {
+        if (quickShare < MOSTLY) {
+            return false;
+        }
+        int brisk = threads;
+        for (Turn<?> turn : running.keySet()) {
+            brisk -= now - turn.startedAt() > 1 ? 1 : 0;
+        }
+        return brisk >= Math.max(1, processors / 2);
     }
 
     private boolean anyWantsCore(long now) {
@@ -112,13 +137,17 @@ final class RecordThreads {
         running.put(turn, call);
         startIfWanted(now);
         Completion completion;
+        long tookNanos;
         lock.unlock();
         try {
+            long began = System.nanoTime();
             completion = calls.run(call, feed, turn);
+            tookNanos = System.nanoTime() - began;
         } finally {
             lock.lock();
             running.remove(turn);
         }
+        quickShare += ((tookNanos < QUICK_NANOS ? 1 : 0) - quickShare) / CALLS_AVERAGED;
         now = Monotonic.now();
         tenure.holder.onEnded(turn, completion, now);
         tenure.signal(now);

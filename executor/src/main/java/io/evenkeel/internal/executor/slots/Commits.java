@@ -27,6 +27,10 @@ final class Commits<R> {
      */
     private static final int LINES_PER_MS = 8;
 
+    /** A transaction costs the brokers as much as hundreds of records, so one of many outcomes is followed by a pause too. */
+    private static final int OUTCOMES_PER_MS = 2;
+
+    private static final long MAX_BUSY_PAUSE_MS = 40;
     private static final long MAX_PAUSE_MS = 100;
 
     /** A commit that is under way. */
@@ -40,6 +44,7 @@ final class Commits<R> {
     private boolean releases;
     private long bytes;
     private long beganAt;
+private long busyPauseMs;
     private @Nullable Pending<R> pending;
 
     Commits(String feed, long now) {
@@ -84,7 +89,7 @@ final class Commits<R> {
         if (pending != null || changed.isEmpty()) {
             return false;
         }
-        long pauseMs = outcomes.isEmpty() ? IDLE_PERIOD_MS : Math.min(MAX_PAUSE_MS, openLines / LINES_PER_MS);
+        long pauseMs = outcomes.isEmpty() ? IDLE_PERIOD_MS : Math.max(busyPauseMs, Math.min(MAX_PAUSE_MS, openLines / LINES_PER_MS));
         return urgent || releases || !announcing.isEmpty() || now - beganAt >= pauseMs;
     }
 
@@ -92,7 +97,8 @@ final class Commits<R> {
         Map<String, PartitionProgress> progress = new LinkedHashMap<>();
         changed.forEach(partition -> progress.put(keyOf(partition), partition.toProgress(now)));
         pending = new Pending<>(new Commit<>(outcomes, progress), List.copyOf(changed), List.copyOf(announcing), bytes, releases, now);
-        changed.clear();
+        busyPauseMs = Math.min(MAX_BUSY_PAUSE_MS, outcomes.size() / OUTCOMES_PER_MS);
+changed.clear();
         outcomes = new ArrayList<>();
         announcing.clear();
         releases = false;

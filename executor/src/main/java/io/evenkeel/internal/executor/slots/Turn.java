@@ -30,7 +30,11 @@ public final class Turn<R> {
         return item.record();
     }
 
-    /** From 1. */
+    public long startedAt() {
+return startedAt;
+}
+
+/** From 1. */
     public int number() {
         return number;
     }

@@ -5,20 +5,20 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import com.codahale.metrics.Counter;
 import io.evenkeel.internal.encoding.Codec;
 import io.evenkeel.internal.jobs.JobRules;
+import io.evenkeel.internal.jobs.feeds.Delivery;
 import io.evenkeel.internal.messaging.Connection;
 import io.evenkeel.internal.messaging.Topic;
-import io.evenkeel.internal.jobs.feeds.Delivery;
 import io.evenkeel.internal.text.Text;
 import io.evenkeel.schemas.DeadLetter;
 import io.evenkeel.schemas.FeedHeader;
 import io.evenkeel.schemas.FeedRecord;
 import java.nio.ByteBuffer;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.UnaryOperator;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import java.util.stream.Stream;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.clients.producer.ProducerRecord;
 import org.apache.kafka.common.header.Header;
@@ -69,12 +69,14 @@ this.group = group;
         record.setAppendTime(source.timestampType() == TimestampType.LOG_APPEND_TIME);
         record.setKey(wrap(source.key()));
         record.setValue(wrap(source.value()));
-        record.setHeaders(Stream.of(source.headers().toArray())
-                .map(header -> FeedHeader.newBuilder()
-                        .setName(header.key())
-                        .setValue(wrap(header.value()))
-                        .build())
-                .toList());
+        List<FeedHeader> headers = new ArrayList<>();
+        for (Header header : source.headers()) {
+            FeedHeader copy = new FeedHeader();
+            copy.setName(header.key());
+            copy.setValue(wrap(header.value()));
+            headers.add(copy);
+        }
+        record.setHeaders(headers);
         return record;
     }
 
@@ -93,20 +95,22 @@ this.group = group;
             Delivery given, @Nullable String refusal, UnaryOperator<Delivery> completing) {
         Delivery delivery = given.partial() && needsRecord(given, refusal != null) ? completing.apply(given) : given;
         ProducerRecord<byte[], byte[]> out = addressed(delivery);
+        String problem = refusal == null ? problemWith(out) : refusal;
+        if (problem == null && delivery.partial() && delivery.failure() != null) {
+            problem = "the record is no longer in its topic";
+        }
+        if (problem == null) {
+            return out;
+        }
         String what = delivery.failure() == null ? "its reply" : delivery.failure() + "; its dead letter";
-        return Optional.ofNullable(refusal)
-                .or(() -> problemWith(out))
-                .or(() -> Optional.of("the record is no longer in its topic")
-                        .filter(unused -> delivery.partial() && delivery.failure() != null))
-                .map(problem -> letter(delivery, what + " could not be written: " + problem))
-                .orElse(out);
+        return letter(delivery, what + " could not be written: " + problem);
     }
 
     /** Whether it will be written as a dead letter, which holds the whole record. It may block. */
     public boolean needsRecord(Delivery delivery, boolean refused) {
         return refused
                 || delivery.failure() != null
-                || problemWith(addressed(delivery)).isPresent();
+                || problemWith(addressed(delivery)) != null;
     }
 
     /** Counts the delivery if it had to go elsewhere than to its own topic. */
@@ -139,40 +143,38 @@ this.group = group;
                         headers(delivery, record.getHeaders(), failure));
     }
 
-    private Optional<String> problemWith(ProducerRecord<byte[], byte[]> out) {
+    private @Nullable String problemWith(ProducerRecord<byte[], byte[]> out) {
         Outlets.Outlet outlet = outlets.of(out.topic());
-        return outlet.refusal()
-                .or(() -> Optional.of("it is too large for " + out.topic()).filter(unused -> size(out) > outlet.room()))
-                .or(() -> Optional.of(out.topic() + " is compacted, and it has no key")
-                        .filter(unused -> out.key() == null && outlet.needsKeys()))
-                .or(() -> Optional.of(
-                                out.topic() + " lacks the partition that " + Delivery.REPLY_PARTITION_HEADER + " names")
-                        .filter(unused -> out.partition() != null && out.partition() >= outlet.partitions()));
+        if (outlet.refusal().isPresent()) {
+            return outlet.refusal().get();
+        }
+        if (size(out) > outlet.room()) {
+            return "it is too large for " + out.topic();
+        }
+        if (out.key() == null && outlet.needsKeys()) {
+            return out.topic() + " is compacted, and it has no key";
+        }
+        return out.partition() != null && out.partition() >= outlet.partitions()
+                ? out.topic() + " lacks the partition that " + Delivery.REPLY_PARTITION_HEADER + " names" : null;
     }
 
     private static ProducerRecord<byte[], byte[]> reply(String topic, Delivery delivery) {
         Headers headers = new RecordHeaders().add(JOB_HEADER, delivery.job().getBytes(UTF_8));
-        delivery.record().getHeaders().stream()
-                .filter(header -> header.getName().equals(Delivery.CORRELATION_HEADER))
-                .forEach(header -> headers.add(header.getName(), bytes(header.getValue())));
-        return new ProducerRecord<>(
-                topic,
-                replyPartition(delivery.record()),
-                null,
-                bytes(delivery.record().getKey()),
-                bytes(Optional.ofNullable(delivery.reply())),
-                headers);
+        Integer partition = null;
+        for (FeedHeader header : delivery.record().getHeaders()) {
+            if (header.getName().equals(Delivery.CORRELATION_HEADER)) {
+                headers.add(header.getName(), bytes(header.getValue()));
+            } else if (header.getName().equals(Delivery.REPLY_PARTITION_HEADER)) {
+                partition = header.getValue().map(FeedRecords::partitionIn).orElse(null);
+            }
+        }
+        return new ProducerRecord<>(topic, partition, null, bytes(delivery.record().getKey()), bytes(Optional.ofNullable(delivery.reply())), headers);
     }
 
     /** A header that is not four bytes, or is negative, gives a partition that no topic has. */
-    private static @Nullable Integer replyPartition(FeedRecord request) {
-        return request.getHeaders().stream()
-                .filter(header -> header.getName().equals(Delivery.REPLY_PARTITION_HEADER))
-                .reduce((earlier, later) -> later)
-                .flatMap(FeedHeader::getValue)
-                .map(value -> value.remaining() == Integer.BYTES ? value.getInt(value.position()) : -1)
-                .map(partition -> partition < 0 ? Integer.MAX_VALUE : partition)
-                .orElse(null);
+    private static int partitionIn(ByteBuffer value) {
+        int partition = value.remaining() == Integer.BYTES ? value.getInt(value.position()) : -1;
+        return partition < 0 ? Integer.MAX_VALUE : partition;
     }
 
     /** On the pool's own topic the record is wrapped, and cut if it must be. */

@@ -1,16 +1,11 @@
 package io.evenkeel.internal.messaging.feeds;
 
-import static java.util.Objects.requireNonNullElse;
-
-import io.evenkeel.internal.messaging.Connection;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
-import java.util.concurrent.Future;
+import java.util.concurrent.ConcurrentSkipListMap;
 import org.apache.kafka.clients.producer.Producer;
 import org.apache.kafka.clients.producer.ProducerRecord;
-import org.apache.kafka.clients.producer.RecordMetadata;
 import org.apache.kafka.common.InvalidRecordException;
 import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.errors.InvalidTimestampException;
@@ -26,28 +21,31 @@ public final class Refusals {
      * Returns why each refused record was, by its place in the list; the transaction must then be aborted. Nothing is
      * returned once the brokers have them all. Any other failure is thrown.
      */
-    public static Map<Integer, String> send(Producer<byte[], byte[]> producer, List<ProducerRecord<byte[], byte[]>> records) {
-        List<Future<RecordMetadata>> sent = new ArrayList<>(records.size());
-        KafkaException failure = null;
+    @SuppressWarnings("FutureReturnValueIgnored") // The callback has the outcome.
+public static Map<Integer, String> send(Producer<byte[], byte[]> producer, List<ProducerRecord<byte[], byte[]>> records) {
+        Map<Integer, KafkaException> failures = new ConcurrentSkipListMap<>();
         try {
-            records.forEach(record -> sent.add(producer.send(record)));
+            for (int index = 0; index < records.size(); index++) {
+                int place = index;
+                producer.send(records.get(index), (written, failure) -> {
+                    if (failure != null) {
+                        failures.put(place, failure instanceof KafkaException known ? known : new KafkaException(failure));
+                    }
+                });
+            }
         } catch (KafkaException e) {
-            failure = e;
+            // The transaction has failed already, on one of the records before.
+            failures.put(records.size(), e);
         }
         producer.flush();
         Map<Integer, String> refused = new TreeMap<>();
-        for (int index = 0; index < sent.size(); index++) {
-            try {
-                Connection.await(sent.get(index));
-            } catch (KafkaException e) {
-                failure = requireNonNullElse(failure, e);
-                if (isFinal(e, records.get(index).topic())) {
-                    refused.put(index, "Kafka refuses it: " + e.getMessage());
-                }
+        failures.forEach((index, failure) -> {
+            if (index < records.size() && isFinal(failure, records.get(index).topic())) {
+                refused.put(index, "Kafka refuses it: " + failure.getMessage());
             }
-        }
-        if (failure != null && refused.isEmpty()) {
-            throw failure;
+        });
+        if (refused.isEmpty() && !failures.isEmpty()) {
+            throw failures.values().iterator().next();
         }
         return refused;
     }

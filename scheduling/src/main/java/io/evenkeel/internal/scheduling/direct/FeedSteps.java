@@ -25,7 +25,7 @@ final class FeedSteps implements WorkSource {
 
     private static final long FIRST_PAUSE_MS = 20;
 
-    /** The longest pause after steps that moved nothing, while some holder keeps up and while none does. */
+    /** The longest pause between steps, while some holder keeps up and while none does. */
     private static final long UNEVEN_PAUSE_MS = 100;
 
     private static final long MAX_PAUSE_MS = 1000;
@@ -85,7 +85,9 @@ final class FeedSteps implements WorkSource {
         endedAt = clock.getAsLong();
         List<Tenant> taking = tenants.taking();
         moves = Levelling.plan(taking, partitions, allocations);
-        pauseMs = moves.isEmpty() ? Math.min(MAX_PAUSE_MS, Math.max(FIRST_PAUSE_MS, 2 * pauseMs)) : 0;
+        // Every holder now has work until the level is reached, so there is no hurry for a good part of that time.
+        long levelMs = allocations.values().stream().findAny().map(any -> any.getLevel() * horizonMs / any.getResolution()).orElse(0L);
+        pauseMs = Math.min(MAX_PAUSE_MS, Math.max(levelMs / 4, moves.isEmpty() ? Math.max(FIRST_PAUSE_MS, 2 * pauseMs) : 0));
         if (moves.isEmpty()) {
             // Nothing is gathered on a node that is to give work away.
             moves = Gathering.plan(taking.stream().filter(tenant -> isWithinWorkload(allocations.get(tenant.node))).toList(), partitions, endedAt);
