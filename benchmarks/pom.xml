@@ -121,6 +121,17 @@
                 </configuration>
               </execution>
               <execution>
+                <id>peer-shared</id>
+                <phase>package</phase>
+                <goals>
+                  <goal>copy-dependencies</goal>
+                </goals>
+                <configuration>
+                  <includeArtifactIds>slf4j-api,zstd-jni,snappy-java</includeArtifactIds>
+                  <outputDirectory>${project.build.directory}/parallel-consumer</outputDirectory>
+                </configuration>
+              </execution>
+              <execution>
                 <id>peer-client</id>
                 <phase>package</phase>
                 <goals>
@@ -132,10 +143,6 @@
                       <groupId>org.apache.kafka</groupId>
                       <artifactId>kafka-clients</artifactId>
                       <version>3.9.1</version>
-                    </artifactItem>
-                    <artifactItem>
-                      <groupId>org.slf4j</groupId>
-                      <artifactId>slf4j-api</artifactId>
                     </artifactItem>
                   </artifactItems>
                   <outputDirectory>${project.build.directory}/parallel-consumer</outputDirectory>

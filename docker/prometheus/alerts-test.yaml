@@ -134,6 +134,36 @@ tests:
 
   - interval: 1m
     input_series:
+      - {series: 'evenkeel_feed_stuck_keys{pool="p", feed="orders"}', values: 0x10 1x80}
+      - {series: 'evenkeel_feed_lag_records{pool="p", feed="orders"}', values: 5x90}
+      - {series: 'evenkeel_feed_ready{pool="p", feed="orders"}', values: 1x90}
+      - {series: 'evenkeel_feed_records_total{pool="p", feed="orders", outcome="done"}', values: 0+60x10 600x80}
+      - {series: 'evenkeel_feed_moved_slots_total{pool="p", feed="busy", reason="levelling"}', values: 0+3000x90}
+      - {series: 'evenkeel_feed_moved_slots_total{pool="p", feed="calm", reason="levelling"}', values: 0+300x90}
+    alert_rule_test:
+      - {alertname: EvenkeelFeedKeysStuck, eval_time: 15m, exp_alerts: []}
+      - alertname: EvenkeelFeedKeysStuck
+        eval_time: 25m
+        exp_alerts:
+          - exp_labels: {pool: p, feed: orders, severity: warning}
+            exp_annotations:
+              summary: "A record holds up its key; 'evenkeel feeds --json' gives its place, and 'evenkeel feed skip' gives it up."
+      - {alertname: EvenkeelFeedStalled, eval_time: 35m, exp_alerts: []}
+      - alertname: EvenkeelFeedStalled
+        eval_time: 45m
+        exp_alerts:
+          - exp_labels: {pool: p, feed: orders, severity: warning}
+            exp_annotations:
+              summary: "A feed is being read and has records, but none has ended for half an hour."
+      - alertname: EvenkeelFeedSlotsChurning
+        eval_time: 80m
+        exp_alerts:
+          - exp_labels: {pool: p, feed: busy, severity: warning}
+            exp_annotations:
+              summary: "A direct feed's slots keep moving, so many nodes fetch each partition; it needs more cores."
+
+  - interval: 1m
+    input_series:
       - {series: 'evenkeel_feed_lag_records{pool="p", feed="growing"}', values: 2000+100x60}
       - {series: 'evenkeel_feed_lag_records{pool="p", feed="catching-up"}', values: 90000-100x60}
     alert_rule_test:

@@ -115,6 +115,30 @@ groups:
         annotations:
           summary: "A feed's lag has been growing for half an hour; it needs more cores, or a key is stuck."
 
+      - alert: EvenkeelFeedKeysStuck
+        expr: max by (pool, feed) (evenkeel_feed_stuck_keys) > 0
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: "A record holds up its key; 'evenkeel feeds --json' gives its place, and 'evenkeel feed skip' gives it up."
+
+      - alert: EvenkeelFeedStalled
+        expr: >-
+          max by (pool, feed) (evenkeel_feed_lag_records) > 0
+          and sum by (pool, feed) (rate(evenkeel_feed_records_total[15m])) == 0
+          and min by (pool, feed) (evenkeel_feed_ready) == 1
+        for: 15m
+        labels: {severity: warning}
+        annotations:
+          summary: "A feed is being read and has records, but none has ended for half an hour."
+
+      - alert: EvenkeelFeedSlotsChurning
+        expr: sum by (pool, feed) (rate(evenkeel_feed_moved_slots_total[10m])) > 20
+        for: 1h
+        labels: {severity: warning}
+        annotations:
+          summary: "A direct feed's slots keep moving, so many nodes fetch each partition; it needs more cores."
+
       - alert: EvenkeelFeedRecordsGivenUp
         expr: >-
           sum by (pool, feed) (increase(evenkeel_feed_records_total{outcome="given_up"}[15m])) > 0

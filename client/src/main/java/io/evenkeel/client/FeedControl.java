@@ -1,6 +1,7 @@
 package io.evenkeel.client;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import io.evenkeel.internal.client.GatewayHttp;
 import io.evenkeel.internal.text.Json;
 import java.time.Instant;
 import java.util.function.BiFunction;
@@ -19,7 +20,14 @@ public final class FeedControl {
         this.post = post;
     }
 
-    /** No more records are taken in. Those that have been run to their end. */
+    /** The direct feed of this consumer group, where several groups have one of the topic. */
+    public FeedControl inGroup(String group) {
+        return new FeedControl((action, body) -> post.apply(action + "?group=" + GatewayHttp.escape(group), body));
+    }
+
+    /**
+     * A feed of jobs takes in no more records, and runs those that it has to their end. A direct feed starts no more.
+     */
     public FeedStatus pause() {
         return send("pause", null);
     }

@@ -1,6 +1,9 @@
 package io.evenkeel.client;
 
+import static java.util.stream.Collectors.toMap;
+
 import com.fasterxml.jackson.databind.JsonNode;
+import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalLong;
 
@@ -34,6 +37,25 @@ public final class FeedStatus {
     /** The records that have not ended, whether they have been read or not. Empty while that is not known. */
     public OptionalLong lag() {
         return json.has("lag") ? OptionalLong.of(json.path("lag").asLong()) : OptionalLong.empty();
+    }
+
+    /** Whether the nodes read it themselves. */
+    public boolean isDirect() {
+        return json.path("direct").asBoolean();
+    }
+
+    /** The consumer group whose offsets show its position. */
+    public Optional<String> group() {
+        return Fields.text(json, "group");
+    }
+
+    /** How many slots of a direct feed each node holds, by the node's id. */
+    public Map<String, Integer> slots() {
+        return json.path("nodes")
+                .valueStream()
+                .collect(toMap(
+                        node -> node.path("id").asText(),
+                        node -> node.path("slots").asInt()));
     }
 
     public boolean isPaused() {

@@ -46,7 +46,8 @@ class DirectFeedIT {
             return FeedBench.ECHO.handle(attempt);
         });
         try (TestPool live = new TestPool(bench.pool, gateway -> gateway.feed(feed))) {
-            List.of("a", "b", "c").forEach(id -> live.add(id, worker -> worker.cores(2).handler(slow)));
+            List.of("a", "b", "c")
+                    .forEach(id -> live.add(id, worker -> worker.cores(2).handler(slow)));
             FeedBench.eventually(() -> assertThat(status(live).path("nodes")).hasSize(3));
             bench.sendNumbers(0, 600, 60);
             FeedBench.runJob(live, "beside the feed");
@@ -56,14 +57,29 @@ class DirectFeedIT {
             FeedBench.eventually(() -> {
                 assertThat(bench.committed(group)).isEqualTo(600);
                 assertThat(status(live).path("lag").asLong(-1)).isZero();
-                assertThat(live.api.send("GET", "/metrics", "").body()).containsPattern("evenkeel_feed_records_total\\{.*\"done\".*} 600");
+                assertThat(live.api.send("GET", "/metrics", "").body())
+                        .containsPattern("evenkeel_feed_records_total\\{.*\"done\".*} 600");
             });
             assertThat(status(live).path("group").asText()).isEqualTo(group);
-            assertThat(status(live).path("nodes").valueStream().mapToInt(node -> node.path("slots").asInt()).sum()).isEqualTo(256);
-            StepRecord step = live.gateway.state().steps().filter(each -> each.getMoves().stream().anyMatch(move -> !move.getGathering())).findFirst().orElseThrow();
+            assertThat(status(live)
+                            .path("nodes")
+                            .valueStream()
+                            .mapToInt(node -> node.path("slots").asInt())
+                            .sum())
+                    .isEqualTo(256);
+            StepRecord step = live.gateway
+                    .state()
+                    .steps()
+                    .filter(each -> each.getMoves().stream().anyMatch(move -> !move.getGathering()))
+                    .findFirst()
+                    .orElseThrow();
             CommandResult explained = live.run("explain", step.getStep());
             assertThat(explained.status()).isZero();
-            assertThat(explained.out()).contains("levelled the direct feed " + bench.in, "above its workload", step.getMoves().get(0).getTaker());
+            assertThat(explained.out())
+                    .contains(
+                            "levelled the direct feed " + bench.in,
+                            "above its workload",
+                            step.getMoves().get(0).getTaker());
         }
     }
 
@@ -71,20 +87,33 @@ class DirectFeedIT {
     void failuresAreRetriedAndGivenUpAndOperatorsPauseSkipAndSeek() {
         bench.create(new NewTopic(bench.in, 1, (short) 1));
         JobHandler moody = JobHandler.of("echo", attempt -> {
-            String value = UTF_8.decode(attempt.job().getRecord().orElseThrow().getValue().orElseThrow().duplicate()).toString();
+            String value = UTF_8.decode(attempt.job()
+                            .getRecord()
+                            .orElseThrow()
+                            .getValue()
+                            .orElseThrow()
+                            .duplicate())
+                    .toString();
             if (value.equals("slow")) {
                 Thread.sleep(Long.MAX_VALUE);
             }
             attempt.output().print("attempt " + attempt.number());
-            return value.equals("broken") || (value.equals("flaky") && attempt.number() == 1) ? Completion.failed("as planned") : FeedBench.ECHO.handle(attempt);
+            return value.equals("broken") || (value.equals("flaky") && attempt.number() == 1)
+                    ? Completion.failed("as planned")
+                    : FeedBench.ECHO.handle(attempt);
         });
-        Feed strict = feed.maxAttempts(2).backoff(Duration.ofMillis(10), Duration.ofMillis(10)).timeout(Duration.ofSeconds(2));
+        Feed strict = feed.maxAttempts(2)
+                .backoff(Duration.ofMillis(10), Duration.ofMillis(10))
+                .timeout(Duration.ofSeconds(2));
         try (TestPool live = new TestPool(bench.pool, gateway -> gateway.feed(strict))) {
             bench.awaitReason(live, "no node can run it");
             live.add("a", worker -> worker.cores(2).handler(moody));
             bench.send(0, "flaky", "broken", "bad", "slow", "good");
-            FeedBench.eventually(() -> assertThat(bench.reasons()).containsExactlyInAnyOrder(
-                    "as planned; it printed: attempt 2", "attempt of " + bench.in + "-0-2; it printed: attempt 1", "timed out after 2s"));
+            FeedBench.eventually(() -> assertThat(bench.reasons())
+                    .containsExactlyInAnyOrder(
+                            "as planned; it printed: attempt 2",
+                            "attempt of " + bench.in + "-0-2; it printed: attempt 1",
+                            "timed out after 2s"));
             assertThat(bench.values(bench.out)).containsExactlyInAnyOrder("flaky", "good");
 
             assertThat(live.run("feed", "pause", bench.in).status()).isZero();
@@ -102,9 +131,10 @@ class DirectFeedIT {
             assertThat(bench.awaitReply("kept")).hasSize(3);
             FeedBench.eventually(() -> assertThat(bench.reasons()).hasSize(4).contains("an operator skipped it"));
 
-            live.client.feed(bench.in).seekToEarliest();
-            FeedBench.eventually(() -> assertThat(bench.values(bench.out)).containsExactlyInAnyOrder(
-                    "flaky", "good", "kept", "flaky", "broken", "slow", "good", "skipped", "kept"));
+            live.client.feed(bench.in).inGroup(group).seekToEarliest();
+            FeedBench.eventually(() -> assertThat(bench.values(bench.out))
+                    .containsExactlyInAnyOrder(
+                            "flaky", "good", "kept", "flaky", "broken", "slow", "good", "skipped", "kept"));
         }
     }
 
@@ -116,14 +146,16 @@ class DirectFeedIT {
             return FeedBench.ECHO.handle(attempt);
         });
         int sent = 0;
-        try (Worker worker = Worker.builder(bench.pool, "a").cores(4).handler(uneven).start()) {
+        try (Worker worker =
+                Worker.builder(bench.pool, "a").cores(4).handler(uneven).start()) {
             for (Feed kind : List.of(bench.feed.ordered(), feed, bench.feed.ordered(), feed)) {
                 try (TestPool live = new TestPool(bench.pool, gateway -> gateway.feed(kind))) {
                     bench.awaitReady(live);
                     int before = sent;
                     sent += 500;
                     bench.sendNumbers(before, sent, 25);
-                    FeedBench.eventually(() -> assertThat(bench.values(bench.out).size()).isGreaterThan(before));
+                    FeedBench.eventually(
+                            () -> assertThat(bench.values(bench.out).size()).isGreaterThan(before));
                 }
             }
             // The leases stand while no gateway runs.
@@ -139,26 +171,35 @@ class DirectFeedIT {
         bench.send(0, "before its start");
         try (TestPool live = bench.start(feed.startingAt(Feed.Start.LATEST))) {
             bench.awaitReady(live);
-            try (Transactions transactions = new Transactions(bench.connection.producer(Map.of("transactional.id", bench.in)))) {
-                List.of("aborted", "committed").forEach(value -> transactions.run(producer -> {
-                    Connection.await(producer.send(new ProducerRecord<>(bench.in, value.getBytes(UTF_8))));
-                    return value.equals("committed");
-                }));
+            try (Transactions transactions =
+                    new Transactions(bench.connection.producer(Map.of("transactional.id", bench.in)))) {
+                List.of("aborted", "committed")
+                        .forEach(value -> transactions.run(producer -> {
+                            Connection.await(producer.send(new ProducerRecord<>(bench.in, value.getBytes(UTF_8))));
+                            return value.equals("committed");
+                        }));
             }
             assertThat(bench.awaitReply("committed")).hasSize(1);
             FeedBench.eventually(() -> assertThat(bench.committed(group)).isEqualTo(5));
 
-            Connection.await(bench.admin.createPartitions(Map.of(bench.in, NewPartitions.increaseTo(2))).all());
+            Connection.await(bench.admin
+                    .createPartitions(Map.of(bench.in, NewPartitions.increaseTo(2)))
+                    .all());
             FeedBench.eventually(() -> bench.send(1, "added"));
             bench.awaitReply("added");
 
             assertThat(live.run("drain", "a").status()).isZero();
-            FeedBench.eventually(() -> assertThat(status(live).at("/nodes/0/slots").asInt(-1)).isZero());
+            FeedBench.eventually(() ->
+                    assertThat(status(live).at("/nodes/0/slots").asInt(-1)).isZero());
             bench.send(0, "expired", "left");
-            Connection.await(bench.admin.deleteRecords(Map.of(new TopicPartition(bench.in, 0), RecordsToDelete.beforeOffset(6))).all());
+            Connection.await(bench.admin
+                    .deleteRecords(Map.of(new TopicPartition(bench.in, 0), RecordsToDelete.beforeOffset(6)))
+                    .all());
             assertThat(live.run("resume", "a").status()).isZero();
             bench.awaitReply("left");
-            FeedBench.eventually(() -> assertThat(live.api.send("GET", "/metrics", "").body()).containsPattern("evenkeel_expired_records_total\\{.*feed:.*} 1"));
+            FeedBench.eventually(
+                    () -> assertThat(live.api.send("GET", "/metrics", "").body())
+                            .containsPattern("evenkeel_expired_records_total\\{.*feed:.*} 1"));
 
             Connection.await(bench.admin.deleteTopics(List.of(bench.in)).all());
             bench.awaitReason(live, "does not exist");

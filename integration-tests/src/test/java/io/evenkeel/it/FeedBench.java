@@ -95,7 +95,11 @@ final class FeedBench implements AutoCloseable {
     void sendNumbers(int from, int to, int keys) {
         try (Producer<byte[], byte[]> producer = connection.producer(Map.of("linger.ms", 20))) {
             Sender sender = new Sender(producer);
-            IntStream.range(from, to).forEach(number -> sender.send(new ProducerRecord<>(in, ("key" + number % keys).getBytes(UTF_8), String.valueOf(number).getBytes(UTF_8))));
+            IntStream.range(from, to)
+                    .forEach(number -> sender.send(new ProducerRecord<>(
+                            in,
+                            ("key" + number % keys).getBytes(UTF_8),
+                            String.valueOf(number).getBytes(UTF_8))));
             producer.flush();
             sender.throwIfBroken();
         }
@@ -105,9 +109,13 @@ final class FeedBench implements AutoCloseable {
     void awaitNumbers(int count) {
         eventually(() -> assertThat(values(out).size()).isGreaterThanOrEqualTo(count));
         List<ConsumerRecord<byte[], byte[]>> replies = TopicDump.records(connection, out);
-        assertThat(replies.stream().map(FeedBench::numberOf).sorted()).containsExactlyElementsOf(IntStream.range(0, count).boxed().toList());
-        assertThat(replies.stream().collect(groupingBy(reply -> new String(reply.key(), UTF_8))).values())
-                .allSatisfy(ofKey -> assertThat(ofKey.stream().map(FeedBench::numberOf)).isSorted());
+        assertThat(replies.stream().map(FeedBench::numberOf).sorted())
+                .containsExactlyElementsOf(IntStream.range(0, count).boxed().toList());
+        assertThat(replies.stream()
+                        .collect(groupingBy(reply -> new String(reply.key(), UTF_8)))
+                        .values())
+                .allSatisfy(ofKey ->
+                        assertThat(ofKey.stream().map(FeedBench::numberOf)).isSorted());
     }
 
     static int numberOf(ConsumerRecord<byte[], byte[]> record) {
@@ -116,13 +124,19 @@ final class FeedBench implements AutoCloseable {
 
     /** The sum of a group's offsets. */
     long committed(String group) {
-        return Connection.await(admin.listConsumerGroupOffsets(group).partitionsToOffsetAndMetadata()).values().stream().mapToLong(OffsetAndMetadata::offset).sum();
+        return Connection.await(admin.listConsumerGroupOffsets(group).partitionsToOffsetAndMetadata()).values().stream()
+                .mapToLong(OffsetAndMetadata::offset)
+                .sum();
     }
 
     /** Why each record was given up. */
     List<String> reasons() {
         return TopicDump.records(connection, dead).stream()
-                .map(letter -> new String(letter.headers().lastHeader("kafka_dlt-exception-message").value(), UTF_8))
+                .map(letter -> new String(
+                        letter.headers()
+                                .lastHeader("kafka_dlt-exception-message")
+                                .value(),
+                        UTF_8))
                 .toList();
     }
 

@@ -26,6 +26,8 @@ import org.apache.kafka.common.TopicPartition;
 import org.awaitility.core.ThrowingRunnable;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Where a feed goes on from, whatever its producers, its operators and its brokers' disks do. */
 class FeedPositionsIT {
@@ -106,18 +108,21 @@ class FeedPositionsIT {
         }
     }
 
-    @Test
-    void aCorruptBatchHoldsUpItsPartitionAloneAndALogThatIsCutBackIsNoticed(@TempDir Path data) throws IOException {
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void aCorruptBatchHoldsUpItsPartitionAloneAndALogThatIsCutBackIsNoticed(boolean direct, @TempDir Path data)
+            throws IOException {
         int port = ChildProcess.freePort();
         EmbeddedBroker broker = EmbeddedBroker.start(port, data, Map.of());
         try (FeedBench bench = new FeedBench(Pool.at(broker.bootstrapServers()))) {
             bench.create(new NewTopic(bench.in, 2, (short) 1));
+            Feed feed = direct ? bench.feed.direct() : bench.feed;
             bench.send(0, "first");
             Path segment = segmentOf(data, bench.in + "-0");
             long kept = Files.size(segment);
             bench.send(0, "damaged");
             flipLastByte(segment);
-            try (TestPool live = bench.start(bench.feed)) {
+            try (TestPool live = bench.start(feed)) {
                 bench.awaitReason(live, "partition 0 waits: offset 1 cannot be read");
                 bench.send(1, "beside");
                 assertThat(bench.awaitReply("beside")).containsExactlyInAnyOrder("first", "beside");
@@ -132,7 +137,7 @@ class FeedPositionsIT {
             cutBack(segment, kept);
             broker = EmbeddedBroker.start(port, data, Map.of());
             FeedBench.eventually(() -> bench.send(0, 1, "in its place", "and beyond"));
-            try (TestPool live = bench.start(bench.feed)) {
+            try (TestPool live = bench.start(feed)) {
                 bench.awaitReply("and beyond");
                 assertThat(bench.awaitReply("in its place")).containsOnlyOnce("first");
             }

@@ -142,7 +142,12 @@ class ModuleRulesTest {
         noClasses()
                 .that()
                 .resideInAnyPackage(
-                        "..consensus..", "..scheduling..", "io.evenkeel.placement", "..simulator", "..simulator.replay")
+                        "..consensus..",
+                        "..scheduling..",
+                        "..executor.slots",
+                        "io.evenkeel.placement",
+                        "..simulator",
+                        "..simulator.replay")
                 .or()
                 .belongToAnyOf(RunQueue.class, NodeHost.class)
                 .should()

@@ -59,8 +59,11 @@ class MonitoringInterop {
     @Test
     void everyQueryReturnsDataFromAWorkingPool() throws Exception {
         try (FeedBench bench = new FeedBench(TestKafka.newPool());
-                TestPool test = new TestPool(bench.pool, gateway -> gateway.feed(Feed.of(bench.in, "sleep")))) {
-            bench.create(new NewTopic(bench.in, 1, (short) 1));
+                TestPool test = new TestPool(
+                        bench.pool,
+                        gateway -> gateway.feed(Feed.of(bench.in, "sleep"))
+                                .feed(Feed.of(bench.out, "sleep").direct()))) {
+            bench.create(new NewTopic(bench.in, 1, (short) 1), new NewTopic(bench.out, 1, (short) 1));
             List<String> targets = new ArrayList<>(List.of(test.api.url()));
             for (String id : List.of("plain", "a \"quoted\" \\ id")) {
                 targets.add(processes

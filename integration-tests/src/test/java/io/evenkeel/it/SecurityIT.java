@@ -53,6 +53,9 @@ class SecurityIT {
     private static final String FEEDS = """
             feed=orders=command:cat
             feed=payroll=sleep
+            feed=quotes=command:cat
+            feed-direct=quotes
+            feed-replies=quotes=answers
             feed-replies=orders=invoices
             feed-dead-letters=orders=set-aside
             """;
@@ -166,6 +169,7 @@ class SecurityIT {
         assertThatThrownBy(() -> anonymous.withToken("token-s3cre").status("j")).hasMessage("the token is wrong");
         assertThatThrownBy(() -> JobClient.at(url).status("j")).hasMessageContaining("certific");
         forbiddenFeedsSaySoAndLeaveTheRestRunning(root, client);
+
         await().atMost(Processes.PATIENCE).until(() -> intruder.err().contains("Authentication failed"));
         assertThat(logOfACommand(client)).startsWith("1\n2\n");
         goesOnWithoutRightsToOutput(servers, certificate, client, node);
@@ -253,6 +257,24 @@ class SecurityIT {
                                 .map(letter -> letter.getValue().orElseThrow())))
                 .map(value -> UTF_8.decode(value).toString())
                 .containsExactlyInAnyOrder("first", "second", "third"));
+        aDirectFeedNamesTheRightThatItsNodeLacks(root, client);
+    }
+
+    private static void aDirectFeedNamesTheRightThatItsNodeLacks(Pool root, JobClient client) {
+        try (FeedBench bench = new FeedBench(root)) {
+            TestKafka.send(root, new ProducerRecord<>("quotes", "first".getBytes(UTF_8)));
+            FeedBench.eventually(() -> assertThat(bench.values("answers")).containsExactly("first"));
+
+            AclBinding ban = new AclBinding(
+                    new ResourcePattern(ResourceType.TOPIC, "quotes", PatternType.LITERAL),
+                    new AccessControlEntry("User:node", "*", AclOperation.READ, AclPermissionType.DENY));
+            Connection.await(bench.admin.createAcls(List.of(ban)).all());
+            FeedBench.eventually(() -> assertThat(client.feeds().get(2).problem())
+                    .contains("node 'a' cannot run it: it lacks Read on the topic quotes"));
+            TestKafka.send(root, new ProducerRecord<>("quotes", "second".getBytes(UTF_8)));
+            Connection.await(bench.admin.deleteAcls(List.of(ban.toFilter())).all());
+            FeedBench.eventually(() -> assertThat(bench.values("answers")).containsExactly("first", "second"));
+        }
     }
 
     /** Reads the table in the docs, so that the two cannot drift apart. */
@@ -266,6 +288,9 @@ class SecurityIT {
                     .results()
                     .map(name -> name.group(1)
                             .replace("<pool>", pool.name())
+                            .replace("<direct-feed>", "quotes")
+                            .replace("<its-replies>", "answers")
+                            .replace("<its-group>", pool.name() + ".quotes")
                             .replace("<feed>", "orders")
                             .replace("<replies>", "invoices")
                             .replace("<dead-letters>", "set-aside"))
@@ -287,9 +312,10 @@ class SecurityIT {
         });
         try (Admin admin = new Connection(pool).admin()) {
             Connection.await(admin.createAcls(acls).all());
-            Connection.await(admin.createTopics(Stream.of("orders", "invoices", "set-aside", "payroll")
-                            .map(topic -> new NewTopic(topic, 1, (short) 1))
-                            .toList())
+            Connection.await(admin.createTopics(
+                            Stream.of("orders", "invoices", "set-aside", "payroll", "quotes", "answers")
+                                    .map(topic -> new NewTopic(topic, 1, (short) 1))
+                                    .toList())
                     .all());
         }
     }

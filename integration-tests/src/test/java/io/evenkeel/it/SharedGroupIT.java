@@ -40,7 +40,8 @@ class SharedGroupIT {
         try (Daemon old = plainConsumer(protocol)) {
             sendUntil(() -> !byPlain.isEmpty());
             try (TestPool live = bench.start(feed)) {
-                sendUntil(() -> slotsOf(live) == PARTITIONS / 2 * Slots.COUNT && !replied().isEmpty());
+                sendUntil(() -> slotsOf(live) == PARTITIONS / 2 * Slots.COUNT
+                        && !replied().isEmpty());
                 old.close();
                 sendUntil(() -> slotsOf(live) == PARTITIONS * Slots.COUNT);
                 awaitAllDone();
@@ -64,7 +65,15 @@ class SharedGroupIT {
 
     private Daemon plainConsumer(String protocol) {
         return Daemon.start("plain", bench.connection, running -> {
-            try (KafkaConsumer<byte[], byte[]> consumer = bench.connection.consumer(Map.of("group.id", bench.in, "group.protocol", protocol, "enable.auto.commit", true, "auto.commit.interval.ms", 200))) {
+            try (KafkaConsumer<byte[], byte[]> consumer = bench.connection.consumer(Map.of(
+                    "group.id",
+                    bench.in,
+                    "group.protocol",
+                    protocol,
+                    "enable.auto.commit",
+                    true,
+                    "auto.commit.interval.ms",
+                    200))) {
                 consumer.subscribe(List.of(bench.in));
                 while (running.getAsBoolean()) {
                     consumer.poll(Duration.ofMillis(100)).forEach(record -> byPlain.add(FeedBench.numberOf(record)));
@@ -87,7 +96,8 @@ class SharedGroupIT {
 
     private void awaitAllDone() {
         FeedBench.eventually(() -> assertThat(bench.committed(bench.in)).isEqualTo(sent));
-        assertThat(Stream.concat(byPlain.stream(), replied().stream()).distinct()).hasSize(sent);
+        assertThat(Stream.concat(byPlain.stream(), replied().stream()).distinct())
+                .hasSize(sent);
     }
 
     private List<Integer> replied() {
@@ -95,6 +105,6 @@ class SharedGroupIT {
     }
 
     private static int slotsOf(TestPool live) {
-        return live.api.get("/v1/feeds").at("/0/nodes/0/slots").asInt();
+        return live.client.feeds().get(0).slots().getOrDefault("a", 0);
     }
 }

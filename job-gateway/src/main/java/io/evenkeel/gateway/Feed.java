@@ -15,7 +15,8 @@ import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /**
- * An existing topic whose records the pool runs, with nothing asked of its producers. Each record becomes a job, unless the feed is {@linkplain #direct direct}. Immutable.
+ * An existing topic whose records the pool runs, with nothing asked of its producers. Each record becomes a job, unless
+ * the feed is {@linkplain #direct direct}. Immutable.
  *
  * <pre>{@code
  * Gateway.builder(pool).feed(Feed.of("orders", "invoice").ordered().repliesTo("invoices")).start();
@@ -68,16 +69,16 @@ public final class Feed {
     }
 
     /**
-     * The nodes read the topic themselves, and its records do not become jobs. That is many times faster, and goes on while
-     * no gateway is active. The records have no queue, priority or log of their own.
+     * The nodes read the topic themselves, and its records do not become jobs. That is many times faster, and goes on
+     * while no gateway is active. The records have no queue, priority or log of their own.
      */
     public Feed direct() {
         return with(copy -> copy.setGroup(copy.getGroup().orElse(DEFAULT_GROUP)));
     }
 
     /**
-     * Makes it {@linkplain #direct direct}, in this consumer group and not in {@code <pool>.<topic>}. It goes on from the
-     * group's offsets, and shares the topic with any plain consumers of the group.
+     * Makes it {@linkplain #direct direct}, in this consumer group and not in {@code <pool>.<topic>}. It goes on from
+     * the group's offsets, and shares the topic with any plain consumers of the group.
      */
     public Feed group(String name) {
         return with(copy -> copy.setGroup(Text.requireName("the group", name)));
@@ -192,9 +193,16 @@ public final class Feed {
             return full;
         }
         require(!spec.getKeepsResults(), "is direct, and so has no jobs whose results could be kept");
-        require(spec.getTemplate().getQueue().equals(Job.getClassSchema().getField("queue").defaultVal()), "is direct, and so has no jobs to put in a queue");
-        String group = spec.getGroup().filter(name -> !name.equals(DEFAULT_GROUP)).orElse(pool.name() + "." + topic());
-        require(!List.of(pool.name() + ".gateway", pool.name() + ".feeds").contains(group), "cannot use the group " + group + ", which is the pool's own");
+        require(
+                spec.getTemplate()
+                        .getQueue()
+                        .equals(Job.getClassSchema().getField("queue").defaultVal()),
+                "is direct, and so has no jobs to put in a queue");
+        String group =
+                spec.getGroup().filter(name -> !name.equals(DEFAULT_GROUP)).orElse(pool.name() + "." + topic());
+        require(
+                !List.of(pool.name() + ".gateway", pool.name() + ".feeds").contains(group),
+                "cannot use the group " + group + ", which is the pool's own");
         full.setGroup(group);
         full.setFromGroup(spec.getFromGroup().filter(old -> !old.equals(group)).orElse(null));
         return full;
@@ -207,8 +215,12 @@ public final class Feed {
     }
 
     private static double perSecond(long starts, Duration period) {
-        if (starts < 1 || starts > MAX_STARTS || period.compareTo(Duration.ofMillis(1)) < 0 || period.compareTo(Duration.ofDays(1)) > 0) {
-            throw new IllegalArgumentException("a rate must be from 1 to " + MAX_STARTS + " starts, in from 1ms to 24h");
+        if (starts < 1
+                || starts > MAX_STARTS
+                || period.compareTo(Duration.ofMillis(1)) < 0
+                || period.compareTo(Duration.ofDays(1)) > 0) {
+            throw new IllegalArgumentException(
+                    "a rate must be from 1 to " + MAX_STARTS + " starts, in from 1ms to 24h");
         }
         return starts * 1000.0 / period.toMillis();
     }

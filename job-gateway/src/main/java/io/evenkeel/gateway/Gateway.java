@@ -182,7 +182,10 @@ public sealed class Gateway implements AutoCloseable {
             return this;
         }
 
-        /** Has the pool run the records of an existing topic. A pool has at most 100 feeds. A topic has one feed of jobs, or a direct feed for each of several groups. */
+        /**
+         * Has the pool run the records of an existing topic. A pool has at most 100 feeds. A topic has one feed of
+         * jobs, or a direct feed for each of several groups.
+         */
         public Builder feed(Feed feed) {
             FeedSpec spec = feed.specIn(pool);
             Set<String> own = Topic.KNOWN.stream().map(topic -> topic.in(pool)).collect(Collectors.toSet());
@@ -193,8 +196,11 @@ public sealed class Gateway implements AutoCloseable {
             require(
                     feeds.size() < GatewaySettings.MAX_FEEDS,
                     "a pool may have at most " + GatewaySettings.MAX_FEEDS + " feeds");
-            require(feeds.values().stream().noneMatch(other -> other.getTopic().equals(spec.getTopic())
-                    && (other.getGroup().equals(spec.getGroup()) || FeedNames.isDirect(other) != FeedNames.isDirect(spec))),
+            require(
+                    feeds.values().stream()
+                            .noneMatch(other -> other.getTopic().equals(spec.getTopic())
+                                    && (other.getGroup().equals(spec.getGroup())
+                                            || FeedNames.isDirect(other) != FeedNames.isDirect(spec))),
                     "the topic " + spec.getTopic() + " has two feeds");
             feeds.put(FeedNames.of(spec), spec);
             return this;

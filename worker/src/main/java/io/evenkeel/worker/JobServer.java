@@ -18,7 +18,8 @@ import java.util.Optional;
  * @param base the capacity, and what is occupied by other things than jobs
  * @param machine measures all that the machine does, its jobs included
  */
-record JobServer(JobExecutor jobs, DirectExecutor feeds, LoadSource base, Optional<LoadSource> machine) implements Server {
+record JobServer(JobExecutor jobs, DirectExecutor feeds, LoadSource base, Optional<LoadSource> machine)
+        implements Server {
     @Override
     public Load load(Duration horizon, List<Promise> promised, boolean movable) {
         Load fixed = base.sample(horizon);
@@ -26,7 +27,10 @@ record JobServer(JobExecutor jobs, DirectExecutor feeds, LoadSource base, Option
                 .map(load -> Math.round((double) load.occupied() / Math.max(1, load.capacity()) * fixed.capacity()))
                 .orElse(0L);
         return new Load(
-                fixed.capacity(), Math.max(measured, fixed.occupied() + jobs.occupied(horizon, promised, movable) + feeds.occupied(horizon)));
+                fixed.capacity(),
+                Math.max(
+                        measured,
+                        fixed.occupied() + jobs.occupied(horizon, promised, movable) + feeds.occupied(horizon)));
     }
 
     @Override

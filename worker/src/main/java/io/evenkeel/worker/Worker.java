@@ -52,12 +52,12 @@ import java.util.stream.Stream;
 public final class Worker implements AutoCloseable {
     private final JobExecutor executor;
     private final DirectExecutor feeds;
-private final NodeRunner node;
+    private final NodeRunner node;
 
     private final Metrics metrics;
 
     private Worker(JobExecutor executor, DirectExecutor feeds, NodeRunner node, Metrics metrics) {
-this.feeds = feeds;
+        this.feeds = feeds;
         this.metrics = metrics;
         this.executor = executor;
         this.node = node;
@@ -89,8 +89,9 @@ this.feeds = feeds;
      */
     @Override
     public void close() {
-        try (node; feeds) {
-feeds.leave();
+        try (node;
+                feeds) {
+            feeds.leave();
             executor.close();
         }
     }
@@ -268,18 +269,23 @@ feeds.leave();
                     .setVariables(List.copyOf(variables))
                     .setWorkDir(workDir.map(Path::toString).orElse(null))
                     .setFeeds(true)
-.setDirect(true)
+                    .setDirect(true)
                     .setResources(devices.counts())
                     .setHost(host.orElseGet(HostName::ofThisMachine))
                     .build();
             Connection connection = new Connection(pool);
             String incarnation = UUID.randomUUID().toString();
             JobExecutor executor = new JobExecutor(connection, id, incarnation, info, devices, all, grace, killAfter);
-            DirectExecutor feeds = new DirectExecutor(connection, id, incarnation, info, all, executor.cores(), grace, killAfter);
-Server server = new JobServer(executor, feeds,
+            DirectExecutor feeds =
+                    new DirectExecutor(connection, id, incarnation, info, all, executor.cores(), grace, killAfter);
+            Server server = new JobServer(
+                    executor,
+                    feeds,
                     LoadSource.fixed(info.getCores(), info.getSpeed(), busyCores),
                     measured ? Optional.of(LoadSource.machine(speed)) : Optional.empty());
-            return new Worker(executor, feeds,
+            return new Worker(
+                    executor,
+                    feeds,
                     NodeRunner.start(connection, List.of(new HostedNode(id, incarnation, server))),
                     connection.metrics());
         }

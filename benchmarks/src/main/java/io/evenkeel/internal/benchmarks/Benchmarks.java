@@ -29,7 +29,7 @@ public final class Benchmarks {
         all.put("batch [ROW...]", BatchBenchmark::run);
         all.put("feed [RECORDS]", FeedBenchmark::run);
         all.put("direct [PART...]", DirectBenchmark::run);
-all.put("workflow FILE...", WorkflowBenchmark::run);
+        all.put("workflow FILE...", WorkflowBenchmark::run);
         all.put("graph", (broker, none) -> WorkflowBenchmark.graphs(broker));
 
         all.put("clients", (broker, none) -> ClientsBenchmark.run(broker));

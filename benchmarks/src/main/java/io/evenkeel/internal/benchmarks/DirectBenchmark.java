@@ -37,6 +37,7 @@ final class DirectBenchmark {
         DirectFaultsBenchmark faults = new DirectFaultsBenchmark(broker, benchmark.figures);
         Map<String, Runnable> parts = new LinkedHashMap<>();
         parts.put("empty", benchmark::empty);
+        parts.put("parallel-consumer", benchmark::parallelConsumer);
         parts.put("one-key", benchmark::oneKey);
         parts.put("equal", benchmark::equal);
         parts.put("latency", benchmark::latency);
@@ -49,26 +50,40 @@ final class DirectBenchmark {
         arguments.stream().filter(name -> !parts.containsKey(name)).findFirst().ifPresent(name -> {
             throw new IllegalArgumentException(Text.quote(name) + " is none of " + String.join(", ", parts.keySet()));
         });
-        (arguments.isEmpty() ? parts.keySet() : arguments).forEach(name -> requireNonNull(parts.get(name)).run());
+        (arguments.isEmpty() ? parts.keySet() : arguments)
+                .forEach(name -> requireNonNull(parts.get(name)).run());
         return benchmark.figures.table();
     }
 
     private void empty() {
         figures.begin("empty, 10,000 keys", "records/s");
-        for (int partitions : List.of(Peer.TOTAL_CORES, 4)) {
-            rate("consumer group, " + partitions + " partitions", (lifetime, pool) -> KafkaGroups.consumerGroup(lifetime, pool, new WorkTopic(lifetime, pool, partitions, MANY_KEYS)));
+        for (int partitions : List.of(4, Peer.TOTAL_CORES)) {
+            rate(
+                    "consumer group, " + partitions + " partitions",
+                    (lifetime, pool) -> KafkaGroups.consumerGroup(
+                            lifetime, pool, new WorkTopic(lifetime, pool, partitions, MANY_KEYS)));
             rate("direct, " + partitions + " partitions", direct(partitions, MANY_KEYS, Peer.CORES, true));
         }
         rate("share group", KafkaGroups::shareGroupForEmptyJobs);
+    }
+
+    private void parallelConsumer() {
+        figures.begin("empty, 10,000 keys, 4 partitions", "records/s");
+        rate("direct", direct(4, MANY_KEYS, Peer.CORES, true));
         ParallelConsumerLoader loader = new ParallelConsumerLoader();
         for (int batch : List.of(1, 100)) {
-            rate("Parallel Consumer, batches of " + batch, (lifetime, pool) -> loader.start(lifetime, pool, new WorkTopic(lifetime, pool, 4, MANY_KEYS), batch));
+            rate(
+                    "Parallel Consumer, batches of " + batch,
+                    (lifetime, pool) ->
+                            loader.start(lifetime, pool, new WorkTopic(lifetime, pool, 4, MANY_KEYS), batch));
         }
     }
 
     private void oneKey() {
         figures.begin("empty, one key", "records/s");
-        rate("plain consumer", (lifetime, pool) -> KafkaGroups.consumerGroup(lifetime, pool, new WorkTopic(lifetime, pool, 1, 1)));
+        rate(
+                "plain consumer",
+                (lifetime, pool) -> KafkaGroups.consumerGroup(lifetime, pool, new WorkTopic(lifetime, pool, 1, 1)));
         rate("direct", direct(1, 1, Peer.CORES, true));
     }
 
@@ -79,7 +94,11 @@ final class DirectBenchmark {
             // The keys spread evenly over the partitions, which is the group's best case.
             int keys = 300 * Peer.TOTAL_CORES;
             ToDoubleFunction<WorkTopic> efficiency = work -> batch.bound() / work.time(batch);
-            warm("consumer group", (lifetime, pool) -> KafkaGroups.consumerGroup(lifetime, pool, new WorkTopic(lifetime, pool, Peer.TOTAL_CORES, keys)), efficiency);
+            warm(
+                    "consumer group",
+                    (lifetime, pool) -> KafkaGroups.consumerGroup(
+                            lifetime, pool, new WorkTopic(lifetime, pool, Peer.TOTAL_CORES, keys)),
+                    efficiency);
             warm("direct", direct(Peer.TOTAL_CORES, keys, Peer.CORES, true), efficiency);
         }
     }
@@ -96,9 +115,17 @@ final class DirectBenchmark {
         List<Batch> batches = BatchBenchmark.batches(Figures.RUNS);
         for (int partitions : List.of(1, 4)) {
             figures.begin("skewed, " + Plurals.count(partitions, "partition"), "ms");
-            figures.add("share group", measure((lifetime, pool) -> KafkaGroups.shareGroup(lifetime, pool, partitions, 1), peer -> batches.stream().map(peer::time).toList()));
+            figures.add(
+                    "share group",
+                    measure(
+                            (lifetime, pool) -> KafkaGroups.shareGroup(lifetime, pool, partitions, 1),
+                            peer -> batches.stream().map(peer::time).toList()));
             for (List<Integer> cores : List.of(Peer.CORES, DirectPool.SMALL_NODES)) {
-                figures.add("direct, " + cores.size() + " nodes", measure(direct(partitions, WorkTopic.KEYS, cores, true), work -> batches.stream().map(work::time).toList()));
+                figures.add(
+                        "direct, " + cores.size() + " nodes",
+                        measure(
+                                direct(partitions, WorkTopic.KEYS, cores, true),
+                                work -> batches.stream().map(work::time).toList()));
             }
         }
     }
@@ -112,9 +139,13 @@ final class DirectBenchmark {
         try (Lifetime lifetime = new Lifetime()) {
             for (List<Integer> cores : List.of(DirectPool.SMALL_NODES, Peer.CORES)) {
                 for (int partitions : List.of(1, 4)) {
-                    WorkTopic work = direct(partitions, WorkTopic.KEYS, cores, false).apply(lifetime, broker.newPool());
-                    rows.put("levelling off, %s, %d nodes".formatted(Plurals.count(partitions, "partition"), cores.size()),
-                            CompletableFuture.supplyAsync(() -> work.time(batch), task -> Threads.start("bench", task)));
+                    WorkTopic work =
+                            direct(partitions, WorkTopic.KEYS, cores, false).apply(lifetime, broker.newPool());
+                    rows.put(
+                            "levelling off, %s, %d nodes"
+                                    .formatted(Plurals.count(partitions, "partition"), cores.size()),
+                            CompletableFuture.supplyAsync(
+                                    () -> work.time(batch), task -> Threads.start("bench", task)));
                 }
             }
             rows.forEach((row, millis) -> figures.add(row, List.of(millis.join())));
@@ -126,20 +157,29 @@ final class DirectBenchmark {
         figures.begin("85% load, 15 nodes", "p99 wait in ms");
         double perSecond = STEADY_LOAD * Peer.TOTAL_CORES * 1000 / Batch.SKEWED_MEAN_MS;
         for (boolean levelling : List.of(false, true)) {
-            figures.add(levelling ? "levelled" : "levelling off", measure(direct(Peer.TOTAL_CORES, MANY_KEYS, DirectPool.SMALL_NODES, levelling), work -> Figures.repeat(seed -> {
-                List<Double> waits = work.trickle(Batch.skewed(seed, (int) (STEADY_SECONDS * perSecond), Batch.SKEWED_MEAN_MS), perSecond);
-                return waits.get(waits.size() * 99 / 100);
-            })));
+            figures.add(
+                    levelling ? "levelled" : "levelling off",
+                    measure(
+                            direct(Peer.TOTAL_CORES, MANY_KEYS, DirectPool.SMALL_NODES, levelling),
+                            work -> Figures.repeat(seed -> {
+                                List<Double> waits = work.trickle(
+                                        Batch.skewed(seed, (int) (STEADY_SECONDS * perSecond), Batch.SKEWED_MEAN_MS),
+                                        perSecond);
+                                return waits.get(waits.size() * 99 / 100);
+                            })));
         }
     }
 
-    /** The even load keeps 4 of the 30 cores busy, and the smallest node that has a partition could do twice its share. */
+    /**
+     * The even load keeps 4 of the 30 cores busy, and the smallest node that has a partition could do twice its share.
+     */
     private void readers() {
         figures.begin("even load, 4 partitions", "readers of each");
         List<List<Double>> phases = List.of(new ArrayList<>(), new ArrayList<>(), new ArrayList<>());
         try (Lifetime lifetime = new Lifetime()) {
             Connection connection = broker.newPool();
-            DirectPool pool = new DirectPool(lifetime, connection, new WorkTopic(lifetime, connection, 4, MANY_KEYS), Peer.CORES, true);
+            DirectPool pool = new DirectPool(
+                    lifetime, connection, new WorkTopic(lifetime, connection, 4, MANY_KEYS), Peer.CORES, true);
             pool.work.trickle(Batch.uniform(200 * 20, 20), 200);
             phases.get(0).add(pool.readers());
             for (Batch burst : BatchBenchmark.batches(Figures.RUNS)) {
@@ -154,8 +194,10 @@ final class DirectBenchmark {
         figures.add("a minute later", phases.get(2));
     }
 
-    private BiFunction<Lifetime, Connection, WorkTopic> direct(int partitions, int keys, List<Integer> cores, boolean levelling) {
-        return (lifetime, pool) -> new DirectPool(lifetime, pool, new WorkTopic(lifetime, pool, partitions, keys), cores, levelling).work;
+    private BiFunction<Lifetime, Connection, WorkTopic> direct(
+            int partitions, int keys, List<Integer> cores, boolean levelling) {
+        return (lifetime, pool) ->
+                new DirectPool(lifetime, pool, new WorkTopic(lifetime, pool, partitions, keys), cores, levelling).work;
     }
 
     /** Each run lasts about a second. */
@@ -166,14 +208,16 @@ final class DirectBenchmark {
         }));
     }
 
-    private void warm(String side, BiFunction<Lifetime, Connection, WorkTopic> starter, ToDoubleFunction<WorkTopic> measurement) {
+    private void warm(
+            String side, BiFunction<Lifetime, Connection, WorkTopic> starter, ToDoubleFunction<WorkTopic> measurement) {
         figures.add(side, measure(starter, work -> {
             work.warmUp();
             return Figures.repeat(run -> measurement.applyAsDouble(work));
         }));
     }
 
-    private <P extends Peer> List<Double> measure(BiFunction<Lifetime, Connection, P> starter, Function<P, List<Double>> runs) {
+    private <P extends Peer> List<Double> measure(
+            BiFunction<Lifetime, Connection, P> starter, Function<P, List<Double>> runs) {
         try (Lifetime lifetime = new Lifetime()) {
             return runs.apply(starter.apply(lifetime, broker.newPool()));
         }

@@ -46,13 +46,21 @@ final class DirectFaultsBenchmark {
         this.figures = figures;
     }
 
-    /** A node whose handler never returns from the first record of the topic. It takes the brokers and the pool's name. */
+    /**
+     * A node whose handler never returns from the first record of the topic. It takes the brokers and the pool's name.
+     */
     public static void main(String[] arguments) {
-        JobHandler handler = RecordHandler.of(DirectPool.TYPE, new ByteArrayDeserializer(), new ByteArrayDeserializer(), record -> {
-            Thread.sleep(record.offset() == 0 ? Long.MAX_VALUE : 0);
-            return String.valueOf(record.offset()).getBytes(UTF_8);
-        });
-        Worker.builder(Pool.at(arguments[0]).named(arguments[1]), "small").cores(4).handler(handler).start().stopped().join();
+        JobHandler handler =
+                RecordHandler.of(DirectPool.TYPE, new ByteArrayDeserializer(), new ByteArrayDeserializer(), record -> {
+                    Thread.sleep(record.offset() == 0 ? Long.MAX_VALUE : 0);
+                    return String.valueOf(record.offset()).getBytes(UTF_8);
+                });
+        Worker.builder(Pool.at(arguments[0]).named(arguments[1]), "small")
+                .cores(4)
+                .handler(handler)
+                .start()
+                .stopped()
+                .join();
     }
 
     void gateway() {
@@ -60,7 +68,10 @@ final class DirectFaultsBenchmark {
             Connection pool = broker.newPool();
             WorkTopic work = new WorkTopic(lifetime, pool, Peer.TOTAL_CORES, 300 * Peer.TOTAL_CORES);
             lifetime.start(() -> WorkerGroup.start(Peer.CORES.stream()
-                    .map(cores -> Worker.builder(pool.pool(), "w" + cores).cores(cores).handler(DirectPool.handlerOf(work))).toList()));
+                    .map(cores -> Worker.builder(pool.pool(), "w" + cores)
+                            .cores(cores)
+                            .handler(DirectPool.handlerOf(work)))
+                    .toList()));
             ChildProcess gateway = startGateway(lifetime, pool, work);
             work.trickle(Batch.uniform(30 * 10 * LOW_RATE, 0), 10 * LOW_RATE);
             compareRates(lifetime.start(Clients::new).own(pool.consumer()), pool, work, gateway.process());
@@ -94,12 +105,30 @@ final class DirectFaultsBenchmark {
                 WorkTopic work = new WorkTopic(lifetime, pool, 1);
                 try (Producer<byte[], byte[]> producer = pool.producer(Map.of("linger.ms", 5))) {
                     Sender sender = new Sender(producer);
-                    IntStream.range(-2, BEHIND + OTHERS).forEach(index -> sender.send(new ProducerRecord<>(work.name(),
-                            (index == -1 || index >= BEHIND ? "key" + index : "stuck").getBytes(UTF_8), Batch.PAYLOAD.getBytes(UTF_8))));
+                    IntStream.range(-2, BEHIND + OTHERS)
+                            .forEach(index -> sender.send(new ProducerRecord<>(
+                                    work.name(),
+                                    (index == -1 || index >= BEHIND ? "key" + index : "stuck").getBytes(UTF_8),
+                                    Batch.PAYLOAD.getBytes(UTF_8))));
                 }
-                lifetime.start(() -> Gateway.builder(pool.pool()).feed(Feed.of(work.name(), DirectPool.TYPE).direct().ordered().repliesTo(work.replyTopic())).start());
-                start(lifetime, List.of(Path.of(System.getProperty("java.home"), "bin", "java").toString(), "-Xmx128m", "-XX:+ExitOnOutOfMemoryError",
-                        "-cp", System.getProperty("java.class.path"), getClass().getName(), pool.pool().bootstrapServers(), pool.pool().name()));
+                lifetime.start(() -> Gateway.builder(pool.pool())
+                        .feed(Feed.of(work.name(), DirectPool.TYPE)
+                                .direct()
+                                .ordered()
+                                .repliesTo(work.replyTopic()))
+                        .start());
+                start(
+                        lifetime,
+                        List.of(
+                                Path.of(System.getProperty("java.home"), "bin", "java")
+                                        .toString(),
+                                "-Xmx128m",
+                                "-XX:+ExitOnOutOfMemoryError",
+                                "-cp",
+                                System.getProperty("java.class.path"),
+                                getClass().getName(),
+                                pool.pool().bootstrapServers(),
+                                pool.pool().name()));
                 long[] firstAt = {0};
                 work.replies().await(1 + OTHERS, reply -> {
                     firstAt[0] = firstAt[0] == 0 ? System.nanoTime() : firstAt[0];
@@ -110,10 +139,13 @@ final class DirectFaultsBenchmark {
         }));
     }
 
-    private void compareRates(KafkaConsumer<byte[], byte[]> consumer, Connection pool, WorkTopic work, Process gateway) {
+    private void compareRates(
+            KafkaConsumer<byte[], byte[]> consumer, Connection pool, WorkTopic work, Process gateway) {
         TopicPartition ledger = Topic.LEDGER.partition(pool.pool(), 0);
-        LongSupplier written = () -> requireNonNull(consumer.endOffsets(List.of(ledger)).get(ledger));
-        LongSupplier cpuMs = () -> gateway.info().totalCpuDuration().orElseThrow().toMillis();
+        LongSupplier written =
+                () -> requireNonNull(consumer.endOffsets(List.of(ledger)).get(ledger));
+        LongSupplier cpuMs =
+                () -> gateway.info().totalCpuDuration().orElseThrow().toMillis();
         Map<Integer, List<Double>> cpu = new TreeMap<>();
         Map<Integer, List<Double>> writes = new TreeMap<>();
         for (int run = 0; run < 2 * Figures.RUNS; run++) {
@@ -134,9 +166,25 @@ final class DirectFaultsBenchmark {
 
     /** Returns once it is the active one. */
     private static ChildProcess startGateway(Lifetime lifetime, Connection pool, WorkTopic work) {
-        ChildProcess gateway = start(lifetime, List.of("./evenkeel", "gateway", "--port", "0", "--bootstrap-servers", pool.pool().bootstrapServers(),
-                "--pool", pool.pool().name(), "--feed", work.name() + "=" + DirectPool.TYPE, "--feed-direct", work.name(), "--feed-ordered", work.name(),
-                "--feed-replies", work.name() + "=" + work.replyTopic()));
+        ChildProcess gateway = start(
+                lifetime,
+                List.of(
+                        "./evenkeel",
+                        "gateway",
+                        "--port",
+                        "0",
+                        "--bootstrap-servers",
+                        pool.pool().bootstrapServers(),
+                        "--pool",
+                        pool.pool().name(),
+                        "--feed",
+                        work.name() + "=" + DirectPool.TYPE,
+                        "--feed-direct",
+                        work.name(),
+                        "--feed-ordered",
+                        work.name(),
+                        "--feed-replies",
+                        work.name() + "=" + work.replyTopic()));
         SharedBroker.await("the gateway", () -> gateway.err().contains("now the active one"));
         return gateway;
     }

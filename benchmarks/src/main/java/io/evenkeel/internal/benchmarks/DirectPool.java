@@ -28,10 +28,19 @@ final class DirectPool {
         this.work = work;
         Feed feed = Feed.of(work.name(), TYPE).direct().ordered().repliesTo(work.replyTopic());
         // A gateway that opens steps only on request never moves a slot.
-        pool = lifetime.start(() -> new JobPool(connection,
-                gateway -> levelling ? gateway.feed(feed) : gateway.feed(feed).interval(Duration.ZERO), cores, handlerOf(work)));
-        SharedBroker.await("the leases", () -> pool.runner().feeds().stream().anyMatch(state -> state.slots().size() == cores.size()
-                && state.slots().values().stream().mapToInt(slots -> slots).sum() == work.partitions() * Slots.COUNT));
+        pool = lifetime.start(() -> new JobPool(
+                connection,
+                gateway -> levelling ? gateway.feed(feed) : gateway.feed(feed).interval(Duration.ZERO),
+                cores,
+                handlerOf(work)));
+        SharedBroker.await(
+                "the leases",
+                () -> pool.runner().feeds().stream()
+                        .anyMatch(state -> state.slots().size() == cores.size()
+                                && state.slots().values().stream()
+                                                .mapToInt(slots -> slots)
+                                                .sum()
+                                        == work.partitions() * Slots.COUNT));
     }
 
     static JobHandler handlerOf(WorkTopic work) {
@@ -41,7 +50,10 @@ final class DirectPool {
     /** The nodes that have slots of each partition, on average. */
     double readers() {
         PoolState state = pool.runner().state();
-        return state.directFeeds().keySet().stream().flatMap(feed -> state.leases(feed).stream())
-                .mapToInt(partition -> partition.getTenancies().size()).average().orElseThrow();
+        return state.directFeeds().keySet().stream()
+                .flatMap(feed -> state.leases(feed).stream())
+                .mapToInt(partition -> partition.getTenancies().size())
+                .average()
+                .orElseThrow();
     }
 }

@@ -79,7 +79,7 @@ final class EvenkeelPeer implements Peer {
             if (result.getState() != JobState.SUCCEEDED || !result.getId().startsWith(prefix)) {
                 throw new EvenkeelException("not a success of this batch: " + result);
             }
-return record.key();
+            return record.key();
         });
         return SharedBroker.millisSince(start);
     }

@@ -21,7 +21,8 @@ final class ParallelConsumerLoader {
     ParallelConsumerLoader() {
         try (Stream<Path> jars = Files.list(TARGET.resolve("parallel-consumer"))) {
             List<URL> urls = new ArrayList<>();
-            for (Path entry : Stream.concat(Stream.of(TARGET.resolve("classes")), jars).toList()) {
+            for (Path entry :
+                    Stream.concat(Stream.of(TARGET.resolve("classes")), jars).toList()) {
                 urls.add(entry.toUri().toURL());
             }
             loader = new URLClassLoader(urls.toArray(URL[]::new), ClassLoader.getPlatformClassLoader());
@@ -37,7 +38,8 @@ final class ParallelConsumerLoader {
         try {
             AutoCloseable peer = (AutoCloseable) loader.loadClass(getClass().getPackageName() + ".ParallelConsumerPeer")
                     .getConstructor(String.class, String.class, String.class, int.class, int.class)
-                    .newInstance(pool.pool().bootstrapServers(), work.name(), work.replyTopic(), Peer.TOTAL_CORES, batch);
+                    .newInstance(
+                            pool.pool().bootstrapServers(), work.name(), work.replyTopic(), Peer.TOTAL_CORES, batch);
             lifetime.start(() -> peer);
             return work;
         } catch (ReflectiveOperationException e) {

@@ -30,7 +30,8 @@ final class Replies {
     int countFor(Duration time) {
         int count = 0;
         for (long end = Monotonic.now() + time.toMillis(); Monotonic.now() < end; ) {
-            count += consumer.poll(Duration.ofMillis(Math.max(0, end - Monotonic.now()))).count();
+            count += consumer.poll(Duration.ofMillis(Math.max(0, end - Monotonic.now())))
+                    .count();
         }
         return count;
     }
@@ -45,7 +46,7 @@ final class Replies {
                 throw new EvenkeelException("gave up when %d of %d jobs had ended".formatted(ended.size(), jobs));
             }
             for (ConsumerRecord<byte[], byte[]> record : records) {
-                
+
                 ended.add(new String(nameOf.apply(record), UTF_8));
             }
         }

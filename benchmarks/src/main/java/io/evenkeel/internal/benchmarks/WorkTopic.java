@@ -47,7 +47,9 @@ final class WorkTopic implements Peer {
         this.keys = keys;
         name = pool.pool().name() + ".work";
         try (Admin admin = pool.admin()) {
-            Connection.await(admin.createTopics(List.of(new NewTopic(name, partitions, (short) 1), new NewTopic(replyTopic(), 1, (short) 1))).all());
+            Connection.await(admin.createTopics(List.of(
+                            new NewTopic(name, partitions, (short) 1), new NewTopic(replyTopic(), 1, (short) 1)))
+                    .all());
         }
         Clients clients = lifetime.start(Clients::new);
         Producer<byte[], byte[]> producer = clients.own(pool.producer());
@@ -97,7 +99,8 @@ final class WorkTopic implements Peer {
     /** Sends all jobs at once. */
     void send(Batch batch) {
         // So that a feed of jobs does not take one batch's times for another's.
-        List<Header> headers = List.of(new RecordHeader("evenkeel.kind", batch.kind().getBytes(UTF_8)));
+        List<Header> headers =
+                List.of(new RecordHeader("evenkeel.kind", batch.kind().getBytes(UTF_8)));
         for (int job = 0; job < batch.size(); job++) {
             send(batch, job, job % keys, headers);
         }
@@ -105,8 +108,8 @@ final class WorkTopic implements Peer {
     }
 
     /**
-     * Sends the jobs with random keys at random times, at this mean rate, and waits for their replies. Returns how long each
-     * waited for its start, in milliseconds and in ascending order.
+     * Sends the jobs with random keys at random times, at this mean rate, and waits for their replies. Returns how long
+     * each waited for its start, in milliseconds and in ascending order.
      */
     List<Double> trickle(Batch batch, double perSecond) {
         Queue<Double> noted = new ConcurrentLinkedQueue<>();
@@ -138,7 +141,9 @@ final class WorkTopic implements Peer {
     }
 
     private void send(Batch batch, int job, int key, List<Header> headers) {
-        byte[] value = ByteBuffer.wrap(batch.bytes(job)).putLong(Long.BYTES, System.nanoTime()).array();
+        byte[] value = ByteBuffer.wrap(batch.bytes(job))
+                .putLong(Long.BYTES, System.nanoTime())
+                .array();
         submitter.send(new ProducerRecord<>(name, key % partitions, ("key" + key).getBytes(UTF_8), value, headers));
     }
 }

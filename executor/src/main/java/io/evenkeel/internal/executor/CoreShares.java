@@ -1,8 +1,8 @@
 package io.evenkeel.internal.executor;
 
 /**
- * Divides a node's cores between its jobs and its direct feeds. Either side may use all that the other leaves. While both
- * want more, each has half. A job that needs more than half takes turns with the feeds.
+ * Divides a node's cores between its jobs and its direct feeds. Either side may use all that the other leaves. While
+ * both want more, each has half. A job that needs more than half takes turns with the feeds.
  */
 final class CoreShares {
     /** Jobs leave the feeds as many cores as those have wanted within this time, since a job may keep one for long. */

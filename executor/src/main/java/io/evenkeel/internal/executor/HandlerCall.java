@@ -27,7 +27,8 @@ public final class HandlerCall {
             if (!enter()) {
                 return Completion.failed("interrupted");
             }
-            JobHandler handler = requireNonNull(handlers.get(attempt.job().getType()), "the node has no handler for this type");
+            JobHandler handler =
+                    requireNonNull(handlers.get(attempt.job().getType()), "the node has no handler for this type");
             return requireNonNull(handler.handle(attempt), "the handler returned null");
         } catch (Exception | Error e) {
             LOG.debug("The handler of job {} threw", Text.quote(attempt.job().getId()), e);

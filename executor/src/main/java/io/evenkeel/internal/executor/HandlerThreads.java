@@ -18,7 +18,8 @@ import java.util.function.BiConsumer;
 
 /** Runs each attempt's handler on a thread that can be interrupted by the attempt's id. Thread-safe. */
 final class HandlerThreads implements AutoCloseable {
-    private record Start(Assignment assignment, Map<String, List<Integer>> devices, OutputQueue.Log log, HandlerCall call) {}
+    private record Start(
+            Assignment assignment, Map<String, List<Integer>> devices, OutputQueue.Log log, HandlerCall call) {}
 
     private final Map<String, JobHandler> handlers;
     private final double speed;
@@ -69,7 +70,7 @@ final class HandlerThreads implements AutoCloseable {
             Start start = next.get();
             AttemptId id = AttemptId.of(start.assignment());
             Completion completion = start.call().run(handlers, attemptOf(start));
-calls.remove(id);
+            calls.remove(id);
             String written = start.log().end();
             successors.put(Thread.currentThread(), Optional.empty());
             onEnded.accept(id, completion.output().isEmpty() ? completion.withOutput(written) : completion);
@@ -79,7 +80,14 @@ calls.remove(id);
     private Attempt attemptOf(Start start) {
         Assignment assignment = start.assignment();
         // A copy, so that a handler which changes its job cannot change what the run queue has counted.
-        return new NodeAttempt(Job.newBuilder(assignment.getJob()).build(), assignment.getTask(), assignment.getAttempt(),
-                assignment.getNode(), speed, new NodeAttempt.Printer(start.log()), start.devices(), List.copyOf(assignment.getPeers()));
+        return new NodeAttempt(
+                Job.newBuilder(assignment.getJob()).build(),
+                assignment.getTask(),
+                assignment.getAttempt(),
+                assignment.getNode(),
+                speed,
+                new NodeAttempt.Printer(start.log()),
+                start.devices(),
+                List.copyOf(assignment.getPeers()));
     }
 }

@@ -52,7 +52,7 @@ public final class JobExecutor implements AutoCloseable {
     private volatile long inTouchUntil = Monotonic.now() + CONTACT_MS;
     private volatile boolean closed;
     private volatile boolean wantsCoreBack;
-private boolean tickIsDue;
+    private boolean tickIsDue;
 
     /** Fails if the run queue throws, after which its accounts cannot be trusted. */
     private final CompletableFuture<Void> queueBroken = new CompletableFuture<>();
@@ -184,8 +184,8 @@ private boolean tickIsDue;
     private synchronized void update(LongConsumer change) {
         try {
             long now = Monotonic.now();
-change.accept(now);
-wantsCoreBack = queue.wantsCoreBack(now);
+            change.accept(now);
+            wantsCoreBack = queue.wantsCoreBack(now);
         } catch (RuntimeException | Error e) {
             if (queueBroken.completeExceptionally(e)) {
                 LOG.error("The executor stopped on an unexpected error", e);

@@ -11,8 +11,16 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** What a handler is shown of its attempt. */
-public record NodeAttempt(Job job, int task, int number, String node, double speed, Printer printer,
-        Map<String, List<Integer>> held, List<String> peers) implements Attempt {
+public record NodeAttempt(
+        Job job,
+        int task,
+        int number,
+        String node,
+        double speed,
+        Printer printer,
+        Map<String, List<Integer>> held,
+        List<String> peers)
+        implements Attempt {
     /** A stream's buffers cost more than a short job does, and most handlers print nothing. */
     public static final class Printer {
         private final OutputStream log;

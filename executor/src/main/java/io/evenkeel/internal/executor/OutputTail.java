@@ -15,12 +15,12 @@ public final class OutputTail extends OutputStream {
     private int end;
 
     @Override
-public void write(int octet) {
-write(new byte[] {(byte) octet}, 0, 1);
-}
+    public void write(int octet) {
+        write(new byte[] {(byte) octet}, 0, 1);
+    }
 
-@Override
-public synchronized void write(byte[] bytes, int from, int length) {
+    @Override
+    public synchronized void write(byte[] bytes, int from, int length) {
         int taken = Math.min(length, KEPT_BYTES);
         if (window.length == 0) {
             window = new byte[2 * KEPT_BYTES];

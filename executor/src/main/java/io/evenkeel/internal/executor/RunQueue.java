@@ -68,7 +68,7 @@ public final class RunQueue {
     private final WaitingLine waiting = new WaitingLine();
     private final Map<AttemptId, Occupant> running = new LinkedHashMap<>();
     private final Space free;
-private final CoreShares shares;
+    private final CoreShares shares;
     private long newestStep;
     private long trustedUntil = Long.MIN_VALUE;
     private boolean draining;
@@ -84,7 +84,7 @@ private final CoreShares shares;
         this.incarnation = incarnation;
         this.effects = effects;
         free = Space.of(node);
-shares = new CoreShares(node.getCores());
+        shares = new CoreShares(node.getCores());
     }
 
     /** Takes all that one read brought before it starts anything, since a later record may stop an earlier one. */
@@ -273,7 +273,9 @@ shares = new CoreShares(node.getCores());
         int place = 0;
         while (now < trustedUntil && free.cores() > shares.lent() && place < waiting.size() && !effects.isCongested()) {
             WaitingLine.Entry next = waiting.get(place);
-            if (mayStart(next.job(), now) && next.job().getCores() <= free.cores() - shares.lent() && (place == 0 || mayPass(next, waiting.get(0).job(), now))) {
+            if (mayStart(next.job(), now)
+                    && next.job().getCores() <= free.cores() - shares.lent()
+                    && (place == 0 || mayPass(next, waiting.get(0).job(), now))) {
                 occupy(waiting.remove(place), now);
             } else {
                 place++;
@@ -287,7 +289,11 @@ shares = new CoreShares(node.getCores());
 
     /** Those that the next attempt takes as soon as they are free. */
     private int claimedCores(long now) {
-        return now < trustedUntil && waiting.size() > 0 && mayStart(waiting.get(0).job(), now) ? waiting.get(0).job().getCores() : 0;
+        return now < trustedUntil
+                        && waiting.size() > 0
+                        && mayStart(waiting.get(0).job(), now)
+                ? waiting.get(0).job().getCores()
+                : 0;
     }
 
     private boolean mayPass(WaitingLine.Entry next, Job blocked, long now) {

@@ -40,12 +40,22 @@ public final class OneHolder {
     public void started(String holder, int partition, int slot) {
         List<String> others = running.computeIfAbsent(new Slot(partition, slot), unused -> new ArrayList<>());
         if (!fenced.contains(holder)) {
-            if (!leases.getOrDefault(partition, Map.of()).getOrDefault(holder, new BitSet()).get(slot)) {
-                throw new Violation(NAME, "%s started a record in slot %d of partition %d, which it does not hold".formatted(holder, slot, partition));
+            if (!leases.getOrDefault(partition, Map.of())
+                    .getOrDefault(holder, new BitSet())
+                    .get(slot)) {
+                throw new Violation(
+                        NAME,
+                        "%s started a record in slot %d of partition %d, which it does not hold"
+                                .formatted(holder, slot, partition));
             }
-            others.stream().filter(other -> !other.equals(holder) && !fenced.contains(other)).findAny().ifPresent(other -> {
-                throw new Violation(NAME, "%s and %s both run slot %d of partition %d".formatted(holder, other, slot, partition));
-            });
+            others.stream()
+                    .filter(other -> !other.equals(holder) && !fenced.contains(other))
+                    .findAny()
+                    .ifPresent(other -> {
+                        throw new Violation(
+                                NAME,
+                                "%s and %s both run slot %d of partition %d".formatted(holder, other, slot, partition));
+                    });
         }
         others.add(holder);
     }

@@ -47,7 +47,10 @@ public final class OneOutcome {
 
     public void checkAllWritten() {
         if (!open.isEmpty()) {
-            throw new Violation(NAME, "%d records have none, such as %s".formatted(open.size(), open.iterator().next()));
+            throw new Violation(
+                    NAME,
+                    "%d records have none, such as %s"
+                            .formatted(open.size(), open.iterator().next()));
         }
     }
 }

@@ -6,18 +6,22 @@ import java.util.regex.Pattern;
 
 /** So many in a second, a minute or an hour, as in {@code 50/s}. */
 public record Rate(long count, Duration period) {
-    private static final Pattern FORM = Pattern.compile("(\\d{1,10})\\s*/\\s*(s|sec|second|m|min|minute|h|hr|hour)", Pattern.CASE_INSENSITIVE);
+    private static final Pattern FORM =
+            Pattern.compile("(\\d{1,10})\\s*/\\s*(s|sec|second|m|min|minute|h|hr|hour)", Pattern.CASE_INSENSITIVE);
 
     /** Throws {@link IllegalArgumentException} with a message for the user. */
     public static Rate parse(String text) {
         Matcher parts = FORM.matcher(text.strip());
         if (!parts.matches()) {
-            throw new IllegalArgumentException(Text.quote(text) + " is not a rate; give a whole number with /s, /m or /h, as in 50/s");
+            throw new IllegalArgumentException(
+                    Text.quote(text) + " is not a rate; give a whole number with /s, /m or /h, as in 50/s");
         }
-        return new Rate(Long.parseLong(parts.group(1)), switch (Character.toLowerCase(parts.group(2).charAt(0))) {
-            case 's' -> Duration.ofSeconds(1);
-            case 'm' -> Duration.ofMinutes(1);
-            default -> Duration.ofHours(1);
-        });
+        return new Rate(
+                Long.parseLong(parts.group(1)),
+                switch (Character.toLowerCase(parts.group(2).charAt(0))) {
+                    case 's' -> Duration.ofSeconds(1);
+                    case 'm' -> Duration.ofMinutes(1);
+                    default -> Duration.ofHours(1);
+                });
     }
 }

@@ -61,7 +61,8 @@ public record Topic<T extends SpecificRecord>(String name, Class<T> type, Layout
     public static final Topic<OutputChunk> OUTPUT =
             new Topic<>("output", OutputChunk.class, Layout.SPREAD, Duration.ofDays(7));
 
-    public static final Topic<PartitionProgress> PROGRESS = new Topic<>("progress", PartitionProgress.class, Layout.SPREAD, Duration.ZERO);
+    public static final Topic<PartitionProgress> PROGRESS =
+            new Topic<>("progress", PartitionProgress.class, Layout.SPREAD, Duration.ZERO);
 
     /** Those without which a pool cannot run. */
     public static final List<Topic<?>> REQUIRED = List.of(
@@ -80,10 +81,11 @@ public record Topic<T extends SpecificRecord>(String name, Class<T> type, Layout
             LEDGER);
 
     /** Those that every pool is created with. */
-public static final List<Topic<?>> ALL =
+    public static final List<Topic<?>> ALL =
             Stream.<Topic<?>>concat(REQUIRED.stream(), Stream.of(OUTPUT)).toList();
     /** With the one that a pool gets only for its first direct feed. */
-    public static final List<Topic<?>> KNOWN = Stream.<Topic<?>>concat(ALL.stream(), Stream.of(PROGRESS)).toList();
+    public static final List<Topic<?>> KNOWN =
+            Stream.<Topic<?>>concat(ALL.stream(), Stream.of(PROGRESS)).toList();
 
     /** How long a compacted topic keeps the record that deletes a key. */
     public static final Duration DELETIONS_KEPT = Duration.ofDays(1);

@@ -36,7 +36,7 @@ enum TopicSetting {
     private static final int STEP_BYTES = 128 << 20;
     private static final int OUTPUT_BYTES = 256 << 20;
     private static final int SEGMENT_BYTES = 64 << 20;
-    
+
     /** A gateway reads a whole partition of it before it gives out a lost node's slots. */
     private static final int PROGRESS_SEGMENT_BYTES = 8 << 20;
 
@@ -88,7 +88,9 @@ enum TopicSetting {
             wanted.put(SEGMENT_AGE, String.valueOf(topic.retention().toMillis()));
         }
         if (topic.compacted() || partitionBytes(topic) != UNLIMITED) {
-            wanted.put(SEGMENT_SIZE, String.valueOf(topic.equals(Topic.PROGRESS) ? PROGRESS_SEGMENT_BYTES : SEGMENT_BYTES));
+            wanted.put(
+                    SEGMENT_SIZE,
+                    String.valueOf(topic.equals(Topic.PROGRESS) ? PROGRESS_SEGMENT_BYTES : SEGMENT_BYTES));
         }
         return wanted;
     }

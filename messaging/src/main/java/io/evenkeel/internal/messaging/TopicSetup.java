@@ -73,7 +73,11 @@ public record TopicSetup(int partitions, int replication) {
     /** Creates a topic that only some pools need, unless it exists, and checks it as {@link #apply} does. */
     public List<String> require(Admin admin, Pool pool, Topic<?> topic) {
         if (!Connection.await(admin.listTopics().names()).contains(topic.in(pool))) {
-            create(admin, pool, List.of(topic), Connection.await(admin.describeCluster().nodes()));
+            create(
+                    admin,
+                    pool,
+                    List.of(topic),
+                    Connection.await(admin.describeCluster().nodes()));
         }
         return onceKnown(() -> review(admin, pool, List.of(topic), 1));
     }

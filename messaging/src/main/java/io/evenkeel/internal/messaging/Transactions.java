@@ -34,7 +34,8 @@ public final class Transactions implements AutoCloseable {
 
     /** Whether making one failed because the user may not use its id. */
     public static boolean lacksRight(KafkaException failure) {
-        return failure instanceof TransactionalIdAuthorizationException || failure.getCause() instanceof TransactionalIdAuthorizationException;
+        return failure instanceof TransactionalIdAuthorizationException
+                || failure.getCause() instanceof TransactionalIdAuthorizationException;
     }
 
     /**

@@ -31,8 +31,9 @@ class ForgedRecordsTest {
     private static final long[] CLAIMS = {
         -1, 1000, 1 << 20, 1 << 28, Integer.MAX_VALUE - 9, -(1 << 28), 1L << 32, Long.MAX_VALUE, Long.MIN_VALUE
     };
-    private static final List<Codec<?>> CODECS =
-            Topic.KNOWN.stream().<Codec<?>>map(topic -> new Codec<>(topic.type())).toList();
+    private static final List<Codec<?>> CODECS = Topic.KNOWN.stream()
+            .<Codec<?>>map(topic -> new Codec<>(topic.type()))
+            .toList();
 
     @Property(seed = "12", tries = 300)
     void aForgedRecordIsReadOrRefusedAndTakesLittleMemory(@ForAll long seed) throws IOException {

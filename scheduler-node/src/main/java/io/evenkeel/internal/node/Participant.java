@@ -31,7 +31,7 @@ final class Participant {
 
     private static final int MAX_HORIZONS = 3;
 
-private record Run(Arrivals arrivals, NodeInput input, ConsensusNode consensus, long deadline) {}
+    private record Run(Arrivals arrivals, NodeInput input, ConsensusNode consensus, long deadline) {}
 
     private final HostedNode node;
     private final NodeOutbox outbox;
@@ -90,7 +90,7 @@ private record Run(Arrivals arrivals, NodeInput input, ConsensusNode consensus, 
             unread = new RoundMessage[inNeighbours.length];
             horizon = Duration.ofMillis(arrivals.getHorizonMs());
             NodeInput input = inputTo(arrivals);
-ConsensusNode consensus = ConsensusNode.start(
+            ConsensusNode consensus = ConsensusNode.start(
                     Wire.rules(arrivals.getRules()),
                     place,
                     input,
@@ -149,7 +149,9 @@ ConsensusNode consensus = ConsensusNode.start(
         Load load = sample(horizon, arrivals.getPromised(), arrivals.getMovable());
         long capacity = arrivals.getRelay() ? 0 : load.capacity();
         // The gateway chose the step's scale without knowing the backlog, so that is bounded here.
-        long work = arrivals.getFeed().map(feed -> Math.min(MAX_HORIZONS * capacity, node.server().backlog(feed, horizon))).orElse(arrivals.getWork());
+        long work = arrivals.getFeed()
+                .map(feed -> Math.min(MAX_HORIZONS * capacity, node.server().backlog(feed, horizon)))
+                .orElse(arrivals.getWork());
         return new NodeInput(capacity, load.occupied(), work);
     }
 
@@ -228,7 +230,8 @@ ConsensusNode consensus = ConsensusNode.start(
                 stall,
                 step,
                 List.of(),
-                fault.orElse(null), null));
+                fault.orElse(null),
+                null));
     }
 
     private Load sample(Duration span, List<Promise> promised, boolean movable) {

@@ -58,7 +58,7 @@ public final class Coordinator {
     private final List<Input> inputs;
 
     private long committedAt;
-private long now;
+    private long now;
     /** The size of the transaction that the last tick returned, which is over by the next call. */
     private long committing;
 
@@ -72,7 +72,7 @@ private long now;
             LongSupplier wallClock,
             long now) {
         this.settings = settings;
-this.now = now;
+        this.now = now;
 
         clock = new PoolClock(state, wallClock, now);
         outbox = new Outbox(settings.jobs().limits().budget().transaction());
@@ -89,9 +89,25 @@ this.now = now;
                 Ledger ledger = new Ledger(settings.jobs().limits(), state, outbox, clock);
                 Scheduler scheduler = new Scheduler(
                         ledger, queues, settings.jobs().placement(), settings.steps(), tempo, clock, outbox::allowance);
-                DirectFeeds direct = new DirectFeeds(state, positions, ledger.size(), new DirectFeeds.Context(
-                    outbox, membership, ledger.feeds(), losses, settings.steps().horizon().toMillis(), now, () -> this.now));
-                yield new JobIntake(ledger, scheduler, membership, positions, new FeedIntake(ledger, positions, couriers, direct), now);
+                DirectFeeds direct = new DirectFeeds(
+                        state,
+                        positions,
+                        ledger.size(),
+                        new DirectFeeds.Context(
+                                outbox,
+                                membership,
+                                ledger.feeds(),
+                                losses,
+                                settings.steps().horizon().toMillis(),
+                                now,
+                                () -> this.now));
+                yield new JobIntake(
+                        ledger,
+                        scheduler,
+                        membership,
+                        positions,
+                        new FeedIntake(ledger, positions, couriers, direct),
+                        now);
             }
         };
         stepper = new Stepper(
@@ -131,7 +147,10 @@ this.now = now;
         return positions;
     }
 
-    /** Takes a fresh look at a feed of either kind. A feed of jobs is read from now on, until its bookmark is closed; the start counts only if it never was read. */
+    /**
+     * Takes a fresh look at a feed of either kind. A feed of jobs is read from now on, until its bookmark is closed;
+     * the start counts only if it never was read.
+     */
     public void follow(FeedSpec feed, TopicLayout layout, Start start) {
         intake.feeds().ifPresent(feeds -> feeds.follow(feed, layout, start));
     }
@@ -191,7 +210,7 @@ this.now = now;
         }
         intake.tick();
         directFeeds().ifPresent(feeds -> feeds.tick(roster::responsive, now));
-stepper.tick(now);
+        stepper.tick(now);
         if (outbox.isEmpty() && now - committedAt < (positions.haveMoved() ? IDLE_COMMIT_MS : CLOCK_COMMIT_MS)) {
             return Optional.empty();
         }

@@ -34,8 +34,8 @@ final class FeedIntake {
 
     private final DirectFeeds direct;
 
-FeedIntake(Ledger ledger, Positions positions, Couriers couriers, DirectFeeds direct) {
-this.direct = direct;
+    FeedIntake(Ledger ledger, Positions positions, Couriers couriers, DirectFeeds direct) {
+        this.direct = direct;
         this.ledger = ledger;
         controls = ledger.feeds();
         this.positions = positions;

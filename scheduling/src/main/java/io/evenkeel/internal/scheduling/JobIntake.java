@@ -53,12 +53,12 @@ final class JobIntake implements Intake {
             long termBeganAt) {
         this.ledger = ledger;
         attempts = ledger.attempts();
-        
+
         this.membership = membership;
         this.positions = positions;
         this.termBeganAt = termBeganAt;
         this.feeds = Optional.of(feeds);
-work = new SourcesInTurn(scheduler, feeds.direct()::steps);
+        work = new SourcesInTurn(scheduler, feeds.direct()::steps);
     }
 
     /** Throws {@link IllegalArgumentException} if the job's id is taken. */

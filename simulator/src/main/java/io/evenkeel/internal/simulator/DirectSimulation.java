@@ -31,8 +31,8 @@ import java.util.function.BooleanSupplier;
 import java.util.stream.IntStream;
 
 /**
- * One seeded run of a direct feed, beside a few jobs. Its records come in bursts and floods through a storm of faults. The
- * pool is then healed, and each record must have had one outcome. Last comes one trial in calm weather.
+ * One seeded run of a direct feed, beside a few jobs. Its records come in bursts and floods through a storm of faults.
+ * The pool is then healed, and each record must have had one outcome. Last comes one trial in calm weather.
  */
 final class DirectSimulation {
     private static final long STORM_MS = 40_000;
@@ -68,11 +68,21 @@ final class DirectSimulation {
         feed = pool.direct();
         theme = pick(List.of(Theme.values()));
         for (int index = random.nextInt(4); index >= 0; index--) {
-            fleet.put("n" + index, ExecutorInfo.newBuilder().setCores(random.nextInt(2, 7)).setSpeed(pick(List.of(0.5, 1.0, 2.0))).setMemoryMb(1000)
-                    .setTypes(List.of("sleep")).setRecalls(true).setDirect(index == 0 || random.nextInt(6) > 0).build());
+            fleet.put(
+                    "n" + index,
+                    ExecutorInfo.newBuilder()
+                            .setCores(random.nextInt(2, 7))
+                            .setSpeed(pick(List.of(0.5, 1.0, 2.0)))
+                            .setMemoryMb(1000)
+                            .setTypes(List.of("sleep"))
+                            .setRecalls(true)
+                            .setDirect(index == 0 || random.nextInt(6) > 0)
+                            .build());
         }
-        spec = VirtualDirectFeed.describe().setOrdered(theme != Theme.UNORDERED && theme != Theme.BECOMES_ORDERED)
-                .setRate(theme == Theme.HAS_A_RATE ? RATE : 0).build();
+        spec = VirtualDirectFeed.describe()
+                .setOrdered(theme != Theme.UNORDERED && theme != Theme.BECOMES_ORDERED)
+                .setRate(theme == Theme.HAS_A_RATE ? RATE : 0)
+                .build();
         feed.declare(spec);
         if (theme == Theme.HAS_A_RATE) {
             feed.checkRate(new StartRate("the feed", RATE, RATE / 20 + fleet.size()));
@@ -97,7 +107,8 @@ final class DirectSimulation {
         pool.request(RequestKind.RESUME_FEED, VirtualDirectFeed.NAME);
         feed.nextPlain = Set.of();
         finishAll();
-        this.<Runnable>pick(List.of(this::stickAKey, this::killNodes, this::seekBack, this::remakeTopic)).run();
+        this.<Runnable>pick(List.of(this::stickAKey, this::killNodes, this::seekBack, this::remakeTopic))
+                .run();
         finishAll();
         pool.auditor().progress().check();
         return new FaultSimulation.Summary(jobs, records, feed.attempts(), 0, faults);
@@ -105,8 +116,12 @@ final class DirectSimulation {
 
     private void write(int count) {
         for (int index = 0; index < count; index++) {
-            write(random.nextInt(10) == 0 ? Optional.empty() : Optional.of("k" + random.nextInt(random.nextBoolean() ? KEYS : 3)),
-                    random.nextInt(30) == 0 ? 3000 : random.nextInt(200), random.nextInt(15) == 0 ? random.nextInt(4) : 0);
+            write(
+                    random.nextInt(10) == 0
+                            ? Optional.empty()
+                            : Optional.of("k" + random.nextInt(random.nextBoolean() ? KEYS : 3)),
+                    random.nextInt(30) == 0 ? 3000 : random.nextInt(200),
+                    random.nextInt(15) == 0 ? random.nextInt(4) : 0);
         }
     }
 
@@ -125,7 +140,9 @@ final class DirectSimulation {
         List<Runnable> choices = new ArrayList<>(ProcessFaults.of(pool, random, length));
         choices.addAll(List.of(
                 () -> feed.topic.loseLeader(random.nextInt(VirtualKafka.PARTITIONS), length),
-                () -> pool.request(random.nextBoolean() ? RequestKind.PAUSE_FEED : RequestKind.RESUME_FEED, VirtualDirectFeed.NAME),
+                () -> pool.request(
+                        random.nextBoolean() ? RequestKind.PAUSE_FEED : RequestKind.RESUME_FEED,
+                        VirtualDirectFeed.NAME),
                 () -> skip(write(Optional.of("k0"), 2000, 1)),
                 this::submitJobs,
                 this::submitJobs,
@@ -140,14 +157,22 @@ final class DirectSimulation {
             spec = FeedSpec.newBuilder(spec).setOrdered(true).build();
             feed.declare(spec);
         } else if (theme == Theme.SHARES_ITS_GROUP) {
-            feed.nextPlain = IntStream.range(0, VirtualKafka.PARTITIONS).filter(unused -> random.nextBoolean()).boxed().collect(toCollection(TreeSet::new));
+            feed.nextPlain = IntStream.range(0, VirtualKafka.PARTITIONS)
+                    .filter(unused -> random.nextBoolean())
+                    .boxed()
+                    .collect(toCollection(TreeSet::new));
         }
     }
 
     private void submitJobs() {
         for (int count = 0; count < 4; count++) {
-            Job job = Job.newBuilder().setId("job" + jobs++).setType("sleep").setCost(random.nextInt(100, 3000)).setCores(random.nextInt(1, 3))
-                    .setMaxAttempts(JobRules.MAX_ATTEMPTS).build();
+            Job job = Job.newBuilder()
+                    .setId("job" + jobs++)
+                    .setType("sleep")
+                    .setCost(random.nextInt(100, 3000))
+                    .setCores(random.nextInt(1, 3))
+                    .setMaxAttempts(JobRules.MAX_ATTEMPTS)
+                    .build();
             pool.submit(job);
             pool.auditor().progress().expect(job.getId(), "succeeded");
         }
@@ -155,7 +180,9 @@ final class DirectSimulation {
 
     /** Returns once every record has its outcome, and the group's offsets have reached the ends. */
     private void finishAll() {
-        await(() -> feed.outcomes().outstanding().isEmpty() && pool.auditor().progress().isMade() && isCommitted());
+        await(() -> feed.outcomes().outstanding().isEmpty()
+                && pool.auditor().progress().isMade()
+                && isCommitted());
         feed.outcomes().checkAllWritten();
         if (!isCommitted()) {
             throw new Violation("Progress", "the group's offsets stay at " + feed.groupOffsets);
@@ -163,8 +190,10 @@ final class DirectSimulation {
     }
 
     private boolean isCommitted() {
-        return IntStream.range(0, VirtualKafka.PARTITIONS).allMatch(partition ->
-                new GroupView.Offset(feed.topic.log(partition).size(), GroupView.Author.POOL).equals(feed.groupOffsets.get(partition)));
+        return IntStream.range(0, VirtualKafka.PARTITIONS)
+                .allMatch(partition -> new GroupView.Offset(
+                                feed.topic.log(partition).size(), GroupView.Author.POOL)
+                        .equals(feed.groupOffsets.get(partition)));
     }
 
     private void await(BooleanSupplier condition) {
@@ -193,7 +222,11 @@ final class DirectSimulation {
 
     private void seekBack() {
         feed.expectAllAgain();
-        request(RequestKind.SEEK_FEED, IntStream.range(0, VirtualKafka.PARTITIONS).mapToObj(partition -> new Position(partition, 0L)).toList());
+        request(
+                RequestKind.SEEK_FEED,
+                IntStream.range(0, VirtualKafka.PARTITIONS)
+                        .mapToObj(partition -> new Position(partition, 0L))
+                        .toList());
     }
 
     /** Records are written only once the nodes have found the old ones gone, as they do at their next fetch. */
@@ -211,11 +244,20 @@ final class DirectSimulation {
     }
 
     private void request(RequestKind kind, List<Position> places) {
-        pool.kafka().append(Topic.REQUESTS, "", new Request(kind, VirtualDirectFeed.NAME, null, 0L, new FeedPlaces(generation(), places)));
+        pool.kafka()
+                .append(
+                        Topic.REQUESTS,
+                        "",
+                        new Request(kind, VirtualDirectFeed.NAME, null, 0L, new FeedPlaces(generation(), places)));
     }
 
     private int generation() {
-        return pool.gateways().stream().mapToInt(gateway -> gateway.state().leases(VirtualDirectFeed.NAME).stream().mapToInt(LeaseEntry::getGeneration).sum()).max().orElse(0);
+        return pool.gateways().stream()
+                .mapToInt(gateway -> gateway.state().leases(VirtualDirectFeed.NAME).stream()
+                        .mapToInt(LeaseEntry::getGeneration)
+                        .sum())
+                .max()
+                .orElse(0);
     }
 
     private <T> T pick(List<T> choices) {

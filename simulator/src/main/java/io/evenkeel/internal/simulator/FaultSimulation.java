@@ -58,7 +58,12 @@ public final class FaultSimulation {
     /** What a run that broke nothing went through. */
     public record Summary(long jobs, long records, long attempts, long recalls, long faults) {
         public Summary plus(Summary other) {
-            return new Summary(jobs + other.jobs, records + other.records, attempts + other.attempts, recalls + other.recalls, faults + other.faults);
+            return new Summary(
+                    jobs + other.jobs,
+                    records + other.records,
+                    attempts + other.attempts,
+                    recalls + other.recalls,
+                    faults + other.faults);
         }
     }
 
@@ -117,7 +122,9 @@ public final class FaultSimulation {
         }
     }
 
-    /** The same seed gives the same run, and an odd one that of a {@link DirectSimulation}. Any failure names the seed. */
+    /**
+     * The same seed gives the same run, and an odd one that of a {@link DirectSimulation}. Any failure names the seed.
+     */
     public static Summary run(long seed) {
         try {
             return seed % 2 == 0 ? new FaultSimulation(seed).run() : new DirectSimulation(seed).run();
@@ -244,7 +251,9 @@ public final class FaultSimulation {
                 this::changeAQueue,
                 () -> pool.setQuota(1_000_000),
                 jobs::submitBulky,
-                () -> pool.write(pick(List.of(Topic.JOBS, Topic.REPORTS, Topic.REQUESTS, Topic.ALLOCATIONS)), new byte[] {-61, 1, 7}),
+                () -> pool.write(
+                        pick(List.of(Topic.JOBS, Topic.REPORTS, Topic.REQUESTS, Topic.ALLOCATIONS)),
+                        new byte[] {-61, 1, 7}),
                 () -> job.ifPresent(pool::submit),
                 () -> job.ifPresent(this::cancel)));
         pick(choices).run();

@@ -14,7 +14,8 @@ final class ProcessFaults {
     /** Each strikes when it is run: a random node, the elected gateway, or Kafka. */
     static List<Runnable> of(VirtualPool pool, Random random, long length) {
         List<VirtualNode> nodes = pool.nodes();
-        Optional<VirtualNode> node = nodes.isEmpty() ? Optional.empty() : Optional.of(nodes.get(random.nextInt(nodes.size())));
+        Optional<VirtualNode> node =
+                nodes.isEmpty() ? Optional.empty() : Optional.of(nodes.get(random.nextInt(nodes.size())));
         Optional<VirtualGateway> gateway = pool.elected();
         return List.of(
                 () -> node.ifPresent(VirtualNode::kill),
@@ -27,7 +28,8 @@ final class ProcessFaults {
                 () -> gateway.ifPresent(victim -> inMidCommit(pool, victim, victim::kill)),
                 () -> gateway.ifPresent(victim -> inMidCommit(pool, victim, () -> victim.pause(length))),
                 () -> gateway.ifPresent(victim -> inMidCommit(pool, victim, () -> victim.cutOff(length))),
-                () -> gateway.ifPresent(victim -> victim.holdUpHeartbeats(random.nextInt(VirtualKafka.PARTITIONS), length)),
+                () -> gateway.ifPresent(
+                        victim -> victim.holdUpHeartbeats(random.nextInt(VirtualKafka.PARTITIONS), length)),
                 () -> pool.stopBroker(length),
                 pool::compactLedger);
     }

@@ -1,7 +1,7 @@
 package io.evenkeel.internal.simulator;
 
-import io.evenkeel.internal.scheduling.feeds.Couriers;
 import io.evenkeel.internal.jobs.feeds.Delivery;
+import io.evenkeel.internal.scheduling.feeds.Couriers;
 import io.evenkeel.internal.scheduling.state.DeliveryTable;
 import io.evenkeel.internal.scheduling.state.Outbox;
 import io.evenkeel.internal.schemas.Request;

@@ -28,8 +28,8 @@ import java.util.function.LongSupplier;
 import java.util.stream.IntStream;
 
 /**
- * What Kafka holds of the pool's direct feed: its topic, its progress, its group's offsets and the fenced ids. Every start
- * and every commit goes past the checkers here.
+ * What Kafka holds of the pool's direct feed: its topic, its progress, its group's offsets and the fenced ids. Every
+ * start and every commit goes past the checkers here.
  */
 public final class VirtualDirectFeed {
     static final String TOPIC = "direct";
@@ -55,7 +55,9 @@ public final class VirtualDirectFeed {
         }
 
         int line(boolean ordered) {
-            return key.filter(unused -> ordered).map(name -> Slots.lineOfKey(name.getBytes(UTF_8))).orElse(Slots.lineOfOffset(offset));
+            return key.filter(unused -> ordered)
+                    .map(name -> Slots.lineOfKey(name.getBytes(UTF_8)))
+                    .orElse(Slots.lineOfOffset(offset));
         }
     }
 
@@ -85,7 +87,10 @@ public final class VirtualDirectFeed {
     }
 
     public static FeedSpec.Builder describe() {
-        return FeedSpec.newBuilder().setTopic(TOPIC).setGroup("group").setLongestBackoffMs(4000)
+        return FeedSpec.newBuilder()
+                .setTopic(TOPIC)
+                .setGroup("group")
+                .setLongestBackoffMs(4000)
                 .setTemplate(Job.newBuilder().setType("sleep").setMaxAttempts(3).build());
     }
 
@@ -96,7 +101,8 @@ public final class VirtualDirectFeed {
 
     /** Returns the record's place. A key always has the same partition. */
     public Position write(Optional<String> key, long millis, int failures) {
-        int partition = topic.partitionOf(key.orElse(String.valueOf(outcomes.outstanding().size())));
+        int partition = topic.partitionOf(
+                key.orElse(String.valueOf(outcomes.outstanding().size())));
         Item item = new Item(partition, topic.log(partition).size(), key, millis, failures);
         topic.append(partition, Optional.of(item), -1);
         outcomes.arrived(item.id(), key);
@@ -127,7 +133,9 @@ public final class VirtualDirectFeed {
     /** From now on each record that the topic has is due once more. */
     void expectAllAgain() {
         outcomes = new OneOutcome();
-        IntStream.range(0, topic.layout().partitions()).mapToObj(topic::log).flatMap(List::stream)
+        IntStream.range(0, topic.layout().partitions())
+                .mapToObj(topic::log)
+                .flatMap(List::stream)
                 .flatMap(entry -> entry.value().stream())
                 .forEach(item -> outcomes.arrived(item.id(), item.key()));
     }
@@ -146,8 +154,10 @@ public final class VirtualDirectFeed {
 
     void onLeases(LeaseEntry entry) {
         readers.put(entry.getProgress().getPartition(), entry.getTenancies().size());
-        oneHolder.leased(entry.getProgress().getPartition(),
-                entry.getTenancies().stream().collect(toMap(Tenancy::getHolder, tenancy -> Slots.fromBytes(tenancy.getSlots()))));
+        oneHolder.leased(
+                entry.getProgress().getPartition(),
+                entry.getTenancies().stream()
+                        .collect(toMap(Tenancy::getHolder, tenancy -> Slots.fromBytes(tenancy.getSlots()))));
     }
 
     void onStarted(String holder, Item item, boolean ordered) {
@@ -178,6 +188,10 @@ public final class VirtualDirectFeed {
     }
 
     List<PartitionProgress> read(Set<String> keys) {
-        return keys.stream().sorted().map(progress::get).filter(Objects::nonNull).toList();
+        return keys.stream()
+                .sorted()
+                .map(progress::get)
+                .filter(Objects::nonNull)
+                .toList();
     }
 }

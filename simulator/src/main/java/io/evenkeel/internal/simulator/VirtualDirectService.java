@@ -18,7 +18,10 @@ import java.util.TreeMap;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
-/** What the active gateway does in Kafka for the direct feed: it looks at the topic, is a member of the group, and fences. */
+/**
+ * What the active gateway does in Kafka for the direct feed: it looks at the topic, is a member of the group, and
+ * fences.
+ */
 final class VirtualDirectService {
     private static final long LOOK_PERIOD_MS = 1000;
 
@@ -96,13 +99,18 @@ final class VirtualDirectService {
     }
 
     private void commit(int partition, GroupOrder latest) {
-        feed.groupOffsets.put(partition, new GroupView.Offset(requireNonNull(latest.offsets().get(partition)), GroupView.Author.POOL));
+        feed.groupOffsets.put(
+                partition,
+                new GroupView.Offset(requireNonNull(latest.offsets().get(partition)), GroupView.Author.POOL));
     }
 
     private void lookUp() {
         Map<Integer, GroupView.Offset> assigned = new TreeMap<>();
-        IntStream.range(0, layout.partitions()).filter(partition -> !feed.plain.contains(partition))
-                .forEach(partition -> assigned.put(partition, feed.groupOffsets.getOrDefault(partition, new GroupView.Offset(0, GroupView.Author.NOBODY))));
+        IntStream.range(0, layout.partitions())
+                .filter(partition -> !feed.plain.contains(partition))
+                .forEach(partition -> assigned.put(
+                        partition,
+                        feed.groupOffsets.getOrDefault(partition, new GroupView.Offset(0, GroupView.Author.NOBODY))));
         show(assigned);
     }
 

@@ -40,10 +40,11 @@ final class VirtualExecutor implements RunQueue.Effects, Server {
     private final ExecutorInfo info;
     private final RunQueue queue;
     private final NoOvercommit noOvercommit;
-private final VirtualHolder feeds;
+    private final VirtualHolder feeds;
     private final Map<AttemptId, Running> running = new LinkedHashMap<>();
 
     private int offset;
+    private int busyCores;
     private long brokenUntil;
     private final List<Report> withheld = new ArrayList<>();
     private long withheldSince;
@@ -59,8 +60,8 @@ private final VirtualHolder feeds;
         queue = new RunQueue(info, incarnation, this);
         noOvercommit = new NoOvercommit(incarnation, info.getCores(), info.getMemoryMb(), info.getResources());
         offset = pool.kafka().assignments.size();
-feeds = new VirtualHolder(process, this);
-}
+        feeds = new VirtualHolder(process, this);
+    }
 
     RunQueue queue() {
         return queue;
@@ -81,6 +82,10 @@ feeds = new VirtualHolder(process, this);
     void takeCoreBack() {
         noOvercommit.ended(1, 0);
         queue.onCoreReturned(process.clock());
+    }
+
+    void occupyCores(int count) {
+        busyCores = count;
     }
 
     void breakUntil(long time) {
@@ -147,7 +152,7 @@ feeds = new VirtualHolder(process, this);
             }
         }
         queue.tick(process.clock());
-feeds.turn(online);
+        feeds.turn(online);
     }
 
     @Override
@@ -204,7 +209,9 @@ feeds.turn(online);
     public Load load(Duration horizon, List<Promise> promised, boolean movable) {
         return new Load(
                 Math.round(info.getCores() * info.getSpeed() * horizon.toMillis()),
-                queue.occupied(horizon.toMillis(), promised, movable, process.clock()) + feeds.occupied(horizon.toMillis()));
+                queue.occupied(horizon.toMillis(), promised, movable, process.clock())
+                        + feeds.occupied(horizon.toMillis())
+                        + Math.round(busyCores * info.getSpeed() * horizon.toMillis()));
     }
 
     @Override

@@ -42,7 +42,12 @@ public final class VirtualGateway extends VirtualProcess {
      * @param reports the layout that the topic had when the term began
      * @param asked the questions that Kafka has not answered yet
      */
-    private record Office(Coordinator coordinator, VirtualCourier courier, VirtualDirectService direct, TopicLayout reports, List<Question> asked) {}
+    private record Office(
+            Coordinator coordinator,
+            VirtualCourier courier,
+            VirtualDirectService direct,
+            TopicLayout reports,
+            List<Question> asked) {}
 
     private final VirtualKafka kafka;
     private final PoolState state;
@@ -128,7 +133,7 @@ public final class VirtualGateway extends VirtualProcess {
             ledgerOffset = kafka.ledger.size();
             batch.arrivals().forEach(arrivals -> send(() -> kafka.arrivals.add(arrivals)));
             batch.clearances().forEach(requireNonNull(office).courier()::onCleared);
-office.direct().onCommitted();
+            office.direct().onCommitted();
         } else {
             endTerm();
         }
@@ -175,7 +180,8 @@ office.direct().onCommitted();
             coordinator.follow(VirtualKafka.FEED, kafka.feed.layout(), FEED_START);
             office = new Office(
                     coordinator,
-                    new VirtualCourier(pool, state.deliveries(), coordinator.couriers()), new VirtualDirectService(pool, coordinator),
+                    new VirtualCourier(pool, state.deliveries(), coordinator.couriers()),
+                    new VirtualDirectService(pool, coordinator),
                     kafka.layoutOf(Input.REPORTS.topic()),
                     new ArrayList<>());
         }
@@ -195,8 +201,8 @@ office.direct().onCommitted();
         answered.clear();
         active.inputs().forEach(input -> takeIn(input, active));
         takeInFeed(active);
-held.direct().turn();
- uncommitted = active.tick(clock()).orElse(null);
+        held.direct().turn();
+        uncommitted = active.tick(clock()).orElse(null);
         held.asked().addAll(questions.take());
         committedAt = pool.now() + (uncommitted == null ? 0 : kafka.millisToWrite(uncommitted));
     }

@@ -16,7 +16,9 @@ import java.util.Map;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
-/** The production holder on a virtual node: two readers, handlers that only let time pass, and commits that take a turn. */
+/**
+ * The production holder on a virtual node: two readers, handlers that only let time pass, and commits that take a turn.
+ */
 final class VirtualHolder {
     /** Little, so that long lines are parked. */
     static final long MEMORY = 60 * VirtualDirectFeed.RECORD_BYTES;
@@ -89,7 +91,10 @@ final class VirtualHolder {
         }
         if (online) {
             // One poll brings the records of one partition.
-            List<Cursor> heads = current.reading().heads().stream().filter(cursor -> cursor.offset() != feed.topic.log(cursor.partition()).size()).toList();
+            List<Cursor> heads = current.reading().heads().stream()
+                    .filter(cursor -> cursor.offset()
+                            != feed.topic.log(cursor.partition()).size())
+                    .toList();
             if (!heads.isEmpty()) {
                 fetch(current, heads.get(pool.random().nextInt(heads.size())));
             }
@@ -112,11 +117,14 @@ final class VirtualHolder {
     /** Without Kafka a commit hangs, and may fail in the end, with either outcome. Returns false if it has. */
     private boolean finishCommit(Holder<VirtualDirectFeed.Item> current, boolean online) {
         Commit<VirtualDirectFeed.Item> commit = committing;
-        if (commit == null || (online ? pool.network().delivers(1) == 0 : pool.random().nextInt(200) > 0)) {
+        if (commit == null
+                || (online ? pool.network().delivers(1) == 0 : pool.random().nextInt(200) > 0)) {
             return true;
         }
         committing = null;
-        if ((online || pool.random().nextBoolean()) && feed.commit(id, commit, current.feed().getOrdered()) && online) {
+        if ((online || pool.random().nextBoolean())
+                && feed.commit(id, commit, current.feed().getOrdered())
+                && online) {
             current.onCommitted();
             return true;
         }
@@ -143,10 +151,23 @@ final class VirtualHolder {
         int to = from + pool.network().delivers(Math.min(MAX_POLL_RECORDS, log.size() - from));
         if (to > from) {
             current.reading().onEnd(cursor.partition(), log.size());
-            current.reading().onFetch(new Fetch<>(cursor.partition(), cursor.generation(), from, to, 0,
-                    log.subList(from, to).stream().flatMap(entry -> entry.value().stream())
-                            .map(item -> new Fetch.Item<>(item.offset(), item.line(current.feed().getOrdered()), VirtualDirectFeed.RECORD_BYTES, item))
-                            .toList()), node.clock());
+            current.reading()
+                    .onFetch(
+                            new Fetch<>(
+                                    cursor.partition(),
+                                    cursor.generation(),
+                                    from,
+                                    to,
+                                    0,
+                                    log.subList(from, to).stream()
+                                            .flatMap(entry -> entry.value().stream())
+                                            .map(item -> new Fetch.Item<>(
+                                                    item.offset(),
+                                                    item.line(current.feed().getOrdered()),
+                                                    VirtualDirectFeed.RECORD_BYTES,
+                                                    item))
+                                            .toList()),
+                            node.clock());
         }
     }
 
@@ -158,7 +179,17 @@ final class VirtualHolder {
                 return;
             }
             feed.onStarted(id, turn.record(), current.feed().getOrdered());
-            running.put(turn, new Running(id, current, current.feed().getOrdered(), pool.now() + Math.min(VirtualDirectFeed.FOR_EVER, Math.round(turn.record().millis() / node.info().getSpeed()))));
+            running.put(
+                    turn,
+                    new Running(
+                            id,
+                            current,
+                            current.feed().getOrdered(),
+                            pool.now()
+                                    + Math.min(
+                                            VirtualDirectFeed.FOR_EVER,
+                                            Math.round(turn.record().millis()
+                                                    / node.info().getSpeed()))));
             if (turn.record().millis() == VirtualDirectFeed.LETHAL) {
                 node.kill();
             }
@@ -172,13 +203,25 @@ final class VirtualHolder {
                 running.remove(turn);
                 cores.takeCoreBack();
                 feed.onEnded(attempt.holder(), turn.record(), attempt.ordered());
-                attempt.machine().onEnded(turn, turn.number() <= turn.record().failures() ? Completion.failed("as planned") : Completion.succeeded(), node.clock());
+                attempt.machine()
+                        .onEnded(
+                                turn,
+                                turn.number() <= turn.record().failures()
+                                        ? Completion.failed("as planned")
+                                        : Completion.succeeded(),
+                                node.clock());
             }
         }
     }
 
     /** The handler returns a little later, or much. */
     private void interrupt(Turn<VirtualDirectFeed.Item> turn) {
-        running.computeIfPresent(turn, (unused, was) -> new Running(was.holder(), was.machine(), was.ordered(), pool.now() + (pool.random().nextInt(4) == 0 ? 1500 : 20)));
+        running.computeIfPresent(
+                turn,
+                (unused, was) -> new Running(
+                        was.holder(),
+                        was.machine(),
+                        was.ordered(),
+                        pool.now() + (pool.random().nextInt(4) == 0 ? 1500 : 20)));
     }
 }

@@ -74,7 +74,7 @@ final class VirtualKafka {
     final List<JobResult> results = new ArrayList<>();
 
     final VirtualTopic<FeedRecord> feed;
-final VirtualDirectFeed direct;
+    final VirtualDirectFeed direct;
 
     /** Compaction leaves gaps, as it does among Kafka's offsets. */
     final List<Optional<Stored>> ledger = new ArrayList<>();
@@ -94,7 +94,7 @@ final VirtualDirectFeed direct;
         this.auditor = auditor;
         this.clock = clock;
         feed = new VirtualTopic<>(FEED.getTopic(), PARTITIONS, clock);
-direct = new VirtualDirectFeed(PARTITIONS, clock);
+        direct = new VirtualDirectFeed(PARTITIONS, clock);
         for (Input input : Input.values()) {
             inputs.put(
                     input.topic(), new VirtualTopic<>(input.topic(), input == Input.REQUESTS ? 1 : PARTITIONS, clock));
@@ -187,7 +187,9 @@ direct = new VirtualDirectFeed(PARTITIONS, clock);
             return false;
         }
         auditor.onLedger(batch.entries());
-batch.entries().values().stream().filter(Objects::nonNull).forEach(entry -> entry.getLeases().ifPresent(direct::onLeases));
+        batch.entries().values().stream()
+                .filter(Objects::nonNull)
+                .forEach(entry -> entry.getLeases().ifPresent(direct::onLeases));
         batch.entries().forEach((key, entry) -> ledger.add(Optional.of(new Stored(key, entry))));
         batch.arrivals().stream()
                 .findFirst()

@@ -40,7 +40,7 @@ public final class VirtualNode extends VirtualProcess implements NodeOutbox {
         executor = new VirtualExecutor(this, id, incarnation, info);
         host = new NodeHost(List.of(new HostedNode(id, incarnation, executor)), this, clock());
         arrivalsOffset = kafka.arrivals.size();
-noticesOffset = kafka.notices.size();
+        noticesOffset = kafka.notices.size();
     }
 
     public String id() {
@@ -75,6 +75,11 @@ noticesOffset = kafka.notices.size();
         executor.muteUntil(pool.now() + millis);
     }
 
+    /** Something else keeps so many of its cores busy, which only its load shows. */
+    void occupyCores(int count) {
+        executor.occupyCores(count);
+    }
+
     boolean isMute() {
         return executor.isMute();
     }
@@ -86,7 +91,7 @@ noticesOffset = kafka.notices.size();
     /** An orderly shutdown. */
     public void terminate(long graceMs) {
         executor.queue().drain(clock());
-executor.feeds().leave();
+        executor.feeds().leave();
         graceEndsAt = Math.min(graceEndsAt, pool.now() + graceMs);
     }
 
@@ -105,9 +110,12 @@ executor.feeds().leave();
         host.tick(clock());
         if (pool.now() >= graceEndsAt) {
             executor.queue().cutShort(clock());
-executor.feeds().cutShort();
+            executor.feeds().cutShort();
         }
-        if (executor.queue().isDraining() && attempts() == 0 && !isMute() && executor.feeds().isEmpty()) {
+        if (executor.queue().isDraining()
+                && attempts() == 0
+                && !isMute()
+                && executor.feeds().isEmpty()) {
             host.leave(clock());
             left = true;
         }

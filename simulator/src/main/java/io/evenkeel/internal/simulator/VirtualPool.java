@@ -162,10 +162,10 @@ public final class VirtualPool {
     }
 
     public VirtualDirectFeed direct() {
-return kafka.direct;
-}
+        return kafka.direct;
+    }
 
-public Auditor auditor() {
+    public Auditor auditor() {
         return auditor;
     }
 

@@ -73,10 +73,10 @@ public final class BrokerCluster {
     }
 
     ChildProcess broker(int id) {
-return brokers.get(id);
-}
+        return brokers.get(id);
+    }
 
-public void kill(int id) {
+    public void kill(int id) {
         brokers.get(id).kill();
     }
 

@@ -24,9 +24,9 @@ public record ChildProcess(Process process, Path outFile, Path errFile) {
     public static final Duration PATIENCE = Duration.ofMinutes(2);
 
     private static final int FIRST_PORT = 10_000;
-private static final int LAST_PORT = 32_000;
-private static final int PORT_TRIES = 100;
-private static final Pattern LISTENING = Pattern.compile("listening on (\\S+)\n");
+    private static final int LAST_PORT = 32_000;
+    private static final int PORT_TRIES = 100;
+    private static final Pattern LISTENING = Pattern.compile("listening on (\\S+)\n");
 
     public static ChildProcess start(Path logs, Class<?> main, List<?> arguments) {
         return start(logs, System.getProperty("java.class.path"), main, arguments);
@@ -38,7 +38,8 @@ private static final Pattern LISTENING = Pattern.compile("listening on (\\S+)\n"
                 "-XX:TieredStopAtLevel=1",
                 "-XX:+UseSerialGC",
                 "-Xmx768m",
-                "-cp", classPath,
+                "-cp",
+                classPath,
                 main.getName()));
         arguments.stream().map(String::valueOf).forEach(command::add);
         return start(logs, String.valueOf(arguments.get(0)).replaceAll("\\W", ""), new ProcessBuilder(command));
@@ -57,12 +58,14 @@ private static final Pattern LISTENING = Pattern.compile("listening on (\\S+)\n"
     }
 
     /**
-     * A port that is free now. It is below those that the system gives to outgoing connections, so none of those can take it
-     * before it is used, or while its server restarts.
+     * A port that is free now. It is below those that the system gives to outgoing connections, so none of those can
+     * take it before it is used, or while its server restarts.
      */
     public static int freePort() {
         IOException failure = new IOException("no port was tried");
-        for (int port : ThreadLocalRandom.current().ints(PORT_TRIES, FIRST_PORT, LAST_PORT).toArray()) {
+        for (int port : ThreadLocalRandom.current()
+                .ints(PORT_TRIES, FIRST_PORT, LAST_PORT)
+                .toArray()) {
             try (ServerSocket socket = new ServerSocket(port, 1, InetAddress.getLoopbackAddress())) {
                 return socket.getLocalPort();
             } catch (IOException e) {

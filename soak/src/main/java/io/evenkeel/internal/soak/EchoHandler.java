@@ -16,6 +16,8 @@ public final class EchoHandler implements JobHandler {
 
     @Override
     public Completion handle(Attempt attempt) {
-        return Completion.succeeded().withReply(Utils.toArray(attempt.job().getRecord().orElseThrow().getValue().orElseThrow()));
+        return Completion.succeeded()
+                .withReply(Utils.toArray(
+                        attempt.job().getRecord().orElseThrow().getValue().orElseThrow()));
     }
 }

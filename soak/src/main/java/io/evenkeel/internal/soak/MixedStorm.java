@@ -11,9 +11,7 @@ import java.util.Random;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
-/**
- * Kills, pauses and terminates nodes, gateways and a broker: every kind of fault once before any comes again.
- */
+/** Kills, pauses and terminates nodes, gateways and a broker: every kind of fault once before any comes again. */
 final class MixedStorm implements Storm {
     private enum Fault {
         KILL_NODE,
@@ -22,9 +20,9 @@ final class MixedStorm implements Storm {
         PAUSE_GATEWAY,
         STOP_NODE,
         KILL_BROKER,
-/** Only in a cluster. */
-PAUSE_BROKER
- }
+        /** Only in a cluster. */
+        PAUSE_BROKER
+    }
 
     private final ProcessPool pool;
     private final Random random;
@@ -47,10 +45,10 @@ PAUSE_BROKER
         if (deck.isEmpty()) {
             deck.addAll(List.of(Fault.values()));
             deck.removeIf(fault -> fault == Fault.PAUSE_BROKER && cluster == null);
-Collections.shuffle(deck, random);
+            Collections.shuffle(deck, random);
         }
         Fault fault = deck.remove(0);
-strikes++;
+        strikes++;
         Duration recovery = deal(fault, Soak.NODES.get(random.nextInt(Soak.NODES.size())), traffic);
         return new Strike(Soak.words(fault), List.of(Soak.words(fault)), recovery);
     }

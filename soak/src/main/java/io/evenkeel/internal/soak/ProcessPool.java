@@ -39,7 +39,7 @@ public final class ProcessPool implements AutoCloseable {
     private final Map<String, ChildProcess> nodes = new ConcurrentSkipListMap<>();
     private final Map<String, ChildProcess> gatewaysByUrl = new ConcurrentHashMap<>();
     private final Set<String> acknowledged = ConcurrentHashMap.newKeySet();
-private volatile List<Object> gatewayOptions = List.of();
+    private volatile List<Object> gatewayOptions = List.of();
 
     /**
      * Starts nothing yet. Logs and data go in the folder.
@@ -65,14 +65,21 @@ private volatile List<Object> gatewayOptions = List.of();
     void addFeed() {
         gatewayOptions = RecordStream.GATEWAY_OPTIONS;
         try {
-            Files.writeString(Files.createDirectories(plugIns().resolve("META-INF/services")).resolve(JobHandler.class.getName()), EchoHandler.class.getName());
+            Files.writeString(
+                    Files.createDirectories(plugIns().resolve("META-INF/services"))
+                            .resolve(JobHandler.class.getName()),
+                    EchoHandler.class.getName());
         } catch (IOException e) {
             throw new UncheckedIOException(e);
         }
     }
 
     public synchronized ChildProcess start(Object... arguments) {
-        ChildProcess child = ChildProcess.start(folder.resolve("logs"), System.getProperty("java.class.path") + File.pathSeparator + plugIns(), command, List.of(arguments));
+        ChildProcess child = ChildProcess.start(
+                folder.resolve("logs"),
+                System.getProperty("java.class.path") + File.pathSeparator + plugIns(),
+                command,
+                List.of(arguments));
         everStarted.add(child);
         return child;
     }
@@ -109,7 +116,8 @@ private volatile List<Object> gatewayOptions = List.of();
     public void startGateway(Object... options) {
         ChildProcess gateway = start(Stream.concat(
                         Stream.of("gateway", "--bootstrap-servers", pool.bootstrapServers(), "--port", 0),
-                        Stream.concat(gatewayOptions.stream(), Stream.of(options))).toArray());
+                        Stream.concat(gatewayOptions.stream(), Stream.of(options)))
+                .toArray());
         gatewaysByUrl.put(gateway.address(), gateway);
     }
 
@@ -182,10 +190,10 @@ private volatile List<Object> gatewayOptions = List.of();
     }
 
     private Path plugIns() {
-return folder.resolve("plug-ins");
-}
+        return folder.resolve("plug-ins");
+    }
 
-private Optional<String> activeIfHealthy() {
+    private Optional<String> activeIfHealthy() {
         try {
             List<String> active = new ArrayList<>();
             for (String url : urls()) {

@@ -32,8 +32,17 @@ public final class RecordStream implements AutoCloseable {
     private static final Duration POLL = Duration.ofMillis(200);
 
     /** A record that is running when its node is lost uses up an attempt, and none is to be given up here. */
-    static final List<Object> GATEWAY_OPTIONS = List.of("--feed", TOPIC + "=" + EchoHandler.TYPE, "--feed-direct", TOPIC, "--feed-ordered", TOPIC,
-            "--feed-replies", TOPIC + "=" + REPLIES, "--feed-max-attempts", TOPIC + "=" + JobRules.MAX_ATTEMPTS);
+    static final List<Object> GATEWAY_OPTIONS = List.of(
+            "--feed",
+            TOPIC + "=" + EchoHandler.TYPE,
+            "--feed-direct",
+            TOPIC,
+            "--feed-ordered",
+            TOPIC,
+            "--feed-replies",
+            TOPIC + "=" + REPLIES,
+            "--feed-max-attempts",
+            TOPIC + "=" + JobRules.MAX_ATTEMPTS);
 
     /**
      * What became of the records.
@@ -58,7 +67,8 @@ public final class RecordStream implements AutoCloseable {
         try (Admin admin = connection.admin()) {
             short replicas = (short) pool.bootstrapServers().split(",", -1).length;
             Connection.await(admin.createTopics(List.of(new NewTopic(TOPIC, PARTITIONS, replicas)
-                    .configs(Map.of("min.insync.replicas", String.valueOf(Math.max(1, replicas - 1)))))).all());
+                            .configs(Map.of("min.insync.replicas", String.valueOf(Math.max(1, replicas - 1))))))
+                    .all());
         }
         sent = CompletableFuture.runAsync(() -> send(duration), task -> Threads.start("records", task));
     }
@@ -93,19 +103,24 @@ public final class RecordStream implements AutoCloseable {
     }
 
     private static boolean isAtEnd(KafkaConsumer<?, ?> consumer, List<TopicPartition> partitions) {
-        return consumer.endOffsets(partitions).entrySet().stream().allMatch(end -> consumer.position(end.getKey()) >= end.getValue());
+        return consumer.endOffsets(partitions).entrySet().stream()
+                .allMatch(end -> consumer.position(end.getKey()) >= end.getValue());
     }
 
     /** The producer outlasts any fault of the soak's, so that every record is written exactly once. */
     private void send(Duration duration) {
         int patienceMs = (int) ChildProcess.PATIENCE.multipliedBy(2).toMillis();
-        try (Producer<byte[], byte[]> producer = connection.producer(Map.of("linger.ms", 20, "delivery.timeout.ms", patienceMs, "max.block.ms", patienceMs))) {
+        try (Producer<byte[], byte[]> producer = connection.producer(
+                Map.of("linger.ms", 20, "delivery.timeout.ms", patienceMs, "max.block.ms", patienceMs))) {
             Sender sender = new Sender(producer);
             long start = Monotonic.now();
             for (int number = 0; number < count && !closed; number++) {
                 long dueAt = start + duration.toMillis() * number / count;
                 Monotonic.waitUntil(() -> Monotonic.now() >= dueAt, duration);
-                sender.send(new ProducerRecord<>(TOPIC, ("key" + number % KEYS).getBytes(UTF_8), ByteBuffer.allocate(Integer.BYTES).putInt(number).array()));
+                sender.send(new ProducerRecord<>(
+                        TOPIC,
+                        ("key" + number % KEYS).getBytes(UTF_8),
+                        ByteBuffer.allocate(Integer.BYTES).putInt(number).array()));
             }
             producer.flush();
             sender.throwIfBroken();

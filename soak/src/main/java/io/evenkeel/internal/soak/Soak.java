@@ -52,7 +52,9 @@ public final class Soak {
                 .formatted(replicated ? BrokerCluster.SIZE + " brokers" : "a broker", NODES.size(), pool.folder()));
         Random random = new Random(plan.seed());
         BrokerCluster cluster = replicated ? new BrokerCluster(pool) : null;
-        Storm storm = cluster != null && !plan.strikesAll() ? new BrokerStorm(cluster, random) : new MixedStorm(pool, cluster, random);
+        Storm storm = cluster != null && !plan.strikesAll()
+                ? new BrokerStorm(cluster, random)
+                : new MixedStorm(pool, cluster, random);
         pool.addFeed();
         NODES.forEach(id -> pool.startNode(id, CORES));
         pool.startGateway();
@@ -61,7 +63,8 @@ public final class Soak {
         try (RecordStream records = new RecordStream(pool.pool(), plan.records(), plan.duration())) {
             try (Traffic traffic = new Traffic(pool, plan.jobsPerSecond())) {
                 // One fault at a time, so that each recovery can be timed.
-                for (long end = Monotonic.now() + plan.duration().toMillis(); Monotonic.now() < end || storm.owesMore(); ) {
+                for (long end = Monotonic.now() + plan.duration().toMillis();
+                        Monotonic.now() < end || storm.owesMore(); ) {
                     traffic.timeUntilNewJobsFlow();
                     Thread.sleep(random.nextInt(2000, 6000));
                     note(storm.strike(traffic));
@@ -84,7 +87,7 @@ public final class Soak {
 
     /** The recovery from each kind of fault, and then the tally. */
     public void print(Result result, PrintWriter out) {
-Tally tally = result.jobs();
+        Tally tally = result.jobs();
         Columns columns = new Columns("fault", "times", "mean ms until new jobs flowed", "worst ms");
         recoveries.forEach(
                 (kind, times) -> columns.add(kind, times.getCount(), Math.round(times.getAverage()), times.getMax()));
@@ -100,7 +103,9 @@ Tally tally = result.jobs();
                 tally.ranAgain());
         tally.otherViolations().forEach(out::println);
         RecordStream.Audit records = result.records();
-        out.printf("direct feed: sent %d, without a reply %d, repeated replies %d, out of order %d%n", records.sent(), records.lost(), records.repeated(), records.outOfOrder());
+        out.printf(
+                "direct feed: sent %d, without a reply %d, repeated replies %d, out of order %d%n",
+                records.sent(), records.lost(), records.repeated(), records.outOfOrder());
     }
 
     static String words(Enum<?> constant) {

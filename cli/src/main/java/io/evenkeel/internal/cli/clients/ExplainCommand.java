@@ -47,7 +47,10 @@ public final class ExplainCommand extends ClientCommand {
                     "utilisation");
             out().println();
             if (step.has("feed")) {
-                out().println(Text.printable("The step levelled the direct feed %s, and moved %s.".formatted(step.path("feed").asText(), Plurals.count(step.path("assigned").asLong(), "slot"))));
+                out().println(Text.printable("The step levelled the direct feed %s, and moved %s."
+                        .formatted(
+                                step.path("feed").asText(),
+                                Plurals.count(step.path("assigned").asLong(), "slot"))));
                 if (!step.path("moves").isEmpty()) {
                     table(step.path("moves"), "partition", "from", "to", "work", "reason", "slots");
                 }

@@ -37,7 +37,9 @@ public final class FeedCommands {
                             "deadLetters",
                             "backlog",
                             "ready",
-                            "lag", "direct", "reason"));
+                            "lag",
+                            "direct",
+                            "reason"));
         }
     }
 
@@ -45,7 +47,10 @@ public final class FeedCommands {
         @Parameters(index = "0", paramLabel = "TOPIC", description = "The feed's topic.")
         private String topic;
 
-        @Option(names = "--group", paramLabel = "GROUP", description = "Its group, if several have a direct feed of the topic.")
+        @Option(
+                names = "--group",
+                paramLabel = "GROUP",
+                description = "Its group, if several have a direct feed of the topic.")
         private @Nullable String group;
 
         /** {@code outcome} follows the feed's name in what is printed. */
@@ -54,7 +59,11 @@ public final class FeedCommands {
                 throw new BadInputException("the topic cannot be empty");
             }
             return print(
-                    http().send("POST", "/v1/feeds/" + GatewayHttp.escape(topic) + "/" + action + (group == null ? "" : "?group=" + GatewayHttp.escape(group)), body),
+                    http().send(
+                                    "POST",
+                                    "/v1/feeds/" + GatewayHttp.escape(topic) + "/" + action
+                                            + (group == null ? "" : "?group=" + GatewayHttp.escape(group)),
+                                    body),
                     feed -> out().println(
                                     feed.path("done").asBoolean()
                                             ? "The feed " + topic + " " + outcome

@@ -54,7 +54,8 @@ public final class SimulateFaultsCommand implements Runnable {
                             Plurals.count(seeds, "seed"),
                             Plurals.count(total.faults(), "fault"),
                             Plurals.count(total.jobs(), "job"),
-                            Plurals.count(total.records(), "direct record"), Plurals.count(total.attempts(), "attempt"),
+                            Plurals.count(total.records(), "direct record"),
+                            Plurals.count(total.attempts(), "attempt"),
                             Plurals.count(total.recalls(), "recall"));
         }
     }

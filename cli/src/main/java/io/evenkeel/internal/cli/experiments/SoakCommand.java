@@ -17,11 +17,13 @@ import picocli.CommandLine.ParameterException;
 import picocli.CommandLine.Spec;
 
 /** {@code evenkeel soak}. */
-@Command(name = "soak", description = "Run random faults against real processes, and count what became of the jobs and records.")
+@Command(
+        name = "soak",
+        description = "Run random faults against real processes, and count what became of the jobs and records.")
 public final class SoakCommand implements Callable<Integer> {
 
     private static final int MAX_RATE = 100;
-private static final int MAX_RECORDS = 100_000_000;
+    private static final int MAX_RECORDS = 100_000_000;
 
     @Spec
     private CommandSpec spec;
@@ -45,10 +47,16 @@ private static final int MAX_RECORDS = 100_000_000;
             description = "Jobs a second, from 1 to " + MAX_RATE + " (default: 10).")
     private int rate = 10;
 
-    @Option(names = "--records", paramLabel = "N", description = "The records for an ordered direct feed, spread over the duration; at most " + MAX_RECORDS + " (default: 100000).")
+    @Option(
+            names = "--records",
+            paramLabel = "N",
+            description = "The records for an ordered direct feed, spread over the duration; at most " + MAX_RECORDS
+                    + " (default: 100000).")
     private int records = 100_000;
 
-    @Option(names = "--strike-all", description = "With three brokers, strike nodes and gateways too, and kill or pause a random broker.")
+    @Option(
+            names = "--strike-all",
+            description = "With three brokers, strike nodes and gateways too, and kill or pause a random broker.")
     private boolean strikesAll;
 
     @Override
@@ -60,7 +68,8 @@ private static final int MAX_RECORDS = 100_000_000;
             throw new ParameterException(spec.commandLine(), "--rate must be from 1 to " + MAX_RATE + ", not " + rate);
         }
         if (records < 1 || records > MAX_RECORDS) {
-            throw new ParameterException(spec.commandLine(), "--records must be from 1 to " + MAX_RECORDS + ", not " + records);
+            throw new ParameterException(
+                    spec.commandLine(), "--records must be from 1 to " + MAX_RECORDS + ", not " + records);
         }
         Path folder = Files.createTempDirectory("evenkeel-soak-");
         Soak.Result result;

@@ -37,24 +37,36 @@ final class FeedOptions {
             description = "The arguments of a feed's program, between spaces.")
     private List<String> arguments = new ArrayList<>();
 
-    @Option(names = "--feed-direct", paramLabel = "TOPIC", split = ",",
+    @Option(
+            names = "--feed-direct",
+            paramLabel = "TOPIC",
+            split = ",",
             description = "The nodes read the topic themselves, and its records do not become jobs.")
     private List<String> direct = new ArrayList<>();
 
-    @Option(names = "--feed-group", paramLabel = "TOPIC=GROUP", split = ",",
+    @Option(
+            names = "--feed-group",
+            paramLabel = "TOPIC=GROUP",
+            split = ",",
             description = "The consumer group of a direct feed (default: POOL.TOPIC).")
     private List<String> ownGroups = new ArrayList<>();
 
-    @Option(names = "--feed-rate", paramLabel = "TOPIC=N/s", split = ",",
+    @Option(
+            names = "--feed-rate",
+            paramLabel = "TOPIC=N/s",
+            split = ",",
             description = "The most starts of a direct feed in the whole pool; also N/m and N/h.")
     private List<String> rates = new ArrayList<>();
 
-    @Option(names = "--feed-key-rate", paramLabel = "TOPIC=N/s", split = ",",
+    @Option(
+            names = "--feed-key-rate",
+            paramLabel = "TOPIC=N/s",
+            split = ",",
             description = "Likewise for each key. It makes the feed ordered.")
     private List<String> keyRates = new ArrayList<>();
 
     @Option(
- names = "--feed-ordered",
+            names = "--feed-ordered",
             paramLabel = "TOPIC",
             split = ",",
             description = "Records with one key run one at a time, in order.")
@@ -142,7 +154,11 @@ final class FeedOptions {
                 arguments,
                 (feed, words) -> feed(feed.topic(), requireNonNull(typeOf.get(feed.topic())), Words.split(words)));
         direct.forEach(topic -> amend(feeds, "--feed-direct", topic.strip(), Feed::direct));
-        amend(feeds, "--feed-group", ownGroups, (feed, group) -> requireDirect(feed).group(group));
+        amend(
+                feeds,
+                "--feed-group",
+                ownGroups,
+                (feed, group) -> requireDirect(feed).group(group));
         amend(feeds, "--feed-rate", rates, (feed, text) -> {
             Rate rate = Rate.parse(text);
             return requireDirect(feed).rate(rate.count(), rate.period());
@@ -167,7 +183,8 @@ final class FeedOptions {
 
     private Feed requireDirect(Feed feed) {
         if (direct.stream().map(String::strip).noneMatch(feed.topic()::equals)) {
-            throw new IllegalArgumentException("the feed " + feed.topic() + " is not direct; add --feed-direct " + feed.topic());
+            throw new IllegalArgumentException(
+                    "the feed " + feed.topic() + " is not direct; add --feed-direct " + feed.topic());
         }
         return feed;
     }

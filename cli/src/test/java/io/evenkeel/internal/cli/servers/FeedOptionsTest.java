@@ -27,6 +27,12 @@ class FeedOptionsTest {
             --feed a=t --feed-backoff a=5s..1s        | --feed-backoff: the first wait must be from 0 to the longest
             --feed a=t --feed-start a=middle          | --feed-start: 'middle' must be earliest or latest
             --feed a=t --feed-paused b                | --feed-paused: no --feed reads
+            --feed a=t --feed-rate a=5/s              | --feed-rate: the feed a is not direct; add --feed-direct a
+            --feed a=t --feed-group a=g               | --feed-group: the feed a is not direct
+            --feed a=t --feed-direct a --feed-rate a=5 | --feed-rate: '5' is not a rate
+            --feed a=t --feed-direct a --feed-key-rate a=0/m | --feed-key-rate: a rate must be from 1
+            --feed a=t --feed-direct a --feed-queue a=q | is direct, and so has no jobs to put in a queue
+            --feed gateway=t --feed-direct gateway    | cannot use the group evenkeel.gateway
             --feed-dead-letters a=b                   | --feed-dead-letters: no --feed reads
             """)
     void aFaultIsNamedBeforeAnythingStarts(String options, String complaint) throws IOException {

@@ -37,7 +37,9 @@ final class CommitWriter implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(CommitWriter.class);
     private static final Duration RETRY = Duration.ofMillis(500);
 
-    /** While no gateway fences a lost holder, its open transaction holds up the readers of the replies for this long. */
+    /**
+     * While no gateway fences a lost holder, its open transaction holds up the readers of the replies for this long.
+     */
     private static final int TRANSACTION_TIMEOUT_MS = 30_000;
 
     /** A producer takes this much for each partition that it writes. */
@@ -59,17 +61,27 @@ final class CommitWriter implements AutoCloseable {
         Stream.of(feed.getReplies(), feed.getDeadLetters(), Optional.of(Topic.DEAD_LETTERS.in(connection.pool())))
                 .flatMap(Optional::stream)
                 .forEach(topic -> require(admin, topic, AclOperation.WRITE));
-        progressPartition = Topic.partitionOf(holder, require(admin, Topic.PROGRESS.in(connection.pool()), AclOperation.WRITE).partitions().size());
+        progressPartition = Topic.partitionOf(
+                holder,
+                require(admin, Topic.PROGRESS.in(connection.pool()), AclOperation.WRITE)
+                        .partitions()
+                        .size());
         try {
             transactions = new Transactions(connection.producer(Map.of(
-                    "transactional.id", FeedNames.transactionalId(connection.pool().name(), holder),
-                    "transaction.timeout.ms", TRANSACTION_TIMEOUT_MS,
-                    "linger.ms", 5,
-                    "batch.size", BATCH_BYTES,
-                    "max.request.size", Outlets.MAX_BYTES)));
+                    "transactional.id",
+                    FeedNames.transactionalId(connection.pool().name(), holder),
+                    "transaction.timeout.ms",
+                    TRANSACTION_TIMEOUT_MS,
+                    "linger.ms",
+                    5,
+                    "batch.size",
+                    BATCH_BYTES,
+                    "max.request.size",
+                    Outlets.MAX_BYTES)));
         } catch (KafkaException e) {
             throw Transactions.lacksRight(e)
-                    ? new KafkaException("it lacks Write on the transactional ids " + FeedNames.transactionalId(connection.pool().name(), "*"))
+                    ? new KafkaException("it lacks Write on the transactional ids "
+                            + FeedNames.transactionalId(connection.pool().name(), "*"))
                     : e;
         }
     }
@@ -79,12 +91,20 @@ final class CommitWriter implements AutoCloseable {
         List<Delivery> deliveries = deliveriesOf(feed, commit);
         Map<Integer, String> refusals = new HashMap<>();
         while (awaitOutlets(tenure, deliveries)) {
-            List<ProducerRecord<byte[], byte[]>> out = new ArrayList<>(deliveries.size() + commit.progress().size());
+            List<ProducerRecord<byte[], byte[]>> out =
+                    new ArrayList<>(deliveries.size() + commit.progress().size());
             for (Delivery delivery : deliveries) {
-                out.add(delivery.outlet().isEmpty() ? records.forPool(delivery).orElseThrow()
-                        : records.forOutlet(delivery, refusals.isEmpty() ? null : refusals.get(out.size()), whole -> whole));
+                out.add(
+                        delivery.outlet().isEmpty()
+                                ? records.forPool(delivery).orElseThrow()
+                                : records.forOutlet(
+                                        delivery,
+                                        refusals.isEmpty() ? null : refusals.get(out.size()),
+                                        whole -> whole));
             }
-            commit.progress().forEach((key, progress) -> out.add(connection.codecs().record(Topic.PROGRESS, progressPartition, key, progress)));
+            commit.progress()
+                    .forEach((key, progress) ->
+                            out.add(connection.codecs().record(Topic.PROGRESS, progressPartition, key, progress)));
             int known = refusals.size();
             if (transactions.run(producer -> {
                 Map<Integer, String> refused = Refusals.send(producer, out);
@@ -126,9 +146,15 @@ final class CommitWriter implements AutoCloseable {
     private static List<Delivery> deliveriesOf(FeedSpec feed, Commit<ConsumerRecord<byte[], byte[]>> commit) {
         List<Delivery> deliveries = new ArrayList<>(commit.outcomes().size());
         for (Commit.Outcome<ConsumerRecord<byte[], byte[]>> outcome : commit.outcomes()) {
-            if (outcome.failure() != null || (outcome.reply() != null && feed.getReplies().isPresent())) {
-                deliveries.add(new Delivery(RecordCalls.jobId(outcome.record(), outcome.generation()), RecordCalls.recordOf(feed, outcome.record()), false,
-                        outcome.failure() == null ? JobState.SUCCEEDED : JobState.FAILED, outcome.reply(), outcome.failure()));
+            if (outcome.failure() != null
+                    || (outcome.reply() != null && feed.getReplies().isPresent())) {
+                deliveries.add(new Delivery(
+                        RecordCalls.jobId(outcome.record(), outcome.generation()),
+                        RecordCalls.recordOf(feed, outcome.record()),
+                        false,
+                        outcome.failure() == null ? JobState.SUCCEEDED : JobState.FAILED,
+                        outcome.reply(),
+                        outcome.failure()));
             }
         }
         return deliveries;
@@ -146,7 +172,8 @@ final class CommitWriter implements AutoCloseable {
             found.forEach(outlet -> outlet.refusal().ifPresent(refusal -> {
                 throw new KafkaException(refusal);
             }));
-            Optional<String> obstacle = found.stream().flatMap(outlet -> outlet.obstacle().stream()).findFirst();
+            Optional<String> obstacle =
+                    found.stream().flatMap(outlet -> outlet.obstacle().stream()).findFirst();
             if (obstacle.isEmpty()) {
                 return true;
             }
@@ -164,7 +191,11 @@ final class CommitWriter implements AutoCloseable {
             }
             if (delivery.failure() != null && Long.bitCount(++givenUp) == 1) {
                 // The reason may quote the record, and so stays out of the log.
-                LOG.warn("The record {} has been given up; its letter in {} says why ({} so far)", delivery.job(), out.get(index).topic(), givenUp);
+                LOG.warn(
+                        "The record {} has been given up; its letter in {} says why ({} so far)",
+                        delivery.job(),
+                        out.get(index).topic(),
+                        givenUp);
             }
         }
     }

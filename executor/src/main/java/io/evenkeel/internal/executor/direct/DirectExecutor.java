@@ -21,14 +21,17 @@ import java.util.function.ToLongFunction;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Runs the direct feeds that the gateway invites this node to. Until the first invitation it has no thread and no client.
- * Thread-safe, and only {@link #close} blocks.
+ * Runs the direct feeds that the gateway invites this node to. Until the first invitation it has no thread and no
+ * client. Thread-safe, and only {@link #close} blocks.
  */
 public final class DirectExecutor implements AutoCloseable {
     private static final Duration BUSY_TICK = Duration.ofMillis(5);
-    private static final Duration IDLE_TICK = Duration.ofMillis(25);
+    private static final Duration IDLE_TICK = Duration.ofMillis(40);
 
-    /** After the grace period, how long interrupted handlers have to return, and the last commits and reports to be written. */
+    /**
+     * After the grace period, how long interrupted handlers have to return, and the last commits and reports to be
+     * written.
+     */
     private static final Duration LAST_WAIT = Duration.ofSeconds(5);
 
     private final Station station;
@@ -46,14 +49,25 @@ public final class DirectExecutor implements AutoCloseable {
      * @param grace how long running records have to finish when it leaves
      * @param killAfter how long a command may take to stop
      */
-    public DirectExecutor(Connection connection, String node, String incarnation, ExecutorInfo info, Map<String, JobHandler> handlers,
-            SharedCores cores, Duration grace, Duration killAfter) {
+    public DirectExecutor(
+            Connection connection,
+            String node,
+            String incarnation,
+            ExecutorInfo info,
+            Map<String, JobHandler> handlers,
+            SharedCores cores,
+            Duration grace,
+            Duration killAfter) {
         this.grace = grace;
         this.killAfter = killAfter;
         station = new Station(connection, node, incarnation, info, handlers, cores);
         reports = new ReportSender(station);
-        connection.metrics().gauge("evenkeel_executor_feed_bytes", "The memory that records of direct feeds take on this node.",
-                () -> (double) sum(holder -> holder.bytes()));
+        connection
+                .metrics()
+                .gauge(
+                        "evenkeel_executor_feed_bytes",
+                        "The memory that records of direct feeds take on this node.",
+                        () -> (double) sum(holder -> holder.bytes()));
     }
 
     public void onGrant(Grant grant) {
@@ -71,11 +85,14 @@ public final class DirectExecutor implements AutoCloseable {
 
     /** See {@link Holder#backlog}. */
     public long backlog(String feed, Duration horizon) {
-        return station.locked(() -> Optional.ofNullable(runners.get(feed)).flatMap(FeedRunner::tenure).map(tenure -> {
-            long work = tenure.holder.backlog(horizon.toMillis(), Monotonic.now());
-            tenure.signal(Monotonic.now());
-            return work;
-        }).orElse(0L));
+        return station.locked(() -> Optional.ofNullable(runners.get(feed))
+                .flatMap(FeedRunner::tenure)
+                .map(tenure -> {
+                    long work = tenure.holder.backlog(horizon.toMillis(), Monotonic.now());
+                    tenure.signal(Monotonic.now());
+                    return work;
+                })
+                .orElse(0L));
     }
 
     /** What is left, over this horizon, of the records that run. */
@@ -93,7 +110,9 @@ public final class DirectExecutor implements AutoCloseable {
             if (graceEndsAt.isEmpty()) {
                 graceEndsAt = OptionalLong.of(Monotonic.now() + grace.toMillis());
                 List.copyOf(station.tenures).forEach(tenure -> tenure.update(tenure.holder::leave));
-                runners.values().stream().filter(runner -> runner.tenure().isEmpty()).forEach(FeedRunner::close);
+                runners.values().stream()
+                        .filter(runner -> runner.tenure().isEmpty())
+                        .forEach(FeedRunner::close);
             }
         });
     }
@@ -103,8 +122,10 @@ public final class DirectExecutor implements AutoCloseable {
         leave();
         long graceLeftMs = station.locked(() -> graceEndsAt.orElseThrow()) - Monotonic.now();
         Monotonic.waitUntil(() -> running() == 0, killAfter.plus(LAST_WAIT).plusMillis(graceLeftMs));
-        Monotonic.waitUntil(() -> station.locked(() -> reports.isIdle()
-                && station.tenures.stream().allMatch(tenure -> tenure.holder.isEmpty(Monotonic.now()))), LAST_WAIT);
+        Monotonic.waitUntil(
+                () -> station.locked(() -> reports.isIdle()
+                        && station.tenures.stream().allMatch(tenure -> tenure.holder.isEmpty(Monotonic.now()))),
+                LAST_WAIT);
         closed = true;
         station.run(() -> {
             runners.values().forEach(FeedRunner::close);
@@ -155,6 +176,8 @@ public final class DirectExecutor implements AutoCloseable {
     }
 
     private long sum(ToLongFunction<Holder<?>> part) {
-        return station.locked(() -> station.tenures.stream().mapToLong(tenure -> part.applyAsLong(tenure.holder)).sum());
+        return station.locked(() -> station.tenures.stream()
+                .mapToLong(tenure -> part.applyAsLong(tenure.holder))
+                .sum());
     }
 }

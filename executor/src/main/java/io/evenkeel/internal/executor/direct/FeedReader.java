@@ -18,7 +18,8 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
-import org.apache.kafka.common.errors.TimeoutException;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.LockSupport;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.clients.consumer.ConsumerRecords;
 import org.apache.kafka.clients.consumer.KafkaConsumer;
@@ -26,6 +27,7 @@ import org.apache.kafka.clients.consumer.OffsetAndMetadata;
 import org.apache.kafka.clients.consumer.OffsetOutOfRangeException;
 import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.common.errors.TimeoutException;
 import org.apache.kafka.common.errors.WakeupException;
 import org.apache.kafka.common.header.Header;
 import org.jspecify.annotations.Nullable;
@@ -55,11 +57,15 @@ final class FeedReader implements Runnable {
 
     private static final int HEADER_BYTES = 120;
 
-    /** A poll is bounded only in records. It may have one for this much memory, so that the largest records still fit. */
+    /**
+     * A poll is bounded only in records. It may have one for this much memory, so that the largest records still fit.
+     */
     private static final long MEMORY_PER_POLL_RECORD = 16 << 20;
 
+    private static final int MIN_POLL_RECORDS = 4;
+
     /** What the holder wants just now. */
-    private record Wanted(List<Cursor> cursors, Set<Integer> held, boolean ordered) {}
+    private record Wanted(List<Cursor> cursors, Set<Integer> held, boolean ordered, long lingerMs) {}
 
     private final Station station;
     private final Tenure tenure;
@@ -107,10 +113,14 @@ final class FeedReader implements Runnable {
     private Map<String, Object> settings() {
         long heap = Runtime.getRuntime().maxMemory();
         return Map.of(
-                "auto.offset.reset", "none",
-                "fetch.max.wait.ms", head ? HEAD_WAIT_MS : CATCH_UP_WAIT_MS,
-                "max.poll.records", (int) Math.max(4, Math.min(500, heap / MEMORY_PER_POLL_RECORD)),
-                "fetch.max.bytes", (int) Math.max(1 << 20, Math.min(16 << 20, heap / 128)));
+                "auto.offset.reset",
+                "none",
+                "fetch.max.wait.ms",
+                head ? HEAD_WAIT_MS : CATCH_UP_WAIT_MS,
+                "max.poll.records",
+                (int) Math.max(MIN_POLL_RECORDS, Math.min(500, heap / MEMORY_PER_POLL_RECORD)),
+                "fetch.max.bytes",
+                (int) Math.max(1 << 20, Math.min(16 << 20, heap / 128)));
     }
 
     /** A consumer remembers leader epochs, which mean nothing once a topic has been made again, so then it ends. */
@@ -120,13 +130,14 @@ final class FeedReader implements Runnable {
         assigned = Set.of();
         for (Wanted wanted = awaitWanted(); wanted != null; wanted = awaitWanted()) {
             for (Cursor cursor : wanted.cursors()) {
-                if (generations.computeIfAbsent(cursor.partition(), unused -> cursor.generation()) != cursor.generation()) {
+                if (generations.computeIfAbsent(cursor.partition(), unused -> cursor.generation())
+                        != cursor.generation()) {
                     return;
                 }
             }
             try {
                 aim(consumer, wanted);
-                poll(consumer, wanted.ordered());
+                poll(consumer, wanted);
             } catch (WakeupException e) {
                 LOG.trace("The holder of {} wants something else", topic);
             }
@@ -145,9 +156,14 @@ final class FeedReader implements Runnable {
                         .filter(cursor -> !restsUntil.containsKey(cursor.partition()))
                         .toList();
                 if (!cursors.isEmpty()) {
-                    return new Wanted(cursors, head ? plan.partitions() : Set.of(cursors.get(0).partition()), tenure.holder.feed().getOrdered());
+                    return new Wanted(
+                            cursors,
+                            head ? plan.partitions() : Set.of(cursors.get(0).partition()),
+                            tenure.holder.feed().getOrdered(),
+                            head ? tenure.holder.lingerMs(now) : 0);
                 }
-                Station.await(head ? tenure.headWanted : tenure.catchUpWanted, restsUntil.isEmpty() ? IDLE_MS : HEAD_WAIT_MS);
+                Station.await(
+                        head ? tenure.headWanted : tenure.catchUpWanted, restsUntil.isEmpty() ? IDLE_MS : HEAD_WAIT_MS);
             }
             return null;
         } finally {
@@ -157,10 +173,12 @@ final class FeedReader implements Runnable {
 
     private void aim(KafkaConsumer<byte[], byte[]> consumer, Wanted wanted) {
         positions.keySet().retainAll(wanted.held());
-        List<Cursor> seeks = wanted.cursors().stream().filter(cursor -> {
-            Cursor at = positions.get(cursor.partition());
-            return at == null || cursor.offset() < at.offset() || cursor.offset() - at.offset() > MAX_GAP;
-        }).toList();
+        List<Cursor> seeks = wanted.cursors().stream()
+                .filter(cursor -> {
+                    Cursor at = positions.get(cursor.partition());
+                    return at == null || cursor.offset() < at.offset() || cursor.offset() - at.offset() > MAX_GAP;
+                })
+                .toList();
         seeks.forEach(cursor -> positions.put(cursor.partition(), cursor));
         boolean reassigned = !assigned.equals(positions.keySet());
         if (reassigned) {
@@ -168,47 +186,74 @@ final class FeedReader implements Runnable {
             consumer.assign(assigned.stream().map(this::partitionOf).toList());
         }
         // Given the leader epoch, the consumer first asks the broker whether the log still leads up to that offset.
-        seeks.forEach(cursor -> consumer.seek(partitionOf(cursor.partition()),
-                new OffsetAndMetadata(cursor.offset(), Optional.of(cursor.leaderEpoch()).filter(epoch -> epoch >= 0), "")));
+        seeks.forEach(cursor -> consumer.seek(
+                partitionOf(cursor.partition()),
+                new OffsetAndMetadata(
+                        cursor.offset(), Optional.of(cursor.leaderEpoch()).filter(epoch -> epoch >= 0), "")));
         Set<Integer> open = wanted.cursors().stream().map(Cursor::partition).collect(toSet());
         if (reassigned || !open.equals(fetched)) {
             fetched = open;
-            consumer.pause(assigned.stream().filter(index -> !open.contains(index)).map(this::partitionOf).toList());
+            consumer.pause(assigned.stream()
+                    .filter(index -> !open.contains(index))
+                    .map(this::partitionOf)
+                    .toList());
             consumer.resume(open.stream().map(this::partitionOf).toList());
         }
     }
 
-    private void poll(KafkaConsumer<byte[], byte[]> consumer, boolean ordered) {
+    private void poll(KafkaConsumer<byte[], byte[]> consumer, Wanted wanted) {
         try {
             ConsumerRecords<byte[], byte[]> records = consumer.poll(Duration.ofMillis(HEAD_WAIT_MS));
             records.nextOffsets().forEach((partition, next) -> {
                 Cursor from = requireNonNull(positions.get(partition.partition()));
-                Fetch<ConsumerRecord<byte[], byte[]>> fetch = new Fetch<>(from.partition(), from.generation(), from.offset(), next.offset(),
-                        next.leaderEpoch().orElse(SlotProgress.NO_LEADER_EPOCH), itemsOf(records.records(partition), ordered));
+                Fetch<ConsumerRecord<byte[], byte[]>> fetch = new Fetch<>(
+                        from.partition(),
+                        from.generation(),
+                        from.offset(),
+                        next.offset(),
+                        next.leaderEpoch().orElse(SlotProgress.NO_LEADER_EPOCH),
+                        itemsOf(records.records(partition), wanted.ordered()));
                 long end = fetch.to() + consumer.currentLag(partition).orElse(0);
-                positions.put(from.partition(), new Cursor(from.partition(), from.generation(), fetch.to(), fetch.leaderEpoch()));
+                positions.put(
+                        from.partition(),
+                        new Cursor(from.partition(), from.generation(), fetch.to(), fetch.leaderEpoch()));
                 tenure.update(now -> {
                     tenure.holder.reading().onEnd(fetch.partition(), end);
                     tenure.holder.reading().onFetch(fetch, now);
                 });
             });
+            if (!records.isEmpty() && records.count() < MIN_POLL_RECORDS) {
+                LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(wanted.lingerMs()));
+            }
         } catch (OffsetOutOfRangeException e) {
-            e.partitions().forEach(partition -> onOutOfRange(consumer, partition, FetchFailures.divergence(e, partition)));
+            e.partitions()
+                    .forEach(partition -> onOutOfRange(consumer, partition, FetchFailures.divergence(e, partition)));
         } catch (KafkaException e) {
-            Integer index = assigned.stream().filter(each -> FetchFailures.names(e, partitionOf(each))).findAny().orElseThrow(() -> e);
+            Integer index = assigned.stream()
+                    .filter(each -> FetchFailures.names(e, partitionOf(each)))
+                    .findAny()
+                    .orElseThrow(() -> e);
             onUnreadable(requireNonNull(positions.remove(index)), FetchFailures.reasonOf(e));
         }
     }
 
-    private void onOutOfRange(KafkaConsumer<byte[], byte[]> consumer, TopicPartition partition, Optional<Long> divergence) {
+    private void onOutOfRange(
+            KafkaConsumer<byte[], byte[]> consumer, TopicPartition partition, Optional<Long> divergence) {
         Cursor at = requireNonNull(positions.remove(partition.partition()));
         ReadPlan<?> plan = tenure.holder.reading();
         try {
-            long start = requireNonNull(consumer.beginningOffsets(List.of(partition), LOOK_UP_PATIENCE).get(partition));
-            long end = divergence.orElseGet(() -> requireNonNull(consumer.endOffsets(List.of(partition), LOOK_UP_PATIENCE).get(partition)));
+            long start = requireNonNull(consumer.beginningOffsets(List.of(partition), LOOK_UP_PATIENCE)
+                    .get(partition));
+            long end = divergence.orElseGet(() -> requireNonNull(
+                    consumer.endOffsets(List.of(partition), LOOK_UP_PATIENCE).get(partition)));
             if (at.offset() < start) {
-                LOG.error("Kafka removed up to {} records of {} before they had ended (offsets {} to {}); raise the topic's retention",
-                        start - at.offset(), partition, at.offset(), start - 1);
+                LOG.error(
+                        "Kafka removed up to {} records of {} before they had ended (offsets {} to {});"
+                                + " raise the topic's retention",
+                        start - at.offset(),
+                        partition,
+                        at.offset(),
+                        start - 1);
                 tenure.update(now -> plan.onExpired(at, start, now));
             } else if (at.offset() > end) {
                 tenure.update(now -> plan.onCut(at, end));
@@ -229,7 +274,8 @@ final class FeedReader implements Runnable {
         });
     }
 
-    private static List<Fetch.Item<ConsumerRecord<byte[], byte[]>>> itemsOf(List<ConsumerRecord<byte[], byte[]>> records, boolean ordered) {
+    private static List<Fetch.Item<ConsumerRecord<byte[], byte[]>>> itemsOf(
+            List<ConsumerRecord<byte[], byte[]>> records, boolean ordered) {
         List<Fetch.Item<ConsumerRecord<byte[], byte[]>>> items = new ArrayList<>(records.size());
         for (ConsumerRecord<byte[], byte[]> record : records) {
             long bytes = RECORD_BYTES + (long) record.serializedKeySize() + record.serializedValueSize();
@@ -237,7 +283,9 @@ final class FeedReader implements Runnable {
                 // Asking for both copies them, and so lets go of the fetch that they came in.
                 bytes += HEADER_BYTES + header.key().length() + (header.value() == null ? 0 : header.value().length);
             }
-            int line = ordered && record.key() != null ? Slots.lineOfKey(record.key()) : Slots.lineOfOffset(record.offset());
+            int line = ordered && record.key() != null
+                    ? Slots.lineOfKey(record.key())
+                    : Slots.lineOfOffset(record.offset());
             items.add(new Fetch.Item<>(record.offset(), line, bytes, record));
         }
         return items;

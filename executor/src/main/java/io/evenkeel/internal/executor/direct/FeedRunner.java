@@ -92,8 +92,12 @@ final class FeedRunner {
                 String reason = reasonOf(e);
                 if (!closed && !reason.equals(said)) {
                     said = reason;
-                    LOG.warn("Node {} drops its slots of the feed {}, and will keep trying: {}", station.node,
-                            invited.getFeed().getTopic(), reason, e instanceof KafkaException ? null : e);
+                    LOG.warn(
+                            "Node {} drops its slots of the feed {}, and will keep trying: {}",
+                            station.node,
+                            invited.getFeed().getTopic(),
+                            reason,
+                            e instanceof KafkaException ? null : e);
                 }
                 faults.accept(Holder.faultReport(FeedNames.of(invited.getFeed()), station.incarnation, reason));
                 Monotonic.waitUntil(() -> closed, RETRY);
@@ -105,11 +109,14 @@ final class FeedRunner {
     private void hold(Grant invited) {
         String id = UUID.randomUUID().toString();
         try (Clients clients = new Clients();
-                CommitWriter writer = new CommitWriter(station.connection, clients.own(station.connection.admin()), invited.getFeed(), id)) {
+                CommitWriter writer = new CommitWriter(
+                        station.connection, clients.own(station.connection.admin()), invited.getFeed(), id)) {
             Tenure begun = new Tenure(station, id, invited);
             try {
                 begin(begun, invited.getFeed().getTopic());
-                for (Commit<ConsumerRecord<byte[], byte[]>> commit = begun.awaitCommit(); commit != null; commit = begun.awaitCommit()) {
+                for (Commit<ConsumerRecord<byte[], byte[]>> commit = begun.awaitCommit();
+                        commit != null;
+                        commit = begun.awaitCommit()) {
                     if (writer.write(begun, station.locked(begun.holder::feed), commit)) {
                         begun.update(now -> begun.holder.onCommitted());
                     }
@@ -142,6 +149,8 @@ final class FeedRunner {
         if (!(failure instanceof KafkaException kafka)) {
             return "an unexpected error; see its log";
         }
-        return kafka.getClass() == KafkaException.class && kafka.getCause() == null ? String.valueOf(kafka.getMessage()) : station.connection.describe(kafka);
+        return kafka.getClass() == KafkaException.class && kafka.getCause() == null
+                ? String.valueOf(kafka.getMessage())
+                : station.connection.describe(kafka);
     }
 }

@@ -18,7 +18,10 @@ import java.util.List;
 import java.util.Map;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
 
-/** Shows a direct feed's record to its handler as the job that it would have become, so that one handler serves both kinds. */
+/**
+ * Shows a direct feed's record to its handler as the job that it would have become, so that one handler serves both
+ * kinds.
+ */
 record RecordCalls(Map<String, JobHandler> handlers, String node, double speed) {
     /** A record has no log, so this much of what a failed attempt printed goes into its reason. */
     private static final int OUTPUT_BYTES = 1000;
@@ -40,12 +43,16 @@ record RecordCalls(Map<String, JobHandler> handlers, String node, double speed) 
         job.setArgs(new ArrayList<>(job.getArgs()));
         job.setRecord(recordOf(feed, turn.record()));
         OutputTail printed = new OutputTail();
-        Completion completion = call.run(handlers, new NodeAttempt(job, 0, turn.number(), node, speed, new NodeAttempt.Printer(printed), Map.of(), List.of()));
+        Completion completion = call.run(
+                handlers,
+                new NodeAttempt(
+                        job, 0, turn.number(), node, speed, new NodeAttempt.Printer(printed), Map.of(), List.of()));
         if (completion.failure().isEmpty()) {
             return completion;
         }
         String output = (completion.output().isEmpty() ? printed.text() : completion.output()).strip();
-        String reason = completion.failure().orElseThrow() + (output.isEmpty() ? "" : "; it printed: " + Outputs.tail(output, OUTPUT_BYTES));
+        String reason = completion.failure().orElseThrow()
+                + (output.isEmpty() ? "" : "; it printed: " + Outputs.tail(output, OUTPUT_BYTES));
         return completion.isRetriable() ? Completion.failed(reason) : Completion.rejected(reason);
     }
 }

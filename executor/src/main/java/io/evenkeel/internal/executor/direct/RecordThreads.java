@@ -17,8 +17,8 @@ import org.apache.kafka.clients.consumer.ConsumerRecord;
 
 /**
  * Runs the records of a node's direct feeds on the cores that it can borrow. A thread keeps its core and goes from one
- * record to the next, from each feed in turn, until there is none or a job wants the core. The station's lock must be held
- * for every call.
+ * record to the next, from each feed in turn, until there is none or a job wants the core. The station's lock must be
+ * held for every call.
  */
 final class RecordThreads {
     /** A call that returns within this time cannot have waited for anything. */
@@ -37,8 +37,8 @@ final class RecordThreads {
     private final Map<Turn<?>, HandlerCall> running = new LinkedHashMap<>();
     private final ExecutorService pool = Executors.newCachedThreadPool(Threads.named("record"));
     private final int processors = Runtime.getRuntime().availableProcessors();
-private int threads;
-private double quickShare;
+    private int threads;
+    private double quickShare;
 
     /** Whether a thread has been started, and has not looked for a record yet. */
     private boolean starting;
@@ -56,7 +56,12 @@ private double quickShare;
 
     /** It starts one thread at most. That starts the next, if it leaves records waiting. */
     void startIfWanted(long now) {
-        if (starting || threads == maxThreads || now < askAt || pool.isShutdown() || !anyWantsCore(now) || isCrowded(now)) {
+        if (starting
+                || threads == maxThreads
+                || now < askAt
+                || pool.isShutdown()
+                || !anyWantsCore(now)
+                || isCrowded(now)) {
             return;
         }
         if (cores.borrow()) {
@@ -80,8 +85,8 @@ private double quickShare;
     }
 
     /**
-     * While the handlers hardly take any time, threads beyond half of the machine's processors would only queue for the lock
-     * and take processors from the readers and the commits. A thread that is in a slow call does not count.
+     * While the handlers hardly take any time, threads beyond half of the machine's processors would only queue for the
+     * lock and take processors from the readers and the commits. A thread that is in a slow call does not count.
      */
     private boolean isCrowded(long now) {
         if (quickShare < MOSTLY) {

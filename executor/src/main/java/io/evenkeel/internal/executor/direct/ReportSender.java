@@ -51,7 +51,8 @@ final class ReportSender implements Daemon.Session {
                 List<Tenure> reporting = new ArrayList<>();
                 long madeAt = Monotonic.now();
                 List<Heartbeat> due = station.locked(() -> takeDue(reporting, madeAt));
-                due.forEach(report -> sender.send(station.connection.codecs().record(Topic.HEARTBEATS, station.node, report)));
+                due.forEach(report ->
+                        sender.send(station.connection.codecs().record(Topic.HEARTBEATS, station.node, report)));
                 producer.flush();
                 sender.throwIfBroken();
                 station.run(() -> reporting.forEach(tenure -> tenure.holder.onReported(madeAt, Monotonic.now())));

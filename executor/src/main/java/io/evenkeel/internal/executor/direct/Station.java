@@ -15,14 +15,16 @@ import java.util.function.Supplier;
 import org.apache.kafka.common.errors.InterruptException;
 
 /**
- * What all direct feeds of one node share. One lock guards all their holders, since they take turns at the same cores. It
- * is never held across a call to Kafka or to a handler.
+ * What all direct feeds of one node share. One lock guards all their holders, since they take turns at the same cores.
+ * It is never held across a call to Kafka or to a handler.
  */
 final class Station {
-    /** For the waiting records of all feeds together. Those whose outcomes are not committed yet may take as much again. */
-static final long MEMORY = Math.min(64 << 20, Runtime.getRuntime().maxMemory() / 8);
+    /**
+     * For the waiting records of all feeds together. Those whose outcomes are not committed yet may take as much again.
+     */
+    static final long MEMORY = Math.min(64 << 20, Runtime.getRuntime().maxMemory() / 8);
 
-final Connection connection;
+    final Connection connection;
     final String node;
     final String incarnation;
     final ExecutorInfo info;
@@ -34,12 +36,19 @@ final Connection connection;
 
     final RecordThreads threads;
 
-    Station(Connection connection, String node, String incarnation, ExecutorInfo info, Map<String, JobHandler> handlers, SharedCores cores) {
+    Station(
+            Connection connection,
+            String node,
+            String incarnation,
+            ExecutorInfo info,
+            Map<String, JobHandler> handlers,
+            SharedCores cores) {
         this.connection = connection;
         this.node = node;
         this.incarnation = incarnation;
         this.info = info;
-        threads = new RecordThreads(lock, tenures, cores, info.getCores(), new RecordCalls(handlers, node, info.getSpeed()));
+        threads = new RecordThreads(
+                lock, tenures, cores, info.getCores(), new RecordCalls(handlers, node, info.getSpeed()));
     }
 
     <T> T locked(Supplier<T> action) {

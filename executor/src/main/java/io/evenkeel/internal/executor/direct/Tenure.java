@@ -12,7 +12,9 @@ import java.util.function.LongConsumer;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.jspecify.annotations.Nullable;
 
-/** The life of one holder, and the signals by which it wakes the threads that serve it. The station's lock guards it. */
+/**
+ * The life of one holder, and the signals by which it wakes the threads that serve it. The station's lock guards it.
+ */
 final class Tenure {
     /** Every wait is signalled. This only bounds the harm if one should not be. */
     private static final long WAIT_MS = 1000;
@@ -31,7 +33,13 @@ final class Tenure {
     Tenure(Station station, String id, Grant invitation) {
         this.station = station;
         this.id = id;
-        holder = new Holder<>(invitation, station.incarnation, station.info, Station.MEMORY, station.threads::interrupt, Monotonic.now());
+        holder = new Holder<>(
+                invitation,
+                station.incarnation,
+                station.info,
+                Station.MEMORY,
+                station.threads::interrupt,
+                Monotonic.now());
         commitDue = station.lock.newCondition();
         headWanted = station.lock.newCondition();
         catchUpWanted = station.lock.newCondition();
@@ -79,7 +87,8 @@ final class Tenure {
     }
 
     /** Returns null once it has ended, or throws what ended it. */
-    @Nullable Commit<ConsumerRecord<byte[], byte[]>> awaitCommit() {
+    @Nullable
+    Commit<ConsumerRecord<byte[], byte[]>> awaitCommit() {
         station.lock.lock();
         try {
             while (!ended && !holder.isCommitDue(Monotonic.now())) {

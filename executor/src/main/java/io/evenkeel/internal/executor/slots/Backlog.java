@@ -34,7 +34,8 @@ record Backlog(long work, List<SlotOffer> offers) {
         double millis = slot.partition.unread(slot) * meanMs;
         for (Line<R> line : slot.lines.values()) {
             if (line.state != Line.State.RESTING) {
-                millis += Math.min(horizonMs, (line.records() - (line.state == Line.State.RUNNING ? 1 : 0)) * meanMs);
+                millis += Math.min(
+                        (double) horizonMs, (line.records() - (line.state == Line.State.RUNNING ? 1 : 0)) * meanMs);
             }
         }
         return millis;

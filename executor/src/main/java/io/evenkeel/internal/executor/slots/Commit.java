@@ -20,5 +20,9 @@ public record Commit<R>(List<Outcome<R>> outcomes, Map<String, PartitionProgress
      * @param generation tells it from an earlier record, or an earlier run of itself, at the same offset
      * @param failure why it was given up, if it was
      */
-    public record Outcome<R>(R record, int generation, @Nullable ByteBuffer reply, @Nullable String failure) {}
+    public record Outcome<R>(
+            R record,
+            int generation,
+            @Nullable ByteBuffer reply,
+            @Nullable String failure) {}
 }

@@ -27,32 +27,52 @@ final class Commits<R> {
      */
     private static final int LINES_PER_MS = 8;
 
-    /** A transaction costs the brokers as much as hundreds of records, so one of many outcomes is followed by a pause too. */
+    /**
+     * A transaction costs the brokers as much as hundreds of records, so one of many outcomes is followed by a pause
+     * too.
+     */
     private static final int OUTCOMES_PER_MS = 2;
 
     private static final long MAX_BUSY_PAUSE_MS = 40;
     private static final long MAX_PAUSE_MS = 100;
 
     /** A commit that is under way. */
-    record Pending<R>(Commit<R> commit, List<HeldPartition<R>> partitions, List<Line<R>> announced, long bytes,
-            boolean releases, long beganAt) {}
+    record Pending<R>(
+            Commit<R> commit,
+            List<HeldPartition<R>> partitions,
+            List<Line<R>> announced,
+            long bytes,
+            boolean releases,
+            long beganAt) {}
 
     private final String feed;
+
+    /** The partitions that the next commit must have, and those that can wait for one that has them all. */
     private final Set<HeldPartition<R>> changed = new LinkedHashSet<>();
+
+    private final Set<HeldPartition<R>> drifted = new LinkedHashSet<>();
+    private long sweptAt;
+
     private List<Commit.Outcome<R>> outcomes = new ArrayList<>();
     private final List<Line<R>> announcing = new ArrayList<>();
     private boolean releases;
     private long bytes;
     private long beganAt;
-private long busyPauseMs;
+    private long busyPauseMs;
     private @Nullable Pending<R> pending;
 
     Commits(String feed, long now) {
         this.feed = feed;
-        beganAt = now - IDLE_PERIOD_MS;
+        beganAt = now - MAX_PAUSE_MS;
+        sweptAt = now;
     }
 
     void onChanged(HeldPartition<R> partition) {
+        drifted.add(partition);
+    }
+
+    /** Has the partition committed though nothing in it has ended. */
+    void probe(HeldPartition<R> partition) {
         changed.add(partition);
     }
 
@@ -81,24 +101,36 @@ private long busyPauseMs;
         return bytes + (pending == null ? 0 : pending.bytes());
     }
 
+    /** Whether a commit waits for nothing but the end of a pause. */
+    boolean isWaiting() {
+        return pending == null && !changed.isEmpty();
+    }
+
     boolean isIdle() {
         return pending == null && !releases && outcomes.isEmpty();
     }
 
     boolean isDue(int openLines, boolean urgent, long now) {
         if (pending != null || changed.isEmpty()) {
-            return false;
+            return pending == null && !drifted.isEmpty() && now - sweptAt >= IDLE_PERIOD_MS;
         }
-        long pauseMs = outcomes.isEmpty() ? IDLE_PERIOD_MS : Math.max(busyPauseMs, Math.min(MAX_PAUSE_MS, openLines / LINES_PER_MS));
+        long pauseMs = Math.max(busyPauseMs, Math.min(MAX_PAUSE_MS, openLines / LINES_PER_MS));
         return urgent || releases || !announcing.isEmpty() || now - beganAt >= pauseMs;
     }
 
     Commit<R> begin(long now) {
+        if (now - sweptAt >= IDLE_PERIOD_MS) {
+            sweptAt = now;
+            changed.addAll(drifted);
+            drifted.clear();
+        }
+        drifted.removeAll(changed);
         Map<String, PartitionProgress> progress = new LinkedHashMap<>();
         changed.forEach(partition -> progress.put(keyOf(partition), partition.toProgress(now)));
-        pending = new Pending<>(new Commit<>(outcomes, progress), List.copyOf(changed), List.copyOf(announcing), bytes, releases, now);
+        pending = new Pending<>(
+                new Commit<>(outcomes, progress), List.copyOf(changed), List.copyOf(announcing), bytes, releases, now);
         busyPauseMs = Math.min(MAX_BUSY_PAUSE_MS, outcomes.size() / OUTCOMES_PER_MS);
-changed.clear();
+        changed.clear();
         outcomes = new ArrayList<>();
         announcing.clear();
         releases = false;

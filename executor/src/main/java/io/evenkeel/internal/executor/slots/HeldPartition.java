@@ -37,12 +37,15 @@ final class HeldPartition<R> {
     long end;
 
     /** Set while the log does not have the offsets that it was to read. */
-    @Nullable LogCut cut;
+    @Nullable
+    LogCut cut;
 
     /** Why it cannot be read just now. */
-    @Nullable String problem;
+    @Nullable
+    String problem;
 
-    @Nullable PartitionProgress committed;
+    @Nullable
+    PartitionProgress committed;
 
     /** The time that its records have run for since the load was last measured. */
     long busyMs;
@@ -67,7 +70,7 @@ final class HeldPartition<R> {
         slots.put(slot.index, slot);
         byIndex.set(slot.index, slot);
         released.remove(slot.index);
-onSlotsChanged();
+        onSlotsChanged();
     }
 
     void release(HeldSlot<R> slot, long now) {
@@ -75,12 +78,12 @@ onSlotsChanged();
         byIndex.set(slot.index, null);
         slot.lines.values().forEach(parked::remove);
         released.put(slot.index, slot.toProgress(true, now));
-onSlotsChanged();
-}
+        onSlotsChanged();
+    }
 
-void onSlotsChanged() {
-surveyed = false;
-}
+    void onSlotsChanged() {
+        surveyed = false;
+    }
 
     /** Whether it has, or has had, the slot under this epoch or a later one. */
     boolean knows(int slot, long epoch) {
@@ -89,7 +92,8 @@ surveyed = false;
     }
 
     /** Where the slots that are furthest ahead go on. Null if nothing is to be read there. */
-    @Nullable Cursor head() {
+    @Nullable
+    Cursor head() {
         HeldSlot<R> first = foremost();
         return first == null || first.next >= lease.getUntil() ? null : cursorAt(first.next, first.leaderEpoch);
     }
@@ -99,7 +103,8 @@ surveyed = false;
      *
      * @param lineBytes lines that have more in memory can wait
      */
-    @Nullable Cursor behind(long from, boolean takesNewLines, long lineBytes) {
+    @Nullable
+    Cursor behind(long from, boolean takesNewLines, long lineBytes) {
         HeldSlot<R> first = foremost();
         long offset = NOTHING;
         for (Line<R> line : parked) {
@@ -117,7 +122,7 @@ surveyed = false;
 
     void take(Fetch<R> fetch, Lines<R> lines, long now) {
         onSlotsChanged();
-long to = Math.min(fetch.to(), lease.getUntil());
+        long to = Math.min(fetch.to(), lease.getUntil());
         List<Line<R>> loading = new ArrayList<>();
         for (Line<R> line : parked) {
             if (fetch.from() <= line.parkedAt() && !line.slot.revoked && line.isShortOf(lines.shareOfMemory())) {

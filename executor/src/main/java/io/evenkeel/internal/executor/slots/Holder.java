@@ -27,9 +27,9 @@ import org.jspecify.annotations.Nullable;
  * cursors, turns, commits and reports out. Whoever drives it asks for each of those when it has a reader, a core or a
  * producer free. Not thread-safe.
  *
- * <p>A holder commits under a transactional id that is used once, and that it takes before its first report. The gateway
- * fences that id before it gives the holder's slots to another. If a commit fails, or might have, the holder is thrown
- * away with all that it knew, and the node starts a new one.
+ * <p>A holder commits under a transactional id that is used once, and that it takes before its first report. The
+ * gateway fences that id before it gives the holder's slots to another. If a commit fails, or might have, the holder is
+ * thrown away with all that it knew, and the node starts a new one.
  *
  * <p>A slot leaves in an orderly way like this: a grant recalls it; the holder waits until nothing runs in it, starts
  * nothing more there, and commits its progress as released; a report then takes that progress to the gateway.
@@ -44,6 +44,8 @@ public final class Holder<R> {
     private static final long PRESSED_WAIT_MS = 20;
 
     private static final long PRESSED_BACKLOG_MS = 200;
+
+    private static final long MAX_LINGER_MS = 25;
 
     private final ExecutorInfo node;
     private final SortedMap<Integer, HeldPartition<R>> partitions = new TreeMap<>();
@@ -64,7 +66,13 @@ public final class Holder<R> {
      * @param maxBytes for the records that wait, and as much again for those whose outcomes are not committed yet
      * @param interrupter must not block, or call back
      */
-    public Holder(Grant invitation, String incarnation, ExecutorInfo node, long maxBytes, Consumer<Turn<R>> interrupter, long now) {
+    public Holder(
+            Grant invitation,
+            String incarnation,
+            ExecutorInfo node,
+            long maxBytes,
+            Consumer<Turn<R>> interrupter,
+            long now) {
         String feed = FeedNames.of(invitation.getFeed());
         this.node = node;
         this.maxBytes = maxBytes;
@@ -107,13 +115,21 @@ public final class Holder<R> {
         return lines.bytes() + commits.bytes();
     }
 
+    /**
+     * How long the head reader may rest between polls. Records that take long gain nothing from being read at once, and
+     * a fetch for each would cost the brokers more than the records do.
+     */
+    public long lingerMs(long now) {
+        return lines.count() == 0 ? 0 : Math.min(MAX_LINGER_MS, (long) (turns.meanMs(now) / 10));
+    }
+
     public int running() {
         return turns.running().size();
     }
 
     /** Whether time alone may soon give it something to do. */
     public boolean isBusy() {
-        return lines.count() > 0 || !commits.isIdle();
+        return lines.count() > running() || commits.isWaiting();
     }
 
     public void onGrant(Grant next, long now) {
@@ -123,7 +139,9 @@ public final class Holder<R> {
         grant = next;
         turns.onGrant(next, now);
         reports.tell(report -> report.setEpoch(next.getEpoch()));
-        Set<Integer> leased = next.getLeases().stream().map(lease -> lease.getGranted().getPartition()).collect(toSet());
+        Set<Integer> leased = next.getLeases().stream()
+                .map(lease -> lease.getGranted().getPartition())
+                .collect(toSet());
         partitions.values().removeIf(partition -> partition.slots.isEmpty() && !leased.contains(partition.index));
         next.getLeases().forEach(lease -> onLease(lease, now));
         obeyRecalls(now);
@@ -152,9 +170,12 @@ public final class Holder<R> {
         lines.trim(partitions.values(), now);
         turns.tick(now).forEach(deaf -> onEnded(deaf, Completion.failed(""), now));
         reports.setPressed(isPressed(now));
-        if (now >= trustedUntil) {
+        if (now >= trustedUntil && commits.isIdle()) {
             // It may have been paused, and fenced meanwhile. A commit will tell.
-            partitions.values().stream().filter(partition -> !partition.slots.isEmpty()).limit(1).forEach(commits::onChanged);
+            partitions.values().stream()
+                    .filter(partition -> !partition.slots.isEmpty())
+                    .limit(1)
+                    .forEach(commits::probe);
         }
     }
 
@@ -190,14 +211,18 @@ public final class Holder<R> {
         return reports.next(problem, now);
     }
 
-    /** Kafka has a report that was made at this time. After a lapse that proves nothing, for it may have come too late. */
+    /**
+     * Kafka has a report that was made at this time. After a lapse that proves nothing, for it may have come too late.
+     */
     public void onReported(long madeAt, long now) {
         if (now < trustedUntil) {
             trustedUntil = Math.max(trustedUntil, madeAt + trustMs());
         }
     }
 
-    /** The work that waits on it, for a step that has begun. Its next report offers the slots that it could give away. */
+    /**
+     * The work that waits on it, for a step that has begun. Its next report offers the slots that it could give away.
+     */
     public long backlog(long horizonMs, long now) {
         Backlog backlog = Backlog.of(partitions.values(), turns.meanMs(now), horizonMs, node.getSpeed());
         if (wantsCore(now)) {
@@ -206,11 +231,17 @@ public final class Holder<R> {
         return backlog.work();
     }
 
-    /** What is left of its running records over this horizon. One that has already run for long is likely to be a long one. */
+    /**
+     * What is left of its running records over this horizon. One that has already run for long is likely to be a long
+     * one.
+     */
     public long occupied(long horizonMs, long now) {
         double meanMs = turns.meanMs(now);
-        return Math.round(node.getSpeed() * turns.running().stream()
-                .mapToDouble(turn -> Math.min(horizonMs, Math.max(meanMs, (now - turn.startedAt) / 2.0))).sum());
+        return Math.round(node.getSpeed()
+                * turns.running().stream()
+                        .mapToDouble(
+                                turn -> Math.min((double) horizonMs, Math.max(meanMs, (now - turn.startedAt) / 2.0)))
+                        .sum());
     }
 
     /** From now on it starts nothing, and releases each slot as soon as nothing runs in it. */
@@ -227,11 +258,14 @@ public final class Holder<R> {
 
     /** Whether it has no slots, and has committed and reported all that it had. */
     public boolean isEmpty(long now) {
-        return partitions.values().stream().allMatch(partition -> partition.slots.isEmpty()) && commits.isIdle() && !reports.isDue(now);
+        return partitions.values().stream().allMatch(partition -> partition.slots.isEmpty())
+                && commits.isIdle()
+                && !reports.isDue(now);
     }
 
     private void onLease(Lease lease, long now) {
-        HeldPartition<R> partition = partitions.computeIfAbsent(lease.getGranted().getPartition(), unused -> new HeldPartition<>(lease));
+        HeldPartition<R> partition =
+                partitions.computeIfAbsent(lease.getGranted().getPartition(), unused -> new HeldPartition<>(lease));
         if (lease.getGeneration() != partition.lease.getGeneration()) {
             partition.cut = null;
             partition.end = 0;
@@ -264,7 +298,7 @@ public final class Holder<R> {
         Set<HeldSlot<R>> idle = new LinkedHashSet<>();
         for (HeldPartition<R> partition : partitions.values()) {
             partition.onSlotsChanged();
-BitSet recalled = Slots.fromBytes(partition.lease.getRecalled());
+            BitSet recalled = Slots.fromBytes(partition.lease.getRecalled());
             BitSet revoked = Slots.fromBytes(partition.lease.getRevoked());
             for (HeldSlot<R> slot : partition.slots.values()) {
                 boolean wasRevoked = slot.revoked;

@@ -71,7 +71,8 @@ final class Lines<R> {
     }
 
     /** The line whose turn it is. */
-    @Nullable Line<R> peek() {
+    @Nullable
+    Line<R> peek() {
         return ready.peek();
     }
 
@@ -171,8 +172,8 @@ final class Lines<R> {
     }
 
     /**
-     * When memory is full and turns over slowly, long lines keep later keys from being read. Each is then cut down to an
-     * equal share of half of the memory. While it turns over quickly nobody waits long, and reading twice is spared.
+     * When memory is full and turns over slowly, long lines keep later keys from being read. Each is then cut down to
+     * an equal share of half of the memory. While it turns over quickly nobody waits long, and reading twice is spared.
      */
     void trim(Collection<HeldPartition<R>> partitions, long now) {
         if (now < nextTrimAt) {
@@ -180,7 +181,8 @@ final class Lines<R> {
         }
         setMemory(maxBytes);
         if (bytes >= maxBytes / 4 * 3 && freedBytes < maxBytes / 2) {
-            partitions.forEach(partition -> partition.slots.values().forEach(slot -> slot.lines.values().forEach(this::trim)));
+            partitions.forEach(partition ->
+                    partition.slots.values().forEach(slot -> slot.lines.values().forEach(this::trim)));
         }
         freedBytes = 0;
         nextTrimAt = now + TRIM_PERIOD_MS;

@@ -36,7 +36,10 @@ public final class ReadPlan<R> {
 
     /** Those in which it has slots, wanted just now or not. */
     public Set<Integer> partitions() {
-        return partitions.values().stream().filter(held -> !held.slots.isEmpty()).map(held -> held.index).collect(toSet());
+        return partitions.values().stream()
+                .filter(held -> !held.slots.isEmpty())
+                .map(held -> held.index)
+                .collect(toSet());
     }
 
     /** While this is false, {@link #heads} is empty. It costs far less. */
@@ -45,7 +48,12 @@ public final class ReadPlan<R> {
     }
 
     public List<Cursor> heads() {
-        return hasRoom() ? partitions.values().stream().map(HeldPartition::head).filter(Objects::nonNull).toList() : List.of();
+        return hasRoom()
+                ? partitions.values().stream()
+                        .map(HeldPartition::head)
+                        .filter(Objects::nonNull)
+                        .toList()
+                : List.of();
     }
 
     /** It sweeps over the partitions and their offsets as a lift does, so every line is reached in its turn. */
@@ -72,7 +80,10 @@ public final class ReadPlan<R> {
         partition.take(fetch, lines, now);
         commits.onChanged(partition);
         Cursor asked = catchingUp;
-        if (asked != null && asked.partition() == fetch.partition() && fetch.from() <= asked.offset() && asked.offset() < fetch.to()) {
+        if (asked != null
+                && asked.partition() == fetch.partition()
+                && fetch.from() <= asked.offset()
+                && asked.offset() < fetch.to()) {
             catchingUp = new Cursor(asked.partition(), asked.generation(), fetch.to(), fetch.leaderEpoch());
         }
     }
@@ -114,17 +125,28 @@ public final class ReadPlan<R> {
     }
 
     private void passOver(Cursor cursor, long to, long now) {
-        onFetch(new Fetch<>(cursor.partition(), cursor.generation(), cursor.offset(), to, SlotProgress.NO_LEADER_EPOCH, List.of()), now);
+        onFetch(
+                new Fetch<>(
+                        cursor.partition(),
+                        cursor.generation(),
+                        cursor.offset(),
+                        to,
+                        SlotProgress.NO_LEADER_EPOCH,
+                        List.of()),
+                now);
     }
 
     private @Nullable HeldPartition<R> current(int index, int generation) {
         HeldPartition<R> partition = partitions.get(index);
-        return partition != null && !partition.slots.isEmpty() && partition.lease.getGeneration() == generation ? partition : null;
+        return partition != null && !partition.slots.isEmpty() && partition.lease.getGeneration() == generation
+                ? partition
+                : null;
     }
 
     private @Nullable Cursor firstBehind(int partition, long offset) {
         for (HeldPartition<R> held : partitions.tailMap(partition).values()) {
-            Cursor found = held.behind(held.index == partition ? offset : 0, lines.takeMore(), lines.shareOfMemory() / 2);
+            Cursor found =
+                    held.behind(held.index == partition ? offset : 0, lines.takeMore(), lines.shareOfMemory() / 2);
             if (found != null) {
                 return found;
             }

@@ -54,8 +54,24 @@ final class Reports<R> {
 
     /** The report of a node that has no slots and has done nothing. */
     static HolderReport blank(String feed, String incarnation) {
-        return new HolderReport(feed, incarnation, 0L, 0L, false, null, null, false, 0L, 0L, 0L, 0L, List.of(), List.of(),
-                List.of(), List.of(), List.of());
+        return new HolderReport(
+                feed,
+                incarnation,
+                0L,
+                0L,
+                false,
+                null,
+                null,
+                false,
+                0L,
+                0L,
+                0L,
+                0L,
+                List.of(),
+                List.of(),
+                List.of(),
+                List.of(),
+                List.of());
     }
 
     /** A change that the gateway needs at once. */
@@ -81,12 +97,16 @@ final class Reports<R> {
         standing.setGivenUp(standing.getGivenUp() + givenUp);
         standing.setDone(standing.getDone() + done.commit().outcomes().size() - givenUp);
         if (done.releases()) {
-            done.partitions().stream().filter(partition -> !partition.released.isEmpty()).forEach(untold::add);
+            done.partitions().stream()
+                    .filter(partition -> !partition.released.isEmpty())
+                    .forEach(untold::add);
         }
     }
 
     boolean isDue(long now) {
-        return urgent || !untold.isEmpty() || now - surveyedAt >= PERIOD_MS
+        return urgent
+                || !untold.isEmpty()
+                || now - surveyedAt >= PERIOD_MS
                 || (pressed != standing.getPressed() && now - sentAt >= MIN_GAP_MS);
     }
 
@@ -97,12 +117,18 @@ final class Reports<R> {
         standing.setSequence(standing.getSequence() + 1);
         standing.setPressed(pressed);
         HolderReport report = JobRules.shallowCopy(standing, new HolderReport());
-        report.setProblem(problem != null ? problem : partitions.stream()
-                .filter(partition -> partition.problem != null)
-                .map(partition -> "partition " + partition.index + " waits: " + partition.problem)
-                .findFirst()
-                .orElse(null));
-        report.setCuts(partitions.stream().map(partition -> partition.cut).filter(Objects::nonNull).toList());
+        report.setProblem(
+                problem != null
+                        ? problem
+                        : partitions.stream()
+                                .filter(partition -> partition.problem != null)
+                                .map(partition -> "partition " + partition.index + " waits: " + partition.problem)
+                                .findFirst()
+                                .orElse(null));
+        report.setCuts(partitions.stream()
+                .map(partition -> partition.cut)
+                .filter(Objects::nonNull)
+                .toList());
         report.setOffers(offers);
         report.setProgress(takeProgress());
         offers = List.of();
@@ -127,7 +153,9 @@ final class Reports<R> {
             }
         }
         standing.setWaiting(waiting);
-        standing.setLoads(partitions.stream().map(partition -> new PartitionLoad(partition.index, partition.load)).toList());
+        standing.setLoads(partitions.stream()
+                .map(partition -> new PartitionLoad(partition.index, partition.load))
+                .toList());
         standing.setStuck(stuck.stream()
                 .sorted(comparingLong(line -> line.triedSince))
                 .limit(MAX_STUCK)
@@ -140,7 +168,9 @@ final class Reports<R> {
     private List<PartitionProgress> takeProgress() {
         List<PartitionProgress> told = new ArrayList<>();
         int entries = 0;
-        for (Iterator<HeldPartition<R>> next = untold.iterator(); next.hasNext() && entries < MAX_ENTRIES; next.remove()) {
+        for (Iterator<HeldPartition<R>> next = untold.iterator();
+                next.hasNext() && entries < MAX_ENTRIES;
+                next.remove()) {
             PartitionProgress progress = next.next().committed;
             if (progress != null) {
                 told.add(progress);

@@ -29,7 +29,8 @@ final class RunTimes {
         if (count >= FEW) {
             return Math.max(1, totalMs) / count;
         }
-        double spentMs = totalMs + running.stream().mapToLong(turn -> now - turn.startedAt).sum();
+        double spentMs = totalMs
+                + running.stream().mapToLong(turn -> now - turn.startedAt).sum();
         return Math.max(1, spentMs) / Math.max(1, count + running.size() / 2.0);
     }
 }

@@ -13,7 +13,10 @@ public final class Turn<R> {
 
     final Line<R> line;
     final long startedAt;
-    @Nullable Interruption interruption;
+
+    @Nullable
+    Interruption interruption;
+
     long interruptedAt;
 
     private final Fetch.Item<R> item;
@@ -31,10 +34,10 @@ public final class Turn<R> {
     }
 
     public long startedAt() {
-return startedAt;
-}
+        return startedAt;
+    }
 
-/** From 1. */
+    /** From 1. */
     public int number() {
         return number;
     }

@@ -18,7 +18,9 @@ import java.util.Set;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** Starts the attempts of one holder, and decides what their ends lead to: an outcome, or a rest and another attempt. */
+/**
+ * Starts the attempts of one holder, and decides what their ends lead to: an outcome, or a rest and another attempt.
+ */
 final class Turns<R> {
     /** How long a handler that was interrupted has to return, before its line goes on without it. */
     private static final long INTERRUPT_GRACE_MS = 10_000;
@@ -61,11 +63,14 @@ final class Turns<R> {
     /** Whether some line lacks nothing but a core. */
     boolean wantsCore(long now) {
         Line<R> first = lines.peek();
-        return first != null && !feed.getPaused() && rate.hasToken(now)
+        return first != null
+                && !feed.getPaused()
+                && rate.hasToken(now)
                 && (!mustAnnounce(first, now) || commits.announcing() < cores);
     }
 
-    @Nullable Turn<R> next(long now) {
+    @Nullable
+    Turn<R> next(long now) {
         while (wantsCore(now)) {
             Line<R> line = requireNonNull(lines.peek());
             lines.pop();
@@ -125,7 +130,9 @@ final class Turns<R> {
 
     /** Has the marked records that run or rest given up now. Any other is given up when its turn comes. */
     void hurrySkips(HeldPartition<R> partition, long now) {
-        running.stream().filter(turn -> isSkipped(turn.line)).forEach(turn -> interrupt(turn, Turn.Interruption.SKIP, now));
+        running.stream()
+                .filter(turn -> isSkipped(turn.line))
+                .forEach(turn -> interrupt(turn, Turn.Interruption.SKIP, now));
         partition.slots.values().stream()
                 .flatMap(slot -> slot.lines.values().stream())
                 .filter(line -> line.records() > 0 && isSkipped(line))
@@ -147,7 +154,9 @@ final class Turns<R> {
         }
     }
 
-    /** An attempt that may kill the node is counted in a commit before it starts, or the record would go round for ever. */
+    /**
+     * An attempt that may kill the node is counted in a commit before it starts, or the record would go round for ever.
+     */
     private boolean mustAnnounce(Line<R> line, long now) {
         return !line.announced && (line.attempts() > 0 || line.slot.isSuspect(now));
     }

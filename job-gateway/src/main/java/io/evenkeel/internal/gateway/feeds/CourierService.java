@@ -71,4 +71,3 @@ public final class CourierService implements AutoCloseable {
                 feed, unused -> Courier.start(feed, connection, deliveries, outlets, records, ledgers, news::add));
     }
 }
-

@@ -85,7 +85,9 @@ public final class DirectService implements AutoCloseable {
 
     /** A feed that is to become one of jobs has a member too, until it has ended. */
     private boolean lacksMember(String feed, GroupOrder order) {
-        return !order.leave() && !members.containsKey(feed) && (ready.containsKey(feed) || ready.containsKey(order.feed().getTopic()));
+        return !order.leave()
+                && !members.containsKey(feed)
+                && (ready.containsKey(feed) || ready.containsKey(order.feed().getTopic()));
     }
 
     private Start startOf(String feed) {

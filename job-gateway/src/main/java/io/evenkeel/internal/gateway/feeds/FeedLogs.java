@@ -99,7 +99,7 @@ public final class FeedLogs {
         Map<Integer, Long> next = positions.stream().collect(toMap(Position::getPartition, Position::getOffset));
         return OptionalLong.of(known.entrySet().stream()
                 .mapToLong(extent -> extent.getValue().after(next.getOrDefault(extent.getKey(), 0L)))
-.sum());
+                .sum());
     }
 
     boolean hasGroupOffsets(String feed) {
@@ -107,8 +107,8 @@ public final class FeedLogs {
     }
 
     /**
-     * The records of a direct feed that have not ended. Each slot is taken to have its equal part of those that have not
-     * been read. Where a plain consumer of the group has come further, its offset counts.
+     * The records of a direct feed that have not ended. Each slot is taken to have its equal part of those that have
+     * not been read. Where a plain consumer of the group has come further, its offset counts.
      */
     OptionalLong lag(String feed, List<LeaseEntry> leases) {
         Map<Integer, Extent> known = extents.get(FeedNames.topicOf(feed));
@@ -122,9 +122,17 @@ public final class FeedLogs {
             PartitionProgress progress = entry.getProgress();
             Extent extent = known.get(progress.getPartition());
             if (extent != null) {
-                double unread = progress.getRuns().stream().mapToDouble(run -> (double) extent.after(run.getNext()) * run.getCount() / Slots.COUNT).sum();
-                long own = (long) Math.ceil(unread) + progress.getLines().stream().mapToLong(OpenLine::getRecords).sum();
-                lags.merge(progress.getPartition(), own, (byGroup, byLedger) -> entry.getTenancies().isEmpty() ? Math.min(byGroup, byLedger) : byLedger);
+                double unread = progress.getRuns().stream()
+                        .mapToDouble(run -> (double) extent.after(run.getNext()) * run.getCount() / Slots.COUNT)
+                        .sum();
+                long own = (long) Math.ceil(unread)
+                        + progress.getLines().stream()
+                                .mapToLong(OpenLine::getRecords)
+                                .sum();
+                lags.merge(
+                        progress.getPartition(),
+                        own,
+                        (byGroup, byLedger) -> entry.getTenancies().isEmpty() ? Math.min(byGroup, byLedger) : byLedger);
             }
         }
         return OptionalLong.of(lags.values().stream().mapToLong(lag -> lag).sum());
@@ -134,8 +142,12 @@ public final class FeedLogs {
     void refresh(Collection<FeedSpec> feeds) {
         refreshExtents(feeds.stream().map(FeedSpec::getTopic).collect(toSet()));
         Map<String, KafkaFuture<Map<TopicPartition, OffsetAndMetadata>>> asked = new HashMap<>();
-        ListConsumerGroupOffsetsOptions options = new ListConsumerGroupOffsetsOptions().timeoutMs((int) PATIENCE.toMillis());
-        feeds.forEach(feed -> feed.getGroup().ifPresent(group -> asked.put(FeedNames.of(feed), admin.listConsumerGroupOffsets(group, options).partitionsToOffsetAndMetadata())));
+        ListConsumerGroupOffsetsOptions options =
+                new ListConsumerGroupOffsetsOptions().timeoutMs((int) PATIENCE.toMillis());
+        feeds.forEach(feed -> feed.getGroup()
+                .ifPresent(group -> asked.put(
+                        FeedNames.of(feed),
+                        admin.listConsumerGroupOffsets(group, options).partitionsToOffsetAndMetadata())));
         groupOffsets.keySet().retainAll(asked.keySet());
         asked.forEach((feed, answer) -> {
             try {

@@ -98,6 +98,8 @@ final class FeedStarts {
     }
 
     private Map<Integer, Long> offsetsOf(String group, FeedSpec feed) {
-        return GroupOffsets.inTopic(Connection.await(admin.listConsumerGroupOffsets(group).partitionsToOffsetAndMetadata()), feed.getTopic());
+        return GroupOffsets.inTopic(
+                Connection.await(admin.listConsumerGroupOffsets(group).partitionsToOffsetAndMetadata()),
+                feed.getTopic());
     }
 }

@@ -19,11 +19,28 @@ import java.util.OptionalLong;
  * @param slots how many of a direct feed's each node holds, by its id
  * @param stuck the records of a direct feed that have held up their keys for long
  */
-public record FeedState(String name, Optional<FeedSpec> declared, Optional<String> problem, boolean paused, long backlog,
-        OptionalLong lag, List<Integer> fullPartitions, Map<String, Integer> slots, List<Position> stuck) {
+public record FeedState(
+        String name,
+        Optional<FeedSpec> declared,
+        Optional<String> problem,
+        boolean paused,
+        long backlog,
+        OptionalLong lag,
+        List<Integer> fullPartitions,
+        Map<String, Integer> slots,
+        List<Position> stuck) {
     /** Of which nothing is known but its description. */
     public static FeedState unknown(FeedSpec feed, String problem) {
-        return new FeedState(FeedNames.of(feed), Optional.of(feed), Optional.of(problem), feed.getPaused(), 0, OptionalLong.empty(), List.of(), Map.of(), List.of());
+        return new FeedState(
+                FeedNames.of(feed),
+                Optional.of(feed),
+                Optional.of(problem),
+                feed.getPaused(),
+                0,
+                OptionalLong.empty(),
+                List.of(),
+                Map.of(),
+                List.of());
     }
 
     public String topic() {

@@ -26,7 +26,9 @@ import java.util.SortedMap;
 import java.util.TreeMap;
 import java.util.stream.Stream;
 
-/** Puts together where the feeds stand at one moment, from the ledger and from what this gateway has seen for itself. */
+/**
+ * Puts together where the feeds stand at one moment, from the ledger and from what this gateway has seen for itself.
+ */
 final class FeedStates {
     private static final String STARTING = "its start is being looked up";
 
@@ -61,35 +63,68 @@ final class FeedStates {
         Optional<FeedSpec> feed = Optional.ofNullable(declared.get(topic));
         BacklogSize backlog = state.jobs().backlog();
         long open = backlog.ofFeed(topic).jobs();
-        Optional<DirectEntry> closing = state.directFeeds().values().stream().filter(entry -> entry.getFeed().getTopic().equals(topic)).findFirst();
-        boolean measurable = closing.isEmpty() && (!positions.isSearching(topic) || feed.filter(FeedStarts::isAtFirstRecord).isPresent());
+        Optional<DirectEntry> closing = state.directFeeds().values().stream()
+                .filter(entry -> entry.getFeed().getTopic().equals(topic))
+                .findFirst();
+        boolean measurable = closing.isEmpty()
+                && (!positions.isSearching(topic)
+                        || feed.filter(FeedStarts::isAtFirstRecord).isPresent());
         OptionalLong unread = measurable ? logs.unread(topic, positions.of(topic)) : OptionalLong.empty();
         Optional<String> problem = problemOf(topic)
-                .or(() -> closing.map(entry -> entry.getProblem().orElse("it waits for the direct feed before it to end")))
+                .or(() -> closing.map(
+                        entry -> entry.getProblem().orElse("it waits for the direct feed before it to end")))
                 .or(() -> Optional.of(STARTING).filter(unused -> positions.isSearching(topic)));
-        return new FeedState(topic, feed, problem, isPaused(topic), open,
+        return new FeedState(
+                topic,
+                feed,
+                problem,
+                isPaused(topic),
+                open,
                 unread.isPresent() ? OptionalLong.of(unread.getAsLong() + open) : unread,
-                Optional.ofNullable(look.ready().get(topic)).map(ready -> ready.room().fullPartitions(backlog)).orElse(List.of()),
-                Map.of(), List.of());
+                Optional.ofNullable(look.ready().get(topic))
+                        .map(ready -> ready.room().fullPartitions(backlog))
+                        .orElse(List.of()),
+                Map.of(),
+                List.of());
     }
 
     private FeedState ofDirect(String name) {
         Optional<DirectEntry> entry = Optional.ofNullable(state.directFeeds().get(name));
         List<LeaseEntry> leases = state.leases(name);
-        Map<String, String> nodes = entry.stream().flatMap(known -> known.getHolders().stream()).collect(toMap(HolderEntry::getId, HolderEntry::getNode));
+        Map<String, String> nodes = entry.stream()
+                .flatMap(known -> known.getHolders().stream())
+                .collect(toMap(HolderEntry::getId, HolderEntry::getNode));
         Map<String, Integer> slots = new TreeMap<>();
         nodes.values().forEach(node -> slots.put(node, 0));
-        leases.stream().flatMap(partition -> partition.getTenancies().stream()).filter(tenancy -> nodes.containsKey(tenancy.getHolder()))
-                .forEach(tenancy -> slots.merge(requireNonNull(nodes.get(tenancy.getHolder())), Slots.fromBytes(tenancy.getSlots()).cardinality(), Integer::sum));
+        leases.stream()
+                .flatMap(partition -> partition.getTenancies().stream())
+                .filter(tenancy -> nodes.containsKey(tenancy.getHolder()))
+                .forEach(tenancy -> slots.merge(
+                        requireNonNull(nodes.get(tenancy.getHolder())),
+                        Slots.fromBytes(tenancy.getSlots()).cardinality(),
+                        Integer::sum));
         long jobs = state.jobs().backlog().ofFeed(FeedNames.topicOf(name)).jobs();
-        long open = jobs + leases.stream().flatMap(partition -> partition.getProgress().getLines().stream()).mapToLong(OpenLine::getRecords).sum();
+        long open = jobs
+                + leases.stream()
+                        .flatMap(partition -> partition.getProgress().getLines().stream())
+                        .mapToLong(OpenLine::getRecords)
+                        .sum();
         Optional<String> problem = problemOf(name)
-                .or(() -> Optional.of("it waits for " + Plurals.count(jobs, "record") + " that became jobs before it was direct").filter(unused -> jobs > 0))
+                .or(() -> Optional.of("it waits for " + Plurals.count(jobs, "record")
+                                + " that became jobs before it was direct")
+                        .filter(unused -> jobs > 0))
                 .or(() -> entry.flatMap(DirectEntry::getProblem))
                 .or(() -> Optional.of(STARTING).filter(unused -> leases.isEmpty() && !logs.hasGroupOffsets(name)));
-        return new FeedState(name, Optional.ofNullable(declared.get(name)), problem, isPaused(name), open,
+        return new FeedState(
+                name,
+                Optional.ofNullable(declared.get(name)),
+                problem,
+                isPaused(name),
+                open,
                 leases.isEmpty() && !logs.hasGroupOffsets(name) ? OptionalLong.empty() : logs.lag(name, leases),
-                List.of(), slots, entry.map(DirectEntry::getStuck).orElse(List.of()));
+                List.of(),
+                slots,
+                entry.map(DirectEntry::getStuck).orElse(List.of()));
     }
 
     private boolean isPaused(String name) {
@@ -110,7 +145,9 @@ final class FeedStates {
         if (ready == null) {
             return Optional.of(look.problems().getOrDefault(name, "it has not been looked at yet"));
         }
-        return partialProblemOf(name, ready).or(() -> Optional.of(FeedWatch.NOT_BEGUN).filter(unused -> !active && !positions.isKnown(ready.feed())));
+        return partialProblemOf(name, ready)
+                .or(() ->
+                        Optional.of(FeedWatch.NOT_BEGUN).filter(unused -> !active && !positions.isKnown(ready.feed())));
     }
 
     /** What this gateway has seen for itself, or the active one has put in the ledger. */
@@ -123,7 +160,12 @@ final class FeedStates {
         if (reasons.containsKey(Obstacles.OUTLETS)) {
             return Optional.of("its replies and dead letters wait: " + reasons.get(Obstacles.OUTLETS));
         }
-        return reasons.entrySet().stream().findFirst().map(first -> "partition %d waits%s: %s"
-                .formatted(first.getKey(), reasons.size() > 1 ? ", like " + (reasons.size() - 1) + " more" : "", first.getValue()));
+        return reasons.entrySet().stream()
+                .findFirst()
+                .map(first -> "partition %d waits%s: %s"
+                        .formatted(
+                                first.getKey(),
+                                reasons.size() > 1 ? ", like " + (reasons.size() - 1) + " more" : "",
+                                first.getValue()));
     }
 }

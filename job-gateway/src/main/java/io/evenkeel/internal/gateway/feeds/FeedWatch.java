@@ -49,7 +49,8 @@ import org.slf4j.LoggerFactory;
 public final class FeedWatch implements AutoCloseable {
     static final String PAUSED = "it is paused";
     static final String NO_LEADER = "it has no leader";
-    static final String NOT_BEGUN = "the active gateway has not begun to read it; if that is of release 0.1.0, replace it";
+    static final String NOT_BEGUN =
+            "the active gateway has not begun to read it; if that is of release 0.1.0, replace it";
 
     private static final Logger LOG = LoggerFactory.getLogger(FeedWatch.class);
     private static final long PERIOD_MS = 1000;
@@ -72,7 +73,10 @@ public final class FeedWatch implements AutoCloseable {
      */
     public record Ready(FeedSpec feed, TopicDescription topic, Start start, long maxBytes, FeedRoom room) {
         List<Integer> leaderless() {
-            return topic.partitions().stream().filter(partition -> partition.leader() == null).map(TopicPartitionInfo::partition).toList();
+            return topic.partitions().stream()
+                    .filter(partition -> partition.leader() == null)
+                    .map(TopicPartitionInfo::partition)
+                    .toList();
         }
     }
 
@@ -102,8 +106,14 @@ public final class FeedWatch implements AutoCloseable {
     private int looksInVain;
 
     @SuppressWarnings("FutureReturnValueIgnored") // A look has no result, and catches what it may meet.
-    public FeedWatch(Connection connection, Admin admin, Outlets outlets, Declarations declarations, PoolState state,
-            GatewaySettings settings, BooleanSupplier active) {
+    public FeedWatch(
+            Connection connection,
+            Admin admin,
+            Outlets outlets,
+            Declarations declarations,
+            PoolState state,
+            GatewaySettings settings,
+            BooleanSupplier active) {
         this.connection = connection;
         this.admin = admin;
         this.outlets = outlets;
@@ -116,7 +126,11 @@ public final class FeedWatch implements AutoCloseable {
         logs = new FeedLogs(admin);
         positions = new StoredPositions(state);
         threads.scheduleWithFixedDelay(this::look, 0, PERIOD_MS, TimeUnit.MILLISECONDS);
-        threads.scheduleWithFixedDelay(() -> logs.refresh(declarations.current(Monotonic.now()).values()), 0, PERIOD_MS, TimeUnit.MILLISECONDS);
+        threads.scheduleWithFixedDelay(
+                () -> logs.refresh(declarations.current(Monotonic.now()).values()),
+                0,
+                PERIOD_MS,
+                TimeUnit.MILLISECONDS);
     }
 
     /** It is another object after each look, and empty before the first. */
@@ -147,7 +161,9 @@ public final class FeedWatch implements AutoCloseable {
 
     private void look() {
         Map<String, FeedSpec> declared = declarations.current(Monotonic.now());
-        int sharing = (int) declared.values().stream().filter(feed -> !feed.getPaused() && !FeedNames.isDirect(feed)).count();
+        int sharing = (int) declared.values().stream()
+                .filter(feed -> !feed.getPaused() && !FeedNames.isDirect(feed))
+                .count();
         Map<String, Ready> ready = new TreeMap<>();
         Map<String, String> problems = new TreeMap<>();
         declared.forEach((name, feed) -> {
@@ -193,18 +209,27 @@ public final class FeedWatch implements AutoCloseable {
         }
         // The nodes of a direct feed write these themselves, and wait for them. Looking creates those that are missing.
         Stream.concat(feed.getReplies().stream(), feed.getDeadLetters().stream())
-                .forEach(out -> outlets.of(out).problem().filter(unused -> !direct).ifPresent(problem -> {
-                    throw new EvenkeelException(problem);
-                }));
+                .forEach(out -> outlets.of(out)
+                        .problem()
+                        .filter(unused -> !direct)
+                        .ifPresent(problem -> {
+                            throw new EvenkeelException(problem);
+                        }));
         // The gateway's loop writes there, and cannot stop to look.
         outlets.of(Topic.DEAD_LETTERS.in(connection.pool()));
-        long room = Math.min(outlets.of(Topic.LEDGER.in(connection.pool())).room(), outlets.of(Topic.ASSIGNMENTS.in(connection.pool())).room());
+        long room = Math.min(
+                outlets.of(Topic.LEDGER.in(connection.pool())).room(),
+                outlets.of(Topic.ASSIGNMENTS.in(connection.pool())).room());
         return new Ready(
                 feed,
                 topic,
                 positions.hasStarted(feed) ? Start.EARLIEST : starts.of(feed),
                 Math.min(MAX_RECORD_BYTES, room - JOB_BYTES - 4 * JobRules.textLength(feed.getTemplate())),
-                new FeedRoom(settings.jobs().limits(), feed.getTopic(), sharing, topic.partitions().size()));
+                new FeedRoom(
+                        settings.jobs().limits(),
+                        feed.getTopic(),
+                        sharing,
+                        topic.partitions().size()));
     }
 
     private void prepareDirect(TopicDescription topic) {
@@ -213,7 +238,9 @@ public final class FeedWatch implements AutoCloseable {
                     .formatted(topic.partitions().size(), DirectFeeds.MAX_PARTITIONS));
         }
         // It is looked for again whenever a node cannot work, since it may have been deleted.
-        if (!hasProgressTopic || state.directFeeds().values().stream().anyMatch(feed -> feed.getProblem().isPresent())) {
+        if (!hasProgressTopic
+                || state.directFeeds().values().stream()
+                        .anyMatch(feed -> feed.getProblem().isPresent())) {
             settings.topics().require(admin, connection.pool(), Topic.PROGRESS).forEach(connection::warnOnce);
             hasProgressTopic = true;
         }
@@ -232,15 +259,24 @@ public final class FeedWatch implements AutoCloseable {
             Ready was = before.ready().get(name);
             feed.leaderless().stream()
                     .filter(partition -> was == null || !was.leaderless().contains(partition))
-                    .forEach(partition -> LOG.warn("Partition {} of the feed {} waits: {}", partition, feed.topic().name(), NO_LEADER));
+                    .forEach(partition -> LOG.warn(
+                            "Partition {} of the feed {} waits: {}",
+                            partition,
+                            feed.topic().name(),
+                            NO_LEADER));
         });
         Set<String> topics = look.declared().stream().map(FeedNames::topicOf).collect(toSet());
-        before.ready().keySet().stream().map(FeedNames::topicOf).filter(topic -> !topics.contains(topic))
+        before.ready().keySet().stream()
+                .map(FeedNames::topicOf)
+                .filter(topic -> !topics.contains(topic))
                 .forEach(topic -> LOG.warn("The feed {} is no longer read: no live gateway was given it", topic));
-        List<Ready> waiting = look.ready().values().stream().filter(feed -> !active.getAsBoolean() && !positions.isKnown(feed.feed())).toList();
+        List<Ready> waiting = look.ready().values().stream()
+                .filter(feed -> !active.getAsBoolean() && !positions.isKnown(feed.feed()))
+                .toList();
         looksInVain = waiting.isEmpty() ? 0 : looksInVain + 1;
         if (looksInVain == LOOKS_BEFORE_WARNING) {
-            waiting.forEach(feed -> LOG.warn("The feed {} is not read: {}", feed.topic().name(), NOT_BEGUN));
+            waiting.forEach(
+                    feed -> LOG.warn("The feed {} is not read: {}", feed.topic().name(), NOT_BEGUN));
         }
     }
 
@@ -248,7 +284,9 @@ public final class FeedWatch implements AutoCloseable {
         Map<TopicPartition, Long> known = new HashMap<>();
         for (String topic : declarations.current(Monotonic.now()).keySet()) {
             if (!NO_TOPIC.equals(last().problems().get(topic))) {
-                positions.found(topic).forEach(at -> known.put(new TopicPartition(topic, at.getPartition()), at.getOffset()));
+                positions
+                        .found(topic)
+                        .forEach(at -> known.put(new TopicPartition(topic, at.getPartition()), at.getOffset()));
             }
         }
         groupOffsets.show(known, patience);

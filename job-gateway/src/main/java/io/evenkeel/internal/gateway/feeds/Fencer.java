@@ -73,25 +73,33 @@ final class Fencer implements AutoCloseable {
 
     @SuppressWarnings("FutureReturnValueIgnored") // The task catches what it may meet.
     private void persist(ScheduledExecutorService threads, Fence fence, long delayMs, Runnable task) {
-        threads.schedule(() -> {
-            try {
-                task.run();
-            } catch (RuntimeException e) {
-                String reason = e instanceof TransactionalIdAuthorizationException
-                        ? "this user lacks Write on the transactional ids " + FeedNames.transactionalId(connection.pool().name(), "*")
-                        : connection.describe(new KafkaException(e));
-                tell.accept(feeds -> feeds.onTrouble(fence.feed(), TASK, reason));
-                persist(threads, fence, RETRY_MS, task);
-            }
-        }, delayMs, TimeUnit.MILLISECONDS);
+        threads.schedule(
+                () -> {
+                    try {
+                        task.run();
+                    } catch (RuntimeException e) {
+                        String reason = e instanceof TransactionalIdAuthorizationException
+                                ? "this user lacks Write on the transactional ids "
+                                        + FeedNames.transactionalId(
+                                                connection.pool().name(), "*")
+                                : connection.describe(new KafkaException(e));
+                        tell.accept(feeds -> feeds.onTrouble(fence.feed(), TASK, reason));
+                        persist(threads, fence, RETRY_MS, task);
+                    }
+                },
+                delayMs,
+                TimeUnit.MILLISECONDS);
     }
 
     private List<PartitionProgress> read(Fence fence) {
         try (Clients clients = new Clients()) {
-            KafkaConsumer<byte[], byte[]> consumer = clients.own(connection.consumer(Map.of("fetch.max.wait.ms", (int) POLL.toMillis())));
+            KafkaConsumer<byte[], byte[]> consumer =
+                    clients.own(connection.consumer(Map.of("fetch.max.wait.ms", (int) POLL.toMillis())));
             TopicPartition partition = connection.partitionFor(consumer, Topic.PROGRESS, fence.holder());
             // Past any open transaction, since the holder's last commit may lie behind one.
-            long end = Connection.await(admin.listOffsets(Map.of(partition, OffsetSpec.latest())).partitionResult(partition)).offset();
+            long end = Connection.await(admin.listOffsets(Map.of(partition, OffsetSpec.latest()))
+                            .partitionResult(partition))
+                    .offset();
             consumer.assign(List.of(partition));
             Map<String, ConsumerRecord<byte[], byte[]>> last = new TreeMap<>();
             for (long deadline = Monotonic.now() + READ_PATIENCE_MS; consumer.position(partition) < end; ) {
@@ -105,7 +113,9 @@ final class Fencer implements AutoCloseable {
                     throw new KafkaException(partition + " cannot be read to its end");
                 }
             }
-            return last.values().stream().flatMap(record -> connection.codecs().read(Topic.PROGRESS, record).stream()).toList();
+            return last.values().stream()
+                    .flatMap(record -> connection.codecs().read(Topic.PROGRESS, record).stream())
+                    .toList();
         }
     }
 }

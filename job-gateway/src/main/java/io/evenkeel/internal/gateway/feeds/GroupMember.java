@@ -21,7 +21,6 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
 import java.util.UUID;
-import org.apache.kafka.common.errors.TimeoutException;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
@@ -39,14 +38,15 @@ import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.common.errors.GroupAuthorizationException;
 import org.apache.kafka.common.errors.RebalanceInProgressException;
+import org.apache.kafka.common.errors.TimeoutException;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * The active gateway as a member of one direct feed's consumer group. It fetches nothing. It tells the coordinator which
- * partitions the group assigns to it, holds up a rebalance until the nodes have let go of them, and commits the offsets
- * below which all has ended.
+ * The active gateway as a member of one direct feed's consumer group. It fetches nothing. It tells the coordinator
+ * which partitions the group assigns to it, holds up a rebalance until the nodes have let go of them, and commits the
+ * offsets below which all has ended.
  *
  * <p>Every gateway of the pool is the same static member, so the next one takes its place with no rebalance. It speaks
  * the classic protocol, which groups of either protocol accept, and in which a newcomer fences its dead predecessor at
@@ -67,15 +67,20 @@ final class GroupMember implements AutoCloseable {
     private static final long RETRY_MS = 1000;
 
     /** A group needs one that all its members have. */
-    private static final List<String> ASSIGNORS = Stream.of(RangeAssignor.class, RoundRobinAssignor.class, StickyAssignor.class, CooperativeStickyAssignor.class)
-            .map(Class::getName).toList();
+    private static final List<String> ASSIGNORS = Stream.of(
+                    RangeAssignor.class,
+                    RoundRobinAssignor.class,
+                    StickyAssignor.class,
+                    CooperativeStickyAssignor.class)
+            .map(Class::getName)
+            .toList();
 
     private final Connection connection;
     private final String feed;
     private final String topic;
     private final String group;
     private final Start start;
-private final AtomicLong views;
+    private final AtomicLong views;
     private final Consumer<Consumer<DirectFeeds>> tell;
     private final Thread thread;
 
@@ -85,7 +90,7 @@ private final AtomicLong views;
     private final String mark;
 
     private volatile GroupOrder order;
-    
+
     private volatile boolean closed;
     private volatile boolean leaves;
     private GroupView view = new GroupView(0, Map.of());
@@ -93,7 +98,12 @@ private final AtomicLong views;
     private long lookUpAt;
 
     /** {@code tell} has the gateway's loop pass something on to the coordinator. */
-    GroupMember(Connection connection, GroupOrder order, Start start, AtomicLong views, Consumer<Consumer<DirectFeeds>> tell) {
+    GroupMember(
+            Connection connection,
+            GroupOrder order,
+            Start start,
+            AtomicLong views,
+            Consumer<Consumer<DirectFeeds>> tell) {
         this.connection = connection;
         this.order = order;
         this.start = start;
@@ -103,7 +113,7 @@ private final AtomicLong views;
         topic = order.feed().getTopic();
         group = order.feed().getGroup().orElseThrow();
         signature = "evenkeel " + connection.pool().name() + " ";
-mark = signature + order.topicId();
+        mark = signature + order.topicId();
         thread = Threads.named("group").newThread(this::keepTrying);
     }
 
@@ -142,8 +152,11 @@ mark = signature + order.topicId();
                 takePart(() -> tell.accept(feeds -> feeds.onTrouble(feed, task, null)));
             } catch (RuntimeException e) {
                 LOG.debug("The member of the group {} failed", group, e);
-                String reason = e instanceof GroupAuthorizationException ? "this user lacks Read on it"
-                        : e instanceof KafkaException failure ? connection.describe(failure) : Text.printable(e.toString());
+                String reason = e instanceof GroupAuthorizationException
+                        ? "this user lacks Read on it"
+                        : e instanceof KafkaException failure
+                                ? connection.describe(failure)
+                                : Text.printable(e.toString());
                 tell.accept(feeds -> feeds.onTrouble(feed, task, reason));
                 Monotonic.waitUntil(() -> closed, Duration.ofMillis(RETRY_MS));
             }
@@ -152,13 +165,20 @@ mark = signature + order.topicId();
 
     private void takePart(Runnable onAssigned) {
         KafkaConsumer<byte[], byte[]> consumer = connection.consumer(Map.of(
-                "group.id", group,
-                "group.instance.id", instanceId(),
-                "group.protocol", "classic",
-                "partition.assignment.strategy", ASSIGNORS,
-                "session.timeout.ms", SESSION_MS,
-                "heartbeat.interval.ms", 1000,
-                "metadata.max.age.ms", 2000));
+                "group.id",
+                group,
+                "group.instance.id",
+                instanceId(),
+                "group.protocol",
+                "classic",
+                "partition.assignment.strategy",
+                ASSIGNORS,
+                "session.timeout.ms",
+                SESSION_MS,
+                "heartbeat.interval.ms",
+                1000,
+                "metadata.max.age.ms",
+                2000));
         Rebalances rebalances = new Rebalances(consumer);
         try {
             consumer.subscribe(List.of(topic), rebalances);
@@ -173,8 +193,11 @@ mark = signature + order.topicId();
             commit(consumer);
         } finally {
             rebalances.ignored = true;
-            consumer.close(CloseOptions.timeout(Duration.ofSeconds(1)).withGroupMembershipOperation(
-                    leaves ? CloseOptions.GroupMembershipOperation.LEAVE_GROUP : CloseOptions.GroupMembershipOperation.REMAIN_IN_GROUP));
+            consumer.close(CloseOptions.timeout(Duration.ofSeconds(1))
+                    .withGroupMembershipOperation(
+                            leaves
+                                    ? CloseOptions.GroupMembershipOperation.LEAVE_GROUP
+                                    : CloseOptions.GroupMembershipOperation.REMAIN_IN_GROUP));
         }
     }
 
@@ -190,7 +213,9 @@ mark = signature + order.topicId();
         for (TopicPartition partition : consumer.assignment()) {
             OffsetAndMetadata committed = found.get(partition);
             GroupView.Author author = authorOf(committed);
-            (author == GroupView.Author.NOBODY ? startOf(consumer, partition) : Optional.of(requireNonNull(committed).offset()))
+            (author == GroupView.Author.NOBODY
+                            ? startOf(consumer, partition)
+                            : Optional.of(requireNonNull(committed).offset()))
                     .ifPresent(offset -> assigned.put(partition.partition(), new GroupView.Offset(offset, author)));
         }
         reassigned = assigned.size() < consumer.assignment().size();
@@ -207,19 +232,23 @@ mark = signature + order.topicId();
     }
 
     private Optional<Long> startOf(KafkaConsumer<byte[], byte[]> consumer, TopicPartition partition) {
-        
-        Long known = order.offsets().getOrDefault(partition.partition(), start.offsets().get(partition.partition()));
+
+        Long known = order.offsets()
+                .getOrDefault(partition.partition(), start.offsets().get(partition.partition()));
         if (known != null) {
             return Optional.of(known);
         }
         try {
             if (start.sinceMs() == 0) {
-                return Optional.ofNullable(consumer.beginningOffsets(List.of(partition), LOOK_UP_PATIENCE).get(partition));
+                return Optional.ofNullable(consumer.beginningOffsets(List.of(partition), LOOK_UP_PATIENCE)
+                        .get(partition));
             }
             // The end comes first, so that a record which is written between the two questions is not passed over.
             Long end = consumer.endOffsets(List.of(partition), LOOK_UP_PATIENCE).get(partition);
-            OffsetAndTimestamp first = start.sinceMs() == Question.AFTER_ALL ? null
-                    : consumer.offsetsForTimes(Map.of(partition, start.sinceMs()), LOOK_UP_PATIENCE).get(partition);
+            OffsetAndTimestamp first = start.sinceMs() == Question.AFTER_ALL
+                    ? null
+                    : consumer.offsetsForTimes(Map.of(partition, start.sinceMs()), LOOK_UP_PATIENCE)
+                            .get(partition);
             return first == null ? Optional.ofNullable(end) : Optional.of(first.offset());
         } catch (TimeoutException noLeader) {
             return Optional.empty();
@@ -230,7 +259,9 @@ mark = signature + order.topicId();
     private void commit(KafkaConsumer<byte[], byte[]> consumer) {
         GroupOrder latest = order;
         Map<Integer, GroupView.Offset> next = new TreeMap<>(view.assigned());
-        latest.offsets().forEach((partition, floor) -> next.computeIfPresent(partition, (unused, was) -> new GroupView.Offset(floor, GroupView.Author.POOL)));
+        latest.offsets()
+                .forEach((partition, floor) -> next.computeIfPresent(
+                        partition, (unused, was) -> new GroupView.Offset(floor, GroupView.Author.POOL)));
         Map<Integer, Long> due = new TreeMap<>();
         next.forEach((partition, offset) -> {
             if (!offset.equals(view.assigned().get(partition))) {
@@ -249,8 +280,10 @@ mark = signature + order.topicId();
     /** Returns false if the group is rebalancing, after which the offsets are looked up again. */
     private boolean write(KafkaConsumer<byte[], byte[]> consumer, Map<Integer, Long> offsets) {
         try {
-            consumer.commitSync(offsets.entrySet().stream().collect(toMap(
-                    offset -> new TopicPartition(topic, offset.getKey()), offset -> new OffsetAndMetadata(offset.getValue(), mark))));
+            consumer.commitSync(offsets.entrySet().stream()
+                    .collect(toMap(
+                            offset -> new TopicPartition(topic, offset.getKey()),
+                            offset -> new OffsetAndMetadata(offset.getValue(), mark))));
             return true;
         } catch (RebalanceInProgressException | CommitFailedException e) {
             return false;
@@ -294,7 +327,8 @@ mark = signature + order.topicId();
             }
             GroupView before = view;
             show(Map.of());
-            Monotonic.waitUntil(() -> closed || (order.view() == view.number() && order.handedBack()), HAND_BACK_PATIENCE);
+            Monotonic.waitUntil(
+                    () -> closed || (order.view() == view.number() && order.handedBack()), HAND_BACK_PATIENCE);
             Map<Integer, Long> last = new TreeMap<>(order.offsets());
             last.keySet().removeIf(partition -> !isOurs(before, partition));
             if (!last.isEmpty()) {

@@ -49,7 +49,9 @@ final class FeedRoutes {
     }
 
     void pause(Context context) {
-        answer(context, submissions.request(RequestKind.PAUSE_FEED, find(context).name()));
+        answer(
+                context,
+                submissions.request(RequestKind.PAUSE_FEED, find(context).name()));
     }
 
     void resume(Context context) {
@@ -81,13 +83,19 @@ final class FeedRoutes {
         if (offset < firstToMark(feed, partition)) {
             String id = FeedJobs.id(feed.topic(), FeedJobs.placeOf(partition, offset, generation));
             // A skip that is repeated finds its job cancelled.
-            if (feed.group().isPresent() || gateway.state().jobs().get(id).filter(job -> !job.hasEnded() || job.state() == JobState.CANCELLED).isEmpty()) {
+            if (feed.group().isPresent()
+                    || gateway.state()
+                            .jobs()
+                            .get(id)
+                            .filter(job -> !job.hasEnded() || job.state() == JobState.CANCELLED)
+                            .isEmpty()) {
                 throw conflict("the record at " + record + " has already ended");
             }
         } else if (Optional.ofNullable(gateway.state().feeds().get(feed.name()))
                 .filter(entry -> entry.getSkips().size() >= FeedControls.MAX_SKIPS)
                 .isPresent()) {
-            throw conflict("at most " + FeedControls.MAX_SKIPS + " unread records may be marked; seek past them instead");
+            throw conflict(
+                    "at most " + FeedControls.MAX_SKIPS + " unread records may be marked; seek past them instead");
         }
         FeedPlaces place = new FeedPlaces(generation, List.of(new Position(partition, offset)));
         answer(context, submissions.request(RequestKind.SKIP_RECORD, feed.name(), place));
@@ -118,13 +126,19 @@ final class FeedRoutes {
         String topic = context.pathParam("topic");
         String group = context.queryParam("group");
         List<FeedState> found = gateway.feeds().stream()
-                .filter(feed -> feed.topic().equals(topic) && (group == null || groupOf(feed).equals(group)))
+                .filter(feed -> feed.topic().equals(topic)
+                        && (group == null || groupOf(feed).equals(group)))
                 .toList();
         if (found.size() > 1) {
-            throw conflict("several groups have a feed of this topic; name one of " + found.stream().map(feed -> Text.quote(groupOf(feed))).collect(joining(", ")));
+            throw conflict("several groups have a feed of this topic; name one of "
+                    + found.stream().map(feed -> Text.quote(groupOf(feed))).collect(joining(", ")));
         }
-        return found.stream().findFirst().orElseThrow(() -> new Problem(HttpStatus.NOT_FOUND,
-                "the pool has no feed " + Text.quote(topic) + (group == null ? "" : " in the group " + Text.quote(group))));
+        return found.stream()
+                .findFirst()
+                .orElseThrow(() -> new Problem(
+                        HttpStatus.NOT_FOUND,
+                        "the pool has no feed " + Text.quote(topic)
+                                + (group == null ? "" : " in the group " + Text.quote(group))));
     }
 
     private String groupOf(FeedState feed) {
@@ -133,9 +147,15 @@ final class FeedRoutes {
 
     private int generationOf(FeedState feed) {
         Optional<Integer> generation = feed.group().isPresent()
-                ? gateway.state().leases(feed.name()).stream().map(LeaseEntry::getGeneration).reduce(Integer::sum)
-                : gateway.state().checkpoint().map(checkpoint -> checkpoint.getLogs().get(Positions.FEED + feed.topic())).map(LogMark::getGeneration);
-        return generation.orElseThrow(() -> conflict("the pool has not begun to read this feed; --feed-start says where it will"));
+                ? gateway.state().leases(feed.name()).stream()
+                        .map(LeaseEntry::getGeneration)
+                        .reduce(Integer::sum)
+                : gateway.state()
+                        .checkpoint()
+                        .map(checkpoint -> checkpoint.getLogs().get(Positions.FEED + feed.topic()))
+                        .map(LogMark::getGeneration);
+        return generation.orElseThrow(
+                () -> conflict("the pool has not begun to read this feed; --feed-start says where it will"));
     }
 
     private static JsonNode body(Context context, String... fields) {
@@ -164,7 +184,7 @@ final class FeedRoutes {
         ObjectNode json = Json.object()
                 .put("topic", status.topic())
                 .put("direct", status.group().isPresent())
-.put("group", groupOf(status))
+                .put("group", groupOf(status))
                 .put("ready", status.problem().isEmpty())
                 .put("paused", status.paused())
                 .put("full", !status.fullPartitions().isEmpty())
@@ -174,9 +194,13 @@ final class FeedRoutes {
         status.declared().ifPresent(feed -> putSettings(json, feed));
         if (status.group().isPresent()) {
             ArrayNode nodes = json.putArray("nodes");
-            status.slots().forEach((node, slots) -> nodes.addObject().put("id", node).put("slots", slots));
+            status.slots()
+                    .forEach((node, slots) -> nodes.addObject().put("id", node).put("slots", slots));
             ArrayNode stuck = json.putArray("stuck");
-            status.stuck().forEach(record -> stuck.addObject().put("partition", record.getPartition()).put("offset", record.getOffset()));
+            status.stuck()
+                    .forEach(record -> stuck.addObject()
+                            .put("partition", record.getPartition())
+                            .put("offset", record.getOffset()));
         }
         return json;
     }

@@ -55,7 +55,9 @@ final class StepRoutes {
         try {
             StepLog log = StepLog.read(gateway.connection(), step);
             ObjectNode json = toJson(step);
-            step.getFeed().ifPresent(unused -> json.set("moves", Json.array(step.getMoves().stream().map(StepRoutes::toJson))));
+            step.getFeed()
+                    .ifPresent(unused -> json.set(
+                            "moves", Json.array(step.getMoves().stream().map(StepRoutes::toJson))));
             log.arrivals().stream()
                     .findFirst()
                     .ifPresent(any -> json.set(
@@ -105,16 +107,24 @@ final class StepRoutes {
                                         vote.getHigh() < 0
                                                 ? null
                                                 : (Double) ((double) vote.getHigh() / step.getResolution())))));
-        step.getFeed().ifPresent(feed -> json.put("feed", FeedNames.topicOf(feed)).put("group", FeedNames.groupOf(feed).orElse(null)));
-step.getReason().ifPresent(reason -> json.put("reason", reason));
+        step.getFeed()
+                .ifPresent(feed -> json.put("feed", FeedNames.topicOf(feed))
+                        .put("group", FeedNames.groupOf(feed).orElse(null)));
+        step.getReason().ifPresent(reason -> json.put("reason", reason));
         return json;
     }
 
     private static ObjectNode toJson(SlotMove move) {
-        ObjectNode json = Json.object().put("partition", move.getPartition()).put("from", move.getGiver()).put("to", move.getTaker())
+        ObjectNode json = Json.object()
+                .put("partition", move.getPartition())
+                .put("from", move.getGiver())
+                .put("to", move.getTaker())
                 .put("work", move.getWork())
-                .put("reason", move.getGathering() ? "the load has fallen, and the partition needs one reader fewer"
-                        : "the giver's arrivals were above its workload, and the taker's below");
+                .put(
+                        "reason",
+                        move.getGathering()
+                                ? "the load has fallen, and the partition needs one reader fewer"
+                                : "the giver's arrivals were above its workload, and the taker's below");
         Slots.fromBytes(move.getSlots()).stream().forEach(json.putArray("slots")::add);
         return json;
     }

@@ -58,12 +58,19 @@ final class FeedMetrics {
                         .filter(feed -> feed.lag().isPresent())
                         .collect(Collectors.toMap(
                                 FeedState::topic, feed -> feed.lag().getAsLong(), Long::sum)));
-        metrics.gauges("evenkeel_feed_stuck_keys", "Keys of a direct feed that one record has held up for over a minute.", "feed",
+        metrics.gauges(
+                "evenkeel_feed_stuck_keys",
+                "Keys of a direct feed that one record has held up for over a minute.",
+                "feed",
                 () -> by(gateway, feed -> (long) feed.stuck().size()));
-        metrics.gauges("evenkeel_feed_readers", "The nodes that fetch each partition of a direct feed, on average.", "feed",
+        metrics.gauges(
+                "evenkeel_feed_readers",
+                "The nodes that fetch each partition of a direct feed, on average.",
+                "feed",
                 () -> readers(gateway.state()));
         losses = gateway.losses();
-        gateway.settings().feeds().stream().filter(FeedNames::isDirect)
+        gateway.settings().feeds().stream()
+                .filter(FeedNames::isDirect)
                 .forEach(feed -> Stream.of(true, false).forEach(gathering -> moved(feed.getTopic(), gathering)));
         gateway.settings()
                 .feeds()
@@ -75,8 +82,12 @@ final class FeedMetrics {
         for (LedgerEntry entry : batch.entries().values()) {
             if (entry != null) {
                 entry.getDelivery().map(Delivery::of).ifPresent(this::onEnded);
-                entry.getStep().ifPresent(step -> step.getFeed().ifPresent(feed ->
-                    moved(FeedNames.topicOf(feed), step.getMoves().stream().anyMatch(SlotMove::getGathering)).inc(step.getAssigned())));
+                entry.getStep()
+                        .ifPresent(step -> step.getFeed()
+                                .ifPresent(feed -> moved(
+                                                FeedNames.topicOf(feed),
+                                                step.getMoves().stream().anyMatch(SlotMove::getGathering))
+                                        .inc(step.getAssigned())));
             }
         }
     }
@@ -110,15 +121,23 @@ final class FeedMetrics {
     }
 
     private Counter moved(String feed, boolean gathering) {
-        return metrics.counter("evenkeel_feed_moved_slots_total", "Slots of direct feeds that steps have moved.", "feed", feed,
-                "reason", gathering ? "gathering" : "levelling");
+        return metrics.counter(
+                "evenkeel_feed_moved_slots_total",
+                "Slots of direct feeds that steps have moved.",
+                "feed",
+                feed,
+                "reason",
+                gathering ? "gathering" : "levelling");
     }
 
     private static Map<String, Double> readers(PoolState state) {
         return state.directFeeds().keySet().stream()
                 .flatMap(name -> state.leases(name).stream())
                 .filter(partition -> !partition.getTenancies().isEmpty())
-                .collect(groupingBy(partition -> FeedNames.topicOf(partition.getFeed()), Collectors.averagingInt(partition -> partition.getTenancies().size())));
+                .collect(groupingBy(
+                        partition -> FeedNames.topicOf(partition.getFeed()),
+                        Collectors.averagingInt(
+                                partition -> partition.getTenancies().size())));
     }
 
     private static Map<String, Long> by(GatewayRunner gateway, Function<FeedState, Long> value) {
@@ -126,7 +145,8 @@ final class FeedMetrics {
     }
 
     /** The direct feeds of several groups on one topic share a series. */
-    private static Map<String, Long> by(GatewayRunner gateway, Function<FeedState, Long> value, BinaryOperator<Long> merge) {
+    private static Map<String, Long> by(
+            GatewayRunner gateway, Function<FeedState, Long> value, BinaryOperator<Long> merge) {
         // A feed that was retired and has drained would raise an alert for ever.
         return gateway.feeds().stream()
                 .filter(feed -> feed.declared().isPresent() || feed.backlog() > 0)

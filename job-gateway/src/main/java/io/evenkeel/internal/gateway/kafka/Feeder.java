@@ -133,9 +133,10 @@ final class Feeder {
             if (reader == null) {
                 return false;
             }
-            FetchFailures.divergence(failure, partition).ifPresentOrElse(
-                    offset -> reader.bookmark().onDiverged(partition.partition(), offset),
-                    () -> reader.bookmark().onOutOfRange(partition.partition()));
+            FetchFailures.divergence(failure, partition)
+                    .ifPresentOrElse(
+                            offset -> reader.bookmark().onDiverged(partition.partition(), offset),
+                            () -> reader.bookmark().onOutOfRange(partition.partition()));
         }
         return true;
     }
@@ -144,7 +145,8 @@ final class Feeder {
         Optional<PartitionReader> named = rota.stream()
                 .filter(reader -> reader.isOpen() && FetchFailures.names(failure, reader.partition()))
                 .findAny();
-        named.ifPresent(reader -> reader.bookmark().onUnreadable(reader.partition().partition(), FetchFailures.reasonOf(failure)));
+        named.ifPresent(reader ->
+                reader.bookmark().onUnreadable(reader.partition().partition(), FetchFailures.reasonOf(failure)));
         return named.isPresent();
     }
 

@@ -146,8 +146,11 @@ public final class GatewayRunner implements AutoCloseable {
 
     public List<FeedState> feeds() {
         Link current = link;
-        return current != null ? current.feeds().states()
-                : settings.feeds().stream().map(feed -> FeedState.unknown(feed, "the gateway is not connected to Kafka")).toList();
+        return current != null
+                ? current.feeds().states()
+                : settings.feeds().stream()
+                        .map(feed -> FeedState.unknown(feed, "the gateway is not connected to Kafka"))
+                        .toList();
     }
 
     /** How many of the live nodes take jobs. */
@@ -313,12 +316,7 @@ public final class GatewayRunner implements AutoCloseable {
                     new LogWatch(admin, offsets),
                     outlets,
                     new FeedWatch(
-                            connection,
-                            admin,
-                            outlets,
-                            declarations,
-                            ledger.state(), settings,
-                            () -> status.active()));
+                            connection, admin, outlets, declarations, ledger.state(), settings, () -> status.active()));
             link = fresh;
             try (FeedWatch feeds = fresh.feeds();
                     Watchdog watchdog = new Watchdog(

@@ -22,7 +22,12 @@ final class Office implements AutoCloseable {
     private final Optional<DirectService> direct;
     private FeedWatch.@Nullable Look followed;
 
-    Office(Coordinator coordinator, Feeder feeder, Inquirer inquirer, CourierService couriers, Optional<DirectService> direct) {
+    Office(
+            Coordinator coordinator,
+            Feeder feeder,
+            Inquirer inquirer,
+            CourierService couriers,
+            Optional<DirectService> direct) {
         this.coordinator = coordinator;
         this.feeder = feeder;
         this.inquirer = inquirer;
@@ -48,7 +53,8 @@ final class Office implements AutoCloseable {
         ofJobs.values().removeIf(ready -> FeedNames.isDirect(ready.feed()));
         feeder.follow(ofJobs);
         couriers.serve(ofJobs.values());
-        look.ready().values().stream().filter(ready -> FeedNames.isDirect(ready.feed()))
+        look.ready().values().stream()
+                .filter(ready -> FeedNames.isDirect(ready.feed()))
                 .forEach(ready -> coordinator.follow(ready.feed(), Offsets.layoutOf(ready.topic()), ready.start()));
         direct.ifPresent(service -> service.follow(look));
     }

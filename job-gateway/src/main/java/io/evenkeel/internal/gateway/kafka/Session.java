@@ -191,7 +191,7 @@ final class Session implements AutoCloseable {
                 new Inquirer(connection, link.admin(), coordinator.positions().questions()),
                 new CourierService(
                         connection, ledger.state().deliveries(), link.outlets(), feedRecords, held.transactions()),
-coordinator.directFeeds().map(feeds -> new DirectService(connection, link.admin(), feeds)));
+                coordinator.directFeeds().map(feeds -> new DirectService(connection, link.admin(), feeds)));
     }
 
     private void lead(Term held, Office active) {
@@ -257,9 +257,11 @@ coordinator.directFeeds().map(feeds -> new DirectService(connection, link.admin(
                 if (!heartbeat.getFeeds().isEmpty()) {
                     gateway.declarations().onBeacon(heartbeat.getFeeds(), Monotonic.now());
                 }
-                heartbeat.getReport().ifPresent(report -> gateway.metrics().onReport(heartbeat.getIncarnation(), report, active()));
-if (office != null) {
- office.onHeartbeat(heartbeat);
+                heartbeat
+                        .getReport()
+                        .ifPresent(report -> gateway.metrics().onReport(heartbeat.getIncarnation(), report, active()));
+                if (office != null) {
+                    office.onHeartbeat(heartbeat);
                 }
             });
         } catch (RegistryUnavailableException e) {

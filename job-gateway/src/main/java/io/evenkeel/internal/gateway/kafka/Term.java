@@ -2,11 +2,11 @@ package io.evenkeel.internal.gateway.kafka;
 
 import static java.util.Objects.requireNonNull;
 
-import io.evenkeel.internal.messaging.feeds.FeedRecords;
-import io.evenkeel.internal.messaging.feeds.Outlets;
 import io.evenkeel.internal.messaging.Connection;
 import io.evenkeel.internal.messaging.Topic;
 import io.evenkeel.internal.messaging.Transactions;
+import io.evenkeel.internal.messaging.feeds.FeedRecords;
+import io.evenkeel.internal.messaging.feeds.Outlets;
 import io.evenkeel.internal.scheduling.state.Outbox;
 import io.evenkeel.messaging.Pool;
 import java.util.Map;

@@ -18,7 +18,8 @@ import org.jspecify.annotations.Nullable;
  * on. A line ends its records in order, so this stays small however many wait behind a stuck key. The fields are
  * described in {@link SlotRun}.
  */
-public record SlotProgress(long epoch, long next, int leaderEpoch, boolean suspect, boolean released, List<OpenLine> lines) {
+public record SlotProgress(
+        long epoch, long next, int leaderEpoch, boolean suspect, boolean released, List<OpenLine> lines) {
     public static final int NO_LEADER_EPOCH = -1;
 
     /** Of a slot that has never been leased. */
@@ -47,10 +48,12 @@ public record SlotProgress(long epoch, long next, int leaderEpoch, boolean suspe
         }
         long bounded = Math.max(low, Math.min(high, next));
         List<OpenLine> open = lines.stream()
-                .map(line -> line.getOffset() >= low ? line : new OpenLine(line.getLine(), low, line.getRecords(), 0, 0L))
+                .map(line ->
+                        line.getOffset() >= low ? line : new OpenLine(line.getLine(), low, line.getRecords(), 0, 0L))
                 .filter(line -> line.getOffset() < bounded)
                 .toList();
-        return new SlotProgress(epoch, bounded, bounded == next ? leaderEpoch : NO_LEADER_EPOCH, suspect, released, open);
+        return new SlotProgress(
+                epoch, bounded, bounded == next ? leaderEpoch : NO_LEADER_EPOCH, suspect, released, open);
     }
 
     public SlotProgress leasedUnder(long newEpoch) {
@@ -92,15 +95,25 @@ public record SlotProgress(long epoch, long next, int leaderEpoch, boolean suspe
         for (SlotRun run : progress.getRuns()) {
             long end = Math.min(Slots.COUNT, (long) run.getFirst() + run.getCount());
             for (int slot = Math.max(0, run.getFirst()); slot < end; slot++) {
-                slots.put(slot, new SlotProgress(run.getEpoch(), run.getNext(), run.getLeaderEpoch(), run.getSuspect(),
-                        run.getReleased(), lines.getOrDefault(slot, List.of())));
+                slots.put(
+                        slot,
+                        new SlotProgress(
+                                run.getEpoch(),
+                                run.getNext(),
+                                run.getLeaderEpoch(),
+                                run.getSuspect(),
+                                run.getReleased(),
+                                lines.getOrDefault(slot, List.of())));
             }
         }
         return slots;
     }
 
     private boolean continues(SlotRun run) {
-        return epoch == run.getEpoch() && next == run.getNext() && leaderEpoch == run.getLeaderEpoch()
-                && suspect == run.getSuspect() && released == run.getReleased();
+        return epoch == run.getEpoch()
+                && next == run.getNext()
+                && leaderEpoch == run.getLeaderEpoch()
+                && suspect == run.getSuspect()
+                && released == run.getReleased();
     }
 }

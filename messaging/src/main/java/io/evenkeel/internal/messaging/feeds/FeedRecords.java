@@ -50,9 +50,9 @@ public final class FeedRecords {
 
     private final String group;
 
-/** {@code group} is the consumer group that dead letters name. */
-public FeedRecords(Connection connection, Outlets outlets, String group) {
-this.group = group;
+    /** {@code group} is the consumer group that dead letters name. */
+    public FeedRecords(Connection connection, Outlets outlets, String group) {
+        this.group = group;
         this.connection = connection;
         this.outlets = outlets;
         diverted = connection
@@ -108,9 +108,7 @@ this.group = group;
 
     /** Whether it will be written as a dead letter, which holds the whole record. It may block. */
     public boolean needsRecord(Delivery delivery, boolean refused) {
-        return refused
-                || delivery.failure() != null
-                || problemWith(addressed(delivery)) != null;
+        return refused || delivery.failure() != null || problemWith(addressed(delivery)) != null;
     }
 
     /** Counts the delivery if it had to go elsewhere than to its own topic. */
@@ -155,7 +153,8 @@ this.group = group;
             return out.topic() + " is compacted, and it has no key";
         }
         return out.partition() != null && out.partition() >= outlet.partitions()
-                ? out.topic() + " lacks the partition that " + Delivery.REPLY_PARTITION_HEADER + " names" : null;
+                ? out.topic() + " lacks the partition that " + Delivery.REPLY_PARTITION_HEADER + " names"
+                : null;
     }
 
     private static ProducerRecord<byte[], byte[]> reply(String topic, Delivery delivery) {
@@ -168,7 +167,13 @@ this.group = group;
                 partition = header.getValue().map(FeedRecords::partitionIn).orElse(null);
             }
         }
-        return new ProducerRecord<>(topic, partition, null, bytes(delivery.record().getKey()), bytes(Optional.ofNullable(delivery.reply())), headers);
+        return new ProducerRecord<>(
+                topic,
+                partition,
+                null,
+                bytes(delivery.record().getKey()),
+                bytes(Optional.ofNullable(delivery.reply())),
+                headers);
     }
 
     /** A header that is not four bytes, or is negative, gives a partition that no topic has. */
@@ -232,9 +237,7 @@ this.group = group;
                                 .putLong(record.getTimestamp())
                                 .array())
                 .add(DEAD_LETTER + "original-timestamp-type", time.toString().getBytes(UTF_8))
-                .add(
-                        DEAD_LETTER + "original-consumer-group",
-                        group.getBytes(UTF_8))
+                .add(DEAD_LETTER + "original-consumer-group", group.getBytes(UTF_8))
                 .add(DEAD_LETTER + "exception-message", reason.getBytes(UTF_8))
                 .add(JOB_HEADER, delivery.job().getBytes(UTF_8));
     }

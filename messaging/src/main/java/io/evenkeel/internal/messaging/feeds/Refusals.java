@@ -22,14 +22,16 @@ public final class Refusals {
      * returned once the brokers have them all. Any other failure is thrown.
      */
     @SuppressWarnings("FutureReturnValueIgnored") // The callback has the outcome.
-public static Map<Integer, String> send(Producer<byte[], byte[]> producer, List<ProducerRecord<byte[], byte[]>> records) {
+    public static Map<Integer, String> send(
+            Producer<byte[], byte[]> producer, List<ProducerRecord<byte[], byte[]>> records) {
         Map<Integer, KafkaException> failures = new ConcurrentSkipListMap<>();
         try {
             for (int index = 0; index < records.size(); index++) {
                 int place = index;
                 producer.send(records.get(index), (written, failure) -> {
                     if (failure != null) {
-                        failures.put(place, failure instanceof KafkaException known ? known : new KafkaException(failure));
+                        failures.put(
+                                place, failure instanceof KafkaException known ? known : new KafkaException(failure));
                     }
                 });
             }

@@ -32,8 +32,8 @@ import org.slf4j.LoggerFactory;
 
 /**
  * One direct feed, as the active gateway runs it. The nodes read the topic, run its records and commit their own
- * progress. The gateway only says who holds which slots, so its work does not grow with the feed's rate, and the feed goes
- * on while no gateway is active.
+ * progress. The gateway only says who holds which slots, so its work does not grow with the feed's rate, and the feed
+ * goes on while no gateway is active.
  *
  * <p>Grants and reports each give their sender's whole state, so neither side minds a lost one. Events only change what
  * is known here; {@link #tick} then works out what should hold, and tells those for whom that has changed.
@@ -69,12 +69,12 @@ final class DirectFeed {
     private FeedSpec spec;
     private Aim aim;
 
-/** What the shell cannot do for it, by the task. */
-private final Map<String, String> troubles = new TreeMap<>();
+    /** What the shell cannot do for it, by the task. */
+    private final Map<String, String> troubles = new TreeMap<>();
 
     private long epoch;
     private boolean closed;
-private boolean mustSave;
+    private boolean mustSave;
     private long reviewAt = Long.MIN_VALUE;
     private long saveAt = Long.MIN_VALUE;
 
@@ -129,7 +129,8 @@ private boolean mustSave;
             return;
         }
         if (declared.getOrdered() != spec.getOrdered()) {
-            partitions.all().stream().filter(leases -> leases.floor() < leases.ceiling())
+            partitions.all().stream()
+                    .filter(leases -> leases.floor() < leases.ceiling())
                     .forEach(leases -> leases.reset(leases.floor(), leases.floor()));
         }
         spec = declared;
@@ -200,8 +201,14 @@ private boolean mustSave;
     }
 
     GroupOrder groupOrder() {
-        boolean handedBack = partitions.all().stream().allMatch(leases -> leases.holders().isEmpty() || partitions.isClaimed(leases));
-        return new GroupOrder(spec, partitions.topicId(), partitions.view(), partitions.floors(), handedBack,
+        boolean handedBack = partitions.all().stream()
+                .allMatch(leases -> leases.holders().isEmpty() || partitions.isClaimed(leases));
+        return new GroupOrder(
+                spec,
+                partitions.topicId(),
+                partitions.view(),
+                partitions.floors(),
+                handedBack,
                 aim == Aim.RETIRE && tenants.all().isEmpty());
     }
 
@@ -213,15 +220,18 @@ private boolean mustSave;
     }
 
     private boolean isWanted(PartitionLeases leases) {
-        return partitions.isClaimed(leases) && switch (aim) {
-            case RUN -> true;
-            case CLOSE -> leases.until != PartitionLeases.NO_END && leases.floor() < leases.until;
-            case RETIRE -> false;
-        };
+        return partitions.isClaimed(leases)
+                && switch (aim) {
+                    case RUN -> true;
+                    case CLOSE -> leases.until != PartitionLeases.NO_END && leases.floor() < leases.until;
+                    case RETIRE -> false;
+                };
     }
 
     private Set<String> working() {
-        return partitions.all().stream().flatMap(leases -> leases.holders().stream()).collect(toSet());
+        return partitions.all().stream()
+                .flatMap(leases -> leases.holders().stream())
+                .collect(toSet());
     }
 
     private boolean takeProgress(Tenant tenant, List<PartitionProgress> progress) {
@@ -240,12 +250,18 @@ private boolean mustSave;
             if (!working.contains(tenant.id) && (leaving || tenants.isGone(tenant))) {
                 dismiss(tenant);
             } else if (!tenant.lost && tenants.isGone(tenant)) {
-                LOG.warn("Node {} has lost its lease on the feed {}; fencing it and taking back its slots", Text.quote(tenant.node), spec.getTopic());
+                LOG.warn(
+                        "Node {} has lost its lease on the feed {}; fencing it and taking back its slots",
+                        Text.quote(tenant.node),
+                        spec.getTopic());
                 tenant.lost = true;
-                fences.accept(new Fence(name, tenant.id, partitions.all().stream()
-                        .filter(leases -> leases.holders().contains(tenant.id))
-                        .map(leases -> FeedNames.progressKey(name, leases.index, leases.seatOf(tenant.id)))
-                        .collect(toSet())));
+                fences.accept(new Fence(
+                        name,
+                        tenant.id,
+                        partitions.all().stream()
+                                .filter(leases -> leases.holders().contains(tenant.id))
+                                .map(leases -> FeedNames.progressKey(name, leases.index, leases.seatOf(tenant.id)))
+                                .collect(toSet())));
             }
         }
     }
@@ -263,12 +279,20 @@ private boolean mustSave;
             for (String holder : leases.holders()) {
                 Tenant tenant = requireNonNull(tenants.get(holder));
                 boolean revoked = !wanted || (tenant.member != null && tenant.member.drained());
-                byHolder.computeIfAbsent(holder, unused -> new ArrayList<>()).add(leases.leaseOf(holder, tenant.acknowledged(), revoked, skips));
+                byHolder.computeIfAbsent(holder, unused -> new ArrayList<>())
+                        .add(leases.leaseOf(holder, tenant.acknowledged(), revoked, skips));
             }
         }
         long next = epoch + 1;
         for (Tenant tenant : tenants.all()) {
-            Grant grant = new Grant(terms, tenant.id, next, false, tenant.rate, context.membership().leaseMs(), byHolder.getOrDefault(tenant.id, List.of()));
+            Grant grant = new Grant(
+                    terms,
+                    tenant.id,
+                    next,
+                    false,
+                    tenant.rate,
+                    context.membership().leaseMs(),
+                    byHolder.getOrDefault(tenant.id, List.of()));
             // Until it has reported, there is no telling what it has.
             if (tenant.report != null && !tenant.lost && tenant.tell(grant, now)) {
                 context.send(tenant.node, tenant.incarnation, grant);
@@ -286,15 +310,27 @@ private boolean mustSave;
                 context.controls().dropSkipsBelow(name, leases.index, leases.floor());
             }
         }
-        DirectEntry entry = new DirectEntry(spec, partitions.topicId(), firstPartitions, epoch,
+        DirectEntry entry = new DirectEntry(
+                spec,
+                partitions.topicId(),
+                firstPartitions,
+                epoch,
                 tenants.all().stream().map(Tenant::toEntry).toList(),
                 problem().map(problem -> Text.head(problem, MAX_PROBLEM_BYTES)).orElse(null),
-                tenants.all().stream().map(tenant -> tenant.report).filter(Objects::nonNull)
-                        .flatMap(report -> report.getStuck().stream()).limit(MAX_STUCK).toList());
+                tenants.all().stream()
+                        .map(tenant -> tenant.report)
+                        .filter(Objects::nonNull)
+                        .flatMap(report -> report.getStuck().stream())
+                        .limit(MAX_STUCK)
+                        .toList());
         if (mustSave || !entry.equals(saved)) {
-mustSave = false;
-            if (entry.getProblem().isPresent() && (saved == null || !saved.getProblem().equals(entry.getProblem()))) {
-                LOG.warn("The feed {} waits: {}", spec.getTopic(), Text.printable(entry.getProblem().orElseThrow()));
+            mustSave = false;
+            if (entry.getProblem().isPresent()
+                    && (saved == null || !saved.getProblem().equals(entry.getProblem()))) {
+                LOG.warn(
+                        "The feed {} waits: {}",
+                        spec.getTopic(),
+                        Text.printable(entry.getProblem().orElseThrow()));
             }
             context.outbox().put(entry);
             saved = entry;
@@ -303,11 +339,16 @@ mustSave = false;
 
     private Optional<String> problem() {
         if (!troubles.isEmpty()) {
-            return troubles.entrySet().stream().findFirst().map(first -> "the gateway cannot " + first.getKey() + ": " + first.getValue());
+            return troubles.entrySet().stream()
+                    .findFirst()
+                    .map(first -> "the gateway cannot " + first.getKey() + ": " + first.getValue());
         }
         return switch (aim) {
             case RUN -> tenants.problem(spec);
-            case CLOSE -> tenants.problem(spec).or(() -> Optional.of("it is finishing the records that its nodes had read, before it goes on as it is now described"));
+            case CLOSE ->
+                tenants.problem(spec)
+                        .or(() -> Optional.of("it is finishing the records that its nodes had read, before it"
+                                + " goes on as it is now described"));
             case RETIRE -> Optional.empty();
         };
     }

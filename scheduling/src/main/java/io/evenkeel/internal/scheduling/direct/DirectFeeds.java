@@ -52,8 +52,14 @@ public final class DirectFeeds {
      *
      * @param clock that of the process, as {@link #tick} last had it
      */
-    public record Context(Outbox outbox, Membership membership, FeedControls controls, LossListener losses, long horizonMs,
-            long termBeganAt, LongSupplier clock) {
+    public record Context(
+            Outbox outbox,
+            Membership membership,
+            FeedControls controls,
+            LossListener losses,
+            long horizonMs,
+            long termBeganAt,
+            LongSupplier clock) {
         void send(String node, String incarnation, Grant grant) {
             outbox.publish(node, new Notice(node, incarnation, "", grant));
         }
@@ -73,7 +79,8 @@ public final class DirectFeeds {
         this.context = context;
         this.positions = positions;
         this.backlog = backlog;
-        state.directFeeds().forEach((name, entry) -> byName.put(name, new DirectFeed(entry, state.leases(name), context)));
+        state.directFeeds()
+                .forEach((name, entry) -> byName.put(name, new DirectFeed(entry, state.leases(name), context)));
     }
 
     /**
@@ -103,7 +110,9 @@ public final class DirectFeeds {
 
     /** Returns whether no direct feed has the topic any longer, so that a feed of jobs may read it. */
     public boolean handOver(String topic, TopicLayout layout) {
-        List<DirectFeed> feeds = byName.values().stream().filter(feed -> feed.spec().getTopic().equals(topic)).toList();
+        List<DirectFeed> feeds = byName.values().stream()
+                .filter(feed -> feed.spec().getTopic().equals(topic))
+                .toList();
         feeds.forEach(feed -> feed.partitions().onLayout(layout));
         if (!feeds.stream().allMatch(DirectFeed::isClosed)) {
             return false;
@@ -113,7 +122,12 @@ public final class DirectFeeds {
         int generation = 0;
         for (DirectFeed feed : feeds) {
             feed.partitions().floors().forEach((partition, floor) -> offsets.merge(partition, floor, Math::min));
-            generation = Math.max(generation, feed.partitions().all().stream().mapToInt(PartitionLeases::generation).max().orElse(0));
+            generation = Math.max(
+                    generation,
+                    feed.partitions().all().stream()
+                            .mapToInt(PartitionLeases::generation)
+                            .max()
+                            .orElse(0));
             context.controls().rename(feed.name(), topic);
             feed.delete();
             byName.remove(feed.name());
@@ -142,7 +156,9 @@ public final class DirectFeeds {
     public void onReport(Heartbeat heartbeat, long now) {
         HolderReport report = heartbeat.getReport().orElseThrow();
         String holder = heartbeat.getIncarnation();
-        if (find(report.getFeed()).filter(feed -> feed.onReport(heartbeat.getNode(), holder, report, now)).isEmpty()) {
+        if (find(report.getFeed())
+                .filter(feed -> feed.onReport(heartbeat.getNode(), holder, report, now))
+                .isEmpty()) {
             FeedSpec unknown = FeedSpec.newBuilder()
                     .setTopic(FeedNames.topicOf(report.getFeed()))
                     .setGroup(FeedNames.groupOf(report.getFeed()).orElse(null))
@@ -166,9 +182,13 @@ public final class DirectFeeds {
     /** A request that is repeated, or read again after records were lost, finds another generation and does nothing. */
     public void obey(Request request) {
         find(request.getSubject()).ifPresent(feed -> {
-            int generation = feed.partitions().all().stream().mapToInt(PartitionLeases::generation).sum();
-            List<Position> places = request.getPlaces().filter(chosen -> chosen.getGeneration() == generation)
-                    .map(FeedPlaces::getPositions).orElse(List.of());
+            int generation = feed.partitions().all().stream()
+                    .mapToInt(PartitionLeases::generation)
+                    .sum();
+            List<Position> places = request.getPlaces()
+                    .filter(chosen -> chosen.getGeneration() == generation)
+                    .map(FeedPlaces::getPositions)
+                    .orElse(List.of());
             if (request.getKind() == RequestKind.SKIP_RECORD) {
                 places.forEach(record -> context.controls().addSkip(feed.name(), record));
             } else if (!places.isEmpty()) {
@@ -196,7 +216,9 @@ public final class DirectFeeds {
     }
 
     private void seek(DirectFeed feed, List<Position> targets) {
-        LOG.info("The position of the feed {} has been moved on request", feed.spec().getTopic());
+        LOG.info(
+                "The position of the feed {} has been moved on request",
+                feed.spec().getTopic());
         context.controls().onSeek(feed.name(), 0);
         for (Position target : targets) {
             PartitionLeases leases = feed.partitions().get(target.getPartition());
@@ -208,8 +230,14 @@ public final class DirectFeeds {
 
     private void begin(FeedSpec spec, TopicLayout layout) {
         Optional<Bookmark.Handover> before = positions.forgetFeed(spec.getTopic());
-        DirectEntry entry = new DirectEntry(spec, before.map(Bookmark.Handover::topicId).orElse(layout.id()),
-                before.map(Bookmark.Handover::partitions).orElse(layout.partitions()), 0L, List.of(), null, List.of());
+        DirectEntry entry = new DirectEntry(
+                spec,
+                before.map(Bookmark.Handover::topicId).orElse(layout.id()),
+                before.map(Bookmark.Handover::partitions).orElse(layout.partitions()),
+                0L,
+                List.of(),
+                null,
+                List.of());
         DirectFeed feed = new DirectFeed(entry, List.of(), context);
         before.ifPresent(jobs -> {
             LOG.info("The feed of jobs {} has ended, and goes on as a direct feed", spec.getTopic());

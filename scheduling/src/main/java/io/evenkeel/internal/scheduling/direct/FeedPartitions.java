@@ -20,12 +20,12 @@ import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The partitions of one direct feed: where each begins, which of them may be worked on, and what follows when their logs
- * change.
+ * The partitions of one direct feed: where each begins, which of them may be worked on, and what follows when their
+ * logs change.
  *
  * <p>A partition is worked on only while the consumer group assigns it to the gateway, and only once the group's offset
- * is the pool's own. An offset of somebody else's is first adopted in the ledger, and then committed again as the pool's,
- * so it is adopted exactly once whenever a gateway fails.
+ * is the pool's own. An offset of somebody else's is first adopted in the ledger, and then committed again as the
+ * pool's, so it is adopted exactly once whenever a gateway fails.
  */
 final class FeedPartitions {
     private final String topic;
@@ -49,14 +49,18 @@ final class FeedPartitions {
         topicId = entry.getTopicId();
         this.losses = losses;
         stored.stream().map(PartitionLeases::new).forEach(this::add);
-        claimed = byIndex.values().stream().filter(leases -> !leases.holders().isEmpty()).map(leases -> leases.index).collect(toSet());
+        claimed = byIndex.values().stream()
+                .filter(leases -> !leases.holders().isEmpty())
+                .map(leases -> leases.index)
+                .collect(toSet());
     }
 
     Collection<PartitionLeases> all() {
         return byIndex.values();
     }
 
-    @Nullable PartitionLeases get(int index) {
+    @Nullable
+    PartitionLeases get(int index) {
         return byIndex.get(index);
     }
 
@@ -103,7 +107,9 @@ final class FeedPartitions {
             PartitionLeases leases = get(cut.getPartition());
             if (leases != null && leases.generation() == cut.getGeneration()) {
                 leases.reset(0, cut.getOffset());
-                losses.onReset(Positions.FEED + topic, "partition %d was cut back to offset %d".formatted(cut.getPartition(), cut.getOffset()));
+                losses.onReset(
+                        Positions.FEED + topic,
+                        "partition %d was cut back to offset %d".formatted(cut.getPartition(), cut.getOffset()));
             }
         }
         ripeCuts = cuts;
@@ -116,12 +122,15 @@ final class FeedPartitions {
         claimed = new HashSet<>();
         next.assigned().forEach((index, offset) -> {
             boolean added = offset.author() == GroupView.Author.NOBODY && index >= firstPartitions;
-            PartitionLeases leases = byIndex.computeIfAbsent(index, unused -> new PartitionLeases(index, added ? 0 : offset.value(), 0));
+            PartitionLeases leases =
+                    byIndex.computeIfAbsent(index, unused -> new PartitionLeases(index, added ? 0 : offset.value(), 0));
             if (offset.author() == GroupView.Author.POOL) {
                 claimed.add(index);
                 leases.changed |= leases.overridesGroup;
                 leases.overridesGroup = false;
-            } else if (offset.author() == GroupView.Author.OTHER && !leases.overridesGroup && offset.value() != leases.floor()) {
+            } else if (offset.author() == GroupView.Author.OTHER
+                    && !leases.overridesGroup
+                    && offset.value() != leases.floor()) {
                 // What is known to have ended beyond a later offset need not run again.
                 leases.reset(offset.value(), offset.value() > leases.floor() ? PartitionLeases.NO_END : offset.value());
             }
@@ -129,9 +138,9 @@ final class FeedPartitions {
     }
 
     /**
-     * Takes the next step towards a clean end, at which each partition has an offset below which all has ended and above
-     * which nothing has. Its slots come back, it gets an end at the furthest of them, and they go out again to reach
-     * that. Returns whether all partitions are there.
+     * Takes the next step towards a clean end, at which each partition has an offset below which all has ended and
+     * above which nothing has. Its slots come back, it gets an end at the furthest of them, and they go out again to
+     * reach that. Returns whether all partitions are there.
      */
     boolean close() {
         boolean closed = view > 0;

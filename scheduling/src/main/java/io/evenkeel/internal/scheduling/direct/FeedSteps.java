@@ -29,6 +29,10 @@ final class FeedSteps implements WorkSource {
     private static final long UNEVEN_PAUSE_MS = 100;
 
     private static final long MAX_PAUSE_MS = 1000;
+
+    /** A level that is reached within this time says little of when the first core will be idle. */
+    private static final long NEAR_MS = 500;
+
     private static final long GATHER_PERIOD_MS = 2000;
 
     private final String feed;
@@ -43,7 +47,13 @@ final class FeedSteps implements WorkSource {
     private long gatherAt;
     private boolean gathers;
 
-    FeedSteps(String feed, Tenants tenants, FeedPartitions partitions, long horizonMs, LongSupplier clock, Runnable onMoves) {
+    FeedSteps(
+            String feed,
+            Tenants tenants,
+            FeedPartitions partitions,
+            long horizonMs,
+            LongSupplier clock,
+            Runnable onMoves) {
         this.feed = feed;
         this.tenants = tenants;
         this.partitions = partitions;
@@ -67,17 +77,23 @@ final class FeedSteps implements WorkSource {
         }
         long pressed = taking.stream().filter(Tenant::isPressed).count();
         pauseMs = pressed == 0 ? 0 : pauseMs;
-        return gathers || (pressed > 0 && now - endedAt >= (pressed < taking.size() ? Math.min(pauseMs, UNEVEN_PAUSE_MS) : pauseMs));
+        return gathers
+                || (pressed > 0
+                        && now - endedAt >= (pressed < taking.size() ? Math.min(pauseMs, UNEVEN_PAUSE_MS) : pauseMs));
     }
 
     @Override
     public Offer offer(List<Member> members, long limit) {
         gathers = false;
         tenants.all().forEach(tenant -> tenant.offers = List.of());
-        Set<String> holding = tenants.taking().stream().map(tenant -> tenant.incarnation).collect(toSet());
-        return new Offer(horizonMs, members.stream()
-                .map(member -> new Offer.Part(0, !holding.contains(member.incarnation()), true, List.of()))
-                .toList(), feed);
+        Set<String> holding =
+                tenants.taking().stream().map(tenant -> tenant.incarnation).collect(toSet());
+        return new Offer(
+                horizonMs,
+                members.stream()
+                        .map(member -> new Offer.Part(0, !holding.contains(member.incarnation()), true, List.of()))
+                        .toList(),
+                feed);
     }
 
     @Override
@@ -86,11 +102,21 @@ final class FeedSteps implements WorkSource {
         List<Tenant> taking = tenants.taking();
         moves = Levelling.plan(taking, partitions, allocations);
         // Every holder now has work until the level is reached, so there is no hurry for a good part of that time.
-        long levelMs = allocations.values().stream().findAny().map(any -> any.getLevel() * horizonMs / any.getResolution()).orElse(0L);
-        pauseMs = Math.min(MAX_PAUSE_MS, Math.max(levelMs / 4, moves.isEmpty() ? Math.max(FIRST_PAUSE_MS, 2 * pauseMs) : 0));
+        long levelMs = allocations.values().stream()
+                .findAny()
+                .map(any -> any.getLevel() * horizonMs / any.getResolution())
+                .orElse(0L);
+        pauseMs = Math.min(
+                MAX_PAUSE_MS,
+                Math.max((levelMs - NEAR_MS) / 4, moves.isEmpty() ? Math.max(FIRST_PAUSE_MS, 2 * pauseMs) : 0));
         if (moves.isEmpty()) {
             // Nothing is gathered on a node that is to give work away.
-            moves = Gathering.plan(taking.stream().filter(tenant -> isWithinWorkload(allocations.get(tenant.node))).toList(), partitions, endedAt);
+            moves = Gathering.plan(
+                    taking.stream()
+                            .filter(tenant -> isWithinWorkload(allocations.get(tenant.node)))
+                            .toList(),
+                    partitions,
+                    endedAt);
         }
         moves.forEach(move -> move.partition().recall(move.slots(), move.taker().id));
         onMoves.run();

@@ -25,7 +25,8 @@ final class Gathering {
 
     static List<Move> plan(List<Tenant> tenants, FeedPartitions partitions, long now) {
         Map<Tenant, Double> room = new HashMap<>();
-        tenants.forEach(tenant -> room.put(tenant, MAX_FILL * executorOf(tenant).getCores() - tenant.load(any -> true)));
+        tenants.forEach(
+                tenant -> room.put(tenant, MAX_FILL * executorOf(tenant).getCores() - tenant.load(any -> true)));
         List<Move> moves = new ArrayList<>();
         for (PartitionLeases partition : partitions.all()) {
             if (partition.holders().size() > 1 && !partition.anyMoves()) {
@@ -34,20 +35,25 @@ final class Gathering {
                         .sorted(Comparator.comparingDouble(tenant -> loadOf(tenant, partition)))
                         .toList();
                 readers.stream()
-                        .max(Comparator.comparingDouble(tenant -> room.getOrDefault(tenant, 0.0) + loadOf(tenant, partition)))
+                        .max(Comparator.comparingDouble(
+                                tenant -> room.getOrDefault(tenant, 0.0) + loadOf(tenant, partition)))
                         .ifPresent(home -> gather(partition, readers, home, room, moves));
             }
         }
         return moves;
     }
 
-    private static void gather(PartitionLeases partition, List<Tenant> readers, Tenant home, Map<Tenant, Double> room, List<Move> moves) {
+    private static void gather(
+            PartitionLeases partition, List<Tenant> readers, Tenant home, Map<Tenant, Double> room, List<Move> moves) {
         for (Tenant giver : readers) {
-            double cores = loadOf(giver, partition) * executorOf(giver).getSpeed() / executorOf(home).getSpeed();
+            double cores = loadOf(giver, partition)
+                    * executorOf(giver).getSpeed()
+                    / executorOf(home).getSpeed();
             if (!giver.equals(home) && cores <= room.getOrDefault(home, 0.0)) {
                 room.merge(home, -cores, Double::sum);
                 room.merge(giver, loadOf(giver, partition), Double::sum);
-                moves.add(new Move(partition, (BitSet) partition.slotsOf(giver.id).clone(), giver, home, 0, true));
+                moves.add(
+                        new Move(partition, (BitSet) partition.slotsOf(giver.id).clone(), giver, home, 0, true));
             }
         }
     }

@@ -12,4 +12,5 @@ import java.util.Map;
  * @param handedBack whether no node works on a partition that the view lacks
  * @param leave whether to leave the group, after committing the offsets
  */
-public record GroupOrder(FeedSpec feed, String topicId, long view, Map<Integer, Long> offsets, boolean handedBack, boolean leave) {}
+public record GroupOrder(
+        FeedSpec feed, String topicId, long view, Map<Integer, Long> offsets, boolean handedBack, boolean leave) {}

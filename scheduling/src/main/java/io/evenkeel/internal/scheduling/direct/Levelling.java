@@ -1,7 +1,5 @@
 package io.evenkeel.internal.scheduling.direct;
 
-import static java.util.Comparator.comparing;
-
 import io.evenkeel.internal.schemas.SlotOffer;
 import io.evenkeel.schemas.Allocation;
 import java.util.ArrayList;
@@ -15,9 +13,9 @@ import java.util.Optional;
 import java.util.Set;
 
 /**
- * Turns the workloads that the nodes agreed on into moves. Each node brought its backlog to the step as its arrivals. One
- * whose workload is less than that gives the difference away, in slots that it has offered, to those whose workload is
- * more. A slot is moved only if its taker will then be done sooner than its giver would have been.
+ * Turns the workloads that the nodes agreed on into moves. Each node brought its backlog to the step as its arrivals.
+ * One whose workload is less than that gives the difference away, in slots that it has offered, to those whose workload
+ * is more. A slot is moved only if its taker will then be done sooner than its giver would have been.
  */
 final class Levelling {
     /** A giver must be at least this far above the level, since a move takes about as long. */
@@ -67,7 +65,8 @@ final class Levelling {
             }
         }
         levelling.balances.stream()
-                .filter(giver -> giver.lateMs(0) >= MIN_GAIN_MS && giver.surplus >= MIN_GAIN * giver.allocation.getArrivals())
+                .filter(giver ->
+                        giver.lateMs(0) >= MIN_GAIN_MS && giver.surplus >= MIN_GAIN * giver.allocation.getArrivals())
                 .sorted(Comparator.comparingDouble(giver -> -giver.lateMs(0)))
                 .toList()
                 .forEach(levelling::relieve);
@@ -78,18 +77,24 @@ final class Levelling {
     private void relieve(Balance giver) {
         for (SlotOffer offer : giver.tenant.offers) {
             PartitionLeases partition = partitions.get(offer.getPartition());
-            if (giver.surplus > 0 && partition != null && offer.getSlot() >= 0
-                    && partition.slotsOf(giver.tenant.id).get(offer.getSlot()) && !partition.isMoving(offer.getSlot())) {
+            if (giver.surplus > 0
+                    && partition != null
+                    && offer.getSlot() >= 0
+                    && partition.slotsOf(giver.tenant.id).get(offer.getSlot())
+                    && !partition.isMoving(offer.getSlot())) {
                 takerOf(offer.getWork(), partition, giver).ifPresent(taker -> move(offer, partition, giver, taker));
             }
         }
     }
 
-    /** One that reads the partition already comes first, if the work leaves it no more above the level than it is below. */
+    /**
+     * One that reads the partition already comes first, if the work leaves it no more above the level than it is below.
+     */
     private Optional<Balance> takerOf(long work, PartitionLeases partition, Balance giver) {
         return balances.stream()
                 .filter(taker -> taker.surplus < 0 && taker.lateMs(work) < giver.lateMs(0))
-                .min(Comparator.<Balance, Boolean>comparing(taker -> !taker.reads(partition) || -taker.surplus < work / 2)
+                .min(Comparator.<Balance, Boolean>comparing(
+                                taker -> !taker.reads(partition) || -taker.surplus < work / 2)
                         .thenComparingDouble(taker -> taker.lateMs(work)));
     }
 
@@ -100,7 +105,13 @@ final class Levelling {
         moves.compute(List.of(partition, giver, taker), (unused, before) -> {
             BitSet slots = before == null ? new BitSet() : before.slots();
             slots.set(offer.getSlot());
-            return new Move(partition, slots, giver.tenant, taker.tenant, (before == null ? 0 : before.work()) + offer.getWork(), false);
+            return new Move(
+                    partition,
+                    slots,
+                    giver.tenant,
+                    taker.tenant,
+                    (before == null ? 0 : before.work()) + offer.getWork(),
+                    false);
         });
     }
 }

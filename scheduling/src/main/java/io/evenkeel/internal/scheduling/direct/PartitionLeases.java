@@ -29,6 +29,8 @@ import java.util.stream.IntStream;
 final class PartitionLeases {
     static final long NO_END = Long.MAX_VALUE;
 
+    private static final long UNKNOWN = -1;
+
     private record Bounds(long low, long high) {}
 
     private record Seat(int number, BitSet slots) {}
@@ -50,10 +52,16 @@ final class PartitionLeases {
     private final BitSet free = new BitSet();
     private final Map<Integer, Bounds> bounds = new HashMap<>();
 
-    /** Who is to have each slot that has been recalled. A new gateway forgets that, and the slot stays or goes elsewhere. */
+    /**
+     * Who is to have each slot that has been recalled. A new gateway forgets that, and the slot stays or goes
+     * elsewhere.
+     */
     private final Map<Integer, String> takers = new HashMap<>();
 
     private int generation;
+
+    /** It is asked for after every commit of the ledger, and changes about once a second. */
+    private long floor = UNKNOWN;
 
     PartitionLeases(int index, long start, int generation) {
         this.index = index;
@@ -70,8 +78,9 @@ final class PartitionLeases {
             seats.put(tenancy.getHolder(), new Seat(tenancy.getSeat(), Slots.fromBytes(tenancy.getSlots())));
             free.andNot(slotsOf(tenancy.getHolder()));
         }
-        entry.getBounds().forEach(some -> Slots.fromBytes(some.getSlots()).stream()
-                .forEach(slot -> bounds.put(slot, new Bounds(some.getLow(), some.getHigh()))));
+        entry.getBounds()
+                .forEach(some -> Slots.fromBytes(some.getSlots()).stream()
+                        .forEach(slot -> bounds.put(slot, new Bounds(some.getLow(), some.getHigh()))));
         until = entry.getUntil();
         overridesGroup = entry.getOverridesGroup();
         changed = false;
@@ -98,7 +107,9 @@ final class PartitionLeases {
     /** The slots that nobody holds, by who is to have them. The key is empty for those that are meant for nobody. */
     Map<String, BitSet> freeSlots() {
         Map<String, BitSet> byTaker = new TreeMap<>();
-        free.stream().forEach(slot -> byTaker.computeIfAbsent(takers.getOrDefault(slot, ""), unused -> new BitSet()).set(slot));
+        free.stream()
+                .forEach(slot -> byTaker.computeIfAbsent(takers.getOrDefault(slot, ""), unused -> new BitSet())
+                        .set(slot));
         return byTaker;
     }
 
@@ -112,7 +123,10 @@ final class PartitionLeases {
 
     /** The offset below which all records have ended. */
     long floor() {
-        return progress.stream().mapToLong(SlotProgress::floor).min().orElseThrow();
+        if (floor == UNKNOWN) {
+            floor = progress.stream().mapToLong(SlotProgress::floor).min().orElseThrow();
+        }
+        return floor;
     }
 
     /** The offset from which no record has ended. */
@@ -122,8 +136,13 @@ final class PartitionLeases {
 
     void grant(BitSet slots, String holder, long epoch) {
         Set<Integer> taken = seats.values().stream().map(Seat::number).collect(toSet());
-        int number = IntStream.iterate(0, next -> next + 1).filter(seat -> !taken.contains(seat)).findFirst().orElseThrow();
-        seats.computeIfAbsent(holder, unused -> new Seat(number, new BitSet())).slots().or(slots);
+        int number = IntStream.iterate(0, next -> next + 1)
+                .filter(seat -> !taken.contains(seat))
+                .findFirst()
+                .orElseThrow();
+        seats.computeIfAbsent(holder, unused -> new Seat(number, new BitSet()))
+                .slots()
+                .or(slots);
         free.andNot(slots);
         slots.stream().forEach(slot -> {
             progress.set(slot, progress.get(slot).leasedUnder(epoch));
@@ -139,8 +158,10 @@ final class PartitionLeases {
     /** Takes progress that the holder has committed. Returns whether it released any slot. */
     boolean onProgress(String holder, PartitionProgress news) {
         int before = free.cardinality();
+        floor = UNKNOWN;
         SlotProgress.unpack(news).forEach((slot, reported) -> {
-            if (slotsOf(holder).get(slot) && reported.epoch() == progress.get(slot).epoch()) {
+            if (slotsOf(holder).get(slot)
+                    && reported.epoch() == progress.get(slot).epoch()) {
                 Bounds bound = bounds.get(slot);
                 SlotProgress next = bound == null ? reported : reported.within(bound.low(), bound.high());
                 advanced |= !next.equals(progress.set(slot, next));
@@ -168,10 +189,14 @@ final class PartitionLeases {
     void reset(long low, long high) {
         generation += high == NO_END ? 0 : 1;
         until = NO_END;
+        floor = UNKNOWN;
         progress.replaceAll(slot -> slot.within(low, high));
         for (int slot = free.nextClearBit(0); slot < Slots.COUNT; slot = free.nextClearBit(slot + 1)) {
             Bounds before = bounds.getOrDefault(slot, new Bounds(0, NO_END));
-            bounds.put(slot, new Bounds(Math.max(low, Math.min(high, before.low())), Math.max(low, Math.min(high, before.high()))));
+            bounds.put(
+                    slot,
+                    new Bounds(
+                            Math.max(low, Math.min(high, before.low())), Math.max(low, Math.min(high, before.high()))));
         }
         changed = true;
     }
@@ -186,7 +211,11 @@ final class PartitionLeases {
                 Slots.toBytes(slots),
                 Slots.toBytes(among(slots, takers.keySet())),
                 Slots.toBytes(revokesAll ? slots : among(slots, bounds.keySet())),
-                SlotProgress.pack(index, slot -> slots.get(slot) && progress.get(slot).epoch() > acknowledged ? progress.get(slot) : null),
+                SlotProgress.pack(
+                        index,
+                        slot -> slots.get(slot) && progress.get(slot).epoch() > acknowledged
+                                ? progress.get(slot)
+                                : null),
                 skips);
     }
 
@@ -199,15 +228,22 @@ final class PartitionLeases {
         changed = false;
         advanced = false;
         Map<Bounds, BitSet> bounded = new LinkedHashMap<>();
-        bounds.forEach((slot, bound) -> bounded.computeIfAbsent(bound, unused -> new BitSet()).set(slot));
+        bounds.forEach((slot, bound) ->
+                bounded.computeIfAbsent(bound, unused -> new BitSet()).set(slot));
         return new LeaseEntry(
                 feed,
                 SlotProgress.pack(index, progress::get),
                 seats.entrySet().stream()
-                        .map(seat -> new Tenancy(seat.getKey(), seat.getValue().number(), Slots.toBytes(seat.getValue().slots())))
+                        .map(seat -> new Tenancy(
+                                seat.getKey(),
+                                seat.getValue().number(),
+                                Slots.toBytes(seat.getValue().slots())))
                         .toList(),
                 bounded.entrySet().stream()
-                        .map(some -> new SlotBounds(Slots.toBytes(some.getValue()), some.getKey().low(), some.getKey().high()))
+                        .map(some -> new SlotBounds(
+                                Slots.toBytes(some.getValue()),
+                                some.getKey().low(),
+                                some.getKey().high()))
                         .toList(),
                 generation,
                 until,

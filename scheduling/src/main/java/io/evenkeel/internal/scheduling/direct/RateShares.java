@@ -34,7 +34,12 @@ final class RateShares {
             return;
         }
         if (now - dividedAt >= PERIOD_MS || !due.keySet().equals(working)) {
-            reckon(rate, tenants.stream().filter(tenant -> working.contains(tenant.id)).toList(), now);
+            reckon(
+                    rate,
+                    tenants.stream()
+                            .filter(tenant -> working.contains(tenant.id))
+                            .toList(),
+                    now);
         }
         boolean settled = true;
         for (Tenant tenant : tenants) {
@@ -46,7 +51,8 @@ final class RateShares {
             }
             settled &= tenant.lost ? tenant.rate > 0 : tenant.isUpToDate();
         }
-        double spare = rate - tenants.stream().mapToDouble(tenant -> tenant.rate).sum();
+        double spare =
+                rate - tenants.stream().mapToDouble(tenant -> tenant.rate).sum();
         for (Tenant tenant : settled ? tenants : List.<Tenant>of()) {
             double more = Math.min(spare, due.getOrDefault(tenant.id, NONE) - tenant.rate);
             if (!tenant.lost && more > NONE) {
@@ -62,14 +68,21 @@ final class RateShares {
         for (Tenant tenant : working) {
             HolderReport report = tenant.report;
             long count = report == null ? 0 : report.getDone() + report.getGivenUp();
-            double lately = 1000.0 * (count - ended.getOrDefault(tenant.id, count)) / Math.max(PERIOD_MS, now - dividedAt);
+            double lately =
+                    1000.0 * (count - ended.getOrDefault(tenant.id, count)) / Math.max(PERIOD_MS, now - dividedAt);
             endedNow.put(tenant.id, count);
-            wants.put(tenant.id, Math.min(rate, report == null ? 0 : report.getWaiting()) + lately + IDLE_PART * rate / working.size());
+            wants.put(
+                    tenant.id,
+                    Math.min(rate, report == null ? 0 : (double) report.getWaiting())
+                            + lately
+                            + IDLE_PART * rate / working.size());
         }
         double total = wants.values().stream().mapToDouble(want -> want).sum();
         wants.replaceAll((id, want) -> rate * want / total);
-        if (!wants.keySet().equals(due.keySet()) || wants.entrySet().stream()
-                .anyMatch(want -> Math.abs(want.getValue() - due.getOrDefault(want.getKey(), NONE)) > TOLERANCE * rate / working.size())) {
+        if (!wants.keySet().equals(due.keySet())
+                || wants.entrySet().stream()
+                        .anyMatch(want -> Math.abs(want.getValue() - due.getOrDefault(want.getKey(), NONE))
+                                > TOLERANCE * rate / working.size())) {
             due = wants;
         }
         ended = endedNow;

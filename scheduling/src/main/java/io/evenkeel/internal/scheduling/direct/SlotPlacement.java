@@ -1,6 +1,5 @@
 package io.evenkeel.internal.scheduling.direct;
 
-import static java.util.Comparator.comparing;
 import static java.util.Objects.requireNonNull;
 
 import io.evenkeel.internal.jobs.feeds.Slots;
@@ -17,7 +16,9 @@ import java.util.function.Predicate;
  * and go where they leave the fewest slots for each unit of capacity; steps then correct that by the real load.
  */
 final class SlotPlacement {
-    /** A holder is granted no more until it has acknowledged this many runs and lines, so that a grant fits a record. */
+    /**
+     * A holder is granted no more until it has acknowledged this many runs and lines, so that a grant fits a record.
+     */
     private static final int MAX_UNACKNOWLEDGED = 10_000;
 
     private final Tenants tenants;
@@ -49,10 +50,14 @@ final class SlotPlacement {
     /** A few slots are not worth another reader of their partition. */
     private Optional<Tenant> leastLoaded(PartitionLeases leases, BitSet slots) {
         Map<String, Integer> held = new HashMap<>();
-        partitions.forEach(each -> each.holders().forEach(id -> held.merge(id, each.slotsOf(id).cardinality(), Integer::sum)));
+        partitions.forEach(each ->
+                each.holders().forEach(id -> held.merge(id, each.slotsOf(id).cardinality(), Integer::sum)));
         boolean few = slots.cardinality() < Slots.COUNT / 4;
-        return tenants.taking().stream().min(Comparator.<Tenant, Boolean>comparing(tenant -> few && !leases.holders().contains(tenant.id))
-                .thenComparingDouble(tenant -> (held.getOrDefault(tenant.id, 0) + slots.cardinality())
-                        / (double) Math.max(1, requireNonNull(tenant.member).capacityPerSecond())));
+        return tenants.taking().stream()
+                .min(Comparator.<Tenant, Boolean>comparing(
+                                tenant -> few && !leases.holders().contains(tenant.id))
+                        .thenComparingDouble(tenant -> (held.getOrDefault(tenant.id, 0) + slots.cardinality())
+                                / (double) Math.max(
+                                        1, requireNonNull(tenant.member).capacityPerSecond())));
     }
 }

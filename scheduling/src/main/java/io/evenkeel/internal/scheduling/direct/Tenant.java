@@ -25,10 +25,12 @@ final class Tenant {
     double rate;
 
     /** Null until this gateway has had one. */
-    @Nullable HolderReport report;
+    @Nullable
+    HolderReport report;
 
     /** Its node, while that takes part in the pool and can run the feed. */
-    @Nullable Member member;
+    @Nullable
+    Member member;
 
     List<SlotOffer> offers = List.of();
     long pressedAt = Long.MIN_VALUE / 2;
@@ -85,10 +87,12 @@ final class Tenant {
 
     /** The cores that this partition, or all its partitions, have lately kept busy. */
     double load(IntPredicate partitions) {
-        return report == null ? 0 : report.getLoads().stream()
-                .filter(load -> partitions.test(load.getPartition()))
-                .mapToDouble(PartitionLoad::getCores)
-                .sum();
+        return report == null
+                ? 0
+                : report.getLoads().stream()
+                        .filter(load -> partitions.test(load.getPartition()))
+                        .mapToDouble(PartitionLoad::getCores)
+                        .sum();
     }
 
     /** Returns whether the grant says anything new, or the last one seems to be lost. It then counts as sent. */

@@ -21,7 +21,10 @@ import java.util.TreeMap;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** The holders of one direct feed: it invites the nodes that can run the feed, hears their reports, and notices their loss. */
+/**
+ * The holders of one direct feed: it invites the nodes that can run the feed, hears their reports, and notices their
+ * loss.
+ */
 final class Tenants {
     private static final long REINVITE_MS = 3000;
 
@@ -33,7 +36,9 @@ final class Tenants {
         final long since;
         Member member;
         long inviteAt;
-        @Nullable String fault;
+
+        @Nullable
+        String fault;
 
         Candidate(Member member, long now) {
             this.member = member;
@@ -63,7 +68,8 @@ final class Tenants {
         return byId.values().stream().filter(Tenant::takesSlots).toList();
     }
 
-    @Nullable Tenant get(String id) {
+    @Nullable
+    Tenant get(String id) {
         return byId.get(id);
     }
 
@@ -72,7 +78,8 @@ final class Tenants {
     }
 
     /** Returns the holder that the report is from, which may be new. Null if it is none, or none any longer. */
-    @Nullable Tenant admit(String node, String id, HolderReport report) {
+    @Nullable
+    Tenant admit(String node, String id, HolderReport report) {
         Candidate candidate = candidates.get(report.getIncarnation());
         if (candidate != null) {
             candidate.fault = report.getFault().orElse(null);
@@ -90,23 +97,27 @@ final class Tenants {
 
     /** Notes who can run the feed now. */
     void follow(List<Member> members, FeedSpec feed, long now) {
-        Map<String, Member> able = members.stream().filter(member -> canRun(member, feed.getTemplate()))
+        Map<String, Member> able = members.stream()
+                .filter(member -> canRun(member, feed.getTemplate()))
                 .collect(toMap(Member::incarnation, member -> member));
         candidates.keySet().retainAll(able.keySet());
-        able.forEach((incarnation, member) -> candidates.computeIfAbsent(incarnation, unused -> new Candidate(member, now)).member = member);
+        able.forEach((incarnation, member) ->
+                candidates.computeIfAbsent(incarnation, unused -> new Candidate(member, now)).member = member);
         Map<String, String> runs = members.stream().collect(toMap(Member::id, Member::incarnation));
         for (Tenant tenant : byId.values()) {
             boolean responsive = membership.isResponsive(tenant.id);
             tenant.member = responsive ? able.get(tenant.incarnation) : null;
             // A node that has restarted under its id need not wait for the lease of its last run.
-            tenant.superseded |= !responsive && membership.rollCallDone()
+            tenant.superseded |= !responsive
+                    && membership.rollCallDone()
                     && !runs.getOrDefault(tenant.node, tenant.incarnation).equals(tenant.incarnation);
         }
     }
 
     /** Those that have no holder, and have not been asked lately. They count as asked. */
     List<Member> takeInvitees(long now) {
-        Set<String> holding = byId.values().stream().map(tenant -> tenant.incarnation).collect(toSet());
+        Set<String> holding =
+                byId.values().stream().map(tenant -> tenant.incarnation).collect(toSet());
         List<Member> invitees = new ArrayList<>();
         candidates.forEach((incarnation, candidate) -> {
             if (!holding.contains(incarnation) && now >= candidate.inviteAt) {
@@ -123,33 +134,44 @@ final class Tenants {
 
     /** Whether every node that can run the feed has answered, or has had the time to. */
     boolean haveAnswered(long now) {
-        Set<String> heard = byId.values().stream().filter(tenant -> tenant.report != null).map(tenant -> tenant.incarnation).collect(toSet());
-        return membership.rollCallDone() && candidates.entrySet().stream().allMatch(candidate ->
-                heard.contains(candidate.getKey()) || candidate.getValue().fault != null || now - candidate.getValue().since >= ROLL_CALL_MS);
+        Set<String> heard = byId.values().stream()
+                .filter(tenant -> tenant.report != null)
+                .map(tenant -> tenant.incarnation)
+                .collect(toSet());
+        return membership.rollCallDone()
+                && candidates.entrySet().stream()
+                        .allMatch(candidate -> heard.contains(candidate.getKey())
+                                || candidate.getValue().fault != null
+                                || now - candidate.getValue().since >= ROLL_CALL_MS);
     }
 
     /** Why the feed, or a part of it, waits for its nodes. */
     Optional<String> problem(FeedSpec feed) {
-        if (membership.rollCallDone() && candidates.values().stream().allMatch(candidate -> candidate.member.drained())) {
+        if (membership.rollCallDone()
+                && candidates.values().stream().allMatch(candidate -> candidate.member.drained())) {
             Job job = feed.getTemplate();
             return Optional.of("no node can run it: it needs one of release 0.3.0 or later, not drained, that "
-                    + (job.getType().equals(JobRules.COMMAND) ? "allows the program " + Text.quote(job.getArgs().get(0))
-                    : "has a handler for " + Text.quote(job.getType())));
+                    + (job.getType().equals(JobRules.COMMAND)
+                            ? "allows the program " + Text.quote(job.getArgs().get(0))
+                            : "has a handler for " + Text.quote(job.getType())));
         }
         Stream<String> faults = candidates.values().stream()
                 .filter(candidate -> candidate.fault != null)
-                .map(candidate -> "node %s cannot run it: %s".formatted(Text.quote(candidate.member.id()), candidate.fault));
-        Stream<String> problems = byId.values().stream().flatMap(tenant -> Optional.ofNullable(tenant.report)
-                .flatMap(HolderReport::getProblem)
-                .map(problem -> "on node " + Text.quote(tenant.node) + ", " + problem)
-                .stream());
+                .map(candidate ->
+                        "node %s cannot run it: %s".formatted(Text.quote(candidate.member.id()), candidate.fault));
+        Stream<String> problems = byId.values().stream()
+                .flatMap(tenant -> Optional.ofNullable(tenant.report)
+                        .flatMap(HolderReport::getProblem)
+                        .map(problem -> "on node " + Text.quote(tenant.node) + ", " + problem)
+                        .stream());
         return Stream.concat(faults, problems).findFirst();
     }
 
     private static boolean canRun(Member member, Job job) {
         return member.executor()
                 .filter(executor -> executor.getDirect() && executor.getTypes().contains(job.getType()))
-                .filter(executor -> !job.getType().equals(JobRules.COMMAND) || executor.getPrograms().contains(job.getArgs().get(0)))
+                .filter(executor -> !job.getType().equals(JobRules.COMMAND)
+                        || executor.getPrograms().contains(job.getArgs().get(0)))
                 .isPresent();
     }
 }

@@ -1,8 +1,8 @@
 package io.evenkeel.internal.scheduling.feeds;
 
 import io.evenkeel.internal.jobs.JobRules;
-import io.evenkeel.internal.scheduling.state.BacklogSize;
 import io.evenkeel.internal.jobs.feeds.Delivery;
+import io.evenkeel.internal.scheduling.state.BacklogSize;
 import io.evenkeel.internal.scheduling.state.Outbox;
 import io.evenkeel.internal.scheduling.state.PoolState;
 import io.evenkeel.internal.schemas.Checkpoint;

@@ -75,14 +75,21 @@ public final class FeedControls {
     /** The marked offsets of one partition. */
     public List<Long> skipsOf(String feed, int partition) {
         FeedEntry entry = byName.get(feed);
-        return entry == null || entry.getSkips().isEmpty() ? List.of() : entry.getSkips().stream().filter(skip -> skip.getPartition() == partition).map(Position::getOffset).toList();
+        return entry == null || entry.getSkips().isEmpty()
+                ? List.of()
+                : entry.getSkips().stream()
+                        .filter(skip -> skip.getPartition() == partition)
+                        .map(Position::getOffset)
+                        .toList();
     }
 
     public void dropSkipsBelow(String feed, int partition, long offset) {
         if (skipsOf(feed, partition).stream().anyMatch(skip -> skip < offset)) {
-            change(feed, entry -> entry.setSkips(entry.getSkips().stream()
-                    .filter(skip -> skip.getPartition() != partition || skip.getOffset() >= offset)
-                    .toList()));
+            change(
+                    feed,
+                    entry -> entry.setSkips(entry.getSkips().stream()
+                            .filter(skip -> skip.getPartition() != partition || skip.getOffset() >= offset)
+                            .toList()));
         }
     }
 

@@ -1,7 +1,5 @@
 package io.evenkeel.internal.scheduling.ledger;
 
-import static java.util.Comparator.comparingLong;
-
 import io.evenkeel.internal.jobs.Abridgement;
 import io.evenkeel.internal.jobs.Estimate;
 import io.evenkeel.internal.jobs.JobMemory;

@@ -2,11 +2,11 @@ package io.evenkeel.internal.scheduling.ledger;
 
 import io.evenkeel.internal.jobs.Abridgement;
 import io.evenkeel.internal.jobs.JobRules;
+import io.evenkeel.internal.jobs.feeds.Backoff;
+import io.evenkeel.internal.jobs.feeds.Delivery;
 import io.evenkeel.internal.scheduling.feeds.Deliveries;
 import io.evenkeel.internal.scheduling.feeds.FeedControls;
 import io.evenkeel.internal.scheduling.state.BacklogSize;
-import io.evenkeel.internal.jobs.feeds.Backoff;
-import io.evenkeel.internal.jobs.feeds.Delivery;
 import io.evenkeel.internal.scheduling.state.Outbox;
 import io.evenkeel.internal.scheduling.state.PoolClock;
 import io.evenkeel.internal.scheduling.state.PoolState;

@@ -149,9 +149,9 @@ public final class Bookmark {
     /** A record's name, which is the same whichever gateway reads it, and differs from that of an earlier one there. */
     public String nameOf(int partition, long offset) {
         return FeedJobs.placeOf(partition, offset, generation);
-}
+    }
 
-public void onTakenIn(int partition, long offset, int leaderEpoch, long timestampMs) {
+    public void onTakenIn(int partition, long offset, int leaderEpoch, long timestampMs) {
         if (timestampMs >= 0) {
             place(partition).lastMs = Math.min(timestampMs, owner.clock().wall());
         }
@@ -304,9 +304,13 @@ public void onTakenIn(int partition, long offset, int leaderEpoch, long timestam
     }
 
     Handover handover() {
-        return new Handover(topicId, generation, places.size(), places.entrySet().stream()
-                .filter(place -> place.getValue().searchMs == Question.NO_SEARCH)
-                .collect(toMap(Map.Entry::getKey, place -> place.getValue().next)));
+        return new Handover(
+                topicId,
+                generation,
+                places.size(),
+                places.entrySet().stream()
+                        .filter(place -> place.getValue().searchMs == Question.NO_SEARCH)
+                        .collect(toMap(Map.Entry::getKey, place -> place.getValue().next)));
     }
 
     List<Position> positions() {

@@ -99,4 +99,3 @@ public final class DeliveryTable {
         }
     }
 }
-

@@ -16,8 +16,8 @@ public final class Keys {
     static final String DELIVERY = "delivery/";
     static final String BATCH = "batch/";
     static final String FEED = "feed/";
-static final String DIRECT = "direct/";
-static final String LEASES = "leases/";
+    static final String DIRECT = "direct/";
+    static final String LEASES = "leases/";
 
     private Keys() {}
 
@@ -33,8 +33,8 @@ static final String LEASES = "leases/";
                 || key.startsWith(DELIVERY)
                 || key.startsWith(BATCH)
                 || key.startsWith(FEED)
-|| key.startsWith(DIRECT)
-|| key.startsWith(LEASES)
+                || key.startsWith(DIRECT)
+                || key.startsWith(LEASES)
                 || key.equals(CHECKPOINT)
                 || key.equals(DEMAND);
     }

@@ -64,9 +64,9 @@ public final class Outbox {
     private static final int RECORD_BYTES = 100;
 
     /** Likewise for an open line of a direct feed. */
-private static final int LINE_BYTES = 16;
+    private static final int LINE_BYTES = 16;
 
-private final TransactionLimit limit;
+    private final TransactionLimit limit;
     private long bytes;
 
     private Batch batch = emptyBatch();

@@ -78,7 +78,10 @@ public final class PoolState {
         entry.getQueue().ifPresent(queue -> queues.put(queue.getName(), queue));
         entry.getFeed().ifPresent(feed -> feeds.put(feed.getTopic(), feed));
         entry.getDirect().ifPresent(feed -> directFeeds.put(FeedNames.of(feed.getFeed()), feed));
-        entry.getLeases().ifPresent(partition -> leases.computeIfAbsent(partition.getFeed(), unused -> new ConcurrentSkipListMap<>()).put(key, partition));
+        entry.getLeases()
+                .ifPresent(partition -> leases.computeIfAbsent(
+                                partition.getFeed(), unused -> new ConcurrentSkipListMap<>())
+                        .put(key, partition));
         entry.getCheckpoint().ifPresent(value -> checkpoint = value);
         entry.getDemand().ifPresent(value -> demand = value);
         entry.getStep().ifPresent(step -> {

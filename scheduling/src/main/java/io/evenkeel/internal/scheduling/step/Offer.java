@@ -11,7 +11,8 @@ import org.jspecify.annotations.Nullable;
  * @param parts one for each member, in their order
  * @param feed the name of the direct feed that is to be levelled, of which each member brings its own backlog
  */
-public record Offer(long horizonMs, List<Part> parts, @Nullable String feed) {
+public record Offer(
+        long horizonMs, List<Part> parts, @Nullable String feed) {
     /** For a step about jobs or demand. */
     public Offer(long horizonMs, List<Part> parts) {
         this(horizonMs, parts, null);

@@ -167,9 +167,12 @@ final class OpenStep {
                         .mapToLong(Allocation::getWorkload)
                         .sum());
         if (opening.getFeed().isPresent()) {
-            record.setArrivals(allocations.values().stream().mapToLong(Allocation::getArrivals).sum());
+            record.setArrivals(allocations.values().stream()
+                    .mapToLong(Allocation::getArrivals)
+                    .sum());
         }
-        allocations.values().stream().findFirst()
+        allocations.values().stream()
+                .findFirst()
                 .ifPresent(any -> record.setLevel(any.getLevel())
                         .setResolution(any.getResolution())
                         .setRounds(any.getRounds())

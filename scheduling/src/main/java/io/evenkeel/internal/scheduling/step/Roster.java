@@ -52,7 +52,8 @@ public final class Roster {
             LOG.warn("Refusing a second process with the id {}", Text.quote(heartbeat.getNode()));
             outbox.publish(
                     heartbeat.getNode(),
-                    new Notice(heartbeat.getNode(), heartbeat.getIncarnation(), "another live process has that id", null));
+                    new Notice(
+                            heartbeat.getNode(), heartbeat.getIncarnation(), "another live process has that id", null));
         }
     }
 

@@ -85,7 +85,7 @@ final class StepPlanner {
                     .map(partition -> new Position(partition, exchangeEnds.get(partition)))
                     .toList());
             arrivals.setRules(rules);
-arrivals.setFeed(offer.feed());
+            arrivals.setFeed(offer.feed());
             all.add(arrivals);
         }
         return all;

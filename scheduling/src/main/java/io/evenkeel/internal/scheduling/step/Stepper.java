@@ -221,7 +221,7 @@ public final class Stepper {
                 .setOpenedAt(wallClock.getAsLong())
                 .setNodes(members.size())
                 .setArrivals(offer.work())
-.setFeed(offer.feed())
+                .setFeed(offer.feed())
                 .setArrivalsFrom(ends.arrivals())
                 .setAllocationsFrom(ends.allocations())
                 .build();
@@ -266,7 +266,7 @@ public final class Stepper {
         roster.onAgreed(step.members());
         outcome.setAssigned(source.onAgreed(step.number(), roster.members(now), step.allocations()));
         source.complete(outcome);
-outbox.put(outcome);
+        outbox.put(outcome);
         levelHint = outcome.getLevel();
         LOG.debug(
                 "Step {} agreed on level {} in {}",
