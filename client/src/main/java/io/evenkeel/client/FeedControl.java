@@ -1,8 +1,10 @@
 package io.evenkeel.client;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import com.fasterxml.jackson.databind.JsonNode;
-import io.evenkeel.internal.client.GatewayHttp;
 import io.evenkeel.internal.text.Json;
+import java.net.URLEncoder;
 import java.time.Instant;
 import java.util.function.BiFunction;
 import org.jspecify.annotations.Nullable;
@@ -22,7 +24,8 @@ public final class FeedControl {
 
     /** The direct feed of this consumer group, where several groups have one of the topic. */
     public FeedControl inGroup(String group) {
-        return new FeedControl((action, body) -> post.apply(action + "?group=" + GatewayHttp.escape(group), body));
+        return new FeedControl(
+                (action, body) -> post.apply(action + "?group=" + URLEncoder.encode(group, UTF_8), body));
     }
 
     /**

@@ -52,7 +52,7 @@ final class DirectPool {
         PoolState state = pool.runner().state();
         return state.directFeeds().keySet().stream()
                 .flatMap(feed -> state.leases(feed).stream())
-                .mapToInt(partition -> partition.getTenancies().size())
+                .mapToInt(partition -> partition.getHeld().size())
                 .average()
                 .orElseThrow();
     }

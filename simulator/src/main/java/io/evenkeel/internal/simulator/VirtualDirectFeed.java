@@ -10,10 +10,10 @@ import io.evenkeel.internal.guarantees.StartRate;
 import io.evenkeel.internal.jobs.feeds.Slots;
 import io.evenkeel.internal.scheduling.direct.GroupView;
 import io.evenkeel.internal.schemas.FeedSpec;
+import io.evenkeel.internal.schemas.HeldSlots;
 import io.evenkeel.internal.schemas.LeaseEntry;
 import io.evenkeel.internal.schemas.PartitionProgress;
 import io.evenkeel.internal.schemas.Position;
-import io.evenkeel.internal.schemas.Tenancy;
 import io.evenkeel.schemas.Job;
 import java.util.Collection;
 import java.util.HashMap;
@@ -153,11 +153,11 @@ public final class VirtualDirectFeed {
     }
 
     void onLeases(LeaseEntry entry) {
-        readers.put(entry.getProgress().getPartition(), entry.getTenancies().size());
+        readers.put(entry.getProgress().getPartition(), entry.getHeld().size());
         oneHolder.leased(
                 entry.getProgress().getPartition(),
-                entry.getTenancies().stream()
-                        .collect(toMap(Tenancy::getHolder, tenancy -> Slots.fromBytes(tenancy.getSlots()))));
+                entry.getHeld().stream()
+                        .collect(toMap(HeldSlots::getHolder, held -> Slots.fromBytes(held.getSlots()))));
     }
 
     void onStarted(String holder, Item item, boolean ordered) {

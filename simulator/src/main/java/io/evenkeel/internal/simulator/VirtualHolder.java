@@ -83,7 +83,8 @@ final class VirtualHolder {
         endAttempts();
         if (holder == null && invitation != null && online && running.isEmpty() && !leaving) {
             id = node.incarnation() + "/" + ++holders;
-            holder = new Holder<>(invitation, node.incarnation(), node.info(), MEMORY, this::interrupt, node.clock());
+            holder =
+                    new Holder<>(invitation, node.incarnation(), node.info(), MEMORY, 0, this::interrupt, node.clock());
         }
         Holder<VirtualDirectFeed.Item> current = holder;
         if (current == null || !finishCommit(current, online)) {

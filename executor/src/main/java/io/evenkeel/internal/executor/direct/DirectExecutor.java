@@ -37,7 +37,7 @@ public final class DirectExecutor implements AutoCloseable {
     private final Station station;
     private final ReportSender reports;
     private final Duration grace;
-    private final Duration killAfter;
+
     private final Map<String, FeedRunner> runners = new HashMap<>();
     private @Nullable Daemon reporting;
     private OptionalLong graceEndsAt = OptionalLong.empty();
@@ -59,8 +59,8 @@ public final class DirectExecutor implements AutoCloseable {
             Duration grace,
             Duration killAfter) {
         this.grace = grace;
-        this.killAfter = killAfter;
-        station = new Station(connection, node, incarnation, info, handlers, cores);
+
+        station = new Station(connection, node, incarnation, info, handlers, cores, killAfter);
         reports = new ReportSender(station);
         connection
                 .metrics()
@@ -121,7 +121,8 @@ public final class DirectExecutor implements AutoCloseable {
     public void close() {
         leave();
         long graceLeftMs = station.locked(() -> graceEndsAt.orElseThrow()) - Monotonic.now();
-        Monotonic.waitUntil(() -> running() == 0, killAfter.plus(LAST_WAIT).plusMillis(graceLeftMs));
+        Monotonic.waitUntil(
+                () -> running() == 0, station.killAfter.plus(LAST_WAIT).plusMillis(graceLeftMs));
         Monotonic.waitUntil(
                 () -> station.locked(() -> reports.isIdle()
                         && station.tenures.stream().allMatch(tenure -> tenure.holder.isEmpty(Monotonic.now()))),

@@ -123,7 +123,8 @@ final class FeedRunner {
                 }
             } finally {
                 begun.end(null);
-                Monotonic.waitUntil(() -> station.locked(begun.holder::running) == 0, STOP_PATIENCE);
+                Monotonic.waitUntil(
+                        () -> station.locked(begun.holder::running) == 0, STOP_PATIENCE.plus(station.killAfter));
                 station.run(() -> {
                     tenure = null;
                     invitedAt = Monotonic.now();

@@ -4,6 +4,7 @@ import io.evenkeel.executor.JobHandler;
 import io.evenkeel.internal.executor.SharedCores;
 import io.evenkeel.internal.messaging.Connection;
 import io.evenkeel.internal.schemas.ExecutorInfo;
+import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.Map;
@@ -28,6 +29,10 @@ final class Station {
     final String node;
     final String incarnation;
     final ExecutorInfo info;
+
+    /** How long a command may take to stop. */
+    final Duration killAfter;
+
     final Lock lock = new ReentrantLock();
     final Condition reportDue = lock.newCondition();
 
@@ -42,7 +47,9 @@ final class Station {
             String incarnation,
             ExecutorInfo info,
             Map<String, JobHandler> handlers,
-            SharedCores cores) {
+            SharedCores cores,
+            Duration killAfter) {
+        this.killAfter = killAfter;
         this.connection = connection;
         this.node = node;
         this.incarnation = incarnation;

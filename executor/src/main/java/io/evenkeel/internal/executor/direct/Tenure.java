@@ -38,6 +38,7 @@ final class Tenure {
                 station.incarnation,
                 station.info,
                 Station.MEMORY,
+                station.killAfter.toMillis(),
                 station.threads::interrupt,
                 Monotonic.now());
         commitDue = station.lock.newCondition();

@@ -14,8 +14,8 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What a holder has to commit, and when. One commit is under way at a time, and the next begins as soon as it has
- * returned, so batches grow with the load.
+ * What a holder has to commit, and when. One commit is under way at a time, and takes all that has ended since the
+ * last, so batches grow with the load.
  */
 final class Commits<R> {
     /** Progress that no outcome comes with, such as an attempt that has begun, waits no longer than this. */

@@ -64,6 +64,7 @@ public final class Holder<R> {
      * Its transactional id must be in hand.
      *
      * @param maxBytes for the records that wait, and as much again for those whose outcomes are not committed yet
+     * @param killAfterMs how much longer than other handlers a command has to return once it is interrupted
      * @param interrupter must not block, or call back
      */
     public Holder(
@@ -71,6 +72,7 @@ public final class Holder<R> {
             String incarnation,
             ExecutorInfo node,
             long maxBytes,
+            long killAfterMs,
             Consumer<Turn<R>> interrupter,
             long now) {
         String feed = FeedNames.of(invitation.getFeed());
@@ -79,7 +81,7 @@ public final class Holder<R> {
         grant = invitation;
         lines = new Lines<>(node.getCores(), maxBytes, now);
         commits = new Commits<>(feed, now);
-        turns = new Turns<>(invitation.getFeed(), lines, commits, node.getCores(), interrupter);
+        turns = new Turns<>(invitation.getFeed(), lines, commits, node.getCores(), killAfterMs, interrupter);
         reports = new Reports<>(Reports.blank(feed, incarnation), partitions.values(), now);
         reading = new ReadPlan<>(partitions, lines, commits, reports);
         trustedUntil = now + trustMs();

@@ -25,7 +25,7 @@ public final class ReadPlan<R> {
     private final Commits<R> commits;
     private final Reports<R> reports;
     private @Nullable Cursor catchingUp;
-    private long sliceEndsAt;
+    private long sliceEndsAt = Long.MIN_VALUE;
 
     ReadPlan(SortedMap<Integer, HeldPartition<R>> partitions, Lines<R> lines, Commits<R> commits, Reports<R> reports) {
         this.partitions = partitions;

@@ -33,13 +33,21 @@ final class Turns<R> {
     private final Lines<R> lines;
     private final Commits<R> commits;
     private final int cores;
+    private final long graceMs;
     private final Consumer<Turn<R>> interrupter;
     private final Set<Turn<R>> running = new LinkedHashSet<>();
     private final TokenBucket rate = new TokenBucket();
     private final RunTimes times = new RunTimes();
     private FeedSpec feed;
 
-    Turns(FeedSpec feed, Lines<R> lines, Commits<R> commits, int cores, Consumer<Turn<R>> interrupter) {
+    Turns(
+            FeedSpec feed,
+            Lines<R> lines,
+            Commits<R> commits,
+            int cores,
+            long killAfterMs,
+            Consumer<Turn<R>> interrupter) {
+        graceMs = INTERRUPT_GRACE_MS + (feed.getTemplate().getType().equals(JobRules.COMMAND) ? killAfterMs : 0);
         this.feed = feed;
         this.lines = lines;
         this.commits = commits;
@@ -121,7 +129,7 @@ final class Turns<R> {
         for (Turn<R> turn : running) {
             if (turn.interruption == null && now - turn.startedAt >= timeoutMs()) {
                 interrupt(turn, Turn.Interruption.TIMEOUT, now);
-            } else if (turn.interruption != null && now - turn.interruptedAt >= INTERRUPT_GRACE_MS) {
+            } else if (turn.interruption != null && now - turn.interruptedAt >= graceMs) {
                 deaf.add(turn);
             }
         }

@@ -141,7 +141,7 @@ class HolderTest {
                 .setTypes(List.of())
                 .build();
         holder = new Holder<>(
-                new Grant(feed, null, 0L, false, 0.0, 10_000L, List.of()), "run", node, MEMORY, turn -> {}, now);
+                new Grant(feed, null, 0L, false, 0.0, 10_000L, List.of()), "run", node, MEMORY, 0, turn -> {}, now);
         epoch++;
         SortedMap<Integer, SlotProgress> slots = SlotProgress.unpack(committed);
         slots.replaceAll((slot, progress) -> (fromALostNode ? progress.orphaned() : progress).leasedUnder(epoch));

@@ -132,7 +132,7 @@ public final class FeedLogs {
                 lags.merge(
                         progress.getPartition(),
                         own,
-                        (byGroup, byLedger) -> entry.getTenancies().isEmpty() ? Math.min(byGroup, byLedger) : byLedger);
+                        (byGroup, byLedger) -> entry.getHeld().isEmpty() ? Math.min(byGroup, byLedger) : byLedger);
             }
         }
         return OptionalLong.of(lags.values().stream().mapToLong(lag -> lag).sum());

@@ -97,11 +97,11 @@ final class FeedStates {
         Map<String, Integer> slots = new TreeMap<>();
         nodes.values().forEach(node -> slots.put(node, 0));
         leases.stream()
-                .flatMap(partition -> partition.getTenancies().stream())
-                .filter(tenancy -> nodes.containsKey(tenancy.getHolder()))
-                .forEach(tenancy -> slots.merge(
-                        requireNonNull(nodes.get(tenancy.getHolder())),
-                        Slots.fromBytes(tenancy.getSlots()).cardinality(),
+                .flatMap(partition -> partition.getHeld().stream())
+                .filter(held -> nodes.containsKey(held.getHolder()))
+                .forEach(held -> slots.merge(
+                        requireNonNull(nodes.get(held.getHolder())),
+                        Slots.fromBytes(held.getSlots()).cardinality(),
                         Integer::sum));
         long jobs = state.jobs().backlog().ofFeed(FeedNames.topicOf(name)).jobs();
         long open = jobs

@@ -133,11 +133,10 @@ final class FeedMetrics {
     private static Map<String, Double> readers(PoolState state) {
         return state.directFeeds().keySet().stream()
                 .flatMap(name -> state.leases(name).stream())
-                .filter(partition -> !partition.getTenancies().isEmpty())
+                .filter(partition -> !partition.getHeld().isEmpty())
                 .collect(groupingBy(
                         partition -> FeedNames.topicOf(partition.getFeed()),
-                        Collectors.averagingInt(
-                                partition -> partition.getTenancies().size())));
+                        Collectors.averagingInt(partition -> partition.getHeld().size())));
     }
 
     private static Map<String, Long> by(GatewayRunner gateway, Function<FeedState, Long> value) {

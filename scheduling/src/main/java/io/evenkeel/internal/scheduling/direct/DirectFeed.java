@@ -60,7 +60,7 @@ final class DirectFeed {
 
     private final String name;
     private final DirectFeeds.Context context;
-    private final Tenants tenants;
+    private final Holders holders;
     private final FeedPartitions partitions;
     private final FeedSteps steps;
     private final RateShares rates = new RateShares();
@@ -86,9 +86,9 @@ final class DirectFeed {
         // Until the gateway has looked at its feeds, each goes on as it was.
         aim = entry.getHolders().isEmpty() ? Aim.RETIRE : Aim.RUN;
         firstPartitions = entry.getFirstPartitions();
-        tenants = new Tenants(entry.getHolders(), context.membership(), context.termBeganAt());
+        holders = new Holders(entry.getHolders(), context.membership(), context.termBeganAt());
         partitions = new FeedPartitions(entry, leases, context.losses());
-        steps = new FeedSteps(name, tenants, partitions, context.horizonMs(), context.clock(), this::reviewSoon);
+        steps = new FeedSteps(name, holders, partitions, context.horizonMs(), context.clock(), this::reviewSoon);
     }
 
     String name() {
@@ -153,17 +153,17 @@ final class DirectFeed {
     }
 
     /** Returns false if the report is from a holder that should not exist. */
-    boolean onReport(String node, String holder, HolderReport report, long now) {
-        Tenant tenant = aim == Aim.RETIRE ? tenants.get(holder) : tenants.admit(node, holder, report);
-        if (tenant == null) {
+    boolean onReport(String node, String id, HolderReport report, long now) {
+        KnownHolder holder = aim == Aim.RETIRE ? holders.get(id) : holders.admit(node, id, report);
+        if (holder == null) {
             reviewSoon();
             return aim != Aim.RETIRE && report.getEpoch() == 0;
         }
-        HolderReport before = tenant.report;
-        if (!tenant.lost && (before == null || report.getSequence() > before.getSequence())) {
-            tenant.onReport(report, now);
+        HolderReport before = holder.report;
+        if (!holder.lost && (before == null || report.getSequence() > before.getSequence())) {
+            holder.onReport(report, now);
             report.getCuts().forEach(partitions::onCut);
-            boolean released = takeProgress(tenant, report.getProgress());
+            boolean released = takeProgress(holder, report.getProgress());
             if (released || before == null || before.getEpoch() != report.getEpoch() || report.getLeaving()) {
                 reviewSoon();
             }
@@ -171,12 +171,12 @@ final class DirectFeed {
         return true;
     }
 
-    void onFenced(String holder, List<PartitionProgress> progress) {
-        Tenant tenant = tenants.get(holder);
-        if (tenant != null) {
-            takeProgress(tenant, progress);
-            partitions.all().forEach(leases -> leases.onLost(holder));
-            dismiss(tenant);
+    void onFenced(String id, List<PartitionProgress> progress) {
+        KnownHolder holder = holders.get(id);
+        if (holder != null) {
+            takeProgress(holder, progress);
+            partitions.all().forEach(leases -> leases.onLost(id));
+            dismiss(holder);
             reviewSoon();
         }
     }
@@ -186,15 +186,15 @@ final class DirectFeed {
             return;
         }
         reviewAt = now + REVIEW_PERIOD_MS;
-        tenants.follow(members.get(), spec, now);
+        holders.follow(members.get(), spec, now);
         closed = aim == Aim.CLOSE && partitions.close();
-        partWithTenants(fences);
-        new SlotPlacement(tenants, partitions.all(), epoch + 1).place(this::isWanted, now);
-        rates.divide(spec.getRate(), tenants.all(), working(), now);
+        partWithHolders(fences);
+        new SlotPlacement(holders, partitions.all(), epoch + 1).place(this::isWanted, now);
+        rates.divide(spec.getRate(), holders.all(), working(), now);
         FeedSpec terms = JobRules.shallowCopy(spec, new FeedSpec());
         terms.setPaused(spec.getPaused() || context.controls().isPaused(name));
         sendGrants(terms, now);
-        for (Member invitee : aim == Aim.RETIRE ? List.<Member>of() : tenants.takeInvitees(now)) {
+        for (Member invitee : aim == Aim.RETIRE ? List.<Member>of() : holders.takeInvitees(now)) {
             context.send(invitee.id(), invitee.incarnation(), context.emptyGrant(terms, null, false));
         }
         save(now);
@@ -209,12 +209,12 @@ final class DirectFeed {
                 partitions.view(),
                 partitions.floors(),
                 handedBack,
-                aim == Aim.RETIRE && tenants.all().isEmpty());
+                aim == Aim.RETIRE && holders.all().isEmpty());
     }
 
     /** It must be closed. */
     void delete() {
-        List.copyOf(tenants.all()).forEach(this::dismiss);
+        List.copyOf(holders.all()).forEach(this::dismiss);
         partitions.all().forEach(leases -> context.outbox().deleteLeases(name, leases.index));
         context.outbox().deleteDirect(name);
     }
@@ -234,41 +234,41 @@ final class DirectFeed {
                 .collect(toSet());
     }
 
-    private boolean takeProgress(Tenant tenant, List<PartitionProgress> progress) {
+    private boolean takeProgress(KnownHolder holder, List<PartitionProgress> progress) {
         boolean released = false;
         for (PartitionProgress news : progress) {
             PartitionLeases leases = partitions.get(news.getPartition());
-            released |= leases != null && leases.onProgress(tenant.id, news);
+            released |= leases != null && leases.onProgress(holder.id, news);
         }
         return released;
     }
 
-    private void partWithTenants(Consumer<Fence> fences) {
+    private void partWithHolders(Consumer<Fence> fences) {
         Set<String> working = working();
-        for (Tenant tenant : List.copyOf(tenants.all())) {
-            boolean leaving = aim == Aim.RETIRE || (tenant.report != null && tenant.report.getLeaving());
-            if (!working.contains(tenant.id) && (leaving || tenants.isGone(tenant))) {
-                dismiss(tenant);
-            } else if (!tenant.lost && tenants.isGone(tenant)) {
+        for (KnownHolder holder : List.copyOf(holders.all())) {
+            boolean leaving = aim == Aim.RETIRE || (holder.report != null && holder.report.getLeaving());
+            if (!working.contains(holder.id) && (leaving || holders.isGone(holder))) {
+                dismiss(holder);
+            } else if (!holder.lost && holders.isGone(holder)) {
                 LOG.warn(
                         "Node {} has lost its lease on the feed {}; fencing it and taking back its slots",
-                        Text.quote(tenant.node),
+                        Text.quote(holder.node),
                         spec.getTopic());
-                tenant.lost = true;
+                holder.lost = true;
                 fences.accept(new Fence(
                         name,
-                        tenant.id,
+                        holder.id,
                         partitions.all().stream()
-                                .filter(leases -> leases.holders().contains(tenant.id))
-                                .map(leases -> FeedNames.progressKey(name, leases.index, leases.seatOf(tenant.id)))
+                                .filter(leases -> leases.holders().contains(holder.id))
+                                .map(leases -> FeedNames.progressKey(name, leases.index, leases.seatOf(holder.id)))
                                 .collect(toSet())));
             }
         }
     }
 
-    private void dismiss(Tenant tenant) {
-        tenants.remove(tenant);
-        context.send(tenant.node, tenant.incarnation, context.emptyGrant(spec, tenant.id, true));
+    private void dismiss(KnownHolder holder) {
+        holders.remove(holder);
+        context.send(holder.node, holder.incarnation, context.emptyGrant(spec, holder.id, true));
     }
 
     private void sendGrants(FeedSpec terms, long now) {
@@ -276,26 +276,26 @@ final class DirectFeed {
         for (PartitionLeases leases : partitions.all()) {
             boolean wanted = isWanted(leases);
             List<Long> skips = context.controls().skipsOf(name, leases.index);
-            for (String holder : leases.holders()) {
-                Tenant tenant = requireNonNull(tenants.get(holder));
-                boolean revoked = !wanted || (tenant.member != null && tenant.member.drained());
-                byHolder.computeIfAbsent(holder, unused -> new ArrayList<>())
-                        .add(leases.leaseOf(holder, tenant.acknowledged(), revoked, skips));
+            for (String id : leases.holders()) {
+                KnownHolder holder = requireNonNull(holders.get(id));
+                boolean revoked = !wanted || (holder.member != null && holder.member.drained());
+                byHolder.computeIfAbsent(id, unused -> new ArrayList<>())
+                        .add(leases.leaseOf(id, holder.acknowledged(), revoked, skips));
             }
         }
         long next = epoch + 1;
-        for (Tenant tenant : tenants.all()) {
+        for (KnownHolder holder : holders.all()) {
             Grant grant = new Grant(
                     terms,
-                    tenant.id,
+                    holder.id,
                     next,
                     false,
-                    tenant.rate,
+                    holder.rate,
                     context.membership().leaseMs(),
-                    byHolder.getOrDefault(tenant.id, List.of()));
+                    byHolder.getOrDefault(holder.id, List.of()));
             // Until it has reported, there is no telling what it has.
-            if (tenant.report != null && !tenant.lost && tenant.tell(grant, now)) {
-                context.send(tenant.node, tenant.incarnation, grant);
+            if (holder.report != null && !holder.lost && holder.tell(grant, now)) {
+                context.send(holder.node, holder.incarnation, grant);
                 epoch = next;
             }
         }
@@ -315,10 +315,10 @@ final class DirectFeed {
                 partitions.topicId(),
                 firstPartitions,
                 epoch,
-                tenants.all().stream().map(Tenant::toEntry).toList(),
+                holders.all().stream().map(KnownHolder::toEntry).toList(),
                 problem().map(problem -> Text.head(problem, MAX_PROBLEM_BYTES)).orElse(null),
-                tenants.all().stream()
-                        .map(tenant -> tenant.report)
+                holders.all().stream()
+                        .map(holder -> holder.report)
                         .filter(Objects::nonNull)
                         .flatMap(report -> report.getStuck().stream())
                         .limit(MAX_STUCK)
@@ -344,9 +344,9 @@ final class DirectFeed {
                     .map(first -> "the gateway cannot " + first.getKey() + ": " + first.getValue());
         }
         return switch (aim) {
-            case RUN -> tenants.problem(spec);
+            case RUN -> holders.problem(spec);
             case CLOSE ->
-                tenants.problem(spec)
+                holders.problem(spec)
                         .or(() -> Optional.of("it is finishing the records that its nodes had read, before it"
                                 + " goes on as it is now described"));
             case RETIRE -> Optional.empty();

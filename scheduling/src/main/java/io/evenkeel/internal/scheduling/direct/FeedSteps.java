@@ -36,7 +36,7 @@ final class FeedSteps implements WorkSource {
     private static final long GATHER_PERIOD_MS = 2000;
 
     private final String feed;
-    private final Tenants tenants;
+    private final Holders holders;
     private final FeedPartitions partitions;
     private final long horizonMs;
     private final LongSupplier clock;
@@ -49,13 +49,13 @@ final class FeedSteps implements WorkSource {
 
     FeedSteps(
             String feed,
-            Tenants tenants,
+            Holders holders,
             FeedPartitions partitions,
             long horizonMs,
             LongSupplier clock,
             Runnable onMoves) {
         this.feed = feed;
-        this.tenants = tenants;
+        this.holders = holders;
         this.partitions = partitions;
         this.horizonMs = horizonMs;
         this.clock = clock;
@@ -67,7 +67,7 @@ final class FeedSteps implements WorkSource {
     @Override
     public boolean hasWork(List<Member> members) {
         long now = clock.getAsLong();
-        List<Tenant> taking = tenants.taking();
+        List<KnownHolder> taking = holders.taking();
         if (taking.size() < 2 || (now - endedAt < TRANSIT_MS && moves.stream().anyMatch(FeedSteps::isInTransit))) {
             return false;
         }
@@ -75,7 +75,7 @@ final class FeedSteps implements WorkSource {
             gatherAt = now + GATHER_PERIOD_MS;
             gathers = !Gathering.plan(taking, partitions, now).isEmpty();
         }
-        long pressed = taking.stream().filter(Tenant::isPressed).count();
+        long pressed = taking.stream().filter(KnownHolder::isPressed).count();
         pauseMs = pressed == 0 ? 0 : pauseMs;
         return gathers
                 || (pressed > 0
@@ -85,9 +85,9 @@ final class FeedSteps implements WorkSource {
     @Override
     public Offer offer(List<Member> members, long limit) {
         gathers = false;
-        tenants.all().forEach(tenant -> tenant.offers = List.of());
+        holders.all().forEach(holder -> holder.offers = List.of());
         Set<String> holding =
-                tenants.taking().stream().map(tenant -> tenant.incarnation).collect(toSet());
+                holders.taking().stream().map(holder -> holder.incarnation).collect(toSet());
         return new Offer(
                 horizonMs,
                 members.stream()
@@ -99,7 +99,7 @@ final class FeedSteps implements WorkSource {
     @Override
     public int onAgreed(long step, List<Member> members, Map<String, Allocation> allocations) {
         endedAt = clock.getAsLong();
-        List<Tenant> taking = tenants.taking();
+        List<KnownHolder> taking = holders.taking();
         moves = Levelling.plan(taking, partitions, allocations);
         // Every holder now has work until the level is reached, so there is no hurry for a good part of that time.
         long levelMs = allocations.values().stream()
@@ -113,7 +113,7 @@ final class FeedSteps implements WorkSource {
             // Nothing is gathered on a node that is to give work away.
             moves = Gathering.plan(
                     taking.stream()
-                            .filter(tenant -> isWithinWorkload(allocations.get(tenant.node)))
+                            .filter(holder -> isWithinWorkload(allocations.get(holder.node)))
                             .toList(),
                     partitions,
                     endedAt);

@@ -23,20 +23,20 @@ final class Gathering {
 
     private Gathering() {}
 
-    static List<Move> plan(List<Tenant> tenants, FeedPartitions partitions, long now) {
-        Map<Tenant, Double> room = new HashMap<>();
-        tenants.forEach(
-                tenant -> room.put(tenant, MAX_FILL * executorOf(tenant).getCores() - tenant.load(any -> true)));
+    static List<Move> plan(List<KnownHolder> holders, FeedPartitions partitions, long now) {
+        Map<KnownHolder, Double> room = new HashMap<>();
+        holders.forEach(
+                holder -> room.put(holder, MAX_FILL * executorOf(holder).getCores() - holder.load(any -> true)));
         List<Move> moves = new ArrayList<>();
         for (PartitionLeases partition : partitions.all()) {
             if (partition.holders().size() > 1 && !partition.anyMoves()) {
-                List<Tenant> readers = tenants.stream()
-                        .filter(tenant -> partition.holders().contains(tenant.id) && now - tenant.pressedAt >= CALM_MS)
-                        .sorted(Comparator.comparingDouble(tenant -> loadOf(tenant, partition)))
+                List<KnownHolder> readers = holders.stream()
+                        .filter(holder -> partition.holders().contains(holder.id) && now - holder.pressedAt >= CALM_MS)
+                        .sorted(Comparator.comparingDouble(holder -> loadOf(holder, partition)))
                         .toList();
                 readers.stream()
                         .max(Comparator.comparingDouble(
-                                tenant -> room.getOrDefault(tenant, 0.0) + loadOf(tenant, partition)))
+                                holder -> room.getOrDefault(holder, 0.0) + loadOf(holder, partition)))
                         .ifPresent(home -> gather(partition, readers, home, room, moves));
             }
         }
@@ -44,8 +44,12 @@ final class Gathering {
     }
 
     private static void gather(
-            PartitionLeases partition, List<Tenant> readers, Tenant home, Map<Tenant, Double> room, List<Move> moves) {
-        for (Tenant giver : readers) {
+            PartitionLeases partition,
+            List<KnownHolder> readers,
+            KnownHolder home,
+            Map<KnownHolder, Double> room,
+            List<Move> moves) {
+        for (KnownHolder giver : readers) {
             double cores = loadOf(giver, partition)
                     * executorOf(giver).getSpeed()
                     / executorOf(home).getSpeed();
@@ -58,11 +62,11 @@ final class Gathering {
         }
     }
 
-    private static double loadOf(Tenant tenant, PartitionLeases partition) {
-        return tenant.load(index -> index == partition.index);
+    private static double loadOf(KnownHolder holder, PartitionLeases partition) {
+        return holder.load(index -> index == partition.index);
     }
 
-    private static ExecutorInfo executorOf(Tenant tenant) {
-        return requireNonNull(tenant.member).executor().orElseThrow();
+    private static ExecutorInfo executorOf(KnownHolder holder) {
+        return requireNonNull(holder.member).executor().orElseThrow();
     }
 }

@@ -26,13 +26,13 @@ final class Levelling {
 
     /** A holder's backlog beyond its agreed workload, as moves change it. */
     private static final class Balance {
-        final Tenant tenant;
+        final KnownHolder holder;
         final Allocation allocation;
         final Set<Integer> newlyRead = new HashSet<>();
         long surplus;
 
-        Balance(Tenant tenant, Allocation allocation) {
-            this.tenant = tenant;
+        Balance(KnownHolder holder, Allocation allocation) {
+            this.holder = holder;
             this.allocation = allocation;
             surplus = allocation.getArrivals() - allocation.getWorkload();
         }
@@ -43,7 +43,7 @@ final class Levelling {
         }
 
         boolean reads(PartitionLeases partition) {
-            return newlyRead.contains(partition.index) || partition.holders().contains(tenant.id);
+            return newlyRead.contains(partition.index) || partition.holders().contains(holder.id);
         }
     }
 
@@ -56,12 +56,12 @@ final class Levelling {
     }
 
     /** The allocations are by node. */
-    static List<Move> plan(List<Tenant> tenants, FeedPartitions partitions, Map<String, Allocation> allocations) {
+    static List<Move> plan(List<KnownHolder> holders, FeedPartitions partitions, Map<String, Allocation> allocations) {
         Levelling levelling = new Levelling(partitions);
-        for (Tenant tenant : tenants) {
-            Allocation allocation = allocations.get(tenant.node);
+        for (KnownHolder holder : holders) {
+            Allocation allocation = allocations.get(holder.node);
             if (allocation != null && allocation.getCapacity() > 0) {
-                levelling.balances.add(new Balance(tenant, allocation));
+                levelling.balances.add(new Balance(holder, allocation));
             }
         }
         levelling.balances.stream()
@@ -75,12 +75,12 @@ final class Levelling {
 
     /** The offers come partition by partition, so a partition that can move whole does. */
     private void relieve(Balance giver) {
-        for (SlotOffer offer : giver.tenant.offers) {
+        for (SlotOffer offer : giver.holder.offers) {
             PartitionLeases partition = partitions.get(offer.getPartition());
             if (giver.surplus > 0
                     && partition != null
                     && offer.getSlot() >= 0
-                    && partition.slotsOf(giver.tenant.id).get(offer.getSlot())
+                    && partition.slotsOf(giver.holder.id).get(offer.getSlot())
                     && !partition.isMoving(offer.getSlot())) {
                 takerOf(offer.getWork(), partition, giver).ifPresent(taker -> move(offer, partition, giver, taker));
             }
@@ -108,8 +108,8 @@ final class Levelling {
             return new Move(
                     partition,
                     slots,
-                    giver.tenant,
-                    taker.tenant,
+                    giver.holder,
+                    taker.holder,
                     (before == null ? 0 : before.work()) + offer.getWork(),
                     false);
         });

@@ -5,11 +5,11 @@ import static java.util.stream.Collectors.toSet;
 
 import io.evenkeel.internal.jobs.feeds.SlotProgress;
 import io.evenkeel.internal.jobs.feeds.Slots;
+import io.evenkeel.internal.schemas.HeldSlots;
 import io.evenkeel.internal.schemas.Lease;
 import io.evenkeel.internal.schemas.LeaseEntry;
 import io.evenkeel.internal.schemas.PartitionProgress;
 import io.evenkeel.internal.schemas.SlotBounds;
-import io.evenkeel.internal.schemas.Tenancy;
 import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.Collections;
@@ -74,9 +74,9 @@ final class PartitionLeases {
     PartitionLeases(LeaseEntry entry) {
         this(entry.getProgress().getPartition(), 0, entry.getGeneration());
         SlotProgress.unpack(entry.getProgress()).forEach(progress::set);
-        for (Tenancy tenancy : entry.getTenancies()) {
-            seats.put(tenancy.getHolder(), new Seat(tenancy.getSeat(), Slots.fromBytes(tenancy.getSlots())));
-            free.andNot(slotsOf(tenancy.getHolder()));
+        for (HeldSlots held : entry.getHeld()) {
+            seats.put(held.getHolder(), new Seat(held.getSeat(), Slots.fromBytes(held.getSlots())));
+            free.andNot(slotsOf(held.getHolder()));
         }
         entry.getBounds()
                 .forEach(some -> Slots.fromBytes(some.getSlots()).stream()
@@ -234,7 +234,7 @@ final class PartitionLeases {
                 feed,
                 SlotProgress.pack(index, progress::get),
                 seats.entrySet().stream()
-                        .map(seat -> new Tenancy(
+                        .map(seat -> new HeldSlots(
                                 seat.getKey(),
                                 seat.getValue().number(),
                                 Slots.toBytes(seat.getValue().slots())))

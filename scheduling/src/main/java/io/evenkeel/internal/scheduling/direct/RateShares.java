@@ -28,51 +28,51 @@ final class RateShares {
     private long dividedAt = Long.MIN_VALUE / 2;
 
     /** {@code working} has the ids of the holders that have slots. */
-    void divide(double rate, Collection<Tenant> tenants, Set<String> working, long now) {
+    void divide(double rate, Collection<KnownHolder> holders, Set<String> working, long now) {
         if (rate == 0) {
-            tenants.forEach(tenant -> tenant.rate = 0);
+            holders.forEach(holder -> holder.rate = 0);
             return;
         }
         if (now - dividedAt >= PERIOD_MS || !due.keySet().equals(working)) {
             reckon(
                     rate,
-                    tenants.stream()
-                            .filter(tenant -> working.contains(tenant.id))
+                    holders.stream()
+                            .filter(holder -> working.contains(holder.id))
                             .toList(),
                     now);
         }
         boolean settled = true;
-        for (Tenant tenant : tenants) {
-            double share = due.getOrDefault(tenant.id, NONE);
+        for (KnownHolder holder : holders) {
+            double share = due.getOrDefault(holder.id, NONE);
             // One that is being fenced is told nothing more, and keeps its share until it is gone.
-            if (!tenant.lost && (tenant.rate == 0 || tenant.rate > share)) {
-                tenant.rate = share;
+            if (!holder.lost && (holder.rate == 0 || holder.rate > share)) {
+                holder.rate = share;
                 settled = false;
             }
-            settled &= tenant.lost ? tenant.rate > 0 : tenant.isUpToDate();
+            settled &= holder.lost ? holder.rate > 0 : holder.isUpToDate();
         }
         double spare =
-                rate - tenants.stream().mapToDouble(tenant -> tenant.rate).sum();
-        for (Tenant tenant : settled ? tenants : List.<Tenant>of()) {
-            double more = Math.min(spare, due.getOrDefault(tenant.id, NONE) - tenant.rate);
-            if (!tenant.lost && more > NONE) {
-                tenant.rate += more;
+                rate - holders.stream().mapToDouble(holder -> holder.rate).sum();
+        for (KnownHolder holder : settled ? holders : List.<KnownHolder>of()) {
+            double more = Math.min(spare, due.getOrDefault(holder.id, NONE) - holder.rate);
+            if (!holder.lost && more > NONE) {
+                holder.rate += more;
                 spare -= more;
             }
         }
     }
 
-    private void reckon(double rate, List<Tenant> working, long now) {
+    private void reckon(double rate, List<KnownHolder> working, long now) {
         Map<String, Long> endedNow = new HashMap<>();
         Map<String, Double> wants = new HashMap<>();
-        for (Tenant tenant : working) {
-            HolderReport report = tenant.report;
+        for (KnownHolder holder : working) {
+            HolderReport report = holder.report;
             long count = report == null ? 0 : report.getDone() + report.getGivenUp();
             double lately =
-                    1000.0 * (count - ended.getOrDefault(tenant.id, count)) / Math.max(PERIOD_MS, now - dividedAt);
-            endedNow.put(tenant.id, count);
+                    1000.0 * (count - ended.getOrDefault(holder.id, count)) / Math.max(PERIOD_MS, now - dividedAt);
+            endedNow.put(holder.id, count);
             wants.put(
-                    tenant.id,
+                    holder.id,
                     Math.min(rate, report == null ? 0 : (double) report.getWaiting())
                             + lately
                             + IDLE_PART * rate / working.size());

@@ -21,12 +21,12 @@ final class SlotPlacement {
      */
     private static final int MAX_UNACKNOWLEDGED = 10_000;
 
-    private final Tenants tenants;
+    private final Holders holders;
     private final Collection<PartitionLeases> partitions;
     private final long epoch;
 
-    SlotPlacement(Tenants tenants, Collection<PartitionLeases> partitions, long epoch) {
-        this.tenants = tenants;
+    SlotPlacement(Holders holders, Collection<PartitionLeases> partitions, long epoch) {
+        this.holders = holders;
         this.partitions = partitions;
         this.epoch = epoch;
     }
@@ -35,29 +35,29 @@ final class SlotPlacement {
         for (PartitionLeases leases : partitions) {
             Map<String, BitSet> free = leases.freeSlots();
             if (!free.isEmpty() && wanted.test(leases)) {
-                free.forEach((taker, slots) -> Optional.ofNullable(tenants.get(taker))
-                        .filter(Tenant::takesSlots)
-                        .or(() -> tenants.haveAnswered(now) ? leastLoaded(leases, slots) : Optional.empty())
-                        .filter(tenant -> tenant.unacknowledged < MAX_UNACKNOWLEDGED)
-                        .ifPresent(tenant -> {
-                            tenant.unacknowledged += leases.weightOf(slots);
-                            leases.grant(slots, tenant.id, epoch);
+                free.forEach((taker, slots) -> Optional.ofNullable(holders.get(taker))
+                        .filter(KnownHolder::takesSlots)
+                        .or(() -> holders.haveAnswered(now) ? leastLoaded(leases, slots) : Optional.empty())
+                        .filter(holder -> holder.unacknowledged < MAX_UNACKNOWLEDGED)
+                        .ifPresent(holder -> {
+                            holder.unacknowledged += leases.weightOf(slots);
+                            leases.grant(slots, holder.id, epoch);
                         }));
             }
         }
     }
 
     /** A few slots are not worth another reader of their partition. */
-    private Optional<Tenant> leastLoaded(PartitionLeases leases, BitSet slots) {
+    private Optional<KnownHolder> leastLoaded(PartitionLeases leases, BitSet slots) {
         Map<String, Integer> held = new HashMap<>();
         partitions.forEach(each ->
                 each.holders().forEach(id -> held.merge(id, each.slotsOf(id).cardinality(), Integer::sum)));
         boolean few = slots.cardinality() < Slots.COUNT / 4;
-        return tenants.taking().stream()
-                .min(Comparator.<Tenant, Boolean>comparing(
-                                tenant -> few && !leases.holders().contains(tenant.id))
-                        .thenComparingDouble(tenant -> (held.getOrDefault(tenant.id, 0) + slots.cardinality())
+        return holders.taking().stream()
+                .min(Comparator.<KnownHolder, Boolean>comparing(
+                                holder -> few && !leases.holders().contains(holder.id))
+                        .thenComparingDouble(holder -> (held.getOrDefault(holder.id, 0) + slots.cardinality())
                                 / (double) Math.max(
-                                        1, requireNonNull(tenant.member).capacityPerSecond())));
+                                        1, requireNonNull(holder.member).capacityPerSecond())));
     }
 }

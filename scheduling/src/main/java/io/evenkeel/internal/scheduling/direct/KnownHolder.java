@@ -14,7 +14,7 @@ import java.util.function.IntPredicate;
 import org.jspecify.annotations.Nullable;
 
 /** What the gateway knows of one holder, and what it last told it. */
-final class Tenant {
+final class KnownHolder {
     private static final long RESEND_MS = 1000;
 
     final String id;
@@ -50,7 +50,7 @@ final class Tenant {
     private long toldEpoch;
     private long toldAt;
 
-    Tenant(HolderEntry entry) {
+    KnownHolder(HolderEntry entry) {
         id = entry.getId();
         node = entry.getNode();
         incarnation = entry.getIncarnation();
@@ -99,7 +99,7 @@ final class Tenant {
     boolean tell(Grant grant, long now) {
         Grant outline = JobRules.shallowCopy(grant, new Grant());
         outline.setEpoch(0);
-        outline.setLeases(grant.getLeases().stream().map(Tenant::outline).toList());
+        outline.setLeases(grant.getLeases().stream().map(KnownHolder::outline).toList());
         boolean grantsMore = grant.getLeases().stream()
                 .flatMap(lease -> lease.getGranted().getRuns().stream())
                 .anyMatch(run -> run.getEpoch() > toldEpoch);

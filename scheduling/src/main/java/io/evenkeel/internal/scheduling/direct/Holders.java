@@ -25,7 +25,7 @@ import org.jspecify.annotations.Nullable;
  * The holders of one direct feed: it invites the nodes that can run the feed, hears their reports, and notices their
  * loss.
  */
-final class Tenants {
+final class Holders {
     private static final long REINVITE_MS = 3000;
 
     /** How long slots wait for a node that has not answered yet. Otherwise the first to answer would get them all. */
@@ -49,47 +49,47 @@ final class Tenants {
 
     private final Membership membership;
     private final long termBeganAt;
-    private final Map<String, Tenant> byId = new TreeMap<>();
+    private final Map<String, KnownHolder> byId = new TreeMap<>();
 
     /** By incarnation. */
     private final Map<String, Candidate> candidates = new TreeMap<>();
 
-    Tenants(List<HolderEntry> stored, Membership membership, long termBeganAt) {
+    Holders(List<HolderEntry> stored, Membership membership, long termBeganAt) {
         this.membership = membership;
         this.termBeganAt = termBeganAt;
-        stored.forEach(entry -> byId.put(entry.getId(), new Tenant(entry)));
+        stored.forEach(entry -> byId.put(entry.getId(), new KnownHolder(entry)));
     }
 
-    Collection<Tenant> all() {
+    Collection<KnownHolder> all() {
         return byId.values();
     }
 
-    List<Tenant> taking() {
-        return byId.values().stream().filter(Tenant::takesSlots).toList();
+    List<KnownHolder> taking() {
+        return byId.values().stream().filter(KnownHolder::takesSlots).toList();
     }
 
     @Nullable
-    Tenant get(String id) {
+    KnownHolder get(String id) {
         return byId.get(id);
     }
 
-    void remove(Tenant tenant) {
-        byId.remove(tenant.id);
+    void remove(KnownHolder holder) {
+        byId.remove(holder.id);
     }
 
     /** Returns the holder that the report is from, which may be new. Null if it is none, or none any longer. */
     @Nullable
-    Tenant admit(String node, String id, HolderReport report) {
+    KnownHolder admit(String node, String id, HolderReport report) {
         Candidate candidate = candidates.get(report.getIncarnation());
         if (candidate != null) {
             candidate.fault = report.getFault().orElse(null);
         }
         if (!byId.containsKey(id) && report.getEpoch() == 0) {
-            for (Tenant other : byId.values()) {
+            for (KnownHolder other : byId.values()) {
                 other.superseded |= other.incarnation.equals(report.getIncarnation());
             }
             if (candidate != null && report.getFault().isEmpty() && !report.getLeaving()) {
-                byId.put(id, new Tenant(new HolderEntry(id, node, report.getIncarnation(), RateShares.NONE)));
+                byId.put(id, new KnownHolder(new HolderEntry(id, node, report.getIncarnation(), RateShares.NONE)));
             }
         }
         return byId.get(id);
@@ -104,20 +104,20 @@ final class Tenants {
         able.forEach((incarnation, member) ->
                 candidates.computeIfAbsent(incarnation, unused -> new Candidate(member, now)).member = member);
         Map<String, String> runs = members.stream().collect(toMap(Member::id, Member::incarnation));
-        for (Tenant tenant : byId.values()) {
-            boolean responsive = membership.isResponsive(tenant.id);
-            tenant.member = responsive ? able.get(tenant.incarnation) : null;
+        for (KnownHolder holder : byId.values()) {
+            boolean responsive = membership.isResponsive(holder.id);
+            holder.member = responsive ? able.get(holder.incarnation) : null;
             // A node that has restarted under its id need not wait for the lease of its last run.
-            tenant.superseded |= !responsive
+            holder.superseded |= !responsive
                     && membership.rollCallDone()
-                    && !runs.getOrDefault(tenant.node, tenant.incarnation).equals(tenant.incarnation);
+                    && !runs.getOrDefault(holder.node, holder.incarnation).equals(holder.incarnation);
         }
     }
 
     /** Those that have no holder, and have not been asked lately. They count as asked. */
     List<Member> takeInvitees(long now) {
         Set<String> holding =
-                byId.values().stream().map(tenant -> tenant.incarnation).collect(toSet());
+                byId.values().stream().map(holder -> holder.incarnation).collect(toSet());
         List<Member> invitees = new ArrayList<>();
         candidates.forEach((incarnation, candidate) -> {
             if (!holding.contains(incarnation) && now >= candidate.inviteAt) {
@@ -128,15 +128,15 @@ final class Tenants {
         return invitees;
     }
 
-    boolean isGone(Tenant tenant) {
-        return tenant.superseded || membership.isLost(tenant.id, termBeganAt);
+    boolean isGone(KnownHolder holder) {
+        return holder.superseded || membership.isLost(holder.id, termBeganAt);
     }
 
     /** Whether every node that can run the feed has answered, or has had the time to. */
     boolean haveAnswered(long now) {
         Set<String> heard = byId.values().stream()
-                .filter(tenant -> tenant.report != null)
-                .map(tenant -> tenant.incarnation)
+                .filter(holder -> holder.report != null)
+                .map(holder -> holder.incarnation)
                 .collect(toSet());
         return membership.rollCallDone()
                 && candidates.entrySet().stream()
@@ -160,9 +160,9 @@ final class Tenants {
                 .map(candidate ->
                         "node %s cannot run it: %s".formatted(Text.quote(candidate.member.id()), candidate.fault));
         Stream<String> problems = byId.values().stream()
-                .flatMap(tenant -> Optional.ofNullable(tenant.report)
+                .flatMap(holder -> Optional.ofNullable(holder.report)
                         .flatMap(HolderReport::getProblem)
-                        .map(problem -> "on node " + Text.quote(tenant.node) + ", " + problem)
+                        .map(problem -> "on node " + Text.quote(holder.node) + ", " + problem)
                         .stream());
         return Stream.concat(faults, problems).findFirst();
     }
