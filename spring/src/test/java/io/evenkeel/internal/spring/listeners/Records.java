@@ -48,7 +48,7 @@ final class Records {
     static Job.Builder job(String topic, String value) {
         ConsumerRecord<byte[], byte[]> record =
                 new ConsumerRecord<>(topic, 0, 7, "k".getBytes(UTF_8), value == null ? null : value.getBytes(UTF_8));
-        record.headers().add("holder", "acme".getBytes(UTF_8)).add("shard", new byte[] {1, 2});
+        record.headers().add("tenant", "acme".getBytes(UTF_8)).add("shard", new byte[] {1, 2});
         return Job.newBuilder().setType("listener." + topic).setRecord(FeedRecords.of(record));
     }
 }
