@@ -136,23 +136,8 @@ class SecurityIT {
                 certificate.keyStore(),
                 "--tls-keystore-password",
                 TestCertificate.PASSWORD);
-        ChildProcess node = processes.start(
-                "node",
-                "-v",
-                "--id=a",
-                "--allow-command=seq,cat",
-                "--bootstrap-servers",
-                servers,
-                "--kafka-config",
-                login("node", "node-s3cret", certificate));
-        ChildProcess intruder = processes.start(
-                "node",
-                "--id",
-                "b",
-                "--bootstrap-servers",
-                servers,
-                "--kafka-config",
-                login("node", "wrong-s3cret", certificate));
+        ChildProcess node = startNode("a", servers, login("node", "node-s3cret", certificate));
+        ChildProcess intruder = startNode("b", servers, login("node", "wrong-s3cret", certificate));
         String url = gateway.address();
         JobClient anonymous = JobClient.at(url).withTls(Secrets.trusting(certificate.pem()));
         JobClient client = anonymous.withToken("token-s3cret");
@@ -192,6 +177,19 @@ class SecurityIT {
                         .complaint())
                 .contains("sasl.jaas.config")
                 .doesNotContain("s3cret");
+    }
+
+    private ChildProcess startNode(String id, String servers, Path login) {
+        return processes.start(
+                "node",
+                "-v",
+                "--id",
+                id,
+                "--allow-command=seq,cat",
+                "--bootstrap-servers",
+                servers,
+                "--kafka-config",
+                login);
     }
 
     private void goesOnWithoutRightsToOutput(
