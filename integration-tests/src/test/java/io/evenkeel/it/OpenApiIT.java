@@ -43,10 +43,9 @@ class OpenApiIT {
                         String body = operation
                                 .at("/requestBody/content/application~1json/example")
                                 .toString();
-                        check(
-                                test.api.send(method, withExamples(path.replace("{topic}", bench.in), operation), body),
-                                operation.get("responses"),
-                                method + " " + path);
+                        String address = withExamples(path.replace("{topic}", bench.in), operation)
+                                .replace("group=evenkeel.", "group=" + pool.name() + ".");
+                        check(test.api.send(method, address, body), operation.get("responses"), method + " " + path);
                     }));
 
             assertThat(described)
