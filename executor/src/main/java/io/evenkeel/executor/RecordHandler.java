@@ -1,12 +1,13 @@
 package io.evenkeel.executor;
 
-import io.evenkeel.schemas.FeedRecord;
+import io.evenkeel.internal.messaging.feeds.FeedRecords;
+import io.evenkeel.internal.messaging.feeds.FetchedRecord;
 import java.nio.ByteBuffer;
 import java.util.Optional;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
+import org.apache.kafka.common.header.Header;
 import org.apache.kafka.common.header.Headers;
 import org.apache.kafka.common.header.internals.RecordHeaders;
-import org.apache.kafka.common.record.TimestampType;
 import org.apache.kafka.common.serialization.Deserializer;
 import org.jspecify.annotations.Nullable;
 
@@ -51,31 +52,37 @@ public final class RecordHandler {
     public static <K, V> JobHandler of(
             String type, Deserializer<K> keys, Deserializer<V> values, AttemptBody<K, V> body) {
         return JobHandler.of(type, attempt -> {
-            FeedRecord raw = attempt.job().getRecord().orElse(null);
+            ConsumerRecord<byte[], byte[]> raw = attempt instanceof FetchedRecord fetched
+                    ? fetched.source()
+                    : attempt.job().getRecord().map(FeedRecords::sourceOf).orElse(null);
             if (raw == null) {
                 return Completion.rejected("its handler takes the records of a feed, and it has none");
             }
             Headers headers = new RecordHeaders();
-            raw.getHeaders().forEach(header -> headers.add(header.getName(), bytes(header.getValue())));
+            for (Header header : raw.headers()) {
+                headers.add(
+                        header.key(),
+                        header.value() == null ? null : header.value().clone());
+            }
             K key;
             V value;
             String part = "key";
             try {
-                key = read(keys, raw.getTopic(), headers, bytes(raw.getKey()));
+                key = read(keys, raw.topic(), headers, raw.key());
                 part = "value";
-                value = read(values, raw.getTopic(), headers, bytes(raw.getValue()));
+                value = read(values, raw.topic(), headers, raw.value());
             } catch (RuntimeException e) {
                 return unreadable(part, e);
             }
             return body.handle(
                     new ConsumerRecord<>(
-                            raw.getTopic(),
-                            raw.getPartition(),
-                            raw.getOffset(),
-                            raw.getTimestamp(),
-                            raw.getAppendTime() ? TimestampType.LOG_APPEND_TIME : TimestampType.CREATE_TIME,
-                            size(raw.getKey()),
-                            size(raw.getValue()),
+                            raw.topic(),
+                            raw.partition(),
+                            raw.offset(),
+                            raw.timestamp(),
+                            raw.timestampType(),
+                            raw.serializedKeySize(),
+                            raw.serializedValueSize(),
                             key,
                             value,
                             headers,
@@ -95,7 +102,7 @@ public final class RecordHandler {
             if (Thread.interrupted()) {
                 throw new InterruptedException();
             }
-            return deserializer.deserialize(topic, headers, ByteBuffer.wrap(bytes));
+            return deserializer.deserialize(topic, headers, ByteBuffer.wrap(bytes.clone()));
         }
     }
 
@@ -108,18 +115,5 @@ public final class RecordHandler {
                         e.getMessage() == null ? "" : ": " + e.getMessage(),
                         e.getCause() == null ? "" : " (" + e.getCause() + ")");
         return Outages.explain(e) ? Completion.failed(reason) : Completion.rejected(reason);
-    }
-
-    private static int size(Optional<ByteBuffer> buffer) {
-        return buffer.map(ByteBuffer::remaining).orElse(ConsumerRecord.NULL_SIZE);
-    }
-
-    private static byte @Nullable [] bytes(Optional<ByteBuffer> buffer) {
-        return buffer.map(all -> {
-                    byte[] copy = new byte[all.remaining()];
-                    all.duplicate().get(copy);
-                    return copy;
-                })
-                .orElse(null);
     }
 }

@@ -6,7 +6,6 @@ import io.evenkeel.executor.Attempt;
 import io.evenkeel.executor.Completion;
 import io.evenkeel.executor.JobHandler;
 import io.evenkeel.internal.text.Text;
-import java.util.Map;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -22,13 +21,12 @@ public final class HandlerCall {
     private boolean interrupted;
 
     /** Runs on the caller's thread. Whatever the handler throws fails the attempt. */
-    public Completion run(Map<String, JobHandler> handlers, Attempt attempt) {
+    public Completion run(@Nullable JobHandler handler, Attempt attempt) {
         try {
             if (!enter()) {
                 return Completion.failed("interrupted");
             }
-            JobHandler handler =
-                    requireNonNull(handlers.get(attempt.job().getType()), "the node has no handler for this type");
+            requireNonNull(handler, "the node has no handler for this type");
             return requireNonNull(handler.handle(attempt), "the handler returned null");
         } catch (Exception | Error e) {
             LOG.debug("The handler of job {} threw", Text.quote(attempt.job().getId()), e);

@@ -69,7 +69,8 @@ final class HandlerThreads implements AutoCloseable {
                 next = requireNonNull(successors.remove(Thread.currentThread()))) {
             Start start = next.get();
             AttemptId id = AttemptId.of(start.assignment());
-            Completion completion = start.call().run(handlers, attemptOf(start));
+            Completion completion =
+                    start.call().run(handlers.get(start.assignment().getJob().getType()), attemptOf(start));
             calls.remove(id);
             String written = start.log().end();
             successors.put(Thread.currentThread(), Optional.empty());

@@ -30,7 +30,7 @@ public record NodeAttempt(
             this.log = log;
         }
 
-        synchronized PrintStream get() {
+        public synchronized PrintStream get() {
             if (stream == null) {
                 stream = new PrintStream(log, false, UTF_8);
             }

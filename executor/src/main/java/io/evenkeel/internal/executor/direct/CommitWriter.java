@@ -15,11 +15,10 @@ import io.evenkeel.schemas.JobState;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;
-import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.Set;
+import java.util.TreeMap;
 import java.util.stream.Stream;
 import org.apache.kafka.clients.admin.Admin;
 import org.apache.kafka.clients.admin.TopicDescription;
@@ -29,6 +28,7 @@ import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.acl.AclOperation;
 import org.apache.kafka.common.errors.TopicAuthorizationException;
 import org.apache.kafka.common.errors.UnknownTopicOrPartitionException;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -88,19 +88,26 @@ final class CommitWriter implements AutoCloseable {
 
     /** Returns false if the tenure ended first. If this throws, the commit may or may not have happened. */
     boolean write(Tenure tenure, FeedSpec feed, Commit<ConsumerRecord<byte[], byte[]>> commit) {
-        List<Delivery> deliveries = deliveriesOf(feed, commit);
+        List<Commit.Outcome<ConsumerRecord<byte[], byte[]>>> outcomes = commit.outcomes().stream()
+                .filter(outcome -> outcome.failure() != null
+                        || (outcome.reply() != null && feed.getReplies().isPresent()))
+                .toList();
         Map<Integer, String> refusals = new HashMap<>();
-        while (awaitOutlets(tenure, deliveries)) {
+        while (awaitOutlets(tenure, outletsOf(feed, outcomes))) {
             List<ProducerRecord<byte[], byte[]>> out =
-                    new ArrayList<>(deliveries.size() + commit.progress().size());
-            for (Delivery delivery : deliveries) {
-                out.add(
-                        delivery.outlet().isEmpty()
-                                ? records.forPool(delivery).orElseThrow()
-                                : records.forOutlet(
-                                        delivery,
-                                        refusals.isEmpty() ? null : refusals.get(out.size()),
-                                        whole -> whole));
+                    new ArrayList<>(outcomes.size() + commit.progress().size());
+            Map<Integer, Delivery> letters = new TreeMap<>();
+            for (Commit.Outcome<ConsumerRecord<byte[], byte[]>> outcome : outcomes) {
+                String refusal = refusals.isEmpty() ? null : refusals.get(out.size());
+                ProducerRecord<byte[], byte[]> record = refusal == null ? replyOf(feed, outcome) : null;
+                if (record == null) {
+                    Delivery delivery = deliveryOf(feed, outcome);
+                    letters.put(out.size(), delivery);
+                    record = delivery.outlet().isEmpty()
+                            ? records.forPool(delivery).orElseThrow()
+                            : records.forOutlet(delivery, refusal, whole -> whole);
+                }
+                out.add(record);
             }
             commit.progress()
                     .forEach((key, progress) ->
@@ -111,7 +118,7 @@ final class CommitWriter implements AutoCloseable {
                 refusals.putAll(refused);
                 return refused.isEmpty();
             })) {
-                onWritten(deliveries, out);
+                letters.forEach((index, delivery) -> onWritten(delivery, out.get(index)));
                 return true;
             }
             if (refusals.size() == known) {
@@ -142,31 +149,44 @@ final class CommitWriter implements AutoCloseable {
         }
     }
 
-    /** Those outcomes that lead to a record. */
-    private static List<Delivery> deliveriesOf(FeedSpec feed, Commit<ConsumerRecord<byte[], byte[]>> commit) {
-        List<Delivery> deliveries = new ArrayList<>(commit.outcomes().size());
-        for (Commit.Outcome<ConsumerRecord<byte[], byte[]>> outcome : commit.outcomes()) {
-            if (outcome.failure() != null
-                    || (outcome.reply() != null && feed.getReplies().isPresent())) {
-                deliveries.add(new Delivery(
-                        RecordCalls.jobId(outcome.record(), outcome.generation()),
-                        RecordCalls.recordOf(feed, outcome.record()),
-                        false,
-                        outcome.failure() == null ? JobState.SUCCEEDED : JobState.FAILED,
-                        outcome.reply(),
-                        outcome.failure()));
-            }
-        }
-        return deliveries;
+    /** Those of the feed's own topics that these outcomes go to. */
+    private static List<String> outletsOf(FeedSpec feed, List<? extends Commit.Outcome<?>> outcomes) {
+        return Stream.of(
+                        feed.getReplies().filter(topic -> outcomes.stream().anyMatch(each -> each.failure() == null)),
+                        feed.getDeadLetters()
+                                .filter(topic -> outcomes.stream().anyMatch(each -> each.failure() != null)))
+                .flatMap(Optional::stream)
+                .toList();
+    }
+
+    /** Null if the outcome is to be a dead letter. */
+    private @Nullable ProducerRecord<byte[], byte[]> replyOf(
+            FeedSpec feed, Commit.Outcome<ConsumerRecord<byte[], byte[]>> outcome) {
+        return outcome.reply() == null
+                ? null
+                : records.forReply(
+                                feed.getReplies().orElseThrow(),
+                                RecordAttempt.jobId(outcome.record(), outcome.generation()),
+                                outcome.record(),
+                                outcome.reply())
+                        .orElse(null);
+    }
+
+    private static Delivery deliveryOf(FeedSpec feed, Commit.Outcome<ConsumerRecord<byte[], byte[]>> outcome) {
+        return new Delivery(
+                RecordAttempt.jobId(outcome.record(), outcome.generation()),
+                RecordAttempt.recordOf(feed, outcome.record()),
+                false,
+                outcome.failure() == null ? JobState.SUCCEEDED : JobState.FAILED,
+                outcome.reply(),
+                outcome.failure());
     }
 
     /**
      * A transaction that is bound to hang is better not begun. A topic that refuses this node may take another, so that
      * ends the holder, and does not turn its replies into dead letters.
      */
-    private boolean awaitOutlets(Tenure tenure, List<Delivery> deliveries) {
-        Set<String> topics = new HashSet<>();
-        deliveries.forEach(delivery -> delivery.outlet().ifPresent(topics::add));
+    private boolean awaitOutlets(Tenure tenure, List<String> topics) {
         while (!tenure.hasEnded()) {
             List<Outlets.Outlet> found = topics.stream().map(outlets::of).toList();
             found.forEach(outlet -> outlet.refusal().ifPresent(refusal -> {
@@ -183,20 +203,17 @@ final class CommitWriter implements AutoCloseable {
         return false;
     }
 
-    private void onWritten(List<Delivery> deliveries, List<ProducerRecord<byte[], byte[]>> out) {
-        for (int index = 0; index < deliveries.size(); index++) {
-            Delivery delivery = deliveries.get(index);
-            if (delivery.outlet().isPresent()) {
-                records.onWritten(delivery, out.get(index));
-            }
-            if (delivery.failure() != null && Long.bitCount(++givenUp) == 1) {
-                // The reason may quote the record, and so stays out of the log.
-                LOG.warn(
-                        "The record {} has been given up; its letter in {} says why ({} so far)",
-                        delivery.job(),
-                        out.get(index).topic(),
-                        givenUp);
-            }
+    private void onWritten(Delivery delivery, ProducerRecord<byte[], byte[]> letter) {
+        if (delivery.outlet().isPresent()) {
+            records.onWritten(delivery, letter);
+        }
+        if (delivery.failure() != null && Long.bitCount(++givenUp) == 1) {
+            // The reason may quote the record, and so stays out of the log.
+            LOG.warn(
+                    "The record {} has been given up; its letter in {} says why ({} so far)",
+                    delivery.job(),
+                    letter.topic(),
+                    givenUp);
         }
     }
 }

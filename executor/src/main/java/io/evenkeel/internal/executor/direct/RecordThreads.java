@@ -1,12 +1,13 @@
 package io.evenkeel.internal.executor.direct;
 
 import io.evenkeel.executor.Completion;
+import io.evenkeel.executor.JobHandler;
 import io.evenkeel.internal.executor.HandlerCall;
 import io.evenkeel.internal.executor.SharedCores;
 import io.evenkeel.internal.executor.slots.Turn;
 import io.evenkeel.internal.messaging.Monotonic;
 import io.evenkeel.internal.messaging.Threads;
-import io.evenkeel.internal.schemas.FeedSpec;
+import io.evenkeel.internal.schemas.ExecutorInfo;
 import java.util.Deque;
 import java.util.LinkedHashMap;
 import java.util.Map;
@@ -32,8 +33,9 @@ final class RecordThreads {
     private final Lock lock;
     private final Deque<Tenure> tenures;
     private final SharedCores cores;
-    private final int maxThreads;
-    private final RecordCalls calls;
+    private final Map<String, JobHandler> handlers;
+    private final String node;
+    private final ExecutorInfo info;
     private final Map<Turn<?>, HandlerCall> running = new LinkedHashMap<>();
     private final ExecutorService pool = Executors.newCachedThreadPool(Threads.named("record"));
     private final int processors = Runtime.getRuntime().availableProcessors();
@@ -46,18 +48,25 @@ final class RecordThreads {
     /** After a core has been refused, none is asked for before this time. */
     private long askAt = Long.MIN_VALUE;
 
-    RecordThreads(Lock lock, Deque<Tenure> tenures, SharedCores cores, int maxThreads, RecordCalls calls) {
+    RecordThreads(
+            Lock lock,
+            Deque<Tenure> tenures,
+            SharedCores cores,
+            Map<String, JobHandler> handlers,
+            String node,
+            ExecutorInfo info) {
         this.lock = lock;
         this.tenures = tenures;
         this.cores = cores;
-        this.maxThreads = maxThreads;
-        this.calls = calls;
+        this.handlers = handlers;
+        this.node = node;
+        this.info = info;
     }
 
     /** It starts one thread at most. That starts the next, if it leaves records waiting. */
     void startIfWanted(long now) {
         if (starting
-                || threads == maxThreads
+                || threads == info.getCores()
                 || now < askAt
                 || pool.isShutdown()
                 || !anyWantsCore(now)
@@ -138,7 +147,7 @@ final class RecordThreads {
             return false;
         }
         HandlerCall call = new HandlerCall();
-        FeedSpec feed = tenure.holder.feed();
+        RecordAttempt attempt = new RecordAttempt(tenure.holder.feed(), turn, node, info.getSpeed());
         running.put(turn, call);
         startIfWanted(now);
         Completion completion;
@@ -146,7 +155,7 @@ final class RecordThreads {
         lock.unlock();
         try {
             long began = System.nanoTime();
-            completion = calls.run(call, feed, turn);
+            completion = attempt.run(call, handlers);
             tookNanos = System.nanoTime() - began;
         } finally {
             lock.lock();

@@ -54,8 +54,7 @@ final class Station {
         this.node = node;
         this.incarnation = incarnation;
         this.info = info;
-        threads = new RecordThreads(
-                lock, tenures, cores, info.getCores(), new RecordCalls(handlers, node, info.getSpeed()));
+        threads = new RecordThreads(lock, tenures, cores, handlers, node, info);
     }
 
     <T> T locked(Supplier<T> action) {

@@ -1,6 +1,7 @@
 package io.evenkeel.internal.messaging.feeds;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
 
 import com.codahale.metrics.Counter;
 import io.evenkeel.internal.encoding.Codec;
@@ -80,6 +81,31 @@ public final class FeedRecords {
         return record;
     }
 
+    /** The inverse of {@link #of}. The two records may share their bytes. */
+    public static ConsumerRecord<byte[], byte[]> sourceOf(FeedRecord record) {
+        Headers headers = new RecordHeaders();
+        record.getHeaders().forEach(header -> headers.add(header.getName(), bytes(header.getValue())));
+        return new ConsumerRecord<>(
+                record.getTopic(),
+                record.getPartition(),
+                record.getOffset(),
+                record.getTimestamp(),
+                timestampTypeOf(record),
+                record.getKey().map(ByteBuffer::remaining).orElse(ConsumerRecord.NULL_SIZE),
+                record.getValue().map(ByteBuffer::remaining).orElse(ConsumerRecord.NULL_SIZE),
+                bytes(record.getKey()),
+                bytes(record.getValue()),
+                headers,
+                Optional.empty());
+    }
+
+    /** The usual outcome, which needs no {@link Delivery}. Empty if the topic cannot take the reply. It may block. */
+    public Optional<ProducerRecord<byte[], byte[]>> forReply(
+            String topic, String job, ConsumerRecord<byte[], byte[]> source, ByteBuffer value) {
+        ProducerRecord<byte[], byte[]> out = reply(topic, job, source, value);
+        return problemWith(out) == null ? Optional.of(out) : Optional.empty();
+    }
+
     /** For a delivery that needs no topic of its feed's own. Empty for a success. It never blocks. */
     public Optional<ProducerRecord<byte[], byte[]>> forPool(Delivery delivery) {
         return Optional.ofNullable(delivery.failure()).map(failure -> letter(delivery, failure));
@@ -131,7 +157,7 @@ public final class FeedRecords {
         String topic = delivery.outlet().orElseThrow();
         String failure = delivery.failure();
         return failure == null
-                ? reply(topic, delivery)
+                ? reply(topic, delivery.job(), sourceOf(record), requireNonNull(delivery.reply()))
                 : new ProducerRecord<>(
                         topic,
                         null,
@@ -157,28 +183,23 @@ public final class FeedRecords {
                 : null;
     }
 
-    private static ProducerRecord<byte[], byte[]> reply(String topic, Delivery delivery) {
-        Headers headers = new RecordHeaders().add(JOB_HEADER, delivery.job().getBytes(UTF_8));
+    private static ProducerRecord<byte[], byte[]> reply(
+            String topic, String job, ConsumerRecord<byte[], byte[]> source, ByteBuffer value) {
+        Headers headers = new RecordHeaders().add(JOB_HEADER, job.getBytes(UTF_8));
         Integer partition = null;
-        for (FeedHeader header : delivery.record().getHeaders()) {
-            if (header.getName().equals(Delivery.CORRELATION_HEADER)) {
-                headers.add(header.getName(), bytes(header.getValue()));
-            } else if (header.getName().equals(Delivery.REPLY_PARTITION_HEADER)) {
-                partition = header.getValue().map(FeedRecords::partitionIn).orElse(null);
+        for (Header header : source.headers()) {
+            if (header.key().equals(Delivery.CORRELATION_HEADER)) {
+                headers.add(header);
+            } else if (header.key().equals(Delivery.REPLY_PARTITION_HEADER)) {
+                partition = header.value() == null ? null : partitionIn(header.value());
             }
         }
-        return new ProducerRecord<>(
-                topic,
-                partition,
-                null,
-                bytes(delivery.record().getKey()),
-                bytes(Optional.ofNullable(delivery.reply())),
-                headers);
+        return new ProducerRecord<>(topic, partition, null, source.key(), Utils.toArray(value), headers);
     }
 
     /** A header that is not four bytes, or is negative, gives a partition that no topic has. */
-    private static int partitionIn(ByteBuffer value) {
-        int partition = value.remaining() == Integer.BYTES ? value.getInt(value.position()) : -1;
+    private static int partitionIn(byte[] value) {
+        int partition = value.length == Integer.BYTES ? ByteBuffer.wrap(value).getInt() : -1;
         return partition < 0 ? Integer.MAX_VALUE : partition;
     }
 
@@ -215,7 +236,6 @@ public final class FeedRecords {
                 .filter(header -> !header.getName().startsWith(DEAD_LETTER)
                         && !header.getName().equals(JOB_HEADER))
                 .forEach(header -> headers.add(header.getName(), bytes(header.getValue())));
-        TimestampType time = record.getAppendTime() ? TimestampType.LOG_APPEND_TIME : TimestampType.CREATE_TIME;
         Matcher thrown = THROWN.matcher(reason);
         if (thrown.lookingAt()) {
             headers.add(DEAD_LETTER + "exception-fqcn", thrown.group().getBytes(UTF_8));
@@ -236,7 +256,9 @@ public final class FeedRecords {
                         ByteBuffer.allocate(Long.BYTES)
                                 .putLong(record.getTimestamp())
                                 .array())
-                .add(DEAD_LETTER + "original-timestamp-type", time.toString().getBytes(UTF_8))
+                .add(
+                        DEAD_LETTER + "original-timestamp-type",
+                        timestampTypeOf(record).toString().getBytes(UTF_8))
                 .add(DEAD_LETTER + "original-consumer-group", group.getBytes(UTF_8))
                 .add(DEAD_LETTER + "exception-message", reason.getBytes(UTF_8))
                 .add(JOB_HEADER, delivery.job().getBytes(UTF_8));
@@ -263,7 +285,18 @@ public final class FeedRecords {
         return bytes == null ? null : ByteBuffer.wrap(bytes);
     }
 
+    private static TimestampType timestampTypeOf(FeedRecord record) {
+        return record.getAppendTime() ? TimestampType.LOG_APPEND_TIME : TimestampType.CREATE_TIME;
+    }
+
     private static byte @Nullable [] bytes(Optional<ByteBuffer> buffer) {
-        return buffer.map(Utils::toArray).orElse(null);
+        return buffer.map(FeedRecords::arrayOf).orElse(null);
+    }
+
+    /** It copies only a buffer that is not the whole of an array. */
+    private static byte[] arrayOf(ByteBuffer buffer) {
+        return buffer.hasArray() && buffer.arrayOffset() == 0 && buffer.array().length == buffer.remaining()
+                ? buffer.array()
+                : Utils.toArray(buffer);
     }
 }
