@@ -130,25 +130,25 @@ final class DirectBenchmark {
         }
     }
 
-    /** These take minutes and leave the machine idle, so they run once each, and all at the same time. */
+    /** These take minutes for each batch and leave the machine idle, so the four pools run at the same time. */
     private void unlevelled() {
-        Batch batch = BatchBenchmark.batches(1).get(0);
-        figures.begin("skewed, first batch", "ms");
-        figures.add("bound", List.of(batch.bound()));
-        Map<String, CompletableFuture<Double>> rows = new LinkedHashMap<>();
+        List<Batch> batches = BatchBenchmark.batches(Figures.RUNS);
+        figures.begin("skewed, levelling off", "ms");
+        figures.add("bound", batches.stream().map(Batch::bound).toList());
+        Map<String, CompletableFuture<List<Double>>> rows = new LinkedHashMap<>();
         try (Lifetime lifetime = new Lifetime()) {
             for (List<Integer> cores : List.of(DirectPool.SMALL_NODES, Peer.CORES)) {
                 for (int partitions : List.of(1, 4)) {
                     WorkTopic work =
                             direct(partitions, WorkTopic.KEYS, cores, false).apply(lifetime, broker.newPool());
                     rows.put(
-                            "levelling off, %s, %d nodes"
-                                    .formatted(Plurals.count(partitions, "partition"), cores.size()),
+                            "%s, %d nodes".formatted(Plurals.count(partitions, "partition"), cores.size()),
                             CompletableFuture.supplyAsync(
-                                    () -> work.time(batch), task -> Threads.start("bench", task)));
+                                    () -> batches.stream().map(work::time).toList(),
+                                    task -> Threads.start("bench", task)));
                 }
             }
-            rows.forEach((row, millis) -> figures.add(row, List.of(millis.join())));
+            rows.forEach((row, millis) -> figures.add(row, millis.join()));
         }
     }
 

@@ -100,6 +100,10 @@ final class VirtualHolder {
                 fetch(current, heads.get(pool.random().nextInt(heads.size())));
             }
             current.reading().catchUp(node.clock()).ifPresent(cursor -> fetch(current, cursor));
+            current.reading().takeStaleEnds(node.clock()).stream()
+                    .filter(cursor -> feed.topic.hasLeader(cursor.partition()))
+                    .forEach(cursor -> current.reading()
+                            .onEnd(cursor, feed.topic.log(cursor.partition()).size()));
         }
         current.tick(node.clock());
         startAttempts(current);
@@ -151,7 +155,7 @@ final class VirtualHolder {
         int from = (int) cursor.offset();
         int to = from + pool.network().delivers(Math.min(MAX_POLL_RECORDS, log.size() - from));
         if (to > from) {
-            current.reading().onEnd(cursor.partition(), log.size());
+            current.reading().onEnd(cursor, log.size());
             current.reading()
                     .onFetch(
                             new Fetch<>(

@@ -1,5 +1,6 @@
 package io.evenkeel.internal.simulator;
 
+import static java.util.stream.Collectors.groupingBy;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.evenkeel.internal.gateway.GatewaySettings;
@@ -14,6 +15,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Random;
+import java.util.function.BiConsumer;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -57,6 +59,24 @@ class DirectFeedsTest {
                         .map(SlotMove::getTaker))
                 .contains("idle")
                 .doesNotContain("occupied");
+    }
+
+    @Test
+    void anEvenBurstThatReachesOnePartitionFirstLeavesThePartitionsWhole() {
+        start(VirtualDirectFeed.describe(), 4, 4, 4);
+        Map<Integer, List<Optional<String>>> keys = IntStream.range(0, 300)
+                .mapToObj(index -> Optional.of("key" + index))
+                .collect(groupingBy(key -> feed.topic.partitionOf(key.orElseThrow())));
+        BiConsumer<Integer, Integer> write = (partition, count) -> IntStream.range(0, count)
+                .forEach(index -> feed.write(keys.get(partition).get(index % 80), 100, 0));
+
+        write.accept(0, 800);
+        List.of(1, 2).forEach(partition -> write.accept(partition, 40));
+        pool.run(200);
+        List.of(1, 2).forEach(partition -> write.accept(partition, 760));
+        pool.run(10_000);
+
+        assertThat(feed.readers()).containsOnly(1);
     }
 
     @Test

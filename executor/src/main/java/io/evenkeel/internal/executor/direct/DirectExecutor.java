@@ -167,6 +167,7 @@ public final class DirectExecutor implements AutoCloseable {
                         tenure.holder.cutShort(now);
                     }
                     tenure.holder.tick(now);
+                    tenure.ends.askIfDue(tenure.holder, now);
                 });
                 busy |= tenure.holder.isBusy();
             } catch (RuntimeException | Error e) {

@@ -218,7 +218,7 @@ final class FeedReader implements Runnable {
                         from.partition(),
                         new Cursor(from.partition(), from.generation(), fetch.to(), fetch.leaderEpoch()));
                 tenure.update(now -> {
-                    tenure.holder.reading().onEnd(fetch.partition(), end);
+                    tenure.holder.reading().onEnd(from, end);
                     tenure.holder.reading().onFetch(fetch, now);
                 });
             });

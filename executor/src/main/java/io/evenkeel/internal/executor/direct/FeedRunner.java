@@ -13,6 +13,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.UUID;
 import java.util.function.Consumer;
+import org.apache.kafka.clients.admin.Admin;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.common.KafkaException;
 import org.jspecify.annotations.Nullable;
@@ -108,28 +109,35 @@ final class FeedRunner {
 
     private void hold(Grant invited) {
         String id = UUID.randomUUID().toString();
-        try (Clients clients = new Clients();
-                CommitWriter writer = new CommitWriter(
-                        station.connection, clients.own(station.connection.admin()), invited.getFeed(), id)) {
-            Tenure begun = new Tenure(station, id, invited);
-            try {
-                begin(begun, invited.getFeed().getTopic());
-                for (Commit<ConsumerRecord<byte[], byte[]>> commit = begun.awaitCommit();
-                        commit != null;
-                        commit = begun.awaitCommit()) {
-                    if (writer.write(begun, station.locked(begun.holder::feed), commit)) {
-                        begun.update(now -> begun.holder.onCommitted());
-                    }
-                }
-            } finally {
-                begun.end(null);
-                Monotonic.waitUntil(
-                        () -> station.locked(begun.holder::running) == 0, STOP_PATIENCE.plus(station.killAfter));
-                station.run(() -> {
-                    tenure = null;
-                    invitedAt = Monotonic.now();
-                });
+        try (Clients clients = new Clients()) {
+            Admin admin = clients.own(station.connection.admin());
+            try (CommitWriter writer = new CommitWriter(station.connection, admin, invited.getFeed(), id)) {
+                serve(
+                        new Tenure(station, id, invited, new EndLookups(station, admin)),
+                        writer,
+                        invited.getFeed().getTopic());
             }
+        }
+    }
+
+    private void serve(Tenure begun, CommitWriter writer, String topic) {
+        try {
+            begin(begun, topic);
+            for (Commit<ConsumerRecord<byte[], byte[]>> commit = begun.awaitCommit();
+                    commit != null;
+                    commit = begun.awaitCommit()) {
+                if (writer.write(begun, station.locked(begun.holder::feed), commit)) {
+                    begun.update(now -> begun.holder.onCommitted());
+                }
+            }
+        } finally {
+            begun.end(null);
+            Monotonic.waitUntil(
+                    () -> station.locked(begun.holder::running) == 0, STOP_PATIENCE.plus(station.killAfter));
+            station.run(() -> {
+                tenure = null;
+                invitedAt = Monotonic.now();
+            });
         }
     }
 

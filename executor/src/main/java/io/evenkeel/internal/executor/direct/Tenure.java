@@ -21,6 +21,7 @@ final class Tenure {
 
     final String id;
     final Holder<ConsumerRecord<byte[], byte[]>> holder;
+    final EndLookups ends;
     final Condition headWanted;
     final Condition catchUpWanted;
 
@@ -30,7 +31,8 @@ final class Tenure {
     private boolean ended;
     private @Nullable RuntimeException failure;
 
-    Tenure(Station station, String id, Grant invitation) {
+    Tenure(Station station, String id, Grant invitation, EndLookups ends) {
+        this.ends = ends;
         this.station = station;
         this.id = id;
         holder = new Holder<>(

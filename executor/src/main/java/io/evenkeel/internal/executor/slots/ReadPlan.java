@@ -20,12 +20,16 @@ public final class ReadPlan<R> {
     /** How long the catch-up reader stays at one place while others wait for it. */
     private static final long SLICE_MS = 100;
 
+    /** How old the ends of its partitions may grow while it has no room to read on. */
+    private static final long ENDS_PERIOD_MS = 100;
+
     private final SortedMap<Integer, HeldPartition<R>> partitions;
     private final Lines<R> lines;
     private final Commits<R> commits;
     private final Reports<R> reports;
     private @Nullable Cursor catchingUp;
     private long sliceEndsAt = Long.MIN_VALUE;
+    private long endsDueAt = Long.MIN_VALUE;
 
     ReadPlan(SortedMap<Integer, HeldPartition<R>> partitions, Lines<R> lines, Commits<R> commits, Reports<R> reports) {
         this.partitions = partitions;
@@ -48,12 +52,7 @@ public final class ReadPlan<R> {
     }
 
     public List<Cursor> heads() {
-        return hasRoom()
-                ? partitions.values().stream()
-                        .map(HeldPartition::head)
-                        .filter(Objects::nonNull)
-                        .toList()
-                : List.of();
+        return hasRoom() ? allHeads() : List.of();
     }
 
     /** It sweeps over the partitions and their offsets as a lift does, so every line is reached in its turn. */
@@ -88,11 +87,23 @@ public final class ReadPlan<R> {
         }
     }
 
-    /** Notes where a partition's log ends now. */
-    public void onEnd(int index, long end) {
-        HeldPartition<R> partition = partitions.get(index);
+    /**
+     * The partitions whose ends are to be looked up now. A fetch tells its partition's end, but a holder that is behind
+     * fetches rarely, and would bring too small a backlog to the steps.
+     */
+    public List<Cursor> takeStaleEnds(long now) {
+        if (hasRoom() || now < endsDueAt) {
+            return List.of();
+        }
+        endsDueAt = now + ENDS_PERIOD_MS;
+        return allHeads();
+    }
+
+    /** The cursor's partition has reached this offset. Such news may come out of order. */
+    public void onEnd(Cursor cursor, long end) {
+        HeldPartition<R> partition = current(cursor.partition(), cursor.generation());
         if (partition != null) {
-            partition.end = end;
+            partition.end = Math.max(partition.end, end);
         }
     }
 
@@ -122,6 +133,13 @@ public final class ReadPlan<R> {
             partition.problem = "offset %d cannot be read: %s".formatted(cursor.offset(), reason);
         }
         return false;
+    }
+
+    private List<Cursor> allHeads() {
+        return partitions.values().stream()
+                .map(HeldPartition::head)
+                .filter(Objects::nonNull)
+                .toList();
     }
 
     private void passOver(Cursor cursor, long to, long now) {

@@ -2,35 +2,54 @@ package io.evenkeel.internal.executor.slots;
 
 import java.util.Collection;
 
-/** Measures how long a feed's records lately took on this node. */
+/**
+ * Measures how long a feed's records lately took on this node. The mean covers the present period and the last one in
+ * full, so that one pause of the process does not pass for a slow node. All that came before counts as a bounded number
+ * of records, so that long records, of which few end in a period, are measured well too.
+ */
 final class RunTimes {
     /** Below this many, the quick records that have ended would mislead, and those that still run count too. */
     private static final int FEW = 16;
 
-    /** The past counts half once it has this many records, which ran this long in all. */
-    private static final int WINDOW = 256;
+    private static final long PERIOD_MS = 1000;
+    private static final int MAX_OLDER = 128;
 
-    private static final long WINDOW_MS = 1000;
+    private record Sum(double millis, double records) {
+        static final Sum NONE = new Sum(0, 0);
 
-    private double totalMs;
-    private double count;
-
-    void add(long millis) {
-        totalMs += millis;
-        count++;
-        if (count > WINDOW && totalMs > WINDOW_MS) {
-            totalMs /= 2;
-            count /= 2;
+        Sum plus(Sum other) {
+            return new Sum(millis + other.millis, records + other.records);
         }
+
+        Sum bounded() {
+            return records <= MAX_OLDER ? this : new Sum(millis / records * MAX_OLDER, MAX_OLDER);
+        }
+    }
+
+    private Sum older = Sum.NONE;
+    private Sum last = Sum.NONE;
+    private Sum present = Sum.NONE;
+    private long presentEndsAt = Long.MIN_VALUE;
+
+    void add(long millis, long now) {
+        if (now >= presentEndsAt) {
+            boolean adjoins = now < presentEndsAt + PERIOD_MS;
+            older = older.plus(last).plus(adjoins ? Sum.NONE : present).bounded();
+            last = adjoins ? present : Sum.NONE;
+            present = Sum.NONE;
+            presentEndsAt = now + PERIOD_MS;
+        }
+        present = present.plus(new Sum((double) millis, 1));
     }
 
     /** Never 0. */
     double meanMs(Collection<? extends Turn<?>> running, long now) {
-        if (count >= FEW) {
-            return Math.max(1, totalMs) / count;
+        Sum all = older.plus(last).plus(present);
+        if (all.records() >= FEW) {
+            return Math.max(1, all.millis()) / all.records();
         }
-        double spentMs = totalMs
+        double spentMs = all.millis()
                 + running.stream().mapToLong(turn -> now - turn.startedAt).sum();
-        return Math.max(1, spentMs) / Math.max(1, count + running.size() / 2.0);
+        return Math.max(1, spentMs) / Math.max(1, all.records() + running.size() / 2.0);
     }
 }

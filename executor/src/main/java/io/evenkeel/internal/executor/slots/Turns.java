@@ -106,7 +106,7 @@ final class Turns<R> {
         Line<R> line = turn.line;
         line.slot.running--;
         line.slot.partition.busyMs += now - turn.startedAt;
-        times.add(now - turn.startedAt);
+        times.add(now - turn.startedAt, now);
         if (turn.interruption == Turn.Interruption.SKIP) {
             end(line, null, SKIPPED, now);
         } else if (turn.interruption == Turn.Interruption.TIMEOUT) {

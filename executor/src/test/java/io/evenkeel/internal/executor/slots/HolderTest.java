@@ -127,6 +127,22 @@ class HolderTest {
         assertThat(now).isBetween(10_000L, 10_200L);
     }
 
+    @Test
+    void aHolderThatCannotReadOnStillCountsWhatArrivesInItsBacklog() {
+        append("a", 200);
+        takeOver(false);
+        holder.next(now);
+        IntStream.range(0, 20).forEach(unused -> pass(1));
+        long before = holder.backlog(1000, now);
+
+        Cursor stale = holder.reading().takeStaleEnds(now).get(0);
+        holder.reading().onEnd(stale, 100_000);
+        holder.reading().onEnd(stale, 200);
+
+        assertThat(holder.backlog(1000, now)).isGreaterThan(before + 99_000);
+        assertThat(holder.reading().takeStaleEnds(now)).isEmpty();
+    }
+
     private void append(String key, int count) {
         IntStream.range(0, count).forEach(number -> log.add(key + number));
     }

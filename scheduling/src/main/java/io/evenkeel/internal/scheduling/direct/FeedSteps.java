@@ -100,7 +100,7 @@ final class FeedSteps implements WorkSource {
     public int onAgreed(long step, List<Member> members, Map<String, Allocation> allocations) {
         endedAt = clock.getAsLong();
         List<KnownHolder> taking = holders.taking();
-        moves = Levelling.plan(taking, partitions, allocations);
+        moves = Levelling.plan(taking, partitions, allocations, endedAt);
         // Every holder now has work until the level is reached, so there is no hurry for a good part of that time.
         long levelMs = allocations.values().stream()
                 .findAny()

@@ -17,6 +17,9 @@ import org.jspecify.annotations.Nullable;
 final class KnownHolder {
     private static final long RESEND_MS = 1000;
 
+    /** How long a burst takes to arrive, and a holder to learn its size. */
+    private static final long SETTLING_MS = 400;
+
     final String id;
     final String node;
     final String incarnation;
@@ -47,6 +50,7 @@ final class KnownHolder {
     /** Without its epoch, and without the progress that it carried. */
     private @Nullable Grant told;
 
+    private long pressedSince;
     private long toldEpoch;
     private long toldAt;
 
@@ -62,6 +66,7 @@ final class KnownHolder {
     }
 
     void onReport(HolderReport next, long now) {
+        pressedSince = isPressed() ? pressedSince : now;
         report = next;
         offers = next.getOffers().isEmpty() ? offers : next.getOffers();
         pressedAt = next.getPressed() ? now : pressedAt;
@@ -74,6 +79,14 @@ final class KnownHolder {
 
     boolean isPressed() {
         return report != null && report.getPressed();
+    }
+
+    /**
+     * Whether its cores have only just filled up. It has work for now, and its backlog may still be growing fast, so a
+     * slot that it took would likely have to move back.
+     */
+    boolean isSettling(long now) {
+        return isPressed() && now - pressedSince < SETTLING_MS;
     }
 
     /** Whether it has taken the last grant that it was sent. */

@@ -48,16 +48,19 @@ final class Levelling {
     }
 
     private final FeedPartitions partitions;
+    private final long now;
     private final List<Balance> balances = new ArrayList<>();
     private final Map<List<Object>, Move> moves = new LinkedHashMap<>();
 
-    private Levelling(FeedPartitions partitions) {
+    private Levelling(FeedPartitions partitions, long now) {
+        this.now = now;
         this.partitions = partitions;
     }
 
     /** The allocations are by node. */
-    static List<Move> plan(List<KnownHolder> holders, FeedPartitions partitions, Map<String, Allocation> allocations) {
-        Levelling levelling = new Levelling(partitions);
+    static List<Move> plan(
+            List<KnownHolder> holders, FeedPartitions partitions, Map<String, Allocation> allocations, long now) {
+        Levelling levelling = new Levelling(partitions, now);
         for (KnownHolder holder : holders) {
             Allocation allocation = allocations.get(holder.node);
             if (allocation != null && allocation.getCapacity() > 0) {
@@ -92,7 +95,8 @@ final class Levelling {
      */
     private Optional<Balance> takerOf(long work, PartitionLeases partition, Balance giver) {
         return balances.stream()
-                .filter(taker -> taker.surplus < 0 && taker.lateMs(work) < giver.lateMs(0))
+                .filter(taker ->
+                        taker.surplus < 0 && !taker.holder.isSettling(now) && taker.lateMs(work) < giver.lateMs(0))
                 .min(Comparator.<Balance, Boolean>comparing(
                                 taker -> !taker.reads(partition) || -taker.surplus < work / 2)
                         .thenComparingDouble(taker -> taker.lateMs(work)));
