@@ -3,6 +3,7 @@ package io.evenkeel.internal.executor.slots;
 import static java.util.Comparator.comparingLong;
 
 import io.evenkeel.internal.jobs.JobRules;
+import io.evenkeel.internal.jobs.feeds.Slots;
 import io.evenkeel.internal.schemas.HolderReport;
 import io.evenkeel.internal.schemas.PartitionLoad;
 import io.evenkeel.internal.schemas.PartitionProgress;
@@ -31,6 +32,9 @@ final class Reports<R> {
     private static final long STUCK_MS = 60_000;
     private static final int MAX_STUCK = 100;
 
+    /** Lines end and others open all the time, so it says that it is full for this long after it last was. */
+    private static final long FULL_MS = 10_000;
+
     /** The weight of the last period in a partition's load. */
     private static final double LOAD_WEIGHT = 0.3;
 
@@ -44,6 +48,7 @@ final class Reports<R> {
     private boolean pressed;
     private long sentAt;
     private long surveyedAt;
+    private long fullUntil = Long.MIN_VALUE;
 
     Reports(HolderReport first, Collection<HeldPartition<R>> partitions, long now) {
         standing = first;
@@ -113,18 +118,12 @@ final class Reports<R> {
     HolderReport next(@Nullable String problem, long now) {
         if (now - surveyedAt >= PERIOD_MS) {
             survey(now);
+            fullUntil = isFullOfRestingLines() ? now + FULL_MS : fullUntil;
         }
         standing.setSequence(standing.getSequence() + 1);
         standing.setPressed(pressed);
         HolderReport report = JobRules.shallowCopy(standing, new HolderReport());
-        report.setProblem(
-                problem != null
-                        ? problem
-                        : partitions.stream()
-                                .filter(partition -> partition.problem != null)
-                                .map(partition -> "partition " + partition.index + " waits: " + partition.problem)
-                                .findFirst()
-                                .orElse(null));
+        report.setProblem(problem != null ? problem : problemOfReading(now));
         report.setCuts(partitions.stream()
                 .map(partition -> partition.cut)
                 .filter(Objects::nonNull)
@@ -135,6 +134,36 @@ final class Reports<R> {
         urgent = false;
         sentAt = now;
         return report;
+    }
+
+    private @Nullable String problemOfReading(long now) {
+        return partitions.stream()
+                .filter(partition -> partition.problem != null)
+                .map(partition -> "partition " + partition.index + " waits: " + partition.problem)
+                .findFirst()
+                .orElse(
+                        now < fullUntil
+                                ? "too many keys wait for a retry or their rate, so no new keys are read"
+                                : null);
+    }
+
+    /** Lines that only wait for a core fill a holder too, but that is an ordinary backlog. */
+    private boolean isFullOfRestingLines() {
+        int open = 0;
+        long resting = 0;
+        for (HeldPartition<R> partition : partitions) {
+            for (HeldSlot<R> slot : partition.slots.values()) {
+                long own = slot.lines.values().stream()
+                        .filter(line -> line.state == Line.State.RESTING)
+                        .count();
+                if (slot.lines.size() >= Slots.MAX_LINES && own > Slots.MAX_LINES / 2) {
+                    return true;
+                }
+                open += slot.lines.size();
+                resting += own;
+            }
+        }
+        return open >= Lines.MAX_OPEN && resting > open / 2;
     }
 
     private void survey(long now) {

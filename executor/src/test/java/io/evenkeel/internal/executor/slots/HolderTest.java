@@ -1,6 +1,7 @@
 package io.evenkeel.internal.executor.slots;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.evenkeel.executor.Completion;
@@ -141,6 +142,29 @@ class HolderTest {
 
         assertThat(holder.backlog(1000, now)).isGreaterThan(before + 99_000);
         assertThat(holder.reading().takeStaleEnds(now)).isEmpty();
+    }
+
+    @Test
+    void aHolderSaysSoWhileItsRestingKeysKeepOthersOut() {
+        feed = FeedSpec.newBuilder(feed).setKeyRate(0.01).build();
+        IntStream.iterate(0, number -> number + 1)
+                .mapToObj(number -> Integer.toString(number)
+                        .chars()
+                        .mapToObj(digit -> Character.toString(digit - '0' + 'a'))
+                        .collect(joining()))
+                .filter(key -> Slots.slotOf(Slots.lineOfKey(key.getBytes(UTF_8))) == 0)
+                .limit(Slots.MAX_LINES + 1)
+                .forEach(key -> append(key, 1));
+        takeOver(false);
+        assertThat(holder.nextReport(now).getProblem()).isEmpty();
+
+        assertThat(runOneByOne(Slots.MAX_LINES)).hasSize(Slots.MAX_LINES);
+        pass(1000);
+        assertThat(holder.nextReport(now).getProblem()).get().asString().contains("too many keys wait");
+
+        assertThat(runOneByOne(1)).hasSize(1);
+        pass(2000);
+        assertThat(holder.nextReport(now).getProblem()).isEmpty();
     }
 
     private void append(String key, int count) {
