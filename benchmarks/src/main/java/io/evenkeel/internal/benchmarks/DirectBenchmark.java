@@ -105,9 +105,15 @@ final class DirectBenchmark {
 
     private void latency() {
         figures.begin("one record, send to handler", "ms");
-        ToDoubleFunction<WorkTopic> median = work -> SharedBroker.median(work.trickle(Batch.uniform(100, 0), 50));
-        warm("consumer group", (lifetime, pool) -> KafkaGroups.consumerGroup(lifetime, pool, 4), median);
-        warm("direct", direct(4, WorkTopic.KEYS, Peer.CORES, true), median);
+        Function<WorkTopic, List<Double>> medians = work -> {
+            work.warmUp();
+            // Single records take other paths through the clients and the broker than batches do.
+            work.trickle(Batch.uniform(4000, 0), 200);
+            return Figures.repeat(run -> SharedBroker.median(work.trickle(Batch.uniform(200, 0), 50)));
+        };
+        figures.add(
+                "consumer group", measure((lifetime, pool) -> KafkaGroups.consumerGroup(lifetime, pool, 4), medians));
+        figures.add("direct", measure(direct(4, WorkTopic.KEYS, Peer.CORES, true), medians));
     }
 
     /** Each batch meets whole partitions, or the slots as the batch before has left them. */

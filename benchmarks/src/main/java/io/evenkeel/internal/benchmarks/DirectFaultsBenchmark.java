@@ -16,6 +16,9 @@ import io.evenkeel.internal.messaging.Topic;
 import io.evenkeel.internal.soak.ChildProcess;
 import io.evenkeel.messaging.Pool;
 import io.evenkeel.worker.Worker;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -24,6 +27,7 @@ import java.util.Map;
 import java.util.TreeMap;
 import java.util.function.LongSupplier;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.apache.kafka.clients.consumer.KafkaConsumer;
 import org.apache.kafka.clients.producer.Producer;
 import org.apache.kafka.clients.producer.ProducerRecord;
@@ -144,24 +148,46 @@ final class DirectFaultsBenchmark {
         TopicPartition ledger = Topic.LEDGER.partition(pool.pool(), 0);
         LongSupplier written =
                 () -> requireNonNull(consumer.endOffsets(List.of(ledger)).get(ledger));
-        LongSupplier cpuMs =
-                () -> gateway.info().totalCpuDuration().orElseThrow().toMillis();
         Map<Integer, List<Double>> cpu = new TreeMap<>();
         Map<Integer, List<Double>> writes = new TreeMap<>();
         for (int run = 0; run < 2 * Figures.RUNS; run++) {
             int rate = run % 2 == 0 ? LOW_RATE : 10 * LOW_RATE;
             long offset = written.getAsLong();
-            long cpuBefore = cpuMs.getAsLong();
+            double cpuBefore = cpuMs(gateway);
             long start = System.nanoTime();
             work.trickle(Batch.uniform(rate * SECONDS, 0), rate);
             double seconds = SharedBroker.millisSince(start) / 1000;
-            cpu.computeIfAbsent(rate, unused -> new ArrayList<>()).add((cpuMs.getAsLong() - cpuBefore) / seconds);
+            cpu.computeIfAbsent(rate, unused -> new ArrayList<>()).add((cpuMs(gateway) - cpuBefore) / seconds);
             writes.computeIfAbsent(rate, unused -> new ArrayList<>()).add((written.getAsLong() - offset) / seconds);
         }
         figures.begin("the gateway's CPU", "ms/s");
         cpu.forEach((rate, runs) -> figures.add(rate + " records/s", runs));
         figures.begin("the ledger's writes", "records/s");
         writes.forEach((rate, runs) -> figures.add(rate + " records/s", runs));
+    }
+
+    /**
+     * Of the live threads of a process on Linux. The JIT compiler's are left out: for minutes they take several times
+     * as much as the rest, in bursts that have nothing to do with the rate.
+     */
+    private static double cpuMs(Process process) {
+        try (Stream<Path> threads = Files.list(Path.of("/proc", String.valueOf(process.pid()), "task"))) {
+            return threads.mapToLong(DirectFaultsBenchmark::cpuNanos).sum() / 1e6;
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+    }
+
+    private static long cpuNanos(Path thread) {
+        try {
+            String name = Files.readString(thread.resolve("comm"));
+            return name.contains("Compiler") || name.contains("Sweeper")
+                    ? 0
+                    : Long.parseLong(
+                            Files.readString(thread.resolve("schedstat")).split(" ", 2)[0]);
+        } catch (IOException ended) {
+            return 0;
+        }
     }
 
     /** Returns once it is the active one. */
