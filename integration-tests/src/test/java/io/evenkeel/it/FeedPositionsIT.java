@@ -146,6 +146,36 @@ class FeedPositionsIT {
         }
     }
 
+    @Test
+    void bothKindsOfFeedRunWhatCompactionHasLeft() {
+        try (EmbeddedBroker broker = EmbeddedBroker.start(0, null, Map.of("log.cleaner.backoff.ms", "100"));
+                FeedBench bench = new FeedBench(Pool.at(broker.bootstrapServers()))) {
+            bench.create(new NewTopic(bench.in, 1, (short) 1)
+                    .configs(Map.of(
+                            "cleanup.policy", "compact", "segment.ms", "1000", "min.cleanable.dirty.ratio", "0")));
+            // Each batch is so much later than the last that it closes a segment.
+            long now = System.currentTimeMillis();
+            bench.send(0, now - 3 * MINUTE, "a", "b", "c", "d");
+            bench.send(0, now - 2 * MINUTE, "a", "c", "d");
+            bench.send(0, now - MINUTE, "last");
+            List<String> left = List.of("b", "a", "c", "d", "last");
+            FeedBench.eventually(() -> assertThat(bench.values(bench.in)).isEqualTo(left));
+
+            for (Feed feed : List.of(bench.feed, bench.feed.direct())) {
+                String kind = feed == bench.feed ? "jobs" : "direct";
+                try (TestPool live =
+                        new TestPool(bench.pool.named(kind), gateway -> gateway.feed(feed.repliesTo(kind + "-out")))) {
+                    live.add("a", worker -> worker.handler(FeedBench.ECHO));
+                    FeedBench.eventually(() -> {
+                        assertThat(bench.values(kind + "-out")).containsExactlyInAnyOrderElementsOf(left);
+                        assertThat(live.api.get("/v1/feeds").at("/0/lag").asLong(-1))
+                                .isZero();
+                    });
+                }
+            }
+        }
+    }
+
     /** As a copy to another cluster leaves it: with the same records, under another id. */
     private static void replaceByCopy(FeedBench bench, NewTopic topic) {
         List<ConsumerRecord<byte[], byte[]>> records = TopicDump.records(bench.connection, topic.name());
