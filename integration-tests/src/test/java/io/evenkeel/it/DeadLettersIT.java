@@ -2,20 +2,17 @@ package io.evenkeel.it;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.evenkeel.internal.messaging.Connection;
 import io.evenkeel.internal.messaging.Topic;
 import io.evenkeel.internal.soak.TopicDump;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import org.apache.kafka.clients.admin.AlterConfigOp;
-import org.apache.kafka.clients.admin.ConfigEntry;
 import org.apache.kafka.clients.admin.NewTopic;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.clients.producer.Producer;
 import org.apache.kafka.clients.producer.ProducerRecord;
-import org.apache.kafka.common.config.ConfigResource;
 import org.apache.kafka.common.header.Headers;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
@@ -49,12 +46,14 @@ class DeadLettersIT {
     @Test
     void aReplyThatABrokerRefusesGoesToThePoolsDeadLettersWithItsWholeRecordAndHoldsUpNoOther() {
         String large = "x".repeat(100_000);
-        bench.create(new NewTopic(bench.in, 1, (short) 1), new NewTopic(bench.out, 1, (short) 1));
-        try (TestPool live = bench.start(bench.feed)) {
-            // No look at the topic's settings would foresee this refusal.
-            configureReplies("message.timestamp.before.max.ms", "0");
-            FeedBench.eventually(() -> assertThatThrownBy(
-                    () -> TestKafka.send(bench.pool, new ProducerRecord<>(bench.out, 0, 1L, null, new byte[0]))));
+        // No look at the topic's settings would foresee this refusal.
+        bench.create(
+                new NewTopic(bench.in, 1, (short) 1),
+                new NewTopic(bench.out, 1, (short) 1).configs(Map.of("message.timestamp.before.max.ms", "3600000")));
+        Map<String, Object> clients = new HashMap<>(bench.pool.kafkaConfig());
+        clients.put("interceptor.classes", Backdater.class.getName());
+        try (TestPool live = new TestPool(bench.pool.withKafkaConfig(clients), gateway -> gateway.feed(bench.feed))) {
+            live.add("a", worker -> worker.cores(2).handler(FeedBench.ECHO));
             bench.send(0, large);
             FeedBench.eventually(() -> assertThat(TestKafka.values(bench.pool, Topic.DEAD_LETTERS))
                     .singleElement()
@@ -64,11 +63,8 @@ class DeadLettersIT {
                     }));
             FeedBench.runJob(live, "other");
 
-            configureReplies("message.timestamp.before.max.ms", "3600000");
-            FeedBench.eventually(() -> {
-                bench.send(0, "next");
-                assertThat(bench.values(bench.out)).contains("next");
-            });
+            bench.send(0, "next");
+            assertThat(bench.awaitReply("next")).containsExactly("next");
         }
     }
 
@@ -85,14 +81,6 @@ class DeadLettersIT {
 
             assertThat(awaitLetters(1).get(0).value()).isEqualTo(value);
         }
-    }
-
-    private void configureReplies(String key, String value) {
-        Connection.await(bench.admin
-                .incrementalAlterConfigs(Map.of(
-                        new ConfigResource(ConfigResource.Type.TOPIC, bench.out),
-                        List.of(new AlterConfigOp(new ConfigEntry(key, value), AlterConfigOp.OpType.SET))))
-                .all());
     }
 
     private List<ConsumerRecord<byte[], byte[]>> awaitLetters(int count) {

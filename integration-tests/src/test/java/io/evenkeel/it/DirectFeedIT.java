@@ -188,14 +188,13 @@ class DirectFeedIT {
             FeedBench.eventually(() -> bench.send(1, "added"));
             bench.awaitReply("added");
 
-            assertThat(live.run("drain", "a").status()).isZero();
-            FeedBench.eventually(() ->
-                    assertThat(status(live).at("/nodes/0/slots").asInt(-1)).isZero());
+            // A node that was only drained could still get the records, from a fetch that it had begun.
+            live.stopWorkers();
             bench.send(0, "expired", "left");
             Connection.await(bench.admin
                     .deleteRecords(Map.of(new TopicPartition(bench.in, 0), RecordsToDelete.beforeOffset(6)))
                     .all());
-            assertThat(live.run("resume", "a").status()).isZero();
+            live.add("b", worker -> worker.handler(FeedBench.ECHO));
             bench.awaitReply("left");
             FeedBench.eventually(
                     () -> assertThat(live.api.send("GET", "/metrics", "").body())

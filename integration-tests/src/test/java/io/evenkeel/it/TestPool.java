@@ -72,6 +72,11 @@ final class TestPool implements AutoCloseable {
                                 member.id().equals(id) && member.executor().isPresent()));
     }
 
+    void stopWorkers() {
+        workers.parallelStream().forEach(Worker::close);
+        workers.clear();
+    }
+
     void awaitState(String id, JobState state) {
         await().atMost(Processes.PATIENCE)
                 .ignoreException(GatewayException.class)
@@ -92,7 +97,7 @@ final class TestPool implements AutoCloseable {
 
     @Override
     public void close() {
-        workers.parallelStream().forEach(Worker::close);
+        stopWorkers();
         server.close();
     }
 }
