@@ -28,6 +28,7 @@
     <module>job-gateway</module>
     <module>executor</module>
     <module>worker</module>
+    <module>consumer</module>
     <module>client</module>
     <module>embedded</module>
     <module>simulator</module>
@@ -106,6 +107,11 @@
       <dependency>
         <groupId>io.evenkeel</groupId>
         <artifactId>evenkeel-worker</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>io.evenkeel</groupId>
+        <artifactId>evenkeel-consumer</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>

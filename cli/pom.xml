@@ -45,6 +45,11 @@
       <groupId>io.evenkeel</groupId>
       <artifactId>evenkeel-worker</artifactId>
     </dependency>
+    <!-- The command line does not use it. This puts its jar in the tarball. -->
+    <dependency>
+      <groupId>io.evenkeel</groupId>
+      <artifactId>evenkeel-consumer</artifactId>
+    </dependency>
     <dependency>
       <groupId>io.evenkeel</groupId>
       <artifactId>evenkeel-client</artifactId>

@@ -1,5 +1,6 @@
 package io.evenkeel.executor;
 
+import io.evenkeel.internal.messaging.EmptyHeaders;
 import io.evenkeel.internal.messaging.feeds.FeedRecords;
 import io.evenkeel.internal.messaging.feeds.FetchedRecord;
 import java.nio.ByteBuffer;
@@ -7,7 +8,6 @@ import java.util.Optional;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.common.header.Header;
 import org.apache.kafka.common.header.Headers;
-import org.apache.kafka.common.header.internals.RecordHeaders;
 import org.apache.kafka.common.serialization.Deserializer;
 import org.jspecify.annotations.Nullable;
 
@@ -58,7 +58,7 @@ public final class RecordHandler {
             if (raw == null) {
                 return Completion.rejected("its handler takes the records of a feed, and it has none");
             }
-            Headers headers = new RecordHeaders();
+            Headers headers = EmptyHeaders.create();
             for (Header header : raw.headers()) {
                 headers.add(
                         header.key(),

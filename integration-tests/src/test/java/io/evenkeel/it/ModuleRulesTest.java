@@ -75,6 +75,7 @@ class ModuleRulesTest {
             new Row("job-gateway", "gateway", BASE + "consensus scheduling"),
             new Row("executor", "executor", BASE),
             new Row("worker", "worker", BASE + "scheduler-node executor"),
+            new Row("consumer", "consumer", BASE + "scheduling scheduler-node executor job-gateway"),
             new Row("client", "client", BASE),
             new Row("embedded", "embedded", BASE + "job-gateway executor worker client"),
             new Row(
@@ -82,8 +83,8 @@ class ModuleRulesTest {
                     "simulator",
                     BASE + "guarantees consensus files scheduling scheduler-node executor job-gateway"),
             new Row("soak", "soak", BASE + "guarantees executor client simulator"),
-            new Row("examples", "examples", BASE + "job-gateway executor worker"),
-            new Row("spring", "spring", BASE + "job-gateway executor worker"),
+            new Row("examples", "examples", BASE + "job-gateway executor worker consumer"),
+            new Row("spring", "spring", BASE + "job-gateway executor worker consumer"),
             new Row(
                     "cli",
                     "cli",
@@ -226,6 +227,23 @@ class ModuleRulesTest {
                 .should()
                 .dependOnClassesThat()
                 .resideInAnyPackage("kafka..", "org.apache.kafka.server..")
+                .check(PRODUCT);
+    }
+
+    /** An application brings its own release of Kafka's client, in which the other packages may differ. */
+    @Test
+    void whatRunsInsideAnApplicationUsesOnlyKafkasPublicClasses() {
+        noClasses()
+                .that()
+                .resideOutsideOfPackages("..embedded..", "..cli..", "..soak..")
+                .should()
+                .dependOnClassesThat()
+                .resideInAnyPackage(
+                        "org.apache.kafka..internals..",
+                        "org.apache.kafka..internal..",
+                        "org.apache.kafka.common.utils..",
+                        "org.apache.kafka.common.protocol..",
+                        "org.apache.kafka.common.requests..")
                 .check(PRODUCT);
     }
 

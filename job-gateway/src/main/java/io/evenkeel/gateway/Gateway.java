@@ -16,6 +16,7 @@ import io.evenkeel.internal.gateway.plugins.PlacementPlugIn;
 import io.evenkeel.internal.jobs.feeds.FeedNames;
 import io.evenkeel.internal.messaging.Connection;
 import io.evenkeel.internal.messaging.Topic;
+import io.evenkeel.internal.messaging.TopicSetup;
 import io.evenkeel.internal.scheduling.Source;
 import io.evenkeel.internal.scheduling.ledger.LedgerLimits;
 import io.evenkeel.internal.scheduling.placement.JobSettings;
@@ -338,6 +339,11 @@ public sealed class Gateway implements AutoCloseable {
     private static final class BuilderWithInternals extends Builder implements BuilderInternals {
         BuilderWithInternals(Pool pool) {
             super(pool);
+        }
+
+        @Override
+        public void topics(TopicSetup setup) {
+            super.base = super.base.withTopics(setup);
         }
 
         @Override

@@ -9,12 +9,9 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.apache.kafka.clients.consumer.ConsumerConfig;
 import org.apache.kafka.clients.producer.ProducerConfig;
-import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.config.ConfigDef;
 import org.apache.kafka.common.config.ConfigException;
 import org.apache.kafka.common.config.SaslConfigs;
-import org.apache.kafka.common.config.types.Password;
-import org.apache.kafka.common.security.JaasContext;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -74,8 +71,10 @@ public final class Pool {
         for (ConfigDef known : List.of(ProducerConfig.configDef(), ConsumerConfig.configDef())) {
             properties.forEach((key, value) -> check(known.configKeys().get(key), value));
         }
-        if (properties.get(SaslConfigs.SASL_JAAS_CONFIG) instanceof String login) {
-            checkLogin(login);
+        if (properties.get(SaslConfigs.SASL_JAAS_CONFIG) instanceof String login && !LoginSyntax.isValid(login)) {
+            throw new IllegalArgumentException(
+                    "Kafka does not accept the value of 'sasl.jaas.config'; put each option's value in"
+                            + " double quotes, and end it with a semicolon");
         }
         return new Pool(bootstrapServers, name, Map.copyOf(properties), schemaRegistry);
     }
@@ -121,17 +120,6 @@ public final class Pool {
         } catch (ConfigException e) {
             // Kafka's own message quotes the value, which may be a secret on the wrong line.
             throw new IllegalArgumentException("Kafka does not accept the value of '" + key.name + "'");
-        }
-    }
-
-    /** Left to the client, a malformed login would be reported with the word at which parsing stopped. */
-    private static void checkLogin(String login) {
-        try {
-            JaasContext.loadClientContext(Map.of(SaslConfigs.SASL_JAAS_CONFIG, new Password(login)));
-        } catch (IllegalArgumentException | KafkaException e) {
-            throw new IllegalArgumentException(
-                    "Kafka does not accept the value of 'sasl.jaas.config'; put each option's value in"
-                            + " double quotes, and end it with a semicolon");
         }
     }
 }

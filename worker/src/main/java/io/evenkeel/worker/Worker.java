@@ -5,6 +5,7 @@ import static io.evenkeel.internal.text.Checks.require;
 import io.evenkeel.executor.JobHandler;
 import io.evenkeel.internal.executor.JobExecutor;
 import io.evenkeel.internal.executor.direct.DirectExecutor;
+import io.evenkeel.internal.executor.direct.RecordThreads;
 import io.evenkeel.internal.executor.handlers.BurnHandler;
 import io.evenkeel.internal.executor.handlers.CommandHandler;
 import io.evenkeel.internal.executor.handlers.CommandLimits;
@@ -276,8 +277,8 @@ public final class Worker implements AutoCloseable {
             Connection connection = new Connection(pool);
             String incarnation = UUID.randomUUID().toString();
             JobExecutor executor = new JobExecutor(connection, id, incarnation, info, devices, all, grace, killAfter);
-            DirectExecutor feeds =
-                    new DirectExecutor(connection, id, incarnation, info, all, executor.cores(), grace, killAfter);
+            DirectExecutor feeds = new DirectExecutor(
+                    connection, id, incarnation, new RecordThreads(executor.cores(), all, id, info, killAfter), grace);
             Server server = new JobServer(
                     executor,
                     feeds,

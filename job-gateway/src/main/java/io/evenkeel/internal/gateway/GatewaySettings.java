@@ -3,11 +3,13 @@ package io.evenkeel.internal.gateway;
 import io.evenkeel.internal.messaging.TopicSetup;
 import io.evenkeel.internal.scheduling.SchedulingSettings;
 import io.evenkeel.internal.scheduling.Source;
+import io.evenkeel.internal.scheduling.ledger.LedgerLimits;
 import io.evenkeel.internal.scheduling.placement.JobSettings;
 import io.evenkeel.internal.scheduling.step.StepSettings;
 import io.evenkeel.internal.schemas.FeedSpec;
 import java.time.Duration;
 import java.util.List;
+import java.util.Map;
 
 /**
  * All that a gateway is told at start. Give every gateway of a pool the same.
@@ -51,6 +53,26 @@ public record GatewaySettings(
                 steps,
                 JobSettings.DEFAULT,
                 TopicSetup.DEFAULT,
+                DEFAULT_LEASE,
+                DEFAULT_ELECTION_TIMEOUT,
+                List.of());
+    }
+
+    /** For a gateway inside an application, which leaves it this many bytes of its heap. */
+    public static GatewaySettings embedded(long heap) {
+        LedgerLimits usual = LedgerLimits.DEFAULT;
+        return new GatewaySettings(
+                Source.JOBS,
+                StepSettings.DEFAULT,
+                new JobSettings(
+                        new LedgerLimits(
+                                usual.maxBacklog(),
+                                usual.retention(),
+                                usual.maxFinished(),
+                                HeapShares.of(heap).jobs()),
+                        Map.of(),
+                        JobSettings.DEFAULT.placement()),
+                TopicSetup.EMBEDDED,
                 DEFAULT_LEASE,
                 DEFAULT_ELECTION_TIMEOUT,
                 List.of());

@@ -4,7 +4,6 @@ import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import org.apache.kafka.clients.admin.Admin;
-import org.apache.kafka.clients.consumer.CloseOptions;
 import org.apache.kafka.clients.consumer.KafkaConsumer;
 import org.apache.kafka.clients.producer.Producer;
 
@@ -25,8 +24,14 @@ public final class Clients implements AutoCloseable {
     }
 
     public KafkaConsumer<byte[], byte[]> own(KafkaConsumer<byte[], byte[]> consumer) {
-        closers.push(() -> consumer.close(CloseOptions.timeout(CLOSE_TIMEOUT)));
+        closers.push(() -> close(consumer));
         return consumer;
+    }
+
+    /** A static member stays in its group. */
+    @SuppressWarnings("deprecation") // Its successor is not in Kafka's 3.9 client.
+    public static void close(KafkaConsumer<?, ?> consumer) {
+        consumer.close(CLOSE_TIMEOUT);
     }
 
     @Override

@@ -19,7 +19,6 @@ import org.apache.avro.specific.SpecificRecord;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.clients.producer.ProducerRecord;
 import org.apache.kafka.common.header.Headers;
-import org.apache.kafka.common.header.internals.RecordHeaders;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -80,7 +79,7 @@ public final class Codecs {
     public <T extends SpecificRecord> ProducerRecord<byte[], byte[]> record(
             Topic<T> topic, @Nullable Integer partition, @Nullable String key, @Nullable T value) {
         Channel<T> channel = channel(topic);
-        Headers headers = new RecordHeaders();
+        Headers headers = EmptyHeaders.create();
         byte[] bytes =
                 channel.sent().count(value == null ? null : channel.codec().encode(value, headers));
         return new ProducerRecord<>(
@@ -91,7 +90,7 @@ public final class Codecs {
     public <T extends SpecificRecord> ProducerRecord<byte[], byte[]> recordPastFirstSchema(
             Topic<T> topic, String key, T value) {
         Channel<T> channel = channel(topic);
-        Headers headers = new RecordHeaders();
+        Headers headers = EmptyHeaders.create();
         byte[] bytes = channel.sent().count(channel.codec().encodePastFirstSchema(value, headers));
         return new ProducerRecord<>(channel.name(), null, key.getBytes(UTF_8), bytes, headers);
     }

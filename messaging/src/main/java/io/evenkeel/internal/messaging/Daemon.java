@@ -45,6 +45,14 @@ public final class Daemon implements AutoCloseable {
         return daemon;
     }
 
+    /** Neither its thread nor those that it starts keep the JVM alive. */
+    public static Daemon startInBackground(String name, Connection connection, Session session) {
+        Daemon daemon = new Daemon(name, connection, session);
+        daemon.thread.setDaemon(true);
+        daemon.thread.start();
+        return daemon;
+    }
+
     /** Completes when the thread has ended; exceptionally, if that was not asked for. */
     public CompletableFuture<Void> ended() {
         return ended.copy();

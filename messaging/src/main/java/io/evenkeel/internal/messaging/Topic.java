@@ -19,6 +19,8 @@ import io.evenkeel.schemas.DeadLetter;
 import io.evenkeel.schemas.Demand;
 import io.evenkeel.schemas.Job;
 import io.evenkeel.schemas.JobResult;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
@@ -26,7 +28,6 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.apache.avro.specific.SpecificRecord;
 import org.apache.kafka.common.TopicPartition;
-import org.apache.kafka.common.utils.Utils;
 
 /**
  * One of a pool's topics: its name after the pool's prefix, its record, and how it must be laid out.
@@ -138,6 +139,25 @@ public record Topic<T extends SpecificRecord>(String name, Class<T> type, Layout
 
     /** The partition that Kafka's own Java producer would pick for this key. */
     public static int partitionOf(String key, int partitions) {
-        return Utils.toPositive(Utils.murmur2(key.getBytes(UTF_8))) % partitions;
+        return (murmur2(key.getBytes(UTF_8)) & Integer.MAX_VALUE) % partitions;
+    }
+
+    /** Appleby's MurmurHash2, with Kafka's seed. Kafka's own copy is not public. */
+    private static int murmur2(byte[] key) {
+        int factor = 0x5bd1e995;
+        int hash = 0x9747b28c ^ key.length;
+        ByteBuffer rest = ByteBuffer.wrap(key).order(ByteOrder.LITTLE_ENDIAN);
+        while (rest.remaining() >= Integer.BYTES) {
+            int word = rest.getInt() * factor;
+            hash = (hash * factor) ^ ((word ^ (word >>> 24)) * factor);
+        }
+        if (rest.hasRemaining()) {
+            for (int shift = 0; rest.hasRemaining(); shift += Byte.SIZE) {
+                hash ^= Byte.toUnsignedInt(rest.get()) << shift;
+            }
+            hash *= factor;
+        }
+        hash = (hash ^ (hash >>> 13)) * factor;
+        return hash ^ (hash >>> 15);
     }
 }

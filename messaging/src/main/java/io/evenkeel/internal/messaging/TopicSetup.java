@@ -39,6 +39,9 @@ import org.apache.kafka.common.errors.TopicAuthorizationException;
 public record TopicSetup(int partitions, int replication) {
     public static final TopicSetup DEFAULT = new TopicSetup(8, 0);
 
+    /** For a pool inside an application, whose topics carry little. It has 15 partitions in all. */
+    public static final TopicSetup EMBEDDED = new TopicSetup(1, 0);
+
     private static final int MAX_PARTITIONS = 4096;
     private static final Set<String> LOOPBACK = Set.of("localhost", "127.0.0.1", "::1");
 
@@ -72,14 +75,23 @@ public record TopicSetup(int partitions, int replication) {
 
     /** Creates a topic that only some pools need, unless it exists, and checks it as {@link #apply} does. */
     public List<String> require(Admin admin, Pool pool, Topic<?> topic) {
-        if (!Connection.await(admin.listTopics().names()).contains(topic.in(pool))) {
+        createMissing(admin, pool, List.of(topic));
+        return onceKnown(() -> review(admin, pool, List.of(topic), 1));
+    }
+
+    /** Checks nothing, which is left to the gateway. */
+    public void createMissing(Admin admin, Pool pool, List<Topic<?>> topics) {
+        Set<String> existing = Connection.await(admin.listTopics().names());
+        List<Topic<?>> missing = topics.stream()
+                .filter(topic -> !existing.contains(topic.in(pool)))
+                .toList();
+        if (!missing.isEmpty()) {
             create(
                     admin,
                     pool,
-                    List.of(topic),
+                    missing,
                     Connection.await(admin.describeCluster().nodes()));
         }
-        return onceKnown(() -> review(admin, pool, List.of(topic), 1));
     }
 
     /**

@@ -146,7 +146,9 @@ final class Participant {
     }
 
     private NodeInput inputTo(Arrivals arrivals) {
-        Load load = sample(horizon, arrivals.getPromised(), arrivals.getMovable());
+        Load load = arrivals.getFeed()
+                .flatMap(feed -> node.server().loadOf(feed, horizon))
+                .orElseGet(() -> sample(horizon, arrivals.getPromised(), arrivals.getMovable()));
         long capacity = arrivals.getRelay() ? 0 : load.capacity();
         // The gateway chose the step's scale without knowing the backlog, so that is bounded here.
         long work = arrivals.getFeed()

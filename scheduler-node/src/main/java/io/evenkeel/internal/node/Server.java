@@ -16,6 +16,13 @@ public interface Server {
      */
     Load load(Duration horizon, List<Promise> promised, boolean movable);
 
+    /**
+     * The load of the threads that serve this direct feed alone, if it has such and does not use the server's cores.
+     */
+    default Optional<Load> loadOf(String feed, Duration horizon) {
+        return Optional.empty();
+    }
+
     /** The work of this direct feed that waits on it, which it brings to a step as its arrivals. */
     default long backlog(String feed, Duration horizon) {
         return 0;

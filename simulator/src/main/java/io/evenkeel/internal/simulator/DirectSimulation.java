@@ -1,7 +1,5 @@
 package io.evenkeel.internal.simulator;
 
-import static java.util.stream.Collectors.toCollection;
-
 import io.evenkeel.internal.consensus.StepRules;
 import io.evenkeel.internal.gateway.GatewaySettings;
 import io.evenkeel.internal.guarantees.StartRate;
@@ -9,7 +7,6 @@ import io.evenkeel.internal.guarantees.Violation;
 import io.evenkeel.internal.jobs.JobRules;
 import io.evenkeel.internal.messaging.Topic;
 import io.evenkeel.internal.scheduling.Source;
-import io.evenkeel.internal.scheduling.direct.GroupView;
 import io.evenkeel.internal.scheduling.step.StepSettings;
 import io.evenkeel.internal.schemas.ExecutorInfo;
 import io.evenkeel.internal.schemas.FeedPlaces;
@@ -26,7 +23,6 @@ import java.util.Optional;
 import java.util.Random;
 import java.util.Set;
 import java.util.TreeMap;
-import java.util.TreeSet;
 import java.util.function.BooleanSupplier;
 import java.util.stream.IntStream;
 
@@ -157,10 +153,7 @@ final class DirectSimulation {
             spec = FeedSpec.newBuilder(spec).setOrdered(true).build();
             feed.declare(spec);
         } else if (theme == Theme.SHARES_ITS_GROUP) {
-            feed.nextPlain = IntStream.range(0, VirtualKafka.PARTITIONS)
-                    .filter(unused -> random.nextBoolean())
-                    .boxed()
-                    .collect(toCollection(TreeSet::new));
+            feed.reassignAtRandom(random);
         }
     }
 
@@ -182,18 +175,11 @@ final class DirectSimulation {
     private void finishAll() {
         await(() -> feed.outcomes().outstanding().isEmpty()
                 && pool.auditor().progress().isMade()
-                && isCommitted());
+                && feed.isCommitted());
         feed.outcomes().checkAllWritten();
-        if (!isCommitted()) {
+        if (!feed.isCommitted()) {
             throw new Violation("Progress", "the group's offsets stay at " + feed.groupOffsets);
         }
-    }
-
-    private boolean isCommitted() {
-        return IntStream.range(0, VirtualKafka.PARTITIONS)
-                .allMatch(partition -> new GroupView.Offset(
-                                feed.topic.log(partition).size(), GroupView.Author.POOL)
-                        .equals(feed.groupOffsets.get(partition)));
     }
 
     private void await(BooleanSupplier condition) {

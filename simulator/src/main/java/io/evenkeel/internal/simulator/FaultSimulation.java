@@ -123,11 +123,16 @@ public final class FaultSimulation {
     }
 
     /**
-     * The same seed gives the same run, and an odd one that of a {@link DirectSimulation}. Any failure names the seed.
+     * The same seed gives the same run. Odd ones run a {@link DirectSimulation} and a {@link ConsumerSimulation} in
+     * turn. Any failure names the seed.
      */
     public static Summary run(long seed) {
         try {
-            return seed % 2 == 0 ? new FaultSimulation(seed).run() : new DirectSimulation(seed).run();
+            return switch (Math.floorMod(seed, 4)) {
+                case 1 -> new DirectSimulation(seed).run();
+                case 3 -> new ConsumerSimulation(seed).run();
+                default -> new FaultSimulation(seed).run();
+            };
         } catch (Violation | RuntimeException e) {
             throw new AssertionError(
                     "seed %d: %s (replay it with: evenkeel simulate-faults --seed %d --seeds 1)"

@@ -1,9 +1,11 @@
 package io.evenkeel.internal.simulator;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.stream.Collectors.toCollection;
 import static java.util.stream.Collectors.toMap;
 
 import io.evenkeel.internal.executor.slots.Commit;
+import io.evenkeel.internal.guarantees.FinishedFirst;
 import io.evenkeel.internal.guarantees.OneHolder;
 import io.evenkeel.internal.guarantees.OneOutcome;
 import io.evenkeel.internal.guarantees.StartRate;
@@ -15,6 +17,7 @@ import io.evenkeel.internal.schemas.LeaseEntry;
 import io.evenkeel.internal.schemas.PartitionProgress;
 import io.evenkeel.internal.schemas.Position;
 import io.evenkeel.schemas.Job;
+import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -22,8 +25,10 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.Random;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.TreeSet;
 import java.util.function.LongSupplier;
 import java.util.stream.IntStream;
 
@@ -54,10 +59,8 @@ public final class VirtualDirectFeed {
             return partition + "-" + offset;
         }
 
-        int line(boolean ordered) {
-            return key.filter(unused -> ordered)
-                    .map(name -> Slots.lineOfKey(name.getBytes(UTF_8)))
-                    .orElse(Slots.lineOfOffset(offset));
+        int line(FeedSpec feed) {
+            return Slots.lineOf(feed, key.map(name -> name.getBytes(UTF_8)).orElse(null), offset);
         }
     }
 
@@ -71,7 +74,11 @@ public final class VirtualDirectFeed {
 
     Set<Integer> nextPlain = Set.of();
 
+    /** The seeks of the whole group that the next consumer to poll is to ask for. */
+    final List<Position> seeks = new ArrayList<>();
+
     private final LongSupplier clock;
+    private final FinishedFirst consumers = new FinishedFirst();
     private final Map<String, PartitionProgress> progress = new HashMap<>();
     private final Set<String> fenced = new HashSet<>();
     private final OneHolder oneHolder = new OneHolder();
@@ -80,6 +87,7 @@ public final class VirtualDirectFeed {
     private Optional<StartRate> rate = Optional.empty();
     private Optional<FeedSpec> declared = Optional.empty();
     private long attempts;
+    private boolean stormy;
 
     VirtualDirectFeed(int partitions, LongSupplier clock) {
         this.clock = clock;
@@ -106,6 +114,9 @@ public final class VirtualDirectFeed {
         Item item = new Item(partition, topic.log(partition).size(), key, millis, failures);
         topic.append(partition, Optional.of(item), -1);
         outcomes.arrived(item.id(), key);
+        consumers.arrived(
+                item.id(),
+                key.filter(unused -> declared.filter(FeedSpec::getOrdered).isPresent()));
         return new Position(partition, item.offset());
     }
 
@@ -140,16 +151,74 @@ public final class VirtualDirectFeed {
                 .forEach(item -> outcomes.arrived(item.id(), item.key()));
     }
 
+    /** The group's next rebalance gives the plain consumer some of the partitions. */
+    void reassignAtRandom(Random random) {
+        nextPlain = IntStream.range(0, VirtualKafka.PARTITIONS)
+                .filter(unused -> random.nextBoolean())
+                .boxed()
+                .collect(toCollection(TreeSet::new));
+    }
+
     /** The plain consumer handles a record of each of its partitions, and commits. */
     void runPlainConsumer() {
         for (int partition : plain) {
             GroupView.Offset at = groupOffsets.get(partition);
             int offset = at == null ? 0 : (int) at.value();
             if (offset < topic.log(partition).size()) {
-                topic.log(partition).get(offset).value().ifPresent(item -> outcomes.passedOver(item.id()));
+                topic.log(partition).get(offset).value().ifPresent(this::onFinished);
                 groupOffsets.put(partition, new GroupView.Offset(offset + 1L, GroupView.Author.OTHER));
             }
         }
+    }
+
+    FinishedFirst consumers() {
+        return consumers;
+    }
+
+    /** Whether consumers are to misbehave. */
+    boolean isStormy() {
+        return stormy;
+    }
+
+    void setStormy(boolean storm) {
+        stormy = storm;
+    }
+
+    boolean isFenced(String holder) {
+        return fenced.contains(holder);
+    }
+
+    /** A consumer may lose its record while it is still at work on it, so only the lease is checked. */
+    void onHandedOut(String holder, Item item) {
+        int slot = Slots.slotOf(item.line(declared.orElseThrow()));
+        attempts++;
+        oneHolder.started(holder, item.partition(), slot);
+        oneHolder.ended(holder, item.partition(), slot);
+        if (!isFenced(holder)) {
+            consumers.handedOut(item.id());
+        }
+    }
+
+    void onFinished(Item item) {
+        outcomes.passedOver(item.id());
+        consumers.finished(item.id());
+    }
+
+    void commitGroupOffset(int partition, long offset) {
+        GroupView.Offset before = groupOffsets.put(partition, new GroupView.Offset(offset, GroupView.Author.POOL));
+        long from = before == null ? 0 : before.value();
+        for (long passed = from;
+                passed < offset && declared.filter(FeedSpec::getPolled).isPresent();
+                passed++) {
+            topic.log(partition).get((int) passed).value().ifPresent(item -> consumers.passed(item.id()));
+        }
+    }
+
+    /** Whether the group's offsets are at the topic's ends. */
+    boolean isCommitted() {
+        return IntStream.range(0, VirtualKafka.PARTITIONS)
+                .allMatch(partition -> new GroupView.Offset(topic.log(partition).size(), GroupView.Author.POOL)
+                        .equals(groupOffsets.get(partition)));
     }
 
     void onLeases(LeaseEntry entry) {
@@ -160,21 +229,21 @@ public final class VirtualDirectFeed {
                         .collect(toMap(HeldSlots::getHolder, held -> Slots.fromBytes(held.getSlots()))));
     }
 
-    void onStarted(String holder, Item item, boolean ordered) {
+    void onStarted(String holder, Item item, FeedSpec feed) {
         attempts++;
-        oneHolder.started(holder, item.partition(), Slots.slotOf(item.line(ordered)));
+        oneHolder.started(holder, item.partition(), Slots.slotOf(item.line(feed)));
         if (!fenced.contains(holder)) {
             rate.ifPresent(limit -> limit.started(clock.getAsLong()));
         }
     }
 
-    void onEnded(String holder, Item item, boolean ordered) {
-        oneHolder.ended(holder, item.partition(), Slots.slotOf(item.line(ordered)));
+    void onEnded(String holder, Item item, FeedSpec feed) {
+        oneHolder.ended(holder, item.partition(), Slots.slotOf(item.line(feed)));
     }
 
-    /** Returns false, and writes nothing, if the holder has been fenced. */
+    /** Returns false, and writes nothing, if the holder has been fenced. That stops only a transaction. */
     boolean commit(String holder, Commit<Item> commit, boolean ordered) {
-        if (fenced.contains(holder)) {
+        if (fenced.contains(holder) && commit.transactional()) {
             return false;
         }
         commit.outcomes().forEach(outcome -> outcomes.written(outcome.record().id(), ordered));

@@ -77,7 +77,11 @@ final class VirtualDirectService {
     }
 
     private void takePartInGroup(GroupOrder latest) {
-        if (revoked != null) {
+        if (view.ending()) {
+            if (latest.handedBack()) {
+                revoke();
+            }
+        } else if (revoked != null) {
             if (latest.handedBack()) {
                 revoked.forEach(partition -> commit(partition, latest));
                 revoked = null;
@@ -91,17 +95,21 @@ final class VirtualDirectService {
             view.assigned().keySet().forEach(partition -> commit(partition, latest));
             if (view.assigned().values().stream().anyMatch(offset -> offset.author() != GroupView.Author.POOL)) {
                 lookUp();
+            } else if (!feed.plain.equals(feed.nextPlain) && latest.feed().getPolled()) {
+                show(view.assigned(), true);
             } else if (!feed.plain.equals(feed.nextPlain)) {
-                revoked = view.assigned().keySet();
-                show(Map.of());
+                revoke();
             }
         }
     }
 
+    private void revoke() {
+        revoked = view.assigned().keySet();
+        show(Map.of(), false);
+    }
+
     private void commit(int partition, GroupOrder latest) {
-        feed.groupOffsets.put(
-                partition,
-                new GroupView.Offset(requireNonNull(latest.offsets().get(partition)), GroupView.Author.POOL));
+        feed.commitGroupOffset(partition, requireNonNull(latest.offsets().get(partition)));
     }
 
     private void lookUp() {
@@ -111,11 +119,11 @@ final class VirtualDirectService {
                 .forEach(partition -> assigned.put(
                         partition,
                         feed.groupOffsets.getOrDefault(partition, new GroupView.Offset(0, GroupView.Author.NOBODY))));
-        show(assigned);
+        show(assigned, false);
     }
 
-    private void show(Map<Integer, GroupView.Offset> assigned) {
-        view = new GroupView(view.number() + 1, assigned);
+    private void show(Map<Integer, GroupView.Offset> assigned, boolean ending) {
+        view = new GroupView(view.number() + 1, assigned, ending);
         feeds.onView(VirtualDirectFeed.NAME, view);
     }
 }

@@ -1,37 +1,28 @@
 package io.evenkeel.internal.simulator;
 
-import static java.util.Objects.requireNonNull;
-
-import io.evenkeel.executor.Completion;
 import io.evenkeel.internal.executor.slots.Commit;
 import io.evenkeel.internal.executor.slots.Cursor;
 import io.evenkeel.internal.executor.slots.Fetch;
 import io.evenkeel.internal.executor.slots.Holder;
-import io.evenkeel.internal.executor.slots.Turn;
 import io.evenkeel.internal.guarantees.Violation;
+import io.evenkeel.internal.schemas.FeedSpec;
 import io.evenkeel.internal.schemas.Grant;
-import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
-/**
- * The production holder on a virtual node: two readers, handlers that only let time pass, and commits that take a turn.
- */
+/** The production holder on a virtual node: two readers, the runners of its records, and commits that take a turn. */
 final class VirtualHolder {
     /** Little, so that long lines are parked. */
     static final long MEMORY = 60 * VirtualDirectFeed.RECORD_BYTES;
 
     private static final int MAX_POLL_RECORDS = 40;
 
-    private record Running(String holder, Holder<VirtualDirectFeed.Item> machine, boolean ordered, long endsAt) {}
-
     private final VirtualNode node;
     private final VirtualPool pool;
     private final VirtualDirectFeed feed;
-    private final VirtualExecutor cores;
-    private final Map<Turn<VirtualDirectFeed.Item>, Running> running = new LinkedHashMap<>();
+    private final VirtualRunners runners;
+    private final Optional<FeedSpec> polled;
     private @Nullable Grant invitation;
     private @Nullable Holder<VirtualDirectFeed.Item> holder;
     private @Nullable Commit<VirtualDirectFeed.Item> committing;
@@ -41,9 +32,10 @@ final class VirtualHolder {
 
     VirtualHolder(VirtualNode node, VirtualExecutor cores) {
         this.node = node;
-        this.cores = cores;
         pool = node.pool;
         feed = pool.direct();
+        polled = feed.declared().filter(FeedSpec::getPolled);
+        runners = polled.isPresent() ? new VirtualConsumers(node) : new VirtualHandlers(node, cores);
     }
 
     void onGrant(Grant grant) {
@@ -80,11 +72,21 @@ final class VirtualHolder {
     }
 
     void turn(boolean online) {
-        endAttempts();
-        if (holder == null && invitation != null && online && running.isEmpty() && !leaving) {
+        runners.endWork();
+        if (invitation == null && polled.isPresent()) {
+            invitation = new Grant(
+                    polled.orElseThrow(),
+                    null,
+                    0L,
+                    false,
+                    0.0,
+                    pool.settings().lease().toMillis(),
+                    List.of(),
+                    List.of());
+        }
+        if (holder == null && invitation != null && online && runners.isIdle() && !leaving) {
             id = node.incarnation() + "/" + ++holders;
-            holder =
-                    new Holder<>(invitation, node.incarnation(), node.info(), MEMORY, 0, this::interrupt, node.clock());
+            holder = runners.begin(id, invitation);
         }
         Holder<VirtualDirectFeed.Item> current = holder;
         if (current == null || !finishCommit(current, online)) {
@@ -106,12 +108,12 @@ final class VirtualHolder {
                             .onEnd(cursor, feed.topic.log(cursor.partition()).size()));
         }
         current.tick(node.clock());
-        startAttempts(current);
+        runners.startWork();
         if (current.isCommitDue(node.clock())) {
             committing = current.beginCommit(node.clock());
         }
         if (online && current.isReportDue(node.clock())) {
-            node.heartbeat(Holder.envelope(node.id(), id, current.nextReport(node.clock())));
+            node.heartbeat(Holder.envelope(node.id(), id, current.feed(), current.nextReport(node.clock())));
             current.onReported(node.clock(), node.clock());
         }
         if (current.bytes() > 3 * MEMORY + 2L * MAX_POLL_RECORDS * VirtualDirectFeed.RECORD_BYTES) {
@@ -130,7 +132,7 @@ final class VirtualHolder {
         if ((online || pool.random().nextBoolean())
                 && feed.commit(id, commit, current.feed().getOrdered())
                 && online) {
-            current.onCommitted();
+            current.onCommitted(node.clock());
             return true;
         }
         drop();
@@ -168,65 +170,11 @@ final class VirtualHolder {
                                             .flatMap(entry -> entry.value().stream())
                                             .map(item -> new Fetch.Item<>(
                                                     item.offset(),
-                                                    item.line(current.feed().getOrdered()),
+                                                    item.line(current.feed()),
                                                     VirtualDirectFeed.RECORD_BYTES,
                                                     item))
                                             .toList()),
                             node.clock());
         }
-    }
-
-    private void startAttempts(Holder<VirtualDirectFeed.Item> current) {
-        while (!node.isDead() && current.wantsCore(node.clock()) && cores.lendCore()) {
-            Turn<VirtualDirectFeed.Item> turn = current.next(node.clock());
-            if (turn == null) {
-                cores.takeCoreBack();
-                return;
-            }
-            feed.onStarted(id, turn.record(), current.feed().getOrdered());
-            running.put(
-                    turn,
-                    new Running(
-                            id,
-                            current,
-                            current.feed().getOrdered(),
-                            pool.now()
-                                    + Math.min(
-                                            VirtualDirectFeed.FOR_EVER,
-                                            Math.round(turn.record().millis()
-                                                    / node.info().getSpeed()))));
-            if (turn.record().millis() == VirtualDirectFeed.LETHAL) {
-                node.kill();
-            }
-        }
-    }
-
-    private void endAttempts() {
-        for (Turn<VirtualDirectFeed.Item> turn : List.copyOf(running.keySet())) {
-            Running attempt = requireNonNull(running.get(turn));
-            if (attempt.endsAt() <= pool.now()) {
-                running.remove(turn);
-                cores.takeCoreBack();
-                feed.onEnded(attempt.holder(), turn.record(), attempt.ordered());
-                attempt.machine()
-                        .onEnded(
-                                turn,
-                                turn.number() <= turn.record().failures()
-                                        ? Completion.failed("as planned")
-                                        : Completion.succeeded(),
-                                node.clock());
-            }
-        }
-    }
-
-    /** The handler returns a little later, or much. */
-    private void interrupt(Turn<VirtualDirectFeed.Item> turn) {
-        running.computeIfPresent(
-                turn,
-                (unused, was) -> new Running(
-                        was.holder(),
-                        was.machine(),
-                        was.ordered(),
-                        pool.now() + (pool.random().nextInt(4) == 0 ? 1500 : 20)));
     }
 }

@@ -23,6 +23,7 @@ import java.util.stream.Stream;
 import org.apache.kafka.clients.admin.Admin;
 import org.apache.kafka.clients.admin.TopicDescription;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
+import org.apache.kafka.clients.producer.Producer;
 import org.apache.kafka.clients.producer.ProducerRecord;
 import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.acl.AclOperation;
@@ -32,7 +33,7 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Writes the commits of one holder, under its transactional id. It blocks. Not thread-safe. */
+/** Writes the commits of one holder, whose transactional id it takes. It blocks. Not thread-safe. */
 final class CommitWriter implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(CommitWriter.class);
     private static final Duration RETRY = Duration.ofMillis(500);
@@ -45,11 +46,16 @@ final class CommitWriter implements AutoCloseable {
     /** A producer takes this much for each partition that it writes. */
     private static final int BATCH_BYTES = 128 << 10;
 
+    private static final int PLAIN_BATCH_BYTES = 16 << 10;
+
     private final Connection connection;
     private final Outlets outlets;
     private final FeedRecords records;
     private final int progressPartition;
     private final Transactions transactions;
+    /** Made for the first commit that is no transaction. */
+    private @Nullable Producer<byte[], byte[]> plain;
+
     private long givenUp;
 
     /** Throws a {@link KafkaException} that names the right, if the node lacks one that the feed needs. */
@@ -88,6 +94,10 @@ final class CommitWriter implements AutoCloseable {
 
     /** Returns false if the tenure ended first. If this throws, the commit may or may not have happened. */
     boolean write(Tenure tenure, FeedSpec feed, Commit<ConsumerRecord<byte[], byte[]>> commit) {
+        if (!commit.transactional()) {
+            writePlainly(commit);
+            return true;
+        }
         List<Commit.Outcome<ConsumerRecord<byte[], byte[]>>> outcomes = commit.outcomes().stream()
                 .filter(outcome -> outcome.failure() != null
                         || (outcome.reply() != null && feed.getReplies().isPresent()))
@@ -109,9 +119,7 @@ final class CommitWriter implements AutoCloseable {
                 }
                 out.add(record);
             }
-            commit.progress()
-                    .forEach((key, progress) ->
-                            out.add(connection.codecs().record(Topic.PROGRESS, progressPartition, key, progress)));
+            out.addAll(progressOf(commit));
             int known = refusals.size();
             if (transactions.run(producer -> {
                 Map<Integer, String> refused = Refusals.send(producer, out);
@@ -131,7 +139,27 @@ final class CommitWriter implements AutoCloseable {
 
     @Override
     public void close() {
-        transactions.close();
+        try (transactions) {
+            if (plain != null) {
+                plain.close(Duration.ZERO);
+            }
+        }
+    }
+
+    /** It outlasts the loss of a broker, as a transaction does. */
+    private void writePlainly(Commit<?> commit) {
+        plain = plain == null ? connection.producer(Map.of("batch.size", PLAIN_BATCH_BYTES)) : plain;
+        progressOf(commit).stream()
+                .map(plain::send)
+                .toList()
+                .forEach(sent -> Connection.await(sent, Duration.ofMillis(TRANSACTION_TIMEOUT_MS)));
+    }
+
+    private List<ProducerRecord<byte[], byte[]>> progressOf(Commit<?> commit) {
+        return commit.progress().entrySet().stream()
+                .map(each ->
+                        connection.codecs().record(Topic.PROGRESS, progressPartition, each.getKey(), each.getValue()))
+                .toList();
     }
 
     private static TopicDescription require(Admin admin, String topic, AclOperation operation) {

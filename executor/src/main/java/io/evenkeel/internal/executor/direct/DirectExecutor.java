@@ -1,14 +1,11 @@
 package io.evenkeel.internal.executor.direct;
 
-import io.evenkeel.executor.JobHandler;
-import io.evenkeel.internal.executor.SharedCores;
 import io.evenkeel.internal.executor.slots.Holder;
 import io.evenkeel.internal.jobs.feeds.FeedNames;
 import io.evenkeel.internal.messaging.Connection;
 import io.evenkeel.internal.messaging.Daemon;
 import io.evenkeel.internal.messaging.Monotonic;
 import io.evenkeel.internal.messaging.Threads;
-import io.evenkeel.internal.schemas.ExecutorInfo;
 import io.evenkeel.internal.schemas.Grant;
 import java.time.Duration;
 import java.util.HashMap;
@@ -21,10 +18,13 @@ import java.util.function.ToLongFunction;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Runs the direct feeds that the gateway invites this node to. Until the first invitation it has no thread and no
- * client. Thread-safe, and only {@link #close} blocks.
+ * Runs the direct feeds that the gateway invites this node to, or that its consumers subscribe to. Until the first it
+ * has no thread and no client. Thread-safe, and only {@link #close} blocks.
  */
 public final class DirectExecutor implements AutoCloseable {
+    /** What a process gives to the waiting records of direct feeds. */
+    public static final long MEMORY = Math.min(64 << 20, Runtime.getRuntime().maxMemory() / 8);
+
     private static final Duration BUSY_TICK = Duration.ofMillis(5);
     private static final Duration IDLE_TICK = Duration.ofMillis(40);
 
@@ -43,24 +43,11 @@ public final class DirectExecutor implements AutoCloseable {
     private OptionalLong graceEndsAt = OptionalLong.empty();
     private volatile boolean closed;
 
-    /**
-     * Starts nothing yet.
-     *
-     * @param grace how long running records have to finish when it leaves
-     * @param killAfter how long a command may take to stop
-     */
+    /** Starts nothing yet. {@code grace} is how long running records have to finish when it leaves. */
     public DirectExecutor(
-            Connection connection,
-            String node,
-            String incarnation,
-            ExecutorInfo info,
-            Map<String, JobHandler> handlers,
-            SharedCores cores,
-            Duration grace,
-            Duration killAfter) {
+            Connection connection, String node, String incarnation, RecordRunners recordRunners, Duration grace) {
         this.grace = grace;
-
-        station = new Station(connection, node, incarnation, info, handlers, cores, killAfter);
+        station = new Station(connection, node, incarnation, recordRunners, MEMORY);
         reports = new ReportSender(station);
         connection
                 .metrics()
@@ -81,6 +68,30 @@ public final class DirectExecutor implements AutoCloseable {
                 start(feed, grant);
             }
         });
+    }
+
+    /** For a process that has several nodes. */
+    public void setMemory(long bytes) {
+        station.run(() -> {
+            station.memory = bytes;
+            station.shareMemory();
+        });
+    }
+
+    /** Whether it has a holder of the feed, or is trying to start one. */
+    public boolean has(String feed) {
+        return station.locked(
+                () -> runners.containsKey(feed) && !runners.get(feed).isClosed());
+    }
+
+    /** The node's holder hands its slots back, and ends once the gateway has them. */
+    public void leave(String feed) {
+        station.run(() -> Optional.ofNullable(runners.get(feed)).ifPresent(FeedRunner::leave));
+    }
+
+    /** Ends the holder at once. Any slots that it has wait for its lease. */
+    public void drop(String feed) {
+        station.run(() -> Optional.ofNullable(runners.remove(feed)).ifPresent(FeedRunner::close));
     }
 
     /** See {@link Holder#backlog}. */
@@ -109,10 +120,7 @@ public final class DirectExecutor implements AutoCloseable {
         station.run(() -> {
             if (graceEndsAt.isEmpty()) {
                 graceEndsAt = OptionalLong.of(Monotonic.now() + grace.toMillis());
-                List.copyOf(station.tenures).forEach(tenure -> tenure.update(tenure.holder::leave));
-                runners.values().stream()
-                        .filter(runner -> runner.tenure().isEmpty())
-                        .forEach(FeedRunner::close);
+                runners.values().forEach(FeedRunner::leave);
             }
         });
     }
@@ -122,7 +130,8 @@ public final class DirectExecutor implements AutoCloseable {
         leave();
         long graceLeftMs = station.locked(() -> graceEndsAt.orElseThrow()) - Monotonic.now();
         Monotonic.waitUntil(
-                () -> running() == 0, station.killAfter.plus(LAST_WAIT).plusMillis(graceLeftMs));
+                () -> running() == 0,
+                station.runners.killAfter().plus(LAST_WAIT).plusMillis(graceLeftMs));
         Monotonic.waitUntil(
                 () -> station.locked(() -> reports.isIdle()
                         && station.tenures.stream().allMatch(tenure -> tenure.holder.isEmpty(Monotonic.now()))),
@@ -130,7 +139,7 @@ public final class DirectExecutor implements AutoCloseable {
         closed = true;
         station.run(() -> {
             runners.values().forEach(FeedRunner::close);
-            station.threads.close();
+            station.runners.close();
         });
         station.locked(() -> Optional.ofNullable(reporting)).ifPresent(Daemon::close);
     }
@@ -147,7 +156,7 @@ public final class DirectExecutor implements AutoCloseable {
 
     private void onBegun(Tenure tenure) {
         station.tenures.add(tenure);
-        station.tenures.forEach(each -> each.holder.setMemory(Station.MEMORY / station.tenures.size()));
+        station.shareMemory();
         tenure.update(graceEndsAt.isPresent() ? tenure.holder::leave : now -> {});
     }
 

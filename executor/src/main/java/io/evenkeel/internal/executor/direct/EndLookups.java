@@ -9,7 +9,6 @@ import org.apache.kafka.clients.admin.Admin;
 import org.apache.kafka.clients.admin.ListOffsetsOptions;
 import org.apache.kafka.clients.admin.ListOffsetsResult;
 import org.apache.kafka.clients.admin.OffsetSpec;
-import org.apache.kafka.common.IsolationLevel;
 import org.apache.kafka.common.TopicPartition;
 
 /** Asks Kafka where a holder's partitions end. It never blocks, and without an answer the holder keeps what it knew. */
@@ -27,7 +26,7 @@ record EndLookups(Station station, Admin admin) {
         ListOffsetsResult ends = admin.listOffsets(
                 stale.stream()
                         .collect(toMap(at -> new TopicPartition(topic, at.partition()), at -> OffsetSpec.latest())),
-                new ListOffsetsOptions(IsolationLevel.READ_COMMITTED).timeoutMs(TIMEOUT_MS));
+                new ListOffsetsOptions(station.runners.isolationOf(holder.feed())).timeoutMs(TIMEOUT_MS));
         for (Cursor at : stale) {
             ends.partitionResult(new TopicPartition(topic, at.partition()))
                     .toCompletionStage()

@@ -10,11 +10,14 @@ import io.evenkeel.internal.jobs.feeds.SlotProgress;
 import io.evenkeel.internal.jobs.feeds.Slots;
 import io.evenkeel.internal.messaging.Clients;
 import io.evenkeel.internal.messaging.Monotonic;
+import io.evenkeel.internal.messaging.NextOffsets;
 import io.evenkeel.internal.messaging.feeds.FetchFailures;
+import io.evenkeel.internal.schemas.FeedSpec;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
@@ -25,6 +28,7 @@ import org.apache.kafka.clients.consumer.ConsumerRecords;
 import org.apache.kafka.clients.consumer.KafkaConsumer;
 import org.apache.kafka.clients.consumer.OffsetAndMetadata;
 import org.apache.kafka.clients.consumer.OffsetOutOfRangeException;
+import org.apache.kafka.common.IsolationLevel;
 import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.common.errors.TimeoutException;
@@ -65,11 +69,12 @@ final class FeedReader implements Runnable {
     private static final int MIN_POLL_RECORDS = 4;
 
     /** What the holder wants just now. */
-    private record Wanted(List<Cursor> cursors, Set<Integer> held, boolean ordered, long lingerMs) {}
+    private record Wanted(List<Cursor> cursors, Set<Integer> held, FeedSpec feed, long lingerMs) {}
 
     private final Station station;
     private final Tenure tenure;
     private final String topic;
+    private final IsolationLevel isolation;
     private final boolean head;
 
     /** Where the consumer stands in each partition that it has been assigned. */
@@ -81,10 +86,11 @@ final class FeedReader implements Runnable {
     private Set<Integer> fetched = Set.of();
     private volatile @Nullable KafkaConsumer<byte[], byte[]> current;
 
-    FeedReader(Station station, Tenure tenure, String topic, boolean head) {
+    FeedReader(Station station, Tenure tenure, FeedSpec feed, boolean head) {
         this.station = station;
         this.tenure = tenure;
-        this.topic = topic;
+        topic = feed.getTopic();
+        isolation = station.locked(() -> station.runners.isolationOf(feed));
         this.head = head;
     }
 
@@ -115,6 +121,8 @@ final class FeedReader implements Runnable {
         return Map.of(
                 "auto.offset.reset",
                 "none",
+                "isolation.level",
+                isolation.name().toLowerCase(Locale.ROOT),
                 "fetch.max.wait.ms",
                 head ? HEAD_WAIT_MS : CATCH_UP_WAIT_MS,
                 "max.poll.records",
@@ -159,7 +167,7 @@ final class FeedReader implements Runnable {
                     return new Wanted(
                             cursors,
                             head ? plan.partitions() : Set.of(cursors.get(0).partition()),
-                            tenure.holder.feed().getOrdered(),
+                            tenure.holder.feed(),
                             head ? tenure.holder.lingerMs(now) : 0);
                 }
                 Station.await(
@@ -204,7 +212,7 @@ final class FeedReader implements Runnable {
     private void poll(KafkaConsumer<byte[], byte[]> consumer, Wanted wanted) {
         try {
             ConsumerRecords<byte[], byte[]> records = consumer.poll(Duration.ofMillis(HEAD_WAIT_MS));
-            records.nextOffsets().forEach((partition, next) -> {
+            NextOffsets.of(records, consumer).forEach((partition, next) -> {
                 Cursor from = requireNonNull(positions.get(partition.partition()));
                 Fetch<ConsumerRecord<byte[], byte[]>> fetch = new Fetch<>(
                         from.partition(),
@@ -212,7 +220,7 @@ final class FeedReader implements Runnable {
                         from.offset(),
                         next.offset(),
                         next.leaderEpoch().orElse(SlotProgress.NO_LEADER_EPOCH),
-                        itemsOf(records.records(partition), wanted.ordered()));
+                        itemsOf(records.records(partition), wanted.feed()));
                 long end = fetch.to() + consumer.currentLag(partition).orElse(0);
                 positions.put(
                         from.partition(),
@@ -275,7 +283,7 @@ final class FeedReader implements Runnable {
     }
 
     private static List<Fetch.Item<ConsumerRecord<byte[], byte[]>>> itemsOf(
-            List<ConsumerRecord<byte[], byte[]>> records, boolean ordered) {
+            List<ConsumerRecord<byte[], byte[]>> records, FeedSpec feed) {
         List<Fetch.Item<ConsumerRecord<byte[], byte[]>>> items = new ArrayList<>(records.size());
         for (ConsumerRecord<byte[], byte[]> record : records) {
             long bytes = RECORD_BYTES + (long) record.serializedKeySize() + record.serializedValueSize();
@@ -283,9 +291,7 @@ final class FeedReader implements Runnable {
                 // Asking for both copies them, and so lets go of the fetch that they came in.
                 bytes += HEADER_BYTES + header.key().length() + (header.value() == null ? 0 : header.value().length);
             }
-            int line = ordered && record.key() != null
-                    ? Slots.lineOfKey(record.key())
-                    : Slots.lineOfOffset(record.offset());
+            int line = Slots.lineOf(feed, record.key(), record.offset());
             items.add(new Fetch.Item<>(record.offset(), line, bytes, record));
         }
         return items;

@@ -6,8 +6,9 @@ import io.evenkeel.internal.jobs.feeds.FeedNames;
 import io.evenkeel.internal.messaging.Clients;
 import io.evenkeel.internal.messaging.Monotonic;
 import io.evenkeel.internal.messaging.Threads;
+import io.evenkeel.internal.schemas.FeedSpec;
 import io.evenkeel.internal.schemas.Grant;
-import io.evenkeel.internal.schemas.HolderReport;
+import io.evenkeel.internal.schemas.Heartbeat;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
@@ -34,7 +35,7 @@ final class FeedRunner {
     private static final Duration STOP_PATIENCE = Duration.ofSeconds(10);
 
     private final Station station;
-    private final Consumer<HolderReport> faults;
+    private final Consumer<Heartbeat> faults;
     private final Consumer<Tenure> onBegun;
     private Grant invitation;
     private long invitedAt;
@@ -42,7 +43,7 @@ final class FeedRunner {
     private volatile boolean closed;
 
     /** {@code onBegun} is called with the lock held. */
-    FeedRunner(Station station, Grant invitation, Consumer<HolderReport> faults, Consumer<Tenure> onBegun) {
+    FeedRunner(Station station, Grant invitation, Consumer<Heartbeat> faults, Consumer<Tenure> onBegun) {
         this.station = station;
         this.invitation = invitation;
         this.faults = faults;
@@ -71,11 +72,16 @@ final class FeedRunner {
             }
             return;
         }
-        invitation = new Grant(grant.getFeed(), null, 0L, false, 0.0, grant.getLeaseMs(), List.of());
+        invitation = new Grant(grant.getFeed(), null, 0L, false, 0.0, grant.getLeaseMs(), List.of(), List.of());
         invitedAt = Monotonic.now();
         if (current != null && own) {
             current.onGrant(grant);
         }
+    }
+
+    /** Hands its slots back, or gives up trying to start a holder. */
+    void leave() {
+        tenure().ifPresentOrElse(current -> current.update(current.holder::leave), this::close);
     }
 
     void close() {
@@ -100,7 +106,11 @@ final class FeedRunner {
                             reason,
                             e instanceof KafkaException ? null : e);
                 }
-                faults.accept(Holder.faultReport(FeedNames.of(invited.getFeed()), station.incarnation, reason));
+                faults.accept(Holder.envelope(
+                        station.node,
+                        "none-" + station.incarnation,
+                        invited.getFeed(),
+                        Holder.faultReport(FeedNames.of(invited.getFeed()), station.incarnation, reason)));
                 Monotonic.waitUntil(() -> closed, RETRY);
                 station.run(() -> closed = closed || Monotonic.now() - invitedAt > INVITATION_MS);
             }
@@ -112,28 +122,26 @@ final class FeedRunner {
         try (Clients clients = new Clients()) {
             Admin admin = clients.own(station.connection.admin());
             try (CommitWriter writer = new CommitWriter(station.connection, admin, invited.getFeed(), id)) {
-                serve(
-                        new Tenure(station, id, invited, new EndLookups(station, admin)),
-                        writer,
-                        invited.getFeed().getTopic());
+                serve(station.locked(() -> begin(id, invited, admin)), writer, invited.getFeed());
             }
         }
     }
 
-    private void serve(Tenure begun, CommitWriter writer, String topic) {
+    private void serve(Tenure begun, CommitWriter writer, FeedSpec feed) {
         try {
-            begin(begun, topic);
+            Threads.start("feed-head", new FeedReader(station, begun, feed, true));
+            Threads.start("feed-catch-up", new FeedReader(station, begun, feed, false));
             for (Commit<ConsumerRecord<byte[], byte[]>> commit = begun.awaitCommit();
                     commit != null;
                     commit = begun.awaitCommit()) {
                 if (writer.write(begun, station.locked(begun.holder::feed), commit)) {
-                    begun.update(now -> begun.holder.onCommitted());
+                    begun.update(begun.holder::onCommitted);
                 }
             }
         } finally {
             begun.end(null);
             Monotonic.waitUntil(
-                    () -> station.locked(begun.holder::running) == 0, STOP_PATIENCE.plus(station.killAfter));
+                    () -> station.locked(begun.holder::running) == 0, STOP_PATIENCE.plus(station.runners.killAfter()));
             station.run(() -> {
                 tenure = null;
                 invitedAt = Monotonic.now();
@@ -141,17 +149,15 @@ final class FeedRunner {
         }
     }
 
-    private void begin(Tenure begun, String topic) {
-        station.run(() -> {
-            if (closed) {
-                begun.end(null);
-            } else {
-                tenure = begun;
-                onBegun.accept(begun);
-            }
-        });
-        Threads.start("feed-head", new FeedReader(station, begun, topic, true));
-        Threads.start("feed-catch-up", new FeedReader(station, begun, topic, false));
+    private Tenure begin(String id, Grant invited, Admin admin) {
+        Tenure begun = new Tenure(station, id, invited, new EndLookups(station, admin));
+        if (closed) {
+            begun.end(null);
+        } else {
+            tenure = begun;
+            onBegun.accept(begun);
+        }
+        return begun;
     }
 
     private String reasonOf(Throwable failure) {

@@ -4,24 +4,31 @@ import io.evenkeel.executor.Completion;
 import io.evenkeel.executor.JobHandler;
 import io.evenkeel.internal.executor.HandlerCall;
 import io.evenkeel.internal.executor.SharedCores;
+import io.evenkeel.internal.executor.slots.HandlerHolder;
+import io.evenkeel.internal.executor.slots.Holder;
 import io.evenkeel.internal.executor.slots.Turn;
 import io.evenkeel.internal.messaging.Monotonic;
 import io.evenkeel.internal.messaging.Threads;
 import io.evenkeel.internal.schemas.ExecutorInfo;
+import io.evenkeel.internal.schemas.FeedSpec;
+import io.evenkeel.internal.schemas.Grant;
+import java.time.Duration;
+import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.locks.Lock;
+import java.util.concurrent.locks.ReentrantLock;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
+import org.apache.kafka.common.IsolationLevel;
 
 /**
  * Runs the records of a node's direct feeds on the cores that it can borrow. A thread keeps its core and goes from one
- * record to the next, from each feed in turn, until there is none or a job wants the core. The station's lock must be
- * held for every call.
+ * record to the next, from each feed in turn, until there is none or a job wants the core.
  */
-final class RecordThreads {
+public final class RecordThreads implements RecordRunners {
     /** A call that returns within this time cannot have waited for anything. */
     private static final long QUICK_NANOS = 20_000;
 
@@ -30,8 +37,13 @@ final class RecordThreads {
 
     private static final double MOSTLY = 0.9;
 
-    private final Lock lock;
-    private final Deque<Tenure> tenures;
+    private record Served(Tenure tenure, HandlerHolder<ConsumerRecord<byte[], byte[]>> holder) {}
+
+    private final Lock lock = new ReentrantLock();
+    /** In the order in which they are next offered a core. */
+    private final Deque<Served> feeds = new ArrayDeque<>();
+
+    private final Duration killAfter;
     private final SharedCores cores;
     private final Map<String, JobHandler> handlers;
     private final String node;
@@ -48,23 +60,57 @@ final class RecordThreads {
     /** After a core has been refused, none is asked for before this time. */
     private long askAt = Long.MIN_VALUE;
 
-    RecordThreads(
-            Lock lock,
-            Deque<Tenure> tenures,
-            SharedCores cores,
-            Map<String, JobHandler> handlers,
-            String node,
-            ExecutorInfo info) {
-        this.lock = lock;
-        this.tenures = tenures;
+    /** {@code killAfter} is how long a command may take to stop. */
+    public RecordThreads(
+            SharedCores cores, Map<String, JobHandler> handlers, String node, ExecutorInfo info, Duration killAfter) {
+        this.killAfter = killAfter;
         this.cores = cores;
         this.handlers = handlers;
         this.node = node;
         this.info = info;
     }
 
+    @Override
+    public Lock lock() {
+        return lock;
+    }
+
+    @Override
+    public Holder<ConsumerRecord<byte[], byte[]>> onBegun(
+            Tenure tenure, Grant invitation, String incarnation, long maxBytes, long now) {
+        HandlerHolder<ConsumerRecord<byte[], byte[]>> holder =
+                HandlerHolder.of(invitation, incarnation, info, maxBytes, killAfter.toMillis(), this::interrupt, now);
+        feeds.add(new Served(tenure, holder));
+        return holder;
+    }
+
+    @Override
+    public void onChanged(Tenure tenure, long now) {
+        startIfWanted(now);
+    }
+
+    @Override
+    public void onEnded(Tenure tenure) {
+        feeds.removeIf(feed -> feed.tenure().equals(tenure));
+    }
+
+    @Override
+    public IsolationLevel isolationOf(FeedSpec feed) {
+        return IsolationLevel.READ_COMMITTED;
+    }
+
+    @Override
+    public Duration killAfter() {
+        return killAfter;
+    }
+
+    @Override
+    public void close() {
+        pool.shutdown();
+    }
+
     /** It starts one thread at most. That starts the next, if it leaves records waiting. */
-    void startIfWanted(long now) {
+    private void startIfWanted(long now) {
         if (starting
                 || threads == info.getCores()
                 || now < askAt
@@ -82,15 +128,11 @@ final class RecordThreads {
         }
     }
 
-    void interrupt(Turn<?> turn) {
+    private void interrupt(Turn<?> turn) {
         HandlerCall call = running.get(turn);
         if (call != null) {
             call.interrupt();
         }
-    }
-
-    void close() {
-        pool.shutdown();
     }
 
     /**
@@ -109,8 +151,8 @@ final class RecordThreads {
     }
 
     private boolean anyWantsCore(long now) {
-        for (Tenure tenure : tenures) {
-            if (tenure.holder.wantsCore(now)) {
+        for (Served feed : feeds) {
+            if (feed.holder().wantsCore(now)) {
                 return true;
             }
         }
@@ -121,14 +163,14 @@ final class RecordThreads {
         lock.lock();
         try {
             starting = false;
-            for (int idle = 0; idle < tenures.size() && !cores.isWantedBack(); ) {
-                Tenure tenure = tenures.remove();
-                tenures.add(tenure);
+            for (int idle = 0; idle < feeds.size() && !cores.isWantedBack(); ) {
+                Served feed = feeds.remove();
+                feeds.add(feed);
                 try {
-                    idle = serve(tenure) ? 0 : idle + 1;
+                    idle = serve(feed.tenure(), feed.holder()) ? 0 : idle + 1;
                 } catch (RuntimeException | Error e) {
                     // The holder's accounts cannot be trusted.
-                    tenure.end(new IllegalStateException(e));
+                    feed.tenure().end(new IllegalStateException(e));
                 }
             }
         } finally {
@@ -139,15 +181,15 @@ final class RecordThreads {
     }
 
     /** Returns whether the feed had a record to run. */
-    private boolean serve(Tenure tenure) {
+    private boolean serve(Tenure tenure, HandlerHolder<ConsumerRecord<byte[], byte[]>> holder) {
         long now = Monotonic.now();
-        Turn<ConsumerRecord<byte[], byte[]>> turn = tenure.holder.next(now);
+        Turn<ConsumerRecord<byte[], byte[]>> turn = holder.next(now);
         tenure.signal(now);
         if (turn == null) {
             return false;
         }
         HandlerCall call = new HandlerCall();
-        RecordAttempt attempt = new RecordAttempt(tenure.holder.feed(), turn, node, info.getSpeed());
+        RecordAttempt attempt = new RecordAttempt(holder.feed(), turn, node, info.getSpeed());
         running.put(turn, call);
         startIfWanted(now);
         Completion completion;
@@ -163,7 +205,7 @@ final class RecordThreads {
         }
         quickShare += ((tookNanos < QUICK_NANOS ? 1 : 0) - quickShare) / CALLS_AVERAGED;
         now = Monotonic.now();
-        tenure.holder.onEnded(turn, completion, now);
+        holder.onEnded(turn, completion, now);
         tenure.signal(now);
         return true;
     }

@@ -7,7 +7,6 @@ import io.evenkeel.internal.messaging.Monotonic;
 import io.evenkeel.internal.messaging.Sender;
 import io.evenkeel.internal.messaging.Topic;
 import io.evenkeel.internal.schemas.Heartbeat;
-import io.evenkeel.internal.schemas.HolderReport;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -22,7 +21,7 @@ final class ReportSender implements Daemon.Session {
     private final Station station;
 
     /** The newest for each feed that has no holder. The station's lock guards it. */
-    private final Map<String, HolderReport> faults = new LinkedHashMap<>();
+    private final Map<String, Heartbeat> faults = new LinkedHashMap<>();
 
     private boolean sending;
 
@@ -30,9 +29,9 @@ final class ReportSender implements Daemon.Session {
         this.station = station;
     }
 
-    void addFault(HolderReport report) {
+    void addFault(Heartbeat fault) {
         station.run(() -> {
-            faults.put(report.getFeed(), report);
+            faults.put(fault.getReport().orElseThrow().getFeed(), fault);
             station.reportDue.signal();
         });
     }
@@ -62,13 +61,12 @@ final class ReportSender implements Daemon.Session {
 
     /** If none is due, it waits until one may be. */
     private List<Heartbeat> takeDue(List<Tenure> reporting, long now) {
-        List<Heartbeat> due = new ArrayList<>();
-        faults.values().forEach(fault -> due.add(Holder.envelope(station.node, "none-" + station.incarnation, fault)));
+        List<Heartbeat> due = new ArrayList<>(faults.values());
         faults.clear();
         for (Tenure tenure : station.tenures) {
             if (tenure.holder.isReportDue(now)) {
                 reporting.add(tenure);
-                due.add(Holder.envelope(station.node, tenure.id, tenure.holder.nextReport(now)));
+                due.add(Holder.envelope(station.node, tenure.id, tenure.holder.feed(), tenure.holder.nextReport(now)));
             }
         }
         sending = !due.isEmpty();

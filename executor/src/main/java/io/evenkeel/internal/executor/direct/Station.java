@@ -1,60 +1,41 @@
 package io.evenkeel.internal.executor.direct;
 
-import io.evenkeel.executor.JobHandler;
-import io.evenkeel.internal.executor.SharedCores;
 import io.evenkeel.internal.messaging.Connection;
-import io.evenkeel.internal.schemas.ExecutorInfo;
-import java.time.Duration;
-import java.util.ArrayDeque;
-import java.util.Deque;
-import java.util.Map;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.Condition;
 import java.util.concurrent.locks.Lock;
-import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.Supplier;
 import org.apache.kafka.common.errors.InterruptException;
 
-/**
- * What all direct feeds of one node share. One lock guards all their holders, since they take turns at the same cores.
- * It is never held across a call to Kafka or to a handler.
- */
+/** What all direct feeds of one node share. One lock guards all their holders, since they may share cores. */
 final class Station {
-    /**
-     * For the waiting records of all feeds together. Those whose outcomes are not committed yet may take as much again.
-     */
-    static final long MEMORY = Math.min(64 << 20, Runtime.getRuntime().maxMemory() / 8);
-
     final Connection connection;
     final String node;
     final String incarnation;
-    final ExecutorInfo info;
+    final RecordRunners runners;
+    final Lock lock;
+    final Condition reportDue;
+    /** The holders that are at work. */
+    final List<Tenure> tenures = new ArrayList<>();
 
-    /** How long a command may take to stop. */
-    final Duration killAfter;
+    /** For the waiting records of all feeds together. Outcomes that are not committed yet may take as much again. */
+    long memory;
 
-    final Lock lock = new ReentrantLock();
-    final Condition reportDue = lock.newCondition();
-
-    /** The holders that are at work, in the order in which they are next offered a core. */
-    final Deque<Tenure> tenures = new ArrayDeque<>();
-
-    final RecordThreads threads;
-
-    Station(
-            Connection connection,
-            String node,
-            String incarnation,
-            ExecutorInfo info,
-            Map<String, JobHandler> handlers,
-            SharedCores cores,
-            Duration killAfter) {
-        this.killAfter = killAfter;
+    Station(Connection connection, String node, String incarnation, RecordRunners runners, long memory) {
+        this.memory = memory;
         this.connection = connection;
         this.node = node;
         this.incarnation = incarnation;
-        this.info = info;
-        threads = new RecordThreads(lock, tenures, cores, handlers, node, info);
+        this.runners = runners;
+        lock = runners.lock();
+        reportDue = lock.newCondition();
+    }
+
+    /** The lock must be held. */
+    void shareMemory() {
+        tenures.forEach(each -> each.holder.setMemory(memory / tenures.size()));
     }
 
     <T> T locked(Supplier<T> action) {

@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * The life of one holder, and the signals by which it wakes the threads that serve it. The station's lock guards it.
  */
-final class Tenure {
+public final class Tenure {
     /** Every wait is signalled. This only bounds the harm if one should not be. */
     private static final long WAIT_MS = 1000;
 
@@ -31,25 +31,19 @@ final class Tenure {
     private boolean ended;
     private @Nullable RuntimeException failure;
 
+    /** The lock must be held. */
     Tenure(Station station, String id, Grant invitation, EndLookups ends) {
         this.ends = ends;
         this.station = station;
         this.id = id;
-        holder = new Holder<>(
-                invitation,
-                station.incarnation,
-                station.info,
-                Station.MEMORY,
-                station.killAfter.toMillis(),
-                station.threads::interrupt,
-                Monotonic.now());
+        holder = station.runners.onBegun(this, invitation, station.incarnation, station.memory, Monotonic.now());
         commitDue = station.lock.newCondition();
         headWanted = station.lock.newCondition();
         catchUpWanted = station.lock.newCondition();
     }
 
     /** Takes the lock, changes the holder, and wakes whoever then has something to do. */
-    void update(LongConsumer change) {
+    public void update(LongConsumer change) {
         station.run(() -> {
             long now = Monotonic.now();
             change.accept(now);
@@ -57,12 +51,12 @@ final class Tenure {
             if (holder.reading().catchUp(now).isPresent()) {
                 catchUpWanted.signal();
             }
-            station.threads.startIfWanted(now);
+            station.runners.onChanged(this, now);
         });
     }
 
     /** The part of that which is cheap enough for the end of every record. */
-    void signal(long now) {
+    public void signal(long now) {
         if (holder.isCommitDue(now)) {
             commitDue.signal();
         }
@@ -117,7 +111,9 @@ final class Tenure {
                 ended = true;
                 failure = cause;
                 station.tenures.remove(this);
+                station.shareMemory();
                 holder.cutShort(Monotonic.now());
+                station.runners.onEnded(this);
                 List.of(commitDue, headWanted, catchUpWanted).forEach(Condition::signalAll);
                 readerAlarms.forEach(Runnable::run);
             }

@@ -7,13 +7,16 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One transaction of a holder's: the replies and dead letters of some records, and the progress that counts them as
- * ended.
+ * One write of a holder's: the replies and dead letters of some records, and the progress that counts them as ended.
  *
  * @param outcomes in the order in which the records ended
  * @param progress by its key in the progress topic
+ * @param transactional false if it has no outcomes and need not show that the holder is still unfenced. A plain write
+ *     then does, which is several times quicker
  */
-public record Commit<R>(List<Outcome<R>> outcomes, Map<String, PartitionProgress> progress) {
+public record Commit<R>(List<Outcome<R>> outcomes, Map<String, PartitionProgress> progress, boolean transactional) {
+    static final String SKIPPED = "an operator skipped it";
+
     /**
      * What became of a record.
      *

@@ -36,12 +36,17 @@ final class Commits<R> {
     private static final long MAX_BUSY_PAUSE_MS = 40;
     private static final long MAX_PAUSE_MS = 100;
 
-    /** A commit that is under way. */
+    /**
+     * A commit that is under way.
+     *
+     * @param done the records that it ends without an outcome
+     */
     record Pending<R>(
             Commit<R> commit,
             List<HeldPartition<R>> partitions,
             List<Line<R>> announced,
             long bytes,
+            long done,
             boolean releases,
             long beganAt) {}
 
@@ -56,6 +61,12 @@ final class Commits<R> {
     private List<Commit.Outcome<R>> outcomes = new ArrayList<>();
     private final List<Line<R>> announcing = new ArrayList<>();
     private boolean releases;
+    private boolean awaited;
+    private long done;
+    /** Commits are numbered from 1. These are the last that has begun, and the last that is known to count. */
+    private long begun;
+
+    private long confirmed;
     private long bytes;
     private long beganAt;
     private long busyPauseMs;
@@ -87,6 +98,27 @@ final class Commits<R> {
         bytes += size;
     }
 
+    /** A consumer has committed these records. They have no outcomes to write. */
+    void onDone(HeldPartition<R> partition, int records) {
+        changed.add(partition);
+        done += records;
+    }
+
+    /** Returns the number of the commit that will hold all that has ended so far, and has that begin at once. */
+    long hurry() {
+        awaited = !changed.isEmpty();
+        return awaited ? begun + 1 : begun;
+    }
+
+    boolean isConfirmed(long number) {
+        return number <= confirmed;
+    }
+
+    /** The commit that has just ended is known to count, and so are all before it. */
+    void confirm() {
+        confirmed = begun;
+    }
+
     void announce(Line<R> line) {
         changed.add(line.slot.partition);
         announcing.add(line);
@@ -107,7 +139,7 @@ final class Commits<R> {
     }
 
     boolean isIdle() {
-        return pending == null && !releases && outcomes.isEmpty();
+        return pending == null && !releases && outcomes.isEmpty() && done == 0;
     }
 
     boolean isDue(int openLines, boolean urgent, long now) {
@@ -115,10 +147,11 @@ final class Commits<R> {
             return pending == null && !drifted.isEmpty() && now - sweptAt >= IDLE_PERIOD_MS;
         }
         long pauseMs = Math.max(busyPauseMs, Math.min(MAX_PAUSE_MS, openLines / LINES_PER_MS));
-        return urgent || releases || !announcing.isEmpty() || now - beganAt >= pauseMs;
+        return urgent || awaited || releases || !announcing.isEmpty() || now - beganAt >= pauseMs;
     }
 
-    Commit<R> begin(long now) {
+    /** Unless it is to be {@code fenced}, a commit without outcomes is no transaction. */
+    Commit<R> begin(boolean fenced, long now) {
         if (now - sweptAt >= IDLE_PERIOD_MS) {
             sweptAt = now;
             changed.addAll(drifted);
@@ -128,8 +161,17 @@ final class Commits<R> {
         Map<String, PartitionProgress> progress = new LinkedHashMap<>();
         changed.forEach(partition -> progress.put(keyOf(partition), partition.toProgress(now)));
         pending = new Pending<>(
-                new Commit<>(outcomes, progress), List.copyOf(changed), List.copyOf(announcing), bytes, releases, now);
-        busyPauseMs = Math.min(MAX_BUSY_PAUSE_MS, outcomes.size() / OUTCOMES_PER_MS);
+                new Commit<>(outcomes, progress, fenced || !outcomes.isEmpty()),
+                List.copyOf(changed),
+                List.copyOf(announcing),
+                bytes,
+                done,
+                releases,
+                now);
+        busyPauseMs = done > 0 ? MAX_PAUSE_MS : Math.min(MAX_BUSY_PAUSE_MS, outcomes.size() / OUTCOMES_PER_MS);
+        begun++;
+        awaited = false;
+        done = 0;
         changed.clear();
         outcomes = new ArrayList<>();
         announcing.clear();
@@ -140,11 +182,11 @@ final class Commits<R> {
     }
 
     Pending<R> end() {
-        Pending<R> done = requireNonNull(pending, "no commit is under way");
+        Pending<R> ended = requireNonNull(pending, "no commit is under way");
         pending = null;
-        Iterator<PartitionProgress> written = done.commit().progress().values().iterator();
-        done.partitions().forEach(partition -> partition.committed = written.next());
-        return done;
+        Iterator<PartitionProgress> written = ended.commit().progress().values().iterator();
+        ended.partitions().forEach(partition -> partition.committed = written.next());
+        return ended;
     }
 
     private String keyOf(HeldPartition<R> partition) {

@@ -12,8 +12,11 @@ import java.util.HashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.OptionalLong;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.function.ToLongFunction;
+import java.util.stream.LongStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -61,7 +64,10 @@ final class HeldPartition<R> {
     private boolean stragglers;
     private boolean surveyed;
 
-    HeldPartition(Lease lease) {
+    private final boolean polled;
+
+    HeldPartition(Lease lease, boolean polled) {
+        this.polled = polled;
         index = lease.getGranted().getPartition();
         this.lease = lease;
     }
@@ -73,12 +79,24 @@ final class HeldPartition<R> {
         onSlotsChanged();
     }
 
-    void release(HeldSlot<R> slot, long now) {
-        slots.remove(slot.index);
-        byIndex.set(slot.index, null);
-        slot.lines.values().forEach(parked::remove);
-        released.put(slot.index, slot.toProgress(true, now));
+    void release(List<HeldSlot<R>> leaving, long now) {
+        long frontier = frontier();
+        for (HeldSlot<R> slot : leaving) {
+            slots.remove(slot.index);
+            byIndex.set(slot.index, null);
+            slot.lines.values().forEach(parked::remove);
+            released.put(slot.index, slot.toProgress(true, frontier, now));
+        }
         onSlotsChanged();
+    }
+
+    /** Whether an operator has said to give up the record at this offset. */
+    boolean isSkipped(long offset) {
+        return !lease.getSkips().isEmpty() && lease.getSkips().contains(offset);
+    }
+
+    boolean hasFullSlot() {
+        return slots.values().stream().anyMatch(slot -> slot.lines.size() >= Slots.MAX_LINES);
     }
 
     void onSlotsChanged() {
@@ -155,16 +173,51 @@ final class HeldPartition<R> {
         }
     }
 
-    /** An estimate of one slot's records that have not been read. */
-    double unread(HeldSlot<R> slot) {
-        return Math.max(0, Math.min(end, lease.getUntil()) - slot.next) / (double) Slots.COUNT;
+    /** The partition's offsets that this slot has not read, whichever slots their records are for. */
+    long unread(HeldSlot<R> slot) {
+        return Math.max(0, Math.min(end, lease.getUntil()) - slot.next);
+    }
+
+    /** Whether it has every slot, and so can speak for the whole partition. */
+    boolean isWhole() {
+        return slots.size() == Slots.COUNT && slots.values().stream().noneMatch(slot -> slot.revoked);
+    }
+
+    /** The lowest place of any of its slots, or of any of their lines by this measure. Empty if it has no slots. */
+    OptionalLong lowest(ToLongFunction<Line<R>> place) {
+        return slots.values().stream()
+                .flatMapToLong(slot -> LongStream.concat(
+                        LongStream.of(slot.next), slot.lines.values().stream().mapToLong(place)))
+                .min();
     }
 
     PartitionProgress toProgress(long now) {
+        long frontier = frontier();
         return SlotProgress.pack(index, number -> {
             HeldSlot<R> slot = byIndex.get(number);
-            return slot == null ? released.get(number) : slot.toProgress(false, now);
+            return slot == null ? released.get(number) : slot.toProgress(false, frontier, now);
         });
+    }
+
+    /**
+     * The offset from which progress may call everything unread. Consumers take records in the order of their offsets,
+     * and may commit after each one. Leaving out the lines that have only been read ahead keeps those commits small.
+     */
+    long frontier() {
+        long frontier = NOTHING;
+        if (polled) {
+            long endedBelow = 0;
+            for (HeldSlot<R> slot : slots.values()) {
+                endedBelow = Math.max(endedBelow, slot.endedBelow);
+            }
+            for (HeldSlot<R> slot : slots.values()) {
+                for (Line<R> line : slot.lines.values()) {
+                    long offset = line.offset();
+                    frontier = offset >= endedBelow ? Math.min(frontier, offset) : frontier;
+                }
+            }
+        }
+        return frontier;
     }
 
     private void sort(Fetch.Item<R> item, HeldSlot<R> slot, BitSet following, Lines<R> lines, long now) {

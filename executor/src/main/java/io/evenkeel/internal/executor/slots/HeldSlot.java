@@ -23,6 +23,9 @@ final class HeldSlot<R> {
     /** Each of its records below this offset has ended, or is known to one of its lines. */
     long next;
 
+    /** No record of it has ended from this offset on. Only a holder for consumers keeps that up. */
+    long endedBelow;
+
     int leaderEpoch;
     int running;
 
@@ -41,6 +44,7 @@ final class HeldSlot<R> {
         this.generation = generation;
         epoch = progress.epoch();
         next = progress.next();
+        endedBelow = next;
         leaderEpoch = progress.leaderEpoch();
         suspectUntil = progress.suspect() ? now + SUSPECT_MS : now;
         suspectStarts = progress.suspect() ? SUSPECT_STARTS : 0;
@@ -51,16 +55,26 @@ final class HeldSlot<R> {
         return suspectStarts > 0 || now < suspectUntil;
     }
 
+    /** False once it has been released. */
+    boolean isHeld() {
+        return equals(partition.slots.get(index));
+    }
+
     void onStart() {
         running++;
         suspectStarts = Math.max(0, suspectStarts - 1);
     }
 
-    SlotProgress toProgress(boolean released, long now) {
-        List<OpenLine> open = lines.isEmpty() ? List.of() : new ArrayList<>(lines.size());
+    /** Its records from {@code frontier} on are stated as unread; see {@link HeldPartition#frontier}. */
+    SlotProgress toProgress(boolean released, long frontier, long now) {
+        List<OpenLine> open = lines.isEmpty() ? List.of() : new ArrayList<>();
         for (Line<R> line : lines.values()) {
-            open.add(line.toProgress(now));
+            if (frontier >= next || line.offset() < frontier) {
+                open.add(line.toProgress(frontier, now));
+            }
         }
-        return new SlotProgress(epoch, next, leaderEpoch, isSuspect(now), released, open);
+        return frontier >= next
+                ? new SlotProgress(epoch, next, leaderEpoch, isSuspect(now), released, open)
+                : new SlotProgress(epoch, frontier, SlotProgress.NO_LEADER_EPOCH, isSuspect(now), released, open);
     }
 }

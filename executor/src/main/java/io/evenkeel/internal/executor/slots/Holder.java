@@ -1,12 +1,12 @@
 package io.evenkeel.internal.executor.slots;
 
+import static java.util.stream.Collectors.groupingBy;
+import static java.util.stream.Collectors.toList;
 import static java.util.stream.Collectors.toSet;
 
-import io.evenkeel.executor.Completion;
 import io.evenkeel.internal.jobs.feeds.FeedNames;
 import io.evenkeel.internal.jobs.feeds.SlotProgress;
 import io.evenkeel.internal.jobs.feeds.Slots;
-import io.evenkeel.internal.schemas.ExecutorInfo;
 import io.evenkeel.internal.schemas.FeedSpec;
 import io.evenkeel.internal.schemas.Grant;
 import io.evenkeel.internal.schemas.Heartbeat;
@@ -14,18 +14,19 @@ import io.evenkeel.internal.schemas.HolderReport;
 import io.evenkeel.internal.schemas.Lease;
 import io.evenkeel.internal.schemas.OpenLine;
 import java.util.BitSet;
+import java.util.Collection;
+import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.SortedMap;
 import java.util.TreeMap;
-import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One node's part in one direct feed, as a state machine: grants, fetched records, ended attempts and the time in;
- * cursors, turns, commits and reports out. Whoever drives it asks for each of those when it has a reader, a core or a
- * producer free. Not thread-safe.
+ * One node's part in one direct feed, as a state machine: grants, fetched records and the time in; cursors, commits and
+ * reports out. Whoever drives it asks for each of those when it has a reader or a producer free. Its records go to
+ * handlers in a {@link HandlerHolder}, and to poll loops in a {@link ConsumerHolder}. Not thread-safe.
  *
  * <p>A holder commits under a transactional id that is used once, and that it takes before its first report. The
  * gateway fences that id before it gives the holder's slots to another. If a commit fails, or might have, the holder is
@@ -36,24 +37,24 @@ import org.jspecify.annotations.Nullable;
  *
  * @param <R> a record, into which it never looks
  */
-public final class Holder<R> {
+public abstract sealed class Holder<R> permits HandlerHolder, ConsumerHolder {
+    /** It is pressed once a line has waited this long for a core, or its cores have this much work waiting. */
+    static final long PRESSED_WAIT_MS = 20;
+
+    static final long PRESSED_BACKLOG_MS = 200;
+
     /** The part of its lease for which it starts records after it last knew that Kafka was hearing it. */
     private static final double TRUST = 0.6;
 
-    /** It is pressed once a line has waited this long for a core, or its cores have this much work waiting. */
-    private static final long PRESSED_WAIT_MS = 20;
-
-    private static final long PRESSED_BACKLOG_MS = 200;
-
     private static final long MAX_LINGER_MS = 25;
 
-    private final ExecutorInfo node;
-    private final SortedMap<Integer, HeldPartition<R>> partitions = new TreeMap<>();
-    private final Lines<R> lines;
-    private final Commits<R> commits;
-    private final Turns<R> turns;
-    private final Reports<R> reports;
+    final SortedMap<Integer, HeldPartition<R>> partitions = new TreeMap<>();
+    final Lines<R> lines;
+    final Commits<R> commits;
+    final Reports<R> reports;
+
     private final ReadPlan<R> reading;
+    private final double speed;
     private Grant grant;
     private long maxBytes;
     private long trustedUntil;
@@ -64,24 +65,14 @@ public final class Holder<R> {
      * Its transactional id must be in hand.
      *
      * @param maxBytes for the records that wait, and as much again for those whose outcomes are not committed yet
-     * @param killAfterMs how much longer than other handlers a command has to return once it is interrupted
-     * @param interrupter must not block, or call back
      */
-    public Holder(
-            Grant invitation,
-            String incarnation,
-            ExecutorInfo node,
-            long maxBytes,
-            long killAfterMs,
-            Consumer<Turn<R>> interrupter,
-            long now) {
+    Holder(Grant invitation, String incarnation, Lines<R> lines, double speed, long maxBytes, long now) {
         String feed = FeedNames.of(invitation.getFeed());
-        this.node = node;
+        this.lines = lines;
+        this.speed = speed;
         this.maxBytes = maxBytes;
         grant = invitation;
-        lines = new Lines<>(node.getCores(), maxBytes, now);
         commits = new Commits<>(feed, now);
-        turns = new Turns<>(invitation.getFeed(), lines, commits, node.getCores(), killAfterMs, interrupter);
         reports = new Reports<>(Reports.blank(feed, incarnation), partitions.values(), now);
         reading = new ReadPlan<>(partitions, lines, commits, reports);
         trustedUntil = now + trustMs();
@@ -94,10 +85,49 @@ public final class Holder<R> {
         return report;
     }
 
-    /** Reports travel among the heartbeats, where they keep the lease of their holder alive. */
-    public static Heartbeat envelope(String node, String holder, HolderReport report) {
-        return new Heartbeat(node, holder, 0L, false, null, null, null, null, null, 0L, List.of(), null, report);
+    /**
+     * Reports travel among the heartbeats, where they keep the lease of their holder alive. No gateway is given a
+     * polled feed, so its holders declare it in the same way.
+     */
+    public static Heartbeat envelope(String node, String holder, FeedSpec feed, HolderReport report) {
+        List<FeedSpec> declared = feed.getPolled() && !report.getLeaving() ? List.of(feed) : List.of();
+        return new Heartbeat(node, holder, 0L, false, null, null, null, null, null, 0L, declared, null, report);
     }
+
+    /** How many of its records can run at once. */
+    public abstract int cores();
+
+    /** How many cores are at work on its records. */
+    public abstract int running();
+
+    /** What is left of its running records over this horizon. */
+    public abstract long occupied(long horizonMs, long now);
+
+    /** Stops what still runs, as far as it can. */
+    public abstract void cutShort(long now);
+
+    /** The mean time of a record on this node. Never 0. */
+    abstract double meanMs(long now);
+
+    /** Whether some record lacks nothing but a core. */
+    abstract boolean wantsCore(long now);
+
+    /** Whether records have waited for a core for so long that a step should look at it. */
+    abstract boolean isPressed(long now);
+
+    /** Whether a recall of the slot would be obeyed in about the time of a step. */
+    abstract boolean isSoonIdle(HeldSlot<R> slot, double meanMs);
+
+    /** It has taken a newer grant, and has not obeyed its recalls yet. */
+    abstract void onGranted(Grant next, long now);
+
+    abstract void onTick(long now);
+
+    /** A line has come with its slot from a node that was lost. */
+    void onOrphaned(Line<R> line, long now) {}
+
+    /** The next attempts of these lines have been counted in a commit. */
+    void onAnnounced(List<Line<R>> announced) {}
 
     public FeedSpec feed() {
         return grant.getFeed();
@@ -122,11 +152,7 @@ public final class Holder<R> {
      * a fetch for each would cost the brokers more than the records do.
      */
     public long lingerMs(long now) {
-        return lines.count() == 0 ? 0 : Math.min(MAX_LINGER_MS, (long) (turns.meanMs(now) / 10));
-    }
-
-    public int running() {
-        return turns.running().size();
+        return lines.count() == 0 ? 0 : Math.min(MAX_LINGER_MS, (long) (meanMs(now) / 10));
     }
 
     /** Whether time alone may soon give it something to do. */
@@ -139,38 +165,20 @@ public final class Holder<R> {
             return;
         }
         grant = next;
-        turns.onGrant(next, now);
         reports.tell(report -> report.setEpoch(next.getEpoch()));
         Set<Integer> leased = next.getLeases().stream()
                 .map(lease -> lease.getGranted().getPartition())
                 .collect(toSet());
         partitions.values().removeIf(partition -> partition.slots.isEmpty() && !leased.contains(partition.index));
         next.getLeases().forEach(lease -> onLease(lease, now));
+        onGranted(next, now);
         obeyRecalls(now);
-    }
-
-    /** Whether {@link #next} would find something to do for a core. */
-    public boolean wantsCore(long now) {
-        return now < trustedUntil && commits.bytes() < maxBytes && turns.wantsCore(now);
-    }
-
-    /** The attempt that a free core is to run, if there is one. It must lead to one call of {@link #onEnded}. */
-    public @Nullable Turn<R> next(long now) {
-        return wantsCore(now) ? turns.next(now) : null;
-    }
-
-    public void onEnded(Turn<R> turn, Completion completion, long now) {
-        turns.onEnded(turn, completion, leaving, now);
-        HeldSlot<R> slot = turn.line.slot;
-        if (slot.recalled && slot.running == 0 && slot.equals(slot.partition.slots.get(slot.index))) {
-            release(Set.of(slot), now);
-        }
     }
 
     public void tick(long now) {
         lines.endRests(now);
         lines.trim(partitions.values(), now);
-        turns.tick(now).forEach(deaf -> onEnded(deaf, Completion.failed(""), now));
+        onTick(now);
         reports.setPressed(isPressed(now));
         if (now >= trustedUntil && commits.isIdle()) {
             // It may have been paused, and fenced meanwhile. A commit will tell.
@@ -187,7 +195,7 @@ public final class Holder<R> {
 
     /** It must be due, and must lead to {@link #onCommitted} or to the end of this holder. */
     public Commit<R> beginCommit(long now) {
-        return commits.begin(now);
+        return commits.begin(!feed().getPolled() || now >= trustedUntil, now);
     }
 
     /** Why the commit that is under way cannot be written yet. */
@@ -195,13 +203,17 @@ public final class Holder<R> {
         problem = "its replies and dead letters wait: " + reason;
     }
 
-    public void onCommitted() {
+    /** Only a transaction shows that it has not been fenced. A plain write counts if it ended within its trust. */
+    public void onCommitted(long now) {
         Commits.Pending<R> done = commits.end();
         problem = null;
-        trustedUntil = Math.max(trustedUntil, done.beganAt() + trustMs());
-        done.announced().stream()
-                .filter(line -> line.slot.equals(line.slot.partition.slots.get(line.slot.index)))
-                .forEach(lines::putFirst);
+        if (done.commit().transactional()) {
+            trustedUntil = Math.max(trustedUntil, done.beganAt() + trustMs());
+        }
+        if (done.commit().transactional() || now < trustedUntil) {
+            commits.confirm();
+        }
+        onAnnounced(done.announced().stream().filter(line -> line.slot.isHeld()).toList());
         reports.onCommitted(done);
     }
 
@@ -210,7 +222,9 @@ public final class Holder<R> {
     }
 
     public HolderReport nextReport(long now) {
-        return reports.next(problem, now);
+        HolderReport report = reports.next(problem, now);
+        report.setCores(cores());
+        return report;
     }
 
     /**
@@ -226,24 +240,11 @@ public final class Holder<R> {
      * The work that waits on it, for a step that has begun. Its next report offers the slots that it could give away.
      */
     public long backlog(long horizonMs, long now) {
-        Backlog backlog = Backlog.of(partitions.values(), turns.meanMs(now), horizonMs, node.getSpeed());
+        Backlog backlog = Backlog.of(this, speed, horizonMs, now);
         if (wantsCore(now)) {
             reports.offer(backlog.offers());
         }
         return backlog.work();
-    }
-
-    /**
-     * What is left of its running records over this horizon. One that has already run for long is likely to be a long
-     * one.
-     */
-    public long occupied(long horizonMs, long now) {
-        double meanMs = turns.meanMs(now);
-        return Math.round(node.getSpeed()
-                * turns.running().stream()
-                        .mapToDouble(
-                                turn -> Math.min((double) horizonMs, Math.max(meanMs, (now - turn.startedAt) / 2.0)))
-                        .sum());
     }
 
     /** From now on it starts nothing, and releases each slot as soon as nothing runs in it. */
@@ -253,11 +254,6 @@ public final class Holder<R> {
         obeyRecalls(now);
     }
 
-    /** Interrupts what still runs. Those attempts do not count, whatever their handlers return. */
-    public void cutShort(long now) {
-        turns.cutShort(now);
-    }
-
     /** Whether it has no slots, and has committed and reported all that it had. */
     public boolean isEmpty(long now) {
         return partitions.values().stream().allMatch(partition -> partition.slots.isEmpty())
@@ -265,9 +261,41 @@ public final class Holder<R> {
                 && !reports.isDue(now);
     }
 
+    /** Whether it has been told to leave. */
+    public boolean isLeaving() {
+        return leaving;
+    }
+
+    Grant grant() {
+        return grant;
+    }
+
+    /** Whether it may start records at all. */
+    boolean mayStart(long now) {
+        return now < trustedUntil && commits.bytes() < maxBytes;
+    }
+
+    /** Releases those of the slots that were recalled, and in which nothing runs any longer. */
+    void releaseIfDue(Collection<HeldSlot<R>> slots, long now) {
+        Set<HeldSlot<R>> due = new LinkedHashSet<>(slots);
+        due.removeIf(slot -> !slot.recalled || slot.running > 0 || !slot.isHeld());
+        if (due.isEmpty()) {
+            return;
+        }
+        due.forEach(slot ->
+                slot.lines.values().stream().filter(line -> line.announced).forEach(line -> line.countAttempts(-1)));
+        due.stream()
+                .collect(groupingBy(slot -> slot.partition, LinkedHashMap::new, toList()))
+                .forEach((partition, own) -> {
+                    partition.release(own, now);
+                    commits.onReleased(partition);
+                });
+        lines.close(due);
+    }
+
     private void onLease(Lease lease, long now) {
-        HeldPartition<R> partition =
-                partitions.computeIfAbsent(lease.getGranted().getPartition(), unused -> new HeldPartition<>(lease));
+        HeldPartition<R> partition = partitions.computeIfAbsent(
+                lease.getGranted().getPartition(), unused -> new HeldPartition<>(lease, feed().getPolled()));
         if (lease.getGeneration() != partition.lease.getGeneration()) {
             partition.cut = null;
             partition.end = 0;
@@ -280,9 +308,6 @@ public final class Holder<R> {
                 adopt(new HeldSlot<>(partition, index, lease.getGeneration(), progress, now), progress, now);
             }
         });
-        if (!lease.getSkips().isEmpty()) {
-            turns.hurrySkips(partition, now);
-        }
     }
 
     private void adopt(HeldSlot<R> slot, SlotProgress progress, long now) {
@@ -290,7 +315,7 @@ public final class Holder<R> {
         for (OpenLine open : progress.lines()) {
             Line<R> line = lines.open(new Line<>(open, slot, now));
             if (progress.suspect()) {
-                turns.restAfterLoss(line, now);
+                onOrphaned(line, now);
             }
             lines.requeue(line, now);
         }
@@ -313,27 +338,8 @@ public final class Holder<R> {
                 }
             }
         }
-        release(idle, now);
+        releaseIfDue(idle, now);
         lines.haltRevoked();
-    }
-
-    private void release(Set<HeldSlot<R>> slots, long now) {
-        for (HeldSlot<R> slot : slots) {
-            slot.lines.values().stream().filter(line -> line.announced).forEach(line -> line.countAttempts(-1));
-            slot.partition.release(slot, now);
-            commits.onReleased(slot.partition);
-        }
-        lines.close(slots);
-    }
-
-    private boolean isPressed(long now) {
-        Line<R> first = lines.peek();
-        if (first == null || !wantsCore(now)) {
-            return false;
-        }
-        double waitingMs = (double) lines.bytes() / first.first().bytes() * turns.meanMs(now);
-        return now - first.readySince >= PRESSED_WAIT_MS
-                || (running() >= node.getCores() && waitingMs >= (double) PRESSED_BACKLOG_MS * node.getCores());
     }
 
     private long trustMs() {

@@ -1,8 +1,11 @@
 package io.evenkeel.internal.executor.slots;
 
+import static java.util.Objects.requireNonNull;
+
 import io.evenkeel.internal.schemas.OpenLine;
 import java.util.ArrayDeque;
 import java.util.Deque;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The records of one key that have not ended. It holds the first of them in memory. Once it is <i>parked</i> it only
@@ -17,6 +20,7 @@ final class Line<R> {
         RESTING,
         /** Its next attempt is being counted in a commit, before it starts. */
         ANNOUNCING,
+        /** A handler runs its first record, or a consumer has claimed it. */
         RUNNING
     }
 
@@ -38,10 +42,15 @@ final class Line<R> {
     /** Whether the last attempt that it has counted is yet to start. */
     boolean announced;
 
+    /** How many of its records are in a consumer's claim, committed or not. */
+    int claimed;
     /** Whether it takes its parked records from the fetch in hand. */
     boolean loading;
 
     private final Deque<Fetch.Item<R>> held = new ArrayDeque<>(1);
+    /** The records before those, which a consumer has and has not committed. Null if it has never had any. */
+    private @Nullable Deque<Fetch.Item<R>> handedOut;
+
     private long bytes;
     private long parkedAt = NOT_PARKED;
     private long parkedRecords;
@@ -76,17 +85,31 @@ final class Line<R> {
         return held.element();
     }
 
-    /** Of the records in memory. */
+    /** Of the records in memory that it has not handed out. */
     long bytes() {
         return bytes;
     }
 
     long records() {
-        return held.size() + parkedRecords;
+        return held.size() + parkedRecords + (handedOut == null ? 0 : handedOut.size());
+    }
+
+    /** Those that have not begun. */
+    long waiting() {
+        return held.size() + parkedRecords - (state == State.RUNNING && handedOut == null ? 1 : 0);
+    }
+
+    boolean hasHandedOut() {
+        return handedOut != null && !handedOut.isEmpty();
     }
 
     /** That of its first record, or else the next that it could have. */
     long offset() {
+        return handedOut != null && !handedOut.isEmpty() ? handedOut.element().offset() : waitingFrom();
+    }
+
+    /** Likewise for the records that it has not handed out. */
+    long waitingFrom() {
         return !held.isEmpty() ? first().offset() : isParked() ? parkedAt : slot.next;
     }
 
@@ -151,6 +174,25 @@ final class Line<R> {
         return item;
     }
 
+    Fetch.Item<R> handOut() {
+        Fetch.Item<R> item = removeFirst();
+        handedOut = handedOut == null ? new ArrayDeque<>(1) : handedOut;
+        handedOut.add(item);
+        return item;
+    }
+
+    Fetch.Item<R> removeHandedOut() {
+        return requireNonNull(handedOut).remove();
+    }
+
+    /** The records that it has handed out are due again. */
+    void takeBack() {
+        while (handedOut != null && !handedOut.isEmpty()) {
+            held.push(handedOut.removeLast());
+            bytes += first().bytes();
+        }
+    }
+
     /** Parks what is beyond these bytes, but not a first record that is about to run. */
     void trimTo(long keep) {
         while (bytes > keep && held.size() > (state == State.RESTING ? 0 : 1)) {
@@ -161,8 +203,18 @@ final class Line<R> {
         }
     }
 
-    OpenLine toProgress(long now) {
-        return new OpenLine(id, offset(), records(), attempts(), (long) Math.max(0, restUntil - now));
+    /** It counts only its records below {@code next}, as far as it knows their offsets. */
+    OpenLine toProgress(long next, long now) {
+        long records = next >= slot.next
+                ? records()
+                : below(next, handedOut) + below(next, held) + (parkedAt < next ? parkedRecords : 0);
+        return new OpenLine(id, offset(), records, attempts(), (long) Math.max(0, restUntil - now));
+    }
+
+    private long below(long offset, @Nullable Deque<Fetch.Item<R>> items) {
+        return items == null
+                ? 0
+                : items.stream().takeWhile(item -> item.offset() < offset).count();
     }
 
     private void hold(Fetch.Item<R> item) {

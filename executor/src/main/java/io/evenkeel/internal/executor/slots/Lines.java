@@ -1,18 +1,12 @@
 package io.evenkeel.internal.executor.slots;
 
-import java.util.ArrayDeque;
 import java.util.Collection;
 import java.util.Comparator;
-import java.util.Deque;
 import java.util.PriorityQueue;
 import java.util.Queue;
 import java.util.Set;
-import org.jspecify.annotations.Nullable;
 
-/**
- * All open lines of one holder: whose turn it is, which are resting, and the memory that their records take. A line
- * that has had its turn goes to the back, so keys are served in turn however many records each has.
- */
+/** All open lines of one holder: which are ready, which are resting, and the memory that their records take. */
 final class Lines<R> {
     /** So many lines keep any node's cores fed. Reading further ahead would only make each commit larger. */
     private static final int ENOUGH_READY = 2048;
@@ -21,7 +15,7 @@ final class Lines<R> {
 
     private static final long TRIM_PERIOD_MS = 250;
 
-    private final Deque<Line<R>> ready = new ArrayDeque<>();
+    private final ReadyLines<R> ready;
     private final Queue<Line<R>> resting = new PriorityQueue<>(Comparator.comparingDouble(line -> line.restUntil));
     private final int enoughReady;
     private long maxBytes;
@@ -34,7 +28,8 @@ final class Lines<R> {
     private long freedBytes;
     private long nextTrimAt;
 
-    Lines(int cores, long maxBytes, long now) {
+    Lines(ReadyLines<R> ready, int cores, long maxBytes, long now) {
+        this.ready = ready;
         enoughReady = Math.max(ENOUGH_READY, 2 * cores);
         nextTrimAt = now;
         setMemory(maxBytes);
@@ -70,24 +65,6 @@ final class Lines<R> {
         return hasMemory() && !areTooMany() && ready.size() < enoughReady;
     }
 
-    /** The line whose turn it is. */
-    @Nullable
-    Line<R> peek() {
-        return ready.peek();
-    }
-
-    void pop() {
-        ready.remove();
-    }
-
-    int readyCount() {
-        return ready.size();
-    }
-
-    boolean anyRests() {
-        return !resting.isEmpty();
-    }
-
     Line<R> open(Line<R> line) {
         line.slot.lines.put(line.id, line);
         count++;
@@ -103,10 +80,12 @@ final class Lines<R> {
     }
 
     Fetch.Item<R> endFirst(Line<R> line) {
-        Fetch.Item<R> item = line.removeFirst();
-        bytes -= item.bytes();
-        freedBytes += item.bytes();
-        return item;
+        return onEnded(line.removeFirst());
+    }
+
+    /** Ends the oldest record that the line has handed out. */
+    void endHandedOut(Line<R> line) {
+        onEnded(line.removeHandedOut());
     }
 
     /** An idle line may have something to do now. */
@@ -129,14 +108,6 @@ final class Lines<R> {
             line.state = Line.State.READY;
             line.readySince = now;
             ready.add(line);
-        }
-    }
-
-    /** The line has waited for its turn already. */
-    void putFirst(Line<R> line) {
-        line.state = line.slot.revoked ? Line.State.IDLE : Line.State.READY;
-        if (!line.slot.revoked) {
-            ready.push(line);
         }
     }
 
@@ -167,8 +138,10 @@ final class Lines<R> {
 
     /** Takes the turns away from the lines of slots that have been revoked. */
     void haltRevoked() {
-        ready.stream().filter(line -> line.slot.revoked).forEach(line -> line.state = Line.State.IDLE);
-        ready.removeIf(line -> line.slot.revoked);
+        ready.removeIf(line -> {
+            line.state = line.slot.revoked ? Line.State.IDLE : line.state;
+            return line.slot.revoked;
+        });
     }
 
     /**
@@ -186,6 +159,12 @@ final class Lines<R> {
         }
         freedBytes = 0;
         nextTrimAt = now + TRIM_PERIOD_MS;
+    }
+
+    private Fetch.Item<R> onEnded(Fetch.Item<R> item) {
+        bytes -= item.bytes();
+        freedBytes += item.bytes();
+        return item;
     }
 
     private void trim(Line<R> line) {

@@ -125,7 +125,7 @@ public final class ReadPlan<R> {
     /** Returns whether an operator has said to skip the cursor's offset, which has then been passed over. */
     public boolean onUnreadable(Cursor cursor, String reason, long now) {
         HeldPartition<R> partition = current(cursor.partition(), cursor.generation());
-        if (partition != null && partition.lease.getSkips().contains(cursor.offset())) {
+        if (partition != null && partition.isSkipped(cursor.offset())) {
             passOver(cursor, cursor.offset() + 1, now);
             return true;
         }

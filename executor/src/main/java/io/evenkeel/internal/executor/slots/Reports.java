@@ -76,6 +76,8 @@ final class Reports<R> {
                 List.of(),
                 List.of(),
                 List.of(),
+                List.of(),
+                0,
                 List.of());
     }
 
@@ -100,11 +102,13 @@ final class Reports<R> {
             givenUp += outcome.failure() == null ? 0 : 1;
         }
         standing.setGivenUp(standing.getGivenUp() + givenUp);
-        standing.setDone(standing.getDone() + done.commit().outcomes().size() - givenUp);
-        if (done.releases()) {
-            done.partitions().stream()
-                    .filter(partition -> !partition.released.isEmpty())
-                    .forEach(untold::add);
+        standing.setDone(
+                standing.getDone() + done.done() + done.commit().outcomes().size() - givenUp);
+        for (HeldPartition<R> partition : done.partitions()) {
+            // The gateway waits for these: to pass slots on, or for a partition to reach the end that it has set.
+            if ((done.releases() && !partition.released.isEmpty()) || partition.lease.getUntil() != Long.MAX_VALUE) {
+                untold.add(partition);
+            }
         }
     }
 

@@ -1,6 +1,6 @@
 package io.evenkeel.internal.executor.slots;
 
-import java.util.Collection;
+import java.util.function.LongSupplier;
 
 /**
  * Measures how long a feed's records lately took on this node. The mean covers the present period and the last one in
@@ -31,7 +31,7 @@ final class RunTimes {
     private Sum present = Sum.NONE;
     private long presentEndsAt = Long.MIN_VALUE;
 
-    void add(long millis, long now) {
+    void add(long millis, int records, long now) {
         if (now >= presentEndsAt) {
             boolean adjoins = now < presentEndsAt + PERIOD_MS;
             older = older.plus(last).plus(adjoins ? Sum.NONE : present).bounded();
@@ -39,17 +39,16 @@ final class RunTimes {
             present = Sum.NONE;
             presentEndsAt = now + PERIOD_MS;
         }
-        present = present.plus(new Sum((double) millis, 1));
+        present = present.plus(new Sum((double) millis, records));
     }
 
-    /** Never 0. */
-    double meanMs(Collection<? extends Turn<?>> running, long now) {
+    /** Never 0. {@code runningMs} gives the time that the running records have taken so far, all together. */
+    double meanMs(int running, LongSupplier runningMs) {
         Sum all = older.plus(last).plus(present);
         if (all.records() >= FEW) {
             return Math.max(1, all.millis()) / all.records();
         }
-        double spentMs = all.millis()
-                + running.stream().mapToLong(turn -> now - turn.startedAt).sum();
-        return Math.max(1, spentMs) / Math.max(1, all.records() + running.size() / 2.0);
+        double spentMs = all.millis() + (double) runningMs.getAsLong();
+        return Math.max(1, spentMs) / Math.max(1, all.records() + running / 2.0);
     }
 }

@@ -28,9 +28,8 @@ final class Turns<R> {
     /** A line whose rest ended this little while ago has not been idle, but has waited for the clock to tick. */
     private static final long TICK_SLACK_MS = 10;
 
-    private static final String SKIPPED = "an operator skipped it";
-
     private final Lines<R> lines;
+    private final TurnQueue<R> ready;
     private final Commits<R> commits;
     private final int cores;
     private final long graceMs;
@@ -43,6 +42,7 @@ final class Turns<R> {
     Turns(
             FeedSpec feed,
             Lines<R> lines,
+            TurnQueue<R> ready,
             Commits<R> commits,
             int cores,
             long killAfterMs,
@@ -50,6 +50,7 @@ final class Turns<R> {
         graceMs = INTERRUPT_GRACE_MS + (feed.getTemplate().getType().equals(JobRules.COMMAND) ? killAfterMs : 0);
         this.feed = feed;
         this.lines = lines;
+        this.ready = ready;
         this.commits = commits;
         this.cores = cores;
         this.interrupter = interrupter;
@@ -65,12 +66,14 @@ final class Turns<R> {
     }
 
     double meanMs(long now) {
-        return times.meanMs(running, now);
+        return times.meanMs(
+                running.size(),
+                () -> running.stream().mapToLong(turn -> now - turn.startedAt).sum());
     }
 
     /** Whether some line lacks nothing but a core. */
     boolean wantsCore(long now) {
-        Line<R> first = lines.peek();
+        Line<R> first = ready.peek();
         return first != null
                 && !feed.getPaused()
                 && rate.hasToken(now)
@@ -80,10 +83,10 @@ final class Turns<R> {
     @Nullable
     Turn<R> next(long now) {
         while (wantsCore(now)) {
-            Line<R> line = requireNonNull(lines.peek());
-            lines.pop();
+            Line<R> line = requireNonNull(ready.peek());
+            ready.pop();
             if (isSkipped(line)) {
-                end(line, null, SKIPPED, now);
+                end(line, null, Commit.SKIPPED, now);
             } else if (!line.announced && line.attempts() >= feed.getTemplate().getMaxAttempts()) {
                 end(line, null, "its node was lost during its last attempt", now);
             } else if (mustAnnounce(line, now)) {
@@ -106,9 +109,9 @@ final class Turns<R> {
         Line<R> line = turn.line;
         line.slot.running--;
         line.slot.partition.busyMs += now - turn.startedAt;
-        times.add(now - turn.startedAt, now);
+        times.add(now - turn.startedAt, 1, now);
         if (turn.interruption == Turn.Interruption.SKIP) {
-            end(line, null, SKIPPED, now);
+            end(line, null, Commit.SKIPPED, now);
         } else if (turn.interruption == Turn.Interruption.TIMEOUT) {
             fail(line, "timed out after " + Durations.format(Duration.ofMillis(timeoutMs())), now);
         } else if (turn.interruption == Turn.Interruption.SHUTDOWN || (leaving && completion.isRetriable())) {
@@ -206,8 +209,7 @@ final class Turns<R> {
     }
 
     private boolean isSkipped(Line<R> line) {
-        List<Long> skips = line.slot.partition.lease.getSkips();
-        return !skips.isEmpty() && skips.contains(line.offset());
+        return line.slot.partition.isSkipped(line.offset());
     }
 
     private long backoffMs(Line<R> line) {

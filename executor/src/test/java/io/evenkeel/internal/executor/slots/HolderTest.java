@@ -39,7 +39,7 @@ class HolderTest {
             .setTemplate(Job.newBuilder().setType("t").build())
             .build();
     private PartitionProgress committed = SlotProgress.pack(0, slot -> SlotProgress.at(0));
-    private Holder<String> holder;
+    private HandlerHolder<String> holder;
     private long epoch;
     private long now;
 
@@ -180,8 +180,14 @@ class HolderTest {
                 .setLabels(Map.of())
                 .setTypes(List.of())
                 .build();
-        holder = new Holder<>(
-                new Grant(feed, null, 0L, false, 0.0, 10_000L, List.of()), "run", node, MEMORY, 0, turn -> {}, now);
+        holder = HandlerHolder.of(
+                new Grant(feed, null, 0L, false, 0.0, 10_000L, List.of(), List.of()),
+                "run",
+                node,
+                MEMORY,
+                0,
+                turn -> {},
+                now);
         epoch++;
         SortedMap<Integer, SlotProgress> slots = SlotProgress.unpack(committed);
         slots.replaceAll((slot, progress) -> (fromALostNode ? progress.orphaned() : progress).leasedUnder(epoch));
@@ -190,7 +196,7 @@ class HolderTest {
         ByteBuffer none = Slots.toBytes(new BitSet());
         Lease lease = new Lease(
                 0, 0, Long.MAX_VALUE, Slots.toBytes(all), none, none, SlotProgress.pack(0, slots::get), List.of());
-        holder.onGrant(new Grant(feed, "holder", epoch, false, 0.0, 10_000L, List.of(lease)), now);
+        holder.onGrant(new Grant(feed, "holder", epoch, false, 0.0, 10_000L, List.of(lease), List.of()), now);
         pass(1);
     }
 
@@ -205,7 +211,7 @@ class HolderTest {
             Commit<String> commit = holder.beginCommit(now);
             commit.outcomes().forEach(outcome -> written.add(outcome.record() + ": " + outcome.failure()));
             commit.progress().values().forEach(progress -> committed = progress);
-            holder.onCommitted();
+            holder.onCommitted(now);
         }
     }
 

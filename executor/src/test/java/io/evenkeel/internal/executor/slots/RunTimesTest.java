@@ -2,7 +2,6 @@ package io.evenkeel.internal.executor.slots;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import java.util.List;
 import org.junit.jupiter.api.Test;
 
 class RunTimesTest {
@@ -16,7 +15,7 @@ class RunTimesTest {
         run(1, 3000);
         run(50, 50);
 
-        assertThat(times.meanMs(List.of(), now)).isBetween(1.0, 1.05);
+        assertThat(times.meanMs(0, () -> 0)).isBetween(1.0, 1.05);
     }
 
     @Test
@@ -24,7 +23,7 @@ class RunTimesTest {
         run(1, 60_000);
         run(250, 6000);
 
-        assertThat(times.meanMs(List.of(), now)).isGreaterThan(200);
+        assertThat(times.meanMs(0, () -> 0)).isGreaterThan(200);
     }
 
     /** Keeps all cores busy with records of one length. */
@@ -32,7 +31,7 @@ class RunTimesTest {
         for (long end = now + forMs; now < end; ) {
             now += millis;
             for (int core = 0; core < CORES; core++) {
-                times.add(millis, now);
+                times.add(millis, 1, now);
             }
         }
     }

@@ -1,9 +1,13 @@
 package io.evenkeel.internal.gateway.access;
 
 import io.evenkeel.internal.gateway.GatewaySettings;
+import io.evenkeel.internal.messaging.TopicSetup;
 
 /** What Evenkeel's own modules may ask of every public gateway builder, beyond what is promised to users. */
 public interface BuilderInternals {
+    /** How a new pool's topics are made. */
+    void topics(TopicSetup setup);
+
     /** Takes all the settings at once, including those that the builder has no method for. Call it first. */
     void replaceSettings(GatewaySettings settings);
 

@@ -2,38 +2,71 @@ package io.evenkeel.internal.gateway.feeds;
 
 import io.evenkeel.internal.gateway.GatewaySettings;
 import io.evenkeel.internal.jobs.feeds.FeedNames;
+import io.evenkeel.internal.jobs.feeds.Slots;
 import io.evenkeel.internal.schemas.FeedSpec;
+import io.evenkeel.internal.schemas.Heartbeat;
+import io.evenkeel.internal.schemas.HolderReport;
+import io.evenkeel.internal.text.Text;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
- * The feeds that the pool's live gateways were given. They tell each other in their beacons, so during a rolling change
- * it does not matter which one is active. Thread-safe.
+ * The feeds that the pool's live gateways were given, and those that its consumers subscribe to. Gateways tell each
+ * other in their beacons, so during a rolling change it does not matter which one is active. Thread-safe.
  */
 public final class Declarations {
     private static final long LAPSE_MS = 10_000;
 
-    private record Heard(FeedSpec feed, long at) {}
+    private static final Logger LOG = LoggerFactory.getLogger(Declarations.class);
+
+    /** One description of a feed, and when each gateway or holder that gives it was last heard. */
+    private record Heard(FeedSpec feed, Map<String, Long> sources) {}
 
     private final List<FeedSpec> own;
     private final Map<String, Heard> others = new TreeMap<>();
+    private boolean warned;
 
     public Declarations(List<FeedSpec> own) {
         this.own = own;
     }
 
-    /** Where gateways differ, the first to be heard prevails while it lives. */
-    public synchronized void onBeacon(List<FeedSpec> feeds, long now) {
-        for (FeedSpec feed : feeds) {
-            Heard before = others.get(FeedNames.of(feed));
-            if (before == null
-                    ? others.size() < GatewaySettings.MAX_FEEDS
-                    : before.feed().equals(feed)) {
-                others.put(FeedNames.of(feed), new Heard(feed, now));
+    /**
+     * Returns whether a feed has come or gone. Where descriptions differ, the first to be heard prevails while it
+     * lives.
+     */
+    public synchronized boolean onHeartbeat(Heartbeat heartbeat, long now) {
+        int before = others.size();
+        heartbeat
+                .getReport()
+                .filter(HolderReport::getLeaving)
+                .ifPresent(leaving -> others.computeIfPresent(leaving.getFeed(), (name, heard) -> {
+                    heard.sources().remove(heartbeat.getIncarnation());
+                    return heard.sources().isEmpty() ? null : heard;
+                }));
+        for (FeedSpec feed : heartbeat.getFeeds()) {
+            String name = FeedNames.of(feed);
+            if (others.containsKey(name) || others.size() < GatewaySettings.MAX_FEEDS) {
+                Heard heard = others.computeIfAbsent(name, unused -> new Heard(feed, new HashMap<>()));
+                // Consumers that came before their topic start elsewhere than those that came after it.
+                if (feed.getPolled()
+                        ? heard.feed().getPolled() && Slots.haveSameLines(feed, heard.feed())
+                        : heard.feed().equals(feed)) {
+                    heard.sources().put(heartbeat.getIncarnation(), now);
+                }
+            } else if (!warned) {
+                warned = true;
+                LOG.warn(
+                        "The feed {} is not read, nor any other beyond the {} that a pool may have",
+                        Text.quote(name),
+                        GatewaySettings.MAX_FEEDS);
             }
         }
+        return others.size() != before;
     }
 
     /**
@@ -41,7 +74,8 @@ public final class Declarations {
      * direct feeds: where gateways differ on that, this one's kind prevails, and otherwise the feed of jobs.
      */
     synchronized Map<String, FeedSpec> current(long now) {
-        others.values().removeIf(heard -> now - heard.at() > LAPSE_MS);
+        others.values().forEach(heard -> heard.sources().values().removeIf(at -> now - at > LAPSE_MS));
+        others.values().removeIf(heard -> heard.sources().isEmpty());
         Map<String, FeedSpec> all = new TreeMap<>();
         others.forEach((name, heard) -> all.put(name, heard.feed()));
         own.stream().filter(FeedNames::isDirect).forEach(feed -> all.remove(feed.getTopic()));

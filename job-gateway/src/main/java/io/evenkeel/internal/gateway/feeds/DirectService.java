@@ -8,6 +8,7 @@ import io.evenkeel.internal.scheduling.direct.DirectFeeds;
 import io.evenkeel.internal.scheduling.direct.GroupOrder;
 import io.evenkeel.internal.scheduling.logs.Start;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -22,15 +23,18 @@ public final class DirectService implements AutoCloseable {
     private static final Duration CLOSE_PATIENCE = Duration.ofSeconds(2);
 
     private final Connection connection;
+    private final Admin admin;
     private final DirectFeeds feeds;
     private final Fencer fencer;
     private final Map<String, GroupMember> members = new HashMap<>();
+    private final List<GroupMember> leaving = new ArrayList<>();
     private final AtomicLong views = new AtomicLong();
     private final Queue<Consumer<DirectFeeds>> news = new ConcurrentLinkedQueue<>();
     private Map<String, FeedWatch.Ready> ready = Map.of();
 
     public DirectService(Connection connection, Admin admin, DirectFeeds feeds) {
         this.connection = connection;
+        this.admin = admin;
         this.feeds = feeds;
         fencer = new Fencer(connection, admin, news::add);
     }
@@ -55,6 +59,7 @@ public final class DirectService implements AutoCloseable {
 
     public void onCommitted() {
         Map<String, GroupOrder> orders = feeds.groupOrders();
+        leaving.removeIf(GroupMember::hasEnded);
         for (String feed : List.copyOf(members.keySet())) {
             GroupMember member = requireNonNull(members.get(feed));
             GroupOrder order = orders.get(feed);
@@ -64,11 +69,12 @@ public final class DirectService implements AutoCloseable {
             if (order == null || order.leave() || !member.isFor(order)) {
                 member.leave();
                 members.remove(feed);
+                leaving.add(member);
             }
         }
         orders.forEach((feed, order) -> {
             if (lacksMember(feed, order)) {
-                GroupMember member = new GroupMember(connection, order, startOf(feed), views, news::add);
+                GroupMember member = new GroupMember(connection, admin, order, startOf(feed), views, news::add);
                 members.put(feed, member);
                 member.start();
             }
@@ -80,7 +86,8 @@ public final class DirectService implements AutoCloseable {
     public void close() {
         fencer.close();
         members.values().forEach(GroupMember::close);
-        Monotonic.waitUntil(() -> members.values().stream().allMatch(GroupMember::hasEnded), CLOSE_PATIENCE);
+        leaving.addAll(members.values());
+        Monotonic.waitUntil(() -> leaving.stream().allMatch(GroupMember::hasEnded), CLOSE_PATIENCE);
     }
 
     /** A feed that is to become one of jobs has a member too, until it has ended. */

@@ -1,8 +1,7 @@
 package io.evenkeel.internal.gateway.feeds;
 
-import static java.util.Objects.requireNonNull;
-
 import io.evenkeel.internal.messaging.Connection;
+import io.evenkeel.internal.messaging.Groups;
 import io.evenkeel.internal.scheduling.logs.Question;
 import io.evenkeel.internal.scheduling.logs.Start;
 import io.evenkeel.internal.schemas.FeedSpec;
@@ -11,14 +10,11 @@ import io.evenkeel.internal.text.Plurals;
 import io.evenkeel.internal.text.Text;
 import io.evenkeel.messaging.EvenkeelException;
 import java.util.HashSet;
-import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import org.apache.kafka.clients.admin.Admin;
 import org.apache.kafka.clients.admin.ConsumerGroupDescription;
-import org.apache.kafka.common.GroupState;
 import org.apache.kafka.common.errors.AuthorizationException;
-import org.apache.kafka.common.errors.GroupIdNotFoundException;
 
 /** Finds where a feed that the pool has never read is to begin. It blocks. Not thread-safe. */
 final class FeedStarts {
@@ -40,12 +36,16 @@ final class FeedStarts {
 
     /** Throws {@link EvenkeelException} while the feed cannot begin. */
     Start of(FeedSpec feed) {
-        long sinceMs = feed.getStart().orElse(null) == FeedStart.LATEST
+        return new Start(inherited(feed), sinceMs(feed));
+    }
+
+    /** Where it begins in a partition for which nobody has an offset. */
+    static long sinceMs(FeedSpec feed) {
+        return feed.getStart().orElse(null) == FeedStart.LATEST
                 ? Question.AFTER_ALL
                 : feed.getLookBackMs()
                         .map(span -> Math.max(0, System.currentTimeMillis() - span))
                         .orElse(0L);
-        return new Start(inherited(feed), sinceMs);
     }
 
     /** The pool's own group has offsets for a new feed only if the ledger was lost. */
@@ -79,15 +79,11 @@ final class FeedStarts {
      * them, so every member counts until the group has been seen stable without this topic twice in a row.
      */
     private int membersOf(String group, String topic) {
-        ConsumerGroupDescription found;
-        try {
-            found = requireNonNull(Connection.await(
-                            admin.describeConsumerGroups(List.of(group)).all())
-                    .get(group));
-        } catch (GroupIdNotFoundException e) {
+        ConsumerGroupDescription found = Groups.describe(admin, group).orElse(null);
+        if (found == null) {
             return 0;
         }
-        boolean elsewhere = found.groupState() == GroupState.STABLE
+        boolean elsewhere = Groups.isStable(found)
                 && found.members().stream()
                         .flatMap(member -> member.assignment().topicPartitions().stream())
                         .noneMatch(partition -> partition.topic().equals(topic));

@@ -28,6 +28,7 @@ import java.util.TreeMap;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.BooleanSupplier;
 import java.util.stream.Stream;
 import org.apache.kafka.clients.admin.Admin;
@@ -101,6 +102,7 @@ public final class FeedWatch implements AutoCloseable {
     private final StoredPositions positions;
     private final GroupOffsets groupOffsets;
     private final ScheduledExecutorService threads = Executors.newScheduledThreadPool(2, Threads.named("feeds"));
+    private final AtomicBoolean lookAskedFor = new AtomicBoolean();
     private volatile @Nullable Look latest;
     private boolean hasProgressTopic;
     private int looksInVain;
@@ -138,6 +140,13 @@ public final class FeedWatch implements AutoCloseable {
         return Optional.ofNullable(latest);
     }
 
+    /** It does not wait for the look. */
+    public void lookNow() {
+        if (!threads.isShutdown() && !lookAskedFor.getAndSet(true)) {
+            threads.execute(this::look);
+        }
+    }
+
     public List<FeedState> states() {
         return new FeedStates(state, declarations.current(Monotonic.now()), last(), logs, active.getAsBoolean()).all();
     }
@@ -159,7 +168,8 @@ public final class FeedWatch implements AutoCloseable {
         return requireNonNullElse(latest, Look.NONE);
     }
 
-    private void look() {
+    private synchronized void look() {
+        lookAskedFor.set(false);
         Map<String, FeedSpec> declared = declarations.current(Monotonic.now());
         int sharing = (int) declared.values().stream()
                 .filter(feed -> !feed.getPaused() && !FeedNames.isDirect(feed))
@@ -223,13 +233,21 @@ public final class FeedWatch implements AutoCloseable {
         return new Ready(
                 feed,
                 topic,
-                positions.hasStarted(feed) ? Start.EARLIEST : starts.of(feed),
+                startOf(feed),
                 Math.min(MAX_RECORD_BYTES, room - JOB_BYTES - 4 * JobRules.textLength(feed.getTemplate())),
                 new FeedRoom(
                         settings.jobs().limits(),
                         feed.getTopic(),
                         sharing,
                         topic.partitions().size()));
+    }
+
+    /** A consumer's {@code auto.offset.reset} holds for each partition, whenever the pool first gets it. */
+    private Start startOf(FeedSpec feed) {
+        if (feed.getPolled()) {
+            return new Start(Map.of(), FeedStarts.sinceMs(feed));
+        }
+        return positions.hasStarted(feed) ? Start.EARLIEST : starts.of(feed);
     }
 
     private void prepareDirect(TopicDescription topic) {
@@ -266,8 +284,10 @@ public final class FeedWatch implements AutoCloseable {
                             NO_LEADER));
         });
         Set<String> topics = look.declared().stream().map(FeedNames::topicOf).collect(toSet());
-        before.ready().keySet().stream()
-                .map(FeedNames::topicOf)
+        before.ready().values().stream()
+                .map(Ready::feed)
+                .filter(feed -> !feed.getPolled())
+                .map(FeedSpec::getTopic)
                 .filter(topic -> !topics.contains(topic))
                 .forEach(topic -> LOG.warn("The feed {} is no longer read: no live gateway was given it", topic));
         List<Ready> waiting = look.ready().values().stream()

@@ -1,10 +1,10 @@
 package io.evenkeel.internal.gateway.feeds;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.toMap;
 
 import io.evenkeel.internal.jobs.feeds.FeedNames;
+import io.evenkeel.internal.messaging.Clients;
 import io.evenkeel.internal.messaging.Connection;
 import io.evenkeel.internal.messaging.Monotonic;
 import io.evenkeel.internal.messaging.Threads;
@@ -20,20 +20,14 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
-import java.util.UUID;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
-import java.util.stream.Stream;
-import org.apache.kafka.clients.consumer.CloseOptions;
+import org.apache.kafka.clients.admin.Admin;
 import org.apache.kafka.clients.consumer.CommitFailedException;
 import org.apache.kafka.clients.consumer.ConsumerRebalanceListener;
-import org.apache.kafka.clients.consumer.CooperativeStickyAssignor;
 import org.apache.kafka.clients.consumer.KafkaConsumer;
 import org.apache.kafka.clients.consumer.OffsetAndMetadata;
 import org.apache.kafka.clients.consumer.OffsetAndTimestamp;
-import org.apache.kafka.clients.consumer.RangeAssignor;
-import org.apache.kafka.clients.consumer.RoundRobinAssignor;
-import org.apache.kafka.clients.consumer.StickyAssignor;
 import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.common.errors.GroupAuthorizationException;
@@ -47,10 +41,6 @@ import org.slf4j.LoggerFactory;
  * The active gateway as a member of one direct feed's consumer group. It fetches nothing. It tells the coordinator
  * which partitions the group assigns to it, holds up a rebalance until the nodes have let go of them, and commits the
  * offsets below which all has ended.
- *
- * <p>Every gateway of the pool is the same static member, so the next one takes its place with no rebalance. It speaks
- * the classic protocol, which groups of either protocol accept, and in which a newcomer fences its dead predecessor at
- * once.
  */
 final class GroupMember implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(GroupMember.class);
@@ -58,24 +48,13 @@ final class GroupMember implements AutoCloseable {
     private static final Duration POLL = Duration.ofMillis(50);
     private static final Duration LOOK_UP_PATIENCE = Duration.ofSeconds(2);
 
-    /** Time for a standby to take over, and the most that plain consumers wait after the last gateway has stopped. */
-    private static final int SESSION_MS = 20_000;
-
     /** How long a rebalance waits for records that are running. Those that outlast it may run again elsewhere. */
     private static final Duration HAND_BACK_PATIENCE = Duration.ofSeconds(10);
 
     private static final long RETRY_MS = 1000;
 
-    /** A group needs one that all its members have. */
-    private static final List<String> ASSIGNORS = Stream.of(
-                    RangeAssignor.class,
-                    RoundRobinAssignor.class,
-                    StickyAssignor.class,
-                    CooperativeStickyAssignor.class)
-            .map(Class::getName)
-            .toList();
-
     private final Connection connection;
+    private final GroupSeat seat;
     private final String feed;
     private final String topic;
     private final String group;
@@ -100,11 +79,13 @@ final class GroupMember implements AutoCloseable {
     /** {@code tell} has the gateway's loop pass something on to the coordinator. */
     GroupMember(
             Connection connection,
+            Admin admin,
             GroupOrder order,
             Start start,
             AtomicLong views,
             Consumer<Consumer<DirectFeeds>> tell) {
         this.connection = connection;
+        seat = new GroupSeat(connection, admin, order.feed());
         this.order = order;
         this.start = start;
         this.views = views;
@@ -135,9 +116,10 @@ final class GroupMember implements AutoCloseable {
         close();
     }
 
-    /** It stays a member for its session, and the next gateway takes its place. */
+    /** It stays a member for its session and the next gateway takes its place, unless its last consumer has gone. */
     @Override
     public void close() {
+        leaves |= order.feed().getPolled() && order.idle();
         closed = true;
     }
 
@@ -164,21 +146,7 @@ final class GroupMember implements AutoCloseable {
     }
 
     private void takePart(Runnable onAssigned) {
-        KafkaConsumer<byte[], byte[]> consumer = connection.consumer(Map.of(
-                "group.id",
-                group,
-                "group.instance.id",
-                instanceId(),
-                "group.protocol",
-                "classic",
-                "partition.assignment.strategy",
-                ASSIGNORS,
-                "session.timeout.ms",
-                SESSION_MS,
-                "heartbeat.interval.ms",
-                1000,
-                "metadata.max.age.ms",
-                2000));
+        KafkaConsumer<byte[], byte[]> consumer = seat.connect();
         Rebalances rebalances = new Rebalances(consumer);
         try {
             consumer.subscribe(List.of(topic), rebalances);
@@ -193,17 +161,11 @@ final class GroupMember implements AutoCloseable {
             commit(consumer);
         } finally {
             rebalances.ignored = true;
-            consumer.close(CloseOptions.timeout(Duration.ofSeconds(1))
-                    .withGroupMembershipOperation(
-                            leaves
-                                    ? CloseOptions.GroupMembershipOperation.LEAVE_GROUP
-                                    : CloseOptions.GroupMembershipOperation.REMAIN_IN_GROUP));
+            Clients.close(consumer);
+            if (leaves) {
+                seat.vacate();
+            }
         }
-    }
-
-    /** It must be a valid name of a topic, which bounds its length. */
-    private String instanceId() {
-        return "evenkeel-" + UUID.nameUUIDFromBytes((connection.pool().name() + "/" + topic).getBytes(UTF_8));
     }
 
     /** A partition whose start cannot be found is left out until it can. */
@@ -291,7 +253,11 @@ final class GroupMember implements AutoCloseable {
     }
 
     private void show(Map<Integer, GroupView.Offset> assigned) {
-        GroupView next = new GroupView(views.incrementAndGet(), Map.copyOf(assigned));
+        show(assigned, false);
+    }
+
+    private void show(Map<Integer, GroupView.Offset> assigned, boolean ending) {
+        GroupView next = new GroupView(views.incrementAndGet(), Map.copyOf(assigned), ending);
         view = next;
         tell.accept(feeds -> feeds.onView(feed, next));
     }
@@ -319,16 +285,22 @@ final class GroupMember implements AutoCloseable {
             lookUpAt = Monotonic.now();
         }
 
-        /** These assignors take all partitions away at each rebalance. */
+        /**
+         * These assignors take all partitions away at each rebalance. Consumers have finished little beyond the group's
+         * offsets, so they first close that gap, and whoever comes next repeats nothing.
+         */
         @Override
         public void onPartitionsRevoked(Collection<TopicPartition> partitions) {
             if (ignored) {
                 return;
             }
             GroupView before = view;
+            if (order.feed().getPolled()) {
+                show(before.assigned(), true);
+                awaitHandBack();
+            }
             show(Map.of());
-            Monotonic.waitUntil(
-                    () -> closed || (order.view() == view.number() && order.handedBack()), HAND_BACK_PATIENCE);
+            awaitHandBack();
             Map<Integer, Long> last = new TreeMap<>(order.offsets());
             last.keySet().removeIf(partition -> !isOurs(before, partition));
             if (!last.isEmpty()) {
@@ -340,6 +312,11 @@ final class GroupMember implements AutoCloseable {
         @Override
         public void onPartitionsLost(Collection<TopicPartition> partitions) {
             view = new GroupView(view.number(), Map.of());
+        }
+
+        private void awaitHandBack() {
+            Monotonic.waitUntil(
+                    () -> closed || (order.view() == view.number() && order.handedBack()), HAND_BACK_PATIENCE);
         }
     }
 }

@@ -1,5 +1,6 @@
 package io.evenkeel.internal.gateway.kafka;
 
+import io.evenkeel.internal.messaging.Clients;
 import io.evenkeel.internal.messaging.Connection;
 import io.evenkeel.internal.messaging.Topic;
 import io.evenkeel.internal.text.Durations;
@@ -8,7 +9,6 @@ import java.time.Duration;
 import java.util.Collection;
 import java.util.List;
 import java.util.Map;
-import org.apache.kafka.clients.consumer.CloseOptions;
 import org.apache.kafka.clients.consumer.ConsumerRebalanceListener;
 import org.apache.kafka.clients.consumer.CooperativeStickyAssignor;
 import org.apache.kafka.clients.consumer.KafkaConsumer;
@@ -25,11 +25,13 @@ final class Election implements AutoCloseable {
     private boolean won;
 
     /** The timeout is the time to notice that the active gateway has died. */
-    Election(Connection connection, Duration timeout) {
+    Election(Connection connection, String candidate, Duration timeout) {
         this.timeout = timeout;
         consumer = connection.consumer(Map.of(
                 "group.id",
                 Term.transactionalId(connection.pool()),
+                "client.id",
+                candidate,
                 "group.protocol",
                 "classic",
                 // Sticky, so that a standby which joins does not unseat the active gateway.
@@ -73,6 +75,6 @@ final class Election implements AutoCloseable {
     /** Leaves the group, so that a standby takes over at once. */
     @Override
     public void close() {
-        consumer.close(CloseOptions.timeout(Duration.ofSeconds(1)));
+        Clients.close(consumer);
     }
 }

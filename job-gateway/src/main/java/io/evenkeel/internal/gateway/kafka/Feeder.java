@@ -8,6 +8,7 @@ import io.evenkeel.internal.gateway.input.RawRecord;
 import io.evenkeel.internal.messaging.Codecs;
 import io.evenkeel.internal.messaging.Connection;
 import io.evenkeel.internal.messaging.Monotonic;
+import io.evenkeel.internal.messaging.NextOffsets;
 import io.evenkeel.internal.messaging.feeds.FeedRecords;
 import io.evenkeel.internal.messaging.feeds.FetchFailures;
 import io.evenkeel.internal.scheduling.Coordinator;
@@ -96,7 +97,7 @@ final class Feeder {
     }
 
     void feed(ConsumerRecords<byte[], byte[]> records) {
-        records.nextOffsets().forEach((partition, next) -> {
+        NextOffsets.of(records, consumer).forEach((partition, next) -> {
             PartitionReader reader = readers.get(partition);
             if (reader != null) {
                 reader.receive(records.records(partition), next);

@@ -25,6 +25,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Future;
 import java.util.function.BooleanSupplier;
@@ -73,6 +74,7 @@ public final class GatewayRunner implements AutoCloseable {
             FeedWatch feeds) {}
 
     private final Connection connection;
+    private final String candidate;
     private final GatewaySettings settings;
 
     private final Membership membership;
@@ -92,6 +94,8 @@ public final class GatewayRunner implements AutoCloseable {
     private GatewayRunner(Connection connection, GatewaySettings settings) {
         this.connection = connection;
         this.settings = settings;
+        candidate =
+                connection.pool().kafkaConfig().getOrDefault("client.id", "evenkeel") + "-gateway-" + UUID.randomUUID();
         ledger = newFollower();
         membership = new Membership(settings.lease(), Monotonic.now());
         losses = new Losses(connection, settings.feeds());
@@ -109,6 +113,11 @@ public final class GatewayRunner implements AutoCloseable {
 
     public Connection connection() {
         return connection;
+    }
+
+    /** Its client id in the election. */
+    String candidate() {
+        return candidate;
     }
 
     public GatewaySettings settings() {
@@ -320,7 +329,7 @@ public final class GatewayRunner implements AutoCloseable {
             link = fresh;
             try (FeedWatch feeds = fresh.feeds();
                     Watchdog watchdog = new Watchdog(
-                            new Election(connection, settings.electionTimeout()), patience, this::onStuck);
+                            new Election(connection, candidate, settings.electionTimeout()), patience, this::onStuck);
                     Session session = new Session(this, ledger, membership, consumer, fresh, watchdog)) {
                 long nextStatusAt = Monotonic.now();
                 while (running.getAsBoolean() && !startsOver() && session.turn()) {

@@ -254,8 +254,8 @@ final class Session implements AutoCloseable {
         try {
             codecs.read(Topic.HEARTBEATS, record).ifPresent(heartbeat -> {
                 membership.onRecord(record.partition(), heartbeat, beacons, Monotonic.now());
-                if (!heartbeat.getFeeds().isEmpty()) {
-                    gateway.declarations().onBeacon(heartbeat.getFeeds(), Monotonic.now());
+                if (gateway.declarations().onHeartbeat(heartbeat, Monotonic.now())) {
+                    link.feeds().lookNow();
                 }
                 heartbeat
                         .getReport()

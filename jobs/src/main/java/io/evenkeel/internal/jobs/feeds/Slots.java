@@ -1,8 +1,10 @@
 package io.evenkeel.internal.jobs.feeds;
 
+import io.evenkeel.internal.schemas.FeedSpec;
 import java.nio.ByteBuffer;
 import java.util.BitSet;
 import java.util.zip.CRC32C;
+import org.jspecify.annotations.Nullable;
 
 /**
  * How a direct feed divides a partition. Records that must run one at a time form a <i>line</i>, and each line belongs
@@ -30,6 +32,18 @@ public final class Slots {
     /** A record that keeps no order has a line to itself. */
     public static int lineOfOffset(long offset) {
         return mix((int) offset);
+    }
+
+    /** The line of a record with this key and offset. */
+    public static int lineOf(FeedSpec feed, byte @Nullable [] key, long offset) {
+        if (feed.getByPartition()) {
+            return 0;
+        }
+        return feed.getOrdered() && key != null ? lineOfKey(key) : lineOfOffset(offset);
+    }
+
+    public static boolean haveSameLines(FeedSpec one, FeedSpec other) {
+        return one.getOrdered() == other.getOrdered() && one.getByPartition() == other.getByPartition();
     }
 
     public static int slotOf(int line) {

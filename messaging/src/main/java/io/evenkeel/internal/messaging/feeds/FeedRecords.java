@@ -8,6 +8,7 @@ import io.evenkeel.internal.encoding.Codec;
 import io.evenkeel.internal.jobs.JobRules;
 import io.evenkeel.internal.jobs.feeds.Delivery;
 import io.evenkeel.internal.messaging.Connection;
+import io.evenkeel.internal.messaging.EmptyHeaders;
 import io.evenkeel.internal.messaging.Topic;
 import io.evenkeel.internal.text.Text;
 import io.evenkeel.schemas.DeadLetter;
@@ -24,9 +25,7 @@ import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.clients.producer.ProducerRecord;
 import org.apache.kafka.common.header.Header;
 import org.apache.kafka.common.header.Headers;
-import org.apache.kafka.common.header.internals.RecordHeaders;
 import org.apache.kafka.common.record.TimestampType;
-import org.apache.kafka.common.utils.Utils;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -83,7 +82,7 @@ public final class FeedRecords {
 
     /** The inverse of {@link #of}. The two records may share their bytes. */
     public static ConsumerRecord<byte[], byte[]> sourceOf(FeedRecord record) {
-        Headers headers = new RecordHeaders();
+        Headers headers = EmptyHeaders.create();
         record.getHeaders().forEach(header -> headers.add(header.getName(), bytes(header.getValue())));
         return new ConsumerRecord<>(
                 record.getTopic(),
@@ -185,7 +184,7 @@ public final class FeedRecords {
 
     private static ProducerRecord<byte[], byte[]> reply(
             String topic, String job, ConsumerRecord<byte[], byte[]> source, ByteBuffer value) {
-        Headers headers = new RecordHeaders().add(JOB_HEADER, job.getBytes(UTF_8));
+        Headers headers = EmptyHeaders.create().add(JOB_HEADER, job.getBytes(UTF_8));
         Integer partition = null;
         for (Header header : source.headers()) {
             if (header.key().equals(Delivery.CORRELATION_HEADER)) {
@@ -194,7 +193,7 @@ public final class FeedRecords {
                 partition = header.value() == null ? null : partitionIn(header.value());
             }
         }
-        return new ProducerRecord<>(topic, partition, null, source.key(), Utils.toArray(value), headers);
+        return new ProducerRecord<>(topic, partition, null, source.key(), copyOf(value), headers);
     }
 
     /** A header that is not four bytes, or is negative, gives a partition that no topic has. */
@@ -230,7 +229,7 @@ public final class FeedRecords {
 
     private Headers headers(Delivery delivery, List<FeedHeader> own, String reason) {
         FeedRecord record = delivery.record();
-        Headers headers = new RecordHeaders();
+        Headers headers = EmptyHeaders.create();
         // A dead letter that was written back to its topic still has the headers of its last failure.
         own.stream()
                 .filter(header -> !header.getName().startsWith(DEAD_LETTER)
@@ -297,6 +296,12 @@ public final class FeedRecords {
     private static byte[] arrayOf(ByteBuffer buffer) {
         return buffer.hasArray() && buffer.arrayOffset() == 0 && buffer.array().length == buffer.remaining()
                 ? buffer.array()
-                : Utils.toArray(buffer);
+                : copyOf(buffer);
+    }
+
+    private static byte[] copyOf(ByteBuffer buffer) {
+        byte[] bytes = new byte[buffer.remaining()];
+        buffer.duplicate().get(bytes);
+        return bytes;
     }
 }

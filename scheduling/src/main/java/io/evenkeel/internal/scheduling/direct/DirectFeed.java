@@ -5,6 +5,7 @@ import static java.util.stream.Collectors.toSet;
 
 import io.evenkeel.internal.jobs.JobRules;
 import io.evenkeel.internal.jobs.feeds.FeedNames;
+import io.evenkeel.internal.jobs.feeds.Slots;
 import io.evenkeel.internal.scheduling.members.Member;
 import io.evenkeel.internal.scheduling.step.WorkSource;
 import io.evenkeel.internal.schemas.DirectEntry;
@@ -14,6 +15,7 @@ import io.evenkeel.internal.schemas.HolderReport;
 import io.evenkeel.internal.schemas.Lease;
 import io.evenkeel.internal.schemas.LeaseEntry;
 import io.evenkeel.internal.schemas.PartitionProgress;
+import io.evenkeel.internal.schemas.Seek;
 import io.evenkeel.internal.text.Text;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -88,7 +90,7 @@ final class DirectFeed {
         firstPartitions = entry.getFirstPartitions();
         holders = new Holders(entry.getHolders(), context.membership(), context.termBeganAt());
         partitions = new FeedPartitions(entry, leases, context.losses());
-        steps = new FeedSteps(name, holders, partitions, context.horizonMs(), context.clock(), this::reviewSoon);
+        steps = new FeedSteps(this::spec, holders, partitions, context.horizonMs(), context.clock(), this::reviewSoon);
     }
 
     String name() {
@@ -117,29 +119,30 @@ final class DirectFeed {
     }
 
     void setAim(Aim next) {
-        closed &= next == Aim.CLOSE;
+        closed &= next == aim;
         aim = next;
         reviewSoon();
     }
 
     /** Takes the feed's present description. Lines follow from the order, so another order waits for a clean end. */
     void run(FeedSpec declared) {
-        if (declared.getOrdered() != spec.getOrdered() && !isClosed()) {
+        boolean reordered = !Slots.haveSameLines(declared, spec);
+        if (reordered && !isClosed()) {
             setAim(Aim.CLOSE);
             return;
         }
-        if (declared.getOrdered() != spec.getOrdered()) {
+        if (reordered) {
             partitions.all().stream()
                     .filter(leases -> leases.floor() < leases.ceiling())
                     .forEach(leases -> leases.reset(leases.floor(), leases.floor()));
         }
         spec = declared;
-        partitions.reopen();
         setAim(Aim.RUN);
     }
 
     void onView(GroupView view) {
         partitions.onView(view, firstPartitions);
+        closed &= aim == Aim.CLOSE;
         requestCommit();
     }
 
@@ -157,14 +160,23 @@ final class DirectFeed {
         KnownHolder holder = aim == Aim.RETIRE ? holders.get(id) : holders.admit(node, id, report);
         if (holder == null) {
             reviewSoon();
-            return aim != Aim.RETIRE && report.getEpoch() == 0;
+            return aim != Aim.RETIRE && report.getEpoch() == 0 && !report.getLeaving();
         }
         HolderReport before = holder.report;
         if (!holder.lost && (before == null || report.getSequence() > before.getSequence())) {
             holder.onReport(report, now);
             report.getCuts().forEach(partitions::onCut);
             boolean released = takeProgress(holder, report.getProgress());
-            if (released || before == null || before.getEpoch() != report.getEpoch() || report.getLeaving()) {
+            boolean moved = false;
+            for (Seek seek : report.getSeeks()) {
+                moved |= partitions.onSeek(seek);
+            }
+            if (released
+                    || moved
+                    || isClosing()
+                    || before == null
+                    || before.getEpoch() != report.getEpoch()
+                    || report.getLeaving()) {
                 reviewSoon();
             }
         }
@@ -187,28 +199,34 @@ final class DirectFeed {
         }
         reviewAt = now + REVIEW_PERIOD_MS;
         holders.follow(members.get(), spec, now);
-        closed = aim == Aim.CLOSE && partitions.close();
+        closed = isClosing() && partitions.close();
+        if (aim == Aim.RUN && !isClosing()) {
+            partitions.reopen();
+        }
         partWithHolders(fences);
         new SlotPlacement(holders, partitions.all(), epoch + 1).place(this::isWanted, now);
         rates.divide(spec.getRate(), holders.all(), working(), now);
         FeedSpec terms = JobRules.shallowCopy(spec, new FeedSpec());
         terms.setPaused(spec.getPaused() || context.controls().isPaused(name));
         sendGrants(terms, now);
-        for (Member invitee : aim == Aim.RETIRE ? List.<Member>of() : holders.takeInvitees(now)) {
+        for (Member invitee : aim == Aim.RETIRE || spec.getPolled() ? List.<Member>of() : holders.takeInvitees(now)) {
             context.send(invitee.id(), invitee.incarnation(), context.emptyGrant(terms, null, false));
         }
         save(now);
     }
 
     GroupOrder groupOrder() {
-        boolean handedBack = partitions.all().stream()
-                .allMatch(leases -> leases.holders().isEmpty() || partitions.isClaimed(leases));
+        boolean handedBack = partitions.areEnding()
+                ? closed
+                : partitions.all().stream()
+                        .allMatch(leases -> leases.holders().isEmpty() || partitions.isClaimed(leases));
         return new GroupOrder(
                 spec,
                 partitions.topicId(),
                 partitions.view(),
                 partitions.floors(),
                 handedBack,
+                holders.all().isEmpty(),
                 aim == Aim.RETIRE && holders.all().isEmpty());
     }
 
@@ -221,11 +239,12 @@ final class DirectFeed {
 
     private boolean isWanted(PartitionLeases leases) {
         return partitions.isClaimed(leases)
-                && switch (aim) {
-                    case RUN -> true;
-                    case CLOSE -> leases.until != PartitionLeases.NO_END && leases.floor() < leases.until;
-                    case RETIRE -> false;
-                };
+                && aim != Aim.RETIRE
+                && (!isClosing() || (leases.until != PartitionLeases.NO_END && leases.floor() < leases.until));
+    }
+
+    private boolean isClosing() {
+        return aim == Aim.CLOSE || partitions.areEnding();
     }
 
     private Set<String> working() {
@@ -284,6 +303,7 @@ final class DirectFeed {
             }
         }
         long next = epoch + 1;
+        List<Integer> generations = spec.getPolled() ? partitions.generations() : List.of();
         for (KnownHolder holder : holders.all()) {
             Grant grant = new Grant(
                     terms,
@@ -292,7 +312,8 @@ final class DirectFeed {
                     false,
                     holder.rate,
                     context.membership().leaseMs(),
-                    byHolder.getOrDefault(holder.id, List.of()));
+                    byHolder.getOrDefault(holder.id, List.of()),
+                    generations);
             // Until it has reported, there is no telling what it has.
             if (holder.report != null && !holder.lost && holder.tell(grant, now)) {
                 context.send(holder.node, holder.incarnation, grant);

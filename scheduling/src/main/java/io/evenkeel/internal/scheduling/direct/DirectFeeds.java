@@ -65,7 +65,7 @@ public final class DirectFeeds {
         }
 
         Grant emptyGrant(FeedSpec feed, @Nullable String holder, boolean dismissed) {
-            return new Grant(feed, holder, 0L, dismissed, 0.0, membership.leaseMs(), List.of());
+            return new Grant(feed, holder, 0L, dismissed, 0.0, membership.leaseMs(), List.of(), List.of());
         }
     }
 
@@ -156,9 +156,12 @@ public final class DirectFeeds {
     public void onReport(Heartbeat heartbeat, long now) {
         HolderReport report = heartbeat.getReport().orElseThrow();
         String holder = heartbeat.getIncarnation();
+        // A new holder that declares its feed waits until the gateway has looked at that.
+        boolean early = report.getEpoch() == 0 && !heartbeat.getFeeds().isEmpty();
         if (find(report.getFeed())
-                .filter(feed -> feed.onReport(heartbeat.getNode(), holder, report, now))
-                .isEmpty()) {
+                        .filter(feed -> feed.onReport(heartbeat.getNode(), holder, report, now))
+                        .isEmpty()
+                && !early) {
             FeedSpec unknown = FeedSpec.newBuilder()
                     .setTopic(FeedNames.topicOf(report.getFeed()))
                     .setGroup(FeedNames.groupOf(report.getFeed()).orElse(null))

@@ -7,10 +7,13 @@ import io.evenkeel.internal.scheduling.logs.LossListener;
 import io.evenkeel.internal.scheduling.logs.Positions;
 import io.evenkeel.internal.scheduling.logs.TopicLayout;
 import io.evenkeel.internal.schemas.DirectEntry;
+import io.evenkeel.internal.schemas.Grant;
 import io.evenkeel.internal.schemas.LeaseEntry;
 import io.evenkeel.internal.schemas.LogCut;
+import io.evenkeel.internal.schemas.Seek;
 import java.util.ArrayList;
 import java.util.Collection;
+import java.util.Collections;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
@@ -36,6 +39,7 @@ final class FeedPartitions {
     private Set<Integer> claimed;
 
     private long view;
+    private boolean ending;
     private String topicId;
     private int count = Integer.MAX_VALUE;
 
@@ -74,6 +78,33 @@ final class FeedPartitions {
 
     long view() {
         return view;
+    }
+
+    /** Whether a rebalance is about to take all partitions away. */
+    boolean areEnding() {
+        return ending;
+    }
+
+    /** See {@link Grant#getGenerations}. */
+    List<Integer> generations() {
+        List<Integer> generations = new ArrayList<>();
+        for (PartitionLeases leases : all()) {
+            if (isClaimed(leases)) {
+                generations.addAll(Collections.nCopies(leases.index - generations.size(), -1));
+                generations.add(leases.generation());
+            }
+        }
+        return generations;
+    }
+
+    /** Returns whether that moved a partition. A seek that has been carried out finds another generation. */
+    boolean onSeek(Seek seek) {
+        PartitionLeases leases = get(seek.getPartition());
+        boolean due = leases != null && isClaimed(leases) && leases.generation() == seek.getGeneration();
+        if (leases != null && due) {
+            leases.reset(seek.getForward() ? seek.getOffset() : 0, seek.getOffset());
+        }
+        return due;
     }
 
     boolean isClaimed(PartitionLeases leases) {
@@ -119,6 +150,7 @@ final class FeedPartitions {
     /** {@code firstPartitions} is how many the topic had when the feed began. */
     void onView(GroupView next, int firstPartitions) {
         view = next.number();
+        ending = next.ending();
         claimed = new HashSet<>();
         next.assigned().forEach((index, offset) -> {
             boolean added = offset.author() == GroupView.Author.NOBODY && index >= firstPartitions;

@@ -2,15 +2,18 @@ package io.evenkeel.internal.scheduling.direct;
 
 import static java.util.stream.Collectors.toSet;
 
+import io.evenkeel.internal.jobs.feeds.FeedNames;
 import io.evenkeel.internal.scheduling.members.Member;
 import io.evenkeel.internal.scheduling.step.Offer;
 import io.evenkeel.internal.scheduling.step.WorkSource;
+import io.evenkeel.internal.schemas.FeedSpec;
 import io.evenkeel.internal.schemas.StepRecord;
 import io.evenkeel.schemas.Allocation;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.LongSupplier;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -35,7 +38,7 @@ final class FeedSteps implements WorkSource {
 
     private static final long GATHER_PERIOD_MS = 2000;
 
-    private final String feed;
+    private final Supplier<FeedSpec> feed;
     private final Holders holders;
     private final FeedPartitions partitions;
     private final long horizonMs;
@@ -48,7 +51,7 @@ final class FeedSteps implements WorkSource {
     private boolean gathers;
 
     FeedSteps(
-            String feed,
+            Supplier<FeedSpec> feed,
             Holders holders,
             FeedPartitions partitions,
             long horizonMs,
@@ -93,14 +96,14 @@ final class FeedSteps implements WorkSource {
                 members.stream()
                         .map(member -> new Offer.Part(0, !holding.contains(member.incarnation()), true, List.of()))
                         .toList(),
-                feed);
+                FeedNames.of(feed.get()));
     }
 
     @Override
     public int onAgreed(long step, List<Member> members, Map<String, Allocation> allocations) {
         endedAt = clock.getAsLong();
         List<KnownHolder> taking = holders.taking();
-        moves = Levelling.plan(taking, partitions, allocations, endedAt);
+        moves = Levelling.plan(feed.get(), taking, partitions, allocations, endedAt);
         // Every holder now has work until the level is reached, so there is no hurry for a good part of that time.
         long levelMs = allocations.values().stream()
                 .findAny()

@@ -1,8 +1,5 @@
 package io.evenkeel.internal.scheduling.direct;
 
-import static java.util.Objects.requireNonNull;
-
-import io.evenkeel.internal.schemas.ExecutorInfo;
 import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.Comparator;
@@ -25,8 +22,7 @@ final class Gathering {
 
     static List<Move> plan(List<KnownHolder> holders, FeedPartitions partitions, long now) {
         Map<KnownHolder, Double> room = new HashMap<>();
-        holders.forEach(
-                holder -> room.put(holder, MAX_FILL * executorOf(holder).getCores() - holder.load(any -> true)));
+        holders.forEach(holder -> room.put(holder, MAX_FILL * holder.cores() - holder.load(any -> true)));
         List<Move> moves = new ArrayList<>();
         for (PartitionLeases partition : partitions.all()) {
             if (partition.holders().size() > 1 && !partition.anyMoves()) {
@@ -50,9 +46,7 @@ final class Gathering {
             Map<KnownHolder, Double> room,
             List<Move> moves) {
         for (KnownHolder giver : readers) {
-            double cores = loadOf(giver, partition)
-                    * executorOf(giver).getSpeed()
-                    / executorOf(home).getSpeed();
+            double cores = loadOf(giver, partition) * giver.speed() / home.speed();
             if (!giver.equals(home) && cores <= room.getOrDefault(home, 0.0)) {
                 room.merge(home, -cores, Double::sum);
                 room.merge(giver, loadOf(giver, partition), Double::sum);
@@ -64,9 +58,5 @@ final class Gathering {
 
     private static double loadOf(KnownHolder holder, PartitionLeases partition) {
         return holder.load(index -> index == partition.index);
-    }
-
-    private static ExecutorInfo executorOf(KnownHolder holder) {
-        return requireNonNull(holder.member).executor().orElseThrow();
     }
 }

@@ -6,8 +6,13 @@ import java.util.Map;
  * The partitions that a direct feed's consumer group has assigned to the active gateway, with the group's offsets.
  *
  * @param number tells it from the other views of one term
+ * @param ending whether a rebalance is about to take them all away
  */
-public record GroupView(long number, Map<Integer, Offset> assigned) {
+public record GroupView(long number, Map<Integer, Offset> assigned, boolean ending) {
+    public GroupView(long number, Map<Integer, Offset> assigned) {
+        this(number, assigned, false);
+    }
+
     /** Who committed an offset. */
     public enum Author {
         /** This pool, whose ledger then knows more than the offset says. */

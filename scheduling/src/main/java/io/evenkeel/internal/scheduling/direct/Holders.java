@@ -95,10 +95,10 @@ final class Holders {
         return byId.get(id);
     }
 
-    /** Notes who can run the feed now. */
+    /** Notes who can run the feed now. Any node may have consumers of a polled one, and then comes uninvited. */
     void follow(List<Member> members, FeedSpec feed, long now) {
         Map<String, Member> able = members.stream()
-                .filter(member -> canRun(member, feed.getTemplate()))
+                .filter(member -> feed.getPolled() || canRun(member, feed.getTemplate()))
                 .collect(toMap(Member::incarnation, member -> member));
         candidates.keySet().retainAll(able.keySet());
         able.forEach((incarnation, member) ->
@@ -149,6 +149,9 @@ final class Holders {
     Optional<String> problem(FeedSpec feed) {
         if (membership.rollCallDone()
                 && candidates.values().stream().allMatch(candidate -> candidate.member.drained())) {
+            if (feed.getPolled()) {
+                return Optional.of("no node that is not drained has a consumer of it");
+            }
             Job job = feed.getTemplate();
             return Optional.of("no node can run it: it needs one of release 0.3.0 or later, not drained, that "
                     + (job.getType().equals(JobRules.COMMAND)

@@ -2,6 +2,7 @@ package io.evenkeel.internal.scheduling.direct;
 
 import io.evenkeel.internal.jobs.JobRules;
 import io.evenkeel.internal.scheduling.members.Member;
+import io.evenkeel.internal.schemas.ExecutorInfo;
 import io.evenkeel.internal.schemas.Grant;
 import io.evenkeel.internal.schemas.HolderEntry;
 import io.evenkeel.internal.schemas.HolderReport;
@@ -10,6 +11,7 @@ import io.evenkeel.internal.schemas.PartitionLoad;
 import io.evenkeel.internal.schemas.PartitionProgress;
 import io.evenkeel.internal.schemas.SlotOffer;
 import java.util.List;
+import java.util.Optional;
 import java.util.function.IntPredicate;
 import org.jspecify.annotations.Nullable;
 
@@ -75,6 +77,18 @@ final class KnownHolder {
 
     boolean takesSlots() {
         return !lost && report != null && !report.getLeaving() && member != null && !member.drained();
+    }
+
+    int cores() {
+        return report == null ? 0 : report.getCores();
+    }
+
+    /** Of one core. A node without an executor has only consumers, whose speed nobody has stated. */
+    double speed() {
+        return Optional.ofNullable(member)
+                .flatMap(Member::executor)
+                .map(ExecutorInfo::getSpeed)
+                .orElse(1.0);
     }
 
     boolean isPressed() {

@@ -1,5 +1,6 @@
 package io.evenkeel.internal.scheduling.direct;
 
+import io.evenkeel.internal.schemas.FeedSpec;
 import io.evenkeel.internal.schemas.SlotOffer;
 import io.evenkeel.schemas.Allocation;
 import java.util.ArrayList;
@@ -29,17 +30,28 @@ final class Levelling {
         final KnownHolder holder;
         final Allocation allocation;
         final Set<Integer> newlyRead = new HashSet<>();
+        /** How far its running records alone take it above the level. What waits there waits for that too. */
+        final double overrun;
+
         long surplus;
 
         Balance(KnownHolder holder, Allocation allocation) {
             this.holder = holder;
             this.allocation = allocation;
             surplus = allocation.getArrivals() - allocation.getWorkload();
+            overrun = allocation.getWorkload() > 0
+                    ? 0
+                    : Math.max(
+                            0,
+                            allocation.getOccupied()
+                                    - (double) allocation.getLevel()
+                                            * allocation.getCapacity()
+                                            / allocation.getResolution());
         }
 
         /** How long after the level it will be done, with this much more work. */
         double lateMs(long more) {
-            return (double) (surplus + more) * allocation.getHorizonMs() / allocation.getCapacity();
+            return (overrun + surplus + more) * allocation.getHorizonMs() / allocation.getCapacity();
         }
 
         boolean reads(PartitionLeases partition) {
@@ -48,19 +60,27 @@ final class Levelling {
     }
 
     private final FeedPartitions partitions;
+    private final boolean wholePartitions;
     private final long now;
     private final List<Balance> balances = new ArrayList<>();
     private final Map<List<Object>, Move> moves = new LinkedHashMap<>();
 
-    private Levelling(FeedPartitions partitions, long now) {
+    private Levelling(FeedPartitions partitions, boolean wholePartitions, long now) {
+        this.wholePartitions = wholePartitions;
         this.now = now;
         this.partitions = partitions;
     }
 
-    /** The allocations are by node. */
+    /**
+     * The allocations are by node. Where a partition is one line, its empty slots go along with the one that has it.
+     */
     static List<Move> plan(
-            List<KnownHolder> holders, FeedPartitions partitions, Map<String, Allocation> allocations, long now) {
-        Levelling levelling = new Levelling(partitions, now);
+            FeedSpec feed,
+            List<KnownHolder> holders,
+            FeedPartitions partitions,
+            Map<String, Allocation> allocations,
+            long now) {
+        Levelling levelling = new Levelling(partitions, feed.getByPartition(), now);
         for (KnownHolder holder : holders) {
             Allocation allocation = allocations.get(holder.node);
             if (allocation != null && allocation.getCapacity() > 0) {
@@ -109,6 +129,9 @@ final class Levelling {
         moves.compute(List.of(partition, giver, taker), (unused, before) -> {
             BitSet slots = before == null ? new BitSet() : before.slots();
             slots.set(offer.getSlot());
+            if (wholePartitions) {
+                slots.or(partition.slotsOf(giver.holder.id));
+            }
             return new Move(
                     partition,
                     slots,

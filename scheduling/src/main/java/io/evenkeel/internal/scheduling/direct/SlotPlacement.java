@@ -1,7 +1,5 @@
 package io.evenkeel.internal.scheduling.direct;
 
-import static java.util.Objects.requireNonNull;
-
 import io.evenkeel.internal.jobs.feeds.Slots;
 import java.util.BitSet;
 import java.util.Collection;
@@ -57,7 +55,6 @@ final class SlotPlacement {
                 .min(Comparator.<KnownHolder, Boolean>comparing(
                                 holder -> few && !leases.holders().contains(holder.id))
                         .thenComparingDouble(holder -> (held.getOrDefault(holder.id, 0) + slots.cardinality())
-                                / (double) Math.max(
-                                        1, requireNonNull(holder.member).capacityPerSecond())));
+                                / (Math.max(1, holder.cores()) * holder.speed())));
     }
 }

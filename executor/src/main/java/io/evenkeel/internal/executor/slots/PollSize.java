@@ -1,0 +1,81 @@
+package io.evenkeel.internal.executor.slots;
+
+/**
+ * How many records a poll hands out. Their keys wait for each other, so a poll is kept to about 20 ms of work.
+ *
+ * <p>That alone would starve a loop whose time goes with the poll and not with its records, such as one that writes
+ * each batch to a database: it would look slow, and be given one record at a time for ever. So while there is a
+ * backlog, a loop is now and then tried with four times as many. If that takes far less than four times as long,
+ * several times in a row, the loop has a fixed cost, and polls grow until that is a small part of their time.
+ */
+final class PollSize {
+    static final double WORK_MS = 20;
+
+    private static final int TRIAL_FACTOR = 4;
+    private static final int TRIALS_IN_A_ROW = 4;
+    /** A poll may take this many times its fixed cost. */
+    private static final int FIXED_COSTS = 4;
+    /** The polls between two series of trials, which double while the series find nothing. */
+    private static final int FIRST_GAP = 8;
+
+    private static final int MAX_GAP = 4096;
+
+    /** One poll of a consumer that has come back for more. A trial is compared with the poll before it. */
+    record Sample(int records, long millis, boolean trial) {
+        static final Sample NONE = new Sample(0, 0, false);
+    }
+
+    /** No poll is more than four times as large as one that has been timed. */
+    private int ceiling = 1;
+
+    private double fixedMs;
+    private int gap = FIRST_GAP;
+    private int pollsUntilTrial = FIRST_GAP;
+    private int successes;
+    private double leastFixedMs;
+
+    int usual(double meanMs) {
+        return (int) Math.max(1, Math.min(ceiling, Math.max(WORK_MS, FIXED_COSTS * fixedMs) / meanMs));
+    }
+
+    /**
+     * Returns the size of a trial that is to follow a consumer's last poll, or 0 for none.
+     *
+     * @param available the records that this poll could have without leaving other consumers short
+     */
+    int takeTrial(Sample last, long available) {
+        long size = (long) TRIAL_FACTOR * last.records();
+        if (pollsUntilTrial > 0 || last.trial() || size == 0 || size > available) {
+            return 0;
+        }
+        // If the trial is cut short and so proves nothing, the next follows after the usual gap.
+        pollsUntilTrial = gap;
+        return (int) size;
+    }
+
+    void onTimed(Sample before, Sample poll) {
+        ceiling = Math.max(ceiling, TRIAL_FACTOR * poll.records());
+        pollsUntilTrial = Math.max(0, pollsUntilTrial - 1);
+        if (poll.trial() && poll.records() == TRIAL_FACTOR * before.records()) {
+            // Where the line through both samples meets the axis. Neither poll can have taken less than that.
+            double fixed = (TRIAL_FACTOR * before.millis() - poll.millis()) / (TRIAL_FACTOR - 1.0);
+            onTrial(Math.min(fixed, (double) Math.min(before.millis(), poll.millis())), before.millis());
+        }
+    }
+
+    private void onTrial(double fixed, long usualMs) {
+        boolean success = fixed > usualMs / 2.0;
+        leastFixedMs = successes == 0 ? fixed : Math.min(leastFixedMs, fixed);
+        successes = success ? successes + 1 : 0;
+        if (successes == TRIALS_IN_A_ROW) {
+            fixedMs = leastFixedMs;
+            successes = 0;
+        }
+        if (successes > 0) {
+            pollsUntilTrial = 0;
+        } else {
+            gap = Math.min(MAX_GAP, 2 * gap);
+            pollsUntilTrial = gap;
+        }
+    }
+}

@@ -1,0 +1,84 @@
+package io.evenkeel.internal.guarantees;
+
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.BooleanSupplier;
+
+/**
+ * What consumers are promised. A record is begun only after the one before it in its key has been finished, and never
+ * while another consumer is at work on its key. The group's offset passes only finished records, and a record whose
+ * commit has succeeded is not handed out again.
+ */
+public final class FinishedFirst {
+    private static final String NAME = "Finished first";
+
+    private record Work(String consumer, String record, BooleanSupplier excused) {}
+
+    private final Map<String, String> keys = new HashMap<>();
+    private final Map<String, List<Work>> running = new HashMap<>();
+    private final Set<String> unfinished = new HashSet<>();
+    private final Set<String> committed = new HashSet<>();
+    private final KeyOrder order = new KeyOrder();
+
+    /** A record with no key keeps no order. */
+    public void arrived(String record, Optional<String> key) {
+        unfinished.add(record);
+        key.ifPresent(name -> {
+            keys.put(record, name);
+            order.arrived(record, name);
+        });
+    }
+
+    public void handedOut(String record) {
+        if (committed.contains(record)) {
+            throw new Violation(NAME, record + " was handed out after its commit had succeeded");
+        }
+    }
+
+    /** {@code excused} says whether the consumer has lost its records, as it may have without knowing. */
+    public void began(String consumer, String record, BooleanSupplier excused) {
+        order.started(record);
+        List<Work> others = running.computeIfAbsent(keys.getOrDefault(record, record), unused -> new ArrayList<>());
+        for (Work other : others) {
+            if (!excused.getAsBoolean() && !other.excused().getAsBoolean()) {
+                throw new Violation(
+                        NAME,
+                        "%s began %s while %s was at work on %s"
+                                .formatted(consumer, record, other.consumer(), other.record()));
+            }
+        }
+        others.add(new Work(consumer, record, excused));
+    }
+
+    /** The consumer has stopped working on the record, whether or not it has finished it. */
+    public void stopped(String consumer, String record) {
+        running.getOrDefault(keys.getOrDefault(record, record), new ArrayList<>())
+                .removeIf(work -> work.consumer().equals(consumer));
+    }
+
+    public void finished(String record) {
+        unfinished.remove(record);
+        order.ended(record);
+    }
+
+    public void commitSucceeded(String record) {
+        committed.add(record);
+    }
+
+    /** The group's offset is now beyond the record. */
+    public void passed(String record) {
+        if (unfinished.contains(record)) {
+            throw new Violation(NAME, "the group's offset has passed " + record + ", which nobody has finished");
+        }
+    }
+
+    /** A seek has moved the group back. */
+    public void allowRepeats() {
+        committed.clear();
+    }
+}

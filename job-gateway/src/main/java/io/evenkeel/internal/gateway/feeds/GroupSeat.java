@@ -1,0 +1,142 @@
+package io.evenkeel.internal.gateway.feeds;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.evenkeel.internal.messaging.Clients;
+import io.evenkeel.internal.messaging.Connection;
+import io.evenkeel.internal.messaging.Groups;
+import io.evenkeel.internal.messaging.Monotonic;
+import io.evenkeel.internal.schemas.FeedSpec;
+import java.time.Duration;
+import java.util.Collection;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.UUID;
+import java.util.function.BooleanSupplier;
+import java.util.stream.Stream;
+import org.apache.kafka.clients.admin.Admin;
+import org.apache.kafka.clients.admin.MemberToRemove;
+import org.apache.kafka.clients.admin.RemoveMembersFromConsumerGroupOptions;
+import org.apache.kafka.clients.consumer.ConsumerRebalanceListener;
+import org.apache.kafka.clients.consumer.CooperativeStickyAssignor;
+import org.apache.kafka.clients.consumer.KafkaConsumer;
+import org.apache.kafka.clients.consumer.RangeAssignor;
+import org.apache.kafka.clients.consumer.RoundRobinAssignor;
+import org.apache.kafka.clients.consumer.StickyAssignor;
+import org.apache.kafka.common.KafkaException;
+import org.apache.kafka.common.TopicPartition;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * The pool's place in a direct feed's consumer group. Every gateway of the pool is the same static member, so the next
+ * one takes the place with no rebalance. It speaks the classic protocol, which groups of either protocol accept, and in
+ * which a newcomer fences its dead predecessor at once. Its methods block.
+ */
+public final class GroupSeat {
+    /** A group needs one that all its members have. */
+    public static final List<String> ASSIGNORS = Stream.of(
+                    RangeAssignor.class,
+                    RoundRobinAssignor.class,
+                    StickyAssignor.class,
+                    CooperativeStickyAssignor.class)
+            .map(Class::getName)
+            .toList();
+
+    private static final Logger LOG = LoggerFactory.getLogger(GroupSeat.class);
+
+    /** Time for a standby to take over, and the most that plain consumers wait after the last gateway has stopped. */
+    private static final int SESSION_MS = 20_000;
+
+    private static final Duration POLL = Duration.ofMillis(50);
+
+    private final Connection connection;
+    private final Admin admin;
+    private final String topic;
+    private final String group;
+    /** It must be a valid name of a topic, which bounds its length. */
+    private final String instanceId;
+
+    public GroupSeat(Connection connection, Admin admin, FeedSpec feed) {
+        this.connection = connection;
+        this.admin = admin;
+        topic = feed.getTopic();
+        group = feed.getGroup().orElseThrow();
+        instanceId = "evenkeel-" + UUID.nameUUIDFromBytes((connection.pool().name() + "/" + topic).getBytes(UTF_8));
+    }
+
+    /**
+     * Brokers keep the first member of an empty group waiting, by default for 3 s. This sits that time out while the
+     * gateways hold their election, and leaves the place for the winner. It does nothing in a group that is at work, or
+     * once there is a winner, whom it would only fence.
+     */
+    public void reserve(BooleanSupplier undecided, BooleanSupplier running) {
+        try (Clients clients = new Clients()) {
+            if (!undecided.getAsBoolean()
+                    || Groups.describe(admin, group)
+                            .filter(found -> Groups.isStable(found)
+                                    || found.members().stream()
+                                            .anyMatch(member ->
+                                                    member.groupInstanceId().equals(Optional.of(instanceId))))
+                            .isPresent()) {
+                return;
+            }
+            KafkaConsumer<byte[], byte[]> consumer = clients.own(connect());
+            Reservation reservation = new Reservation(consumer);
+            consumer.subscribe(List.of(topic), reservation);
+            long until = Monotonic.now() + SESSION_MS;
+            while (!reservation.made && running.getAsBoolean() && Monotonic.now() < until) {
+                consumer.poll(POLL);
+            }
+        } catch (KafkaException e) {
+            LOG.debug("The place in the group {} was not reserved, or a gateway has taken it already", group, e);
+        }
+    }
+
+    KafkaConsumer<byte[], byte[]> connect() {
+        return connection.consumer(Map.of(
+                "group.id",
+                group,
+                "group.instance.id",
+                instanceId,
+                "group.protocol",
+                "classic",
+                "partition.assignment.strategy",
+                ASSIGNORS,
+                "session.timeout.ms",
+                SESSION_MS,
+                "heartbeat.interval.ms",
+                1000,
+                "metadata.max.age.ms",
+                2000));
+    }
+
+    /**
+     * Gives its partitions to the group's other members at once. A static member does not do that when it is closed.
+     */
+    void vacate() {
+        Connection.await(admin.removeMembersFromConsumerGroup(
+                        group, new RemoveMembersFromConsumerGroupOptions(List.of(new MemberToRemove(instanceId))))
+                .all());
+    }
+
+    private static final class Reservation implements ConsumerRebalanceListener {
+        private final KafkaConsumer<byte[], byte[]> consumer;
+        private boolean made;
+
+        Reservation(KafkaConsumer<byte[], byte[]> consumer) {
+            this.consumer = consumer;
+        }
+
+        @Override
+        public void onPartitionsAssigned(Collection<TopicPartition> partitions) {
+            consumer.pause(partitions);
+            partitions.forEach(partition -> consumer.seek(partition, 0));
+            made = true;
+        }
+
+        @Override
+        public void onPartitionsRevoked(Collection<TopicPartition> partitions) {}
+    }
+}

@@ -1,0 +1,52 @@
+package io.evenkeel.internal.scheduling.members;
+
+import java.util.List;
+import java.util.Optional;
+import java.util.random.RandomGenerator;
+
+/**
+ * Decides whether one of many like processes should run a gateway, so that the pool has three. Each process looks at
+ * the election now and then, and decides alone. Too many for a while do no harm.
+ */
+public final class Rota {
+    public static final int GATEWAYS = 3;
+
+    /**
+     * A vacancy is taken with this chance at first, and twice the chance at each further look, or all would take it.
+     */
+    private static final double FIRST_CHANCE = 1 / 32.0;
+
+    /** A gateway that takes part in the election. */
+    public record Candidate(String id, boolean active) {}
+
+    private final RandomGenerator random;
+    /** A process that has just started need not be careful, since few start at the same moment. */
+    private double chance = 1;
+
+    public Rota(RandomGenerator random) {
+        this.random = random;
+    }
+
+    /** {@code own} is the id of the gateway that this process runs, if it runs one. */
+    public boolean isOnDuty(List<Candidate> candidates, Optional<String> own) {
+        if (own.isPresent()) {
+            chance = FIRST_CHANCE;
+            return !isSurplus(candidates, own.orElseThrow());
+        }
+        boolean vacant = candidates.size() < GATEWAYS;
+        boolean takes = candidates.isEmpty() || (vacant && random.nextDouble() < chance);
+        chance = vacant ? Math.min(1, 2 * chance) : FIRST_CHANCE;
+        return takes;
+    }
+
+    /** The standbys with the lowest ids stay. Nobody goes while the election is undecided. */
+    private static boolean isSurplus(List<Candidate> candidates, String own) {
+        return candidates.stream().anyMatch(Candidate::active)
+                && candidates.stream()
+                        .filter(candidate -> !candidate.active())
+                        .map(Candidate::id)
+                        .sorted()
+                        .skip(GATEWAYS - 1)
+                        .anyMatch(own::equals);
+    }
+}
