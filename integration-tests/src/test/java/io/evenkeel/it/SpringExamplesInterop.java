@@ -9,6 +9,7 @@ import io.evenkeel.internal.soak.ChildProcess;
 import io.evenkeel.internal.soak.TopicDump;
 import io.evenkeel.messaging.Pool;
 import java.nio.file.Path;
+import java.util.concurrent.TimeUnit;
 import org.apache.kafka.clients.admin.Admin;
 import org.apache.kafka.clients.producer.ProducerRecord;
 import org.junit.jupiter.api.Test;
@@ -48,6 +49,21 @@ class SpringExamplesInterop {
     @Test
     void theBatchJobRunsToItsEnd() throws Exception {
         assertThat(programs.run(folder, "", build("spring-batch"))).contains("runs 16 partitions", "148933 primes");
+    }
+
+    /** The starter's own build runs it on the newest Boot. {@code -Dboot=4.0.10} names another release here. */
+    @Test
+    void theSuiteOfListenersPassesOnBoot3() throws Exception {
+        ChildProcess build = programs.start(
+                EXAMPLES.resolveSibling("spring/src/test/other-boot"),
+                "mvn",
+                "-B",
+                "test",
+                "-Dboot=" + System.getProperty("boot", "3.5.16"),
+                "-Dbrokers=" + pool.bootstrapServers());
+
+        assertThat(build.process().waitFor(6, TimeUnit.MINUTES)).as(build::out).isTrue();
+        assertThat(build.process().exitValue()).as(build::out).isZero();
     }
 
     /** Returns the command that runs it. */

@@ -1,10 +1,12 @@
 package io.evenkeel.internal.spring;
 
+import io.evenkeel.internal.consumer.host.ConsumerPools;
 import io.evenkeel.internal.spring.listeners.Group;
 import io.evenkeel.internal.text.Text;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.UUID;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -62,7 +64,7 @@ final class DefaultPool {
                     .formatted(property));
         });
         groups.forEach(this::check);
-        if (sourceWith(OF_THE_HOST).isPresent() || UUID.matcher(name).find()) {
+        if (varies()) {
             LOG.warn(
                     "The name of the pool {} seems to depend on the host or the start. Each new name makes a new"
                             + " pool, whose topics are never deleted. Set evenkeel.pool to a fixed name",
@@ -77,6 +79,13 @@ final class DefaultPool {
         }
     }
 
+    /** Whether the name seems to depend on the host or the start. */
+    boolean varies() {
+        return sourceWith(OF_THE_START).isPresent()
+                || sourceWith(OF_THE_HOST).isPresent()
+                || UUID.matcher(name).find();
+    }
+
     private void check(Group group) {
         Assert.state(
                 !group.random(),
@@ -89,13 +98,13 @@ final class DefaultPool {
                             + " name, so it would share the pool %s and its records with every other such application."
                             + " Set evenkeel.pool=%s for a pool of its own, or evenkeel.pool=%s to keep the position"
                             + " that it has there from an earlier run")
-                    .formatted(group.listener(), Text.quote(id), Text.quote(name), Pools.nameFor(id), name));
+                    .formatted(group.listener(), Text.quote(id), Text.quote(name), ConsumerPools.nameFor(id), name));
         });
     }
 
     /** A listener with no group at all is known by its application's name, if that has one. */
     private boolean isNotInTheName(Group group) {
-        return group.id().map(id -> !Pools.nameFor(id).equals(name)).orElse(name.equals(Pools.UNNAMED));
+        return group.id().map(id -> !ConsumerPools.nameFor(id).equals(name)).orElse(name.equals(Pools.UNNAMED));
     }
 
     /** The property from which the pool has its name, if that property's value holds such a placeholder. */
@@ -112,9 +121,9 @@ final class DefaultPool {
 
     /** A regular expression for the names that a pool can get from this text. */
     private static String namesFor(String text, Varying placeholder) {
-        return Pools.PREFIX
+        return ConsumerPools.PREFIX
                 + Stream.of(text.split(MARK, -1))
-                        .map(fixed -> Pattern.quote(Pools.sanitise(fixed)))
+                        .map(fixed -> Pattern.quote(ConsumerPools.sanitise(fixed)))
                         .collect(Collectors.joining(placeholder.values()));
     }
 

@@ -1,6 +1,7 @@
 package io.evenkeel.internal.spring;
 
 import java.time.Duration;
+import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 import org.springframework.boot.context.properties.ConfigurationProperties;
@@ -14,11 +15,14 @@ import org.springframework.util.unit.DataUnit;
  *
  * @param pool Name of the pool, and prefix of its topics. By default "evenkeel-" and the consumer's group id, or else
  *     the application's name.
+ * @param kafkaListeners The KafkaListener methods that are to run on Evenkeel's consumers: "all", or their ids or
+ *     topics.
  * @param autoStartup Whether the worker and the gateway start with the context.
  */
 @ConfigurationProperties("evenkeel")
 public record EvenkeelProperties(
         @Nullable String pool,
+        @DefaultValue List<String> kafkaListeners,
         @DefaultValue("true") boolean autoStartup,
         @DefaultValue WorkerProperties worker,
         @DefaultValue GatewayProperties gateway,

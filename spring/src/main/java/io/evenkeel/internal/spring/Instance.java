@@ -7,6 +7,8 @@ import io.evenkeel.executor.JobHandler;
 import io.evenkeel.gateway.Feed;
 import io.evenkeel.gateway.FeedStatus;
 import io.evenkeel.gateway.Gateway;
+import io.evenkeel.internal.gateway.access.BuilderInternals;
+import io.evenkeel.internal.messaging.TopicSetup;
 import io.evenkeel.internal.spring.listeners.Listeners;
 import io.evenkeel.internal.text.Text;
 import io.evenkeel.messaging.Pool;
@@ -20,11 +22,10 @@ import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
-import org.springframework.boot.kafka.autoconfigure.KafkaProperties;
+import org.springframework.boot.context.properties.bind.Binder;
 import org.springframework.context.ApplicationContext;
 import org.springframework.context.ApplicationListener;
 import org.springframework.context.SmartLifecycle;
-import org.springframework.context.event.ContextRestartedEvent;
 import org.springframework.context.event.ContextStartedEvent;
 import org.springframework.kafka.listener.AbstractMessageListenerContainer;
 import org.springframework.util.unit.DataSize;
@@ -34,6 +35,9 @@ final class Instance implements SmartLifecycle, ApplicationListener<ContextStart
     private static final Logger LOG = LoggerFactory.getLogger(Instance.class);
     private static final int MIN_HEAP_MB = 64;
     private static final int MAX_HOST_LENGTH = 64;
+
+    /** Named, because Spring 6 lacks the class. */
+    private static final String RESTARTED = "ContextRestartedEvent";
 
     private final EvenkeelProperties properties;
     private final Listeners listeners;
@@ -56,7 +60,7 @@ final class Instance implements SmartLifecycle, ApplicationListener<ContextStart
         // Without auto-startup, every start is one that the application has asked for.
         listenersHeld = properties.autoStartup()
                 && !Optional.ofNullable(properties.listener().autoStartup())
-                        .or(() -> springsListener().map(KafkaProperties.Listener::isAutoStartup))
+                        .or(() -> springsListener("auto-startup", Boolean.class))
                         .orElse(true);
     }
 
@@ -77,9 +81,7 @@ final class Instance implements SmartLifecycle, ApplicationListener<ContextStart
         if (listenersHeld && !listeners.feeds().isEmpty()) {
             LOG.info("The listeners do not start by themselves, and wait for the context's start()");
         }
-        List<JobHandler> handlers = new ArrayList<>(listenersHeld ? List.of() : listeners.handlers());
-        beans.getBeanProvider(JobHandler.class).forEach(handlers::add);
-        beans.getBeanProvider(HandlerSource.class).forEach(source -> handlers.addAll(source.handlers()));
+        List<JobHandler> handlers = handlers();
         try {
             if (!handlers.isEmpty()) {
                 if (properties.pool() == null) {
@@ -98,7 +100,8 @@ final class Instance implements SmartLifecycle, ApplicationListener<ContextStart
     /** The context starts only beans that are not running. A restart is for those that start by themselves. */
     @Override
     public void onApplicationEvent(ContextStartedEvent event) {
-        if (event.getApplicationContext().equals(beans) && !(event instanceof ContextRestartedEvent)) {
+        if (event.getApplicationContext().equals(beans)
+                && !event.getClass().getSimpleName().equals(RESTARTED)) {
             start();
         }
     }
@@ -152,13 +155,34 @@ final class Instance implements SmartLifecycle, ApplicationListener<ContextStart
         return outcomes;
     }
 
+    /** Whether it runs a gateway from the application's start on. That one has the application's own settings. */
+    boolean embedsGateway() {
+        return properties.autoStartup()
+                && properties.gateway().enabled()
+                && !handlers().isEmpty();
+    }
+
+    boolean hasWork() {
+        return !listeners.feeds().isEmpty() || !handlers().isEmpty();
+    }
+
+    private List<JobHandler> handlers() {
+        List<JobHandler> handlers = new ArrayList<>(listenersHeld ? List.of() : listeners.handlers());
+        beans.getBeanProvider(JobHandler.class).forEach(handlers::add);
+        beans.getBeanProvider(HandlerSource.class).forEach(source -> handlers.addAll(source.handlers()));
+        return handlers;
+    }
+
     private List<Feed> ownFeeds() {
         return listenersHeld ? List.of() : listeners.feeds();
     }
 
-    private Optional<KafkaProperties.Listener> springsListener() {
-        return Optional.ofNullable(beans.getBeanProvider(KafkaProperties.class).getIfUnique())
-                .map(KafkaProperties::getListener);
+    /** Boot's class of these properties is in another package in each major release. */
+    private <T> Optional<T> springsListener(String property, Class<T> type) {
+        return Binder.get(beans.getEnvironment())
+                .bind("spring.kafka.listener." + property, type)
+                .map(Optional::of)
+                .orElse(Optional.empty());
     }
 
     private void join(Pool pool, List<JobHandler> handlers) {
@@ -194,6 +218,7 @@ final class Instance implements SmartLifecycle, ApplicationListener<ContextStart
                 .map(DataSize::toMegabytes)
                 .orElse(Math.max(MIN_HEAP_MB, (Runtime.getRuntime().maxMemory() >> 20) / 4));
         Gateway.Builder builder = Gateway.builder(pool).heapMb((int) Math.min(heapMb, Integer.MAX_VALUE));
+        ((BuilderInternals) builder).topics(TopicSetup.EMBEDDED);
         Optional.ofNullable(properties.gateway().lease()).ifPresent(builder::lease);
         ownFeeds().forEach(feed -> builder.feed(properties.listener().paused() ? feed.paused() : feed));
         return builder;
@@ -203,8 +228,7 @@ final class Instance implements SmartLifecycle, ApplicationListener<ContextStart
         Worker.Builder builder =
                 Worker.builder(pool, id).grace(properties.worker().grace());
         Optional.ofNullable(properties.worker().cores())
-                .or(() -> springsListener()
-                        .map(KafkaProperties.Listener::getConcurrency)
+                .or(() -> springsListener("concurrency", Integer.class)
                         .filter(threads -> threads > Runtime.getRuntime().availableProcessors()))
                 .ifPresent(builder::cores);
         properties.worker().labels().forEach(builder::label);

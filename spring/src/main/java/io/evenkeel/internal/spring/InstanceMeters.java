@@ -19,9 +19,9 @@ final class InstanceMeters implements MeterBinder {
     private final Instance instance;
     private final Listeners listeners;
     private final EvenkeelProperties properties;
-    private final Pool pool;
+    private final Supplier<Pool> pool;
 
-    InstanceMeters(Instance instance, Listeners listeners, EvenkeelProperties properties, Pool pool) {
+    InstanceMeters(Instance instance, Listeners listeners, EvenkeelProperties properties, Supplier<Pool> pool) {
         this.instance = instance;
         this.listeners = listeners;
         this.properties = properties;
@@ -30,6 +30,10 @@ final class InstanceMeters implements MeterBinder {
 
     @Override
     public void bindTo(MeterRegistry registry) {
+        // An application whose only use for Evenkeel is its consumers must not look as if it were never ready.
+        if (!properties.kafkaListeners().isEmpty() && !instance.hasWork()) {
+            return;
+        }
         if (properties.worker().enabled()) {
             gauge(
                             "executor.ready",
@@ -60,7 +64,7 @@ final class InstanceMeters implements MeterBinder {
                 FunctionCounter.builder("evenkeel.feed.records", instance.outcomes(), outcomes ->
                                 (double) outcomes.count(feed.topic(), outcome))
                         .description("Records of feeds that have ended.")
-                        .tags("pool", pool.name(), "feed", feed.topic(), "outcome", outcome)
+                        .tags("pool", pool.get().name(), "feed", feed.topic(), "outcome", outcome)
                         .register(registry);
             }
         });
@@ -82,7 +86,9 @@ final class InstanceMeters implements MeterBinder {
     }
 
     private Gauge.Builder<Supplier<Number>> gauge(String name, String description, Supplier<Number> value) {
-        return Gauge.builder("evenkeel." + name, value).description(description).tag("pool", pool.name());
+        return Gauge.builder("evenkeel." + name, value)
+                .description(description)
+                .tag("pool", pool.get().name());
     }
 
     private static int bit(Optional<?> present) {

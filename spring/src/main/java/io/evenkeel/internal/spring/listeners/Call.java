@@ -14,11 +14,12 @@ import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.jspecify.annotations.Nullable;
 import org.springframework.aop.support.AopUtils;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
+import org.springframework.boot.context.properties.bind.Binder;
 import org.springframework.boot.convert.ApplicationConversionService;
-import org.springframework.boot.kafka.autoconfigure.KafkaProperties;
 import org.springframework.core.MethodParameter;
 import org.springframework.core.ResolvableType;
 import org.springframework.core.convert.ConversionService;
+import org.springframework.core.env.Environment;
 import org.springframework.format.support.DefaultFormattingConversionService;
 import org.springframework.kafka.listener.adapter.AdapterUtils;
 import org.springframework.kafka.support.KafkaHeaders;
@@ -135,8 +136,10 @@ final class Call extends InvocableHandlerMethod {
     }
 
     private static boolean isForBatches(ConfigurableListableBeanFactory beans) {
-        KafkaProperties kafka = beans.getBeanProvider(KafkaProperties.class).getIfUnique();
-        return kafka != null && kafka.getListener().getType() == KafkaProperties.Listener.Type.BATCH;
+        return Binder.get(beans.getBean(Environment.class))
+                .bind("spring.kafka.listener.type", String.class)
+                .map("batch"::equalsIgnoreCase)
+                .orElse(false);
     }
 
     private static ConversionService conversions(ConfigurableListableBeanFactory beans) {

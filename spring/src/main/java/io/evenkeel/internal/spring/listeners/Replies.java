@@ -1,12 +1,12 @@
 package io.evenkeel.internal.spring.listeners;
 
 import io.evenkeel.executor.Completion;
+import io.evenkeel.internal.messaging.EmptyHeaders;
 import java.lang.reflect.Method;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicBoolean;
 import org.apache.kafka.clients.producer.ProducerRecord;
 import org.apache.kafka.common.header.Headers;
-import org.apache.kafka.common.header.internals.RecordHeaders;
 import org.apache.kafka.common.serialization.Serializer;
 import org.apache.kafka.common.utils.Bytes;
 import org.jspecify.annotations.Nullable;
@@ -70,7 +70,7 @@ final class Replies {
             return bytes;
         }
         Object value = reply;
-        Headers headers = new RecordHeaders();
+        Headers headers = EmptyHeaders.create();
         if (converter != null) {
             ProducerRecord<?, ?> converted = converter.fromMessage(new GenericMessage<>(reply), topic);
             value = converted.value();

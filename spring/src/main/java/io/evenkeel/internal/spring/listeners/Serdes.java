@@ -3,7 +3,9 @@ package io.evenkeel.internal.spring.listeners;
 import static java.util.Objects.requireNonNullElse;
 import static java.util.Objects.requireNonNullElseGet;
 
+import io.evenkeel.internal.messaging.EmptyHeaders;
 import java.io.Closeable;
+import java.io.IOException;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -14,10 +16,8 @@ import org.apache.kafka.clients.producer.ProducerConfig;
 import org.apache.kafka.common.errors.SerializationException;
 import org.apache.kafka.common.header.Header;
 import org.apache.kafka.common.header.Headers;
-import org.apache.kafka.common.header.internals.RecordHeaders;
 import org.apache.kafka.common.serialization.Deserializer;
 import org.apache.kafka.common.serialization.Serializer;
-import org.apache.kafka.common.utils.Utils;
 import org.jspecify.annotations.Nullable;
 import org.springframework.aop.framework.AopProxyUtils;
 import org.springframework.beans.BeanUtils;
@@ -44,6 +44,7 @@ final class Serdes implements AutoCloseable {
         }
     }
 
+    private static final LogAccessor LOG = new LogAccessor(Serdes.class);
     private static final String CONFIGURE_FIELD = "configureDeserializers";
 
     private final ConfigurableListableBeanFactory beans;
@@ -103,7 +104,13 @@ final class Serdes implements AutoCloseable {
 
     @Override
     public void close() {
-        made.forEach(serde -> Utils.closeQuietly(serde, serde.getClass().getName()));
+        for (Closeable serde : made) {
+            try {
+                serde.close();
+            } catch (IOException | RuntimeException e) {
+                LOG.warn(e, () -> serde.getClass().getName() + " could not be closed");
+            }
+        }
     }
 
     private Input open(ConsumerFactory<?, ?> factory) {
@@ -154,11 +161,9 @@ final class Serdes implements AutoCloseable {
 
     /** Throws what an {@code ErrorHandlingDeserializer} has put in a header, lest the null pass for a tombstone. */
     private record Rethrowing(Deserializer<?> deserializer, String failureHeader) implements Deserializer<Object> {
-        private static final LogAccessor LOG = new LogAccessor(Serdes.class);
-
         @Override
         public @Nullable Object deserialize(String topic, byte[] bytes) {
-            return deserialize(topic, new RecordHeaders(), bytes);
+            return deserialize(topic, EmptyHeaders.create(), bytes);
         }
 
         @Override

@@ -1,0 +1,68 @@
+package io.evenkeel.internal.spring.containers;
+
+import io.evenkeel.consumer.EvenkeelConsumer;
+import java.time.Duration;
+import java.util.HashMap;
+import java.util.Map;
+import org.apache.kafka.clients.consumer.Consumer;
+import org.apache.kafka.common.serialization.Deserializer;
+import org.jspecify.annotations.Nullable;
+import org.springframework.beans.DirectFieldAccessor;
+import org.springframework.kafka.core.ConsumerFactory;
+import org.springframework.kafka.core.DefaultKafkaConsumerFactory;
+
+/** A copy of an application's consumer factory as that is now, which differs only in the class that it makes. */
+final class EvenkeelFactory<K, V> extends DefaultKafkaConsumerFactory<K, V> {
+    private final ConsumerFactory<K, V> original;
+    private final Map<String, Object> defaults;
+
+    /** Spring's factory has setters for two things that this needs, but no getters. */
+    private final DirectFieldAccessor fields;
+
+    EvenkeelFactory(ConsumerFactory<K, V> original, Map<String, Object> defaults) {
+        super(original.getConfigurationProperties());
+        this.original = original;
+        this.defaults = defaults;
+        fields = new DirectFieldAccessor(original);
+        original.getPostProcessors().forEach(this::addPostProcessor);
+    }
+
+    @Override
+    protected Consumer<K, V> createRawConsumer(Map<String, Object> properties) {
+        Map<String, Object> all = new HashMap<>(defaults);
+        all.putAll(properties);
+        return new Watched(all);
+    }
+
+    private <T> @Nullable Deserializer<T> prepare(
+            @Nullable Deserializer<T> given, Map<String, Object> properties, boolean forKeys) {
+        if (given != null && Boolean.TRUE.equals(fields.getPropertyValue("configureDeserializers"))) {
+            given.configure(properties, forKeys);
+        }
+        return given;
+    }
+
+    /** Tells the original's listeners of its life, which is how Micrometer finds a consumer's metrics. */
+    private final class Watched extends EvenkeelConsumer<K, V> {
+        private final String id;
+
+        Watched(Map<String, Object> properties) {
+            super(
+                    properties,
+                    prepare(original.getKeyDeserializer(), properties, true),
+                    prepare(original.getValueDeserializer(), properties, false));
+            id = fields.getPropertyValue("beanName") + "."
+                    + metrics().keySet().iterator().next().tags().get("client-id");
+            original.getListeners().forEach(listener -> listener.consumerAdded(id, this));
+        }
+
+        @Override
+        public void close(Duration timeout) {
+            try {
+                super.close(timeout);
+            } finally {
+                original.getListeners().forEach(listener -> listener.consumerRemoved(id, this));
+            }
+        }
+    }
+}

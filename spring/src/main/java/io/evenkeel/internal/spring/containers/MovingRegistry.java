@@ -1,0 +1,93 @@
+package io.evenkeel.internal.spring.containers;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
+
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import org.springframework.beans.DirectFieldAccessor;
+import org.springframework.beans.factory.ObjectProvider;
+import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
+import org.springframework.beans.factory.support.AbstractBeanDefinition;
+import org.springframework.kafka.config.AbstractKafkaListenerContainerFactory;
+import org.springframework.kafka.config.KafkaListenerConfigUtils;
+import org.springframework.kafka.config.KafkaListenerContainerFactory;
+import org.springframework.kafka.config.KafkaListenerEndpoint;
+import org.springframework.kafka.config.KafkaListenerEndpointRegistry;
+import org.springframework.kafka.core.ConsumerFactory;
+import org.springframework.kafka.listener.MessageListenerContainer;
+
+/**
+ * Spring's registry of listeners, through which the container of every {@code @KafkaListener} is made. A container
+ * keeps the consumer factory that its own factory had at that moment. So this lends that a {@link SwitchableFactory}
+ * for the moment, and throws the switch once the finished container shows that it can move.
+ */
+public final class MovingRegistry extends KafkaListenerEndpointRegistry {
+    private static final Logger LOG = LoggerFactory.getLogger(MovingRegistry.class);
+
+    /** In the decorator with which retry topics wrap a container factory. */
+    private static final String DELEGATE_FIELD = "delegate";
+
+    private final ObjectProvider<Moves> moves;
+
+    MovingRegistry(ObjectProvider<Moves> moves) {
+        this.moves = moves;
+    }
+
+    /** Takes the place of the registry that {@code @EnableKafka} has defined. */
+    public static void install(ConfigurableListableBeanFactory beans) {
+        String name = KafkaListenerConfigUtils.KAFKA_LISTENER_ENDPOINT_REGISTRY_BEAN_NAME;
+        if (beans.containsBeanDefinition(name)
+                && beans.getBeanDefinition(name) instanceof AbstractBeanDefinition definition
+                && KafkaListenerEndpointRegistry.class.getName().equals(definition.getBeanClassName())) {
+            definition.setBeanClass(MovingRegistry.class);
+            definition.setInstanceSupplier(() -> new MovingRegistry(beans.getBeanProvider(Moves.class)));
+        } else {
+            LOG.warn(
+                    "evenkeel.kafka-listeners moves nothing, because the application has no KafkaListenerEndpointRegistry, or one of its own");
+        }
+    }
+
+    @Override
+    public void start() {
+        moves.getObject().warnOfUnusedNames();
+        super.start();
+    }
+
+    @Override
+    protected MessageListenerContainer createListenerContainer(
+            KafkaListenerEndpoint endpoint, KafkaListenerContainerFactory<?> factory) {
+        if (!moves.getObject().chooses(endpoint)) {
+            return super.createListenerContainer(endpoint, factory);
+        }
+        if (undecorated(factory) instanceof AbstractKafkaListenerContainerFactory<?, ?, ?> usual) {
+            return createSwitchable(endpoint, factory, usual);
+        }
+        Moves.stay(endpoint, "its container factory does not extend Spring's");
+        return super.createListenerContainer(endpoint, factory);
+    }
+
+    private <K, V> MessageListenerContainer createSwitchable(
+            KafkaListenerEndpoint endpoint,
+            KafkaListenerContainerFactory<?> factory,
+            AbstractKafkaListenerContainerFactory<?, K, V> usual) {
+        ConsumerFactory<? super K, ? super V> plain =
+                requireNonNull(usual.getConsumerFactory(), "the container factory has no ConsumerFactory");
+        SwitchableFactory<? super K, ? super V> switchable = new SwitchableFactory<>(plain);
+        usual.setConsumerFactory(switchable);
+        try {
+            MessageListenerContainer container = super.createListenerContainer(endpoint, factory);
+            moves.getObject().decide(endpoint, container, switchable);
+            return container;
+        } finally {
+            usual.setConsumerFactory(plain);
+        }
+    }
+
+    private static Object undecorated(KafkaListenerContainerFactory<?> factory) {
+        DirectFieldAccessor fields = new DirectFieldAccessor(factory);
+        return factory instanceof AbstractKafkaListenerContainerFactory || !fields.isReadableProperty(DELEGATE_FIELD)
+                ? factory
+                : requireNonNullElse(fields.getPropertyValue(DELEGATE_FIELD), factory);
+    }
+}
