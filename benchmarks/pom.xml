@@ -18,6 +18,10 @@
     </dependency>
     <dependency>
       <groupId>io.evenkeel</groupId>
+      <artifactId>evenkeel-consumer</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>io.evenkeel</groupId>
       <artifactId>evenkeel-simulator</artifactId>
     </dependency>
     <dependency>

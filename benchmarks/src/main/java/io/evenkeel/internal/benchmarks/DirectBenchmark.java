@@ -1,13 +1,10 @@
 package io.evenkeel.internal.benchmarks;
 
-import static java.util.Objects.requireNonNull;
-
 import io.evenkeel.internal.embedded.Lifetime;
 import io.evenkeel.internal.messaging.Connection;
 import io.evenkeel.internal.messaging.Threads;
 import io.evenkeel.internal.text.Columns;
 import io.evenkeel.internal.text.Plurals;
-import io.evenkeel.internal.text.Text;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -47,12 +44,7 @@ final class DirectBenchmark {
         parts.put("readers", benchmark::readers);
         parts.put("gateway", faults::gateway);
         parts.put("stuck", faults::stuckKey);
-        arguments.stream().filter(name -> !parts.containsKey(name)).findFirst().ifPresent(name -> {
-            throw new IllegalArgumentException(Text.quote(name) + " is none of " + String.join(", ", parts.keySet()));
-        });
-        (arguments.isEmpty() ? parts.keySet() : arguments)
-                .forEach(name -> requireNonNull(parts.get(name)).run());
-        return benchmark.figures.table();
+        return benchmark.figures.of(parts, arguments);
     }
 
     private void empty() {

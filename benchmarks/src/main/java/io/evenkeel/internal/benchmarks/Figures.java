@@ -1,7 +1,11 @@
 package io.evenkeel.internal.benchmarks;
 
+import static java.util.Objects.requireNonNull;
+
 import io.evenkeel.internal.text.Columns;
+import io.evenkeel.internal.text.Text;
 import java.util.List;
+import java.util.Map;
 import java.util.function.IntToDoubleFunction;
 import java.util.stream.IntStream;
 
@@ -34,7 +38,13 @@ final class Figures {
         System.err.println("  " + work + ", " + side + ": " + shown + " " + unit);
     }
 
-    Columns table() {
+    /** Runs the named parts, or all where none is named, and returns the rows that they have added. */
+    Columns of(Map<String, Runnable> parts, List<String> names) {
+        names.stream().filter(name -> !parts.containsKey(name)).findFirst().ifPresent(name -> {
+            throw new IllegalArgumentException(Text.quote(name) + " is none of " + String.join(", ", parts.keySet()));
+        });
+        (names.isEmpty() ? parts.keySet() : names)
+                .forEach(name -> requireNonNull(parts.get(name)).run());
         return table;
     }
 
