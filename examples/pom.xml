@@ -26,6 +26,10 @@
     </dependency>
     <dependency>
       <groupId>io.evenkeel</groupId>
+      <artifactId>evenkeel-consumer</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>io.evenkeel</groupId>
       <artifactId>evenkeel-embedded</artifactId>
       <scope>test</scope>
     </dependency>
@@ -49,6 +53,7 @@
               <compileSourceRoots>
                 <root>${project.build.sourceDirectory}</root>
                 <root>${project.basedir}/feed/src/main/java</root>
+                <root>${project.basedir}/poll-loop/src/main/java</root>
               </compileSourceRoots>
             </configuration>
           </execution>

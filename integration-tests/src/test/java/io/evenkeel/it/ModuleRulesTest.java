@@ -41,6 +41,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Timer;
 import java.util.stream.Stream;
+import org.apache.kafka.common.utils.Bytes;
 import org.jspecify.annotations.NullMarked;
 import org.junit.jupiter.api.Test;
 
@@ -237,13 +238,14 @@ class ModuleRulesTest {
                 .that()
                 .resideOutsideOfPackages("..embedded..", "..cli..", "..soak..")
                 .should()
-                .dependOnClassesThat()
-                .resideInAnyPackage(
-                        "org.apache.kafka..internals..",
-                        "org.apache.kafka..internal..",
-                        "org.apache.kafka.common.utils..",
-                        "org.apache.kafka.common.protocol..",
-                        "org.apache.kafka.common.requests..")
+                .dependOnClassesThat(resideInAnyPackage(
+                                "org.apache.kafka..internals..",
+                                "org.apache.kafka..internal..",
+                                "org.apache.kafka.common.utils..",
+                                "org.apache.kafka.common.protocol..",
+                                "org.apache.kafka.common.requests..")
+                        // The public BytesSerializer takes it.
+                        .and(not(equivalentTo(Bytes.class))))
                 .check(PRODUCT);
     }
 

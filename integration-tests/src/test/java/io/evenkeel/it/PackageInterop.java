@@ -3,9 +3,11 @@ package io.evenkeel.it;
 import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.evenkeel.internal.soak.ChildProcess;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.stream.Stream;
+import org.apache.kafka.clients.admin.NewTopic;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.api.io.TempDir;
@@ -31,6 +33,7 @@ class PackageInterop {
                 ROOT);
 
         assertThat(programs.run(folder, "", folder.resolve("link"), "demo")).contains("jobs succeeded");
+        assertThat(folder.resolve("lib")).isDirectoryContaining("glob:**evenkeel-consumer*.jar");
         assertThat(programs.run(
                         folder,
                         "",
@@ -86,6 +89,28 @@ class PackageInterop {
                         "-DincludeScope=runtime"))
                 .contains("evenkeel-job-gateway", "kafka-clients")
                 .doesNotContain("kafka_2.13", "kafka-server", "jetty", "javalin", "logback", "log4j");
+    }
+
+    @Test
+    void thePollLoopExampleBuildsAloneAndRunsOnKafkasOldestSupportedClient() throws Exception {
+        programs.run(folder, "", "cp", "-r", ROOT.resolve("examples/poll-loop") + "/.", ".");
+        try (FeedBench bench = new FeedBench(TestKafka.newPool())) {
+            bench.create(new NewTopic(bench.in, 1, (short) 1));
+            bench.send(0, "hello");
+            ChildProcess example = programs.start(
+                    folder,
+                    "mvn",
+                    "-B",
+                    "-q",
+                    "compile",
+                    "exec:java",
+                    "-Dkafka.version=3.9.2",
+                    "-Dexec.args=" + bench.pool.bootstrapServers() + " " + bench.in);
+
+            FeedBench.eventually(
+                    () -> assertThat(example.out()).as(example::err).contains("has handled hello"));
+            FeedBench.eventually(() -> assertThat(bench.committed("naps")).isEqualTo(1));
+        }
     }
 
     @Test

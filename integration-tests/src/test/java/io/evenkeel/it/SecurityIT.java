@@ -7,6 +7,7 @@ import static org.awaitility.Awaitility.await;
 
 import io.evenkeel.client.GatewayException;
 import io.evenkeel.client.JobClient;
+import io.evenkeel.consumer.EvenkeelConsumer;
 import io.evenkeel.internal.cli.CommandResult;
 import io.evenkeel.internal.files.Secrets;
 import io.evenkeel.internal.files.SettingsFile;
@@ -25,21 +26,26 @@ import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.Set;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.apache.kafka.clients.admin.Admin;
 import org.apache.kafka.clients.admin.NewTopic;
+import org.apache.kafka.clients.consumer.KafkaConsumer;
 import org.apache.kafka.clients.producer.ProducerRecord;
 import org.apache.kafka.common.acl.AccessControlEntry;
 import org.apache.kafka.common.acl.AclBinding;
 import org.apache.kafka.common.acl.AclOperation;
 import org.apache.kafka.common.acl.AclPermissionType;
+import org.apache.kafka.common.errors.TopicAuthorizationException;
 import org.apache.kafka.common.resource.PatternType;
 import org.apache.kafka.common.resource.ResourcePattern;
 import org.apache.kafka.common.resource.ResourceType;
+import org.apache.kafka.common.serialization.StringDeserializer;
 import org.apache.kafka.metadata.authorizer.StandardAuthorizer;
 import org.awaitility.core.ConditionFactory;
 import org.junit.jupiter.api.Assertions;
@@ -154,6 +160,7 @@ class SecurityIT {
         assertThatThrownBy(() -> anonymous.withToken("token-s3cre").status("j")).hasMessage("the token is wrong");
         assertThatThrownBy(() -> JobClient.at(url).status("j")).hasMessageContaining("certific");
         forbiddenFeedsSaySoAndLeaveTheRestRunning(root, client);
+        aConsumerLogsInAndThrowsForARightThatItLacks(root, as("node", servers, certificate));
 
         await().atMost(Processes.PATIENCE).until(() -> intruder.err().contains("Authentication failed"));
         assertThat(logOfACommand(client)).startsWith("1\n2\n");
@@ -272,6 +279,25 @@ class SecurityIT {
             TestKafka.send(root, new ProducerRecord<>("quotes", "second".getBytes(UTF_8)));
             Connection.await(bench.admin.deleteAcls(List.of(ban.toFilter())).all());
             FeedBench.eventually(() -> assertThat(bench.values("answers")).containsExactly("first", "second"));
+        }
+    }
+
+    private static void aConsumerLogsInAndThrowsForARightThatItLacks(Pool root, Pool node) {
+        assertThat(consume(root, "orders")).startsWith("first");
+        assertThatThrownBy(() -> consume(node, "orders"))
+                .isInstanceOf(TopicAuthorizationException.class)
+                .hasMessageContaining("orders");
+        assertThatThrownBy(() -> consume(node, "quotes")).hasMessageContaining("grant Create on evenkeel-secured.*");
+    }
+
+    private static List<String> consume(Pool user, String topic) {
+        Map<String, Object> properties = new HashMap<>(user.kafkaConfig());
+        properties.putAll(Map.of(
+                "bootstrap.servers", user.bootstrapServers(), "group.id", "secured", "auto.offset.reset", "earliest"));
+        try (KafkaConsumer<String, String> consumer =
+                new EvenkeelConsumer<>(properties, new StringDeserializer(), new StringDeserializer())) {
+            consumer.subscribe(List.of(topic));
+            return ConsumerBench.take(consumer, 1);
         }
     }
 

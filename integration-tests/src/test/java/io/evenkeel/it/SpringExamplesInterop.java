@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import io.evenkeel.internal.messaging.Connection;
+import io.evenkeel.internal.messaging.Topic;
 import io.evenkeel.internal.soak.ChildProcess;
 import io.evenkeel.internal.soak.TopicDump;
 import io.evenkeel.messaging.Pool;
@@ -44,6 +45,8 @@ class SpringExamplesInterop {
                 .untilAsserted(() -> assertThat(TopicDump.records(connection, "counts"))
                         .extracting(reply -> new String(reply.value(), UTF_8))
                         .contains("168 primes below 1000"));
+        assertThat(TestKafka.values(pool, Topic.LEDGER))
+                .anyMatch(entry -> entry.toString().contains("primes"));
     }
 
     @Test

@@ -62,7 +62,7 @@ final class LaunchBenchmark {
             ToDoubleBiFunction<String, String> launch =
                     (group, kind) -> launch(logs.path(), List.of(broker.bootstrapServers(), group, kind));
             // A new broker first makes its own topics of offsets and transactions.
-            launch.applyAsDouble("warm-up", "evenkeel");
+            launch(logs.path(), List.of(broker.bootstrapServers(), "warm-up", "evenkeel"));
             figures.begin("launch to first record", "ms");
             figures.add("KafkaConsumer", Figures.repeat(run -> launch.applyAsDouble("plain" + run, "plain")));
             figures.add(

@@ -1,13 +1,16 @@
 package io.evenkeel.spring.suite;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatNoException;
 import static org.awaitility.Awaitility.await;
 
 import ch.qos.logback.classic.Logger;
 import ch.qos.logback.classic.spi.ILoggingEvent;
 import ch.qos.logback.core.read.ListAppender;
+import io.evenkeel.consumer.EvenkeelConsumer;
 import io.evenkeel.spring.EvenkeelListener;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
@@ -17,6 +20,8 @@ import org.awaitility.core.ThrowingRunnable;
 import org.junit.jupiter.api.Test;
 import org.slf4j.LoggerFactory;
 import org.springframework.context.ConfigurableApplicationContext;
+import org.springframework.core.io.Resource;
+import org.springframework.core.io.support.PathMatchingResourcePatternResolver;
 import org.springframework.kafka.annotation.KafkaListener;
 import org.springframework.kafka.config.KafkaListenerEndpointRegistry;
 import org.springframework.kafka.listener.ConcurrentMessageListenerContainer;
@@ -90,6 +95,29 @@ public class ListenerSuite {
             assertThat(run.hasMoved("chosen")).isTrue();
             assertThat(run.hasMoved("left")).isFalse();
         }
+    }
+
+    /** Kafka's releases arrange their exceptions differently, which a class notices only when it is first used. */
+    @Test
+    void everyClassPassesVerificationWithThisReleaseOfKafkasClient() throws Exception {
+        List<String> names = new ArrayList<>();
+        for (Resource file :
+                new PathMatchingResourcePatternResolver().getResources("classpath*:io/evenkeel/**/*.class")) {
+            names.add(file.getURL()
+                    .getPath()
+                    .replaceAll(".*/(io/evenkeel/.*)\\.class", "$1")
+                    .replace('/', '.'));
+        }
+        // The others need optional libraries, or a broker's own classes.
+        names.removeIf(name -> name.matches(
+                ".*\\.(http|batch|embedded|soak|simulator)\\..*|io\\.evenkeel\\.(internal\\.)?spring\\.[A-Z].*"));
+
+        assertThat(names)
+                .contains(EvenkeelConsumer.class.getName())
+                .allSatisfy(name -> assertThatNoException()
+                        .as(name)
+                        .isThrownBy(() -> Class.forName(name, false, getClass().getClassLoader())
+                                .getDeclaredMethods()));
     }
 
     private Outcome run(boolean moved) throws Exception {
@@ -166,10 +194,9 @@ public class ListenerSuite {
 
     private static Map<String, Integer> calls() {
         Map<String, Integer> calls = new TreeMap<>();
-        Stream.of(
-                        "traced pattern late transactional assigned record batch time count countTime async replying typed retried"
-                                .split(" "))
+        Stream.of("traced pattern late transactional assigned record batch time count countTime".split(" "))
                 .forEach(listener -> calls.put(listener, Run.RECORDS));
+        Stream.of("async", "replying", "typed", "retried").forEach(listener -> calls.put(listener, Run.RECORDS));
         calls.putAll(Map.of("manual", Run.RECORDS + 1, "manualImmediate", Run.RECORDS + 1, "failing", Run.RECORDS + 1));
         calls.putAll(Map.of("batches", Run.RECORDS - 1, "filtered", Run.RECORDS / 2, "intercepted", Run.RECORDS));
         calls.putAll(Map.of("again", 1, "givenUp", 1));

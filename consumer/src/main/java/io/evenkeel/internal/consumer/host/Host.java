@@ -131,8 +131,9 @@ public final class Host {
             } catch (TopicExistsException e) {
                 // Another process is making the pool's topics too.
                 Monotonic.waitUntil(() -> closed, Duration.ofMillis(CHORE_PERIOD_MS));
-            } catch (AuthorizationException | AuthenticationException e) {
-                throw refuse(e);
+            } catch (KafkaException e) {
+                // Catching the two together would name their common superclass, which Kafka's 3.9 client lacks.
+                throw e instanceof AuthorizationException || e instanceof AuthenticationException ? refuse(e) : e;
             } catch (EvenkeelException e) {
                 throw refuse(new KafkaException(e.getMessage(), e));
             } catch (InterruptedException e) {

@@ -106,6 +106,9 @@ final class TopicFinder {
                 if (subscription.firstTopics == null) {
                     LOG.warn("The topic {} does not exist. Its consumers wait for it", Text.quote(topic));
                 }
+            } catch (TopicAuthorizationException e) {
+                // The broker's own message does not name the topic.
+                failure = new TopicAuthorizationException(Set.of(topic));
             } catch (RetriableException | AuthenticationException | InterruptException e) {
                 throw e;
             } catch (KafkaException e) {

@@ -43,8 +43,8 @@ public final class MovingRegistry extends KafkaListenerEndpointRegistry {
             definition.setBeanClass(MovingRegistry.class);
             definition.setInstanceSupplier(() -> new MovingRegistry(beans.getBeanProvider(Moves.class)));
         } else {
-            LOG.warn(
-                    "evenkeel.kafka-listeners moves nothing, because the application has no KafkaListenerEndpointRegistry, or one of its own");
+            LOG.warn("evenkeel.kafka-listeners moves nothing, because the application has no"
+                    + " KafkaListenerEndpointRegistry, or one of its own");
         }
     }
 

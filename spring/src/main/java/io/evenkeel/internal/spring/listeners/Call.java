@@ -1,9 +1,11 @@
 package io.evenkeel.internal.spring.listeners;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
 
 import io.evenkeel.executor.Attempt;
 import java.lang.reflect.Method;
+import java.lang.reflect.Modifier;
 import java.lang.reflect.Type;
 import java.nio.ByteBuffer;
 import java.util.Collection;
@@ -40,12 +42,19 @@ import org.springframework.messaging.handler.invocation.InvocableHandlerMethod;
 import org.springframework.messaging.support.GenericMessage;
 import org.springframework.util.Assert;
 import org.springframework.util.ClassUtils;
+import org.springframework.util.ReflectionUtils;
 import org.springframework.validation.Validator;
 
 /**
  * Calls a method through its bean's proxy, with the arguments that {@code @KafkaListener} would give it. Thread-safe.
  */
 final class Call extends InvocableHandlerMethod {
+    /** Two of its parameters have other types in Spring Kafka 3 than in 4, so one compiled call cannot serve both. */
+    private static final Method TO_MESSAGE = Stream.of(RecordMessageConverter.class.getMethods())
+            .filter(method -> method.getName().equals("toMessage") && Modifier.isAbstract(method.getModifiers()))
+            .findAny()
+            .orElseThrow();
+
     private static final Message<?> UNUSED = new GenericMessage<>(KafkaNull.INSTANCE);
 
     private final RecordMessageConverter converter;
@@ -126,7 +135,10 @@ final class Call extends InvocableHandlerMethod {
         }
         try {
             return getMethodArgumentValues(
-                    takesMessage ? converter.toMessage(record, null, null, valueType) : UNUSED,
+                    takesMessage
+                            ? (Message<?>) requireNonNull(
+                                    ReflectionUtils.invokeMethod(TO_MESSAGE, converter, record, null, null, valueType))
+                            : UNUSED,
                     record,
                     AdapterUtils.buildConsumerRecordMetadata(record),
                     attempt);
