@@ -33,6 +33,7 @@ import org.apache.kafka.clients.consumer.ConsumerRecords;
 import org.apache.kafka.clients.consumer.KafkaConsumer;
 import org.apache.kafka.clients.consumer.NoOffsetForPartitionException;
 import org.apache.kafka.clients.consumer.OffsetAndMetadata;
+import org.apache.kafka.clients.consumer.SubscriptionPattern;
 import org.apache.kafka.clients.producer.ProducerRecord;
 import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.MetricName;
@@ -214,6 +215,8 @@ class ConsumerIT {
 
         assertThatThrownBy(() -> consumer.assign(List.of(bench.first)))
                 .hasMessageContaining("Subscribe, or use a KafkaConsumer");
+        assertThatThrownBy(() -> consumer.subscribe(new SubscriptionPattern(".*")))
+                .isInstanceOf(UnsupportedOperationException.class);
         assertThatThrownBy(consumer::groupMetadata).hasMessageContaining("transaction");
         assertThatThrownBy(() -> consumer.seek(bench.first, 0)).isInstanceOf(IllegalStateException.class);
         assertThatThrownBy(() -> bench.open("evenkeel.order", "keys"))

@@ -122,7 +122,11 @@ public final class Committer {
     void drain(long deadline) {
         Receipt all = waiter.locked(() -> new Receipt(Map.of(), flush(assignment.seats()), false));
         try {
-            waiter.await(all::isSettled, deadline);
+            waiter.await(
+                    () -> all.isSettled()
+                            && pending.stream()
+                                    .allMatch(commit -> commit.receipt().isSettled()),
+                    deadline);
         } finally {
             while (!pending.isEmpty()) {
                 complete(waiter.locked(pending::remove));

@@ -20,9 +20,9 @@ import org.apache.kafka.clients.consumer.ConsumerConfig;
 import org.apache.kafka.clients.consumer.ConsumerInterceptor;
 import org.apache.kafka.common.IsolationLevel;
 import org.apache.kafka.common.config.AbstractConfig;
+import org.apache.kafka.common.config.ConfigDef;
 import org.apache.kafka.common.config.ConfigDef.CaseInsensitiveValidString;
 import org.apache.kafka.common.config.ConfigDef.Importance;
-import org.apache.kafka.common.config.ConfigDef.Type;
 import org.apache.kafka.common.config.ConfigException;
 import org.apache.kafka.common.errors.InvalidGroupIdException;
 import org.apache.kafka.common.metrics.JmxReporter;
@@ -58,13 +58,13 @@ public final class ConsumerSettings {
                 ConsumerConfig.configDef()
                         .define(
                                 ORDER,
-                                Type.STRING,
+                                ConfigDef.Type.STRING,
                                 "key",
                                 CaseInsensitiveValidString.in("key", "partition", "none"),
                                 Importance.HIGH,
                                 "")
-                        .define(POOL, Type.STRING, null, Importance.LOW, "")
-                        .define(GATEWAY, Type.BOOLEAN, true, Importance.LOW, ""),
+                        .define(POOL, ConfigDef.Type.STRING, null, Importance.LOW, "")
+                        .define(GATEWAY, ConfigDef.Type.BOOLEAN, true, Importance.LOW, ""),
                 all,
                 false);
         config.originals().keySet().stream()

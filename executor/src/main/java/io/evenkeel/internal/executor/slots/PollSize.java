@@ -20,6 +20,16 @@ final class PollSize {
 
     private static final int MAX_GAP = 4096;
 
+    /**
+     * Polls whose times differ widely are mostly spent on their records, and a trial would only make quick keys wait
+     * behind a slow one. So while two polls in a row differ on average by more than this part of their sum, each counts
+     * for little.
+     */
+    private static final double UNSTEADY = 0.3;
+
+    private static final double WEIGHT_OF_UNSTEADY = 1 / 64.0;
+    private static final int POLLS_AVERAGED = 16;
+
     /** One poll of a consumer that has come back for more. A trial is compared with the poll before it. */
     record Sample(int records, long millis, boolean trial) {
         static final Sample NONE = new Sample(0, 0, false);
@@ -30,7 +40,8 @@ final class PollSize {
 
     private double fixedMs;
     private int gap = FIRST_GAP;
-    private int pollsUntilTrial = FIRST_GAP;
+    private double pollsUntilTrial = FIRST_GAP;
+    private double unsteadiness = 2 * UNSTEADY;
     private int successes;
     private double leastFixedMs;
 
@@ -55,7 +66,11 @@ final class PollSize {
 
     void onTimed(Sample before, Sample poll) {
         ceiling = Math.max(ceiling, TRIAL_FACTOR * poll.records());
-        pollsUntilTrial = Math.max(0, pollsUntilTrial - 1);
+        if (poll.records() == before.records() && poll.millis() + before.millis() > 0) {
+            double difference = (double) Math.abs(poll.millis() - before.millis()) / (poll.millis() + before.millis());
+            unsteadiness += (difference - unsteadiness) / POLLS_AVERAGED;
+        }
+        pollsUntilTrial = Math.max(0, pollsUntilTrial - (unsteadiness < UNSTEADY ? 1 : WEIGHT_OF_UNSTEADY));
         if (poll.trial() && poll.records() == TRIAL_FACTOR * before.records()) {
             // Where the line through both samples meets the axis. Neither poll can have taken less than that.
             double fixed = (TRIAL_FACTOR * before.millis() - poll.millis()) / (TRIAL_FACTOR - 1.0);

@@ -2,6 +2,9 @@ package io.evenkeel.internal.executor.slots;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Random;
 import java.util.function.IntToLongFunction;
 import org.junit.jupiter.api.Test;
 
@@ -18,6 +21,19 @@ class PollSizeTest {
     @Test
     void aLoopThatPaysForEachPollAndNotForItsRecordsGetsFullPolls() {
         assertThat(settledSize(records -> 50 + records / 10)).isEqualTo(MAX_POLL_RECORDS);
+    }
+
+    @Test
+    void slowRecordsOfVeryDifferentLengthsAreNotBunchedForATrial() {
+        Random random = new Random(1);
+        List<Integer> sizes = new ArrayList<>();
+
+        settledSize(records -> {
+            sizes.add(records);
+            return Math.round(records * 300 * Math.exp(random.nextGaussian()));
+        });
+
+        assertThat(sizes).containsOnly(1);
     }
 
     /** The size of a usual poll, after a loop with an endless backlog has taken these times for its polls. */
