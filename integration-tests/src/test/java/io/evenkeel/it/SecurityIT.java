@@ -41,6 +41,7 @@ import org.apache.kafka.common.acl.AccessControlEntry;
 import org.apache.kafka.common.acl.AclBinding;
 import org.apache.kafka.common.acl.AclOperation;
 import org.apache.kafka.common.acl.AclPermissionType;
+import org.apache.kafka.common.errors.AuthorizationException;
 import org.apache.kafka.common.errors.TopicAuthorizationException;
 import org.apache.kafka.common.resource.PatternType;
 import org.apache.kafka.common.resource.ResourcePattern;
@@ -287,7 +288,9 @@ class SecurityIT {
         assertThatThrownBy(() -> consume(node, "orders"))
                 .isInstanceOf(TopicAuthorizationException.class)
                 .hasMessageContaining("orders");
-        assertThatThrownBy(() -> consume(node, "quotes")).hasMessageContaining("grant Create on evenkeel-secured.*");
+        assertThatThrownBy(() -> consume(node, "quotes"))
+                .isInstanceOf(AuthorizationException.class)
+                .hasMessageContaining("evenkeel-secured.");
     }
 
     private static List<String> consume(Pool user, String topic) {

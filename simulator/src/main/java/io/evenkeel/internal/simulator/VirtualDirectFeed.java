@@ -31,6 +31,7 @@ import java.util.TreeMap;
 import java.util.TreeSet;
 import java.util.function.LongSupplier;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * What Kafka holds of the pool's direct feed: its topic, its progress, its group's offsets and the fenced ids. Every
@@ -73,6 +74,10 @@ public final class VirtualDirectFeed {
     Set<Integer> plain = Set.of();
 
     Set<Integer> nextPlain = Set.of();
+
+    /** All gateways are one static member of the group, and the last to join has fenced the others. */
+    @Nullable
+    Object member;
 
     /** The seeks of the whole group that the next consumer to poll is to ask for. */
     final List<Position> seeks = new ArrayList<>();

@@ -77,7 +77,12 @@ final class VirtualDirectService {
     }
 
     private void takePartInGroup(GroupOrder latest) {
-        if (view.ending()) {
+        if (view.number() > 0 && !equals(feed.member)) {
+            // It has been fenced, and so can commit nothing. It joins again, and looks the offsets up afresh.
+            feed.member = this;
+            revoked = null;
+            lookUp();
+        } else if (view.ending()) {
             if (latest.handedBack()) {
                 revoke();
             }
@@ -89,6 +94,7 @@ final class VirtualDirectService {
                 lookUp();
             }
         } else if (view.number() == 0 || !latest.topicId().equals(layout.id())) {
+            feed.member = this;
             layout = feed.topic.layout();
             lookUp();
         } else {
