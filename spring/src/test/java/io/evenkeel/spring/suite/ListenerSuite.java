@@ -2,6 +2,7 @@ package io.evenkeel.spring.suite;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatNoException;
+import static org.assertj.core.api.Assertions.catchThrowable;
 import static org.awaitility.Awaitility.await;
 
 import ch.qos.logback.classic.Logger;
@@ -9,6 +10,7 @@ import ch.qos.logback.classic.spi.ILoggingEvent;
 import ch.qos.logback.core.read.ListAppender;
 import io.evenkeel.consumer.EvenkeelConsumer;
 import io.evenkeel.spring.EvenkeelListener;
+import io.evenkeel.spring.EvenkeelPartitions;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -19,6 +21,7 @@ import org.apache.kafka.clients.admin.MemberDescription;
 import org.awaitility.core.ThrowingRunnable;
 import org.junit.jupiter.api.Test;
 import org.slf4j.LoggerFactory;
+import org.springframework.boot.SpringBootVersion;
 import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.core.io.Resource;
 import org.springframework.core.io.support.PathMatchingResourcePatternResolver;
@@ -94,6 +97,17 @@ public class ListenerSuite {
             eventually(() -> assertThat(run.calls.of("springs")).hasSize(2 * Run.RECORDS));
             assertThat(run.hasMoved("chosen")).isTrue();
             assertThat(run.hasMoved("left")).isFalse();
+        }
+    }
+
+    @Test
+    void partitionsSayWhichReleaseOfSpringBatchTheyNeed() throws Exception {
+        try (Run run = new Run(brokers());
+                ConfigurableApplicationContext application = run.start("")) {
+            Throwable failure = catchThrowable(() -> application.getBean(EvenkeelPartitions.class));
+
+            assertThat(String.valueOf(failure).contains("needs Spring Batch 6"))
+                    .isEqualTo(SpringBootVersion.getVersion().startsWith("3."));
         }
     }
 
