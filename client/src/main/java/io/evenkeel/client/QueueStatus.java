@@ -50,7 +50,10 @@ public final class QueueStatus {
         return json.path("cores").asLong();
     }
 
-    /** The largest part that those tasks take of any one of the pool's resources, from 0 to 1. */
+    /** Those of them that its running tasks take. */
+public long runningCores() { return json.path("runningCores").asLong(); }
+
+/** The largest part that those tasks take of any one of the pool's resources, from 0 to 1. */
     public double share() {
         return json.path("share").asDouble();
     }

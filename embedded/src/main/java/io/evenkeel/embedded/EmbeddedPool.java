@@ -184,7 +184,7 @@ public final class EmbeddedPool implements AutoCloseable {
             lifetime.awaitTrue("the gateway", START_TIMEOUT, gateway::isReady);
             lifetime.start(() -> WorkerGroup.start(workers), WorkerGroup::stopped);
             lifetime.awaitTrue(
-                    "the nodes", START_TIMEOUT, () -> internals.runner().executors() >= workers.size());
+                    "the nodes", START_TIMEOUT, () -> internals.view().executors() >= workers.size());
             internals.serveHttp();
             return new EmbeddedPool(lifetime, pool, gateway);
         }

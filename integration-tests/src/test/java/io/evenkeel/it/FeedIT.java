@@ -199,7 +199,7 @@ class FeedIT {
         String lost = "evenkeel_expired_records_total\\{.*topic=\"feed:.*} ";
         try (TestPool live = start(feed)) {
             await(out, 1);
-            assertThat(live.gateway.connection().metrics().toPrometheusText())
+            assertThat(live.server.metrics())
                     .as("what went before the feed began was never its own")
                     .containsPattern(lost + "0");
         }
@@ -209,7 +209,7 @@ class FeedIT {
             assertThat(await(out, 2))
                     .extracting(reply -> new String(reply.key(), UTF_8))
                     .containsExactly("a", "b");
-            assertThat(live.gateway.connection().metrics().toPrometheusText()).containsPattern(lost + "2");
+            assertThat(live.server.metrics()).containsPattern(lost + "2");
         }
     }
 

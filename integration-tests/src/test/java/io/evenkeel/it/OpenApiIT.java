@@ -49,7 +49,7 @@ class OpenApiIT {
                     }));
 
             assertThat(described)
-                    .containsExactlyInAnyOrderElementsOf(Route.all(test.gateway).stream()
+                    .containsExactlyInAnyOrderElementsOf(test.routes().stream()
                             .map(route -> route.method().name() + " " + route.path())
                             .toList());
             assertThat(document.at("/components/schemas/Job/properties").fieldNames())

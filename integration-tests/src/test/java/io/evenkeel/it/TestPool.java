@@ -1,5 +1,13 @@
 package io.evenkeel.it;
 
+import io.evenkeel.internal.gateway.kafka.OutputReader;
+import io.evenkeel.internal.gateway.http.HttpApi;
+import io.evenkeel.internal.gateway.http.Route;
+import io.evenkeel.internal.messaging.Connection;
+import io.evenkeel.internal.gateway.http.Endpoint;
+
+import io.evenkeel.internal.gateway.kafka.PoolView;
+
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
@@ -31,11 +39,13 @@ final class TestPool implements AutoCloseable {
     /** Making a partition takes the broker longer than most tests take to use it. */
     static final int PARTITIONS = 2;
 
+private static final GatewaySettings SETTINGS = GatewaySettings.of(Source.JOBS, StepSettings.DEFAULT).withTopics(new TopicSetup(PARTITIONS, 0));
+
     final Pool pool;
-    final GatewayRunner gateway;
+    final PoolView gateway;
     final Api api;
     final JobClient client;
-    private final Gateway server;
+    final Gateway server;
     private final List<Worker> workers = new ArrayList<>();
 
     TestPool() {
@@ -50,15 +60,22 @@ final class TestPool implements AutoCloseable {
         this.pool = pool;
         Gateway.Builder builder = Gateway.builder(pool).http(0);
         ((BuilderInternals) builder)
-                .replaceSettings(GatewaySettings.of(Source.JOBS, StepSettings.DEFAULT)
-                        .withTopics(new TopicSetup(PARTITIONS, 0)));
+                .replaceSettings(SETTINGS);
         server = description.apply(builder).start();
-        gateway = ((GatewayInternals) server).runner();
+        gateway = ((GatewayInternals) server).view();
         api = new Api(server.url().orElseThrow()).awaitReady();
         client = JobClient.at(api.url());
     }
 
-    void start(String id, UnaryOperator<Worker.Builder> description) {
+    /** The routes of a second API on the same gateway. */
+List<Route> routes() {
+Connection connection = new Connection(pool);
+return Route.all(connection, SETTINGS, gateway, ((GatewayInternals) server).writer(), new OutputReader(connection));
+}
+
+HttpApi serveAlso(Endpoint endpoint) { return HttpApi.start(new Connection(pool), SETTINGS, gateway, ((GatewayInternals) server).writer(), endpoint, 64 << 20); }
+
+void start(String id, UnaryOperator<Worker.Builder> description) {
         workers.add(
                 description.apply(Worker.builder(pool, id).grace(Duration.ZERO)).start());
     }

@@ -47,7 +47,7 @@ class WorkerIT {
                     .toList();
             List<String> ids = test.client.submit(jobs);
             // Steps wait for the gateway's roll call, so a new gateway sees all four nodes in its first.
-            test.gateway.close();
+            test.server.close();
             for (int cores : List.of(2, 4, 8, 16)) {
                 NoOvercommit checker = new NoOvercommit("n" + cores, cores, 0, Map.of());
                 test.start(

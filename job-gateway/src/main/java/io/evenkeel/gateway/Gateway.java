@@ -1,5 +1,8 @@
 package io.evenkeel.gateway;
 
+import io.evenkeel.internal.gateway.kafka.PoolView;
+import io.evenkeel.internal.gateway.kafka.PoolWriter;
+
 import static io.evenkeel.internal.text.Checks.require;
 import static io.evenkeel.internal.text.Checks.requirePort;
 import static java.util.Objects.requireNonNullElse;
@@ -51,14 +54,18 @@ import org.jspecify.annotations.Nullable;
  * <p>All that it knows is in Kafka. It waits for a broker that is not there yet, and reconnects by itself.
  */
 public sealed class Gateway implements AutoCloseable {
-    private final GatewayRunner runner;
+    private final Connection connection;
+private final GatewaySettings settings;
+private final GatewayRunner runner;
     private final @Nullable Endpoint endpoint;
     private final HeapShares heap;
     private volatile @Nullable HttpApi http;
 
-    private Gateway(GatewayRunner runner, @Nullable Endpoint endpoint, HeapShares heap) {
+    private Gateway(Pool pool, GatewaySettings settings, @Nullable Endpoint endpoint, HeapShares heap) {
         this.heap = heap;
-        this.runner = runner;
+        this.settings = settings;
+connection = new Connection(pool);
+runner = GatewayRunner.start(connection, settings);
         this.endpoint = endpoint;
     }
 
@@ -74,19 +81,19 @@ public sealed class Gateway implements AutoCloseable {
 
     /** Whether it has read the ledger, and has heard from Kafka in the last few seconds. A standby is ready too. */
     public boolean isReady() {
-        return runner.status().ready();
+        return runner.view().status().ready();
     }
 
     /** Every feed that it or another live gateway was given, or that the pool has read before, in order of topic. */
     public List<FeedStatus> feeds() {
-        return runner.feeds().stream()
+        return runner.view().feeds().stream()
                 .map(feed -> new FeedStatus(feed.topic(), feed.problem(), feed.backlog(), feed.lag()))
                 .toList();
     }
 
     /** Its metrics in Prometheus's text format, for your own server. They are on JMX in any case. */
     public String metrics() {
-        return runner.connection().metrics().toPrometheusText();
+        return connection.metrics().toPrometheusText();
     }
 
     /** Completes when the gateway has stopped; exceptionally, if that was not through {@link #close}. */
@@ -106,7 +113,7 @@ public sealed class Gateway implements AutoCloseable {
 
     private void listen() {
         if (endpoint != null && http == null) {
-            http = HttpApi.start(runner, endpoint, heap.requests());
+            http = HttpApi.start(connection, settings, runner.view(), runner.writer(), endpoint, heap.requests());
         }
     }
 
@@ -169,8 +176,7 @@ public sealed class Gateway implements AutoCloseable {
         }
 
         /**
-         * How long the active gateway may be silent before a standby takes over; from 2 seconds to 5 minutes. Less than
-         * 6 seconds needs brokers whose {@code group.min.session.timeout.ms} allows it.
+         * How long the active gateway may be silent before a standby takes over; from 2 seconds to 5 minutes. Less than 6 seconds needs brokers whose {@code group.min.session.timeout.ms} allows it. By default it is 2.5 seconds where they do, and otherwise 6.
          */
         public Builder electionTimeout(Duration period) {
             electionTimeout = period;
@@ -267,7 +273,7 @@ public sealed class Gateway implements AutoCloseable {
         public Gateway start() {
             GatewaySettings settings = settings();
             Endpoint endpoint = address == null ? null : endpoint(address);
-            Gateway gateway = new WithInternals(GatewayRunner.start(new Connection(pool), settings), endpoint, heap);
+            Gateway gateway = new WithInternals(pool, settings, endpoint, heap);
             try {
                 if (!httpDeferred) {
                     gateway.listen();
@@ -297,7 +303,7 @@ public sealed class Gateway implements AutoCloseable {
                             requireNonNullElseGet(placement, PlacementPlugIn::discover)),
                     base.topics(),
                     requireNonNullElse(lease, base.lease()),
-                    requireNonNullElse(electionTimeout, base.electionTimeout()),
+                    Optional.ofNullable(electionTimeout).or(base::electionTimeout),
                     List.copyOf(feeds.values()));
         }
 
@@ -321,14 +327,14 @@ public sealed class Gateway implements AutoCloseable {
 
     /** Private, as is the next, so that no internal type is part of the public API. */
     private static final class WithInternals extends Gateway implements GatewayInternals {
-        WithInternals(GatewayRunner runner, @Nullable Endpoint endpoint, HeapShares heap) {
-            super(runner, endpoint, heap);
+        WithInternals(Pool pool, GatewaySettings settings, @Nullable Endpoint endpoint, HeapShares heap) { super(pool, settings, endpoint, heap);
         }
 
         @Override
-        public GatewayRunner runner() {
-            return super.runner;
-        }
+        public PoolView view() { return super.runner.view(); }
+
+@Override
+public PoolWriter writer() { return super.runner.writer(); }
 
         @Override
         public void serveHttp() {

@@ -20,18 +20,21 @@ import java.util.Optional;
  */
 record JobServer(JobExecutor jobs, DirectExecutor feeds, LoadSource base, Optional<LoadSource> machine)
         implements Server {
-    @Override
-    public Load load(Duration horizon, List<Promise> promised, boolean movable) {
-        Load fixed = base.sample(horizon);
-        long measured = machine.map(source -> source.sample(horizon))
-                .map(load -> Math.round((double) load.occupied() / Math.max(1, load.capacity()) * fixed.capacity()))
-                .orElse(0L);
-        return new Load(
-                fixed.capacity(),
-                Math.max(
-                        measured,
-                        fixed.occupied() + jobs.occupied(horizon, promised, movable) + feeds.occupied(horizon)));
-    }
+@Override
+public Load load(Duration horizon, List<Promise> promised, boolean movable) {
+Load fixed = base.sample(horizon);
+long known = fixed.occupied() + jobs.occupied(horizon, promised, movable) + feeds.occupied(horizon);
+return new Load(fixed.capacity(), Math.max(known, Math.round(measured(horizon) * fixed.capacity())));
+}
+
+/** Each core that a job has is taken to be busy with it. */
+@Override
+public long outside(Duration horizon) {
+Load fixed = base.sample(horizon);
+long unexplained = Math.round((measured(horizon) - jobs.shareOfCores()) * fixed.capacity());
+return Math.max(unexplained, fixed.occupied() + feeds.occupied(horizon));
+}
+
 
     @Override
     public long backlog(String feed, Duration horizon) {
@@ -57,4 +60,9 @@ record JobServer(JobExecutor jobs, DirectExecutor feeds, LoadSource base, Option
     public int attempts() {
         return jobs.running() + jobs.waiting() + feeds.running();
     }
+
+/** The share of the machine that is busy. */
+private double measured(Duration horizon) {
+return machine.map(source -> source.sample(horizon)).map(load -> (double) load.occupied() / Math.max(1, load.capacity())).orElse(0.0);
+}
 }

@@ -266,7 +266,7 @@ public final class Worker implements AutoCloseable {
                     .setLabels(Map.copyOf(labels))
                     .setTypes(List.copyOf(all.keySet()))
                     .setPrograms(command.programs())
-                    .setRecalls(true)
+                    .setRecalls(true).setRuns(true)
                     .setVariables(List.copyOf(variables))
                     .setWorkDir(workDir.map(Path::toString).orElse(null))
                     .setFeeds(true)

@@ -1,5 +1,8 @@
 package io.evenkeel.internal.benchmarks;
 
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.nio.ByteBuffer;
@@ -114,4 +117,9 @@ record Batch(String kind, List<Long> times, Map<Integer, List<Integer>> parents)
         return Math.max((double) times.stream().mapToLong(time -> time).sum() / Peer.TOTAL_CORES, (double)
                 Arrays.stream(ends).max().orElse(0));
     }
+
+/** Empty jobs, each after the last. */
+static Batch chain(int links) {
+return new Batch("chain", Collections.nCopies(links, 0L), IntStream.range(1, links).boxed().collect(Collectors.toMap(link -> link, link -> List.of(link - 1))));
+}
 }

@@ -27,48 +27,13 @@ import org.apache.kafka.clients.admin.Admin;
 final class BusyPoolBenchmark {
     private static final int CORES = 2;
     private static final long JOB_MS = 250;
-    private static final int KILLS = 5;
+    
     private static final Duration WARM_UP = Duration.ofSeconds(15);
 
     private BusyPoolBenchmark() {}
 
-    /**
-     * The 15th node is a process, and is killed. A survivor's core is idle from the end of one job to the start of its
-     * next.
-     */
-    static Columns nodeLoss(SharedBroker broker) throws InterruptedException {
-        Columns table = new Columns("kill", "longest idle core before, ms", "after, ms");
-        Map<String, Queue<Long>> idleSince = new ConcurrentHashMap<>();
-        AtomicLong longestIdleMs = new AtomicLong();
-        JobHandler handler = JobHandler.of("sleep", attempt -> {
-            Queue<Long> idle = idleSince.computeIfAbsent(attempt.node(), unused -> new ConcurrentLinkedQueue<>());
-            Optional.ofNullable(idle.poll())
-                    .ifPresent(since -> longestIdleMs.accumulateAndGet(Monotonic.now() - since, Math::max));
-            sleep(attempt);
-            idle.add(Monotonic.now());
-            return Completion.succeeded();
-        });
-        Connection pool = broker.newPool();
-        try (JobPool running = new JobPool(pool, UnaryOperator.identity(), Collections.nCopies(14, CORES), handler)) {
-            submit(pool, 40_000);
-            for (int kill = 1; kill <= KILLS; kill++) {
-                String id = "victim" + kill;
-                try (Lifetime lifetime = new Lifetime()) {
-                    ChildProcess victim = FootprintBenchmark.launch(
-                            lifetime, "-Xmx128m", pool, "node", "--id", id, "--cores", String.valueOf(CORES));
-                    SharedBroker.await(
-                            "the node",
-                            () -> running.runner().members().stream()
-                                    .anyMatch(member -> member.id().equals(id)));
-                    Thread.sleep(WARM_UP.toMillis());
-                    long before = longestIn(longestIdleMs, Duration.ofSeconds(5));
-                    victim.process().destroyForcibly();
-                    table.add(kill, before, longestIn(longestIdleMs, Duration.ofSeconds(12)));
-                }
-            }
-        }
-        return table;
-    }
+
+
 
     /** What 32 nodes write in a minute, by topic, as it would add up in a day if nothing were deleted. */
     static Columns disk(SharedBroker broker) throws InterruptedException {
@@ -81,15 +46,15 @@ final class BusyPoolBenchmark {
                         JobHandler.of("sleep", BusyPoolBenchmark::sleep))) {
             submit(pool, 10_000);
             Thread.sleep(WARM_UP.toMillis());
-            long backlog = running.runner().state().jobs().backlog().tasks();
+            long backlog = running.view().state().jobs().backlog().tasks();
             Map<String, Long> before = sizes(admin);
             long firstStep =
-                    running.runner().state().steps().findFirst().orElseThrow().getStep();
+                    running.view().state().steps().findFirst().orElseThrow().getStep();
             long start = Monotonic.now();
             long jobs = 0;
             while (Monotonic.now() - start < 60_000) {
                 int missing = (int) Math.max(
-                        0, backlog - running.runner().state().jobs().backlog().tasks());
+                        0, backlog - running.view().state().jobs().backlog().tasks());
                 submit(pool, missing);
                 jobs += missing;
                 Thread.sleep(1000);
@@ -99,7 +64,7 @@ final class BusyPoolBenchmark {
             table.add(
                     "steps",
                     Math.round(perDay
-                            * (running.runner()
+                            * (running.view()
                                             .state()
                                             .steps()
                                             .findFirst()
@@ -115,13 +80,10 @@ final class BusyPoolBenchmark {
         }
     }
 
-    private static long longestIn(AtomicLong longest, Duration span) throws InterruptedException {
-        longest.set(0);
-        Thread.sleep(span.toMillis());
-        return longest.get();
-    }
 
-    /** The run times are exponential, so that they earn no trust and little work is bound ahead. */
+
+
+    /** The run times are exponential. */
     private static void submit(Connection pool, int jobs) {
         SharedBroker.produce(
                 pool,

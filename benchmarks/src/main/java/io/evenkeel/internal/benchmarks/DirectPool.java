@@ -35,7 +35,7 @@ final class DirectPool {
                 handlerOf(work)));
         SharedBroker.await(
                 "the leases",
-                () -> pool.runner().feeds().stream()
+                () -> pool.view().feeds().stream()
                         .anyMatch(state -> state.slots().size() == cores.size()
                                 && state.slots().values().stream()
                                                 .mapToInt(slots -> slots)
@@ -49,7 +49,7 @@ final class DirectPool {
 
     /** The nodes that have slots of each partition, on average. */
     double readers() {
-        PoolState state = pool.runner().state();
+        PoolState state = pool.view().state();
         return state.directFeeds().keySet().stream()
                 .flatMap(feed -> state.leases(feed).stream())
                 .mapToInt(partition -> partition.getHeld().size())

@@ -37,22 +37,26 @@ final class EvenkeelPeer implements Peer {
         this(lifetime, pool, times -> Collections.nCopies(times.size(), 0L));
     }
 
-    /** With the costs that the function makes of the true times. */
-    EvenkeelPeer(Lifetime lifetime, Connection pool, UnaryOperator<List<Long>> claims) {
-        this.pool = pool;
-        this.claims = claims;
-        JobHandler handler = JobHandler.of("timed", attempt -> {
-            Batch.sleep(Long.parseLong(attempt.job().getArgs().get(0)));
-            return Completion.succeeded();
-        });
-        client = lifetime.start(() -> new JobPool(pool, UnaryOperator.identity(), CORES, handler))
-                .client();
-        sender = new Sender(lifetime.start(Clients::new).own(pool.producer()));
-        results = new Replies(lifetime, pool, Topic.RESULTS.in(pool.pool()));
-    }
+/** With the costs that the function makes of the true times. */
+EvenkeelPeer(Lifetime lifetime, Connection pool, UnaryOperator<List<Long>> claims) {
+this(lifetime, pool, claims, lifetime.start(() -> new JobPool(pool, UnaryOperator.identity(), CORES, PoolProcess.timed())).client());
+}
+
+/** For a pool that runs elsewhere. */
+EvenkeelPeer(Lifetime lifetime, Connection pool, UnaryOperator<List<Long>> claims, JobClient client) {
+this.pool = pool;
+this.claims = claims;
+this.client = client;
+sender = new Sender(lifetime.start(Clients::new).own(pool.producer()));
+results = new Replies(lifetime, pool, Topic.RESULTS.in(pool.pool()));
+}
+
 
     @Override
-    public double millis(Batch batch) {
+    public double millis(Batch batch) { return millis(batch, UnaryOperator.identity()); }
+
+/** With each job changed by the function. */
+double millis(Batch batch, UnaryOperator<Job.Builder> change) {
         String prefix = UUID.randomUUID().toString().substring(0, 8) + "-";
         List<Long> costs = claims.apply(batch.times());
         long start = System.nanoTime();
@@ -66,8 +70,7 @@ final class EvenkeelPeer implements Peer {
                         .setPayload(Batch.PAYLOAD)
                         .setAfter(batch.parentsOf(job).stream()
                                 .map(parent -> prefix + parent)
-                                .toList())
-                        .build());
+                                .toList())).map(change).map(Job.Builder::build);
         if (batch.size() <= ONE_REQUEST) {
             client.submit(jobs.toList());
         } else {

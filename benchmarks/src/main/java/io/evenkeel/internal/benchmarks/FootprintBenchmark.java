@@ -62,7 +62,7 @@ final class FootprintBenchmark {
                     node.process().info().totalCpuDuration().orElseThrow().minus(before);
             Columns table = new Columns("live nodes", "live heap MiB of 64", "percent of a core");
             table.add(
-                    gateway.members().size(),
+                    gateway.view().members().size(),
                     liveHeapMib(node),
                     Columns.decimal(100.0 * used.toMillis() / IDLE_SPAN.toMillis(), 2));
             return table;

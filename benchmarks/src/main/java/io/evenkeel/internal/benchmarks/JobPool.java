@@ -1,5 +1,7 @@
 package io.evenkeel.internal.benchmarks;
 
+import io.evenkeel.internal.gateway.kafka.PoolView;
+
 import io.evenkeel.client.JobClient;
 import io.evenkeel.executor.JobHandler;
 import io.evenkeel.gateway.Gateway;
@@ -25,11 +27,11 @@ final class JobPool implements AutoCloseable {
                 .toList());
         SharedBroker.await(
                 "the pool",
-                () -> gateway.isReady() && runner().status().active() && runner().executors() == cores.size());
+                () -> gateway.isReady() && view().status().active() && view().executors() == cores.size());
     }
 
-    GatewayRunner runner() {
-        return ((GatewayInternals) gateway).runner();
+    PoolView view() {
+        return ((GatewayInternals) gateway).view();
     }
 
     String url() {

@@ -32,7 +32,7 @@ final class PeersBenchmark {
     private static final List<Integer> LENGTHS = List.of(1, 5, 10, 20, 50, 100, 200, 1000);
     private static final double EFFICIENT = 0.9;
     private static final int MEAN_MS = Batch.SKEWED_MEAN_MS / 2;
-    private static final int RUNS = 3;
+    private static final int RUNS = Figures.RUNS;
     private static final int SINGLE_JOBS = 300;
 
     private static final double BATCH_SECONDS = 2 * Batch.SCALE;
@@ -207,7 +207,7 @@ final class PeersBenchmark {
         if (!figures.containsKey(Figure.efficiency(LENGTHS.get(0)))) {
             return;
         }
-        List<Chart.Line> lines = new ArrayList<>();
+        List<Chart.Series> lines = new ArrayList<>();
         for (Contender contender : row(Figure.efficiency(LENGTHS.get(0))).keySet()) {
             SortedMap<Integer, Double> points = new TreeMap<>();
             LENGTHS.forEach(millis -> points.put(
@@ -216,7 +216,7 @@ final class PeersBenchmark {
                     .filter(millis -> requireNonNull(points.get(millis)) >= 100 * EFFICIENT)
                     .findFirst();
             shortest.ifPresent(millis -> row(SHORTEST).put(contender, (double) millis));
-            lines.add(new Chart.Line(
+            lines.add(new Chart.Series(
                     contender.label()
                             + shortest.map(millis -> ": " + millis + " ms").orElse(": none"),
                     points));

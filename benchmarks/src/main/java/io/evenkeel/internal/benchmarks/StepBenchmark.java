@@ -74,8 +74,8 @@ final class StepBenchmark {
             }
             List<StepRecord> steps = new ArrayList<>();
             for (long number = 1; steps.size() < 2 * repeats; number++) {
-                SharedBroker.await("the nodes", () -> gateway.members().size() == nodes.size());
-                StepRecord step = step(gateway, nodes, inputs, number);
+                SharedBroker.await("the nodes", () -> gateway.view().members().size() == nodes.size());
+                StepRecord step = step(gateway, pool, nodes, inputs, number);
                 if (step.getState() == StepState.AGREED && step.getNodes() == nodes.size()) {
                     steps.add(step);
                 } else {
@@ -87,11 +87,11 @@ final class StepBenchmark {
         }
     }
 
-    private static StepRecord step(GatewayRunner gateway, List<HostedNode> nodes, List<NodeInput> inputs, long number) {
-        long owed = gateway.state().demand().getOwed()
+    private static StepRecord step(GatewayRunner gateway, Connection pool, List<HostedNode> nodes, List<NodeInput> inputs, long number) {
+        long owed = gateway.view().state().demand().getOwed()
                 + 100 * inputs.stream().mapToLong(NodeInput::arrivals).sum();
-        gateway.write(IntStream.range(0, nodes.size())
-                .mapToObj(rank -> gateway.connection()
+        gateway.writer().write(IntStream.range(0, nodes.size())
+                .mapToObj(rank -> pool
                         .codecs()
                         .record(
                                 Topic.DEMAND,
@@ -101,14 +101,14 @@ final class StepBenchmark {
                                         .setWork(100 * inputs.get(rank).arrivals())
                                         .build()))
                 .toList());
-        gateway.awaitCheckpoint(() -> gateway.state().demand().getOwed() == owed, Connection.CALL_TIMEOUT);
-        gateway.request(RequestKind.STEP, "");
-        gateway.awaitCheckpoint(
-                () -> gateway.state()
+        gateway.view().awaitCommit(() -> gateway.view().state().demand().getOwed() == owed, Connection.CALL_TIMEOUT);
+        gateway.writer().request(RequestKind.STEP, "");
+        gateway.view().awaitCommit(
+                () -> gateway.view().state()
                         .step(number)
                         .filter(step -> step.getState() != StepState.OPEN)
                         .isPresent(),
                 SharedBroker.PATIENCE);
-        return gateway.state().step(number).orElseThrow();
+        return gateway.view().state().step(number).orElseThrow();
     }
 }

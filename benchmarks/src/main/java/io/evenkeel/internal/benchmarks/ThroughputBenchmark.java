@@ -131,7 +131,7 @@ final class ThroughputBenchmark {
         try (NodeRunner runner = NodeRunner.start(pool, nodes);
                 GatewayRunner gateway =
                         GatewayRunner.start(new Connection(pool.pool()), GatewaySettings.of(Source.JOBS, STEPS))) {
-            JobTable jobs = gateway.state().jobs();
+            JobTable jobs = gateway.view().state().jobs();
             SharedBroker.await("the first intake", () -> jobs.backlog().tasks() > 0);
             long start = System.nanoTime();
             SharedBroker.await(

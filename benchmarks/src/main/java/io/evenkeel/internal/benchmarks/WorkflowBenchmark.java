@@ -92,7 +92,7 @@ final class WorkflowBenchmark {
                 UnaryOperator.identity(),
                 List.of(),
                 JobHandler.of("none", attempt -> Completion.succeeded()))) {
-            BacklogSize backlog = pool.runner().state().jobs().backlog();
+            BacklogSize backlog = pool.view().state().jobs().backlog();
             long start = System.nanoTime();
             pool.client().submit(jobs);
             SharedBroker.await("the graph", () -> backlog.tasks() == jobs.size());

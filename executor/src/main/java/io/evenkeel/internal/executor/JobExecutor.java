@@ -93,7 +93,7 @@ public final class JobExecutor implements AutoCloseable {
         threads = new HandlerThreads(
                 handlers, info.getSpeed(), (id, completion) -> update(now -> queue.onEnded(id, completion, now)));
         addMetrics(connection.metrics());
-        reporter = new Reporter(connection, node);
+        reporter = new Reporter(connection, node, stored -> update(now -> queue.onStored(stored, now)));
         shipper = new OutputShipper(connection, output);
         reader = new AssignmentReader(connection, node, wiring);
         reading = Daemon.start("executor", connection, reader);
@@ -128,7 +128,10 @@ public final class JobExecutor implements AutoCloseable {
         return queue.occupied(horizon.toMillis(), promised, movable, Monotonic.now());
     }
 
-    public SharedCores cores() {
+    /** The share of the cores that running attempts have. */
+public synchronized double shareOfCores() { return (double) queue.coresInUse() / info.getCores(); }
+
+public SharedCores cores() {
         return new Lending();
     }
 
@@ -242,7 +245,7 @@ public final class JobExecutor implements AutoCloseable {
                 requireNonNull(reports.get(report.getKind())).inc();
                 // Whoever sees the attempt as ended can then read all of its output. Its cores are free meanwhile.
                 output.afterOutput(
-                        new AttemptId(report.getSequence(), report.getTask(), report.getAttempt()),
+                        AttemptId.of(report),
                         () -> reporter.add(report));
             }
         }

@@ -1,5 +1,7 @@
 package io.evenkeel.internal.executor;
 
+import java.util.function.Consumer;
+
 import io.evenkeel.internal.messaging.Clients;
 import io.evenkeel.internal.messaging.Connection;
 import io.evenkeel.internal.messaging.Daemon;
@@ -32,14 +34,17 @@ final class Reporter implements AutoCloseable {
 
     private final Deque<Report> unacknowledged = new ArrayDeque<>();
 
-    private final Daemon daemon;
+    private final Consumer<List<Report>> onStored;
+private final Daemon daemon;
 
     /** When a report last got through, or the oldest of those that wait was made. */
     private long waitingSince;
 
     private final AtomicLong bytes = new AtomicLong();
 
-    Reporter(Connection connection, String node) {
+    /** {@code onStored} takes the reports that Kafka has acknowledged. */
+Reporter(Connection connection, String node, Consumer<List<Report>> onStored) {
+this.onStored = onStored;
         this.connection = connection;
         this.node = node;
         daemon = Daemon.start("reporter", connection, this::run);
@@ -96,6 +101,7 @@ final class Reporter implements AutoCloseable {
                     producer.flush();
                     sender.throwIfBroken();
                     acknowledge(batch.size());
+onStored.accept(batch);
                 }
             }
         }

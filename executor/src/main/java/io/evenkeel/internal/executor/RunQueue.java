@@ -1,5 +1,11 @@
 package io.evenkeel.internal.executor;
 
+import java.util.ArrayDeque;
+import java.util.stream.Stream;
+import java.util.stream.Collectors;
+import io.evenkeel.internal.jobs.RecentJobs;
+import java.util.Queue;
+
 import static java.util.Comparator.comparingLong;
 import static java.util.Objects.requireNonNull;
 
@@ -38,7 +44,9 @@ public final class RunQueue {
     /** How long a handler that was interrupted has to return, before the attempt is reported without it. */
     private static final long INTERRUPT_GRACE_MS = 10_000;
 
-    /** None of these may block, or call back into the queue. */
+    private static final String ORPHANED = "the job ahead of it under its order key did not succeed there";
+
+/** None of these may block, or call back into the queue. */
     public interface Effects {
         /** {@code devices} has the indexes of the units that the attempt may use. */
         void start(Assignment assignment, Map<String, List<Integer>> devices);
@@ -53,20 +61,17 @@ public final class RunQueue {
         }
     }
 
-    /** When a blocked attempt is expected to fit, and what will be left over beside it then. */
-    private record Opening(long inMs, long spareCores, long spareMemoryMb) {
-        boolean spares(WaitingLine.Entry entry) {
-            return entry.estimate().durationMs() <= inMs
-                    || (entry.job().getCores() <= spareCores && entry.job().getMemoryMb() <= spareMemoryMb);
-        }
-    }
+
+
 
     private final ExecutorInfo node;
     private final String incarnation;
     private final long killAfterMs;
     private final Effects effects;
     private final WaitingLine waiting = new WaitingLine();
-    private final Map<AttemptId, Occupant> running = new LinkedHashMap<>();
+    private final Followers followers = new Followers();
+private final RecentJobs<Job> recentJobs = new RecentJobs<>();
+private final Map<AttemptId, Occupant> running = new LinkedHashMap<>();
     private final Space free;
     private final CoreShares shares;
     private long newestStep;
@@ -128,7 +133,15 @@ public final class RunQueue {
         dispatch(now);
     }
 
-    /** The handler has returned. */
+    /** Kafka has acknowledged these reports. */
+public void onStored(List<Report> reports, long now) {
+for (Report report : reports) {
+if (report.getKind() == ReportKind.SUCCEEDED) { followers.onOutcome(AttemptId.of(report), true).forEach(waiting::add); }
+}
+dispatch(now);
+}
+
+/** The handler has returned. */
     public void onEnded(AttemptId id, Completion completion, long now) {
         Occupant entry = requireNonNull(running.get(id));
         vacate(entry);
@@ -203,8 +216,10 @@ public final class RunQueue {
     }
 
     public int waitingCount() {
-        return waiting.size();
-    }
+        return waiting.size() + followers.size();
+}
+
+public long coresInUse() { return node.getCores() - free.cores(); }
 
     /**
      * The work that it has in the coming horizon.
@@ -226,15 +241,34 @@ public final class RunQueue {
                                 .sum();
     }
 
-    private void admit(Assignment assignment, long now) {
-        Job job = assignment.getJob();
-        long cost = assignment.getEstimate() > 0 ? assignment.getEstimate() : job.getCost();
-        newestStep = Math.max(newestStep, assignment.getStep());
-        waiting.add(new WaitingLine.Entry(assignment, Estimate.of(cost, job, node.getSpeed()), now));
-    }
+private void admit(Assignment order, long now) {
+Assignment assignment = order;
+if (order.getAbridged()) {
+Job whole = recentJobs.get(order.getSequence()).orElse(null);
+if (whole == null) {
+giveBack(order, "Kafka lost the record with its payload");
+return;
+}
+assignment = JobRules.shallowCopy(order, new Assignment());
+assignment.setJob(whole);
+} else if (RecentJobs.isWorthKeeping(order.getJob())) {
+recentJobs.put(order.getSequence(), order.getJob());
+}
+Job job = assignment.getJob();
+long cost = assignment.getEstimate() > 0 ? assignment.getEstimate() : job.getCost();
+newestStep = Math.max(newestStep, assignment.getStep());
+WaitingLine.Entry entry = new WaitingLine.Entry(assignment, Estimate.of(cost, job, node.getSpeed()), now);
+switch (followers.admit(entry)) {
+case READY -> waiting.add(entry);
+case ORPHANED -> giveBack(assignment, ORPHANED);
+case FOLLOWS -> {}
+}
+}
+
 
     private void stop(Set<AttemptId> stopped, long now) {
-        waiting.removeAll(entry -> stopped.contains(AttemptId.of(entry.assignment())));
+        takeOut(entry -> stopped.contains(AttemptId.of(entry.assignment())));
+stopped.forEach(this::endRunAt);
         for (Occupant entry : occupants(stopped)) {
             if (entry.hasStarted()) {
                 interrupt(entry, Occupant.Interruption.NO_REPORT_DUE, now);
@@ -255,13 +289,13 @@ public final class RunQueue {
 
     /** Kafka has lost records: perhaps the one that brought an attempt, or the reports on it. */
     private void confirm(Collection<Assignment> doubted) {
-        Set<AttemptId> waits = waiting.ids();
+        Set<AttemptId> waits = Stream.concat(waiting.all(), followers.all()).map(entry -> AttemptId.of(entry.assignment())).collect(Collectors.toSet());
         for (Assignment doubt : doubted) {
             Occupant entry = running.get(AttemptId.of(doubt));
             if (entry != null && entry.owesReport()) {
                 effects.report(entry.progress());
             } else if (!waits.contains(AttemptId.of(doubt))) {
-                effects.report(Occupant.report(doubt, ReportKind.RETURNED, "Kafka lost the records of this attempt"));
+                giveBack(doubt, "Kafka lost the records of this attempt");
             }
         }
     }
@@ -275,7 +309,7 @@ public final class RunQueue {
             WaitingLine.Entry next = waiting.get(place);
             if (mayStart(next.job(), now)
                     && next.job().getCores() <= free.cores() - shares.lent()
-                    && (place == 0 || mayPass(next, waiting.get(0).job(), now))) {
+                    && (place == 0 || Backfilling.mayPass(next, waiting.get(0).job(), running.values(), free, now))) {
                 occupy(waiting.remove(place), now);
             } else {
                 place++;
@@ -284,7 +318,7 @@ public final class RunQueue {
     }
 
     private boolean mayStart(Job job, long now) {
-        return free.fits(job) && shares.allowsJob(job.getCores(), node.getCores() - free.cores(), now);
+        return free.fits(job) && shares.allowsJob(job.getCores(), coresInUse(), now);
     }
 
     /** Those that the next attempt takes as soon as they are free. */
@@ -296,33 +330,14 @@ public final class RunQueue {
                 : 0;
     }
 
-    private boolean mayPass(WaitingLine.Entry next, Job blocked, long now) {
-        return Collections.disjoint(
-                        next.job().getResources().keySet(),
-                        blocked.getResources().keySet())
-                && openingFor(blocked, now).spares(next);
-    }
 
-    private Opening openingFor(Job blocked, long now) {
-        long inMs = 0;
-        long cores = free.cores() - blocked.getCores();
-        long memoryMb = free.memoryMb() - blocked.getMemoryMb();
-        for (Occupant next : running.values().stream()
-                .sorted(comparingLong(entry -> endsInMs(entry, now)))
-                .toList()) {
-            if (cores >= 0 && memoryMb >= 0 && endsInMs(next, now) > inMs) {
-                break;
-            }
-            inMs = endsInMs(next, now);
-            cores += next.job().getCores();
-            memoryMb += next.job().getMemoryMb();
-        }
-        return new Opening(inMs, cores, memoryMb);
-    }
 
-    private static long endsInMs(Occupant entry, long now) {
-        return entry.isInterrupted() ? 0 : entry.remainingMs(now);
-    }
+
+
+
+
+
+
 
     private void occupy(WaitingLine.Entry waited, long now) {
         Occupant entry = new Occupant(waited, free.take(waited.job()), now);
@@ -351,14 +366,33 @@ public final class RunQueue {
         return ids.stream().map(running::get).filter(Objects::nonNull).toList();
     }
 
-    private void giveBack(Predicate<WaitingLine.Entry> which, String reason) {
-        waiting.removeAll(which)
-                .forEach(entry -> effects.report(Occupant.report(entry.assignment(), ReportKind.RETURNED, reason)));
-    }
+private void giveBack(Predicate<WaitingLine.Entry> which, String reason) { takeOut(which).forEach(entry -> giveBack(entry.assignment(), reason)); }
+
+private List<WaitingLine.Entry> takeOut(Predicate<WaitingLine.Entry> which) {
+List<WaitingLine.Entry> taken = waiting.removeAll(which);
+taken.addAll(followers.removeAll(which));
+return taken;
+}
+
+private void giveBack(Assignment assignment, String reason) {
+effects.report(Occupant.report(assignment, ReportKind.RETURNED, reason));
+endRunAt(AttemptId.of(assignment));
+}
+
+/** Gives back all that follow an attempt which will not succeed here. */
+private void endRunAt(AttemptId attempt) {
+Queue<WaitingLine.Entry> orphans = new ArrayDeque<>(followers.onOutcome(attempt, false));
+while (!orphans.isEmpty()) {
+Assignment orphan = orphans.remove().assignment();
+effects.report(Occupant.report(orphan, ReportKind.RETURNED, ORPHANED));
+orphans.addAll(followers.onOutcome(AttemptId.of(orphan), false));
+}
+}
+
 
     private void giveBack(Occupant unstarted, String reason) {
         vacate(unstarted);
-        effects.report(Occupant.report(unstarted.assignment, ReportKind.RETURNED, reason));
+        giveBack(unstarted.assignment, reason);
     }
 
     private void interrupt(Occupant entry, Occupant.Interruption why, long now) {
@@ -374,7 +408,9 @@ public final class RunQueue {
 
     private void reportEnd(Occupant entry, Completion completion, long now) {
         if (entry.owesReport()) {
-            effects.report(entry.end(completion, draining, now));
+            Report report = entry.end(completion, draining, now);
+effects.report(report);
+if (report.getKind() != ReportKind.SUCCEEDED) { endRunAt(entry.id()); }
         }
     }
 }

@@ -1,5 +1,7 @@
 package io.evenkeel.internal.executor;
 
+import java.util.stream.Stream;
+
 import io.evenkeel.internal.jobs.Estimate;
 import io.evenkeel.schemas.Assignment;
 import io.evenkeel.schemas.Job;
@@ -19,7 +21,9 @@ final class WaitingLine {
     record Entry(Assignment assignment, Estimate estimate, long since) {
         Job job() {
             return assignment.getJob();
-        }
+}
+
+long priority() { return job().getPriority() + assignment.getPriorityBoost(); }
     }
 
     private final List<Entry> entries = new ArrayList<>();
@@ -39,7 +43,7 @@ final class WaitingLine {
         for (int ahead = place - 1; ahead >= 0; ahead--) {
             Job job = entries.get(ahead).job();
             if (job.getQueue().equals(entry.job().getQueue())) {
-                if (job.getGang() || job.getPriority() >= entry.job().getPriority()) {
+                if (job.getGang() || entries.get(ahead).priority() >= entry.priority()) {
                     return;
                 }
                 Collections.swap(entries, ahead, place);
@@ -48,9 +52,8 @@ final class WaitingLine {
         }
     }
 
-    Set<AttemptId> ids() {
-        return entries.stream().map(entry -> AttemptId.of(entry.assignment())).collect(Collectors.toSet());
-    }
+Stream<Entry> all() { return entries.stream(); }
+
 
     int size() {
         return entries.size();

@@ -1,5 +1,7 @@
 package io.evenkeel.internal.gateway;
 
+import java.util.Optional;
+
 import io.evenkeel.internal.messaging.TopicSetup;
 import io.evenkeel.internal.scheduling.SchedulingSettings;
 import io.evenkeel.internal.scheduling.Source;
@@ -15,7 +17,7 @@ import java.util.Map;
  * All that a gateway is told at start. Give every gateway of a pool the same.
  *
  * @param lease how long a node may be silent before it is taken for lost
- * @param electionTimeout how long the active gateway may be silent before a standby takes over
+ * @param electionTimeout how long the active gateway may be silent before a standby takes over; empty for a short time that the brokers allow
  */
 public record GatewaySettings(
         Source source,
@@ -23,12 +25,11 @@ public record GatewaySettings(
         JobSettings jobs,
         TopicSetup topics,
         Duration lease,
-        Duration electionTimeout,
+        Optional<Duration> electionTimeout,
         List<FeedSpec> feeds) {
     public static final int MAX_FEEDS = 100;
     public static final Duration DEFAULT_LEASE = Duration.ofSeconds(10);
-    /** The least that brokers allow by default. */
-    public static final Duration DEFAULT_ELECTION_TIMEOUT = Duration.ofSeconds(6);
+    
 
     private static final Duration MIN_LEASE = Duration.ofSeconds(3);
     private static final Duration MIN_ELECTION_TIMEOUT = Duration.ofSeconds(2);
@@ -41,8 +42,7 @@ public record GatewaySettings(
         if (lease.compareTo(MIN_LEASE) < 0) {
             throw new IllegalArgumentException("the lease must be at least 3s, which is three heartbeats");
         }
-        if (electionTimeout.compareTo(MIN_ELECTION_TIMEOUT) < 0
-                || electionTimeout.compareTo(MAX_ELECTION_TIMEOUT) > 0) {
+        if (electionTimeout.filter(given -> given.compareTo(MIN_ELECTION_TIMEOUT) < 0 || given.compareTo(MAX_ELECTION_TIMEOUT) > 0).isPresent()) {
             throw new IllegalArgumentException("the election timeout must be from 2s to 5m");
         }
     }
@@ -54,7 +54,7 @@ public record GatewaySettings(
                 JobSettings.DEFAULT,
                 TopicSetup.DEFAULT,
                 DEFAULT_LEASE,
-                DEFAULT_ELECTION_TIMEOUT,
+                Optional.empty(),
                 List.of());
     }
 
@@ -74,7 +74,7 @@ public record GatewaySettings(
                         JobSettings.DEFAULT.placement()),
                 TopicSetup.EMBEDDED,
                 DEFAULT_LEASE,
-                DEFAULT_ELECTION_TIMEOUT,
+                Optional.empty(),
                 List.of());
     }
 

@@ -1,5 +1,7 @@
 package io.evenkeel.internal.jobs;
 
+import io.evenkeel.internal.schemas.EndEntry;
+
 import io.evenkeel.internal.schemas.JobEntry;
 import io.evenkeel.internal.schemas.TaskEntry;
 import io.evenkeel.schemas.FeedRecord;
@@ -96,7 +98,10 @@ public final class JobMemory {
         return bytes + of(result.getTasks()) + of(ended.getEarlier());
     }
 
-    /** The part of {@link #ofEnded} that an open job of the same batch would hold in any case. */
+    /** What a job grows by when it ends. */
+public static long of(EndEntry end) { return RESULT + of(end.getResult().getReason()) + of(end.getResult().getTasks()) + of(end.getEarlier()); }
+
+/** The part of {@link #ofEnded} that an open job of the same batch would hold in any case. */
     public static long ofBatch(Job job) {
         return job.getBatch().map(name -> BATCH + of(name)).orElse(0L);
     }

@@ -31,7 +31,7 @@ final class Participant {
 
     private static final int MAX_HORIZONS = 3;
 
-    private record Run(Arrivals arrivals, NodeInput input, ConsensusNode consensus, long deadline) {}
+    private record Run(Arrivals arrivals, NodeInput input, long outside, ConsensusNode consensus, long deadline) {}
 
     private final HostedNode node;
     private final NodeOutbox outbox;
@@ -95,7 +95,7 @@ final class Participant {
                     place,
                     input,
                     message -> outbox.exchange(arrivals.getWriteTo(), Wire.exchange(arrivals.getStep(), message)));
-            run = new Run(arrivals, input, consensus, now + arrivals.getTimeoutMs());
+            run = new Run(arrivals, input, outside(), consensus, now + arrivals.getTimeoutMs());
             missing = consensus.missing();
             publishIfDone(run, now);
         } catch (IllegalArgumentException e) {
@@ -198,7 +198,10 @@ final class Participant {
             run = null;
             Allocation allocation = Wire.allocation(
                     current.input(), agreed, current.arrivals().getRules().getResolution());
-            allocation.setStep(step);
+            if (current.arrivals().getFeed().isEmpty() && node.server().executor().isPresent()) {
+allocation.setOutside(Math.min(allocation.getOccupied(), current.outside()));
+}
+allocation.setStep(step);
             allocation.setNode(node.id());
             allocation.setHorizonMs(current.arrivals().getHorizonMs());
             allocation.setVotes(
@@ -236,7 +239,12 @@ final class Participant {
                 null));
     }
 
-    private Load sample(Duration span, List<Promise> promised, boolean movable) {
+    /** A load source that fails is reported where it is sampled. */
+private long outside() {
+try { return node.server().outside(horizon); } catch (RuntimeException e) { return Long.MAX_VALUE; }
+}
+
+private Load sample(Duration span, List<Promise> promised, boolean movable) {
         try {
             Load load = requireNonNull(node.server().load(span, promised, movable), "the load source returned null");
             loadSourceFailing = false;

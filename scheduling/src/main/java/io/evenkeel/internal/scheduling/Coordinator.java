@@ -1,5 +1,11 @@
 package io.evenkeel.internal.scheduling;
 
+import org.jspecify.annotations.Nullable;
+import io.evenkeel.internal.scheduling.placement.JobSteps;
+import io.evenkeel.internal.scheduling.state.Journal;
+import io.evenkeel.internal.scheduling.step.SlowNodes;
+import static java.util.Objects.requireNonNull;
+
 import io.evenkeel.internal.scheduling.demand.DemandBook;
 import io.evenkeel.internal.scheduling.direct.DirectFeeds;
 import io.evenkeel.internal.scheduling.feeds.Couriers;
@@ -35,8 +41,9 @@ import org.apache.avro.specific.SpecificRecord;
 
 /**
  * The active gateway for one term of office, as a state machine: records, Kafka's answers and the time in; transactions
- * and questions out. It starts from committed state alone. If one of its transactions fails, or might have, it is
- * thrown away with all that it knew.
+ * and questions out. It starts from committed state alone.
+ *
+ * <p>One transaction commits at a time. Meanwhile the coordinator goes on taking records, whose effects make up the next one. It places work and acts on the time just before it hands a transaction over, so that those decisions are fresh. If a transaction fails, or might have, the coordinator is thrown away, and its owner rolls the state's {@link Journal} back.
  */
 public final class Coordinator {
     /** Records that had no effect are checkpointed no more often than this. */
@@ -47,7 +54,9 @@ public final class Coordinator {
 
     private final SchedulingSettings settings;
 
-    private final Outbox outbox;
+    private final PoolState state;
+private final Tempo tempo = new Tempo();
+private final Outbox outbox;
     private final Positions positions;
     private final PoolClock clock;
     private final Couriers couriers;
@@ -57,10 +66,10 @@ public final class Coordinator {
     private final Stepper stepper;
     private final List<Input> inputs;
 
-    private long committedAt;
+    private long sealedAt;
     private long now;
-    /** The size of the transaction that the last tick returned, which is over by the next call. */
-    private long committing;
+    private Outbox.@Nullable Batch committing;
+private long committingBytes;
 
     /** {@code layouts} describes the pool's own topics, by their names within the pool. */
     public Coordinator(
@@ -72,45 +81,23 @@ public final class Coordinator {
             LongSupplier wallClock,
             long now) {
         this.settings = settings;
+this.state = state;
         this.now = now;
 
         clock = new PoolClock(state, wallClock, now);
-        outbox = new Outbox(settings.jobs().limits().budget().transaction());
+        outbox = new Outbox(state, settings.jobs().limits().budget().transaction());
         positions = new Positions(state, layouts, clock, losses);
         couriers = new Couriers(positions, outbox);
-        roster = new Roster(membership, state, outbox);
+        SlowNodes slow = new SlowNodes(clock);
+roster = new Roster(membership, state, outbox, slow);
         queues = new Queues(state, settings.jobs()::weight, outbox);
-        Tempo tempo = new Tempo();
         intake = switch (settings.source()) {
             case DEMAND ->
                 new DemandIntake(
                         new DemandBook(state.demand(), outbox, settings.steps().horizon()));
-            case JOBS -> {
-                Ledger ledger = new Ledger(settings.jobs().limits(), state, outbox, clock);
-                Scheduler scheduler = new Scheduler(
-                        ledger, queues, settings.jobs().placement(), settings.steps(), tempo, clock, outbox::allowance);
-                DirectFeeds direct = new DirectFeeds(
-                        state,
-                        positions,
-                        ledger.size(),
-                        new DirectFeeds.Context(
-                                outbox,
-                                membership,
-                                ledger.feeds(),
-                                losses,
-                                settings.steps().horizon().toMillis(),
-                                now,
-                                () -> this.now));
-                yield new JobIntake(
-                        ledger,
-                        scheduler,
-                        membership,
-                        positions,
-                        new FeedIntake(ledger, positions, couriers, direct),
-                        now);
-            }
-        };
-        stepper = new Stepper(
+            case JOBS -> jobIntake(slow, losses);
+};
+stepper = new Stepper(
                 settings.steps(),
                 roster,
                 intake.work(),
@@ -123,7 +110,7 @@ public final class Coordinator {
         inputs = Stream.concat(Stream.of(Input.REQUESTS, Input.ALLOCATIONS), intake.inputs().stream())
                 .toList();
         inputs.forEach(positions::follow);
-        committedAt = now - IDLE_COMMIT_MS;
+        sealedAt = now - IDLE_COMMIT_MS;
     }
 
     /** What it must be fed, each partition in order from its bookmark. */
@@ -200,41 +187,49 @@ public final class Coordinator {
         stepper.onHeartbeat(heartbeat, now);
     }
 
-    /** Acts on the time, and returns what must now be committed, if anything. */
-    public Optional<Outbox.Batch> tick(long now) {
-        advanceTo(now);
-        positions.tick();
-        couriers.tick();
-        if (positions.takeAudit()) {
-            intake.audit();
-        }
-        intake.tick();
-        directFeeds().ifPresent(feeds -> feeds.tick(roster::responsive, now));
-        stepper.tick(now);
-        if (outbox.isEmpty() && now - committedAt < (positions.haveMoved() ? IDLE_COMMIT_MS : CLOCK_COMMIT_MS)) {
-            return Optional.empty();
-        }
-        if (!outbox.isFull() && !outbox.hasArrivals() && now - committedAt < stepper.commitDelayMs()) {
-            return Optional.empty();
-        }
-        committedAt = now;
-        committing = outbox.bytes();
-        Checkpoint checkpoint = positions.toCheckpoint(settings.source().toString());
-        intake.complete(checkpoint);
-        outbox.put(checkpoint);
-        return Optional.of(outbox.drain());
-    }
+    /** Acts on the time, and returns what must now be committed, if anything. Nothing is until the last has been. */
+public Optional<Outbox.Batch> tick(long now) {
+advanceTo(now);
+positions.tick();
+if (committing != null || (!outbox.isFull() && now - sealedAt < intake.lingerMs())) { return Optional.empty(); }
+couriers.tick();
+if (positions.takeAudit()) { intake.audit(); }
+intake.tick();
+directFeeds().ifPresent(feeds -> feeds.tick(roster::responsive, now));
+stepper.tick(now);
+if (outbox.isEmpty() && now - sealedAt < (positions.haveMoved() ? IDLE_COMMIT_MS : CLOCK_COMMIT_MS)) { return Optional.empty(); }
+sealedAt = now;
+committingBytes = outbox.bytes();
+Checkpoint checkpoint = positions.toCheckpoint(settings.source().toString());
+intake.complete(checkpoint);
+outbox.put(checkpoint);
+directFeeds().ifPresent(DirectFeeds::seal);
+committing = outbox.drain();
+return Optional.of(committing);
+}
 
-    private void advanceTo(long time) {
-        now = time;
-        clock.advanceTo(now);
-        if (committing > 0) {
-            outbox.onCommitted(committing, now - committedAt);
-            committing = 0;
-        }
-    }
+/** The transaction that the last tick returned has committed, with its last ledger record at this offset. */
+public void onCommitted(long lastOffset, long now) {
+state.onCommitted(requireNonNull(committing), lastOffset);
+committing = null;
+outbox.onCommitted(committingBytes, now - sealedAt);
+tempo.onCommitted(now - sealedAt);
+}
 
-    private void obey(Request request) {
+private JobIntake jobIntake(SlowNodes slow, LossListener losses) {
+Membership membership = roster.membership();
+Ledger ledger = new Ledger(settings.jobs().limits(), state, outbox, clock);
+Scheduler scheduler = new Scheduler(ledger, queues, new Scheduler.Nodes(() -> roster.members(now), slow::isSlow), settings, tempo, clock, outbox::allowance);
+DirectFeeds direct = new DirectFeeds(state, positions, ledger.size(), new DirectFeeds.Context(outbox, membership, ledger.feeds(), losses, settings.steps().horizon().toMillis(), now, () -> now));
+return new JobIntake(ledger, scheduler, new JobSteps(scheduler, ledger.attempts(), queues, slow, clock), membership, positions, new FeedIntake(ledger, positions, couriers, direct), now);
+}
+
+private void advanceTo(long time) {
+now = time;
+clock.advanceTo(now);
+}
+
+private void obey(Request request) {
         switch (request.getKind()) {
             case STEP -> stepper.request();
             case CANCEL -> intake.cancel(request.getSubject());

@@ -1,5 +1,7 @@
 package io.evenkeel.internal.scheduling;
 
+import io.evenkeel.internal.scheduling.placement.JobSteps;
+
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.toSet;
 
@@ -33,7 +35,13 @@ import org.slf4j.LoggerFactory;
 final class JobIntake implements Intake {
     private static final Logger LOG = LoggerFactory.getLogger(JobIntake.class);
 
-    private final Ledger ledger;
+    /** While thousands of attempts wait on nodes, fewer and larger transactions delay nothing and cost less. */
+private static final int ATTEMPTS_PER_LINGER_MS = 100;
+
+private static final long MAX_LINGER_MS = 20;
+
+private final Ledger ledger;
+private final Scheduler scheduler;
     private final Attempts attempts;
     private final WorkSource work;
     private final Membership membership;
@@ -46,19 +54,19 @@ final class JobIntake implements Intake {
 
     JobIntake(
             Ledger ledger,
-            Scheduler scheduler,
-            Membership membership,
+            Scheduler scheduler, JobSteps steps, Membership membership,
             Positions positions,
             FeedIntake feeds,
             long termBeganAt) {
         this.ledger = ledger;
+this.scheduler = scheduler;
         attempts = ledger.attempts();
 
         this.membership = membership;
         this.positions = positions;
         this.termBeganAt = termBeganAt;
         this.feeds = Optional.of(feeds);
-        work = new SourcesInTurn(scheduler, feeds.direct()::steps);
+        work = new SourcesInTurn(steps, feeds.direct()::steps);
     }
 
     /** Throws {@link IllegalArgumentException} if the job's id is taken. */
@@ -104,8 +112,16 @@ final class JobIntake implements Intake {
     }
 
     @Override
-    public void tick() {
-        ledger.tick();
+public long lingerMs() { return Math.min(MAX_LINGER_MS, attempts.onNodes().assigned() / ATTEMPTS_PER_LINGER_MS); }
+
+@Override
+public void tick() {
+takeBackFromLostNodes();
+ledger.tick();
+scheduler.tick();
+}
+
+private void takeBackFromLostNodes() {
         List<String> lost = new ArrayList<>(attempts.onNodes().incarnations());
         lost.removeIf(incarnation -> !membership.isLost(incarnation, termBeganAt));
         for (String incarnation : List.copyOf(lastReports.keySet())) {
@@ -119,7 +135,7 @@ final class JobIntake implements Intake {
                     .computeIfAbsent(incarnation, unused -> positions.watermark(Input.REPORTS.topic()))
                     .isReached()) {
                 lastReports.remove(incarnation);
-                List<Task> tasks = attempts.onNodes().on(incarnation);
+                List<Task> tasks = attempts.onNodes().on(incarnation).all();
                 if (!tasks.isEmpty()) {
                     LOG.warn(
                             "The lease of node {} has lapsed; taking back its {}",
@@ -144,7 +160,7 @@ final class JobIntake implements Intake {
             if (mute.contains(incarnation)) {
                 attempts.onNodeLost(incarnation);
             } else {
-                attempts.onNodes().on(incarnation).forEach(attempts::confirm);
+                attempts.onNodes().on(incarnation).all().forEach(attempts::confirm);
             }
         }
     }

@@ -114,7 +114,8 @@ class BacklogTest extends Scenario {
         submit(job("giant", 1000).setCores(64).setPriority(9));
         submit("j", 20, job("", 100));
         runUntilEnded(20, 5 * SECOND);
-        long steps = pool.state().steps().count();
+        pool.run(3 * SECOND);
+long steps = pool.state().steps().count();
 
         pool.run(MINUTE);
         assertThat(state("giant")).isEqualTo(JobState.QUEUED);

@@ -1,9 +1,10 @@
 package io.evenkeel.internal.scheduling;
 
+import io.evenkeel.internal.scheduling.placement.PlacementStack;
+
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.evenkeel.internal.scheduling.members.Member;
-import io.evenkeel.internal.scheduling.placement.Policy;
 import io.evenkeel.internal.scheduling.state.Needs;
 import io.evenkeel.internal.schemas.RequestKind;
 import io.evenkeel.internal.schemas.Usage;
@@ -109,7 +110,7 @@ class GangsTest extends Scenario {
         List<Member> members = Stream.of("a", "b")
                 .map(id -> new Member(id, id, 1, Optional.of(executor(id, 3).build()), new Usage(), false))
                 .toList();
-        assertThat(new Policy(Placement.LEAST_FILLED).whyUnfit(Needs.of(gang.build(), List.of()), members))
+        assertThat(new PlacementStack(Placement.LEAST_FILLED).whyUnfit(Needs.of(gang.build(), List.of()), members))
                 .contains("its gang can never fit: the live nodes have room for 2 of its 3 tasks");
         node("third", 2);
         runUntil("gang", JobState.SUCCEEDED, 5 * SECOND);

@@ -63,6 +63,7 @@ final class InMemoryPool implements NodeOutbox {
 
     /** The new coordinator knows only what was committed. */
     void restartGateway() {
+state.journal().rollBack();
         coordinator = InstantAnswers.coordinator(settings, state, membership, 1, () -> now + outagesMs, now);
     }
 
@@ -169,7 +170,7 @@ final class InMemoryPool implements NodeOutbox {
 
     private void commit(Outbox.Batch batch) {
         batch.entries().forEach((key, entry) -> {
-            state.apply(key, entry);
+            
             ledger.add(new Written(key, entry));
             if (entry == null) {
                 ledgerKeys.remove(key);
@@ -187,7 +188,7 @@ final class InMemoryPool implements NodeOutbox {
         }
         for (SleepingNode node : nodes) {
             node.queue().onAssignments(assignments.subList(known, assignments.size()), now);
-            batch.arrivals().forEach(arrivals -> node.host().onArrivals(arrivals, now));
+            batch.arrivals().forEach(node::onArrivals);
         }
     }
 }

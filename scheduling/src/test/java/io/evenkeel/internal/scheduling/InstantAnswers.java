@@ -37,7 +37,8 @@ final class InstantAnswers {
     static void tick(Coordinator coordinator, long now, Consumer<Outbox.Batch> commit) {
         Questions questions = coordinator.positions().questions();
         for (boolean answered = true; answered; ) {
-            coordinator.tick(now).ifPresent(commit);
+            coordinator.tick(now).ifPresent(batch -> { coordinator.onCommitted(0, now);
+commit.accept(batch); });
             List<Question> asked = questions.take();
             asked.forEach(question -> questions.onAnswer(question, Log.endingAt(0)));
             answered = !asked.isEmpty();

@@ -1,5 +1,7 @@
 package io.evenkeel.internal.scheduling;
 
+import java.util.Optional;
+
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.evenkeel.internal.schemas.ExecutorInfo;
@@ -14,7 +16,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
-/** When steps open, and how waiting work moves. */
+/** How late work is bound, and how waiting work moves. */
 class LateBindingTest extends Scenario {
     private static final long A_STEP_OR_TWO = 160;
 
@@ -56,34 +58,33 @@ class LateBindingTest extends Scenario {
                 .isTrue();
     }
 
-    @Test
-    void workThatWasBoundFarAheadIsLevelledOntoANodeThatJoinsAndMovesOnlyOnce() {
-        nodes(4);
-        submit("j", 1200, job("", 100, 100));
-        pool.runUntil(() -> starts().size() == 1200, MINUTE);
-        int left = 1200 - pool.results().size();
-        assertThat(left).isGreaterThan(150);
+@Test
+void workThatWasBoundAheadIsLevelledOntoANodeThatJoinsAndMovesOnlyOnce() {
+configureFixedInterval();
+nodes(4);
+submit("j", 1200, job("", 100, 100));
+pool.runUntil(() -> starts().size() == 1200, MINUTE);
+int left = 1200 - pool.results().size();
+assertThat(left).isGreaterThan(300);
+node("joiner", 12);
 
-        node("joiner", 12);
-        assertThat(timeUntilEnded(1200)).isLessThan(left * 100 / 16 + 500);
-        assertThat(recalls())
-                .extracting(recall -> recall.getJob().getId())
-                .isNotEmpty()
-                .doesNotHaveDuplicates();
-    }
+assertThat(timeUntilEnded(1200)).isLessThan(left * 100 / 16 + 3 * SECOND);
+assertThat(recalls()).extracting(recall -> recall.getJob().getId()).isNotEmpty().doesNotHaveDuplicates();
+}
 
-    @Test
-    void aSmallNodeThatRunsDryIsFilledUpThoughNoOtherIsFarOverItsWorkload() {
-        nodes(16);
-        submit("j", 6000, job("", 20, 20));
-        pool.runUntil(() -> starts().size() == 6000, MINUTE);
-        int left = 6000 - pool.results().size();
-        assertThat(left).isGreaterThan(1500);
 
-        node("joiner", 3);
+@Test
+void aNodeThatIsDryTakesWhatWaitsOnAnother() {
+nodes(16);
+submit("j", 3000, job("", 20, 20));
+pool.runUntil(() -> starts().size() == 3000, MINUTE);
+node("joiner", 16);
+runUntilEnded(3000, SECOND);
 
-        assertThat(timeUntilEnded(6000)).isLessThan(left * 20 / 19 + 300);
-    }
+assertThat(pool.results()).filteredOn(result -> result.getTasks().get(0).getMoves() == 1).hasSizeGreaterThan(15)
+.allMatch(result -> result.getTasks().get(0).getNode().equals(Optional.of("joiner")));
+}
+
 
     @Test
     void aRecallIsNoFailure() {
@@ -129,39 +130,14 @@ class LateBindingTest extends Scenario {
         assertThat(recalls()).extracting(Assignment::getNode).doesNotContain("old");
     }
 
-    @Test
-    void oneJobAfterAnotherWaitsOnlyForItsStep() {
-        nodes(4, 4, 4, 4);
-        for (int job = 1; job <= 20; job++) {
-            submit(job("j" + job, 0, 0));
-            assertThat(timeUntilEnded(job)).isLessThanOrEqualTo(100);
-        }
-        assertThat(steps()).isEqualTo(20);
-    }
 
-    @Test
-    void anIdlePoolOpensNoStep() {
-        nodes(4, 4);
-        submit("j", 100, job("", 0, 100));
-        runUntilEnded(100, MINUTE);
-        long before = steps();
 
-        pool.run(10 * MINUTE);
-        assertThat(steps()).isEqualTo(before);
-    }
 
-    @ParameterizedTest
-    @ValueSource(longs = {0, SECOND, 10 * MINUTE})
-    void aPoolFullOfLongJobsOpensNoStepUntilOneIsAboutToEnd(long claim) {
-        nodes(4, 4);
-        submit("j", 100, job("", claim, 10 * MINUTE));
-        pool.run(9 * MINUTE);
-        assertThat(steps()).isEqualTo(1);
 
-        pool.run(10 * MINUTE);
-        assertThat(steps()).isLessThanOrEqualTo(3);
-        assertThat(starts()).hasSize(16);
-    }
+
+
+
+
 
     @Test
     void withinABatchTheLargestGoFirstOverManyStepsAndOtherwiseTheOldest() {

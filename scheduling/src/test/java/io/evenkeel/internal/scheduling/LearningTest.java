@@ -110,18 +110,8 @@ class LearningTest extends Scenario {
         assertThat(starts()).hasSize(6);
     }
 
-    @Test
-    void workIsBoundFurtherAheadAsEstimatesEarnTrust() {
-        nodes(4, 4);
-        submit("j", 2000, job("", 0, 200));
-        pool.run(SECOND);
-        assertThat(pool.allocations()).extracting(Allocation::getHorizonMs).allMatch(horizon -> horizon <= SECOND);
 
-        pool.run(25 * SECOND);
-        assertThat(pool.allocations().get(pool.allocations().size() - 1).getHorizonMs())
-                .isEqualTo(10 * SECOND);
-        assertThat(recalls()).isEmpty();
-    }
+
 
     @Test
     void theTableOfKindsIsBounded() {

@@ -1,5 +1,9 @@
 package io.evenkeel.internal.scheduling;
 
+import io.evenkeel.internal.schemas.JobEntry;
+import io.evenkeel.internal.scheduling.state.PoolState;
+import io.evenkeel.internal.scheduling.state.Outbox;
+
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.evenkeel.internal.jobs.JobMemory;
@@ -57,7 +61,8 @@ class MemoryTest extends Scenario {
 
     @Test
     void whatJobsShareCountsOnceAndWhatTheyDoNotCountsForEach() {
-        BacklogSize empty = new BacklogSize();
+        PoolState state = new PoolState();
+BacklogSize empty = state.jobs().backlog();
         Job one = job("a", 1).setBatch("b").build();
 
         long alike = empty.memoryWith(List.of(one, one));
@@ -66,8 +71,9 @@ class MemoryTest extends Scenario {
         assertThat(empty.memoryWith(
                         List.of(one, Job.newBuilder(one).setMemoryMb(1).build())))
                 .isGreaterThan(alike + 500);
-        empty.add(one);
-        empty.add(one);
+        Outbox outbox = new Outbox(state, Long.MAX_VALUE);
+outbox.put(new JobEntry(one, 1L, 0L, 0L, null, List.of(), null, false));
+outbox.put(new JobEntry(Job.newBuilder(one).setId("z").build(), 2L, 0L, 0L, null, List.of(), null, false));
         assertThat(empty.memory()).isEqualTo(alike);
     }
 }

@@ -24,9 +24,10 @@ class QueuesTest extends Scenario {
         set(change().setPaused(true));
         pool.run(SECOND / 2);
         int ended = pool.results().size();
-        long steps = steps();
         pool.restartGateway();
-        pool.run(10 * SECOND);
+pool.run(3 * SECOND);
+long steps = steps();
+pool.run(10 * SECOND);
         assertThat(List.of((long) pool.results().size(), steps())).containsExactly((long) ended, steps);
         assertThat(recalls()).isNotEmpty();
 

@@ -58,7 +58,7 @@ abstract class Scenario {
                 .setSpeed(1.0)
                 .setMemoryMb(8192)
                 .setTypes(List.of("sleep"))
-                .setRecalls(true)
+                .setRecalls(true).setRuns(true)
                 .setFeeds(true)
                 .setHost(id);
     }

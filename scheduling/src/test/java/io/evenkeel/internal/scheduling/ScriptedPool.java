@@ -36,6 +36,7 @@ final class ScriptedPool {
 
     /** Throws away all that was not committed. */
     void restart() {
+state.journal().rollBack();
         coordinator = InstantAnswers.coordinator(settings, state, membership, 8, () -> now, now);
     }
 
@@ -56,11 +57,7 @@ final class ScriptedPool {
                 coordinator.onHeartbeat(heartbeat, now);
             }
             beacons.due(now).ifPresent(beacon -> membership.onRecord(0, beacon, beacons, now));
-            InstantAnswers.tick(coordinator, now, batch -> {
-                batch.entries().forEach(state::apply);
-
-                arrivals.addAll(batch.arrivals());
-            });
+            InstantAnswers.tick(coordinator, now, batch -> arrivals.addAll(batch.arrivals()));
         }
     }
 

@@ -158,7 +158,7 @@ class ShortMemoryTest extends Scenario {
         submit("good", 200, job("", 10));
         pool.run(20 * SECOND);
         PoolState small = new PoolState(new MemoryBudget(MEMORY));
-        pool.ledger().forEach(written -> small.apply(written.key(), written.entry()));
+        pool.ledger().forEach(written -> small.apply(written.key(), written.entry(), 0));
 
         assertThat(memoryOf(pool.state())).isGreaterThan(5 * MEMORY);
         assertThat(memoryOf(small)).isLessThan(3 * MEMORY / 2);
@@ -210,7 +210,7 @@ class ShortMemoryTest extends Scenario {
     private void assertLedgerFits() {
         PoolState loaded = new PoolState();
         for (InMemoryPool.Written written : pool.ledger()) {
-            loaded.apply(written.key(), written.entry());
+            loaded.apply(written.key(), written.entry(), 0);
             if (written.key().equals("checkpoint")) {
                 assertThat(memoryOf(loaded)).isLessThan(MEMORY + MEMORY / 4);
             }

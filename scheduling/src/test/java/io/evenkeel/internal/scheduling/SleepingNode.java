@@ -1,5 +1,11 @@
 package io.evenkeel.internal.scheduling;
 
+import io.evenkeel.internal.schemas.Arrivals;
+import java.util.Deque;
+import java.util.ArrayDeque;
+
+import java.util.ArrayList;
+
 import io.evenkeel.executor.Completion;
 import io.evenkeel.internal.executor.AttemptId;
 import io.evenkeel.internal.executor.RunQueue;
@@ -36,7 +42,11 @@ final class SleepingNode implements Server, RunQueue.Effects {
 
     private final Map<String, Map<String, List<Integer>>> devicesByJob = new HashMap<>();
 
-    private boolean broken;
+    private final List<Report> unacknowledged = new ArrayList<>();
+private int busyCores;
+private boolean broken;
+private long stepDelayMs;
+private final Deque<Map.Entry<Long, Arrivals>> unreadArrivals = new ArrayDeque<>();
     private boolean dead;
     private long stoppingMs;
     private String output = "";
@@ -59,7 +69,22 @@ final class SleepingNode implements Server, RunQueue.Effects {
         stoppingMs = millis;
     }
 
-    /** What every attempt prints. */
+    /** Something else keeps this many cores busy, which only the node can tell. */
+void setBusyCores(int cores) { busyCores = cores; }
+
+/** It begins each step this late. */
+void setStepDelayMs(long millis) { stepDelayMs = millis; }
+
+void onArrivals(Arrivals arrivals) {
+unreadArrivals.add(Map.entry(pool.now() + stepDelayMs, arrivals));
+readArrivals();
+}
+
+private void readArrivals() {
+while (!unreadArrivals.isEmpty() && unreadArrivals.element().getKey() <= pool.now()) { host.onArrivals(unreadArrivals.remove().getValue(), pool.now()); }
+}
+
+/** What every attempt prints. */
     void setOutput(String text) {
         output = text;
     }
@@ -92,7 +117,11 @@ final class SleepingNode implements Server, RunQueue.Effects {
                 queue.onEnded(id, sleeps.remove(id).completion(), pool.now());
             }
         }
-        queue.tick(pool.now());
+        List<Report> stored = List.copyOf(unacknowledged);
+unacknowledged.clear();
+queue.onStored(stored, pool.now());
+queue.tick(pool.now());
+readArrivals();
         host.tick(pool.now());
     }
 
@@ -121,6 +150,7 @@ final class SleepingNode implements Server, RunQueue.Effects {
     @Override
     public void report(Report report) {
         pool.write(Input.REPORTS, report);
+unacknowledged.add(report);
     }
 
     @Override
@@ -128,8 +158,11 @@ final class SleepingNode implements Server, RunQueue.Effects {
         long millis = horizon.toMillis();
         return new Load(
                 Math.round(millis * info.getSpeed() * info.getCores()),
-                queue.occupied(millis, promised, movable, pool.now()));
-    }
+                queue.occupied(millis, promised, movable, pool.now()) + outside(horizon));
+}
+
+@Override
+public long outside(Duration horizon) { return Math.round(busyCores * info.getSpeed() * horizon.toMillis()); }
 
     @Override
     public Optional<ExecutorInfo> executor() {

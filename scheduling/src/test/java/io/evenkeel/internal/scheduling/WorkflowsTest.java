@@ -60,7 +60,7 @@ class WorkflowsTest extends Scenario {
         assertThat(batch().counts()).isEqualTo(new Counts(0, 0, 0, 4, 0, 0, 0)).isEqualTo(jobs().totals());
         assertThat(planBatch()).isEmpty();
 
-        jobs().oldestFirst().toList().forEach(job -> pool.state().apply("job/" + job.id(), null));
+        jobs().oldestFirst().toList().forEach(job -> pool.state().apply("job/" + job.id(), null, 0));
         assertThat(jobs().totals()).isEqualTo(new Counts(0, 0, 0, 0, 0, 0, 0));
         assertThat(jobs().batches(Long.MAX_VALUE, 10)).isEmpty();
     }

@@ -105,7 +105,7 @@ public final class Auditor {
     public void onStarted(Assignment assignment, long now) {
         oneOwner.started(attempt(assignment), assignment.getIncarnation());
         precedence.started(assignment.getJob().getId(), now);
-        keyOrder.started(assignment.getJob().getId());
+        keyOrder.started(assignment.getJob().getId(), assignment.getNode());
         if (assignment.getJob().getGang()) {
             gangs.started(attempt(assignment), assignment.getJob().getTasks());
         }
@@ -172,7 +172,7 @@ public final class Auditor {
     private static long memoryOf(LedgerEntry entry) {
         return entry.getJob()
                 .map(job -> job.getResult().isPresent() ? JobMemory.ofEnded(job) : JobMemory.of(job.getJob()))
-                .or(() -> entry.getTask().map(JobMemory::ofDetail))
+                .or(() -> entry.getTask().map(JobMemory::ofDetail)).or(() -> entry.getEnd().map(JobMemory::of))
                 .orElse(0L);
     }
 
@@ -268,7 +268,12 @@ public final class Auditor {
         }
     }
 
-    public void onResult(JobResult result) {
+    /** Kafka has the node's report. */
+public void onStored(String node, Report report) {
+if (report.getKind() == ReportKind.SUCCEEDED) { keyOrder.succeeded(report.getJob(), node); }
+}
+
+public void onResult(JobResult result) {
 
         result.getTasks().stream()
                 .filter(task -> task.getState() == JobState.SUCCEEDED)

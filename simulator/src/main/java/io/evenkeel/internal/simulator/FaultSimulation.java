@@ -95,7 +95,7 @@ public final class FaultSimulation {
                         held,
                         TopicSetup.DEFAULT,
                         GatewaySettings.DEFAULT_LEASE,
-                        GatewaySettings.DEFAULT_ELECTION_TIMEOUT,
+                        Optional.empty(),
                         List.of()),
                 seed);
         operator = new FeedOperator(pool);
@@ -114,7 +114,7 @@ public final class FaultSimulation {
                             .setMemoryMb(MEMORY_MB)
                             .setLabels(index % 2 == 0 ? Map.of("even", "true") : Map.of())
                             .setTypes(List.of("sleep"))
-                            .setRecalls(current)
+                            .setRecalls(current).setRuns(current && index != 4)
                             .setHost(current ? "host" + index : null)
                             .setResources(shares ? units : Map.of())
                             .setFeeds(index % 2 == 0)

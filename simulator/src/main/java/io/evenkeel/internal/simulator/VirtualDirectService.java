@@ -73,7 +73,7 @@ final class VirtualDirectService {
     }
 
     void onCommitted() {
-        order = feeds.groupOrders().get(VirtualDirectFeed.NAME);
+        order = feeds.sealedOrders().get(VirtualDirectFeed.NAME);
     }
 
     private void takePartInGroup(GroupOrder latest) {

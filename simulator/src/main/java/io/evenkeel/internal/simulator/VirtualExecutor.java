@@ -1,5 +1,7 @@
 package io.evenkeel.internal.simulator;
 
+import io.evenkeel.internal.guarantees.Violation;
+
 import io.evenkeel.executor.Completion;
 import io.evenkeel.internal.executor.AttemptId;
 import io.evenkeel.internal.executor.RunQueue;
@@ -47,7 +49,8 @@ final class VirtualExecutor implements RunQueue.Effects, Server {
     private int busyCores;
     private long brokenUntil;
     private final List<Report> withheld = new ArrayList<>();
-    private long withheldSince;
+    private final List<Report> acknowledged = new ArrayList<>();
+private long withheldSince;
     private long muteUntil;
     private IdleCores.Room leastFree = new IdleCores.Room(0, 0);
 
@@ -147,7 +150,10 @@ final class VirtualExecutor implements RunQueue.Effects, Server {
             List<Assignment> read = process.fetch(pool.kafka().assignments, offset);
             offset += read.size();
             queue.onAssignments(read, process.clock());
-            if (offset == pool.kafka().assignments.size()) {
+            List<Report> stored = List.copyOf(acknowledged);
+acknowledged.clear();
+queue.onStored(stored, process.clock());
+if (offset == pool.kafka().assignments.size()) {
                 queue.onCaughtUp(process.clock(), process.clock());
             }
         }
@@ -159,6 +165,7 @@ final class VirtualExecutor implements RunQueue.Effects, Server {
     public void start(Assignment assignment, Map<String, List<Integer>> devices) {
         Job job = assignment.getJob();
         pool.auditor().onStarted(assignment, pool.now());
+if (assignment.getAbridged() && job.getArgs().isEmpty() && job.getPayload().isEmpty()) { throw new Violation("One owner", job.getId() + " started without its payload"); }
         noOvercommit.started(job.getCores(), job.getMemoryMb());
         noOvercommit.took(job.getResources(), devices);
         long duration = job.getArgs().isEmpty()
@@ -202,7 +209,11 @@ final class VirtualExecutor implements RunQueue.Effects, Server {
     }
 
     private void send(Report report) {
-        process.sendReliably(() -> pool.kafka().append(Topic.REPORTS, node, report));
+        process.sendReliably(() -> {
+pool.kafka().append(Topic.REPORTS, node, report);
+pool.auditor().onStored(node, report);
+acknowledged.add(report);
+});
     }
 
     @Override
@@ -210,9 +221,11 @@ final class VirtualExecutor implements RunQueue.Effects, Server {
         return new Load(
                 Math.round(info.getCores() * info.getSpeed() * horizon.toMillis()),
                 queue.occupied(horizon.toMillis(), promised, movable, process.clock())
-                        + feeds.occupied(horizon.toMillis())
-                        + Math.round(busyCores * info.getSpeed() * horizon.toMillis()));
-    }
+                        + outside(horizon));
+}
+
+@Override
+public long outside(Duration horizon) { return feeds.occupied(horizon.toMillis()) + Math.round(busyCores * info.getSpeed() * horizon.toMillis()); }
 
     @Override
     public long backlog(String feed, Duration horizon) {

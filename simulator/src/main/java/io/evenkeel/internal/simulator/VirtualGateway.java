@@ -1,5 +1,9 @@
 package io.evenkeel.internal.simulator;
 
+import io.evenkeel.internal.guarantees.OneState;
+import java.util.stream.Stream;
+
+
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.toMap;
 
@@ -30,7 +34,12 @@ import org.jspecify.annotations.Nullable;
 
 /** A gateway: the production coordinator, with the same life around it as on Kafka. */
 public final class VirtualGateway extends VirtualProcess {
-    /** The feed takes over from a consumer group. */
+    /** One commit in this many takes several turns, in which the next is built. */
+private static final int SLOW_COMMITS = 8;
+
+private static final long SLOW_COMMIT_MS = 50;
+
+/** The feed takes over from a consumer group. */
     private static final Start FEED_START = new Start(
             IntStream.range(0, VirtualKafka.PARTITIONS).boxed().collect(toMap(partition -> partition, partition ->
                     (long) VirtualKafka.FEED_HISTORY)),
@@ -51,7 +60,10 @@ public final class VirtualGateway extends VirtualProcess {
 
     private final VirtualKafka kafka;
     private final PoolState state;
-    private final Membership membership;
+    /** The same, from committed entries alone. */
+private final PoolState committed = new PoolState();
+
+private final Membership membership;
     private final Beacons beacons;
     private final int[] heartbeatOffsets;
     private final long[] heldUpUntil = new long[VirtualKafka.PARTITIONS];
@@ -62,7 +74,7 @@ public final class VirtualGateway extends VirtualProcess {
 
     private @Nullable Office office;
 
-    /** Decided in one turn and committed in the next, so that a fault can fall between the two. */
+    /** Decided in one turn and committed in a later one, so that a fault can fall between the two. */
     private Outbox.@Nullable Batch uncommitted;
 
     private long committedAt;
@@ -98,10 +110,7 @@ public final class VirtualGateway extends VirtualProcess {
         if (office != null) {
             office.courier().turn(online);
         }
-        if (uncommitted != null && pool.now() < committedAt) {
-            return;
-        }
-        if (uncommitted != null) {
+        if (uncommitted != null && pool.now() >= committedAt) {
             commit(uncommitted, online);
         }
         if (!online) {
@@ -111,8 +120,8 @@ public final class VirtualGateway extends VirtualProcess {
             endTerm();
         }
         if (pool.isElected(this) != (epoch > 0)) {
-            office = null;
-            epoch = pool.isElected(this) ? kafka.beginTerm() : 0;
+            endTerm();
+epoch = pool.isElected(this) ? kafka.beginTerm() : 0;
         }
         hearHeartbeats();
         if (office == null) {
@@ -125,21 +134,27 @@ public final class VirtualGateway extends VirtualProcess {
     /** Without Kafka the outcome is unknown to the gateway, and may be either. */
     private void commit(Outbox.Batch batch, boolean online) {
         uncommitted = null;
-        boolean committed = (online || pool.random().nextBoolean())
+        boolean succeeded = (online || pool.random().nextBoolean())
                 && kafka.millisToWrite(batch) < VirtualKafka.TIMEOUT_MS
                 && kafka.commit(epoch, batch);
-        if (committed && online) {
-            batch.entries().forEach((key, entry) -> state.apply(key, entry, ledgerOffset));
+        if (succeeded && online) {
+batch.entries().forEach((key, entry) -> committed.apply(key, entry, 0));
             ledgerOffset = kafka.ledger.size();
+requireNonNull(office).coordinator().onCommitted(ledgerOffset - 1L, clock());
             batch.arrivals().forEach(arrivals -> send(() -> kafka.arrivals.add(arrivals)));
-            batch.clearances().forEach(requireNonNull(office).courier()::onCleared);
+            batch.clearances().forEach(office.courier()::onCleared);
             office.direct().onCommitted();
         } else {
             endTerm();
         }
     }
 
-    private void endTerm() {
+    /** A transaction that is under way may yet commit. */
+private void endTerm() {
+if (uncommitted != null && pool.random().nextBoolean()) { kafka.commit(epoch, uncommitted); }
+uncommitted = null;
+state.journal().rollBack();
+OneState.check(StateFacts.of(state), StateFacts.of(committed));
         office = null;
         epoch = 0;
     }
@@ -165,7 +180,7 @@ public final class VirtualGateway extends VirtualProcess {
 
     private void followLedger() {
         for (Optional<VirtualKafka.Stored> record : fetch(kafka.ledger, ledgerOffset)) {
-            record.ifPresent(stored -> state.apply(stored.key(), stored.entry(), ledgerOffset));
+            record.ifPresent(stored -> Stream.of(state, committed).forEach(each -> each.apply(stored.key(), stored.entry(), ledgerOffset)));
             ledgerOffset++;
         }
         if (epoch > 0 && isCaughtUp()) {
@@ -202,12 +217,14 @@ public final class VirtualGateway extends VirtualProcess {
         active.inputs().forEach(input -> takeIn(input, active));
         takeInFeed(active);
         held.direct().turn();
-        uncommitted = active.tick(clock()).orElse(null);
-        held.asked().addAll(questions.take());
-        committedAt = pool.now() + (uncommitted == null ? 0 : kafka.millisToWrite(uncommitted));
-    }
+        active.tick(clock()).ifPresent(batch -> {
+uncommitted = batch;
+committedAt = pool.now() + kafka.millisToWrite(batch) + (pool.random().nextInt(SLOW_COMMITS) == 0 ? SLOW_COMMIT_MS : 0);
+});
+held.asked().addAll(questions.take());
+}
 
-    private void takeIn(Input input, Coordinator active) {
+private void takeIn(Input input, Coordinator active) {
         Bookmark bookmark = active.positions().of(input.topic());
         read(
                 kafka.input(InputReader.topicOf(input)),

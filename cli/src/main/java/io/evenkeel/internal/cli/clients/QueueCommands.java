@@ -123,9 +123,7 @@ public final class QueueCommands {
                 "maxCores",
                 "queued",
                 "assigned",
-                "running",
-                "cores",
-                "share",
+                "running", "runningCores", "waitingCores", "share",
                 "entitlement");
     }
 }

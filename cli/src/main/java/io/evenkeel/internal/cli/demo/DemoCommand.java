@@ -1,5 +1,8 @@
 package io.evenkeel.internal.cli.demo;
 
+import io.evenkeel.internal.messaging.Connection;
+
+
 import static java.util.stream.Collectors.groupingBy;
 import static java.util.stream.Collectors.summingLong;
 
@@ -59,8 +62,8 @@ public final class DemoCommand implements Runnable {
                     .forEach(index -> builder.worker(node(index), worker -> worker.cores(CORES.get(index))));
             EmbeddedPool pool =
                     lifetime.start(() -> BadInputException.checking("", builder::start), EmbeddedPool::stopped);
-            GatewayRunner gateway = ((GatewayInternals) pool.gateway()).runner();
-            BATCH_SHARES.forEach(share -> runBatch(batch(share), gateway, lifetime));
+            GatewayInternals gateway = (GatewayInternals) pool.gateway();
+            BATCH_SHARES.forEach(share -> runBatch(batch(share), new Connection(pool.pool()), gateway, lifetime));
         }
     }
 
@@ -81,9 +84,9 @@ public final class DemoCommand implements Runnable {
         return jobs;
     }
 
-    private void runBatch(List<Job> jobs, GatewayRunner gateway, Lifetime lifetime) {
-        JobTable table = gateway.state().jobs();
-        new Submissions(gateway).submit(jobs);
+    private void runBatch(List<Job> jobs, Connection connection, GatewayInternals gateway, Lifetime lifetime) {
+        JobTable table = gateway.view().state().jobs();
+        new Submissions(connection, gateway.view(), gateway.writer()).submit(jobs);
         lifetime.awaitTrue(
                 "the jobs to be taken in", TIMEOUT, () -> table.backlog().tasks() == jobs.size());
         long start = Monotonic.now();
@@ -98,7 +101,7 @@ public final class DemoCommand implements Runnable {
                 step.getDurationMs());
         Bars.print(
                 List.copyOf(
-                        StepLog.read(gateway.connection(), step).allocations().values()),
+                        StepLog.read(connection, step).allocations().values()),
                 out);
         lifetime.awaitTrue("the jobs to end", TIMEOUT, () -> {
             // On a very busy machine a node gives back what has waited too long.
@@ -123,15 +126,15 @@ public final class DemoCommand implements Runnable {
     }
 
     /** Asks for steps until one is agreed. */
-    private static StepRecord step(GatewayRunner gateway, Lifetime lifetime) {
+    private static StepRecord step(GatewayInternals gateway, Lifetime lifetime) {
         return lifetime.await("a step to be agreed", TIMEOUT, () -> {
             long number =
-                    gateway.state().steps().findFirst().map(StepRecord::getStep).orElse(0L) + 1;
-            gateway.request(RequestKind.STEP, "");
+                    gateway.view().state().steps().findFirst().map(StepRecord::getStep).orElse(0L) + 1;
+            gateway.writer().request(RequestKind.STEP, "");
             StepRecord step = lifetime.await(
                     "the step",
                     TIMEOUT,
-                    () -> gateway.state().step(number).filter(record -> record.getState() != StepState.OPEN));
+                    () -> gateway.view().state().step(number).filter(record -> record.getState() != StepState.OPEN));
             return Optional.of(step).filter(record -> record.getState() == StepState.AGREED);
         });
     }

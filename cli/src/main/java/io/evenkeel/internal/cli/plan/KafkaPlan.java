@@ -76,7 +76,7 @@ final class KafkaPlan {
         GatewayRunner gateway = lifetime.start(
                 () -> GatewayRunner.start(connection, GatewaySettings.of(Source.DEMAND, settings)),
                 GatewayRunner::ended);
-        lifetime.awaitTrue("the gateway", SETUP_TIMEOUT, () -> gateway.status().ready());
+        lifetime.awaitTrue("the gateway", SETUP_TIMEOUT, () -> gateway.view().status().ready());
 
         List<HostedNode> nodes = new ArrayList<>();
         List<ProducerRecord<byte[], byte[]>> demand = new ArrayList<>();
@@ -93,19 +93,19 @@ final class KafkaPlan {
                                     .build()));
         });
         lifetime.start(() -> NodeRunner.start(connection, nodes), NodeRunner::ended);
-        gateway.write(demand);
+        gateway.writer().write(demand);
         long arrivals = table.sum().arrivals();
         lifetime.awaitTrue(
                 "the nodes and their demand",
                 SETUP_TIMEOUT,
-                () -> gateway.status().members().size() == nodes.size()
-                        && gateway.state().demand().getOwed() == arrivals);
+                () -> gateway.view().status().members().size() == nodes.size()
+                        && gateway.view().state().demand().getOwed() == arrivals);
 
-        gateway.request(RequestKind.STEP, "");
+        gateway.writer().request(RequestKind.STEP, "");
         StepRecord step = lifetime.await(
                 "the step",
                 settings.timeout().plus(SETUP_TIMEOUT),
-                () -> gateway.state().step(1).filter(record -> record.getState() != StepState.OPEN));
+                () -> gateway.view().state().step(1).filter(record -> record.getState() != StepState.OPEN));
         if (step.getState() != StepState.AGREED || step.getNodes() != nodes.size()) {
             throw new EvenkeelException(
                     "the step failed: " + step.getReason().orElse("it left out a node that was slow to answer"));

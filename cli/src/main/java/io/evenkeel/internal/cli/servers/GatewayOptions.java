@@ -1,5 +1,8 @@
 package io.evenkeel.internal.cli.servers;
 
+import org.jspecify.annotations.Nullable;
+import java.util.Optional;
+
 import io.evenkeel.gateway.Feed;
 import io.evenkeel.gateway.Gateway;
 import io.evenkeel.internal.cli.options.ConsensusOptions;
@@ -53,8 +56,9 @@ final class GatewayOptions {
     @Option(
             names = "--election-timeout",
             paramLabel = "TIME",
-            description = "How long the active gateway may be silent before a standby takes over (default: 6s).")
-    private Duration electionTimeout = GatewaySettings.DEFAULT_ELECTION_TIMEOUT;
+            description = "How long the active gateway may be silent before a standby takes over"
++ " (default: 2500ms where the brokers allow it, else 6s).")
+    private @Nullable Duration electionTimeout;
 
     @Option(names = "--partitions", paramLabel = "N", description = "For topics that it creates (default: 8).")
     private int partitions = TopicSetup.DEFAULT.partitions();
@@ -85,7 +89,7 @@ final class GatewayOptions {
                         jobs.settings(),
                         new TopicSetup(partitions, replication),
                         lease,
-                        electionTimeout,
+                        Optional.ofNullable(electionTimeout),
                         List.of()));
         List<Feed> feeds = feeds();
         if (source != Source.JOBS && !feeds.isEmpty()) {

@@ -1,10 +1,15 @@
 package io.evenkeel.internal.gateway.access;
 
+import io.evenkeel.internal.gateway.kafka.PoolWriter;
+import io.evenkeel.internal.gateway.kafka.PoolView;
+
 import io.evenkeel.internal.gateway.kafka.GatewayRunner;
 
 /** What Evenkeel's own modules may ask of every public gateway, beyond what is promised to users. */
 public interface GatewayInternals {
-    GatewayRunner runner();
+    PoolView view();
+
+PoolWriter writer();
 
     /** Opens the HTTP port, if the gateway was given one and it is not open yet. */
     void serveHttp();

@@ -58,7 +58,7 @@ public final class DirectService implements AutoCloseable {
     }
 
     public void onCommitted() {
-        Map<String, GroupOrder> orders = feeds.groupOrders();
+        Map<String, GroupOrder> orders = feeds.sealedOrders();
         leaving.removeIf(GroupMember::hasEnded);
         for (String feed : List.copyOf(members.keySet())) {
             GroupMember member = requireNonNull(members.get(feed));

@@ -1,5 +1,8 @@
 package io.evenkeel.internal.gateway.http;
 
+import java.util.function.Supplier;
+import java.util.Optional;
+
 import static java.util.Objects.requireNonNull;
 
 import io.javalin.http.Context;
@@ -15,9 +18,11 @@ final class Admission {
     /** The rest are kept for requests that change something, whatever the readers do. */
     private static final int MAX_READS_AT_ONCE = 160;
 
-    /** What a request has been given. */
+    private static final String READING = "evenkeel.reading";
+
+/** What a request has been given. */
     @SuppressWarnings("ArrayRecordComponent") // It is never compared.
-    record Ticket(byte[] body, RequestMemory.Share memory) {
+    record Ticket(byte[] body, RequestMemory.Allowance memory) {
         static Ticket of(Context context) {
             return requireNonNull(context.<Ticket>attribute(Ticket.class.getName()));
         }
@@ -26,22 +31,28 @@ final class Admission {
     private final Semaphore threads = new Semaphore(MAX_AT_ONCE);
     private final Semaphore readers = new Semaphore(MAX_READS_AT_ONCE);
     private final RequestMemory memory;
+private final Supplier<Runnable> beginReading;
 
-    Admission(long memoryBytes) {
+    /** {@code beginReading} is that of {@code PoolView}. */
+Admission(long memoryBytes, Supplier<Runnable> beginReading) {
+this.beginReading = beginReading;
         memory = new RequestMemory(memoryBytes);
     }
 
-    /** The handler runs once the whole body is here. */
+    /** A request that only reads is answered once what it has read is committed. Others wait for their own effects. */
+static void awaitCommitted(Context context) { Optional.ofNullable(context.<Runnable>attribute(READING)).ifPresent(Runnable::run); }
+
+/** The handler runs once the whole body is here. */
     Handler around(Route route) {
         Handler handler = route.onlyReads() ? amongReaders(route.handler()) : route.handler();
         return context -> {
-            RequestMemory.Share share = memory.open(route.onlyReads());
+            RequestMemory.Allowance allowance = memory.open(route.onlyReads());
             if (Upload.isAnnounced(context)) {
-                context.future(() -> Upload.receive(context, share)
-                        .thenAccept(body -> run(handler, context, body, share))
-                        .whenComplete((done, failure) -> share.release()));
+                context.future(() -> Upload.receive(context, allowance)
+                        .thenAccept(body -> run(handler, context, body, allowance))
+                        .whenComplete((done, failure) -> allowance.release()));
             } else {
-                run(handler, context, new byte[0], share);
+                run(handler, context, new byte[0], allowance);
             }
         };
     }
@@ -53,22 +64,19 @@ final class Admission {
                         HttpStatus.SERVICE_UNAVAILABLE,
                         "the gateway is at its limit of " + MAX_READS_AT_ONCE + " reading requests at once; try again");
             }
-            try {
-                handler.handle(context);
-            } finally {
-                readers.release();
-            }
+            try { context.attribute(READING, beginReading.get());
+handler.handle(context); } finally { readers.release(); }
         };
     }
 
-    private void run(Handler handler, Context context, byte[] body, RequestMemory.Share share) {
+    private void run(Handler handler, Context context, byte[] body, RequestMemory.Allowance allowance) {
         if (!threads.tryAcquire()) {
             throw new Problem(
                     HttpStatus.SERVICE_UNAVAILABLE,
                     "the gateway is at its limit of " + MAX_AT_ONCE + " requests at once; try again");
         }
         try {
-            context.attribute(Ticket.class.getName(), new Ticket(Body.unpacked(body, share), share));
+            context.attribute(Ticket.class.getName(), new Ticket(Body.unpacked(body, allowance), allowance));
             handler.handle(context);
         } catch (RuntimeException e) {
             throw e;
@@ -76,7 +84,7 @@ final class Admission {
             throw new CompletionException(e);
         } finally {
             context.req().removeAttribute(Ticket.class.getName());
-            share.release();
+            allowance.release();
             threads.release();
         }
     }

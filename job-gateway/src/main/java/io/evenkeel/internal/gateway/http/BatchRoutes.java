@@ -1,12 +1,14 @@
 package io.evenkeel.internal.gateway.http;
 
+import io.evenkeel.internal.gateway.kafka.PoolView;
+import io.evenkeel.internal.scheduling.placement.PlacementStack;
+
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.evenkeel.internal.gateway.kafka.GatewayRunner;
 import io.evenkeel.internal.gateway.kafka.Submissions;
 import io.evenkeel.internal.jobs.States;
 import io.evenkeel.internal.scheduling.members.Member;
-import io.evenkeel.internal.scheduling.placement.Policy;
 import io.evenkeel.internal.scheduling.state.BatchTally;
 import io.evenkeel.internal.scheduling.state.Counts;
 import io.evenkeel.internal.scheduling.workflows.BatchReport;
@@ -22,21 +24,19 @@ final class BatchRoutes {
     private static final int MAX_PAGE = 1000;
     private static final int MAX_TIMELINE_TASKS = 2000;
 
-    private final GatewayRunner gateway;
+    private final PoolView view;
     private final Submissions submissions;
-    private final Policy policy;
+    private final PlacementStack stack;
 
-    BatchRoutes(GatewayRunner gateway) {
-        this.gateway = gateway;
-        submissions = new Submissions(gateway);
-        policy = new Policy(gateway.settings().jobs().placement());
+    BatchRoutes(PoolView view, Submissions submissions, PlacementStack stack) {
+        this.view = view; this.submissions = submissions; this.stack = stack;
     }
 
     void totals(Context context) {
         Http.send(
                 context,
                 HttpStatus.OK,
-                withCounts(Json.object(), gateway.state().jobs().totals()));
+                withCounts(Json.object(), view.state().jobs().totals()));
     }
 
     void list(Context context) {
@@ -48,7 +48,7 @@ final class BatchRoutes {
                 HttpStatus.OK,
                 Http.rows(
                         context,
-                        gateway.state().jobs().batches(before, limit).stream().map(BatchRoutes::summary)));
+                        view.state().jobs().batches(before, limit).stream().map(BatchRoutes::summary)));
     }
 
     void get(Context context) {
@@ -58,8 +58,8 @@ final class BatchRoutes {
         ArrayNode failures = json.putArray("failures");
         if (counts.succeeded() + counts.needless() < counts.jobs()) {
             BatchReport report = report(batch);
-            List<Member> members = gateway.members();
-            Waits waits = new Waits(policy, members, gateway.state());
+            List<Member> members = view.members();
+            Waits waits = new Waits(stack, members, view.state());
             report.expectedEnd(members, job -> waits.whyStuck(job).isPresent())
                     .ifPresent(end ->
                             json.put("expectedEndAt", Instant.ofEpochMilli(end).toString()));
@@ -95,7 +95,7 @@ final class BatchRoutes {
     }
 
     private BatchReport report(BatchTally batch) {
-        return new BatchReport(gateway.state(), batch, System.currentTimeMillis());
+        return new BatchReport(view.state(), batch, System.currentTimeMillis());
     }
 
     private static ObjectNode summary(BatchTally batch) {

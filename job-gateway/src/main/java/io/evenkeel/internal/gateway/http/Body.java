@@ -16,11 +16,11 @@ final class Body {
     static final int CHUNK_BYTES = 8 << 10;
     private static final int CHUNK_OVERHEAD = 32;
 
-    private final RequestMemory.Share memory;
+    private final RequestMemory.Allowance memory;
     private final List<byte[]> chunks = new ArrayList<>();
     private int size;
 
-    Body(RequestMemory.Share memory) {
+    Body(RequestMemory.Allowance memory) {
         this.memory = memory;
     }
 
@@ -33,7 +33,7 @@ final class Body {
     }
 
     /** Gzip is known by its first bytes, since a compressed file is often posted with no word of that. */
-    static byte[] unpacked(byte[] bytes, RequestMemory.Share memory) {
+    static byte[] unpacked(byte[] bytes, RequestMemory.Allowance memory) {
         if (bytes.length < 2 || bytes[0] != 0x1F || bytes[1] != (byte) 0x8B) {
             return bytes;
         }

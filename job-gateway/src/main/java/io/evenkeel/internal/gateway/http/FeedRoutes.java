@@ -1,12 +1,15 @@
 package io.evenkeel.internal.gateway.http;
 
+import io.evenkeel.internal.gateway.kafka.PoolView;
+import io.evenkeel.messaging.Pool;
+import io.evenkeel.internal.gateway.feeds.GroupOffsets;
+import io.evenkeel.internal.gateway.feeds.FeedState;
+
 import static java.util.stream.Collectors.joining;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import io.evenkeel.internal.gateway.feeds.FeedState;
-import io.evenkeel.internal.gateway.feeds.GroupOffsets;
 import io.evenkeel.internal.gateway.kafka.GatewayRunner;
 import io.evenkeel.internal.gateway.kafka.Submissions;
 import io.evenkeel.internal.jobs.States;
@@ -33,19 +36,18 @@ import java.util.Optional;
 
 /** {@code /v1/feeds}: the topics whose records the pool runs, and what operators do to them. */
 final class FeedRoutes {
-    private final GatewayRunner gateway;
+    private final PoolView view; private final Pool pool;
     private final Submissions submissions;
 
-    FeedRoutes(GatewayRunner gateway) {
-        this.gateway = gateway;
-        submissions = new Submissions(gateway);
+    FeedRoutes(PoolView view, Submissions submissions, Pool pool) {
+        this.view = view; this.submissions = submissions; this.pool = pool;
     }
 
     void list(Context context) {
         Http.send(
                 context,
                 HttpStatus.OK,
-                Http.rows(context, gateway.feeds().stream().map(this::toJson)));
+                Http.rows(context, view.feeds().stream().map(this::toJson)));
     }
 
     void pause(Context context) {
@@ -84,14 +86,14 @@ final class FeedRoutes {
             String id = FeedJobs.id(feed.topic(), FeedJobs.placeOf(partition, offset, generation));
             // A skip that is repeated finds its job cancelled.
             if (feed.group().isPresent()
-                    || gateway.state()
+                    || view.state()
                             .jobs()
                             .get(id)
                             .filter(job -> !job.hasEnded() || job.state() == JobState.CANCELLED)
                             .isEmpty()) {
                 throw conflict("the record at " + record + " has already ended");
             }
-        } else if (Optional.ofNullable(gateway.state().feeds().get(feed.name()))
+        } else if (Optional.ofNullable(view.state().feeds().get(feed.name()))
                 .filter(entry -> entry.getSkips().size() >= FeedControls.MAX_SKIPS)
                 .isPresent()) {
             throw conflict(
@@ -104,9 +106,9 @@ final class FeedRoutes {
     /** A record below this offset has become a job, or has ended. */
     private long firstToMark(FeedState feed, int partition) {
         if (feed.group().isEmpty()) {
-            return Positions.committed(gateway.state(), Positions.FEED + feed.topic(), partition);
+            return Positions.committed(view.state(), Positions.FEED + feed.topic(), partition);
         }
-        return gateway.state().leases(feed.name()).stream()
+        return view.state().leases(feed.name()).stream()
                 .map(LeaseEntry::getProgress)
                 .filter(progress -> progress.getPartition() == partition)
                 .flatMap(progress -> SlotProgress.unpack(progress).values().stream())
@@ -125,7 +127,7 @@ final class FeedRoutes {
     private FeedState find(Context context) {
         String topic = context.pathParam("topic");
         String group = context.queryParam("group");
-        List<FeedState> found = gateway.feeds().stream()
+        List<FeedState> found = view.feeds().stream()
                 .filter(feed -> feed.topic().equals(topic)
                         && (group == null || groupOf(feed).equals(group)))
                 .toList();
@@ -142,15 +144,15 @@ final class FeedRoutes {
     }
 
     private String groupOf(FeedState feed) {
-        return feed.group().orElse(GroupOffsets.group(gateway.connection().pool()));
+        return feed.group().orElse(GroupOffsets.group(pool));
     }
 
     private int generationOf(FeedState feed) {
         Optional<Integer> generation = feed.group().isPresent()
-                ? gateway.state().leases(feed.name()).stream()
+                ? view.state().leases(feed.name()).stream()
                         .map(LeaseEntry::getGeneration)
                         .reduce(Integer::sum)
-                : gateway.state()
+                : view.state()
                         .checkpoint()
                         .map(checkpoint -> checkpoint.getLogs().get(Positions.FEED + feed.topic()))
                         .map(LogMark::getGeneration);

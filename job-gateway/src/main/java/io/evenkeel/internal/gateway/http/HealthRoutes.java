@@ -1,5 +1,8 @@
 package io.evenkeel.internal.gateway.http;
 
+import io.evenkeel.internal.gateway.kafka.PoolView;
+import io.evenkeel.internal.metrics.Metrics;
+
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.evenkeel.internal.gateway.kafka.GatewayRunner;
@@ -11,10 +14,10 @@ import io.javalin.http.HttpStatus;
 
 /** What probes and monitoring ask of a gateway. */
 final class HealthRoutes {
-    private final GatewayRunner gateway;
+    private final PoolView view; private final Metrics metrics;
 
-    HealthRoutes(GatewayRunner gateway) {
-        this.gateway = gateway;
+    HealthRoutes(PoolView view, Metrics metrics) {
+        this.view = view; this.metrics = metrics;
     }
 
     void live(Context context) {
@@ -22,7 +25,7 @@ final class HealthRoutes {
     }
 
     void ready(Context context) {
-        GatewayRunner.Status status = gateway.status();
+        PoolView.Status status = view.status();
         if (!status.ready()) {
             throw notReady();
         }
@@ -34,18 +37,18 @@ final class HealthRoutes {
 
     void metrics(Context context) {
         context.contentType(PrometheusText.CONTENT_TYPE)
-                .result(gateway.connection().metrics().toPrometheusText().getBytes(UTF_8));
+                .result(metrics.toPrometheusText().getBytes(UTF_8));
     }
 
     /** Until then, any answer about jobs or steps could be wrong. */
     void requireLoaded(Context context) {
-        if (!gateway.status().loaded()) {
+        if (!view.status().loaded()) {
             throw notReady();
         }
     }
 
     private UnavailableException notReady() {
         return new UnavailableException(
-                gateway.status().connected() ? "the gateway is still reading its ledger" : gateway.whyDisconnected());
+                view.status().connected() ? "the gateway is still reading its ledger" : view.whyDisconnected());
     }
 }

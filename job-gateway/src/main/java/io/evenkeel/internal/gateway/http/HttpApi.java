@@ -1,5 +1,12 @@
 package io.evenkeel.internal.gateway.http;
 
+import io.evenkeel.internal.messaging.Connection;
+
+import io.evenkeel.internal.gateway.kafka.PoolView;
+import io.evenkeel.internal.gateway.kafka.PoolWriter;
+import io.evenkeel.internal.gateway.GatewaySettings;
+import io.evenkeel.internal.gateway.kafka.OutputReader;
+
 import io.evenkeel.internal.gateway.kafka.GatewayRunner;
 import io.evenkeel.internal.gateway.kafka.UnavailableException;
 import io.evenkeel.internal.jobs.InvalidJobException;
@@ -37,8 +44,10 @@ public final class HttpApi implements AutoCloseable {
     private final Javalin server;
 
     private final Endpoint endpoint;
+private final OutputReader output;
 
-    private HttpApi(Javalin server, Endpoint endpoint) {
+    private HttpApi(Javalin server, Endpoint endpoint, OutputReader output) {
+this.output = output;
         this.server = server;
         this.endpoint = endpoint;
     }
@@ -48,8 +57,9 @@ public final class HttpApi implements AutoCloseable {
      *
      * @param memory the bytes that requests in flight may take
      */
-    public static HttpApi start(GatewayRunner gateway, Endpoint endpoint, long memory) {
-        Admission admission = new Admission(memory);
+    public static HttpApi start(Connection connection, GatewaySettings settings, PoolView view, PoolWriter writer, Endpoint endpoint, long memory) {
+OutputReader output = new OutputReader(connection);
+        Admission admission = new Admission(memory, view::beginReading);
         Javalin server = Javalin.create(config -> {
             config.startup.showJavalinBanner = false;
             config.startup.showOldJavalinVersionWarning = false;
@@ -60,8 +70,8 @@ public final class HttpApi implements AutoCloseable {
             config.jetty.addConnector((jetty, http) -> connector(jetty, http, endpoint));
             config.routes.before(new Guard(endpoint)::check);
             config.routes.before(Http::requireDecodableUrl);
-            config.routes.before("/v1/*", new HealthRoutes(gateway)::requireLoaded);
-            Route.all(gateway)
+            config.routes.before("/v1/*", new HealthRoutes(view, connection.metrics())::requireLoaded);
+            Route.all(connection, settings, view, writer, output)
                     .forEach(route -> config.routes.addHttpHandler(
                             route.method(),
                             route.path(),
@@ -69,7 +79,7 @@ public final class HttpApi implements AutoCloseable {
             explainFailures(config.routes);
         });
         try {
-            return new HttpApi(server.start(), endpoint);
+            return new HttpApi(server.start(), endpoint, output);
         } catch (RuntimeException e) {
             Throwable cause = e;
             while (cause.getCause() != null) {
@@ -86,7 +96,7 @@ public final class HttpApi implements AutoCloseable {
 
     @Override
     public void close() {
-        server.stop();
+        try (output) { server.stop(); }
     }
 
     private static QueuedThreadPool threads() {

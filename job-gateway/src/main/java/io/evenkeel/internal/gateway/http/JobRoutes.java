@@ -1,5 +1,8 @@
 package io.evenkeel.internal.gateway.http;
 
+import io.evenkeel.internal.gateway.kafka.PoolView;
+import io.evenkeel.internal.scheduling.placement.PlacementStack;
+
 import static java.util.stream.Collectors.toSet;
 
 import com.fasterxml.jackson.databind.JsonNode;
@@ -8,7 +11,6 @@ import io.evenkeel.internal.gateway.kafka.GatewayRunner;
 import io.evenkeel.internal.gateway.kafka.Submissions;
 import io.evenkeel.internal.jobs.JobMemory;
 import io.evenkeel.internal.jobs.States;
-import io.evenkeel.internal.scheduling.placement.Policy;
 import io.evenkeel.internal.scheduling.state.JobTable;
 import io.evenkeel.internal.scheduling.state.StoredJob;
 import io.evenkeel.internal.schemas.RequestKind;
@@ -29,21 +31,19 @@ import org.jspecify.annotations.Nullable;
 final class JobRoutes {
     private static final int MAX_PAGE = 1000;
 
-    private final GatewayRunner gateway;
+    private final PoolView view;
     private final Submissions submissions;
-    private final Policy policy;
+    private final PlacementStack stack;
 
-    JobRoutes(GatewayRunner gateway) {
-        this.gateway = gateway;
-        submissions = new Submissions(gateway);
-        policy = new Policy(gateway.settings().jobs().placement());
+    JobRoutes(PoolView view, Submissions submissions, PlacementStack stack) {
+        this.view = view; this.submissions = submissions; this.stack = stack;
     }
 
     void list(Context context) {
         Http.allowOnly(context, "state", "queue", "batch", "type", "node", "search", "retried", "limit", "before");
         long limit = Http.queryNumber(context, "limit", 100, 1, MAX_PAGE);
         long before = Http.queryNumber(context, "before", Long.MAX_VALUE, 1, Long.MAX_VALUE);
-        List<StoredJob> found = gateway.state()
+        List<StoredJob> found = view.state()
                 .jobs()
                 .newestFirst(before)
                 .filter(filter(context))
@@ -106,7 +106,7 @@ final class JobRoutes {
     }
 
     private JobView view() {
-        return new JobView(policy, gateway.members(), gateway.state(), System.currentTimeMillis());
+        return new JobView(stack, view.members(), view.state(), System.currentTimeMillis());
     }
 
     private Predicate<StoredJob> filter(Context context) {
@@ -119,7 +119,7 @@ final class JobRoutes {
         if (retried != null && !retried.matches("true|false")) {
             throw new Problem(HttpStatus.BAD_REQUEST, "'retried' must be true or false").with("field", "retried");
         }
-        JobTable jobs = gateway.state().jobs();
+        JobTable jobs = view.state().jobs();
         Set<JobState> states = states(context.queryParam("state"));
         return stored -> (queue == null || queue.equals(stored.job().getQueue()))
                 && (batch == null || stored.job().getBatch().equals(Optional.of(batch)))

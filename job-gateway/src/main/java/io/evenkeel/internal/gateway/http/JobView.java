@@ -1,12 +1,13 @@
 package io.evenkeel.internal.gateway.http;
 
+import io.evenkeel.internal.scheduling.placement.PlacementStack;
+
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.evenkeel.internal.jobs.JobJson;
 import io.evenkeel.internal.jobs.JobRules;
 import io.evenkeel.internal.jobs.States;
 import io.evenkeel.internal.scheduling.learning.Forecast;
 import io.evenkeel.internal.scheduling.members.Member;
-import io.evenkeel.internal.scheduling.placement.Policy;
 import io.evenkeel.internal.scheduling.state.JobTable;
 import io.evenkeel.internal.scheduling.state.PoolState;
 import io.evenkeel.internal.scheduling.state.StoredJob;
@@ -33,11 +34,11 @@ final class JobView {
     private final JobTable jobs;
     private final long now;
 
-    JobView(Policy policy, List<Member> members, PoolState state, long now) {
+    JobView(PlacementStack stack, List<Member> members, PoolState state, long now) {
         kinds = state.kinds();
         jobs = state.jobs();
         this.now = now;
-        waits = new Waits(policy, members, state);
+        waits = new Waits(stack, members, state);
     }
 
     ObjectNode summary(StoredJob stored) {
@@ -53,7 +54,7 @@ final class JobView {
                 .put("id", job.getId())
                 .put("state", States.name(state))
                 .put("node", typical.getNode().orElse(null))
-                .put("attempt", typical.getAttempt())
+                .put("attempt", typical.getAttempt()).put("moves", typical.getMoves())
                 .put("type", job.getType())
                 .put("queue", job.getQueue())
                 .put("priority", job.getPriority())
@@ -149,7 +150,7 @@ final class JobView {
                 .put("task", task.getTask())
                 .put("state", States.name(task.getState()))
                 .put("node", task.getNode().orElse(null))
-                .put("attempt", task.getAttempt())
+                .put("attempt", task.getAttempt()).put("moves", task.getMoves())
                 .put("waitMs", task.getWaitMs())
                 .put("runMs", task.getRunMs());
         if (entry != null

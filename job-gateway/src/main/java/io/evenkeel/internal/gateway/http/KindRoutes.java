@@ -1,5 +1,8 @@
 package io.evenkeel.internal.gateway.http;
 
+import io.evenkeel.internal.gateway.kafka.PoolView;
+import static java.util.Comparator.comparing;
+
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.evenkeel.internal.gateway.kafka.GatewayRunner;
 import io.evenkeel.internal.scheduling.learning.Forecast;
@@ -10,17 +13,17 @@ import io.javalin.http.HttpStatus;
 
 /** {@code /v1/kinds}: what has been learned of run times. */
 final class KindRoutes {
-    private final GatewayRunner gateway;
+    private final PoolView view;
 
-    KindRoutes(GatewayRunner gateway) {
-        this.gateway = gateway;
+    KindRoutes(PoolView view) {
+        this.view = view;
     }
 
     void list(Context context) {
         Http.send(
                 context,
                 HttpStatus.OK,
-                Http.rows(context, gateway.state().kinds().values().stream().map(KindRoutes::toJson)));
+                Http.rows(context, view.state().kinds().values().stream().sorted(comparing(KindEntry::getName)).map(KindRoutes::toJson)));
     }
 
     private static ObjectNode toJson(KindEntry kind) {

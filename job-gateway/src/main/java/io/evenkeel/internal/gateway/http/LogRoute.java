@@ -34,11 +34,11 @@ final class LogRoute {
     /** While many readers hold memory, each further one gets about what a socket takes without waiting. */
     private static final int CROWDED_BYTES = 32 << 10;
 
-    private final GatewayRunner gateway;
+    private final OutputReader output;
     private final Function<String, StoredJob> jobs;
 
-    LogRoute(GatewayRunner gateway, Function<String, StoredJob> jobs) {
-        this.gateway = gateway;
+    LogRoute(OutputReader output, Function<String, StoredJob> jobs) {
+        this.output = output;
         this.jobs = jobs;
     }
 
@@ -69,7 +69,7 @@ final class LogRoute {
                                     Text.quote(job.job().getId()),
                                     Plurals.count(latest.getAttempt(), "attempt")));
         }
-        RequestMemory.Share memory = Admission.Ticket.of(context).memory();
+        RequestMemory.Allowance memory = Admission.Ticket.of(context).memory();
         int enoughBytes = memory.takeIfPlentiful(Excerpt.FULL_BYTES) ? Excerpt.FULL_BYTES : CROWDED_BYTES;
         Excerpt excerpt = read(job, latest, attempt, offset, enoughBytes);
         byte[] bytes = excerpt.bytes();
@@ -102,7 +102,7 @@ final class LogRoute {
         JobEntry entry = job.entry();
         Excerpt excerpt = silent
                 ? OutputReader.nothing(offset)
-                : gateway.output()
+                : output
                         .read(
                                 Outputs.key(job.job().getId(), entry.getSequence(), latest.getTask(), attempt),
                                 entry.getSubmittedAt(),

@@ -1,5 +1,7 @@
 package io.evenkeel.internal.gateway.http;
 
+import io.evenkeel.internal.gateway.kafka.PoolView;
+
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.evenkeel.internal.gateway.kafka.GatewayRunner;
 import io.evenkeel.internal.gateway.kafka.Submissions;
@@ -31,21 +33,20 @@ final class MendRoutes {
     /** A job's place in the lists and in the answer. Its id is the ledger's own. */
     private static final int BYTES_PER_ID = 64;
 
-    private final GatewayRunner gateway;
+    private final PoolView view;
     private final Submissions submissions;
     private final SubmitRoute submit;
 
-    MendRoutes(GatewayRunner gateway) {
-        this.gateway = gateway;
-        submissions = new Submissions(gateway);
-        submit = new SubmitRoute(gateway);
+    MendRoutes(PoolView view, Submissions submissions, SubmitRoute submit) {
+        this.view = view; this.submissions = submissions;
+        this.submit = submit;
     }
 
     void retry(Context context) {
         Selector selector = Selector.read(Http.body(context), UNSUCCESSFUL);
         // A standby may not have seen the failures yet, or an earlier request's retries.
         submissions.catchUp();
-        JobTable jobs = gateway.state().jobs();
+        JobTable jobs = view.state().jobs();
         Set<JobState> states = !selector.ids().isEmpty()
                 ? Set.copyOf(UNSUCCESSFUL)
                 : selector.states().isEmpty() ? Set.of(JobState.FAILED) : selector.states();
@@ -92,7 +93,7 @@ final class MendRoutes {
     }
     /** Children go first, or the end of a parent could release one that is about to be cancelled. */
     private boolean cancel(Context context, Selector selector, Set<String> cancelled) {
-        List<StoredJob> open = selector.select(gateway.state().jobs(), submissions)
+        List<StoredJob> open = selector.select(view.state().jobs(), submissions)
                 .filter(job -> !job.hasEnded())
                 .toList();
         Http.reserve(context, (long) BYTES_PER_ID * open.size());

@@ -1,5 +1,7 @@
 package io.evenkeel.internal.gateway.http;
 
+import io.evenkeel.internal.gateway.kafka.PoolView;
+
 import static java.util.Comparator.comparingLong;
 import static java.util.stream.Collectors.groupingBy;
 
@@ -20,21 +22,21 @@ import java.util.TreeMap;
 
 /** {@code /v1/nodes}. */
 final class NodeRoutes {
-    private final GatewayRunner gateway;
+    private final PoolView view; private final Submissions submissions;
 
-    NodeRoutes(GatewayRunner gateway) {
-        this.gateway = gateway;
+    NodeRoutes(PoolView view, Submissions submissions) {
+        this.view = view; this.submissions = submissions;
     }
 
     void list(Context context) {
         Map<String, List<Suspicion>> byNode =
-                gateway.state().suspicions().stream().collect(groupingBy(Suspicion::getNode));
+                view.state().suspicions().stream().collect(groupingBy(Suspicion::getNode));
         Http.send(
                 context,
                 HttpStatus.OK,
                 Http.rows(
                         context,
-                        gateway.members().stream()
+                        view.members().stream()
                                 .map(member -> toJson(member, byNode.getOrDefault(member.id(), List.of())))));
     }
 
@@ -49,11 +51,11 @@ final class NodeRoutes {
     /** An id must be live or drained already, so that a misspelt one is not taken for done. */
     private void change(Context context, RequestKind kind) {
         String id = context.pathParam("id");
-        if (!gateway.state().drained().contains(id)
-                && gateway.members().stream().noneMatch(member -> member.id().equals(id))) {
+        if (!view.state().drained().contains(id)
+                && view.members().stream().noneMatch(member -> member.id().equals(id))) {
             throw new Problem(HttpStatus.NOT_FOUND, "there is no live or drained node " + Text.quote(id));
         }
-        boolean done = new Submissions(gateway).request(kind, id);
+        boolean done = submissions.request(kind, id);
         Http.send(
                 context,
                 done ? HttpStatus.OK : HttpStatus.ACCEPTED,
@@ -83,7 +85,7 @@ final class NodeRoutes {
             executor.getTypes().forEach(json.putArray("types")::add);
             executor.getPrograms().forEach(json.putArray("programs")::add);
             executor.getHost().ifPresent(host -> json.put("host", host));
-            Holding held = gateway.state().jobs().withDevicesOn(member.incarnation());
+            Holding held = view.state().jobs().withDevicesOn(member.incarnation());
             ObjectNode units = json.putObject("resources");
             ObjectNode used = json.putObject("resourcesInUse");
             new TreeMap<>(executor.getResources()).forEach((name, count) -> {

@@ -1,5 +1,8 @@
 package io.evenkeel.internal.gateway.http;
 
+import io.evenkeel.internal.gateway.kafka.PoolView;
+import java.util.function.ToIntFunction;
+
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.evenkeel.internal.gateway.kafka.GatewayRunner;
@@ -23,10 +26,10 @@ import org.jspecify.annotations.Nullable;
 final class QueueRoutes {
     private static final List<String> FIELDS = List.of("paused", "weight", "maxRunning", "maxCores");
 
-    private final GatewayRunner gateway;
+    private final PoolView view; private final Submissions submissions; private final ToIntFunction<String> weights;
 
-    QueueRoutes(GatewayRunner gateway) {
-        this.gateway = gateway;
+    QueueRoutes(PoolView view, Submissions submissions, ToIntFunction<String> weights) {
+        this.view = view; this.submissions = submissions; this.weights = weights;
     }
 
     void list(Context context) {
@@ -37,8 +40,8 @@ final class QueueRoutes {
     void change(Context context) {
         String name = name(context);
         QueueEntry change = read(name, Http.body(context));
-        boolean done = new Submissions(gateway).change(change);
-        Map<String, QueueEntry> set = gateway.state().queues();
+        boolean done = submissions.change(change);
+        Map<String, QueueEntry> set = view.state().queues();
         if (setsAnything(change) && !set.containsKey(name) && set.size() >= Queues.MAX_SET) {
             throw new Problem(
                     HttpStatus.CONFLICT,
@@ -55,7 +58,7 @@ final class QueueRoutes {
 
     private Stream<Standing> standings(String... named) {
         return Standing.of(
-                gateway.state(), gateway.members(), gateway.settings().jobs()::weight, named)
+                view.state(), view.members(), weights, named)
                 .stream();
     }
 
@@ -124,7 +127,7 @@ final class QueueRoutes {
         Stream.of(JobState.QUEUED, JobState.ASSIGNED, JobState.RUNNING)
                 .forEach(state -> json.put(States.name(state), queue.tasks().getOrDefault(state, 0)));
         json.put("cores", Math.round(queue.held().cores()))
-                .put("memoryMb", Math.round(queue.held().memoryMb()));
+                .put("runningCores", Math.round(queue.running().cores())).put("waitingCores", Math.max(0, Math.round(queue.held().cores() - queue.running().cores()))).put("memoryMb", Math.round(queue.held().memoryMb()));
         ObjectNode resources = json.putObject("resources");
         queue.held().resources().keySet().stream()
                 .filter(name -> queue.held().amountOf(name) > 0)

@@ -3,7 +3,7 @@ package io.evenkeel.internal.gateway.http;
 import io.javalin.http.HttpStatus;
 
 /**
- * The part of the heap that requests in flight share. Each asks before it grows, and none waits. A client that stalls
+ * The part of the heap that requests in flight allowance. Each asks before it grows, and none waits. A client that stalls
  * holds its answer's memory until it is cut off, so the answers to requests that only read have at most half, and never
  * shut out those that change something. Thread-safe.
  */
@@ -19,16 +19,16 @@ final class RequestMemory {
         this.capacity = capacity;
     }
 
-    Share open(boolean onlyReads) {
-        return new Share(onlyReads);
+    Allowance open(boolean onlyReads) {
+        return new Allowance(onlyReads);
     }
 
     /** What one request holds. */
-    final class Share {
+    final class Allowance {
         private final boolean onlyReads;
         private long held;
 
-        private Share(boolean onlyReads) {
+        private Allowance(boolean onlyReads) {
             this.onlyReads = onlyReads;
         }
 

@@ -1,5 +1,14 @@
 package io.evenkeel.internal.gateway.http;
 
+import io.evenkeel.internal.messaging.Connection;
+
+import io.evenkeel.internal.gateway.kafka.PoolView;
+import io.evenkeel.internal.gateway.kafka.OutputReader;
+import io.evenkeel.internal.gateway.kafka.Submissions;
+import io.evenkeel.internal.gateway.kafka.PoolWriter;
+import io.evenkeel.internal.gateway.GatewaySettings;
+import io.evenkeel.internal.scheduling.placement.PlacementStack;
+
 import io.evenkeel.internal.gateway.kafka.GatewayRunner;
 import io.javalin.http.Handler;
 import io.javalin.http.HandlerType;
@@ -9,17 +18,20 @@ import java.util.stream.Stream;
 /** One route of the API. */
 public record Route(HandlerType method, String path, Handler handler) {
     /** All of them, as {@code /openapi.json} describes them. */
-    public static List<Route> all(GatewayRunner gateway) {
-        JobRoutes jobs = new JobRoutes(gateway);
-        MendRoutes mending = new MendRoutes(gateway);
-        BatchRoutes batches = new BatchRoutes(gateway);
-        NodeRoutes nodes = new NodeRoutes(gateway);
-        QueueRoutes queues = new QueueRoutes(gateway);
-        FeedRoutes feeds = new FeedRoutes(gateway);
-        StepRoutes steps = new StepRoutes(gateway);
-        HealthRoutes health = new HealthRoutes(gateway);
-        Stream<Route> api = Stream.of(
-                new Route(HandlerType.POST, "/v1/jobs", new SubmitRoute(gateway)::submit),
+    public static List<Route> all(Connection connection, GatewaySettings settings, PoolView view, PoolWriter writer, OutputReader output) {
+Submissions submissions = new Submissions(connection, view, writer);
+PlacementStack stack = new PlacementStack(settings.jobs().placement());
+SubmitRoute submit = new SubmitRoute(view, submissions, settings.source(), settings.jobs().limits());
+JobRoutes jobs = new JobRoutes(view, submissions, stack);
+MendRoutes mending = new MendRoutes(view, submissions, submit);
+BatchRoutes batches = new BatchRoutes(view, submissions, stack);
+NodeRoutes nodes = new NodeRoutes(view, submissions);
+QueueRoutes queues = new QueueRoutes(view, submissions, settings.jobs()::weight);
+FeedRoutes feeds = new FeedRoutes(view, submissions, connection.pool());
+StepRoutes steps = new StepRoutes(view, writer, connection);
+HealthRoutes health = new HealthRoutes(view, connection.metrics());
+Stream<Route> api = Stream.of(
+                new Route(HandlerType.POST, "/v1/jobs", submit::submit),
                 new Route(HandlerType.GET, "/v1/jobs", jobs::list),
                 new Route(HandlerType.POST, "/v1/jobs/lookup", jobs::lookUp),
                 new Route(HandlerType.GET, "/v1/jobs/{id}", jobs::get),
@@ -30,10 +42,10 @@ public record Route(HandlerType method, String path, Handler handler) {
                 new Route(HandlerType.GET, "/v1/batches/{name}", batches::get),
                 new Route(HandlerType.GET, "/v1/batches/{name}/timeline", batches::timeline),
                 new Route(HandlerType.GET, "/v1/totals", batches::totals),
-                new Route(HandlerType.GET, "/v1/jobs/{id}/logs", new LogRoute(gateway, jobs::find)::get),
+                new Route(HandlerType.GET, "/v1/jobs/{id}/logs", new LogRoute(output, jobs::find)::get),
                 new Route(HandlerType.GET, "/v1/queues", queues::list),
                 new Route(HandlerType.PATCH, "/v1/queues/{name}", queues::change),
-                new Route(HandlerType.GET, "/v1/kinds", new KindRoutes(gateway)::list),
+                new Route(HandlerType.GET, "/v1/kinds", new KindRoutes(view)::list),
                 new Route(HandlerType.GET, "/v1/feeds", feeds::list),
                 new Route(HandlerType.POST, "/v1/feeds/{topic}/pause", feeds::pause),
                 new Route(HandlerType.POST, "/v1/feeds/{topic}/resume", feeds::resume),

@@ -1,5 +1,10 @@
 package io.evenkeel.internal.gateway.http;
 
+import io.evenkeel.internal.messaging.Connection;
+
+import io.evenkeel.internal.gateway.kafka.PoolView;
+import io.evenkeel.internal.gateway.kafka.PoolWriter;
+
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
@@ -24,13 +29,13 @@ import org.jspecify.annotations.Nullable;
 
 /** {@code /v1/steps}. */
 final class StepRoutes {
-    private final GatewayRunner gateway;
+    private final PoolView view; private final PoolWriter writer; private final Connection connection;
 
     /** Each reading of a step's records opens a consumer. */
     private final Semaphore readers = new Semaphore(4);
 
-    StepRoutes(GatewayRunner gateway) {
-        this.gateway = gateway;
+    StepRoutes(PoolView view, PoolWriter writer, Connection connection) {
+        this.view = view; this.writer = writer; this.connection = connection;
     }
 
     void list(Context context) {
@@ -38,13 +43,13 @@ final class StepRoutes {
         Http.send(
                 context,
                 HttpStatus.OK,
-                Http.rows(context, gateway.state().steps().limit(limit).map(StepRoutes::toJson)));
+                Http.rows(context, view.state().steps().limit(limit).map(StepRoutes::toJson)));
     }
 
     /** The step with all that is needed to replay it. */
     void get(Context context) {
         long number = Http.number("step", context.pathParam("step"), 0, Long.MAX_VALUE);
-        StepRecord step = gateway.state()
+        StepRecord step = view.state()
                 .step(number)
                 .orElseThrow(() -> new Problem(
                         HttpStatus.NOT_FOUND,
@@ -53,7 +58,7 @@ final class StepRoutes {
             throw new UnavailableException("too many steps are being read at once");
         }
         try {
-            StepLog log = StepLog.read(gateway.connection(), step);
+            StepLog log = StepLog.read(connection, step);
             ObjectNode json = toJson(step);
             step.getFeed()
                     .ifPresent(unused -> json.set(
@@ -76,7 +81,7 @@ final class StepRoutes {
     }
 
     void trigger(Context context) {
-        gateway.request(RequestKind.STEP, "");
+        writer.request(RequestKind.STEP, "");
         Http.send(context, HttpStatus.ACCEPTED, Json.object().put("requested", true));
     }
 

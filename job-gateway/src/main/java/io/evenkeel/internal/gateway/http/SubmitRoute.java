@@ -1,5 +1,8 @@
 package io.evenkeel.internal.gateway.http;
 
+import io.evenkeel.internal.scheduling.ledger.LedgerLimits;
+import io.evenkeel.internal.gateway.kafka.PoolView;
+
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.evenkeel.internal.gateway.kafka.GatewayRunner;
 import io.evenkeel.internal.gateway.kafka.Submissions;
@@ -24,16 +27,15 @@ import java.util.Optional;
  * and has room.
  */
 final class SubmitRoute {
-    private final GatewayRunner gateway;
+    private final PoolView view; private final Source source; private final LedgerLimits limits;
     private final Submissions submissions;
 
-    SubmitRoute(GatewayRunner gateway) {
-        this.gateway = gateway;
-        submissions = new Submissions(gateway);
+    SubmitRoute(PoolView view, Submissions submissions, Source source, LedgerLimits limits) {
+        this.view = view; this.submissions = submissions; this.source = source; this.limits = limits;
     }
 
     void submit(Context context) {
-        if (gateway.settings().source() != Source.JOBS) {
+        if (source != Source.JOBS) {
             throw new Problem(HttpStatus.CONFLICT, "this pool carries bare demand, not jobs");
         }
 
@@ -93,7 +95,7 @@ final class SubmitRoute {
     }
 
     private Optional<Job> stored(Job job) {
-        return gateway.state().jobs().get(job.getId()).map(StoredJob::job);
+        return view.state().jobs().get(job.getId()).map(StoredJob::job);
     }
 
     private static void requireSame(Job known, Job job, String remark) {
@@ -109,18 +111,16 @@ final class SubmitRoute {
     }
 
     private void requireRoom(Collection<Job> jobs) {
-        BacklogSize backlog = gateway.state().jobs().backlog();
+        BacklogSize backlog = view.state().jobs().backlog();
         long newQueues = jobs.stream()
                 .map(Job::getQueue)
                 .distinct()
                 .filter(queue -> !backlog.queues().contains(queue))
                 .count();
-        gateway.settings()
-                .jobs()
-                .limits()
+        limits
                 .exceededBy(
                         backlog.tasks() + jobs.stream().mapToLong(Job::getTasks).sum(),
-                        backlog.memoryWith(jobs) + gateway.state().pinnedMemory(),
+                        backlog.memoryWith(jobs) + view.state().pinnedMemory(),
                         backlog.queues().size() + (int) newQueues)
                 .ifPresent(limit -> {
                     throw new Problem(HttpStatus.TOO_MANY_REQUESTS, "the backlog would exceed its limit of " + limit);

@@ -24,7 +24,7 @@ final class Upload implements ReadListener {
     private static final Set<String> ENCODINGS = Set.of("", "identity", "gzip", "x-gzip");
 
     private final ServletInputStream in;
-    private final RequestMemory.Share memory;
+    private final RequestMemory.Allowance memory;
     private final Body body;
     private final long deadline = Monotonic.now() + MAX_TIME.toMillis();
     private final CompletableFuture<byte[]> whole = new CompletableFuture<>();
@@ -33,7 +33,7 @@ final class Upload implements ReadListener {
     /** Kept until the body has ended, because many clients read no answer before they have sent it all. */
     private @Nullable Problem refusal;
 
-    private Upload(ServletInputStream in, RequestMemory.Share memory) {
+    private Upload(ServletInputStream in, RequestMemory.Allowance memory) {
         this.in = in;
         this.memory = memory;
         body = new Body(memory);
@@ -56,7 +56,7 @@ final class Upload implements ReadListener {
     }
 
     /** For a request in asynchronous mode. It fails with a {@link Problem}. */
-    static CompletableFuture<byte[]> receive(Context context, RequestMemory.Share memory) {
+    static CompletableFuture<byte[]> receive(Context context, RequestMemory.Allowance memory) {
         try {
             Upload upload = new Upload(context.req().getInputStream(), memory);
             upload.in.setReadListener(upload);

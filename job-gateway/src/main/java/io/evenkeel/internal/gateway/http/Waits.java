@@ -1,7 +1,9 @@
 package io.evenkeel.internal.gateway.http;
 
+import io.evenkeel.internal.scheduling.placement.PlacementStack;
+import io.evenkeel.internal.text.Text;
+
 import io.evenkeel.internal.scheduling.members.Member;
-import io.evenkeel.internal.scheduling.placement.Policy;
 import io.evenkeel.internal.scheduling.queues.QueueRules;
 import io.evenkeel.internal.scheduling.state.Needs;
 import io.evenkeel.internal.scheduling.state.PoolState;
@@ -22,13 +24,13 @@ import java.util.stream.Stream;
 
 /** Says why jobs wait, for one request. That is not stored: it follows from the ledger, the time and the live nodes. */
 final class Waits {
-    private final Policy policy;
+    private final PlacementStack stack;
     private final List<Member> members;
     private final PoolState state;
     private final Map<Needs, Optional<String>> unfit = new HashMap<>();
 
-    Waits(Policy policy, List<Member> members, PoolState state) {
-        this.policy = policy;
+    Waits(PlacementStack stack, List<Member> members, PoolState state) {
+        this.stack = stack;
         this.members = members;
         this.state = state;
     }
@@ -37,7 +39,7 @@ final class Waits {
     Optional<String> whyStuck(Job job) {
         return rulesOf(job)
                 .refusal(job)
-                .or(() -> unfit.computeIfAbsent(Needs.of(job, List.of()), needs -> policy.whyUnfit(needs, members)));
+                .or(() -> unfit.computeIfAbsent(Needs.of(job, List.of()), needs -> stack.whyUnfit(needs, members)));
     }
 
     String whyQueued(StoredJob stored, TaskStatus task, long now) {
@@ -48,7 +50,7 @@ final class Waits {
                         .exceededWith(state.jobs().heldBy(job.getQueue()), job)
                         .map(limit -> "waiting for room within its queue's limit of " + limit))
                 .or(() -> task.getReason()
-                        .map(reason -> "waiting to run again; attempt %d: %s".formatted(task.getAttempt(), reason)))
+                        .map(reason -> wasMoved(stored, task) ? "being moved from %s before it started: %s".formatted(Text.quote(task.getNode().orElse("")), reason) : "waiting to run again; attempt %d: %s".formatted(task.getAttempt(), reason)))
                 .orElseGet(() -> job.getGang()
                         ? "waiting for room to be gathered for its gang of " + Plurals.count(job.getTasks(), "task")
                         : "waiting for room");
@@ -70,7 +72,12 @@ final class Waits {
                 .findFirst();
     }
 
-    private static Stream<TaskEntry> entries(StoredJob stored) {
+    /** Whether its latest attempt never ran. */
+private static boolean wasMoved(StoredJob stored, TaskStatus task) {
+return task.getMoves() > 0 && stored.earlier().stream().noneMatch(ran -> ran.getTask() == task.getTask() && ran.getAttempt() == task.getAttempt());
+}
+
+private static Stream<TaskEntry> entries(StoredJob stored) {
         return IntStream.range(0, stored.job().getTasks())
                 .mapToObj(stored::task)
                 .filter(Objects::nonNull);

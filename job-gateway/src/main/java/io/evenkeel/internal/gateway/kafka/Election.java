@@ -1,5 +1,9 @@
 package io.evenkeel.internal.gateway.kafka;
 
+import java.util.ArrayDeque;
+import java.util.Optional;
+import java.util.Queue;
+
 import io.evenkeel.internal.messaging.Clients;
 import io.evenkeel.internal.messaging.Connection;
 import io.evenkeel.internal.messaging.Topic;
@@ -20,15 +24,28 @@ import org.apache.kafka.common.errors.InvalidSessionTimeoutException;
  * is it. That is only advice, and may be stale. What keeps two gateways from both acting is the transactional id.
  */
 final class Election implements AutoCloseable {
-    private final KafkaConsumer<byte[], byte[]> consumer;
-    private final Duration timeout;
-    private boolean won;
+    /** Tried in this order, unless a timeout is given. The last is the least that brokers allow by default. */
+private static final List<Duration> DEFAULT_TIMEOUTS = List.of(Duration.ofMillis(2500), Duration.ofSeconds(6));
 
-    /** The timeout is the time to notice that the active gateway has died. */
-    Election(Connection connection, String candidate, Duration timeout) {
-        this.timeout = timeout;
-        consumer = connection.consumer(Map.of(
-                "group.id",
+/** A standby learns from its next heartbeat that the seat is free. */
+private static final int HEARTBEAT_MS = 200;
+
+private final Connection connection;
+private final String candidate;
+private final Queue<Duration> timeouts;
+private KafkaConsumer<byte[], byte[]> consumer;
+private boolean won;
+
+/** The timeout is the time to notice that the active gateway has died. */
+Election(Connection connection, String candidate, Optional<Duration> timeout) {
+this.connection = connection;
+this.candidate = candidate;
+timeouts = new ArrayDeque<>(timeout.map(List::of).orElse(DEFAULT_TIMEOUTS));
+consumer = join();
+}
+
+private KafkaConsumer<byte[], byte[]> join() {
+KafkaConsumer<byte[], byte[]> member = connection.consumer(Map.of("group.id",
                 Term.transactionalId(connection.pool()),
                 "client.id",
                 candidate,
@@ -38,24 +55,22 @@ final class Election implements AutoCloseable {
                 "partition.assignment.strategy",
                 CooperativeStickyAssignor.class.getName(),
                 "session.timeout.ms",
-                (int) timeout.toMillis(),
-                "heartbeat.interval.ms",
-                500,
+                (int) timeouts.element().toMillis(),
+                "heartbeat.interval.ms", HEARTBEAT_MS,
                 "max.poll.interval.ms",
                 300_000));
-        consumer.subscribe(List.of(Topic.REQUESTS.in(connection.pool())), new ConsumerRebalanceListener() {
+        member.subscribe(List.of(Topic.REQUESTS.in(connection.pool())), new ConsumerRebalanceListener() {
             @Override
             public void onPartitionsAssigned(Collection<TopicPartition> partitions) {
-                consumer.pause(partitions);
-                partitions.forEach(partition -> consumer.seek(partition, 0));
-                won = !consumer.assignment().isEmpty();
+                member.pause(partitions);
+                partitions.forEach(partition -> member.seek(partition, 0));
+                won = !member.assignment().isEmpty();
             }
 
             @Override
             public void onPartitionsRevoked(Collection<TopicPartition> partitions) {
-                won &= partitions.isEmpty();
-            }
-        });
+                won &= partitions.isEmpty(); } });
+return member;
     }
 
     /** Takes part in the group without blocking, and returns whether this gateway should be the active one. */
@@ -63,6 +78,10 @@ final class Election implements AutoCloseable {
         try {
             consumer.poll(Duration.ZERO);
         } catch (InvalidSessionTimeoutException e) {
+Duration timeout = timeouts.remove();
+if (!timeouts.isEmpty()) { close();
+consumer = join();
+return false; }
             throw new EvenkeelException(
                     ("the brokers refuse an election timeout of %s; give an --election-timeout between their"
                                     + " group.min.session.timeout.ms and group.max.session.timeout.ms")

@@ -1,9 +1,12 @@
 package io.evenkeel.internal.gateway.kafka;
 
+import io.evenkeel.internal.schemas.FeedSpec;
+import java.util.List;
+import io.evenkeel.internal.gateway.feeds.FeedState;
+
 import static java.util.stream.Collectors.groupingBy;
 
 import com.codahale.metrics.Counter;
-import io.evenkeel.internal.gateway.feeds.FeedState;
 import io.evenkeel.internal.jobs.feeds.Delivery;
 import io.evenkeel.internal.jobs.feeds.FeedNames;
 import io.evenkeel.internal.metrics.Metrics;
@@ -33,28 +36,28 @@ final class FeedMetrics {
     /** By holder, with the one that has been silent for longest first. */
     private final Map<String, Counts> reported = new LinkedHashMap<>(16, 0.75f, true);
 
-    FeedMetrics(GatewayRunner gateway, Metrics metrics) {
+    FeedMetrics(PoolView view, List<FeedSpec> feeds, Losses losses, Metrics metrics) {
         this.metrics = metrics;
         metrics.gauges(
                 "evenkeel_feed_ready",
                 "1 while a feed is being read.",
                 "feed",
-                () -> by(gateway, feed -> feed.problem().isEmpty() ? 1L : 0L, Math::min));
+                () -> by(view, feed -> feed.problem().isEmpty() ? 1L : 0L, Math::min));
         metrics.gauges(
                 "evenkeel_feed_backlog_records",
                 "Records that have been taken in and have not ended.",
                 "feed",
-                () -> by(gateway, FeedState::backlog));
+                () -> by(view, FeedState::backlog));
         metrics.gauges(
                 "evenkeel_feed_full_partitions",
                 "Partitions whose records wait in their topic until the backlog has room.",
                 "feed",
-                () -> by(gateway, feed -> (long) feed.fullPartitions().size()));
+                () -> by(view, feed -> (long) feed.fullPartitions().size()));
         metrics.gauges(
                 "evenkeel_feed_lag_records",
                 "Records that have not ended, whether they have been read or not.",
                 "feed",
-                () -> gateway.feeds().stream()
+                () -> view.feeds().stream()
                         .filter(feed -> feed.lag().isPresent())
                         .collect(Collectors.toMap(
                                 FeedState::topic, feed -> feed.lag().getAsLong(), Long::sum)));
@@ -62,18 +65,17 @@ final class FeedMetrics {
                 "evenkeel_feed_stuck_keys",
                 "Keys of a direct feed that one record has held up for over a minute.",
                 "feed",
-                () -> by(gateway, feed -> (long) feed.stuck().size()));
+                () -> by(view, feed -> (long) feed.stuck().size()));
         metrics.gauges(
                 "evenkeel_feed_readers",
                 "The nodes that fetch each partition of a direct feed, on average.",
                 "feed",
-                () -> readers(gateway.state()));
-        losses = gateway.losses();
-        gateway.settings().feeds().stream()
+                () -> readers(view.state()));
+        this.losses = losses;
+        feeds.stream()
                 .filter(FeedNames::isDirect)
                 .forEach(feed -> Stream.of(true, false).forEach(gathering -> moved(feed.getTopic(), gathering)));
-        gateway.settings()
-                .feeds()
+        feeds
                 .forEach(feed -> Stream.of(true, false).forEach(done -> ended(feed.getTopic(), done)));
     }
 
@@ -139,15 +141,15 @@ final class FeedMetrics {
                         Collectors.averagingInt(partition -> partition.getHeld().size())));
     }
 
-    private static Map<String, Long> by(GatewayRunner gateway, Function<FeedState, Long> value) {
-        return by(gateway, value, Long::sum);
+    private static Map<String, Long> by(PoolView view, Function<FeedState, Long> value) {
+        return by(view, value, Long::sum);
     }
 
     /** The direct feeds of several groups on one topic share a series. */
     private static Map<String, Long> by(
-            GatewayRunner gateway, Function<FeedState, Long> value, BinaryOperator<Long> merge) {
+            PoolView view, Function<FeedState, Long> value, BinaryOperator<Long> merge) {
         // A feed that was retired and has drained would raise an alert for ever.
-        return gateway.feeds().stream()
+        return view.feeds().stream()
                 .filter(feed -> feed.declared().isPresent() || feed.backlog() > 0)
                 .collect(Collectors.toMap(FeedState::topic, value, merge));
     }

@@ -1,5 +1,8 @@
 package io.evenkeel.internal.gateway.kafka;
 
+import io.evenkeel.internal.gateway.GatewaySettings;
+import io.evenkeel.internal.scheduling.ledger.LedgerLimits;
+
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.toMap;
 
@@ -33,7 +36,8 @@ final class GatewayMetrics {
     private static final int MAX_QUEUE_SERIES = 50;
     static final String OTHER_QUEUES = "(other)";
 
-    private final GatewayRunner gateway;
+    private final PoolView view;
+private final LedgerLimits limits;
     private final Map<StepState, Counter> steps = new EnumMap<>(StepState.class);
     private final Map<JobState, Counter> ended = new EnumMap<>(JobState.class);
     private final FeedMetrics feeds;
@@ -54,8 +58,8 @@ final class GatewayMetrics {
      */
     private final Set<String> namedQueues = new HashSet<>(Set.of("default"));
 
-    GatewayMetrics(GatewayRunner gateway, Metrics metrics) {
-        this.gateway = gateway;
+    GatewayMetrics(PoolView view, GatewaySettings settings, Losses losses, Metrics metrics) { this.view = view;
+limits = settings.jobs().limits();
         for (StepState state : List.of(StepState.AGREED, StepState.ABANDONED)) {
             steps.put(
                     state,
@@ -92,12 +96,12 @@ final class GatewayMetrics {
         waitTime = metrics.timer(
                 "evenkeel_task_wait_seconds", "From a job's acceptance to the start of a task's last attempt.");
         runTime = metrics.timer("evenkeel_task_run_seconds", "How long a task's last attempt ran.");
-        feeds = new FeedMetrics(gateway, metrics);
+        feeds = new FeedMetrics(view, settings.feeds(), losses, metrics);
         addGauges(metrics);
         addTroubleGauges(metrics);
-        new LearningMetrics(gateway::state).addTo(metrics);
-        new SharingMetrics(gateway, this::hasSeries).addTo(metrics);
-        new WorkflowMetrics(gateway::state, this::hasSeries).addTo(metrics);
+        new LearningMetrics(view::state).addTo(metrics);
+        new SharingMetrics(view, settings.jobs()::weight, this::hasSeries).addTo(metrics);
+        new WorkflowMetrics(view::state, this::hasSeries).addTo(metrics);
     }
 
     void onReport(String holder, HolderReport report, boolean active) {
@@ -135,37 +139,37 @@ final class GatewayMetrics {
         metrics.gauge(
                 "evenkeel_gateway_active",
                 "1 on the active gateway.",
-                () -> gateway.status().active() ? 1 : 0);
+                () -> view.status().active() ? 1 : 0);
         metrics.gauge(
                 "evenkeel_gateway_ready",
                 "1 if the ledger is loaded and Kafka answers.",
-                () -> gateway.status().ready() ? 1 : 0);
+                () -> view.status().ready() ? 1 : 0);
         metrics.gauge(
                 "evenkeel_held_partitions",
                 "Partitions of the jobs topic that an open transaction holds up.",
-                () -> gateway.held().size());
-        metrics.gauge("evenkeel_nodes", "Live nodes.", () -> gateway.members().size());
+                () -> view.held().size());
+        metrics.gauge("evenkeel_nodes", "Live nodes.", () -> view.members().size());
         metrics.gauge(
                 "evenkeel_backlog_limit_tasks",
                 "The tasks at which the backlog is full.",
-                () -> gateway.settings().jobs().limits().maxBacklog());
+                () -> limits.maxBacklog());
         metrics.gauge(
                 "evenkeel_backlog_memory_bytes",
                 "The heap that the backlog is estimated to take.",
-                () -> gateway.state().jobs().backlog().memory()
-                        + gateway.state().pinnedMemory());
+                () -> view.state().jobs().backlog().memory()
+                        + view.state().pinnedMemory());
         metrics.gauge(
                 "evenkeel_backlog_limit_bytes",
                 "The memory at which the backlog is full.",
-                () -> gateway.settings().jobs().limits().backlogMemory());
+                () -> limits.backlogMemory());
         metrics.gauge(
                 "evenkeel_demand_cpu_seconds",
                 "Bare demand that no allocation has covered.",
-                () -> gateway.state().demand().getOwed() / 1000.0);
+                () -> view.state().demand().getOwed() / 1000.0);
         metrics.gauge(
                 "evenkeel_level_ratio",
                 "The level of the last agreed step.",
-                () -> gateway.state()
+                () -> view.state()
                         .steps()
                         .filter(step -> step.getState() == StepState.AGREED)
                         .mapToDouble(step -> (double) step.getLevel() / step.getResolution())
@@ -175,14 +179,14 @@ final class GatewayMetrics {
                 "evenkeel_node_utilisation_ratio",
                 "A node's occupied work over its capacity.",
                 "node",
-                () -> gateway.members().stream()
+                () -> view.members().stream()
                         .limit(MAX_NODE_SERIES)
                         .collect(toMap(Member::id, member -> member.usage().getUtilisation())));
         metrics.gauge(
                 "evenkeel_utilisation_spread_ratio",
                 "The highest utilisation less the lowest, among nodes that are not drained, each" + " counted up to 1.",
                 () -> {
-                    DoubleSummaryStatistics all = gateway.members().stream()
+                    DoubleSummaryStatistics all = view.members().stream()
                             .filter(member -> !member.drained())
                             .mapToDouble(member -> Math.min(1, member.usage().getUtilisation()))
                             .summaryStatistics();
@@ -194,11 +198,11 @@ final class GatewayMetrics {
         metrics.gauge(
                 "evenkeel_stalled_partitions",
                 "Partitions of the pool's own topics that have no leader, or cannot be read.",
-                () -> gateway.stalled().size());
+                () -> view.stalled().size());
         metrics.gauge(
                 "evenkeel_faulty_nodes",
                 "Live nodes that cannot read their assignments or write their reports.",
-                () -> (double) gateway.members().stream()
+                () -> (double) view.members().stream()
                         .filter(member -> member.fault().isPresent())
                         .count());
     }
@@ -224,7 +228,7 @@ final class GatewayMetrics {
 
     private synchronized Map<String, Long> backlog(JobState state) {
         Map<String, Long> tasks = new HashMap<>();
-        gateway.state().jobs().stages().forEach((stage, count) -> {
+        view.state().jobs().stages().forEach((stage, count) -> {
             tasks.merge(
                     hasSeries(stage.queue()) ? stage.queue() : OTHER_QUEUES,
                     stage.state() == state ? count : 0L,

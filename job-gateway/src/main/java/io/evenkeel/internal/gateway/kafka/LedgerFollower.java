@@ -33,7 +33,7 @@ final class LedgerFollower {
     private final Source source;
     private final PoolState state;
     private final TopicPartition partition;
-    private long nextOffset;
+    private long readUpTo;
     private String topicId = "";
     private boolean distrusted;
     private int format = LedgerFormat.FIRST;
@@ -55,9 +55,7 @@ final class LedgerFollower {
         return partition;
     }
 
-    long nextOffset() {
-        return nextOffset;
-    }
+    long nextOffset() { return Math.max(readUpTo, state.nextOffset()); }
 
     /** Notes that Kafka no longer has the place at which it was reading. */
     void distrust() {
@@ -66,7 +64,7 @@ final class LedgerFollower {
 
     /** Whether the topic is still the log that it has been following. */
     boolean follows(String id, long end) {
-        boolean same = nextOffset == 0 || (!distrusted && id.equals(topicId) && nextOffset <= end);
+        boolean same = nextOffset() == 0 || (!distrusted && id.equals(topicId) && nextOffset() <= end);
         topicId = id;
         distrusted = false;
         return same;
@@ -76,8 +74,8 @@ final class LedgerFollower {
         return format;
     }
 
-    /** Waits for a condition that can change only with the checkpoint, which is the last entry of a transaction. */
-    synchronized boolean awaitCheckpoint(BooleanSupplier condition, Duration limit) {
+    /** Waits for a condition that changes only when a transaction commits or is rolled back. */
+    synchronized boolean awaitCommit(BooleanSupplier condition, Duration limit) {
         long deadline = Monotonic.now() + limit.toMillis();
         try {
             while (!condition.getAsBoolean()) {
@@ -98,17 +96,18 @@ final class LedgerFollower {
     void onRecord(ConsumerRecord<byte[], byte[]> record) {
         String key = record.key() == null ? "" : new String(record.key(), UTF_8);
         if (record.value() == null) {
-            apply(key, null);
+            state.apply(key, null, record.offset());
         } else if (key.equals(LedgerFormat.KEY)) {
             format = LedgerFormat.read(record.value(), connection.pool());
         } else if (Codec.isAvro(record.value()) && Keys.isKnown(key)) {
             LedgerEntry entry = decode(key, record);
             SharedNames.share(entry);
-            apply(key, entry);
+            state.apply(key, entry, record.offset());
+entry.getCheckpoint().ifPresent(lastOfItsTransaction -> wakeReaders());
         } else {
             codecs.skip(Topic.LEDGER, record.partition(), record.offset(), "not a ledger entry");
         }
-        nextOffset = record.offset() + 1;
+        readUpTo = record.offset() + 1;
         state.checkpoint()
                 .map(Checkpoint::getSource)
                 .filter(saved -> !saved.equals(source.toString()))
@@ -118,21 +117,21 @@ final class LedgerFollower {
                 });
     }
 
-    /** Takes a transaction of this gateway's own, whose last ledger record is at {@code lastOffset}. */
-    void onCommitted(Outbox.Batch batch, long lastOffset) {
-        batch.entries().forEach(this::apply);
-        format = LedgerFormat.CURRENT;
-        nextOffset = lastOffset + 1;
-    }
+/** The state has taken a transaction of this gateway's own. */
+void onCommitted() {
+format = LedgerFormat.CURRENT;
+wakeReaders();
+}
 
-    private void apply(String key, @Nullable LedgerEntry entry) {
-        state.apply(key, entry, nextOffset);
-        if (entry != null && entry.getCheckpoint().isPresent()) {
-            synchronized (this) {
-                notifyAll();
-            }
-        }
-    }
+/** The term is over, and what it had not committed is undone. */
+void rollBack() {
+state.journal().rollBack();
+wakeReaders();
+}
+
+
+private synchronized void wakeReaders() { notifyAll(); }
+
 
     private LedgerEntry decode(String key, ConsumerRecord<byte[], byte[]> record) {
         try {

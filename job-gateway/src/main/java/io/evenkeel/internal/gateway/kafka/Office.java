@@ -73,8 +73,9 @@ final class Office implements AutoCloseable {
         return batch;
     }
 
-    void onCommitted(Outbox.Batch batch) {
-        couriers.onCommitted(batch.clearances());
+    void onCommitted(Term.Commit commit) {
+coordinator.onCommitted(commit.lastOffset(), Monotonic.now());
+        couriers.onCommitted(commit.batch().clearances());
         direct.ifPresent(DirectService::onCommitted);
     }
 

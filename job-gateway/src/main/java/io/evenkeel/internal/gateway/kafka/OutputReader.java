@@ -48,7 +48,7 @@ public final class OutputReader implements AutoCloseable {
     private final Deque<KafkaConsumer<byte[], byte[]>> idle = new ConcurrentLinkedDeque<>();
     private volatile boolean closed;
 
-    OutputReader(Connection connection) {
+    public OutputReader(Connection connection) {
         this.connection = connection;
     }
 

@@ -1,5 +1,9 @@
 package io.evenkeel.internal.gateway.kafka;
 
+import io.evenkeel.internal.gateway.feeds.Declarations;
+import org.apache.kafka.common.errors.WakeupException;
+import io.evenkeel.internal.gateway.GatewaySettings;
+
 import static java.util.Objects.requireNonNull;
 
 import io.evenkeel.internal.gateway.feeds.CourierService;
@@ -40,7 +44,7 @@ import org.slf4j.LoggerFactory;
 final class Session implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(Session.class);
     private static final Duration POLL = Duration.ofMillis(50);
-    /** Soon after a commit, the next step may be due at any moment. */
+    /** Soon after a commit, the next plan or step may be due at any moment. */
     private static final Duration BUSY_POLL = Duration.ofMillis(4);
 
     private static final long BUSY_MS = 100;
@@ -59,14 +63,18 @@ final class Session implements AutoCloseable {
     private static final long MIN_FETCH_BYTES = 1 << 20;
     private static final long MAX_FETCH_BYTES = 50 << 20;
 
-    private final GatewayRunner gateway;
+    /** What each session takes over from the last. */
+record Inheritance(Membership membership, Declarations declarations, Losses losses, GatewayMetrics metrics) {}
+
+private final GatewaySettings settings;
+private final Inheritance inheritance;
     private final Connection connection;
     private final Codecs codecs;
     private final LedgerFollower ledger;
     private final Membership membership;
     private final KafkaConsumer<byte[], byte[]> consumer;
     private final Sender sender;
-    private final GatewayRunner.Link link;
+    private final Link link;
     private final Offsets offsets;
     private final List<TopicPartition> heartbeats;
     private final Beacons beacons;
@@ -85,23 +93,22 @@ final class Session implements AutoCloseable {
     private @Nullable Office office;
 
     Session(
-            GatewayRunner gateway,
-            LedgerFollower ledger,
-            Membership membership,
+            Connection connection, GatewaySettings settings, Inheritance inheritance, LedgerFollower ledger,
             KafkaConsumer<byte[], byte[]> consumer,
-            GatewayRunner.Link link,
+            Link link,
             Watchdog watchdog) {
-        this.gateway = gateway;
+        this.settings = settings;
+this.inheritance = inheritance;
         this.ledger = ledger;
-        this.membership = membership;
+        membership = inheritance.membership();
         this.consumer = consumer;
         this.link = link;
         offsets = link.offsets();
-        connection = gateway.connection();
+        this.connection = connection;
         codecs = connection.codecs();
         this.watchdog = watchdog;
         feedRecords = new FeedRecords(connection, link.outlets(), GroupOffsets.group(connection.pool()));
-        pollRecords = pollRecords(gateway.settings().jobs().limits().budget());
+        pollRecords = pollRecords(settings.jobs().limits().budget());
         sender = new Sender(link.producer());
         heartbeats = offsets.partitions(Topic.HEARTBEATS);
         beacons = new Beacons(UUID.randomUUID().toString(), heartbeats.size(), Monotonic.now());
@@ -165,9 +172,8 @@ final class Session implements AutoCloseable {
         if (office != null) {
             office.close();
         }
-        if (term != null) {
-            term.close();
-        }
+        if (term != null) { term.close(); }
+ledger.rollBack();
     }
 
     private static int pollRecords(MemoryBudget memory) {
@@ -176,41 +182,42 @@ final class Session implements AutoCloseable {
 
     private Office takeOffice(Term held) {
         Coordinator coordinator = new Coordinator(
-                gateway.settings().scheduling(),
+                settings.scheduling(),
                 ledger.state(),
                 membership,
                 offsets::layout,
-                gateway.losses(),
+                inheritance.losses(),
                 System::currentTimeMillis,
                 Monotonic.now());
         consumer.assign(heartbeats);
         LOG.info("This gateway is now the active one of the {}", connection.pool());
         return new Office(
                 coordinator,
-                new Feeder(coordinator, gateway.settings().jobs().limits(), connection, consumer, offsets),
+                new Feeder(coordinator, settings.jobs().limits(), connection, consumer, offsets),
                 new Inquirer(connection, link.admin(), coordinator.positions().questions()),
                 new CourierService(
                         connection, ledger.state().deliveries(), link.outlets(), feedRecords, held.transactions()),
                 coordinator.directFeeds().map(feeds -> new DirectService(connection, link.admin(), feeds)));
     }
 
-    private void lead(Term held, Office active) {
-        link.feeds().latest().ifPresent(active::follow);
-        watchdog.guard(() -> {
-                    active.feeder().prepare();
-                    readAndFeed();
-                    return active.decide();
-                })
-                .ifPresent(batch -> {
-                    ledger.onCommitted(batch, held.commit(batch, ledger.format()));
-                    for (Arrivals arrivals : batch.arrivals()) {
-                        sender.send(codecs.record(Topic.ARRIVALS, arrivals.getNode(), arrivals));
-                    }
-                    active.onCommitted(batch);
-                    gateway.metrics().onCommitted(batch);
-                    busyUntil = Monotonic.now() + BUSY_MS;
-                });
-    }
+private void lead(Term held, Office active) {
+link.feeds().latest().ifPresent(active::follow);
+watchdog.guard(() -> {
+active.feeder().prepare();
+readAndFeed();
+held.takeCommit().ifPresent(commit -> onCommitted(commit, active));
+return active.decide();
+}).ifPresent(batch -> held.begin(batch, ledger.format(), consumer::wakeup));
+}
+
+private void onCommitted(Term.Commit commit, Office active) {
+for (Arrivals arrivals : commit.batch().arrivals()) { sender.send(codecs.record(Topic.ARRIVALS, arrivals.getNode(), arrivals)); }
+active.onCommitted(commit);
+ledger.onCommitted();
+inheritance.metrics().onCommitted(commit.batch());
+busyUntil = Monotonic.now() + BUSY_MS;
+}
+
 
     private void readAndFeed() {
         Duration wait =
@@ -220,19 +227,24 @@ final class Session implements AutoCloseable {
             ConsumerRecords<byte[], byte[]> records = poll(read == 0 ? wait : Duration.ZERO);
             records.records(heartbeats.get(0).topic()).forEach(this::onHeartbeat);
             records.records(ledger.partition()).forEach(ledger::onRecord);
-            if (office != null) {
-                office.feeder().feed(records);
-            }
+            feed(records);
             if (records.count() < pollRecords) {
                 return;
             }
         }
     }
 
-    private ConsumerRecords<byte[], byte[]> poll(Duration wait) {
-        try {
-            return consumer.poll(wait);
-        } catch (KafkaException e) {
+    private void feed(ConsumerRecords<byte[], byte[]> records) {
+try {
+if (office != null) { office.feeder().feed(records); }
+} catch (WakeupException e) {
+LOG.trace("A commit ended while an older client was asked for its positions, which the next poll tells too");
+}
+}
+
+/** The end of a commit wakes it. */
+private ConsumerRecords<byte[], byte[]> poll(Duration wait) {
+try { return consumer.poll(wait); } catch (WakeupException e) { return ConsumerRecords.empty(); } catch (KafkaException e) {
             if (e instanceof OffsetOutOfRangeException lost && lost.partitions().contains(ledger.partition())) {
                 ledger.distrust();
             }
@@ -245,7 +257,7 @@ final class Session implements AutoCloseable {
 
     private void send(Heartbeat beacon) {
         for (TopicPartition partition : heartbeats) {
-            beacon.setFeeds(partition.partition() == 0 ? gateway.settings().feeds() : List.of());
+            beacon.setFeeds(partition.partition() == 0 ? settings.feeds() : List.of());
             sender.send(codecs.record(Topic.HEARTBEATS, partition.partition(), beacon.getIncarnation(), beacon));
         }
     }
@@ -254,12 +266,12 @@ final class Session implements AutoCloseable {
         try {
             codecs.read(Topic.HEARTBEATS, record).ifPresent(heartbeat -> {
                 membership.onRecord(record.partition(), heartbeat, beacons, Monotonic.now());
-                if (gateway.declarations().onHeartbeat(heartbeat, Monotonic.now())) {
+                if (inheritance.declarations().onHeartbeat(heartbeat, Monotonic.now())) {
                     link.feeds().lookNow();
                 }
                 heartbeat
                         .getReport()
-                        .ifPresent(report -> gateway.metrics().onReport(heartbeat.getIncarnation(), report, active()));
+                        .ifPresent(report -> inheritance.metrics().onReport(heartbeat.getIncarnation(), report, active()));
                 if (office != null) {
                     office.onHeartbeat(heartbeat);
                 }

@@ -1,5 +1,7 @@
 package io.evenkeel.internal.gateway.kafka;
 
+import java.util.function.ToIntFunction;
+
 import io.evenkeel.internal.jobs.Holding;
 import io.evenkeel.internal.metrics.Metrics;
 import io.evenkeel.internal.scheduling.members.Member;
@@ -14,12 +16,13 @@ import java.util.stream.Collectors;
 final class SharingMetrics {
     private static final int MAX_RESOURCE_SERIES = 50;
 
-    private final GatewayRunner gateway;
+    private final PoolView view;
+private final ToIntFunction<String> weights;
     private final Predicate<String> hasSeries;
 
     /** {@code hasSeries} bounds the queues that are shown. Shares cannot be added up, so the rest are left out. */
-    SharingMetrics(GatewayRunner gateway, Predicate<String> hasSeries) {
-        this.gateway = gateway;
+    SharingMetrics(PoolView view, ToIntFunction<String> weights, Predicate<String> hasSeries) { this.view = view;
+this.weights = weights;
         this.hasSeries = hasSeries;
     }
 
@@ -50,7 +53,7 @@ final class SharingMetrics {
 
     private Map<String, Double> byQueue(Function<Standing, Double> value) {
         return Standing.of(
-                        gateway.state(), gateway.members(), gateway.settings().jobs()::weight)
+                        view.state(), view.members(), weights)
                 .stream()
                 .filter(queue -> hasSeries.test(queue.queue()))
                 .collect(Collectors.toMap(Standing::queue, value));
@@ -58,8 +61,8 @@ final class SharingMetrics {
 
     private Map<String, Double> byResource(boolean used) {
         Map<String, Double> sums = new TreeMap<>();
-        for (Member member : gateway.members()) {
-            Holding held = gateway.state().jobs().withDevicesOn(member.incarnation());
+        for (Member member : view.members()) {
+            Holding held = view.state().jobs().withDevicesOn(member.incarnation());
             member.executor()
                     .ifPresent(node -> node.getResources()
                             .forEach((name, units) ->

@@ -1,5 +1,8 @@
 package io.evenkeel.internal.gateway.kafka;
 
+import io.evenkeel.internal.messaging.Connection;
+
+
 import static java.util.stream.Collectors.toMap;
 
 import io.evenkeel.internal.gateway.feeds.FeedLogs;
@@ -38,11 +41,12 @@ public final class Submissions {
     /** Few enough for Kafka to take within the time that one write has. */
     private static final int RECORDS_AT_ONCE = 10_000;
 
-    private final GatewayRunner gateway;
+    private final Connection connection;
+private final PoolView view;
+private final PoolWriter writer;
 
-    public Submissions(GatewayRunner gateway) {
-        this.gateway = gateway;
-    }
+public Submissions(Connection connection, PoolView view, PoolWriter writer) { this.connection = connection; this.view = view; this.writer = writer; }
+
 
     /**
      * Returns once Kafka has all the jobs durably and, unless that takes long, once the ledger has them too. They go to
@@ -51,7 +55,7 @@ public final class Submissions {
     public void submit(List<Job> jobs) {
         Job first = jobs.get(0);
         int partition = partitionFor(first.getBatch().orElse(first.getId()));
-        long last = write(jobs, job -> gateway.connection().codecs().record(Topic.JOBS, partition, job.getId(), job));
+        long last = write(jobs, job -> connection.codecs().record(Topic.JOBS, partition, job.getId(), job));
         awaitIntake(Map.of(partition, last + 1), VERDICT_WAIT);
     }
 
@@ -70,7 +74,8 @@ public final class Submissions {
 
     /** Waits until the ledger has every job that has been acknowledged, and returns whether it came to that. */
     public boolean catchUp() {
-        List<Long> ends = gateway.ends(Topic.JOBS);
+        List<Long> ends;
+try { ends = view.link().offsets().ends(Topic.JOBS); } catch (KafkaException e) { throw new UnavailableException(connection.describe(e)); }
         return awaitIntake(
                 IntStream.range(0, ends.size()).boxed().collect(toMap(partition -> partition, ends::get)),
                 CATCH_UP_WAIT);
@@ -78,9 +83,9 @@ public final class Submissions {
 
     /** As {@link #find}, for a batch. */
     public Optional<BatchTally> findBatch(String name) {
-        return gateway.state().jobs().batch(name).or(() -> {
+        return view.state().jobs().batch(name).or(() -> {
             requireCaughtUp("batch");
-            return gateway.state().jobs().batch(name);
+            return view.state().jobs().batch(name);
         });
     }
 
@@ -90,7 +95,7 @@ public final class Submissions {
                 || awaitRequest(
                         write(
                                 ids,
-                                id -> gateway.connection()
+                                id -> connection
                                         .codecs()
                                         .record(
                                                 Topic.REQUESTS,
@@ -101,40 +106,40 @@ public final class Submissions {
 
     /** Returns whether the request was seen to take effect. If not, it still will. */
     public boolean request(RequestKind kind, String subject) {
-        return awaitRequest(gateway.request(kind, subject), VERDICT_WAIT);
+        return awaitRequest(writer.request(kind, subject), VERDICT_WAIT);
     }
 
     /** Returns whether the change was seen to take effect. If not, it still will. */
     public boolean change(QueueEntry queue) {
         return awaitRequest(
-                gateway.request(new Request(RequestKind.QUEUE, queue.getName(), queue, 0L, null)), VERDICT_WAIT);
+                writer.request(new Request(RequestKind.QUEUE, queue.getName(), queue, 0L, null)), VERDICT_WAIT);
     }
 
     /** Returns whether the request was seen to take effect. If not, it still will. */
     public boolean request(RequestKind kind, String feed, FeedPlaces places) {
-        return awaitRequest(gateway.request(new Request(kind, feed, null, 0L, places)), VERDICT_WAIT);
+        return awaitRequest(writer.request(new Request(kind, feed, null, 0L, places)), VERDICT_WAIT);
     }
 
     /** See {@link FeedLogs#search}. Throws {@link UnavailableException} unless every partition answers. */
     public List<Position> search(String feed, long sinceMs) {
         try {
-            return gateway.feedLogs().search(feed, sinceMs);
+            return view.link().feeds().logs().search(feed, sinceMs);
         } catch (KafkaException e) {
             throw new UnavailableException("not every partition of " + feed + " answers: "
-                    + gateway.connection().describe(e));
+                    + connection.describe(e));
         }
     }
 
     private boolean awaitRequest(long offset, Duration limit) {
-        return gateway.awaitCheckpoint(
-                () -> Positions.committed(gateway.state(), Input.REQUESTS.topic(), 0) > offset, limit);
+        return view.awaitCommit(
+                () -> Positions.committed(view.state(), Input.REQUESTS.topic(), 0) > offset, limit);
     }
 
     private void requireCaughtUp(String missing) {
         if (!catchUp()) {
             throw new UnavailableException(
                     "the " + missing + " is not in the ledger, but may be among those that are still to be taken in; "
-                            + gateway.held().values().stream()
+                            + view.held().values().stream()
                                     .findFirst()
                                     .orElse("the backlog is full, or no gateway is active"));
         }
@@ -145,7 +150,7 @@ public final class Submissions {
         long last = -1;
         for (int from = 0; from < values.size(); from += RECORDS_AT_ONCE) {
             List<RecordMetadata> written =
-                    gateway.write(values.subList(from, Math.min(values.size(), from + RECORDS_AT_ONCE)).stream()
+                    writer.write(values.subList(from, Math.min(values.size(), from + RECORDS_AT_ONCE)).stream()
                             .map(toRecord)
                             .toList());
             last = written.get(written.size() - 1).offset();
@@ -155,28 +160,28 @@ public final class Submissions {
 
     /** The key's own partition, or else the next that is neither held up nor stalled. */
     private int partitionFor(String key) {
-        int count = gateway.partitions(Topic.JOBS);
+        int count = view.link().offsets().partitions(Topic.JOBS).size();
         int own = Topic.partitionOf(key, count);
-        Set<TopicPartition> stalled = gateway.stalled();
+        Set<TopicPartition> stalled = view.stalled();
         return IntStream.range(own, own + count)
                 .map(partition -> partition % count)
-                .filter(partition -> !gateway.held().containsKey(partition)
+                .filter(partition -> !view.held().containsKey(partition)
                         && !stalled.contains(
-                                Topic.JOBS.partition(gateway.connection().pool(), partition)))
+                                Topic.JOBS.partition(connection.pool(), partition)))
                 .findFirst()
                 .orElse(own);
     }
 
     private Map<String, StoredJob> lookUp(Collection<String> ids) {
         Map<String, StoredJob> found = new LinkedHashMap<>();
-        ids.forEach(id -> gateway.state().jobs().get(id).ifPresent(job -> found.put(id, job)));
+        ids.forEach(id -> view.state().jobs().get(id).ifPresent(job -> found.put(id, job)));
         return found;
     }
 
     private boolean awaitIntake(Map<Integer, Long> ends, Duration limit) {
-        return gateway.awaitCheckpoint(
+        return view.awaitCommit(
                 () -> ends.entrySet().stream()
-                        .allMatch(end -> Positions.committed(gateway.state(), Input.JOBS.topic(), end.getKey())
+                        .allMatch(end -> Positions.committed(view.state(), Input.JOBS.topic(), end.getKey())
                                 >= end.getValue()),
                 limit);
     }

@@ -1,5 +1,15 @@
 package io.evenkeel.internal.gateway.kafka;
 
+import io.evenkeel.internal.messaging.Threads;
+import org.jspecify.annotations.Nullable;
+import java.util.concurrent.CompletionException;
+import java.util.concurrent.Executors;
+import io.evenkeel.internal.messaging.Monotonic;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.time.Duration;
+import java.util.concurrent.ExecutorService;
+
 import static java.util.Objects.requireNonNull;
 
 import io.evenkeel.internal.messaging.Connection;
@@ -16,11 +26,19 @@ import java.util.function.Consumer;
 import org.apache.kafka.clients.producer.ProducerRecord;
 import org.apache.kafka.clients.producer.RecordMetadata;
 
-/** The right to write a pool's ledger. Taking it fences every earlier holder, whose commits fail from then on. */
+/** The right to write a pool's ledger. Taking it fences every earlier holder, whose commits fail from then on. It commits on a thread of its own, one transaction at a time. Only the gateway's loop may call it. */
 final class Term implements AutoCloseable {
-    private final Connection connection;
+    /** How long closing waits for a commit, which would otherwise hold up readers until a successor aborts it. */
+private static final Duration CLOSE_PATIENCE = Duration.ofSeconds(2);
+
+private final Connection connection;
     private final FeedRecords feedRecords;
     private final Transactions transactions;
+private final ExecutorService committer = Executors.newSingleThreadExecutor(Threads.named("committer"));
+private @Nullable CompletableFuture<Commit> committing;
+
+/** A transaction that has committed, with the offset of its last ledger entry. */
+record Commit(Outbox.Batch batch, long lastOffset) {}
 
     /** Returns once any transaction that the last holder left open has been completed or aborted. */
     Term(Connection connection, FeedRecords feedRecords) {
@@ -44,8 +62,27 @@ final class Term implements AutoCloseable {
         return transactions;
     }
 
-    /** Returns the offset of the batch's last ledger entry. If this throws, the batch may or may not have committed. */
-    long commit(Outbox.Batch batch, int storedFormat) {
+    /** {@code onEnd} is called on another thread, whatever the outcome. */
+@SuppressWarnings("FutureReturnValueIgnored") // The outcome is in the future that it keeps.
+void begin(Outbox.Batch batch, int storedFormat, Runnable onEnd) {
+committing = CompletableFuture.supplyAsync(() -> new Commit(batch, commit(batch, storedFormat)), committer);
+committing.whenComplete((commit, failure) -> onEnd.run());
+}
+
+/** The transaction that has just ended, if one has. If this throws, it may or may not have committed. */
+Optional<Commit> takeCommit() {
+CompletableFuture<Commit> last = committing;
+if (last == null || !last.isDone()) { return Optional.empty(); }
+committing = null;
+try {
+return Optional.of(last.join());
+} catch (CompletionException e) {
+if (e.getCause() instanceof Error error) { throw error; }
+throw e.getCause() instanceof RuntimeException cause ? cause : e;
+}
+}
+
+private long commit(Outbox.Batch batch, int storedFormat) {
         AtomicReference<Future<RecordMetadata>> last = new AtomicReference<>();
         transactions.run(producer -> {
             Consumer<ProducerRecord<byte[], byte[]>> send = record -> last.set(producer.send(record));
@@ -64,6 +101,8 @@ final class Term implements AutoCloseable {
 
     @Override
     public void close() {
-        transactions.close();
+        committer.shutdown();
+Monotonic.waitUntil(committer::isTerminated, CLOSE_PATIENCE);
+transactions.close();
     }
 }

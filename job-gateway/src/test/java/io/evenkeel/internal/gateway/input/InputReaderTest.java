@@ -144,7 +144,7 @@ class InputReaderTest {
             reader.feed(input, new RawRecord(input.topic(), 0, offset, 0, 0, null, values[offset], values[offset]), 0);
         }
         Outbox.Batch batch = coordinator.tick(0).orElseThrow();
-        batch.entries().forEach(state::apply);
+        coordinator.onCommitted(0, 0);
         return batch.records().stream()
                 .map(record -> (DeadLetter) record.value())
                 .toList();

@@ -74,6 +74,7 @@ public final class DirectFeeds {
     private final BacklogSize backlog;
     private final Map<String, DirectFeed> byName = new TreeMap<>();
     private final List<Fence> fences = new ArrayList<>();
+    private Map<String, GroupOrder> sealedOrders = Map.of();
 
     public DirectFeeds(PoolState state, Positions positions, BacklogSize backlog, Context context) {
         this.context = context;
@@ -139,7 +140,7 @@ public final class DirectFeeds {
         return true;
     }
 
-    /** Has the next tick commit, after which the feed's {@linkplain #groupOrders order} holds. */
+    /** Has the next tick commit, after which the feed's {@linkplain #sealedOrders order} holds. */
     public void requestCommit(String feed) {
         find(feed).ifPresent(DirectFeed::requestCommit);
     }
@@ -209,10 +210,17 @@ public final class DirectFeeds {
         return byName.values().stream().map(DirectFeed::steps);
     }
 
-    /** By feed. They hold only right after a commit. The gateway leaves the group of a feed that has none. */
-    public Map<String, GroupOrder> groupOrders() {
-        return byName.values().stream().collect(toMap(DirectFeed::name, DirectFeed::groupOrder));
-    }
+/** By feed, as they are now. The gateway leaves the group of a feed that has none. */
+public Map<String, GroupOrder> groupOrders() {
+return byName.values().stream().collect(toMap(DirectFeed::name, DirectFeed::groupOrder));
+}
+
+/** A transaction is about to begin. */
+public void seal() { sealedOrders = groupOrders(); }
+
+/** The orders as they were when the last transaction began. They hold once it has committed. */
+public Map<String, GroupOrder> sealedOrders() { return sealedOrders; }
+
 
     private Optional<DirectFeed> find(String name) {
         return Optional.ofNullable(byName.get(name));

@@ -1,5 +1,7 @@
 package io.evenkeel.internal.scheduling.feeds;
 
+import io.evenkeel.internal.scheduling.state.DeliveryTable;
+
 import io.evenkeel.internal.jobs.JobRules;
 import io.evenkeel.internal.jobs.feeds.Delivery;
 import io.evenkeel.internal.scheduling.state.BacklogSize;
@@ -27,22 +29,18 @@ public final class Deliveries {
     /** A larger record is not stored again beside its reply, which needs it only if the reply is refused. */
     private static final long MAX_REPEATED_BYTES = 16 << 10;
 
-    private record Unconfirmed(long number, int partition) {}
+    
 
     private final Outbox outbox;
-    private final BacklogSize size;
-    private final Map<String, Queue<Unconfirmed>> byFeed = new HashMap<>();
+    private final DeliveryTable table;
     private long newest;
 
-    /** Carries on from the committed state. Deliveries count in the backlog until they are confirmed. */
-    public Deliveries(PoolState state, Outbox outbox, BacklogSize size) {
-        this.outbox = outbox;
-        this.size = size;
-        newest = state.checkpoint().map(Checkpoint::getDeliveries).orElse(0L);
-        for (String feed : state.deliveries().feeds()) {
-            state.deliveries().after(feed, 0).forEach(waiting -> await(feed, waiting.number(), waiting.partition()));
-        }
-    }
+public Deliveries(PoolState state, Outbox outbox) {
+this.outbox = outbox;
+table = state.deliveries();
+newest = state.checkpoint().map(Checkpoint::getDeliveries).orElse(0L);
+}
+
 
     /** Takes the outcome of a record that the ledger can hold. */
     public void add(Delivery delivery) {
@@ -82,28 +80,24 @@ public final class Deliveries {
     public void onReceipt(String feed, long upTo) {
         // Should the ledger have lost its count, a number that has a receipt must still not be used again.
         newest = Math.max(newest, upTo);
-        Queue<Unconfirmed> waiting = byFeed.get(feed);
-        while (waiting != null && !waiting.isEmpty() && waiting.element().number() <= upTo) {
-            Unconfirmed written = waiting.remove();
-            size.countDelivery(feed, written.partition(), -1);
-            outbox.deleteDelivery(feed, written.number());
-        }
-    }
+        for (DeliveryTable.Waiting waiting : table.after(feed, 0)) {
+if (waiting.number() > upTo) { return; }
+outbox.deleteDelivery(feed, waiting.number());
+}
+}
 
-    /** The number of the newest delivery. */
+/** The number of the newest delivery. */
     public long newest() {
         return newest;
     }
 
     private void store(Delivery delivery) {
         outbox.put(delivery.toEntry(++newest));
-        await(delivery.feed(), newest, delivery.record().getPartition());
+        
     }
 
-    private void await(String feed, long number, int partition) {
-        byFeed.computeIfAbsent(feed, unused -> new ArrayDeque<>()).add(new Unconfirmed(number, partition));
-        size.countDelivery(feed, partition, 1);
-    }
+
+
 
     private static Delivery withoutValue(Delivery delivery) {
         FeedRecord whole = delivery.record();

@@ -27,7 +27,7 @@ public final class FeedControls {
     private final Outbox outbox;
 
     public FeedControls(PoolState state, Outbox outbox) {
-        byName = new TreeMap<>(state.feeds());
+        byName = state.feeds();
         this.outbox = outbox;
     }
 
@@ -139,7 +139,7 @@ public final class FeedControls {
         FeedEntry after = JobRules.shallowCopy(before, new FeedEntry());
         change.accept(after);
         if (!after.equals(before)) {
-            byName.put(feed, after);
+            
             outbox.put(after);
         }
     }

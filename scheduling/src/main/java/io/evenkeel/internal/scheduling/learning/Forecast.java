@@ -11,23 +11,22 @@ import org.jspecify.annotations.Nullable;
  *
  * @param cost in CPU-milliseconds of a reference core; 0 if there is nothing to go by
  * @param samples how many attempts it rests on; with none, the cost is only what the job claims
- * @param error by what share such forecasts have lately missed
  */
-public record Forecast(long cost, long samples, double error) {
+public record Forecast(long cost, long samples) {
     /** Costs that miss by more than this, once corrected, may say less than the kind's mean does. */
     private static final double POOR = 0.5;
-    /** The samples that it takes to judge that, and that earn each further multiple of trust. */
+    /** The samples that it takes to judge that. */
     private static final int ENOUGH = 16;
 
     public static Forecast of(Job job, @Nullable KindEntry kind) {
         if (kind == null || (job.getCost() > 0 && kind.getCosts().getSamples() == 0)) {
-            return new Forecast(job.getCost(), 0, 1);
+            return new Forecast(job.getCost(), 0);
         }
         boolean byCost = job.getCost() > 0 && heedsCosts(kind);
         Fit fit = byCost ? kind.getCosts() : kind.getRuns();
         double cost = scale(fit) * (byCost ? job.getCost() : 1);
         return new Forecast(
-                Math.max(1, Math.min(Math.round(cost), Durations.MAX.toMillis())), fit.getSamples(), error(fit));
+                Math.max(1, Math.min(Math.round(cost), Durations.MAX.toMillis())), fit.getSamples());
     }
 
     /** Whether the costs that jobs of this kind give are worth correcting, and not ignoring. */
@@ -49,8 +48,6 @@ public record Forecast(long cost, long samples, double error) {
         return samples > 0;
     }
 
-    /** How many times further ahead than the least it is safe to plan by it; at least 1. */
-    public double trust() {
-        return Math.max(1, Math.min((double) samples / ENOUGH, POOR / error));
-    }
+
+
 }

@@ -1,5 +1,9 @@
 package io.evenkeel.internal.scheduling.learning;
 
+import java.util.Set;
+import java.util.LinkedHashSet;
+import static java.util.Objects.requireNonNull;
+
 import static java.util.Comparator.comparingLong;
 import static java.util.Objects.requireNonNullElseGet;
 
@@ -24,22 +28,24 @@ public final class Kinds {
     private static final Fit NOTHING = new Fit(0L, 0.0, 0.0, 0.0);
 
     private final Outbox outbox;
-    private final Map<String, KindEntry> oldestFirst = new LinkedHashMap<>();
+    private final Map<String, KindEntry> byName;
+private final Set<String> oldestFirst = new LinkedHashSet<>();
 
     public Kinds(PoolState state, Outbox outbox) {
         this.outbox = outbox;
-        state.kinds().values().stream()
+        byName = state.kinds();
+byName.values().stream()
                 .sorted(comparingLong(KindEntry::getSince))
-                .forEach(kind -> oldestFirst.put(kind.getName(), kind));
+                .forEach(kind -> oldestFirst.add(kind.getName()));
     }
 
     public Forecast forecast(Job job) {
-        return Forecast.of(job, oldestFirst.get(JobRules.kindOf(job)));
+        return Forecast.of(job, byName.get(JobRules.kindOf(job)));
     }
 
     /** The work of a task that gives no cost, if any of its kind has succeeded. */
     public OptionalDouble mean(String name) {
-        KindEntry kind = oldestFirst.get(name);
+        KindEntry kind = byName.get(name);
         return kind == null ? OptionalDouble.empty() : OptionalDouble.of(Forecast.scale(kind.getRuns()));
     }
 
@@ -47,17 +53,18 @@ public final class Kinds {
     public long learn(Job job, long runMs, double speed, long now) {
         String name = JobRules.kindOf(job);
         KindEntry before =
-                requireNonNullElseGet(oldestFirst.remove(name), () -> new KindEntry(name, NOTHING, NOTHING, now));
+                requireNonNullElseGet(byName.get(name), () -> new KindEntry(name, NOTHING, NOTHING, now));
         double work = Math.max(1, runMs) * speed * job.getCores();
         KindEntry after = new KindEntry(
                 name,
                 add(before.getRuns(), work, 1),
                 job.getCost() > 0 ? add(before.getCosts(), work, job.getCost()) : before.getCosts(),
                 now);
-        oldestFirst.put(name, after);
+        oldestFirst.remove(name);
+oldestFirst.add(name);
         outbox.put(after);
         if (oldestFirst.size() > MAX_KINDS) {
-            KindEntry oldest = oldestFirst.values().iterator().next();
+            KindEntry oldest = requireNonNull(byName.get(oldestFirst.iterator().next()));
             oldestFirst.remove(oldest.getName());
             outbox.delete(oldest);
         }

@@ -82,7 +82,8 @@ final class Archive {
     }
 
     private final LedgerLimits limits;
-    private final Outbox outbox;
+    private final JobTable jobs;
+private final Outbox outbox;
     private final Batches batches;
     private final Predicate<String> hasOpenChildren;
     private final Map<String, Item> byId = new HashMap<>();
@@ -91,35 +92,32 @@ final class Archive {
     private final Set<Item> detailed = new LinkedHashSet<>();
     private final Map<String, List<Item>> pinnedByBatch = new HashMap<>();
 
-    /** The id of the job that runs a remembered one again, by that one's id. */
-    private final Map<String, String> retries = new HashMap<>();
+    
 
     private long tasks;
     private long detailMemory;
     private long pinnedMemory;
 
-    /** Carries on from the committed state. */
+    
     Archive(LedgerLimits limits, JobTable jobs, Outbox outbox, Batches batches, Predicate<String> hasOpenChildren) {
         this.limits = limits;
-        this.outbox = outbox;
+        this.jobs = jobs;
+this.outbox = outbox;
         this.batches = batches;
         this.hasOpenChildren = hasOpenChildren;
-        jobs.oldestFirst().forEach(job -> jobs.retryOf(job).ifPresent(retry -> retries.put(job.id(), retry.id())));
+        
         List<JobEntry> ended = jobs.oldestFirst()
                 .filter(StoredJob::hasEnded)
                 .map(StoredJob::entry)
                 .toList();
         ended.stream()
-                .map(entry -> new Item(entry, entry.getSince() + (isFailure(entry) ? outlivedMs(entry, jobs) : 0)))
+                .map(entry -> new Item(entry, entry.getSince() + (isFailure(entry) ? outlivedMs(entry) : 0)))
                 .sorted(comparingLong(item -> item.keptFrom))
                 .forEach(this::add);
     }
 
-    @Nullable
-    JobEntry get(String id) {
-        Item item = byId.get(id);
-        return item == null ? null : item.entry;
-    }
+
+
 
     long pinnedMemory() {
         return pinnedMemory;
@@ -132,14 +130,11 @@ final class Archive {
         }
     }
 
-    /** The original is a job that the ledger has, ended or not. */
-    void onRetried(String original, String retry) {
-        retries.put(original, retry);
-        release(original);
-    }
+
+
 
     boolean isRetried(String id) {
-        return retries.containsKey(id);
+        return retryOf(id).isPresent();
     }
 
     /** One reason to keep the job has gone. */
@@ -249,10 +244,12 @@ final class Archive {
     }
 
     private boolean isRetryOfRemembered(Item item) {
-        return item.entry.getJob().getRetryOf().map(retries::get).equals(Optional.of(item.id()));
+        return item.entry.getJob().getRetryOf().flatMap(this::retryOf).equals(Optional.of(item.id()));
     }
 
-    private void pin(Item item) {
+    private Optional<String> retryOf(String id) { return jobs.get(id).flatMap(jobs::retryOf).map(StoredJob::id); }
+
+private void pin(Item item) {
         item.pinned = true;
         pinnedMemory += item.pinnedSize();
     }
@@ -275,8 +272,9 @@ final class Archive {
         byId.remove(item.id());
         tasks -= item.entry.getJob().getTasks();
         dropDetail(item);
-        outbox.deleteJob(item.id());
-        Optional.ofNullable(retries.remove(item.id())).ifPresent(this::release);
+        Optional<String> retry = retryOf(item.id());
+outbox.delete(item.entry.getJob());
+retry.ifPresent(this::release);
     }
 
     private void dropDetail(Item item) {
@@ -292,7 +290,7 @@ final class Archive {
     }
 
     /** By how long the batch outlasted the job, if that is so long that the job must have been pinned. */
-    private long outlivedMs(JobEntry ended, JobTable jobs) {
+    private long outlivedMs(JobEntry ended) {
         long endedAt = ended.getResult().orElseThrow().getEndedAt();
         return ended.getJob()
                 .getBatch()

@@ -1,5 +1,8 @@
 package io.evenkeel.internal.scheduling.ledger;
 
+import java.util.function.Consumer;
+import static java.util.Comparator.comparingLong;
+
 import io.evenkeel.internal.jobs.Abridgement;
 import io.evenkeel.internal.jobs.Estimate;
 import io.evenkeel.internal.jobs.JobMemory;
@@ -31,7 +34,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Takes the tasks of released jobs through their attempts, and knows where each one is. Not thread-safe. */
 public final class Attempts {
-    private static final int MAX_DOUBLINGS = 20;
+    
     /** Once a kind is well known, its place among the others is looked at again after this many successes. */
     private static final int REORDER_EVERY = 256;
 
@@ -54,7 +57,7 @@ public final class Attempts {
     private final long maxDetail;
     private final Listener listener;
 
-    // Every task that is not held and has not ended is in exactly one of these three.
+    // Every task that has not ended is in exactly one of these three, unless it is held and on no node.
     private final Backlog backlog;
     private final NavigableSet<Task> backingOff = new TreeSet<>(
             Comparator.<Task>comparingLong(task -> task.entry().getSince()).thenComparing(Task.BY_ARRIVAL));
@@ -62,10 +65,10 @@ public final class Attempts {
 
     private long version;
 
-    Attempts(PoolState state, Outbox outbox, PoolClock clock, BacklogSize size, long maxDetail, Listener listener) {
+    Attempts(PoolState state, Outbox outbox, PoolClock clock, long maxDetail, Listener listener) {
         this.outbox = outbox;
         this.clock = clock;
-        this.size = size;
+        size = state.jobs().backlog();
         this.maxDetail = maxDetail;
         this.listener = listener;
         kinds = new Kinds(state, outbox);
@@ -73,44 +76,24 @@ public final class Attempts {
         backlog = new Backlog(kinds);
     }
 
-    /**
-     * Gives a task of the backlog to a node, under a new attempt.
-     *
-     * @param work what it counts for in the step
-     * @param patienceMs how long a first attempt may wait there, should nobody recall it
-     * @param peers the hosts of its gang's tasks, if it has a gang
-     */
-    public void assign(
-            Task task, Member node, long step, Estimate estimate, long work, long patienceMs, List<String> peers) {
-        TaskStatus status = task.statusAs(JobState.ASSIGNED);
-        status.setAttempt(task.attempt() + 1);
-        status.setNode(node.id());
-        double speed = node.executor().orElseThrow().getSpeed();
-        change(
-                task,
-                new TaskEntry(
-                        task.job().getId(),
-                        status,
-                        task.failures(),
-                        node.incarnation(),
-                        step,
-                        clock.now(),
-                        speed,
-                        task.failedOn(),
-                        task.earlier(),
-                        Map.of(),
-                        false,
-                        null,
-                        task.preemptions()));
-        suspects.onAssigned(node.id(), JobRules.kindOf(task.job()), clock.now());
-        Assignment assignment = task.directive(Action.START);
-        assignment.setWork(work);
-        assignment.setPeers(peers);
-        assignment.setEstimate(estimate.cost() == task.job().getCost() ? 0 : estimate.cost());
-        // It doubles, so that a task which is always given back in the end waits long enough for its turn.
-        assignment.setPatienceMs(patienceMs << Math.min(task.attempt(), MAX_DOUBLINGS));
-        outbox.publish(node.id(), assignment);
-    }
+/**
+ * Gives a task to a node, under a new attempt.
+ *
+ * @param terms completes the order to start it
+ */
+public void assign(Task task, Member node, long step, Consumer<Assignment> terms) {
+TaskStatus status = task.statusAs(JobState.ASSIGNED);
+status.setAttempt(task.attempt() + 1);
+status.setNode(node.id());
+double speed = node.executor().orElseThrow().getSpeed();
+change(task, new TaskEntry(task.job().getId(), status, task.failures(), node.incarnation(), step, clock.now(), speed, task.failedOn(), task.earlier(), Map.of(), false, null, task.preemptions()));
+suspects.onAssigned(node.id(), JobRules.kindOf(task.job()), clock.now());
+Assignment assignment = task.directive(Action.START);
+assignment.setPriorityBoost((long) task.priority() - task.job().getPriority());
+terms.accept(assignment);
+outbox.publish(node.id(), assignment);
+}
+
 
     /** Asks for a waiting attempt back. It stays its node's until the node reports that it has returned it. */
     public void recall(Task task) {
@@ -137,7 +120,7 @@ public final class Attempts {
 
     /** Takes its attempts from a node whose lease has lapsed. One that had started may be what killed the node. */
     public void onNodeLost(String incarnation) {
-        for (Task task : onNodes.on(incarnation)) {
+        for (Task task : onNodes.on(incarnation).all()) {
             if (!onNodes.contains(task)) {
                 // Another task of its gang has taken it along.
                 continue;
@@ -210,8 +193,17 @@ public final class Attempts {
         if (task.attempt() != report.getAttempt() || !task.isOnANode()) {
             return;
         }
-        switch (report.getKind()) {
-            case READY -> ready(task, report);
+        if (task.owner().isHeld() && report.getKind() != ReportKind.RETURNED) {
+// It is part of a run, and Kafka has lost the report on the job ahead. To end it first would break their order.
+tell(task, Action.STOP);
+Report early = new Report();
+early.setKind(ReportKind.RETURNED);
+early.setReason("the report on the job ahead of it was lost");
+giveBack(task, early, at);
+return;
+}
+switch (report.getKind()) {
+case READY -> ready(task, report);
             case STARTED -> start(task, report, at);
             case SUCCEEDED -> succeed(task, report, at);
             case REJECTED -> finish(task, JobState.FAILED, report, at);
@@ -296,7 +288,9 @@ public final class Attempts {
         TaskEntry next = task.entryAs(outcome(task, JobState.QUEUED, report, at), clock.now());
         if (task.state() == JobState.RUNNING) {
             next.setEarlier(Results.earlierWith(task, next.getStatus(), JobState.CANCELLED));
-        }
+} else if (report.getRunMs() == 0) {
+next.getStatus().setMoves(next.getStatus().getMoves() + 1);
+}
         requeue(task, next);
     }
 
@@ -359,14 +353,14 @@ public final class Attempts {
 
     private void replace(Task task, TaskEntry next) {
         unindex(task);
-        task.set(next);
-        index(task);
         outbox.put(next);
+task.onChanged();
+index(task);
     }
 
     private void index(Task task) {
         version++;
-        size.add(task.job(), task.wasNeverAssigned() ? null : task.entry());
+        
         if (task.isOnANode()) {
             onNodes.add(task);
         } else if (task.state() == JobState.QUEUED && !task.owner().isHeld()) {
@@ -380,7 +374,7 @@ public final class Attempts {
 
     private void unindex(Task task) {
         version++;
-        size.remove(task.job(), task.wasNeverAssigned() ? null : task.entry());
+        
         if (task.isOnANode()) {
             onNodes.remove(task);
         } else if (task.state() == JobState.QUEUED

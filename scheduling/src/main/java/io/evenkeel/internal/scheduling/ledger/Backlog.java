@@ -26,12 +26,11 @@ import java.util.stream.Stream;
  * The tasks that are ready to be assigned. A queue goes by priority, then by {@link Turns}, within a batch by the
  * longest path that a task begins, and on ties by arrival.
  *
- * <p>Tasks with equal needs wait in one line, and each queue keeps its lines in the order of their first tasks. So a
- * step that cannot place a task passes over all its like at once, and looks at no more of the backlog than it can use.
+ * <p>Tasks with equal needs form one cohort, and each queue keeps its cohorts in the order of their first tasks. So a plan that cannot place a task passes over all its like at once, and looks at no more of the backlog than it can use.
  */
 public final class Backlog {
-    /** Tasks of one line have one kind and one width, so what is learned of that kind does not change their order. */
-    private static final Comparator<Task> WITHIN_A_LINE = (a, b) -> {
+    /** Tasks of one cohort have one kind and one width, so what is learned of that kind does not change their order. */
+    private static final Comparator<Task> WITHIN_A_COHORT = (a, b) -> {
         int byClaim = Task.BY_CLAIM.compare(a, b);
         int byPath = byClaim != 0 ? byClaim : Double.compare(knownPathMs(b), knownPathMs(a));
         return byPath != 0 ? byPath : Task.BY_ARRIVAL.compare(a, b);
@@ -40,13 +39,13 @@ public final class Backlog {
     /** What nobody knows may be the longest, and only starting it will tell. */
     private static final double UNKNOWN_MS = 1e13;
 
-    static final class Line {
+    static final class Cohort {
         final Needs needs;
-        final NavigableSet<Task> tasks = new TreeSet<>(WITHIN_A_LINE);
-        /** As it was when the line last entered its queue's order, which must not shift under it. */
+        final NavigableSet<Task> tasks = new TreeSet<>(WITHIN_A_COHORT);
+        /** As it was when the cohort last entered its queue's order, which must not shift under it. */
         double learned;
 
-        Line(Needs needs) {
+        Cohort(Needs needs) {
             this.needs = needs;
         }
 
@@ -60,13 +59,13 @@ public final class Backlog {
     }
 
     private final Kinds kinds;
-    private final Map<String, Set<Line>> byKind = new HashMap<>();
+    private final Map<String, Set<Cohort>> byKind = new HashMap<>();
 
     private final Set<Needs> wantingGpus = new LinkedHashSet<>();
-    private final Map<Needs, Line> lines = new HashMap<>();
-    private final Map<String, NavigableSet<Line>> queues = new TreeMap<>();
+    private final Map<Needs, Cohort> cohorts = new HashMap<>();
+    private final Map<String, NavigableSet<Cohort>> queues = new TreeMap<>();
 
-    /** Lines that fit no live node. They are in no queue's order, and cost a step nothing. */
+    /** Cohorts that fit no live node. They are in no queue's order, and cost a plan nothing. */
     private final Set<Needs> parked = new HashSet<>();
 
     private boolean retriesOnly;
@@ -81,7 +80,7 @@ public final class Backlog {
     }
 
     public boolean contains(Task task) {
-        return task.line != null;
+        return task.cohort != null;
     }
 
     /** Of the tasks that wait for a GPU, and might fit some node. */
@@ -94,11 +93,11 @@ public final class Backlog {
         return new Walk(requireNonNull(queues.get(queue)).iterator());
     }
 
-    /** Sets a line aside, if there is one, until {@link #unparkAll}. */
+    /** Sets a cohort aside, if there is one, until {@link #unparkAll}. */
     public void park(Needs needs) {
-        Line line = lines.get(needs);
-        if (line != null) {
-            withdraw(line);
+        Cohort cohort = cohorts.get(needs);
+        if (cohort != null) {
+            withdraw(cohort);
             parked.add(needs);
         }
     }
@@ -106,7 +105,7 @@ public final class Backlog {
     public void unparkAll() {
         List<Needs> woken = List.copyOf(parked);
         parked.clear();
-        woken.forEach(needs -> enter(requireNonNull(lines.get(needs))));
+        woken.forEach(needs -> enter(requireNonNull(cohorts.get(needs))));
     }
 
     /** While this is set, tasks that have never failed are in no queue's order. Returns whether that is a change. */
@@ -115,81 +114,81 @@ public final class Backlog {
             return false;
         }
         retriesOnly = only;
-        for (Line line : lines.values()) {
-            withdraw(line);
-            enter(line);
+        for (Cohort cohort : cohorts.values()) {
+            withdraw(cohort);
+            enter(cohort);
         }
         return true;
     }
 
     /** That of the queue's next task, if it has one. */
     OptionalLong firstTurn(String queue) {
-        NavigableSet<Line> order = queues.get(queue);
+        NavigableSet<Cohort> order = queues.get(queue);
         return order == null
                 ? OptionalLong.empty()
                 : OptionalLong.of(order.first().tasks.first().owner().turn());
     }
 
-    /** Orders the lines of a kind by what is known of it now. */
+    /** Orders the cohorts of a kind by what is known of it now. */
     void reorder(String kind) {
-        for (Line line : byKind.getOrDefault(kind, Set.of())) {
-            withdraw(line);
-            enter(line);
+        for (Cohort cohort : byKind.getOrDefault(kind, Set.of())) {
+            withdraw(cohort);
+            enter(cohort);
         }
     }
 
     void add(Task task) {
-        Line line = lines.computeIfAbsent(task.needs(), Line::new);
-        task.line = line;
-        if (line.tasks.isEmpty()) {
-            byKind.computeIfAbsent(line.needs.kind(), unused -> new HashSet<>()).add(line);
-            if (line.needs.resources().containsKey(Devices.GPU)) {
-                wantingGpus.add(line.needs);
+        Cohort cohort = cohorts.computeIfAbsent(task.needs(), Cohort::new);
+        task.cohort = cohort;
+        if (cohort.tasks.isEmpty()) {
+            byKind.computeIfAbsent(cohort.needs.kind(), unused -> new HashSet<>()).add(cohort);
+            if (cohort.needs.resources().containsKey(Devices.GPU)) {
+                wantingGpus.add(cohort.needs);
             }
-        } else if (WITHIN_A_LINE.compare(line.tasks.first(), task) < 0) {
-            line.tasks.add(task);
+        } else if (WITHIN_A_COHORT.compare(cohort.tasks.first(), task) < 0) {
+            cohort.tasks.add(task);
             return;
         }
-        withdraw(line);
-        line.tasks.add(task);
-        enter(line);
+        withdraw(cohort);
+        cohort.tasks.add(task);
+        enter(cohort);
     }
 
     void remove(Task task) {
-        Line line = task.line;
-        if (line == null) {
+        Cohort cohort = task.cohort;
+        if (cohort == null) {
             return;
         }
-        task.line = null;
-        withdraw(line);
-        line.tasks.remove(task);
-        if (line.tasks.isEmpty()) {
-            lines.remove(line.needs);
-            parked.remove(line.needs);
-            wantingGpus.remove(line.needs);
+        task.cohort = null;
+        withdraw(cohort);
+        cohort.tasks.remove(task);
+        if (cohort.tasks.isEmpty()) {
+            cohorts.remove(cohort.needs);
+            parked.remove(cohort.needs);
+            wantingGpus.remove(cohort.needs);
             byKind.computeIfPresent(
-                    line.needs.kind(), (unused, alike) -> alike.remove(line) && alike.isEmpty() ? null : alike);
+                    cohort.needs.kind(), (unused, alike) -> alike.remove(cohort) && alike.isEmpty() ? null : alike);
         } else {
-            enter(line);
+            enter(cohort);
         }
     }
 
-    /** A line must leave its queue's order before its first task changes. */
-    private void withdraw(Line line) {
-        NavigableSet<Line> order = queues.get(line.needs.queue());
-        if (order != null && !line.tasks.isEmpty() && order.remove(line) && order.isEmpty()) {
-            queues.remove(line.needs.queue());
+    /** A cohort must leave its queue's order before its first task changes. */
+    private void withdraw(Cohort cohort) {
+        NavigableSet<Cohort> order = queues.get(cohort.needs.queue());
+        if (order != null && !cohort.tasks.isEmpty() && order.remove(cohort) && order.isEmpty()) {
+            queues.remove(cohort.needs.queue());
         }
     }
 
-    private void enter(Line line) {
-        if ((parked.isEmpty() || !parked.contains(line.needs))
-                && !(retriesOnly && line.needs.failedOn().isEmpty())) {
-            line.learned = kinds.mean(line.needs.kind()).orElse(UNKNOWN_MS);
+    private void enter(Cohort cohort) {
+        if ((parked.isEmpty() || !parked.contains(cohort.needs))
+                && !(retriesOnly && cohort.needs.failedOn().isEmpty())) {
+            cohort.learned = kinds.mean(cohort.needs.kind()).orElse(UNKNOWN_MS);
             queues.computeIfAbsent(
-                            line.needs.queue(),
+                            cohort.needs.queue(),
                             unused -> new TreeSet<>((a, b) -> compare(a, a.tasks.first(), b, b.tasks.first())))
-                    .add(line);
+                    .add(cohort);
         }
     }
 
@@ -198,23 +197,23 @@ public final class Backlog {
                 + task.owner().pathAfterMs();
     }
 
-    private static int compare(Line lineOfA, Task a, Line lineOfB, Task b) {
+    private static int compare(Cohort cohortOfA, Task a, Cohort cohortOfB, Task b) {
         int byClaim = Task.BY_CLAIM.compare(a, b);
-        int bySize = byClaim != 0 ? byClaim : Double.compare(lineOfB.size(b), lineOfA.size(a));
+        int bySize = byClaim != 0 ? byClaim : Double.compare(cohortOfB.size(b), cohortOfA.size(a));
         return bySize != 0 ? bySize : Task.BY_ARRIVAL.compare(a, b);
     }
 
-    /** Goes through one queue in order, merging its lines as it reaches them. It removes nothing. */
+    /** Goes through one queue in order, merging its cohorts as it reaches them. It removes nothing. */
     public static final class Walk {
-        private record Cursor(Line line, Task task, Iterator<Task> rest, boolean first) {}
+        private record Cursor(Cohort cohort, Task task, Iterator<Task> rest, boolean first) {}
 
-        private final Iterator<Line> unopened;
+        private final Iterator<Cohort> unopened;
         private final Queue<Cursor> cursors =
-                new PriorityQueue<>((a, b) -> compare(a.line(), a.task(), b.line(), b.task()));
+                new PriorityQueue<>((a, b) -> compare(a.cohort(), a.task(), b.cohort(), b.task()));
 
-        private Walk(Iterator<Line> lines) {
-            unopened = lines;
-            openNextLine();
+        private Walk(Iterator<Cohort> cohorts) {
+            unopened = cohorts;
+            openNextCohort();
         }
 
         public boolean isDone() {
@@ -226,30 +225,33 @@ public final class Backlog {
         }
 
         public Needs needs() {
-            return cursors.element().line().needs;
+            return cursors.element().cohort().needs;
         }
 
-        /** Moves on to the next task. */
+        /** How many tasks have these needs. */
+public int cohortSize() { return cursors.element().cohort().tasks.size(); }
+
+/** Moves on to the next task. */
         public void advance() {
             Cursor cursor = cursors.element();
-            skipLine();
+            skipCohort();
             if (cursor.rest().hasNext()) {
-                cursors.add(new Cursor(cursor.line(), cursor.rest().next(), cursor.rest(), false));
+                cursors.add(new Cursor(cursor.cohort(), cursor.rest().next(), cursor.rest(), false));
             }
         }
 
         /** Passes over this task, and all that have the same needs. */
-        public void skipLine() {
+        public void skipCohort() {
             if (cursors.remove().first()) {
-                openNextLine();
+                openNextCohort();
             }
         }
 
-        private void openNextLine() {
+        private void openNextCohort() {
             if (unopened.hasNext()) {
-                Line line = unopened.next();
-                Iterator<Task> tasks = line.tasks.iterator();
-                cursors.add(new Cursor(line, tasks.next(), tasks, true));
+                Cohort cohort = unopened.next();
+                Iterator<Task> tasks = cohort.tasks.iterator();
+                cursors.add(new Cursor(cohort, tasks.next(), tasks, true));
             }
         }
     }

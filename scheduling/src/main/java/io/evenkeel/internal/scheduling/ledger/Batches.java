@@ -1,5 +1,8 @@
 package io.evenkeel.internal.scheduling.ledger;
 
+import java.util.function.Predicate;
+import java.util.List;
+
 import io.evenkeel.internal.scheduling.state.JobTable;
 import io.evenkeel.internal.scheduling.state.Outbox;
 import io.evenkeel.internal.scheduling.state.StoredJob;
@@ -24,18 +27,19 @@ final class Batches {
         /** Since when it has had an open job without a break, in milliseconds since 1970. */
         long openedAt = Long.MAX_VALUE;
 
-        @Nullable
-        BatchEntry forgotten;
+        
     }
 
     private final Map<String, Batch> byName = new HashMap<>();
-    private final Duration retention;
+    private final Map<String, BatchEntry> forgotten;
+private final Duration retention;
     private final Outbox outbox;
 
     /** Carries on from the committed state. */
     Batches(JobTable jobs, Duration retention, Outbox outbox) {
         this.retention = retention;
         this.outbox = outbox;
+forgotten = jobs.forgotten();
         jobs.oldestFirst()
                 .forEach(job -> job.job().getBatch().ifPresent(name -> {
                     Batch batch = byName.computeIfAbsent(name, unused -> new Batch());
@@ -44,16 +48,11 @@ final class Batches {
                         batch.openedAt = job.entry().getSubmittedAt();
                     }
                 }));
-        for (BatchEntry forgotten : jobs.forgotten()) {
-            Batch batch = byName.get(forgotten.getName());
-            if (batch == null) {
-                outbox.delete(forgotten);
-            } else {
-                batch.forgotten = forgotten;
-                reachBack(batch, forgotten.getSubmittedAt(), forgotten.getEndedAt());
-            }
-        }
-        jobs.newestFirst(Long.MAX_VALUE)
+        for (BatchEntry counts : List.copyOf(forgotten.values())) {
+Batch batch = byName.get(counts.getName());
+if (batch == null) { outbox.delete(counts); } else { reachBack(batch, counts.getSubmittedAt(), counts.getEndedAt()); }
+}
+jobs.newestFirst(Long.MAX_VALUE)
                 .filter(StoredJob::hasEnded)
                 .map(StoredJob::entry)
                 .forEach(ended ->
@@ -66,9 +65,7 @@ final class Batches {
             batch.remembered++;
             if (batch.open++ == 0) {
                 batch.openedAt = job.getSubmittedAt();
-                if (batch.forgotten != null && job.getSince() - batch.forgotten.getSince() >= retention.toMillis()) {
-                    dropCounts(batch);
-                }
+                dropCounts(name, counts -> job.getSince() - counts.getSince() >= retention.toMillis());
             }
         });
     }
@@ -95,31 +92,29 @@ final class Batches {
      */
     void onForgotten(JobEntry ended, boolean expired, boolean counts) {
         batchOf(ended).ifPresent(batch -> {
-            if (--batch.remembered == 0) {
-                dropCounts(batch);
-                byName.remove(ended.getJob().getBatch().orElseThrow());
-            } else if (counts) {
-                batch.forgotten = plus(batch.forgotten, ended);
-                outbox.put(batch.forgotten);
-            } else if (expired && batch.forgotten != null && batch.forgotten.getEndedAt() <= endedAt(ended)) {
-                dropCounts(batch);
-            }
-        });
-    }
+            String name = ended.getJob().getBatch().orElseThrow();
+if (--batch.remembered == 0) {
+dropCounts(name, any -> true);
+byName.remove(name);
+} else if (counts) {
+outbox.put(plus(forgotten.get(name), ended));
+} else if (expired) {
+dropCounts(name, before -> before.getEndedAt() <= endedAt(ended));
+}
+});
+}
 
-    /** A job that ran at some time after its batch opened shows that the batch opened no later than the job came. */
+/** A job that ran at some time after its batch opened shows that the batch opened no later than the job came. */
     private static void reachBack(Batch batch, long submittedAt, long endedAt) {
         if (endedAt >= batch.openedAt) {
             batch.openedAt = Math.min(batch.openedAt, submittedAt);
         }
     }
 
-    private void dropCounts(Batch batch) {
-        if (batch.forgotten != null) {
-            outbox.delete(batch.forgotten);
-            batch.forgotten = null;
-        }
-    }
+private void dropCounts(String batch, Predicate<BatchEntry> condition) {
+Optional.ofNullable(forgotten.get(batch)).filter(condition).ifPresent(outbox::delete);
+}
+
 
     private static BatchEntry plus(@Nullable BatchEntry before, JobEntry ended) {
         String name = ended.getJob().getBatch().orElseThrow();

@@ -1,5 +1,8 @@
 package io.evenkeel.internal.scheduling.ledger;
 
+import io.evenkeel.internal.scheduling.state.JobTable;
+import io.evenkeel.internal.scheduling.state.StoredJob;
+
 import static java.util.Objects.requireNonNull;
 
 import io.evenkeel.internal.schemas.JobEntry;
@@ -51,7 +54,7 @@ public final class Dependencies {
         }
     }
 
-    private final Map<String, OpenJob> open;
+    private final JobTable jobs;
     private final Archive archive;
     private final Map<String, Child> children = new LinkedHashMap<>();
     private final Map<String, Set<Child>> byParent = new HashMap<>();
@@ -61,9 +64,7 @@ public final class Dependencies {
     private final Queue<Verdict> verdicts = new ArrayDeque<>();
     private int edges;
 
-    /** It reads the ledger's open jobs, and never changes them. */
-    Dependencies(Map<String, OpenJob> open, Archive archive) {
-        this.open = open;
+    Dependencies(JobTable jobs, Archive archive) { this.jobs = jobs;
         this.archive = archive;
     }
 
@@ -77,12 +78,8 @@ public final class Dependencies {
                     .add(child)) {
                 edges++;
                 child.parentsLeft++;
-                JobEntry outcome = archive.get(parent);
-                if (outcome != null) {
-                    ended.add(outcome);
-                } else if (!open.containsKey(parent)) {
-                    early.add(child);
-                }
+                StoredJob known = jobs.get(parent).orElse(null);
+if (known == null) { early.add(child); } else if (known.hasEnded()) { ended.add(known.entry()); }
             }
         }
         ended.sort(Comparator.comparingLong(JobEntry::getSince));
@@ -116,7 +113,7 @@ public final class Dependencies {
                 return;
             }
             child.job.job().getAfter().stream()
-                    .filter(parent -> !open.containsKey(parent) && archive.get(parent) == null)
+                    .filter(parent -> jobs.get(parent).isEmpty())
                     .findFirst()
                     .ifPresent(parent -> judge(
                             child,

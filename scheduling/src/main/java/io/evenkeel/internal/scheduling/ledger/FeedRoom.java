@@ -34,7 +34,7 @@ public record FeedRoom(LedgerLimits limits, String feed, int feeds, int partitio
                 || partOfBacklog(backlog.ofFeed(feed, partition)) < half / partitions;
     }
 
-    private double partOfBacklog(BacklogSize.Share share) {
-        return Math.max((double) share.jobs() / limits.maxBacklog(), (double) share.memory() / limits.backlogMemory());
+    private double partOfBacklog(BacklogSize.FeedBacklog held) {
+        return Math.max((double) held.jobs() / limits.maxBacklog(), (double) held.memory() / limits.backlogMemory());
     }
 }

@@ -1,5 +1,8 @@
 package io.evenkeel.internal.scheduling.ledger;
 
+import io.evenkeel.internal.scheduling.state.JobTable;
+import io.evenkeel.internal.scheduling.state.StoredJob;
+
 import io.evenkeel.internal.jobs.Abridgement;
 import io.evenkeel.internal.jobs.JobRules;
 import io.evenkeel.internal.jobs.feeds.Backoff;
@@ -30,9 +33,7 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * The owner of every job's state. Each change goes to the outbox together with the records that follow from it, so they
- * commit as one or not at all. A job is held until its {@link Dependencies}, {@link OrderKeys} and {@link Timers} let
- * it go, and then its tasks belong to {@link Attempts}. Not thread-safe.
+ * Decides what becomes of every job. Each decision is a ledger entry, which goes to the outbox together with the records that follow from it, and changes the {@link PoolState}. This class and its parts keep only orders and indexes over that state, which a new gateway builds again. A job is held until its {@link Dependencies}, its order key and its {@link Timers} let it go, and then its tasks belong to {@link Attempts}. Not thread-safe.
  */
 public final class Ledger {
     private static final Logger LOG = LoggerFactory.getLogger(Ledger.class);
@@ -54,13 +55,14 @@ public final class Ledger {
     private final Outbox outbox;
     private final PoolClock clock;
     private final Map<String, OpenJob> open = new HashMap<>();
-    private final BacklogSize size = new BacklogSize();
+    private final JobTable jobs;
+private final BacklogSize size;
     private final Turns turns = new Turns();
     private final Batches batches;
     private final Deliveries deliveries;
     private final FeedControls feeds;
     private final Withdrawals withdrawals;
-    private final OrderKeys keys = new OrderKeys();
+    
     private final Archive archive;
     private final Dependencies dependencies;
     private final Timers timers;
@@ -71,19 +73,21 @@ public final class Ledger {
     private boolean pathsAreStale;
     private long nextMeasureAt;
 
-    /** Carries on from the committed state. */
+    
     public Ledger(LedgerLimits limits, PoolState state, Outbox outbox, PoolClock clock) {
         this.limits = limits;
         this.outbox = outbox;
         this.clock = clock;
-        batches = new Batches(state.jobs(), limits.retention(), outbox);
-        deliveries = new Deliveries(state, outbox, size);
+        jobs = state.jobs();
+size = jobs.backlog();
+batches = new Batches(state.jobs(), limits.retention(), outbox);
+        deliveries = new Deliveries(state, outbox);
         feeds = new FeedControls(state, outbox);
         withdrawals = new Withdrawals(feeds, open);
         archive = new Archive(limits, state.jobs(), outbox, batches, this::hasOpenChildren);
-        dependencies = new Dependencies(open, archive);
+        dependencies = new Dependencies(jobs, archive);
         timers = new Timers(clock);
-        attempts = new Attempts(state, outbox, clock, size, limits.budget().detail(), new Attempts.Listener() {
+        attempts = new Attempts(state, outbox, clock, limits.budget().detail(), new Attempts.Listener() {
             @Override
             public void onSettled(OpenJob job, @Nullable ByteBuffer reply) {
                 end(job, null, reply);
@@ -91,7 +95,7 @@ public final class Ledger {
 
             @Override
             public void onLearned() {
-                pathsAreStale = true;
+                pathsAreStale |= dependencies.edges() > 0;
             }
 
             @Override
@@ -100,35 +104,26 @@ public final class Ledger {
             }
         });
         sequence = state.checkpoint().map(Checkpoint::getSequence).orElse(0L);
-        state.jobs()
-                .oldestFirst()
-                .filter(stored -> stored.entry().getResult().isEmpty())
-                .forEach(stored -> admit(stored.entry(), stored::task));
+        jobs.oldestFirst().filter(stored -> !stored.hasEnded()).forEach(this::admit);
         withdrawals.begin();
     }
 
-    /** Takes a valid job that has an id. */
-    public Admission submit(Job job) {
-        OpenJob same = open.get(job.getId());
-        JobEntry known = same == null ? archive.get(job.getId()) : same.entry();
-        if (known != null) {
-            return JobRules.differences(known.getJob(), job).isEmpty() ? Admission.REPEATED : Admission.CONFLICT;
-        }
-        JobEntry entry = new JobEntry(job, ++sequence, clock.wall(), clock.now(), null, List.of(), null, false);
-        outbox.put(entry);
-        batches.onAccepted(entry);
-        job.getRetryOf()
-                .filter(original -> open.containsKey(original) || archive.get(original) != null)
-                .ifPresent(original -> archive.onRetried(original, job.getId()));
-        Map<Integer, TaskEntry> done = job.getRetryOf()
-                .map(archive::get)
-                .map(original -> Results.inherited(
-                        size.detail() > limits.budget().detail() ? Abridgement.of(original) : original, job))
-                .orElse(Map.of());
-        done.values().forEach(outbox::put);
-        admit(entry, done::get);
-        return Admission.ACCEPTED;
-    }
+/** Takes a valid job that has an id. */
+public Admission submit(Job job) {
+StoredJob known = jobs.get(job.getId()).orElse(null);
+if (known != null) { return JobRules.differences(known.job(), job).isEmpty() ? Admission.REPEATED : Admission.CONFLICT; }
+JobEntry entry = new JobEntry(job, ++sequence, clock.wall(), clock.now(), null, List.of(), null, false);
+outbox.put(entry);
+batches.onAccepted(entry);
+job.getRetryOf().flatMap(jobs::get).filter(StoredJob::hasEnded).ifPresent(original -> {
+archive.release(original.id());
+boolean tight = size.detail() > limits.budget().detail();
+Results.inherited(tight ? Abridgement.of(original.entry()) : original.entry(), job).forEach(outbox::put);
+});
+admit(jobs.get(job.getId()).orElseThrow());
+return Admission.ACCEPTED;
+}
+
 
     /** {@code writtenAt} is the timestamp of its record. */
     public void onReport(Report report, long writtenAt) {
@@ -165,7 +160,7 @@ public final class Ledger {
 
     /** Releases or cancels the jobs whose wait is over, and forgets those that ended long ago. */
     public void tick() {
-        if (pathsAreStale && hasDependencies() && clock.now() >= nextMeasureAt) {
+        if (pathsAreStale && clock.now() >= nextMeasureAt) {
             measurePaths();
         }
         withdrawStaleJobs();
@@ -179,14 +174,19 @@ public final class Ledger {
         archive.expire(clock.now(), size.memory());
     }
 
-    public Attempts attempts() {
+    public JobTable jobs() { return jobs; }
+
+public Attempts attempts() {
         return attempts;
     }
 
-    /** Whether the end of a job may release another that should go ahead of those which are ready now. */
-    public boolean hasDependencies() {
-        return dependencies.edges() > 0;
-    }
+/** The task of the next job under this one's order key, if that job has only one and nothing else holds it. */
+public Optional<Task> behind(Task task) {
+return jobs.behind(task.owner().stored()).map(next -> open.get(next.id()))
+.filter(next -> next.job().getTasks() == 1 && !dependencies.holds(next) && timers.isDue(next))
+.map(next -> next.tasks().get(0));
+}
+
 
     public boolean isFull() {
         return limits.exceededBy(
@@ -219,22 +219,18 @@ public final class Ledger {
         return dependencies.childrenOf(id) > 0;
     }
 
-    private void admit(JobEntry entry, IntFunction<@Nullable TaskEntry> saved) {
-        long turn = turns.add(
-                entry.getJob(), attempts.backlog().firstTurn(entry.getJob().getQueue()));
-        OpenJob job = new OpenJob(entry, turn, saved);
-        open.put(job.id(), job);
-        size.add(job.job());
-        keys.add(job);
-        if (!job.job().getAfter().isEmpty()) {
-            dependencies.add(job);
-        }
-        if (mayBeReleased(job)) {
-            job.release();
-        }
-        attempts.add(job);
-        pathsAreStale |= !job.job().getAfter().isEmpty() || hasOpenChildren(job.id());
-    }
+private void admit(StoredJob stored) {
+Job content = stored.job();
+OpenJob job = new OpenJob(stored, turns.add(content, attempts.backlog().firstTurn(content.getQueue())));
+open.put(job.id(), job);
+if (!content.getAfter().isEmpty()) { dependencies.add(job); }
+Optional<StoredJob> ahead = jobs.ahead(stored);
+if ((job.hasBegun() && ahead.isEmpty()) || mayBeReleased(job)) { job.release(); }
+attempts.add(job);
+pathsAreStale |= !content.getAfter().isEmpty() || hasOpenChildren(job.id())
+|| ahead.filter(other -> other.job().getPriority() < content.getPriority()).isPresent();
+}
+
 
     /** A large cascade goes on in the next transaction. */
     private void carryOutVerdicts() {
@@ -286,20 +282,22 @@ public final class Ledger {
 
     /** Sets the job's timer, if that is all that holds it. */
     private boolean mayBeReleased(OpenJob job) {
-        return job.isHeld() && !dependencies.holds(job) && keys.before(job) == null && !timers.hold(job);
+        return job.isHeld() && !dependencies.holds(job) && jobs.ahead(job.stored()).isEmpty() && !timers.hold(job);
     }
 
-    private void measurePaths() {
-        pathsAreStale = false;
-        nextMeasureAt = clock.now() + (dependencies.edges() + keys.jobs().size()) / EDGES_PER_REST_MS;
-        Paths paths = new Paths(open, dependencies, keys, attempts.kinds());
-        paths.forEachPathAfter((job, millis) -> {
-            if (job.pathAfterMs() != (float) millis) {
-                attempts.refile(job, () -> job.setPathAfterMs((float) millis));
-            }
-        });
-        paths.forEachInACycle(dependencies::onCycle);
-    }
+private void measurePaths() {
+pathsAreStale = false;
+Paths paths = new Paths(open, dependencies, jobs, attempts.kinds());
+nextMeasureAt = clock.now() + (dependencies.edges() + paths.inheritances().size()) / EDGES_PER_REST_MS;
+paths.inheritances().forEach((job, inherited) -> {
+if (inherited.priority > job.priority()) { job.tasks().forEach(Task::promote); }
+if (job.pathAfterMs() != (float) inherited.pathMs || job.priority() != inherited.priority) {
+attempts.refile(job, () -> job.inherit((float) inherited.pathMs, inherited.priority));
+}
+});
+paths.forEachInACycle(dependencies::onCycle);
+}
+
 
     private void end(OpenJob job, @Nullable Cancellation cancellation, @Nullable ByteBuffer reply) {
         JobEntry ended = Results.ended(job, cancellation, clock);
@@ -314,7 +312,7 @@ public final class Ledger {
         attempts.remove(job);
         timers.remove(job);
         open.remove(job.id());
-        size.remove(job.job());
+        Optional<StoredJob> behind = jobs.behind(job.stored());
         turns.remove(job.job());
         FeedRecord record = job.job().getRecord().orElse(null);
         if (record == null
@@ -326,10 +324,10 @@ public final class Ledger {
             outbox.put(ended);
             outbox.publish(job.id(), ended.getResult().orElseThrow());
         } else {
-            outbox.deleteJob(job.id());
+            outbox.delete(job.job());
         }
         dependencies.onEnded(ended);
-        Optional.ofNullable(keys.remove(job)).ifPresent(this::releaseIfFree);
+        behind.map(next -> open.get(next.id())).ifPresent(this::releaseIfFree);
         job.tasks().stream()
                 .filter(task -> !task.wasNeverAssigned())
                 .forEach(task -> outbox.deleteTask(job.id(), task.index()));

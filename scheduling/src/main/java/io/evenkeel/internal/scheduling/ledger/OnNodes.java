@@ -1,74 +1,66 @@
 package io.evenkeel.internal.scheduling.ledger;
 
+import java.util.LinkedHashMap;
+import java.util.stream.Stream;
+import java.util.LinkedHashSet;
+import java.util.Map;
 import io.evenkeel.schemas.JobState;
 import java.util.Collections;
-import java.util.LinkedHashMap;
-import java.util.LinkedHashSet;
-import java.util.List;
-import java.util.Map;
 import java.util.Set;
-import java.util.stream.Stream;
+import java.util.List;
 
-/**
- * The tasks that nodes have, by each node's incarnation. Those that wait there may be very many, and are kept apart.
- */
+/** The tasks that nodes have, by each node's incarnation. */
 public final class OnNodes {
-    private final Map<String, Set<Task>> settled = new LinkedHashMap<>();
-    private final Map<String, Set<Task>> waiting = new LinkedHashMap<>();
+    /** The tasks of one node. Those that wait may be very many, and are kept apart. */
+    public static final class OnNode {
+        private final Set<Task> settled = new LinkedHashSet<>();
+        private final Set<Task> waiting = new LinkedHashSet<>();
+        private final Set<Task> following = new LinkedHashSet<>();
+
+        /** Those that run, and those of gangs, which have their room from when they are assigned. */
+        public Set<Task> settled() { return Collections.unmodifiableSet(settled); }
+
+        /** Those that wait for room, in the order in which they were assigned. */
+        public Set<Task> waiting() { return Collections.unmodifiableSet(waiting); }
+
+        /** Those that wait for the job ahead of them in a run. */
+        public Set<Task> following() { return Collections.unmodifiableSet(following); }
+
+        /** A copy of all three. */
+        public List<Task> all() { return Stream.of(settled, waiting, following).flatMap(Set::stream).toList(); }
+
+        private Set<Task> placeOf(Task task) {
+            if (task.owner().isHeld()) { return following; }
+            return task.state() == JobState.RUNNING || task.job().getGang() ? settled : waiting;
+        }
+
+        private boolean isEmpty() { return settled.isEmpty() && waiting.isEmpty() && following.isEmpty(); }
+    }
+
+    private final Map<String, OnNode> byIncarnation = new LinkedHashMap<>();
+    private final OnNode none = new OnNode();
     private int assigned;
 
     OnNodes() {}
 
     /** Those that have any task. */
-    public List<String> incarnations() {
-        return Stream.concat(settled.keySet().stream(), waiting.keySet().stream())
-                .distinct()
-                .toList();
-    }
+    public List<String> incarnations() { return List.copyOf(byIncarnation.keySet()); }
 
-    /** Those that run, and those of gangs, which have their room from when they are assigned. */
-    public Set<Task> settledOn(String incarnation) {
-        return Collections.unmodifiableSet(settled.getOrDefault(incarnation, Set.of()));
-    }
-
-    /** The others, in the order in which they were assigned. */
-    public Set<Task> waitingOn(String incarnation) {
-        return Collections.unmodifiableSet(waiting.getOrDefault(incarnation, Set.of()));
-    }
-
-    /** A copy of both. */
-    public List<Task> on(String incarnation) {
-        return Stream.concat(settledOn(incarnation).stream(), waitingOn(incarnation).stream())
-                .toList();
-    }
+    /** Valid until a task next changes. */
+    public OnNode on(String incarnation) { return byIncarnation.getOrDefault(incarnation, none); }
 
     /** How many have not started, on all nodes. */
-    public int assigned() {
-        return assigned;
-    }
+    public int assigned() { return assigned; }
 
-    boolean contains(Task task) {
-        return indexOf(task)
-                .getOrDefault(task.entry().getIncarnation(), Set.of())
-                .contains(task);
-    }
+    boolean contains(Task task) { return on(task.entry().getIncarnation()).placeOf(task).contains(task); }
 
     void add(Task task) {
         assigned += task.state() == JobState.ASSIGNED ? 1 : 0;
-        indexOf(task)
-                .computeIfAbsent(task.entry().getIncarnation(), unused -> new LinkedHashSet<>())
-                .add(task);
+        byIncarnation.computeIfAbsent(task.entry().getIncarnation(), unused -> new OnNode()).placeOf(task).add(task);
     }
 
     void remove(Task task) {
         assigned -= task.state() == JobState.ASSIGNED ? 1 : 0;
-        indexOf(task)
-                .computeIfPresent(
-                        task.entry().getIncarnation(),
-                        (unused, tasks) -> tasks.remove(task) && tasks.isEmpty() ? null : tasks);
-    }
-
-    private Map<String, Set<Task>> indexOf(Task task) {
-        return task.state() == JobState.RUNNING || task.job().getGang() ? settled : waiting;
+        byIncarnation.computeIfPresent(task.entry().getIncarnation(), (unused, load) -> load.placeOf(task).remove(task) && load.isEmpty() ? null : load);
     }
 }

@@ -1,5 +1,7 @@
 package io.evenkeel.internal.scheduling.ledger;
 
+import io.evenkeel.internal.scheduling.state.StoredJob;
+
 import io.evenkeel.internal.jobs.States;
 import io.evenkeel.internal.schemas.JobEntry;
 import io.evenkeel.internal.schemas.TaskEntry;
@@ -9,40 +11,37 @@ import java.util.function.IntFunction;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
-/** A job that has not ended, with its tasks. */
+/** The place of a job that has not ended in the order of work. What is durable of it is in its {@link StoredJob}. */
 final class OpenJob {
-    private final JobEntry entry;
+    private final StoredJob stored;
     private final Task first;
     /** Null where there is only one, which keeps a large backlog small. */
     private final @Nullable List<Task> all;
     /** See {@link Turns}. */
     private final long turn;
 
-    private boolean held;
+    private boolean held = true;
     private float pathAfterMs;
+private int priority;
 
-    OpenJob(JobEntry entry, long turn, IntFunction<@Nullable TaskEntry> saved) {
-        this.entry = entry;
-        this.turn = turn;
-        int count = entry.getJob().getTasks();
-        first = new Task(this, 0, saved.apply(0));
-        all = count == 1
-                ? null
-                : IntStream.range(0, count)
-                        .mapToObj(index -> index == 0 ? first : new Task(this, index, saved.apply(index)))
-                        .toList();
-        held = true;
-        for (Task task : tasks()) {
-            held &= task.wasNeverAssigned() || States.isFinal(task.state());
-        }
-    }
+OpenJob(StoredJob stored, long turn) {
+this.stored = stored;
+this.turn = turn;
+priority = stored.job().getPriority();
+int count = stored.job().getTasks();
+first = new Task(this, 0);
+all = count == 1 ? null : IntStream.range(0, count).mapToObj(index -> index == 0 ? first : new Task(this, index)).toList();
+}
+
+StoredJob stored() { return stored; }
+
 
     JobEntry entry() {
-        return entry;
+        return stored.entry();
     }
 
     Job job() {
-        return entry.getJob();
+        return stored.job();
     }
 
     String id() {
@@ -50,7 +49,7 @@ final class OpenJob {
     }
 
     long sequence() {
-        return entry.getSequence();
+        return entry().getSequence();
     }
 
     long turn() {
@@ -61,7 +60,12 @@ final class OpenJob {
         return all == null ? List.of(first) : all;
     }
 
-    boolean allTasksHaveEnded() {
+    /** Whether a task has had an attempt that did not end it. */
+boolean hasBegun() {
+return tasks().stream().anyMatch(task -> !task.wasNeverAssigned() && !States.isFinal(task.state()));
+}
+
+boolean allTasksHaveEnded() {
         // Tasks start in order, so the last is the likeliest not to have ended.
         List<Task> tasks = tasks();
         for (int index = tasks.size() - 1; index >= 0; index--) {
@@ -86,7 +90,9 @@ final class OpenJob {
         return pathAfterMs;
     }
 
-    void setPathAfterMs(float millis) {
-        pathAfterMs = millis;
-    }
+/** Its own, or the highest of the jobs that wait for it. */
+int priority() { return priority; }
+
+void inherit(float pathMs, int highestPriority) { pathAfterMs = pathMs; priority = highestPriority; }
+
 }

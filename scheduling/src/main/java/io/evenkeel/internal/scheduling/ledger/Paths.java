@@ -1,5 +1,10 @@
 package io.evenkeel.internal.scheduling.ledger;
 
+import io.evenkeel.internal.scheduling.state.StoredJob;
+import java.util.Collections;
+import io.evenkeel.internal.scheduling.state.JobTable;
+import static java.util.Objects.requireNonNull;
+
 import io.evenkeel.internal.jobs.JobRules;
 import io.evenkeel.internal.scheduling.learning.Kinds;
 import io.evenkeel.schemas.Job;
@@ -19,27 +24,31 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /**
- * One pass over the graph of open jobs, from its last jobs back to its first, in time proportional to its edges. The
- * job ahead under an order key counts as a parent. It finds the longest path that waits for each job. What it cannot
+ * One walk over the graph of open jobs, from its last jobs back to its first, in time proportional to its edges. The
+ * job ahead under an order key counts as a parent. It finds the longest path and the highest priority that wait for each job. What it cannot
  * reach waits in a cycle, which only the topic lets in.
  */
 final class Paths {
     /** For a job with no cost whose kind has not run, so that paths of such jobs are compared by their lengths. */
     private static final double GUESS_MS = 1000;
 
-    private static final class Parent {
-        int childrenLeft;
-        double pathMs;
-    }
+/** What a job inherits from all that wait for it. */
+static final class Inheritance {
+double pathMs;
+int priority;
+private int childrenLeft;
+}
+
 
     private final Map<String, OpenJob> open;
     private final Dependencies dependencies;
-    private final OrderKeys keys;
+    private final JobTable jobs;
+private final List<StoredJob> ordered;
     private final Kinds kinds;
-    private final Map<OpenJob, Parent> parents = new LinkedHashMap<>();
+    private final Map<OpenJob, Inheritance> parents = new LinkedHashMap<>();
 
-    Paths(Map<String, OpenJob> open, Dependencies dependencies, OrderKeys keys, Kinds kinds) {
-        this.keys = keys;
+    Paths(Map<String, OpenJob> open, Dependencies dependencies, JobTable jobs, Kinds kinds) { this.jobs = jobs;
+ordered = jobs.ordered();
         this.open = open;
         this.dependencies = dependencies;
         this.kinds = kinds;
@@ -50,8 +59,9 @@ final class Paths {
             OpenJob child = ready.remove();
             double pathMs = durationMs(child.job()) + parent(child).pathMs;
             parentsOf(child).forEach(job -> {
-                Parent parent = parent(job);
+                Inheritance parent = parent(job);
                 parent.pathMs = Math.max(parent.pathMs, pathMs);
+parent.priority = Math.max(parent.priority, parent(child).priority);
                 if (--parent.childrenLeft == 0) {
                     ready.add(job);
                 }
@@ -59,10 +69,9 @@ final class Paths {
         }
     }
 
-    /** For each job of the graph. */
-    void forEachPathAfter(ObjDoubleConsumer<OpenJob> action) {
-        parents.forEach((job, parent) -> action.accept(job, parent.pathMs));
-    }
+/** For each job of the graph. */
+Map<OpenJob, Inheritance> inheritances() { return Collections.unmodifiableMap(parents); }
+
 
     /** For each job that names a parent in a cycle with it. Without those, the order keys can move again. */
     void forEachInACycle(BiConsumer<OpenJob, String> action) {
@@ -93,21 +102,24 @@ final class Paths {
     private Stream<OpenJob> children() {
         return Stream.concat(
                 dependencies.children(),
-                keys.jobs().stream().filter(job -> job.job().getAfter().isEmpty()));
+                ordered.stream().filter(job -> job.job().getAfter().isEmpty()).map(this::openOf));
     }
 
     private Stream<OpenJob> parentsOf(OpenJob child) {
-        return Stream.concat(namedBy(child), Stream.ofNullable(keys.before(child)));
+        return Stream.concat(namedBy(child), jobs.ahead(child.stored()).map(this::openOf).stream());
     }
 
-    private Stream<OpenJob> namedBy(OpenJob child) {
+    private OpenJob openOf(StoredJob job) { return requireNonNull(open.get(job.id())); }
+
+private Stream<OpenJob> namedBy(OpenJob child) {
         return child.job().getAfter().stream().distinct().map(open::get).filter(Objects::nonNull);
     }
 
-    private Parent parent(OpenJob job) {
+    private Inheritance parent(OpenJob job) {
         return parents.computeIfAbsent(job, unused -> {
-            Parent parent = new Parent();
-            parent.childrenLeft = dependencies.childrenOf(job.id()) + (keys.isFollowed(job) ? 1 : 0);
+            Inheritance parent = new Inheritance();
+            parent.childrenLeft = dependencies.childrenOf(job.id()) + (jobs.behind(job.stored()).isPresent() ? 1 : 0);
+parent.priority = job.job().getPriority();
             return parent;
         });
     }

@@ -76,20 +76,18 @@ final class Results {
         return next;
     }
 
-    /** By task, what a retry need not run because it succeeded in the original. */
-    static Map<Integer, TaskEntry> inherited(JobEntry original, Job retry) {
+    /** What a retry need not run because it succeeded in the original. */
+    static List<TaskEntry> inherited(JobEntry original, Job retry) {
         JobResult result = original.getResult().orElseThrow();
         if (result.getState() == JobState.SUCCEEDED
                 || retry.getGang()
                 || !Collections.disjoint(
                         JobRules.differences(original.getJob(), retry), List.of("type", "args", "payload", "tasks"))) {
-            return Map.of();
+            return List.of();
         }
         return result.getTasks().stream()
                 .filter(task -> task.getState() == JobState.SUCCEEDED)
-                .collect(Collectors.toMap(
-                        TaskStatus::getTask,
-                        task -> new TaskEntry(
+                .map(task -> new TaskEntry(
                                 retry.getId(),
                                 task,
                                 0,
@@ -101,8 +99,7 @@ final class Results {
                                 List.of(),
                                 Map.of(),
                                 false,
-                                null,
-                                0)));
+                                null, 0)).toList();
     }
 
     static JobEntry ended(OpenJob job, @Nullable Cancellation cancellation, PoolClock clock) {

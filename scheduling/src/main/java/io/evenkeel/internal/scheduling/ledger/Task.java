@@ -27,7 +27,7 @@ import org.jspecify.annotations.Nullable;
 public final class Task {
     /** What comes before size in a queue's order: priority, and then the job's turn. */
     static final Comparator<Task> BY_CLAIM = (a, b) -> {
-        int byPriority = Integer.compare(b.job().getPriority(), a.job().getPriority());
+        int byPriority = Integer.compare(b.priority(), a.priority());
         return byPriority != 0 ? byPriority : Long.compare(a.owner.turn(), b.owner.turn());
     };
 
@@ -41,16 +41,16 @@ public final class Task {
     /** Not durable: a new gateway may ask again, which does no harm. */
     private boolean recalled;
 
-    /** Null until it is first assigned, which keeps a large backlog small. */
-    private @Nullable TaskEntry entry;
+    /** Whether it has inherited a higher priority than its node knows of. Not durable either. */
+private boolean promoted;
 
     /** Where it waits, while it is in the backlog. */
-    Backlog.@Nullable Line line;
+    Backlog.@Nullable Cohort cohort;
 
-    Task(OpenJob owner, int index, @Nullable TaskEntry entry) {
+    Task(OpenJob owner, int index) {
         this.owner = owner;
         this.index = index;
-        this.entry = entry;
+        
     }
 
     public Job job() {
@@ -58,12 +58,18 @@ public final class Task {
     }
 
     public JobState state() {
+        TaskEntry entry = saved();
         return entry == null ? JobState.QUEUED : entry.getStatus().getState();
     }
 
     public Needs needs() {
-        return line == null ? Needs.of(job(), failedOn()) : line.needs;
-    }
+        return cohort == null ? Needs.of(job(), failedOn()) : cohort.needs;
+}
+
+/** Its job's own, or the highest of the jobs that wait for that. */
+public int priority() { return owner.priority(); }
+
+public boolean isPromoted() { return promoted; }
 
     /** Whether its node has been asked to give it back, and has not answered yet. */
     public boolean isRecalled() {
@@ -71,10 +77,11 @@ public final class Task {
     }
 
     public boolean wasNeverAssigned() {
-        return entry == null;
+        return saved() == null;
     }
 
     public boolean wasLastOn(String id) {
+        TaskEntry entry = saved();
         return entry != null && node().equals(id);
     }
 
@@ -99,15 +106,18 @@ public final class Task {
 
     /** The units that its attempt holds; none until its node has said. */
     public Map<String, List<Integer>> devices() {
+        TaskEntry entry = saved();
         return entry == null ? Map.of() : entry.getDevices();
     }
 
     /** Whether it has been told to make room, and has not gone yet. */
     public boolean isDisplaced() {
+        TaskEntry entry = saved();
         return entry != null && entry.getDisplacedBy().isPresent();
     }
 
     public int preemptions() {
+        TaskEntry entry = saved();
         return entry == null ? 0 : entry.getPreemptions();
     }
 
@@ -120,7 +130,7 @@ public final class Task {
         return owner;
     }
 
-    long sequence() {
+    public long sequence() {
         return owner.sequence();
     }
 
@@ -128,19 +138,23 @@ public final class Task {
         return index;
     }
 
-    int attempt() {
+    public int attempt() {
+        TaskEntry entry = saved();
         return entry == null ? 0 : entry.getStatus().getAttempt();
     }
 
     int failures() {
+        TaskEntry entry = saved();
         return entry == null ? 0 : entry.getFailures();
     }
 
     List<String> failedOn() {
+        TaskEntry entry = saved();
         return entry == null ? List.of() : entry.getFailedOn();
     }
 
     List<TaskStatus> earlier() {
+        TaskEntry entry = saved();
         return entry == null ? List.of() : entry.getEarlier();
     }
 
@@ -149,18 +163,21 @@ public final class Task {
         return entry().getStatus().getNode().orElseThrow();
     }
 
-    boolean isOnANode() {
+    public boolean isOnANode() {
         return state() == JobState.ASSIGNED || state() == JobState.RUNNING;
     }
 
     TaskEntry entry() {
-        return requireNonNull(entry);
+        return requireNonNull(saved());
     }
 
-    void set(TaskEntry next) {
-        entry = next;
-        recalled = false;
-    }
+/** Null until it is first assigned, which keeps a large backlog small. */
+@Nullable TaskEntry saved() { return owner.stored().task(index); }
+
+void onChanged() { recalled = false; promoted = false; }
+
+void promote() { promoted = true; }
+
 
     void recall() {
         recalled = true;
@@ -171,8 +188,9 @@ public final class Task {
         TaskStatus status = new TaskStatus();
         status.setTask(index);
         status.setState(state);
-        if (entry != null) {
-            status.setAttempt(attempt());
+        TaskEntry entry = saved();
+if (entry != null) { status.setAttempt(attempt());
+status.setMoves(entry.getStatus().getMoves());
             status.setNode(entry.getStatus().getNode().orElse(null));
             status.setWaitMs(entry.getStatus().getWaitMs());
         }
@@ -207,12 +225,7 @@ public final class Task {
         assignment.setNode(node());
         assignment.setIncarnation(entry().getIncarnation());
         assignment.setJob(
-                action == Action.START
-                        ? withoutParents()
-                        : Job.newBuilder()
-                                .setId(job().getId())
-                                .setType(job().getType())
-                                .build());
+                action == Action.START ? withoutParents() : Job.newBuilder().setId(job().getId()).setType(job().getType()).build());
         assignment.setSequence(sequence());
         assignment.setPeers(List.of());
         assignment.setTask(index);

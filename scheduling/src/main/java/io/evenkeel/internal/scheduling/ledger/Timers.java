@@ -17,7 +17,9 @@ final class Timers {
         this.clock = clock;
     }
 
-    /** Returns whether the job must wait, in which case {@link #nextDue} will hand it back. */
+    boolean isDue(OpenJob job) { return endOfDelay(job) <= clock.now() && instant(job) <= clock.wall(); }
+
+/** Returns whether the job must wait, in which case {@link #nextDue} will hand it back. */
     boolean hold(OpenJob job) {
         if (job.job().getDelay() > 0 && endOfDelay(job) > clock.now()) {
             delayed.add(job);

@@ -19,36 +19,36 @@ final class Turns {
 
     private record OpenBatch(long turn, int jobs) {}
 
-    private static final class Rota {
+    private static final class Flows {
         final Map<String, Long> lastByFlow = new HashMap<>();
         final Map<String, OpenBatch> batches = new HashMap<>();
         long latest;
         int jobs;
     }
 
-    private final Map<String, Rota> byQueue = new HashMap<>();
+    private final Map<String, Flows> byQueue = new HashMap<>();
 
     /** {@code front} is the turn of the queue's next task, if one is ready. */
     long add(Job job, OptionalLong front) {
-        Rota rota = byQueue.computeIfAbsent(job.getQueue(), unused -> new Rota());
+        Flows flows = byQueue.computeIfAbsent(job.getQueue(), unused -> new Flows());
         String flow = job.getRecord().map(FeedRecord::getTopic).orElse(NO_FEED);
-        long turn = Math.max(rota.lastByFlow.getOrDefault(flow, 0L) + 1, front.orElse(rota.latest));
-        rota.lastByFlow.put(flow, turn);
-        rota.latest = Math.max(rota.latest, turn);
-        rota.jobs++;
+        long turn = Math.max(flows.lastByFlow.getOrDefault(flow, 0L) + 1, front.orElse(flows.latest));
+        flows.lastByFlow.put(flow, turn);
+        flows.latest = Math.max(flows.latest, turn);
+        flows.jobs++;
         return job.getBatch()
-                .map(name -> rota.batches
+                .map(name -> flows.batches
                         .merge(name, new OpenBatch(turn, 1), (open, one) -> new OpenBatch(open.turn(), open.jobs() + 1))
                         .turn())
                 .orElse(turn);
     }
 
     void remove(Job job) {
-        Rota rota = requireNonNull(byQueue.get(job.getQueue()));
+        Flows flows = requireNonNull(byQueue.get(job.getQueue()));
         job.getBatch()
-                .ifPresent(name -> rota.batches.computeIfPresent(
+                .ifPresent(name -> flows.batches.computeIfPresent(
                         name, (unused, open) -> open.jobs() == 1 ? null : new OpenBatch(open.turn(), open.jobs() - 1)));
-        if (--rota.jobs == 0) {
+        if (--flows.jobs == 0) {
             byQueue.remove(job.getQueue());
         }
     }

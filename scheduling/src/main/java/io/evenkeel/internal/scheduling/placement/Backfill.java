@@ -13,7 +13,7 @@ import java.util.Map;
  * short task gives it back soonest, so short ones go first: as far as priorities, batches and long waits allow.
  */
 final class Backfill {
-    /** How many tasks are looked at, so that a step costs the same however long the backlog is. */
+    /** How many tasks are looked at, so that a plan costs the same however long the backlog is. */
     private static final int WINDOW = 256;
     /** A task passes one that has waited twice as long if it is 16 times as short. Less makes long tasks wait more. */
     private static final int WEIGHT_OF_WAITING = 4;
@@ -26,21 +26,21 @@ final class Backfill {
      * Takes the next tasks of this priority out of the walk, and returns those that might start now, in the order in
      * which to try them. It stops at a task that could have a reservation of its own, which is made in turn.
      */
-    static List<Task> draw(Backlog.Walk walk, int priority, Fleet fleet, Reservations reservations) {
+    static List<Task> draw(Backlog.Walk walk, int priority, Snapshot snapshot, Reservations reservations) {
         long widest =
-                fleet.bins().stream().mapToLong(bin -> bin.free().cores()).max().orElse(0);
+                snapshot.bins().stream().mapToLong(bin -> bin.free().cores()).max().orElse(0);
         List<Candidate> candidates = new ArrayList<>();
         Map<String, Double> leastByBatch = new HashMap<>();
         for (int seen = 0; seen < WINDOW && !walk.isDone(); seen++) {
             Task task = walk.task();
-            if (task.job().getPriority() != priority || task.job().getGang() || reservations.isOpenTo(walk.needs())) {
+            if (task.priority() != priority || task.job().getGang() || reservations.isOpenTo(walk.needs())) {
                 break;
             }
             if (task.job().getCores() > widest) {
-                walk.skipLine();
+                walk.skipCohort();
                 continue;
             }
-            double urgency = Math.pow(1.0 + task.ageMs(fleet.now()), WEIGHT_OF_WAITING) / fleet.durationMs(task);
+            double urgency = Math.pow(1.0 + task.ageMs(snapshot.now()), WEIGHT_OF_WAITING) / snapshot.durationMs(task);
             // A batch keeps its own order, which is what ends it soonest.
             candidates.add(new Candidate(
                     task,

@@ -1,171 +1,150 @@
 package io.evenkeel.internal.scheduling.placement;
 
-import io.evenkeel.internal.scheduling.ledger.Task;
-import io.evenkeel.internal.scheduling.state.Needs;
-import java.util.BitSet;
-import java.util.HashSet;
-import java.util.IdentityHashMap;
-import java.util.Iterator;
-import java.util.List;
-import java.util.NavigableSet;
-import java.util.Set;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
 import java.util.TreeSet;
+import java.util.Optional;
+import io.evenkeel.internal.scheduling.state.Needs;
 import java.util.function.Consumer;
-import java.util.function.Function;
-import org.jspecify.annotations.Nullable;
+import java.util.Comparator;
+import java.util.NavigableSet;
+import java.util.BitSet;
+import io.evenkeel.schemas.Job;
+import io.evenkeel.internal.scheduling.ledger.Task;
+import java.util.List;
 
-/** Finds the best node for one task after another, and keeps the nodes that still have room in order. */
+/** Has the {@link PlacementStack} find slots for one task after another, and keeps the bins in order for it. */
 final class Chooser {
     /** How many nodes are compared where the first that fits need not be the best. */
     private static final int SHORTLIST = 100;
 
-    private final Fleet fleet;
-    private final Policy policy;
-    private final long reachMs;
+    private final Snapshot snapshot;
+    private final PlacementStack stack;
+    private final Comparator<Bin> leastFilledFirst;
+
+    /** The bins whose workloads have room within the horizon, those with an idle core first. */
     private final NavigableSet<Bin> open;
-    private final IdentityHashMap<BitSet, BitSet> withoutGpus = new IdentityHashMap<>();
-    private final Set<Bin> probed = new HashSet<>();
 
-    /** It considers only slots that start within {@code reachMs}. */
-    Chooser(Fleet fleet, Policy policy, long reachMs) {
-        this.fleet = fleet;
-        this.policy = policy;
-        this.reachMs = reachMs;
-        open = new TreeSet<>(policy.scores() ? Bin.LEAST_FILLED_FIRST : Bin.IDLE_FIRST);
-        fleet.bins().forEach(this::reopen);
+    /** The others, in which only a stage that looks beyond the horizon finds room. */
+    private final NavigableSet<Bin> closed;
+
+    private boolean passedOver;
+
+    /** {@code isSlow} takes an incarnation. */
+    Chooser(Snapshot snapshot, PlacementStack stack, Predicate<String> isSlow) {
+        this.snapshot = snapshot;
+        this.stack = stack;
+        BitSet slow = new BitSet();
+        snapshot.bins().forEach(bin -> slow.set(bin.index(), isSlow.test(bin.node().member.incarnation())));
+        leastFilledFirst = Comparator.comparing((Bin bin) -> slow.get(bin.index()))
+                .thenComparingDouble(bin -> -bin.account().unspentShare())
+                .thenComparingInt(Bin::index);
+        open = new TreeSet<>(Comparator.comparing((Bin bin) -> !bin.hasIdleCore()).thenComparing(leastFilledFirst));
+        closed = new TreeSet<>(leastFilledFirst);
+        snapshot.bins().forEach(this::file);
     }
 
-    boolean hasRoom() {
-        return !open.isEmpty();
-    }
+    /** False once no further search can find a slot. */
+    boolean mayHaveRoom() { return !open.isEmpty() || !passedOver; }
 
-    boolean hasIdleCore() {
-        return policy.scores()
-                ? open.stream().anyMatch(Bin::hasIdleCore)
-                : hasRoom() && open.first().hasIdleCore();
+    boolean hasIdleCore() { return !open.isEmpty() && open.first().hasIdleCore(); }
+
+    /** Whether some node has idle what a task of this job needs. */
+    boolean hasIdleRoomFor(Job job) {
+        return open.stream().takeWhile(Bin::hasIdleCore).anyMatch(bin -> bin.free().fits(job));
     }
 
     /** Books the slot, and spends its work from the node's workload. */
-    void take(Bin.Slot slot) {
-        change(slot.bin(), bin -> bin.take(slot));
-    }
+    void take(Slot slot) { change(slot.bin(), bin -> bin.take(slot)); }
 
     void change(Bin bin, Consumer<Bin> change) {
-        open.remove(bin);
+        (isOpen(bin) ? open : closed).remove(bin);
         change.accept(bin);
-        reopen(bin);
-    }
-
-    /** An idle core on a node that is under suspicion, for a task that can afford to fail there. */
-    Bin.@Nullable Slot probe(Task task, Needs needs) {
-        for (Bin bin : task.canAffordFailure() ? fleet.dueForProbe(needs) : List.<Bin>of()) {
-            Bin.Slot slot = fleet.slot(task, bin);
-            if (slot.startMs() == 0 && bin.hasRoomWithin(0) && probed.add(bin)) {
-                return slot;
-            }
-        }
-        return null;
+        file(bin);
     }
 
     /**
-     * The task's origin while its workload has room; else the plug-in's choice; else the tightest fit, if it needs
-     * devices or must run beside GPUs that are wanted; else the least filled workload, among the nodes that could start
-     * the task at once if there are any.
+     * The slots of the task and those that start with it, or none.
      *
-     * @param urgent whether to go for the soonest start instead
+     * @param urgent whether it passes attempts that wait on nodes, and so wants the soonest start
      */
-    Bin.@Nullable Slot choose(Task task, Needs needs, boolean urgent) {
-        BitSet eligible = fleet.eligible(needs);
-        Bin origin = task.job().getOrigin().map(fleet::bin).orElse(null);
-        if (origin != null && eligible.get(origin.index()) && origin.placed() < origin.workload()) {
-            Bin.Slot slot = fleet.slot(task, origin);
-            // A task that has been there already may have been recalled for waiting.
-            if (slot.isWithin(
-                    task.wasNeverAssigned() ? Math.min(reachMs, fleet.outlook().leadMs()) : 0)) {
-                return slot;
-            }
-        }
-        if (policy.scores()) {
-            return best(
-                    task,
-                    eligible,
-                    slot -> -policy.score(
-                            task.job(),
-                            slot.bin().host(),
-                            slot.bin().workload(),
-                            slot.bin().placed()));
-        }
-        if (!needs.resources().isEmpty()) {
-            return best(task, eligible, Tightness::of);
-        }
-        if (urgent) {
-            return best(task, eligible, Bin.Slot::startMs);
-        }
-        Bin.Slot elsewhere = fleet.hasGpus() ? leastFilled(task, withoutGpus(eligible)) : null;
-        if (elsewhere != null && elsewhere.startMs() == 0) {
-            return elsewhere;
-        }
-        Bin.Slot packed = fleet.areGpusWanted() ? best(task, eligible, Tightness::of) : null;
-        return packed != null && packed.startMs() == 0 ? packed : leastFilled(task, eligible);
+    List<Slot> choose(Task task, Needs needs, boolean urgent) {
+        Search search = new Search(task, needs, urgent);
+        List<Slot> slots = stack.choose(search);
+        passedOver |= slots.isEmpty() && !search.eligible.isEmpty();
+        return slots;
     }
 
-    /** The bins among these whose workloads have room, in the order in which they are filled. */
-    List<Bin> open(BitSet eligible) {
-        return open.stream().filter(bin -> eligible.get(bin.index())).toList();
-    }
+    /** Whether an attempt may go on waiting for its slot. */
+    boolean keeps(Slot slot) { return slot.startMs() == 0 || stack.keeps(slot, snapshot); }
 
-    private BitSet withoutGpus(BitSet eligible) {
-        return withoutGpus.computeIfAbsent(eligible, unused -> {
-            BitSet rest = new BitSet();
-            eligible.stream()
-                    .filter(index -> !fleet.bins().get(index).host().hasGpus())
-                    .forEach(rest::set);
-            return rest;
-        });
-    }
+    private void file(Bin bin) { (isOpen(bin) ? open : closed).add(bin); }
 
-    private Bin.@Nullable Slot leastFilled(Task task, BitSet eligible) {
-        Bin.Slot best = null;
-        for (Bin bin : open) {
-            Bin.Slot slot = eligible.get(bin.index()) ? fleet.slot(task, bin) : null;
-            if (slot != null && slot.isWithin(reachMs)) {
-                // A node can judge by other estimates, so it is not believed a second time about the same task.
-                if (slot.startMs() == 0 && !task.wasLastOn(bin.host().id())) {
-                    return slot;
-                }
-                best = best == null || Bin.LEAST_FILLED_FIRST.compare(bin, best.bin()) < 0 ? slot : best;
-                if (!bin.hasIdleCore()) {
-                    break;
-                }
-            }
+    private static boolean isOpen(Bin bin) { return bin.hasRoomWithin(bin.horizon().millis() - 1); }
+
+    /** The nodes that one task may go to, as the stages see them. */
+    final class Search {
+        private final Task task;
+        private final Needs needs;
+        private final boolean urgent;
+        private final BitSet eligible;
+
+        private Search(Task task, Needs needs, boolean urgent) {
+            this.task = task;
+            this.needs = needs;
+            this.urgent = urgent;
+            eligible = snapshot.eligible(needs);
         }
-        return best;
-    }
 
-    /** The slot with the lowest rank. */
-    private <R extends Comparable<R>> Bin.@Nullable Slot best(
-            Task task, BitSet eligible, Function<Bin.Slot, R> ranking) {
-        Bin.Slot best = null;
-        R bestRank = null;
-        int left = SHORTLIST;
-        for (Iterator<Bin> next = open.iterator(); left > 0 && next.hasNext(); ) {
-            Bin bin = next.next();
-            Bin.Slot slot = eligible.get(bin.index()) ? fleet.slot(task, bin) : null;
-            if (slot != null && slot.isWithin(reachMs)) {
-                left--;
-                R rank = ranking.apply(slot);
-                if (bestRank == null || rank.compareTo(bestRank) < 0) {
-                    best = slot;
-                    bestRank = rank;
+        Task task() { return task; }
+
+        Needs needs() { return needs; }
+
+        boolean isUrgent() { return urgent; }
+
+        Snapshot snapshot() { return snapshot; }
+
+        boolean isEligible(Bin bin) { return eligible.get(bin.index()); }
+
+        /** Whether the slot starts at once, or else within the horizon and the node's workload. */
+        boolean mayTake(Slot slot) {
+            Bin bin = slot.bin();
+            return slot.startMs() == 0 || (slot.startMs() < bin.horizon().millis() && bin.canHold(slot) && bin.account().allowsBindingAhead());
+        }
+
+        /** The eligible bins that have room, in the order in which they are filled. */
+        List<Bin> bins() { return open.stream().filter(this::isEligible).toList(); }
+
+        /** The task's slots on the first of those. */
+        List<Slot> shortlist() { return slots(open.stream(), this::mayTake); }
+
+        /**
+         * Likewise, with the slots beyond the horizon. There are none once a task has found no room, or it would never
+         * find any.
+         */
+        List<Slot> shortlistWithinLongestHorizon() {
+            return passedOver ? shortlist() : slots(
+                    Stream.concat(open.stream(), closed.stream().filter(bin -> bin.node().workload.ceiling() > 0 && !bin.hasIdleCore())),
+                    slot -> slot.startMs() < slot.bin().horizon().longestMs() && slot.bin().canHold(slot));
+        }
+
+        /** The least filled workload, among the nodes that could start the task at once if there are any. */
+        Optional<Slot> leastFilled(Predicate<Bin> among) {
+            Slot best = null;
+            for (Bin bin : open) {
+                Slot slot = isEligible(bin) && among.test(bin) ? snapshot.slot(task, bin) : null;
+                if (slot != null && mayTake(slot)) {
+                    // A node can judge by other estimates, so it is not believed a second time about the same task.
+                    if (slot.startMs() == 0 && !task.wasLastOn(bin.host().id())) { return Optional.of(slot); }
+                    best = best == null || leastFilledFirst.compare(bin, best.bin()) < 0 ? slot : best;
+                    if (!bin.hasIdleCore()) { break; }
                 }
             }
+            return Optional.ofNullable(best);
         }
-        return best;
-    }
 
-    private void reopen(Bin bin) {
-        if (bin.hasRoomWithin(reachMs)) {
-            open.add(bin);
+        private List<Slot> slots(Stream<Bin> bins, Predicate<Slot> acceptable) {
+            return bins.filter(this::isEligible).map(bin -> snapshot.slot(task, bin)).filter(acceptable).limit(SHORTLIST).toList();
         }
     }
 }

@@ -19,20 +19,20 @@ final class Estimates {
     private static final int MAX_HISTORY = 256;
 
     private final Kinds kinds;
-    private final Outlook outlook;
+    private final Horizon horizon;
     private final Map<String, Double> stretch = new HashMap<>();
-    private double trust = Double.POSITIVE_INFINITY;
+    
 
-    Estimates(Kinds kinds, Outlook outlook) {
+    Estimates(Kinds kinds, Horizon horizon) {
         this.kinds = kinds;
-        this.outlook = outlook;
+        this.horizon = horizon;
     }
 
     /** The first tasks to end are the shortest. Those that have outrun the estimate put that right before they end. */
     void observe(Job job, double speed, long elapsedMs) {
         Forecast forecast = kinds.forecast(job);
         if (forecast.isTried()) {
-            trust = Math.min(trust, forecast.trust());
+            
             double overrun = (double) elapsedMs
                             / Estimate.of(forecast.cost(), job, speed).durationMs()
                     - 1;
@@ -45,10 +45,8 @@ final class Estimates {
         }
     }
 
-    /** That of the least trusted kind among the running tasks. */
-    double trust() {
-        return Double.isInfinite(trust) ? 1 : trust;
-    }
+
+
 
     /** A task that is a guess is taken to hold its cores beyond the horizon, so each core gets only one. */
     Estimate of(Job job, double speed) {
@@ -74,11 +72,15 @@ final class Estimates {
                 learnedMs, isGuess(forecast) ? beyondMs() : of(job, speed).durationMs() - elapsedMs);
     }
 
-    private boolean isGuess(Forecast forecast) {
-        return !forecast.isTried() && (outlook.late() || forecast.cost() == 0);
+/** Whether the job gives no cost, and none of its kind has succeeded. */
+boolean isUnknown(Job job) { return kinds.forecast(job).cost() == 0; }
+
+
+private boolean isGuess(Forecast forecast) {
+        return !forecast.isTried() && (horizon.standing() || forecast.cost() == 0);
     }
 
     private long beyondMs() {
-        return outlook.horizonMs() * 3 / 2;
+        return horizon.millis() * 3 / 2;
     }
 }

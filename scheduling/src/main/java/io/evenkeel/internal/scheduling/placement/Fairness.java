@@ -8,7 +8,7 @@ import java.util.Set;
 import java.util.stream.Collectors;
 
 /**
- * What a pass must remember of the queues. A plan that is fair on paper is not in fact: tasks of awkward shapes fit
+ * What a plan must remember of the queues. A plan that is fair on paper is not in fact: tasks of awkward shapes fit
  * less often, and wait longer on their nodes. So it adds up how far each queue has really been from the others, over
  * about the time that tasks take, and the next plans lean against that.
  */
@@ -22,8 +22,9 @@ final class Fairness {
     private Map<String, Double> shares = Map.of();
 
     private long lookedAt;
+private long served;
 
-    /** The last step that served it. That breaks ties, which matters with fewer cores than queues. */
+    /** When it was last served, in attempts. That breaks ties, which matters with fewer cores than queues. */
     long lastServed(String queue) {
         return lastServed.getOrDefault(queue, 0L);
     }
@@ -33,26 +34,24 @@ final class Fairness {
         return leads.getOrDefault(queue, 0.0);
     }
 
-    void onServed(String queue, long step) {
-        lastServed.put(queue, step);
-    }
+    void onServed(String queue) { lastServed.put(queue, ++served); }
 
     /** Takes the queues that have a backlog. A lead is at most the mean share, and lapses with the backlog. */
-    void observe(Fleet fleet, Set<String> waiting, Queues queues) {
+    void observe(Snapshot snapshot, Set<String> waiting, Queues queues) {
         lastServed.keySet().retainAll(waiting);
         double mean =
                 shares.values().stream().mapToDouble(share -> share).average().orElse(0);
-        double part = Math.min(1, (fleet.now() - lookedAt) / (TURNOVERS * fleet.meanRunMs()));
+        double part = Math.min(1, (snapshot.now() - lookedAt) / (TURNOVERS * snapshot.meanRunMs()));
         shares.forEach((queue, share) ->
                 leads.put(queue, Math.max(-mean, Math.min(mean, lead(queue) + part * (share - mean)))));
-        lookedAt = fleet.now();
-        shares = waiting.size() < 2 ? Map.of() : sharesOf(fleet, waiting, queues);
+        lookedAt = snapshot.now();
+        shares = waiting.size() < 2 ? Map.of() : sharesOf(snapshot, waiting, queues);
         leads.keySet().retainAll(shares.keySet());
     }
 
-    private static Map<String, Double> sharesOf(Fleet fleet, Set<String> waiting, Queues queues) {
+    private static Map<String, Double> sharesOf(Snapshot snapshot, Set<String> waiting, Queues queues) {
         Map<String, Holding> running = new HashMap<>();
-        fleet.bins()
+        snapshot.bins()
                 .forEach(bin -> bin.running()
                         .forEach(task -> running.computeIfAbsent(task.job().getQueue(), unused -> new Holding())
                                 .add(task.job(), 1)));
@@ -60,7 +59,7 @@ final class Fairness {
                 .filter(queue -> !queues.rules(queue).paused())
                 .collect(Collectors.toMap(
                         queue -> queue,
-                        queue -> running.getOrDefault(queue, new Holding()).dominantShareOf(fleet.whole())
+                        queue -> running.getOrDefault(queue, new Holding()).dominantShareOf(snapshot.whole())
                                 / queues.rules(queue).weight()));
     }
 }

@@ -1,401 +1,204 @@
 package io.evenkeel.internal.scheduling.placement;
 
-import static java.util.Objects.requireNonNull;
-
-import io.evenkeel.internal.jobs.Holding;
+import java.util.HashSet;
+import java.util.PriorityQueue;
+import io.evenkeel.internal.scheduling.state.Needs;
+import io.evenkeel.internal.scheduling.queues.Queues;
+import io.evenkeel.internal.scheduling.ledger.Ledger;
+import java.util.Map;
+import java.util.LinkedHashMap;
+import io.evenkeel.internal.scheduling.queues.QueueRules;
+import java.util.BitSet;
 import io.evenkeel.internal.scheduling.ledger.Backlog;
 import io.evenkeel.internal.scheduling.ledger.Task;
-import io.evenkeel.internal.scheduling.queues.QueueRules;
-import io.evenkeel.internal.scheduling.queues.Queues;
-import io.evenkeel.internal.scheduling.state.Needs;
-import io.evenkeel.internal.scheduling.state.Outbox;
-import java.util.ArrayList;
-import java.util.Collections;
-import java.util.Comparator;
-import java.util.HashSet;
-import java.util.LinkedHashMap;
-import java.util.LinkedHashSet;
-import java.util.List;
-import java.util.Map;
 import java.util.Optional;
-import java.util.PriorityQueue;
-import java.util.Queue;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
 import java.util.Set;
-import java.util.TreeMap;
-import java.util.stream.Collectors;
+import java.util.Queue;
+import static java.util.Objects.requireNonNull;
 
 /**
- * One pass that spends the workloads. It changes nothing but its fleet.
+ * Spends the workloads in one {@link Plan}. It changes nothing but its snapshot.
  *
  * <ol>
  *   <li>Tasks for which others were preempted take their room.
  *   <li>Attempts that wait on a node keep their places, unless they are stuck there.
  *   <li>The backlog fills what is left, by fair share among queues and in order within each.
- *   <li>Waiting attempts that would start sooner on a node with workload to spare are recalled.
+ *   <li>Waiting attempts that would start sooner elsewhere are recalled, as {@link Moves}.
  *   <li>Tasks that are left have others preempted, where that is allowed.
+ *   <li>What remains of the workloads makes {@link Runs} longer.
  * </ol>
  */
 final class Placer {
-    /** Keeps a step short. */
-    static final int MAX_TASKS = 50_000;
-    /** How many different needs a step passes over in one queue, for want of room, before it leaves that queue. */
-    private static final int MAX_BLOCKED_LINES = 1000;
+    /** Beyond this many cohorts without room in one queue, only those are tried that could start at once. */
+    private static final int MAX_BLOCKED_COHORTS = 1000;
 
-    /** A move must gain at least this, unless it is to an idle core. */
-    private static final long MIN_SLACK_MS = 200;
+    /** How many cohorts of a queue announce the nodes that they need. */
+    private static final int MAX_CLAIMING_COHORTS = 100;
 
-    /** How many waiting tasks one step seeks victims for. */
-    private static final int MAX_CLAIMS = 100;
-
-    /** What is to be assigned, in order, what is to be recalled, and what is to be preempted. */
-    record Plan(List<Bin.Slot> starts, Set<Task> recalls, List<Preemption.Eviction> evictions) {
-        int size() {
-            return starts.size() + recalls.size() + evictions.size();
-        }
-    }
-
-    private final Fleet fleet;
+    private final Snapshot snapshot;
+    private final Ledger ledger;
     private final Backlog backlog;
     private final Queues queues;
-    private final Gangs gangs;
-    private final Outlook outlook;
     private final Chooser chooser;
-    private final int limit;
-    private final Map<String, Share> shares = new LinkedHashMap<>();
-    private final List<Bin.Slot> kept = new ArrayList<>();
+    private final Plan plan;
+    private final Map<String, Contender> contenders = new LinkedHashMap<>();
     private final Reservations reservations;
+    private final Moves moves;
+
     /** Tasks that were placed before their turn came in the walk of their queue. */
     private final Set<Task> placedEarly = new HashSet<>();
 
-    private final Plan plan = new Plan(new ArrayList<>(), new LinkedHashSet<>(), new ArrayList<>());
-    private long bytesLeft;
-
-    /** {@code limit} is the size at which the plan is cut short. */
-    Placer(Fleet fleet, Chooser chooser, Backlog backlog, Queues queues, Fairness fairness, int limit) {
-        this.fleet = fleet;
+    Placer(Snapshot snapshot, Chooser chooser, Ledger ledger, Queues queues, Fairness fairness, Plan plan) {
+        this.snapshot = snapshot;
         this.chooser = chooser;
-        this.limit = limit;
-        this.backlog = backlog;
+        this.ledger = ledger;
         this.queues = queues;
-        outlook = fleet.outlook();
-        gangs = new Gangs(fleet, chooser);
-        reservations = new Reservations(fleet, chooser);
+        this.plan = plan;
+        backlog = ledger.attempts().backlog();
+        reservations = new Reservations(snapshot, chooser);
+        moves = new Moves(snapshot, chooser, queues, plan);
         for (String queue : backlog.queues()) {
             QueueRules rules = queues.rules(queue);
-            if (!rules.paused()) {
-                shares.put(queue, new Share(queue, backlog.walk(queue), rules, fleet, fairness));
+            if (!rules.paused()) { contenders.put(queue, new Contender(queue, backlog.walk(queue), rules, snapshot, fairness)); }
+        }
+    }
+
+    void run(Set<Task> claimants) {
+        List<Task> owed = claimants.stream().filter(task -> backlog.contains(task) && contenders.containsKey(task.job().getQueue())).toList();
+        contenders.keySet().forEach(this::claimScarceNodes);
+        owed.forEach(this::placeClaimant);
+        snapshot.bins().forEach(bin -> chooser.change(bin, this::keepUnlessOutranked));
+        contenders.values().forEach(Contender::sortOutranked);
+        fill();
+        contenders.values().forEach(queue -> keepDownTo(Integer.MIN_VALUE, queue));
+        moves.level();
+        if (!contenders.isEmpty() && Preemption.hasCandidates(snapshot) && !plan.isFull()) {
+            new Preemption(snapshot, queues, plan).serve(owed, backlog, contenders.keySet());
+        }
+        new Runs(snapshot, ledger, queues, plan).extend(bin -> !reservations.isReserved(bin), chooser.hasIdleCore());
+    }
+
+    /** Has the nodes that only some tasks may go to expect their work, up to what they could do in one horizon. */
+    private void claimScarceNodes(String queue) {
+        Backlog.Walk walk = backlog.walk(queue);
+        for (int seen = 0; seen < MAX_CLAIMING_COHORTS && !walk.isDone(); seen++, walk.skipCohort()) {
+            BitSet eligible = snapshot.eligible(walk.needs());
+            if (eligible.cardinality() < snapshot.bins().size()) {
+                double work = (double) walk.cohortSize() * snapshot.work(walk.task()) / Math.max(1, eligible.cardinality());
+                eligible.stream().mapToObj(snapshot.bins()::get)
+                        .forEach(bin -> chooser.change(bin, same -> same.account().claim(Math.min(work, (double) same.account().capacity()))));
             }
         }
-    }
-
-    /** Takes no more from the backlog than the budget, and {@code bytes}, rounded up to a whole task. */
-    Plan plan(Set<Task> claimants, Budget budget, long bytes) {
-        bytesLeft = bytes;
-        List<Task> owed = claimants.stream()
-                .filter(task ->
-                        backlog.contains(task) && shares.containsKey(task.job().getQueue()))
-                .toList();
-        owed.forEach(this::placeClaimant);
-        fleet.bins().forEach(bin -> chooser.change(bin, this::keepUnlessOutranked));
-        shares.values()
-                .forEach(share -> share.outranked.sort(
-                        Comparator.comparingInt(Share.Waiting::priority).reversed()));
-        fill(budget);
-        shares.values().forEach(share -> keepDownTo(Integer.MIN_VALUE, share));
-        level();
-        if (fleet.hasPreemptibles() && !isFull()) {
-            preempt(owed);
-        }
-        return plan;
-    }
-
-    /** Whether the plan has been cut short. */
-    boolean isFull() {
-        return plan.size() >= limit || bytesLeft <= 0;
     }
 
     private void placeClaimant(Task task) {
-        Share share = requireNonNull(shares.get(task.job().getQueue()));
-        if (!isFull() && isWithinLimits(task, share)) {
-            if (place(task, task.needs(), share, true)) {
-                placedEarly.add(task);
-            } else {
-                reserveFor(task, task.needs(), share, false);
-            }
+        Contender queue = requireNonNull(contenders.get(task.job().getQueue()));
+        if (!plan.isFull() && queue.isWithinLimits(task)) {
+            if (place(task, task.needs(), queue, true)) { placedEarly.add(task); } else { reserveFor(task, task.needs(), queue, false); }
         }
     }
 
     private void keepUnlessOutranked(Bin bin) {
         for (Task task : bin.waiting()) {
-            Share share = shares.get(task.job().getQueue());
-            if (share != null && task.job().getPriority() < share.topPriority) {
-                share.outranked.add(new Share.Waiting(task, bin));
-            } else {
-                keep(task, bin);
-            }
+            Contender queue = contenders.get(task.job().getQueue());
+            if (queue != null && task.priority() < queue.topPriority) { queue.outranked.add(new Contender.Waiting(task, bin)); } else { keep(task, bin, queue); }
         }
     }
 
     /** A stuck attempt keeps its slot until it is back, or narrow tasks would take the cores that it has gathered. */
-    private void keep(Task task, Bin bin) {
-        Bin.Slot slot = fleet.slot(task, bin);
+    private void keep(Task task, Bin bin, @Nullable Contender queue) {
+        Slot slot = snapshot.slot(task, bin);
         bin.take(slot);
-        Share share = shares.get(task.job().getQueue());
-        if (share != null) {
-            share.charge(slot);
-        }
-        if (!task.isRecalled()
-                && (isUnwelcome(task)
-                        || slot.startMs() > 2 * outlook.horizonMs()
-                        || (slot.startMs() > 0 && fleet.isSuspect(bin, task)))) {
-            recall(task);
-        } else if (slot.startMs() > 0) {
-            kept.add(slot);
-        } else if (task.elapsedMs(fleet.now()) > slackMs()) {
-            // It should have started and has not, so it may wait as long again.
-            kept.add(new Bin.Slot(task, bin, slot.estimate(), task.elapsedMs(fleet.now())));
+        if (queue != null) { queue.charge(slot); }
+        moves.consider(slot);
+    }
+
+    private void keepDownTo(int priority, Contender queue) {
+        while (!queue.outranked.isEmpty() && queue.outranked.element().task().priority() >= priority) {
+            Contender.Waiting next = queue.outranked.remove();
+            chooser.change(next.bin(), bin -> keep(next.task(), bin, queue));
         }
     }
 
-    /** Whether its queue has been paused, or given a lower limit, since it was assigned. */
-    private boolean isUnwelcome(Task task) {
-        if (!queues.anySet()) {
+    private void fill() {
+        // Only the queue that is out of the heap may change.
+        Queue<Contender> neediestFirst = new PriorityQueue<>(Contender.NEEDIEST_FIRST);
+        neediestFirst.addAll(contenders.values());
+        while (!neediestFirst.isEmpty() && chooser.mayHaveRoom() && !plan.isFull()) {
+            Contender queue = neediestFirst.remove();
+            if (serveNext(queue, !neediestFirst.isEmpty()) && !queue.walk.isDone()) { neediestFirst.add(queue); }
+        }
+    }
+
+    /** Returns whether the queue may be served again. */
+    private boolean serveNext(Contender queue, boolean contested) {
+        Task task = queue.walk.task();
+        Needs needs = queue.walk.needs();
+        boolean deep = queue.blockedCohorts >= MAX_BLOCKED_COHORTS;
+        keepDownTo(task.priority(), queue);
+        if (placedEarly.contains(task)) {
+            queue.walk.advance();
+        } else if (queue.rules.refusal(task.job()).isPresent() || (deep && !chooser.hasIdleRoomFor(task.job()))) {
+            skipCohort(queue);
+        } else if (!queue.isWithinLimits(task) && !snapshot.eligible(needs).isEmpty()) {
+            // The queue waits behind this task, or narrower ones would take each core that the limit let go.
+            Optional.ofNullable(queue.outranked.peekLast()).ifPresent(lowest -> plan.recall(lowest.task()));
             return false;
+        } else if (place(task, needs, queue, !queue.outranked.isEmpty())) {
+            queue.walk.advance();
+        } else {
+            passOver(queue, contested);
         }
-        QueueRules rules = queues.rules(task.job().getQueue());
-        Holding held = fleet.heldBy(task.job().getQueue());
-        return rules.paused() || rules.exceededBy(held.tasks(), held.cores()).isPresent();
-    }
-
-    private void keepDownTo(int priority, Share share) {
-        for (;
-                share.kept < share.outranked.size()
-                        && share.outranked.get(share.kept).priority() >= priority;
-                share.kept++) {
-            Share.Waiting next = share.outranked.get(share.kept);
-            chooser.change(next.bin(), bin -> keep(next.task(), bin));
-        }
-    }
-
-    private void fill(Budget budget) {
-        // Only the share that is out of the heap may change.
-        Queue<Share> neediestFirst = new PriorityQueue<>(Share.NEEDIEST_FIRST);
-        neediestFirst.addAll(shares.values());
-        while (!budget.isSpent() && !neediestFirst.isEmpty() && chooser.hasRoom() && !isFull()) {
-            Share share = neediestFirst.remove();
-            Task task = share.walk.task();
-            Needs needs = share.walk.needs();
-            keepDownTo(task.job().getPriority(), share);
-            if (placedEarly.contains(task)) {
-                share.walk.advance();
-            } else if (!budget.covers(needs) || share.rules.refusal(task.job()).isPresent()) {
-                share.blockedLines++;
-                share.walk.skipLine();
-            } else if (!isWithinLimits(task, share) && !fleet.eligible(needs).isEmpty()) {
-                // The queue waits behind this task, or narrower ones would take each core that the limit let go.
-                continue;
-            } else if (place(task, needs, share, share.kept < share.outranked.size())) {
-                budget.spend(needs, task.unit().size() * fleet.work(task));
-                share.walk.advance();
-            } else {
-                passOver(share, !neediestFirst.isEmpty(), budget);
-            }
-            if (!share.walk.isDone() && share.blockedLines < MAX_BLOCKED_LINES) {
-                neediestFirst.add(share);
-            }
-        }
+        return !deep || chooser.hasIdleCore();
     }
 
     /** Reserves room for the queue's next task, which has none now, and lets others use the gap. */
-    private void passOver(Share share, boolean contested, Budget budget) {
-        Task task = share.walk.task();
-        Needs needs = share.walk.needs();
-        boolean reserved = reserveFor(task, needs, share, contested);
+    private void passOver(Contender queue, boolean contested) {
+        Task task = queue.walk.task();
+        boolean reserved = reserveFor(task, queue.walk.needs(), queue, contested);
         if (reserved && contested) {
-            share.walk.advance();
+            queue.walk.advance();
             return;
         }
-        share.blockedLines += fleet.eligible(needs).isEmpty() ? 0 : 1;
-        share.walk.skipLine();
-        if (reserved) {
-            backfill(share, task.job().getPriority(), budget);
-        }
+        skipCohort(queue);
+        if (reserved) { backfill(queue, task.priority()); }
     }
 
-    private boolean isWithinLimits(Task task, Share share) {
-        return !share.rules.hasLimits()
-                || share.rules
-                        .exceededWith(fleet.heldBy(task.job().getQueue()), task.job())
-                        .isEmpty();
+    private void skipCohort(Contender queue) {
+        queue.blockedCohorts++;
+        plan.passedOver++;
+        queue.walk.skipCohort();
     }
 
     /** Binds the task, with the rest of its gang, if there is room. */
-    private boolean place(Task task, Needs needs, Share share, boolean urgent) {
-        List<Bin.Slot> slots;
-        if (needs.gang() > 0) {
-            slots = gangs.find(task);
-            slots.forEach(slot -> placedEarly.add(slot.task()));
-        } else {
-            Bin.Slot slot = chooser.probe(task, needs);
-            slot = slot != null ? slot : chooser.choose(task, needs, urgent);
-            slots = slot == null ? List.of() : List.of(slot);
-        }
-        for (Bin.Slot slot : slots) {
+    private boolean place(Task task, Needs needs, Contender queue, boolean urgent) {
+        List<Slot> slots = chooser.choose(task, needs, urgent);
+        for (Slot slot : slots) {
             chooser.take(slot);
-            plan.starts().add(slot);
-            bytesLeft -= Outbox.bytesToAssign(task.job());
-            share.charge(slot);
-            if (share.rules.hasLimits()) {
-                fleet.heldBy(task.job().getQueue()).add(task.job(), 1);
-            }
+            plan.start(slot, null);
+            queue.charge(slot);
+            snapshot.heldBy(task.job().getQueue()).add(task.job(), 1);
+            if (slots.size() > 1) { placedEarly.add(slot.task()); }
         }
         return !slots.isEmpty();
     }
 
-    /** Returns whether a node was reserved. A queue that contests the pool is charged for it. */
-    private boolean reserveFor(Task task, Needs needs, Share share, boolean contested) {
-        if (needs.gang() > 0) {
-            if (!fleet.eligible(needs).isEmpty()) {
-                reservations.add(gangs.gather(task));
-            }
-            return false;
-        }
-        Bin.Slot slot = reservations.reserve(task, needs, contested);
-        if (slot != null && contested) {
-            share.charge(slot);
-        }
+    /** Returns whether a node was reserved for it alone. A queue that contests the pool is charged for that. */
+    private boolean reserveFor(Task task, Needs needs, Contender queue, boolean contested) {
+        Slot slot = reservations.reserve(task, needs, contested);
+        if (slot != null && contested) { queue.charge(slot); }
         return slot != null;
     }
 
     /** A queue with limits waits behind its first task, and so keeps its order. */
-    private void backfill(Share share, int priority, Budget budget) {
-        if (share.rules.hasLimits() || !chooser.hasIdleCore()) {
-            return;
-        }
-        for (Task task : Backfill.draw(share.walk, priority, fleet, reservations)) {
-            if (!chooser.hasRoom() || isFull()) {
-                return;
+    private void backfill(Contender queue, int priority) {
+        if (queue.rules.hasLimits() || !chooser.hasIdleCore()) { return; }
+        for (Task task : Backfill.draw(queue.walk, priority, snapshot, reservations)) {
+            if (chooser.mayHaveRoom() && !plan.isFull() && !placedEarly.contains(task)) {
+                place(task, task.needs(), queue, !queue.outranked.isEmpty());
             }
-            Needs needs = task.needs();
-            if (budget.covers(needs)
-                    && !placedEarly.contains(task)
-                    && place(task, needs, share, share.kept < share.outranked.size())) {
-                budget.spend(needs, fleet.work(task));
-            }
-        }
-    }
-
-    /** Those that are owed room come first, so that what is being freed for them is not counted for others. */
-    private void preempt(List<Task> owed) {
-        Preemption preemption = new Preemption(fleet, queues, plan.starts());
-        Set<Task> served = plan.starts().stream().map(Bin.Slot::task).collect(Collectors.toCollection(HashSet::new));
-        owed.forEach(task -> claim(task, preemption, served));
-        Map<String, Backlog.Walk> walks = new TreeMap<>();
-        shares.keySet().forEach(queue -> walks.put(queue, backlog.walk(queue)));
-        for (int claims = 0; claims < MAX_CLAIMS && !walks.isEmpty() && !isFull(); ) {
-            String queue = Collections.min(walks.keySet(), Comparator.comparingDouble(preemption::shareOf));
-            Backlog.Walk walk = requireNonNull(walks.get(queue));
-            claims += served.contains(walk.task()) ? 0 : 1;
-            if (claim(walk.task(), preemption, served)) {
-                walk.advance();
-            } else {
-                walk.skipLine();
-            }
-            if (walk.isDone()) {
-                walks.remove(queue);
-            }
-        }
-    }
-
-    /** Returns whether the task has room, or will have. What waits on the victims' nodes would take that room first. */
-    private boolean claim(Task task, Preemption preemption, Set<Task> served) {
-        if (served.contains(task)) {
-            return true;
-        }
-        Share share = requireNonNull(shares.get(task.job().getQueue()));
-        Preemption.Eviction eviction = isWithinLimits(task, share) ? preemption.makeRoomFor(task) : null;
-        if (eviction == null) {
-            return false;
-        }
-        served.addAll(task.unit());
-        if (share.rules.hasLimits()) {
-            fleet.heldBy(task.job().getQueue()).add(task.job(), task.unit().size());
-        }
-        if (!eviction.victims().isEmpty()) {
-            plan.evictions().add(eviction);
-            eviction.bins().stream()
-                    .flatMap(bin -> bin.waiting().stream())
-                    .filter(waiting -> !waiting.isRecalled())
-                    .forEach(plan.recalls()::add);
-        }
-        return true;
-    }
-
-    /**
-     * Those on their way back go first, so that no second attempt is recalled for the same room. A node that is about
-     * to run dry is filled up, for one short task on each core would not last until the next recall.
-     */
-    private void level() {
-        if (kept.isEmpty()) {
-            return;
-        }
-        Set<Bin> dry = fleet.bins().stream()
-                .filter(bin -> bin.hasRoomWithin(slackMs()))
-                .collect(Collectors.toSet());
-        kept.removeIf(slot -> isFull() || (dry.isEmpty() && !slot.task().isRecalled() && !isExcess(slot)));
-        kept.sort(Comparator.comparing((Bin.Slot slot) -> !slot.task().isRecalled())
-                .thenComparingLong(slot -> -slot.startMs()));
-        for (Bin.Slot here : kept) {
-            if (isFull() || !chooser.hasRoom()) {
-                return;
-            }
-            Task task = here.task();
-            boolean wanted = task.isRecalled() || isExcess(here) || (!dry.isEmpty() && !isAtHome(here));
-            Bin.Slot there = wanted ? chooser.choose(task, task.needs(), false) : null;
-            if (there != null
-                    && !there.bin().equals(here.bin())
-                    && (task.isRecalled() || isWorthMoving(here, there, dry))) {
-
-                chooser.take(there);
-                chooser.change(here.bin(), bin -> bin.spend(-here.work()));
-                if (!task.isRecalled()) {
-                    recall(task);
-                }
-            }
-        }
-    }
-
-    /** Whether the node would be well over its workload even without this attempt. The slack stops ping-pong. */
-    private boolean isExcess(Bin.Slot slot) {
-        Bin bin = slot.bin();
-        return bin.placed() - slot.work() > bin.workload() + bin.workload() / 4 && slot.startMs() > slackMs();
-    }
-
-    private boolean isAtHome(Bin.Slot slot) {
-        return slot.startMs() <= outlook.leadMs()
-                && slot.task()
-                        .job()
-                        .getOrigin()
-                        .equals(Optional.of(slot.bin().host().id()));
-    }
-
-    private boolean isWorthMoving(Bin.Slot here, Bin.Slot there, Set<Bin> dry) {
-        long gainMs = here.startMs() - there.startMs() - outlook.turnaroundMs().orElseThrow();
-        // What it waits behind may seem about to end, step after step.
-        return there.startMs() == 0
-                ? gainMs > 0 || here.task().elapsedMs(fleet.now()) > 2 * slackMs()
-                : gainMs > slackMs()
-                        && (dry.contains(there.bin()) || isExcess(here))
-                        && there.bin().placed() < there.bin().workload();
-    }
-
-    private long slackMs() {
-        return Math.max(MIN_SLACK_MS, 2 * outlook.turnaroundMs().orElseThrow());
-    }
-
-    private void recall(Task task) {
-        if (!isFull()) {
-            plan.recalls().add(task);
         }
     }
 }

@@ -1,5 +1,12 @@
 package io.evenkeel.internal.scheduling.placement;
 
+import java.util.LinkedHashMap;
+import java.util.TreeMap;
+import java.util.Collections;
+import java.util.Optional;
+import io.evenkeel.internal.scheduling.ledger.Backlog;
+import static java.util.Objects.requireNonNull;
+
 import io.evenkeel.internal.jobs.Holding;
 import io.evenkeel.internal.jobs.Space;
 import io.evenkeel.internal.scheduling.ledger.Task;
@@ -33,6 +40,9 @@ final class Preemption {
     private static final int MAX_DOUBLINGS = 10;
     private static final double ROUNDING = 1e-9;
 
+/** How many waiting tasks one plan seeks victims for. */
+private static final int MAX_CLAIMS = 100;
+
     /** The victims, and the nodes whose room they make. */
     record Eviction(Task claimant, List<Task> victims, Set<Bin> bins) {}
 
@@ -44,88 +54,121 @@ final class Preemption {
 
         int topPriority() {
             return victims.stream()
-                    .mapToInt(task -> task.job().getPriority())
+                    .mapToInt(task -> task.priority())
                     .max()
                     .orElse(Integer.MIN_VALUE);
         }
     }
 
-    private final Fleet fleet;
+    private final Snapshot snapshot;
     private final Queues queues;
-    private final Map<Task, Bin> places = new HashMap<>();
+    private final Plan plan;
+private final Set<Task> served = new HashSet<>();
+private final Map<Task, Bin> places = new LinkedHashMap<>();
     private Map<Bin, Space> spaces = new HashMap<>();
     private Map<String, Holding> holdings = new HashMap<>();
     private Set<Task> gone = new HashSet<>();
 
-    /** {@code bound} has the attempts that are about to be assigned. */
-    Preemption(Fleet fleet, Queues queues, List<Bin.Slot> bound) {
-        this.fleet = fleet;
-        this.queues = queues;
-        for (Bin bin : fleet.bins()) {
-            bin.running().forEach(task -> places.put(task, bin));
-            Stream.concat(bin.running().stream(), bin.waiting().stream())
-                    .forEach(task -> holding(task).add(task.job(), 1));
-        }
-        bound.forEach(slot -> holding(slot.task()).add(slot.task().job(), 1));
-    }
+    Preemption(Snapshot snapshot, Queues queues, Plan plan) {
+this.snapshot = snapshot;
+this.queues = queues;
+this.plan = plan;
+plan.starts.forEach(start -> served.add(start.slot().task()));
+for (Bin bin : snapshot.bins()) {
+bin.running().forEach(task -> places.put(task, bin));
+bin.displaced().forEach(task -> holding(task).add(task.job(), -1));
+}
+}
 
-    /** For its weight, with the changes so far. */
-    double shareOf(String queue) {
-        return shareOf(queue, holdings.getOrDefault(queue, new Holding()));
-    }
+static boolean hasCandidates(Snapshot snapshot) {
+return snapshot.bins().stream().flatMap(bin -> bin.running().stream()).anyMatch(task -> task.job().getPreemptible());
+}
 
-    /** Null if no victims would make room for the task, or for all of its gang. There may be none if room is coming. */
-    @Nullable
-    Eviction makeRoomFor(Task task) {
-        Map<Bin, Space> spacesBefore = copy(spaces, Space::copy);
-        Map<String, Holding> holdingsBefore = copy(holdings, Holding::copy);
-        Set<Task> goneBefore = new HashSet<>(gone);
-        Holding own = holding(task).copy();
-        double before = shareOf(task.job().getQueue(), own);
-        double after =
-                shareOf(task.job().getQueue(), own.add(task.job(), task.unit().size()));
-        Eviction eviction = new Eviction(task, new ArrayList<>(), new LinkedHashSet<>());
-        for (Task member : task.unit()) {
-            Choice best = fleet.eligible(task.needs()).stream()
-                    .mapToObj(index -> choose(member.job(), fleet.bins().get(index), before, after))
-                    .filter(Objects::nonNull)
-                    .min(Comparator.comparingInt(Choice::cost)
-                            .thenComparingInt(Choice::topPriority)
-                            .thenComparingLong(choice -> choice.victims().stream()
-                                    .mapToLong(this::ageMs)
-                                    .sum()))
-                    .orElse(null);
-            if (best == null) {
-                spaces = spacesBefore;
-                holdings = holdingsBefore;
-                gone = goneBefore;
-                return null;
-            }
-            best.victims().stream()
-                    .flatMap(victim -> victim.unit().stream())
-                    .forEach(victim -> evict(victim, eviction));
-            space(best.bin()).take(member.job());
-            holding(member).add(member.job(), 1);
-            if (!best.victims().isEmpty()) {
-                eviction.bins().add(best.bin());
-            }
-        }
-        return eviction;
-    }
+/** Those that are owed room come first, so that what is being freed for them is not counted for others. */
+void serve(List<Task> owed, Backlog backlog, Set<String> contenders) {
+owed.forEach(this::claim);
+Map<String, Backlog.Walk> walks = new TreeMap<>();
+contenders.forEach(queue -> walks.put(queue, backlog.walk(queue)));
+for (int claims = 0; claims < MAX_CLAIMS && !walks.isEmpty() && !plan.isFull(); ) {
+String queue = Collections.min(walks.keySet(), Comparator.comparingDouble(this::shareOf));
+Backlog.Walk walk = requireNonNull(walks.get(queue));
+claims += served.contains(walk.task()) ? 0 : 1;
+if (claim(walk.task())) { walk.advance(); } else { walk.skipCohort(); }
+if (walk.isDone()) { walks.remove(queue); }
+}
+}
+
+/** Returns whether the task has room, or will have. What waits on the victims' nodes would take that room first. */
+private boolean claim(Task task) {
+if (served.contains(task)) { return true; }
+Map<Bin, Space> spacesBefore = copy(spaces, Space::copy);
+Map<String, Holding> holdingsBefore = copy(holdings, Holding::copy);
+Set<Task> goneBefore = new HashSet<>(gone);
+Eviction eviction = new Eviction(task, new ArrayList<>(), new LinkedHashSet<>());
+if (!makeWayWithinLimits(eviction) || !makeRoom(eviction)) {
+spaces = spacesBefore;
+holdings = holdingsBefore;
+gone = goneBefore;
+return false;
+}
+served.addAll(task.unit());
+if (!eviction.victims().isEmpty()) {
+plan.evictions.add(eviction);
+eviction.bins().forEach(bin -> bin.waiting().forEach(plan::recall));
+}
+return true;
+}
+
+/** A queue that is at its limit gives up its own tasks, the lowest priority and then the youngest first. */
+private boolean makeWayWithinLimits(Eviction eviction) {
+Task task = eviction.claimant();
+String queue = task.job().getQueue();
+while (queues.rules(queue).exceededWith(holding(task), task.job()).isPresent()) {
+Optional<Task> victim = places.keySet().stream()
+.filter(other -> other.job().getQueue().equals(queue) && !gone.contains(other) && mayGo(other, task))
+.min(Comparator.comparingInt(Task::priority).thenComparingLong(this::ageMs));
+if (victim.isEmpty()) { return false; }
+victim.get().unit().forEach(member -> evict(member, eviction));
+}
+return true;
+}
+
+/** Returns false if no victims would make room for all of the claimant's gang. It needs none if room is coming. */
+private boolean makeRoom(Eviction eviction) {
+Task task = eviction.claimant();
+Holding own = holding(task).copy();
+double before = shareOf(task.job().getQueue(), own);
+double after = shareOf(task.job().getQueue(), own.add(task.job(), task.unit().size()));
+for (Task member : task.unit()) {
+Choice best = snapshot.eligible(task.needs()).stream()
+.mapToObj(index -> choose(member, snapshot.bins().get(index), before, after))
+.filter(Objects::nonNull)
+.min(Comparator.comparingInt(Choice::cost).thenComparingInt(Choice::topPriority).thenComparingLong(choice -> choice.victims().stream().mapToLong(this::ageMs).sum()))
+.orElse(null);
+if (best == null) { return false; }
+best.victims().stream().flatMap(victim -> victim.unit().stream()).forEach(victim -> evict(victim, eviction));
+space(best.bin()).take(member.job());
+holding(member).add(member.job(), 1);
+if (!best.victims().isEmpty()) { eviction.bins().add(best.bin()); }
+}
+return true;
+}
+
 
     /** Takes the most useful candidates until the task fits, and then spares those that it turns out not to need. */
-    private @Nullable Choice choose(Job job, Bin bin, double shareBefore, double shareAfter) {
+    private @Nullable Choice choose(Task claimant, Bin bin, double shareBefore, double shareAfter) {
+Job job = claimant.job();
         Space space = space(bin).copy();
         List<Task> candidates = new ArrayList<>(bin.running());
-        candidates.removeIf(task -> gone.contains(task) || !mayGo(task, job));
+        candidates.removeIf(task -> gone.contains(task) || !mayGo(task, claimant));
         Map<String, Holding> left = new HashMap<>();
         List<Task> victims = new ArrayList<>();
         while (!space.fits(job)) {
             Task next = candidates.stream()
-                    .filter(task -> yields(task, job, left, shareBefore, shareAfter))
+                    .filter(task -> yields(task, claimant, left, shareBefore, shareAfter))
                     .min(Comparator.<Task>comparingDouble(task ->
                                     -use(task.job(), job, space) / task.unit().size())
-                            .thenComparingInt(task -> task.job().getPriority())
+                            .thenComparingInt(task -> task.priority())
                             .thenComparingLong(this::ageMs))
                     .orElse(null);
             if (next == null) {
@@ -149,19 +192,19 @@ final class Preemption {
         return new Choice(bin, victims);
     }
 
-    private boolean mayGo(Task task, Job claimant) {
-        boolean sameQueue = task.job().getQueue().equals(claimant.getQueue());
+    private boolean mayGo(Task task, Task claimant) {
+        boolean sameQueue = task.job().getQueue().equals(claimant.job().getQueue());
         return task.job().getPreemptible()
-                && (!sameQueue || task.job().getPriority() < claimant.getPriority())
+                && (!sameQueue || task.priority() < claimant.priority())
                 && task.unit().stream().noneMatch(member -> member.state() == JobState.ASSIGNED)
                 && ageMs(task) >= MIN_RUN_MS << (sameQueue ? 0 : Math.min(task.preemptions(), MAX_DOUBLINGS));
     }
 
     /** {@code left} has what queues would be left with after the victims that are being considered. */
-    private boolean yields(Task task, Job claimant, Map<String, Holding> left, double shareBefore, double shareAfter) {
+    private boolean yields(Task task, Task claimant, Map<String, Holding> left, double shareBefore, double shareAfter) {
         String queue = task.job().getQueue();
-        if (queue.equals(claimant.getQueue())
-                || (task.job().getPriority() < claimant.getPriority() && shareOf(queue) > shareBefore + ROUNDING)) {
+        if (queue.equals(claimant.job().getQueue())
+                || (task.priority() < claimant.priority() && shareOf(queue) > shareBefore + ROUNDING)) {
             return true;
         }
         Holding rest = left.getOrDefault(queue, holding(task))
@@ -200,11 +243,14 @@ final class Preemption {
     }
 
     private long ageMs(Task task) {
-        return task.elapsedMs(fleet.now());
+        return task.elapsedMs(snapshot.now());
     }
 
-    private double shareOf(String queue, Holding holding) {
-        return holding.dominantShareOf(fleet.whole()) / queues.rules(queue).weight();
+    /** For its weight, with the changes so far. */
+private double shareOf(String queue) { return shareOf(queue, holding(queue)); }
+
+private double shareOf(String queue, Holding holding) {
+        return holding.dominantShareOf(snapshot.whole()) / queues.rules(queue).weight();
     }
 
     private Space space(Bin bin) {
@@ -212,8 +258,10 @@ final class Preemption {
     }
 
     private Holding holding(Task task) {
-        return holdings.computeIfAbsent(task.job().getQueue(), unused -> new Holding());
-    }
+        return holding(task.job().getQueue());
+}
+
+private Holding holding(String queue) { return holdings.computeIfAbsent(queue, unused -> snapshot.heldBy(queue).copy()); }
 
     private static <K, V> Map<K, V> copy(Map<K, V> map, UnaryOperator<V> copier) {
         Map<K, V> copy = new HashMap<>();

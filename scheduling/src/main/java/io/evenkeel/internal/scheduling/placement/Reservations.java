@@ -11,52 +11,58 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Keeps room for the tasks that a pass cannot place, or narrow tasks would take each core as it came free. A node has
+ * Keeps room for the tasks that a plan cannot place, or narrow tasks would take each core as it came free. A node has
  * one such reservation at most.
  */
 final class Reservations {
-    private final Fleet fleet;
+    private final Snapshot snapshot;
     private final Chooser chooser;
     private final BitSet reserved = new BitSet();
+private boolean gathering;
     /** For each sort of task that has a reservation, the further nodes that would fit it, soonest first. */
     private final Map<Needs, Iterator<Bin>> further = new HashMap<>();
 
-    Reservations(Fleet fleet, Chooser chooser) {
-        this.fleet = fleet;
+    Reservations(Snapshot snapshot, Chooser chooser) {
+        this.snapshot = snapshot;
         this.chooser = chooser;
     }
 
-    /** Notes that a gang is gathering room on these bins. */
-    void add(BitSet bins) {
-        reserved.or(bins);
-    }
+boolean isReserved(Bin bin) { return reserved.get(bin.index()); }
+
 
     /**
-     * Reserves the node that will fit the task soonest, and returns the slot. A task that needs only a core gets none,
+     * Reserves the node that will fit the task soonest, and returns the slot. A gang gathers its room instead. A task that needs only a core gets none,
      * and nor does one that could use a node which is reserved for another sort, unless {@code owed}.
      *
      * @param owed whether its queue is behind another, which would otherwise live on the room that is too small for it
      */
-    Bin.@Nullable Slot reserve(Task task, Needs needs, boolean owed) {
-        BitSet eligible = fleet.eligible(needs);
-        if (owed ? needsOnlyACore(needs) : !isOpenTo(needs)) {
+    @Nullable Slot reserve(Task task, Needs needs, boolean owed) {
+        BitSet eligible = snapshot.eligible(needs);
+        if (needs.gang() > 0) {
+// Two gangs that gathered at once could each hold half of the pool for ever.
+if (!gathering && !eligible.isEmpty()) {
+gathering = true;
+GangRoom.gather(task, eligible, snapshot).forEach(this::book);
+}
+return null;
+}
+if (owed ? needsOnlyACore(needs) : !isOpenTo(needs)) {
             return null;
         }
         Iterator<Bin> bins = further.computeIfAbsent(
                 needs,
                 unused -> eligible.stream()
                         .filter(index -> !reserved.get(index))
-                        .mapToObj(index -> fleet.slot(task, fleet.bins().get(index)))
-                        .sorted(Comparator.comparingLong(Bin.Slot::startMs))
-                        .map(Bin.Slot::bin)
+                        .mapToObj(index -> snapshot.slot(task, snapshot.bins().get(index)))
+                        .sorted(Comparator.comparingLong(Slot::startMs))
+                        .map(Slot::bin)
                         .toList()
                         .iterator());
         while (bins.hasNext()) {
             Bin bin = bins.next();
             if (!reserved.get(bin.index())) {
-                Bin.Slot slot = owed ? fromNow(fleet.slot(task, bin)) : fleet.slot(task, bin);
-                reserved.set(bin.index());
-                chooser.change(bin, same -> same.reserve(slot));
+                Slot slot = owed ? fromNow(snapshot.slot(task, bin)) : snapshot.slot(task, bin);
+                book(slot);
                 return slot;
             }
         }
@@ -65,18 +71,23 @@ final class Reservations {
 
     /** Whether such a task would get a reservation without being owed one. */
     boolean isOpenTo(Needs needs) {
-        return !needsOnlyACore(needs) && !fleet.eligible(needs).intersects(reserved);
+        return !needsOnlyACore(needs) && !snapshot.eligible(needs).intersects(reserved);
     }
 
-    private static boolean needsOnlyACore(Needs needs) {
+    private void book(Slot slot) {
+reserved.set(slot.bin().index());
+chooser.change(slot.bin(), same -> snapshot.headroom().reserve(slot));
+}
+
+private static boolean needsOnlyACore(Needs needs) {
         return needs.cores() == 1 && needs.memoryMb() == 0 && needs.resources().isEmpty();
     }
     /** What is free is kept too, to be added to, unless the wait is long beside the task. */
-    private static Bin.Slot fromNow(Bin.Slot slot) {
+    private static Slot fromNow(Slot slot) {
         long durationMs = slot.estimate().durationMs();
         return slot.startMs() > durationMs
                 ? slot
-                : new Bin.Slot(
+                : new Slot(
                         slot.task(),
                         slot.bin(),
                         new Estimate(

@@ -22,7 +22,7 @@ record Tightness(long startMs, int slack, double spoiled, double idleUnits, long
             .thenComparingDouble(Tightness::idleUnits)
             .thenComparingLong(Tightness::freeCores);
 
-    static Tightness of(Bin.Slot slot) {
+    static Tightness of(Slot slot) {
         Space free = slot.bin().free();
         Map<String, Double> needed = slot.task().job().getResources();
         double idle = Stream.concat(Stream.of(Devices.GPU), needed.keySet().stream())

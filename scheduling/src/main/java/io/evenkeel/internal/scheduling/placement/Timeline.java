@@ -15,7 +15,9 @@ final class Timeline {
 
     /** A running task, or what is free. */
     record Room(long cores, long memoryMb) {
-        static Room of(Job job) {
+        static final Room NONE = new Room(0, 0);
+
+static Room of(Job job) {
             return new Room(job.getCores(), job.getMemoryMb());
         }
 
@@ -23,7 +25,9 @@ final class Timeline {
             return new Room(cores + other.cores, memoryMb + other.memoryMb);
         }
 
-        Room minus(Room other) {
+        Room times(int count) { return new Room(count * cores, count * memoryMb); }
+
+Room minus(Room other) {
             return new Room(cores - other.cores, memoryMb - other.memoryMb);
         }
 

@@ -19,7 +19,7 @@ public final class Queues {
     private final Outbox outbox;
 
     public Queues(PoolState state, ToIntFunction<String> givenWeights, Outbox outbox) {
-        set = new HashMap<>(state.queues());
+        set = state.queues();
         this.givenWeights = givenWeights;
         this.outbox = outbox;
     }
@@ -48,9 +48,9 @@ public final class Queues {
                 positive(change.getMaxRunning().or(before::getMaxRunning)),
                 positive(change.getMaxCores().or(before::getMaxCores)));
         if (after.equals(bare)) {
-            Optional.ofNullable(set.remove(name)).ifPresent(outbox::delete);
+            Optional.ofNullable(set.get(name)).ifPresent(outbox::delete);
         } else if (set.containsKey(name) || set.size() < MAX_SET) {
-            set.put(name, after);
+            
             outbox.put(after);
         }
     }

@@ -18,12 +18,13 @@ import java.util.stream.Stream;
  * Where one queue stands in the pool.
  *
  * @param tasks those that have not ended, by state
+ * @param held what its attempts on nodes take, started or not
  * @param share its dominant share of the nodes that take jobs
  * @param entitlement its part of the weight of the queues that compete, which are those that have tasks and are not
  *     paused; 0 if it is not among them
  */
 public record Standing(
-        String queue, QueueRules rules, Map<JobState, Integer> tasks, Holding held, double share, double entitlement) {
+        String queue, QueueRules rules, Map<JobState, Integer> tasks, Holding held, Holding running, double share, double entitlement) {
     /** The queues that have tasks or settings, and those that are {@code named}, in order of name. */
     public static List<Standing> of(
             PoolState state, List<Member> members, ToIntFunction<String> givenWeights, String... named) {
@@ -54,8 +55,7 @@ public record Standing(
                             queue.getKey(),
                             queue.getValue(),
                             tasks.getOrDefault(queue.getKey(), Map.of()),
-                            held,
-                            Math.min(1, held.dominantShareOf(pool)),
+                            held, state.jobs().runningIn(queue.getKey()), Math.min(1, held.dominantShareOf(pool)),
                             competes.test(queue) ? queue.getValue().weight() / weights : 0);
                 })
                 .toList();

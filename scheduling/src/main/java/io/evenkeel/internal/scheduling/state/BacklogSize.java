@@ -19,7 +19,7 @@ public final class BacklogSize {
         long memory();
     }
 
-    private record Line(Needs needs) implements Shared {
+    private record Cohort(Needs needs) implements Shared {
         @Override
         public long memory() {
             return 720 + JobMemory.of(needs.queue()) + JobMemory.of(needs.type()) + JobMemory.of(needs.kind());
@@ -34,11 +34,11 @@ public final class BacklogSize {
     }
 
     /** What a feed, or one partition of it, has in the backlog. A record counts until its reply is written. */
-    public record Share(long jobs, long memory) {
-        static final Share NONE = new Share(0, 0);
+    public record FeedBacklog(long jobs, long memory) {
+        static final FeedBacklog NONE = new FeedBacklog(0, 0);
 
-        private @Nullable Share plus(Share other) {
-            return jobs + other.jobs == 0 ? null : new Share(jobs + other.jobs, memory + other.memory);
+        private @Nullable FeedBacklog plus(FeedBacklog other) {
+            return jobs + other.jobs == 0 ? null : new FeedBacklog(jobs + other.jobs, memory + other.memory);
         }
     }
 
@@ -53,8 +53,8 @@ public final class BacklogSize {
     /** What is left in the heap of a delivery whose content is only in the ledger. */
     private static final int DELIVERY_BYTES = 160;
 
-    private final Map<String, Share> byFeed = new ConcurrentHashMap<>();
-    private final Map<FeedPartition, Share> byPartition = new ConcurrentHashMap<>();
+    private final Map<String, FeedBacklog> byFeed = new ConcurrentHashMap<>();
+    private final Map<FeedPartition, FeedBacklog> byPartition = new ConcurrentHashMap<>();
     private final AtomicLong detail = new AtomicLong();
 
     /** The jobs of one task, those of them that have had an attempt, and those that have had a failure. */
@@ -67,22 +67,17 @@ public final class BacklogSize {
     private final Map<String, Integer> jobsByQueue = new ConcurrentHashMap<>();
     private final Map<Shared, Integer> jobsByShared = new ConcurrentHashMap<>();
 
-    public void add(Job job) {
-        count(job, 1);
-    }
 
-    public void remove(Job job) {
-        count(job, -1);
-    }
 
-    /** The entry of one of the job's tasks, if it has one yet. */
-    public void add(Job job, @Nullable TaskEntry task) {
-        count(job, task, 1);
-    }
 
-    public void remove(Job job, @Nullable TaskEntry task) {
-        count(job, task, -1);
-    }
+
+
+
+
+
+
+
+
 
     /** The jobs of one task that have failed, and are to be tried again or are being so. */
     public long failing() {
@@ -90,9 +85,9 @@ public final class BacklogSize {
     }
 
     /** Adds a delivery if {@code sign} is 1, and removes one if it is -1. */
-    public void countDelivery(String feed, int partition, int sign) {
+    void countDelivery(String feed, int partition, int sign) {
         memory.addAndGet((long) sign * DELIVERY_BYTES);
-        countInFeed(feed, partition, new Share(sign, (long) sign * DELIVERY_BYTES));
+        countInFeed(feed, partition, new FeedBacklog(sign, (long) sign * DELIVERY_BYTES));
     }
 
     /** The part of the {@link #memory} that is the detail of attempts. */
@@ -122,25 +117,26 @@ public final class BacklogSize {
                         .sum();
     }
 
-    public Share ofFeed(String topic) {
-        return byFeed.getOrDefault(topic, Share.NONE);
+    public FeedBacklog ofFeed(String topic) {
+        return byFeed.getOrDefault(topic, FeedBacklog.NONE);
     }
 
-    public Share ofFeed(String topic, int partition) {
-        return byPartition.getOrDefault(new FeedPartition(topic, partition), Share.NONE);
+    public FeedBacklog ofFeed(String topic, int partition) {
+        return byPartition.getOrDefault(new FeedPartition(topic, partition), FeedBacklog.NONE);
     }
 
     public Set<String> queues() {
         return Collections.unmodifiableSet(jobsByQueue.keySet());
     }
 
-    private void count(Job job, int sign) {
+    /** Likewise for a job. */
+void count(Job job, int sign) {
         tasks.addAndGet((long) sign * job.getTasks());
         singles.addAndGet(job.getTasks() == 1 ? sign : 0);
         long bytes = sign * JobMemory.of(job);
         memory.addAndGet(bytes);
         job.getRecord()
-                .ifPresent(record -> countInFeed(record.getTopic(), record.getPartition(), new Share(sign, bytes)));
+                .ifPresent(record -> countInFeed(record.getTopic(), record.getPartition(), new FeedBacklog(sign, bytes)));
         count(jobsByQueue, job.getQueue(), sign);
         for (Shared shared : sharedBy(job)) {
             if (count(jobsByShared, shared, sign)) {
@@ -149,7 +145,8 @@ public final class BacklogSize {
         }
     }
 
-    private void count(Job job, @Nullable TaskEntry task, int sign) {
+    /** Likewise for the entry of one of the job's tasks, if it has one yet. */
+void count(Job job, @Nullable TaskEntry task, int sign) {
         if (task != null) {
             long bytes = sign * JobMemory.ofDetail(task);
             memory.addAndGet(bytes);
@@ -165,9 +162,9 @@ public final class BacklogSize {
         return JobMemory.ATTEMPT * Math.max(attempted.get(), Math.min(RESERVED_ATTEMPTS, singles.get() + moreSingles));
     }
 
-    private void countInFeed(String feed, int partition, Share change) {
-        byFeed.merge(feed, change, Share::plus);
-        byPartition.merge(new FeedPartition(feed, partition), change, Share::plus);
+    private void countInFeed(String feed, int partition, FeedBacklog change) {
+        byFeed.merge(feed, change, FeedBacklog::plus);
+        byPartition.merge(new FeedPartition(feed, partition), change, FeedBacklog::plus);
     }
 
     /** Returns whether this was the key's first job, or its last. */
@@ -177,9 +174,9 @@ public final class BacklogSize {
     }
 
     private static List<Shared> sharedBy(Job job) {
-        Line line = new Line(Needs.of(job, List.of()));
+        Cohort cohort = new Cohort(Needs.of(job, List.of()));
         return job.getBatch().isPresent()
-                ? List.of(line, new Batch(job.getBatch().get()))
-                : List.of(line);
+                ? List.of(cohort, new Batch(job.getBatch().get()))
+                : List.of(cohort);
     }
 }

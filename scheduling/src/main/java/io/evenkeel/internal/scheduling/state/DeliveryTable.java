@@ -1,5 +1,7 @@
 package io.evenkeel.internal.scheduling.state;
 
+import java.util.regex.Pattern;
+
 import io.evenkeel.internal.jobs.JobMemory;
 import io.evenkeel.internal.jobs.feeds.Delivery;
 import io.evenkeel.internal.schemas.DeliveryEntry;
@@ -14,7 +16,7 @@ import java.util.concurrent.ConcurrentSkipListMap;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The committed deliveries that have no receipt yet. A reply's size is not known when its record is admitted, so beyond
+ * The deliveries that have no receipt yet. A reply's size is not known when its record is admitted, so beyond
  * a limit the heap keeps only where in the ledger a delivery is. One thread applies entries, and any may read.
  */
 public final class DeliveryTable {
@@ -43,10 +45,13 @@ public final class DeliveryTable {
         }
     }
 
-    private final Map<String, ConcurrentNavigableMap<Long, Waiting>> byFeed = new ConcurrentSkipListMap<>();
+    private static final Pattern NUMBER = Pattern.compile("\\d{1,18}");
+
+private final Map<String, ConcurrentNavigableMap<Long, Waiting>> byFeed = new ConcurrentSkipListMap<>();
     private final BacklogSize backlog;
     private final long maxContentMemory;
     private long contentMemory;
+private volatile long newestCommitted;
 
     DeliveryTable(BacklogSize backlog, long maxContentMemory) {
         this.backlog = backlog;
@@ -58,44 +63,49 @@ public final class DeliveryTable {
         return Collections.unmodifiableSet(byFeed.keySet());
     }
 
-    /** The feed's deliveries that come after the one with this number, in order. */
+    /** The feed's committed deliveries that come after the one with this number, in order. */
     public Collection<Waiting> after(String feed, long number) {
         NavigableMap<Long, Waiting> ofFeed = byFeed.get(feed);
-        return ofFeed == null
-                ? List.of()
-                : Collections.unmodifiableCollection(
-                        ofFeed.tailMap(number, false).values());
+        return ofFeed == null ? List.of() : Collections.unmodifiableCollection(ofFeed.subMap(number, false, Math.max(number, newestCommitted), true).values());
     }
 
-    void put(DeliveryEntry entry, long ledgerOffset) {
-        Delivery content = Delivery.of(entry);
-        String feed = content.feed().intern();
-        int partition = content.record().getPartition();
-        remove(feed, entry.getNumber());
-        Waiting whole = new Waiting(entry.getNumber(), feed, partition, content, ledgerOffset);
-        Waiting kept = contentMemory + whole.contentMemory() <= maxContentMemory
-                ? whole
-                : new Waiting(entry.getNumber(), feed, partition, null, ledgerOffset);
-        contentMemory += kept.contentMemory();
-        backlog.countDelivery(feed, partition, 1);
-        byFeed.computeIfAbsent(feed, unused -> new ConcurrentSkipListMap<>()).put(kept.number(), kept);
-    }
+    void onCommitted(long newest) {
+    newestCommitted = newest;
+}
 
-    /** {@code name} is a delivery's key without its prefix. */
-    void remove(String name) {
-        int slash = name.indexOf('/');
-        if (slash > 0 && name.substring(0, slash).matches("\\d{1,18}")) {
-            remove(name.substring(slash + 1), Long.parseLong(name.substring(0, slash)));
-        }
-    }
+/** This and the next return what undoes them. */
+Runnable put(DeliveryEntry entry, long ledgerOffset) {
+    Delivery content = Delivery.of(entry);
+    String feed = content.feed().intern();
+    int partition = content.record().getPartition();
+    Waiting whole = new Waiting(entry.getNumber(), feed, partition, content, ledgerOffset);
+    return replace(feed, entry.getNumber(), contentMemory + whole.contentMemory() <= maxContentMemory
+            ? whole
+            : new Waiting(entry.getNumber(), feed, partition, null, ledgerOffset));
+}
 
-    private void remove(String feed, long number) {
-        NavigableMap<Long, Waiting> ofFeed = byFeed.get(feed);
-        Waiting removed = ofFeed == null ? null : ofFeed.remove(number);
-        if (removed != null) {
-            contentMemory -= removed.contentMemory();
-            backlog.countDelivery(feed, removed.partition(), -1);
-            byFeed.computeIfPresent(feed, (unused, left) -> left.isEmpty() ? null : left);
-        }
+/** {@code name} is a delivery's key without its prefix. */
+Runnable remove(String name) {
+    int slash = name.indexOf('/');
+    return slash > 0 && NUMBER.matcher(name).region(0, slash).matches() ? replace(name.substring(slash + 1), Long.parseLong(name, 0, slash, 10), null) : () -> {};
+}
+
+private Runnable replace(String feed, long number, @Nullable Waiting next) {
+    NavigableMap<Long, Waiting> ofFeed = byFeed.computeIfAbsent(feed, unused -> new ConcurrentSkipListMap<>());
+    Waiting before = next == null ? ofFeed.remove(number) : ofFeed.put(number, next);
+    count(next, 1);
+    count(before, -1);
+    if (ofFeed.isEmpty()) {
+        byFeed.remove(feed);
     }
+    return () -> replace(feed, number, before);
+}
+
+private void count(@Nullable Waiting delivery, int sign) {
+    if (delivery != null) {
+        contentMemory += sign * delivery.contentMemory();
+        backlog.countDelivery(delivery.feed(), delivery.partition(), sign);
+    }
+}
+
 }

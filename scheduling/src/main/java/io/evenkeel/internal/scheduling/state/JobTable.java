@@ -1,5 +1,11 @@
 package io.evenkeel.internal.scheduling.state;
 
+import io.evenkeel.internal.schemas.EndEntry;
+
+import io.evenkeel.internal.jobs.JobRules;
+import io.evenkeel.internal.schemas.LedgerEntry;
+import java.util.function.Function;
+
 import io.evenkeel.internal.jobs.Abridgement;
 import io.evenkeel.internal.jobs.Holding;
 import io.evenkeel.internal.jobs.JobMemory;
@@ -28,7 +34,7 @@ import java.util.stream.Stream;
 import java.util.stream.StreamSupport;
 import org.jspecify.annotations.Nullable;
 
-/** The committed jobs, by id, by age and by batch. One thread applies entries, and any may read. */
+/** The jobs, by id, by age and by batch. One thread applies entries, and any may read. */
 public final class JobTable {
     /** The tasks of one queue that are in one state, short of a final one. */
     public record Stage(String queue, JobState state) {}
@@ -43,6 +49,9 @@ public final class JobTable {
     private final Map<String, Integer> childCounts = new ConcurrentHashMap<>();
     /** Guarded by this, so that no reader sees a job in two states or in none. */
     private final Tallies tallies = new Tallies();
+
+/** For each batch that has any, the jobs that count in it though they have been forgotten. */
+final Map<String, BatchEntry> forgotten = new ConcurrentHashMap<>();
 
     private final Holdings holdings = new Holdings();
 
@@ -113,17 +122,18 @@ public final class JobTable {
     }
 
     public synchronized Optional<BatchTally> batch(String name) {
-        return tallies.batch(name);
+        return tallies.batch(name).map(this::withForgotten);
     }
 
-    /** For each batch that has any, the jobs that count in it though they have been forgotten. */
-    public synchronized List<BatchEntry> forgotten() {
-        return tallies.forgotten();
-    }
+/** By batch, the jobs that count in it though they have been forgotten. */
+public Map<String, BatchEntry> forgotten() {
+    return Collections.unmodifiableMap(forgotten);
+}
+
 
     /** Newest first, those whose first job's sequence number is below {@code before}. */
     public synchronized List<BatchTally> batches(long before, int limit) {
-        return tallies.newestFirst(before, limit);
+        return tallies.newestFirst(before, limit).stream().map(this::withForgotten).toList();
     }
 
     /** Oldest first, with those that have been retried. */
@@ -133,7 +143,12 @@ public final class JobTable {
                 .filter(job -> job.job().getBatch().equals(name));
     }
 
-    /** What the queue's attempts on nodes take, started or not. */
+    /** What the queue's running attempts take. */
+public synchronized Holding runningIn(String queue) {
+    return holdings.runningIn(queue);
+}
+
+/** What the queue's attempts on nodes take, started or not. */
     public synchronized Holding heldBy(String queue) {
         return holdings.ofQueue(queue);
     }
@@ -143,12 +158,23 @@ public final class JobTable {
         return holdings.withDevicesOn(incarnation);
     }
 
-    /** The job with the same order key that is just ahead of this one, and has not ended. */
-    public synchronized Optional<StoredJob> ahead(StoredJob job) {
-        Optional<String> key = job.job().getOrderKey();
-        return key.map(unused -> ordered.lower(job))
-                .filter(other -> other.job().getOrderKey().equals(key));
-    }
+/** The job with the same order key that is just ahead of this one, and has not ended. */
+public Optional<StoredJob> ahead(StoredJob job) {
+    return neighbour(job, ordered::lower);
+}
+
+/** Likewise the one just behind it. */
+public Optional<StoredJob> behind(StoredJob job) {
+    return neighbour(job, ordered::higher);
+}
+
+public synchronized boolean hasOrdered() { return !ordered.isEmpty(); }
+
+/** A copy of the jobs that have an order key and have not ended. */
+public synchronized List<StoredJob> ordered() {
+    return List.copyOf(ordered);
+}
+
 
     public BacklogSize backlog() {
         return backlog;
@@ -164,79 +190,138 @@ public final class JobTable {
         return Collections.unmodifiableMap(stages);
     }
 
-    synchronized void setForgotten(String batch, @Nullable BatchEntry forgotten) {
-        tallies.setForgotten(batch, forgotten);
-    }
 
-    synchronized void put(JobEntry written) {
-        JobEntry entry = written.getResult().isPresent() && isOverfull() ? Abridgement.of(written) : written;
-        StoredJob stored = new StoredJob(entry);
-        StoredJob replaced = byId.put(entry.getJob().getId(), stored);
-        bySequence.put(entry.getSequence(), stored);
-        tally(stored, stored.state(), 1);
-        countAsChild(stored.job(), 1);
+
+
+/** Abridges an entry that was read from the topic, if the table is full. */
+LedgerEntry withinMemory(LedgerEntry entry) {
+    if (!isOverfull()) { return entry; }
+    LedgerEntry brief = JobRules.shallowCopy(entry, new LedgerEntry());
+    entry.getTask().map(Abridgement::of).ifPresent(brief::setTask);
+    entry.getJob().filter(job -> job.getResult().isPresent()).map(Abridgement::of).ifPresent(brief::setJob);
+    entry.getEnd()
+            .flatMap(end -> jobOf(end).map(job -> StoredJob.endOf(Abridgement.of(job.entryWith(end)))))
+            .ifPresent(brief::setEnd);
+    return brief;
+}
+
+
+/** This and the next three return what undoes them. */
+Runnable put(JobEntry entry) {
+    return replace(entry.getJob().getId(), new StoredJob(entry));
+}
+
+Runnable put(EndEntry end) {
+    return jobOf(end).map(job -> put(job.entryWith(end))).orElse(() -> {});
+}
+
+/** Compaction can remove a job's first entry before those of its tasks, which then belong to nothing. */
+Runnable put(TaskEntry task) {
+    StoredJob stored = byId.get(task.getJob());
+    if (stored == null || stored.hasEnded()) {
+        return () -> {};
+    }
+    // The same text, as one object for all the job's entries.
+    task.setJob(stored.id());
+    return replace(stored, task.getStatus().getTask(), task);
+}
+
+Runnable remove(String id) {
+    return replace(id, null);
+}
+
+private Optional<StoredJob> jobOf(EndEntry end) {
+    return get(end.getResult().getId()).filter(job -> job.entry().getSequence() == end.getSequence());
+}
+
+private synchronized Runnable replace(String id, @Nullable StoredJob next) {
+    StoredJob before = next == null ? byId.remove(id) : byId.put(id, next);
+    if (before != null && isOrdered(before)) {
+        ordered.remove(before);
+    }
+    if (next != null) {
+        bySequence.put(next.entry().getSequence(), next);
+        count(next, 1);
         relink(
-                stored,
-                (original, known) ->
-                        known == null || known.entry().getSequence() <= entry.getSequence() ? stored : known);
-        if (replaced != null) {
-            forget(replaced);
-        }
-        if (entry.getResult().isEmpty()) {
-            backlog.add(entry.getJob());
-            entry.getJob().getOrderKey().ifPresent(key -> ordered.add(stored));
-            count(entry.getJob(), JobState.QUEUED, entry.getJob().getTasks());
-        } else {
-            endedMemory += JobMemory.ofEnded(entry);
+                next,
+                (original, known) -> known == null || known.entry().getSequence() <= next.entry().getSequence() ? next : known);
+        if (isOrdered(next)) {
+            ordered.add(next);
         }
     }
-
-    /** Compaction can remove a job's first entry before those of its tasks, which then belong to nothing. */
-    synchronized void put(TaskEntry written) {
-        StoredJob stored = byId.get(written.getJob());
-        if (stored != null && stored.entry().getResult().isEmpty()) {
-            TaskEntry task = isOverfull() ? Abridgement.of(written) : written;
-            // The same text, as one object for all the job's entries.
-            task.setJob(stored.id());
-            TaskEntry replaced = stored.task(task.getStatus().getTask());
-            backlog.remove(stored.job(), replaced);
-            backlog.add(stored.job(), task);
-            holdings.count(stored.job(), replaced, -1);
-            holdings.count(stored.job(), task, 1);
-            JobState before = stored.state();
-            count(stored.job(), stored.put(task), -1);
-            count(stored.job(), task.getStatus().getState(), 1);
-            tally(stored, stored.state(), 1);
-            tally(stored, before, -1);
+    if (before != null) {
+        if (next == null || next.entry().getSequence() != before.entry().getSequence()) {
+            bySequence.remove(before.entry().getSequence(), before);
         }
+        relink(before, (original, known) -> before.equals(known) ? null : known);
+        count(before, -1);
     }
+    return () -> replace(id, before);
+}
 
-    synchronized void remove(String id) {
-        StoredJob removed = byId.remove(id);
-        if (removed != null) {
-            forget(removed);
-        }
+private synchronized Runnable replace(StoredJob stored, int index, @Nullable TaskEntry next) {
+    TaskEntry before = stored.task(index);
+    JobState stateBefore = stored.state();
+    stored.put(index, next);
+    count(stored.job(), before, -1);
+    count(stored.job(), next, 1);
+    if (stored.state() != stateBefore) {
+        tally(stored, stored.state(), 1);
+        tally(stored, stateBefore, -1);
     }
+    return () -> replace(stored, index, before);
+}
 
-    private void forget(StoredJob stored) {
-        bySequence.remove(stored.entry().getSequence(), stored);
-        relink(stored, (original, known) -> stored.equals(known) ? null : known);
-        tally(stored, stored.state(), -1);
-        countAsChild(stored.job(), -1);
-        if (stored.entry().getResult().isEmpty()) {
-            backlog.remove(stored.job());
-            stored.job().getOrderKey().ifPresent(key -> ordered.remove(stored));
-            for (int index = 0; index < stored.job().getTasks(); index++) {
-                backlog.remove(stored.job(), stored.task(index));
-                holdings.count(stored.job(), stored.task(index), -1);
-            }
-            stored.statuses().forEach(task -> count(stored.job(), task.getState(), -1));
-        } else {
-            endedMemory -= JobMemory.ofEnded(stored.entry());
-        }
+/** Adds the job to the counts if {@code sign} is 1, and removes it if that is -1. */
+private void count(StoredJob stored, int sign) {
+    Job job = stored.job();
+    tally(stored, stored.state(), sign);
+    for (String parent : Set.copyOf(job.getAfter())) {
+        childCounts.merge(parent, sign, JobTable::sum);
     }
+    if (stored.hasEnded()) {
+        endedMemory += sign * JobMemory.ofEnded(stored.entry());
+        return;
+    }
+    backlog.count(job, sign);
+    for (int index = 0; index < job.getTasks(); index++) {
+        count(job, stored.task(index), sign);
+    }
+}
 
-    /** The active gateway may itself be over by one transaction, before it has made room. */
+private void count(Job job, @Nullable TaskEntry task, int sign) {
+    backlog.count(job, task, sign);
+    holdings.count(job, task, sign);
+    JobState state = StoredJob.stateOf(task);
+    if (!States.isFinal(state)) {
+        stages.merge(new Stage(job.getQueue(), state), sign, JobTable::sum);
+    }
+}
+
+private Optional<StoredJob> neighbour(StoredJob job, Function<StoredJob, @Nullable StoredJob> step) {
+    Optional<String> key = job.job().getOrderKey();
+    if (key.isEmpty()) {
+        return Optional.empty();
+    }
+    synchronized (this) {
+        return Optional.ofNullable(step.apply(job)).filter(other -> other.job().getOrderKey().equals(key));
+    }
+}
+
+private BatchTally withForgotten(BatchTally remembered) {
+    BatchEntry rest = forgotten.get(remembered.name());
+    return rest == null ? remembered : remembered.plus(rest);
+}
+
+private static boolean isOrdered(StoredJob stored) {
+    return !stored.hasEnded() && stored.job().getOrderKey().isPresent();
+}
+
+private static @Nullable Integer sum(int a, int b) {
+    return a + b == 0 ? null : a + b;
+}
+
+/** The active gateway may itself be over by one transaction, before it has made room. */
     private boolean isOverfull() {
         return memory() - maxMemory / 16 > maxMemory;
     }
@@ -259,17 +344,11 @@ public final class JobTable {
         });
     }
 
-    private void countAsChild(Job job, int change) {
-        for (String parent : Set.copyOf(job.getAfter())) {
-            childCounts.merge(parent, change, (a, b) -> a + b == 0 ? null : a + b);
-        }
-    }
 
-    private void count(Job job, JobState state, int change) {
-        if (!States.isFinal(state)) {
-            stages.merge(new Stage(job.getQueue(), state), change, (a, b) -> a + b == 0 ? null : a + b);
-        }
-    }
+
+
+
+
 
     /** A view's own stream may count its elements first, which takes as long as reading them all. */
     private static Stream<StoredJob> lazily(Collection<StoredJob> jobs) {

@@ -8,7 +8,7 @@ import java.util.Map;
 import java.util.Set;
 
 /**
- * All that decides which nodes a task may go to, and how its size is judged. Tasks with equal needs wait in one line.
+ * All that decides which nodes a task may go to, and how its size is judged. Tasks with equal needs form one cohort.
  *
  * @param program what a command runs, and otherwise empty
  * @param priced whether the job gives a cost
@@ -35,7 +35,7 @@ public record Needs(
         String workdir,
         List<String> failedOn)
         implements Requirements {
-    /** Stands for every relative path, so that jobs with a directory each still wait in one line. */
+    /** Stands for every relative path, so that jobs with a directory each still form one cohort. */
     public static final String ANY_WORKDIR = ".";
 
     public static Needs of(Job job, List<String> failedOn) {

@@ -33,8 +33,7 @@ import org.apache.avro.specific.SpecificRecord;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What the coordinator has decided since the last commit. Ledger entries and records commit in one transaction, and
- * only then are the arrivals sent and the clearances granted.
+ * What the coordinator has decided for its next transaction. Each ledger entry changes the {@link PoolState} at once. Entries and records commit together, and only then are the arrivals sent and the clearances granted.
  */
 public final class Outbox {
     /** A record on its way to the topic that carries its type. */
@@ -52,13 +51,14 @@ public final class Outbox {
      *
      * @param entries an entry's value is null where its key is deleted
      * @param deliveries those that need no topic of a feed's own
+ * @param position that of the {@link Journal} after its last entry
      */
     public record Batch(
             Map<String, @Nullable LedgerEntry> entries,
             List<Outgoing> records,
             List<Delivery> deliveries,
             List<Arrivals> arrivals,
-            List<Clearance> clearances) {}
+            List<Clearance> clearances, long position) {}
 
     /** About what a record takes beside its text. */
     private static final int RECORD_BYTES = 100;
@@ -66,18 +66,18 @@ public final class Outbox {
     /** Likewise for an open line of a direct feed. */
     private static final int LINE_BYTES = 16;
 
-    private final TransactionLimit limit;
+    private final PoolState state;
+private final TransactionLimit limit;
     private long bytes;
 
     private Batch batch = emptyBatch();
 
-    /** With no limit on memory. */
-    public Outbox() {
-        this(Long.MAX_VALUE);
-    }
+
+
 
     /** {@code memory} is about the most that it should hold. */
-    public Outbox(long memory) {
+    public Outbox(PoolState state, long memory) {
+this.state = state;
         limit = new TransactionLimit(memory);
     }
 
@@ -99,12 +99,17 @@ public final class Outbox {
         put(Keys.STEP + step.getStep() % PoolState.STEPS_KEPT, entry -> entry.setStep(step));
     }
 
-    public void put(JobEntry job) {
+/** A job's payload is written once. A feed's record is dropped when its job ends, which takes a new entry. */
+public void put(JobEntry job) {
+    if (job.getResult().isPresent() && hasOwnEnd(job.getJob())) {
+        put(Keys.END + job.getJob().getId(), entry -> entry.setEnd(StoredJob.endOf(job)));
+    } else {
         put(Keys.JOB + job.getJob().getId(), entry -> entry.setJob(job));
-        bytes += JobRules.textLength(job.getJob())
-                + job.getResult().map(Outbox::textOf).orElse(0L)
-                + textOf(job.getEarlier());
+        bytes += JobRules.textLength(job.getJob());
     }
+    bytes += job.getResult().map(Outbox::textOf).orElse(0L) + textOf(job.getEarlier());
+}
+
 
     public void put(TaskEntry task) {
         put(Keys.task(task.getJob(), task.getStatus().getTask()), entry -> entry.setTask(task));
@@ -173,9 +178,14 @@ public final class Outbox {
         write(Keys.of(suspicion), null);
     }
 
-    public void deleteJob(String id) {
-        write(Keys.JOB + id, null);
+/** The end goes last, or compaction could leave a job that seems to be open. */
+public void delete(Job job) {
+    write(Keys.JOB + job.getId(), null);
+    if (hasOwnEnd(job)) {
+        write(Keys.END + job.getId(), null);
     }
+}
+
 
     public void deleteTask(String job, int task) {
         write(Keys.task(job, task), null);
@@ -214,10 +224,8 @@ public final class Outbox {
                 && batch.clearances().isEmpty();
     }
 
-    /** Whether a step waits for the next commit to begin. */
-    public boolean hasArrivals() {
-        return !batch.arrivals().isEmpty();
-    }
+
+
 
     /** Roughly. */
     public long bytes() {
@@ -240,8 +248,8 @@ public final class Outbox {
     public Batch drain() {
         bytes = 0;
         Batch full = batch;
-        batch = emptyBatch();
-        return full;
+batch = emptyBatch();
+return new Batch(full.entries(), full.records(), full.deliveries(), full.arrivals(), full.clearances(), state.journal().position());
     }
 
     private void put(String key, Consumer<LedgerEntry> filler) {
@@ -255,7 +263,10 @@ public final class Outbox {
         bytes += RECORD_BYTES;
         batch.entries().remove(key);
         batch.entries().put(key, entry);
-    }
+state.propose(key, entry);
+}
+
+private static boolean hasOwnEnd(Job job) { return job.getRecord().isEmpty(); }
 
     private static long textOf(SpecificRecord record) {
         if (record instanceof TaskStatus task) {
@@ -281,6 +292,6 @@ public final class Outbox {
 
     private static Batch emptyBatch() {
         return new Batch(
-                new LinkedHashMap<>(), new ArrayList<>(), new ArrayList<>(), new ArrayList<>(), new ArrayList<>());
+                new LinkedHashMap<>(), new ArrayList<>(), new ArrayList<>(), new ArrayList<>(), new ArrayList<>(), 0);
     }
 }

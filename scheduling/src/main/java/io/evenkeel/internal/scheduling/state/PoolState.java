@@ -25,17 +25,24 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The committed contents of the ledger topic. Every gateway keeps one: a standby from the topic, the active one from
- * its own commits. One thread applies entries and any thread may read; the records in it are never changed.
+ * What the ledger holds. It is the only model of that, and changes only by applying ledger entries. A standby applies
+ * them as it reads the topic. The active gateway applies each as it decides on it, and notes in the {@link Journal} how
+ * to undo it.
+ *
+ * <p>The checkpoint, the steps, bare demand and the direct feeds' entries are summaries, which no decision of the same
+ * term reads back. They are applied once they are committed.
+ *
+ * <p>One thread applies entries and any thread may read; the records in the state are never changed.
  */
 public final class PoolState {
     public static final int STEPS_KEPT = 1000;
 
     private final ConcurrentNavigableMap<Long, StepRecord> steps = new ConcurrentSkipListMap<>();
-    private final JobTable jobs;
+    private final Journal journal = new Journal();
+private final JobTable jobs;
     private final DeliveryTable deliveries;
-    private final Set<String> drained = ConcurrentHashMap.newKeySet();
-    private final Map<String, KindEntry> kinds = new ConcurrentSkipListMap<>();
+    private final Map<String, String> drained = new ConcurrentHashMap<>();
+    private final Map<String, KindEntry> kinds = new ConcurrentHashMap<>();
     private final Map<String, Suspicion> suspicions = new ConcurrentSkipListMap<>();
     private final Map<String, QueueEntry> queues = new ConcurrentSkipListMap<>();
     private final Map<String, FeedEntry> feeds = new ConcurrentSkipListMap<>();
@@ -44,7 +51,10 @@ public final class PoolState {
     /** By feed, and then by key. */
     private final Map<String, Map<String, LeaseEntry>> leases = new ConcurrentHashMap<>();
 
-    private volatile @Nullable Checkpoint checkpoint;
+    /** Where the committed part of the topic ends, as far as is known. */
+private long nextOffset;
+
+private volatile @Nullable Checkpoint checkpoint;
     private volatile DemandState demand = new DemandState(0L, 0L);
 
     /** With no limit on memory. */
@@ -57,38 +67,41 @@ public final class PoolState {
         deliveries = new DeliveryTable(jobs.backlog(), memory.deliveries());
     }
 
-    /** For an entry whose offset is not known. */
-    public void apply(String key, @Nullable LedgerEntry entry) {
-        apply(key, entry, 0);
-    }
 
-    /** Takes the next record of the ledger topic, which is at or after this offset. A null entry deletes its key. */
-    public void apply(String key, @Nullable LedgerEntry entry, long offset) {
-        if (entry == null) {
-            delete(key);
-            return;
-        }
-        entry.getJob().ifPresent(jobs::put);
-        entry.getTask().ifPresent(jobs::put);
-        entry.getDelivery().ifPresent(delivery -> deliveries.put(delivery, offset));
-        entry.getBatch().ifPresent(batch -> jobs.setForgotten(batch.getName(), batch));
-        entry.getDrained().ifPresent(drained::add);
-        entry.getKind().ifPresent(kind -> kinds.put(kind.getName(), kind));
-        entry.getSuspicion().ifPresent(suspicion -> suspicions.put(key, suspicion));
-        entry.getQueue().ifPresent(queue -> queues.put(queue.getName(), queue));
-        entry.getFeed().ifPresent(feed -> feeds.put(feed.getTopic(), feed));
-        entry.getDirect().ifPresent(feed -> directFeeds.put(FeedNames.of(feed.getFeed()), feed));
-        entry.getLeases()
-                .ifPresent(partition -> leases.computeIfAbsent(
-                                partition.getFeed(), unused -> new ConcurrentSkipListMap<>())
-                        .put(key, partition));
-        entry.getCheckpoint().ifPresent(value -> checkpoint = value);
-        entry.getDemand().ifPresent(value -> demand = value);
-        entry.getStep().ifPresent(step -> {
-            steps.put(step.getStep(), step);
-            steps.headMap(steps.lastKey() - STEPS_KEPT, true).clear();
-        });
+
+
+
+/** Takes the record of the ledger topic that has this offset. A null entry deletes its key. */
+public void apply(String key, @Nullable LedgerEntry entry, long offset) {
+    nextOffset = offset;
+    if (Keys.isSummary(key)) {
+        applySummary(key, entry);
+    } else {
+        change(key, entry == null ? null : jobs.withinMemory(entry));
     }
+    nextOffset = offset + 1;
+}
+
+/** Takes a transaction of this gateway's own, whose last ledger record has this offset. */
+public void onCommitted(Outbox.Batch batch, long lastOffset) {
+    batch.entries().forEach((key, entry) -> {
+        if (Keys.isSummary(key)) {
+            applySummary(key, entry);
+        }
+    });
+    journal.onCommitted(batch.position());
+    nextOffset = lastOffset + 1;
+}
+
+public Journal journal() {
+    return journal;
+}
+
+/** The offset from which to read the topic on. */
+public long nextOffset() {
+    return nextOffset;
+}
+
 
     /** Empty in a pool where no gateway has been active yet. */
     public Optional<Checkpoint> checkpoint() {
@@ -115,11 +128,11 @@ public final class PoolState {
 
     /** The ids of the drained nodes, live or not. */
     public Set<String> drained() {
-        return Collections.unmodifiableSet(drained);
+        return Collections.unmodifiableSet(drained.keySet());
     }
 
-    /** In order of name. */
-    public Map<String, KindEntry> kinds() {
+    /** By name. */
+public Map<String, KindEntry> kinds() {
         return Collections.unmodifiableMap(kinds);
     }
 
@@ -160,21 +173,65 @@ public final class PoolState {
         return Optional.ofNullable(steps.get(number));
     }
 
-    /** A task's entry goes only when its job has ended, which has already removed it here. */
-    private void delete(String key) {
-        String kind = key.substring(0, key.indexOf('/') + 1);
-        String name = key.substring(kind.length());
-        switch (kind) {
-            case Keys.JOB -> jobs.remove(name);
-            case Keys.DRAIN -> drained.remove(name);
-            case Keys.KIND -> kinds.remove(name);
-            case Keys.QUEUE -> queues.remove(name);
-            case Keys.SUSPICION -> suspicions.remove(key);
-            case Keys.DELIVERY -> deliveries.remove(name);
-            case Keys.BATCH -> jobs.setForgotten(name, null);
-            case Keys.DIRECT -> directFeeds.remove(name);
-            case Keys.LEASES -> leases.values().forEach(partitions -> partitions.remove(key));
-            default -> {}
-        }
+
+/** Takes an entry that this gateway has decided on. */
+void propose(String key, @Nullable LedgerEntry entry) {
+    if (!Keys.isSummary(key)) {
+        journal.record(() -> change(key, entry));
     }
+}
+
+/** Returns what undoes the change. A task's entry and an end go only with or after their job's. */
+private Runnable change(String key, @Nullable LedgerEntry entry) {
+    String kind = Keys.kindOf(key);
+    Optional<LedgerEntry> value = Optional.ofNullable(entry);
+    if (kind.equals(Keys.TASK) || kind.equals(Keys.END)) {
+        return value.flatMap(LedgerEntry::getTask)
+                .map(jobs::put)
+                .or(() -> value.flatMap(LedgerEntry::getEnd).map(jobs::put))
+                .orElse(() -> {});
+    }
+    String name = key.substring(kind.length());
+    return switch (kind) {
+        case Keys.JOB -> value.flatMap(LedgerEntry::getJob).map(jobs::put).orElseGet(() -> jobs.remove(name));
+        case Keys.DELIVERY -> value.flatMap(LedgerEntry::getDelivery)
+                .map(delivery -> deliveries.put(delivery, nextOffset))
+                .orElseGet(() -> deliveries.remove(name));
+        case Keys.BATCH -> set(jobs.forgotten, name, value.flatMap(LedgerEntry::getBatch));
+        case Keys.DRAIN -> set(drained, name, value.flatMap(LedgerEntry::getDrained));
+        case Keys.KIND -> set(kinds, name, value.flatMap(LedgerEntry::getKind));
+        case Keys.QUEUE -> set(queues, name, value.flatMap(LedgerEntry::getQueue));
+        case Keys.FEED -> set(feeds, name, value.flatMap(LedgerEntry::getFeed));
+        case Keys.SUSPICION -> set(suspicions, name, value.flatMap(LedgerEntry::getSuspicion));
+        default -> () -> {};
+    };
+}
+
+private void applySummary(String key, @Nullable LedgerEntry entry) {
+    if (entry == null) {
+        directFeeds.keySet().removeIf(name -> key.equals(Keys.DIRECT + name));
+        leases.values().forEach(partitions -> partitions.remove(key));
+        return;
+    }
+    entry.getDirect().ifPresent(feed -> directFeeds.put(FeedNames.of(feed.getFeed()), feed));
+    entry.getLeases()
+            .ifPresent(partition -> leases.computeIfAbsent(
+                            partition.getFeed(), unused -> new ConcurrentSkipListMap<>())
+                    .put(key, partition));
+    entry.getDemand().ifPresent(value -> demand = value);
+    entry.getStep().ifPresent(step -> {
+        steps.put(step.getStep(), step);
+        steps.headMap(steps.lastKey() - STEPS_KEPT, true).clear();
+    });
+    entry.getCheckpoint().ifPresent(value -> {
+        deliveries.onCommitted(value.getDeliveries());
+        checkpoint = value;
+    });
+}
+
+private static <V> Runnable set(Map<String, V> map, String name, Optional<V> value) {
+    V before = value.isPresent() ? map.put(name, value.get()) : map.remove(name);
+    return () -> map.compute(name, (unused, now) -> before);
+}
+
 }

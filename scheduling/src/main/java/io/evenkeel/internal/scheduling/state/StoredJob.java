@@ -1,5 +1,9 @@
 package io.evenkeel.internal.scheduling.state;
 
+import io.evenkeel.internal.schemas.EndEntry;
+
+import io.evenkeel.internal.jobs.JobMemory;
+
 import io.evenkeel.internal.jobs.States;
 import io.evenkeel.internal.schemas.JobEntry;
 import io.evenkeel.internal.schemas.TaskEntry;
@@ -13,7 +17,7 @@ import java.util.concurrent.atomic.AtomicReferenceArray;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
-/** A job and its tasks as they were last committed. Any thread may read it. */
+/** A job and its tasks, as the ledger has them. Any thread may read it. */
 public final class StoredJob {
     private final JobEntry entry;
 
@@ -78,17 +82,29 @@ public final class StoredJob {
                 entry.getSubmittedAt() + job().getDelay(), job().getNotBefore().orElse(0L));
     }
 
-    /** Returns the state that the task had. */
-    JobState put(TaskEntry task) {
-        AtomicReferenceArray<@Nullable TaskEntry> current = tasks;
-        if (current == null) {
-            current = new AtomicReferenceArray<>(job().getTasks());
-            tasks = current;
-        }
-        TaskEntry before = current.getAndSet(task.getStatus().getTask(), task);
-        state = furthest(current);
-        return stateOf(before);
+static EndEntry endOf(JobEntry ended) {
+    return new EndEntry(ended.getSequence(), ended.getSince(), ended.getResult().orElseThrow(), ended.getEarlier(), ended.getCause().orElse(null), ended.getNeedless());
+}
+
+/** The result shares its names with the job, as {@link JobMemory} expects. */
+JobEntry entryWith(EndEntry end) {
+    JobResult result = end.getResult();
+    result.setId(id());
+    result.setType(job().getType());
+    result.setQueue(job().getQueue());
+    return new JobEntry(job(), end.getSequence(), entry.getSubmittedAt(), end.getSince(), result, end.getEarlier(), end.getCause().orElse(null), end.getNeedless());
+}
+
+void put(int index, @Nullable TaskEntry task) {
+    AtomicReferenceArray<@Nullable TaskEntry> current = tasks;
+    if (current == null) {
+        current = new AtomicReferenceArray<>(job().getTasks());
+        tasks = current;
     }
+    current.set(index, task);
+    state = furthest(current);
+}
+
 
     private static JobState furthest(AtomicReferenceArray<@Nullable TaskEntry> tasks) {
         JobState furthest = JobState.UNKNOWN;
@@ -101,7 +117,7 @@ public final class StoredJob {
         return furthest == JobState.UNKNOWN ? JobState.RUNNING : furthest;
     }
 
-    private static JobState stateOf(@Nullable TaskEntry task) {
+    static JobState stateOf(@Nullable TaskEntry task) {
         return task == null ? JobState.QUEUED : task.getStatus().getState();
     }
 

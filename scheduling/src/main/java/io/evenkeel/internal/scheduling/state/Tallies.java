@@ -19,7 +19,7 @@ import org.jspecify.annotations.Nullable;
 final class Tallies {
     private final Map<String, BatchTally> byName = new HashMap<>();
     private final NavigableMap<Long, BatchTally> byFirstJob = new TreeMap<>();
-    private final Map<String, BatchEntry> forgotten = new HashMap<>();
+    
     private Counts totals = Counts.NONE;
 
     Counts totals() {
@@ -27,31 +27,27 @@ final class Tallies {
     }
 
     Optional<BatchTally> batch(String name) {
-        return Optional.ofNullable(byName.get(name)).map(this::whole);
+        return Optional.ofNullable(byName.get(name));
     }
 
-    List<BatchEntry> forgotten() {
-        return List.copyOf(forgotten.values());
-    }
 
-    void setForgotten(String batch, @Nullable BatchEntry jobs) {
-        forgotten.compute(batch, (unused, before) -> jobs);
-    }
+
+
+
+
 
     List<BatchTally> newestFirst(long before, int limit) {
         List<BatchTally> page = new ArrayList<>();
         Iterator<BatchTally> batches =
                 byFirstJob.headMap(before, false).descendingMap().values().iterator();
         while (batches.hasNext() && page.size() < limit) {
-            page.add(whole(batches.next()));
+            page.add(batches.next());
         }
         return page;
     }
 
-    private BatchTally whole(BatchTally remembered) {
-        BatchEntry rest = forgotten.get(remembered.name());
-        return rest == null ? remembered : remembered.plus(rest);
-    }
+
+
 
     /** A batch goes with its last job, so a job that moves is added before it is taken away. */
     void count(JobEntry entry, JobState state, int change) {

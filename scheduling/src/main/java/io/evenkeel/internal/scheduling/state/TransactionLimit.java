@@ -10,7 +10,7 @@ final class TransactionLimit {
     private static final long FIRST_BYTES = 512 << 10;
     private static final long MAX_BYTES = 32 << 20;
 
-    /** The gateway hears nothing while it commits, and nodes look lost to one that is deaf for much longer. */
+    /** All that is decided meanwhile waits for the commit, and so do the answers to readers. */
     private static final long TARGET_MS = 1000;
 
     private final long maxBytes;

@@ -1,5 +1,9 @@
 package io.evenkeel.internal.scheduling.step;
 
+import java.util.HashSet;
+import io.evenkeel.internal.schemas.Stall;
+import java.util.Set;
+
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
 
@@ -35,20 +39,35 @@ final class OpenStep {
     /** Why a step cannot finish, and whose fault that is. */
     record Failure(String reason, List<Member> culprits, boolean stalled) {}
 
-    private final StepRecord opening;
+    /**
+ * How long a round may last.
+ *
+ * @param noticeMs until a node says whom it is waiting for
+ * @param stallMs until the step is abandoned
+ */
+record Patience(long noticeMs, long stallMs) {}
+
+private final StepRecord opening;
     private final List<Member> members;
     private final long openedAt;
     private final Map<String, Integer> ranksByIncarnation = new HashMap<>();
     private final Map<String, Member> unfinished = new LinkedHashMap<>();
     private final Map<String, Allocation> allocations = new HashMap<>();
     private final Stalls stalls = new Stalls();
+private final Patience patience;
+
+/** Those for which others have had to wait. */
+private final Set<Member> late = new HashSet<>();
+
+/** Whether the present stall has been put down to anybody yet. */
+private boolean blamed;
     private @Nullable Failure givenUp;
     private long lastAllocationAt;
     private long nextCheckAt;
     private long checkedRevision;
 
-    OpenStep(StepRecord opening, List<Member> members, long now) {
-        this.opening = opening;
+    OpenStep(StepRecord opening, List<Member> members, Patience patience, long now) { this.opening = opening;
+this.patience = patience;
         this.members = members;
         openedAt = now;
         nextCheckAt = now + CHECK_PERIOD_MS;
@@ -66,7 +85,11 @@ final class OpenStep {
         return members;
     }
 
-    boolean isComplete() {
+    Patience patience() { return patience; }
+
+Set<Member> late() { return late; }
+
+boolean isComplete() {
         return unfinished.isEmpty();
     }
 
@@ -76,10 +99,12 @@ final class OpenStep {
     }
 
     void add(Allocation allocation, long now) {
-        Member member = unfinished.remove(allocation.getNode());
-        if (member != null) {
-            allocations.put(member.id(), allocation);
-            stalls.update(requireNonNull(ranksByIncarnation.get(member.incarnation())), Optional.empty(), now);
+        Member member = unfinished.get(allocation.getNode());
+if (member != null) {
+onWord(requireNonNull(ranksByIncarnation.get(member.incarnation())), Optional.empty(), now);
+if (!allocations.isEmpty() && now - lastAllocationAt >= patience.noticeMs()) { late.addAll(unfinished.values()); }
+unfinished.remove(member.id());
+allocations.put(member.id(), allocation);
             lastAllocationAt = now;
         }
     }
@@ -94,9 +119,7 @@ final class OpenStep {
         if (rank == null || isFinished(rank)) {
             return;
         }
-        stalls.update(
-                rank,
-                heartbeat
+        onWord(rank, heartbeat
                         .getStall()
                         .filter(stall -> stall.getStep() == number()
                                 && stall.getWaitingFor().stream()
@@ -113,7 +136,7 @@ final class OpenStep {
     }
 
     /** Empty while there is hope. */
-    Optional<Failure> failure(Membership membership, long stallMs, Duration timeout, long now) {
+    Optional<Failure> failure(Membership membership, Duration timeout, long now) {
         if (givenUp != null) {
             return Optional.of(givenUp);
         }
@@ -130,8 +153,9 @@ final class OpenStep {
                 return Optional.of(new Failure(names(gone) + " left or fell silent", List.of(), false));
             }
         }
-        long graceMs = Math.min(MAX_GRACE_MS, stallMs / 3);
-        if (stalls.haveLasted(graceMs, now)) {
+        long stallMs = patience.stallMs();
+long graceMs = Math.min(MAX_GRACE_MS, stallMs / 3);
+if (stalls.haveLasted(stallMs - patience.noticeMs() + graceMs, now)) {
             List<Member> culprits =
                     stalls.culprits(this::isFinished).stream().map(members::get).toList();
             return Optional.of(
@@ -140,14 +164,14 @@ final class OpenStep {
         // All nodes stop in the same round, so none should publish long after the others.
         boolean straggling = !allocations.isEmpty() && now - lastAllocationAt >= stallMs + 2 * graceMs;
         if (straggling || now - openedAt >= timeout.toMillis() + 2 * MAX_GRACE_MS) {
-            List<Member> late = List.copyOf(unfinished.values());
+            List<Member> missing = List.copyOf(unfinished.values());
             return Optional.of(
                     straggling
-                            ? new Failure(names(late) + " did not publish with the rest", late, true)
+                            ? new Failure(names(missing) + " did not publish with the rest", missing, true)
                             : new Failure(
                                     "%d of %s had not finished after %s"
                                             .formatted(
-                                                    late.size(),
+                                                    missing.size(),
                                                     Plurals.count(members.size(), "node"),
                                                     Durations.format(timeout)),
                                     List.of(),
@@ -184,7 +208,17 @@ final class OpenStep {
         return record.build();
     }
 
-    private boolean isFinished(int rank) {
+    /** Blame is laid as the first node moves on, by when all that were waiting have said so. */
+private void onWord(int rank, Optional<Stall> stall, long now) {
+if (stall.isEmpty() && stalls.has(rank) && !blamed) {
+stalls.culprits(this::isFinished).forEach(culprit -> late.add(members.get(culprit)));
+blamed = true;
+}
+stalls.update(rank, stall, now);
+blamed &= !stalls.isEmpty();
+}
+
+private boolean isFinished(int rank) {
         return !unfinished.containsKey(members.get(rank).id());
     }
 

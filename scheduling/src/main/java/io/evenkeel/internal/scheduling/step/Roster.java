@@ -26,6 +26,7 @@ public final class Roster {
     private final Membership membership;
     private final Outbox outbox;
     private final Set<String> drained;
+private final SlowNodes slow;
 
     /** By incarnation. */
     private final Set<String> faulty = new HashSet<>();
@@ -33,15 +34,15 @@ public final class Roster {
     /** By incarnation. An entry outlives its end until the node has finished a step, so that the next is longer. */
     private final Map<String, Suspension> suspensions = new HashMap<>();
 
-    public Roster(Membership membership, PoolState state, Outbox outbox) {
-        this.membership = membership;
+    public Roster(Membership membership, PoolState state, Outbox outbox, SlowNodes slow) { this.membership = membership;
+this.slow = slow;
         this.outbox = outbox;
-        drained = new HashSet<>(state.drained());
+        drained = state.drained();
     }
 
     /** It holds for the id, and so through restarts of the node. */
     public void setDrained(String node, boolean isDrained) {
-        if (isDrained ? drained.add(node) : drained.remove(node)) {
+        if (isDrained != drained.contains(node)) {
             outbox.putDrained(node, isDrained);
         }
     }
@@ -77,7 +78,7 @@ public final class Roster {
     }
 
     /** In order of id. If every node is suspended, there is nobody to protect from them. */
-    List<Member> members(long now) {
+    public List<Member> members(long now) {
         List<Member> all = responsive();
         List<Member> invited =
                 all.stream().filter(member -> !isSuspended(member, now)).toList();
@@ -94,7 +95,8 @@ public final class Roster {
         suspensions.put(member.incarnation(), new Suspension(now, length));
     }
 
-    void onAgreed(List<Member> members) {
+    void onAgreed(List<Member> members, Set<Member> late) {
+slow.onAgreed(members, late, membership::isResponsive);
         members.forEach(member -> suspensions.remove(member.incarnation()));
         faulty.removeIf(incarnation -> !membership.isResponsive(incarnation));
         suspensions.keySet().removeIf(incarnation -> membership.isLost(incarnation, Long.MIN_VALUE));

@@ -38,7 +38,10 @@ public final class SourcesInTurn implements WorkSource {
     }
 
     @Override
-    public Offer offer(List<Member> members, long limit) {
+public List<Member> invited(List<Member> members) { return next.invited(members); }
+
+@Override
+public Offer offer(List<Member> members, long limit) {
         current = next;
         next = main;
         return current.offer(members, limit);

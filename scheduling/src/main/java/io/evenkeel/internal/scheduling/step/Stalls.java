@@ -1,5 +1,8 @@
 package io.evenkeel.internal.scheduling.step;
 
+import java.util.HashMap;
+import static java.util.Objects.requireNonNull;
+
 import static java.util.stream.Collectors.toCollection;
 
 import io.evenkeel.internal.schemas.Stall;
@@ -16,22 +19,23 @@ import java.util.function.IntPredicate;
  */
 final class Stalls {
     private final Map<Integer, Stall> byRank = new TreeMap<>();
-    private long since;
+    private final Map<Integer, Long> since = new HashMap<>();
 
-    /** Takes a node's latest word: its stall, or nothing if it is moving again. */
-    void update(int rank, Optional<Stall> stall, long now) {
-        if (byRank.isEmpty()) {
-            since = now;
-        }
-        stall.ifPresentOrElse(reported -> byRank.put(rank, reported), () -> byRank.remove(rank));
-    }
+/** Takes a node's latest word: its stall, or nothing if it is moving again. */
+void update(int rank, Optional<Stall> stall, long now) {
+Stall before = stall.isPresent() ? byRank.put(rank, stall.get()) : byRank.remove(rank);
+if (stall.isPresent() && (before == null || before.getRound() != stall.get().getRound())) { since.put(rank, now); }
+}
+
+boolean has(int rank) { return byRank.containsKey(rank); }
+
 
     boolean isEmpty() {
         return byRank.isEmpty();
     }
 
     boolean haveLasted(long millis, long now) {
-        return !byRank.isEmpty() && now - since >= millis;
+        return byRank.keySet().stream().anyMatch(rank -> now - requireNonNull(since.get(rank)) >= millis);
     }
 
     int round() {

@@ -28,11 +28,11 @@ final class StepPlanner {
     /** A node's place in the graph and on the exchange topic, which holds for as long as the members do. */
     private record Seat(Neighbourhood place, int writeTo, List<Integer> readFrom) {}
 
-    private record Layout(List<String> names, int partitions, Graph graph, List<Seat> seats) {}
+    private record Seating(List<String> names, int partitions, Graph graph, List<Seat> seats) {}
 
     private final StepSettings settings;
     private final Membership membership;
-    private @Nullable Layout layout;
+    private @Nullable Seating seating;
 
     StepPlanner(StepSettings settings, Membership membership) {
         this.settings = settings;
@@ -54,7 +54,7 @@ final class StepPlanner {
     /** One record for each member, whose rank is its place in the list. */
     List<Arrivals> plan(
             long step, List<Member> members, Offer offer, long levelHint, long stallMs, List<Long> exchangeEnds) {
-        Layout current = layOut(members.stream().map(Member::id).toList(), exchangeEnds.size());
+        Seating current = seat(members.stream().map(Member::id).toList(), exchangeEnds.size());
         Rules rules = toRecord(settings.rules(step, current.graph(), capacity(members) + offer.work(), levelHint));
         DeBruijn formula =
                 current.graph() instanceof DeBruijnGraph graph ? new DeBruijn(graph.size(), graph.degree()) : null;
@@ -91,10 +91,10 @@ final class StepPlanner {
         return all;
     }
 
-    private Layout layOut(List<String> names, int partitions) {
-        if (layout == null
-                || layout.partitions() != partitions
-                || !layout.names().equals(names)) {
+    private Seating seat(List<String> names, int partitions) {
+        if (seating == null
+                || seating.partitions() != partitions
+                || !seating.names().equals(names)) {
             Graph graph = graphOver(names);
             List<Neighbourhood> places = graph.neighbourhoods();
             int[] written = places.stream()
@@ -110,9 +110,9 @@ final class StepPlanner {
                                     .boxed()
                                     .toList()))
                     .toList();
-            layout = new Layout(names, partitions, graph, seats);
+            seating = new Seating(names, partitions, graph, seats);
         }
-        return layout;
+        return seating;
     }
 
     private Graph graphOver(List<String> names) {

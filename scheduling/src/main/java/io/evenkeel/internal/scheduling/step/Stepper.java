@@ -36,12 +36,12 @@ public final class Stepper {
 
     private static final int MAX_DOUBLINGS = 10;
 
-    /** Longer than a small pool's step, and short enough that a stalled one hardly holds up results. */
-    private static final long OPEN_DELAY_MS = 50;
+    /** A round that takes this long, and a little more in a large pool, counts against the node that held it up. */
+private static final long NOTICE_MS = 100;
 
-    /** Once some nodes have published, the rest are about to. */
-    private static final long CLOSING_DELAY_MS = 200;
-    /** Whoever reads a step back from its offsets passes over the records of fewer steps than this. */
+private static final int NODES_PER_NOTICE_MS = 20;
+
+/** Whoever reads a step back from its offsets passes over the records of fewer steps than this. */
     private static final int STEPS_PER_LOG_ENDS = 8;
 
     private final StepSettings settings;
@@ -63,7 +63,7 @@ public final class Stepper {
     /** Each doubles the next step's patience, so that a pool which is merely slow gets through in the end. */
     private int stalledInARow;
 
-    private long stallMs;
+    
     /** The runs of nodes in the last step that agreed. */
     private Set<String> proven = Set.of();
 
@@ -101,7 +101,7 @@ public final class Stepper {
         newest = last.map(StepRecord::getStep).orElse(0L);
         last.filter(step -> step.getState() == StepState.OPEN)
                 .ifPresent(
-                        step -> abandon(new OpenStep(step, List.of(), now), "the gateway that opened it stopped", now));
+                        step -> abandon(new OpenStep(step, List.of(), new OpenStep.Patience(0, 0), now), "the gateway that opened it stopped", now));
     }
 
     /** Asks for a step as soon as there are nodes, even if there is no work. */
@@ -122,16 +122,8 @@ public final class Stepper {
         }
     }
 
-    /**
-     * How long after one commit the next may be put off. During a step it would delay reading the allocations, after
-     * which there is one in any case.
-     */
-    public long commitDelayMs() {
-        if (open == null) {
-            return 0;
-        }
-        return open.allocations().isEmpty() ? OPEN_DELAY_MS : CLOSING_DELAY_MS;
-    }
+
+
 
     public void onHeartbeat(Heartbeat heartbeat, long now) {
         long known = heartbeat.getStep();
@@ -154,14 +146,17 @@ public final class Stepper {
     public void tick(long now) {
         OpenStep step = open;
         if (step != null) {
-            step.failure(membership, stallMs, settings.timeout(), now).ifPresent(failure -> fail(step, failure, now));
+            step.failure(membership, settings.timeout(), now).ifPresent(failure -> fail(step, failure, now));
         }
         boolean due = !settings.interval().equals(Interval.ON_DEMAND) && now >= nextTickAt && membership.rollCallDone();
         if (open != null || !(due || requested) || !membership.hearsPool(now)) {
             return;
         }
-        List<Member> members = roster.members(now);
-        if (members.isEmpty() || !(requested || source.hasWork(members))) {
+        List<Member> candidates = roster.members(now);
+if (settings.interval().isAuto() && !candidates.stream().allMatch(Member::drained)) {
+candidates = candidates.stream().filter(member -> !member.drained()).toList();
+}
+if (candidates.isEmpty() || !(requested || source.hasWork(candidates))) {
             lull = true;
             dropInquiry();
             return;
@@ -173,7 +168,8 @@ public final class Stepper {
             nextTickAt = now + Math.min(MAX_GATHERING_MS, settings.interval().millis() / 10);
             return;
         }
-        logEndsFor(members).ifPresent(ends -> open(members, ends, now));
+        List<Member> members = source.invited(candidates);
+logEndsFor(members).ifPresent(ends -> open(members, ends, now));
     }
 
     /**
@@ -212,7 +208,8 @@ public final class Stepper {
         heard.clear();
         requested = false;
         nextTickAt = now + settings.interval().millis();
-        stallMs = patienceWith(members);
+        long stallMs = patienceWith(members);
+long noticeMs = settings.interval().isAuto() ? Math.min(stallMs, NOTICE_MS + members.size() / NODES_PER_NOTICE_MS) : stallMs;
         long capacity = planner.capacity(members);
         Offer offer = source.offer(members, Math.max(0, Quantities.MAX_TOTAL_WORK - capacity));
         StepRecord opening = StepRecord.newBuilder()
@@ -225,7 +222,7 @@ public final class Stepper {
                 .setArrivalsFrom(ends.arrivals())
                 .setAllocationsFrom(ends.allocations())
                 .build();
-        open = new OpenStep(opening, members, now);
+        open = new OpenStep(opening, members, new OpenStep.Patience(noticeMs, stallMs), now);
         if (capacity >= Quantities.MAX_TOTAL_WORK && opening.getArrivals() == 0) {
             abandon(
                     open,
@@ -235,12 +232,12 @@ public final class Stepper {
             return;
         }
         outbox.put(opening);
-        planner.plan(newest, members, offer, levelHint, stallMs, ends.exchange())
+        planner.plan(newest, members, offer, levelHint, noticeMs, ends.exchange())
                 .forEach(outbox::sendAfterCommit);
     }
 
     /**
-     * Little work is bound ahead when steps open on need, so a stalled one soon idles the pool. But a newcomer's first
+     * A node that has died is given work until a step finds that out, so steps that open on need have little patience. But a newcomer's first
      * step is slow, and so is any that has nodes read other partitions than before.
      */
     private long patienceWith(List<Member> members) {
@@ -263,7 +260,7 @@ public final class Stepper {
         stalledInARow = 0;
         lastAgreed = step.number();
         proven = step.members().stream().map(Member::incarnation).collect(toSet());
-        roster.onAgreed(step.members());
+        roster.onAgreed(step.members(), settings.interval().isAuto() ? step.late() : Set.of());
         outcome.setAssigned(source.onAgreed(step.number(), roster.members(now), step.allocations()));
         source.complete(outcome);
         outbox.put(outcome);
@@ -278,7 +275,7 @@ public final class Stepper {
     private void fail(OpenStep step, OpenStep.Failure failure, long now) {
         // In or just after an outage every node is late, and none is to blame.
         if (membership.hearsPool(now) && membership.rollCallDone()) {
-            failure.culprits().forEach(culprit -> roster.suspend(culprit, stallMs, now));
+            failure.culprits().forEach(culprit -> roster.suspend(culprit, step.patience().stallMs(), now));
             stalledInARow += failure.stalled() ? 1 : 0;
         }
         abandon(step, failure.reason(), now);

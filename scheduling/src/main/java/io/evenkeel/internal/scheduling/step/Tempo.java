@@ -1,67 +1,75 @@
 package io.evenkeel.internal.scheduling.step;
 
-import java.util.stream.LongStream;
+import java.util.Arrays;
 
-/** How long steps have lately taken, and the spans of time that follow from that. */
+/** How long steps, commits and plans have lately taken, and the spans of time that follow from that. */
 public final class Tempo {
-    private static final int STEPS_KEPT = 8;
-    /**
-     * A new batch takes a few steps to fill the pool: for its first jobs, for the rest, and once their time is known.
-     */
+    /** After a lull this many steps follow each other at once, since workloads may take a few to catch up. */
     private static final int PAUSES_PUT_OFF = 3;
 
-    /** Enough steps' time to notice a need, gather, agree and assign while half of the lead is still left. */
-    private static final int STEPS_OF_LEAD = 10;
+    /** An order waits for one commit and goes out with the next, and its report takes about as long again. */
+    private static final int COMMITS_PER_ROUND_TRIP = 3;
 
+    private static final int ROUND_TRIPS_OF_LEAD = 4;
     private static final long MIN_LEAD_MS = 400;
     private static final int STEPS_OF_SILENCE = 3;
+
     /** Above the usual pauses of a garbage collector. */
     private static final long MIN_SILENCE_MS = 250;
 
-    /** It starts at zeros, so that a pool's first steps, which are slow, do not set the pace. */
-    private final long[] recent = new long[STEPS_KEPT];
+    /** The last few times of something. They start at zeros, so that the first, which are slow, do not set the pace. */
+    private static final class Recent {
+        private static final int KEPT = 8;
 
-    private int next;
-    private long medianMs;
-    private long slowestMs;
-    private long lastMs;
+        private final long[] millis = new long[KEPT];
+        private int next;
+        long last;
+        long median;
+        long slowest;
+
+        void add(long durationMs) {
+            last = durationMs;
+            millis[next] = durationMs;
+            next = (next + 1) % KEPT;
+            long[] sorted = millis.clone();
+            Arrays.sort(sorted);
+            median = sorted[KEPT / 2];
+            slowest = sorted[KEPT - 1];
+        }
+    }
+
+    private final Recent steps = new Recent();
+    private final Recent commits = new Recent();
+    private long planMs;
+
     /** When the pauses that are still owed would be over. */
     private long restedAt = Long.MIN_VALUE / 2;
 
     void onAgreed(long durationMs, long now) {
-        lastMs = durationMs;
-        recent[next] = durationMs;
-        next = (next + 1) % STEPS_KEPT;
-        long[] sorted = LongStream.of(recent).sorted().toArray();
-        medianMs = sorted[STEPS_KEPT / 2];
-        slowestMs = sorted[STEPS_KEPT - 1];
+        steps.add(durationMs);
         restedAt = Math.min(Math.max(now, restedAt + durationMs), now + PAUSES_PUT_OFF * restMs()) + restMs();
     }
 
+    public void onCommitted(long durationMs) { commits.add(durationMs); }
+
+    /** Takes the least time between plans that the pool's size allows. */
+    public void onPlanned(long periodMs) { planMs = periodMs; }
+
     /** When the step after one that agreed may open. After a lull, that is at once. */
-    long nextStepAt() {
-        return restedAt - PAUSES_PUT_OFF * restMs();
-    }
+    long nextStepAt() { return restedAt - PAUSES_PUT_OFF * restMs(); }
 
     /** A typical step. */
-    public long stepMs() {
-        return medianMs;
-    }
+    public long stepMs() { return steps.median; }
 
-    /**
-     * The pause between steps, so that they take about half of the time at most. It is short again as soon as one is.
-     */
-    public long restMs() {
-        return Math.min(lastMs, medianMs);
-    }
+    /** The pause between steps, so that they take about half of the time at most. It is short again as soon as one is. */
+    long restMs() { return Math.min(steps.last, steps.median); }
 
-    /** How far ahead work must be planned to keep the cores fed from one step to the next. */
-    public long leadMs() {
-        return Math.max(MIN_LEAD_MS, STEPS_OF_LEAD * restMs());
-    }
+    /** From a node's report until it has the gateway's answer. */
+    public long roundTripMs() { return COMMITS_PER_ROUND_TRIP * commits.median + planMs; }
+
+    /** How far ahead work must be bound to keep the cores fed. */
+    public long leadMs() { return Math.max(MIN_LEAD_MS, ROUND_TRIPS_OF_LEAD * roundTripMs()); }
 
     /** How long a round may last before a neighbour is taken for silent. */
-    long silenceMs() {
-        return Math.max(MIN_SILENCE_MS, STEPS_OF_SILENCE * slowestMs);
-    }
+    long silenceMs() { return Math.max(MIN_SILENCE_MS, STEPS_OF_SILENCE * steps.slowest); }
 }

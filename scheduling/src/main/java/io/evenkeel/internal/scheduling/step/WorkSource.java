@@ -11,14 +11,17 @@ public interface WorkSource {
     /** Whether a step could do any good. Ticks without are skipped. */
     boolean hasWork(List<Member> members);
 
-    /** With work that adds up to at most {@code limit}. */
+    /** Those of the members that are to take part in the step that it has just asked for. */
+default List<Member> invited(List<Member> members) { return members; }
+
+/** With work that adds up to at most {@code limit}. */
     Offer offer(List<Member> members, long limit);
 
     /** A node's allocation for the newest step. It may come after the step was abandoned, and comes at most once. */
     default void onAllocation(Allocation allocation) {}
 
     /**
-     * Every node of the newest step has published. Returns the number of attempts or moved slots that this led to.
+     * Every node of the newest step has published. Returns the number of attempts or moved slots to record with it.
      *
      * @param members as they are now, which may not be as they were in the step
      */

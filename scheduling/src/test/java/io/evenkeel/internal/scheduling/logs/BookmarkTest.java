@@ -199,9 +199,9 @@ class BookmarkTest implements LossListener {
     }
 
     private void commit() {
-        Outbox outbox = new Outbox();
+        Outbox outbox = new Outbox(state, Long.MAX_VALUE);
         outbox.put(positions.toCheckpoint("jobs"));
-        outbox.drain().entries().forEach(state::apply);
+        state.onCommitted(outbox.drain(), 0);
     }
 
     private Bookmark feed() {

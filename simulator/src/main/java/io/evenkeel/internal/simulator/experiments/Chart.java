@@ -32,7 +32,7 @@ public final class Chart {
     private static final List<String> COLOURS = List.of("#2b6cb0", "#c05621", "#2f855a", "#6b46c1", "#4a5568");
 
     /** A line through points, by x. Lines of one name share a colour and an entry in the legend. */
-    public record Line(String name, SortedMap<Integer, Double> points) {}
+    public record Series(String name, SortedMap<Integer, Double> points) {}
 
     private final StringBuilder svg = new StringBuilder();
 
@@ -45,7 +45,7 @@ public final class Chart {
         add("<text x='20' y='26' font-size='15' font-weight='bold'>%s</text>", escape(title));
     }
 
-    public static Chart lines(String title, String xName, boolean logarithmic, List<Line> lines) {
+    public static Chart lines(String title, String xName, boolean logarithmic, List<Series> lines) {
         Chart chart = new Chart(title);
         NavigableSet<Integer> xs =
                 lines.stream().flatMap(line -> line.points().keySet().stream()).collect(toCollection(TreeSet::new));
@@ -71,14 +71,14 @@ public final class Chart {
                     labelled.get(i).toString());
         }
         chart.text((LEFT + RIGHT) / 2.0, HEIGHT - 12, "middle", xName);
-        List<String> names = lines.stream().map(Line::name).distinct().toList();
+        List<String> names = lines.stream().map(Series::name).distinct().toList();
         int left = LEFT;
         for (int i = 0; i < names.size(); i++) {
             chart.add("<text x='%d' y='48' fill='%s'>%s</text>", left, colour(i), escape(names.get(i)));
             left += names.size() <= 4 ? 160 : 7 * names.get(i).length() + 8;
         }
         String style = lines.size() > names.size() ? "stroke-opacity='0.25'" : "stroke-width='2'";
-        for (Line line : lines) {
+        for (Series line : lines) {
             String points = line.points().entrySet().stream()
                     .map(point -> String.format(
                             Locale.ROOT,

@@ -18,7 +18,7 @@ public final class SimulationPlots {
 
     /** Takes the rows that {@link PaperExperiment#run} gave. */
     public static Chart rounds(List<ObjectNode> rows) {
-        List<Chart.Line> lines = new ArrayList<>(List.of(
+        List<Chart.Series> lines = new ArrayList<>(List.of(
                 line("Evenkeel, stopped", rows, "/meanRounds"), line("Evenkeel, last settled", rows, "/lastSettled")));
         if (rows.get(0).has("paper")) {
             lines.addAll(List.of(
@@ -31,14 +31,14 @@ public final class SimulationPlots {
     /** The paper's example, under its settings and under the defaults. */
     public static Chart example(long seed) {
 
-        List<Chart.Line> estimates = new ArrayList<>();
+        List<Chart.Series> estimates = new ArrayList<>();
         Trial.asInThePaper(EXAMPLE_NODES, EXAMPLE_DENSITY, seed, tracing("paper", estimates));
         Trial.withDefaults(EXAMPLE_NODES, seed, tracing("Evenkeel", estimates));
         return Chart.lines("Each of 200 nodes' estimate of the level, in percent", "round", false, estimates);
     }
 
-    private static Chart.Line line(String name, List<ObjectNode> rows, String pointer) {
-        return new Chart.Line(
+    private static Chart.Series line(String name, List<ObjectNode> rows, String pointer) {
+        return new Chart.Series(
                 name,
                 rows.stream()
                         .collect(toMap(
@@ -48,9 +48,9 @@ public final class SimulationPlots {
                                 TreeMap::new)));
     }
 
-    private static Trial.Observer tracing(String name, List<Chart.Line> lines) {
+    private static Trial.Observer tracing(String name, List<Chart.Series> lines) {
         int first = lines.size();
-        IntStream.range(0, EXAMPLE_NODES).forEach(node -> lines.add(new Chart.Line(name, new TreeMap<>())));
+        IntStream.range(0, EXAMPLE_NODES).forEach(node -> lines.add(new Chart.Series(name, new TreeMap<>())));
         return (node, round, level) -> {
             if (!Double.isNaN(level)) {
                 lines.get(first + node).points().put(round, 100 * level);

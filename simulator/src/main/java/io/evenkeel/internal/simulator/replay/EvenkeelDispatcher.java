@@ -85,22 +85,16 @@ final class EvenkeelDispatcher implements Dispatcher {
         }
         gateway.advanceTo(now);
         queues.stream().filter(queue -> queue.waitingCount() > 0).forEach(queue -> queue.tick(now));
-        if (gateway.hasWork()) {
-            nextStepAt = now + intervalMs;
-            gateway
-                    .step((rank, offer) -> queues.get(rank)
-                            .occupied(
-                                    offer.horizonMs(),
-                                    List.of(),
-                                    offer.parts().get(rank).movable(),
-                                    now))
-                    .stream()
-                    .collect(groupingBy(Assignment::getNode, TreeMap::new, Collectors.toList()))
-                    .forEach((node, assignments) ->
-                            requireNonNull(queuesById.get(node)).onAssignments(assignments, now));
-            return nextStepAt;
-        }
-        while (!expectedEnds.isEmpty() && expectedEnds.element() < now) {
+        List<Assignment> orders = new ArrayList<>(gateway.place());
+deliver(orders, now);
+if (gateway.needsStep()) {
+List<Assignment> more = gateway.step((rank, offer) -> queues.get(rank).occupied(offer.horizonMs(), List.of(), offer.parts().get(rank).movable(), now));
+deliver(more, now);
+orders.addAll(more);
+nextStepAt = now + intervalMs;
+}
+if (!orders.isEmpty() || (!auto && nextStepAt > now)) { return now + intervalMs; }
+while (!expectedEnds.isEmpty() && expectedEnds.element() < now) {
             expectedEnds.remove();
         }
         if (queues.stream().anyMatch(queue -> queue.waitingCount() > 0)) {
@@ -114,7 +108,12 @@ final class EvenkeelDispatcher implements Dispatcher {
                 : Math.max(now + intervalMs, expectedEnds.element() - horizonMs);
     }
 
-    private final class Effects implements RunQueue.Effects {
+    private void deliver(List<Assignment> orders, long now) {
+orders.stream().collect(groupingBy(Assignment::getNode, TreeMap::new, Collectors.toList()))
+.forEach((node, own) -> requireNonNull(queuesById.get(node)).onAssignments(own, now));
+}
+
+private final class Effects implements RunQueue.Effects {
         private final int machine;
 
         Effects(int machine) {

@@ -1,5 +1,11 @@
 package io.evenkeel.internal.simulator.replay;
 
+import io.evenkeel.internal.scheduling.placement.JobSteps;
+import io.evenkeel.internal.scheduling.SchedulingSettings;
+import io.evenkeel.internal.scheduling.placement.JobSettings;
+import io.evenkeel.internal.scheduling.step.SlowNodes;
+import io.evenkeel.internal.scheduling.Source;
+
 import io.evenkeel.internal.consensus.InMemoryStep;
 import io.evenkeel.internal.consensus.NodeInput;
 import io.evenkeel.internal.consensus.Outcome;
@@ -41,10 +47,12 @@ public final class InstantGateway {
     public static final String TYPE = "sleep";
 
     private final StepSettings settings;
-    private final Outbox outbox = new Outbox();
+    private final PoolState state = new PoolState();
+private final Outbox outbox = new Outbox(state, Long.MAX_VALUE);
     private final PoolClock clock;
     private final Ledger ledger;
     private final Scheduler scheduler;
+private final JobSteps steps;
     private final List<Member> members;
     private final Graph graph;
     private final List<Neighbourhood> places;
@@ -53,18 +61,9 @@ public final class InstantGateway {
 
     public InstantGateway(List<Machine> cluster, StepSettings settings) {
         this.settings = settings;
-        PoolState empty = new PoolState();
-        clock = new PoolClock(empty, () -> 0, 0);
-        ledger = new Ledger(new LedgerLimits(Integer.MAX_VALUE, Duration.ofSeconds(1), 1), empty, outbox, clock);
-        scheduler = new Scheduler(
-                ledger,
-                new Queues(empty, queue -> 1, outbox),
-                Placement.LEAST_FILLED,
-                settings,
-                new Tempo(),
-                clock,
-                () -> Long.MAX_VALUE);
-        members = cluster.stream()
+        clock = new PoolClock(state, () -> 0, 0);
+ledger = new Ledger(new LedgerLimits(Integer.MAX_VALUE, Duration.ofSeconds(1), 1), state, outbox, clock);
+members = cluster.stream()
                 .map(machine -> new Member(
                         machine.id(),
                         machine.id(),
@@ -73,7 +72,10 @@ public final class InstantGateway {
                         new Usage(),
                         false))
                 .toList();
-        graph = settings.topology().over(cluster.stream().map(Machine::id).toList());
+        Queues queues = new Queues(state, queue -> 1, outbox);
+scheduler = new Scheduler(ledger, queues, new Scheduler.Nodes(() -> members, incarnation -> false), new SchedulingSettings(Source.JOBS, settings, JobSettings.DEFAULT), new Tempo(), clock, () -> Long.MAX_VALUE);
+steps = new JobSteps(scheduler, ledger.attempts(), queues, new SlowNodes(clock), clock);
+graph = settings.topology().over(cluster.stream().map(Machine::id).toList());
         places = graph.neighbourhoods();
     }
 
@@ -99,15 +101,20 @@ public final class InstantGateway {
         clock.advanceTo(now);
     }
 
-    public boolean hasWork() {
-        return scheduler.hasWork(members);
-    }
+    /** Spends the standing workloads, if the interval is automatic, and returns the assignments. */
+public List<Assignment> place() {
+ledger.tick();
+if (settings.interval().isAuto()) { scheduler.place(); }
+return commit();
+}
+
+public boolean needsStep() { return steps.hasWork(members); }
 
     /** Runs a step, given what a rank has occupied under an offer, and returns its assignments. */
     public List<Assignment> step(ToLongBiFunction<Integer, Offer> occupied) {
         ledger.tick();
         step++;
-        Offer offer = scheduler.offer(members, Quantities.MAX_TOTAL_WORK / 2);
+        Offer offer = steps.offer(members, Quantities.MAX_TOTAL_WORK / 2);
         List<NodeInput> inputs = IntStream.range(0, members.size())
                 .mapToObj(rank -> new NodeInput(
                         Math.round(members.get(rank).capacityPerSecond() / 1000.0 * offer.horizonMs()),
@@ -124,16 +131,21 @@ public final class InstantGateway {
                 throw new EvenkeelException("a step failed: " + outcomes.get(rank));
             }
             levelHint = agreed.level();
-            allocations.put(
-                    members.get(rank).id(), Wire.allocation(inputs.get(rank), agreed, Quantities.DEFAULT_RESOLUTION));
+            Allocation allocation = Wire.allocation(inputs.get(rank), agreed, Quantities.DEFAULT_RESOLUTION);
+allocation.setStep(step);
+allocation.setHorizonMs(offer.horizonMs());
+allocation.setOutside(0);
+allocations.put(members.get(rank).id(), allocation);
         }
-        scheduler.onAgreed(step, members, allocations);
-        return commit();
+        steps.onAgreed(step, members, allocations);
+return place();
     }
 
     /** Drops what the ledger has written, and returns the assignments among it. */
     public List<Assignment> commit() {
-        return outbox.drain().records().stream()
+        Outbox.Batch batch = outbox.drain();
+state.onCommitted(batch, 0);
+return batch.records().stream()
                 .map(Outbox.Outgoing::value)
                 .filter(Assignment.class::isInstance)
                 .map(Assignment.class::cast)

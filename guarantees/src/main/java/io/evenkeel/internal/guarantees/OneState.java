@@ -1,0 +1,18 @@
+package io.evenkeel.internal.guarantees;
+
+import java.util.stream.Stream;
+import java.util.Set;
+
+/** A gateway whose term has ended holds what the ledger has committed, and nothing that it had only decided. */
+public final class OneState {
+    private OneState() {}
+
+    /** Each set has one line for each fact of a state. */
+    public static void check(Set<String> held, Set<String> committed) {
+        Stream.concat(
+                        held.stream().filter(fact -> !committed.contains(fact)).map(fact -> "has " + fact),
+                        committed.stream().filter(fact -> !held.contains(fact)).map(fact -> "lacks " + fact))
+                .findFirst()
+                .ifPresent(difference -> { throw new Violation("One state", "unlike the ledger, a gateway " + difference); });
+    }
+}

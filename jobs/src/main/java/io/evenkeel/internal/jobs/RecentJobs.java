@@ -1,0 +1,43 @@
+package io.evenkeel.internal.jobs;
+
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.Optional;
+import io.evenkeel.schemas.Job;
+import java.util.List;
+
+/**
+ * The last few jobs of several tasks that a node was sent whole. The gateway and the node each keep this, so that the
+ * other tasks of such a job can be assigned without its payload. Not thread-safe.
+ *
+ * @param <V> what is kept of each
+ */
+public final class RecentJobs<V> {
+    private static final int KEPT = 8;
+
+    /** Less is not worth the header that says that it is missing. */
+    private static final int MIN_LENGTH = 64;
+
+    private final Map<Long, V> oldestFirst = new LinkedHashMap<>();
+
+    public static boolean isWorthKeeping(Job job) {
+        return job.getTasks() > 1 && JobRules.textLength(job) >= MIN_LENGTH;
+    }
+
+    /** The job without what a node that has it need not be sent again. */
+    public static Job abridged(Job job) {
+        Job brief = JobRules.shallowCopy(job);
+        brief.setPayload(null);
+        brief.setArgs(List.of());
+        brief.setEnv(Map.of());
+        return brief;
+    }
+
+    public void put(long sequence, V job) {
+        oldestFirst.remove(sequence);
+        oldestFirst.put(sequence, job);
+        if (oldestFirst.size() > KEPT) { oldestFirst.remove(oldestFirst.keySet().iterator().next()); }
+    }
+
+    public Optional<V> get(long sequence) { return Optional.ofNullable(oldestFirst.get(sequence)); }
+}

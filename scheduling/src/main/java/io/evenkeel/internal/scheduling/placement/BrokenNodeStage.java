@@ -1,0 +1,48 @@
+package io.evenkeel.internal.scheduling.placement;
+
+import io.evenkeel.internal.jobs.JobRules;
+import io.evenkeel.internal.scheduling.learning.Suspects;
+import io.evenkeel.schemas.JobState;
+import java.util.Collection;
+import java.util.Optional;
+import io.evenkeel.internal.scheduling.state.Needs;
+import java.util.ArrayList;
+import io.evenkeel.internal.scheduling.ledger.Task;
+import java.util.List;
+
+/** Keeps a task from the {@link Suspects} of its kind and from the nodes on which it has failed, but for probes. */
+final class BrokenNodeStage implements Stage {
+    @Override
+    public List<Collection<String>> avoided(Needs needs, Snapshot snapshot) {
+        List<Collection<String>> avoided = new ArrayList<>();
+        avoided.add(snapshot.suspects().of(needs.kind()));
+        for (int last = needs.failedOn().size() - 1; last >= 0; last--) { avoided.add(List.of(needs.failedOn().get(last))); }
+        return avoided;
+    }
+
+    /** A probe takes an idle core of a suspect that has nothing else of that kind, and can afford to fail there. */
+    @Override
+    public Optional<List<Slot>> choose(Chooser.Search search) {
+        Snapshot snapshot = search.snapshot();
+        Needs needs = search.needs();
+        Task task = search.task();
+        for (String node : snapshot.suspects().of(needs.kind())) {
+            Bin bin = snapshot.bin(node);
+            if (bin != null && task.state() == JobState.QUEUED && task.canAffordFailure()
+                    && snapshot.suspects().isProbeDue(node, needs.kind(), snapshot.now())
+                    && !needs.failedOn().contains(node) && snapshot.fits(needs, bin) && bin.hasRoomWithin(0)
+                    && bin.endsMs().keySet().stream().noneMatch(other -> JobRules.kindOf(other.job()).equals(needs.kind()))) {
+                Slot slot = snapshot.slot(task, bin);
+                if (slot.startMs() == 0) { return Optional.of(List.of(slot)); }
+            }
+        }
+        return Optional.empty();
+    }
+
+    @Override
+    public Optional<Boolean> keeps(Slot slot, Snapshot snapshot) {
+        boolean avoided = snapshot.suspects().of(JobRules.kindOf(slot.task().job())).contains(slot.bin().host().id())
+                && !snapshot.eligible(slot.task().needs()).get(slot.bin().index());
+        return avoided ? Optional.of(false) : Optional.empty();
+    }
+}

@@ -1,0 +1,28 @@
+package io.evenkeel.internal.scheduling.placement;
+
+import io.evenkeel.internal.jobs.Devices;
+import java.util.Optional;
+import java.util.Comparator;
+import java.util.List;
+
+/**
+ * Packs the tasks that need devices by their {@link Tightness}. Other tasks go to nodes without GPUs if they can start
+ * there at once, and are otherwise packed too while any task wants a GPU.
+ */
+final class DeviceStage implements Stage {
+    @Override
+    public Optional<List<Slot>> choose(Chooser.Search search) {
+        if (!search.needs().resources().isEmpty()) { return Stage.only(tightest(search)); }
+        Snapshot snapshot = search.snapshot();
+        if (search.isUrgent() || !snapshot.whole().resources().containsKey(Devices.GPU)) { return Optional.empty(); }
+        return search.leastFilled(bin -> !bin.host().hasGpus())
+                .filter(slot -> slot.startMs() == 0)
+                .or(() -> snapshot.headroom().isWanted() ? tightest(search) : Optional.empty())
+                .filter(slot -> slot.startMs() == 0)
+                .map(List::of);
+    }
+
+    private static Optional<Slot> tightest(Chooser.Search search) {
+        return search.shortlist().stream().min(Comparator.comparing(Tightness::of));
+    }
+}

@@ -1,0 +1,31 @@
+package io.evenkeel.internal.scheduling.placement;
+
+import io.evenkeel.internal.scheduling.step.Interval;
+import io.evenkeel.internal.scheduling.step.StepSettings;
+import java.util.OptionalLong;
+import io.evenkeel.internal.scheduling.step.Tempo;
+
+/**
+ * The spans of time by which work is planned, in milliseconds.
+ *
+ * @param millis a task is bound to a node only if it should start within this
+ * @param longestMs the configured horizon, which the first never exceeds
+ * @param turnaroundMs what a recall costs a task; empty if nothing would follow to place it again
+ * @param standing whether workloads stand from one step to the next. Otherwise each is spent once, as its step ends
+ */
+record Horizon(long millis, long longestMs, OptionalLong turnaroundMs, boolean standing) {
+    /** A move must gain at least this, unless it is to an idle core. */
+    private static final long MIN_SLACK_MS = 200;
+
+    static Horizon of(StepSettings steps, Tempo tempo) {
+        Interval interval = steps.interval();
+        long longestMs = steps.horizon().toMillis();
+        if (interval.isAuto()) {
+            return new Horizon(Math.min(longestMs, tempo.leadMs()), longestMs, OptionalLong.of(tempo.roundTripMs()), true);
+        }
+        return new Horizon(longestMs, longestMs, interval.equals(Interval.ON_DEMAND) ? OptionalLong.empty() : OptionalLong.of(Math.max(interval.millis(), tempo.stepMs())), false);
+    }
+
+    /** How late an attempt may be before that is taken to mean something. */
+    long slackMs() { return Math.max(MIN_SLACK_MS, 2 * turnaroundMs.orElse(0)); }
+}

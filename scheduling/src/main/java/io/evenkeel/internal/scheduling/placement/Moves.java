@@ -1,0 +1,105 @@
+package io.evenkeel.internal.scheduling.placement;
+
+import io.evenkeel.internal.jobs.Holding;
+import java.util.stream.Collectors;
+import io.evenkeel.internal.scheduling.queues.QueueRules;
+import java.util.Comparator;
+import java.util.Optional;
+import java.util.Set;
+import io.evenkeel.internal.scheduling.queues.Queues;
+import java.util.ArrayList;
+import io.evenkeel.internal.scheduling.ledger.Task;
+import java.util.List;
+
+/** Recalls the attempts that wait on nodes and should not: because they are stuck, or would start sooner elsewhere. */
+final class Moves {
+    private final Snapshot snapshot;
+    private final Chooser chooser;
+    private final Queues queues;
+    private final Plan plan;
+    private final long slackMs;
+    private final List<Slot> kept = new ArrayList<>();
+
+    Moves(Snapshot snapshot, Chooser chooser, Queues queues, Plan plan) {
+        this.snapshot = snapshot;
+        this.chooser = chooser;
+        this.queues = queues;
+        this.plan = plan;
+        slackMs = snapshot.horizon().slackMs();
+    }
+
+    /** Takes the slot of each attempt that waits. */
+    void consider(Slot slot) {
+        Task task = slot.task();
+        long waitedMs = task.elapsedMs(snapshot.now());
+        if (!task.isRecalled() && (isUnwelcome(task) || !chooser.keeps(slot) || (task.isPromoted() && slot.startMs() > slackMs))) {
+            plan.recall(task);
+        } else if (slot.startMs() > 0) {
+            kept.add(slot);
+        } else if (waitedMs > slackMs) {
+            // It should have started and has not, so it may wait as long again.
+            kept.add(slot.from(waitedMs));
+            plan.overdue = true;
+        }
+    }
+
+    /**
+     * Those on their way back go first, so that no second attempt is recalled for the same room. A node that is about
+     * to run dry is filled up, for one short task on each core would not last until the next recall.
+     */
+    void level() {
+        if (queues.anySet()) {
+            snapshot.bins().forEach(bin -> bin.following().stream().filter(this::isUnwelcome).forEach(plan::recall));
+        }
+        Set<Bin> dry = snapshot.bins().stream().filter(bin -> bin.hasRoomWithin(slackMs)).collect(Collectors.toSet());
+        kept.removeIf(slot -> !slot.task().isRecalled() && (!isLate(slot) || (dry.isEmpty() && !isExcess(slot))));
+        kept.sort(Comparator.comparing((Slot slot) -> !slot.task().isRecalled()).thenComparingLong(slot -> -slot.startMs()));
+        for (Slot here : kept) {
+            if (plan.isFull() || !chooser.mayHaveRoom()) { return; }
+            Task task = here.task();
+            if (task.isRecalled() || isExcess(here) || (!dry.isEmpty() && !isAtHome(here))) {
+                chooser.choose(task, task.needs(), false).stream()
+                        .filter(there -> !there.bin().equals(here.bin()) && (task.isRecalled() || isWorthMoving(here, there, dry)))
+                        .forEach(there -> move(here, there));
+            }
+        }
+    }
+
+    private void move(Slot here, Slot there) {
+        chooser.take(there);
+        chooser.change(here.bin(), bin -> bin.account().spend(-here.work()));
+        plan.recall(here.task());
+    }
+
+    /** Whether its queue has been paused, or given a lower limit, since it was assigned. */
+    private boolean isUnwelcome(Task task) {
+        if (!queues.anySet()) { return false; }
+        QueueRules rules = queues.rules(task.job().getQueue());
+        Holding held = snapshot.heldBy(task.job().getQueue());
+        return rules.paused() || rules.exceededBy(held.tasks(), held.cores()).isPresent();
+    }
+
+    /** Whether even an idle core would start it sooner. What it waits behind may seem about to end for a long time. */
+    private boolean isLate(Slot slot) {
+        return slot.startMs() > turnaroundMs() || slot.task().elapsedMs(snapshot.now()) > 2 * slackMs;
+    }
+
+    /** Whether the node would be well over its workload even without this attempt. The slack stops ping-pong. */
+    private boolean isExcess(Slot slot) {
+        Account account = slot.bin().account();
+        return account.placed() - slot.work() > account.workload() + account.workload() / 4 && slot.startMs() > slackMs;
+    }
+
+    private boolean isAtHome(Slot slot) {
+        return slot.startMs() <= snapshot.horizon().millis() && slot.task().job().getOrigin().equals(Optional.of(slot.bin().host().id()));
+    }
+
+    private boolean isWorthMoving(Slot here, Slot there, Set<Bin> dry) {
+        return there.startMs() == 0
+                || (here.startMs() - there.startMs() - turnaroundMs() > slackMs
+                        && (dry.contains(there.bin()) || isExcess(here))
+                        && there.bin().account().hasWorkloadLeft());
+    }
+
+    private long turnaroundMs() { return snapshot.horizon().turnaroundMs().orElseThrow(); }
+}

@@ -1,0 +1,19 @@
+package io.evenkeel.internal.scheduling.placement;
+
+import java.util.Optional;
+import java.util.List;
+import io.evenkeel.internal.scheduling.ledger.Task;
+
+/** Leaves a task at its origin while that node's workload has room. */
+final class OriginStage implements Stage {
+    @Override
+    public Optional<List<Slot>> choose(Chooser.Search search) {
+        Task task = search.task();
+        return task.job().getOrigin().map(search.snapshot()::bin)
+                .filter(bin -> search.isEligible(bin) && bin.account().hasWorkloadLeft())
+                .map(bin -> search.snapshot().slot(task, bin))
+                // A task that has been there already may have been recalled for waiting.
+                .filter(slot -> task.wasNeverAssigned() ? search.mayTake(slot) : slot.startMs() == 0)
+                .map(List::of);
+    }
+}

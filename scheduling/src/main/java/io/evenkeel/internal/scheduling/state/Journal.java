@@ -1,0 +1,58 @@
+package io.evenkeel.internal.scheduling.state;
+
+import java.util.Deque;
+import java.util.ArrayDeque;
+import java.util.function.Supplier;
+import java.util.concurrent.atomic.AtomicLong;
+
+/**
+ * The changes to a {@link PoolState} that the active gateway has decided and Kafka has not committed yet. They are in
+ * the state at once, since later decisions build on them. If their transaction fails they are undone, and whoever may
+ * have read them must not act on what they read. One thread changes the journal, and any may read.
+ */
+public final class Journal {
+    private final Deque<Runnable> undos = new ArrayDeque<>();
+    private final AtomicLong decided = new AtomicLong();
+    private final AtomicLong rollbacks = new AtomicLong();
+    private volatile long settled;
+
+    Journal() {}
+
+    /** The number of changes so far. */
+    public long position() {
+        return decided.get();
+    }
+
+    /** Whether the changes up to this position have been committed or undone. */
+    public boolean isSettled(long position) {
+        return settled >= position;
+    }
+
+    /** What was read while this stayed the same is committed, once it is settled. */
+    public long rollbacks() {
+        return rollbacks.get();
+    }
+
+    /** Undoes all that is not known to be committed. What was committed after all comes back from the topic. */
+    public void rollBack() {
+        if (!undos.isEmpty()) {
+            undos.descendingIterator().forEachRemaining(Runnable::run);
+            undos.clear();
+            rollbacks.incrementAndGet();
+            settled = position();
+        }
+    }
+
+    /** The change returns what undoes it. It is counted first, so no reader sees a change that is not counted. */
+    void record(Supplier<Runnable> change) {
+        decided.incrementAndGet();
+        undos.add(change.get());
+    }
+
+    void onCommitted(long position) {
+        for (long change = settled; change < position; change++) {
+            undos.remove();
+        }
+        settled = position;
+    }
+}
