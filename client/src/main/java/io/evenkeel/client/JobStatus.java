@@ -48,10 +48,12 @@ public final class JobStatus {
     /** 0 until it is first assigned. */
     public int attempt() {
         return json.path("attempt").asInt();
-}
+    }
 
-/** How many of the earlier attempts were taken from their nodes before they had started. */
-public int moves() { return json.path("moves").asInt(); }
+    /** How many of the earlier attempts were taken from their nodes before they had started. */
+    public int moves() {
+        return json.path("moves").asInt();
+    }
 
     /** Why it waits, or why it failed. */
     public Optional<String> reason() {

@@ -51,9 +51,11 @@ public final class QueueStatus {
     }
 
     /** Those of them that its running tasks take. */
-public long runningCores() { return json.path("runningCores").asLong(); }
+    public long runningCores() {
+        return json.path("runningCores").asLong();
+    }
 
-/** The largest part that those tasks take of any one of the pool's resources, from 0 to 1. */
+    /** The largest part that those tasks take of any one of the pool's resources, from 0 to 1. */
     public double share() {
         return json.path("share").asDouble();
     }

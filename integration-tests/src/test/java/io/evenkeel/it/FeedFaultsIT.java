@@ -123,7 +123,7 @@ class FeedFaultsIT {
 
         List<ConsumerRecord<byte[], byte[]>> outcomes = TopicDump.records(connection, out);
         assertThat(surprises(outcomes)).isEmpty();
-assertThat(outcomes.size()).isEqualTo(RECORDS);
+        assertThat(outcomes.size()).isEqualTo(RECORDS);
         assertThat(outcomes)
                 .allMatch(outcome -> isBad(number(outcome))
                         == (outcome.headers().lastHeader("kafka_dlt-exception-message") != null));
@@ -181,20 +181,20 @@ assertThat(outcomes.size()).isEqualTo(RECORDS);
     }
 
     /** The first few outcomes that are not of the next record of their key. */
-private static List<String> surprises(List<ConsumerRecord<byte[], byte[]>> outcomes) {
-Map<Integer, Integer> lastByKey = new HashMap<>();
-List<String> surprises = new ArrayList<>();
-for (ConsumerRecord<byte[], byte[]> outcome : outcomes) {
-int number = number(outcome);
-Integer last = lastByKey.put(number % KEYS, number);
-if (number != (last == null ? number % KEYS : last + KEYS)) {
-surprises.add("offset %d has record %d after record %d".formatted(outcome.offset(), number, last));
-}
-}
-return surprises.stream().limit(20).toList();
-}
+    private static List<String> surprises(List<ConsumerRecord<byte[], byte[]>> outcomes) {
+        Map<Integer, Integer> lastByKey = new HashMap<>();
+        List<String> surprises = new ArrayList<>();
+        for (ConsumerRecord<byte[], byte[]> outcome : outcomes) {
+            int number = number(outcome);
+            Integer last = lastByKey.put(number % KEYS, number);
+            if (number != (last == null ? number % KEYS : last + KEYS)) {
+                surprises.add("offset %d has record %d after record %d".formatted(outcome.offset(), number, last));
+            }
+        }
+        return surprises.stream().limit(20).toList();
+    }
 
-private static Map<Integer, List<Integer>> byKey(Stream<Integer> numbers) {
+    private static Map<Integer, List<Integer>> byKey(Stream<Integer> numbers) {
         return numbers.collect(Collectors.groupingBy(number -> number % KEYS));
     }
 

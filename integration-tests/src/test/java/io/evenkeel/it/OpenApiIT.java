@@ -3,7 +3,6 @@ package io.evenkeel.it;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import io.evenkeel.internal.gateway.http.Route;
 import io.evenkeel.internal.jobs.JobJson;
 import io.evenkeel.messaging.Pool;
 import io.evenkeel.schemas.JobState;

@@ -1,13 +1,5 @@
 package io.evenkeel.it;
 
-import io.evenkeel.internal.gateway.kafka.OutputReader;
-import io.evenkeel.internal.gateway.http.HttpApi;
-import io.evenkeel.internal.gateway.http.Route;
-import io.evenkeel.internal.messaging.Connection;
-import io.evenkeel.internal.gateway.http.Endpoint;
-
-import io.evenkeel.internal.gateway.kafka.PoolView;
-
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
@@ -19,7 +11,12 @@ import io.evenkeel.internal.cli.CommandResult;
 import io.evenkeel.internal.gateway.GatewaySettings;
 import io.evenkeel.internal.gateway.access.BuilderInternals;
 import io.evenkeel.internal.gateway.access.GatewayInternals;
-import io.evenkeel.internal.gateway.kafka.GatewayRunner;
+import io.evenkeel.internal.gateway.http.Endpoint;
+import io.evenkeel.internal.gateway.http.HttpApi;
+import io.evenkeel.internal.gateway.http.Route;
+import io.evenkeel.internal.gateway.kafka.OutputReader;
+import io.evenkeel.internal.gateway.kafka.PoolView;
+import io.evenkeel.internal.messaging.Connection;
 import io.evenkeel.internal.messaging.TopicSetup;
 import io.evenkeel.internal.scheduling.Source;
 import io.evenkeel.internal.scheduling.step.StepSettings;
@@ -39,7 +36,8 @@ final class TestPool implements AutoCloseable {
     /** Making a partition takes the broker longer than most tests take to use it. */
     static final int PARTITIONS = 2;
 
-private static final GatewaySettings SETTINGS = GatewaySettings.of(Source.JOBS, StepSettings.DEFAULT).withTopics(new TopicSetup(PARTITIONS, 0));
+    private static final GatewaySettings SETTINGS =
+            GatewaySettings.of(Source.JOBS, StepSettings.DEFAULT).withTopics(new TopicSetup(PARTITIONS, 0));
 
     final Pool pool;
     final PoolView gateway;
@@ -59,8 +57,7 @@ private static final GatewaySettings SETTINGS = GatewaySettings.of(Source.JOBS, 
     TestPool(Pool pool, UnaryOperator<Gateway.Builder> description) {
         this.pool = pool;
         Gateway.Builder builder = Gateway.builder(pool).http(0);
-        ((BuilderInternals) builder)
-                .replaceSettings(SETTINGS);
+        ((BuilderInternals) builder).replaceSettings(SETTINGS);
         server = description.apply(builder).start();
         gateway = ((GatewayInternals) server).view();
         api = new Api(server.url().orElseThrow()).awaitReady();
@@ -68,14 +65,18 @@ private static final GatewaySettings SETTINGS = GatewaySettings.of(Source.JOBS, 
     }
 
     /** The routes of a second API on the same gateway. */
-List<Route> routes() {
-Connection connection = new Connection(pool);
-return Route.all(connection, SETTINGS, gateway, ((GatewayInternals) server).writer(), new OutputReader(connection));
-}
+    List<Route> routes() {
+        Connection connection = new Connection(pool);
+        return Route.all(
+                connection, SETTINGS, gateway, ((GatewayInternals) server).writer(), new OutputReader(connection));
+    }
 
-HttpApi serveAlso(Endpoint endpoint) { return HttpApi.start(new Connection(pool), SETTINGS, gateway, ((GatewayInternals) server).writer(), endpoint, 64 << 20); }
+    HttpApi serveAlso(Endpoint endpoint) {
+        return HttpApi.start(
+                new Connection(pool), SETTINGS, gateway, ((GatewayInternals) server).writer(), endpoint, 64 << 20);
+    }
 
-void start(String id, UnaryOperator<Worker.Builder> description) {
+    void start(String id, UnaryOperator<Worker.Builder> description) {
         workers.add(
                 description.apply(Worker.builder(pool, id).grace(Duration.ZERO)).start());
     }

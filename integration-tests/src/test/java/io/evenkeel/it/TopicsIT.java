@@ -113,7 +113,8 @@ class TopicsIT {
         GatewaySettings settings = GatewaySettings.of(Source.DEMAND, StepSettings.DEFAULT);
         try (GatewayRunner gateway = GatewayRunner.start(connection, settings);
                 SchedulerNode node = SchedulerNode.start(pool, "a", LoadSource.fixed(1, 1, 0))) {
-            await().atMost(Processes.PATIENCE).until(() -> gateway.view().status().ready());
+            await().atMost(Processes.PATIENCE)
+                    .until(() -> gateway.view().status().ready());
             for (List<Long> expected : List.of(List.of(1L, 1L), List.of(1L, 1L, 2L))) {
                 TestKafka.send(pool, Topic.DEMAND, "{\"node\": \"a\", \"work\": 10}");
                 try (AllocationConsumer executor = AllocationConsumer.start(pool, "a", failsOnce)) {

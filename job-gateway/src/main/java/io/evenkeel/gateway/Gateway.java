@@ -1,8 +1,5 @@
 package io.evenkeel.gateway;
 
-import io.evenkeel.internal.gateway.kafka.PoolView;
-import io.evenkeel.internal.gateway.kafka.PoolWriter;
-
 import static io.evenkeel.internal.text.Checks.require;
 import static io.evenkeel.internal.text.Checks.requirePort;
 import static java.util.Objects.requireNonNullElse;
@@ -15,6 +12,8 @@ import io.evenkeel.internal.gateway.access.GatewayInternals;
 import io.evenkeel.internal.gateway.http.Endpoint;
 import io.evenkeel.internal.gateway.http.HttpApi;
 import io.evenkeel.internal.gateway.kafka.GatewayRunner;
+import io.evenkeel.internal.gateway.kafka.PoolView;
+import io.evenkeel.internal.gateway.kafka.PoolWriter;
 import io.evenkeel.internal.gateway.plugins.PlacementPlugIn;
 import io.evenkeel.internal.jobs.feeds.FeedNames;
 import io.evenkeel.internal.messaging.Connection;
@@ -55,8 +54,8 @@ import org.jspecify.annotations.Nullable;
  */
 public sealed class Gateway implements AutoCloseable {
     private final Connection connection;
-private final GatewaySettings settings;
-private final GatewayRunner runner;
+    private final GatewaySettings settings;
+    private final GatewayRunner runner;
     private final @Nullable Endpoint endpoint;
     private final HeapShares heap;
     private volatile @Nullable HttpApi http;
@@ -64,8 +63,8 @@ private final GatewayRunner runner;
     private Gateway(Pool pool, GatewaySettings settings, @Nullable Endpoint endpoint, HeapShares heap) {
         this.heap = heap;
         this.settings = settings;
-connection = new Connection(pool);
-runner = GatewayRunner.start(connection, settings);
+        connection = new Connection(pool);
+        runner = GatewayRunner.start(connection, settings);
         this.endpoint = endpoint;
     }
 
@@ -176,7 +175,9 @@ runner = GatewayRunner.start(connection, settings);
         }
 
         /**
-         * How long the active gateway may be silent before a standby takes over; from 2 seconds to 5 minutes. Less than 6 seconds needs brokers whose {@code group.min.session.timeout.ms} allows it. By default it is 2.5 seconds where they do, and otherwise 6.
+         * How long the active gateway may be silent before a standby takes over; from 2 seconds to 5 minutes. Less than
+         * 6 seconds needs brokers whose {@code group.min.session.timeout.ms} allows it. By default it is 2.5 seconds
+         * where they do, and otherwise 6.
          */
         public Builder electionTimeout(Duration period) {
             electionTimeout = period;
@@ -327,14 +328,19 @@ runner = GatewayRunner.start(connection, settings);
 
     /** Private, as is the next, so that no internal type is part of the public API. */
     private static final class WithInternals extends Gateway implements GatewayInternals {
-        WithInternals(Pool pool, GatewaySettings settings, @Nullable Endpoint endpoint, HeapShares heap) { super(pool, settings, endpoint, heap);
+        WithInternals(Pool pool, GatewaySettings settings, @Nullable Endpoint endpoint, HeapShares heap) {
+            super(pool, settings, endpoint, heap);
         }
 
         @Override
-        public PoolView view() { return super.runner.view(); }
+        public PoolView view() {
+            return super.runner.view();
+        }
 
-@Override
-public PoolWriter writer() { return super.runner.writer(); }
+        @Override
+        public PoolWriter writer() {
+            return super.runner.writer();
+        }
 
         @Override
         public void serveHttp() {

@@ -20,21 +20,20 @@ import java.util.Optional;
  */
 record JobServer(JobExecutor jobs, DirectExecutor feeds, LoadSource base, Optional<LoadSource> machine)
         implements Server {
-@Override
-public Load load(Duration horizon, List<Promise> promised, boolean movable) {
-Load fixed = base.sample(horizon);
-long known = fixed.occupied() + jobs.occupied(horizon, promised, movable) + feeds.occupied(horizon);
-return new Load(fixed.capacity(), Math.max(known, Math.round(measured(horizon) * fixed.capacity())));
-}
+    @Override
+    public Load load(Duration horizon, List<Promise> promised, boolean movable) {
+        Load fixed = base.sample(horizon);
+        long known = fixed.occupied() + jobs.occupied(horizon, promised, movable) + feeds.occupied(horizon);
+        return new Load(fixed.capacity(), Math.max(known, Math.round(measured(horizon) * fixed.capacity())));
+    }
 
-/** Each core that a job has is taken to be busy with it. */
-@Override
-public long outside(Duration horizon) {
-Load fixed = base.sample(horizon);
-long unexplained = Math.round((measured(horizon) - jobs.shareOfCores()) * fixed.capacity());
-return Math.max(unexplained, fixed.occupied() + feeds.occupied(horizon));
-}
-
+    /** Each core that a job has is taken to be busy with it. */
+    @Override
+    public long outside(Duration horizon) {
+        Load fixed = base.sample(horizon);
+        long unexplained = Math.round((measured(horizon) - jobs.shareOfCores()) * fixed.capacity());
+        return Math.max(unexplained, fixed.occupied() + feeds.occupied(horizon));
+    }
 
     @Override
     public long backlog(String feed, Duration horizon) {
@@ -61,8 +60,10 @@ return Math.max(unexplained, fixed.occupied() + feeds.occupied(horizon));
         return jobs.running() + jobs.waiting() + feeds.running();
     }
 
-/** The share of the machine that is busy. */
-private double measured(Duration horizon) {
-return machine.map(source -> source.sample(horizon)).map(load -> (double) load.occupied() / Math.max(1, load.capacity())).orElse(0.0);
-}
+    /** The share of the machine that is busy. */
+    private double measured(Duration horizon) {
+        return machine.map(source -> source.sample(horizon))
+                .map(load -> (double) load.occupied() / Math.max(1, load.capacity()))
+                .orElse(0.0);
+    }
 }

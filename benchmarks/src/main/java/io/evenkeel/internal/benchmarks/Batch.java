@@ -1,8 +1,5 @@
 package io.evenkeel.internal.benchmarks;
 
-import java.util.stream.Collectors;
-import java.util.stream.IntStream;
-
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.nio.ByteBuffer;
@@ -15,6 +12,8 @@ import java.util.Map;
 import java.util.Random;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /**
@@ -118,8 +117,11 @@ record Batch(String kind, List<Long> times, Map<Integer, List<Integer>> parents)
                 Arrays.stream(ends).max().orElse(0));
     }
 
-/** Empty jobs, each after the last. */
-static Batch chain(int links) {
-return new Batch("chain", Collections.nCopies(links, 0L), IntStream.range(1, links).boxed().collect(Collectors.toMap(link -> link, link -> List.of(link - 1))));
-}
+    /** Empty jobs, each after the last. */
+    static Batch chain(int links) {
+        return new Batch(
+                "chain",
+                Collections.nCopies(links, 0L),
+                IntStream.range(1, links).boxed().collect(Collectors.toMap(link -> link, link -> List.of(link - 1))));
+    }
 }

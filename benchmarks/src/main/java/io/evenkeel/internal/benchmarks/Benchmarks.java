@@ -35,8 +35,8 @@ public final class Benchmarks {
 
         all.put("clients", (broker, none) -> ClientsBenchmark.run(broker));
         all.put("release [PART...]", ReleaseBenchmark::run);
-all.put("outside-load", (broker, none) -> OutsideLoadBenchmark.run(broker));
-all.put("failover", (broker, none) -> FailoverBenchmark.run(broker));
+        all.put("outside-load", (broker, none) -> OutsideLoadBenchmark.run(broker));
+        all.put("failover", (broker, none) -> FailoverBenchmark.run(broker));
         all.put("disk", (broker, none) -> BusyPoolBenchmark.disk(broker));
         all.put("throughput", (broker, none) -> ThroughputBenchmark.run(broker));
         all.put("growth", (broker, none) -> ThroughputBenchmark.growth(broker));

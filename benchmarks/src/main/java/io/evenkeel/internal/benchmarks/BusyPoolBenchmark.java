@@ -3,23 +3,16 @@ package io.evenkeel.internal.benchmarks;
 import io.evenkeel.executor.Attempt;
 import io.evenkeel.executor.Completion;
 import io.evenkeel.executor.JobHandler;
-import io.evenkeel.internal.embedded.Lifetime;
 import io.evenkeel.internal.messaging.Connection;
 import io.evenkeel.internal.messaging.Monotonic;
-import io.evenkeel.internal.soak.ChildProcess;
 import io.evenkeel.internal.text.Columns;
 import io.evenkeel.schemas.Job;
 import java.time.Duration;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
-import java.util.Queue;
 import java.util.TreeMap;
-import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.ThreadLocalRandom;
-import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.UnaryOperator;
 import org.apache.kafka.clients.admin.Admin;
 
@@ -27,13 +20,10 @@ import org.apache.kafka.clients.admin.Admin;
 final class BusyPoolBenchmark {
     private static final int CORES = 2;
     private static final long JOB_MS = 250;
-    
+
     private static final Duration WARM_UP = Duration.ofSeconds(15);
 
     private BusyPoolBenchmark() {}
-
-
-
 
     /** What 32 nodes write in a minute, by topic, as it would add up in a day if nothing were deleted. */
     static Columns disk(SharedBroker broker) throws InterruptedException {
@@ -79,9 +69,6 @@ final class BusyPoolBenchmark {
             return table;
         }
     }
-
-
-
 
     /** The run times are exponential. */
     private static void submit(Connection pool, int jobs) {

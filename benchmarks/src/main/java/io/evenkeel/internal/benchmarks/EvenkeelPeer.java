@@ -1,8 +1,6 @@
 package io.evenkeel.internal.benchmarks;
 
 import io.evenkeel.client.JobClient;
-import io.evenkeel.executor.Completion;
-import io.evenkeel.executor.JobHandler;
 import io.evenkeel.internal.embedded.Lifetime;
 import io.evenkeel.internal.messaging.Clients;
 import io.evenkeel.internal.messaging.Connection;
@@ -37,26 +35,32 @@ final class EvenkeelPeer implements Peer {
         this(lifetime, pool, times -> Collections.nCopies(times.size(), 0L));
     }
 
-/** With the costs that the function makes of the true times. */
-EvenkeelPeer(Lifetime lifetime, Connection pool, UnaryOperator<List<Long>> claims) {
-this(lifetime, pool, claims, lifetime.start(() -> new JobPool(pool, UnaryOperator.identity(), CORES, PoolProcess.timed())).client());
-}
+    /** With the costs that the function makes of the true times. */
+    EvenkeelPeer(Lifetime lifetime, Connection pool, UnaryOperator<List<Long>> claims) {
+        this(
+                lifetime,
+                pool,
+                claims,
+                lifetime.start(() -> new JobPool(pool, UnaryOperator.identity(), CORES, PoolProcess.timed()))
+                        .client());
+    }
 
-/** For a pool that runs elsewhere. */
-EvenkeelPeer(Lifetime lifetime, Connection pool, UnaryOperator<List<Long>> claims, JobClient client) {
-this.pool = pool;
-this.claims = claims;
-this.client = client;
-sender = new Sender(lifetime.start(Clients::new).own(pool.producer()));
-results = new Replies(lifetime, pool, Topic.RESULTS.in(pool.pool()));
-}
-
+    /** For a pool that runs elsewhere. */
+    EvenkeelPeer(Lifetime lifetime, Connection pool, UnaryOperator<List<Long>> claims, JobClient client) {
+        this.pool = pool;
+        this.claims = claims;
+        this.client = client;
+        sender = new Sender(lifetime.start(Clients::new).own(pool.producer()));
+        results = new Replies(lifetime, pool, Topic.RESULTS.in(pool.pool()));
+    }
 
     @Override
-    public double millis(Batch batch) { return millis(batch, UnaryOperator.identity()); }
+    public double millis(Batch batch) {
+        return millis(batch, UnaryOperator.identity());
+    }
 
-/** With each job changed by the function. */
-double millis(Batch batch, UnaryOperator<Job.Builder> change) {
+    /** With each job changed by the function. */
+    double millis(Batch batch, UnaryOperator<Job.Builder> change) {
         String prefix = UUID.randomUUID().toString().substring(0, 8) + "-";
         List<Long> costs = claims.apply(batch.times());
         long start = System.nanoTime();
@@ -70,7 +74,9 @@ double millis(Batch batch, UnaryOperator<Job.Builder> change) {
                         .setPayload(Batch.PAYLOAD)
                         .setAfter(batch.parentsOf(job).stream()
                                 .map(parent -> prefix + parent)
-                                .toList())).map(change).map(Job.Builder::build);
+                                .toList()))
+                .map(change)
+                .map(Job.Builder::build);
         if (batch.size() <= ONE_REQUEST) {
             client.submit(jobs.toList());
         } else {

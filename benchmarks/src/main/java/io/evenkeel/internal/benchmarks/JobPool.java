@@ -1,13 +1,11 @@
 package io.evenkeel.internal.benchmarks;
 
-import io.evenkeel.internal.gateway.kafka.PoolView;
-
 import io.evenkeel.client.JobClient;
 import io.evenkeel.executor.JobHandler;
 import io.evenkeel.gateway.Gateway;
 import io.evenkeel.internal.embedded.WorkerGroup;
 import io.evenkeel.internal.gateway.access.GatewayInternals;
-import io.evenkeel.internal.gateway.kafka.GatewayRunner;
+import io.evenkeel.internal.gateway.kafka.PoolView;
 import io.evenkeel.internal.messaging.Connection;
 import io.evenkeel.worker.Worker;
 import java.util.List;
@@ -26,8 +24,7 @@ final class JobPool implements AutoCloseable {
                         Worker.builder(pool.pool(), "w" + i).cores(cores.get(i)).handler(handler))
                 .toList());
         SharedBroker.await(
-                "the pool",
-                () -> gateway.isReady() && view().status().active() && view().executors() == cores.size());
+                "the pool", () -> gateway.isReady() && view().status().active() && view().executors() == cores.size());
     }
 
     PoolView view() {

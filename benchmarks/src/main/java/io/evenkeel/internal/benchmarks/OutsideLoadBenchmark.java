@@ -1,18 +1,18 @@
 package io.evenkeel.internal.benchmarks;
 
-import io.evenkeel.schemas.JobResult;
-import java.nio.file.Path;
-import io.evenkeel.internal.messaging.Sender;
-import io.evenkeel.internal.messaging.Connection;
-import io.evenkeel.internal.messaging.Topic;
-import java.util.Random;
-import io.evenkeel.internal.soak.ChildProcess;
-import java.util.LongSummaryStatistics;
-import java.util.Map;
-import io.evenkeel.internal.text.Columns;
-import java.util.List;
 import io.evenkeel.internal.embedded.Lifetime;
 import io.evenkeel.internal.messaging.Clients;
+import io.evenkeel.internal.messaging.Connection;
+import io.evenkeel.internal.messaging.Sender;
+import io.evenkeel.internal.messaging.Topic;
+import io.evenkeel.internal.soak.ChildProcess;
+import io.evenkeel.internal.text.Columns;
+import io.evenkeel.schemas.JobResult;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.LongSummaryStatistics;
+import java.util.Map;
+import java.util.Random;
 
 /**
  * CPU-bound jobs on two nodes of one core, each pinned to a CPU of its own. Three busy loops share the CPU of one. The
@@ -28,10 +28,12 @@ final class OutsideLoadBenchmark {
     static Columns run(SharedBroker broker) {
         Figures figures = new Figures();
         figures.begin("from a job's acceptance to its end", "ms");
-        return figures.of(Map.of("all", () -> {
-            figures.add("the gateway's own knowledge", measure(broker, 0));
-            figures.add("the agreed workloads", measure(broker, 1));
-        }), List.of());
+        return figures.of(
+                Map.of("all", () -> {
+                    figures.add("the gateway's own knowledge", measure(broker, 0));
+                    figures.add("the agreed workloads", measure(broker, 1));
+                }),
+                List.of());
     }
 
     /** Ties between nodes go by their names, so each run is the mean of both ways to name them. */
@@ -49,7 +51,10 @@ final class OutsideLoadBenchmark {
             Release.CURRENT.start(lifetime, List.of("taskset", "-c", "1"), "node", pool, loaded, 1, busyCores);
             Release.awaitNodes(gateway, 2);
             for (int loop = 0; loop < 3; loop++) {
-                ChildProcess busy = ChildProcess.start(Path.of("benchmarks/target/logs"), "busy", new ProcessBuilder("taskset", "-c", "1", "sh", "-c", "while :; do :; done"));
+                ChildProcess busy = ChildProcess.start(
+                        Path.of("benchmarks/target/logs"),
+                        "busy",
+                        new ProcessBuilder("taskset", "-c", "1", "sh", "-c", "while :; do :; done"));
                 lifetime.<AutoCloseable>start(() -> busy::kill);
             }
             Replies results = new Replies(lifetime, pool, Topic.RESULTS.in(pool.pool()));

@@ -1,26 +1,26 @@
 package io.evenkeel.internal.benchmarks;
 
-import java.util.Queue;
-import java.lang.management.ThreadMXBean;
-import java.util.concurrent.atomic.AtomicLong;
-import java.util.List;
-import io.evenkeel.gateway.Gateway;
-import java.lang.management.ManagementFactory;
-import io.evenkeel.worker.Worker;
-import java.util.Map;
-import io.evenkeel.executor.Completion;
-import io.evenkeel.messaging.Pool;
 import io.evenkeel.executor.Attempt;
-import java.util.concurrent.ConcurrentLinkedQueue;
+import io.evenkeel.executor.Completion;
 import io.evenkeel.executor.JobHandler;
-import java.util.Optional;
-import java.util.concurrent.TimeUnit;
+import io.evenkeel.gateway.Gateway;
 import io.evenkeel.internal.messaging.Monotonic;
+import io.evenkeel.messaging.Pool;
+import io.evenkeel.worker.Worker;
+import java.lang.management.ManagementFactory;
+import java.lang.management.ThreadMXBean;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Queue;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicLong;
 
 /**
- * A part of a pool in a process of its own, at default settings. It uses only what 0.2.0 has too, so it runs on the jars
- * of either release. Its arguments are its role, the brokers, the pool, and what that role needs.
+ * A part of a pool in a process of its own, at default settings. It uses only what 0.2.0 has too, so it runs on the
+ * jars of either release. Its arguments are its role, the brokers, the pool, and what that role needs.
  */
 public final class PoolProcess {
     static final String SPIN = "spin";
@@ -37,8 +37,16 @@ public final class PoolProcess {
         switch (arguments[0]) {
             case "pool" -> new PoolProcess().serve(pool, Peer.CORES);
             case "gateway" -> new PoolProcess().serve(pool, List.of());
-            case "node" -> Worker.builder(pool, arguments[3]).cores(Integer.parseInt(arguments[4])).busyCores(Double.parseDouble(arguments[5]))
-                    .handler(timed()).handler(JobHandler.of("watched", timed()::handle)).handler(JobHandler.of(SPIN, PoolProcess::spin)).start().stopped().join();
+            case "node" ->
+                Worker.builder(pool, arguments[3])
+                        .cores(Integer.parseInt(arguments[4]))
+                        .busyCores(Double.parseDouble(arguments[5]))
+                        .handler(timed())
+                        .handler(JobHandler.of("watched", timed()::handle))
+                        .handler(JobHandler.of(SPIN, PoolProcess::spin))
+                        .start()
+                        .stopped()
+                        .join();
             default -> throw new IllegalArgumentException("unknown role " + arguments[0]);
         }
     }
@@ -58,13 +66,19 @@ public final class PoolProcess {
         JobHandler timed = timed();
         JobHandler watched = JobHandler.of("watched", attempt -> {
             Queue<Long> idle = idleSince.computeIfAbsent(attempt.node(), unused -> new ConcurrentLinkedQueue<>());
-            Optional.ofNullable(idle.poll()).ifPresent(since -> longestIdleMs.accumulateAndGet(Monotonic.now() - since, Math::max));
+            Optional.ofNullable(idle.poll())
+                    .ifPresent(since -> longestIdleMs.accumulateAndGet(Monotonic.now() - since, Math::max));
             Completion completion = timed.handle(attempt);
             idle.add(Monotonic.now());
             return completion;
         });
         for (int index = 0; index < cores.size(); index++) {
-            Worker.builder(pool, "w" + index).cores(cores.get(index)).label("healthy", "true").handler(timed).handler(watched).start();
+            Worker.builder(pool, "w" + index)
+                    .cores(cores.get(index))
+                    .label("healthy", "true")
+                    .handler(timed)
+                    .handler(watched)
+                    .start();
         }
         System.out.println("listening on " + gateway.url().orElseThrow());
         while (!gateway.stopped().isDone()) {
@@ -76,8 +90,12 @@ public final class PoolProcess {
     /** Uses as many milliseconds of CPU time as its argument says. */
     private static Completion spin(Attempt attempt) {
         ThreadMXBean threads = ManagementFactory.getThreadMXBean();
-        long end = threads.getCurrentThreadCpuTime() + TimeUnit.MILLISECONDS.toNanos(Long.parseLong(attempt.job().getArgs().get(0)));
-        while (threads.getCurrentThreadCpuTime() < end) { Thread.onSpinWait(); }
+        long end = threads.getCurrentThreadCpuTime()
+                + TimeUnit.MILLISECONDS.toNanos(
+                        Long.parseLong(attempt.job().getArgs().get(0)));
+        while (threads.getCurrentThreadCpuTime() < end) {
+            Thread.onSpinWait();
+        }
         return Completion.succeeded();
     }
 }

@@ -1,24 +1,24 @@
 package io.evenkeel.internal.benchmarks;
 
-import io.evenkeel.schemas.Job;
-import java.util.function.ToDoubleBiFunction;
-import java.util.stream.IntStream;
-import java.util.List;
-import io.evenkeel.internal.embedded.Lifetime;
-import java.util.function.IntToDoubleFunction;
-import java.time.Duration;
-import java.util.Random;
-import io.evenkeel.internal.soak.ChildProcess;
-import java.util.LinkedHashMap;
-import java.util.stream.DoubleStream;
-import java.util.Map;
-import io.evenkeel.internal.messaging.Connection;
-import java.util.Collections;
 import io.evenkeel.client.JobClient;
-import io.evenkeel.internal.text.Columns;
-import java.util.ArrayList;
+import io.evenkeel.internal.embedded.Lifetime;
+import io.evenkeel.internal.messaging.Connection;
 import io.evenkeel.internal.messaging.Monotonic;
+import io.evenkeel.internal.soak.ChildProcess;
+import io.evenkeel.internal.text.Columns;
+import io.evenkeel.schemas.Job;
 import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Random;
+import java.util.function.IntToDoubleFunction;
+import java.util.function.ToDoubleBiFunction;
+import java.util.stream.DoubleStream;
+import java.util.stream.IntStream;
 
 /** The same jobs through 0.2.0 and through this build. Each pool is a process of its own, on one broker. */
 final class ReleaseBenchmark {
@@ -37,13 +37,17 @@ final class ReleaseBenchmark {
     private final List<Side> sides = new ArrayList<>();
     private final Lifetime lifetime;
 
-    private ReleaseBenchmark(Lifetime lifetime) { this.lifetime = lifetime; }
+    private ReleaseBenchmark(Lifetime lifetime) {
+        this.lifetime = lifetime;
+    }
 
     static Columns run(SharedBroker broker, List<String> names) {
         try (Lifetime lifetime = new Lifetime()) {
             ReleaseBenchmark benchmark = new ReleaseBenchmark(lifetime);
             // The broker is warm for both.
-            try (Lifetime first = new Lifetime()) { new EvenkeelPeer(first, broker.newPool()).warmUp(); }
+            try (Lifetime first = new Lifetime()) {
+                new EvenkeelPeer(first, broker.newPool()).warmUp();
+            }
             Map<Side, List<Double>> latencies = new LinkedHashMap<>();
             Map<Side, List<Double>> rates = new LinkedHashMap<>();
             for (Release release : List.of(Release.LAST, Release.CURRENT)) {
@@ -65,12 +69,33 @@ final class ReleaseBenchmark {
             compare("one link of a chain", "ms", (side, run) -> link(side));
         });
         parts.put("rate", () -> compare("empty jobs", "a second", (side, run) -> rate(side)));
-        parts.put("key", () -> compare("empty jobs of one key", "a second",
-                (side, run) -> 1000 * KEYED_JOBS / side.peer().millis(Batch.uniform(KEYED_JOBS, 0), job -> job.setOrderKey("key"))));
-        parts.put("efficiency", () -> IntStream.of(5, 20).forEach(millis -> compare("efficiency at " + millis + " ms", "%",
-                (side, run) -> 100 / overBound(side, Batch.uniform(Peer.TOTAL_CORES * 2000 / millis, millis), run))));
-        parts.put("batch", () -> compare("skewed batch", "over its bound", (side, run) -> overBound(side, Batch.skewed(run, Batch.SKEWED_JOBS, 125), run)));
-        parts.put("workflow", () -> compare("workflow", "over its bound", (side, run) -> overBound(side, Batch.workflow(200, 125), run)));
+        parts.put(
+                "key",
+                () -> compare(
+                        "empty jobs of one key",
+                        "a second",
+                        (side, run) -> 1000
+                                * KEYED_JOBS
+                                / side.peer().millis(Batch.uniform(KEYED_JOBS, 0), job -> job.setOrderKey("key"))));
+        parts.put(
+                "efficiency",
+                () -> IntStream.of(5, 20)
+                        .forEach(millis -> compare(
+                                "efficiency at " + millis + " ms",
+                                "%",
+                                (side, run) -> 100
+                                        / overBound(
+                                                side, Batch.uniform(Peer.TOTAL_CORES * 2000 / millis, millis), run))));
+        parts.put(
+                "batch",
+                () -> compare(
+                        "skewed batch",
+                        "over its bound",
+                        (side, run) -> overBound(side, Batch.skewed(run, Batch.SKEWED_JOBS, 125), run)));
+        parts.put(
+                "workflow",
+                () -> compare(
+                        "workflow", "over its bound", (side, run) -> overBound(side, Batch.workflow(200, 125), run)));
         parts.put("paused", () -> sides.forEach(this::besidePausedNode));
         parts.put("killed", this::killedNode);
         return parts;
@@ -79,7 +104,15 @@ final class ReleaseBenchmark {
     private Side start(Release release, Connection pool) {
         ChildProcess process = release.start(lifetime, List.of(), "pool", pool);
         Release.awaitNodes(process, Peer.CORES.size());
-        Side side = new Side(release, pool, process, new EvenkeelPeer(lifetime, pool, times -> Collections.nCopies(times.size(), 0L), JobClient.at(process.address())));
+        Side side = new Side(
+                release,
+                pool,
+                process,
+                new EvenkeelPeer(
+                        lifetime,
+                        pool,
+                        times -> Collections.nCopies(times.size(), 0L),
+                        JobClient.at(process.address())));
         sides.add(side);
         return side;
     }
@@ -97,7 +130,9 @@ final class ReleaseBenchmark {
     private void compare(String work, String unit, ToDoubleBiFunction<Side, Integer> measurement) {
         Map<Side, List<Double>> runs = new LinkedHashMap<>();
         for (int run = 1; run <= Figures.RUNS; run++) {
-            for (Side side : sides) { runs.computeIfAbsent(side, unused -> new ArrayList<>()).add(measurement.applyAsDouble(side, run)); }
+            for (Side side : sides) {
+                runs.computeIfAbsent(side, unused -> new ArrayList<>()).add(measurement.applyAsDouble(side, run));
+            }
         }
         add(work, unit, runs);
     }
@@ -108,38 +143,58 @@ final class ReleaseBenchmark {
     }
 
     private static double oneJob(Side side) {
-        return SharedBroker.median(DoubleStream.generate(() -> side.peer().millis(Batch.uniform(1, 0))).limit(SINGLE_JOBS).boxed().toList());
+        return SharedBroker.median(DoubleStream.generate(() -> side.peer().millis(Batch.uniform(1, 0)))
+                .limit(SINGLE_JOBS)
+                .boxed()
+                .toList());
     }
 
     private static double link(Side side) {
         return side.peer().millis(Batch.chain(LINKS), job -> job.setRequires(Map.of("healthy", "true"))) / LINKS;
     }
 
-    private static double rate(Side side) { return 1000.0 * EMPTY_JOBS / side.peer().time(Batch.uniform(EMPTY_JOBS, 0)); }
+    private static double rate(Side side) {
+        return 1000.0 * EMPTY_JOBS / side.peer().time(Batch.uniform(EMPTY_JOBS, 0));
+    }
 
     /** Each run is a kind of its own, so none gains from what was learned before. */
-    private static double overBound(Side side, Batch batch, int run) { return side.peer().time(batch.ofKind(batch.kind() + "-" + run)) / batch.bound(); }
+    private static double overBound(Side side, Batch batch, int run) {
+        return side.peer().time(batch.ofKind(batch.kind() + "-" + run)) / batch.bound();
+    }
 
     private void besidePausedNode(Side side) {
         int links = side.release().equals(Release.LAST) ? LINKS / 20 : LINKS;
-        IntToDoubleFunction rate = run -> 1000.0 * links / side.peer().millis(Batch.chain(links), job -> job.setRequires(Map.of("healthy", "true")));
+        IntToDoubleFunction rate = run -> 1000.0
+                * links
+                / side.peer().millis(Batch.chain(links), job -> job.setRequires(Map.of("healthy", "true")));
         figures.begin("a chain on " + side.release().name(), "links a second");
         try (Lifetime own = new Lifetime()) {
             ChildProcess node = join(own, side, "paused");
             figures.add("all nodes healthy", Figures.repeat(rate));
-            ChildProcess pauser = ChildProcess.start(Path.of("benchmarks/target/logs"), "pauser", new ProcessBuilder("sh", "-c", PAUSER, String.valueOf(node.process().pid())));
+            ChildProcess pauser = ChildProcess.start(
+                    Path.of("benchmarks/target/logs"),
+                    "pauser",
+                    new ProcessBuilder(
+                            "sh", "-c", PAUSER, String.valueOf(node.process().pid())));
             own.<AutoCloseable>start(() -> pauser::kill);
             figures.add("another node paused", Figures.repeat(rate));
         }
         Release.awaitNodes(side.process(), Peer.CORES.size());
     }
 
-    /** Both pools work through a backlog at once, which takes little CPU time. A fifth node joins each, and is killed. */
+    /**
+     * Both pools work through a backlog at once, which takes little CPU time. A fifth node joins each, and is killed.
+     */
     private void killedNode() {
         Random random = new Random(1);
         for (Side side : sides) {
-            SharedBroker.produce(side.pool(), SharedBroker.jobs(30_000, 0).map(job -> Job.newBuilder(job).setType("watched")
-                    .setArgs(List.of(String.valueOf(Math.round(250 * random.nextExponential())))).build()));
+            SharedBroker.produce(
+                    side.pool(),
+                    SharedBroker.jobs(30_000, 0)
+                            .map(job -> Job.newBuilder(job)
+                                    .setType("watched")
+                                    .setArgs(List.of(String.valueOf(Math.round(250 * random.nextExponential()))))
+                                    .build()));
         }
         compare("the longest idle core after a kill", "ms", (side, run) -> {
             try (Lifetime own = new Lifetime()) {
@@ -147,7 +202,14 @@ final class ReleaseBenchmark {
                 int printed = side.process().out().lastIndexOf('\n') + 1;
                 victim.kill();
                 Batch.sleep(SETTLING.toMillis());
-                return side.process().out().substring(printed).lines().filter(line -> !line.isEmpty()).mapToDouble(Double::parseDouble).max().orElseThrow();
+                return side.process()
+                        .out()
+                        .substring(printed)
+                        .lines()
+                        .filter(line -> !line.isEmpty())
+                        .mapToDouble(Double::parseDouble)
+                        .max()
+                        .orElseThrow();
             }
         });
     }

@@ -56,7 +56,10 @@ final class SharedBroker implements AutoCloseable {
 
     static GatewayRunner gateway(Connection pool, GatewaySettings settings) {
         GatewayRunner gateway = GatewayRunner.start(new Connection(pool.pool()), settings);
-        await("the gateway", () -> gateway.view().status().active() && gateway.view().status().ready());
+        await(
+                "the gateway",
+                () -> gateway.view().status().active()
+                        && gateway.view().status().ready());
         return gateway;
     }
 

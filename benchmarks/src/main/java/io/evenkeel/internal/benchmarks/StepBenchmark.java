@@ -87,28 +87,31 @@ final class StepBenchmark {
         }
     }
 
-    private static StepRecord step(GatewayRunner gateway, Connection pool, List<HostedNode> nodes, List<NodeInput> inputs, long number) {
+    private static StepRecord step(
+            GatewayRunner gateway, Connection pool, List<HostedNode> nodes, List<NodeInput> inputs, long number) {
         long owed = gateway.view().state().demand().getOwed()
                 + 100 * inputs.stream().mapToLong(NodeInput::arrivals).sum();
-        gateway.writer().write(IntStream.range(0, nodes.size())
-                .mapToObj(rank -> pool
-                        .codecs()
-                        .record(
-                                Topic.DEMAND,
-                                nodes.get(rank).id(),
-                                Demand.newBuilder()
-                                        .setNode(nodes.get(rank).id())
-                                        .setWork(100 * inputs.get(rank).arrivals())
-                                        .build()))
-                .toList());
+        gateway.writer()
+                .write(IntStream.range(0, nodes.size())
+                        .mapToObj(rank -> pool.codecs()
+                                .record(
+                                        Topic.DEMAND,
+                                        nodes.get(rank).id(),
+                                        Demand.newBuilder()
+                                                .setNode(nodes.get(rank).id())
+                                                .setWork(100 * inputs.get(rank).arrivals())
+                                                .build()))
+                        .toList());
         gateway.view().awaitCommit(() -> gateway.view().state().demand().getOwed() == owed, Connection.CALL_TIMEOUT);
         gateway.writer().request(RequestKind.STEP, "");
-        gateway.view().awaitCommit(
-                () -> gateway.view().state()
-                        .step(number)
-                        .filter(step -> step.getState() != StepState.OPEN)
-                        .isPresent(),
-                SharedBroker.PATIENCE);
+        gateway.view()
+                .awaitCommit(
+                        () -> gateway.view()
+                                .state()
+                                .step(number)
+                                .filter(step -> step.getState() != StepState.OPEN)
+                                .isPresent(),
+                        SharedBroker.PATIENCE);
         return gateway.view().state().step(number).orElseThrow();
     }
 }

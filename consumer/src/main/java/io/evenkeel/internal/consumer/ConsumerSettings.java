@@ -38,7 +38,6 @@ public final class ConsumerSettings {
     private static final String ORDER = "evenkeel.order";
     private static final Set<String> OWN = Set.of(POOL, ORDER, GATEWAY);
 
-    private static final int MAX_POOL_NAME = 100;
     private static final long MIN_PATTERN_PERIOD_MS = 200;
     private static final long MAX_PATTERN_PERIOD_MS = 30_000;
 
@@ -160,12 +159,9 @@ public final class ConsumerSettings {
 
     /** Groups whose names are alike may share a pool, and still never share a record. */
     private Pool findPool() {
-        String name = ConsumerPools.nameFor(group().orElse("none"));
+        String name = ConsumerPools.shortNameFor(group().orElse("none"));
         try {
-            return ConsumerPools.of(
-                    config.originals(),
-                    requireNonNullElse(
-                            config.getString(POOL), name.substring(0, Math.min(MAX_POOL_NAME, name.length()))));
+            return ConsumerPools.of(config.originals(), requireNonNullElse(config.getString(POOL), name));
         } catch (IllegalArgumentException e) {
             throw new ConfigException("An EvenkeelConsumer cannot use these properties: " + e.getMessage());
         }

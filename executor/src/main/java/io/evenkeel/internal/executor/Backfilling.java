@@ -1,10 +1,11 @@
 package io.evenkeel.internal.executor;
 
-import java.util.Collections;
+import static java.util.Comparator.comparingLong;
+
 import io.evenkeel.internal.jobs.Space;
 import io.evenkeel.schemas.Job;
 import java.util.Collection;
-import static java.util.Comparator.comparingLong;
+import java.util.Collections;
 
 /** Decides whether an attempt may pass the first in a node's line, which does not fit yet. */
 final class Backfilling {
@@ -12,18 +13,28 @@ final class Backfilling {
 
     /** It may if it needs none of the same devices and, by the estimates, ends in time or fits beside the other. */
     static boolean mayPass(WaitingLine.Entry next, Job blocked, Collection<Occupant> running, Space free, long now) {
-        if (!Collections.disjoint(next.job().getResources().keySet(), blocked.getResources().keySet())) { return false; }
+        if (!Collections.disjoint(
+                next.job().getResources().keySet(), blocked.getResources().keySet())) {
+            return false;
+        }
         long opensInMs = 0;
         long spareCores = free.cores() - blocked.getCores();
         long spareMemoryMb = free.memoryMb() - blocked.getMemoryMb();
-        for (Occupant ending : running.stream().sorted(comparingLong(entry -> endsInMs(entry, now))).toList()) {
-            if (spareCores >= 0 && spareMemoryMb >= 0 && endsInMs(ending, now) > opensInMs) { break; }
+        for (Occupant ending : running.stream()
+                .sorted(comparingLong(entry -> endsInMs(entry, now)))
+                .toList()) {
+            if (spareCores >= 0 && spareMemoryMb >= 0 && endsInMs(ending, now) > opensInMs) {
+                break;
+            }
             opensInMs = endsInMs(ending, now);
             spareCores += ending.job().getCores();
             spareMemoryMb += ending.job().getMemoryMb();
         }
-        return next.estimate().durationMs() <= opensInMs || (next.job().getCores() <= spareCores && next.job().getMemoryMb() <= spareMemoryMb);
+        return next.estimate().durationMs() <= opensInMs
+                || (next.job().getCores() <= spareCores && next.job().getMemoryMb() <= spareMemoryMb);
     }
 
-    private static long endsInMs(Occupant entry, long now) { return entry.isInterrupted() ? 0 : entry.remainingMs(now); }
+    private static long endsInMs(Occupant entry, long now) {
+        return entry.isInterrupted() ? 0 : entry.remainingMs(now);
+    }
 }

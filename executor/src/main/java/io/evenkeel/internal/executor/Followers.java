@@ -1,17 +1,17 @@
 package io.evenkeel.internal.executor;
 
-import io.evenkeel.schemas.Assignment;
+import static java.util.Objects.requireNonNullElse;
 
-import java.util.function.Predicate;
+import io.evenkeel.schemas.Assignment;
+import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
-import java.util.Map;
-import java.util.stream.Stream;
-import java.util.Set;
-import java.util.ArrayList;
 import java.util.List;
-import static java.util.Objects.requireNonNullElse;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
 
 /**
  * The attempts that wait on a node for the job ahead of them under their order key. Each is let go once Kafka has the
@@ -19,7 +19,9 @@ import static java.util.Objects.requireNonNullElse;
  * job again whose follower has started.
  */
 final class Followers {
-    /** A follower may still be on its way when the attempt ahead succeeds. One that is later than this is given back. */
+    /**
+     * A follower may still be on its way when the attempt ahead succeeds. One that is later than this is given back.
+     */
     private static final int SUCCESSES_KEPT = 4096;
 
     private final Map<AttemptId, List<WaitingLine.Entry>> byLeader = new LinkedHashMap<>();
@@ -31,15 +33,25 @@ final class Followers {
     private int size;
 
     /** What is to become of an attempt that has just come. */
-    enum Admission { READY, FOLLOWS, ORPHANED }
+    enum Admission {
+        READY,
+        FOLLOWS,
+        ORPHANED
+    }
 
     Admission admit(WaitingLine.Entry entry) {
         Assignment assignment = entry.assignment();
-        if (entry.job().getOrderKey().isEmpty()) { return Admission.READY; }
+        if (entry.job().getOrderKey().isEmpty()) {
+            return Admission.READY;
+        }
         open.add(AttemptId.of(assignment));
         AttemptId leader = new AttemptId(assignment.getFollowsSequence(), 0, assignment.getFollowsAttempt());
-        if (leader.sequence() == 0 || succeeded.contains(leader)) { return Admission.READY; }
-        if (!open.contains(leader)) { return Admission.ORPHANED; }
+        if (leader.sequence() == 0 || succeeded.contains(leader)) {
+            return Admission.READY;
+        }
+        if (!open.contains(leader)) {
+            return Admission.ORPHANED;
+        }
         byLeader.computeIfAbsent(leader, unused -> new ArrayList<>(1)).add(entry);
         size++;
         return Admission.FOLLOWS;
@@ -58,12 +70,18 @@ final class Followers {
     /** Returns those that it took out. */
     List<WaitingLine.Entry> removeAll(Predicate<WaitingLine.Entry> which) {
         List<WaitingLine.Entry> removed = new ArrayList<>();
-        byLeader.values().removeIf(entries -> entries.removeIf(entry -> which.test(entry) && removed.add(entry)) && entries.isEmpty());
+        byLeader.values()
+                .removeIf(entries ->
+                        entries.removeIf(entry -> which.test(entry) && removed.add(entry)) && entries.isEmpty());
         size -= removed.size();
         return removed;
     }
 
-    Stream<WaitingLine.Entry> all() { return byLeader.values().stream().flatMap(List::stream); }
+    Stream<WaitingLine.Entry> all() {
+        return byLeader.values().stream().flatMap(List::stream);
+    }
 
-    int size() { return size; }
+    int size() {
+        return size;
+    }
 }

@@ -129,9 +129,11 @@ public final class JobExecutor implements AutoCloseable {
     }
 
     /** The share of the cores that running attempts have. */
-public synchronized double shareOfCores() { return (double) queue.coresInUse() / info.getCores(); }
+    public synchronized double shareOfCores() {
+        return (double) queue.coresInUse() / info.getCores();
+    }
 
-public SharedCores cores() {
+    public SharedCores cores() {
         return new Lending();
     }
 
@@ -244,9 +246,7 @@ public SharedCores cores() {
             } else {
                 requireNonNull(reports.get(report.getKind())).inc();
                 // Whoever sees the attempt as ended can then read all of its output. Its cores are free meanwhile.
-                output.afterOutput(
-                        AttemptId.of(report),
-                        () -> reporter.add(report));
+                output.afterOutput(AttemptId.of(report), () -> reporter.add(report));
             }
         }
 

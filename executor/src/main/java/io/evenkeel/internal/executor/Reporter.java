@@ -1,7 +1,5 @@
 package io.evenkeel.internal.executor;
 
-import java.util.function.Consumer;
-
 import io.evenkeel.internal.messaging.Clients;
 import io.evenkeel.internal.messaging.Connection;
 import io.evenkeel.internal.messaging.Daemon;
@@ -17,6 +15,7 @@ import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.BooleanSupplier;
+import java.util.function.Consumer;
 import org.apache.kafka.clients.producer.Producer;
 import org.apache.kafka.common.errors.InterruptException;
 
@@ -35,7 +34,7 @@ final class Reporter implements AutoCloseable {
     private final Deque<Report> unacknowledged = new ArrayDeque<>();
 
     private final Consumer<List<Report>> onStored;
-private final Daemon daemon;
+    private final Daemon daemon;
 
     /** When a report last got through, or the oldest of those that wait was made. */
     private long waitingSince;
@@ -43,8 +42,8 @@ private final Daemon daemon;
     private final AtomicLong bytes = new AtomicLong();
 
     /** {@code onStored} takes the reports that Kafka has acknowledged. */
-Reporter(Connection connection, String node, Consumer<List<Report>> onStored) {
-this.onStored = onStored;
+    Reporter(Connection connection, String node, Consumer<List<Report>> onStored) {
+        this.onStored = onStored;
         this.connection = connection;
         this.node = node;
         daemon = Daemon.start("reporter", connection, this::run);
@@ -101,7 +100,7 @@ this.onStored = onStored;
                     producer.flush();
                     sender.throwIfBroken();
                     acknowledge(batch.size());
-onStored.accept(batch);
+                    onStored.accept(batch);
                 }
             }
         }

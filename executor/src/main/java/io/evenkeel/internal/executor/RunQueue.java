@@ -1,17 +1,11 @@
 package io.evenkeel.internal.executor;
 
-import java.util.ArrayDeque;
-import java.util.stream.Stream;
-import java.util.stream.Collectors;
-import io.evenkeel.internal.jobs.RecentJobs;
-import java.util.Queue;
-
-import static java.util.Comparator.comparingLong;
 import static java.util.Objects.requireNonNull;
 
 import io.evenkeel.executor.Completion;
 import io.evenkeel.internal.jobs.Estimate;
 import io.evenkeel.internal.jobs.JobRules;
+import io.evenkeel.internal.jobs.RecentJobs;
 import io.evenkeel.internal.jobs.Space;
 import io.evenkeel.internal.schemas.ExecutorInfo;
 import io.evenkeel.internal.schemas.Promise;
@@ -20,15 +14,18 @@ import io.evenkeel.internal.schemas.ReportKind;
 import io.evenkeel.schemas.Action;
 import io.evenkeel.schemas.Assignment;
 import io.evenkeel.schemas.Job;
+import java.util.ArrayDeque;
 import java.util.Collection;
-import java.util.Collections;
 import java.util.EnumMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Queue;
 import java.util.Set;
 import java.util.function.Predicate;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /**
  * One node's attempts, as a state machine: assignments, completions and the time in; starts, interruptions and reports
@@ -46,7 +43,7 @@ public final class RunQueue {
 
     private static final String ORPHANED = "the job ahead of it under its order key did not succeed there";
 
-/** None of these may block, or call back into the queue. */
+    /** None of these may block, or call back into the queue. */
     public interface Effects {
         /** {@code devices} has the indexes of the units that the attempt may use. */
         void start(Assignment assignment, Map<String, List<Integer>> devices);
@@ -61,17 +58,14 @@ public final class RunQueue {
         }
     }
 
-
-
-
     private final ExecutorInfo node;
     private final String incarnation;
     private final long killAfterMs;
     private final Effects effects;
     private final WaitingLine waiting = new WaitingLine();
     private final Followers followers = new Followers();
-private final RecentJobs<Job> recentJobs = new RecentJobs<>();
-private final Map<AttemptId, Occupant> running = new LinkedHashMap<>();
+    private final RecentJobs<Job> recentJobs = new RecentJobs<>();
+    private final Map<AttemptId, Occupant> running = new LinkedHashMap<>();
     private final Space free;
     private final CoreShares shares;
     private long newestStep;
@@ -134,14 +128,16 @@ private final Map<AttemptId, Occupant> running = new LinkedHashMap<>();
     }
 
     /** Kafka has acknowledged these reports. */
-public void onStored(List<Report> reports, long now) {
-for (Report report : reports) {
-if (report.getKind() == ReportKind.SUCCEEDED) { followers.onOutcome(AttemptId.of(report), true).forEach(waiting::add); }
-}
-dispatch(now);
-}
+    public void onStored(List<Report> reports, long now) {
+        for (Report report : reports) {
+            if (report.getKind() == ReportKind.SUCCEEDED) {
+                followers.onOutcome(AttemptId.of(report), true).forEach(waiting::add);
+            }
+        }
+        dispatch(now);
+    }
 
-/** The handler has returned. */
+    /** The handler has returned. */
     public void onEnded(AttemptId id, Completion completion, long now) {
         Occupant entry = requireNonNull(running.get(id));
         vacate(entry);
@@ -217,9 +213,11 @@ dispatch(now);
 
     public int waitingCount() {
         return waiting.size() + followers.size();
-}
+    }
 
-public long coresInUse() { return node.getCores() - free.cores(); }
+    public long coresInUse() {
+        return node.getCores() - free.cores();
+    }
 
     /**
      * The work that it has in the coming horizon.
@@ -241,34 +239,33 @@ public long coresInUse() { return node.getCores() - free.cores(); }
                                 .sum();
     }
 
-private void admit(Assignment order, long now) {
-Assignment assignment = order;
-if (order.getAbridged()) {
-Job whole = recentJobs.get(order.getSequence()).orElse(null);
-if (whole == null) {
-giveBack(order, "Kafka lost the record with its payload");
-return;
-}
-assignment = JobRules.shallowCopy(order, new Assignment());
-assignment.setJob(whole);
-} else if (RecentJobs.isWorthKeeping(order.getJob())) {
-recentJobs.put(order.getSequence(), order.getJob());
-}
-Job job = assignment.getJob();
-long cost = assignment.getEstimate() > 0 ? assignment.getEstimate() : job.getCost();
-newestStep = Math.max(newestStep, assignment.getStep());
-WaitingLine.Entry entry = new WaitingLine.Entry(assignment, Estimate.of(cost, job, node.getSpeed()), now);
-switch (followers.admit(entry)) {
-case READY -> waiting.add(entry);
-case ORPHANED -> giveBack(assignment, ORPHANED);
-case FOLLOWS -> {}
-}
-}
-
+    private void admit(Assignment order, long now) {
+        Assignment assignment = order;
+        if (order.getAbridged()) {
+            Job whole = recentJobs.get(order.getSequence()).orElse(null);
+            if (whole == null) {
+                giveBack(order, "Kafka lost the record with its payload");
+                return;
+            }
+            assignment = JobRules.shallowCopy(order, new Assignment());
+            assignment.setJob(whole);
+        } else if (RecentJobs.isWorthKeeping(order.getJob())) {
+            recentJobs.put(order.getSequence(), order.getJob());
+        }
+        Job job = assignment.getJob();
+        long cost = assignment.getEstimate() > 0 ? assignment.getEstimate() : job.getCost();
+        newestStep = Math.max(newestStep, assignment.getStep());
+        WaitingLine.Entry entry = new WaitingLine.Entry(assignment, Estimate.of(cost, job, node.getSpeed()), now);
+        switch (followers.admit(entry)) {
+            case READY -> waiting.add(entry);
+            case ORPHANED -> giveBack(assignment, ORPHANED);
+            case FOLLOWS -> {}
+        }
+    }
 
     private void stop(Set<AttemptId> stopped, long now) {
         takeOut(entry -> stopped.contains(AttemptId.of(entry.assignment())));
-stopped.forEach(this::endRunAt);
+        stopped.forEach(this::endRunAt);
         for (Occupant entry : occupants(stopped)) {
             if (entry.hasStarted()) {
                 interrupt(entry, Occupant.Interruption.NO_REPORT_DUE, now);
@@ -289,7 +286,9 @@ stopped.forEach(this::endRunAt);
 
     /** Kafka has lost records: perhaps the one that brought an attempt, or the reports on it. */
     private void confirm(Collection<Assignment> doubted) {
-        Set<AttemptId> waits = Stream.concat(waiting.all(), followers.all()).map(entry -> AttemptId.of(entry.assignment())).collect(Collectors.toSet());
+        Set<AttemptId> waits = Stream.concat(waiting.all(), followers.all())
+                .map(entry -> AttemptId.of(entry.assignment()))
+                .collect(Collectors.toSet());
         for (Assignment doubt : doubted) {
             Occupant entry = running.get(AttemptId.of(doubt));
             if (entry != null && entry.owesReport()) {
@@ -330,15 +329,6 @@ stopped.forEach(this::endRunAt);
                 : 0;
     }
 
-
-
-
-
-
-
-
-
-
     private void occupy(WaitingLine.Entry waited, long now) {
         Occupant entry = new Occupant(waited, free.take(waited.job()), now);
         running.put(entry.id(), entry);
@@ -366,29 +356,30 @@ stopped.forEach(this::endRunAt);
         return ids.stream().map(running::get).filter(Objects::nonNull).toList();
     }
 
-private void giveBack(Predicate<WaitingLine.Entry> which, String reason) { takeOut(which).forEach(entry -> giveBack(entry.assignment(), reason)); }
+    private void giveBack(Predicate<WaitingLine.Entry> which, String reason) {
+        takeOut(which).forEach(entry -> giveBack(entry.assignment(), reason));
+    }
 
-private List<WaitingLine.Entry> takeOut(Predicate<WaitingLine.Entry> which) {
-List<WaitingLine.Entry> taken = waiting.removeAll(which);
-taken.addAll(followers.removeAll(which));
-return taken;
-}
+    private List<WaitingLine.Entry> takeOut(Predicate<WaitingLine.Entry> which) {
+        List<WaitingLine.Entry> taken = waiting.removeAll(which);
+        taken.addAll(followers.removeAll(which));
+        return taken;
+    }
 
-private void giveBack(Assignment assignment, String reason) {
-effects.report(Occupant.report(assignment, ReportKind.RETURNED, reason));
-endRunAt(AttemptId.of(assignment));
-}
+    private void giveBack(Assignment assignment, String reason) {
+        effects.report(Occupant.report(assignment, ReportKind.RETURNED, reason));
+        endRunAt(AttemptId.of(assignment));
+    }
 
-/** Gives back all that follow an attempt which will not succeed here. */
-private void endRunAt(AttemptId attempt) {
-Queue<WaitingLine.Entry> orphans = new ArrayDeque<>(followers.onOutcome(attempt, false));
-while (!orphans.isEmpty()) {
-Assignment orphan = orphans.remove().assignment();
-effects.report(Occupant.report(orphan, ReportKind.RETURNED, ORPHANED));
-orphans.addAll(followers.onOutcome(AttemptId.of(orphan), false));
-}
-}
-
+    /** Gives back all that follow an attempt which will not succeed here. */
+    private void endRunAt(AttemptId attempt) {
+        Queue<WaitingLine.Entry> orphans = new ArrayDeque<>(followers.onOutcome(attempt, false));
+        while (!orphans.isEmpty()) {
+            Assignment orphan = orphans.remove().assignment();
+            effects.report(Occupant.report(orphan, ReportKind.RETURNED, ORPHANED));
+            orphans.addAll(followers.onOutcome(AttemptId.of(orphan), false));
+        }
+    }
 
     private void giveBack(Occupant unstarted, String reason) {
         vacate(unstarted);
@@ -409,8 +400,10 @@ orphans.addAll(followers.onOutcome(AttemptId.of(orphan), false));
     private void reportEnd(Occupant entry, Completion completion, long now) {
         if (entry.owesReport()) {
             Report report = entry.end(completion, draining, now);
-effects.report(report);
-if (report.getKind() != ReportKind.SUCCEEDED) { endRunAt(entry.id()); }
+            effects.report(report);
+            if (report.getKind() != ReportKind.SUCCEEDED) {
+                endRunAt(entry.id());
+            }
         }
     }
 }

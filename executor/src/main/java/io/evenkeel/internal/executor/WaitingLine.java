@@ -1,16 +1,13 @@
 package io.evenkeel.internal.executor;
 
-import java.util.stream.Stream;
-
 import io.evenkeel.internal.jobs.Estimate;
 import io.evenkeel.schemas.Assignment;
 import io.evenkeel.schemas.Job;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
-import java.util.Set;
 import java.util.function.Predicate;
-import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /**
  * The attempts that wait on a node, in the order in which they are to start. Queues keep the turns that the gateway
@@ -21,9 +18,11 @@ final class WaitingLine {
     record Entry(Assignment assignment, Estimate estimate, long since) {
         Job job() {
             return assignment.getJob();
-}
+        }
 
-long priority() { return job().getPriority() + assignment.getPriorityBoost(); }
+        long priority() {
+            return job().getPriority() + assignment.getPriorityBoost();
+        }
     }
 
     private final List<Entry> entries = new ArrayList<>();
@@ -52,8 +51,9 @@ long priority() { return job().getPriority() + assignment.getPriorityBoost(); }
         }
     }
 
-Stream<Entry> all() { return entries.stream(); }
-
+    Stream<Entry> all() {
+        return entries.stream();
+    }
 
     int size() {
         return entries.size();

@@ -1,7 +1,7 @@
 package io.evenkeel.internal.guarantees;
 
-import java.util.stream.Stream;
 import java.util.Set;
+import java.util.stream.Stream;
 
 /** A gateway whose term has ended holds what the ledger has committed, and nothing that it had only decided. */
 public final class OneState {
@@ -13,6 +13,8 @@ public final class OneState {
                         held.stream().filter(fact -> !committed.contains(fact)).map(fact -> "has " + fact),
                         committed.stream().filter(fact -> !held.contains(fact)).map(fact -> "lacks " + fact))
                 .findFirst()
-                .ifPresent(difference -> { throw new Violation("One state", "unlike the ledger, a gateway " + difference); });
+                .ifPresent(difference -> {
+                    throw new Violation("One state", "unlike the ledger, a gateway " + difference);
+                });
     }
 }

@@ -1,7 +1,5 @@
 package io.evenkeel.internal.gateway;
 
-import java.util.Optional;
-
 import io.evenkeel.internal.messaging.TopicSetup;
 import io.evenkeel.internal.scheduling.SchedulingSettings;
 import io.evenkeel.internal.scheduling.Source;
@@ -12,12 +10,14 @@ import io.evenkeel.internal.schemas.FeedSpec;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 
 /**
  * All that a gateway is told at start. Give every gateway of a pool the same.
  *
  * @param lease how long a node may be silent before it is taken for lost
- * @param electionTimeout how long the active gateway may be silent before a standby takes over; empty for a short time that the brokers allow
+ * @param electionTimeout how long the active gateway may be silent before a standby takes over; empty for a short time
+ *     that the brokers allow
  */
 public record GatewaySettings(
         Source source,
@@ -29,7 +29,6 @@ public record GatewaySettings(
         List<FeedSpec> feeds) {
     public static final int MAX_FEEDS = 100;
     public static final Duration DEFAULT_LEASE = Duration.ofSeconds(10);
-    
 
     private static final Duration MIN_LEASE = Duration.ofSeconds(3);
     private static final Duration MIN_ELECTION_TIMEOUT = Duration.ofSeconds(2);
@@ -42,20 +41,16 @@ public record GatewaySettings(
         if (lease.compareTo(MIN_LEASE) < 0) {
             throw new IllegalArgumentException("the lease must be at least 3s, which is three heartbeats");
         }
-        if (electionTimeout.filter(given -> given.compareTo(MIN_ELECTION_TIMEOUT) < 0 || given.compareTo(MAX_ELECTION_TIMEOUT) > 0).isPresent()) {
+        if (electionTimeout
+                .filter(given -> given.compareTo(MIN_ELECTION_TIMEOUT) < 0 || given.compareTo(MAX_ELECTION_TIMEOUT) > 0)
+                .isPresent()) {
             throw new IllegalArgumentException("the election timeout must be from 2s to 5m");
         }
     }
 
     public static GatewaySettings of(Source source, StepSettings steps) {
         return new GatewaySettings(
-                source,
-                steps,
-                JobSettings.DEFAULT,
-                TopicSetup.DEFAULT,
-                DEFAULT_LEASE,
-                Optional.empty(),
-                List.of());
+                source, steps, JobSettings.DEFAULT, TopicSetup.DEFAULT, DEFAULT_LEASE, Optional.empty(), List.of());
     }
 
     /** For a gateway inside an application, which leaves it this many bytes of its heap. */

@@ -1,7 +1,6 @@
 package io.evenkeel.internal.jobs;
 
 import io.evenkeel.internal.schemas.EndEntry;
-
 import io.evenkeel.internal.schemas.JobEntry;
 import io.evenkeel.internal.schemas.TaskEntry;
 import io.evenkeel.schemas.FeedRecord;
@@ -99,9 +98,11 @@ public final class JobMemory {
     }
 
     /** What a job grows by when it ends. */
-public static long of(EndEntry end) { return RESULT + of(end.getResult().getReason()) + of(end.getResult().getTasks()) + of(end.getEarlier()); }
+    public static long of(EndEntry end) {
+        return RESULT + of(end.getResult().getReason()) + of(end.getResult().getTasks()) + of(end.getEarlier());
+    }
 
-/** The part of {@link #ofEnded} that an open job of the same batch would hold in any case. */
+    /** The part of {@link #ofEnded} that an open job of the same batch would hold in any case. */
     public static long ofBatch(Job job) {
         return job.getBatch().map(name -> BATCH + of(name)).orElse(0L);
     }

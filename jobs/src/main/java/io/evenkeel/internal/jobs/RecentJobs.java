@@ -1,10 +1,10 @@
 package io.evenkeel.internal.jobs;
 
+import io.evenkeel.schemas.Job;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import io.evenkeel.schemas.Job;
-import java.util.List;
 
 /**
  * The last few jobs of several tasks that a node was sent whole. The gateway and the node each keep this, so that the
@@ -36,8 +36,12 @@ public final class RecentJobs<V> {
     public void put(long sequence, V job) {
         oldestFirst.remove(sequence);
         oldestFirst.put(sequence, job);
-        if (oldestFirst.size() > KEPT) { oldestFirst.remove(oldestFirst.keySet().iterator().next()); }
+        if (oldestFirst.size() > KEPT) {
+            oldestFirst.remove(oldestFirst.keySet().iterator().next());
+        }
     }
 
-    public Optional<V> get(long sequence) { return Optional.ofNullable(oldestFirst.get(sequence)); }
+    public Optional<V> get(long sequence) {
+        return Optional.ofNullable(oldestFirst.get(sequence));
+    }
 }

@@ -198,10 +198,11 @@ final class Participant {
             run = null;
             Allocation allocation = Wire.allocation(
                     current.input(), agreed, current.arrivals().getRules().getResolution());
-            if (current.arrivals().getFeed().isEmpty() && node.server().executor().isPresent()) {
-allocation.setOutside(Math.min(allocation.getOccupied(), current.outside()));
-}
-allocation.setStep(step);
+            if (current.arrivals().getFeed().isEmpty()
+                    && node.server().executor().isPresent()) {
+                allocation.setOutside(Math.min(allocation.getOccupied(), current.outside()));
+            }
+            allocation.setStep(step);
             allocation.setNode(node.id());
             allocation.setHorizonMs(current.arrivals().getHorizonMs());
             allocation.setVotes(
@@ -240,11 +241,15 @@ allocation.setStep(step);
     }
 
     /** A load source that fails is reported where it is sampled. */
-private long outside() {
-try { return node.server().outside(horizon); } catch (RuntimeException e) { return Long.MAX_VALUE; }
-}
+    private long outside() {
+        try {
+            return node.server().outside(horizon);
+        } catch (RuntimeException e) {
+            return Long.MAX_VALUE;
+        }
+    }
 
-private Load sample(Duration span, List<Promise> promised, boolean movable) {
+    private Load sample(Duration span, List<Promise> promised, boolean movable) {
         try {
             Load load = requireNonNull(node.server().load(span, promised, movable), "the load source returned null");
             loadSourceFailing = false;

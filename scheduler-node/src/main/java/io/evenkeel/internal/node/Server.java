@@ -17,10 +17,12 @@ public interface Server {
     Load load(Duration horizon, List<Promise> promised, boolean movable);
 
     /** The part of that occupied work which is not the pool's jobs. */
-default long outside(Duration horizon) { return 0; }
+    default long outside(Duration horizon) {
+        return 0;
+    }
 
-/**
- * The load of the threads that serve this direct feed alone, if it has such and does not use the server's cores.
+    /**
+     * The load of the threads that serve this direct feed alone, if it has such and does not use the server's cores.
      */
     default Optional<Load> loadOf(String feed, Duration horizon) {
         return Optional.empty();

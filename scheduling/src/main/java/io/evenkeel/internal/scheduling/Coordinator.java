@@ -1,9 +1,5 @@
 package io.evenkeel.internal.scheduling;
 
-import org.jspecify.annotations.Nullable;
-import io.evenkeel.internal.scheduling.placement.JobSteps;
-import io.evenkeel.internal.scheduling.state.Journal;
-import io.evenkeel.internal.scheduling.step.SlowNodes;
 import static java.util.Objects.requireNonNull;
 
 import io.evenkeel.internal.scheduling.demand.DemandBook;
@@ -16,13 +12,16 @@ import io.evenkeel.internal.scheduling.logs.Positions;
 import io.evenkeel.internal.scheduling.logs.Start;
 import io.evenkeel.internal.scheduling.logs.TopicLayout;
 import io.evenkeel.internal.scheduling.members.Membership;
+import io.evenkeel.internal.scheduling.placement.JobSteps;
 import io.evenkeel.internal.scheduling.placement.Scheduler;
 import io.evenkeel.internal.scheduling.queues.Queues;
 import io.evenkeel.internal.scheduling.state.Input;
+import io.evenkeel.internal.scheduling.state.Journal;
 import io.evenkeel.internal.scheduling.state.Outbox;
 import io.evenkeel.internal.scheduling.state.PoolClock;
 import io.evenkeel.internal.scheduling.state.PoolState;
 import io.evenkeel.internal.scheduling.step.Roster;
+import io.evenkeel.internal.scheduling.step.SlowNodes;
 import io.evenkeel.internal.scheduling.step.Stepper;
 import io.evenkeel.internal.scheduling.step.Tempo;
 import io.evenkeel.internal.schemas.Checkpoint;
@@ -38,12 +37,16 @@ import java.util.function.Function;
 import java.util.function.LongSupplier;
 import java.util.stream.Stream;
 import org.apache.avro.specific.SpecificRecord;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The active gateway for one term of office, as a state machine: records, Kafka's answers and the time in; transactions
  * and questions out. It starts from committed state alone.
  *
- * <p>One transaction commits at a time. Meanwhile the coordinator goes on taking records, whose effects make up the next one. It places work and acts on the time just before it hands a transaction over, so that those decisions are fresh. If a transaction fails, or might have, the coordinator is thrown away, and its owner rolls the state's {@link Journal} back.
+ * <p>One transaction commits at a time. Meanwhile the coordinator goes on taking records, whose effects make up the
+ * next one. It places work and acts on the time just before it hands a transaction over, so that those decisions are
+ * fresh. If a transaction fails, or might have, the coordinator is thrown away, and its owner rolls the state's
+ * {@link Journal} back.
  */
 public final class Coordinator {
     /** Records that had no effect are checkpointed no more often than this. */
@@ -55,8 +58,8 @@ public final class Coordinator {
     private final SchedulingSettings settings;
 
     private final PoolState state;
-private final Tempo tempo = new Tempo();
-private final Outbox outbox;
+    private final Tempo tempo = new Tempo();
+    private final Outbox outbox;
     private final Positions positions;
     private final PoolClock clock;
     private final Couriers couriers;
@@ -69,7 +72,7 @@ private final Outbox outbox;
     private long sealedAt;
     private long now;
     private Outbox.@Nullable Batch committing;
-private long committingBytes;
+    private long committingBytes;
 
     /** {@code layouts} describes the pool's own topics, by their names within the pool. */
     public Coordinator(
@@ -81,7 +84,7 @@ private long committingBytes;
             LongSupplier wallClock,
             long now) {
         this.settings = settings;
-this.state = state;
+        this.state = state;
         this.now = now;
 
         clock = new PoolClock(state, wallClock, now);
@@ -89,15 +92,15 @@ this.state = state;
         positions = new Positions(state, layouts, clock, losses);
         couriers = new Couriers(positions, outbox);
         SlowNodes slow = new SlowNodes(clock);
-roster = new Roster(membership, state, outbox, slow);
+        roster = new Roster(membership, state, outbox, slow);
         queues = new Queues(state, settings.jobs()::weight, outbox);
         intake = switch (settings.source()) {
             case DEMAND ->
                 new DemandIntake(
                         new DemandBook(state.demand(), outbox, settings.steps().horizon()));
             case JOBS -> jobIntake(slow, losses);
-};
-stepper = new Stepper(
+        };
+        stepper = new Stepper(
                 settings.steps(),
                 roster,
                 intake.work(),
@@ -188,48 +191,79 @@ stepper = new Stepper(
     }
 
     /** Acts on the time, and returns what must now be committed, if anything. Nothing is until the last has been. */
-public Optional<Outbox.Batch> tick(long now) {
-advanceTo(now);
-positions.tick();
-if (committing != null || (!outbox.isFull() && now - sealedAt < intake.lingerMs())) { return Optional.empty(); }
-couriers.tick();
-if (positions.takeAudit()) { intake.audit(); }
-intake.tick();
-directFeeds().ifPresent(feeds -> feeds.tick(roster::responsive, now));
-stepper.tick(now);
-if (outbox.isEmpty() && now - sealedAt < (positions.haveMoved() ? IDLE_COMMIT_MS : CLOCK_COMMIT_MS)) { return Optional.empty(); }
-sealedAt = now;
-committingBytes = outbox.bytes();
-Checkpoint checkpoint = positions.toCheckpoint(settings.source().toString());
-intake.complete(checkpoint);
-outbox.put(checkpoint);
-directFeeds().ifPresent(DirectFeeds::seal);
-committing = outbox.drain();
-return Optional.of(committing);
-}
+    public Optional<Outbox.Batch> tick(long now) {
+        advanceTo(now);
+        positions.tick();
+        if (committing != null || (!outbox.isFull() && now - sealedAt < intake.lingerMs())) {
+            return Optional.empty();
+        }
+        couriers.tick();
+        if (positions.takeAudit()) {
+            intake.audit();
+        }
+        intake.tick();
+        directFeeds().ifPresent(feeds -> feeds.tick(roster::responsive, now));
+        stepper.tick(now);
+        if (outbox.isEmpty() && now - sealedAt < (positions.haveMoved() ? IDLE_COMMIT_MS : CLOCK_COMMIT_MS)) {
+            return Optional.empty();
+        }
+        sealedAt = now;
+        committingBytes = outbox.bytes();
+        Checkpoint checkpoint = positions.toCheckpoint(settings.source().toString());
+        intake.complete(checkpoint);
+        outbox.put(checkpoint);
+        directFeeds().ifPresent(DirectFeeds::seal);
+        committing = outbox.drain();
+        return Optional.of(committing);
+    }
 
-/** The transaction that the last tick returned has committed, with its last ledger record at this offset. */
-public void onCommitted(long lastOffset, long now) {
-state.onCommitted(requireNonNull(committing), lastOffset);
-committing = null;
-outbox.onCommitted(committingBytes, now - sealedAt);
-tempo.onCommitted(now - sealedAt);
-}
+    /** The transaction that the last tick returned has committed, with its last ledger record at this offset. */
+    public void onCommitted(long lastOffset, long now) {
+        state.onCommitted(requireNonNull(committing), lastOffset);
+        committing = null;
+        outbox.onCommitted(committingBytes, now - sealedAt);
+        tempo.onCommitted(now - sealedAt);
+    }
 
-private JobIntake jobIntake(SlowNodes slow, LossListener losses) {
-Membership membership = roster.membership();
-Ledger ledger = new Ledger(settings.jobs().limits(), state, outbox, clock);
-Scheduler scheduler = new Scheduler(ledger, queues, new Scheduler.Nodes(() -> roster.members(now), slow::isSlow), settings, tempo, clock, outbox::allowance);
-DirectFeeds direct = new DirectFeeds(state, positions, ledger.size(), new DirectFeeds.Context(outbox, membership, ledger.feeds(), losses, settings.steps().horizon().toMillis(), now, () -> now));
-return new JobIntake(ledger, scheduler, new JobSteps(scheduler, ledger.attempts(), queues, slow, clock), membership, positions, new FeedIntake(ledger, positions, couriers, direct), now);
-}
+    private JobIntake jobIntake(SlowNodes slow, LossListener losses) {
+        Membership membership = roster.membership();
+        Ledger ledger = new Ledger(settings.jobs().limits(), state, outbox, clock);
+        Scheduler scheduler = new Scheduler(
+                ledger,
+                queues,
+                new Scheduler.Nodes(() -> roster.members(now), slow::isSlow),
+                settings,
+                tempo,
+                clock,
+                outbox::allowance);
+        DirectFeeds direct = new DirectFeeds(
+                state,
+                positions,
+                ledger.size(),
+                new DirectFeeds.Context(
+                        outbox,
+                        membership,
+                        ledger.feeds(),
+                        losses,
+                        settings.steps().horizon().toMillis(),
+                        now,
+                        () -> now));
+        return new JobIntake(
+                ledger,
+                scheduler,
+                new JobSteps(scheduler, ledger.attempts(), queues, slow, clock),
+                membership,
+                positions,
+                new FeedIntake(ledger, positions, couriers, direct),
+                now);
+    }
 
-private void advanceTo(long time) {
-now = time;
-clock.advanceTo(now);
-}
+    private void advanceTo(long time) {
+        now = time;
+        clock.advanceTo(now);
+    }
 
-private void obey(Request request) {
+    private void obey(Request request) {
         switch (request.getKind()) {
             case STEP -> stepper.request();
             case CANCEL -> intake.cancel(request.getSubject());

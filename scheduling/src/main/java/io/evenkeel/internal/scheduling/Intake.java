@@ -32,8 +32,10 @@ sealed interface Intake permits JobIntake, DemandIntake {
 
     default void tick() {}
 
-/** How long after one transaction the next may be put off, to make it larger. */
-default long lingerMs() { return 0; }
+    /** How long after one transaction the next may be put off, to make it larger. */
+    default long lingerMs() {
+        return 0;
+    }
 
     /** Records between the gateway and the nodes have been lost. */
     default void audit() {}

@@ -1,7 +1,5 @@
 package io.evenkeel.internal.scheduling;
 
-import io.evenkeel.internal.scheduling.placement.JobSteps;
-
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.toSet;
 
@@ -12,6 +10,7 @@ import io.evenkeel.internal.scheduling.logs.Positions;
 import io.evenkeel.internal.scheduling.logs.Watermark;
 import io.evenkeel.internal.scheduling.members.Member;
 import io.evenkeel.internal.scheduling.members.Membership;
+import io.evenkeel.internal.scheduling.placement.JobSteps;
 import io.evenkeel.internal.scheduling.placement.Scheduler;
 import io.evenkeel.internal.scheduling.state.Input;
 import io.evenkeel.internal.scheduling.step.SourcesInTurn;
@@ -36,12 +35,12 @@ final class JobIntake implements Intake {
     private static final Logger LOG = LoggerFactory.getLogger(JobIntake.class);
 
     /** While thousands of attempts wait on nodes, fewer and larger transactions delay nothing and cost less. */
-private static final int ATTEMPTS_PER_LINGER_MS = 100;
+    private static final int ATTEMPTS_PER_LINGER_MS = 100;
 
-private static final long MAX_LINGER_MS = 20;
+    private static final long MAX_LINGER_MS = 20;
 
-private final Ledger ledger;
-private final Scheduler scheduler;
+    private final Ledger ledger;
+    private final Scheduler scheduler;
     private final Attempts attempts;
     private final WorkSource work;
     private final Membership membership;
@@ -54,12 +53,14 @@ private final Scheduler scheduler;
 
     JobIntake(
             Ledger ledger,
-            Scheduler scheduler, JobSteps steps, Membership membership,
+            Scheduler scheduler,
+            JobSteps steps,
+            Membership membership,
             Positions positions,
             FeedIntake feeds,
             long termBeganAt) {
         this.ledger = ledger;
-this.scheduler = scheduler;
+        this.scheduler = scheduler;
         attempts = ledger.attempts();
 
         this.membership = membership;
@@ -112,16 +113,18 @@ this.scheduler = scheduler;
     }
 
     @Override
-public long lingerMs() { return Math.min(MAX_LINGER_MS, attempts.onNodes().assigned() / ATTEMPTS_PER_LINGER_MS); }
+    public long lingerMs() {
+        return Math.min(MAX_LINGER_MS, attempts.onNodes().assigned() / ATTEMPTS_PER_LINGER_MS);
+    }
 
-@Override
-public void tick() {
-takeBackFromLostNodes();
-ledger.tick();
-scheduler.tick();
-}
+    @Override
+    public void tick() {
+        takeBackFromLostNodes();
+        ledger.tick();
+        scheduler.tick();
+    }
 
-private void takeBackFromLostNodes() {
+    private void takeBackFromLostNodes() {
         List<String> lost = new ArrayList<>(attempts.onNodes().incarnations());
         lost.removeIf(incarnation -> !membership.isLost(incarnation, termBeganAt));
         for (String incarnation : List.copyOf(lastReports.keySet())) {

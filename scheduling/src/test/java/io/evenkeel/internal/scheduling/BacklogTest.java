@@ -115,7 +115,7 @@ class BacklogTest extends Scenario {
         submit("j", 20, job("", 100));
         runUntilEnded(20, 5 * SECOND);
         pool.run(3 * SECOND);
-long steps = pool.state().steps().count();
+        long steps = pool.state().steps().count();
 
         pool.run(MINUTE);
         assertThat(state("giant")).isEqualTo(JobState.QUEUED);

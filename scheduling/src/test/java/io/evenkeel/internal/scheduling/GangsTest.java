@@ -1,10 +1,9 @@
 package io.evenkeel.internal.scheduling;
 
-import io.evenkeel.internal.scheduling.placement.PlacementStack;
-
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.evenkeel.internal.scheduling.members.Member;
+import io.evenkeel.internal.scheduling.placement.PlacementStack;
 import io.evenkeel.internal.scheduling.state.Needs;
 import io.evenkeel.internal.schemas.RequestKind;
 import io.evenkeel.internal.schemas.Usage;

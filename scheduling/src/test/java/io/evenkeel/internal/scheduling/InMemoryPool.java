@@ -63,7 +63,7 @@ final class InMemoryPool implements NodeOutbox {
 
     /** The new coordinator knows only what was committed. */
     void restartGateway() {
-state.journal().rollBack();
+        state.journal().rollBack();
         coordinator = InstantAnswers.coordinator(settings, state, membership, 1, () -> now + outagesMs, now);
     }
 
@@ -170,7 +170,6 @@ state.journal().rollBack();
 
     private void commit(Outbox.Batch batch) {
         batch.entries().forEach((key, entry) -> {
-            
             ledger.add(new Written(key, entry));
             if (entry == null) {
                 ledgerKeys.remove(key);

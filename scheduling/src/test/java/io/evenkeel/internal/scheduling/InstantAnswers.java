@@ -37,8 +37,10 @@ final class InstantAnswers {
     static void tick(Coordinator coordinator, long now, Consumer<Outbox.Batch> commit) {
         Questions questions = coordinator.positions().questions();
         for (boolean answered = true; answered; ) {
-            coordinator.tick(now).ifPresent(batch -> { coordinator.onCommitted(0, now);
-commit.accept(batch); });
+            coordinator.tick(now).ifPresent(batch -> {
+                coordinator.onCommitted(0, now);
+                commit.accept(batch);
+            });
             List<Question> asked = questions.take();
             asked.forEach(question -> questions.onAnswer(question, Log.endingAt(0)));
             answered = !asked.isEmpty();

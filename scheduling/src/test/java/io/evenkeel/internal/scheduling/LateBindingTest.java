@@ -1,7 +1,5 @@
 package io.evenkeel.internal.scheduling;
 
-import java.util.Optional;
-
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.evenkeel.internal.schemas.ExecutorInfo;
@@ -9,6 +7,7 @@ import io.evenkeel.schemas.Assignment;
 import io.evenkeel.schemas.JobResult;
 import io.evenkeel.schemas.JobState;
 import java.util.List;
+import java.util.Optional;
 import java.util.Random;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
@@ -58,33 +57,36 @@ class LateBindingTest extends Scenario {
                 .isTrue();
     }
 
-@Test
-void workThatWasBoundAheadIsLevelledOntoANodeThatJoinsAndMovesOnlyOnce() {
-configureFixedInterval();
-nodes(4);
-submit("j", 1200, job("", 100, 100));
-pool.runUntil(() -> starts().size() == 1200, MINUTE);
-int left = 1200 - pool.results().size();
-assertThat(left).isGreaterThan(300);
-node("joiner", 12);
+    @Test
+    void workThatWasBoundAheadIsLevelledOntoANodeThatJoinsAndMovesOnlyOnce() {
+        configureFixedInterval();
+        nodes(4);
+        submit("j", 1200, job("", 100, 100));
+        pool.runUntil(() -> starts().size() == 1200, MINUTE);
+        int left = 1200 - pool.results().size();
+        assertThat(left).isGreaterThan(300);
+        node("joiner", 12);
 
-assertThat(timeUntilEnded(1200)).isLessThan(left * 100 / 16 + 3 * SECOND);
-assertThat(recalls()).extracting(recall -> recall.getJob().getId()).isNotEmpty().doesNotHaveDuplicates();
-}
+        assertThat(timeUntilEnded(1200)).isLessThan(left * 100 / 16 + 3 * SECOND);
+        assertThat(recalls())
+                .extracting(recall -> recall.getJob().getId())
+                .isNotEmpty()
+                .doesNotHaveDuplicates();
+    }
 
+    @Test
+    void aNodeThatIsDryTakesWhatWaitsOnAnother() {
+        nodes(16);
+        submit("j", 3000, job("", 20, 20));
+        pool.runUntil(() -> starts().size() == 3000, MINUTE);
+        node("joiner", 16);
+        runUntilEnded(3000, SECOND);
 
-@Test
-void aNodeThatIsDryTakesWhatWaitsOnAnother() {
-nodes(16);
-submit("j", 3000, job("", 20, 20));
-pool.runUntil(() -> starts().size() == 3000, MINUTE);
-node("joiner", 16);
-runUntilEnded(3000, SECOND);
-
-assertThat(pool.results()).filteredOn(result -> result.getTasks().get(0).getMoves() == 1).hasSizeGreaterThan(15)
-.allMatch(result -> result.getTasks().get(0).getNode().equals(Optional.of("joiner")));
-}
-
+        assertThat(pool.results())
+                .filteredOn(result -> result.getTasks().get(0).getMoves() == 1)
+                .hasSizeGreaterThan(15)
+                .allMatch(result -> result.getTasks().get(0).getNode().equals(Optional.of("joiner")));
+    }
 
     @Test
     void aRecallIsNoFailure() {
@@ -129,15 +131,6 @@ assertThat(pool.results()).filteredOn(result -> result.getTasks().get(0).getMove
         assertThat(timeUntilEnded(400)).isLessThan(15 * SECOND);
         assertThat(recalls()).extracting(Assignment::getNode).doesNotContain("old");
     }
-
-
-
-
-
-
-
-
-
 
     @Test
     void withinABatchTheLargestGoFirstOverManyStepsAndOtherwiseTheOldest() {

@@ -5,7 +5,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.evenkeel.internal.scheduling.learning.Kinds;
 import io.evenkeel.internal.scheduling.placement.JobSettings;
 import io.evenkeel.internal.schemas.ExecutorInfo;
-import io.evenkeel.schemas.Allocation;
 import io.evenkeel.schemas.Assignment;
 import java.util.Collections;
 import java.util.List;
@@ -109,9 +108,6 @@ class LearningTest extends Scenario {
 
         assertThat(starts()).hasSize(6);
     }
-
-
-
 
     @Test
     void theTableOfKindsIsBounded() {

@@ -1,15 +1,14 @@
 package io.evenkeel.internal.scheduling;
 
-import io.evenkeel.internal.schemas.JobEntry;
-import io.evenkeel.internal.scheduling.state.PoolState;
-import io.evenkeel.internal.scheduling.state.Outbox;
-
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.evenkeel.internal.jobs.JobMemory;
 import io.evenkeel.internal.scheduling.ledger.LedgerLimits;
 import io.evenkeel.internal.scheduling.placement.JobSettings;
 import io.evenkeel.internal.scheduling.state.BacklogSize;
+import io.evenkeel.internal.scheduling.state.Outbox;
+import io.evenkeel.internal.scheduling.state.PoolState;
+import io.evenkeel.internal.schemas.JobEntry;
 import io.evenkeel.placement.Placement;
 import io.evenkeel.schemas.Job;
 import io.evenkeel.schemas.JobState;
@@ -62,7 +61,7 @@ class MemoryTest extends Scenario {
     @Test
     void whatJobsShareCountsOnceAndWhatTheyDoNotCountsForEach() {
         PoolState state = new PoolState();
-BacklogSize empty = state.jobs().backlog();
+        BacklogSize empty = state.jobs().backlog();
         Job one = job("a", 1).setBatch("b").build();
 
         long alike = empty.memoryWith(List.of(one, one));
@@ -72,8 +71,8 @@ BacklogSize empty = state.jobs().backlog();
                         List.of(one, Job.newBuilder(one).setMemoryMb(1).build())))
                 .isGreaterThan(alike + 500);
         Outbox outbox = new Outbox(state, Long.MAX_VALUE);
-outbox.put(new JobEntry(one, 1L, 0L, 0L, null, List.of(), null, false));
-outbox.put(new JobEntry(Job.newBuilder(one).setId("z").build(), 2L, 0L, 0L, null, List.of(), null, false));
+        outbox.put(new JobEntry(one, 1L, 0L, 0L, null, List.of(), null, false));
+        outbox.put(new JobEntry(Job.newBuilder(one).setId("z").build(), 2L, 0L, 0L, null, List.of(), null, false));
         assertThat(empty.memory()).isEqualTo(alike);
     }
 }

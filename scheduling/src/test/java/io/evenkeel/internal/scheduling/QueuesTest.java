@@ -25,9 +25,9 @@ class QueuesTest extends Scenario {
         pool.run(SECOND / 2);
         int ended = pool.results().size();
         pool.restartGateway();
-pool.run(3 * SECOND);
-long steps = steps();
-pool.run(10 * SECOND);
+        pool.run(3 * SECOND);
+        long steps = steps();
+        pool.run(10 * SECOND);
         assertThat(List.of((long) pool.results().size(), steps())).containsExactly((long) ended, steps);
         assertThat(recalls()).isNotEmpty();
 

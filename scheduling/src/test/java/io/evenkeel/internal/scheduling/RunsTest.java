@@ -1,21 +1,22 @@
 package io.evenkeel.internal.scheduling;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.evenkeel.internal.scheduling.state.Input;
+import io.evenkeel.internal.schemas.QueueEntry;
+import io.evenkeel.internal.schemas.Report;
+import io.evenkeel.internal.schemas.ReportKind;
 import io.evenkeel.internal.schemas.Request;
 import io.evenkeel.internal.schemas.RequestKind;
-import io.evenkeel.schemas.Job;
-import io.evenkeel.internal.schemas.ReportKind;
-import java.util.stream.IntStream;
-import io.evenkeel.schemas.JobResult;
-import java.util.Map;
-import java.util.List;
 import io.evenkeel.schemas.Assignment;
-import io.evenkeel.internal.scheduling.state.Input;
-import io.evenkeel.internal.schemas.Report;
-import org.junit.jupiter.api.Test;
+import io.evenkeel.schemas.Job;
+import io.evenkeel.schemas.JobResult;
 import io.evenkeel.schemas.JobState;
-import io.evenkeel.internal.schemas.QueueEntry;
 import io.evenkeel.schemas.TaskStatus;
-import static org.assertj.core.api.Assertions.assertThat;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
 
 /** The jobs of one order key, bound to a node together. */
 class RunsTest extends Scenario {
@@ -25,8 +26,11 @@ class RunsTest extends Scenario {
         submit("j", 200, keyed(""));
         pool.run(2 * SECOND);
 
-        assertThat(nodes).extracting(SleepingNode::attempts).satisfiesExactlyInAnyOrder(
-                many -> assertThat(many).isBetween(10, 21), none -> assertThat(none).isZero());
+        assertThat(nodes)
+                .extracting(SleepingNode::attempts)
+                .satisfiesExactlyInAnyOrder(
+                        many -> assertThat(many).isBetween(10, 21),
+                        none -> assertThat(none).isZero());
         pool.restartGateway();
         runUntilEnded(200, 5 * SECOND);
         assertEndedInOrder(200);
@@ -42,7 +46,9 @@ class RunsTest extends Scenario {
         runUntilEnded(40, MINUTE);
 
         assertEndedInOrder(40);
-        assertThat(result("j21").getTasks().get(0)).extracting(TaskStatus::getAttempt, TaskStatus::getMoves).containsExactly(2, 1);
+        assertThat(result("j21").getTasks().get(0))
+                .extracting(TaskStatus::getAttempt, TaskStatus::getMoves)
+                .containsExactly(2, 1);
     }
 
     @Test
@@ -66,8 +72,13 @@ class RunsTest extends Scenario {
         pool.request(RequestKind.CANCEL, "j30");
         runUntilEnded(40, MINUTE);
 
-        assertThat(pool.results()).filteredOn(result -> result.getState() == JobState.SUCCEEDED).extracting(JobResult::getId)
-                .containsExactlyElementsOf(IntStream.range(0, 40).filter(index -> index != 30).mapToObj(index -> "j" + index).toList());
+        assertThat(pool.results())
+                .filteredOn(result -> result.getState() == JobState.SUCCEEDED)
+                .extracting(JobResult::getId)
+                .containsExactlyElementsOf(IntStream.range(0, 40)
+                        .filter(index -> index != 30)
+                        .mapToObj(index -> "j" + index)
+                        .toList());
     }
 
     @Test
@@ -76,7 +87,15 @@ class RunsTest extends Scenario {
         submit("j", 40, keyed(""));
         runUntil("j30", JobState.ASSIGNED, MINUTE);
         Assignment early = starts().get(30);
-        pool.write(Input.REPORTS, Report.newBuilder().setKind(ReportKind.SUCCEEDED).setJob("j30").setSequence(early.getSequence()).setTask(0).setAttempt(1).build());
+        pool.write(
+                Input.REPORTS,
+                Report.newBuilder()
+                        .setKind(ReportKind.SUCCEEDED)
+                        .setJob("j30")
+                        .setSequence(early.getSequence())
+                        .setTask(0)
+                        .setAttempt(1)
+                        .build());
         runUntilEnded(40, MINUTE);
 
         assertEndedInOrder(40);
@@ -87,7 +106,9 @@ class RunsTest extends Scenario {
         SleepingNode node = nodes(4).get(0);
         submit("j", 200, keyed(""));
         pool.run(2 * SECOND);
-        pool.write(Input.REQUESTS, new Request(RequestKind.QUEUE, "default", new QueueEntry("default", true, null, null, null), 0L, null));
+        pool.write(
+                Input.REQUESTS,
+                new Request(RequestKind.QUEUE, "default", new QueueEntry("default", true, null, null, null), 0L, null));
         pool.run(100);
 
         assertThat(node.attempts()).isZero();
@@ -123,7 +144,8 @@ class RunsTest extends Scenario {
 
     @Test
     void aNodeThatKnowsNoRunsGetsOneJobAtATime() {
-        SleepingNode old = pool.startNode("old", executor("old", 4).setRuns(false).build());
+        SleepingNode old =
+                pool.startNode("old", executor("old", 4).setRuns(false).build());
         submit("j", 50, keyed(""));
 
         assertThat(pool.runUntil(() -> old.attempts() > 1, 10 * SECOND)).isFalse();
@@ -131,9 +153,14 @@ class RunsTest extends Scenario {
     }
 
     private void assertEndedInOrder(int jobs) {
-        assertThat(pool.results()).allMatch(result -> result.getState() == JobState.SUCCEEDED).extracting(JobResult::getId)
-                .containsExactlyElementsOf(IntStream.range(0, jobs).mapToObj(index -> "j" + index).toList());
+        assertThat(pool.results())
+                .allMatch(result -> result.getState() == JobState.SUCCEEDED)
+                .extracting(JobResult::getId)
+                .containsExactlyElementsOf(
+                        IntStream.range(0, jobs).mapToObj(index -> "j" + index).toList());
     }
 
-    private static Job.Builder keyed(String id) { return job(id, 20, 20).setOrderKey("k"); }
+    private static Job.Builder keyed(String id) {
+        return job(id, 20, 20).setOrderKey("k");
+    }
 }

@@ -58,7 +58,8 @@ abstract class Scenario {
                 .setSpeed(1.0)
                 .setMemoryMb(8192)
                 .setTypes(List.of("sleep"))
-                .setRecalls(true).setRuns(true)
+                .setRecalls(true)
+                .setRuns(true)
                 .setFeeds(true)
                 .setHost(id);
     }

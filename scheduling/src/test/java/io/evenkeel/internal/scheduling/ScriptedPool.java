@@ -36,7 +36,7 @@ final class ScriptedPool {
 
     /** Throws away all that was not committed. */
     void restart() {
-state.journal().rollBack();
+        state.journal().rollBack();
         coordinator = InstantAnswers.coordinator(settings, state, membership, 8, () -> now, now);
     }
 

@@ -1,11 +1,5 @@
 package io.evenkeel.internal.scheduling;
 
-import io.evenkeel.internal.schemas.Arrivals;
-import java.util.Deque;
-import java.util.ArrayDeque;
-
-import java.util.ArrayList;
-
 import io.evenkeel.executor.Completion;
 import io.evenkeel.internal.executor.AttemptId;
 import io.evenkeel.internal.executor.RunQueue;
@@ -14,6 +8,7 @@ import io.evenkeel.internal.node.HostedNode;
 import io.evenkeel.internal.node.NodeHost;
 import io.evenkeel.internal.node.Server;
 import io.evenkeel.internal.scheduling.state.Input;
+import io.evenkeel.internal.schemas.Arrivals;
 import io.evenkeel.internal.schemas.ExecutorInfo;
 import io.evenkeel.internal.schemas.Promise;
 import io.evenkeel.internal.schemas.Report;
@@ -21,6 +16,9 @@ import io.evenkeel.node.Load;
 import io.evenkeel.schemas.Assignment;
 import io.evenkeel.schemas.Job;
 import java.time.Duration;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Deque;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -43,10 +41,10 @@ final class SleepingNode implements Server, RunQueue.Effects {
     private final Map<String, Map<String, List<Integer>>> devicesByJob = new HashMap<>();
 
     private final List<Report> unacknowledged = new ArrayList<>();
-private int busyCores;
-private boolean broken;
-private long stepDelayMs;
-private final Deque<Map.Entry<Long, Arrivals>> unreadArrivals = new ArrayDeque<>();
+    private int busyCores;
+    private boolean broken;
+    private long stepDelayMs;
+    private final Deque<Map.Entry<Long, Arrivals>> unreadArrivals = new ArrayDeque<>();
     private boolean dead;
     private long stoppingMs;
     private String output = "";
@@ -70,21 +68,27 @@ private final Deque<Map.Entry<Long, Arrivals>> unreadArrivals = new ArrayDeque<>
     }
 
     /** Something else keeps this many cores busy, which only the node can tell. */
-void setBusyCores(int cores) { busyCores = cores; }
+    void setBusyCores(int cores) {
+        busyCores = cores;
+    }
 
-/** It begins each step this late. */
-void setStepDelayMs(long millis) { stepDelayMs = millis; }
+    /** It begins each step this late. */
+    void setStepDelayMs(long millis) {
+        stepDelayMs = millis;
+    }
 
-void onArrivals(Arrivals arrivals) {
-unreadArrivals.add(Map.entry(pool.now() + stepDelayMs, arrivals));
-readArrivals();
-}
+    void onArrivals(Arrivals arrivals) {
+        unreadArrivals.add(Map.entry(pool.now() + stepDelayMs, arrivals));
+        readArrivals();
+    }
 
-private void readArrivals() {
-while (!unreadArrivals.isEmpty() && unreadArrivals.element().getKey() <= pool.now()) { host.onArrivals(unreadArrivals.remove().getValue(), pool.now()); }
-}
+    private void readArrivals() {
+        while (!unreadArrivals.isEmpty() && unreadArrivals.element().getKey() <= pool.now()) {
+            host.onArrivals(unreadArrivals.remove().getValue(), pool.now());
+        }
+    }
 
-/** What every attempt prints. */
+    /** What every attempt prints. */
     void setOutput(String text) {
         output = text;
     }
@@ -118,10 +122,10 @@ while (!unreadArrivals.isEmpty() && unreadArrivals.element().getKey() <= pool.no
             }
         }
         List<Report> stored = List.copyOf(unacknowledged);
-unacknowledged.clear();
-queue.onStored(stored, pool.now());
-queue.tick(pool.now());
-readArrivals();
+        unacknowledged.clear();
+        queue.onStored(stored, pool.now());
+        queue.tick(pool.now());
+        readArrivals();
         host.tick(pool.now());
     }
 
@@ -150,7 +154,7 @@ readArrivals();
     @Override
     public void report(Report report) {
         pool.write(Input.REPORTS, report);
-unacknowledged.add(report);
+        unacknowledged.add(report);
     }
 
     @Override
@@ -159,10 +163,12 @@ unacknowledged.add(report);
         return new Load(
                 Math.round(millis * info.getSpeed() * info.getCores()),
                 queue.occupied(millis, promised, movable, pool.now()) + outside(horizon));
-}
+    }
 
-@Override
-public long outside(Duration horizon) { return Math.round(busyCores * info.getSpeed() * horizon.toMillis()); }
+    @Override
+    public long outside(Duration horizon) {
+        return Math.round(busyCores * info.getSpeed() * horizon.toMillis());
+    }
 
     @Override
     public Optional<ExecutorInfo> executor() {

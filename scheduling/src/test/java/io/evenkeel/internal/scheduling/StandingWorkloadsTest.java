@@ -1,24 +1,25 @@
 package io.evenkeel.internal.scheduling;
 
-import java.util.List;
-import io.evenkeel.placement.NodeView;
-import io.evenkeel.internal.schemas.RequestKind;
-import io.evenkeel.internal.scheduling.placement.JobSettings;
+import static org.assertj.core.api.Assertions.assertThat;
+
 import io.evenkeel.internal.scheduling.ledger.LedgerLimits;
-import java.util.Optional;
-import io.evenkeel.schemas.Job;
+import io.evenkeel.internal.scheduling.placement.JobSettings;
+import io.evenkeel.internal.schemas.RequestKind;
 import io.evenkeel.internal.schemas.StepRecord;
-import org.junit.jupiter.api.Test;
+import io.evenkeel.placement.NodeView;
 import io.evenkeel.placement.Placement;
-import org.junit.jupiter.params.ParameterizedTest;
-import io.evenkeel.schemas.Action;
 import io.evenkeel.placement.Requirements;
+import io.evenkeel.schemas.Action;
 import io.evenkeel.schemas.Allocation;
 import io.evenkeel.schemas.Assignment;
-import java.util.Map;
+import io.evenkeel.schemas.Job;
 import io.evenkeel.schemas.JobState;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
-import static org.assertj.core.api.Assertions.assertThat;
 
 /** Work flows on the last agreed workloads, and steps renew them beside it. */
 class StandingWorkloadsTest extends Scenario {
@@ -94,7 +95,8 @@ class StandingWorkloadsTest extends Scenario {
         assertThat(steps()).as("steps that help nothing get rarer").isLessThan(35);
 
         busy.setBusyCores(0);
-        assertThat(pool.runUntil(() -> busy.attempts() == 2, SECOND + 5 * TWO_TICKS)).isTrue();
+        assertThat(pool.runUntil(() -> busy.attempts() == 2, SECOND + 5 * TWO_TICKS))
+                .isTrue();
     }
 
     @Test
@@ -129,10 +131,14 @@ class StandingWorkloadsTest extends Scenario {
         pool.run(5 * SECOND);
         nodes.get(0).kill();
 
-        assertThat(pool.runUntil(() -> nodes.get(1).queue().runningCount() < 2, 1600)).isFalse();
+        assertThat(pool.runUntil(() -> nodes.get(1).queue().runningCount() < 2, 1600))
+                .isFalse();
         int assigned = starts().size();
-        assertThat(pool.runUntil(() -> nodes.get(1).queue().runningCount() < 2, 5 * SECOND)).isFalse();
-        assertThat(starts().subList(assigned, starts().size())).extracting(Assignment::getNode).doesNotContain("n0");
+        assertThat(pool.runUntil(() -> nodes.get(1).queue().runningCount() < 2, 5 * SECOND))
+                .isFalse();
+        assertThat(starts().subList(assigned, starts().size()))
+                .extracting(Assignment::getNode)
+                .doesNotContain("n0");
     }
 
     @Test
@@ -150,11 +156,15 @@ class StandingWorkloadsTest extends Scenario {
     @ValueSource(booleans = {false, true})
     void aSlowNodeHoldsUpNoChainAndIsLeftOutOfSteps(boolean drained) {
         nodes(4, 2, 2, 2).get(0).setStepDelayMs(200);
-        if (drained) { pool.request(RequestKind.DRAIN, "n0"); }
+        if (drained) {
+            pool.request(RequestKind.DRAIN, "n0");
+        }
         chain(500);
 
         assertThat(timeUntilEnded(500)).isLessThanOrEqualTo(502 * InMemoryPool.TICK_MS);
-        assertThat(pool.state().steps().limit(4)).extracting(StepRecord::getNodes).contains(3);
+        assertThat(pool.state().steps().limit(4))
+                .extracting(StepRecord::getNodes)
+                .contains(3);
         assertThat(starts().subList(200, 500)).extracting(Assignment::getNode).doesNotContain("n0");
     }
 
@@ -178,7 +188,9 @@ class StandingWorkloadsTest extends Scenario {
     void aPlugInWithoutAScoreChangesNothingButWhatItRefuses() {
         configure(new JobSettings(LedgerLimits.DEFAULT, Map.of(), new Placement() {
             @Override
-            public Optional<String> refusal(Requirements requirements, NodeView node) { return node.id().equals("n2") ? Optional.of("not today") : Optional.empty(); }
+            public Optional<String> refusal(Requirements requirements, NodeView node) {
+                return node.id().equals("n2") ? Optional.of("not today") : Optional.empty();
+            }
         }));
         List<SleepingNode> nodes = nodes(1, 1, 1);
         submit("j", 10, job("", SECOND));
@@ -192,7 +204,9 @@ class StandingWorkloadsTest extends Scenario {
         configure(new JobSettings(LedgerLimits.DEFAULT, Map.of(), new Placement() {
             @Override
             public double score(Job job, NodeView node, long workload, long placed) {
-                return job.getId().startsWith("near") ? (node.id().equals("n0") ? 1 : 0) : Placement.super.score(job, node, workload, placed);
+                return job.getId().startsWith("near")
+                        ? (node.id().equals("n0") ? 1 : 0)
+                        : Placement.super.score(job, node, workload, placed);
             }
         }));
         nodes(1, 1);
@@ -200,11 +214,15 @@ class StandingWorkloadsTest extends Scenario {
         submit("other", 3, job("", SECOND));
         runUntilEnded(12, 10 * SECOND);
 
-        assertThat(starts()).hasSize(12).allMatch(start -> start.getNode().equals(start.getJob().getId().startsWith("near") ? "n0" : "n1"));
+        assertThat(starts())
+                .hasSize(12)
+                .allMatch(start -> start.getNode().equals(start.getJob().getId().startsWith("near") ? "n0" : "n1"));
         assertThat(pool.allocations()).extracting(Allocation::getHorizonMs).containsOnly(400L);
     }
 
     private void chain(int links) {
-        for (int link = 0; link < links; link++) { submit(job("link" + link, 0, 0).setAfter(link == 0 ? List.of() : List.of("link" + (link - 1)))); }
+        for (int link = 0; link < links; link++) {
+            submit(job("link" + link, 0, 0).setAfter(link == 0 ? List.of() : List.of("link" + (link - 1))));
+        }
     }
 }

@@ -1,30 +1,35 @@
 package io.evenkeel.internal.scheduling;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.evenkeel.internal.scheduling.state.Input;
+import io.evenkeel.internal.schemas.QueueEntry;
 import io.evenkeel.internal.schemas.Request;
 import io.evenkeel.internal.schemas.RequestKind;
-import io.evenkeel.internal.schemas.QueueEntry;
-import org.junit.jupiter.params.provider.CsvSource;
-import org.junit.jupiter.params.ParameterizedTest;
 import io.evenkeel.schemas.Action;
-import java.util.Map;
-import java.util.List;
-import io.evenkeel.internal.scheduling.state.Input;
 import io.evenkeel.schemas.JobState;
-import org.junit.jupiter.api.Test;
-import org.junit.jupiter.params.provider.ValueSource;
-import java.util.stream.IntStream;
+import java.util.List;
+import java.util.Map;
 import java.util.Random;
-import static org.assertj.core.api.Assertions.assertThat;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Tasks that must not wait for the wrong thing. */
 class WaitingTest extends Scenario {
     @ParameterizedTest
     @ValueSource(booleans = {false, true})
     void aPlainJobStartsBehindAnyNumberOfSortsThatWaitForAGpu(boolean fixedInterval) {
-        if (fixedInterval) { configureFixedInterval(); }
+        if (fixedInterval) {
+            configureFixedInterval();
+        }
         pool.startNode("gpu", executor("gpu", 2).setResources(Map.of("gpu", 1)).build());
         nodes(16);
-        IntStream.rangeClosed(0, 2500).forEach(index -> submit(job("gpu" + index, HOUR).setMemoryMb(index).setResources(Map.of("gpu", 1.0))));
+        IntStream.rangeClosed(0, 2500)
+                .forEach(index ->
+                        submit(job("gpu" + index, HOUR).setMemoryMb(index).setResources(Map.of("gpu", 1.0))));
         pool.run(SECOND);
         submit(job("plain", 100));
 
@@ -80,7 +85,8 @@ class WaitingTest extends Scenario {
         pool.run(SECOND);
         submit(job("gang", 0, SECOND).setGang(true).setTasks(4));
         pool.run(SECOND);
-        IntStream.range(0, 20).forEach(index -> submit(job("j" + index, 0, 90 * SECOND).setKind("kind" + index)));
+        IntStream.range(0, 20)
+                .forEach(index -> submit(job("j" + index, 0, 90 * SECOND).setKind("kind" + index)));
 
         runUntil("gang", JobState.RUNNING, 91 * SECOND);
         assertThat(pool.results()).hasSize(2);
@@ -94,7 +100,10 @@ class WaitingTest extends Scenario {
         submit(job("root", 100, 100).setOrderKey(byKey ? "k" : null));
         submit(job("parent", 100, 100).setOrderKey(byKey ? "k" : null).setAfter(byKey ? List.of() : List.of("root")));
         pool.run(SECOND);
-        submit(job("urgent", 100, 100).setPriority(9).setOrderKey(byKey ? "k" : null).setAfter(byKey ? List.of() : List.of("parent")));
+        submit(job("urgent", 100, 100)
+                .setPriority(9)
+                .setOrderKey(byKey ? "k" : null)
+                .setAfter(byKey ? List.of() : List.of("parent")));
 
         runUntil("urgent", JobState.SUCCEEDED, 800);
     }
@@ -117,7 +126,9 @@ class WaitingTest extends Scenario {
         nodes(2, 2);
         Random random = new Random(1);
         for (String queue : List.of("a", "b")) {
-            IntStream.range(0, 24).forEach(index -> submit(job(queue + index, claim, 4000 + random.nextInt(100)).setQueue(queue)));
+            IntStream.range(0, 24)
+                    .forEach(index -> submit(job(queue + index, claim, 4000 + random.nextInt(100))
+                            .setQueue(queue)));
         }
 
         assertThat(timeUntilEnded(48)).isLessThan(50 * SECOND);
@@ -125,6 +136,13 @@ class WaitingTest extends Scenario {
     }
 
     private void limit(int maxRunning, int maxCores) {
-        pool.write(Input.REQUESTS, new Request(RequestKind.QUEUE, "default", new QueueEntry("default", null, null, maxRunning, maxCores), 0L, null));
+        pool.write(
+                Input.REQUESTS,
+                new Request(
+                        RequestKind.QUEUE,
+                        "default",
+                        new QueueEntry("default", null, null, maxRunning, maxCores),
+                        0L,
+                        null));
     }
 }

@@ -172,7 +172,8 @@ public final class Auditor {
     private static long memoryOf(LedgerEntry entry) {
         return entry.getJob()
                 .map(job -> job.getResult().isPresent() ? JobMemory.ofEnded(job) : JobMemory.of(job.getJob()))
-                .or(() -> entry.getTask().map(JobMemory::ofDetail)).or(() -> entry.getEnd().map(JobMemory::of))
+                .or(() -> entry.getTask().map(JobMemory::ofDetail))
+                .or(() -> entry.getEnd().map(JobMemory::of))
                 .orElse(0L);
     }
 
@@ -269,11 +270,13 @@ public final class Auditor {
     }
 
     /** Kafka has the node's report. */
-public void onStored(String node, Report report) {
-if (report.getKind() == ReportKind.SUCCEEDED) { keyOrder.succeeded(report.getJob(), node); }
-}
+    public void onStored(String node, Report report) {
+        if (report.getKind() == ReportKind.SUCCEEDED) {
+            keyOrder.succeeded(report.getJob(), node);
+        }
+    }
 
-public void onResult(JobResult result) {
+    public void onResult(JobResult result) {
 
         result.getTasks().stream()
                 .filter(task -> task.getState() == JobState.SUCCEEDED)

@@ -1,13 +1,13 @@
 package io.evenkeel.internal.simulator;
 
-import java.util.LinkedHashSet;
-import java.util.Collection;
 import io.evenkeel.internal.guarantees.OneState;
-import java.util.stream.Stream;
-import io.evenkeel.internal.scheduling.state.PoolState;
-import java.util.Set;
 import io.evenkeel.internal.scheduling.state.JobTable;
+import io.evenkeel.internal.scheduling.state.PoolState;
 import io.evenkeel.internal.scheduling.state.StoredJob;
+import java.util.Collection;
+import java.util.LinkedHashSet;
+import java.util.Set;
+import java.util.stream.Stream;
 
 /** Lists what {@link OneState} compares. It leaves out text, which a gateway that is short of memory may abridge. */
 final class StateFacts {
@@ -17,11 +17,23 @@ final class StateFacts {
         JobTable jobs = state.jobs();
         Set<String> facts = new LinkedHashSet<>();
         jobs.oldestFirst().forEach(job -> {
-            facts.add(job.id() + " " + job.entry().getSequence() + " " + job.state() + " behind " + jobs.ahead(job).map(StoredJob::id));
-            job.statuses().forEach(task -> facts.add(job.id() + "/" + task.getTask() + " " + task.getState() + " " + task.getAttempt()));
+            facts.add(job.id() + " " + job.entry().getSequence() + " " + job.state() + " behind "
+                    + jobs.ahead(job).map(StoredJob::id));
+            job.statuses()
+                    .forEach(task -> facts.add(
+                            job.id() + "/" + task.getTask() + " " + task.getState() + " " + task.getAttempt()));
         });
-        state.deliveries().feeds().forEach(feed -> state.deliveries().after(feed, 0).forEach(waiting -> facts.add(waiting.key())));
-        Stream.of(jobs.stages().entrySet(), jobs.forgotten().values(), state.kinds().values(), state.queues().values(), state.feeds().values(), state.suspicions(), state.drained())
+        state.deliveries()
+                .feeds()
+                .forEach(feed -> state.deliveries().after(feed, 0).forEach(waiting -> facts.add(waiting.key())));
+        Stream.of(
+                        jobs.stages().entrySet(),
+                        jobs.forgotten().values(),
+                        state.kinds().values(),
+                        state.queues().values(),
+                        state.feeds().values(),
+                        state.suspicions(),
+                        state.drained())
                 .flatMap(Collection::stream)
                 .forEach(fact -> facts.add(fact.toString()));
         facts.add(jobs.totals() + " with " + jobs.backlog().tasks() + " tasks");

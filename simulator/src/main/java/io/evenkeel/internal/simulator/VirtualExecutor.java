@@ -1,11 +1,10 @@
 package io.evenkeel.internal.simulator;
 
-import io.evenkeel.internal.guarantees.Violation;
-
 import io.evenkeel.executor.Completion;
 import io.evenkeel.internal.executor.AttemptId;
 import io.evenkeel.internal.executor.RunQueue;
 import io.evenkeel.internal.guarantees.NoOvercommit;
+import io.evenkeel.internal.guarantees.Violation;
 import io.evenkeel.internal.jobs.Estimate;
 import io.evenkeel.internal.jobs.JobRules;
 import io.evenkeel.internal.messaging.Topic;
@@ -50,7 +49,7 @@ final class VirtualExecutor implements RunQueue.Effects, Server {
     private long brokenUntil;
     private final List<Report> withheld = new ArrayList<>();
     private final List<Report> acknowledged = new ArrayList<>();
-private long withheldSince;
+    private long withheldSince;
     private long muteUntil;
     private IdleCores.Room leastFree = new IdleCores.Room(0, 0);
 
@@ -151,9 +150,9 @@ private long withheldSince;
             offset += read.size();
             queue.onAssignments(read, process.clock());
             List<Report> stored = List.copyOf(acknowledged);
-acknowledged.clear();
-queue.onStored(stored, process.clock());
-if (offset == pool.kafka().assignments.size()) {
+            acknowledged.clear();
+            queue.onStored(stored, process.clock());
+            if (offset == pool.kafka().assignments.size()) {
                 queue.onCaughtUp(process.clock(), process.clock());
             }
         }
@@ -165,7 +164,11 @@ if (offset == pool.kafka().assignments.size()) {
     public void start(Assignment assignment, Map<String, List<Integer>> devices) {
         Job job = assignment.getJob();
         pool.auditor().onStarted(assignment, pool.now());
-if (assignment.getAbridged() && job.getArgs().isEmpty() && job.getPayload().isEmpty()) { throw new Violation("One owner", job.getId() + " started without its payload"); }
+        if (assignment.getAbridged()
+                && job.getArgs().isEmpty()
+                && job.getPayload().isEmpty()) {
+            throw new Violation("One owner", job.getId() + " started without its payload");
+        }
         noOvercommit.started(job.getCores(), job.getMemoryMb());
         noOvercommit.took(job.getResources(), devices);
         long duration = job.getArgs().isEmpty()
@@ -210,22 +213,23 @@ if (assignment.getAbridged() && job.getArgs().isEmpty() && job.getPayload().isEm
 
     private void send(Report report) {
         process.sendReliably(() -> {
-pool.kafka().append(Topic.REPORTS, node, report);
-pool.auditor().onStored(node, report);
-acknowledged.add(report);
-});
+            pool.kafka().append(Topic.REPORTS, node, report);
+            pool.auditor().onStored(node, report);
+            acknowledged.add(report);
+        });
     }
 
     @Override
     public Load load(Duration horizon, List<Promise> promised, boolean movable) {
         return new Load(
                 Math.round(info.getCores() * info.getSpeed() * horizon.toMillis()),
-                queue.occupied(horizon.toMillis(), promised, movable, process.clock())
-                        + outside(horizon));
-}
+                queue.occupied(horizon.toMillis(), promised, movable, process.clock()) + outside(horizon));
+    }
 
-@Override
-public long outside(Duration horizon) { return feeds.occupied(horizon.toMillis()) + Math.round(busyCores * info.getSpeed() * horizon.toMillis()); }
+    @Override
+    public long outside(Duration horizon) {
+        return feeds.occupied(horizon.toMillis()) + Math.round(busyCores * info.getSpeed() * horizon.toMillis());
+    }
 
     @Override
     public long backlog(String feed, Duration horizon) {

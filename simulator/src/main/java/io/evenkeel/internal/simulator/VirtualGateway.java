@@ -1,14 +1,11 @@
 package io.evenkeel.internal.simulator;
 
-import io.evenkeel.internal.guarantees.OneState;
-import java.util.stream.Stream;
-
-
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.toMap;
 
 import io.evenkeel.internal.gateway.input.InputReader;
 import io.evenkeel.internal.gateway.input.RawRecord;
+import io.evenkeel.internal.guarantees.OneState;
 import io.evenkeel.internal.scheduling.Coordinator;
 import io.evenkeel.internal.scheduling.ledger.FeedRoom;
 import io.evenkeel.internal.scheduling.logs.Bookmark;
@@ -30,16 +27,17 @@ import java.util.Optional;
 import java.util.function.BiConsumer;
 import java.util.function.IntPredicate;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** A gateway: the production coordinator, with the same life around it as on Kafka. */
 public final class VirtualGateway extends VirtualProcess {
     /** One commit in this many takes several turns, in which the next is built. */
-private static final int SLOW_COMMITS = 8;
+    private static final int SLOW_COMMITS = 8;
 
-private static final long SLOW_COMMIT_MS = 50;
+    private static final long SLOW_COMMIT_MS = 50;
 
-/** The feed takes over from a consumer group. */
+    /** The feed takes over from a consumer group. */
     private static final Start FEED_START = new Start(
             IntStream.range(0, VirtualKafka.PARTITIONS).boxed().collect(toMap(partition -> partition, partition ->
                     (long) VirtualKafka.FEED_HISTORY)),
@@ -61,9 +59,9 @@ private static final long SLOW_COMMIT_MS = 50;
     private final VirtualKafka kafka;
     private final PoolState state;
     /** The same, from committed entries alone. */
-private final PoolState committed = new PoolState();
+    private final PoolState committed = new PoolState();
 
-private final Membership membership;
+    private final Membership membership;
     private final Beacons beacons;
     private final int[] heartbeatOffsets;
     private final long[] heldUpUntil = new long[VirtualKafka.PARTITIONS];
@@ -121,7 +119,7 @@ private final Membership membership;
         }
         if (pool.isElected(this) != (epoch > 0)) {
             endTerm();
-epoch = pool.isElected(this) ? kafka.beginTerm() : 0;
+            epoch = pool.isElected(this) ? kafka.beginTerm() : 0;
         }
         hearHeartbeats();
         if (office == null) {
@@ -138,9 +136,9 @@ epoch = pool.isElected(this) ? kafka.beginTerm() : 0;
                 && kafka.millisToWrite(batch) < VirtualKafka.TIMEOUT_MS
                 && kafka.commit(epoch, batch);
         if (succeeded && online) {
-batch.entries().forEach((key, entry) -> committed.apply(key, entry, 0));
+            batch.entries().forEach((key, entry) -> committed.apply(key, entry, 0));
             ledgerOffset = kafka.ledger.size();
-requireNonNull(office).coordinator().onCommitted(ledgerOffset - 1L, clock());
+            requireNonNull(office).coordinator().onCommitted(ledgerOffset - 1L, clock());
             batch.arrivals().forEach(arrivals -> send(() -> kafka.arrivals.add(arrivals)));
             batch.clearances().forEach(office.courier()::onCleared);
             office.direct().onCommitted();
@@ -150,11 +148,13 @@ requireNonNull(office).coordinator().onCommitted(ledgerOffset - 1L, clock());
     }
 
     /** A transaction that is under way may yet commit. */
-private void endTerm() {
-if (uncommitted != null && pool.random().nextBoolean()) { kafka.commit(epoch, uncommitted); }
-uncommitted = null;
-state.journal().rollBack();
-OneState.check(StateFacts.of(state), StateFacts.of(committed));
+    private void endTerm() {
+        if (uncommitted != null && pool.random().nextBoolean()) {
+            kafka.commit(epoch, uncommitted);
+        }
+        uncommitted = null;
+        state.journal().rollBack();
+        OneState.check(StateFacts.of(state), StateFacts.of(committed));
         office = null;
         epoch = 0;
     }
@@ -180,7 +180,8 @@ OneState.check(StateFacts.of(state), StateFacts.of(committed));
 
     private void followLedger() {
         for (Optional<VirtualKafka.Stored> record : fetch(kafka.ledger, ledgerOffset)) {
-            record.ifPresent(stored -> Stream.of(state, committed).forEach(each -> each.apply(stored.key(), stored.entry(), ledgerOffset)));
+            record.ifPresent(stored -> Stream.of(state, committed)
+                    .forEach(each -> each.apply(stored.key(), stored.entry(), ledgerOffset)));
             ledgerOffset++;
         }
         if (epoch > 0 && isCaughtUp()) {
@@ -218,13 +219,15 @@ OneState.check(StateFacts.of(state), StateFacts.of(committed));
         takeInFeed(active);
         held.direct().turn();
         active.tick(clock()).ifPresent(batch -> {
-uncommitted = batch;
-committedAt = pool.now() + kafka.millisToWrite(batch) + (pool.random().nextInt(SLOW_COMMITS) == 0 ? SLOW_COMMIT_MS : 0);
-});
-held.asked().addAll(questions.take());
-}
+            uncommitted = batch;
+            committedAt = pool.now()
+                    + kafka.millisToWrite(batch)
+                    + (pool.random().nextInt(SLOW_COMMITS) == 0 ? SLOW_COMMIT_MS : 0);
+        });
+        held.asked().addAll(questions.take());
+    }
 
-private void takeIn(Input input, Coordinator active) {
+    private void takeIn(Input input, Coordinator active) {
         Bookmark bookmark = active.positions().of(input.topic());
         read(
                 kafka.input(InputReader.topicOf(input)),

@@ -64,7 +64,7 @@ final class ListenerPools implements Destination {
         chosen = Stream.of(properties.pool(), chosen)
                 .filter(Objects::nonNull)
                 .findFirst()
-                .orElseGet(() -> ConsumerPools.nameFor(
+                .orElseGet(() -> ConsumerPools.shortNameFor(
                         Stream.of(factory.get("group.id"), environment.getProperty("spring.application.name"))
                                 .map(name -> Objects.toString(name, ""))
                                 .filter(name -> !name.isBlank() && !varies(name))

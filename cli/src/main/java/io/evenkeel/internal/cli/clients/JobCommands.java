@@ -58,7 +58,8 @@ public final class JobCommands {
             if (next != null) {
                 err().println("There are more than these " + limit + "; --limit 0 lists all.");
             }
-            return print(jobs, rows -> table(rows, "id", "state", "type", "queue", "node", "attempt", "moves", "reason"));
+            return print(
+                    jobs, rows -> table(rows, "id", "state", "type", "queue", "node", "attempt", "moves", "reason"));
         }
 
         private static String parameter(String name, @Nullable String value) {

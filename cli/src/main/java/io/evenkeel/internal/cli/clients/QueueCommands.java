@@ -123,7 +123,10 @@ public final class QueueCommands {
                 "maxCores",
                 "queued",
                 "assigned",
-                "running", "runningCores", "waitingCores", "share",
+                "running",
+                "runningCores",
+                "waitingCores",
+                "share",
                 "entitlement");
     }
 }

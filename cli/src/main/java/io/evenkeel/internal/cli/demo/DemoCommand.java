@@ -1,8 +1,5 @@
 package io.evenkeel.internal.cli.demo;
 
-import io.evenkeel.internal.messaging.Connection;
-
-
 import static java.util.stream.Collectors.groupingBy;
 import static java.util.stream.Collectors.summingLong;
 
@@ -10,9 +7,9 @@ import io.evenkeel.embedded.EmbeddedPool;
 import io.evenkeel.internal.embedded.Lifetime;
 import io.evenkeel.internal.files.BadInputException;
 import io.evenkeel.internal.gateway.access.GatewayInternals;
-import io.evenkeel.internal.gateway.kafka.GatewayRunner;
 import io.evenkeel.internal.gateway.kafka.StepLog;
 import io.evenkeel.internal.gateway.kafka.Submissions;
+import io.evenkeel.internal.messaging.Connection;
 import io.evenkeel.internal.messaging.Monotonic;
 import io.evenkeel.internal.scheduling.state.JobTable;
 import io.evenkeel.internal.schemas.RequestKind;
@@ -99,10 +96,7 @@ public final class DemoCommand implements Runnable {
                 Columns.percent((double) step.getLevel() / step.getResolution()),
                 step.getRounds(),
                 step.getDurationMs());
-        Bars.print(
-                List.copyOf(
-                        StepLog.read(connection, step).allocations().values()),
-                out);
+        Bars.print(List.copyOf(StepLog.read(connection, step).allocations().values()), out);
         lifetime.awaitTrue("the jobs to end", TIMEOUT, () -> {
             // On a very busy machine a node gives back what has waited too long.
             if (table.stages().containsKey(new JobTable.Stage("default", JobState.QUEUED))) {
@@ -128,8 +122,13 @@ public final class DemoCommand implements Runnable {
     /** Asks for steps until one is agreed. */
     private static StepRecord step(GatewayInternals gateway, Lifetime lifetime) {
         return lifetime.await("a step to be agreed", TIMEOUT, () -> {
-            long number =
-                    gateway.view().state().steps().findFirst().map(StepRecord::getStep).orElse(0L) + 1;
+            long number = gateway.view()
+                            .state()
+                            .steps()
+                            .findFirst()
+                            .map(StepRecord::getStep)
+                            .orElse(0L)
+                    + 1;
             gateway.writer().request(RequestKind.STEP, "");
             StepRecord step = lifetime.await(
                     "the step",

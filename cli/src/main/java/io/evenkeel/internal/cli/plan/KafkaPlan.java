@@ -76,7 +76,8 @@ final class KafkaPlan {
         GatewayRunner gateway = lifetime.start(
                 () -> GatewayRunner.start(connection, GatewaySettings.of(Source.DEMAND, settings)),
                 GatewayRunner::ended);
-        lifetime.awaitTrue("the gateway", SETUP_TIMEOUT, () -> gateway.view().status().ready());
+        lifetime.awaitTrue(
+                "the gateway", SETUP_TIMEOUT, () -> gateway.view().status().ready());
 
         List<HostedNode> nodes = new ArrayList<>();
         List<ProducerRecord<byte[], byte[]>> demand = new ArrayList<>();

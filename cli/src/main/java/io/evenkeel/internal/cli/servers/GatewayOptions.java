@@ -1,8 +1,5 @@
 package io.evenkeel.internal.cli.servers;
 
-import org.jspecify.annotations.Nullable;
-import java.util.Optional;
-
 import io.evenkeel.gateway.Feed;
 import io.evenkeel.gateway.Gateway;
 import io.evenkeel.internal.cli.options.ConsensusOptions;
@@ -15,7 +12,9 @@ import io.evenkeel.internal.scheduling.step.Interval;
 import io.evenkeel.internal.scheduling.step.StepSettings;
 import java.time.Duration;
 import java.util.List;
+import java.util.Optional;
 import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
@@ -57,7 +56,7 @@ final class GatewayOptions {
             names = "--election-timeout",
             paramLabel = "TIME",
             description = "How long the active gateway may be silent before a standby takes over"
-+ " (default: 2500ms where the brokers allow it, else 6s).")
+                    + " (default: 2500ms where the brokers allow it, else 6s).")
     private @Nullable Duration electionTimeout;
 
     @Option(names = "--partitions", paramLabel = "N", description = "For topics that it creates (default: 8).")

@@ -14,6 +14,8 @@ import org.apache.kafka.clients.consumer.ConsumerConfig;
 public final class ConsumerPools {
     public static final String PREFIX = "evenkeel-";
 
+    private static final int MAX_NAME = 100;
+
     private static final List<String> CONNECTION = List.of(
             "ssl.",
             "sasl.",
@@ -45,6 +47,12 @@ public final class ConsumerPools {
 
     public static String nameFor(String groupOrApplication) {
         return PREFIX + sanitise(groupOrApplication);
+    }
+
+    /** For a pool of direct feeds. Their groups keep their positions, so groups may share a name that was cut. */
+    public static String shortNameFor(String groupOrApplication) {
+        String name = nameFor(groupOrApplication);
+        return name.substring(0, Math.min(MAX_NAME, name.length()));
     }
 
     public static String sanitise(String text) {

@@ -1,15 +1,14 @@
 package io.evenkeel.internal.gateway.http;
 
-import java.util.function.Supplier;
-import java.util.Optional;
-
 import static java.util.Objects.requireNonNull;
 
 import io.javalin.http.Context;
 import io.javalin.http.Handler;
 import io.javalin.http.HttpStatus;
+import java.util.Optional;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.Semaphore;
+import java.util.function.Supplier;
 
 /** Lets requests in while there are threads and memory for them. Probes pass by it, and so always find a thread. */
 final class Admission {
@@ -20,7 +19,7 @@ final class Admission {
 
     private static final String READING = "evenkeel.reading";
 
-/** What a request has been given. */
+    /** What a request has been given. */
     @SuppressWarnings("ArrayRecordComponent") // It is never compared.
     record Ticket(byte[] body, RequestMemory.Allowance memory) {
         static Ticket of(Context context) {
@@ -31,18 +30,20 @@ final class Admission {
     private final Semaphore threads = new Semaphore(MAX_AT_ONCE);
     private final Semaphore readers = new Semaphore(MAX_READS_AT_ONCE);
     private final RequestMemory memory;
-private final Supplier<Runnable> beginReading;
+    private final Supplier<Runnable> beginReading;
 
     /** {@code beginReading} is that of {@code PoolView}. */
-Admission(long memoryBytes, Supplier<Runnable> beginReading) {
-this.beginReading = beginReading;
+    Admission(long memoryBytes, Supplier<Runnable> beginReading) {
+        this.beginReading = beginReading;
         memory = new RequestMemory(memoryBytes);
     }
 
     /** A request that only reads is answered once what it has read is committed. Others wait for their own effects. */
-static void awaitCommitted(Context context) { Optional.ofNullable(context.<Runnable>attribute(READING)).ifPresent(Runnable::run); }
+    static void awaitCommitted(Context context) {
+        Optional.ofNullable(context.<Runnable>attribute(READING)).ifPresent(Runnable::run);
+    }
 
-/** The handler runs once the whole body is here. */
+    /** The handler runs once the whole body is here. */
     Handler around(Route route) {
         Handler handler = route.onlyReads() ? amongReaders(route.handler()) : route.handler();
         return context -> {
@@ -64,8 +65,12 @@ static void awaitCommitted(Context context) { Optional.ofNullable(context.<Runna
                         HttpStatus.SERVICE_UNAVAILABLE,
                         "the gateway is at its limit of " + MAX_READS_AT_ONCE + " reading requests at once; try again");
             }
-            try { context.attribute(READING, beginReading.get());
-handler.handle(context); } finally { readers.release(); }
+            try {
+                context.attribute(READING, beginReading.get());
+                handler.handle(context);
+            } finally {
+                readers.release();
+            }
         };
     }
 

@@ -1,14 +1,12 @@
 package io.evenkeel.internal.gateway.http;
 
-import io.evenkeel.internal.gateway.kafka.PoolView;
-import io.evenkeel.internal.scheduling.placement.PlacementStack;
-
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import io.evenkeel.internal.gateway.kafka.GatewayRunner;
+import io.evenkeel.internal.gateway.kafka.PoolView;
 import io.evenkeel.internal.gateway.kafka.Submissions;
 import io.evenkeel.internal.jobs.States;
 import io.evenkeel.internal.scheduling.members.Member;
+import io.evenkeel.internal.scheduling.placement.PlacementStack;
 import io.evenkeel.internal.scheduling.state.BatchTally;
 import io.evenkeel.internal.scheduling.state.Counts;
 import io.evenkeel.internal.scheduling.workflows.BatchReport;
@@ -29,7 +27,9 @@ final class BatchRoutes {
     private final PlacementStack stack;
 
     BatchRoutes(PoolView view, Submissions submissions, PlacementStack stack) {
-        this.view = view; this.submissions = submissions; this.stack = stack;
+        this.view = view;
+        this.submissions = submissions;
+        this.stack = stack;
     }
 
     void totals(Context context) {

@@ -1,16 +1,13 @@
 package io.evenkeel.internal.gateway.http;
 
-import io.evenkeel.internal.gateway.kafka.PoolView;
-import io.evenkeel.messaging.Pool;
-import io.evenkeel.internal.gateway.feeds.GroupOffsets;
-import io.evenkeel.internal.gateway.feeds.FeedState;
-
 import static java.util.stream.Collectors.joining;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import io.evenkeel.internal.gateway.kafka.GatewayRunner;
+import io.evenkeel.internal.gateway.feeds.FeedState;
+import io.evenkeel.internal.gateway.feeds.GroupOffsets;
+import io.evenkeel.internal.gateway.kafka.PoolView;
 import io.evenkeel.internal.gateway.kafka.Submissions;
 import io.evenkeel.internal.jobs.States;
 import io.evenkeel.internal.jobs.feeds.FeedJobs;
@@ -27,6 +24,7 @@ import io.evenkeel.internal.schemas.RequestKind;
 import io.evenkeel.internal.text.FeedTarget;
 import io.evenkeel.internal.text.Json;
 import io.evenkeel.internal.text.Text;
+import io.evenkeel.messaging.Pool;
 import io.evenkeel.schemas.Job;
 import io.evenkeel.schemas.JobState;
 import io.javalin.http.Context;
@@ -36,18 +34,19 @@ import java.util.Optional;
 
 /** {@code /v1/feeds}: the topics whose records the pool runs, and what operators do to them. */
 final class FeedRoutes {
-    private final PoolView view; private final Pool pool;
+    private final PoolView view;
+    private final Pool pool;
     private final Submissions submissions;
 
     FeedRoutes(PoolView view, Submissions submissions, Pool pool) {
-        this.view = view; this.submissions = submissions; this.pool = pool;
+        this.view = view;
+        this.submissions = submissions;
+        this.pool = pool;
     }
 
     void list(Context context) {
         Http.send(
-                context,
-                HttpStatus.OK,
-                Http.rows(context, view.feeds().stream().map(this::toJson)));
+                context, HttpStatus.OK, Http.rows(context, view.feeds().stream().map(this::toJson)));
     }
 
     void pause(Context context) {

@@ -1,12 +1,10 @@
 package io.evenkeel.internal.gateway.http;
 
-import io.evenkeel.internal.gateway.kafka.PoolView;
-import io.evenkeel.internal.metrics.Metrics;
-
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import io.evenkeel.internal.gateway.kafka.GatewayRunner;
+import io.evenkeel.internal.gateway.kafka.PoolView;
 import io.evenkeel.internal.gateway.kafka.UnavailableException;
+import io.evenkeel.internal.metrics.Metrics;
 import io.evenkeel.internal.metrics.PrometheusText;
 import io.evenkeel.internal.text.Json;
 import io.javalin.http.Context;
@@ -14,10 +12,12 @@ import io.javalin.http.HttpStatus;
 
 /** What probes and monitoring ask of a gateway. */
 final class HealthRoutes {
-    private final PoolView view; private final Metrics metrics;
+    private final PoolView view;
+    private final Metrics metrics;
 
     HealthRoutes(PoolView view, Metrics metrics) {
-        this.view = view; this.metrics = metrics;
+        this.view = view;
+        this.metrics = metrics;
     }
 
     void live(Context context) {

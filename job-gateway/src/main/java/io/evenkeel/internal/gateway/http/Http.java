@@ -37,8 +37,8 @@ final class Http {
 
     /** Writes as it goes, so the text of a long answer is never in memory. */
     static void send(Context context, HttpStatus status, JsonNode body) {
-Admission.awaitCommitted(context);
-try {
+        Admission.awaitCommitted(context);
+        try {
             WRITER.writeValue(
                     context.status(status).contentType("application/json").outputStream(), body);
         } catch (IOException e) {

@@ -1,15 +1,12 @@
 package io.evenkeel.internal.gateway.http;
 
-import io.evenkeel.internal.messaging.Connection;
-
-import io.evenkeel.internal.gateway.kafka.PoolView;
-import io.evenkeel.internal.gateway.kafka.PoolWriter;
 import io.evenkeel.internal.gateway.GatewaySettings;
 import io.evenkeel.internal.gateway.kafka.OutputReader;
-
-import io.evenkeel.internal.gateway.kafka.GatewayRunner;
+import io.evenkeel.internal.gateway.kafka.PoolView;
+import io.evenkeel.internal.gateway.kafka.PoolWriter;
 import io.evenkeel.internal.gateway.kafka.UnavailableException;
 import io.evenkeel.internal.jobs.InvalidJobException;
+import io.evenkeel.internal.messaging.Connection;
 import io.evenkeel.internal.text.Text;
 import io.evenkeel.messaging.EvenkeelException;
 import io.javalin.Javalin;
@@ -44,10 +41,10 @@ public final class HttpApi implements AutoCloseable {
     private final Javalin server;
 
     private final Endpoint endpoint;
-private final OutputReader output;
+    private final OutputReader output;
 
     private HttpApi(Javalin server, Endpoint endpoint, OutputReader output) {
-this.output = output;
+        this.output = output;
         this.server = server;
         this.endpoint = endpoint;
     }
@@ -57,8 +54,14 @@ this.output = output;
      *
      * @param memory the bytes that requests in flight may take
      */
-    public static HttpApi start(Connection connection, GatewaySettings settings, PoolView view, PoolWriter writer, Endpoint endpoint, long memory) {
-OutputReader output = new OutputReader(connection);
+    public static HttpApi start(
+            Connection connection,
+            GatewaySettings settings,
+            PoolView view,
+            PoolWriter writer,
+            Endpoint endpoint,
+            long memory) {
+        OutputReader output = new OutputReader(connection);
         Admission admission = new Admission(memory, view::beginReading);
         Javalin server = Javalin.create(config -> {
             config.startup.showJavalinBanner = false;
@@ -96,7 +99,9 @@ OutputReader output = new OutputReader(connection);
 
     @Override
     public void close() {
-        try (output) { server.stop(); }
+        try (output) {
+            server.stop();
+        }
     }
 
     private static QueuedThreadPool threads() {

@@ -1,16 +1,14 @@
 package io.evenkeel.internal.gateway.http;
 
-import io.evenkeel.internal.gateway.kafka.PoolView;
-import io.evenkeel.internal.scheduling.placement.PlacementStack;
-
 import static java.util.stream.Collectors.toSet;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import io.evenkeel.internal.gateway.kafka.GatewayRunner;
+import io.evenkeel.internal.gateway.kafka.PoolView;
 import io.evenkeel.internal.gateway.kafka.Submissions;
 import io.evenkeel.internal.jobs.JobMemory;
 import io.evenkeel.internal.jobs.States;
+import io.evenkeel.internal.scheduling.placement.PlacementStack;
 import io.evenkeel.internal.scheduling.state.JobTable;
 import io.evenkeel.internal.scheduling.state.StoredJob;
 import io.evenkeel.internal.schemas.RequestKind;
@@ -36,7 +34,9 @@ final class JobRoutes {
     private final PlacementStack stack;
 
     JobRoutes(PoolView view, Submissions submissions, PlacementStack stack) {
-        this.view = view; this.submissions = submissions; this.stack = stack;
+        this.view = view;
+        this.submissions = submissions;
+        this.stack = stack;
     }
 
     void list(Context context) {

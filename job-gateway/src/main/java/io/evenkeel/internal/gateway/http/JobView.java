@@ -1,13 +1,12 @@
 package io.evenkeel.internal.gateway.http;
 
-import io.evenkeel.internal.scheduling.placement.PlacementStack;
-
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.evenkeel.internal.jobs.JobJson;
 import io.evenkeel.internal.jobs.JobRules;
 import io.evenkeel.internal.jobs.States;
 import io.evenkeel.internal.scheduling.learning.Forecast;
 import io.evenkeel.internal.scheduling.members.Member;
+import io.evenkeel.internal.scheduling.placement.PlacementStack;
 import io.evenkeel.internal.scheduling.state.JobTable;
 import io.evenkeel.internal.scheduling.state.PoolState;
 import io.evenkeel.internal.scheduling.state.StoredJob;
@@ -54,7 +53,8 @@ final class JobView {
                 .put("id", job.getId())
                 .put("state", States.name(state))
                 .put("node", typical.getNode().orElse(null))
-                .put("attempt", typical.getAttempt()).put("moves", typical.getMoves())
+                .put("attempt", typical.getAttempt())
+                .put("moves", typical.getMoves())
                 .put("type", job.getType())
                 .put("queue", job.getQueue())
                 .put("priority", job.getPriority())
@@ -150,7 +150,8 @@ final class JobView {
                 .put("task", task.getTask())
                 .put("state", States.name(task.getState()))
                 .put("node", task.getNode().orElse(null))
-                .put("attempt", task.getAttempt()).put("moves", task.getMoves())
+                .put("attempt", task.getAttempt())
+                .put("moves", task.getMoves())
                 .put("waitMs", task.getWaitMs())
                 .put("runMs", task.getRunMs());
         if (entry != null

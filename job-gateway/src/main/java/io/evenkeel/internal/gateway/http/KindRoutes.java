@@ -1,10 +1,9 @@
 package io.evenkeel.internal.gateway.http;
 
-import io.evenkeel.internal.gateway.kafka.PoolView;
 import static java.util.Comparator.comparing;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import io.evenkeel.internal.gateway.kafka.GatewayRunner;
+import io.evenkeel.internal.gateway.kafka.PoolView;
 import io.evenkeel.internal.scheduling.learning.Forecast;
 import io.evenkeel.internal.schemas.KindEntry;
 import io.evenkeel.internal.text.Json;
@@ -23,7 +22,11 @@ final class KindRoutes {
         Http.send(
                 context,
                 HttpStatus.OK,
-                Http.rows(context, view.state().kinds().values().stream().sorted(comparing(KindEntry::getName)).map(KindRoutes::toJson)));
+                Http.rows(
+                        context,
+                        view.state().kinds().values().stream()
+                                .sorted(comparing(KindEntry::getName))
+                                .map(KindRoutes::toJson)));
     }
 
     private static ObjectNode toJson(KindEntry kind) {

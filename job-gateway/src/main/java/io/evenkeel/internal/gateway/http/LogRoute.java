@@ -1,7 +1,6 @@
 package io.evenkeel.internal.gateway.http;
 
 import io.evenkeel.internal.gateway.kafka.Excerpt;
-import io.evenkeel.internal.gateway.kafka.GatewayRunner;
 import io.evenkeel.internal.gateway.kafka.OutputReader;
 import io.evenkeel.internal.jobs.Outputs;
 import io.evenkeel.internal.scheduling.state.StoredJob;
@@ -102,12 +101,11 @@ final class LogRoute {
         JobEntry entry = job.entry();
         Excerpt excerpt = silent
                 ? OutputReader.nothing(offset)
-                : output
-                        .read(
-                                Outputs.key(job.job().getId(), entry.getSequence(), latest.getTask(), attempt),
-                                entry.getSubmittedAt(),
-                                offset,
-                                enoughBytes);
+                : output.read(
+                        Outputs.key(job.job().getId(), entry.getSequence(), latest.getTask(), attempt),
+                        entry.getSubmittedAt(),
+                        offset,
+                        enoughBytes);
         if (over && !excerpt.isFull()) {
             excerpt.conclude(tail);
         }

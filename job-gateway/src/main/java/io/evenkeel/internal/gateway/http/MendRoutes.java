@@ -1,9 +1,7 @@
 package io.evenkeel.internal.gateway.http;
 
-import io.evenkeel.internal.gateway.kafka.PoolView;
-
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import io.evenkeel.internal.gateway.kafka.GatewayRunner;
+import io.evenkeel.internal.gateway.kafka.PoolView;
 import io.evenkeel.internal.gateway.kafka.Submissions;
 import io.evenkeel.internal.jobs.JobMemory;
 import io.evenkeel.internal.jobs.JobRules;
@@ -38,7 +36,8 @@ final class MendRoutes {
     private final SubmitRoute submit;
 
     MendRoutes(PoolView view, Submissions submissions, SubmitRoute submit) {
-        this.view = view; this.submissions = submissions;
+        this.view = view;
+        this.submissions = submissions;
         this.submit = submit;
     }
 

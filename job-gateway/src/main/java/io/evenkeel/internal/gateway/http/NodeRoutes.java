@@ -1,12 +1,10 @@
 package io.evenkeel.internal.gateway.http;
 
-import io.evenkeel.internal.gateway.kafka.PoolView;
-
 import static java.util.Comparator.comparingLong;
 import static java.util.stream.Collectors.groupingBy;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import io.evenkeel.internal.gateway.kafka.GatewayRunner;
+import io.evenkeel.internal.gateway.kafka.PoolView;
 import io.evenkeel.internal.gateway.kafka.Submissions;
 import io.evenkeel.internal.jobs.Holding;
 import io.evenkeel.internal.scheduling.members.Member;
@@ -22,10 +20,12 @@ import java.util.TreeMap;
 
 /** {@code /v1/nodes}. */
 final class NodeRoutes {
-    private final PoolView view; private final Submissions submissions;
+    private final PoolView view;
+    private final Submissions submissions;
 
     NodeRoutes(PoolView view, Submissions submissions) {
-        this.view = view; this.submissions = submissions;
+        this.view = view;
+        this.submissions = submissions;
     }
 
     void list(Context context) {

@@ -1,11 +1,8 @@
 package io.evenkeel.internal.gateway.http;
 
-import io.evenkeel.internal.gateway.kafka.PoolView;
-import java.util.function.ToIntFunction;
-
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import io.evenkeel.internal.gateway.kafka.GatewayRunner;
+import io.evenkeel.internal.gateway.kafka.PoolView;
 import io.evenkeel.internal.gateway.kafka.Submissions;
 import io.evenkeel.internal.jobs.States;
 import io.evenkeel.internal.scheduling.queues.QueueRules;
@@ -19,6 +16,7 @@ import io.javalin.http.Context;
 import io.javalin.http.HttpStatus;
 import java.util.List;
 import java.util.Map;
+import java.util.function.ToIntFunction;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -26,10 +24,14 @@ import org.jspecify.annotations.Nullable;
 final class QueueRoutes {
     private static final List<String> FIELDS = List.of("paused", "weight", "maxRunning", "maxCores");
 
-    private final PoolView view; private final Submissions submissions; private final ToIntFunction<String> weights;
+    private final PoolView view;
+    private final Submissions submissions;
+    private final ToIntFunction<String> weights;
 
     QueueRoutes(PoolView view, Submissions submissions, ToIntFunction<String> weights) {
-        this.view = view; this.submissions = submissions; this.weights = weights;
+        this.view = view;
+        this.submissions = submissions;
+        this.weights = weights;
     }
 
     void list(Context context) {
@@ -57,9 +59,7 @@ final class QueueRoutes {
     }
 
     private Stream<Standing> standings(String... named) {
-        return Standing.of(
-                view.state(), view.members(), weights, named)
-                .stream();
+        return Standing.of(view.state(), view.members(), weights, named).stream();
     }
 
     private static String name(Context context) {
@@ -127,7 +127,14 @@ final class QueueRoutes {
         Stream.of(JobState.QUEUED, JobState.ASSIGNED, JobState.RUNNING)
                 .forEach(state -> json.put(States.name(state), queue.tasks().getOrDefault(state, 0)));
         json.put("cores", Math.round(queue.held().cores()))
-                .put("runningCores", Math.round(queue.running().cores())).put("waitingCores", Math.max(0, Math.round(queue.held().cores() - queue.running().cores()))).put("memoryMb", Math.round(queue.held().memoryMb()));
+                .put("runningCores", Math.round(queue.running().cores()))
+                .put(
+                        "waitingCores",
+                        Math.max(
+                                0,
+                                Math.round(
+                                        queue.held().cores() - queue.running().cores())))
+                .put("memoryMb", Math.round(queue.held().memoryMb()));
         ObjectNode resources = json.putObject("resources");
         queue.held().resources().keySet().stream()
                 .filter(name -> queue.held().amountOf(name) > 0)

@@ -1,15 +1,12 @@
 package io.evenkeel.internal.gateway.http;
 
-import io.evenkeel.internal.messaging.Connection;
-
-import io.evenkeel.internal.gateway.kafka.PoolView;
-import io.evenkeel.internal.gateway.kafka.OutputReader;
-import io.evenkeel.internal.gateway.kafka.Submissions;
-import io.evenkeel.internal.gateway.kafka.PoolWriter;
 import io.evenkeel.internal.gateway.GatewaySettings;
+import io.evenkeel.internal.gateway.kafka.OutputReader;
+import io.evenkeel.internal.gateway.kafka.PoolView;
+import io.evenkeel.internal.gateway.kafka.PoolWriter;
+import io.evenkeel.internal.gateway.kafka.Submissions;
+import io.evenkeel.internal.messaging.Connection;
 import io.evenkeel.internal.scheduling.placement.PlacementStack;
-
-import io.evenkeel.internal.gateway.kafka.GatewayRunner;
 import io.javalin.http.Handler;
 import io.javalin.http.HandlerType;
 import java.util.List;
@@ -18,19 +15,21 @@ import java.util.stream.Stream;
 /** One route of the API. */
 public record Route(HandlerType method, String path, Handler handler) {
     /** All of them, as {@code /openapi.json} describes them. */
-    public static List<Route> all(Connection connection, GatewaySettings settings, PoolView view, PoolWriter writer, OutputReader output) {
-Submissions submissions = new Submissions(connection, view, writer);
-PlacementStack stack = new PlacementStack(settings.jobs().placement());
-SubmitRoute submit = new SubmitRoute(view, submissions, settings.source(), settings.jobs().limits());
-JobRoutes jobs = new JobRoutes(view, submissions, stack);
-MendRoutes mending = new MendRoutes(view, submissions, submit);
-BatchRoutes batches = new BatchRoutes(view, submissions, stack);
-NodeRoutes nodes = new NodeRoutes(view, submissions);
-QueueRoutes queues = new QueueRoutes(view, submissions, settings.jobs()::weight);
-FeedRoutes feeds = new FeedRoutes(view, submissions, connection.pool());
-StepRoutes steps = new StepRoutes(view, writer, connection);
-HealthRoutes health = new HealthRoutes(view, connection.metrics());
-Stream<Route> api = Stream.of(
+    public static List<Route> all(
+            Connection connection, GatewaySettings settings, PoolView view, PoolWriter writer, OutputReader output) {
+        Submissions submissions = new Submissions(connection, view, writer);
+        PlacementStack stack = new PlacementStack(settings.jobs().placement());
+        SubmitRoute submit = new SubmitRoute(
+                view, submissions, settings.source(), settings.jobs().limits());
+        JobRoutes jobs = new JobRoutes(view, submissions, stack);
+        MendRoutes mending = new MendRoutes(view, submissions, submit);
+        BatchRoutes batches = new BatchRoutes(view, submissions, stack);
+        NodeRoutes nodes = new NodeRoutes(view, submissions);
+        QueueRoutes queues = new QueueRoutes(view, submissions, settings.jobs()::weight);
+        FeedRoutes feeds = new FeedRoutes(view, submissions, connection.pool());
+        StepRoutes steps = new StepRoutes(view, writer, connection);
+        HealthRoutes health = new HealthRoutes(view, connection.metrics());
+        Stream<Route> api = Stream.of(
                 new Route(HandlerType.POST, "/v1/jobs", submit::submit),
                 new Route(HandlerType.GET, "/v1/jobs", jobs::list),
                 new Route(HandlerType.POST, "/v1/jobs/lookup", jobs::lookUp),

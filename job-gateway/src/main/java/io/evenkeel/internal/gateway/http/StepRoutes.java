@@ -1,19 +1,16 @@
 package io.evenkeel.internal.gateway.http;
 
-import io.evenkeel.internal.messaging.Connection;
-
-import io.evenkeel.internal.gateway.kafka.PoolView;
-import io.evenkeel.internal.gateway.kafka.PoolWriter;
-
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import io.evenkeel.internal.gateway.kafka.GatewayRunner;
+import io.evenkeel.internal.gateway.kafka.PoolView;
+import io.evenkeel.internal.gateway.kafka.PoolWriter;
 import io.evenkeel.internal.gateway.kafka.StepLog;
 import io.evenkeel.internal.gateway.kafka.UnavailableException;
 import io.evenkeel.internal.jobs.States;
 import io.evenkeel.internal.jobs.feeds.FeedNames;
 import io.evenkeel.internal.jobs.feeds.Slots;
+import io.evenkeel.internal.messaging.Connection;
 import io.evenkeel.internal.scheduling.state.PoolState;
 import io.evenkeel.internal.schemas.Arrivals;
 import io.evenkeel.internal.schemas.RequestKind;
@@ -29,13 +26,17 @@ import org.jspecify.annotations.Nullable;
 
 /** {@code /v1/steps}. */
 final class StepRoutes {
-    private final PoolView view; private final PoolWriter writer; private final Connection connection;
+    private final PoolView view;
+    private final PoolWriter writer;
+    private final Connection connection;
 
     /** Each reading of a step's records opens a consumer. */
     private final Semaphore readers = new Semaphore(4);
 
     StepRoutes(PoolView view, PoolWriter writer, Connection connection) {
-        this.view = view; this.writer = writer; this.connection = connection;
+        this.view = view;
+        this.writer = writer;
+        this.connection = connection;
     }
 
     void list(Context context) {

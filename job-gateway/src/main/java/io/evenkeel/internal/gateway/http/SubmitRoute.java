@@ -1,14 +1,12 @@
 package io.evenkeel.internal.gateway.http;
 
-import io.evenkeel.internal.scheduling.ledger.LedgerLimits;
-import io.evenkeel.internal.gateway.kafka.PoolView;
-
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import io.evenkeel.internal.gateway.kafka.GatewayRunner;
+import io.evenkeel.internal.gateway.kafka.PoolView;
 import io.evenkeel.internal.gateway.kafka.Submissions;
 import io.evenkeel.internal.jobs.JobGraph;
 import io.evenkeel.internal.jobs.JobRules;
 import io.evenkeel.internal.scheduling.Source;
+import io.evenkeel.internal.scheduling.ledger.LedgerLimits;
 import io.evenkeel.internal.scheduling.state.BacklogSize;
 import io.evenkeel.internal.scheduling.state.StoredJob;
 import io.evenkeel.internal.text.Json;
@@ -27,11 +25,16 @@ import java.util.Optional;
  * and has room.
  */
 final class SubmitRoute {
-    private final PoolView view; private final Source source; private final LedgerLimits limits;
+    private final PoolView view;
+    private final Source source;
+    private final LedgerLimits limits;
     private final Submissions submissions;
 
     SubmitRoute(PoolView view, Submissions submissions, Source source, LedgerLimits limits) {
-        this.view = view; this.submissions = submissions; this.source = source; this.limits = limits;
+        this.view = view;
+        this.submissions = submissions;
+        this.source = source;
+        this.limits = limits;
     }
 
     void submit(Context context) {
@@ -117,8 +120,7 @@ final class SubmitRoute {
                 .distinct()
                 .filter(queue -> !backlog.queues().contains(queue))
                 .count();
-        limits
-                .exceededBy(
+        limits.exceededBy(
                         backlog.tasks() + jobs.stream().mapToLong(Job::getTasks).sum(),
                         backlog.memoryWith(jobs) + view.state().pinnedMemory(),
                         backlog.queues().size() + (int) newQueues)

@@ -1,9 +1,7 @@
 package io.evenkeel.internal.gateway.http;
 
-import io.evenkeel.internal.scheduling.placement.PlacementStack;
-import io.evenkeel.internal.text.Text;
-
 import io.evenkeel.internal.scheduling.members.Member;
+import io.evenkeel.internal.scheduling.placement.PlacementStack;
 import io.evenkeel.internal.scheduling.queues.QueueRules;
 import io.evenkeel.internal.scheduling.state.Needs;
 import io.evenkeel.internal.scheduling.state.PoolState;
@@ -11,6 +9,7 @@ import io.evenkeel.internal.scheduling.state.StoredJob;
 import io.evenkeel.internal.scheduling.workflows.Hold;
 import io.evenkeel.internal.schemas.TaskEntry;
 import io.evenkeel.internal.text.Plurals;
+import io.evenkeel.internal.text.Text;
 import io.evenkeel.schemas.Job;
 import io.evenkeel.schemas.JobState;
 import io.evenkeel.schemas.TaskStatus;
@@ -50,7 +49,10 @@ final class Waits {
                         .exceededWith(state.jobs().heldBy(job.getQueue()), job)
                         .map(limit -> "waiting for room within its queue's limit of " + limit))
                 .or(() -> task.getReason()
-                        .map(reason -> wasMoved(stored, task) ? "being moved from %s before it started: %s".formatted(Text.quote(task.getNode().orElse("")), reason) : "waiting to run again; attempt %d: %s".formatted(task.getAttempt(), reason)))
+                        .map(reason -> wasMoved(stored, task)
+                                ? "being moved from %s before it started: %s"
+                                        .formatted(Text.quote(task.getNode().orElse("")), reason)
+                                : "waiting to run again; attempt %d: %s".formatted(task.getAttempt(), reason)))
                 .orElseGet(() -> job.getGang()
                         ? "waiting for room to be gathered for its gang of " + Plurals.count(job.getTasks(), "task")
                         : "waiting for room");
@@ -73,11 +75,13 @@ final class Waits {
     }
 
     /** Whether its latest attempt never ran. */
-private static boolean wasMoved(StoredJob stored, TaskStatus task) {
-return task.getMoves() > 0 && stored.earlier().stream().noneMatch(ran -> ran.getTask() == task.getTask() && ran.getAttempt() == task.getAttempt());
-}
+    private static boolean wasMoved(StoredJob stored, TaskStatus task) {
+        return task.getMoves() > 0
+                && stored.earlier().stream()
+                        .noneMatch(ran -> ran.getTask() == task.getTask() && ran.getAttempt() == task.getAttempt());
+    }
 
-private static Stream<TaskEntry> entries(StoredJob stored) {
+    private static Stream<TaskEntry> entries(StoredJob stored) {
         return IntStream.range(0, stored.job().getTasks())
                 .mapToObj(stored::task)
                 .filter(Objects::nonNull);

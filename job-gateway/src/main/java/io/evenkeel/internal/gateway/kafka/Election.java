@@ -1,18 +1,17 @@
 package io.evenkeel.internal.gateway.kafka;
 
-import java.util.ArrayDeque;
-import java.util.Optional;
-import java.util.Queue;
-
 import io.evenkeel.internal.messaging.Clients;
 import io.evenkeel.internal.messaging.Connection;
 import io.evenkeel.internal.messaging.Topic;
 import io.evenkeel.internal.text.Durations;
 import io.evenkeel.messaging.EvenkeelException;
 import java.time.Duration;
+import java.util.ArrayDeque;
 import java.util.Collection;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
+import java.util.Queue;
 import org.apache.kafka.clients.consumer.ConsumerRebalanceListener;
 import org.apache.kafka.clients.consumer.CooperativeStickyAssignor;
 import org.apache.kafka.clients.consumer.KafkaConsumer;
@@ -25,27 +24,28 @@ import org.apache.kafka.common.errors.InvalidSessionTimeoutException;
  */
 final class Election implements AutoCloseable {
     /** Tried in this order, unless a timeout is given. The last is the least that brokers allow by default. */
-private static final List<Duration> DEFAULT_TIMEOUTS = List.of(Duration.ofMillis(2500), Duration.ofSeconds(6));
+    private static final List<Duration> DEFAULT_TIMEOUTS = List.of(Duration.ofMillis(2500), Duration.ofSeconds(6));
 
-/** A standby learns from its next heartbeat that the seat is free. */
-private static final int HEARTBEAT_MS = 200;
+    /** A standby learns from its next heartbeat that the seat is free. */
+    private static final int HEARTBEAT_MS = 200;
 
-private final Connection connection;
-private final String candidate;
-private final Queue<Duration> timeouts;
-private KafkaConsumer<byte[], byte[]> consumer;
-private boolean won;
+    private final Connection connection;
+    private final String candidate;
+    private final Queue<Duration> timeouts;
+    private KafkaConsumer<byte[], byte[]> consumer;
+    private boolean won;
 
-/** The timeout is the time to notice that the active gateway has died. */
-Election(Connection connection, String candidate, Optional<Duration> timeout) {
-this.connection = connection;
-this.candidate = candidate;
-timeouts = new ArrayDeque<>(timeout.map(List::of).orElse(DEFAULT_TIMEOUTS));
-consumer = join();
-}
+    /** The timeout is the time to notice that the active gateway has died. */
+    Election(Connection connection, String candidate, Optional<Duration> timeout) {
+        this.connection = connection;
+        this.candidate = candidate;
+        timeouts = new ArrayDeque<>(timeout.map(List::of).orElse(DEFAULT_TIMEOUTS));
+        consumer = join();
+    }
 
-private KafkaConsumer<byte[], byte[]> join() {
-KafkaConsumer<byte[], byte[]> member = connection.consumer(Map.of("group.id",
+    private KafkaConsumer<byte[], byte[]> join() {
+        KafkaConsumer<byte[], byte[]> member = connection.consumer(Map.of(
+                "group.id",
                 Term.transactionalId(connection.pool()),
                 "client.id",
                 candidate,
@@ -56,7 +56,8 @@ KafkaConsumer<byte[], byte[]> member = connection.consumer(Map.of("group.id",
                 CooperativeStickyAssignor.class.getName(),
                 "session.timeout.ms",
                 (int) timeouts.element().toMillis(),
-                "heartbeat.interval.ms", HEARTBEAT_MS,
+                "heartbeat.interval.ms",
+                HEARTBEAT_MS,
                 "max.poll.interval.ms",
                 300_000));
         member.subscribe(List.of(Topic.REQUESTS.in(connection.pool())), new ConsumerRebalanceListener() {
@@ -69,8 +70,10 @@ KafkaConsumer<byte[], byte[]> member = connection.consumer(Map.of("group.id",
 
             @Override
             public void onPartitionsRevoked(Collection<TopicPartition> partitions) {
-                won &= partitions.isEmpty(); } });
-return member;
+                won &= partitions.isEmpty();
+            }
+        });
+        return member;
     }
 
     /** Takes part in the group without blocking, and returns whether this gateway should be the active one. */
@@ -78,10 +81,12 @@ return member;
         try {
             consumer.poll(Duration.ZERO);
         } catch (InvalidSessionTimeoutException e) {
-Duration timeout = timeouts.remove();
-if (!timeouts.isEmpty()) { close();
-consumer = join();
-return false; }
+            Duration timeout = timeouts.remove();
+            if (!timeouts.isEmpty()) {
+                close();
+                consumer = join();
+                return false;
+            }
             throw new EvenkeelException(
                     ("the brokers refuse an election timeout of %s; give an --election-timeout between their"
                                     + " group.min.session.timeout.ms and group.max.session.timeout.ms")

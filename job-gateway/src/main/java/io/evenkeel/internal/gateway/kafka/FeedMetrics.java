@@ -1,22 +1,21 @@
 package io.evenkeel.internal.gateway.kafka;
 
-import io.evenkeel.internal.schemas.FeedSpec;
-import java.util.List;
-import io.evenkeel.internal.gateway.feeds.FeedState;
-
 import static java.util.stream.Collectors.groupingBy;
 
 import com.codahale.metrics.Counter;
+import io.evenkeel.internal.gateway.feeds.FeedState;
 import io.evenkeel.internal.jobs.feeds.Delivery;
 import io.evenkeel.internal.jobs.feeds.FeedNames;
 import io.evenkeel.internal.metrics.Metrics;
 import io.evenkeel.internal.scheduling.logs.Positions;
 import io.evenkeel.internal.scheduling.state.Outbox;
 import io.evenkeel.internal.scheduling.state.PoolState;
+import io.evenkeel.internal.schemas.FeedSpec;
 import io.evenkeel.internal.schemas.HolderReport;
 import io.evenkeel.internal.schemas.LedgerEntry;
 import io.evenkeel.internal.schemas.SlotMove;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.function.BinaryOperator;
 import java.util.function.Function;
@@ -75,8 +74,7 @@ final class FeedMetrics {
         feeds.stream()
                 .filter(FeedNames::isDirect)
                 .forEach(feed -> Stream.of(true, false).forEach(gathering -> moved(feed.getTopic(), gathering)));
-        feeds
-                .forEach(feed -> Stream.of(true, false).forEach(done -> ended(feed.getTopic(), done)));
+        feeds.forEach(feed -> Stream.of(true, false).forEach(done -> ended(feed.getTopic(), done)));
     }
 
     void onCommitted(Outbox.Batch batch) {
@@ -146,8 +144,7 @@ final class FeedMetrics {
     }
 
     /** The direct feeds of several groups on one topic share a series. */
-    private static Map<String, Long> by(
-            PoolView view, Function<FeedState, Long> value, BinaryOperator<Long> merge) {
+    private static Map<String, Long> by(PoolView view, Function<FeedState, Long> value, BinaryOperator<Long> merge) {
         // A feed that was retired and has drained would raise an alert for ever.
         return view.feeds().stream()
                 .filter(feed -> feed.declared().isPresent() || feed.backlog() > 0)

@@ -1,15 +1,14 @@
 package io.evenkeel.internal.gateway.kafka;
 
-import io.evenkeel.internal.gateway.GatewaySettings;
-import io.evenkeel.internal.scheduling.ledger.LedgerLimits;
-
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.toMap;
 
 import com.codahale.metrics.Counter;
+import io.evenkeel.internal.gateway.GatewaySettings;
 import io.evenkeel.internal.jobs.States;
 import io.evenkeel.internal.metrics.BucketedTimer;
 import io.evenkeel.internal.metrics.Metrics;
+import io.evenkeel.internal.scheduling.ledger.LedgerLimits;
 import io.evenkeel.internal.scheduling.members.Member;
 import io.evenkeel.internal.scheduling.state.Outbox;
 import io.evenkeel.internal.schemas.HolderReport;
@@ -37,7 +36,7 @@ final class GatewayMetrics {
     static final String OTHER_QUEUES = "(other)";
 
     private final PoolView view;
-private final LedgerLimits limits;
+    private final LedgerLimits limits;
     private final Map<StepState, Counter> steps = new EnumMap<>(StepState.class);
     private final Map<JobState, Counter> ended = new EnumMap<>(JobState.class);
     private final FeedMetrics feeds;
@@ -58,8 +57,9 @@ private final LedgerLimits limits;
      */
     private final Set<String> namedQueues = new HashSet<>(Set.of("default"));
 
-    GatewayMetrics(PoolView view, GatewaySettings settings, Losses losses, Metrics metrics) { this.view = view;
-limits = settings.jobs().limits();
+    GatewayMetrics(PoolView view, GatewaySettings settings, Losses losses, Metrics metrics) {
+        this.view = view;
+        limits = settings.jobs().limits();
         for (StepState state : List.of(StepState.AGREED, StepState.ABANDONED)) {
             steps.put(
                     state,
@@ -150,14 +150,11 @@ limits = settings.jobs().limits();
                 () -> view.held().size());
         metrics.gauge("evenkeel_nodes", "Live nodes.", () -> view.members().size());
         metrics.gauge(
-                "evenkeel_backlog_limit_tasks",
-                "The tasks at which the backlog is full.",
-                () -> limits.maxBacklog());
+                "evenkeel_backlog_limit_tasks", "The tasks at which the backlog is full.", () -> limits.maxBacklog());
         metrics.gauge(
                 "evenkeel_backlog_memory_bytes",
                 "The heap that the backlog is estimated to take.",
-                () -> view.state().jobs().backlog().memory()
-                        + view.state().pinnedMemory());
+                () -> view.state().jobs().backlog().memory() + view.state().pinnedMemory());
         metrics.gauge(
                 "evenkeel_backlog_limit_bytes",
                 "The memory at which the backlog is full.",

@@ -1,24 +1,23 @@
 package io.evenkeel.internal.gateway.kafka;
 
-import io.evenkeel.internal.messaging.Connection;
-import java.util.UUID;
-
-import io.evenkeel.internal.messaging.Clients;
-import io.evenkeel.internal.messaging.Monotonic;
-import org.apache.kafka.clients.consumer.KafkaConsumer;
-import io.evenkeel.internal.scheduling.members.Membership;
-import io.evenkeel.internal.messaging.Daemon;
 import com.codahale.metrics.jmx.JmxReporter;
-import org.apache.kafka.clients.admin.Admin;
-import io.evenkeel.internal.messaging.Topic;
-import org.apache.kafka.clients.producer.Producer;
-import java.util.function.BooleanSupplier;
-import io.evenkeel.internal.gateway.feeds.FeedWatch;
-import java.util.concurrent.CompletableFuture;
 import io.evenkeel.internal.gateway.GatewaySettings;
-import java.time.Duration;
 import io.evenkeel.internal.gateway.feeds.Declarations;
+import io.evenkeel.internal.gateway.feeds.FeedWatch;
+import io.evenkeel.internal.messaging.Clients;
+import io.evenkeel.internal.messaging.Connection;
+import io.evenkeel.internal.messaging.Daemon;
+import io.evenkeel.internal.messaging.Monotonic;
+import io.evenkeel.internal.messaging.Topic;
 import io.evenkeel.internal.messaging.feeds.Outlets;
+import io.evenkeel.internal.scheduling.members.Membership;
+import java.time.Duration;
+import java.util.UUID;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.BooleanSupplier;
+import org.apache.kafka.clients.admin.Admin;
+import org.apache.kafka.clients.consumer.KafkaConsumer;
+import org.apache.kafka.clients.producer.Producer;
 
 /** A running gateway, active or standby. It connects to Kafka, and runs one {@link Session} after another. */
 public final class GatewayRunner implements AutoCloseable {
@@ -46,27 +45,41 @@ public final class GatewayRunner implements AutoCloseable {
     private GatewayRunner(Connection connection, GatewaySettings settings) {
         this.connection = connection;
         this.settings = settings;
-        candidate = connection.pool().kafkaConfig().getOrDefault("client.id", "evenkeel") + "-gateway-" + UUID.randomUUID();
+        candidate =
+                connection.pool().kafkaConfig().getOrDefault("client.id", "evenkeel") + "-gateway-" + UUID.randomUUID();
         view = new PoolView(connection.pool(), settings.feeds(), newFollower());
         writer = new PoolWriter(connection, view);
         Losses losses = new Losses(connection, settings.feeds());
-        inheritance = new Session.Inheritance(new Membership(settings.lease(), Monotonic.now()), new Declarations(settings.feeds()), losses,
+        inheritance = new Session.Inheritance(
+                new Membership(settings.lease(), Monotonic.now()),
+                new Declarations(settings.feeds()),
+                losses,
                 new GatewayMetrics(view, settings, losses, connection.metrics()));
         connection.metrics().addJvm();
         jmx = connection.metrics().startJmx("gateway");
         daemon = Daemon.start("gateway", connection, this::run);
     }
 
-    public static GatewayRunner start(Connection connection, GatewaySettings settings) { return new GatewayRunner(connection, settings); }
+    public static GatewayRunner start(Connection connection, GatewaySettings settings) {
+        return new GatewayRunner(connection, settings);
+    }
 
-    public PoolView view() { return view; }
+    public PoolView view() {
+        return view;
+    }
 
-    public PoolWriter writer() { return writer; }
+    public PoolWriter writer() {
+        return writer;
+    }
 
     /** Its client id in the election. */
-    String candidate() { return candidate; }
+    String candidate() {
+        return candidate;
+    }
 
-    public CompletableFuture<Void> ended() { return daemon.ended(); }
+    public CompletableFuture<Void> ended() {
+        return daemon.ended();
+    }
 
     @Override
     public void close() {
@@ -75,7 +88,9 @@ public final class GatewayRunner implements AutoCloseable {
     }
 
     private boolean startsOver() {
-        if (Monotonic.now() - heardPoolAt < MAX_ABSENCE.toMillis()) { return false; }
+        if (Monotonic.now() - heardPoolAt < MAX_ABSENCE.toMillis()) {
+            return false;
+        }
         heardPoolAt = Monotonic.now();
         forgetLedger();
         return true;
@@ -86,12 +101,19 @@ public final class GatewayRunner implements AutoCloseable {
         view.ledger = newFollower();
     }
 
-    private LedgerFollower newFollower() { return new LedgerFollower(connection, settings.source(), settings.jobs().limits().budget()); }
+    private LedgerFollower newFollower() {
+        return new LedgerFollower(
+                connection, settings.source(), settings.jobs().limits().budget());
+    }
 
     private void checkLedger(Offsets offsets) {
         long end = offsets.ends(Topic.LEDGER).get(0);
         while (!view.ledger.follows(offsets.layout(Topic.LEDGER.name()).id(), end)) {
-            inheritance.losses().onReset(Topic.LEDGER.name(), "the pool goes on from what it holds now, and jobs that it has forgotten may run again");
+            inheritance
+                    .losses()
+                    .onReset(
+                            Topic.LEDGER.name(),
+                            "the pool goes on from what it holds now, and jobs that it has forgotten may run again");
             forgetLedger();
         }
     }
@@ -102,14 +124,24 @@ public final class GatewayRunner implements AutoCloseable {
             settings.topics().apply(admin, connection.pool()).forEach(connection::warnOnce);
             Offsets offsets = new Offsets(connection.pool(), admin);
             checkLedger(offsets);
-            KafkaConsumer<byte[], byte[]> consumer = clients.own(connection.consumer(Session.consumerSettings(settings.jobs().limits().budget())));
+            KafkaConsumer<byte[], byte[]> consumer = clients.own(connection.consumer(
+                    Session.consumerSettings(settings.jobs().limits().budget())));
             Producer<byte[], byte[]> producer = clients.own(connection.producer());
             Outlets outlets = new Outlets(admin, connection.pool());
-            try (FeedWatch feeds = new FeedWatch(connection, admin, outlets, inheritance.declarations(), view.state(), settings, () -> view.status.active());
-                    Watchdog watchdog = new Watchdog(new Election(connection, candidate, settings.electionTimeout()), patience, this::onStuck)) {
+            try (FeedWatch feeds = new FeedWatch(
+                            connection,
+                            admin,
+                            outlets,
+                            inheritance.declarations(),
+                            view.state(),
+                            settings,
+                            () -> view.status.active());
+                    Watchdog watchdog = new Watchdog(
+                            new Election(connection, candidate, settings.electionTimeout()), patience, this::onStuck)) {
                 Link link = new Link(admin, producer, offsets, new LogWatch(admin, offsets), outlets, feeds);
                 view.link = link;
-                try (Session session = new Session(connection, settings, inheritance, view.ledger, consumer, link, watchdog)) {
+                try (Session session =
+                        new Session(connection, settings, inheritance, view.ledger, consumer, link, watchdog)) {
                     keepTurning(session, link, running);
                 }
             }
@@ -129,7 +161,11 @@ public final class GatewayRunner implements AutoCloseable {
             if (now >= nextStatusAt) {
                 nextStatusAt = now + STATUS_PERIOD_MS;
                 heardPoolAt = membership.hearsPool(now) ? now : heardPoolAt;
-                view.status = new PoolView.Status(session.active(), view.status.loaded() || session.caughtUp(), membership.hearsPool(now), membership.responsive());
+                view.status = new PoolView.Status(
+                        session.active(),
+                        view.status.loaded() || session.caughtUp(),
+                        membership.hearsPool(now),
+                        membership.responsive());
             }
         }
     }
@@ -141,5 +177,7 @@ public final class GatewayRunner implements AutoCloseable {
         patience = patience.multipliedBy(patience.compareTo(MAX_PATIENCE) < 0 ? 2 : 1);
     }
 
-    private void standDown() { view.status = new PoolView.Status(false, view.status.loaded(), false, view.status.members()); }
+    private void standDown() {
+        view.status = new PoolView.Status(false, view.status.loaded(), false, view.status.members());
+    }
 }

@@ -10,7 +10,6 @@ import io.evenkeel.internal.messaging.Topic;
 import io.evenkeel.internal.scheduling.Source;
 import io.evenkeel.internal.scheduling.state.Keys;
 import io.evenkeel.internal.scheduling.state.MemoryBudget;
-import io.evenkeel.internal.scheduling.state.Outbox;
 import io.evenkeel.internal.scheduling.state.PoolState;
 import io.evenkeel.internal.scheduling.state.SharedNames;
 import io.evenkeel.internal.schemas.Checkpoint;
@@ -22,7 +21,6 @@ import java.time.Duration;
 import java.util.function.BooleanSupplier;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.common.TopicPartition;
-import org.jspecify.annotations.Nullable;
 
 /**
  * Keeps a {@link PoolState} up with the ledger topic. It outlives sessions, so a reconnection reads only what is new.
@@ -55,7 +53,9 @@ final class LedgerFollower {
         return partition;
     }
 
-    long nextOffset() { return Math.max(readUpTo, state.nextOffset()); }
+    long nextOffset() {
+        return Math.max(readUpTo, state.nextOffset());
+    }
 
     /** Notes that Kafka no longer has the place at which it was reading. */
     void distrust() {
@@ -103,7 +103,7 @@ final class LedgerFollower {
             LedgerEntry entry = decode(key, record);
             SharedNames.share(entry);
             state.apply(key, entry, record.offset());
-entry.getCheckpoint().ifPresent(lastOfItsTransaction -> wakeReaders());
+            entry.getCheckpoint().ifPresent(lastOfItsTransaction -> wakeReaders());
         } else {
             codecs.skip(Topic.LEDGER, record.partition(), record.offset(), "not a ledger entry");
         }
@@ -117,21 +117,21 @@ entry.getCheckpoint().ifPresent(lastOfItsTransaction -> wakeReaders());
                 });
     }
 
-/** The state has taken a transaction of this gateway's own. */
-void onCommitted() {
-format = LedgerFormat.CURRENT;
-wakeReaders();
-}
+    /** The state has taken a transaction of this gateway's own. */
+    void onCommitted() {
+        format = LedgerFormat.CURRENT;
+        wakeReaders();
+    }
 
-/** The term is over, and what it had not committed is undone. */
-void rollBack() {
-state.journal().rollBack();
-wakeReaders();
-}
+    /** The term is over, and what it had not committed is undone. */
+    void rollBack() {
+        state.journal().rollBack();
+        wakeReaders();
+    }
 
-
-private synchronized void wakeReaders() { notifyAll(); }
-
+    private synchronized void wakeReaders() {
+        notifyAll();
+    }
 
     private LedgerEntry decode(String key, ConsumerRecord<byte[], byte[]> record) {
         try {

@@ -1,9 +1,15 @@
 package io.evenkeel.internal.gateway.kafka;
 
+import io.evenkeel.internal.gateway.feeds.FeedWatch;
+import io.evenkeel.internal.messaging.feeds.Outlets;
 import org.apache.kafka.clients.admin.Admin;
 import org.apache.kafka.clients.producer.Producer;
-import io.evenkeel.internal.messaging.feeds.Outlets;
-import io.evenkeel.internal.gateway.feeds.FeedWatch;
 
 /** What a gateway has for as long as one session, and shares with other threads. */
-record Link(Admin admin, Producer<byte[], byte[]> producer, Offsets offsets, LogWatch watch, Outlets outlets, FeedWatch feeds) {}
+record Link(
+        Admin admin,
+        Producer<byte[], byte[]> producer,
+        Offsets offsets,
+        LogWatch watch,
+        Outlets outlets,
+        FeedWatch feeds) {}

@@ -74,7 +74,7 @@ final class Office implements AutoCloseable {
     }
 
     void onCommitted(Term.Commit commit) {
-coordinator.onCommitted(commit.lastOffset(), Monotonic.now());
+        coordinator.onCommitted(commit.lastOffset(), Monotonic.now());
         couriers.onCommitted(commit.batch().clearances());
         direct.ifPresent(DirectService::onCommitted);
     }

@@ -1,21 +1,22 @@
 package io.evenkeel.internal.gateway.kafka;
 
-import org.jspecify.annotations.Nullable;
-import java.util.stream.Stream;
-import java.util.Map;
+import static java.util.stream.Collectors.toSet;
+
+import io.evenkeel.internal.gateway.feeds.FeedState;
+import io.evenkeel.internal.scheduling.logs.Positions;
+import io.evenkeel.internal.scheduling.members.Member;
 import io.evenkeel.internal.scheduling.state.Journal;
+import io.evenkeel.internal.scheduling.state.PoolState;
 import io.evenkeel.internal.schemas.FeedSpec;
 import io.evenkeel.messaging.Pool;
-import java.util.function.BooleanSupplier;
-import io.evenkeel.internal.scheduling.members.Member;
-import java.util.List;
-import io.evenkeel.internal.scheduling.state.PoolState;
-import org.apache.kafka.common.TopicPartition;
-import java.util.Set;
-import io.evenkeel.internal.scheduling.logs.Positions;
 import java.time.Duration;
-import io.evenkeel.internal.gateway.feeds.FeedState;
-import static java.util.stream.Collectors.toSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.BooleanSupplier;
+import java.util.stream.Stream;
+import org.apache.kafka.common.TopicPartition;
+import org.jspecify.annotations.Nullable;
 
 /** The pool as one gateway sees it, active or standby. Any thread may read it. */
 public final class PoolView {
@@ -31,7 +32,9 @@ public final class PoolView {
     public record Status(boolean active, boolean loaded, boolean connected, List<Member> members) {
         static final Status UNKNOWN = new Status(false, false, false, List.of());
 
-        public boolean ready() { return loaded && connected; }
+        public boolean ready() {
+            return loaded && connected;
+        }
     }
 
     private final Pool pool;
@@ -50,7 +53,9 @@ public final class PoolView {
     }
 
     /** On the active gateway it has decisions that are not committed yet; see {@link #beginReading}. */
-    public PoolState state() { return ledger.state(); }
+    public PoolState state() {
+        return ledger.state();
+    }
 
     /**
      * Call it before reading the state, and run what it returns before acting on what was read. That waits until all of
@@ -63,31 +68,47 @@ public final class PoolView {
         return () -> {
             long seen = journal.position();
             if (!follower.awaitCommit(() -> journal.isSettled(seen), COMMIT_WAIT) || journal.rollbacks() != rollbacks) {
-                throw new UnavailableException("the ledger's latest changes have not been committed: " + whyDisconnected());
+                throw new UnavailableException(
+                        "the ledger's latest changes have not been committed: " + whyDisconnected());
             }
         };
     }
 
     /** Waits for a condition that changes only with a commit, and returns whether it came to hold in time. */
-    public boolean awaitCommit(BooleanSupplier condition, Duration limit) { return ledger.awaitCommit(condition, limit); }
+    public boolean awaitCommit(BooleanSupplier condition, Duration limit) {
+        return ledger.awaitCommit(condition, limit);
+    }
 
-    public Status status() { return status; }
+    public Status status() {
+        return status;
+    }
 
     /** Why it is not connected, if it is not. */
     public String whyDisconnected() {
-        return stuck ? "the gateway is stuck, as in a placement plug-in that blocks; see its log" : "no answer from Kafka at " + pool.bootstrapServers();
+        return stuck
+                ? "the gateway is stuck, as in a placement plug-in that blocks; see its log"
+                : "no answer from Kafka at " + pool.bootstrapServers();
     }
 
     /** The live nodes, in order of id. */
-    public List<Member> members() { return Member.marking(status.members(), state().drained()); }
+    public List<Member> members() {
+        return Member.marking(status.members(), state().drained());
+    }
 
     /** How many of those take jobs. */
-    public long executors() { return status.members().stream().filter(member -> member.executor().isPresent()).count(); }
+    public long executors() {
+        return status.members().stream()
+                .filter(member -> member.executor().isPresent())
+                .count();
+    }
 
     public List<FeedState> feeds() {
         Link current = link;
-        return current != null ? current.feeds().states()
-                : feeds.stream().map(feed -> FeedState.unknown(feed, "the gateway is not connected to Kafka")).toList();
+        return current != null
+                ? current.feeds().states()
+                : feeds.stream()
+                        .map(feed -> FeedState.unknown(feed, "the gateway is not connected to Kafka"))
+                        .toList();
     }
 
     /** See {@link LogWatch#held}. */
@@ -103,14 +124,17 @@ public final class PoolView {
                         current == null ? Stream.empty() : current.watch().leaderless().stream(),
                         state().obstacles().stream()
                                 .filter(obstacle -> !obstacle.getTopic().startsWith(Positions.FEED))
-                                .map(obstacle -> new TopicPartition(Offsets.fullName(pool, obstacle.getTopic()), obstacle.getPartition())))
+                                .map(obstacle -> new TopicPartition(
+                                        Offsets.fullName(pool, obstacle.getTopic()), obstacle.getPartition())))
                 .collect(toSet());
     }
 
     /** Throws {@link UnavailableException} unless the gateway is connected. */
     Link link() {
         Link current = link;
-        if (current == null || !status.connected()) { throw new UnavailableException(whyDisconnected()); }
+        if (current == null || !status.connected()) {
+            throw new UnavailableException(whyDisconnected());
+        }
         return current;
     }
 }

@@ -1,12 +1,10 @@
 package io.evenkeel.internal.gateway.kafka;
 
-import io.evenkeel.internal.gateway.feeds.Declarations;
-import org.apache.kafka.common.errors.WakeupException;
-import io.evenkeel.internal.gateway.GatewaySettings;
-
 import static java.util.Objects.requireNonNull;
 
+import io.evenkeel.internal.gateway.GatewaySettings;
 import io.evenkeel.internal.gateway.feeds.CourierService;
+import io.evenkeel.internal.gateway.feeds.Declarations;
 import io.evenkeel.internal.gateway.feeds.DirectService;
 import io.evenkeel.internal.gateway.feeds.GroupOffsets;
 import io.evenkeel.internal.messaging.Codecs;
@@ -33,6 +31,7 @@ import org.apache.kafka.clients.consumer.KafkaConsumer;
 import org.apache.kafka.clients.consumer.OffsetOutOfRangeException;
 import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.common.errors.WakeupException;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -64,10 +63,10 @@ final class Session implements AutoCloseable {
     private static final long MAX_FETCH_BYTES = 50 << 20;
 
     /** What each session takes over from the last. */
-record Inheritance(Membership membership, Declarations declarations, Losses losses, GatewayMetrics metrics) {}
+    record Inheritance(Membership membership, Declarations declarations, Losses losses, GatewayMetrics metrics) {}
 
-private final GatewaySettings settings;
-private final Inheritance inheritance;
+    private final GatewaySettings settings;
+    private final Inheritance inheritance;
     private final Connection connection;
     private final Codecs codecs;
     private final LedgerFollower ledger;
@@ -93,12 +92,15 @@ private final Inheritance inheritance;
     private @Nullable Office office;
 
     Session(
-            Connection connection, GatewaySettings settings, Inheritance inheritance, LedgerFollower ledger,
+            Connection connection,
+            GatewaySettings settings,
+            Inheritance inheritance,
+            LedgerFollower ledger,
             KafkaConsumer<byte[], byte[]> consumer,
             Link link,
             Watchdog watchdog) {
         this.settings = settings;
-this.inheritance = inheritance;
+        this.inheritance = inheritance;
         this.ledger = ledger;
         membership = inheritance.membership();
         this.consumer = consumer;
@@ -172,8 +174,10 @@ this.inheritance = inheritance;
         if (office != null) {
             office.close();
         }
-        if (term != null) { term.close(); }
-ledger.rollBack();
+        if (term != null) {
+            term.close();
+        }
+        ledger.rollBack();
     }
 
     private static int pollRecords(MemoryBudget memory) {
@@ -200,24 +204,26 @@ ledger.rollBack();
                 coordinator.directFeeds().map(feeds -> new DirectService(connection, link.admin(), feeds)));
     }
 
-private void lead(Term held, Office active) {
-link.feeds().latest().ifPresent(active::follow);
-watchdog.guard(() -> {
-active.feeder().prepare();
-readAndFeed();
-held.takeCommit().ifPresent(commit -> onCommitted(commit, active));
-return active.decide();
-}).ifPresent(batch -> held.begin(batch, ledger.format(), consumer::wakeup));
-}
+    private void lead(Term held, Office active) {
+        link.feeds().latest().ifPresent(active::follow);
+        watchdog.guard(() -> {
+                    active.feeder().prepare();
+                    readAndFeed();
+                    held.takeCommit().ifPresent(commit -> onCommitted(commit, active));
+                    return active.decide();
+                })
+                .ifPresent(batch -> held.begin(batch, ledger.format(), consumer::wakeup));
+    }
 
-private void onCommitted(Term.Commit commit, Office active) {
-for (Arrivals arrivals : commit.batch().arrivals()) { sender.send(codecs.record(Topic.ARRIVALS, arrivals.getNode(), arrivals)); }
-active.onCommitted(commit);
-ledger.onCommitted();
-inheritance.metrics().onCommitted(commit.batch());
-busyUntil = Monotonic.now() + BUSY_MS;
-}
-
+    private void onCommitted(Term.Commit commit, Office active) {
+        for (Arrivals arrivals : commit.batch().arrivals()) {
+            sender.send(codecs.record(Topic.ARRIVALS, arrivals.getNode(), arrivals));
+        }
+        active.onCommitted(commit);
+        ledger.onCommitted();
+        inheritance.metrics().onCommitted(commit.batch());
+        busyUntil = Monotonic.now() + BUSY_MS;
+    }
 
     private void readAndFeed() {
         Duration wait =
@@ -235,16 +241,23 @@ busyUntil = Monotonic.now() + BUSY_MS;
     }
 
     private void feed(ConsumerRecords<byte[], byte[]> records) {
-try {
-if (office != null) { office.feeder().feed(records); }
-} catch (WakeupException e) {
-LOG.trace("A commit ended while an older client was asked for its positions, which the next poll tells too");
-}
-}
+        try {
+            if (office != null) {
+                office.feeder().feed(records);
+            }
+        } catch (WakeupException e) {
+            LOG.trace(
+                    "A commit ended while an older client was asked for its positions, which the next poll tells too");
+        }
+    }
 
-/** The end of a commit wakes it. */
-private ConsumerRecords<byte[], byte[]> poll(Duration wait) {
-try { return consumer.poll(wait); } catch (WakeupException e) { return ConsumerRecords.empty(); } catch (KafkaException e) {
+    /** The end of a commit wakes it. */
+    private ConsumerRecords<byte[], byte[]> poll(Duration wait) {
+        try {
+            return consumer.poll(wait);
+        } catch (WakeupException e) {
+            return ConsumerRecords.empty();
+        } catch (KafkaException e) {
             if (e instanceof OffsetOutOfRangeException lost && lost.partitions().contains(ledger.partition())) {
                 ledger.distrust();
             }
@@ -271,7 +284,8 @@ try { return consumer.poll(wait); } catch (WakeupException e) { return ConsumerR
                 }
                 heartbeat
                         .getReport()
-                        .ifPresent(report -> inheritance.metrics().onReport(heartbeat.getIncarnation(), report, active()));
+                        .ifPresent(
+                                report -> inheritance.metrics().onReport(heartbeat.getIncarnation(), report, active()));
                 if (office != null) {
                     office.onHeartbeat(heartbeat);
                 }

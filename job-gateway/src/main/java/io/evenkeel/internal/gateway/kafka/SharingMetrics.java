@@ -1,7 +1,5 @@
 package io.evenkeel.internal.gateway.kafka;
 
-import java.util.function.ToIntFunction;
-
 import io.evenkeel.internal.jobs.Holding;
 import io.evenkeel.internal.metrics.Metrics;
 import io.evenkeel.internal.scheduling.members.Member;
@@ -10,6 +8,7 @@ import java.util.Map;
 import java.util.TreeMap;
 import java.util.function.Function;
 import java.util.function.Predicate;
+import java.util.function.ToIntFunction;
 import java.util.stream.Collectors;
 
 /** Each queue's share against its entitlement, and the devices in use. */
@@ -17,12 +16,13 @@ final class SharingMetrics {
     private static final int MAX_RESOURCE_SERIES = 50;
 
     private final PoolView view;
-private final ToIntFunction<String> weights;
+    private final ToIntFunction<String> weights;
     private final Predicate<String> hasSeries;
 
     /** {@code hasSeries} bounds the queues that are shown. Shares cannot be added up, so the rest are left out. */
-    SharingMetrics(PoolView view, ToIntFunction<String> weights, Predicate<String> hasSeries) { this.view = view;
-this.weights = weights;
+    SharingMetrics(PoolView view, ToIntFunction<String> weights, Predicate<String> hasSeries) {
+        this.view = view;
+        this.weights = weights;
         this.hasSeries = hasSeries;
     }
 
@@ -52,9 +52,7 @@ this.weights = weights;
     }
 
     private Map<String, Double> byQueue(Function<Standing, Double> value) {
-        return Standing.of(
-                        view.state(), view.members(), weights)
-                .stream()
+        return Standing.of(view.state(), view.members(), weights).stream()
                 .filter(queue -> hasSeries.test(queue.queue()))
                 .collect(Collectors.toMap(Standing::queue, value));
     }

@@ -1,11 +1,9 @@
 package io.evenkeel.internal.gateway.kafka;
 
-import io.evenkeel.internal.messaging.Connection;
-
-
 import static java.util.stream.Collectors.toMap;
 
 import io.evenkeel.internal.gateway.feeds.FeedLogs;
+import io.evenkeel.internal.messaging.Connection;
 import io.evenkeel.internal.messaging.Topic;
 import io.evenkeel.internal.scheduling.logs.Positions;
 import io.evenkeel.internal.scheduling.state.BatchTally;
@@ -42,11 +40,14 @@ public final class Submissions {
     private static final int RECORDS_AT_ONCE = 10_000;
 
     private final Connection connection;
-private final PoolView view;
-private final PoolWriter writer;
+    private final PoolView view;
+    private final PoolWriter writer;
 
-public Submissions(Connection connection, PoolView view, PoolWriter writer) { this.connection = connection; this.view = view; this.writer = writer; }
-
+    public Submissions(Connection connection, PoolView view, PoolWriter writer) {
+        this.connection = connection;
+        this.view = view;
+        this.writer = writer;
+    }
 
     /**
      * Returns once Kafka has all the jobs durably and, unless that takes long, once the ledger has them too. They go to
@@ -75,7 +76,11 @@ public Submissions(Connection connection, PoolView view, PoolWriter writer) { th
     /** Waits until the ledger has every job that has been acknowledged, and returns whether it came to that. */
     public boolean catchUp() {
         List<Long> ends;
-try { ends = view.link().offsets().ends(Topic.JOBS); } catch (KafkaException e) { throw new UnavailableException(connection.describe(e)); }
+        try {
+            ends = view.link().offsets().ends(Topic.JOBS);
+        } catch (KafkaException e) {
+            throw new UnavailableException(connection.describe(e));
+        }
         return awaitIntake(
                 IntStream.range(0, ends.size()).boxed().collect(toMap(partition -> partition, ends::get)),
                 CATCH_UP_WAIT);
@@ -125,23 +130,19 @@ try { ends = view.link().offsets().ends(Topic.JOBS); } catch (KafkaException e) 
         try {
             return view.link().feeds().logs().search(feed, sinceMs);
         } catch (KafkaException e) {
-            throw new UnavailableException("not every partition of " + feed + " answers: "
-                    + connection.describe(e));
+            throw new UnavailableException("not every partition of " + feed + " answers: " + connection.describe(e));
         }
     }
 
     private boolean awaitRequest(long offset, Duration limit) {
-        return view.awaitCommit(
-                () -> Positions.committed(view.state(), Input.REQUESTS.topic(), 0) > offset, limit);
+        return view.awaitCommit(() -> Positions.committed(view.state(), Input.REQUESTS.topic(), 0) > offset, limit);
     }
 
     private void requireCaughtUp(String missing) {
         if (!catchUp()) {
-            throw new UnavailableException(
-                    "the " + missing + " is not in the ledger, but may be among those that are still to be taken in; "
-                            + view.held().values().stream()
-                                    .findFirst()
-                                    .orElse("the backlog is full, or no gateway is active"));
+            throw new UnavailableException("the " + missing
+                    + " is not in the ledger, but may be among those that are still to be taken in; "
+                    + view.held().values().stream().findFirst().orElse("the backlog is full, or no gateway is active"));
         }
     }
 
@@ -166,8 +167,7 @@ try { ends = view.link().offsets().ends(Topic.JOBS); } catch (KafkaException e) 
         return IntStream.range(own, own + count)
                 .map(partition -> partition % count)
                 .filter(partition -> !view.held().containsKey(partition)
-                        && !stalled.contains(
-                                Topic.JOBS.partition(connection.pool(), partition)))
+                        && !stalled.contains(Topic.JOBS.partition(connection.pool(), partition)))
                 .findFirst()
                 .orElse(own);
     }
@@ -181,8 +181,8 @@ try { ends = view.link().offsets().ends(Topic.JOBS); } catch (KafkaException e) 
     private boolean awaitIntake(Map<Integer, Long> ends, Duration limit) {
         return view.awaitCommit(
                 () -> ends.entrySet().stream()
-                        .allMatch(end -> Positions.committed(view.state(), Input.JOBS.topic(), end.getKey())
-                                >= end.getValue()),
+                        .allMatch(end ->
+                                Positions.committed(view.state(), Input.JOBS.topic(), end.getKey()) >= end.getValue()),
                 limit);
     }
 }

@@ -1,44 +1,46 @@
 package io.evenkeel.internal.gateway.kafka;
 
-import io.evenkeel.internal.messaging.Threads;
-import org.jspecify.annotations.Nullable;
-import java.util.concurrent.CompletionException;
-import java.util.concurrent.Executors;
-import io.evenkeel.internal.messaging.Monotonic;
-import java.util.Optional;
-import java.util.concurrent.CompletableFuture;
-import java.time.Duration;
-import java.util.concurrent.ExecutorService;
-
 import static java.util.Objects.requireNonNull;
 
 import io.evenkeel.internal.messaging.Connection;
+import io.evenkeel.internal.messaging.Monotonic;
+import io.evenkeel.internal.messaging.Threads;
 import io.evenkeel.internal.messaging.Topic;
 import io.evenkeel.internal.messaging.Transactions;
 import io.evenkeel.internal.messaging.feeds.FeedRecords;
 import io.evenkeel.internal.messaging.feeds.Outlets;
 import io.evenkeel.internal.scheduling.state.Outbox;
 import io.evenkeel.messaging.Pool;
+import java.time.Duration;
 import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Consumer;
 import org.apache.kafka.clients.producer.ProducerRecord;
 import org.apache.kafka.clients.producer.RecordMetadata;
+import org.jspecify.annotations.Nullable;
 
-/** The right to write a pool's ledger. Taking it fences every earlier holder, whose commits fail from then on. It commits on a thread of its own, one transaction at a time. Only the gateway's loop may call it. */
+/**
+ * The right to write a pool's ledger. Taking it fences every earlier holder, whose commits fail from then on. It
+ * commits on a thread of its own, one transaction at a time. Only the gateway's loop may call it.
+ */
 final class Term implements AutoCloseable {
     /** How long closing waits for a commit, which would otherwise hold up readers until a successor aborts it. */
-private static final Duration CLOSE_PATIENCE = Duration.ofSeconds(2);
+    private static final Duration CLOSE_PATIENCE = Duration.ofSeconds(2);
 
-private final Connection connection;
+    private final Connection connection;
     private final FeedRecords feedRecords;
     private final Transactions transactions;
-private final ExecutorService committer = Executors.newSingleThreadExecutor(Threads.named("committer"));
-private @Nullable CompletableFuture<Commit> committing;
+    private final ExecutorService committer = Executors.newSingleThreadExecutor(Threads.named("committer"));
+    private @Nullable CompletableFuture<Commit> committing;
 
-/** A transaction that has committed, with the offset of its last ledger entry. */
-record Commit(Outbox.Batch batch, long lastOffset) {}
+    /** A transaction that has committed, with the offset of its last ledger entry. */
+    record Commit(Outbox.Batch batch, long lastOffset) {}
 
     /** Returns once any transaction that the last holder left open has been completed or aborted. */
     Term(Connection connection, FeedRecords feedRecords) {
@@ -63,26 +65,30 @@ record Commit(Outbox.Batch batch, long lastOffset) {}
     }
 
     /** {@code onEnd} is called on another thread, whatever the outcome. */
-@SuppressWarnings("FutureReturnValueIgnored") // The outcome is in the future that it keeps.
-void begin(Outbox.Batch batch, int storedFormat, Runnable onEnd) {
-committing = CompletableFuture.supplyAsync(() -> new Commit(batch, commit(batch, storedFormat)), committer);
-committing.whenComplete((commit, failure) -> onEnd.run());
-}
+    @SuppressWarnings("FutureReturnValueIgnored") // The outcome is in the future that it keeps.
+    void begin(Outbox.Batch batch, int storedFormat, Runnable onEnd) {
+        committing = CompletableFuture.supplyAsync(() -> new Commit(batch, commit(batch, storedFormat)), committer);
+        committing.whenComplete((commit, failure) -> onEnd.run());
+    }
 
-/** The transaction that has just ended, if one has. If this throws, it may or may not have committed. */
-Optional<Commit> takeCommit() {
-CompletableFuture<Commit> last = committing;
-if (last == null || !last.isDone()) { return Optional.empty(); }
-committing = null;
-try {
-return Optional.of(last.join());
-} catch (CompletionException e) {
-if (e.getCause() instanceof Error error) { throw error; }
-throw e.getCause() instanceof RuntimeException cause ? cause : e;
-}
-}
+    /** The transaction that has just ended, if one has. If this throws, it may or may not have committed. */
+    Optional<Commit> takeCommit() {
+        CompletableFuture<Commit> last = committing;
+        if (last == null || !last.isDone()) {
+            return Optional.empty();
+        }
+        committing = null;
+        try {
+            return Optional.of(last.join());
+        } catch (CompletionException e) {
+            if (e.getCause() instanceof Error error) {
+                throw error;
+            }
+            throw e.getCause() instanceof RuntimeException cause ? cause : e;
+        }
+    }
 
-private long commit(Outbox.Batch batch, int storedFormat) {
+    private long commit(Outbox.Batch batch, int storedFormat) {
         AtomicReference<Future<RecordMetadata>> last = new AtomicReference<>();
         transactions.run(producer -> {
             Consumer<ProducerRecord<byte[], byte[]>> send = record -> last.set(producer.send(record));
@@ -102,7 +108,7 @@ private long commit(Outbox.Batch batch, int storedFormat) {
     @Override
     public void close() {
         committer.shutdown();
-Monotonic.waitUntil(committer::isTerminated, CLOSE_PATIENCE);
-transactions.close();
+        Monotonic.waitUntil(committer::isTerminated, CLOSE_PATIENCE);
+        transactions.close();
     }
 }

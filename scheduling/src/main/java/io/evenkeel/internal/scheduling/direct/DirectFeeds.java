@@ -210,17 +210,20 @@ public final class DirectFeeds {
         return byName.values().stream().map(DirectFeed::steps);
     }
 
-/** By feed, as they are now. The gateway leaves the group of a feed that has none. */
-public Map<String, GroupOrder> groupOrders() {
-return byName.values().stream().collect(toMap(DirectFeed::name, DirectFeed::groupOrder));
-}
+    /** By feed, as they are now. The gateway leaves the group of a feed that has none. */
+    public Map<String, GroupOrder> groupOrders() {
+        return byName.values().stream().collect(toMap(DirectFeed::name, DirectFeed::groupOrder));
+    }
 
-/** A transaction is about to begin. */
-public void seal() { sealedOrders = groupOrders(); }
+    /** A transaction is about to begin. */
+    public void seal() {
+        sealedOrders = groupOrders();
+    }
 
-/** The orders as they were when the last transaction began. They hold once it has committed. */
-public Map<String, GroupOrder> sealedOrders() { return sealedOrders; }
-
+    /** The orders as they were when the last transaction began. They hold once it has committed. */
+    public Map<String, GroupOrder> sealedOrders() {
+        return sealedOrders;
+    }
 
     private Optional<DirectFeed> find(String name) {
         return Optional.ofNullable(byName.get(name));

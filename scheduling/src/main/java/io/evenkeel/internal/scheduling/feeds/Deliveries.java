@@ -1,19 +1,13 @@
 package io.evenkeel.internal.scheduling.feeds;
 
-import io.evenkeel.internal.scheduling.state.DeliveryTable;
-
 import io.evenkeel.internal.jobs.JobRules;
 import io.evenkeel.internal.jobs.feeds.Delivery;
-import io.evenkeel.internal.scheduling.state.BacklogSize;
+import io.evenkeel.internal.scheduling.state.DeliveryTable;
 import io.evenkeel.internal.scheduling.state.Outbox;
 import io.evenkeel.internal.scheduling.state.PoolState;
 import io.evenkeel.internal.schemas.Checkpoint;
 import io.evenkeel.schemas.FeedRecord;
-import java.util.ArrayDeque;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Map;
-import java.util.Queue;
 
 /**
  * Keeps users' topics out of the ledger's transaction. A transaction that has touched a partition cannot end while that
@@ -29,18 +23,15 @@ public final class Deliveries {
     /** A larger record is not stored again beside its reply, which needs it only if the reply is refused. */
     private static final long MAX_REPEATED_BYTES = 16 << 10;
 
-    
-
     private final Outbox outbox;
     private final DeliveryTable table;
     private long newest;
 
-public Deliveries(PoolState state, Outbox outbox) {
-this.outbox = outbox;
-table = state.deliveries();
-newest = state.checkpoint().map(Checkpoint::getDeliveries).orElse(0L);
-}
-
+    public Deliveries(PoolState state, Outbox outbox) {
+        this.outbox = outbox;
+        table = state.deliveries();
+        newest = state.checkpoint().map(Checkpoint::getDeliveries).orElse(0L);
+    }
 
     /** Takes the outcome of a record that the ledger can hold. */
     public void add(Delivery delivery) {
@@ -81,23 +72,21 @@ newest = state.checkpoint().map(Checkpoint::getDeliveries).orElse(0L);
         // Should the ledger have lost its count, a number that has a receipt must still not be used again.
         newest = Math.max(newest, upTo);
         for (DeliveryTable.Waiting waiting : table.after(feed, 0)) {
-if (waiting.number() > upTo) { return; }
-outbox.deleteDelivery(feed, waiting.number());
-}
-}
+            if (waiting.number() > upTo) {
+                return;
+            }
+            outbox.deleteDelivery(feed, waiting.number());
+        }
+    }
 
-/** The number of the newest delivery. */
+    /** The number of the newest delivery. */
     public long newest() {
         return newest;
     }
 
     private void store(Delivery delivery) {
         outbox.put(delivery.toEntry(++newest));
-        
     }
-
-
-
 
     private static Delivery withoutValue(Delivery delivery) {
         FeedRecord whole = delivery.record();

@@ -14,7 +14,6 @@ import io.evenkeel.schemas.FeedRecord;
 import io.evenkeel.schemas.Job;
 import java.util.List;
 import java.util.Map;
-import java.util.TreeMap;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
 
@@ -139,7 +138,7 @@ public final class FeedControls {
         FeedEntry after = JobRules.shallowCopy(before, new FeedEntry());
         change.accept(after);
         if (!after.equals(before)) {
-            
+
             outbox.put(after);
         }
     }

@@ -25,8 +25,7 @@ public record Forecast(long cost, long samples) {
         boolean byCost = job.getCost() > 0 && heedsCosts(kind);
         Fit fit = byCost ? kind.getCosts() : kind.getRuns();
         double cost = scale(fit) * (byCost ? job.getCost() : 1);
-        return new Forecast(
-                Math.max(1, Math.min(Math.round(cost), Durations.MAX.toMillis())), fit.getSamples());
+        return new Forecast(Math.max(1, Math.min(Math.round(cost), Durations.MAX.toMillis())), fit.getSamples());
     }
 
     /** Whether the costs that jobs of this kind give are worth correcting, and not ignoring. */
@@ -47,7 +46,4 @@ public record Forecast(long cost, long samples) {
     public boolean isTried() {
         return samples > 0;
     }
-
-
-
 }

@@ -1,10 +1,7 @@
 package io.evenkeel.internal.scheduling.learning;
 
-import java.util.Set;
-import java.util.LinkedHashSet;
-import static java.util.Objects.requireNonNull;
-
 import static java.util.Comparator.comparingLong;
+import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElseGet;
 
 import io.evenkeel.internal.jobs.JobRules;
@@ -13,9 +10,10 @@ import io.evenkeel.internal.scheduling.state.PoolState;
 import io.evenkeel.internal.schemas.Fit;
 import io.evenkeel.internal.schemas.KindEntry;
 import io.evenkeel.schemas.Job;
-import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
 import java.util.Map;
 import java.util.OptionalDouble;
+import java.util.Set;
 
 /** Learns how long each kind of job takes, from the attempts that succeed. Not thread-safe. */
 public final class Kinds {
@@ -29,12 +27,12 @@ public final class Kinds {
 
     private final Outbox outbox;
     private final Map<String, KindEntry> byName;
-private final Set<String> oldestFirst = new LinkedHashSet<>();
+    private final Set<String> oldestFirst = new LinkedHashSet<>();
 
     public Kinds(PoolState state, Outbox outbox) {
         this.outbox = outbox;
         byName = state.kinds();
-byName.values().stream()
+        byName.values().stream()
                 .sorted(comparingLong(KindEntry::getSince))
                 .forEach(kind -> oldestFirst.add(kind.getName()));
     }
@@ -52,8 +50,7 @@ byName.values().stream()
     /** Takes a success, and returns how many the kind has had. */
     public long learn(Job job, long runMs, double speed, long now) {
         String name = JobRules.kindOf(job);
-        KindEntry before =
-                requireNonNullElseGet(byName.get(name), () -> new KindEntry(name, NOTHING, NOTHING, now));
+        KindEntry before = requireNonNullElseGet(byName.get(name), () -> new KindEntry(name, NOTHING, NOTHING, now));
         double work = Math.max(1, runMs) * speed * job.getCores();
         KindEntry after = new KindEntry(
                 name,
@@ -61,7 +58,7 @@ byName.values().stream()
                 job.getCost() > 0 ? add(before.getCosts(), work, job.getCost()) : before.getCosts(),
                 now);
         oldestFirst.remove(name);
-oldestFirst.add(name);
+        oldestFirst.add(name);
         outbox.put(after);
         if (oldestFirst.size() > MAX_KINDS) {
             KindEntry oldest = requireNonNull(byName.get(oldestFirst.iterator().next()));

@@ -20,7 +20,6 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Predicate;
-import org.jspecify.annotations.Nullable;
 
 /**
  * The jobs that have ended, kept for a while so that their status can be read and their repeats recognised.
@@ -83,7 +82,7 @@ final class Archive {
 
     private final LedgerLimits limits;
     private final JobTable jobs;
-private final Outbox outbox;
+    private final Outbox outbox;
     private final Batches batches;
     private final Predicate<String> hasOpenChildren;
     private final Map<String, Item> byId = new HashMap<>();
@@ -92,20 +91,17 @@ private final Outbox outbox;
     private final Set<Item> detailed = new LinkedHashSet<>();
     private final Map<String, List<Item>> pinnedByBatch = new HashMap<>();
 
-    
-
     private long tasks;
     private long detailMemory;
     private long pinnedMemory;
 
-    
     Archive(LedgerLimits limits, JobTable jobs, Outbox outbox, Batches batches, Predicate<String> hasOpenChildren) {
         this.limits = limits;
         this.jobs = jobs;
-this.outbox = outbox;
+        this.outbox = outbox;
         this.batches = batches;
         this.hasOpenChildren = hasOpenChildren;
-        
+
         List<JobEntry> ended = jobs.oldestFirst()
                 .filter(StoredJob::hasEnded)
                 .map(StoredJob::entry)
@@ -115,9 +111,6 @@ this.outbox = outbox;
                 .sorted(comparingLong(item -> item.keptFrom))
                 .forEach(this::add);
     }
-
-
-
 
     long pinnedMemory() {
         return pinnedMemory;
@@ -129,9 +122,6 @@ this.outbox = outbox;
             onBatchEnded(ended.getJob().getBatch().orElseThrow(), ended.getSince());
         }
     }
-
-
-
 
     boolean isRetried(String id) {
         return retryOf(id).isPresent();
@@ -247,9 +237,11 @@ this.outbox = outbox;
         return item.entry.getJob().getRetryOf().flatMap(this::retryOf).equals(Optional.of(item.id()));
     }
 
-    private Optional<String> retryOf(String id) { return jobs.get(id).flatMap(jobs::retryOf).map(StoredJob::id); }
+    private Optional<String> retryOf(String id) {
+        return jobs.get(id).flatMap(jobs::retryOf).map(StoredJob::id);
+    }
 
-private void pin(Item item) {
+    private void pin(Item item) {
         item.pinned = true;
         pinnedMemory += item.pinnedSize();
     }
@@ -273,8 +265,8 @@ private void pin(Item item) {
         tasks -= item.entry.getJob().getTasks();
         dropDetail(item);
         Optional<String> retry = retryOf(item.id());
-outbox.delete(item.entry.getJob());
-retry.ifPresent(this::release);
+        outbox.delete(item.entry.getJob());
+        retry.ifPresent(this::release);
     }
 
     private void dropDetail(Item item) {

@@ -1,10 +1,6 @@
 package io.evenkeel.internal.scheduling.ledger;
 
-import java.util.function.Consumer;
-import static java.util.Comparator.comparingLong;
-
 import io.evenkeel.internal.jobs.Abridgement;
-import io.evenkeel.internal.jobs.Estimate;
 import io.evenkeel.internal.jobs.JobMemory;
 import io.evenkeel.internal.jobs.JobRules;
 import io.evenkeel.internal.jobs.feeds.Backoff;
@@ -25,16 +21,16 @@ import io.evenkeel.schemas.JobState;
 import io.evenkeel.schemas.TaskStatus;
 import java.nio.ByteBuffer;
 import java.util.Comparator;
-import java.util.List;
 import java.util.Map;
 import java.util.NavigableSet;
 import java.util.TreeSet;
+import java.util.function.Consumer;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Takes the tasks of released jobs through their attempts, and knows where each one is. Not thread-safe. */
 public final class Attempts {
-    
+
     /** Once a kind is well known, its place among the others is looked at again after this many successes. */
     private static final int REORDER_EVERY = 256;
 
@@ -76,24 +72,38 @@ public final class Attempts {
         backlog = new Backlog(kinds);
     }
 
-/**
- * Gives a task to a node, under a new attempt.
- *
- * @param terms completes the order to start it
- */
-public void assign(Task task, Member node, long step, Consumer<Assignment> terms) {
-TaskStatus status = task.statusAs(JobState.ASSIGNED);
-status.setAttempt(task.attempt() + 1);
-status.setNode(node.id());
-double speed = node.executor().orElseThrow().getSpeed();
-change(task, new TaskEntry(task.job().getId(), status, task.failures(), node.incarnation(), step, clock.now(), speed, task.failedOn(), task.earlier(), Map.of(), false, null, task.preemptions()));
-suspects.onAssigned(node.id(), JobRules.kindOf(task.job()), clock.now());
-Assignment assignment = task.directive(Action.START);
-assignment.setPriorityBoost((long) task.priority() - task.job().getPriority());
-terms.accept(assignment);
-outbox.publish(node.id(), assignment);
-}
-
+    /**
+     * Gives a task to a node, under a new attempt.
+     *
+     * @param terms completes the order to start it
+     */
+    public void assign(Task task, Member node, long step, Consumer<Assignment> terms) {
+        TaskStatus status = task.statusAs(JobState.ASSIGNED);
+        status.setAttempt(task.attempt() + 1);
+        status.setNode(node.id());
+        double speed = node.executor().orElseThrow().getSpeed();
+        change(
+                task,
+                new TaskEntry(
+                        task.job().getId(),
+                        status,
+                        task.failures(),
+                        node.incarnation(),
+                        step,
+                        clock.now(),
+                        speed,
+                        task.failedOn(),
+                        task.earlier(),
+                        Map.of(),
+                        false,
+                        null,
+                        task.preemptions()));
+        suspects.onAssigned(node.id(), JobRules.kindOf(task.job()), clock.now());
+        Assignment assignment = task.directive(Action.START);
+        assignment.setPriorityBoost((long) task.priority() - task.job().getPriority());
+        terms.accept(assignment);
+        outbox.publish(node.id(), assignment);
+    }
 
     /** Asks for a waiting attempt back. It stays its node's until the node reports that it has returned it. */
     public void recall(Task task) {
@@ -194,16 +204,17 @@ outbox.publish(node.id(), assignment);
             return;
         }
         if (task.owner().isHeld() && report.getKind() != ReportKind.RETURNED) {
-// It is part of a run, and Kafka has lost the report on the job ahead. To end it first would break their order.
-tell(task, Action.STOP);
-Report early = new Report();
-early.setKind(ReportKind.RETURNED);
-early.setReason("the report on the job ahead of it was lost");
-giveBack(task, early, at);
-return;
-}
-switch (report.getKind()) {
-case READY -> ready(task, report);
+            // It is part of a run, and Kafka has lost the report on the job ahead. To end it first would break their
+            // order.
+            tell(task, Action.STOP);
+            Report early = new Report();
+            early.setKind(ReportKind.RETURNED);
+            early.setReason("the report on the job ahead of it was lost");
+            giveBack(task, early, at);
+            return;
+        }
+        switch (report.getKind()) {
+            case READY -> ready(task, report);
             case STARTED -> start(task, report, at);
             case SUCCEEDED -> succeed(task, report, at);
             case REJECTED -> finish(task, JobState.FAILED, report, at);
@@ -288,9 +299,9 @@ case READY -> ready(task, report);
         TaskEntry next = task.entryAs(outcome(task, JobState.QUEUED, report, at), clock.now());
         if (task.state() == JobState.RUNNING) {
             next.setEarlier(Results.earlierWith(task, next.getStatus(), JobState.CANCELLED));
-} else if (report.getRunMs() == 0) {
-next.getStatus().setMoves(next.getStatus().getMoves() + 1);
-}
+        } else if (report.getRunMs() == 0) {
+            next.getStatus().setMoves(next.getStatus().getMoves() + 1);
+        }
         requeue(task, next);
     }
 
@@ -354,13 +365,13 @@ next.getStatus().setMoves(next.getStatus().getMoves() + 1);
     private void replace(Task task, TaskEntry next) {
         unindex(task);
         outbox.put(next);
-task.onChanged();
-index(task);
+        task.onChanged();
+        index(task);
     }
 
     private void index(Task task) {
         version++;
-        
+
         if (task.isOnANode()) {
             onNodes.add(task);
         } else if (task.state() == JobState.QUEUED && !task.owner().isHeld()) {
@@ -374,7 +385,7 @@ index(task);
 
     private void unindex(Task task) {
         version++;
-        
+
         if (task.isOnANode()) {
             onNodes.remove(task);
         } else if (task.state() == JobState.QUEUED

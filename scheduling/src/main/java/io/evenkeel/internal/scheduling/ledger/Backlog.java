@@ -26,7 +26,8 @@ import java.util.stream.Stream;
  * The tasks that are ready to be assigned. A queue goes by priority, then by {@link Turns}, within a batch by the
  * longest path that a task begins, and on ties by arrival.
  *
- * <p>Tasks with equal needs form one cohort, and each queue keeps its cohorts in the order of their first tasks. So a plan that cannot place a task passes over all its like at once, and looks at no more of the backlog than it can use.
+ * <p>Tasks with equal needs form one cohort, and each queue keeps its cohorts in the order of their first tasks. So a
+ * plan that cannot place a task passes over all its like at once, and looks at no more of the backlog than it can use.
  */
 public final class Backlog {
     /** Tasks of one cohort have one kind and one width, so what is learned of that kind does not change their order. */
@@ -141,7 +142,8 @@ public final class Backlog {
         Cohort cohort = cohorts.computeIfAbsent(task.needs(), Cohort::new);
         task.cohort = cohort;
         if (cohort.tasks.isEmpty()) {
-            byKind.computeIfAbsent(cohort.needs.kind(), unused -> new HashSet<>()).add(cohort);
+            byKind.computeIfAbsent(cohort.needs.kind(), unused -> new HashSet<>())
+                    .add(cohort);
             if (cohort.needs.resources().containsKey(Devices.GPU)) {
                 wantingGpus.add(cohort.needs);
             }
@@ -229,9 +231,11 @@ public final class Backlog {
         }
 
         /** How many tasks have these needs. */
-public int cohortSize() { return cursors.element().cohort().tasks.size(); }
+        public int cohortSize() {
+            return cursors.element().cohort().tasks.size();
+        }
 
-/** Moves on to the next task. */
+        /** Moves on to the next task. */
         public void advance() {
             Cursor cursor = cursors.element();
             skipCohort();

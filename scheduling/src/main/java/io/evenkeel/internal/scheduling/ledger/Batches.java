@@ -1,8 +1,5 @@
 package io.evenkeel.internal.scheduling.ledger;
 
-import java.util.function.Predicate;
-import java.util.List;
-
 import io.evenkeel.internal.scheduling.state.JobTable;
 import io.evenkeel.internal.scheduling.state.Outbox;
 import io.evenkeel.internal.scheduling.state.StoredJob;
@@ -11,8 +8,10 @@ import io.evenkeel.internal.schemas.JobEntry;
 import io.evenkeel.schemas.JobState;
 import java.time.Duration;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -26,20 +25,18 @@ final class Batches {
 
         /** Since when it has had an open job without a break, in milliseconds since 1970. */
         long openedAt = Long.MAX_VALUE;
-
-        
     }
 
     private final Map<String, Batch> byName = new HashMap<>();
     private final Map<String, BatchEntry> forgotten;
-private final Duration retention;
+    private final Duration retention;
     private final Outbox outbox;
 
     /** Carries on from the committed state. */
     Batches(JobTable jobs, Duration retention, Outbox outbox) {
         this.retention = retention;
         this.outbox = outbox;
-forgotten = jobs.forgotten();
+        forgotten = jobs.forgotten();
         jobs.oldestFirst()
                 .forEach(job -> job.job().getBatch().ifPresent(name -> {
                     Batch batch = byName.computeIfAbsent(name, unused -> new Batch());
@@ -49,10 +46,14 @@ forgotten = jobs.forgotten();
                     }
                 }));
         for (BatchEntry counts : List.copyOf(forgotten.values())) {
-Batch batch = byName.get(counts.getName());
-if (batch == null) { outbox.delete(counts); } else { reachBack(batch, counts.getSubmittedAt(), counts.getEndedAt()); }
-}
-jobs.newestFirst(Long.MAX_VALUE)
+            Batch batch = byName.get(counts.getName());
+            if (batch == null) {
+                outbox.delete(counts);
+            } else {
+                reachBack(batch, counts.getSubmittedAt(), counts.getEndedAt());
+            }
+        }
+        jobs.newestFirst(Long.MAX_VALUE)
                 .filter(StoredJob::hasEnded)
                 .map(StoredJob::entry)
                 .forEach(ended ->
@@ -93,28 +94,27 @@ jobs.newestFirst(Long.MAX_VALUE)
     void onForgotten(JobEntry ended, boolean expired, boolean counts) {
         batchOf(ended).ifPresent(batch -> {
             String name = ended.getJob().getBatch().orElseThrow();
-if (--batch.remembered == 0) {
-dropCounts(name, any -> true);
-byName.remove(name);
-} else if (counts) {
-outbox.put(plus(forgotten.get(name), ended));
-} else if (expired) {
-dropCounts(name, before -> before.getEndedAt() <= endedAt(ended));
-}
-});
-}
+            if (--batch.remembered == 0) {
+                dropCounts(name, any -> true);
+                byName.remove(name);
+            } else if (counts) {
+                outbox.put(plus(forgotten.get(name), ended));
+            } else if (expired) {
+                dropCounts(name, before -> before.getEndedAt() <= endedAt(ended));
+            }
+        });
+    }
 
-/** A job that ran at some time after its batch opened shows that the batch opened no later than the job came. */
+    /** A job that ran at some time after its batch opened shows that the batch opened no later than the job came. */
     private static void reachBack(Batch batch, long submittedAt, long endedAt) {
         if (endedAt >= batch.openedAt) {
             batch.openedAt = Math.min(batch.openedAt, submittedAt);
         }
     }
 
-private void dropCounts(String batch, Predicate<BatchEntry> condition) {
-Optional.ofNullable(forgotten.get(batch)).filter(condition).ifPresent(outbox::delete);
-}
-
+    private void dropCounts(String batch, Predicate<BatchEntry> condition) {
+        Optional.ofNullable(forgotten.get(batch)).filter(condition).ifPresent(outbox::delete);
+    }
 
     private static BatchEntry plus(@Nullable BatchEntry before, JobEntry ended) {
         String name = ended.getJob().getBatch().orElseThrow();

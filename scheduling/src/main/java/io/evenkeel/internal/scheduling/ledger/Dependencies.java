@@ -1,10 +1,9 @@
 package io.evenkeel.internal.scheduling.ledger;
 
-import io.evenkeel.internal.scheduling.state.JobTable;
-import io.evenkeel.internal.scheduling.state.StoredJob;
-
 import static java.util.Objects.requireNonNull;
 
+import io.evenkeel.internal.scheduling.state.JobTable;
+import io.evenkeel.internal.scheduling.state.StoredJob;
 import io.evenkeel.internal.schemas.JobEntry;
 import io.evenkeel.internal.text.Durations;
 import io.evenkeel.internal.text.Text;
@@ -64,7 +63,8 @@ public final class Dependencies {
     private final Queue<Verdict> verdicts = new ArrayDeque<>();
     private int edges;
 
-    Dependencies(JobTable jobs, Archive archive) { this.jobs = jobs;
+    Dependencies(JobTable jobs, Archive archive) {
+        this.jobs = jobs;
         this.archive = archive;
     }
 
@@ -79,7 +79,11 @@ public final class Dependencies {
                 edges++;
                 child.parentsLeft++;
                 StoredJob known = jobs.get(parent).orElse(null);
-if (known == null) { early.add(child); } else if (known.hasEnded()) { ended.add(known.entry()); }
+                if (known == null) {
+                    early.add(child);
+                } else if (known.hasEnded()) {
+                    ended.add(known.entry());
+                }
             }
         }
         ended.sort(Comparator.comparingLong(JobEntry::getSince));

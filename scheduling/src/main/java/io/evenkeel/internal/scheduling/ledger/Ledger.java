@@ -1,8 +1,5 @@
 package io.evenkeel.internal.scheduling.ledger;
 
-import io.evenkeel.internal.scheduling.state.JobTable;
-import io.evenkeel.internal.scheduling.state.StoredJob;
-
 import io.evenkeel.internal.jobs.Abridgement;
 import io.evenkeel.internal.jobs.JobRules;
 import io.evenkeel.internal.jobs.feeds.Backoff;
@@ -10,13 +7,14 @@ import io.evenkeel.internal.jobs.feeds.Delivery;
 import io.evenkeel.internal.scheduling.feeds.Deliveries;
 import io.evenkeel.internal.scheduling.feeds.FeedControls;
 import io.evenkeel.internal.scheduling.state.BacklogSize;
+import io.evenkeel.internal.scheduling.state.JobTable;
 import io.evenkeel.internal.scheduling.state.Outbox;
 import io.evenkeel.internal.scheduling.state.PoolClock;
 import io.evenkeel.internal.scheduling.state.PoolState;
+import io.evenkeel.internal.scheduling.state.StoredJob;
 import io.evenkeel.internal.schemas.Checkpoint;
 import io.evenkeel.internal.schemas.JobEntry;
 import io.evenkeel.internal.schemas.Report;
-import io.evenkeel.internal.schemas.TaskEntry;
 import io.evenkeel.internal.text.Plurals;
 import io.evenkeel.schemas.FeedRecord;
 import io.evenkeel.schemas.Job;
@@ -27,13 +25,15 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.function.IntFunction;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Decides what becomes of every job. Each decision is a ledger entry, which goes to the outbox together with the records that follow from it, and changes the {@link PoolState}. This class and its parts keep only orders and indexes over that state, which a new gateway builds again. A job is held until its {@link Dependencies}, its order key and its {@link Timers} let it go, and then its tasks belong to {@link Attempts}. Not thread-safe.
+ * Decides what becomes of every job. Each decision is a ledger entry, which goes to the outbox together with the
+ * records that follow from it, and changes the {@link PoolState}. This class and its parts keep only orders and indexes
+ * over that state, which a new gateway builds again. A job is held until its {@link Dependencies}, its order key and
+ * its {@link Timers} let it go, and then its tasks belong to {@link Attempts}. Not thread-safe.
  */
 public final class Ledger {
     private static final Logger LOG = LoggerFactory.getLogger(Ledger.class);
@@ -56,13 +56,13 @@ public final class Ledger {
     private final PoolClock clock;
     private final Map<String, OpenJob> open = new HashMap<>();
     private final JobTable jobs;
-private final BacklogSize size;
+    private final BacklogSize size;
     private final Turns turns = new Turns();
     private final Batches batches;
     private final Deliveries deliveries;
     private final FeedControls feeds;
     private final Withdrawals withdrawals;
-    
+
     private final Archive archive;
     private final Dependencies dependencies;
     private final Timers timers;
@@ -73,14 +73,13 @@ private final BacklogSize size;
     private boolean pathsAreStale;
     private long nextMeasureAt;
 
-    
     public Ledger(LedgerLimits limits, PoolState state, Outbox outbox, PoolClock clock) {
         this.limits = limits;
         this.outbox = outbox;
         this.clock = clock;
         jobs = state.jobs();
-size = jobs.backlog();
-batches = new Batches(state.jobs(), limits.retention(), outbox);
+        size = jobs.backlog();
+        batches = new Batches(state.jobs(), limits.retention(), outbox);
         deliveries = new Deliveries(state, outbox);
         feeds = new FeedControls(state, outbox);
         withdrawals = new Withdrawals(feeds, open);
@@ -108,22 +107,24 @@ batches = new Batches(state.jobs(), limits.retention(), outbox);
         withdrawals.begin();
     }
 
-/** Takes a valid job that has an id. */
-public Admission submit(Job job) {
-StoredJob known = jobs.get(job.getId()).orElse(null);
-if (known != null) { return JobRules.differences(known.job(), job).isEmpty() ? Admission.REPEATED : Admission.CONFLICT; }
-JobEntry entry = new JobEntry(job, ++sequence, clock.wall(), clock.now(), null, List.of(), null, false);
-outbox.put(entry);
-batches.onAccepted(entry);
-job.getRetryOf().flatMap(jobs::get).filter(StoredJob::hasEnded).ifPresent(original -> {
-archive.release(original.id());
-boolean tight = size.detail() > limits.budget().detail();
-Results.inherited(tight ? Abridgement.of(original.entry()) : original.entry(), job).forEach(outbox::put);
-});
-admit(jobs.get(job.getId()).orElseThrow());
-return Admission.ACCEPTED;
-}
-
+    /** Takes a valid job that has an id. */
+    public Admission submit(Job job) {
+        StoredJob known = jobs.get(job.getId()).orElse(null);
+        if (known != null) {
+            return JobRules.differences(known.job(), job).isEmpty() ? Admission.REPEATED : Admission.CONFLICT;
+        }
+        JobEntry entry = new JobEntry(job, ++sequence, clock.wall(), clock.now(), null, List.of(), null, false);
+        outbox.put(entry);
+        batches.onAccepted(entry);
+        job.getRetryOf().flatMap(jobs::get).filter(StoredJob::hasEnded).ifPresent(original -> {
+            archive.release(original.id());
+            boolean tight = size.detail() > limits.budget().detail();
+            Results.inherited(tight ? Abridgement.of(original.entry()) : original.entry(), job)
+                    .forEach(outbox::put);
+        });
+        admit(jobs.get(job.getId()).orElseThrow());
+        return Admission.ACCEPTED;
+    }
 
     /** {@code writtenAt} is the timestamp of its record. */
     public void onReport(Report report, long writtenAt) {
@@ -174,19 +175,21 @@ return Admission.ACCEPTED;
         archive.expire(clock.now(), size.memory());
     }
 
-    public JobTable jobs() { return jobs; }
+    public JobTable jobs() {
+        return jobs;
+    }
 
-public Attempts attempts() {
+    public Attempts attempts() {
         return attempts;
     }
 
-/** The task of the next job under this one's order key, if that job has only one and nothing else holds it. */
-public Optional<Task> behind(Task task) {
-return jobs.behind(task.owner().stored()).map(next -> open.get(next.id()))
-.filter(next -> next.job().getTasks() == 1 && !dependencies.holds(next) && timers.isDue(next))
-.map(next -> next.tasks().get(0));
-}
-
+    /** The task of the next job under this one's order key, if that job has only one and nothing else holds it. */
+    public Optional<Task> behind(Task task) {
+        return jobs.behind(task.owner().stored())
+                .map(next -> open.get(next.id()))
+                .filter(next -> next.job().getTasks() == 1 && !dependencies.holds(next) && timers.isDue(next))
+                .map(next -> next.tasks().get(0));
+    }
 
     public boolean isFull() {
         return limits.exceededBy(
@@ -219,18 +222,23 @@ return jobs.behind(task.owner().stored()).map(next -> open.get(next.id()))
         return dependencies.childrenOf(id) > 0;
     }
 
-private void admit(StoredJob stored) {
-Job content = stored.job();
-OpenJob job = new OpenJob(stored, turns.add(content, attempts.backlog().firstTurn(content.getQueue())));
-open.put(job.id(), job);
-if (!content.getAfter().isEmpty()) { dependencies.add(job); }
-Optional<StoredJob> ahead = jobs.ahead(stored);
-if ((job.hasBegun() && ahead.isEmpty()) || mayBeReleased(job)) { job.release(); }
-attempts.add(job);
-pathsAreStale |= !content.getAfter().isEmpty() || hasOpenChildren(job.id())
-|| ahead.filter(other -> other.job().getPriority() < content.getPriority()).isPresent();
-}
-
+    private void admit(StoredJob stored) {
+        Job content = stored.job();
+        OpenJob job = new OpenJob(stored, turns.add(content, attempts.backlog().firstTurn(content.getQueue())));
+        open.put(job.id(), job);
+        if (!content.getAfter().isEmpty()) {
+            dependencies.add(job);
+        }
+        Optional<StoredJob> ahead = jobs.ahead(stored);
+        if ((job.hasBegun() && ahead.isEmpty()) || mayBeReleased(job)) {
+            job.release();
+        }
+        attempts.add(job);
+        pathsAreStale |= !content.getAfter().isEmpty()
+                || hasOpenChildren(job.id())
+                || ahead.filter(other -> other.job().getPriority() < content.getPriority())
+                        .isPresent();
+    }
 
     /** A large cascade goes on in the next transaction. */
     private void carryOutVerdicts() {
@@ -282,22 +290,27 @@ pathsAreStale |= !content.getAfter().isEmpty() || hasOpenChildren(job.id())
 
     /** Sets the job's timer, if that is all that holds it. */
     private boolean mayBeReleased(OpenJob job) {
-        return job.isHeld() && !dependencies.holds(job) && jobs.ahead(job.stored()).isEmpty() && !timers.hold(job);
+        return job.isHeld()
+                && !dependencies.holds(job)
+                && jobs.ahead(job.stored()).isEmpty()
+                && !timers.hold(job);
     }
 
-private void measurePaths() {
-pathsAreStale = false;
-Paths paths = new Paths(open, dependencies, jobs, attempts.kinds());
-nextMeasureAt = clock.now() + (dependencies.edges() + paths.inheritances().size()) / EDGES_PER_REST_MS;
-paths.inheritances().forEach((job, inherited) -> {
-if (inherited.priority > job.priority()) { job.tasks().forEach(Task::promote); }
-if (job.pathAfterMs() != (float) inherited.pathMs || job.priority() != inherited.priority) {
-attempts.refile(job, () -> job.inherit((float) inherited.pathMs, inherited.priority));
-}
-});
-paths.forEachInACycle(dependencies::onCycle);
-}
-
+    private void measurePaths() {
+        pathsAreStale = false;
+        Paths paths = new Paths(open, dependencies, jobs, attempts.kinds());
+        nextMeasureAt =
+                clock.now() + (dependencies.edges() + paths.inheritances().size()) / EDGES_PER_REST_MS;
+        paths.inheritances().forEach((job, inherited) -> {
+            if (inherited.priority > job.priority()) {
+                job.tasks().forEach(Task::promote);
+            }
+            if (job.pathAfterMs() != (float) inherited.pathMs || job.priority() != inherited.priority) {
+                attempts.refile(job, () -> job.inherit((float) inherited.pathMs, inherited.priority));
+            }
+        });
+        paths.forEachInACycle(dependencies::onCycle);
+    }
 
     private void end(OpenJob job, @Nullable Cancellation cancellation, @Nullable ByteBuffer reply) {
         JobEntry ended = Results.ended(job, cancellation, clock);

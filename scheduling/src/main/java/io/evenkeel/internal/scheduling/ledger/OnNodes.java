@@ -1,13 +1,13 @@
 package io.evenkeel.internal.scheduling.ledger;
 
-import java.util.LinkedHashMap;
-import java.util.stream.Stream;
-import java.util.LinkedHashSet;
-import java.util.Map;
 import io.evenkeel.schemas.JobState;
 import java.util.Collections;
-import java.util.Set;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.stream.Stream;
 
 /** The tasks that nodes have, by each node's incarnation. */
 public final class OnNodes {
@@ -18,23 +18,35 @@ public final class OnNodes {
         private final Set<Task> following = new LinkedHashSet<>();
 
         /** Those that run, and those of gangs, which have their room from when they are assigned. */
-        public Set<Task> settled() { return Collections.unmodifiableSet(settled); }
+        public Set<Task> settled() {
+            return Collections.unmodifiableSet(settled);
+        }
 
         /** Those that wait for room, in the order in which they were assigned. */
-        public Set<Task> waiting() { return Collections.unmodifiableSet(waiting); }
+        public Set<Task> waiting() {
+            return Collections.unmodifiableSet(waiting);
+        }
 
         /** Those that wait for the job ahead of them in a run. */
-        public Set<Task> following() { return Collections.unmodifiableSet(following); }
+        public Set<Task> following() {
+            return Collections.unmodifiableSet(following);
+        }
 
         /** A copy of all three. */
-        public List<Task> all() { return Stream.of(settled, waiting, following).flatMap(Set::stream).toList(); }
+        public List<Task> all() {
+            return Stream.of(settled, waiting, following).flatMap(Set::stream).toList();
+        }
 
         private Set<Task> placeOf(Task task) {
-            if (task.owner().isHeld()) { return following; }
+            if (task.owner().isHeld()) {
+                return following;
+            }
             return task.state() == JobState.RUNNING || task.job().getGang() ? settled : waiting;
         }
 
-        private boolean isEmpty() { return settled.isEmpty() && waiting.isEmpty() && following.isEmpty(); }
+        private boolean isEmpty() {
+            return settled.isEmpty() && waiting.isEmpty() && following.isEmpty();
+        }
     }
 
     private final Map<String, OnNode> byIncarnation = new LinkedHashMap<>();
@@ -44,23 +56,36 @@ public final class OnNodes {
     OnNodes() {}
 
     /** Those that have any task. */
-    public List<String> incarnations() { return List.copyOf(byIncarnation.keySet()); }
+    public List<String> incarnations() {
+        return List.copyOf(byIncarnation.keySet());
+    }
 
     /** Valid until a task next changes. */
-    public OnNode on(String incarnation) { return byIncarnation.getOrDefault(incarnation, none); }
+    public OnNode on(String incarnation) {
+        return byIncarnation.getOrDefault(incarnation, none);
+    }
 
     /** How many have not started, on all nodes. */
-    public int assigned() { return assigned; }
+    public int assigned() {
+        return assigned;
+    }
 
-    boolean contains(Task task) { return on(task.entry().getIncarnation()).placeOf(task).contains(task); }
+    boolean contains(Task task) {
+        return on(task.entry().getIncarnation()).placeOf(task).contains(task);
+    }
 
     void add(Task task) {
         assigned += task.state() == JobState.ASSIGNED ? 1 : 0;
-        byIncarnation.computeIfAbsent(task.entry().getIncarnation(), unused -> new OnNode()).placeOf(task).add(task);
+        byIncarnation
+                .computeIfAbsent(task.entry().getIncarnation(), unused -> new OnNode())
+                .placeOf(task)
+                .add(task);
     }
 
     void remove(Task task) {
         assigned -= task.state() == JobState.ASSIGNED ? 1 : 0;
-        byIncarnation.computeIfPresent(task.entry().getIncarnation(), (unused, load) -> load.placeOf(task).remove(task) && load.isEmpty() ? null : load);
+        byIncarnation.computeIfPresent(
+                task.entry().getIncarnation(),
+                (unused, load) -> load.placeOf(task).remove(task) && load.isEmpty() ? null : load);
     }
 }

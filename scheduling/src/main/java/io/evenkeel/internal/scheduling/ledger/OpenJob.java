@@ -1,13 +1,10 @@
 package io.evenkeel.internal.scheduling.ledger;
 
-import io.evenkeel.internal.scheduling.state.StoredJob;
-
 import io.evenkeel.internal.jobs.States;
+import io.evenkeel.internal.scheduling.state.StoredJob;
 import io.evenkeel.internal.schemas.JobEntry;
-import io.evenkeel.internal.schemas.TaskEntry;
 import io.evenkeel.schemas.Job;
 import java.util.List;
-import java.util.function.IntFunction;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -22,19 +19,24 @@ final class OpenJob {
 
     private boolean held = true;
     private float pathAfterMs;
-private int priority;
+    private int priority;
 
-OpenJob(StoredJob stored, long turn) {
-this.stored = stored;
-this.turn = turn;
-priority = stored.job().getPriority();
-int count = stored.job().getTasks();
-first = new Task(this, 0);
-all = count == 1 ? null : IntStream.range(0, count).mapToObj(index -> index == 0 ? first : new Task(this, index)).toList();
-}
+    OpenJob(StoredJob stored, long turn) {
+        this.stored = stored;
+        this.turn = turn;
+        priority = stored.job().getPriority();
+        int count = stored.job().getTasks();
+        first = new Task(this, 0);
+        all = count == 1
+                ? null
+                : IntStream.range(0, count)
+                        .mapToObj(index -> index == 0 ? first : new Task(this, index))
+                        .toList();
+    }
 
-StoredJob stored() { return stored; }
-
+    StoredJob stored() {
+        return stored;
+    }
 
     JobEntry entry() {
         return stored.entry();
@@ -61,11 +63,11 @@ StoredJob stored() { return stored; }
     }
 
     /** Whether a task has had an attempt that did not end it. */
-boolean hasBegun() {
-return tasks().stream().anyMatch(task -> !task.wasNeverAssigned() && !States.isFinal(task.state()));
-}
+    boolean hasBegun() {
+        return tasks().stream().anyMatch(task -> !task.wasNeverAssigned() && !States.isFinal(task.state()));
+    }
 
-boolean allTasksHaveEnded() {
+    boolean allTasksHaveEnded() {
         // Tasks start in order, so the last is the likeliest not to have ended.
         List<Task> tasks = tasks();
         for (int index = tasks.size() - 1; index >= 0; index--) {
@@ -90,9 +92,13 @@ boolean allTasksHaveEnded() {
         return pathAfterMs;
     }
 
-/** Its own, or the highest of the jobs that wait for it. */
-int priority() { return priority; }
+    /** Its own, or the highest of the jobs that wait for it. */
+    int priority() {
+        return priority;
+    }
 
-void inherit(float pathMs, int highestPriority) { pathAfterMs = pathMs; priority = highestPriority; }
-
+    void inherit(float pathMs, int highestPriority) {
+        pathAfterMs = pathMs;
+        priority = highestPriority;
+    }
 }

@@ -1,15 +1,15 @@
 package io.evenkeel.internal.scheduling.ledger;
 
-import io.evenkeel.internal.scheduling.state.StoredJob;
-import java.util.Collections;
-import io.evenkeel.internal.scheduling.state.JobTable;
 import static java.util.Objects.requireNonNull;
 
 import io.evenkeel.internal.jobs.JobRules;
 import io.evenkeel.internal.scheduling.learning.Kinds;
+import io.evenkeel.internal.scheduling.state.JobTable;
+import io.evenkeel.internal.scheduling.state.StoredJob;
 import io.evenkeel.schemas.Job;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
@@ -19,36 +19,35 @@ import java.util.Objects;
 import java.util.Queue;
 import java.util.Set;
 import java.util.function.BiConsumer;
-import java.util.function.ObjDoubleConsumer;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /**
  * One walk over the graph of open jobs, from its last jobs back to its first, in time proportional to its edges. The
- * job ahead under an order key counts as a parent. It finds the longest path and the highest priority that wait for each job. What it cannot
- * reach waits in a cycle, which only the topic lets in.
+ * job ahead under an order key counts as a parent. It finds the longest path and the highest priority that wait for
+ * each job. What it cannot reach waits in a cycle, which only the topic lets in.
  */
 final class Paths {
     /** For a job with no cost whose kind has not run, so that paths of such jobs are compared by their lengths. */
     private static final double GUESS_MS = 1000;
 
-/** What a job inherits from all that wait for it. */
-static final class Inheritance {
-double pathMs;
-int priority;
-private int childrenLeft;
-}
-
+    /** What a job inherits from all that wait for it. */
+    static final class Inheritance {
+        double pathMs;
+        int priority;
+        private int childrenLeft;
+    }
 
     private final Map<String, OpenJob> open;
     private final Dependencies dependencies;
     private final JobTable jobs;
-private final List<StoredJob> ordered;
+    private final List<StoredJob> ordered;
     private final Kinds kinds;
     private final Map<OpenJob, Inheritance> parents = new LinkedHashMap<>();
 
-    Paths(Map<String, OpenJob> open, Dependencies dependencies, JobTable jobs, Kinds kinds) { this.jobs = jobs;
-ordered = jobs.ordered();
+    Paths(Map<String, OpenJob> open, Dependencies dependencies, JobTable jobs, Kinds kinds) {
+        this.jobs = jobs;
+        ordered = jobs.ordered();
         this.open = open;
         this.dependencies = dependencies;
         this.kinds = kinds;
@@ -61,7 +60,7 @@ ordered = jobs.ordered();
             parentsOf(child).forEach(job -> {
                 Inheritance parent = parent(job);
                 parent.pathMs = Math.max(parent.pathMs, pathMs);
-parent.priority = Math.max(parent.priority, parent(child).priority);
+                parent.priority = Math.max(parent.priority, parent(child).priority);
                 if (--parent.childrenLeft == 0) {
                     ready.add(job);
                 }
@@ -69,9 +68,10 @@ parent.priority = Math.max(parent.priority, parent(child).priority);
         }
     }
 
-/** For each job of the graph. */
-Map<OpenJob, Inheritance> inheritances() { return Collections.unmodifiableMap(parents); }
-
+    /** For each job of the graph. */
+    Map<OpenJob, Inheritance> inheritances() {
+        return Collections.unmodifiableMap(parents);
+    }
 
     /** For each job that names a parent in a cycle with it. Without those, the order keys can move again. */
     void forEachInACycle(BiConsumer<OpenJob, String> action) {
@@ -109,17 +109,20 @@ Map<OpenJob, Inheritance> inheritances() { return Collections.unmodifiableMap(pa
         return Stream.concat(namedBy(child), jobs.ahead(child.stored()).map(this::openOf).stream());
     }
 
-    private OpenJob openOf(StoredJob job) { return requireNonNull(open.get(job.id())); }
+    private OpenJob openOf(StoredJob job) {
+        return requireNonNull(open.get(job.id()));
+    }
 
-private Stream<OpenJob> namedBy(OpenJob child) {
+    private Stream<OpenJob> namedBy(OpenJob child) {
         return child.job().getAfter().stream().distinct().map(open::get).filter(Objects::nonNull);
     }
 
     private Inheritance parent(OpenJob job) {
         return parents.computeIfAbsent(job, unused -> {
             Inheritance parent = new Inheritance();
-            parent.childrenLeft = dependencies.childrenOf(job.id()) + (jobs.behind(job.stored()).isPresent() ? 1 : 0);
-parent.priority = job.job().getPriority();
+            parent.childrenLeft = dependencies.childrenOf(job.id())
+                    + (jobs.behind(job.stored()).isPresent() ? 1 : 0);
+            parent.priority = job.job().getPriority();
             return parent;
         });
     }

@@ -18,7 +18,6 @@ import io.evenkeel.schemas.TaskStatus;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
-import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -88,18 +87,8 @@ final class Results {
         return result.getTasks().stream()
                 .filter(task -> task.getState() == JobState.SUCCEEDED)
                 .map(task -> new TaskEntry(
-                                retry.getId(),
-                                task,
-                                0,
-                                "",
-                                0L,
-                                0L,
-                                0.0,
-                                List.of(),
-                                List.of(),
-                                Map.of(),
-                                false,
-                                null, 0)).toList();
+                        retry.getId(), task, 0, "", 0L, 0L, 0.0, List.of(), List.of(), Map.of(), false, null, 0))
+                .toList();
     }
 
     static JobEntry ended(OpenJob job, @Nullable Cancellation cancellation, PoolClock clock) {

@@ -42,7 +42,7 @@ public final class Task {
     private boolean recalled;
 
     /** Whether it has inherited a higher priority than its node knows of. Not durable either. */
-private boolean promoted;
+    private boolean promoted;
 
     /** Where it waits, while it is in the backlog. */
     Backlog.@Nullable Cohort cohort;
@@ -50,7 +50,6 @@ private boolean promoted;
     Task(OpenJob owner, int index) {
         this.owner = owner;
         this.index = index;
-        
     }
 
     public Job job() {
@@ -64,12 +63,16 @@ private boolean promoted;
 
     public Needs needs() {
         return cohort == null ? Needs.of(job(), failedOn()) : cohort.needs;
-}
+    }
 
-/** Its job's own, or the highest of the jobs that wait for that. */
-public int priority() { return owner.priority(); }
+    /** Its job's own, or the highest of the jobs that wait for that. */
+    public int priority() {
+        return owner.priority();
+    }
 
-public boolean isPromoted() { return promoted; }
+    public boolean isPromoted() {
+        return promoted;
+    }
 
     /** Whether its node has been asked to give it back, and has not answered yet. */
     public boolean isRecalled() {
@@ -171,13 +174,20 @@ public boolean isPromoted() { return promoted; }
         return requireNonNull(saved());
     }
 
-/** Null until it is first assigned, which keeps a large backlog small. */
-@Nullable TaskEntry saved() { return owner.stored().task(index); }
+    /** Null until it is first assigned, which keeps a large backlog small. */
+    @Nullable
+    TaskEntry saved() {
+        return owner.stored().task(index);
+    }
 
-void onChanged() { recalled = false; promoted = false; }
+    void onChanged() {
+        recalled = false;
+        promoted = false;
+    }
 
-void promote() { promoted = true; }
-
+    void promote() {
+        promoted = true;
+    }
 
     void recall() {
         recalled = true;
@@ -189,8 +199,9 @@ void promote() { promoted = true; }
         status.setTask(index);
         status.setState(state);
         TaskEntry entry = saved();
-if (entry != null) { status.setAttempt(attempt());
-status.setMoves(entry.getStatus().getMoves());
+        if (entry != null) {
+            status.setAttempt(attempt());
+            status.setMoves(entry.getStatus().getMoves());
             status.setNode(entry.getStatus().getNode().orElse(null));
             status.setWaitMs(entry.getStatus().getWaitMs());
         }
@@ -225,7 +236,12 @@ status.setMoves(entry.getStatus().getMoves());
         assignment.setNode(node());
         assignment.setIncarnation(entry().getIncarnation());
         assignment.setJob(
-                action == Action.START ? withoutParents() : Job.newBuilder().setId(job().getId()).setType(job().getType()).build());
+                action == Action.START
+                        ? withoutParents()
+                        : Job.newBuilder()
+                                .setId(job().getId())
+                                .setType(job().getType())
+                                .build());
         assignment.setSequence(sequence());
         assignment.setPeers(List.of());
         assignment.setTask(index);

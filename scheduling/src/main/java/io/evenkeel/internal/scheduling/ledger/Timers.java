@@ -17,9 +17,11 @@ final class Timers {
         this.clock = clock;
     }
 
-    boolean isDue(OpenJob job) { return endOfDelay(job) <= clock.now() && instant(job) <= clock.wall(); }
+    boolean isDue(OpenJob job) {
+        return endOfDelay(job) <= clock.now() && instant(job) <= clock.wall();
+    }
 
-/** Returns whether the job must wait, in which case {@link #nextDue} will hand it back. */
+    /** Returns whether the job must wait, in which case {@link #nextDue} will hand it back. */
     boolean hold(OpenJob job) {
         if (job.job().getDelay() > 0 && endOfDelay(job) > clock.now()) {
             delayed.add(job);

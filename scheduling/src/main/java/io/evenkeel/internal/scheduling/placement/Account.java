@@ -25,34 +25,56 @@ final class Account {
         room = Math.round(granted.ceiling() * horizon.millis()) - occupied;
     }
 
-    long capacity() { return capacity; }
+    long capacity() {
+        return capacity;
+    }
 
     /** What runs takes this much. */
-    long occupied() { return occupied; }
+    long occupied() {
+        return occupied;
+    }
 
     /** For the attempts that do not run yet. */
-    long workload() { return Math.max(0, workload); }
+    long workload() {
+        return Math.max(0, workload);
+    }
 
-    long placed() { return placed; }
+    long placed() {
+        return placed;
+    }
 
     /** Any remainder covers a whole task. */
-    boolean hasWorkloadLeft() { return placed + following < workload; }
+    boolean hasWorkloadLeft() {
+        return placed + following < workload;
+    }
 
     /** An idle core may go beyond the workload, until the node is full. */
-    boolean allowsStart() { return placed < room; }
+    boolean allowsStart() {
+        return placed < room;
+    }
 
     /** A workload that is spent only once is no bound, since what it left out would wait for a whole interval. */
-    boolean allowsBindingAhead() { return horizon.standing() ? hasWorkloadLeft() : allowsStart(); }
+    boolean allowsBindingAhead() {
+        return horizon.standing() ? hasWorkloadLeft() : allowsStart();
+    }
 
     /** How far the node is below the agreed level. */
-    double unspentShare() { return (workload - placed - following - claimed - ROUNDING) / capacity; }
+    double unspentShare() {
+        return (workload - placed - following - claimed - ROUNDING) / capacity;
+    }
 
     /** Negative work is given back. */
-    void spend(long work) { placed += work; }
+    void spend(long work) {
+        placed += work;
+    }
 
     /** For an attempt of a run, which takes no core until the one ahead of it has ended. */
-    void follow(long work) { following += work; }
+    void follow(long work) {
+        following += work;
+    }
 
     /** Notes work that few other nodes could take, so that tasks with more choice go elsewhere first. */
-    void claim(double work) { claimed += work; }
+    void claim(double work) {
+        claimed += work;
+    }
 }

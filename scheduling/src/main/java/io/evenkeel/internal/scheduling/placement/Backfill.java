@@ -27,8 +27,10 @@ final class Backfill {
      * which to try them. It stops at a task that could have a reservation of its own, which is made in turn.
      */
     static List<Task> draw(Backlog.Walk walk, int priority, Snapshot snapshot, Reservations reservations) {
-        long widest =
-                snapshot.bins().stream().mapToLong(bin -> bin.free().cores()).max().orElse(0);
+        long widest = snapshot.bins().stream()
+                .mapToLong(bin -> bin.free().cores())
+                .max()
+                .orElse(0);
         List<Candidate> candidates = new ArrayList<>();
         Map<String, Double> leastByBatch = new HashMap<>();
         for (int seen = 0; seen < WINDOW && !walk.isDone(); seen++) {

@@ -1,17 +1,17 @@
 package io.evenkeel.internal.scheduling.placement;
 
-import io.evenkeel.internal.jobs.JobRules;
-import java.util.Map;
-import java.util.LinkedHashMap;
-import java.util.TreeMap;
-import io.evenkeel.internal.jobs.Space;
-import java.util.List;
-import io.evenkeel.schemas.Job;
-import java.util.Set;
-import java.util.NavigableMap;
-import java.util.ArrayList;
-import io.evenkeel.internal.scheduling.ledger.Task;
 import io.evenkeel.internal.jobs.Estimate;
+import io.evenkeel.internal.jobs.JobRules;
+import io.evenkeel.internal.jobs.Space;
+import io.evenkeel.internal.scheduling.ledger.Task;
+import io.evenkeel.schemas.Job;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.NavigableMap;
+import java.util.Set;
+import java.util.TreeMap;
 
 /** One node in one plan: what it is expected to have free at each time, and its {@link Account}. */
 final class Bin {
@@ -42,7 +42,13 @@ final class Bin {
     private long boundWork;
 
     /** {@code remainingMs} has the tasks that run. */
-    Bin(int index, Fleet.Node node, Horizon horizon, Map<Task, Long> remainingMs, Set<Task> waiting, Set<Task> following) {
+    Bin(
+            int index,
+            Fleet.Node node,
+            Horizon horizon,
+            Map<Task, Long> remainingMs,
+            Set<Task> waiting,
+            Set<Task> following) {
         this.index = index;
         this.node = node;
         this.horizon = horizon;
@@ -63,50 +69,83 @@ final class Bin {
             }
         }
         timeline = new Timeline(new Timeline.Room(host.cores(), host.memoryMb()), releases);
-        account = new Account(Math.max(1, Math.round(host.cores() * host.speed() * horizon.millis())), occupied, horizon);
+        account =
+                new Account(Math.max(1, Math.round(host.cores() * host.speed() * horizon.millis())), occupied, horizon);
         following.forEach(this::carry);
     }
 
     /** Its place in the fleet. */
-    int index() { return index; }
+    int index() {
+        return index;
+    }
 
-    Fleet.Node node() { return node; }
+    Fleet.Node node() {
+        return node;
+    }
 
-    Host host() { return node.host; }
+    Host host() {
+        return node.host;
+    }
 
-    Horizon horizon() { return horizon; }
+    Horizon horizon() {
+        return horizon;
+    }
 
-    Account account() { return account; }
+    Account account() {
+        return account;
+    }
 
     /** The attempts that wait there and could be recalled, in the order in which they were assigned. */
-    Set<Task> waiting() { return waiting; }
+    Set<Task> waiting() {
+        return waiting;
+    }
 
     /** Those that wait there for the job ahead of them in a run. */
-    Set<Task> following() { return following; }
+    Set<Task> following() {
+        return following;
+    }
 
     /** Those that have their room, and have not been told to leave it. */
-    List<Task> running() { return running; }
+    List<Task> running() {
+        return running;
+    }
 
     /** Those that have been told to. */
-    List<Task> displaced() { return displaced; }
+    List<Task> displaced() {
+        return displaced;
+    }
 
     /** When each task that runs, or is bound to start at once, should end. */
-    Map<Task, Long> endsMs() { return endsMs; }
+    Map<Task, Long> endsMs() {
+        return endsMs;
+    }
 
-    Space free() { return free; }
+    Space free() {
+        return free;
+    }
 
     /** When all of those should have ended. */
-    long emptyInMs() { return emptyInMs; }
+    long emptyInMs() {
+        return emptyInMs;
+    }
 
     /** When the last of the attempts that wait should start. */
-    long lastStartMs() { return lastStartMs; }
+    long lastStartMs() {
+        return lastStartMs;
+    }
 
     /** The work of those attempts over the longest horizon. */
-    long boundWork() { return boundWork; }
+    long boundWork() {
+        return boundWork;
+    }
 
-    boolean hasIdleCore() { return timeline.firstFreeCore() == 0; }
+    boolean hasIdleCore() {
+        return timeline.firstFreeCore() == 0;
+    }
 
-    boolean hasCoreWithin(long millis) { return timeline.firstFreeCore() <= (takesMore() ? millis : 0); }
+    boolean hasCoreWithin(long millis) {
+        return timeline.firstFreeCore() <= (takesMore() ? millis : 0);
+    }
 
     /** Whether a task of one core could be bound to it, to start within this time. */
     boolean hasRoomWithin(long millis) {
@@ -114,22 +153,29 @@ final class Bin {
     }
 
     /** Whether its heap has room for more jobs that wait. */
-    boolean takesMore() { return waitingBytes < MAX_WAITING_BYTES; }
+    boolean takesMore() {
+        return waitingBytes < MAX_WAITING_BYTES;
+    }
 
     /** Whether the task could be left to wait for this slot. Nobody can tell which devices will be free first. */
     boolean canHold(Slot slot) {
-        return slot.startMs() == 0 || (takesMore() && !host().hasGpus() && slot.task().job().getResources().isEmpty());
+        return slot.startMs() == 0
+                || (takesMore()
+                        && !host().hasGpus()
+                        && slot.task().job().getResources().isEmpty());
     }
 
     /** When this many of the job's tasks could start, with {@code spare} left beside them, from {@code fromMs} on. */
     long earliest(Job job, int tasks, long durationMs, Timeline.Room spare, long fromMs) {
         long devicesMs = job.getResources().isEmpty() ? 0 : devices.earliest(job.getResources(), tasks, durationMs);
-        return timeline.earliest(Timeline.Room.of(job).times(tasks).plus(spare), durationMs, Math.max(fromMs, devicesMs));
+        return timeline.earliest(
+                Timeline.Room.of(job).times(tasks).plus(spare), durationMs, Math.max(fromMs, devicesMs));
     }
 
     /** How many of a gang's tasks could start now, up to {@code most}, and delay nothing that is booked. */
     int roomNow(Job job, Estimate estimate, int most) {
-        boolean devicesFree = job.getResources().isEmpty() || devices.earliest(job.getResources(), 1, estimate.durationMs()) == 0;
+        boolean devicesFree =
+                job.getResources().isEmpty() || devices.earliest(job.getResources(), 1, estimate.durationMs()) == 0;
         long fitting = devicesFree ? Math.min(most, free.devices().timesFitting(job.getResources())) : 0;
         return (int) Math.min(fitting, timeline.timesFittingNow(Timeline.Room.of(job), estimate.durationMs()));
     }
@@ -138,13 +184,16 @@ final class Bin {
     void reserve(Slot slot) {
         Job job = slot.task().job();
         timeline.book(Timeline.Room.of(job), slot.startMs(), slot.estimate().durationMs());
-        if (!job.getResources().isEmpty()) { devices.reserve(job.getResources(), slot.startMs()); }
+        if (!job.getResources().isEmpty()) {
+            devices.reserve(job.getResources(), slot.startMs());
+        }
     }
 
     /** For an attempt that is there, or is being sent there. */
     void take(Slot slot) {
         if (slot.startMs() == 0) {
-            timeline.book(Timeline.Room.of(slot.task().job()), 0, slot.estimate().durationMs());
+            timeline.book(
+                    Timeline.Room.of(slot.task().job()), 0, slot.estimate().durationMs());
             occupy(slot.task(), Map.of(), slot.estimate().durationMs());
         } else {
             reserve(slot);
@@ -156,7 +205,9 @@ final class Bin {
     }
 
     /** Counts a job against the node's heap. */
-    void carry(Task task) { waitingBytes += JobRules.textLength(task.job()); }
+    void carry(Task task) {
+        waitingBytes += JobRules.textLength(task.job());
+    }
 
     /** Without indexes, a task has the devices that the node would choose. */
     private void occupy(Task task, Map<String, List<Integer>> known, long remainingMs) {
@@ -165,6 +216,8 @@ final class Bin {
         free.take(job, indexes);
         endsMs.put(task, remainingMs);
         emptyInMs = Math.max(emptyInMs, remainingMs);
-        if (!job.getResources().isEmpty()) { devices.hold(job.getResources(), indexes, remainingMs); }
+        if (!job.getResources().isEmpty()) {
+            devices.hold(job.getResources(), indexes, remainingMs);
+        }
     }
 }

@@ -1,17 +1,17 @@
 package io.evenkeel.internal.scheduling.placement;
 
+import io.evenkeel.internal.scheduling.ledger.Task;
+import io.evenkeel.internal.scheduling.state.Needs;
+import io.evenkeel.schemas.Job;
+import java.util.BitSet;
+import java.util.Comparator;
+import java.util.List;
+import java.util.NavigableSet;
+import java.util.Optional;
+import java.util.TreeSet;
+import java.util.function.Consumer;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
-import java.util.TreeSet;
-import java.util.Optional;
-import io.evenkeel.internal.scheduling.state.Needs;
-import java.util.function.Consumer;
-import java.util.Comparator;
-import java.util.NavigableSet;
-import java.util.BitSet;
-import io.evenkeel.schemas.Job;
-import io.evenkeel.internal.scheduling.ledger.Task;
-import java.util.List;
 
 /** Has the {@link PlacementStack} find slots for one task after another, and keeps the bins in order for it. */
 final class Chooser {
@@ -35,27 +35,38 @@ final class Chooser {
         this.snapshot = snapshot;
         this.stack = stack;
         BitSet slow = new BitSet();
-        snapshot.bins().forEach(bin -> slow.set(bin.index(), isSlow.test(bin.node().member.incarnation())));
+        snapshot.bins()
+                .forEach(bin ->
+                        slow.set(bin.index(), isSlow.test(bin.node().member.incarnation())));
         leastFilledFirst = Comparator.comparing((Bin bin) -> slow.get(bin.index()))
                 .thenComparingDouble(bin -> -bin.account().unspentShare())
                 .thenComparingInt(Bin::index);
-        open = new TreeSet<>(Comparator.comparing((Bin bin) -> !bin.hasIdleCore()).thenComparing(leastFilledFirst));
+        open = new TreeSet<>(
+                Comparator.comparing((Bin bin) -> !bin.hasIdleCore()).thenComparing(leastFilledFirst));
         closed = new TreeSet<>(leastFilledFirst);
         snapshot.bins().forEach(this::file);
     }
 
     /** False once no further search can find a slot. */
-    boolean mayHaveRoom() { return !open.isEmpty() || !passedOver; }
+    boolean mayHaveRoom() {
+        return !open.isEmpty() || !passedOver;
+    }
 
-    boolean hasIdleCore() { return !open.isEmpty() && open.first().hasIdleCore(); }
+    boolean hasIdleCore() {
+        return !open.isEmpty() && open.first().hasIdleCore();
+    }
 
     /** Whether some node has idle what a task of this job needs. */
     boolean hasIdleRoomFor(Job job) {
-        return open.stream().takeWhile(Bin::hasIdleCore).anyMatch(bin -> bin.free().fits(job));
+        return open.stream()
+                .takeWhile(Bin::hasIdleCore)
+                .anyMatch(bin -> bin.free().fits(job));
     }
 
     /** Books the slot, and spends its work from the node's workload. */
-    void take(Slot slot) { change(slot.bin(), bin -> bin.take(slot)); }
+    void take(Slot slot) {
+        change(slot.bin(), bin -> bin.take(slot));
+    }
 
     void change(Bin bin, Consumer<Bin> change) {
         (isOpen(bin) ? open : closed).remove(bin);
@@ -76,11 +87,17 @@ final class Chooser {
     }
 
     /** Whether an attempt may go on waiting for its slot. */
-    boolean keeps(Slot slot) { return slot.startMs() == 0 || stack.keeps(slot, snapshot); }
+    boolean keeps(Slot slot) {
+        return slot.startMs() == 0 || stack.keeps(slot, snapshot);
+    }
 
-    private void file(Bin bin) { (isOpen(bin) ? open : closed).add(bin); }
+    private void file(Bin bin) {
+        (isOpen(bin) ? open : closed).add(bin);
+    }
 
-    private static boolean isOpen(Bin bin) { return bin.hasRoomWithin(bin.horizon().millis() - 1); }
+    private static boolean isOpen(Bin bin) {
+        return bin.hasRoomWithin(bin.horizon().millis() - 1);
+    }
 
     /** The nodes that one task may go to, as the stages see them. */
     final class Search {
@@ -96,36 +113,59 @@ final class Chooser {
             eligible = snapshot.eligible(needs);
         }
 
-        Task task() { return task; }
+        Task task() {
+            return task;
+        }
 
-        Needs needs() { return needs; }
+        Needs needs() {
+            return needs;
+        }
 
-        boolean isUrgent() { return urgent; }
+        boolean isUrgent() {
+            return urgent;
+        }
 
-        Snapshot snapshot() { return snapshot; }
+        Snapshot snapshot() {
+            return snapshot;
+        }
 
-        boolean isEligible(Bin bin) { return eligible.get(bin.index()); }
+        boolean isEligible(Bin bin) {
+            return eligible.get(bin.index());
+        }
 
         /** Whether the slot starts at once, or else within the horizon and the node's workload. */
         boolean mayTake(Slot slot) {
             Bin bin = slot.bin();
-            return slot.startMs() == 0 || (slot.startMs() < bin.horizon().millis() && bin.canHold(slot) && bin.account().allowsBindingAhead());
+            return slot.startMs() == 0
+                    || (slot.startMs() < bin.horizon().millis()
+                            && bin.canHold(slot)
+                            && bin.account().allowsBindingAhead());
         }
 
         /** The eligible bins that have room, in the order in which they are filled. */
-        List<Bin> bins() { return open.stream().filter(this::isEligible).toList(); }
+        List<Bin> bins() {
+            return open.stream().filter(this::isEligible).toList();
+        }
 
         /** The task's slots on the first of those. */
-        List<Slot> shortlist() { return slots(open.stream(), this::mayTake); }
+        List<Slot> shortlist() {
+            return slots(open.stream(), this::mayTake);
+        }
 
         /**
          * Likewise, with the slots beyond the horizon. There are none once a task has found no room, or it would never
          * find any.
          */
         List<Slot> shortlistWithinLongestHorizon() {
-            return passedOver ? shortlist() : slots(
-                    Stream.concat(open.stream(), closed.stream().filter(bin -> bin.node().workload.ceiling() > 0 && !bin.hasIdleCore())),
-                    slot -> slot.startMs() < slot.bin().horizon().longestMs() && slot.bin().canHold(slot));
+            return passedOver
+                    ? shortlist()
+                    : slots(
+                            Stream.concat(
+                                    open.stream(),
+                                    closed.stream()
+                                            .filter(bin -> bin.node().workload.ceiling() > 0 && !bin.hasIdleCore())),
+                            slot -> slot.startMs() < slot.bin().horizon().longestMs()
+                                    && slot.bin().canHold(slot));
         }
 
         /** The least filled workload, among the nodes that could start the task at once if there are any. */
@@ -135,16 +175,24 @@ final class Chooser {
                 Slot slot = isEligible(bin) && among.test(bin) ? snapshot.slot(task, bin) : null;
                 if (slot != null && mayTake(slot)) {
                     // A node can judge by other estimates, so it is not believed a second time about the same task.
-                    if (slot.startMs() == 0 && !task.wasLastOn(bin.host().id())) { return Optional.of(slot); }
+                    if (slot.startMs() == 0 && !task.wasLastOn(bin.host().id())) {
+                        return Optional.of(slot);
+                    }
                     best = best == null || leastFilledFirst.compare(bin, best.bin()) < 0 ? slot : best;
-                    if (!bin.hasIdleCore()) { break; }
+                    if (!bin.hasIdleCore()) {
+                        break;
+                    }
                 }
             }
             return Optional.ofNullable(best);
         }
 
         private List<Slot> slots(Stream<Bin> bins, Predicate<Slot> acceptable) {
-            return bins.filter(this::isEligible).map(bin -> snapshot.slot(task, bin)).filter(acceptable).limit(SHORTLIST).toList();
+            return bins.filter(this::isEligible)
+                    .map(bin -> snapshot.slot(task, bin))
+                    .filter(acceptable)
+                    .limit(SHORTLIST)
+                    .toList();
         }
     }
 }

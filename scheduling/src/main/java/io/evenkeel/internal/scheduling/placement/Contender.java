@@ -1,17 +1,18 @@
 package io.evenkeel.internal.scheduling.placement;
 
-import java.util.Deque;
-import java.util.ArrayDeque;
 import io.evenkeel.internal.jobs.Holding;
-import io.evenkeel.internal.scheduling.queues.QueueRules;
-import java.util.Comparator;
 import io.evenkeel.internal.scheduling.ledger.Backlog;
 import io.evenkeel.internal.scheduling.ledger.Task;
+import io.evenkeel.internal.scheduling.queues.QueueRules;
+import java.util.ArrayDeque;
+import java.util.Comparator;
+import java.util.Deque;
 import java.util.List;
 
 /** A queue that has a backlog, while one plan is made. */
 final class Contender {
-    static final Comparator<Contender> NEEDIEST_FIRST = Comparator.<Contender>comparingDouble(queue -> queue.served).thenComparingLong(queue -> queue.lastServed);
+    static final Comparator<Contender> NEEDIEST_FIRST =
+            Comparator.<Contender>comparingDouble(queue -> queue.served).thenComparingLong(queue -> queue.lastServed);
 
     /** An attempt that waits on a node. */
     record Waiting(Task task, Bin bin) {}
@@ -20,7 +21,9 @@ final class Contender {
     final QueueRules rules;
     final int topPriority;
 
-    /** Its waiting attempts that the head of its backlog would pass on their nodes, until they have their places again. */
+    /**
+     * Its waiting attempts that the head of its backlog would pass on their nodes, until they have their places again.
+     */
     final Deque<Waiting> outranked = new ArrayDeque<>();
 
     int blockedCohorts;
@@ -48,12 +51,19 @@ final class Contender {
 
     /** Puts the highest priority first among those that are outranked. */
     void sortOutranked() {
-        List<Waiting> sorted = outranked.stream().sorted(Comparator.comparingInt((Waiting waiting) -> waiting.task().priority()).reversed()).toList();
+        List<Waiting> sorted = outranked.stream()
+                .sorted(Comparator.comparingInt(
+                                (Waiting waiting) -> waiting.task().priority())
+                        .reversed())
+                .toList();
         outranked.clear();
         outranked.addAll(sorted);
     }
 
-    boolean isWithinLimits(Task task) { return !rules.hasLimits() || rules.exceededWith(snapshot.heldBy(name), task.job()).isEmpty(); }
+    boolean isWithinLimits(Task task) {
+        return !rules.hasLimits()
+                || rules.exceededWith(snapshot.heldBy(name), task.job()).isEmpty();
+    }
 
     /** Charges it for an attempt that waits on a node, or is sent to one. */
     void charge(Slot slot) {
@@ -61,5 +71,7 @@ final class Contender {
         served = reckon();
     }
 
-    private double reckon() { return overTime.dominantShareOf(snapshot.whole()) / rules.weight() + lead; }
+    private double reckon() {
+        return overTime.dominantShareOf(snapshot.whole()) / rules.weight() + lead;
+    }
 }

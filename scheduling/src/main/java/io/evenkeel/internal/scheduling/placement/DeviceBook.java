@@ -1,9 +1,8 @@
 package io.evenkeel.internal.scheduling.placement;
 
-import java.util.Collections;
-
 import io.evenkeel.internal.jobs.Devices;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.Comparator;
 import java.util.Iterator;
 import java.util.List;
@@ -40,16 +39,24 @@ final class DeviceBook {
         reservedForMs = Math.max(reservedForMs, startMs);
     }
 
-/** When this many tasks could each have these without delaying the reservations. */
-long earliest(Map<String, Double> amounts, int tasks, long durationMs) {
-if (free.timesFitting(amounts) >= tasks) {
-Devices rest = free.copy();
-for (int task = 0; task < tasks; task++) { rest.take(amounts, rest.choose(amounts)); }
-if (durationMs <= reservedForMs || whenAllFit(reserved, rest) <= reservedForMs) { return 0; }
-}
-return Math.max(1, whenAllFit(Stream.concat(reserved.stream(), Collections.nCopies(tasks, amounts).stream()).toList(), free.copy()));
-}
-
+    /** When this many tasks could each have these without delaying the reservations. */
+    long earliest(Map<String, Double> amounts, int tasks, long durationMs) {
+        if (free.timesFitting(amounts) >= tasks) {
+            Devices rest = free.copy();
+            for (int task = 0; task < tasks; task++) {
+                rest.take(amounts, rest.choose(amounts));
+            }
+            if (durationMs <= reservedForMs || whenAllFit(reserved, rest) <= reservedForMs) {
+                return 0;
+            }
+        }
+        return Math.max(
+                1,
+                whenAllFit(
+                        Stream.concat(reserved.stream(), Collections.nCopies(tasks, amounts).stream())
+                                .toList(),
+                        free.copy()));
+    }
 
     private long whenAllFit(List<Map<String, Double>> tasks, Devices devices) {
         releases.sort(Comparator.comparingLong(Release::atMs));

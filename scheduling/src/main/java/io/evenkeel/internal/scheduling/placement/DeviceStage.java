@@ -1,9 +1,9 @@
 package io.evenkeel.internal.scheduling.placement;
 
 import io.evenkeel.internal.jobs.Devices;
-import java.util.Optional;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Optional;
 
 /**
  * Packs the tasks that need devices by their {@link Tightness}. Other tasks go to nodes without GPUs if they can start
@@ -12,9 +12,13 @@ import java.util.List;
 final class DeviceStage implements Stage {
     @Override
     public Optional<List<Slot>> choose(Chooser.Search search) {
-        if (!search.needs().resources().isEmpty()) { return Stage.only(tightest(search)); }
+        if (!search.needs().resources().isEmpty()) {
+            return Stage.only(tightest(search));
+        }
         Snapshot snapshot = search.snapshot();
-        if (search.isUrgent() || !snapshot.whole().resources().containsKey(Devices.GPU)) { return Optional.empty(); }
+        if (search.isUrgent() || !snapshot.whole().resources().containsKey(Devices.GPU)) {
+            return Optional.empty();
+        }
         return search.leastFilled(bin -> !bin.host().hasGpus())
                 .filter(slot -> slot.startMs() == 0)
                 .or(() -> snapshot.headroom().isWanted() ? tightest(search) : Optional.empty())

@@ -21,7 +21,6 @@ final class Estimates {
     private final Kinds kinds;
     private final Horizon horizon;
     private final Map<String, Double> stretch = new HashMap<>();
-    
 
     Estimates(Kinds kinds, Horizon horizon) {
         this.kinds = kinds;
@@ -32,7 +31,7 @@ final class Estimates {
     void observe(Job job, double speed, long elapsedMs) {
         Forecast forecast = kinds.forecast(job);
         if (forecast.isTried()) {
-            
+
             double overrun = (double) elapsedMs
                             / Estimate.of(forecast.cost(), job, speed).durationMs()
                     - 1;
@@ -44,9 +43,6 @@ final class Estimates {
             }
         }
     }
-
-
-
 
     /** A task that is a guess is taken to hold its cores beyond the horizon, so each core gets only one. */
     Estimate of(Job job, double speed) {
@@ -72,11 +68,12 @@ final class Estimates {
                 learnedMs, isGuess(forecast) ? beyondMs() : of(job, speed).durationMs() - elapsedMs);
     }
 
-/** Whether the job gives no cost, and none of its kind has succeeded. */
-boolean isUnknown(Job job) { return kinds.forecast(job).cost() == 0; }
+    /** Whether the job gives no cost, and none of its kind has succeeded. */
+    boolean isUnknown(Job job) {
+        return kinds.forecast(job).cost() == 0;
+    }
 
-
-private boolean isGuess(Forecast forecast) {
+    private boolean isGuess(Forecast forecast) {
         return !forecast.isTried() && (horizon.standing() || forecast.cost() == 0);
     }
 

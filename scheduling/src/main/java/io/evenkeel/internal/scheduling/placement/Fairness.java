@@ -22,7 +22,7 @@ final class Fairness {
     private Map<String, Double> shares = Map.of();
 
     private long lookedAt;
-private long served;
+    private long served;
 
     /** When it was last served, in attempts. That breaks ties, which matters with fewer cores than queues. */
     long lastServed(String queue) {
@@ -34,7 +34,9 @@ private long served;
         return leads.getOrDefault(queue, 0.0);
     }
 
-    void onServed(String queue) { lastServed.put(queue, ++served); }
+    void onServed(String queue) {
+        lastServed.put(queue, ++served);
+    }
 
     /** Takes the queues that have a backlog. A lead is at most the mean share, and lapses with the backlog. */
     void observe(Snapshot snapshot, Set<String> waiting, Queues queues) {

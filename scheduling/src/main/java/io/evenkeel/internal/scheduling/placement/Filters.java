@@ -1,10 +1,10 @@
 package io.evenkeel.internal.scheduling.placement;
 
-import java.util.Map;
-import io.evenkeel.internal.text.Text;
-import io.evenkeel.internal.schemas.ExecutorInfo;
-import java.util.Optional;
 import io.evenkeel.internal.scheduling.state.Needs;
+import io.evenkeel.internal.schemas.ExecutorInfo;
+import io.evenkeel.internal.text.Text;
+import java.util.Map;
+import java.util.Optional;
 import java.util.function.BiFunction;
 
 /** The hard limits on where a task can run. Each returns why a node fails it. */
@@ -14,7 +14,9 @@ final class Filters {
     static Stage by(BiFunction<Needs, ExecutorInfo, Optional<String>> filter) {
         return new Stage() {
             @Override
-            public Optional<String> refusal(Needs needs, Host host) { return filter.apply(needs, host.executor()); }
+            public Optional<String> refusal(Needs needs, Host host) {
+                return filter.apply(needs, host.executor());
+            }
         };
     }
 
@@ -22,19 +24,26 @@ final class Filters {
         if (!needs.program().isEmpty() && !node.getPrograms().contains(needs.program())) {
             return Optional.of("the command " + Text.quote(needs.program()) + " is not allowed by --allow-command");
         }
-        return node.getTypes().contains(needs.type()) ? Optional.empty() : Optional.of("no handler for the type " + Text.quote(needs.type()));
+        return node.getTypes().contains(needs.type())
+                ? Optional.empty()
+                : Optional.of("no handler for the type " + Text.quote(needs.type()));
     }
 
     static Optional<String> release(Needs needs, ExecutorInfo node) {
-        if (needs.fed() && !node.getFeeds()) { return Optional.of("too old a release for the jobs of feeds"); }
-        return (needs.gang() > 0 || needs.preemptible()) && node.getHost().isEmpty() ? Optional.of("too old a release for gangs and preemption") : Optional.empty();
+        if (needs.fed() && !node.getFeeds()) {
+            return Optional.of("too old a release for the jobs of feeds");
+        }
+        return (needs.gang() > 0 || needs.preemptible()) && node.getHost().isEmpty()
+                ? Optional.of("too old a release for gangs and preemption")
+                : Optional.empty();
     }
 
     static Optional<String> resources(Needs needs, ExecutorInfo node) {
         for (Map.Entry<String, Double> resource : needs.resources().entrySet()) {
             int units = node.getResources().getOrDefault(resource.getKey(), 0);
             if (resource.getValue() > units) {
-                return Optional.of((units == 0 ? "no " : "only " + units + " of the ") + "resource " + Text.quote(resource.getKey()));
+                return Optional.of((units == 0 ? "no " : "only " + units + " of the ") + "resource "
+                        + Text.quote(resource.getKey()));
             }
         }
         return Optional.empty();
@@ -46,15 +55,21 @@ final class Filters {
                 return Optional.of("the variable " + Text.quote(variable) + " is not allowed by --allow-env");
             }
         }
-        boolean allowed = needs.workdir().isEmpty() || node.getWorkDir()
-                .filter(root -> needs.workdir().equals(Needs.ANY_WORKDIR) || (needs.workdir() + "/").startsWith(root.endsWith("/") ? root : root + "/"))
-                .isPresent();
+        boolean allowed = needs.workdir().isEmpty()
+                || node.getWorkDir()
+                        .filter(root -> needs.workdir().equals(Needs.ANY_WORKDIR)
+                                || (needs.workdir() + "/").startsWith(root.endsWith("/") ? root : root + "/"))
+                        .isPresent();
         return allowed ? Optional.empty() : Optional.of("its workdir is not within --work-dir");
     }
 
     static Optional<String> size(Needs needs, ExecutorInfo node) {
-        if (needs.cores() > node.getCores()) { return Optional.of("fewer than " + needs.cores() + " cores"); }
-        return needs.memoryMb() > node.getMemoryMb() ? Optional.of("less than " + needs.memoryMb() + " MiB of memory") : Optional.empty();
+        if (needs.cores() > node.getCores()) {
+            return Optional.of("fewer than " + needs.cores() + " cores");
+        }
+        return needs.memoryMb() > node.getMemoryMb()
+                ? Optional.of("less than " + needs.memoryMb() + " MiB of memory")
+                : Optional.empty();
     }
 
     static Optional<String> labels(Needs needs, ExecutorInfo node) {

@@ -1,15 +1,16 @@
 package io.evenkeel.internal.scheduling.placement;
 
-import java.util.HashMap;
-import java.util.Map;
-import io.evenkeel.internal.jobs.Holding;
-import io.evenkeel.internal.scheduling.members.Member;
-import io.evenkeel.internal.jobs.RecentJobs;
-import io.evenkeel.internal.scheduling.state.Needs;
-import java.util.BitSet;
-import java.util.ArrayList;
-import java.util.List;
 import static java.util.stream.Collectors.toMap;
+
+import io.evenkeel.internal.jobs.Holding;
+import io.evenkeel.internal.jobs.RecentJobs;
+import io.evenkeel.internal.scheduling.members.Member;
+import io.evenkeel.internal.scheduling.state.Needs;
+import java.util.ArrayList;
+import java.util.BitSet;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
 
 /** The nodes that take jobs, with their standing workloads and the tasks that fit them. It is kept up to date. */
 final class Fleet {
@@ -28,7 +29,8 @@ final class Fleet {
         }
 
         private boolean is(Member other) {
-            return member.incarnation().equals(other.incarnation()) && member.executor().equals(other.executor());
+            return member.incarnation().equals(other.incarnation())
+                    && member.executor().equals(other.executor());
         }
     }
 
@@ -38,16 +40,21 @@ final class Fleet {
     private List<Node> nodes = List.of();
     private Holding whole = new Holding();
 
-    Fleet(PlacementStack stack) { this.stack = stack; }
+    Fleet(PlacementStack stack) {
+        this.stack = stack;
+    }
 
     /** Returns whether the nodes have changed. One that has been away needs a step before it gets work again. */
     boolean update(List<Member> members) {
         List<Node> current = new ArrayList<>();
         for (Member member : members) {
             Node known = byId.get(member.id());
-            Host.of(member).ifPresent(host -> current.add(known != null && known.is(member) ? known : new Node(member, host)));
+            Host.of(member)
+                    .ifPresent(host -> current.add(known != null && known.is(member) ? known : new Node(member, host)));
         }
-        if (current.equals(nodes)) { return false; }
+        if (current.equals(nodes)) {
+            return false;
+        }
         nodes = current;
         byId = nodes.stream().collect(toMap(node -> node.host.id(), node -> node));
         whole = Holding.of(nodes.stream().map(node -> node.host.executor()).toList());
@@ -62,7 +69,9 @@ final class Fleet {
         fitting.clear();
     }
 
-    List<Node> nodes() { return nodes; }
+    List<Node> nodes() {
+        return nodes;
+    }
 
     /** Whether this member takes jobs, and has had no step yet. */
     boolean lacksWorkload(Member member) {
@@ -71,11 +80,15 @@ final class Fleet {
     }
 
     /** All that the nodes have. */
-    Holding whole() { return whole; }
+    Holding whole() {
+        return whole;
+    }
 
     /** The indices of the nodes that pass the filters; none unless they suffice. The caller must not change them. */
     BitSet fitting(Needs needs) {
-        if (fitting.size() >= MAX_REMEMBERED_NEEDS) { fitting.clear(); }
+        if (fitting.size() >= MAX_REMEMBERED_NEEDS) {
+            fitting.clear();
+        }
         return fitting.computeIfAbsent(needs, unused -> {
             BitSet fit = new BitSet();
             for (int index = 0; index < nodes.size(); index++) {
@@ -87,6 +100,8 @@ final class Fleet {
 
     /** Whether these nodes could hold all the tasks that must start together. */
     boolean suffice(BitSet indices, Needs needs) {
-        return needs.gang() == 0 ? !indices.isEmpty() : Host.roomFor(needs, indices.stream().mapToObj(index -> nodes.get(index).host)) >= needs.gang();
+        return needs.gang() == 0
+                ? !indices.isEmpty()
+                : Host.roomFor(needs, indices.stream().mapToObj(index -> nodes.get(index).host)) >= needs.gang();
     }
 }

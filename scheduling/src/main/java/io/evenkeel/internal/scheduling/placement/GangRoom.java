@@ -1,16 +1,16 @@
 package io.evenkeel.internal.scheduling.placement;
 
-import java.util.PriorityQueue;
+import io.evenkeel.internal.jobs.Estimate;
+import io.evenkeel.internal.scheduling.ledger.Task;
+import io.evenkeel.internal.scheduling.state.Needs;
 import io.evenkeel.internal.text.Durations;
 import io.evenkeel.schemas.JobState;
-import java.util.List;
-import io.evenkeel.internal.scheduling.state.Needs;
-import java.util.Comparator;
-import java.util.Queue;
-import java.util.BitSet;
 import java.util.ArrayList;
-import io.evenkeel.internal.scheduling.ledger.Task;
-import io.evenkeel.internal.jobs.Estimate;
+import java.util.BitSet;
+import java.util.Comparator;
+import java.util.List;
+import java.util.PriorityQueue;
+import java.util.Queue;
 
 /**
  * Finds the room that a gang will have soonest. It is reserved from when the last part of it comes free, so tasks that
@@ -26,27 +26,36 @@ final class GangRoom {
 
     static List<Slot> gather(Task task, BitSet eligible, Snapshot snapshot) {
         Needs needs = task.needs();
-        Queue<Part> soonest = new PriorityQueue<>(Comparator.comparingLong(Part::startMs).thenComparingInt(part -> part.bin().index()));
-        eligible.stream().forEach(index -> soonest.add(part(task, snapshot.bins().get(index), 1)));
+        Queue<Part> soonest = new PriorityQueue<>(Comparator.comparingLong(Part::startMs)
+                .thenComparingInt(part -> part.bin().index()));
+        eligible.stream()
+                .forEach(index -> soonest.add(part(task, snapshot.bins().get(index), 1)));
         List<Part> parts = new ArrayList<>();
         while (parts.size() < needs.gang()) {
             Part next = soonest.remove();
             parts.add(next);
-            if (next.tasks() < next.bin().host().timesFitting(needs)) { soonest.add(part(task, next.bin(), next.tasks() + 1)); }
+            if (next.tasks() < next.bin().host().timesFitting(needs)) {
+                soonest.add(part(task, next.bin(), next.tasks() + 1));
+            }
         }
         long fromMs = parts.get(parts.size() - 1).startMs();
-List<Task> blockers = parts.stream().map(Part::bin).distinct().flatMap(bin -> bin.endsMs().keySet().stream()).toList();
-// A kind that has not run could never show that it is short. So while the gang waits for older tasks, of which
-// nobody knows how long they will take, one task of any length may have one place.
-boolean leavesOne = blockers.stream().anyMatch(snapshot::isOfUnknownLength)
-&& blockers.stream().allMatch(other -> other.sequence() < task.sequence() && other.state() == JobState.RUNNING);
-return parts.stream().skip(leavesOne ? 1 : 0).map(part -> new Slot(task, part.bin(), ENDLESS, fromMs)).toList();
-}
-
-private static Part part(Task task, Bin bin, int tasks) {
-        return new Part(bin, tasks, bin.earliest(task.job(), tasks, ENDLESS.durationMs(), Timeline.Room.NONE, 0));
+        List<Task> blockers = parts.stream()
+                .map(Part::bin)
+                .distinct()
+                .flatMap(bin -> bin.endsMs().keySet().stream())
+                .toList();
+        // A kind that has not run could never show that it is short. So while the gang waits for older tasks, of which
+        // nobody knows how long they will take, one task of any length may have one place.
+        boolean leavesOne = blockers.stream().anyMatch(snapshot::isOfUnknownLength)
+                && blockers.stream()
+                        .allMatch(other -> other.sequence() < task.sequence() && other.state() == JobState.RUNNING);
+        return parts.stream()
+                .skip(leavesOne ? 1 : 0)
+                .map(part -> new Slot(task, part.bin(), ENDLESS, fromMs))
+                .toList();
     }
 
-
-
+    private static Part part(Task task, Bin bin, int tasks) {
+        return new Part(bin, tasks, bin.earliest(task.job(), tasks, ENDLESS.durationMs(), Timeline.Room.NONE, 0));
+    }
 }

@@ -2,8 +2,8 @@ package io.evenkeel.internal.scheduling.placement;
 
 import io.evenkeel.internal.scheduling.step.Interval;
 import io.evenkeel.internal.scheduling.step.StepSettings;
-import java.util.OptionalLong;
 import io.evenkeel.internal.scheduling.step.Tempo;
+import java.util.OptionalLong;
 
 /**
  * The spans of time by which work is planned, in milliseconds.
@@ -21,11 +21,20 @@ record Horizon(long millis, long longestMs, OptionalLong turnaroundMs, boolean s
         Interval interval = steps.interval();
         long longestMs = steps.horizon().toMillis();
         if (interval.isAuto()) {
-            return new Horizon(Math.min(longestMs, tempo.leadMs()), longestMs, OptionalLong.of(tempo.roundTripMs()), true);
+            return new Horizon(
+                    Math.min(longestMs, tempo.leadMs()), longestMs, OptionalLong.of(tempo.roundTripMs()), true);
         }
-        return new Horizon(longestMs, longestMs, interval.equals(Interval.ON_DEMAND) ? OptionalLong.empty() : OptionalLong.of(Math.max(interval.millis(), tempo.stepMs())), false);
+        return new Horizon(
+                longestMs,
+                longestMs,
+                interval.equals(Interval.ON_DEMAND)
+                        ? OptionalLong.empty()
+                        : OptionalLong.of(Math.max(interval.millis(), tempo.stepMs())),
+                false);
     }
 
     /** How late an attempt may be before that is taken to mean something. */
-    long slackMs() { return Math.max(MIN_SLACK_MS, 2 * turnaroundMs.orElse(0)); }
+    long slackMs() {
+        return Math.max(MIN_SLACK_MS, 2 * turnaroundMs.orElse(0));
+    }
 }

@@ -1,20 +1,21 @@
 package io.evenkeel.internal.scheduling.placement;
 
-import java.util.HashMap;
-import java.util.stream.Stream;
-import java.util.Map;
-import java.util.TreeMap;
-import io.evenkeel.schemas.JobState;
-import io.evenkeel.internal.scheduling.step.Offer;
+import static java.util.Objects.requireNonNull;
+
+import io.evenkeel.internal.scheduling.ledger.Backlog;
 import io.evenkeel.internal.scheduling.ledger.OnNodes;
 import io.evenkeel.internal.scheduling.members.Member;
-import io.evenkeel.internal.schemas.Promise;
-import java.util.stream.IntStream;
 import io.evenkeel.internal.scheduling.queues.Queues;
-import io.evenkeel.internal.scheduling.ledger.Backlog;
+import io.evenkeel.internal.scheduling.step.Offer;
+import io.evenkeel.internal.schemas.Promise;
 import io.evenkeel.schemas.Job;
+import io.evenkeel.schemas.JobState;
+import java.util.HashMap;
 import java.util.List;
-import static java.util.Objects.requireNonNull;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /** Adds up the work that each member of a step brings to it as its arrivals. */
 final class JobOffer {
@@ -30,18 +31,26 @@ final class JobOffer {
         this.snapshot = snapshot;
         this.members = members;
         members.forEach(member -> ranks.put(member.id(), ranks.size()));
-        bins = snapshot.bins().stream().filter(bin -> ranks.containsKey(bin.host().id())).toList();
+        bins = snapshot.bins().stream()
+                .filter(bin -> ranks.containsKey(bin.host().id()))
+                .toList();
         work = new long[members.size()];
         left = limit;
     }
 
-    long capacity() { return bins.stream().mapToLong(bin -> bin.account().capacity()).sum(); }
+    long capacity() {
+        return bins.stream().mapToLong(bin -> bin.account().capacity()).sum();
+    }
 
     /** The work of all the attempts that the node has. */
-    long heldOn(Bin bin) { return bin.account().occupied() + bin.account().placed() + waitingOn(bin); }
+    long heldOn(Bin bin) {
+        return bin.account().occupied() + bin.account().placed() + waitingOn(bin);
+    }
 
     /** What waits on a node arrives there, so that every step levels it again. */
-    void addWaiting() { bins.forEach(bin -> add(rankOf(bin), waitingOn(bin))); }
+    void addWaiting() {
+        bins.forEach(bin -> add(rankOf(bin), waitingOn(bin)));
+    }
 
     /** No more than could fill the pool, so that a step costs the same however long the backlog is. */
     void addBacklog(Backlog backlog, Queues queues) {
@@ -49,14 +58,20 @@ final class JobOffer {
         int seen = 0;
         for (String queue : backlog.queues()) {
             boolean paused = queues.rules(queue).paused();
-            for (Backlog.Walk walk = backlog.walk(queue); !paused && !walk.isDone() && wanted > 0 && seen < Plan.MAX_SIZE; seen++) {
+            for (Backlog.Walk walk = backlog.walk(queue);
+                    !paused && !walk.isDone() && wanted > 0 && seen < Plan.MAX_SIZE;
+                    seen++) {
                 if (snapshot.eligible(walk.needs()).isEmpty()) {
                     walk.skipCohort();
                     continue;
                 }
                 Job job = walk.task().job();
                 long amount = snapshot.work(walk.task());
-                add(job.getOrigin().map(ranks::get).orElseGet(() -> Math.floorMod(job.getId().hashCode(), work.length)), amount);
+                add(
+                        job.getOrigin()
+                                .map(ranks::get)
+                                .orElseGet(() -> Math.floorMod(job.getId().hashCode(), work.length)),
+                        amount);
                 wanted -= amount;
                 walk.advance();
             }
@@ -70,22 +85,40 @@ final class JobOffer {
     }
 
     Offer toOffer(OnNodes onNodes) {
-        return new Offer(snapshot.horizon().millis(), IntStream.range(0, work.length).mapToObj(rank -> part(rank, onNodes)).toList());
+        return new Offer(
+                snapshot.horizon().millis(),
+                IntStream.range(0, work.length)
+                        .mapToObj(rank -> part(rank, onNodes))
+                        .toList());
     }
 
     private Offer.Part part(int rank, OnNodes onNodes) {
         Bin bin = snapshot.bin(members.get(rank).id());
-        if (bin == null || snapshot.movesWork(bin.host())) { return new Offer.Part(work[rank], bin == null, bin != null, List.of()); }
+        if (bin == null || snapshot.movesWork(bin.host())) {
+            return new Offer.Part(work[rank], bin == null, bin != null, List.of());
+        }
         Map<Long, Long> workByStep = new TreeMap<>();
         onNodes.on(members.get(rank).incarnation()).all().stream()
                 .filter(task -> task.state() == JobState.ASSIGNED)
                 .forEach(task -> workByStep.merge(task.step(), snapshot.work(task), Long::sum));
-        return new Offer.Part(work[rank], false, false, workByStep.entrySet().stream().map(entry -> new Promise(entry.getKey(), entry.getValue())).toList());
+        return new Offer.Part(
+                work[rank],
+                false,
+                false,
+                workByStep.entrySet().stream()
+                        .map(entry -> new Promise(entry.getKey(), entry.getValue()))
+                        .toList());
     }
 
-    private long waitingOn(Bin bin) { return Stream.concat(bin.waiting().stream(), bin.following().stream()).mapToLong(snapshot::work).sum(); }
+    private long waitingOn(Bin bin) {
+        return Stream.concat(bin.waiting().stream(), bin.following().stream())
+                .mapToLong(snapshot::work)
+                .sum();
+    }
 
-    private int rankOf(Bin bin) { return requireNonNull(ranks.get(bin.host().id())); }
+    private int rankOf(Bin bin) {
+        return requireNonNull(ranks.get(bin.host().id()));
+    }
 
     private void add(int rank, long amount) {
         long taken = Math.min(left, amount);

@@ -1,16 +1,16 @@
 package io.evenkeel.internal.scheduling.placement;
 
-import io.evenkeel.internal.scheduling.state.PoolClock;
-import java.util.Map;
-import io.evenkeel.internal.scheduling.step.Offer;
 import io.evenkeel.internal.scheduling.ledger.Attempts;
-import io.evenkeel.internal.scheduling.step.WorkSource;
 import io.evenkeel.internal.scheduling.members.Member;
-import io.evenkeel.schemas.Allocation;
-import io.evenkeel.internal.scheduling.step.SlowNodes;
 import io.evenkeel.internal.scheduling.queues.Queues;
+import io.evenkeel.internal.scheduling.state.PoolClock;
+import io.evenkeel.internal.scheduling.step.Offer;
+import io.evenkeel.internal.scheduling.step.SlowNodes;
+import io.evenkeel.internal.scheduling.step.WorkSource;
+import io.evenkeel.schemas.Allocation;
 import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 
 /**
  * Takes the jobs through steps: it says when the workloads need renewing, offers the work that waits and that is
@@ -77,7 +77,9 @@ public final class JobSteps implements WorkSource {
     /** A slow node keeps the workload that it has. */
     @Override
     public List<Member> invited(List<Member> members) {
-        List<Member> prompt = members.stream().filter(member -> !slow.isLeftOut(member.incarnation())).toList();
+        List<Member> prompt = members.stream()
+                .filter(member -> !slow.isLeftOut(member.incarnation()))
+                .toList();
         return prompt.isEmpty() ? members : prompt;
     }
 
@@ -107,15 +109,23 @@ public final class JobSteps implements WorkSource {
         for (Member member : members) {
             Allocation allocation = allocations.get(member.id());
             Long known = held.get(member.incarnation());
-            if (allocation != null && known != null) { workloads.put(member.incarnation(), Workload.of(allocation, known)); }
+            if (allocation != null && known != null) {
+                workloads.put(member.incarnation(), Workload.of(allocation, known));
+            }
         }
         scheduler.agree(workloads);
         boolean standing = scheduler.horizon().standing();
-        if (!standing) { scheduler.place(); }
+        if (!standing) {
+            scheduler.place();
+        }
         Scheduler.Activity activity = scheduler.takeActivity();
         long before = level;
-        level = allocations.values().stream().mapToLong(Allocation::getLevel).findAny().orElse(0);
-        boolean inVain = standing ? (activity.starved() || activity.overdue()) && level <= before : activity.attempts() == 0;
+        level = allocations.values().stream()
+                .mapToLong(Allocation::getLevel)
+                .findAny()
+                .orElse(0);
+        boolean inVain =
+                standing ? (activity.starved() || activity.overdue()) && level <= before : activity.attempts() == 0;
         pauseMs = inVain ? Math.min(RENEWAL_MS, Math.max(FIRST_PAUSE_MS, 2 * pauseMs)) : 0;
         agreedAt = clock.now();
         return activity.attempts();
@@ -126,5 +136,7 @@ public final class JobSteps implements WorkSource {
         return before != null && member.executor().isPresent() && Math.abs(utilisationOf(member) - before) >= DRIFT;
     }
 
-    private static double utilisationOf(Member member) { return Math.min(1, member.usage().getUtilisation()); }
+    private static double utilisationOf(Member member) {
+        return Math.min(1, member.usage().getUtilisation());
+    }
 }

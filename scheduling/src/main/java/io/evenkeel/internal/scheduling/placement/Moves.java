@@ -1,18 +1,22 @@
 package io.evenkeel.internal.scheduling.placement;
 
 import io.evenkeel.internal.jobs.Holding;
-import java.util.stream.Collectors;
+import io.evenkeel.internal.scheduling.ledger.Task;
 import io.evenkeel.internal.scheduling.queues.QueueRules;
-import java.util.Comparator;
-import java.util.Optional;
-import java.util.Set;
 import io.evenkeel.internal.scheduling.queues.Queues;
 import java.util.ArrayList;
-import io.evenkeel.internal.scheduling.ledger.Task;
+import java.util.Comparator;
+import java.util.Iterator;
 import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Collectors;
 
 /** Recalls the attempts that wait on nodes and should not: because they are stuck, or would start sooner elsewhere. */
 final class Moves {
+    /** The latest are tried first. After this many that gain nothing, the others are taken to gain nothing either. */
+    private static final int MAX_MISSES = 256;
+
     private final Snapshot snapshot;
     private final Chooser chooser;
     private final Queues queues;
@@ -32,7 +36,8 @@ final class Moves {
     void consider(Slot slot) {
         Task task = slot.task();
         long waitedMs = task.elapsedMs(snapshot.now());
-        if (!task.isRecalled() && (isUnwelcome(task) || !chooser.keeps(slot) || (task.isPromoted() && slot.startMs() > slackMs))) {
+        if (!task.isRecalled()
+                && (isUnwelcome(task) || !chooser.keeps(slot) || (task.isPromoted() && slot.startMs() > slackMs))) {
             plan.recall(task);
         } else if (slot.startMs() > 0) {
             kept.add(slot);
@@ -49,18 +54,28 @@ final class Moves {
      */
     void level() {
         if (queues.anySet()) {
-            snapshot.bins().forEach(bin -> bin.following().stream().filter(this::isUnwelcome).forEach(plan::recall));
+            snapshot.bins()
+                    .forEach(bin ->
+                            bin.following().stream().filter(this::isUnwelcome).forEach(plan::recall));
         }
-        Set<Bin> dry = snapshot.bins().stream().filter(bin -> bin.hasRoomWithin(slackMs)).collect(Collectors.toSet());
+        Set<Bin> dry = snapshot.bins().stream()
+                .filter(bin -> bin.hasRoomWithin(slackMs))
+                .collect(Collectors.toSet());
         kept.removeIf(slot -> !slot.task().isRecalled() && (!isLate(slot) || (dry.isEmpty() && !isExcess(slot))));
-        kept.sort(Comparator.comparing((Slot slot) -> !slot.task().isRecalled()).thenComparingLong(slot -> -slot.startMs()));
-        for (Slot here : kept) {
-            if (plan.isFull() || !chooser.mayHaveRoom()) { return; }
+        kept.sort(Comparator.comparing((Slot slot) -> !slot.task().isRecalled())
+                .thenComparingLong(slot -> -slot.startMs()));
+        int misses = 0;
+        for (Iterator<Slot> next = kept.iterator();
+                next.hasNext() && misses < MAX_MISSES && !plan.isFull() && chooser.mayHaveRoom(); ) {
+            Slot here = next.next();
             Task task = here.task();
             if (task.isRecalled() || isExcess(here) || (!dry.isEmpty() && !isAtHome(here))) {
-                chooser.choose(task, task.needs(), false).stream()
-                        .filter(there -> !there.bin().equals(here.bin()) && (task.isRecalled() || isWorthMoving(here, there, dry)))
-                        .forEach(there -> move(here, there));
+                Optional<Slot> better = chooser.choose(task, task.needs(), false).stream()
+                        .filter(there -> !there.bin().equals(here.bin())
+                                && (task.isRecalled() || isWorthMoving(here, there, dry)))
+                        .findFirst();
+                better.ifPresent(there -> move(here, there));
+                misses += better.isPresent() || task.isRecalled() ? 0 : 1;
             }
         }
     }
@@ -73,7 +88,9 @@ final class Moves {
 
     /** Whether its queue has been paused, or given a lower limit, since it was assigned. */
     private boolean isUnwelcome(Task task) {
-        if (!queues.anySet()) { return false; }
+        if (!queues.anySet()) {
+            return false;
+        }
         QueueRules rules = queues.rules(task.job().getQueue());
         Holding held = snapshot.heldBy(task.job().getQueue());
         return rules.paused() || rules.exceededBy(held.tasks(), held.cores()).isPresent();
@@ -91,7 +108,11 @@ final class Moves {
     }
 
     private boolean isAtHome(Slot slot) {
-        return slot.startMs() <= snapshot.horizon().millis() && slot.task().job().getOrigin().equals(Optional.of(slot.bin().host().id()));
+        return slot.startMs() <= snapshot.horizon().millis()
+                && slot.task()
+                        .job()
+                        .getOrigin()
+                        .equals(Optional.of(slot.bin().host().id()));
     }
 
     private boolean isWorthMoving(Slot here, Slot there, Set<Bin> dry) {
@@ -101,5 +122,7 @@ final class Moves {
                         && there.bin().account().hasWorkloadLeft());
     }
 
-    private long turnaroundMs() { return snapshot.horizon().turnaroundMs().orElseThrow(); }
+    private long turnaroundMs() {
+        return snapshot.horizon().turnaroundMs().orElseThrow();
+    }
 }

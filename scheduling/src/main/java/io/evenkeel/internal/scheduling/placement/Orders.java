@@ -1,14 +1,13 @@
 package io.evenkeel.internal.scheduling.placement;
 
+import io.evenkeel.internal.jobs.Estimate;
+import io.evenkeel.internal.jobs.RecentJobs;
+import io.evenkeel.internal.scheduling.ledger.Attempts;
+import io.evenkeel.internal.scheduling.ledger.Task;
 import io.evenkeel.schemas.Assignment;
-
+import java.util.List;
 import java.util.Map;
 import java.util.stream.Collectors;
-import io.evenkeel.internal.scheduling.ledger.Attempts;
-import java.util.List;
-import io.evenkeel.internal.jobs.RecentJobs;
-import io.evenkeel.internal.scheduling.ledger.Task;
-import io.evenkeel.internal.jobs.Estimate;
 
 /** Turns a {@link Plan} into changes of the ledger, and orders to the nodes. */
 record Orders(Attempts attempts, Horizon horizon) {
@@ -18,12 +17,17 @@ record Orders(Attempts attempts, Horizon horizon) {
     long carryOut(Plan plan) {
         plan.recalls.forEach(attempts::recall);
         for (Preemption.Eviction eviction : plan.evictions) {
-            eviction.victims().forEach(victim -> attempts.preempt(victim, eviction.claimant().job().getId()));
+            eviction.victims()
+                    .forEach(victim ->
+                            attempts.preempt(victim, eviction.claimant().job().getId()));
         }
-        Map<String, List<String>> peers = plan.starts.stream().map(Plan.Start::slot)
+        Map<String, List<String>> peers = plan.starts.stream()
+                .map(Plan.Start::slot)
                 .filter(slot -> slot.task().job().getGang())
-                .collect(Collectors.groupingBy(slot -> slot.task().job().getId(),
-                        Collectors.mapping(slot -> slot.bin().host().executor().getHost().orElseThrow(), Collectors.toList())));
+                .collect(Collectors.groupingBy(
+                        slot -> slot.task().job().getId(),
+                        Collectors.mapping(
+                                slot -> slot.bin().host().executor().getHost().orElseThrow(), Collectors.toList())));
         long work = 0;
         for (Plan.Start start : plan.starts) {
             Task task = start.slot().task();
@@ -53,8 +57,11 @@ record Orders(Attempts attempts, Horizon horizon) {
 
     /** A later attempt is sent whole, since the one before may have come back for want of its payload. */
     private static void abridge(Assignment assignment, Fleet.Node node) {
-        if (!node.host.executor().getRuns() || !RecentJobs.isWorthKeeping(assignment.getJob())) { return; }
-        if (assignment.getAttempt() == 1 && node.sentJobs.get(assignment.getSequence()).isPresent()) {
+        if (!node.host.executor().getRuns() || !RecentJobs.isWorthKeeping(assignment.getJob())) {
+            return;
+        }
+        if (assignment.getAttempt() == 1
+                && node.sentJobs.get(assignment.getSequence()).isPresent()) {
             assignment.setJob(RecentJobs.abridged(assignment.getJob()));
             assignment.setAbridged(true);
         } else {

@@ -1,18 +1,19 @@
 package io.evenkeel.internal.scheduling.placement;
 
-import java.util.Map;
-import java.util.TreeMap;
-import java.util.Collection;
+import static java.util.stream.Collectors.joining;
+
 import io.evenkeel.internal.scheduling.members.Member;
-import java.util.Optional;
 import io.evenkeel.internal.scheduling.state.Needs;
 import io.evenkeel.internal.text.Plurals;
 import io.evenkeel.placement.Placement;
-import java.util.Comparator;
-import java.util.function.Function;
 import java.util.ArrayList;
+import java.util.Collection;
+import java.util.Comparator;
 import java.util.List;
-import static java.util.stream.Collectors.joining;
+import java.util.Map;
+import java.util.Optional;
+import java.util.TreeMap;
+import java.util.function.Function;
 
 /**
  * All the rules of placement, as one list of filters and scores. A node must pass every filter. Then the first stage
@@ -48,17 +49,22 @@ public final class PlacementStack {
         Map<String, Integer> reasons = new TreeMap<>();
         for (Host host : hosts) {
             Optional<String> refusal = refusal(needs, host);
-            if (refusal.isEmpty()) { return needs.gang() == 0 ? refusal : whyGangIsUnfit(needs, hosts); }
+            if (refusal.isEmpty()) {
+                return needs.gang() == 0 ? refusal : whyGangIsUnfit(needs, hosts);
+            }
             reasons.merge(refusal.get(), 1, Integer::sum);
         }
         return Optional.of(reasons.entrySet().stream()
                 .sorted(Map.Entry.comparingByValue(Comparator.reverseOrder()))
                 .limit(REASONS_SHOWN)
-                .map(reason -> "%s (%d of %s)".formatted(reason.getKey(), reason.getValue(), Plurals.count(hosts.size(), "node")))
+                .map(reason -> "%s (%d of %s)"
+                        .formatted(reason.getKey(), reason.getValue(), Plurals.count(hosts.size(), "node")))
                 .collect(joining("; ", "fits no live node: ", "")));
     }
 
-    Optional<String> refusal(Needs needs, Host host) { return first(stage -> stage.refusal(needs, host)); }
+    Optional<String> refusal(Needs needs, Host host) {
+        return first(stage -> stage.refusal(needs, host));
+    }
 
     List<Collection<String>> avoided(Needs needs, Snapshot snapshot) {
         List<Collection<String>> all = new ArrayList<>();
@@ -66,21 +72,30 @@ public final class PlacementStack {
         return all;
     }
 
-    List<Slot> choose(Chooser.Search search) { return first(stage -> stage.choose(search)).orElseThrow(); }
+    List<Slot> choose(Chooser.Search search) {
+        return first(stage -> stage.choose(search)).orElseThrow();
+    }
 
-    boolean keeps(Slot slot, Snapshot snapshot) { return first(stage -> stage.keeps(slot, snapshot)).orElseThrow(); }
+    boolean keeps(Slot slot, Snapshot snapshot) {
+        return first(stage -> stage.keeps(slot, snapshot)).orElseThrow();
+    }
 
     private <T> Optional<T> first(Function<Stage, Optional<T>> question) {
         for (Stage stage : stages) {
             Optional<T> answer = question.apply(stage);
-            if (answer.isPresent()) { return answer; }
+            if (answer.isPresent()) {
+                return answer;
+            }
         }
         return Optional.empty();
     }
 
     private Optional<String> whyGangIsUnfit(Needs needs, List<Host> hosts) {
-        long room = Host.roomFor(needs, hosts.stream().filter(host -> refusal(needs, host).isEmpty()));
-        return room >= needs.gang() ? Optional.empty()
-                : Optional.of("its gang can never fit: the live nodes have room for %d of its %d tasks".formatted(room, needs.gang()));
+        long room = Host.roomFor(
+                needs, hosts.stream().filter(host -> refusal(needs, host).isEmpty()));
+        return room >= needs.gang()
+                ? Optional.empty()
+                : Optional.of("its gang can never fit: the live nodes have room for %d of its %d tasks"
+                        .formatted(room, needs.gang()));
     }
 }

@@ -1,22 +1,23 @@
 package io.evenkeel.internal.scheduling.placement;
 
-import java.util.HashSet;
-import java.util.PriorityQueue;
-import io.evenkeel.internal.scheduling.state.Needs;
-import io.evenkeel.internal.scheduling.queues.Queues;
-import io.evenkeel.internal.scheduling.ledger.Ledger;
-import java.util.Map;
-import java.util.LinkedHashMap;
-import io.evenkeel.internal.scheduling.queues.QueueRules;
-import java.util.BitSet;
-import io.evenkeel.internal.scheduling.ledger.Backlog;
-import io.evenkeel.internal.scheduling.ledger.Task;
-import java.util.Optional;
-import java.util.List;
-import org.jspecify.annotations.Nullable;
-import java.util.Set;
-import java.util.Queue;
 import static java.util.Objects.requireNonNull;
+
+import io.evenkeel.internal.scheduling.ledger.Backlog;
+import io.evenkeel.internal.scheduling.ledger.Ledger;
+import io.evenkeel.internal.scheduling.ledger.Task;
+import io.evenkeel.internal.scheduling.queues.QueueRules;
+import io.evenkeel.internal.scheduling.queues.Queues;
+import io.evenkeel.internal.scheduling.state.Needs;
+import java.util.BitSet;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.PriorityQueue;
+import java.util.Queue;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Spends the workloads in one {@link Plan}. It changes nothing but its snapshot.
@@ -61,12 +62,17 @@ final class Placer {
         moves = new Moves(snapshot, chooser, queues, plan);
         for (String queue : backlog.queues()) {
             QueueRules rules = queues.rules(queue);
-            if (!rules.paused()) { contenders.put(queue, new Contender(queue, backlog.walk(queue), rules, snapshot, fairness)); }
+            if (!rules.paused()) {
+                contenders.put(queue, new Contender(queue, backlog.walk(queue), rules, snapshot, fairness));
+            }
         }
     }
 
     void run(Set<Task> claimants) {
-        List<Task> owed = claimants.stream().filter(task -> backlog.contains(task) && contenders.containsKey(task.job().getQueue())).toList();
+        List<Task> owed = claimants.stream()
+                .filter(task -> backlog.contains(task)
+                        && contenders.containsKey(task.job().getQueue()))
+                .toList();
         contenders.keySet().forEach(this::claimScarceNodes);
         owed.forEach(this::placeClaimant);
         snapshot.bins().forEach(bin -> chooser.change(bin, this::keepUnlessOutranked));
@@ -86,9 +92,14 @@ final class Placer {
         for (int seen = 0; seen < MAX_CLAIMING_COHORTS && !walk.isDone(); seen++, walk.skipCohort()) {
             BitSet eligible = snapshot.eligible(walk.needs());
             if (eligible.cardinality() < snapshot.bins().size()) {
-                double work = (double) walk.cohortSize() * snapshot.work(walk.task()) / Math.max(1, eligible.cardinality());
-                eligible.stream().mapToObj(snapshot.bins()::get)
-                        .forEach(bin -> chooser.change(bin, same -> same.account().claim(Math.min(work, (double) same.account().capacity()))));
+                double work =
+                        (double) walk.cohortSize() * snapshot.work(walk.task()) / Math.max(1, eligible.cardinality());
+                eligible.stream()
+                        .mapToObj(snapshot.bins()::get)
+                        .forEach(bin -> chooser.change(
+                                bin,
+                                same -> same.account().claim(Math.min(work, (double)
+                                        same.account().capacity()))));
             }
         }
     }
@@ -96,14 +107,22 @@ final class Placer {
     private void placeClaimant(Task task) {
         Contender queue = requireNonNull(contenders.get(task.job().getQueue()));
         if (!plan.isFull() && queue.isWithinLimits(task)) {
-            if (place(task, task.needs(), queue, true)) { placedEarly.add(task); } else { reserveFor(task, task.needs(), queue, false); }
+            if (place(task, task.needs(), queue, true)) {
+                placedEarly.add(task);
+            } else {
+                reserveFor(task, task.needs(), queue, false);
+            }
         }
     }
 
     private void keepUnlessOutranked(Bin bin) {
         for (Task task : bin.waiting()) {
             Contender queue = contenders.get(task.job().getQueue());
-            if (queue != null && task.priority() < queue.topPriority) { queue.outranked.add(new Contender.Waiting(task, bin)); } else { keep(task, bin, queue); }
+            if (queue != null && task.priority() < queue.topPriority) {
+                queue.outranked.add(new Contender.Waiting(task, bin));
+            } else {
+                keep(task, bin, queue);
+            }
         }
     }
 
@@ -111,7 +130,9 @@ final class Placer {
     private void keep(Task task, Bin bin, @Nullable Contender queue) {
         Slot slot = snapshot.slot(task, bin);
         bin.take(slot);
-        if (queue != null) { queue.charge(slot); }
+        if (queue != null) {
+            queue.charge(slot);
+        }
         moves.consider(slot);
     }
 
@@ -128,7 +149,9 @@ final class Placer {
         neediestFirst.addAll(contenders.values());
         while (!neediestFirst.isEmpty() && chooser.mayHaveRoom() && !plan.isFull()) {
             Contender queue = neediestFirst.remove();
-            if (serveNext(queue, !neediestFirst.isEmpty()) && !queue.walk.isDone()) { neediestFirst.add(queue); }
+            if (serveNext(queue, !neediestFirst.isEmpty()) && !queue.walk.isDone()) {
+                neediestFirst.add(queue);
+            }
         }
     }
 
@@ -163,7 +186,9 @@ final class Placer {
             return;
         }
         skipCohort(queue);
-        if (reserved) { backfill(queue, task.priority()); }
+        if (reserved) {
+            backfill(queue, task.priority());
+        }
     }
 
     private void skipCohort(Contender queue) {
@@ -180,7 +205,9 @@ final class Placer {
             plan.start(slot, null);
             queue.charge(slot);
             snapshot.heldBy(task.job().getQueue()).add(task.job(), 1);
-            if (slots.size() > 1) { placedEarly.add(slot.task()); }
+            if (slots.size() > 1) {
+                placedEarly.add(slot.task());
+            }
         }
         return !slots.isEmpty();
     }
@@ -188,13 +215,17 @@ final class Placer {
     /** Returns whether a node was reserved for it alone. A queue that contests the pool is charged for that. */
     private boolean reserveFor(Task task, Needs needs, Contender queue, boolean contested) {
         Slot slot = reservations.reserve(task, needs, contested);
-        if (slot != null && contested) { queue.charge(slot); }
+        if (slot != null && contested) {
+            queue.charge(slot);
+        }
         return slot != null;
     }
 
     /** A queue with limits waits behind its first task, and so keeps its order. */
     private void backfill(Contender queue, int priority) {
-        if (queue.rules.hasLimits() || !chooser.hasIdleCore()) { return; }
+        if (queue.rules.hasLimits() || !chooser.hasIdleCore()) {
+            return;
+        }
         for (Task task : Backfill.draw(queue.walk, priority, snapshot, reservations)) {
             if (chooser.mayHaveRoom() && !plan.isFull() && !placedEarly.contains(task)) {
                 place(task, task.needs(), queue, !queue.outranked.isEmpty());

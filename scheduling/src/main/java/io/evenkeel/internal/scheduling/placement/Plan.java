@@ -1,12 +1,12 @@
 package io.evenkeel.internal.scheduling.placement;
 
-import org.jspecify.annotations.Nullable;
-import java.util.LinkedHashSet;
-import io.evenkeel.internal.scheduling.state.Outbox;
-import java.util.Set;
-import java.util.ArrayList;
 import io.evenkeel.internal.scheduling.ledger.Task;
+import io.evenkeel.internal.scheduling.state.Outbox;
+import java.util.ArrayList;
+import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
 /** What is to be assigned, recalled and preempted. It is cut short at a number of those, or of bytes. */
 final class Plan {
@@ -24,9 +24,9 @@ final class Plan {
     int passedOver;
 
     /** Whether an attempt that should have started has not been heard of. */
-boolean overdue;
+    boolean overdue;
 
-private final int limit;
+    private final int limit;
     private long bytesLeft;
 
     Plan(int limit, long bytes) {
@@ -39,9 +39,17 @@ private final int limit;
         bytesLeft -= Outbox.bytesToAssign(slot.task().job());
     }
 
-    void recall(Task task) { if (!isFull() && !task.isRecalled()) { recalls.add(task); } }
+    void recall(Task task) {
+        if (!isFull() && !task.isRecalled()) {
+            recalls.add(task);
+        }
+    }
 
-    int size() { return starts.size() + recalls.size() + evictions.size(); }
+    int size() {
+        return starts.size() + recalls.size() + evictions.size();
+    }
 
-    boolean isFull() { return size() >= limit || bytesLeft <= 0; }
+    boolean isFull() {
+        return size() >= limit || bytesLeft <= 0;
+    }
 }

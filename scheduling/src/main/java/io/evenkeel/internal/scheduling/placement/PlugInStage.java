@@ -1,16 +1,17 @@
 package io.evenkeel.internal.scheduling.placement;
 
-import org.slf4j.Logger;
-import java.util.Optional;
+import static java.util.Objects.requireNonNull;
+
 import io.evenkeel.internal.scheduling.state.Needs;
-import org.slf4j.LoggerFactory;
-import java.util.Comparator;
 import io.evenkeel.internal.text.Plurals;
 import io.evenkeel.placement.Placement;
-import java.util.concurrent.atomic.AtomicLong;
 import io.evenkeel.schemas.Job;
+import java.util.Comparator;
 import java.util.List;
-import static java.util.Objects.requireNonNull;
+import java.util.Optional;
+import java.util.concurrent.atomic.AtomicLong;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * The user's {@link Placement}, whose failures stop nothing. It has an opinion on a task if it scores a node otherwise
@@ -25,7 +26,9 @@ final class PlugInStage implements Stage {
 
     private record Scored(Slot slot, double score, boolean isDefault) {}
 
-    PlugInStage(Placement placement) { this.placement = placement; }
+    PlugInStage(Placement placement) {
+        this.placement = placement;
+    }
 
     @Override
     public Optional<String> refusal(Needs needs, Host host) {
@@ -39,26 +42,37 @@ final class PlugInStage implements Stage {
 
     @Override
     public Optional<List<Slot>> choose(Chooser.Search search) {
-        if (placement.equals(Placement.LEAST_FILLED)) { return Optional.empty(); }
-        List<Scored> scored = search.shortlistWithinLongestHorizon().stream().map(this::score).toList();
-        return scored.stream().allMatch(Scored::isDefault) ? Optional.empty()
-                : Stage.only(scored.stream().max(Comparator.comparingDouble(Scored::score)).map(Scored::slot));
+        if (placement.equals(Placement.LEAST_FILLED)) {
+            return Optional.empty();
+        }
+        List<Scored> scored =
+                search.shortlistWithinLongestHorizon().stream().map(this::score).toList();
+        return scored.stream().allMatch(Scored::isDefault)
+                ? Optional.empty()
+                : Stage.only(scored.stream()
+                        .max(Comparator.comparingDouble(Scored::score))
+                        .map(Scored::slot));
     }
 
     @Override
     public Optional<Boolean> keeps(Slot slot, Snapshot snapshot) {
         Horizon horizon = snapshot.horizon();
-        boolean chosen = slot.startMs() > horizon.millis() && slot.startMs() <= 2 * horizon.longestMs() && !score(slot).isDefault();
+        boolean chosen = slot.startMs() > horizon.millis()
+                && slot.startMs() <= 2 * horizon.longestMs()
+                && !score(slot).isDefault();
         return chosen ? Optional.of(true) : Optional.empty();
     }
 
     private Scored score(Slot slot) {
         Job job = slot.task().job();
         Bin bin = slot.bin();
-        long workload = bin.account().workload() + Math.round(Math.max(0, bin.node().workload.agreed()) * (bin.horizon().longestMs() - bin.horizon().millis()));
+        long workload = bin.account().workload()
+                + Math.round(Math.max(0, bin.node().workload.agreed())
+                        * (bin.horizon().longestMs() - bin.horizon().millis()));
         try {
             double score = placement.score(job, bin.host(), workload, bin.boundWork());
-            return new Scored(slot, score, score == Placement.LEAST_FILLED.score(job, bin.host(), workload, bin.boundWork()));
+            return new Scored(
+                    slot, score, score == Placement.LEAST_FILLED.score(job, bin.host(), workload, bin.boundWork()));
         } catch (RuntimeException e) {
             report(e);
             return new Scored(slot, Double.NEGATIVE_INFINITY, false);
@@ -67,6 +81,8 @@ final class PlugInStage implements Stage {
 
     private void report(RuntimeException e) {
         long count = failures.incrementAndGet();
-        if (Long.bitCount(count) == 1) { LOG.warn("The placement plug-in has failed {}", Plurals.count(count, "time"), e); }
+        if (Long.bitCount(count) == 1) {
+            LOG.warn("The placement plug-in has failed {}", Plurals.count(count, "time"), e);
+        }
     }
 }

@@ -1,29 +1,28 @@
 package io.evenkeel.internal.scheduling.placement;
 
-import java.util.LinkedHashMap;
-import java.util.TreeMap;
-import java.util.Collections;
-import java.util.Optional;
-import io.evenkeel.internal.scheduling.ledger.Backlog;
 import static java.util.Objects.requireNonNull;
 
 import io.evenkeel.internal.jobs.Holding;
 import io.evenkeel.internal.jobs.Space;
+import io.evenkeel.internal.scheduling.ledger.Backlog;
 import io.evenkeel.internal.scheduling.ledger.Task;
 import io.evenkeel.internal.scheduling.queues.Queues;
 import io.evenkeel.schemas.Job;
 import io.evenkeel.schemas.JobState;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.HashSet;
+import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
+import java.util.TreeMap;
 import java.util.function.UnaryOperator;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -40,8 +39,8 @@ final class Preemption {
     private static final int MAX_DOUBLINGS = 10;
     private static final double ROUNDING = 1e-9;
 
-/** How many waiting tasks one plan seeks victims for. */
-private static final int MAX_CLAIMS = 100;
+    /** How many waiting tasks one plan seeks victims for. */
+    private static final int MAX_CLAIMS = 100;
 
     /** The victims, and the nodes whose room they make. */
     record Eviction(Task claimant, List<Task> victims, Set<Bin> bins) {}
@@ -53,111 +52,131 @@ private static final int MAX_CLAIMS = 100;
         }
 
         int topPriority() {
-            return victims.stream()
-                    .mapToInt(task -> task.priority())
-                    .max()
-                    .orElse(Integer.MIN_VALUE);
+            return victims.stream().mapToInt(task -> task.priority()).max().orElse(Integer.MIN_VALUE);
         }
     }
 
     private final Snapshot snapshot;
     private final Queues queues;
     private final Plan plan;
-private final Set<Task> served = new HashSet<>();
-private final Map<Task, Bin> places = new LinkedHashMap<>();
+    private final Set<Task> served = new HashSet<>();
+    private final Map<Task, Bin> places = new LinkedHashMap<>();
     private Map<Bin, Space> spaces = new HashMap<>();
     private Map<String, Holding> holdings = new HashMap<>();
     private Set<Task> gone = new HashSet<>();
 
     Preemption(Snapshot snapshot, Queues queues, Plan plan) {
-this.snapshot = snapshot;
-this.queues = queues;
-this.plan = plan;
-plan.starts.forEach(start -> served.add(start.slot().task()));
-for (Bin bin : snapshot.bins()) {
-bin.running().forEach(task -> places.put(task, bin));
-bin.displaced().forEach(task -> holding(task).add(task.job(), -1));
-}
-}
+        this.snapshot = snapshot;
+        this.queues = queues;
+        this.plan = plan;
+        plan.starts.forEach(start -> served.add(start.slot().task()));
+        for (Bin bin : snapshot.bins()) {
+            bin.running().forEach(task -> places.put(task, bin));
+            bin.displaced().forEach(task -> holding(task).add(task.job(), -1));
+        }
+    }
 
-static boolean hasCandidates(Snapshot snapshot) {
-return snapshot.bins().stream().flatMap(bin -> bin.running().stream()).anyMatch(task -> task.job().getPreemptible());
-}
+    static boolean hasCandidates(Snapshot snapshot) {
+        return snapshot.bins().stream()
+                .flatMap(bin -> bin.running().stream())
+                .anyMatch(task -> task.job().getPreemptible());
+    }
 
-/** Those that are owed room come first, so that what is being freed for them is not counted for others. */
-void serve(List<Task> owed, Backlog backlog, Set<String> contenders) {
-owed.forEach(this::claim);
-Map<String, Backlog.Walk> walks = new TreeMap<>();
-contenders.forEach(queue -> walks.put(queue, backlog.walk(queue)));
-for (int claims = 0; claims < MAX_CLAIMS && !walks.isEmpty() && !plan.isFull(); ) {
-String queue = Collections.min(walks.keySet(), Comparator.comparingDouble(this::shareOf));
-Backlog.Walk walk = requireNonNull(walks.get(queue));
-claims += served.contains(walk.task()) ? 0 : 1;
-if (claim(walk.task())) { walk.advance(); } else { walk.skipCohort(); }
-if (walk.isDone()) { walks.remove(queue); }
-}
-}
+    /** Those that are owed room come first, so that what is being freed for them is not counted for others. */
+    void serve(List<Task> owed, Backlog backlog, Set<String> contenders) {
+        owed.forEach(this::claim);
+        Map<String, Backlog.Walk> walks = new TreeMap<>();
+        contenders.forEach(queue -> walks.put(queue, backlog.walk(queue)));
+        for (int claims = 0; claims < MAX_CLAIMS && !walks.isEmpty() && !plan.isFull(); ) {
+            String queue = Collections.min(walks.keySet(), Comparator.comparingDouble(this::shareOf));
+            Backlog.Walk walk = requireNonNull(walks.get(queue));
+            claims += served.contains(walk.task()) ? 0 : 1;
+            if (claim(walk.task())) {
+                walk.advance();
+            } else {
+                walk.skipCohort();
+            }
+            if (walk.isDone()) {
+                walks.remove(queue);
+            }
+        }
+    }
 
-/** Returns whether the task has room, or will have. What waits on the victims' nodes would take that room first. */
-private boolean claim(Task task) {
-if (served.contains(task)) { return true; }
-Map<Bin, Space> spacesBefore = copy(spaces, Space::copy);
-Map<String, Holding> holdingsBefore = copy(holdings, Holding::copy);
-Set<Task> goneBefore = new HashSet<>(gone);
-Eviction eviction = new Eviction(task, new ArrayList<>(), new LinkedHashSet<>());
-if (!makeWayWithinLimits(eviction) || !makeRoom(eviction)) {
-spaces = spacesBefore;
-holdings = holdingsBefore;
-gone = goneBefore;
-return false;
-}
-served.addAll(task.unit());
-if (!eviction.victims().isEmpty()) {
-plan.evictions.add(eviction);
-eviction.bins().forEach(bin -> bin.waiting().forEach(plan::recall));
-}
-return true;
-}
+    /** Returns whether the task has room, or will have. What waits on the victims' nodes would take that room first. */
+    private boolean claim(Task task) {
+        if (served.contains(task)) {
+            return true;
+        }
+        Map<Bin, Space> spacesBefore = copy(spaces, Space::copy);
+        Map<String, Holding> holdingsBefore = copy(holdings, Holding::copy);
+        Set<Task> goneBefore = new HashSet<>(gone);
+        Eviction eviction = new Eviction(task, new ArrayList<>(), new LinkedHashSet<>());
+        if (!makeWayWithinLimits(eviction) || !makeRoom(eviction)) {
+            spaces = spacesBefore;
+            holdings = holdingsBefore;
+            gone = goneBefore;
+            return false;
+        }
+        served.addAll(task.unit());
+        if (!eviction.victims().isEmpty()) {
+            plan.evictions.add(eviction);
+            eviction.bins().forEach(bin -> bin.waiting().forEach(plan::recall));
+        }
+        return true;
+    }
 
-/** A queue that is at its limit gives up its own tasks, the lowest priority and then the youngest first. */
-private boolean makeWayWithinLimits(Eviction eviction) {
-Task task = eviction.claimant();
-String queue = task.job().getQueue();
-while (queues.rules(queue).exceededWith(holding(task), task.job()).isPresent()) {
-Optional<Task> victim = places.keySet().stream()
-.filter(other -> other.job().getQueue().equals(queue) && !gone.contains(other) && mayGo(other, task))
-.min(Comparator.comparingInt(Task::priority).thenComparingLong(this::ageMs));
-if (victim.isEmpty()) { return false; }
-victim.get().unit().forEach(member -> evict(member, eviction));
-}
-return true;
-}
+    /** A queue that is at its limit gives up its own tasks, the lowest priority and then the youngest first. */
+    private boolean makeWayWithinLimits(Eviction eviction) {
+        Task task = eviction.claimant();
+        String queue = task.job().getQueue();
+        while (queues.rules(queue).exceededWith(holding(task), task.job()).isPresent()) {
+            Optional<Task> victim = places.keySet().stream()
+                    .filter(other ->
+                            other.job().getQueue().equals(queue) && !gone.contains(other) && mayGo(other, task))
+                    .min(Comparator.comparingInt(Task::priority).thenComparingLong(this::ageMs));
+            if (victim.isEmpty()) {
+                return false;
+            }
+            victim.get().unit().forEach(member -> evict(member, eviction));
+        }
+        return true;
+    }
 
-/** Returns false if no victims would make room for all of the claimant's gang. It needs none if room is coming. */
-private boolean makeRoom(Eviction eviction) {
-Task task = eviction.claimant();
-Holding own = holding(task).copy();
-double before = shareOf(task.job().getQueue(), own);
-double after = shareOf(task.job().getQueue(), own.add(task.job(), task.unit().size()));
-for (Task member : task.unit()) {
-Choice best = snapshot.eligible(task.needs()).stream()
-.mapToObj(index -> choose(member, snapshot.bins().get(index), before, after))
-.filter(Objects::nonNull)
-.min(Comparator.comparingInt(Choice::cost).thenComparingInt(Choice::topPriority).thenComparingLong(choice -> choice.victims().stream().mapToLong(this::ageMs).sum()))
-.orElse(null);
-if (best == null) { return false; }
-best.victims().stream().flatMap(victim -> victim.unit().stream()).forEach(victim -> evict(victim, eviction));
-space(best.bin()).take(member.job());
-holding(member).add(member.job(), 1);
-if (!best.victims().isEmpty()) { eviction.bins().add(best.bin()); }
-}
-return true;
-}
-
+    /** Returns false if no victims would make room for all of the claimant's gang. It needs none if room is coming. */
+    private boolean makeRoom(Eviction eviction) {
+        Task task = eviction.claimant();
+        Holding own = holding(task).copy();
+        double before = shareOf(task.job().getQueue(), own);
+        double after =
+                shareOf(task.job().getQueue(), own.add(task.job(), task.unit().size()));
+        for (Task member : task.unit()) {
+            Choice best = snapshot.eligible(task.needs()).stream()
+                    .mapToObj(index -> choose(member, snapshot.bins().get(index), before, after))
+                    .filter(Objects::nonNull)
+                    .min(Comparator.comparingInt(Choice::cost)
+                            .thenComparingInt(Choice::topPriority)
+                            .thenComparingLong(choice -> choice.victims().stream()
+                                    .mapToLong(this::ageMs)
+                                    .sum()))
+                    .orElse(null);
+            if (best == null) {
+                return false;
+            }
+            best.victims().stream()
+                    .flatMap(victim -> victim.unit().stream())
+                    .forEach(victim -> evict(victim, eviction));
+            space(best.bin()).take(member.job());
+            holding(member).add(member.job(), 1);
+            if (!best.victims().isEmpty()) {
+                eviction.bins().add(best.bin());
+            }
+        }
+        return true;
+    }
 
     /** Takes the most useful candidates until the task fits, and then spares those that it turns out not to need. */
     private @Nullable Choice choose(Task claimant, Bin bin, double shareBefore, double shareAfter) {
-Job job = claimant.job();
+        Job job = claimant.job();
         Space space = space(bin).copy();
         List<Task> candidates = new ArrayList<>(bin.running());
         candidates.removeIf(task -> gone.contains(task) || !mayGo(task, claimant));
@@ -247,9 +266,11 @@ Job job = claimant.job();
     }
 
     /** For its weight, with the changes so far. */
-private double shareOf(String queue) { return shareOf(queue, holding(queue)); }
+    private double shareOf(String queue) {
+        return shareOf(queue, holding(queue));
+    }
 
-private double shareOf(String queue, Holding holding) {
+    private double shareOf(String queue, Holding holding) {
         return holding.dominantShareOf(snapshot.whole()) / queues.rules(queue).weight();
     }
 
@@ -259,9 +280,11 @@ private double shareOf(String queue, Holding holding) {
 
     private Holding holding(Task task) {
         return holding(task.job().getQueue());
-}
+    }
 
-private Holding holding(String queue) { return holdings.computeIfAbsent(queue, unused -> snapshot.heldBy(queue).copy()); }
+    private Holding holding(String queue) {
+        return holdings.computeIfAbsent(queue, unused -> snapshot.heldBy(queue).copy());
+    }
 
     private static <K, V> Map<K, V> copy(Map<K, V> map, UnaryOperator<V> copier) {
         Map<K, V> copy = new HashMap<>();

@@ -18,7 +18,7 @@ final class Reservations {
     private final Snapshot snapshot;
     private final Chooser chooser;
     private final BitSet reserved = new BitSet();
-private boolean gathering;
+    private boolean gathering;
     /** For each sort of task that has a reservation, the further nodes that would fit it, soonest first. */
     private final Map<Needs, Iterator<Bin>> further = new HashMap<>();
 
@@ -27,26 +27,29 @@ private boolean gathering;
         this.chooser = chooser;
     }
 
-boolean isReserved(Bin bin) { return reserved.get(bin.index()); }
-
+    boolean isReserved(Bin bin) {
+        return reserved.get(bin.index());
+    }
 
     /**
-     * Reserves the node that will fit the task soonest, and returns the slot. A gang gathers its room instead. A task that needs only a core gets none,
-     * and nor does one that could use a node which is reserved for another sort, unless {@code owed}.
+     * Reserves the node that will fit the task soonest, and returns the slot. A gang gathers its room instead. A task
+     * that needs only a core gets none, and nor does one that could use a node which is reserved for another sort,
+     * unless {@code owed}.
      *
      * @param owed whether its queue is behind another, which would otherwise live on the room that is too small for it
      */
-    @Nullable Slot reserve(Task task, Needs needs, boolean owed) {
+    @Nullable
+    Slot reserve(Task task, Needs needs, boolean owed) {
         BitSet eligible = snapshot.eligible(needs);
         if (needs.gang() > 0) {
-// Two gangs that gathered at once could each hold half of the pool for ever.
-if (!gathering && !eligible.isEmpty()) {
-gathering = true;
-GangRoom.gather(task, eligible, snapshot).forEach(this::book);
-}
-return null;
-}
-if (owed ? needsOnlyACore(needs) : !isOpenTo(needs)) {
+            // Two gangs that gathered at once could each hold half of the pool for ever.
+            if (!gathering && !eligible.isEmpty()) {
+                gathering = true;
+                GangRoom.gather(task, eligible, snapshot).forEach(this::book);
+            }
+            return null;
+        }
+        if (owed ? needsOnlyACore(needs) : !isOpenTo(needs)) {
             return null;
         }
         Iterator<Bin> bins = further.computeIfAbsent(
@@ -75,11 +78,11 @@ if (owed ? needsOnlyACore(needs) : !isOpenTo(needs)) {
     }
 
     private void book(Slot slot) {
-reserved.set(slot.bin().index());
-chooser.change(slot.bin(), same -> snapshot.headroom().reserve(slot));
-}
+        reserved.set(slot.bin().index());
+        chooser.change(slot.bin(), same -> snapshot.headroom().reserve(slot));
+    }
 
-private static boolean needsOnlyACore(Needs needs) {
+    private static boolean needsOnlyACore(Needs needs) {
         return needs.cores() == 1 && needs.memoryMb() == 0 && needs.resources().isEmpty();
     }
     /** What is free is kept too, to be added to, unless the wait is long beside the task. */

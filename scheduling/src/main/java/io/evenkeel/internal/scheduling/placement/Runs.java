@@ -1,13 +1,13 @@
 package io.evenkeel.internal.scheduling.placement;
 
-import java.util.function.Predicate;
 import io.evenkeel.internal.scheduling.ledger.Ledger;
-import java.util.ArrayDeque;
+import io.evenkeel.internal.scheduling.ledger.Task;
 import io.evenkeel.internal.scheduling.queues.QueueRules;
-import java.util.Queue;
 import io.evenkeel.internal.scheduling.queues.Queues;
 import io.evenkeel.schemas.Job;
-import io.evenkeel.internal.scheduling.ledger.Task;
+import java.util.ArrayDeque;
+import java.util.Queue;
+import java.util.function.Predicate;
 
 /**
  * Binds the next jobs of an order key to the node that has its first, so that the key does not wait for the gateway
@@ -38,7 +38,10 @@ final class Runs {
         Horizon horizon = snapshot.horizon();
         long patienceMs = idleElsewhere ? 0 : horizon.turnaroundMs().orElse(0);
         for (Bin bin : snapshot.bins()) {
-            if (horizon.standing() && bin.host().executor().getRuns() && bin.lastStartMs() <= patienceMs && unreserved.test(bin)) {
+            if (horizon.standing()
+                    && bin.host().executor().getRuns()
+                    && bin.lastStartMs() <= patienceMs
+                    && unreserved.test(bin)) {
                 extendOn(bin);
             }
         }
@@ -46,11 +49,19 @@ final class Runs {
 
     private void extendOn(Bin bin) {
         Queue<Tail> tails = new ArrayDeque<>();
-        bin.endsMs().forEach((task, endMs) -> { if (mayLead(task)) { tails.add(new Tail(task, endMs)); } });
+        bin.endsMs().forEach((task, endMs) -> {
+            if (mayLead(task)) {
+                tails.add(new Tail(task, endMs));
+            }
+        });
         while (!tails.isEmpty() && !plan.isFull() && bin.account().hasWorkloadLeft() && bin.takesMore()) {
             Tail tail = tails.remove();
-            Task next = tail.endMs() < snapshot.horizon().millis() ? ledger.behind(tail.task()).orElse(null) : null;
-            boolean joins = next != null && !next.isOnANode() && next.needs().equals(tail.task().needs());
+            Task next = tail.endMs() < snapshot.horizon().millis()
+                    ? ledger.behind(tail.task()).orElse(null)
+                    : null;
+            boolean joins = next != null
+                    && !next.isOnANode()
+                    && next.needs().equals(tail.task().needs());
             if (next != null && (joins || (bin.following().contains(next) && !next.isRecalled()))) {
                 Slot slot = new Slot(next, bin, snapshot.estimate(next, bin), tail.endMs());
                 if (joins) {
@@ -65,7 +76,12 @@ final class Runs {
 
     private boolean mayLead(Task task) {
         Job job = task.job();
-        if (job.getOrderKey().isEmpty() || job.getTasks() > 1 || job.getGang() || !job.getResources().isEmpty()) { return false; }
+        if (job.getOrderKey().isEmpty()
+                || job.getTasks() > 1
+                || job.getGang()
+                || !job.getResources().isEmpty()) {
+            return false;
+        }
         QueueRules rules = queues.rules(job.getQueue());
         return !rules.paused() && !rules.hasLimits() && !task.isRecalled() && !plan.recalls.contains(task);
     }

@@ -1,30 +1,32 @@
 package io.evenkeel.internal.scheduling.placement;
 
-import io.evenkeel.internal.scheduling.state.PoolClock;
 import io.evenkeel.internal.scheduling.SchedulingSettings;
-import java.util.function.Supplier;
-import java.util.function.LongSupplier;
-import io.evenkeel.internal.scheduling.queues.Queues;
-import java.util.function.Predicate;
-import io.evenkeel.internal.scheduling.ledger.Ledger;
-import java.util.Map;
-import java.util.LinkedHashMap;
-import io.evenkeel.internal.scheduling.step.Tempo;
-import io.evenkeel.internal.scheduling.ledger.Task;
-import io.evenkeel.schemas.JobState;
 import io.evenkeel.internal.scheduling.ledger.Attempts;
+import io.evenkeel.internal.scheduling.ledger.Ledger;
+import io.evenkeel.internal.scheduling.ledger.Task;
 import io.evenkeel.internal.scheduling.members.Member;
+import io.evenkeel.internal.scheduling.queues.Queues;
+import io.evenkeel.internal.scheduling.state.PoolClock;
 import io.evenkeel.internal.scheduling.step.StepSettings;
+import io.evenkeel.internal.scheduling.step.Tempo;
+import io.evenkeel.schemas.JobState;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.function.LongSupplier;
+import java.util.function.Predicate;
+import java.util.function.Supplier;
 
 /**
  * Places the ledger's work in the nodes' workloads. With an automatic interval those stand from one step to the next,
  * and it spends them whenever a task has changed. With a given interval it spends them once, as their step ends.
  */
 public final class Scheduler {
-    // These keep planning to a fraction of the gateway's time. What waits on nodes is in no hurry.
-    private static final int ATTEMPTS_PER_REST_MS = 100;
+    /** Nodes, running tasks and cohorts. This keeps planning to a fraction of the gateway's time. */
     private static final int ITEMS_PER_REST_MS = 200;
+
+    /** A plan goes through all that waits on nodes, and is in no hurry until half of that has started. */
+    private static final int WAITING_PER_DELAY_MS = 25;
 
     /** The least time between plans while no task changes. */
     private static final long MIN_CALM_MS = 50;
@@ -48,14 +50,13 @@ public final class Scheduler {
         static final Activity NONE = new Activity(0, 0, false, false);
     }
 
-/**
- * What a scheduler needs to know of the nodes.
- *
- * @param members those that may be given work
- * @param isSlow takes an incarnation
- */
-public record Nodes(Supplier<List<Member>> members, Predicate<String> isSlow) {}
-
+    /**
+     * What a scheduler needs to know of the nodes.
+     *
+     * @param members those that may be given work
+     * @param isSlow takes an incarnation
+     */
+    public record Nodes(Supplier<List<Member>> members, Predicate<String> isSlow) {}
 
     private final Ledger ledger;
     private final Attempts attempts;
@@ -76,13 +77,22 @@ public record Nodes(Supplier<List<Member>> members, Predicate<String> isSlow) {}
     private long plannedVersion = -1;
     private long nodesNotedAt = Long.MIN_VALUE / 2;
 
-    /** The times before which it makes no plan: at all, and while no task changes. */
-    private long restsUntil;
+    private int waitingWhenPlanned;
 
+    // The times before which it makes no plan: at all, while the nodes have enough, and while no task changes.
+    private long restsUntil;
+    private long fedUntil;
     private long calmUntil;
 
     /** {@code allowance} is the bytes that one plan may assign. */
-    public Scheduler(Ledger ledger, Queues queues, Nodes nodes, SchedulingSettings settings, Tempo tempo, PoolClock clock, LongSupplier allowance) {
+    public Scheduler(
+            Ledger ledger,
+            Queues queues,
+            Nodes nodes,
+            SchedulingSettings settings,
+            Tempo tempo,
+            PoolClock clock,
+            LongSupplier allowance) {
         this.ledger = ledger;
         attempts = ledger.attempts();
         this.queues = queues;
@@ -97,7 +107,9 @@ public record Nodes(Supplier<List<Member>> members, Predicate<String> isSlow) {}
 
     /** Spends the standing workloads, if there is cause to. */
     public void tick() {
-        if (steps.interval().isAuto() && isPlanDue()) { place(); }
+        if (steps.interval().isAuto() && isPlanDue()) {
+            place();
+        }
     }
 
     /** Spends the workloads now. */
@@ -111,13 +123,16 @@ public record Nodes(Supplier<List<Member>> members, Predicate<String> isSlow) {}
         long reachMs = snapshot.horizon().millis() - 1;
         boolean starved = !attempts.backlog().queues().isEmpty()
                 && snapshot.bins().stream().anyMatch(bin -> bin.hasCoreWithin(reachMs) && !bin.hasRoomWithin(reachMs));
-        activity = new Activity(activity.attempts() + plan.starts.size(), activity.work() + work, starved, plan.overdue);
+        activity =
+                new Activity(activity.attempts() + plan.starts.size(), activity.work() + work, starved, plan.overdue);
         rest(snapshot, plan);
     }
 
     /** Whether a step that granted every node all of its room would lead to anything. */
     boolean wouldPlace() {
-        if (!isPlanDue()) { return false; }
+        if (!isPlanDue()) {
+            return false;
+        }
         Snapshot snapshot = snapshot();
         snapshot.bins().forEach(bin -> bin.account().grant(Workload.whole(bin.host())));
         Plan plan = plan(snapshot, 1);
@@ -130,11 +145,16 @@ public record Nodes(Supplier<List<Member>> members, Predicate<String> isSlow) {}
         noteNodes();
         fleet.agree(workloads);
         plannedVersion = -1;
+        fedUntil = activity.starved() ? restsUntil : fedUntil;
     }
 
-    boolean lacksWorkload(Member member) { return fleet.lacksWorkload(member); }
+    boolean lacksWorkload(Member member) {
+        return fleet.lacksWorkload(member);
+    }
 
-    Activity activity() { return activity; }
+    Activity activity() {
+        return activity;
+    }
 
     Activity takeActivity() {
         Activity taken = activity;
@@ -142,18 +162,27 @@ public record Nodes(Supplier<List<Member>> members, Predicate<String> isSlow) {}
         return taken;
     }
 
-    Horizon horizon() { return Horizon.of(steps, tempo); }
+    Horizon horizon() {
+        return Horizon.of(steps, tempo);
+    }
 
     Snapshot snapshot() {
         noteNodes();
-        claims.entrySet().removeIf(claim -> clock.now() - claim.getValue() > CLAIM_MS || claim.getKey().state().compareTo(JobState.RUNNING) >= 0);
+        claims.entrySet()
+                .removeIf(claim -> clock.now() - claim.getValue() > CLAIM_MS
+                        || claim.getKey().state().compareTo(JobState.RUNNING) >= 0);
         return new Snapshot(fleet, stack, ledger, claims.keySet(), horizon(), clock.now());
     }
 
     private boolean isPlanDue() {
-        if (clock.now() - nodesNotedAt >= NODES_PERIOD_MS) { noteNodes(); }
+        if (clock.now() - nodesNotedAt >= NODES_PERIOD_MS) {
+            noteNodes();
+        }
         if (attempts.version() != plannedVersion) {
-            return clock.now() >= restsUntil && (attempts.hasWaitingTasks() || ledger.jobs().hasOrdered());
+            boolean fed = clock.now() < fedUntil && 2 * attempts.onNodes().assigned() > waitingWhenPlanned;
+            return clock.now() >= restsUntil
+                    && !fed
+                    && (attempts.hasWaitingTasks() || ledger.jobs().hasOrdered());
         }
         return clock.now() >= calmUntil && attempts.hasWaitingTasks();
     }
@@ -161,19 +190,21 @@ public record Nodes(Supplier<List<Member>> members, Predicate<String> isSlow) {}
     private Plan plan(Snapshot snapshot, int limit) {
         fairness.observe(snapshot, attempts.backlog().queues(), queues);
         Plan plan = new Plan(limit, allowance.getAsLong());
-        new Placer(snapshot, new Chooser(snapshot, stack, nodes.isSlow()), ledger, queues, fairness, plan).run(claims.keySet());
+        new Placer(snapshot, new Chooser(snapshot, stack, nodes.isSlow()), ledger, queues, fairness, plan)
+                .run(claims.keySet());
         snapshot.unfit().forEach(attempts.backlog()::park);
         return plan;
     }
 
     private void rest(Snapshot snapshot, Plan plan) {
         long horizonMs = snapshot.horizon().millis();
-        int waiting = attempts.onNodes().assigned();
-        long costMs = (snapshot.size() + plan.passedOver) / ITEMS_PER_REST_MS;
+        waitingWhenPlanned = attempts.onNodes().assigned();
         tempo.onPlanned(snapshot.size() / ITEMS_PER_REST_MS);
-        restsUntil = clock.now() + (plan.isFull() ? 0 : costMs + Math.min(waiting / ATTEMPTS_PER_REST_MS, horizonMs / 8));
-        long calmMs = waiting > 0 ? 0 : Math.min(MAX_CALM_MS, snapshot.nextEndMs() - horizonMs);
-        calmUntil = restsUntil + Math.max(MIN_CALM_MS, calmMs);
+        restsUntil = clock.now() + (snapshot.size() + plan.passedOver) / ITEMS_PER_REST_MS;
+        fedUntil =
+                restsUntil + (plan.isFull() ? 0 : Math.min(waitingWhenPlanned / WAITING_PER_DELAY_MS, horizonMs / 2));
+        long calmMs = waitingWhenPlanned > 0 ? 0 : Math.min(MAX_CALM_MS, snapshot.nextEndMs() - horizonMs);
+        calmUntil = Math.max(fedUntil, restsUntil + Math.max(MIN_CALM_MS, calmMs));
         plannedVersion = plan.isFull() ? -1 : attempts.version();
     }
 

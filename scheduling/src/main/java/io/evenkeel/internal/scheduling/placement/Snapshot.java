@@ -1,28 +1,30 @@
 package io.evenkeel.internal.scheduling.placement;
 
-import java.util.LongSummaryStatistics;
-import io.evenkeel.internal.scheduling.learning.Suspects;
-import io.evenkeel.internal.scheduling.ledger.OnNodes;
-import io.evenkeel.internal.scheduling.state.Needs;
-import java.util.Objects;
-import java.util.ArrayList;
-import io.evenkeel.internal.jobs.Estimate;
-import io.evenkeel.internal.scheduling.ledger.Ledger;
-import java.util.IdentityHashMap;
-import java.util.Map;
-import io.evenkeel.internal.jobs.Holding;
-import java.util.LinkedHashMap;
-import java.util.BitSet;
-import io.evenkeel.internal.scheduling.ledger.Task;
 import io.evenkeel.internal.jobs.Devices;
+import io.evenkeel.internal.jobs.Estimate;
+import io.evenkeel.internal.jobs.Holding;
+import io.evenkeel.internal.scheduling.learning.Suspects;
+import io.evenkeel.internal.scheduling.ledger.Ledger;
+import io.evenkeel.internal.scheduling.ledger.OnNodes;
+import io.evenkeel.internal.scheduling.ledger.Task;
+import io.evenkeel.internal.scheduling.state.Needs;
 import io.evenkeel.schemas.JobState;
+import java.util.ArrayList;
+import java.util.BitSet;
 import java.util.Collection;
 import java.util.HashMap;
+import java.util.IdentityHashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
-import org.jspecify.annotations.Nullable;
+import java.util.LongSummaryStatistics;
+import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
-/** The fleet at one instant, with a {@link Bin} for each node to plan in. It costs what runs, and not what is queued. */
+/**
+ * The fleet at one instant, with a {@link Bin} for each node to plan in. It costs what runs, and not what is queued.
+ */
 final class Snapshot {
     private final Fleet fleet;
     private final PlacementStack stack;
@@ -56,63 +58,110 @@ final class Snapshot {
         for (Fleet.Node node : fleet.nodes()) {
             for (Task task : onNodes.on(node.member.incarnation()).settled()) {
                 headroom.observe(task);
-                if (task.state() == JobState.RUNNING) { estimates.observe(task.job(), node.host.speed(), task.elapsedMs(now)); }
+                if (task.state() == JobState.RUNNING) {
+                    estimates.observe(task.job(), node.host.speed(), task.elapsedMs(now));
+                }
             }
         }
-        if (whole().resources().containsKey(Devices.GPU)) { ledger.attempts().backlog().wantingGpus().forEach(headroom::observe); }
-        meanSpeed = fleet.nodes().stream().mapToDouble(node -> node.host.speed()).average().orElse(1);
+        if (whole().resources().containsKey(Devices.GPU)) {
+            ledger.attempts().backlog().wantingGpus().forEach(headroom::observe);
+        }
+        meanSpeed = fleet.nodes().stream()
+                .mapToDouble(node -> node.host.speed())
+                .average()
+                .orElse(1);
         fleet.nodes().forEach(node -> add(node, onNodes.on(node.member.incarnation())));
     }
 
-    Horizon horizon() { return horizon; }
+    Horizon horizon() {
+        return horizon;
+    }
 
-    long now() { return now; }
+    long now() {
+        return now;
+    }
 
-    List<Bin> bins() { return bins; }
+    List<Bin> bins() {
+        return bins;
+    }
 
-    @Nullable Bin bin(String node) { return byId.get(node); }
+    @Nullable
+    Bin bin(String node) {
+        return byId.get(node);
+    }
 
-    Suspects suspects() { return ledger.attempts().suspects(); }
+    Suspects suspects() {
+        return ledger.attempts().suspects();
+    }
 
-    GpuHeadroom headroom() { return headroom; }
+    GpuHeadroom headroom() {
+        return headroom;
+    }
 
     /** The soonest that the task could start there. */
-    Slot slot(Task task, Bin bin) { return headroom.slotFor(task, estimate(task, bin), bin); }
+    Slot slot(Task task, Bin bin) {
+        return headroom.slotFor(task, estimate(task, bin), bin);
+    }
 
-    Estimate estimate(Task task, Bin bin) { return estimates.of(task.job(), bin.host().speed()); }
+    Estimate estimate(Task task, Bin bin) {
+        return estimates.of(task.job(), bin.host().speed());
+    }
 
-    boolean isOfUnknownLength(Task task) { return estimates.isUnknown(task.job()); }
+    boolean isOfUnknownLength(Task task) {
+        return estimates.isUnknown(task.job());
+    }
 
-/** How long the running tasks should take from start to end; at least the horizon. */
-    double meanRunMs() { return Math.max((double) horizon.millis(), runMs.getAverage()); }
+    /** How long the running tasks should take from start to end; at least the horizon. */
+    double meanRunMs() {
+        return Math.max((double) horizon.millis(), runMs.getAverage());
+    }
 
     /** When the first running task should end. */
-    long nextEndMs() { return nextEndMs; }
+    long nextEndMs() {
+        return nextEndMs;
+    }
 
     /** How many nodes and running tasks went into it. */
-    long size() { return bins.size() + runMs.getCount(); }
+    long size() {
+        return bins.size() + runMs.getCount();
+    }
 
     /** All that the nodes have. */
-    Holding whole() { return fleet.whole(); }
+    Holding whole() {
+        return fleet.whole();
+    }
 
     /** What the queue has on nodes, even on those that are drained or silent. The caller may add to it. */
-    Holding heldBy(String queue) { return held.computeIfAbsent(queue, ledger.jobs()::heldBy); }
+    Holding heldBy(String queue) {
+        return held.computeIfAbsent(queue, ledger.jobs()::heldBy);
+    }
 
     /** What a task counts for in a step, wherever it goes. */
-    long work(Task task) { return estimates.of(task.job(), meanSpeed).work(0, horizon.millis()); }
+    long work(Task task) {
+        return estimates.of(task.job(), meanSpeed).work(0, horizon.millis());
+    }
 
     /** On a node of the mean speed. */
-    long durationMs(Task task) { return estimates.of(task.job(), meanSpeed).durationMs(); }
+    long durationMs(Task task) {
+        return estimates.of(task.job(), meanSpeed).durationMs();
+    }
 
     /** What the queue's attempts hold for how long in the coming horizon, but for those that could be recalled. */
-    Holding fixedHoldingOf(String queue) { return fixed.computeIfAbsent(queue, unused -> new Holding()); }
+    Holding fixedHoldingOf(String queue) {
+        return fixed.computeIfAbsent(queue, unused -> new Holding());
+    }
 
     /** The needs that were found to fit no node. */
     List<Needs> unfit() {
-        return eligible.entrySet().stream().filter(entry -> entry.getValue().isEmpty()).map(Map.Entry::getKey).toList();
+        return eligible.entrySet().stream()
+                .filter(entry -> entry.getValue().isEmpty())
+                .map(Map.Entry::getKey)
+                .toList();
     }
 
-    boolean fits(Needs needs, Bin bin) { return fleet.fitting(needs).get(bin.index()); }
+    boolean fits(Needs needs, Bin bin) {
+        return fleet.fitting(needs).get(bin.index());
+    }
 
     /** The indices of the bins that such a task may go to: those that fit, less those that it avoids while it can. */
     BitSet eligible(Needs needs) {
@@ -128,7 +177,9 @@ final class Snapshot {
     }
 
     /** Whether what waits on this node is levelled again. Otherwise it counts as occupied. */
-    boolean movesWork(Host host) { return host.executor().getRecalls() && horizon.turnaroundMs().isPresent(); }
+    boolean movesWork(Host host) {
+        return host.executor().getRecalls() && horizon.turnaroundMs().isPresent();
+    }
 
     /** A task that is being preempted counts as gone, and one of a gang as running from when it is assigned. */
     private void add(Fleet.Node node, OnNodes.OnNode tasks) {
@@ -142,7 +193,13 @@ final class Snapshot {
                 fixedHoldingOf(task.job().getQueue()).add(task.job(), (double) Math.min(remainingMs, horizon.millis()));
             }
         }
-        Bin bin = new Bin(bins.size(), node, horizon, remaining, movesWork(node.host) ? tasks.waiting() : Set.of(), tasks.following());
+        Bin bin = new Bin(
+                bins.size(),
+                node,
+                horizon,
+                remaining,
+                movesWork(node.host) ? tasks.waiting() : Set.of(),
+                tasks.following());
         bins.add(bin);
         byId.put(node.host.id(), bin);
         tasks.following().forEach(task -> bin.account().follow(work(task)));
@@ -150,7 +207,8 @@ final class Snapshot {
             tasks.waiting().forEach(task -> {
                 Slot slot = slot(task, bin);
                 bin.take(slot);
-                fixedHoldingOf(task.job().getQueue()).add(task.job(), slot.work() / slot.estimate().rate());
+                fixedHoldingOf(task.job().getQueue())
+                        .add(task.job(), slot.work() / slot.estimate().rate());
             });
         }
     }

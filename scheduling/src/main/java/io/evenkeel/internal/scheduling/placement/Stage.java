@@ -1,9 +1,9 @@
 package io.evenkeel.internal.scheduling.placement;
 
-import java.util.Collection;
-import java.util.Optional;
 import io.evenkeel.internal.scheduling.state.Needs;
+import java.util.Collection;
 import java.util.List;
+import java.util.Optional;
 
 /**
  * One entry of the {@link PlacementStack}. A filter says where a task may go, and a score says where it should. A stage
@@ -11,17 +11,27 @@ import java.util.List;
  */
 interface Stage {
     /** Why such a task can never run on this node. The answer must depend on the arguments alone. */
-    default Optional<String> refusal(Needs needs, Host host) { return Optional.empty(); }
+    default Optional<String> refusal(Needs needs, Host host) {
+        return Optional.empty();
+    }
 
     /** Sets of nodes that such a task keeps away from while others are left, the worst first. */
-    default List<Collection<String>> avoided(Needs needs, Snapshot snapshot) { return List.of(); }
+    default List<Collection<String>> avoided(Needs needs, Snapshot snapshot) {
+        return List.of();
+    }
 
     /** The slots of the task and those that start with it, or none if it must wait. Empty leaves it to later stages. */
-    default Optional<List<Slot>> choose(Chooser.Search search) { return Optional.empty(); }
+    default Optional<List<Slot>> choose(Chooser.Search search) {
+        return Optional.empty();
+    }
 
     /** Whether an attempt that has to wait for its slot may stay on its node. Empty leaves that to later stages. */
-    default Optional<Boolean> keeps(Slot slot, Snapshot snapshot) { return Optional.empty(); }
+    default Optional<Boolean> keeps(Slot slot, Snapshot snapshot) {
+        return Optional.empty();
+    }
 
     /** A stage's last word: this slot, or else none at all. */
-    static Optional<List<Slot>> only(Optional<Slot> slot) { return Optional.of(slot.map(List::of).orElse(List.of())); }
+    static Optional<List<Slot>> only(Optional<Slot> slot) {
+        return Optional.of(slot.map(List::of).orElse(List.of()));
+    }
 }

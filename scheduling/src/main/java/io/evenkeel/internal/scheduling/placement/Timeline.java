@@ -17,7 +17,7 @@ final class Timeline {
     record Room(long cores, long memoryMb) {
         static final Room NONE = new Room(0, 0);
 
-static Room of(Job job) {
+        static Room of(Job job) {
             return new Room(job.getCores(), job.getMemoryMb());
         }
 
@@ -25,9 +25,11 @@ static Room of(Job job) {
             return new Room(cores + other.cores, memoryMb + other.memoryMb);
         }
 
-        Room times(int count) { return new Room(count * cores, count * memoryMb); }
+        Room times(int count) {
+            return new Room(count * cores, count * memoryMb);
+        }
 
-Room minus(Room other) {
+        Room minus(Room other) {
             return new Room(cores - other.cores, memoryMb - other.memoryMb);
         }
 

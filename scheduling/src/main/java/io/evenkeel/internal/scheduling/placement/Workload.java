@@ -18,9 +18,13 @@ record Workload(long step, double agreed, double ceiling) {
         long occupied = allocation.getOccupied();
         long jobs = allocation.getOutside() < 0 ? Math.min(held, occupied) : occupied - allocation.getOutside();
         double atLevel = (double) allocation.getCapacity() * allocation.getLevel() / allocation.getResolution();
-        double more = allocation.getWorkload() > 0 ? (double) allocation.getWorkload() : Math.min(0, atLevel - occupied);
+        double more =
+                allocation.getWorkload() > 0 ? (double) allocation.getWorkload() : Math.min(0, atLevel - occupied);
         double horizonMs = (double) allocation.getHorizonMs();
-        return new Workload(allocation.getStep(), (jobs + more) / horizonMs, (jobs + allocation.getCapacity() - occupied) / horizonMs);
+        return new Workload(
+                allocation.getStep(),
+                (jobs + more) / horizonMs,
+                (jobs + allocation.getCapacity() - occupied) / horizonMs);
     }
 
     /** The most that a step could grant. */

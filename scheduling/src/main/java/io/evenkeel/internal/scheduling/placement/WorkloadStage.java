@@ -1,14 +1,17 @@
 package io.evenkeel.internal.scheduling.placement;
 
-import java.util.Optional;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Optional;
 
 /** The last word: the node that is furthest below the agreed level, or for an urgent task the soonest start. */
 final class WorkloadStage implements Stage {
     @Override
     public Optional<List<Slot>> choose(Chooser.Search search) {
-        return Stage.only(search.isUrgent() ? search.shortlist().stream().min(Comparator.comparingLong(Slot::startMs)) : search.leastFilled(bin -> true));
+        return Stage.only(
+                search.isUrgent()
+                        ? search.shortlist().stream().min(Comparator.comparingLong(Slot::startMs))
+                        : search.leastFilled(bin -> true));
     }
 
     @Override

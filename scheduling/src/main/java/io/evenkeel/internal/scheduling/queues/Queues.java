@@ -3,7 +3,6 @@ package io.evenkeel.internal.scheduling.queues;
 import io.evenkeel.internal.scheduling.state.Outbox;
 import io.evenkeel.internal.scheduling.state.PoolState;
 import io.evenkeel.internal.schemas.QueueEntry;
-import java.util.HashMap;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.ToIntFunction;
@@ -50,7 +49,7 @@ public final class Queues {
         if (after.equals(bare)) {
             Optional.ofNullable(set.get(name)).ifPresent(outbox::delete);
         } else if (set.containsKey(name) || set.size() < MAX_SET) {
-            
+
             outbox.put(after);
         }
     }

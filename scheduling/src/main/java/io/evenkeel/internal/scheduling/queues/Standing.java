@@ -24,7 +24,13 @@ import java.util.stream.Stream;
  *     paused; 0 if it is not among them
  */
 public record Standing(
-        String queue, QueueRules rules, Map<JobState, Integer> tasks, Holding held, Holding running, double share, double entitlement) {
+        String queue,
+        QueueRules rules,
+        Map<JobState, Integer> tasks,
+        Holding held,
+        Holding running,
+        double share,
+        double entitlement) {
     /** The queues that have tasks or settings, and those that are {@code named}, in order of name. */
     public static List<Standing> of(
             PoolState state, List<Member> members, ToIntFunction<String> givenWeights, String... named) {
@@ -55,7 +61,9 @@ public record Standing(
                             queue.getKey(),
                             queue.getValue(),
                             tasks.getOrDefault(queue.getKey(), Map.of()),
-                            held, state.jobs().runningIn(queue.getKey()), Math.min(1, held.dominantShareOf(pool)),
+                            held,
+                            state.jobs().runningIn(queue.getKey()),
+                            Math.min(1, held.dominantShareOf(pool)),
                             competes.test(queue) ? queue.getValue().weight() / weights : 0);
                 })
                 .toList();

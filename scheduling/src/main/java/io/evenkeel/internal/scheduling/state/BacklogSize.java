@@ -67,18 +67,6 @@ public final class BacklogSize {
     private final Map<String, Integer> jobsByQueue = new ConcurrentHashMap<>();
     private final Map<Shared, Integer> jobsByShared = new ConcurrentHashMap<>();
 
-
-
-
-
-
-
-
-
-
-
-
-
     /** The jobs of one task that have failed, and are to be tried again or are being so. */
     public long failing() {
         return failing.get();
@@ -130,13 +118,14 @@ public final class BacklogSize {
     }
 
     /** Likewise for a job. */
-void count(Job job, int sign) {
+    void count(Job job, int sign) {
         tasks.addAndGet((long) sign * job.getTasks());
         singles.addAndGet(job.getTasks() == 1 ? sign : 0);
         long bytes = sign * JobMemory.of(job);
         memory.addAndGet(bytes);
         job.getRecord()
-                .ifPresent(record -> countInFeed(record.getTopic(), record.getPartition(), new FeedBacklog(sign, bytes)));
+                .ifPresent(
+                        record -> countInFeed(record.getTopic(), record.getPartition(), new FeedBacklog(sign, bytes)));
         count(jobsByQueue, job.getQueue(), sign);
         for (Shared shared : sharedBy(job)) {
             if (count(jobsByShared, shared, sign)) {
@@ -146,7 +135,7 @@ void count(Job job, int sign) {
     }
 
     /** Likewise for the entry of one of the job's tasks, if it has one yet. */
-void count(Job job, @Nullable TaskEntry task, int sign) {
+    void count(Job job, @Nullable TaskEntry task, int sign) {
         if (task != null) {
             long bytes = sign * JobMemory.ofDetail(task);
             memory.addAndGet(bytes);

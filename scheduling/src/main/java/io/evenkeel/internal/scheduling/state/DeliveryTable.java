@@ -1,7 +1,5 @@
 package io.evenkeel.internal.scheduling.state;
 
-import java.util.regex.Pattern;
-
 import io.evenkeel.internal.jobs.JobMemory;
 import io.evenkeel.internal.jobs.feeds.Delivery;
 import io.evenkeel.internal.schemas.DeliveryEntry;
@@ -13,11 +11,12 @@ import java.util.NavigableMap;
 import java.util.Set;
 import java.util.concurrent.ConcurrentNavigableMap;
 import java.util.concurrent.ConcurrentSkipListMap;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The deliveries that have no receipt yet. A reply's size is not known when its record is admitted, so beyond
- * a limit the heap keeps only where in the ledger a delivery is. One thread applies entries, and any may read.
+ * The deliveries that have no receipt yet. A reply's size is not known when its record is admitted, so beyond a limit
+ * the heap keeps only where in the ledger a delivery is. One thread applies entries, and any may read.
  */
 public final class DeliveryTable {
     /**
@@ -47,11 +46,11 @@ public final class DeliveryTable {
 
     private static final Pattern NUMBER = Pattern.compile("\\d{1,18}");
 
-private final Map<String, ConcurrentNavigableMap<Long, Waiting>> byFeed = new ConcurrentSkipListMap<>();
+    private final Map<String, ConcurrentNavigableMap<Long, Waiting>> byFeed = new ConcurrentSkipListMap<>();
     private final BacklogSize backlog;
     private final long maxContentMemory;
     private long contentMemory;
-private volatile long newestCommitted;
+    private volatile long newestCommitted;
 
     DeliveryTable(BacklogSize backlog, long maxContentMemory) {
         this.backlog = backlog;
@@ -66,46 +65,54 @@ private volatile long newestCommitted;
     /** The feed's committed deliveries that come after the one with this number, in order. */
     public Collection<Waiting> after(String feed, long number) {
         NavigableMap<Long, Waiting> ofFeed = byFeed.get(feed);
-        return ofFeed == null ? List.of() : Collections.unmodifiableCollection(ofFeed.subMap(number, false, Math.max(number, newestCommitted), true).values());
+        return ofFeed == null
+                ? List.of()
+                : Collections.unmodifiableCollection(
+                        ofFeed.subMap(number, false, Math.max(number, newestCommitted), true)
+                                .values());
     }
 
     void onCommitted(long newest) {
-    newestCommitted = newest;
-}
-
-/** This and the next return what undoes them. */
-Runnable put(DeliveryEntry entry, long ledgerOffset) {
-    Delivery content = Delivery.of(entry);
-    String feed = content.feed().intern();
-    int partition = content.record().getPartition();
-    Waiting whole = new Waiting(entry.getNumber(), feed, partition, content, ledgerOffset);
-    return replace(feed, entry.getNumber(), contentMemory + whole.contentMemory() <= maxContentMemory
-            ? whole
-            : new Waiting(entry.getNumber(), feed, partition, null, ledgerOffset));
-}
-
-/** {@code name} is a delivery's key without its prefix. */
-Runnable remove(String name) {
-    int slash = name.indexOf('/');
-    return slash > 0 && NUMBER.matcher(name).region(0, slash).matches() ? replace(name.substring(slash + 1), Long.parseLong(name, 0, slash, 10), null) : () -> {};
-}
-
-private Runnable replace(String feed, long number, @Nullable Waiting next) {
-    NavigableMap<Long, Waiting> ofFeed = byFeed.computeIfAbsent(feed, unused -> new ConcurrentSkipListMap<>());
-    Waiting before = next == null ? ofFeed.remove(number) : ofFeed.put(number, next);
-    count(next, 1);
-    count(before, -1);
-    if (ofFeed.isEmpty()) {
-        byFeed.remove(feed);
+        newestCommitted = newest;
     }
-    return () -> replace(feed, number, before);
-}
 
-private void count(@Nullable Waiting delivery, int sign) {
-    if (delivery != null) {
-        contentMemory += sign * delivery.contentMemory();
-        backlog.countDelivery(delivery.feed(), delivery.partition(), sign);
+    /** This and the next return what undoes them. */
+    Runnable put(DeliveryEntry entry, long ledgerOffset) {
+        Delivery content = Delivery.of(entry);
+        String feed = content.feed().intern();
+        int partition = content.record().getPartition();
+        Waiting whole = new Waiting(entry.getNumber(), feed, partition, content, ledgerOffset);
+        return replace(
+                feed,
+                entry.getNumber(),
+                contentMemory + whole.contentMemory() <= maxContentMemory
+                        ? whole
+                        : new Waiting(entry.getNumber(), feed, partition, null, ledgerOffset));
     }
-}
 
+    /** {@code name} is a delivery's key without its prefix. */
+    Runnable remove(String name) {
+        int slash = name.indexOf('/');
+        return slash > 0 && NUMBER.matcher(name).region(0, slash).matches()
+                ? replace(name.substring(slash + 1), Long.parseLong(name, 0, slash, 10), null)
+                : () -> {};
+    }
+
+    private Runnable replace(String feed, long number, @Nullable Waiting next) {
+        NavigableMap<Long, Waiting> ofFeed = byFeed.computeIfAbsent(feed, unused -> new ConcurrentSkipListMap<>());
+        Waiting before = next == null ? ofFeed.remove(number) : ofFeed.put(number, next);
+        count(next, 1);
+        count(before, -1);
+        if (ofFeed.isEmpty()) {
+            byFeed.remove(feed);
+        }
+        return () -> replace(feed, number, before);
+    }
+
+    private void count(@Nullable Waiting delivery, int sign) {
+        if (delivery != null) {
+            contentMemory += sign * delivery.contentMemory();
+            backlog.countDelivery(delivery.feed(), delivery.partition(), sign);
+        }
+    }
 }

@@ -11,7 +11,7 @@ import org.jspecify.annotations.Nullable;
 /** What the attempts on nodes take, kept up as their entries change. Not thread-safe. */
 final class Holdings {
     private final Map<String, Holding> byQueue = new HashMap<>();
-private final Map<String, Holding> runningByQueue = new HashMap<>();
+    private final Map<String, Holding> runningByQueue = new HashMap<>();
 
     /** Only the attempts that have reported their devices. */
     private final Map<String, Holding> byIncarnation = new HashMap<>();
@@ -22,7 +22,9 @@ private final Map<String, Holding> runningByQueue = new HashMap<>();
                 && (task.getStatus().getState() == JobState.ASSIGNED
                         || task.getStatus().getState() == JobState.RUNNING)) {
             count(byQueue, job.getQueue(), job, sign);
-if (task.getStatus().getState() == JobState.RUNNING) { count(runningByQueue, job.getQueue(), job, sign); }
+            if (task.getStatus().getState() == JobState.RUNNING) {
+                count(runningByQueue, job.getQueue(), job, sign);
+            }
             if (!task.getDevices().isEmpty()) {
                 count(byIncarnation, task.getIncarnation(), job, sign);
             }
@@ -33,9 +35,11 @@ if (task.getStatus().getState() == JobState.RUNNING) { count(runningByQueue, job
         return byQueue.getOrDefault(queue, new Holding()).copy();
     }
 
-    Holding runningIn(String queue) { return runningByQueue.getOrDefault(queue, new Holding()).copy(); }
+    Holding runningIn(String queue) {
+        return runningByQueue.getOrDefault(queue, new Holding()).copy();
+    }
 
-Holding withDevicesOn(String incarnation) {
+    Holding withDevicesOn(String incarnation) {
         return byIncarnation.getOrDefault(incarnation, new Holding()).copy();
     }
 

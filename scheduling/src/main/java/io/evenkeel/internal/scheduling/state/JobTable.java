@@ -1,17 +1,14 @@
 package io.evenkeel.internal.scheduling.state;
 
-import io.evenkeel.internal.schemas.EndEntry;
-
-import io.evenkeel.internal.jobs.JobRules;
-import io.evenkeel.internal.schemas.LedgerEntry;
-import java.util.function.Function;
-
 import io.evenkeel.internal.jobs.Abridgement;
 import io.evenkeel.internal.jobs.Holding;
 import io.evenkeel.internal.jobs.JobMemory;
+import io.evenkeel.internal.jobs.JobRules;
 import io.evenkeel.internal.jobs.States;
 import io.evenkeel.internal.schemas.BatchEntry;
+import io.evenkeel.internal.schemas.EndEntry;
 import io.evenkeel.internal.schemas.JobEntry;
+import io.evenkeel.internal.schemas.LedgerEntry;
 import io.evenkeel.internal.schemas.TaskEntry;
 import io.evenkeel.schemas.Job;
 import io.evenkeel.schemas.JobState;
@@ -30,6 +27,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentNavigableMap;
 import java.util.concurrent.ConcurrentSkipListMap;
 import java.util.function.BiFunction;
+import java.util.function.Function;
 import java.util.stream.Stream;
 import java.util.stream.StreamSupport;
 import org.jspecify.annotations.Nullable;
@@ -50,8 +48,8 @@ public final class JobTable {
     /** Guarded by this, so that no reader sees a job in two states or in none. */
     private final Tallies tallies = new Tallies();
 
-/** For each batch that has any, the jobs that count in it though they have been forgotten. */
-final Map<String, BatchEntry> forgotten = new ConcurrentHashMap<>();
+    /** For each batch that has any, the jobs that count in it though they have been forgotten. */
+    final Map<String, BatchEntry> forgotten = new ConcurrentHashMap<>();
 
     private final Holdings holdings = new Holdings();
 
@@ -125,15 +123,16 @@ final Map<String, BatchEntry> forgotten = new ConcurrentHashMap<>();
         return tallies.batch(name).map(this::withForgotten);
     }
 
-/** By batch, the jobs that count in it though they have been forgotten. */
-public Map<String, BatchEntry> forgotten() {
-    return Collections.unmodifiableMap(forgotten);
-}
-
+    /** By batch, the jobs that count in it though they have been forgotten. */
+    public Map<String, BatchEntry> forgotten() {
+        return Collections.unmodifiableMap(forgotten);
+    }
 
     /** Newest first, those whose first job's sequence number is below {@code before}. */
     public synchronized List<BatchTally> batches(long before, int limit) {
-        return tallies.newestFirst(before, limit).stream().map(this::withForgotten).toList();
+        return tallies.newestFirst(before, limit).stream()
+                .map(this::withForgotten)
+                .toList();
     }
 
     /** Oldest first, with those that have been retried. */
@@ -144,11 +143,11 @@ public Map<String, BatchEntry> forgotten() {
     }
 
     /** What the queue's running attempts take. */
-public synchronized Holding runningIn(String queue) {
-    return holdings.runningIn(queue);
-}
+    public synchronized Holding runningIn(String queue) {
+        return holdings.runningIn(queue);
+    }
 
-/** What the queue's attempts on nodes take, started or not. */
+    /** What the queue's attempts on nodes take, started or not. */
     public synchronized Holding heldBy(String queue) {
         return holdings.ofQueue(queue);
     }
@@ -158,23 +157,24 @@ public synchronized Holding runningIn(String queue) {
         return holdings.withDevicesOn(incarnation);
     }
 
-/** The job with the same order key that is just ahead of this one, and has not ended. */
-public Optional<StoredJob> ahead(StoredJob job) {
-    return neighbour(job, ordered::lower);
-}
+    /** The job with the same order key that is just ahead of this one, and has not ended. */
+    public Optional<StoredJob> ahead(StoredJob job) {
+        return neighbour(job, ordered::lower);
+    }
 
-/** Likewise the one just behind it. */
-public Optional<StoredJob> behind(StoredJob job) {
-    return neighbour(job, ordered::higher);
-}
+    /** Likewise the one just behind it. */
+    public Optional<StoredJob> behind(StoredJob job) {
+        return neighbour(job, ordered::higher);
+    }
 
-public synchronized boolean hasOrdered() { return !ordered.isEmpty(); }
+    public synchronized boolean hasOrdered() {
+        return !ordered.isEmpty();
+    }
 
-/** A copy of the jobs that have an order key and have not ended. */
-public synchronized List<StoredJob> ordered() {
-    return List.copyOf(ordered);
-}
-
+    /** A copy of the jobs that have an order key and have not ended. */
+    public synchronized List<StoredJob> ordered() {
+        return List.copyOf(ordered);
+    }
 
     public BacklogSize backlog() {
         return backlog;
@@ -190,138 +190,144 @@ public synchronized List<StoredJob> ordered() {
         return Collections.unmodifiableMap(stages);
     }
 
-
-
-
-/** Abridges an entry that was read from the topic, if the table is full. */
-LedgerEntry withinMemory(LedgerEntry entry) {
-    if (!isOverfull()) { return entry; }
-    LedgerEntry brief = JobRules.shallowCopy(entry, new LedgerEntry());
-    entry.getTask().map(Abridgement::of).ifPresent(brief::setTask);
-    entry.getJob().filter(job -> job.getResult().isPresent()).map(Abridgement::of).ifPresent(brief::setJob);
-    entry.getEnd()
-            .flatMap(end -> jobOf(end).map(job -> StoredJob.endOf(Abridgement.of(job.entryWith(end)))))
-            .ifPresent(brief::setEnd);
-    return brief;
-}
-
-
-/** This and the next three return what undoes them. */
-Runnable put(JobEntry entry) {
-    return replace(entry.getJob().getId(), new StoredJob(entry));
-}
-
-Runnable put(EndEntry end) {
-    return jobOf(end).map(job -> put(job.entryWith(end))).orElse(() -> {});
-}
-
-/** Compaction can remove a job's first entry before those of its tasks, which then belong to nothing. */
-Runnable put(TaskEntry task) {
-    StoredJob stored = byId.get(task.getJob());
-    if (stored == null || stored.hasEnded()) {
-        return () -> {};
+    /** Abridges an entry that was read from the topic, if the table is full. */
+    LedgerEntry withinMemory(LedgerEntry entry) {
+        if (!isOverfull()) {
+            return entry;
+        }
+        LedgerEntry brief = JobRules.shallowCopy(entry, new LedgerEntry());
+        entry.getTask().map(Abridgement::of).ifPresent(brief::setTask);
+        entry.getJob()
+                .filter(job -> job.getResult().isPresent())
+                .map(Abridgement::of)
+                .ifPresent(brief::setJob);
+        entry.getEnd()
+                .flatMap(end -> jobOf(end).map(job -> StoredJob.endOf(Abridgement.of(job.entryWith(end)))))
+                .ifPresent(brief::setEnd);
+        return brief;
     }
-    // The same text, as one object for all the job's entries.
-    task.setJob(stored.id());
-    return replace(stored, task.getStatus().getTask(), task);
-}
 
-Runnable remove(String id) {
-    return replace(id, null);
-}
-
-private Optional<StoredJob> jobOf(EndEntry end) {
-    return get(end.getResult().getId()).filter(job -> job.entry().getSequence() == end.getSequence());
-}
-
-private synchronized Runnable replace(String id, @Nullable StoredJob next) {
-    StoredJob before = next == null ? byId.remove(id) : byId.put(id, next);
-    if (before != null && isOrdered(before)) {
-        ordered.remove(before);
+    /** This and the next three return what undoes them. */
+    Runnable put(JobEntry entry) {
+        return replace(entry.getJob().getId(), new StoredJob(entry));
     }
-    if (next != null) {
-        bySequence.put(next.entry().getSequence(), next);
-        count(next, 1);
-        relink(
-                next,
-                (original, known) -> known == null || known.entry().getSequence() <= next.entry().getSequence() ? next : known);
-        if (isOrdered(next)) {
-            ordered.add(next);
+
+    Runnable put(EndEntry end) {
+        return jobOf(end).map(job -> put(job.entryWith(end))).orElse(() -> {});
+    }
+
+    /** Compaction can remove a job's first entry before those of its tasks, which then belong to nothing. */
+    Runnable put(TaskEntry task) {
+        StoredJob stored = byId.get(task.getJob());
+        if (stored == null || stored.hasEnded()) {
+            return () -> {};
+        }
+        // The same text, as one object for all the job's entries.
+        task.setJob(stored.id());
+        return replace(stored, task.getStatus().getTask(), task);
+    }
+
+    Runnable remove(String id) {
+        return replace(id, null);
+    }
+
+    private Optional<StoredJob> jobOf(EndEntry end) {
+        return get(end.getResult().getId()).filter(job -> job.entry().getSequence() == end.getSequence());
+    }
+
+    private synchronized Runnable replace(String id, @Nullable StoredJob next) {
+        StoredJob before = next == null ? byId.remove(id) : byId.put(id, next);
+        if (before != null && isOrdered(before)) {
+            ordered.remove(before);
+        }
+        if (next != null) {
+            bySequence.put(next.entry().getSequence(), next);
+            count(next, 1);
+            relink(
+                    next,
+                    (original, known) -> known == null
+                                    || known.entry().getSequence()
+                                            <= next.entry().getSequence()
+                            ? next
+                            : known);
+            if (isOrdered(next)) {
+                ordered.add(next);
+            }
+        }
+        if (before != null) {
+            if (next == null || next.entry().getSequence() != before.entry().getSequence()) {
+                bySequence.remove(before.entry().getSequence(), before);
+            }
+            relink(before, (original, known) -> before.equals(known) ? null : known);
+            count(before, -1);
+        }
+        return () -> replace(id, before);
+    }
+
+    private synchronized Runnable replace(StoredJob stored, int index, @Nullable TaskEntry next) {
+        TaskEntry before = stored.task(index);
+        JobState stateBefore = stored.state();
+        stored.put(index, next);
+        count(stored.job(), before, -1);
+        count(stored.job(), next, 1);
+        if (stored.state() != stateBefore) {
+            tally(stored, stored.state(), 1);
+            tally(stored, stateBefore, -1);
+        }
+        return () -> replace(stored, index, before);
+    }
+
+    /** Adds the job to the counts if {@code sign} is 1, and removes it if that is -1. */
+    private void count(StoredJob stored, int sign) {
+        Job job = stored.job();
+        tally(stored, stored.state(), sign);
+        for (String parent : Set.copyOf(job.getAfter())) {
+            childCounts.merge(parent, sign, JobTable::sum);
+        }
+        if (stored.hasEnded()) {
+            endedMemory += sign * JobMemory.ofEnded(stored.entry());
+            return;
+        }
+        backlog.count(job, sign);
+        for (int index = 0; index < job.getTasks(); index++) {
+            count(job, stored.task(index), sign);
         }
     }
-    if (before != null) {
-        if (next == null || next.entry().getSequence() != before.entry().getSequence()) {
-            bySequence.remove(before.entry().getSequence(), before);
+
+    private void count(Job job, @Nullable TaskEntry task, int sign) {
+        backlog.count(job, task, sign);
+        holdings.count(job, task, sign);
+        JobState state = StoredJob.stateOf(task);
+        if (!States.isFinal(state)) {
+            stages.merge(new Stage(job.getQueue(), state), sign, JobTable::sum);
         }
-        relink(before, (original, known) -> before.equals(known) ? null : known);
-        count(before, -1);
     }
-    return () -> replace(id, before);
-}
 
-private synchronized Runnable replace(StoredJob stored, int index, @Nullable TaskEntry next) {
-    TaskEntry before = stored.task(index);
-    JobState stateBefore = stored.state();
-    stored.put(index, next);
-    count(stored.job(), before, -1);
-    count(stored.job(), next, 1);
-    if (stored.state() != stateBefore) {
-        tally(stored, stored.state(), 1);
-        tally(stored, stateBefore, -1);
+    private Optional<StoredJob> neighbour(StoredJob job, Function<StoredJob, @Nullable StoredJob> step) {
+        Optional<String> key = job.job().getOrderKey();
+        if (key.isEmpty()) {
+            return Optional.empty();
+        }
+        synchronized (this) {
+            return Optional.ofNullable(step.apply(job))
+                    .filter(other -> other.job().getOrderKey().equals(key));
+        }
     }
-    return () -> replace(stored, index, before);
-}
 
-/** Adds the job to the counts if {@code sign} is 1, and removes it if that is -1. */
-private void count(StoredJob stored, int sign) {
-    Job job = stored.job();
-    tally(stored, stored.state(), sign);
-    for (String parent : Set.copyOf(job.getAfter())) {
-        childCounts.merge(parent, sign, JobTable::sum);
+    private BatchTally withForgotten(BatchTally remembered) {
+        BatchEntry rest = forgotten.get(remembered.name());
+        return rest == null ? remembered : remembered.plus(rest);
     }
-    if (stored.hasEnded()) {
-        endedMemory += sign * JobMemory.ofEnded(stored.entry());
-        return;
+
+    private static boolean isOrdered(StoredJob stored) {
+        return !stored.hasEnded() && stored.job().getOrderKey().isPresent();
     }
-    backlog.count(job, sign);
-    for (int index = 0; index < job.getTasks(); index++) {
-        count(job, stored.task(index), sign);
+
+    private static @Nullable Integer sum(int a, int b) {
+        return a + b == 0 ? null : a + b;
     }
-}
 
-private void count(Job job, @Nullable TaskEntry task, int sign) {
-    backlog.count(job, task, sign);
-    holdings.count(job, task, sign);
-    JobState state = StoredJob.stateOf(task);
-    if (!States.isFinal(state)) {
-        stages.merge(new Stage(job.getQueue(), state), sign, JobTable::sum);
-    }
-}
-
-private Optional<StoredJob> neighbour(StoredJob job, Function<StoredJob, @Nullable StoredJob> step) {
-    Optional<String> key = job.job().getOrderKey();
-    if (key.isEmpty()) {
-        return Optional.empty();
-    }
-    synchronized (this) {
-        return Optional.ofNullable(step.apply(job)).filter(other -> other.job().getOrderKey().equals(key));
-    }
-}
-
-private BatchTally withForgotten(BatchTally remembered) {
-    BatchEntry rest = forgotten.get(remembered.name());
-    return rest == null ? remembered : remembered.plus(rest);
-}
-
-private static boolean isOrdered(StoredJob stored) {
-    return !stored.hasEnded() && stored.job().getOrderKey().isPresent();
-}
-
-private static @Nullable Integer sum(int a, int b) {
-    return a + b == 0 ? null : a + b;
-}
-
-/** The active gateway may itself be over by one transaction, before it has made room. */
+    /** The active gateway may itself be over by one transaction, before it has made room. */
     private boolean isOverfull() {
         return memory() - maxMemory / 16 > maxMemory;
     }
@@ -343,12 +349,6 @@ private static @Nullable Integer sum(int a, int b) {
             }
         });
     }
-
-
-
-
-
-
 
     /** A view's own stream may count its elements first, which takes as long as reading them all. */
     private static Stream<StoredJob> lazily(Collection<StoredJob> jobs) {

@@ -1,9 +1,9 @@
 package io.evenkeel.internal.scheduling.state;
 
-import java.util.Deque;
 import java.util.ArrayDeque;
-import java.util.function.Supplier;
+import java.util.Deque;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Supplier;
 
 /**
  * The changes to a {@link PoolState} that the active gateway has decided and Kafka has not committed yet. They are in

@@ -1,8 +1,7 @@
 package io.evenkeel.internal.scheduling.state;
 
-import java.util.Set;
-
 import io.evenkeel.internal.schemas.Suspicion;
+import java.util.Set;
 
 /** The keys of the ledger topic. */
 public final class Keys {
@@ -11,7 +10,7 @@ public final class Keys {
     static final String STEP = "step/";
     public static final String JOB = "job/";
     static final String TASK = "task/";
-static final String END = "end/";
+    static final String END = "end/";
     static final String DRAIN = "drain/";
     static final String KIND = "kind/";
     public static final String QUEUE = "queue/";
@@ -23,30 +22,30 @@ static final String END = "end/";
     static final String LEASES = "leases/";
 
     private static final Set<String> SUMMARIES = Set.of(CHECKPOINT, DEMAND, STEP, DIRECT, LEASES);
-private static final Set<String> OTHERS = Set.of(JOB, TASK, END, DRAIN, KIND, QUEUE, SUSPICION, DELIVERY, BATCH, FEED);
+    private static final Set<String> OTHERS =
+            Set.of(JOB, TASK, END, DRAIN, KIND, QUEUE, SUSPICION, DELIVERY, BATCH, FEED);
 
-private Keys() {}
+    private Keys() {}
 
-/** Whether a gateway could have written this key. */
-public static boolean isKnown(String key) {
-    return OTHERS.contains(kindOf(key)) || isSummary(key);
-}
-
-/** See {@link PoolState}. */
-static boolean isSummary(String key) {
-    return SUMMARIES.contains(kindOf(key));
-}
-
-/** The constant with which the key begins. */
-static String kindOf(String key) {
-    // These two are most of the ledger.
-    if (key.startsWith(TASK) || key.startsWith(JOB)) {
-        return key.startsWith(JOB) ? JOB : TASK;
+    /** Whether a gateway could have written this key. */
+    public static boolean isKnown(String key) {
+        return OTHERS.contains(kindOf(key)) || isSummary(key);
     }
-    int slash = key.indexOf('/');
-    return slash < 0 ? key : key.substring(0, slash + 1);
-}
 
+    /** See {@link PoolState}. */
+    static boolean isSummary(String key) {
+        return SUMMARIES.contains(kindOf(key));
+    }
+
+    /** The constant with which the key begins. */
+    static String kindOf(String key) {
+        // These two are most of the ledger.
+        if (key.startsWith(TASK) || key.startsWith(JOB)) {
+            return key.startsWith(JOB) ? JOB : TASK;
+        }
+        int slash = key.indexOf('/');
+        return slash < 0 ? key : key.substring(0, slash + 1);
+    }
 
     static String task(String job, int task) {
         return TASK + task + "/" + job;

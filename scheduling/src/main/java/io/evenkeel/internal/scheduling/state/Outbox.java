@@ -33,7 +33,8 @@ import org.apache.avro.specific.SpecificRecord;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What the coordinator has decided for its next transaction. Each ledger entry changes the {@link PoolState} at once. Entries and records commit together, and only then are the arrivals sent and the clearances granted.
+ * What the coordinator has decided for its next transaction. Each ledger entry changes the {@link PoolState} at once.
+ * Entries and records commit together, and only then are the arrivals sent and the clearances granted.
  */
 public final class Outbox {
     /** A record on its way to the topic that carries its type. */
@@ -51,14 +52,15 @@ public final class Outbox {
      *
      * @param entries an entry's value is null where its key is deleted
      * @param deliveries those that need no topic of a feed's own
- * @param position that of the {@link Journal} after its last entry
+     * @param position that of the {@link Journal} after its last entry
      */
     public record Batch(
             Map<String, @Nullable LedgerEntry> entries,
             List<Outgoing> records,
             List<Delivery> deliveries,
             List<Arrivals> arrivals,
-            List<Clearance> clearances, long position) {}
+            List<Clearance> clearances,
+            long position) {}
 
     /** About what a record takes beside its text. */
     private static final int RECORD_BYTES = 100;
@@ -67,17 +69,14 @@ public final class Outbox {
     private static final int LINE_BYTES = 16;
 
     private final PoolState state;
-private final TransactionLimit limit;
+    private final TransactionLimit limit;
     private long bytes;
 
     private Batch batch = emptyBatch();
 
-
-
-
     /** {@code memory} is about the most that it should hold. */
     public Outbox(PoolState state, long memory) {
-this.state = state;
+        this.state = state;
         limit = new TransactionLimit(memory);
     }
 
@@ -99,17 +98,16 @@ this.state = state;
         put(Keys.STEP + step.getStep() % PoolState.STEPS_KEPT, entry -> entry.setStep(step));
     }
 
-/** A job's payload is written once. A feed's record is dropped when its job ends, which takes a new entry. */
-public void put(JobEntry job) {
-    if (job.getResult().isPresent() && hasOwnEnd(job.getJob())) {
-        put(Keys.END + job.getJob().getId(), entry -> entry.setEnd(StoredJob.endOf(job)));
-    } else {
-        put(Keys.JOB + job.getJob().getId(), entry -> entry.setJob(job));
-        bytes += JobRules.textLength(job.getJob());
+    /** A job's payload is written once. A feed's record is dropped when its job ends, which takes a new entry. */
+    public void put(JobEntry job) {
+        if (job.getResult().isPresent() && hasOwnEnd(job.getJob())) {
+            put(Keys.END + job.getJob().getId(), entry -> entry.setEnd(StoredJob.endOf(job)));
+        } else {
+            put(Keys.JOB + job.getJob().getId(), entry -> entry.setJob(job));
+            bytes += JobRules.textLength(job.getJob());
+        }
+        bytes += job.getResult().map(Outbox::textOf).orElse(0L) + textOf(job.getEarlier());
     }
-    bytes += job.getResult().map(Outbox::textOf).orElse(0L) + textOf(job.getEarlier());
-}
-
 
     public void put(TaskEntry task) {
         put(Keys.task(task.getJob(), task.getStatus().getTask()), entry -> entry.setTask(task));
@@ -178,14 +176,13 @@ public void put(JobEntry job) {
         write(Keys.of(suspicion), null);
     }
 
-/** The end goes last, or compaction could leave a job that seems to be open. */
-public void delete(Job job) {
-    write(Keys.JOB + job.getId(), null);
-    if (hasOwnEnd(job)) {
-        write(Keys.END + job.getId(), null);
+    /** The end goes last, or compaction could leave a job that seems to be open. */
+    public void delete(Job job) {
+        write(Keys.JOB + job.getId(), null);
+        if (hasOwnEnd(job)) {
+            write(Keys.END + job.getId(), null);
+        }
     }
-}
-
 
     public void deleteTask(String job, int task) {
         write(Keys.task(job, task), null);
@@ -224,9 +221,6 @@ public void delete(Job job) {
                 && batch.clearances().isEmpty();
     }
 
-
-
-
     /** Roughly. */
     public long bytes() {
         return bytes;
@@ -248,8 +242,14 @@ public void delete(Job job) {
     public Batch drain() {
         bytes = 0;
         Batch full = batch;
-batch = emptyBatch();
-return new Batch(full.entries(), full.records(), full.deliveries(), full.arrivals(), full.clearances(), state.journal().position());
+        batch = emptyBatch();
+        return new Batch(
+                full.entries(),
+                full.records(),
+                full.deliveries(),
+                full.arrivals(),
+                full.clearances(),
+                state.journal().position());
     }
 
     private void put(String key, Consumer<LedgerEntry> filler) {
@@ -263,10 +263,12 @@ return new Batch(full.entries(), full.records(), full.deliveries(), full.arrival
         bytes += RECORD_BYTES;
         batch.entries().remove(key);
         batch.entries().put(key, entry);
-state.propose(key, entry);
-}
+        state.propose(key, entry);
+    }
 
-private static boolean hasOwnEnd(Job job) { return job.getRecord().isEmpty(); }
+    private static boolean hasOwnEnd(Job job) {
+        return job.getRecord().isEmpty();
+    }
 
     private static long textOf(SpecificRecord record) {
         if (record instanceof TaskStatus task) {

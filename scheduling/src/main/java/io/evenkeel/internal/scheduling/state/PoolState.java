@@ -39,7 +39,7 @@ public final class PoolState {
 
     private final ConcurrentNavigableMap<Long, StepRecord> steps = new ConcurrentSkipListMap<>();
     private final Journal journal = new Journal();
-private final JobTable jobs;
+    private final JobTable jobs;
     private final DeliveryTable deliveries;
     private final Map<String, String> drained = new ConcurrentHashMap<>();
     private final Map<String, KindEntry> kinds = new ConcurrentHashMap<>();
@@ -52,9 +52,9 @@ private final JobTable jobs;
     private final Map<String, Map<String, LeaseEntry>> leases = new ConcurrentHashMap<>();
 
     /** Where the committed part of the topic ends, as far as is known. */
-private long nextOffset;
+    private long nextOffset;
 
-private volatile @Nullable Checkpoint checkpoint;
+    private volatile @Nullable Checkpoint checkpoint;
     private volatile DemandState demand = new DemandState(0L, 0L);
 
     /** With no limit on memory. */
@@ -67,41 +67,36 @@ private volatile @Nullable Checkpoint checkpoint;
         deliveries = new DeliveryTable(jobs.backlog(), memory.deliveries());
     }
 
-
-
-
-
-/** Takes the record of the ledger topic that has this offset. A null entry deletes its key. */
-public void apply(String key, @Nullable LedgerEntry entry, long offset) {
-    nextOffset = offset;
-    if (Keys.isSummary(key)) {
-        applySummary(key, entry);
-    } else {
-        change(key, entry == null ? null : jobs.withinMemory(entry));
-    }
-    nextOffset = offset + 1;
-}
-
-/** Takes a transaction of this gateway's own, whose last ledger record has this offset. */
-public void onCommitted(Outbox.Batch batch, long lastOffset) {
-    batch.entries().forEach((key, entry) -> {
+    /** Takes the record of the ledger topic that has this offset. A null entry deletes its key. */
+    public void apply(String key, @Nullable LedgerEntry entry, long offset) {
+        nextOffset = offset;
         if (Keys.isSummary(key)) {
             applySummary(key, entry);
+        } else {
+            change(key, entry == null ? null : jobs.withinMemory(entry));
         }
-    });
-    journal.onCommitted(batch.position());
-    nextOffset = lastOffset + 1;
-}
+        nextOffset = offset + 1;
+    }
 
-public Journal journal() {
-    return journal;
-}
+    /** Takes a transaction of this gateway's own, whose last ledger record has this offset. */
+    public void onCommitted(Outbox.Batch batch, long lastOffset) {
+        batch.entries().forEach((key, entry) -> {
+            if (Keys.isSummary(key)) {
+                applySummary(key, entry);
+            }
+        });
+        journal.onCommitted(batch.position());
+        nextOffset = lastOffset + 1;
+    }
 
-/** The offset from which to read the topic on. */
-public long nextOffset() {
-    return nextOffset;
-}
+    public Journal journal() {
+        return journal;
+    }
 
+    /** The offset from which to read the topic on. */
+    public long nextOffset() {
+        return nextOffset;
+    }
 
     /** Empty in a pool where no gateway has been active yet. */
     public Optional<Checkpoint> checkpoint() {
@@ -132,7 +127,7 @@ public long nextOffset() {
     }
 
     /** By name. */
-public Map<String, KindEntry> kinds() {
+    public Map<String, KindEntry> kinds() {
         return Collections.unmodifiableMap(kinds);
     }
 
@@ -173,65 +168,64 @@ public Map<String, KindEntry> kinds() {
         return Optional.ofNullable(steps.get(number));
     }
 
-
-/** Takes an entry that this gateway has decided on. */
-void propose(String key, @Nullable LedgerEntry entry) {
-    if (!Keys.isSummary(key)) {
-        journal.record(() -> change(key, entry));
+    /** Takes an entry that this gateway has decided on. */
+    void propose(String key, @Nullable LedgerEntry entry) {
+        if (!Keys.isSummary(key)) {
+            journal.record(() -> change(key, entry));
+        }
     }
-}
 
-/** Returns what undoes the change. A task's entry and an end go only with or after their job's. */
-private Runnable change(String key, @Nullable LedgerEntry entry) {
-    String kind = Keys.kindOf(key);
-    Optional<LedgerEntry> value = Optional.ofNullable(entry);
-    if (kind.equals(Keys.TASK) || kind.equals(Keys.END)) {
-        return value.flatMap(LedgerEntry::getTask)
-                .map(jobs::put)
-                .or(() -> value.flatMap(LedgerEntry::getEnd).map(jobs::put))
-                .orElse(() -> {});
+    /** Returns what undoes the change. A task's entry and an end go only with or after their job's. */
+    private Runnable change(String key, @Nullable LedgerEntry entry) {
+        String kind = Keys.kindOf(key);
+        Optional<LedgerEntry> value = Optional.ofNullable(entry);
+        if (kind.equals(Keys.TASK) || kind.equals(Keys.END)) {
+            return value.flatMap(LedgerEntry::getTask)
+                    .map(jobs::put)
+                    .or(() -> value.flatMap(LedgerEntry::getEnd).map(jobs::put))
+                    .orElse(() -> {});
+        }
+        String name = key.substring(kind.length());
+        return switch (kind) {
+            case Keys.JOB -> value.flatMap(LedgerEntry::getJob).map(jobs::put).orElseGet(() -> jobs.remove(name));
+            case Keys.DELIVERY ->
+                value.flatMap(LedgerEntry::getDelivery)
+                        .map(delivery -> deliveries.put(delivery, nextOffset))
+                        .orElseGet(() -> deliveries.remove(name));
+            case Keys.BATCH -> set(jobs.forgotten, name, value.flatMap(LedgerEntry::getBatch));
+            case Keys.DRAIN -> set(drained, name, value.flatMap(LedgerEntry::getDrained));
+            case Keys.KIND -> set(kinds, name, value.flatMap(LedgerEntry::getKind));
+            case Keys.QUEUE -> set(queues, name, value.flatMap(LedgerEntry::getQueue));
+            case Keys.FEED -> set(feeds, name, value.flatMap(LedgerEntry::getFeed));
+            case Keys.SUSPICION -> set(suspicions, name, value.flatMap(LedgerEntry::getSuspicion));
+            default -> () -> {};
+        };
     }
-    String name = key.substring(kind.length());
-    return switch (kind) {
-        case Keys.JOB -> value.flatMap(LedgerEntry::getJob).map(jobs::put).orElseGet(() -> jobs.remove(name));
-        case Keys.DELIVERY -> value.flatMap(LedgerEntry::getDelivery)
-                .map(delivery -> deliveries.put(delivery, nextOffset))
-                .orElseGet(() -> deliveries.remove(name));
-        case Keys.BATCH -> set(jobs.forgotten, name, value.flatMap(LedgerEntry::getBatch));
-        case Keys.DRAIN -> set(drained, name, value.flatMap(LedgerEntry::getDrained));
-        case Keys.KIND -> set(kinds, name, value.flatMap(LedgerEntry::getKind));
-        case Keys.QUEUE -> set(queues, name, value.flatMap(LedgerEntry::getQueue));
-        case Keys.FEED -> set(feeds, name, value.flatMap(LedgerEntry::getFeed));
-        case Keys.SUSPICION -> set(suspicions, name, value.flatMap(LedgerEntry::getSuspicion));
-        default -> () -> {};
-    };
-}
 
-private void applySummary(String key, @Nullable LedgerEntry entry) {
-    if (entry == null) {
-        directFeeds.keySet().removeIf(name -> key.equals(Keys.DIRECT + name));
-        leases.values().forEach(partitions -> partitions.remove(key));
-        return;
+    private void applySummary(String key, @Nullable LedgerEntry entry) {
+        if (entry == null) {
+            directFeeds.keySet().removeIf(name -> key.equals(Keys.DIRECT + name));
+            leases.values().forEach(partitions -> partitions.remove(key));
+            return;
+        }
+        entry.getDirect().ifPresent(feed -> directFeeds.put(FeedNames.of(feed.getFeed()), feed));
+        entry.getLeases()
+                .ifPresent(partition -> leases.computeIfAbsent(
+                                partition.getFeed(), unused -> new ConcurrentSkipListMap<>())
+                        .put(key, partition));
+        entry.getDemand().ifPresent(value -> demand = value);
+        entry.getStep().ifPresent(step -> {
+            steps.put(step.getStep(), step);
+            steps.headMap(steps.lastKey() - STEPS_KEPT, true).clear();
+        });
+        entry.getCheckpoint().ifPresent(value -> {
+            deliveries.onCommitted(value.getDeliveries());
+            checkpoint = value;
+        });
     }
-    entry.getDirect().ifPresent(feed -> directFeeds.put(FeedNames.of(feed.getFeed()), feed));
-    entry.getLeases()
-            .ifPresent(partition -> leases.computeIfAbsent(
-                            partition.getFeed(), unused -> new ConcurrentSkipListMap<>())
-                    .put(key, partition));
-    entry.getDemand().ifPresent(value -> demand = value);
-    entry.getStep().ifPresent(step -> {
-        steps.put(step.getStep(), step);
-        steps.headMap(steps.lastKey() - STEPS_KEPT, true).clear();
-    });
-    entry.getCheckpoint().ifPresent(value -> {
-        deliveries.onCommitted(value.getDeliveries());
-        checkpoint = value;
-    });
-}
 
-private static <V> Runnable set(Map<String, V> map, String name, Optional<V> value) {
-    V before = value.isPresent() ? map.put(name, value.get()) : map.remove(name);
-    return () -> map.compute(name, (unused, now) -> before);
-}
-
+    private static <V> Runnable set(Map<String, V> map, String name, Optional<V> value) {
+        V before = value.isPresent() ? map.put(name, value.get()) : map.remove(name);
+        return () -> map.compute(name, (unused, now) -> before);
+    }
 }

@@ -20,10 +20,10 @@ public final class SharedNames {
     public static void share(LedgerEntry entry) {
         entry.getJob().ifPresent(SharedNames::share);
         entry.getTask().ifPresent(SharedNames::share);
-entry.getEnd().ifPresent(end -> {
-end.setEarlier(share(end.getEarlier()));
-end.getResult().setTasks(share(end.getResult().getTasks()));
-});
+        entry.getEnd().ifPresent(end -> {
+            end.setEarlier(share(end.getEarlier()));
+            end.getResult().setTasks(share(end.getResult().getTasks()));
+        });
     }
 
     private static void share(JobEntry entry) {

@@ -1,10 +1,8 @@
 package io.evenkeel.internal.scheduling.state;
 
-import io.evenkeel.internal.schemas.EndEntry;
-
 import io.evenkeel.internal.jobs.JobMemory;
-
 import io.evenkeel.internal.jobs.States;
+import io.evenkeel.internal.schemas.EndEntry;
 import io.evenkeel.internal.schemas.JobEntry;
 import io.evenkeel.internal.schemas.TaskEntry;
 import io.evenkeel.schemas.Job;
@@ -82,29 +80,42 @@ public final class StoredJob {
                 entry.getSubmittedAt() + job().getDelay(), job().getNotBefore().orElse(0L));
     }
 
-static EndEntry endOf(JobEntry ended) {
-    return new EndEntry(ended.getSequence(), ended.getSince(), ended.getResult().orElseThrow(), ended.getEarlier(), ended.getCause().orElse(null), ended.getNeedless());
-}
-
-/** The result shares its names with the job, as {@link JobMemory} expects. */
-JobEntry entryWith(EndEntry end) {
-    JobResult result = end.getResult();
-    result.setId(id());
-    result.setType(job().getType());
-    result.setQueue(job().getQueue());
-    return new JobEntry(job(), end.getSequence(), entry.getSubmittedAt(), end.getSince(), result, end.getEarlier(), end.getCause().orElse(null), end.getNeedless());
-}
-
-void put(int index, @Nullable TaskEntry task) {
-    AtomicReferenceArray<@Nullable TaskEntry> current = tasks;
-    if (current == null) {
-        current = new AtomicReferenceArray<>(job().getTasks());
-        tasks = current;
+    static EndEntry endOf(JobEntry ended) {
+        return new EndEntry(
+                ended.getSequence(),
+                ended.getSince(),
+                ended.getResult().orElseThrow(),
+                ended.getEarlier(),
+                ended.getCause().orElse(null),
+                ended.getNeedless());
     }
-    current.set(index, task);
-    state = furthest(current);
-}
 
+    /** The result shares its names with the job, as {@link JobMemory} expects. */
+    JobEntry entryWith(EndEntry end) {
+        JobResult result = end.getResult();
+        result.setId(id());
+        result.setType(job().getType());
+        result.setQueue(job().getQueue());
+        return new JobEntry(
+                job(),
+                end.getSequence(),
+                entry.getSubmittedAt(),
+                end.getSince(),
+                result,
+                end.getEarlier(),
+                end.getCause().orElse(null),
+                end.getNeedless());
+    }
+
+    void put(int index, @Nullable TaskEntry task) {
+        AtomicReferenceArray<@Nullable TaskEntry> current = tasks;
+        if (current == null) {
+            current = new AtomicReferenceArray<>(job().getTasks());
+            tasks = current;
+        }
+        current.set(index, task);
+        state = furthest(current);
+    }
 
     private static JobState furthest(AtomicReferenceArray<@Nullable TaskEntry> tasks) {
         JobState furthest = JobState.UNKNOWN;

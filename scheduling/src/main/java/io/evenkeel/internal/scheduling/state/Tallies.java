@@ -2,7 +2,6 @@ package io.evenkeel.internal.scheduling.state;
 
 import static java.util.Objects.requireNonNullElseGet;
 
-import io.evenkeel.internal.schemas.BatchEntry;
 import io.evenkeel.internal.schemas.JobEntry;
 import io.evenkeel.schemas.JobState;
 import java.util.ArrayList;
@@ -13,13 +12,12 @@ import java.util.Map;
 import java.util.NavigableMap;
 import java.util.Optional;
 import java.util.TreeMap;
-import org.jspecify.annotations.Nullable;
 
 /** Counts jobs by state, for the pool and for each batch. It keeps nothing for a job. Not thread-safe. */
 final class Tallies {
     private final Map<String, BatchTally> byName = new HashMap<>();
     private final NavigableMap<Long, BatchTally> byFirstJob = new TreeMap<>();
-    
+
     private Counts totals = Counts.NONE;
 
     Counts totals() {
@@ -30,12 +28,6 @@ final class Tallies {
         return Optional.ofNullable(byName.get(name));
     }
 
-
-
-
-
-
-
     List<BatchTally> newestFirst(long before, int limit) {
         List<BatchTally> page = new ArrayList<>();
         Iterator<BatchTally> batches =
@@ -45,9 +37,6 @@ final class Tallies {
         }
         return page;
     }
-
-
-
 
     /** A batch goes with its last job, so a job that moves is added before it is taken away. */
     void count(JobEntry entry, JobState state, int change) {

@@ -1,15 +1,12 @@
 package io.evenkeel.internal.scheduling.step;
 
-import java.util.HashSet;
-import io.evenkeel.internal.schemas.Stall;
-import java.util.Set;
-
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
 
 import io.evenkeel.internal.scheduling.members.Member;
 import io.evenkeel.internal.scheduling.members.Membership;
 import io.evenkeel.internal.schemas.Heartbeat;
+import io.evenkeel.internal.schemas.Stall;
 import io.evenkeel.internal.schemas.StepRecord;
 import io.evenkeel.internal.schemas.StepState;
 import io.evenkeel.internal.text.Durations;
@@ -18,10 +15,12 @@ import io.evenkeel.internal.text.Text;
 import io.evenkeel.schemas.Allocation;
 import java.time.Duration;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** A step whose allocations the gateway is collecting. */
@@ -40,34 +39,36 @@ final class OpenStep {
     record Failure(String reason, List<Member> culprits, boolean stalled) {}
 
     /**
- * How long a round may last.
- *
- * @param noticeMs until a node says whom it is waiting for
- * @param stallMs until the step is abandoned
- */
-record Patience(long noticeMs, long stallMs) {}
+     * How long a round may last.
+     *
+     * @param noticeMs until a node says whom it is waiting for
+     * @param stallMs until the step is abandoned
+     */
+    record Patience(long noticeMs, long stallMs) {}
 
-private final StepRecord opening;
+    private final StepRecord opening;
     private final List<Member> members;
     private final long openedAt;
     private final Map<String, Integer> ranksByIncarnation = new HashMap<>();
     private final Map<String, Member> unfinished = new LinkedHashMap<>();
     private final Map<String, Allocation> allocations = new HashMap<>();
     private final Stalls stalls = new Stalls();
-private final Patience patience;
+    private final Patience patience;
 
-/** Those for which others have had to wait. */
-private final Set<Member> late = new HashSet<>();
+    /** Those for which others have had to wait. */
+    private final Set<Member> late = new HashSet<>();
 
-/** Whether the present stall has been put down to anybody yet. */
-private boolean blamed;
+    /** Whether the present stall has been put down to anybody yet. */
+    private boolean blamed;
+
     private @Nullable Failure givenUp;
     private long lastAllocationAt;
     private long nextCheckAt;
     private long checkedRevision;
 
-    OpenStep(StepRecord opening, List<Member> members, Patience patience, long now) { this.opening = opening;
-this.patience = patience;
+    OpenStep(StepRecord opening, List<Member> members, Patience patience, long now) {
+        this.opening = opening;
+        this.patience = patience;
         this.members = members;
         openedAt = now;
         nextCheckAt = now + CHECK_PERIOD_MS;
@@ -85,11 +86,15 @@ this.patience = patience;
         return members;
     }
 
-    Patience patience() { return patience; }
+    Patience patience() {
+        return patience;
+    }
 
-Set<Member> late() { return late; }
+    Set<Member> late() {
+        return late;
+    }
 
-boolean isComplete() {
+    boolean isComplete() {
         return unfinished.isEmpty();
     }
 
@@ -100,11 +105,13 @@ boolean isComplete() {
 
     void add(Allocation allocation, long now) {
         Member member = unfinished.get(allocation.getNode());
-if (member != null) {
-onWord(requireNonNull(ranksByIncarnation.get(member.incarnation())), Optional.empty(), now);
-if (!allocations.isEmpty() && now - lastAllocationAt >= patience.noticeMs()) { late.addAll(unfinished.values()); }
-unfinished.remove(member.id());
-allocations.put(member.id(), allocation);
+        if (member != null) {
+            onWord(requireNonNull(ranksByIncarnation.get(member.incarnation())), Optional.empty(), now);
+            if (!allocations.isEmpty() && now - lastAllocationAt >= patience.noticeMs()) {
+                late.addAll(unfinished.values());
+            }
+            unfinished.remove(member.id());
+            allocations.put(member.id(), allocation);
             lastAllocationAt = now;
         }
     }
@@ -119,7 +126,9 @@ allocations.put(member.id(), allocation);
         if (rank == null || isFinished(rank)) {
             return;
         }
-        onWord(rank, heartbeat
+        onWord(
+                rank,
+                heartbeat
                         .getStall()
                         .filter(stall -> stall.getStep() == number()
                                 && stall.getWaitingFor().stream()
@@ -154,8 +163,8 @@ allocations.put(member.id(), allocation);
             }
         }
         long stallMs = patience.stallMs();
-long graceMs = Math.min(MAX_GRACE_MS, stallMs / 3);
-if (stalls.haveLasted(stallMs - patience.noticeMs() + graceMs, now)) {
+        long graceMs = Math.min(MAX_GRACE_MS, stallMs / 3);
+        if (stalls.haveLasted(stallMs - patience.noticeMs() + graceMs, now)) {
             List<Member> culprits =
                     stalls.culprits(this::isFinished).stream().map(members::get).toList();
             return Optional.of(
@@ -209,16 +218,16 @@ if (stalls.haveLasted(stallMs - patience.noticeMs() + graceMs, now)) {
     }
 
     /** Blame is laid as the first node moves on, by when all that were waiting have said so. */
-private void onWord(int rank, Optional<Stall> stall, long now) {
-if (stall.isEmpty() && stalls.has(rank) && !blamed) {
-stalls.culprits(this::isFinished).forEach(culprit -> late.add(members.get(culprit)));
-blamed = true;
-}
-stalls.update(rank, stall, now);
-blamed &= !stalls.isEmpty();
-}
+    private void onWord(int rank, Optional<Stall> stall, long now) {
+        if (stall.isEmpty() && stalls.has(rank) && !blamed) {
+            stalls.culprits(this::isFinished).forEach(culprit -> late.add(members.get(culprit)));
+            blamed = true;
+        }
+        stalls.update(rank, stall, now);
+        blamed &= !stalls.isEmpty();
+    }
 
-private boolean isFinished(int rank) {
+    private boolean isFinished(int rank) {
         return !unfinished.containsKey(members.get(rank).id());
     }
 

@@ -26,7 +26,7 @@ public final class Roster {
     private final Membership membership;
     private final Outbox outbox;
     private final Set<String> drained;
-private final SlowNodes slow;
+    private final SlowNodes slow;
 
     /** By incarnation. */
     private final Set<String> faulty = new HashSet<>();
@@ -34,8 +34,9 @@ private final SlowNodes slow;
     /** By incarnation. An entry outlives its end until the node has finished a step, so that the next is longer. */
     private final Map<String, Suspension> suspensions = new HashMap<>();
 
-    public Roster(Membership membership, PoolState state, Outbox outbox, SlowNodes slow) { this.membership = membership;
-this.slow = slow;
+    public Roster(Membership membership, PoolState state, Outbox outbox, SlowNodes slow) {
+        this.membership = membership;
+        this.slow = slow;
         this.outbox = outbox;
         drained = state.drained();
     }
@@ -96,7 +97,7 @@ this.slow = slow;
     }
 
     void onAgreed(List<Member> members, Set<Member> late) {
-slow.onAgreed(members, late, membership::isResponsive);
+        slow.onAgreed(members, late, membership::isResponsive);
         members.forEach(member -> suspensions.remove(member.incarnation()));
         faulty.removeIf(incarnation -> !membership.isResponsive(incarnation));
         suspensions.keySet().removeIf(incarnation -> membership.isLost(incarnation, Long.MIN_VALUE));

@@ -1,20 +1,20 @@
 package io.evenkeel.internal.scheduling.step;
 
-import java.util.function.Predicate;
-import io.evenkeel.internal.scheduling.state.PoolClock;
-import java.util.Map;
-import io.evenkeel.internal.text.Text;
-import org.slf4j.Logger;
 import io.evenkeel.internal.scheduling.members.Member;
-import org.slf4j.LoggerFactory;
-import java.util.Set;
+import io.evenkeel.internal.scheduling.state.PoolClock;
+import io.evenkeel.internal.text.Text;
 import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.Predicate;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * The nodes that answer, but keep holding steps up. Each step that a node delays counts against it twice as much as a
- * prompt one counts for it, so an occasional pause condemns nobody. A slow node is the last to be given work. It is left
- * out of the jobs' steps, for twice as long each time, until it is prompt again.
+ * prompt one counts for it, so an occasional pause condemns nobody. A slow node is the last to be given work. It is
+ * left out of the jobs' steps, for twice as long each time, until it is prompt again.
  */
 public final class SlowNodes {
     private static final Logger LOG = LoggerFactory.getLogger(SlowNodes.class);
@@ -35,7 +35,9 @@ public final class SlowNodes {
     private final Map<String, Conduct> byIncarnation = new HashMap<>();
     private final PoolClock clock;
 
-    public SlowNodes(PoolClock clock) { this.clock = clock; }
+    public SlowNodes(PoolClock clock) {
+        this.clock = clock;
+    }
 
     public boolean isSlow(String incarnation) {
         Conduct node = byIncarnation.get(incarnation);
@@ -49,7 +51,8 @@ public final class SlowNodes {
 
     /** Whether a few more steps would settle what to think of one of these. */
     public boolean anyInDoubt(List<Member> members) {
-        return !byIncarnation.isEmpty() && members.stream().anyMatch(member -> byIncarnation.containsKey(member.incarnation()));
+        return !byIncarnation.isEmpty()
+                && members.stream().anyMatch(member -> byIncarnation.containsKey(member.incarnation()));
     }
 
     /** If most of the members were late, the pool is slow and no node is to blame. */
@@ -58,7 +61,8 @@ public final class SlowNodes {
             if (late.contains(member) && 2 * late.size() <= members.size()) {
                 strike(member);
             } else {
-                byIncarnation.computeIfPresent(member.incarnation(), (unused, node) -> --node.strikes == 0 ? null : node);
+                byIncarnation.computeIfPresent(
+                        member.incarnation(), (unused, node) -> --node.strikes == 0 ? null : node);
             }
         }
         byIncarnation.keySet().removeIf(isLive.negate());
@@ -69,7 +73,9 @@ public final class SlowNodes {
         node.strikes = Math.min(LIMIT, node.strikes + DELAY);
         if (node.strikes == LIMIT && clock.now() >= node.absentUntil) {
             if (node.absenceMs == 0) {
-                LOG.warn("Node {} keeps holding steps up, and is the last to be given jobs until it is prompt again", Text.quote(member.id()));
+                LOG.warn(
+                        "Node {} keeps holding steps up, and is the last to be given jobs until it is prompt again",
+                        Text.quote(member.id()));
             }
             node.absenceMs = Math.min(MAX_ABSENCE_MS, Math.max(FIRST_ABSENCE_MS, 2 * node.absenceMs));
             node.absentUntil = clock.now() + node.absenceMs;

@@ -38,10 +38,12 @@ public final class SourcesInTurn implements WorkSource {
     }
 
     @Override
-public List<Member> invited(List<Member> members) { return next.invited(members); }
+    public List<Member> invited(List<Member> members) {
+        return next.invited(members);
+    }
 
-@Override
-public Offer offer(List<Member> members, long limit) {
+    @Override
+    public Offer offer(List<Member> members, long limit) {
         current = next;
         next = main;
         return current.offer(members, limit);

@@ -1,11 +1,10 @@
 package io.evenkeel.internal.scheduling.step;
 
-import java.util.HashMap;
 import static java.util.Objects.requireNonNull;
-
 import static java.util.stream.Collectors.toCollection;
 
 import io.evenkeel.internal.schemas.Stall;
+import java.util.HashMap;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
@@ -21,14 +20,18 @@ final class Stalls {
     private final Map<Integer, Stall> byRank = new TreeMap<>();
     private final Map<Integer, Long> since = new HashMap<>();
 
-/** Takes a node's latest word: its stall, or nothing if it is moving again. */
-void update(int rank, Optional<Stall> stall, long now) {
-Stall before = stall.isPresent() ? byRank.put(rank, stall.get()) : byRank.remove(rank);
-if (stall.isPresent() && (before == null || before.getRound() != stall.get().getRound())) { since.put(rank, now); }
-}
+    /** Takes a node's latest word: its stall, or nothing if it is moving again. */
+    void update(int rank, Optional<Stall> stall, long now) {
+        Stall before = stall.isPresent() ? byRank.put(rank, stall.get()) : byRank.remove(rank);
+        if (stall.isPresent()
+                && (before == null || before.getRound() != stall.get().getRound())) {
+            since.put(rank, now);
+        }
+    }
 
-boolean has(int rank) { return byRank.containsKey(rank); }
-
+    boolean has(int rank) {
+        return byRank.containsKey(rank);
+    }
 
     boolean isEmpty() {
         return byRank.isEmpty();

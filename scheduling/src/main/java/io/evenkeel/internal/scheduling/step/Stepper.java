@@ -37,11 +37,11 @@ public final class Stepper {
     private static final int MAX_DOUBLINGS = 10;
 
     /** A round that takes this long, and a little more in a large pool, counts against the node that held it up. */
-private static final long NOTICE_MS = 100;
+    private static final long NOTICE_MS = 100;
 
-private static final int NODES_PER_NOTICE_MS = 20;
+    private static final int NODES_PER_NOTICE_MS = 20;
 
-/** Whoever reads a step back from its offsets passes over the records of fewer steps than this. */
+    /** Whoever reads a step back from its offsets passes over the records of fewer steps than this. */
     private static final int STEPS_PER_LOG_ENDS = 8;
 
     private final StepSettings settings;
@@ -63,7 +63,6 @@ private static final int NODES_PER_NOTICE_MS = 20;
     /** Each doubles the next step's patience, so that a pool which is merely slow gets through in the end. */
     private int stalledInARow;
 
-    
     /** The runs of nodes in the last step that agreed. */
     private Set<String> proven = Set.of();
 
@@ -100,8 +99,10 @@ private static final int NODES_PER_NOTICE_MS = 20;
         nextTickAt = now;
         newest = last.map(StepRecord::getStep).orElse(0L);
         last.filter(step -> step.getState() == StepState.OPEN)
-                .ifPresent(
-                        step -> abandon(new OpenStep(step, List.of(), new OpenStep.Patience(0, 0), now), "the gateway that opened it stopped", now));
+                .ifPresent(step -> abandon(
+                        new OpenStep(step, List.of(), new OpenStep.Patience(0, 0), now),
+                        "the gateway that opened it stopped",
+                        now));
     }
 
     /** Asks for a step as soon as there are nodes, even if there is no work. */
@@ -121,9 +122,6 @@ private static final int NODES_PER_NOTICE_MS = 20;
             }
         }
     }
-
-
-
 
     public void onHeartbeat(Heartbeat heartbeat, long now) {
         long known = heartbeat.getStep();
@@ -153,10 +151,10 @@ private static final int NODES_PER_NOTICE_MS = 20;
             return;
         }
         List<Member> candidates = roster.members(now);
-if (settings.interval().isAuto() && !candidates.stream().allMatch(Member::drained)) {
-candidates = candidates.stream().filter(member -> !member.drained()).toList();
-}
-if (candidates.isEmpty() || !(requested || source.hasWork(candidates))) {
+        if (settings.interval().isAuto() && !candidates.stream().allMatch(Member::drained)) {
+            candidates = candidates.stream().filter(member -> !member.drained()).toList();
+        }
+        if (candidates.isEmpty() || !(requested || source.hasWork(candidates))) {
             lull = true;
             dropInquiry();
             return;
@@ -169,7 +167,7 @@ if (candidates.isEmpty() || !(requested || source.hasWork(candidates))) {
             return;
         }
         List<Member> members = source.invited(candidates);
-logEndsFor(members).ifPresent(ends -> open(members, ends, now));
+        logEndsFor(members).ifPresent(ends -> open(members, ends, now));
     }
 
     /**
@@ -209,7 +207,9 @@ logEndsFor(members).ifPresent(ends -> open(members, ends, now));
         requested = false;
         nextTickAt = now + settings.interval().millis();
         long stallMs = patienceWith(members);
-long noticeMs = settings.interval().isAuto() ? Math.min(stallMs, NOTICE_MS + members.size() / NODES_PER_NOTICE_MS) : stallMs;
+        long noticeMs = settings.interval().isAuto()
+                ? Math.min(stallMs, NOTICE_MS + members.size() / NODES_PER_NOTICE_MS)
+                : stallMs;
         long capacity = planner.capacity(members);
         Offer offer = source.offer(members, Math.max(0, Quantities.MAX_TOTAL_WORK - capacity));
         StepRecord opening = StepRecord.newBuilder()
@@ -237,8 +237,8 @@ long noticeMs = settings.interval().isAuto() ? Math.min(stallMs, NOTICE_MS + mem
     }
 
     /**
-     * A node that has died is given work until a step finds that out, so steps that open on need have little patience. But a newcomer's first
-     * step is slow, and so is any that has nodes read other partitions than before.
+     * A node that has died is given work until a step finds that out, so steps that open on need have little patience.
+     * But a newcomer's first step is slow, and so is any that has nodes read other partitions than before.
      */
     private long patienceWith(List<Member> members) {
         boolean settled = settings.interval().isAuto()
@@ -275,7 +275,8 @@ long noticeMs = settings.interval().isAuto() ? Math.min(stallMs, NOTICE_MS + mem
     private void fail(OpenStep step, OpenStep.Failure failure, long now) {
         // In or just after an outage every node is late, and none is to blame.
         if (membership.hearsPool(now) && membership.rollCallDone()) {
-            failure.culprits().forEach(culprit -> roster.suspend(culprit, step.patience().stallMs(), now));
+            failure.culprits()
+                    .forEach(culprit -> roster.suspend(culprit, step.patience().stallMs(), now));
             stalledInARow += failure.stalled() ? 1 : 0;
         }
         abandon(step, failure.reason(), now);

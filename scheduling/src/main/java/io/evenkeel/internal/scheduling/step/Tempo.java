@@ -50,26 +50,44 @@ public final class Tempo {
         restedAt = Math.min(Math.max(now, restedAt + durationMs), now + PAUSES_PUT_OFF * restMs()) + restMs();
     }
 
-    public void onCommitted(long durationMs) { commits.add(durationMs); }
+    public void onCommitted(long durationMs) {
+        commits.add(durationMs);
+    }
 
     /** Takes the least time between plans that the pool's size allows. */
-    public void onPlanned(long periodMs) { planMs = periodMs; }
+    public void onPlanned(long periodMs) {
+        planMs = periodMs;
+    }
 
     /** When the step after one that agreed may open. After a lull, that is at once. */
-    long nextStepAt() { return restedAt - PAUSES_PUT_OFF * restMs(); }
+    long nextStepAt() {
+        return restedAt - PAUSES_PUT_OFF * restMs();
+    }
 
     /** A typical step. */
-    public long stepMs() { return steps.median; }
+    public long stepMs() {
+        return steps.median;
+    }
 
-    /** The pause between steps, so that they take about half of the time at most. It is short again as soon as one is. */
-    long restMs() { return Math.min(steps.last, steps.median); }
+    /**
+     * The pause between steps, so that they take about half of the time at most. It is short again as soon as one is.
+     */
+    long restMs() {
+        return Math.min(steps.last, steps.median);
+    }
 
     /** From a node's report until it has the gateway's answer. */
-    public long roundTripMs() { return COMMITS_PER_ROUND_TRIP * commits.median + planMs; }
+    public long roundTripMs() {
+        return COMMITS_PER_ROUND_TRIP * commits.median + planMs;
+    }
 
     /** How far ahead work must be bound to keep the cores fed. */
-    public long leadMs() { return Math.max(MIN_LEAD_MS, ROUND_TRIPS_OF_LEAD * roundTripMs()); }
+    public long leadMs() {
+        return Math.max(MIN_LEAD_MS, ROUND_TRIPS_OF_LEAD * roundTripMs());
+    }
 
     /** How long a round may last before a neighbour is taken for silent. */
-    long silenceMs() { return Math.max(MIN_SILENCE_MS, STEPS_OF_SILENCE * steps.slowest); }
+    long silenceMs() {
+        return Math.max(MIN_SILENCE_MS, STEPS_OF_SILENCE * steps.slowest);
+    }
 }

@@ -12,9 +12,11 @@ public interface WorkSource {
     boolean hasWork(List<Member> members);
 
     /** Those of the members that are to take part in the step that it has just asked for. */
-default List<Member> invited(List<Member> members) { return members; }
+    default List<Member> invited(List<Member> members) {
+        return members;
+    }
 
-/** With work that adds up to at most {@code limit}. */
+    /** With work that adds up to at most {@code limit}. */
     Offer offer(List<Member> members, long limit);
 
     /** A node's allocation for the newest step. It may come after the step was abandoned, and comes at most once. */

@@ -86,15 +86,22 @@ final class EvenkeelDispatcher implements Dispatcher {
         gateway.advanceTo(now);
         queues.stream().filter(queue -> queue.waitingCount() > 0).forEach(queue -> queue.tick(now));
         List<Assignment> orders = new ArrayList<>(gateway.place());
-deliver(orders, now);
-if (gateway.needsStep()) {
-List<Assignment> more = gateway.step((rank, offer) -> queues.get(rank).occupied(offer.horizonMs(), List.of(), offer.parts().get(rank).movable(), now));
-deliver(more, now);
-orders.addAll(more);
-nextStepAt = now + intervalMs;
-}
-if (!orders.isEmpty() || (!auto && nextStepAt > now)) { return now + intervalMs; }
-while (!expectedEnds.isEmpty() && expectedEnds.element() < now) {
+        deliver(orders, now);
+        if (gateway.needsStep()) {
+            List<Assignment> more = gateway.step((rank, offer) -> queues.get(rank)
+                    .occupied(
+                            offer.horizonMs(),
+                            List.of(),
+                            offer.parts().get(rank).movable(),
+                            now));
+            deliver(more, now);
+            orders.addAll(more);
+            nextStepAt = now + intervalMs;
+        }
+        if (!orders.isEmpty() || (!auto && nextStepAt > now)) {
+            return now + intervalMs;
+        }
+        while (!expectedEnds.isEmpty() && expectedEnds.element() < now) {
             expectedEnds.remove();
         }
         if (queues.stream().anyMatch(queue -> queue.waitingCount() > 0)) {
@@ -109,11 +116,12 @@ while (!expectedEnds.isEmpty() && expectedEnds.element() < now) {
     }
 
     private void deliver(List<Assignment> orders, long now) {
-orders.stream().collect(groupingBy(Assignment::getNode, TreeMap::new, Collectors.toList()))
-.forEach((node, own) -> requireNonNull(queuesById.get(node)).onAssignments(own, now));
-}
+        orders.stream()
+                .collect(groupingBy(Assignment::getNode, TreeMap::new, Collectors.toList()))
+                .forEach((node, own) -> requireNonNull(queuesById.get(node)).onAssignments(own, now));
+    }
 
-private final class Effects implements RunQueue.Effects {
+    private final class Effects implements RunQueue.Effects {
         private final int machine;
 
         Effects(int machine) {

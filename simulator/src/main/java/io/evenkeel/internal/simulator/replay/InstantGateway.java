@@ -1,11 +1,5 @@
 package io.evenkeel.internal.simulator.replay;
 
-import io.evenkeel.internal.scheduling.placement.JobSteps;
-import io.evenkeel.internal.scheduling.SchedulingSettings;
-import io.evenkeel.internal.scheduling.placement.JobSettings;
-import io.evenkeel.internal.scheduling.step.SlowNodes;
-import io.evenkeel.internal.scheduling.Source;
-
 import io.evenkeel.internal.consensus.InMemoryStep;
 import io.evenkeel.internal.consensus.NodeInput;
 import io.evenkeel.internal.consensus.Outcome;
@@ -14,21 +8,25 @@ import io.evenkeel.internal.consensus.graph.Graph;
 import io.evenkeel.internal.consensus.graph.Neighbourhood;
 import io.evenkeel.internal.jobs.Devices;
 import io.evenkeel.internal.node.Wire;
+import io.evenkeel.internal.scheduling.SchedulingSettings;
+import io.evenkeel.internal.scheduling.Source;
 import io.evenkeel.internal.scheduling.ledger.Ledger;
 import io.evenkeel.internal.scheduling.ledger.LedgerLimits;
 import io.evenkeel.internal.scheduling.members.Member;
+import io.evenkeel.internal.scheduling.placement.JobSettings;
+import io.evenkeel.internal.scheduling.placement.JobSteps;
 import io.evenkeel.internal.scheduling.placement.Scheduler;
 import io.evenkeel.internal.scheduling.queues.Queues;
 import io.evenkeel.internal.scheduling.state.Outbox;
 import io.evenkeel.internal.scheduling.state.PoolClock;
 import io.evenkeel.internal.scheduling.state.PoolState;
 import io.evenkeel.internal.scheduling.step.Offer;
+import io.evenkeel.internal.scheduling.step.SlowNodes;
 import io.evenkeel.internal.scheduling.step.StepSettings;
 import io.evenkeel.internal.scheduling.step.Tempo;
 import io.evenkeel.internal.schemas.ExecutorInfo;
 import io.evenkeel.internal.schemas.Usage;
 import io.evenkeel.messaging.EvenkeelException;
-import io.evenkeel.placement.Placement;
 import io.evenkeel.schemas.Allocation;
 import io.evenkeel.schemas.Assignment;
 import java.time.Duration;
@@ -48,11 +46,11 @@ public final class InstantGateway {
 
     private final StepSettings settings;
     private final PoolState state = new PoolState();
-private final Outbox outbox = new Outbox(state, Long.MAX_VALUE);
+    private final Outbox outbox = new Outbox(state, Long.MAX_VALUE);
     private final PoolClock clock;
     private final Ledger ledger;
     private final Scheduler scheduler;
-private final JobSteps steps;
+    private final JobSteps steps;
     private final List<Member> members;
     private final Graph graph;
     private final List<Neighbourhood> places;
@@ -62,8 +60,8 @@ private final JobSteps steps;
     public InstantGateway(List<Machine> cluster, StepSettings settings) {
         this.settings = settings;
         clock = new PoolClock(state, () -> 0, 0);
-ledger = new Ledger(new LedgerLimits(Integer.MAX_VALUE, Duration.ofSeconds(1), 1), state, outbox, clock);
-members = cluster.stream()
+        ledger = new Ledger(new LedgerLimits(Integer.MAX_VALUE, Duration.ofSeconds(1), 1), state, outbox, clock);
+        members = cluster.stream()
                 .map(machine -> new Member(
                         machine.id(),
                         machine.id(),
@@ -73,9 +71,16 @@ members = cluster.stream()
                         false))
                 .toList();
         Queues queues = new Queues(state, queue -> 1, outbox);
-scheduler = new Scheduler(ledger, queues, new Scheduler.Nodes(() -> members, incarnation -> false), new SchedulingSettings(Source.JOBS, settings, JobSettings.DEFAULT), new Tempo(), clock, () -> Long.MAX_VALUE);
-steps = new JobSteps(scheduler, ledger.attempts(), queues, new SlowNodes(clock), clock);
-graph = settings.topology().over(cluster.stream().map(Machine::id).toList());
+        scheduler = new Scheduler(
+                ledger,
+                queues,
+                new Scheduler.Nodes(() -> members, incarnation -> false),
+                new SchedulingSettings(Source.JOBS, settings, JobSettings.DEFAULT),
+                new Tempo(),
+                clock,
+                () -> Long.MAX_VALUE);
+        steps = new JobSteps(scheduler, ledger.attempts(), queues, new SlowNodes(clock), clock);
+        graph = settings.topology().over(cluster.stream().map(Machine::id).toList());
         places = graph.neighbourhoods();
     }
 
@@ -102,13 +107,17 @@ graph = settings.topology().over(cluster.stream().map(Machine::id).toList());
     }
 
     /** Spends the standing workloads, if the interval is automatic, and returns the assignments. */
-public List<Assignment> place() {
-ledger.tick();
-if (settings.interval().isAuto()) { scheduler.place(); }
-return commit();
-}
+    public List<Assignment> place() {
+        ledger.tick();
+        if (settings.interval().isAuto()) {
+            scheduler.place();
+        }
+        return commit();
+    }
 
-public boolean needsStep() { return steps.hasWork(members); }
+    public boolean needsStep() {
+        return steps.hasWork(members);
+    }
 
     /** Runs a step, given what a rank has occupied under an offer, and returns its assignments. */
     public List<Assignment> step(ToLongBiFunction<Integer, Offer> occupied) {
@@ -132,20 +141,20 @@ public boolean needsStep() { return steps.hasWork(members); }
             }
             levelHint = agreed.level();
             Allocation allocation = Wire.allocation(inputs.get(rank), agreed, Quantities.DEFAULT_RESOLUTION);
-allocation.setStep(step);
-allocation.setHorizonMs(offer.horizonMs());
-allocation.setOutside(0);
-allocations.put(members.get(rank).id(), allocation);
+            allocation.setStep(step);
+            allocation.setHorizonMs(offer.horizonMs());
+            allocation.setOutside(0);
+            allocations.put(members.get(rank).id(), allocation);
         }
         steps.onAgreed(step, members, allocations);
-return place();
+        return place();
     }
 
     /** Drops what the ledger has written, and returns the assignments among it. */
     public List<Assignment> commit() {
         Outbox.Batch batch = outbox.drain();
-state.onCommitted(batch, 0);
-return batch.records().stream()
+        state.onCommitted(batch, 0);
+        return batch.records().stream()
                 .map(Outbox.Outgoing::value)
                 .filter(Assignment.class::isInstance)
                 .map(Assignment.class::cast)
