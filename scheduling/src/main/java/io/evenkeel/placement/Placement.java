@@ -26,11 +26,10 @@ public interface Placement {
     }
 
     /**
-     * How good this node is for one task of the job; the highest wins. Up to 100 of the eligible nodes that could start
-     * it within the horizon are scored, the least filled first. The job must not be changed.
+     * How good this node is for one task of the job; the highest wins. Up to 100 of the eligible nodes that could start it within the configured horizon are scored, the least filled first. Where all those scores are the default ones, the task is placed as if there were no plug-in. The job must not be changed.
      *
-     * @param workload the work that the nodes agreed this one should take in this step, with what waits on it
-     * @param placed how much of that it has: what waits on it, and what it has been given so far in this step
+     * @param workload the work that the nodes agreed this one should take over that horizon, with what waits on it
+     * @param placed how much of that it has: what waits on it, and what it is about to be given
      */
     default double score(Job job, NodeView node, long workload, long placed) {
         return workload == 0 ? Double.NEGATIVE_INFINITY : -(double) placed / workload;

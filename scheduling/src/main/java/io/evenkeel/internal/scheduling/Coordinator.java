@@ -232,10 +232,7 @@ public final class Coordinator {
                 ledger,
                 queues,
                 new Scheduler.Nodes(() -> roster.members(now), slow::isSlow),
-                settings,
-                tempo,
-                clock,
-                outbox::allowance);
+                settings.jobs().placement(), settings.steps(), tempo, clock, outbox::allowance);
         DirectFeeds direct = new DirectFeeds(
                 state,
                 positions,

@@ -1,5 +1,7 @@
 package io.evenkeel.internal.scheduling.placement;
 
+import io.evenkeel.placement.Placement;
+
 import io.evenkeel.internal.scheduling.SchedulingSettings;
 import io.evenkeel.internal.scheduling.ledger.Attempts;
 import io.evenkeel.internal.scheduling.ledger.Ledger;
@@ -89,17 +91,16 @@ public final class Scheduler {
             Ledger ledger,
             Queues queues,
             Nodes nodes,
-            SchedulingSettings settings,
-            Tempo tempo,
+            Placement placement, StepSettings steps, Tempo tempo,
             PoolClock clock,
             LongSupplier allowance) {
         this.ledger = ledger;
         attempts = ledger.attempts();
         this.queues = queues;
         this.nodes = nodes;
-        stack = new PlacementStack(settings.jobs().placement());
+        stack = new PlacementStack(placement);
         fleet = new Fleet(stack);
-        steps = settings.steps();
+        this.steps = steps;
         this.tempo = tempo;
         this.clock = clock;
         this.allowance = allowance;

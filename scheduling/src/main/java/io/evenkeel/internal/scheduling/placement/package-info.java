@@ -1,4 +1,4 @@
-/** Chooses the tasks that a step offers, and packs them into the workloads that the nodes agree on. */
+/** Spends the workloads that the nodes agree on, and has steps renew them. */
 @NullMarked
 package io.evenkeel.internal.scheduling.placement;
 

@@ -1,5 +1,7 @@
 package io.evenkeel.internal.simulator.replay;
 
+import io.evenkeel.placement.Placement;
+
 import io.evenkeel.internal.consensus.InMemoryStep;
 import io.evenkeel.internal.consensus.NodeInput;
 import io.evenkeel.internal.consensus.Outcome;
@@ -75,7 +77,7 @@ public final class InstantGateway {
                 ledger,
                 queues,
                 new Scheduler.Nodes(() -> members, incarnation -> false),
-                new SchedulingSettings(Source.JOBS, settings, JobSettings.DEFAULT),
+                Placement.LEAST_FILLED, settings,
                 new Tempo(),
                 clock,
                 () -> Long.MAX_VALUE);
