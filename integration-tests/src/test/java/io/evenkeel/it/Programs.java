@@ -19,7 +19,7 @@ final class Programs implements AfterEachCallback {
     /** Where the profile {@code interop} has installed the npm packages, beside our scripts. */
     static final Path NODE = Path.of("target/node").toAbsolutePath();
 
-    /** A build of one example ends before the optimising compiler would repay its work. */
+    /** A build of one example, or a demo, ends before the optimising compiler would repay its work. */
     private static final String SHORT_LIVED = "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC";
 
     private final List<ChildProcess> children = new ArrayList<>();
@@ -28,7 +28,8 @@ final class Programs implements AfterEachCallback {
         ProcessBuilder builder =
                 new ProcessBuilder(Arrays.stream(command).map(String::valueOf).toList()).directory(directory.toFile());
         builder.environment().merge("MAVEN_OPTS", SHORT_LIVED, (given, added) -> given + " " + added);
-        ChildProcess child = ChildProcess.start(Path.of("target", "process-logs"), "program", builder);
+        builder.environment().putIfAbsent("JAVA_OPTS", SHORT_LIVED);
+ChildProcess child = ChildProcess.start(Path.of("target", "process-logs"), "program", builder);
         children.add(child);
         return child;
     }

@@ -1,5 +1,7 @@
 package io.evenkeel.it;
 
+import java.time.Duration;
+
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.tuple;
@@ -66,8 +68,8 @@ class WorkerIT {
                                     .distinct()
                                     .count()
                             == 4);
-            try (TestPool next = new TestPool(test.pool)) {
-                assertThat(next.client.await(ids, Processes.PATIENCE, status -> {}))
+            // With a given interval each workload is spent once, so the first step's assignments show it.
+try (TestPool next = new TestPool(test.pool, gateway -> gateway.interval(Duration.ofSeconds(1)))) { assertThat(next.client.await(ids, Processes.PATIENCE, status -> {}))
                         .extracting(JobStatus::state)
                         .containsOnly(JobState.SUCCEEDED);
             }
