@@ -29,7 +29,7 @@ final class Programs implements AfterEachCallback {
                 new ProcessBuilder(Arrays.stream(command).map(String::valueOf).toList()).directory(directory.toFile());
         builder.environment().merge("MAVEN_OPTS", SHORT_LIVED, (given, added) -> given + " " + added);
         builder.environment().putIfAbsent("JAVA_OPTS", SHORT_LIVED);
-ChildProcess child = ChildProcess.start(Path.of("target", "process-logs"), "program", builder);
+        ChildProcess child = ChildProcess.start(Path.of("target", "process-logs"), "program", builder);
         children.add(child);
         return child;
     }

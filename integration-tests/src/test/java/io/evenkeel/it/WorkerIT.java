@@ -1,7 +1,5 @@
 package io.evenkeel.it;
 
-import java.time.Duration;
-
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.tuple;
@@ -23,6 +21,7 @@ import io.evenkeel.schemas.JobResult;
 import io.evenkeel.schemas.JobState;
 import java.io.IOException;
 import java.lang.management.ManagementFactory;
+import java.time.Duration;
 import java.util.List;
 import java.util.LongSummaryStatistics;
 import java.util.Map;
@@ -69,7 +68,8 @@ class WorkerIT {
                                     .count()
                             == 4);
             // With a given interval each workload is spent once, so the first step's assignments show it.
-try (TestPool next = new TestPool(test.pool, gateway -> gateway.interval(Duration.ofSeconds(1)))) { assertThat(next.client.await(ids, Processes.PATIENCE, status -> {}))
+            try (TestPool next = new TestPool(test.pool, gateway -> gateway.interval(Duration.ofSeconds(1)))) {
+                assertThat(next.client.await(ids, Processes.PATIENCE, status -> {}))
                         .extracting(JobStatus::state)
                         .containsOnly(JobState.SUCCEEDED);
             }

@@ -26,7 +26,9 @@ public interface Placement {
     }
 
     /**
-     * How good this node is for one task of the job; the highest wins. Up to 100 of the eligible nodes that could start it within the configured horizon are scored, the least filled first. Where all those scores are the default ones, the task is placed as if there were no plug-in. The job must not be changed.
+     * How good this node is for one task of the job; the highest wins. Up to 100 of the eligible nodes that could start
+     * it within the configured horizon are scored, the least filled first. Where all those scores are the default ones,
+     * the task is placed as if there were no plug-in. The job must not be changed.
      *
      * @param workload the work that the nodes agreed this one should take over that horizon, with what waits on it
      * @param placed how much of that it has: what waits on it, and what it is about to be given

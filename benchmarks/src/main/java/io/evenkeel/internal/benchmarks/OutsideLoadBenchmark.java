@@ -13,6 +13,7 @@ import java.util.List;
 import java.util.LongSummaryStatistics;
 import java.util.Map;
 import java.util.Random;
+import java.util.stream.IntStream;
 
 /**
  * CPU-bound jobs on two nodes of one core, each pinned to a CPU of its own. Three busy loops share the CPU of one. The
@@ -20,8 +21,8 @@ import java.util.Random;
  */
 final class OutsideLoadBenchmark {
     private static final int JOB_MS = 40;
-    private static final int MEAN_GAP_MS = 100;
-    private static final int JOBS = 30;
+    private static final int MEAN_GAP_MS = 200;
+    private static final int JOBS = 15;
 
     private OutsideLoadBenchmark() {}
 
@@ -59,7 +60,8 @@ final class OutsideLoadBenchmark {
             }
             Replies results = new Replies(lifetime, pool, Topic.RESULTS.in(pool.pool()));
             Sender sender = new Sender(lifetime.start(Clients::new).own(pool.producer()));
-            meanMillis(pool, sender, results, 0);
+            // The first jobs load the classes of every process.
+            IntStream.of(-1, 0).forEach(seed -> meanMillis(pool, sender, results, seed));
             return Figures.repeat(run -> meanMillis(pool, sender, results, run));
         }
     }

@@ -1,13 +1,12 @@
 package io.evenkeel.internal.executor;
 
-import io.evenkeel.internal.schemas.ReportKind;
-
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.evenkeel.executor.Completion;
 import io.evenkeel.internal.schemas.ExecutorInfo;
 import io.evenkeel.internal.schemas.Promise;
 import io.evenkeel.internal.schemas.Report;
+import io.evenkeel.internal.schemas.ReportKind;
 import io.evenkeel.schemas.Action;
 import io.evenkeel.schemas.Assignment;
 import io.evenkeel.schemas.Job;
@@ -76,41 +75,42 @@ class RunQueueTest implements RunQueue.Effects {
     }
 
     @Test
-void aJobOfARunStartsOnlyOnceKafkaHasTheSuccessOfTheOneAhead() {
-queue.onCaughtUp(0, 0);
-queue.onAssignments(List.of(following(1, 0), following(2, 1)), 0);
-queue.onEnded(new AttemptId(1, 0, 1), Completion.succeeded(), 1);
-assertThat(effects).containsExactly("STARTED 1", "start 1", "SUCCEEDED 1");
+    void aJobOfARunStartsOnlyOnceKafkaHasTheSuccessOfTheOneAhead() {
+        queue.onCaughtUp(0, 0);
+        queue.onAssignments(List.of(following(1, 0), following(2, 1)), 0);
+        queue.onEnded(new AttemptId(1, 0, 1), Completion.succeeded(), 1);
+        assertThat(effects).containsExactly("STARTED 1", "start 1", "SUCCEEDED 1");
 
-queue.onStored(List.of(Occupant.report(start(1, 1), ReportKind.SUCCEEDED, null)), 2);
-queue.onEnded(new AttemptId(2, 0, 1), Completion.succeeded(), 3);
-queue.onStored(List.of(Occupant.report(start(2, 1), ReportKind.SUCCEEDED, null)), 4);
-queue.onAssignments(List.of(following(3, 2)), 5);
-assertThat(effects).endsWith("STARTED 2", "start 2", "SUCCEEDED 2", "STARTED 3", "start 3");
-}
+        queue.onStored(List.of(Occupant.report(start(1, 1), ReportKind.SUCCEEDED, null)), 2);
+        queue.onEnded(new AttemptId(2, 0, 1), Completion.succeeded(), 3);
+        queue.onStored(List.of(Occupant.report(start(2, 1), ReportKind.SUCCEEDED, null)), 4);
+        queue.onAssignments(List.of(following(3, 2)), 5);
+        assertThat(effects).endsWith("STARTED 2", "start 2", "SUCCEEDED 2", "STARTED 3", "start 3");
+    }
 
-@Test
-void whatFollowsAFailureOrAnAttemptThatItNeverHadIsGivenBack() {
-queue.onCaughtUp(0, 0);
-queue.onAssignments(List.of(following(1, 0), following(2, 1), following(3, 2)), 0);
-queue.onEnded(new AttemptId(1, 0, 1), Completion.failed("as planned"), 1);
-queue.onAssignments(List.of(following(4, 3), following(9, 8)), 2);
+    @Test
+    void whatFollowsAFailureOrAnAttemptThatItNeverHadIsGivenBack() {
+        queue.onCaughtUp(0, 0);
+        queue.onAssignments(List.of(following(1, 0), following(2, 1), following(3, 2)), 0);
+        queue.onEnded(new AttemptId(1, 0, 1), Completion.failed("as planned"), 1);
+        queue.onAssignments(List.of(following(4, 3), following(9, 8)), 2);
 
-assertThat(effects).endsWith("FAILED 1", "RETURNED 2", "RETURNED 3", "RETURNED 4", "RETURNED 9");
-assertThat(queue.waitingCount()).isZero();
-}
+        assertThat(effects).endsWith("FAILED 1", "RETURNED 2", "RETURNED 3", "RETURNED 4", "RETURNED 9");
+        assertThat(queue.waitingCount()).isZero();
+    }
 
-@Test
-void anAbridgedAssignmentWhoseJobItNeverHadIsGivenBack() {
-Assignment abridged = start(1, 1);
-abridged.setAbridged(true);
-queue.onCaughtUp(0, 0);
-queue.onAssignments(List.of(abridged), 0);
+    @Test
+    void anAbridgedAssignmentWhoseJobItNeverHadIsGivenBack() {
+        Assignment abridged = start(1, 1);
+        abridged.setAbridged(true);
+        queue.onCaughtUp(0, 0);
+        queue.onAssignments(List.of(abridged), 0);
 
-assertThat(effects).containsExactly("RETURNED 1");
-}
+        assertThat(effects).containsExactly("RETURNED 1");
+    }
 
-@Test void aRecallReturnsAWaitingAttemptOnceAndIsTooLateForARunningOne() {
+    @Test
+    void aRecallReturnsAWaitingAttemptOnceAndIsTooLateForARunningOne() {
         queue.onCaughtUp(0, 0);
         queue.onAssignments(List.of(start(1, 2), start(2, 2)), 0);
         List<Assignment> recalls = Stream.of(start(1, 2), start(2, 2))
@@ -279,11 +279,11 @@ assertThat(effects).containsExactly("RETURNED 1");
                 .build();
     }
 
-private static Assignment following(int sequence, int ahead) {
-Assignment assignment = start(sequence, 1);
-assignment.getJob().setOrderKey("k");
-assignment.setFollowsSequence(ahead);
-assignment.setFollowsAttempt(ahead == 0 ? 0 : 1);
-return assignment;
-}
+    private static Assignment following(int sequence, int ahead) {
+        Assignment assignment = start(sequence, 1);
+        assignment.getJob().setOrderKey("k");
+        assignment.setFollowsSequence(ahead);
+        assignment.setFollowsAttempt(ahead == 0 ? 0 : 1);
+        return assignment;
+    }
 }

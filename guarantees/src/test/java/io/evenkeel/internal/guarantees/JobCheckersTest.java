@@ -131,25 +131,26 @@ class JobCheckersTest {
     }
 
     @Test
-void aJobMayFollowAStoredSuccessOnlyOnTheSameNode() {
-KeyOrder checker = new KeyOrder();
-List.of("a", "b", "c").forEach(job -> checker.arrived(job, "k"));
-checker.succeeded("a", "here");
-checker.started("b", "here");
+    void aJobMayFollowAStoredSuccessOnlyOnTheSameNode() {
+        KeyOrder checker = new KeyOrder();
+        List.of("a", "b", "c").forEach(job -> checker.arrived(job, "k"));
+        checker.succeeded("a", "here");
+        checker.started("b", "here");
 
-assertThatThrownBy(() -> checker.started("b", "there")).hasMessageContaining("b started ahead of a");
-assertThatThrownBy(() -> checker.started("c", "here")).hasMessageContaining("c started ahead of b");
-}
+        assertThatThrownBy(() -> checker.started("b", "there")).hasMessageContaining("b started ahead of a");
+        assertThatThrownBy(() -> checker.started("c", "here")).hasMessageContaining("c started ahead of b");
+    }
 
-@Test
-void aGatewayHoldsNeitherMoreNorLessThanIsCommitted() {
-OneState.check(Set.of("a"), Set.of("a"));
+    @Test
+    void aGatewayHoldsNeitherMoreNorLessThanIsCommitted() {
+        OneState.check(Set.of("a"), Set.of("a"));
 
-assertThatThrownBy(() -> OneState.check(Set.of("a", "b"), Set.of("a"))).hasMessageContaining("has b");
-assertThatThrownBy(() -> OneState.check(Set.of(), Set.of("a"))).hasMessageContaining("lacks a");
-}
+        assertThatThrownBy(() -> OneState.check(Set.of("a", "b"), Set.of("a"))).hasMessageContaining("has b");
+        assertThatThrownBy(() -> OneState.check(Set.of(), Set.of("a"))).hasMessageContaining("lacks a");
+    }
 
-@Test void aGangStartsAndSucceedsInOneAttempt() {
+    @Test
+    void aGangStartsAndSucceedsInOneAttempt() {
         WholeGangs checker = new WholeGangs();
         checker.ready(first);
         checker.ready(new Attempt("j", 1, 2));

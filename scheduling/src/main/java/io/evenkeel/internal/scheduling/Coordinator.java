@@ -232,7 +232,11 @@ public final class Coordinator {
                 ledger,
                 queues,
                 new Scheduler.Nodes(() -> roster.members(now), slow::isSlow),
-                settings.jobs().placement(), settings.steps(), tempo, clock, outbox::allowance);
+                settings.jobs().placement(),
+                settings.steps(),
+                tempo,
+                clock,
+                outbox::allowance);
         DirectFeeds direct = new DirectFeeds(
                 state,
                 positions,

@@ -178,7 +178,7 @@ public final class FaultSimulation {
         jobs.submitTheLate();
         settle(end);
         jobs.submit(CALM_JOBS);
-jobs.submitRun();
+        jobs.submitRun();
         jobs.submitTheLate();
         NoIdleWait noIdleWait = new NoIdleWait(
                 QUIET_LIMIT_MS + pool.settings().steps().interval().millis());
@@ -258,8 +258,8 @@ jobs.submitRun();
                 this::changeAQueue,
                 () -> pool.setQuota(1_000_000),
                 jobs::submitBulky,
-jobs::submitRun,
-jobs::submitRun,
+                jobs::submitRun,
+                jobs::submitRun,
                 () -> pool.write(
                         pick(List.of(Topic.JOBS, Topic.REPORTS, Topic.REQUESTS, Topic.ALLOCATIONS)),
                         new byte[] {-61, 1, 7}),

@@ -66,15 +66,17 @@ final class RandomJobs {
     }
 
     /** Short jobs of one key, which go to a node together. A few of them fail at first. */
-void submitRun() {
-String key = "key" + random.nextInt(3);
-for (int left = random.nextInt(5, 25); left > 0; left--) {
-Job.Builder job = next().setKind("brief").setArgs(List.of(String.valueOf(random.nextInt(40)))).setOrderKey(key);
-pool.submit(expect(job.setPayload(random.nextInt(10) == 0 ? "1" : "0"), "succeeded"));
-}
-}
+    void submitRun() {
+        String key = "key" + random.nextInt(3);
+        for (int left = random.nextInt(5, 25); left > 0; left--) {
+            Job.Builder job = next().setKind("brief")
+                    .setArgs(List.of(String.valueOf(random.nextInt(40))))
+                    .setOrderKey(key);
+            pool.submit(expect(job.setPayload(random.nextInt(10) == 0 ? "1" : "0"), "succeeded"));
+        }
+    }
 
-/** Its assignments are more than a new gateway puts into one transaction. */
+    /** Its assignments are more than a new gateway puts into one transaction. */
     void submitBulky() {
         pool.submit(expect(
                 next().setKind("bulky").setTasks(40).setArgs(List.of("1", "x".repeat(30_000))), "succeeded"));

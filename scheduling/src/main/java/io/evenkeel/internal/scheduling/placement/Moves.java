@@ -35,15 +35,15 @@ final class Moves {
     /** Takes the slot of each attempt that waits. */
     void consider(Slot slot) {
         Task task = slot.task();
-        long waitedMs = task.elapsedMs(snapshot.now());
+
         if (!task.isRecalled()
                 && (isUnwelcome(task) || !chooser.keeps(slot) || (task.isPromoted() && slot.startMs() > slackMs))) {
             plan.recall(task);
         } else if (slot.startMs() > 0) {
             kept.add(slot);
-        } else if (waitedMs > slackMs) {
+        } else if (task.elapsedMs(snapshot.now()) > slackMs) {
             // It should have started and has not, so it may wait as long again.
-            kept.add(slot.from(waitedMs));
+            kept.add(slot.from(task.elapsedMs(snapshot.now())));
             plan.overdue = true;
         }
     }
@@ -58,10 +58,13 @@ final class Moves {
                     .forEach(bin ->
                             bin.following().stream().filter(this::isUnwelcome).forEach(plan::recall));
         }
+        if (plan.isFull() || kept.isEmpty()) {
+            return;
+        }
         Set<Bin> dry = snapshot.bins().stream()
                 .filter(bin -> bin.hasRoomWithin(slackMs))
                 .collect(Collectors.toSet());
-        kept.removeIf(slot -> !slot.task().isRecalled() && (!isLate(slot) || (dry.isEmpty() && !isExcess(slot))));
+        kept.removeIf(slot -> !slot.task().isRecalled() && ((dry.isEmpty() && !isExcess(slot)) || !isLate(slot)));
         kept.sort(Comparator.comparing((Slot slot) -> !slot.task().isRecalled())
                 .thenComparingLong(slot -> -slot.startMs()));
         int misses = 0;

@@ -1,8 +1,5 @@
 package io.evenkeel.internal.scheduling.placement;
 
-import io.evenkeel.placement.Placement;
-
-import io.evenkeel.internal.scheduling.SchedulingSettings;
 import io.evenkeel.internal.scheduling.ledger.Attempts;
 import io.evenkeel.internal.scheduling.ledger.Ledger;
 import io.evenkeel.internal.scheduling.ledger.Task;
@@ -11,6 +8,7 @@ import io.evenkeel.internal.scheduling.queues.Queues;
 import io.evenkeel.internal.scheduling.state.PoolClock;
 import io.evenkeel.internal.scheduling.step.StepSettings;
 import io.evenkeel.internal.scheduling.step.Tempo;
+import io.evenkeel.placement.Placement;
 import io.evenkeel.schemas.JobState;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -91,7 +89,9 @@ public final class Scheduler {
             Ledger ledger,
             Queues queues,
             Nodes nodes,
-            Placement placement, StepSettings steps, Tempo tempo,
+            Placement placement,
+            StepSettings steps,
+            Tempo tempo,
             PoolClock clock,
             LongSupplier allowance) {
         this.ledger = ledger;
@@ -202,8 +202,7 @@ public final class Scheduler {
         waitingWhenPlanned = attempts.onNodes().assigned();
         tempo.onPlanned(snapshot.size() / ITEMS_PER_REST_MS);
         restsUntil = clock.now() + (snapshot.size() + plan.passedOver) / ITEMS_PER_REST_MS;
-        fedUntil =
-                restsUntil + (plan.isFull() ? 0 : Math.min(waitingWhenPlanned / WAITING_PER_DELAY_MS, horizonMs / 2));
+        fedUntil = restsUntil + Math.min(waitingWhenPlanned / WAITING_PER_DELAY_MS, horizonMs / 2);
         long calmMs = waitingWhenPlanned > 0 ? 0 : Math.min(MAX_CALM_MS, snapshot.nextEndMs() - horizonMs);
         calmUntil = Math.max(fedUntil, restsUntil + Math.max(MIN_CALM_MS, calmMs));
         plannedVersion = plan.isFull() ? -1 : attempts.version();

@@ -1,7 +1,5 @@
 package io.evenkeel.internal.simulator.replay;
 
-import io.evenkeel.placement.Placement;
-
 import io.evenkeel.internal.consensus.InMemoryStep;
 import io.evenkeel.internal.consensus.NodeInput;
 import io.evenkeel.internal.consensus.Outcome;
@@ -10,12 +8,9 @@ import io.evenkeel.internal.consensus.graph.Graph;
 import io.evenkeel.internal.consensus.graph.Neighbourhood;
 import io.evenkeel.internal.jobs.Devices;
 import io.evenkeel.internal.node.Wire;
-import io.evenkeel.internal.scheduling.SchedulingSettings;
-import io.evenkeel.internal.scheduling.Source;
 import io.evenkeel.internal.scheduling.ledger.Ledger;
 import io.evenkeel.internal.scheduling.ledger.LedgerLimits;
 import io.evenkeel.internal.scheduling.members.Member;
-import io.evenkeel.internal.scheduling.placement.JobSettings;
 import io.evenkeel.internal.scheduling.placement.JobSteps;
 import io.evenkeel.internal.scheduling.placement.Scheduler;
 import io.evenkeel.internal.scheduling.queues.Queues;
@@ -29,6 +24,7 @@ import io.evenkeel.internal.scheduling.step.Tempo;
 import io.evenkeel.internal.schemas.ExecutorInfo;
 import io.evenkeel.internal.schemas.Usage;
 import io.evenkeel.messaging.EvenkeelException;
+import io.evenkeel.placement.Placement;
 import io.evenkeel.schemas.Allocation;
 import io.evenkeel.schemas.Assignment;
 import java.time.Duration;
@@ -77,7 +73,8 @@ public final class InstantGateway {
                 ledger,
                 queues,
                 new Scheduler.Nodes(() -> members, incarnation -> false),
-                Placement.LEAST_FILLED, settings,
+                Placement.LEAST_FILLED,
+                settings,
                 new Tempo(),
                 clock,
                 () -> Long.MAX_VALUE);
