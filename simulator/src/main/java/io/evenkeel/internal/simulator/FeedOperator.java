@@ -54,7 +54,11 @@ final class FeedOperator {
         stuck.forEach(id -> pool.auditor().progress().expect(id, "succeeded"));
         pool.runUntil(
                 () -> pool.elected()
-                        .flatMap(gateway -> gateway.state().jobs().get(stuck.get(STUCK_RECORDS - 1)))
+                        .map(VirtualGateway::state)
+                        // Like any reader, it acts only on what is committed.
+                        .filter(state ->
+                                state.journal().isSettled(state.journal().position()))
+                        .flatMap(state -> state.jobs().get(stuck.get(STUCK_RECORDS - 1)))
                         .isPresent(),
                 PATIENCE_MS);
         pool.auditor().onSeek();
