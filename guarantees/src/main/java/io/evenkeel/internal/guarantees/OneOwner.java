@@ -26,6 +26,8 @@ public final class OneOwner {
     private final Set<Attempt> givenUp = new HashSet<>();
     private final Set<Attempt> succeeded = new HashSet<>();
     private final Set<String> lostOwners = new HashSet<>();
+    private final Set<Attempt> followers = new HashSet<>();
+    private boolean anyRecordsLost;
 
     public void assigned(Attempt attempt, String owner) {
         Attempt before = latestByTask.put(attempt.ofTask(), attempt);
@@ -72,6 +74,19 @@ public final class OneOwner {
     /** Kafka has lost the reports, so any attempt so far may be followed by another. */
     public void recordsLost() {
         givenUp.addAll(latestByTask.values());
+        anyRecordsLost = true;
+    }
+
+    /** The attempt follows another in a run. */
+    public void follows(Attempt attempt) {
+        followers.add(attempt);
+    }
+
+    /** One that follows an attempt whose report Kafka has lost is stopped, and runs again after that one. */
+    public void stopped(Attempt attempt) {
+        if (anyRecordsLost && followers.contains(attempt)) {
+            givenUp.add(attempt);
+        }
     }
 
     /** A published result says that this attempt succeeded. */

@@ -253,8 +253,12 @@ public final class Auditor {
                 oneOwner.regrouping(job.getId(), job.getTasks());
             }
             oneOwner.assigned(attempt(assignment), assignment.getIncarnation());
+            if (assignment.getFollowsSequence() > 0) {
+                oneOwner.follows(attempt(assignment));
+            }
             limits.assigned(attempt(assignment), job.getQueue(), job.getCores());
         } else if (assignment.getAction() == Action.STOP) {
+            oneOwner.stopped(attempt(assignment));
             limits.left(attempt(assignment));
         }
     }
