@@ -15,8 +15,8 @@ import java.util.stream.Stream;
 
 /**
  * The attempts that wait on a node for the job ahead of them under their order key. Each is let go once Kafka has the
- * report that the attempt it follows succeeded. A gateway reads a lost node's reports to their end, so it never runs a
- * job again whose follower has started.
+ * report that the attempt it follows succeeded. A gateway reads a lost node's reports to their end, so it does not run
+ * a job again whose follower has started, unless that report is lost or comes after the lease has lapsed.
  */
 final class Followers {
     /**

@@ -3,9 +3,9 @@ package io.evenkeel.internal.gateway.http;
 import io.javalin.http.HttpStatus;
 
 /**
- * The part of the heap that requests in flight allowance. Each asks before it grows, and none waits. A client that
- * stalls holds its answer's memory until it is cut off, so the answers to requests that only read have at most half,
- * and never shut out those that change something. Thread-safe.
+ * The part of the heap that requests in flight share. Each asks before it grows, and none waits. A client that stalls
+ * holds its answer's memory until it is cut off, so the answers to requests that only read have at most half, and never
+ * shut out those that change something. Thread-safe.
  */
 final class RequestMemory {
     /** Larger requests leave an eighth to the rest, so that a few uploads cannot shut out every question. */
