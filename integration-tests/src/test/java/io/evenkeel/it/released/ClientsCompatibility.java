@@ -68,7 +68,7 @@ class ClientsCompatibility {
                 .containsPattern(unwanted + " +cancelled +unknown +default")
                 .doesNotContain(greet);
 
-        long step = stepThatPlacedATask().get("step").asLong();
+        long step = gateway.awaitStepOf(2);
         assertThat(released("steps", "--limit", 1000)).containsPattern("(?m)^ *" + step + " +agreed");
         assertThat(released("explain", step, "--json")).containsPattern("\"replay\" ?: ?\"confirmed\"");
 
@@ -95,7 +95,7 @@ class ClientsCompatibility {
         gateway.client().cancel(id("cancelled"));
         gateway.awaitState(id("succeeds"), JobState.SUCCEEDED);
         gateway.awaitState(id("fails"), JobState.FAILED);
-        JsonNode step = gateway.get("/v1/steps/" + stepThatPlacedATask().get("step"));
+        JsonNode step = gateway.get("/v1/steps/" + gateway.awaitStepOf(2));
 
         JsonNode topics = POOL.readWithReleasedJars(
                 release,
@@ -154,14 +154,7 @@ class ClientsCompatibility {
                         .toArray());
     }
 
-    private static JsonNode stepThatPlacedATask() {
-        return gateway.get("/v1/steps?limit=1000")
-                .valueStream()
-                .filter(step ->
-                        step.path("assigned").asInt() > 0 && step.path("nodes").asInt() == 2)
-                .findFirst()
-                .orElseThrow();
-    }
+    
 
     private static String fields(JsonNode record, String... paths) {
         return String.join(

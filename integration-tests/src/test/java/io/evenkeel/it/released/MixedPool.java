@@ -1,5 +1,7 @@
 package io.evenkeel.it.released;
 
+import java.util.Optional;
+
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -80,7 +82,14 @@ final class MixedPool implements AfterEachCallback, AutoCloseable {
                     .containsExactlyInAnyOrder(ids));
         }
 
-        JobStatus awaitState(String id, JobState state) {
+        /** Waits until that many nodes have agreed in a step, and returns its number. */
+long awaitStepOf(int nodes) {
+return await().until(() -> get("/v1/steps?limit=1000").valueStream()
+.filter(step -> step.path("state").asText().equals("agreed") && step.path("nodes").asInt() == nodes)
+.findFirst(), Optional::isPresent).orElseThrow().get("step").asLong();
+}
+
+JobStatus awaitState(String id, JobState state) {
             JobStatus status = await().until(
                             () -> client().status(id).orElseThrow(), now -> now.state() == state || now.hasEnded());
             assertThat(status.state()).as("%s", status).isEqualTo(state);
