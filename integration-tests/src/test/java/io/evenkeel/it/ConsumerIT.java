@@ -89,6 +89,10 @@ class ConsumerIT {
 
         KafkaConsumer<String, String> next = bench.subscribe(AUTO_COMMIT, false);
         assertThat(take(next, 2)).containsExactly("c", "d");
+        long earlier = next.committed(Set.of(bench.first)).get(bench.first).offset();
+        next.commitSync();
+        next.seek(bench.first, earlier);
+        assertThat(take(next, 2)).containsExactly("c", "d");
         next.commitSync();
         next.seekToBeginning(List.of());
         assertThat(take(next, 4)).containsExactly("a", "b", "c", "d");

@@ -50,6 +50,7 @@ public final class Committer {
     private record Pending(Receipt receipt, @Nullable OffsetCommitCallback callback, long deadline) {}
 
     private final Assignment assignment;
+    private final Positions positions;
     private final Waiter waiter;
     private final Decoder<?, ?> decoder;
     private final ConsumerMetrics metrics;
@@ -57,7 +58,13 @@ public final class Committer {
     private final Deque<Pending> pending = new ArrayDeque<>();
 
     Committer(
-            Assignment assignment, Waiter waiter, Decoder<?, ?> decoder, ConsumerMetrics metrics, Duration apiTimeout) {
+            Assignment assignment,
+            Positions positions,
+            Waiter waiter,
+            Decoder<?, ?> decoder,
+            ConsumerMetrics metrics,
+            Duration apiTimeout) {
+        this.positions = positions;
         this.assignment = assignment;
         this.waiter = waiter;
         this.decoder = decoder;
@@ -100,6 +107,7 @@ public final class Committer {
                 flush(seat).ifPresent(flushes::add);
             }
         }
+        positions.onCommitted(offsets.keySet());
         if (!flushes.isEmpty()) {
             pending.add(new Pending(new Receipt(offsets, flushes, false), null, Waiter.deadlineOf(apiTimeout)));
         }
@@ -172,16 +180,17 @@ public final class Committer {
             given.forEach((partition, offset) -> Optional.ofNullable(assignment.find(partition))
                     .ifPresent(seat -> seat.poller().commit(partition.partition(), offset.offset())));
         }
+        positions.onCommitted(offsets.keySet());
         List<Flush> flushes = awaited || decoder.hasInterceptors() ? flush(seats) : List.of();
         return new Receipt(offsets, flushes, false);
     }
 
     /** Returns whether there was anything to commit. */
     private static boolean commitDelivered(Seat seat, Map<TopicPartition, OffsetAndMetadata> offsets) {
-        Map<Integer, Long> positions = seat.poller().commitDelivered();
-        positions.forEach(
+        Map<Integer, Long> committed = seat.poller().commitDelivered();
+        committed.forEach(
                 (index, offset) -> offsets.put(new TopicPartition(seat.topic(), index), new OffsetAndMetadata(offset)));
-        return !positions.isEmpty();
+        return !committed.isEmpty();
     }
 
     private static List<Flush> flush(Collection<Seat> seats) {

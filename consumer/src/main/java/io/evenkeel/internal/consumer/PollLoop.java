@@ -59,7 +59,7 @@ public final class PollLoop<K, V> {
         assignment = new Assignment(host, waiter);
         positions = new Positions(assignment, waiter, lookups, settings);
         metrics = new ConsumerMetrics(clientId, reporters, positions::lagOf);
-        committer = new Committer(assignment, waiter, decoder, metrics, settings.apiTimeout());
+        committer = new Committer(assignment, positions, waiter, decoder, metrics, settings.apiTimeout());
         stalls = new StallWatch(settings.pool());
     }
 

@@ -35,7 +35,10 @@ public final class Positions {
     private final Lookups lookups;
     private final ConsumerSettings settings;
 
-    /** The committed offsets that it was last told. Seeking to one asks for what it has not committed itself. */
+    /**
+     * The committed offsets that it has been told since its own last commit. Seeking to one asks only for what it has
+     * not committed itself.
+     */
     private final Map<TopicPartition, Long> told = new HashMap<>();
 
     Positions(Assignment assignment, Waiter waiter, Lookups lookups, ConsumerSettings settings) {
@@ -92,6 +95,11 @@ public final class Positions {
 
     public void seekToEnd(Collection<TopicPartition> partitions) {
         moveGroup(lookups.ends(allIfNone(partitions), settings.apiTimeout()), true);
+    }
+
+    /** From now on, a seek to an offset that it was told asks for committed records too. The lock must be held. */
+    void onCommitted(Set<TopicPartition> partitions) {
+        told.keySet().removeAll(partitions);
     }
 
     /** Any thread may call it. */

@@ -27,6 +27,9 @@ public final class OneOwner {
     private final Set<Attempt> succeeded = new HashSet<>();
     private final Set<String> lostOwners = new HashSet<>();
     private final Set<Attempt> followers = new HashSet<>();
+    /** The tasks that have been stopped out of order since Kafka last lost reports. */
+    private final Set<Attempt> repeated = new HashSet<>();
+
     private boolean anyRecordsLost;
 
     public void assigned(Attempt attempt, String owner) {
@@ -75,6 +78,7 @@ public final class OneOwner {
     public void recordsLost() {
         givenUp.addAll(latestByTask.values());
         anyRecordsLost = true;
+        repeated.clear();
     }
 
     /** The attempt follows another in a run. */
@@ -82,9 +86,11 @@ public final class OneOwner {
         followers.add(attempt);
     }
 
-    /** One that follows an attempt whose report Kafka has lost is stopped, and runs again after that one. */
+    /**
+     * One that follows an attempt whose report Kafka has lost is stopped, and runs again after that one, but only once.
+     */
     public void stopped(Attempt attempt) {
-        if (anyRecordsLost && followers.contains(attempt)) {
+        if (anyRecordsLost && followers.contains(attempt) && repeated.add(attempt.ofTask())) {
             givenUp.add(attempt);
         }
     }

@@ -154,8 +154,6 @@ class ClientsCompatibility {
                         .toArray());
     }
 
-    
-
     private static String fields(JsonNode record, String... paths) {
         return String.join(
                 ",",

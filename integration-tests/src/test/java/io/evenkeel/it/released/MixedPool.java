@@ -1,7 +1,5 @@
 package io.evenkeel.it.released;
 
-import java.util.Optional;
-
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -24,6 +22,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.UUID;
 import java.util.concurrent.ExecutionException;
 import java.util.function.Predicate;
@@ -83,13 +82,20 @@ final class MixedPool implements AfterEachCallback, AutoCloseable {
         }
 
         /** Waits until that many nodes have agreed in a step, and returns its number. */
-long awaitStepOf(int nodes) {
-return await().until(() -> get("/v1/steps?limit=1000").valueStream()
-.filter(step -> step.path("state").asText().equals("agreed") && step.path("nodes").asInt() == nodes)
-.findFirst(), Optional::isPresent).orElseThrow().get("step").asLong();
-}
+        long awaitStepOf(int nodes) {
+            return await().until(
+                            () -> get("/v1/steps?limit=1000")
+                                    .valueStream()
+                                    .filter(step -> step.path("state").asText().equals("agreed")
+                                            && step.path("nodes").asInt() == nodes)
+                                    .findFirst(),
+                            Optional::isPresent)
+                    .orElseThrow()
+                    .get("step")
+                    .asLong();
+        }
 
-JobStatus awaitState(String id, JobState state) {
+        JobStatus awaitState(String id, JobState state) {
             JobStatus status = await().until(
                             () -> client().status(id).orElseThrow(), now -> now.state() == state || now.hasEnded());
             assertThat(status.state()).as("%s", status).isEqualTo(state);

@@ -51,7 +51,7 @@ class NodesCompatibility {
         runsJobsToEveryEnd(gateway, "current", current);
 
         gateway.awaitStepOf(2);
-if (release.hasFlows()) {
+        if (release.hasFlows()) {
             shareAGang(gateway);
             runsFlowsAlone(gateway, flows, "released", "current");
             runsFlowsAlone(gateway, flows, "current", "released");

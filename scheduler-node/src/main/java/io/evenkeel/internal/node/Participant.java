@@ -95,7 +95,12 @@ final class Participant {
                     place,
                     input,
                     message -> outbox.exchange(arrivals.getWriteTo(), Wire.exchange(arrivals.getStep(), message)));
-            run = new Run(arrivals, input, outside(), consensus, now + arrivals.getTimeoutMs());
+            run = new Run(
+                    arrivals,
+                    input,
+                    arrivals.getFeed().isEmpty() ? outside() : 0,
+                    consensus,
+                    now + arrivals.getTimeoutMs());
             missing = consensus.missing();
             publishIfDone(run, now);
         } catch (IllegalArgumentException e) {

@@ -27,7 +27,7 @@ final class Election implements AutoCloseable {
     private static final List<Duration> DEFAULT_TIMEOUTS = List.of(Duration.ofMillis(2500), Duration.ofSeconds(6));
 
     /** A standby learns from its next heartbeat that the seat is free. */
-    private static final int HEARTBEAT_MS = 200;
+    private static final int HEARTBEAT_MS = 100;
 
     private final Connection connection;
     private final String candidate;

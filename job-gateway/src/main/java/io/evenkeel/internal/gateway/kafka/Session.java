@@ -43,7 +43,7 @@ import org.slf4j.LoggerFactory;
 final class Session implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(Session.class);
     private static final Duration POLL = Duration.ofMillis(50);
-    /** Soon after a commit, the next plan or step may be due at any moment. */
+    /** Soon after a commit or an election, the next plan or step may be due at any moment. */
     private static final Duration BUSY_POLL = Duration.ofMillis(4);
 
     private static final long BUSY_MS = 100;
@@ -52,6 +52,9 @@ final class Session implements AutoCloseable {
 
     /** While an answer from Kafka is about to come, which no poll would be woken by. */
     private static final Duration BRIEF_POLL = Duration.ofMillis(1);
+
+    /** A gateway that takes over cannot read its inputs until the fetch that is parked at the broker has returned. */
+    private static final int FETCH_WAIT_MS = 100;
 
     private static final int MIN_POLL_RECORDS = 4;
     private static final int MAX_POLL_RECORDS = 100;
@@ -127,8 +130,15 @@ final class Session implements AutoCloseable {
 
     /** A fetch is bounded in compressed bytes, and a poll only in records, so a small heap takes few at a time. */
     static Map<String, Object> consumerSettings(MemoryBudget memory) {
-        return Map.of("auto.offset.reset", "none", "max.poll.records", pollRecords(memory), "fetch.max.bytes", (int)
-                Math.max(MIN_FETCH_BYTES, Math.min(MAX_FETCH_BYTES, memory.unread())));
+        return Map.of(
+                "auto.offset.reset",
+                "none",
+                "fetch.max.wait.ms",
+                FETCH_WAIT_MS,
+                "max.poll.records",
+                pollRecords(memory),
+                "fetch.max.bytes",
+                (int) Math.max(MIN_FETCH_BYTES, Math.min(MAX_FETCH_BYTES, memory.unread())));
     }
 
     /** One turn of the loop. Returns false when the session is over. */
@@ -144,6 +154,7 @@ final class Session implements AutoCloseable {
             term = new Term(connection, feedRecords);
             // Nobody else can write now, so this end is final.
             ledgerEnd = offsets.ends(Topic.LEDGER).get(0);
+            busyUntil = Monotonic.now() + BUSY_MS;
         }
         if (term != null && office == null && caughtUp()) {
             office = takeOffice(term);

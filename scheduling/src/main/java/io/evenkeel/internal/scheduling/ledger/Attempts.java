@@ -1,5 +1,8 @@
 package io.evenkeel.internal.scheduling.ledger;
 
+import java.util.Optional;
+import static java.util.Comparator.comparingLong;
+
 import io.evenkeel.internal.jobs.Abridgement;
 import io.evenkeel.internal.jobs.JobMemory;
 import io.evenkeel.internal.jobs.JobRules;
@@ -43,6 +46,9 @@ public final class Attempts {
         void onLearned();
 
         Backoff backoffOf(Job job);
+
+        /** The task of the job just ahead of this one's under its order key. */
+        Optional<Task> ahead(Task task);
     }
 
     private final Outbox outbox;
@@ -204,13 +210,7 @@ public final class Attempts {
             return;
         }
         if (task.owner().isHeld() && report.getKind() != ReportKind.RETURNED) {
-            // It is part of a run, and Kafka has lost the report on the job ahead. To end it first would break their
-            // order.
-            tell(task, Action.STOP);
-            Report early = new Report();
-            early.setKind(ReportKind.RETURNED);
-            early.setReason("the report on the job ahead of it was lost");
-            giveBack(task, early, at);
+            refuseOutOfOrder(task, at);
             return;
         }
         switch (report.getKind()) {
@@ -242,6 +242,19 @@ public final class Attempts {
             version++;
         }
         suspects.expire(clock.now());
+    }
+
+    /**
+     * The task is part of a run, and Kafka has lost the report on the job ahead. To end it first would break their
+     * order, so it runs again later. The attempt ahead is recalled, so that nothing is bound behind it again.
+     */
+    private void refuseOutOfOrder(Task task, long at) {
+        tell(task, Action.STOP);
+        Report early = new Report();
+        early.setKind(ReportKind.RETURNED);
+        early.setReason("the report on the job ahead of it was lost");
+        giveBack(task, early, at);
+        listener.ahead(task).filter(Task::isOnANode).ifPresent(this::recall);
     }
 
     /** No task of a gang runs until every one has its room. */

@@ -101,6 +101,13 @@ public final class Ledger {
             public Backoff backoffOf(Job job) {
                 return feeds.backoffOf(job);
             }
+
+            @Override
+            public Optional<Task> ahead(Task task) {
+                return jobs.ahead(task.owner().stored())
+                        .map(job -> open.get(job.id()))
+                        .map(job -> job.tasks().get(0));
+            }
         });
         sequence = state.checkpoint().map(Checkpoint::getSequence).orElse(0L);
         jobs.oldestFirst().filter(stored -> !stored.hasEnded()).forEach(this::admit);

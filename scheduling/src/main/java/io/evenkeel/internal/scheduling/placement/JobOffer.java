@@ -23,6 +23,7 @@ final class JobOffer {
     private final List<Member> members;
     private final Map<String, Integer> ranks = new HashMap<>();
     private final List<Bin> bins;
+    private final Map<Bin, Long> waiting = new HashMap<>();
     private final long[] work;
     private long left;
 
@@ -111,9 +112,11 @@ final class JobOffer {
     }
 
     private long waitingOn(Bin bin) {
-        return Stream.concat(bin.waiting().stream(), bin.following().stream())
-                .mapToLong(snapshot::work)
-                .sum();
+        return waiting.computeIfAbsent(
+                bin,
+                unused -> Stream.concat(bin.waiting().stream(), bin.following().stream())
+                        .mapToLong(snapshot::work)
+                        .sum());
     }
 
     private int rankOf(Bin bin) {

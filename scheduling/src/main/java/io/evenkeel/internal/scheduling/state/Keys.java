@@ -29,20 +29,18 @@ public final class Keys {
 
     /** Whether a gateway could have written this key. */
     public static boolean isKnown(String key) {
-        return OTHERS.contains(kindOf(key)) || isSummary(key);
+        String kind = kindOf(key);
+        return OTHERS.contains(kind) || isSummary(kind);
     }
 
-    /** See {@link PoolState}. */
-    static boolean isSummary(String key) {
-        return SUMMARIES.contains(kindOf(key));
+    /** Takes what {@link #kindOf} returns. See {@link PoolState}. */
+    static boolean isSummary(String kind) {
+        return SUMMARIES.contains(kind);
     }
 
     /** The constant with which the key begins. */
     static String kindOf(String key) {
-        // These two are most of the ledger.
-        if (key.startsWith(TASK) || key.startsWith(JOB)) {
-            return key.startsWith(JOB) ? JOB : TASK;
-        }
+
         int slash = key.indexOf('/');
         return slash < 0 ? key : key.substring(0, slash + 1);
     }

@@ -70,10 +70,11 @@ public final class PoolState {
     /** Takes the record of the ledger topic that has this offset. A null entry deletes its key. */
     public void apply(String key, @Nullable LedgerEntry entry, long offset) {
         nextOffset = offset;
-        if (Keys.isSummary(key)) {
+        String kind = Keys.kindOf(key);
+        if (Keys.isSummary(kind)) {
             applySummary(key, entry);
         } else {
-            change(key, entry == null ? null : jobs.withinMemory(entry));
+            change(kind, key, entry == null ? null : jobs.withinMemory(entry));
         }
         nextOffset = offset + 1;
     }
@@ -81,7 +82,7 @@ public final class PoolState {
     /** Takes a transaction of this gateway's own, whose last ledger record has this offset. */
     public void onCommitted(Outbox.Batch batch, long lastOffset) {
         batch.entries().forEach((key, entry) -> {
-            if (Keys.isSummary(key)) {
+            if (Keys.isSummary(Keys.kindOf(key))) {
                 applySummary(key, entry);
             }
         });
@@ -170,14 +171,14 @@ public final class PoolState {
 
     /** Takes an entry that this gateway has decided on. */
     void propose(String key, @Nullable LedgerEntry entry) {
-        if (!Keys.isSummary(key)) {
-            journal.record(() -> change(key, entry));
+        String kind = Keys.kindOf(key);
+        if (!Keys.isSummary(kind)) {
+            journal.record(() -> change(kind, key, entry));
         }
     }
 
     /** Returns what undoes the change. A task's entry and an end go only with or after their job's. */
-    private Runnable change(String key, @Nullable LedgerEntry entry) {
-        String kind = Keys.kindOf(key);
+    private Runnable change(String kind, String key, @Nullable LedgerEntry entry) {
         Optional<LedgerEntry> value = Optional.ofNullable(entry);
         if (kind.equals(Keys.TASK) || kind.equals(Keys.END)) {
             return value.flatMap(LedgerEntry::getTask)
