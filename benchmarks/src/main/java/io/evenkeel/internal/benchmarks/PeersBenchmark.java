@@ -34,7 +34,7 @@ final class PeersBenchmark {
     private static final int MEAN_MS = Batch.SKEWED_MEAN_MS / 2;
     private static final int RUNS = Figures.RUNS;
     private static final int SINGLE_JOBS = 300;
-private static final int LINKS = 200;
+    private static final int LINKS = 200;
 
     private static final double BATCH_SECONDS = 2 * Batch.SCALE;
     private static final Path PLOT = Path.of(System.getProperty("plot", "benchmarks/target/efficiency.svg"));
@@ -72,7 +72,7 @@ private static final int LINKS = 200;
 
     private static final Figure LINK = new Figure(Part.LATENCY, 2, "one link of a chain, ms", 1);
 
-private final SharedBroker broker;
+    private final SharedBroker broker;
     private final List<Part> parts;
     private final Map<Figure, Map<Contender, Double>> figures = new TreeMap<>(Figure.IN_ORDER);
 
@@ -195,9 +195,9 @@ private final SharedBroker broker;
                 .toArray();
         note(contender, MEDIAN, millis[jobs / 2]);
         note(contender, P99, millis[(int) Math.ceil(0.99 * jobs) - 1]);
-if (contender.hasDependencies()) {
-note(contender, LINK, SharedBroker.median(Figures.repeat(run -> peer.time(Batch.chain(LINKS)) / LINKS)));
-}
+        if (contender.hasDependencies()) {
+            note(contender, LINK, SharedBroker.median(Figures.repeat(run -> peer.time(Batch.chain(LINKS)) / LINKS)));
+        }
     }
 
     private void note(Contender contender, Figure figure, double value) {

@@ -8,6 +8,7 @@ import io.evenkeel.internal.schemas.Report;
 import io.evenkeel.internal.schemas.ReportKind;
 import io.evenkeel.internal.schemas.Request;
 import io.evenkeel.internal.schemas.RequestKind;
+import io.evenkeel.schemas.Action;
 import io.evenkeel.schemas.Assignment;
 import io.evenkeel.schemas.Job;
 import io.evenkeel.schemas.JobResult;
@@ -99,6 +100,9 @@ class RunsTest extends Scenario {
         runUntilEnded(40, MINUTE);
 
         assertEndedInOrder(40);
+        assertThat(told(Action.RECALL))
+                .as("so that nothing is bound behind it again")
+                .containsExactly("j29");
     }
 
     @Test

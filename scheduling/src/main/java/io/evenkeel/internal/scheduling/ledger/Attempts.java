@@ -1,8 +1,5 @@
 package io.evenkeel.internal.scheduling.ledger;
 
-import java.util.Optional;
-import static java.util.Comparator.comparingLong;
-
 import io.evenkeel.internal.jobs.Abridgement;
 import io.evenkeel.internal.jobs.JobMemory;
 import io.evenkeel.internal.jobs.JobRules;
@@ -26,6 +23,7 @@ import java.nio.ByteBuffer;
 import java.util.Comparator;
 import java.util.Map;
 import java.util.NavigableSet;
+import java.util.Optional;
 import java.util.TreeSet;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
