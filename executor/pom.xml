@@ -16,6 +16,12 @@
       <groupId>io.evenkeel</groupId>
       <artifactId>evenkeel-messaging</artifactId>
     </dependency>
+    <!-- For HTTP handlers, which only a worker has. Consumers do without it. -->
+    <dependency>
+      <groupId>org.apache.httpcomponents.core5</groupId>
+      <artifactId>httpcore5</artifactId>
+      <optional>true</optional>
+    </dependency>
     <dependency>
       <groupId>org.awaitility</groupId>
       <artifactId>awaitility</artifactId>

@@ -20,5 +20,10 @@
       <groupId>io.evenkeel</groupId>
       <artifactId>evenkeel-executor</artifactId>
     </dependency>
+    <dependency>
+      <groupId>org.apache.httpcomponents.core5</groupId>
+      <artifactId>httpcore5</artifactId>
+      <scope>runtime</scope>
+    </dependency>
   </dependencies>
 </project>

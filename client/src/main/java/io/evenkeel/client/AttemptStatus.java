@@ -3,6 +3,7 @@ package io.evenkeel.client;
 import com.fasterxml.jackson.databind.JsonNode;
 import io.evenkeel.internal.jobs.States;
 import io.evenkeel.schemas.JobState;
+import java.time.Duration;
 import java.time.Instant;
 import java.util.Optional;
 import java.util.OptionalInt;
@@ -62,6 +63,18 @@ public final class AttemptStatus {
 
     public OptionalInt exitStatus() {
         return Fields.whole(json, "exitStatus");
+    }
+
+    /** The CPU time of all of a command's processes. Only a command that has ended on Linux has it. */
+    public Optional<Duration> cpuTime() {
+        return json.has("cpuMs")
+                ? Optional.of(Duration.ofMillis(json.get("cpuMs").asLong()))
+                : Optional.empty();
+    }
+
+    /** Likewise the most memory that they were seen to use together, in mebibytes. */
+    public OptionalInt peakMemoryMb() {
+        return Fields.whole(json, "peakMemoryMb");
     }
 
     /** The end of its output. */

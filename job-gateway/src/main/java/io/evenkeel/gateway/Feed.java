@@ -10,6 +10,8 @@ import io.evenkeel.messaging.Pool;
 import io.evenkeel.schemas.Job;
 import java.time.Duration;
 import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
 import java.util.function.Consumer;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
@@ -156,6 +158,28 @@ public final class Feed {
         return with(copy -> copy.getTemplate().setQueue(name));
     }
 
+    /** The cores that one record needs; by default 1. This and the next three are not for a direct feed. */
+    public Feed cores(int count) {
+        return with(copy -> copy.getTemplate().setCores(count));
+    }
+
+    /** The memory that one record needs. */
+    public Feed memoryMb(int mebibytes) {
+        return with(copy -> copy.getTemplate().setMemoryMb(mebibytes));
+    }
+
+    /** What one record needs of something countable, such as {@code gpu}: whole units, or a fraction of one. */
+    public Feed resource(String name, double amount) {
+        return with(
+                copy -> copy.getTemplate().setResources(plus(copy.getTemplate().getResources(), name, amount)));
+    }
+
+    /** A label that the node of each record must have. */
+    public Feed requires(String label, String value) {
+        return with(
+                copy -> copy.getTemplate().setRequires(plus(copy.getTemplate().getRequires(), label, value)));
+    }
+
     /** The failures after which a record is given up; by default 3. */
     public Feed maxAttempts(int count) {
         return with(copy -> copy.getTemplate().setMaxAttempts(count));
@@ -198,6 +222,13 @@ public final class Feed {
                         .getQueue()
                         .equals(Job.getClassSchema().getField("queue").defaultVal()),
                 "is direct, and so has no jobs to put in a queue");
+        Job needs = spec.getTemplate();
+        require(
+                needs.getCores() == 1
+                        && needs.getMemoryMb() == 0
+                        && needs.getResources().isEmpty()
+                        && needs.getRequires().isEmpty(),
+                "is direct, and so its records take one core each, and cannot ask for memory, resources or labels");
         String group =
                 spec.getGroup().filter(name -> !name.equals(DEFAULT_GROUP)).orElse(pool.name() + "." + topic());
         require(
@@ -212,6 +243,12 @@ public final class Feed {
         if (!condition) {
             throw new IllegalArgumentException("the feed " + topic() + " " + otherwise);
         }
+    }
+
+    private static <V> Map<String, V> plus(Map<String, V> map, String key, V value) {
+        Map<String, V> more = new TreeMap<>(map);
+        more.put(key, value);
+        return more;
     }
 
     private static double perSecond(long starts, Duration period) {

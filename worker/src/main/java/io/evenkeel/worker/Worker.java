@@ -6,11 +6,9 @@ import io.evenkeel.executor.JobHandler;
 import io.evenkeel.internal.executor.JobExecutor;
 import io.evenkeel.internal.executor.direct.DirectExecutor;
 import io.evenkeel.internal.executor.direct.RecordThreads;
-import io.evenkeel.internal.executor.handlers.BurnHandler;
-import io.evenkeel.internal.executor.handlers.CommandHandler;
-import io.evenkeel.internal.executor.handlers.CommandLimits;
 import io.evenkeel.internal.executor.handlers.NodeDevices;
-import io.evenkeel.internal.executor.handlers.SleepHandler;
+import io.evenkeel.internal.executor.http.HttpHandler;
+import io.evenkeel.internal.executor.process.Meter;
 import io.evenkeel.internal.jobs.JobRules;
 import io.evenkeel.internal.messaging.Connection;
 import io.evenkeel.internal.metrics.Metrics;
@@ -23,21 +21,16 @@ import io.evenkeel.internal.schemas.ExecutorInfo;
 import io.evenkeel.internal.text.Text;
 import io.evenkeel.messaging.Pool;
 import io.evenkeel.node.LoadSource;
+import java.net.URI;
 import java.nio.file.Path;
 import java.time.Duration;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalInt;
-import java.util.ServiceConfigurationError;
-import java.util.ServiceLoader;
-import java.util.Set;
 import java.util.TreeMap;
-import java.util.TreeSet;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
-import java.util.stream.Stream;
 
 /**
  * One server of a pool that carries jobs: a scheduler node and an executor, running in the background.
@@ -51,13 +44,16 @@ import java.util.stream.Stream;
  * <p>It keeps nothing durable, waits for a broker or topics that are not there yet, and reconnects by itself.
  */
 public final class Worker implements AutoCloseable {
+    private final HandlerSetup.Built handlers;
     private final JobExecutor executor;
     private final DirectExecutor feeds;
     private final NodeRunner node;
 
     private final Metrics metrics;
 
-    private Worker(JobExecutor executor, DirectExecutor feeds, NodeRunner node, Metrics metrics) {
+    private Worker(
+            HandlerSetup.Built handlers, JobExecutor executor, DirectExecutor feeds, NodeRunner node, Metrics metrics) {
+        this.handlers = handlers;
         this.feeds = feeds;
         this.metrics = metrics;
         this.executor = executor;
@@ -90,7 +86,8 @@ public final class Worker implements AutoCloseable {
      */
     @Override
     public void close() {
-        try (node;
+        try (handlers;
+                node;
                 feeds) {
             feeds.leave();
             executor.close();
@@ -107,19 +104,17 @@ public final class Worker implements AutoCloseable {
         private final Pool pool;
         private final String id;
         private final Map<String, String> labels = new TreeMap<>();
-        private final Map<String, JobHandler> handlers = new TreeMap<>();
-        private final List<String> commands = new ArrayList<>();
-        private final Set<String> variables = new TreeSet<>();
+
+        private final HandlerSetup handlers = new HandlerSetup();
         private final Map<String, NodeDevices.Range> resources = new TreeMap<>();
         private Optional<String> host = Optional.empty();
-        private Optional<Path> workDir = Optional.empty();
+
         private OptionalInt cores = OptionalInt.empty();
         private double speed = 1;
         private OptionalInt memoryMb = OptionalInt.empty();
         private double busyCores;
         private boolean measured;
         private Duration grace = Duration.ofSeconds(20);
-        private Duration killAfter = Duration.ofSeconds(10);
 
         private Builder(Pool pool, String id) {
             this.pool = pool;
@@ -188,13 +183,72 @@ public final class Worker implements AutoCloseable {
         }
         /** Replaces any built-in or discovered handler of the same type. */
         public Builder handler(JobHandler handler) {
-            handlers.put(Text.requireName("a handler's type", handler.type()), handler);
+            handlers.inJava.put(handlers.free(handler.type()), handler);
+            return this;
+        }
+
+        /**
+         * Posts each attempt of this type to a web server, as a CloudEvent. The address must be
+         * {@code http://HOST:PORT/PATH}.
+         */
+        public Builder httpHandler(String type, URI address) {
+            handlers.servers.put(handlers.free(type), HttpHandler.check(address));
+            return this;
+        }
+
+        /**
+         * Runs the attempts of this type in programs that stay alive, and that read each attempt as a line of JSON. The
+         * first word is a path, or a name on the PATH.
+         */
+        public Builder processHandler(String type, List<String> command) {
+            require(!command.isEmpty(), "the handler " + Text.quote(type) + " names no program");
+            handlers.programs.put(handlers.free(type), List.copyOf(command));
+            return this;
+        }
+
+        /** The most programs of a {@linkplain #processHandler process handler}; by default as many as it has cores. */
+        public Builder handlerProcesses(String type, int count) {
+            require(
+                    count >= 1 && count <= JobRules.MAX_CORES,
+                    "the processes of a handler must be from 1 to " + JobRules.MAX_CORES);
+            handlers.programLimits.put(type, count);
+            return this;
+        }
+
+        /** Words that go before each command and each handler's program, for a sandbox, a container or another user. */
+        public Builder wrapper(List<String> words) {
+            handlers.wrapper = List.copyOf(words);
+            return this;
+        }
+
+        /** Lets commands and handlers' programs inherit this variable of the worker's process. */
+        public Builder passEnv(String name) {
+            handlers.passed.add(name);
+            return this;
+        }
+
+        /**
+         * Gives the file's text as this variable to the commands that list the name in {@code secrets}, and masks it in
+         * their output. The file is read for each attempt.
+         */
+        public Builder secret(String name, Path file) {
+            handlers.secrets.put(name, file.toAbsolutePath());
+            return this;
+        }
+
+        /**
+         * Kills a command whose processes use more than its {@code memoryMb}, and does not try it again. It needs
+         * Linux.
+         */
+        public Builder enforceMemory() {
+            require(Meter.isSupported(), "memory can be enforced only on Linux");
+            handlers.enforcesMemory = true;
             return this;
         }
 
         /** Lets {@code command} jobs run this program, with any arguments. It is a path, or a name on the PATH. */
         public Builder allowCommand(String program) {
-            commands.add(program);
+            handlers.commands.add(program);
             return this;
         }
 
@@ -203,7 +257,7 @@ public final class Worker implements AutoCloseable {
          * {@link #start} refuses {@code EVENKEEL_*} and {@code CUDA_VISIBLE_DEVICES}, which are the node's to set.
          */
         public Builder allowEnv(String name) {
-            variables.add(name);
+            handlers.variables.add(name);
             return this;
         }
 
@@ -211,7 +265,7 @@ public final class Worker implements AutoCloseable {
          * Where commands run, and what holds each job's {@code workdir}. It must exist. Without it no job may have one.
          */
         public Builder workDir(Path directory) {
-            workDir = Optional.of(directory.toAbsolutePath().normalize());
+            handlers.workDir = Optional.of(directory.toAbsolutePath().normalize());
             return this;
         }
         /** Cores that something else always uses, and that count as occupied besides its jobs. */
@@ -244,66 +298,49 @@ public final class Worker implements AutoCloseable {
             require(
                     !period.isNegative() && period.compareTo(MAX_KILL_AFTER) <= 0,
                     "the time from SIGTERM to SIGKILL must be from 0 to 24h");
-            killAfter = period;
+            handlers.killAfter = period;
             return this;
         }
         /** Starts the worker and returns at once. */
         public Worker start() {
             NodeDevices devices =
                     new NodeDevices(Map.copyOf(resources), Optional.ofNullable(System.getenv(NodeDevices.CUDA_MASK)));
-            CommandHandler command =
-                    new CommandHandler(commands, new CommandLimits(Set.copyOf(variables), workDir), devices, killAfter);
-            Map<String, JobHandler> all = new TreeMap<>();
-            Stream.of(new SleepHandler(), new BurnHandler(), command)
-                    .forEach(handler -> all.put(handler.type(), handler));
-            all.putAll(discoverHandlers());
-            all.putAll(handlers);
             Allowance allowed = ControlGroups.ofThisProcess().allowance();
-            ExecutorInfo info = ExecutorInfo.newBuilder()
+            ExecutorInfo.Builder described = ExecutorInfo.newBuilder()
                     .setCores(cores.orElse(allowed.wholeCores()))
                     .setSpeed(cores.isPresent() ? speed : speed * allowed.shareOfEachCore())
                     .setMemoryMb(memoryMb.orElse(allowed.memoryMb()))
                     .setLabels(Map.copyOf(labels))
-                    .setTypes(List.copyOf(all.keySet()))
-                    .setPrograms(command.programs())
                     .setRecalls(true)
                     .setRuns(true)
-                    .setVariables(List.copyOf(variables))
-                    .setWorkDir(workDir.map(Path::toString).orElse(null))
                     .setFeeds(true)
                     .setDirect(true)
                     .setResources(devices.counts())
-                    .setHost(host.orElseGet(HostName::ofThisMachine))
-                    .build();
+                    .setHost(host.orElseGet(HostName::ofThisMachine));
             Connection connection = new Connection(pool);
+            HandlerSetup.Built built = handlers.build(pool.name(), devices, described);
+            ExecutorInfo info = described.build();
+            Duration killAfter = handlers.killAfter;
             String incarnation = UUID.randomUUID().toString();
-            JobExecutor executor = new JobExecutor(connection, id, incarnation, info, devices, all, grace, killAfter);
+            JobExecutor executor =
+                    new JobExecutor(connection, id, incarnation, info, devices, built.handlers(), grace, killAfter);
             DirectExecutor feeds = new DirectExecutor(
-                    connection, id, incarnation, new RecordThreads(executor.cores(), all, id, info, killAfter), grace);
+                    connection,
+                    id,
+                    incarnation,
+                    new RecordThreads(executor.cores(), built.handlers(), id, info, killAfter),
+                    grace);
             Server server = new JobServer(
                     executor,
                     feeds,
                     LoadSource.fixed(info.getCores(), info.getSpeed(), busyCores),
                     measured ? Optional.of(LoadSource.machine(speed)) : Optional.empty());
             return new Worker(
+                    built,
                     executor,
                     feeds,
                     NodeRunner.start(connection, List.of(new HostedNode(id, incarnation, server))),
                     connection.metrics());
-        }
-
-        private static Map<String, JobHandler> discoverHandlers() {
-            Map<String, JobHandler> found = new TreeMap<>();
-            try {
-                for (JobHandler handler : ServiceLoader.load(JobHandler.class)) {
-                    require(
-                            found.put(handler.type(), handler) == null,
-                            "two handlers on the class path have the type " + Text.quote(handler.type()));
-                }
-            } catch (ServiceConfigurationError e) {
-                throw new IllegalArgumentException("cannot load a handler: " + e.getMessage(), e);
-            }
-            return found;
         }
     }
 }

@@ -49,7 +49,10 @@ final class SteadyPool {
                                 null,
                                 1000L,
                                 null,
-                                Map.of()),
+                                Map.of(),
+                                -1L,
+                                -1,
+                                0L),
                         0));
         submit(assignments.size());
     }

@@ -115,7 +115,7 @@ final class Defaults implements IDefaultValueProvider {
             return Optional.empty();
         }
         List<String> values = all.stream().map(Setting::value).distinct().toList();
-        if (option.splitRegex().equals(",")) {
+        if (option.splitRegex().startsWith(",")) {
             return Optional.of(String.join(",", values));
         }
         Setting last = all.get(all.size() - 1);

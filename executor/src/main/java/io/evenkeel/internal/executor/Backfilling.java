@@ -13,6 +13,10 @@ final class Backfilling {
 
     /** It may if it needs none of the same devices and, by the estimates, ends in time or fits beside the other. */
     static boolean mayPass(WaitingLine.Entry next, Job blocked, Collection<Occupant> running, Space free, long now) {
+        if (free.isAtLimitOf(blocked)) {
+            // It will have the room of the attempt whose place it takes.
+            return true;
+        }
         if (!Collections.disjoint(
                 next.job().getResources().keySet(), blocked.getResources().keySet())) {
             return false;

@@ -1,10 +1,8 @@
 package io.evenkeel.internal.executor;
 
-import static java.util.Objects.requireNonNull;
-
 import io.evenkeel.executor.Attempt;
-import io.evenkeel.executor.Completion;
-import io.evenkeel.executor.JobHandler;
+import io.evenkeel.internal.executor.handlers.Ending;
+import io.evenkeel.internal.executor.handlers.Handlers;
 import io.evenkeel.internal.text.Text;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -21,16 +19,12 @@ public final class HandlerCall {
     private boolean interrupted;
 
     /** Runs on the caller's thread. Whatever the handler throws fails the attempt. */
-    public Completion run(@Nullable JobHandler handler, Attempt attempt) {
+    public Ending run(Handlers handlers, String type, Attempt attempt, boolean hasDevices) {
         try {
-            if (!enter()) {
-                return Completion.failed("interrupted");
-            }
-            requireNonNull(handler, "the node has no handler for this type");
-            return requireNonNull(handler.handle(attempt), "the handler returned null");
+            return enter() ? handlers.run(type, attempt, hasDevices) : Ending.failed("interrupted");
         } catch (Exception | Error e) {
             LOG.debug("The handler of job {} threw", Text.quote(attempt.job().getId()), e);
-            return Completion.failed(e.toString());
+            return Ending.failed(e.toString());
         } finally {
             leave();
         }

@@ -4,7 +4,8 @@ import static java.util.Objects.requireNonNull;
 
 import io.evenkeel.executor.Attempt;
 import io.evenkeel.executor.Completion;
-import io.evenkeel.executor.JobHandler;
+import io.evenkeel.internal.executor.handlers.Ending;
+import io.evenkeel.internal.executor.handlers.Handlers;
 import io.evenkeel.internal.messaging.Threads;
 import io.evenkeel.schemas.Assignment;
 import io.evenkeel.schemas.Job;
@@ -21,9 +22,9 @@ final class HandlerThreads implements AutoCloseable {
     private record Start(
             Assignment assignment, Map<String, List<Integer>> devices, OutputQueue.Log log, HandlerCall call) {}
 
-    private final Map<String, JobHandler> handlers;
+    private final Handlers handlers;
     private final double speed;
-    private final BiConsumer<AttemptId, Completion> onEnded;
+    private final BiConsumer<AttemptId, Ending> onEnded;
     private final Map<AttemptId, HandlerCall> calls = new ConcurrentHashMap<>();
     /** The threads that are ending an attempt, and what each is to run next. */
     private final Map<Thread, Optional<Start>> successors = new ConcurrentHashMap<>();
@@ -31,7 +32,7 @@ final class HandlerThreads implements AutoCloseable {
     /** The run queue bounds the threads, by the node's cores. */
     private final ExecutorService threads = Executors.newCachedThreadPool(Threads.named("job"));
 
-    HandlerThreads(Map<String, JobHandler> handlers, double speed, BiConsumer<AttemptId, Completion> onEnded) {
+    HandlerThreads(Handlers handlers, double speed, BiConsumer<AttemptId, Ending> onEnded) {
         this.handlers = handlers;
         this.speed = speed;
         this.onEnded = onEnded;
@@ -69,12 +70,18 @@ final class HandlerThreads implements AutoCloseable {
                 next = requireNonNull(successors.remove(Thread.currentThread()))) {
             Start start = next.get();
             AttemptId id = AttemptId.of(start.assignment());
-            Completion completion =
-                    start.call().run(handlers.get(start.assignment().getJob().getType()), attemptOf(start));
+            Ending ending = start.call()
+                    .run(
+                            handlers,
+                            start.assignment().getJob().getType(),
+                            attemptOf(start),
+                            !start.devices().isEmpty());
+            Completion completion = ending.completion();
             calls.remove(id);
             String written = start.log().end();
             successors.put(Thread.currentThread(), Optional.empty());
-            onEnded.accept(id, completion.output().isEmpty() ? completion.withOutput(written) : completion);
+            onEnded.accept(
+                    id, completion.output().isEmpty() ? ending.withCompletion(completion.withOutput(written)) : ending);
         }
     }
 

@@ -3,7 +3,7 @@ package io.evenkeel.internal.executor;
 import static java.util.Objects.requireNonNull;
 
 import com.codahale.metrics.Counter;
-import io.evenkeel.executor.JobHandler;
+import io.evenkeel.internal.executor.handlers.Handlers;
 import io.evenkeel.internal.executor.handlers.NodeDevices;
 import io.evenkeel.internal.jobs.States;
 import io.evenkeel.internal.messaging.Connection;
@@ -48,6 +48,7 @@ public final class JobExecutor implements AutoCloseable {
 
     private final ExecutorInfo info;
     private final NodeDevices devices;
+    private final Handlers handlers;
     private final Map<ReportKind, Counter> reports = new EnumMap<>(ReportKind.class);
     private volatile long inTouchUntil = Monotonic.now() + CONTACT_MS;
     private volatile boolean closed;
@@ -81,17 +82,18 @@ public final class JobExecutor implements AutoCloseable {
             String incarnation,
             ExecutorInfo info,
             NodeDevices devices,
-            Map<String, JobHandler> handlers,
+            Handlers handlers,
             Duration grace,
             Duration killAfter) {
         this.info = info;
         this.devices = devices;
+        this.handlers = handlers;
         this.grace = grace;
         this.killAfter = killAfter;
         Wiring wiring = new Wiring();
         queue = new RunQueue(info, incarnation, killAfter.toMillis(), wiring);
         threads = new HandlerThreads(
-                handlers, info.getSpeed(), (id, completion) -> update(now -> queue.onEnded(id, completion, now)));
+                handlers, info.getSpeed(), (id, ending) -> update(now -> queue.onEnded(id, ending, now)));
         addMetrics(connection.metrics());
         reporter = new Reporter(connection, node, stored -> update(now -> queue.onStored(stored, now)));
         shipper = new OutputShipper(connection, output);
@@ -101,7 +103,9 @@ public final class JobExecutor implements AutoCloseable {
 
     /** Present while it takes jobs. */
     public synchronized Optional<ExecutorInfo> info() {
-        return reader.isPositioned() && !queue.isDraining() && !hasStopped() ? Optional.of(info) : Optional.empty();
+        return reader.isPositioned() && !queue.isDraining() && !hasStopped()
+                ? Optional.of(handlers.lessOutages(info))
+                : Optional.empty();
     }
 
     /** Why it cannot take orders or report, once that has lasted for a few seconds. */

@@ -1,17 +1,16 @@
 package io.evenkeel.internal.executor;
 
 import io.evenkeel.executor.Completion;
+import io.evenkeel.internal.executor.handlers.Ending;
 import io.evenkeel.internal.jobs.Estimate;
 import io.evenkeel.internal.jobs.JobRules;
 import io.evenkeel.internal.jobs.Outputs;
 import io.evenkeel.internal.schemas.Report;
 import io.evenkeel.internal.schemas.ReportKind;
-import io.evenkeel.internal.text.Durations;
 import io.evenkeel.internal.text.Text;
 import io.evenkeel.schemas.Assignment;
 import io.evenkeel.schemas.FeedRecord;
 import io.evenkeel.schemas.Job;
-import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
@@ -62,7 +61,10 @@ final class Occupant {
                 null,
                 0L,
                 null,
-                Map.of());
+                Map.of(),
+                -1L,
+                -1,
+                0L);
     }
 
     AttemptId id() {
@@ -134,8 +136,12 @@ final class Occupant {
     }
 
     /** Its last report. */
-    Report end(Completion completion, boolean draining, long now) {
-        Report report = verdict(completion, draining);
+    Report end(Ending ending, boolean draining, long now) {
+        Completion completion = ending.completion();
+        Report report = verdict(ending, draining);
+        report.setCpuMs(ending.consumption().cpuMs());
+        report.setPeakMemoryMb(ending.consumption().peakMemoryMb());
+        report.setRetryAfterMs(ending.retryAfterMs());
         interruption = Interruption.NO_REPORT_DUE;
         report.setRunMs(elapsedMs(now));
         report.setOutput(Outputs.tail(completion.output(), JobRules.MAX_OUTPUT_BYTES));
@@ -147,14 +153,13 @@ final class Occupant {
         return report;
     }
 
-    private Report verdict(Completion completion, boolean draining) {
-        if (interruption == Interruption.TIMEOUT) {
+    private Report verdict(Ending ending, boolean draining) {
+        Completion completion = ending.completion();
+        if (interruption == Interruption.TIMEOUT && !ending.declined()) {
             return report(
                     assignment,
                     ReportKind.FAILED,
-                    "timed out after "
-                            + Durations.format(
-                                    Duration.ofMillis(job().getTimeout().orElseThrow())));
+                    ending.timedOutAfter(job().getTimeout().orElseThrow()));
         }
         if (interruption == Interruption.PREEMPTION) {
             return report(assignment, ReportKind.RETURNED, "preempted by " + Text.quote(displacedBy));
@@ -162,6 +167,9 @@ final class Occupant {
         // A supervisor may signal a node's commands along with it, so a failure then is not held against the job.
         if (interruption == Interruption.SHUTDOWN || (draining && completion.isRetriable())) {
             return report(assignment, ReportKind.RETURNED, "cut short when its node shut down");
+        }
+        if (ending.declined()) {
+            return report(assignment, ReportKind.RETURNED, completion.failure().orElseThrow());
         }
         return completion
                 .failure()

@@ -2,7 +2,7 @@ package io.evenkeel.internal.executor;
 
 import static java.util.Objects.requireNonNull;
 
-import io.evenkeel.executor.Completion;
+import io.evenkeel.internal.executor.handlers.Ending;
 import io.evenkeel.internal.jobs.Estimate;
 import io.evenkeel.internal.jobs.JobRules;
 import io.evenkeel.internal.jobs.RecentJobs;
@@ -138,11 +138,11 @@ public final class RunQueue {
     }
 
     /** The handler has returned. */
-    public void onEnded(AttemptId id, Completion completion, long now) {
+    public void onEnded(AttemptId id, Ending ending, long now) {
         Occupant entry = requireNonNull(running.get(id));
         vacate(entry);
         shares.onJobEnded(entry.job().getCores(), entry.elapsedMs(now), now);
-        reportEnd(entry, completion, now);
+        reportEnd(entry, ending, now);
         dispatch(now);
     }
 
@@ -164,7 +164,7 @@ public final class RunQueue {
                     interrupt(entry, Occupant.Interruption.TIMEOUT, now);
                 }
             } else if (entry.interruptedForMs(now) >= interruptGraceMs(entry.job())) {
-                reportEnd(entry, Completion.failed(""), now);
+                reportEnd(entry, Ending.failed(""), now);
             }
         }
         giveBack(entry -> now - entry.since() >= entry.assignment().getPatienceMs(), "it waited too long on its node");
@@ -397,9 +397,9 @@ public final class RunQueue {
         return INTERRUPT_GRACE_MS + (job.getType().equals(JobRules.COMMAND) ? killAfterMs : 0);
     }
 
-    private void reportEnd(Occupant entry, Completion completion, long now) {
+    private void reportEnd(Occupant entry, Ending ending, long now) {
         if (entry.owesReport()) {
-            Report report = entry.end(completion, draining, now);
+            Report report = entry.end(ending, draining, now);
             effects.report(report);
             if (report.getKind() != ReportKind.SUCCEEDED) {
                 endRunAt(entry.id());

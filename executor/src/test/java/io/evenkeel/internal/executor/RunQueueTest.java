@@ -3,6 +3,7 @@ package io.evenkeel.internal.executor;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.evenkeel.executor.Completion;
+import io.evenkeel.internal.executor.handlers.Ending;
 import io.evenkeel.internal.schemas.ExecutorInfo;
 import io.evenkeel.internal.schemas.Promise;
 import io.evenkeel.internal.schemas.Report;
@@ -37,8 +38,8 @@ class RunQueueTest implements RunQueue.Effects {
         queue.onAssignments(List.of(start(1, 1), start(2, 2), longer, start(4, 1)), 0);
         assertThat(effects).containsExactly("STARTED 1", "start 1", "STARTED 4", "start 4");
 
-        queue.onEnded(new AttemptId(4, 0, 1), Completion.succeeded(), 5);
-        queue.onEnded(new AttemptId(1, 0, 1), Completion.succeeded(), 10);
+        queue.onEnded(new AttemptId(4, 0, 1), Ending.of(Completion.succeeded()), 5);
+        queue.onEnded(new AttemptId(1, 0, 1), Ending.of(Completion.succeeded()), 10);
         assertThat(effects).endsWith("SUCCEEDED 4", "SUCCEEDED 1", "STARTED 2", "start 2");
     }
 
@@ -50,10 +51,10 @@ class RunQueueTest implements RunQueue.Effects {
         queue.onCaughtUp(0, 0);
         queue.onAssignments(brief, 0);
 
-        queue.onEnded(new AttemptId(1, 0, 1), Completion.succeeded(), 1);
+        queue.onEnded(new AttemptId(1, 0, 1), Ending.of(Completion.succeeded()), 1);
         queue.tick(100);
         queue.tick(200);
-        queue.onEnded(new AttemptId(2, 0, 1), Completion.succeeded(), 250);
+        queue.onEnded(new AttemptId(2, 0, 1), Ending.of(Completion.succeeded()), 250);
 
         assertThat(effects)
                 .containsExactly(
@@ -68,7 +69,9 @@ class RunQueueTest implements RunQueue.Effects {
         queue.onCaughtUp(0, 0);
         line.forEach(assignment -> queue.onAssignments(List.of(assignment), 0));
 
-        List.of(1, 4, 3).forEach(sequence -> queue.onEnded(new AttemptId(sequence, 0, 1), Completion.succeeded(), 1));
+        List.of(1, 4, 3)
+                .forEach(
+                        sequence -> queue.onEnded(new AttemptId(sequence, 0, 1), Ending.of(Completion.succeeded()), 1));
         assertThat(effects)
                 .filteredOn(effect -> effect.startsWith("start"))
                 .containsExactly("start 1", "start 4", "start 3", "start 2");
@@ -78,11 +81,11 @@ class RunQueueTest implements RunQueue.Effects {
     void aJobOfARunStartsOnlyOnceKafkaHasTheSuccessOfTheOneAhead() {
         queue.onCaughtUp(0, 0);
         queue.onAssignments(List.of(following(1, 0), following(2, 1)), 0);
-        queue.onEnded(new AttemptId(1, 0, 1), Completion.succeeded(), 1);
+        queue.onEnded(new AttemptId(1, 0, 1), Ending.of(Completion.succeeded()), 1);
         assertThat(effects).containsExactly("STARTED 1", "start 1", "SUCCEEDED 1");
 
         queue.onStored(List.of(Occupant.report(start(1, 1), ReportKind.SUCCEEDED, null)), 2);
-        queue.onEnded(new AttemptId(2, 0, 1), Completion.succeeded(), 3);
+        queue.onEnded(new AttemptId(2, 0, 1), Ending.of(Completion.succeeded()), 3);
         queue.onStored(List.of(Occupant.report(start(2, 1), ReportKind.SUCCEEDED, null)), 4);
         queue.onAssignments(List.of(following(3, 2)), 5);
         assertThat(effects).endsWith("STARTED 2", "start 2", "SUCCEEDED 2", "STARTED 3", "start 3");
@@ -92,7 +95,7 @@ class RunQueueTest implements RunQueue.Effects {
     void whatFollowsAFailureOrAnAttemptThatItNeverHadIsGivenBack() {
         queue.onCaughtUp(0, 0);
         queue.onAssignments(List.of(following(1, 0), following(2, 1), following(3, 2)), 0);
-        queue.onEnded(new AttemptId(1, 0, 1), Completion.failed("as planned"), 1);
+        queue.onEnded(new AttemptId(1, 0, 1), Ending.of(Completion.failed("as planned")), 1);
         queue.onAssignments(List.of(following(4, 3), following(9, 8)), 2);
 
         assertThat(effects).endsWith("FAILED 1", "RETURNED 2", "RETURNED 3", "RETURNED 4", "RETURNED 9");
@@ -120,7 +123,7 @@ class RunQueueTest implements RunQueue.Effects {
 
         queue.onAssignments(recalls, 1);
         queue.onAssignments(recalls, 2);
-        queue.onEnded(new AttemptId(1, 0, 1), Completion.succeeded(), 3);
+        queue.onEnded(new AttemptId(1, 0, 1), Ending.of(Completion.succeeded()), 3);
 
         assertThat(effects).containsExactly("STARTED 1", "start 1", "RETURNED 2", "SUCCEEDED 1");
     }
@@ -179,7 +182,7 @@ class RunQueueTest implements RunQueue.Effects {
         queue.tick(10_100);
         assertThat(effects).containsExactly("STARTED 1", "start 1", "interrupt 1", "FAILED 1");
 
-        queue.onEnded(new AttemptId(1, 0, 1), Completion.succeeded(), 10_200);
+        queue.onEnded(new AttemptId(1, 0, 1), Ending.of(Completion.succeeded()), 10_200);
         assertThat(effects).endsWith("FAILED 1", "STARTED 2", "start 2");
     }
 
@@ -213,7 +216,7 @@ class RunQueueTest implements RunQueue.Effects {
         queue.onAssignments(List.of(start(1, 2), start(2, 1)), 0);
         queue.drain(1);
         queue.cutShort(2);
-        queue.onEnded(new AttemptId(1, 0, 1), Completion.succeeded(), 3);
+        queue.onEnded(new AttemptId(1, 0, 1), Ending.of(Completion.succeeded()), 3);
 
         assertThat(effects).containsExactly("STARTED 1", "start 1", "RETURNED 2", "interrupt 1", "RETURNED 1");
     }

@@ -42,7 +42,8 @@ public final class JobField<T> {
             optional("orderKey", Forms.TEXT, Job::getOrderKey, Job::setOrderKey),
             ifUsed("resources", Forms.AMOUNTS, Job::getResources, Job::setResources),
             ifUsed("gang", Forms.FLAG, Job::getGang, Job::setGang),
-            ifUsed("preemptible", Forms.FLAG, Job::getPreemptible, Job::setPreemptible));
+            ifUsed("preemptible", Forms.FLAG, Job::getPreemptible, Job::setPreemptible),
+            ifUsed("secrets", Forms.IDS, Job::getSecrets, Job::setSecrets));
 
     private final String name;
     private final Form<T> form;

@@ -28,7 +28,7 @@ public final class JobMemory {
     private static final int OWN_LINE = 720;
 
     private static final int RESULT = 120;
-    private static final int STATUS = 80;
+    private static final int STATUS = 88;
     private static final int LABEL = 56;
     private static final int ORDER = 160;
     private static final int RECORD = 240;
@@ -64,6 +64,9 @@ public final class JobMemory {
         }
         for (Map.Entry<String, String> variable : job.getEnv().entrySet()) {
             bytes += LABEL + of(variable.getKey()) + of(variable.getValue());
+        }
+        for (String secret : job.getSecrets()) {
+            bytes += of(secret);
         }
         for (String resource : job.getResources().keySet()) {
             bytes += 2 * LABEL + of(resource);

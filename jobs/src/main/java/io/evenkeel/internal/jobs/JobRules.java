@@ -1,5 +1,7 @@
 package io.evenkeel.internal.jobs;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import io.evenkeel.internal.text.Durations;
 import io.evenkeel.internal.text.Text;
 import io.evenkeel.schemas.FeedHeader;
@@ -164,6 +166,7 @@ public final class JobRules {
             throw InvalidJobException.of(
                     job.getEnv().isEmpty() ? "workdir" : "env", "is only for jobs of the type command");
         }
+        checkSecrets(job);
         size("env", job.getEnv().size(), MAX_VARIABLES, "variables");
         long bytes = 0;
         for (Map.Entry<String, String> variable : job.getEnv().entrySet()) {
@@ -187,6 +190,17 @@ public final class JobRules {
         });
     }
 
+    private static void checkSecrets(Job job) {
+        if (!job.getSecrets().isEmpty() && !job.getType().equals(COMMAND)) {
+            throw InvalidJobException.of("secrets", "is only for jobs of the type command");
+        }
+        size("secrets", job.getSecrets().size(), MAX_VARIABLES, "names");
+        if (!job.getSecrets().stream().allMatch(JobRules::isVariable)) {
+            // What it has instead may be the secret itself.
+            throw InvalidJobException.of("secrets", "must list the names of variables, and no values");
+        }
+    }
+
     private static Stream<String> texts(Job job) {
         return Stream.of(
                         job.getAfter(),
@@ -200,6 +214,18 @@ public final class JobRules {
     public static boolean isVariable(String name) {
         return VARIABLE.matcher(name).matches();
     }
+    /** What a handler outside the JVM is given to work on: its record's value, or else its payload. */
+    public static ByteBuffer inputOf(Job job) {
+        return job.getRecord()
+                .flatMap(FeedRecord::getValue)
+                .orElseGet(() -> UTF_8.encode(job.getPayload().orElse("")));
+    }
+
+    /** How it is said that a command has used more memory than its job claimed. */
+    public static String overuse(int usedMb, int claimedMb) {
+        return "it used " + usedMb + " MiB of memory, and its memoryMb is " + claimedMb;
+    }
+
     /** Its own, or else a command's program, or else its type. */
     public static String kindOf(Job job) {
         if (job.getKind().isPresent() || !job.getType().equals(COMMAND)) {
@@ -239,6 +265,7 @@ public final class JobRules {
     public static void shareNames(Job job) {
         job.setAfter(List.copyOf(job.getAfter()));
         job.setEnv(Map.copyOf(job.getEnv()));
+        job.setSecrets(List.copyOf(job.getSecrets()));
         job.setResources(Map.copyOf(job.getResources()));
         job.getRecord().ifPresent(record -> {
             record.setTopic(record.getTopic().intern());

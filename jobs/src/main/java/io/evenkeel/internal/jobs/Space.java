@@ -2,16 +2,22 @@ package io.evenkeel.internal.jobs;
 
 import io.evenkeel.internal.schemas.ExecutorInfo;
 import io.evenkeel.schemas.Job;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 
-/** What is free on one node at one instant: cores, memory and devices. Not thread-safe. */
+/**
+ * What is free on one node at one instant: cores, memory, devices, and places for the types that have a limit. Not
+ * thread-safe.
+ */
 public final class Space {
     private final Devices devices;
+    private final Map<String, Integer> places;
     private long cores;
     private long memoryMb;
 
-    private Space(long cores, long memoryMb, Devices devices) {
+    private Space(long cores, long memoryMb, Devices devices, Map<String, Integer> places) {
+        this.places = new HashMap<>(places);
         this.cores = cores;
         this.memoryMb = memoryMb;
         this.devices = devices;
@@ -19,11 +25,11 @@ public final class Space {
 
     /** All of the node. */
     public static Space of(ExecutorInfo node) {
-        return new Space(node.getCores(), node.getMemoryMb(), new Devices(node.getResources()));
+        return new Space(node.getCores(), node.getMemoryMb(), new Devices(node.getResources()), node.getLimits());
     }
 
     public Space copy() {
-        return new Space(cores, memoryMb, devices.copy());
+        return new Space(cores, memoryMb, devices.copy(), places);
     }
 
     public long cores() {
@@ -39,7 +45,20 @@ public final class Space {
     }
 
     public boolean fits(Job job) {
-        return job.getCores() <= cores && job.getMemoryMb() <= memoryMb && devices.fit(job.getResources());
+        return job.getCores() <= cores
+                && job.getMemoryMb() <= memoryMb
+                && devices.fit(job.getResources())
+                && !isAtLimitOf(job);
+    }
+
+    /** Whether the node runs as many attempts of the job's type as its handler takes. */
+    public boolean isAtLimitOf(Job job) {
+        return placesFor(job.getType()) <= 0;
+    }
+
+    /** How many more attempts of this type its handler takes. */
+    public int placesFor(String type) {
+        return places.getOrDefault(type, Integer.MAX_VALUE);
     }
 
     /** How many tasks that each need this would fit. */
@@ -57,12 +76,14 @@ public final class Space {
 
     public void take(Job job, Map<String, List<Integer>> indexes) {
         cores -= job.getCores();
+        places.computeIfPresent(job.getType(), (type, left) -> left - 1);
         memoryMb -= job.getMemoryMb();
         devices.take(job.getResources(), indexes);
     }
 
     public void release(Job job, Map<String, List<Integer>> indexes) {
         cores += job.getCores();
+        places.computeIfPresent(job.getType(), (type, left) -> left + 1);
         memoryMb += job.getMemoryMb();
         devices.release(job.getResources(), indexes);
     }

@@ -3,6 +3,7 @@ package io.evenkeel.internal.scheduling;
 import io.evenkeel.executor.Completion;
 import io.evenkeel.internal.executor.AttemptId;
 import io.evenkeel.internal.executor.RunQueue;
+import io.evenkeel.internal.executor.handlers.Ending;
 import io.evenkeel.internal.jobs.Estimate;
 import io.evenkeel.internal.node.HostedNode;
 import io.evenkeel.internal.node.NodeHost;
@@ -118,7 +119,7 @@ final class SleepingNode implements Server, RunQueue.Effects {
     void tick() {
         for (AttemptId id : List.copyOf(sleeps.keySet())) {
             if (sleeps.get(id).until() <= pool.now()) {
-                queue.onEnded(id, sleeps.remove(id).completion(), pool.now());
+                queue.onEnded(id, Ending.of(sleeps.remove(id).completion()), pool.now());
             }
         }
         List<Report> stored = List.copyOf(unacknowledged);

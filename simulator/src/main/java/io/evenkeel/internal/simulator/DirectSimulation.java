@@ -33,6 +33,9 @@ import java.util.stream.IntStream;
 final class DirectSimulation {
     private static final long STORM_MS = 40_000;
     private static final long LIMIT_MS = 30 * 60_000;
+    /** Longer than any fault, and than all the attempts at a record. */
+    private static final long CALMING_MS = 30_000;
+
     private static final int KEYS = 30;
     private static final double RATE = 40;
 
@@ -72,6 +75,7 @@ final class DirectSimulation {
                             .setMemoryMb(1000)
                             .setTypes(List.of("sleep"))
                             .setRecalls(true)
+                            .setLimits(index == 2 ? Map.of("sleep", 2) : Map.of())
                             .setDirect(index == 0 || random.nextInt(6) > 0)
                             .build());
         }
@@ -103,7 +107,8 @@ final class DirectSimulation {
         pool.request(RequestKind.RESUME_FEED, VirtualDirectFeed.NAME);
         feed.nextPlain = Set.of();
         finishAll();
-        this.<Runnable>pick(List.of(this::stickAKey, this::killNodes, this::seekBack, this::remakeTopic))
+        this.<Runnable>pick(List.of(
+                        this::stickAKey, this::killNodes, this::seekBack, this::remakeTopic, this::takeHandlersDown))
                 .run();
         finishAll();
         pool.auditor().progress().check();
@@ -140,6 +145,9 @@ final class DirectSimulation {
                         random.nextBoolean() ? RequestKind.PAUSE_FEED : RequestKind.RESUME_FEED,
                         VirtualDirectFeed.NAME),
                 () -> skip(write(Optional.of("k0"), 2000, 1)),
+                () -> pool.nodes().stream()
+                        .filter(node -> random.nextBoolean())
+                        .forEach(node -> node.takeHandlerDown(length)),
                 this::submitJobs,
                 this::submitJobs,
                 this::playTheme,
@@ -198,6 +206,20 @@ final class DirectSimulation {
             throw new Violation("Isolation", "a stuck key holds up others");
         }
         skip(stuck);
+    }
+
+    /** All handlers are down for longer than a record's attempts would last. Then only the first node's comes back. */
+    private void takeHandlersDown() {
+        pool.run(CALMING_MS);
+        ProcessFaults.restartTheDead(pool, fleet);
+        pool.run(CALMING_MS);
+        long givenUp = feed.givenUp();
+        pool.nodes().forEach(node -> node.takeHandlerDown(node.id().equals("n0") ? CALMING_MS : 2 * LIMIT_MS));
+        IntStream.range(0, KEYS).forEach(key -> write(Optional.of("k" + key), 50, 0));
+        await(() -> feed.outcomes().outstanding().isEmpty());
+        if (!feed.outcomes().outstanding().isEmpty() || feed.givenUp() > givenUp) {
+            throw new Violation("Isolation", "handlers that were down have held up records, or used up their attempts");
+        }
     }
 
     private void killNodes() {

@@ -119,6 +119,7 @@ public final class FaultSimulation {
                             .setHost(current ? "host" + index : null)
                             .setResources(shares ? units : Map.of())
                             .setFeeds(index % 2 == 0)
+                            .setLimits(current && index == 2 ? Map.of("sleep", 2) : Map.of())
                             .build());
         }
     }
@@ -248,6 +249,7 @@ public final class FaultSimulation {
         choices.addAll(List.of(
                 () -> node.ifPresent(victim -> victim.breakFor(length)),
                 () -> node.ifPresent(victim -> victim.mute(length)),
+                () -> node.ifPresent(victim -> victim.takeHandlerDown(length)),
                 () -> pool.kafka().feed.loseLeader(random.nextInt(VirtualKafka.PARTITIONS), length),
                 () -> pool.kafka().loseLeaderOfReplies(length),
                 () -> operator.setPaused(random.nextBoolean()),

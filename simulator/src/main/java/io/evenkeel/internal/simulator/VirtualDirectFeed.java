@@ -92,6 +92,7 @@ public final class VirtualDirectFeed {
     private Optional<StartRate> rate = Optional.empty();
     private Optional<FeedSpec> declared = Optional.empty();
     private long attempts;
+    private long givenUp;
     private boolean stormy;
 
     VirtualDirectFeed(int partitions, LongSupplier clock) {
@@ -132,6 +133,10 @@ public final class VirtualDirectFeed {
     /** How many nodes have slots of each partition. */
     public Collection<Integer> readers() {
         return readers.values();
+    }
+
+    long givenUp() {
+        return givenUp;
     }
 
     long attempts() {
@@ -252,6 +257,9 @@ public final class VirtualDirectFeed {
             return false;
         }
         commit.outcomes().forEach(outcome -> outcomes.written(outcome.record().id(), ordered));
+        givenUp += commit.outcomes().stream()
+                .filter(outcome -> outcome.failure() != null)
+                .count();
         progress.putAll(commit.progress());
         return true;
     }

@@ -3,6 +3,7 @@ package io.evenkeel.internal.simulator;
 import io.evenkeel.executor.Completion;
 import io.evenkeel.internal.executor.AttemptId;
 import io.evenkeel.internal.executor.RunQueue;
+import io.evenkeel.internal.executor.handlers.Ending;
 import io.evenkeel.internal.guarantees.NoOvercommit;
 import io.evenkeel.internal.guarantees.Violation;
 import io.evenkeel.internal.jobs.Estimate;
@@ -13,15 +14,18 @@ import io.evenkeel.internal.schemas.ExecutorInfo;
 import io.evenkeel.internal.schemas.Grant;
 import io.evenkeel.internal.schemas.Promise;
 import io.evenkeel.internal.schemas.Report;
+import io.evenkeel.internal.schemas.ReportKind;
 import io.evenkeel.node.Load;
 import io.evenkeel.schemas.Assignment;
 import io.evenkeel.schemas.Job;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 
 /**
  * The production run queue, with handlers that only let virtual time pass. A job takes as long as its first argument
@@ -29,10 +33,12 @@ import java.util.Optional;
  * value of its record.
  */
 final class VirtualExecutor implements RunQueue.Effects, Server {
-    private record Running(Assignment assignment, Map<String, List<Integer>> devices, long endsAt, boolean broken) {}
+    private record Running(
+            Assignment assignment, Map<String, List<Integer>> devices, long endsAt, boolean broken, boolean declined) {}
 
     private static final long REPORT_PATIENCE_MS = 5000;
     private static final String OUTPUT = "x".repeat(JobRules.MAX_OUTPUT_BYTES);
+    private static final long RETRY_AFTER_MS = 3000;
     private static final int REPLY_BYTES = 8 << 10;
 
     private final String node;
@@ -44,6 +50,8 @@ final class VirtualExecutor implements RunQueue.Effects, Server {
     private final VirtualHolder feeds;
     private final Map<AttemptId, Running> running = new LinkedHashMap<>();
 
+    private final Set<AttemptId> declined = new HashSet<>();
+    private final VirtualOutage outage = new VirtualOutage();
     private int offset;
     private int busyCores;
     private long brokenUntil;
@@ -67,6 +75,10 @@ final class VirtualExecutor implements RunQueue.Effects, Server {
 
     RunQueue queue() {
         return queue;
+    }
+
+    VirtualOutage outage() {
+        return outage;
     }
 
     VirtualHolder feeds() {
@@ -110,6 +122,9 @@ final class VirtualExecutor implements RunQueue.Effects, Server {
     }
 
     private IdleCores.Room free() {
+        if (outage.isOn(pool.now()) || info.getLimits().values().stream().anyMatch(limit -> running.size() >= limit)) {
+            return new IdleCores.Room(0, 0);
+        }
         List<Job> jobs = running.values().stream()
                 .map(attempt -> attempt.assignment().getJob())
                 .toList();
@@ -138,12 +153,15 @@ final class VirtualExecutor implements RunQueue.Effects, Server {
                                             record.getValue().orElseThrow().getInt(0))
                                     .or(() -> job.getPayload().map(Integer::parseInt))
                                     .orElse(0);
+            Ending ending = fails
+                    ? Ending.of(Completion.failed("as planned").withOutput(OUTPUT))
+                            .withRetryAfter(assignment.getSequence() % 5 == 0 ? RETRY_AFTER_MS : 0)
+                    : Ending.of(Completion.succeeded().withReply(new byte[REPLY_BYTES]));
+            if (ended.declined()) {
+                declined.add(AttemptId.of(assignment));
+            }
             queue.onEnded(
-                    AttemptId.of(assignment),
-                    fails
-                            ? Completion.failed("as planned").withOutput(OUTPUT)
-                            : Completion.succeeded().withReply(new byte[REPLY_BYTES]),
-                    process.clock());
+                    AttemptId.of(assignment), ended.declined() ? VirtualOutage.declined() : ending, process.clock());
         }
         if (online) {
             List<Assignment> read = process.fetch(pool.kafka().assignments, offset);
@@ -175,9 +193,12 @@ final class VirtualExecutor implements RunQueue.Effects, Server {
                 ? Estimate.of(job, info.getSpeed()).durationMs()
                 : Long.parseLong(job.getArgs().get(0));
         boolean broken = pool.now() < brokenUntil;
-        running.put(
-                AttemptId.of(assignment),
-                new Running(assignment, devices, pool.now() + (broken ? 0 : duration), broken));
+        boolean isDown = outage.isOn(pool.now());
+        long endsAt = isDown ? outage.declinesAt(pool.now()) : pool.now() + (broken ? 0 : duration);
+        running.put(AttemptId.of(assignment), new Running(assignment, devices, endsAt, broken, isDown));
+        if (running.size() > info.getLimits().getOrDefault(job.getType(), Integer.MAX_VALUE)) {
+            throw new Violation("No overcommit", node + " runs more attempts than its handler takes");
+        }
         leastFree = leastFree.least(free());
     }
 
@@ -190,12 +211,16 @@ final class VirtualExecutor implements RunQueue.Effects, Server {
                         was.assignment(),
                         was.devices(),
                         pool.now() + (pool.random().nextInt(4) == 0 ? 1500 : 20),
-                        false));
+                        false,
+                        was.declined()));
     }
 
     @Override
     public void report(Report report) {
         pool.auditor().onReport(report);
+        if (declined.remove(AttemptId.of(report)) && report.getKind() != ReportKind.RETURNED) {
+            throw new Violation("Isolation", report.getJob() + " used up an attempt while its handler was down");
+        }
         if (isMute()) {
             withheldSince = withheld.isEmpty() ? pool.now() : withheldSince;
             withheld.add(report);
@@ -243,7 +268,7 @@ final class VirtualExecutor implements RunQueue.Effects, Server {
 
     @Override
     public Optional<ExecutorInfo> executor() {
-        return queue.isDraining() ? Optional.empty() : Optional.of(info);
+        return queue.isDraining() ? Optional.empty() : Optional.of(outage.apply(info, pool.now()));
     }
 
     @Override

@@ -3,6 +3,7 @@ package io.evenkeel.internal.simulator;
 import static java.util.Objects.requireNonNull;
 
 import io.evenkeel.executor.Completion;
+import io.evenkeel.internal.executor.handlers.Ending;
 import io.evenkeel.internal.executor.slots.HandlerHolder;
 import io.evenkeel.internal.executor.slots.Holder;
 import io.evenkeel.internal.executor.slots.Turn;
@@ -15,7 +16,12 @@ import org.jspecify.annotations.Nullable;
 
 /** Handlers that only let time pass, on the cores that their node lends them. */
 final class VirtualHandlers implements VirtualRunners {
-    private record Running(String holder, HandlerHolder<VirtualDirectFeed.Item> machine, FeedSpec spec, long endsAt) {}
+    private record Running(
+            String holder,
+            HandlerHolder<VirtualDirectFeed.Item> machine,
+            FeedSpec spec,
+            long endsAt,
+            boolean declined) {}
 
     private final VirtualNode node;
     private final VirtualPool pool;
@@ -48,25 +54,26 @@ final class VirtualHandlers implements VirtualRunners {
     @Override
     public void startWork() {
         HandlerHolder<VirtualDirectFeed.Item> current = requireNonNull(holder);
-        while (!node.isDead() && current.wantsCore(node.clock()) && cores.lendCore()) {
+        while (!node.isDead() && current.canUseCore(node.clock()) && cores.lendCore()) {
             Turn<VirtualDirectFeed.Item> turn = current.next(node.clock());
             if (turn == null) {
                 cores.takeCoreBack();
                 return;
             }
             feed.onStarted(id, turn.record(), current.feed());
+            boolean isDown = cores.outage().isOn(pool.now());
+            long millis = Math.min(
+                    VirtualDirectFeed.FOR_EVER,
+                    Math.round(turn.record().millis() / node.info().getSpeed()));
             running.put(
                     turn,
                     new Running(
                             id,
                             current,
                             current.feed(),
-                            pool.now()
-                                    + Math.min(
-                                            VirtualDirectFeed.FOR_EVER,
-                                            Math.round(turn.record().millis()
-                                                    / node.info().getSpeed()))));
-            if (turn.record().millis() == VirtualDirectFeed.LETHAL) {
+                            isDown ? cores.outage().declinesAt(pool.now()) : pool.now() + millis,
+                            isDown));
+            if (turn.record().millis() == VirtualDirectFeed.LETHAL && !isDown) {
                 node.kill();
             }
         }
@@ -80,13 +87,10 @@ final class VirtualHandlers implements VirtualRunners {
                 running.remove(turn);
                 cores.takeCoreBack();
                 feed.onEnded(attempt.holder(), turn.record(), attempt.spec());
-                attempt.machine()
-                        .onEnded(
-                                turn,
-                                turn.number() <= turn.record().failures()
-                                        ? Completion.failed("as planned")
-                                        : Completion.succeeded(),
-                                node.clock());
+                Ending ending = turn.number() <= turn.record().failures()
+                        ? Ending.failed("as planned")
+                        : Ending.of(Completion.succeeded());
+                attempt.machine().onEnded(turn, attempt.declined() ? VirtualOutage.declined() : ending, node.clock());
             }
         }
     }
@@ -99,6 +103,7 @@ final class VirtualHandlers implements VirtualRunners {
                         was.holder(),
                         was.machine(),
                         was.spec(),
-                        pool.now() + (pool.random().nextInt(4) == 0 ? 1500 : 20)));
+                        pool.now() + (pool.random().nextInt(4) == 0 ? 1500 : 20),
+                        was.declined()));
     }
 }

@@ -70,6 +70,11 @@ public final class VirtualNode extends VirtualProcess implements NodeOutbox {
         executor.breakUntil(pool.now() + millis);
     }
 
+    /** Its handler is down for this long. */
+    public void takeHandlerDown(long millis) {
+        executor.outage().begin(pool.now(), millis);
+    }
+
     /** It heartbeats and takes part in steps, but none of its reports gets through. */
     public void mute(long millis) {
         executor.muteUntil(pool.now() + millis);

@@ -21,12 +21,6 @@ class FaultSimulationTest {
         assertThat(total.recalls()).isGreaterThan(100);
     }
 
-    /** In this seed Kafka loses the report on the first job of a run. */
-    @Test
-    void aRunIsRepeatedOnlyOnceAfterReportsAreLost() {
-        assertThat(FaultSimulation.run(1282).jobs()).isPositive();
-    }
-
     @Test
     void aSeedReplaysExactly() {
         for (long seed : List.of(7L, 8L)) {

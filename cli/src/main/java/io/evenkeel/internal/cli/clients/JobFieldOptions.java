@@ -113,6 +113,13 @@ final class JobFieldOptions {
     @Option(names = "--workdir", paramLabel = "DIR", description = "Where it runs, within its node's --work-dir.")
     private @Nullable String workdir;
 
+    @Option(
+            names = "--secrets",
+            paramLabel = "NAME",
+            split = ",",
+            description = "A variable whose value its node has as a --secret; repeatable.")
+    private @Nullable List<String> secrets;
+
     @Option(names = "--payload", paramLabel = "TEXT", description = "Its standard input.")
     private @Nullable String payload;
 

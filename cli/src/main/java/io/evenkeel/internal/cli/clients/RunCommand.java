@@ -121,6 +121,9 @@ public final class RunCommand extends ClientCommand {
         String state = job.path("state").asText();
         String reason = job.path("reason").asText();
         int exitStatus = job.path("exitStatus").asInt();
+        if (job.has("warning") && !reason.contains(job.get("warning").asText())) {
+            warn(job.get("warning").asText());
+        }
         if (state.equals("succeeded")) {
             return 0;
         }

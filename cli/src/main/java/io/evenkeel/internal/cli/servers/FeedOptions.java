@@ -4,11 +4,14 @@ import static java.util.Objects.requireNonNull;
 
 import io.evenkeel.gateway.Feed;
 import io.evenkeel.internal.files.BadInputException;
+import io.evenkeel.internal.jobs.JobJson;
 import io.evenkeel.internal.jobs.JobRules;
 import io.evenkeel.internal.jobs.Words;
 import io.evenkeel.internal.text.Durations;
+import io.evenkeel.internal.text.Json;
 import io.evenkeel.internal.text.Rate;
 import io.evenkeel.internal.text.Text;
+import io.evenkeel.schemas.Job;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -115,6 +118,34 @@ final class FeedOptions {
     private List<String> queues = new ArrayList<>();
 
     @Option(
+            names = "--feed-cores",
+            paramLabel = "TOPIC=N",
+            split = ",",
+            description = "The cores that one record needs (default: 1).")
+    private List<String> cores = new ArrayList<>();
+
+    @Option(
+            names = "--feed-memory-mb",
+            paramLabel = "TOPIC=N",
+            split = ",",
+            description = "The memory that one record needs.")
+    private List<String> memories = new ArrayList<>();
+
+    @Option(
+            names = "--feed-resources",
+            paramLabel = "TOPIC=NAME=AMOUNT",
+            split = ",",
+            description = "What one record needs of something countable, as in frames=gpu=0.5; repeatable.")
+    private List<String> resources = new ArrayList<>();
+
+    @Option(
+            names = "--feed-requires",
+            paramLabel = "TOPIC=LABEL[=VALUE]",
+            split = ",",
+            description = "A label that the node of each record must have; repeatable.")
+    private List<String> labels = new ArrayList<>();
+
+    @Option(
             names = "--feed-max-attempts",
             paramLabel = "TOPIC=N",
             split = ",",
@@ -175,6 +206,10 @@ final class FeedOptions {
         amend(feeds, "--feed-start", starts, (feed, end) -> feed.startingAt(start(end)));
         paused.forEach(topic -> amend(feeds, "--feed-paused", topic.strip(), Feed::paused));
         amend(feeds, "--feed-queue", queues, Feed::queue);
+        amend(feeds, "--feed-cores", cores, (feed, count) -> feed.cores(whole(count)));
+        amend(feeds, "--feed-memory-mb", memories, (feed, size) -> feed.memoryMb(whole(size)));
+        resources.forEach(pair -> amend(feeds, "--feed-resources", List.of(pair), FeedOptions::withResources));
+        labels.forEach(pair -> amend(feeds, "--feed-requires", List.of(pair), FeedOptions::withLabels));
         amend(feeds, "--feed-max-attempts", attempts, (feed, count) -> feed.maxAttempts(whole(count)));
         amend(feeds, "--feed-backoff", backoffs, FeedOptions::withBackoff);
         amend(feeds, "--feed-timeout", timeouts, (feed, limit) -> feed.timeout(Durations.parse(limit)));
@@ -232,6 +267,29 @@ final class FeedOptions {
             }
         }
         return values;
+    }
+
+    /** Reads the text as a job's field of this name is read. */
+    private static Job needs(String field, String text) {
+        return JobJson.read(Json.object().put("type", "any").put(field, text));
+    }
+
+    private static Feed withResources(Feed feed, String text) {
+        Feed more = feed;
+        for (Map.Entry<String, Double> resource :
+                needs("resources", text).getResources().entrySet()) {
+            more = more.resource(resource.getKey(), resource.getValue());
+        }
+        return more;
+    }
+
+    private static Feed withLabels(Feed feed, String text) {
+        Feed more = feed;
+        for (Map.Entry<String, String> label :
+                needs("requires", text).getRequires().entrySet()) {
+            more = more.requires(label.getKey(), label.getValue());
+        }
+        return more;
     }
 
     private static Feed withBackoff(Feed feed, String range) {

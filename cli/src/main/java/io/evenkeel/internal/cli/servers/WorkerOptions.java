@@ -2,7 +2,6 @@ package io.evenkeel.internal.cli.servers;
 
 import io.evenkeel.internal.jobs.Labels;
 import io.evenkeel.worker.Worker;
-import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -10,6 +9,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 /** The options of a node, whether it runs alone or with the rest of a pool. */
@@ -52,37 +52,14 @@ final class WorkerOptions {
             description = "Where a gang's other tasks reach it (default: the machine's name).")
     private @Nullable String host;
 
-    @Option(
-            names = "--allow-command",
-            paramLabel = "PATH",
-            split = ",",
-            description = "A program that command jobs may run, with any arguments; repeatable (default: none).")
-    private List<String> commands = new ArrayList<>();
-
-    @Option(
-            names = "--allow-env",
-            paramLabel = "NAME",
-            split = ",",
-            description = "A variable that command jobs may set; repeatable (default: none).")
-    private List<String> variables = new ArrayList<>();
-
-    @Option(
-            names = "--work-dir",
-            paramLabel = "DIR",
-            description = "Where commands run, and what holds each job's workdir (default: no job may have one).")
-    private @Nullable Path workDir;
+    @Mixin
+    private HandlerOptions handlers;
 
     @Option(
             names = "--grace",
             paramLabel = "TIME",
             description = "How long running jobs have to finish at a shutdown (default: 20s).")
     private @Nullable Duration grace;
-
-    @Option(
-            names = "--kill-after",
-            paramLabel = "TIME",
-            description = "From SIGTERM to SIGKILL when a command is stopped (default: 10s).")
-    private @Nullable Duration killAfter;
 
     /**
      * Throws {@link IllegalArgumentException} with a message for the user.
@@ -96,10 +73,8 @@ final class WorkerOptions {
         Optional.ofNullable(cores).ifPresent(builder::cores);
         Optional.ofNullable(memoryMb).ifPresent(builder::memoryMb);
         Optional.ofNullable(grace).ifPresent(builder::grace);
-        Optional.ofNullable(killAfter).ifPresent(builder::killAfter);
+
         Labels.parse(labels).forEach(builder::label);
-        commands.forEach(builder::allowCommand);
-        variables.forEach(builder::allowEnv);
-        Optional.ofNullable(workDir).ifPresent(builder::workDir);
+        handlers.describe(builder);
     }
 }

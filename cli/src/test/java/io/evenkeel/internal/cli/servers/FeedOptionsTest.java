@@ -22,6 +22,11 @@ class FeedOptionsTest {
             --feed a=t --feed-replies a=a             | --feed-replies: the feed a cannot write to its own topic
             --feed a=t --feed-args a=x                | --feed-args: the feed a runs no program
             --feed a=t --feed-max-attempts a=0        | --feed-max-attempts: field 'maxAttempts'
+            --feed a=t --feed-cores a=0               | --feed-cores: field 'cores'
+            --feed a=t --feed-memory-mb a=1G          | --feed-memory-mb: '1G' is not a whole number
+            --feed a=t --feed-resources a=gpu=many    | --feed-resources: field 'resources' needs a number
+            --feed a=t --feed-direct a --feed-resources a=gpu=1 | is direct, and so its records take one core each
+            --feed a=t --feed-direct a --feed-requires a=zone=b | is direct, and so its records take one core each
             --feed a=t --feed-timeout a=soon          | --feed-timeout: 'soon'
             --feed a=t --feed-backoff a=5s            | --feed-backoff: '5s' must be two waits
             --feed a=t --feed-backoff a=5s..1s        | --feed-backoff: the first wait must be from 0 to the longest

@@ -2,10 +2,11 @@ package io.evenkeel.internal.executor.direct;
 
 import io.evenkeel.executor.Attempt;
 import io.evenkeel.executor.Completion;
-import io.evenkeel.executor.JobHandler;
 import io.evenkeel.internal.executor.HandlerCall;
 import io.evenkeel.internal.executor.NodeAttempt;
 import io.evenkeel.internal.executor.OutputTail;
+import io.evenkeel.internal.executor.handlers.Ending;
+import io.evenkeel.internal.executor.handlers.Handlers;
 import io.evenkeel.internal.executor.slots.Turn;
 import io.evenkeel.internal.jobs.JobRules;
 import io.evenkeel.internal.jobs.Outputs;
@@ -17,7 +18,6 @@ import io.evenkeel.schemas.FeedRecord;
 import io.evenkeel.schemas.Job;
 import java.io.PrintStream;
 import java.util.ArrayList;
-import java.util.Map;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.jspecify.annotations.Nullable;
 
@@ -56,15 +56,17 @@ final class RecordAttempt implements Attempt, FetchedRecord {
         return record;
     }
 
-    Completion run(HandlerCall call, Map<String, JobHandler> handlers) {
-        Completion completion = call.run(handlers.get(feed.getTemplate().getType()), this);
+    Ending run(HandlerCall call, Handlers handlers) {
+        Ending ending = call.run(handlers, feed.getTemplate().getType(), this, false);
+        Completion completion = ending.completion();
         if (completion.failure().isEmpty()) {
-            return completion;
+            return ending;
         }
         String output = (completion.output().isEmpty() ? printed.text() : completion.output()).strip();
         String reason = completion.failure().orElseThrow()
                 + (output.isEmpty() ? "" : "; it printed: " + Outputs.tail(output, OUTPUT_BYTES));
-        return completion.isRetriable() ? Completion.failed(reason) : Completion.rejected(reason);
+        return ending.withCompletion(
+                completion.isRetriable() ? Completion.failed(reason) : Completion.rejected(reason));
     }
 
     @Override

@@ -1,9 +1,9 @@
 package io.evenkeel.internal.executor.direct;
 
-import io.evenkeel.executor.Completion;
-import io.evenkeel.executor.JobHandler;
 import io.evenkeel.internal.executor.HandlerCall;
 import io.evenkeel.internal.executor.SharedCores;
+import io.evenkeel.internal.executor.handlers.Ending;
+import io.evenkeel.internal.executor.handlers.Handlers;
 import io.evenkeel.internal.executor.slots.HandlerHolder;
 import io.evenkeel.internal.executor.slots.Holder;
 import io.evenkeel.internal.executor.slots.Turn;
@@ -45,7 +45,7 @@ public final class RecordThreads implements RecordRunners {
 
     private final Duration killAfter;
     private final SharedCores cores;
-    private final Map<String, JobHandler> handlers;
+    private final Handlers handlers;
     private final String node;
     private final ExecutorInfo info;
     private final Map<Turn<?>, HandlerCall> running = new LinkedHashMap<>();
@@ -61,8 +61,7 @@ public final class RecordThreads implements RecordRunners {
     private long askAt = Long.MIN_VALUE;
 
     /** {@code killAfter} is how long a command may take to stop. */
-    public RecordThreads(
-            SharedCores cores, Map<String, JobHandler> handlers, String node, ExecutorInfo info, Duration killAfter) {
+    public RecordThreads(SharedCores cores, Handlers handlers, String node, ExecutorInfo info, Duration killAfter) {
         this.killAfter = killAfter;
         this.cores = cores;
         this.handlers = handlers;
@@ -152,7 +151,7 @@ public final class RecordThreads implements RecordRunners {
 
     private boolean anyWantsCore(long now) {
         for (Served feed : feeds) {
-            if (feed.holder().wantsCore(now)) {
+            if (feed.holder().canUseCore(now)) {
                 return true;
             }
         }
@@ -192,12 +191,12 @@ public final class RecordThreads implements RecordRunners {
         RecordAttempt attempt = new RecordAttempt(holder.feed(), turn, node, info.getSpeed());
         running.put(turn, call);
         startIfWanted(now);
-        Completion completion;
+        Ending ending;
         long tookNanos;
         lock.unlock();
         try {
             long began = System.nanoTime();
-            completion = attempt.run(call, handlers);
+            ending = attempt.run(call, handlers);
             tookNanos = System.nanoTime() - began;
         } finally {
             lock.lock();
@@ -205,7 +204,7 @@ public final class RecordThreads implements RecordRunners {
         }
         quickShare += ((tookNanos < QUICK_NANOS ? 1 : 0) - quickShare) / CALLS_AVERAGED;
         now = Monotonic.now();
-        holder.onEnded(turn, completion, now);
+        holder.onEnded(turn, ending, now);
         tenure.signal(now);
         return true;
     }

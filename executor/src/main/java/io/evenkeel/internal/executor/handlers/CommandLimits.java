@@ -1,6 +1,5 @@
 package io.evenkeel.internal.executor.handlers;
 
-import io.evenkeel.internal.jobs.JobRules;
 import io.evenkeel.internal.text.Text;
 import io.evenkeel.schemas.Job;
 import java.io.IOException;
@@ -16,22 +15,14 @@ import java.util.Set;
  *
  * @param variables the names that a job's {@code env} may set
  * @param workDir the absolute path of the directory in or below which every command runs
+ * @param enforcesMemory whether a command is killed when it uses more than its {@code memoryMb}
  */
-public record CommandLimits(Set<String> variables, Optional<Path> workDir) {
-    public static final CommandLimits STRICT = new CommandLimits(Set.of(), Optional.empty());
+public record CommandLimits(Set<String> variables, Optional<Path> workDir, boolean enforcesMemory) {
+    public static final CommandLimits STRICT = new CommandLimits(Set.of(), Optional.empty(), false);
 
     /** Throws {@link IllegalArgumentException} for a name that no job may set, or a directory that is not there. */
     public CommandLimits {
-        for (String name : variables) {
-            if (!JobRules.isVariable(name)) {
-                // What follows an equals sign may be a secret.
-                throw new IllegalArgumentException("cannot allow " + Text.quote(name.replaceFirst("(?s)=.*", "=..."))
-                        + ": it is not a variable's name");
-            }
-            if (name.startsWith("EVENKEEL_") || name.equals(NodeDevices.CUDA_MASK)) {
-                throw new IllegalArgumentException("cannot allow the variable " + name + ": only the node sets it");
-            }
-        }
+        variables.forEach(name -> Environment.requireSettable("allow", name));
         if (workDir.isPresent() && !Files.isDirectory(workDir.get())) {
             throw new IllegalArgumentException("cannot have jobs work in "
                     + Text.quote(workDir.get().toString()) + ": there is no such directory");

@@ -30,10 +30,7 @@ final class RecordVariables {
             variables.put(
                     PREFIX + "KEY_BASE64",
                     UTF_8.decode(Base64.getEncoder().encode(key.duplicate())).toString());
-            String text = UTF_8.decode(key.duplicate()).toString();
-            if (text.indexOf('\0') < 0 && UTF_8.encode(text).equals(key)) {
-                variables.put(PREFIX + "KEY", text);
-            }
+            Utf8.decode(key).filter(text -> text.indexOf(0) < 0).ifPresent(text -> variables.put(PREFIX + "KEY", text));
         });
         return variables;
     }

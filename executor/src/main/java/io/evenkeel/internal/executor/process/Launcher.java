@@ -1,5 +1,6 @@
 package io.evenkeel.internal.executor.process;
 
+import io.evenkeel.internal.messaging.Monotonic;
 import io.evenkeel.internal.messaging.Threads;
 import java.io.IOException;
 import java.io.InputStream;
@@ -17,8 +18,8 @@ import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
 /** Runs programs, each apart from the node's terminal and with no process left behind. Thread-safe. */
-public final class Launcher {
-    private static final String MARK_VARIABLE = "EVENKEEL_PROCESS_TREE";
+public final class Launcher implements AutoCloseable {
+    static final String MARK_VARIABLE = "EVENKEEL_PROCESS_TREE";
     private static final int CHUNK_BYTES = 8192;
 
     /** How long output may go on after the program, as from a {@code tee} that it wrote through. */
@@ -26,6 +27,14 @@ public final class Launcher {
 
     private static final long WHOLE_OUTPUT_MS = 10_000;
 
+    /** A command is sampled after this long, and then at intervals that double up to the longest. */
+    private static final long FIRST_SAMPLE_MS = 25;
+
+    private static final long LONGEST_SAMPLE_MS = 100;
+
+    private final String markPrefix = UUID.randomUUID() + "-";
+    private final Census census = new Census();
+    private final Guardian guardian;
     private final Duration killAfter;
     private final List<String> detaching;
     private final Map<String, String> detachingVariables;
@@ -43,16 +52,27 @@ public final class Launcher {
         this.table = table;
         detaching = detachment.flatMap(Detachment::prefix).orElse(List.of());
         detachingVariables = detachment.map(Detachment::variables).orElse(Map.of());
+        guardian = new Guardian(detaching, MARK_VARIABLE + "=" + markPrefix);
+    }
+
+    public Duration killAfter() {
+        return killAfter;
+    }
+
+    /** Starts a program whose three streams are the caller's to serve. */
+    public Child start(Launch launch) throws IOException {
+        return start(launch, false);
     }
 
     /**
-     * Returns when the program and all that it started are gone. An interruption stops them.
+     * Returns when the program and all that it started are gone. An interruption stops them, and so does the meter's
+     * limit.
      *
      * @return the program's exit status, or nothing if it was stopped
      * @throws IOException if it could not be started
      */
-    public OptionalInt run(Launch launch, OutputSink sink) throws IOException {
-        return run(launch, sink, null, new CountDownLatch(1));
+    public OptionalInt run(Launch launch, Meter meter, OutputSink sink) throws IOException {
+        return run(launch, meter, sink, null, new CountDownLatch(1));
     }
 
     /**
@@ -61,9 +81,9 @@ public final class Launcher {
      * @throws IOException also if the program exited and its output did not end, so that a part never passes for the
      *     whole
      */
-    public OptionalInt run(Launch launch, OutputSink output, OutputSink errors) throws IOException {
+    public OptionalInt run(Launch launch, Meter meter, OutputSink output, OutputSink errors) throws IOException {
         CountDownLatch ended = new CountDownLatch(2);
-        OptionalInt exit = run(launch, output, errors, ended);
+        OptionalInt exit = run(launch, meter, output, errors, ended);
         try {
             if (exit.isPresent() && !ended.await(WHOLE_OUTPUT_MS, TimeUnit.MILLISECONDS)) {
                 throw new IOException("a process that it left behind holds its output open");
@@ -74,14 +94,26 @@ public final class Launcher {
         }
     }
 
-    private OptionalInt run(Launch launch, OutputSink sink, @Nullable OutputSink errors, CountDownLatch outputEnded)
-            throws IOException {
-        String mark = UUID.randomUUID().toString();
-        ProcessBuilder builder = relay.builder(launch).redirectErrorStream(errors == null);
+    @Override
+    public void close() {
+        guardian.close();
+    }
+
+    private Child start(Launch launch, boolean mergesErrors) throws IOException {
+        String mark = markPrefix + UUID.randomUUID();
+        ProcessBuilder builder = relay.builder(launch).redirectErrorStream(mergesErrors);
         builder.command().addAll(0, detaching);
         builder.environment().putAll(detachingVariables);
         builder.environment().put(MARK_VARIABLE, mark);
-        Process process = builder.start();
+        guardian.ensureRunning();
+        return new Child(builder.start(), MARK_VARIABLE + "=" + mark, table, guardian);
+    }
+
+    private OptionalInt run(
+            Launch launch, Meter meter, OutputSink sink, @Nullable OutputSink errors, CountDownLatch outputEnded)
+            throws IOException {
+        Child child = start(launch, errors == null);
+        Process process = child.process();
         try {
             Threads.start("output", () -> follow(process.getInputStream(), sink, outputEnded));
             if (errors != null) {
@@ -90,14 +122,33 @@ public final class Launcher {
             Threads.start(
                     "input",
                     () -> feed(process.getOutputStream(), launch.input().duplicate()));
+            measure(child, meter);
+            if (meter.isOverLimit()) {
+                return OptionalInt.empty();
+            }
             int status = process.waitFor();
             awaitBriefly(outputEnded);
             return OptionalInt.of(status);
         } catch (InterruptedException e) {
             return OptionalInt.empty();
         } finally {
-            new ProcessTree(process.toHandle(), MARK_VARIABLE + "=" + mark, table).end(killAfter);
+            // One that is over its limit could take all of the machine's memory while it was given time to stop.
+            child.end(meter.isOverLimit() ? Duration.ZERO : killAfter);
             awaitBriefly(outputEnded);
+        }
+    }
+
+    /** Returns when the first process has exited, or the command is over its limit. */
+    private void measure(Child child, Meter meter) throws InterruptedException {
+        if (!ProcStat.isAvailable()) {
+            return;
+        }
+        long root = child.process().pid();
+        meter.begin(root);
+        for (long pauseMs = FIRST_SAMPLE_MS;
+                !meter.isOverLimit() && !child.process().waitFor(pauseMs, TimeUnit.MILLISECONDS);
+                pauseMs = Math.min(2 * pauseMs, LONGEST_SAMPLE_MS)) {
+            meter.sample(census.asOf(Monotonic.now() - pauseMs / 2), root, child.mark());
         }
     }
 

@@ -1,7 +1,5 @@
 package io.evenkeel.internal.executor.process;
 
-import java.nio.file.Files;
-import java.nio.file.Path;
 import java.util.List;
 
 /** The machine's processes. */
@@ -23,6 +21,6 @@ interface ProcessTable {
     List<Row> read(long leader, String mark);
 
     static ProcessTable ofThisMachine() {
-        return Files.isReadable(Path.of("/proc/self/stat")) ? new ProcTable() : new PsTable();
+        return ProcStat.isAvailable() ? new ProcTable() : new PsTable();
     }
 }

@@ -1,7 +1,8 @@
 package io.evenkeel.internal.executor.slots;
 
-import io.evenkeel.executor.Completion;
+import io.evenkeel.internal.executor.handlers.Ending;
 import io.evenkeel.internal.schemas.ExecutorInfo;
+import io.evenkeel.internal.schemas.FeedSpec;
 import io.evenkeel.internal.schemas.Grant;
 import java.util.List;
 import java.util.function.Consumer;
@@ -25,13 +26,20 @@ public final class HandlerHolder<R> extends Holder<R> {
         super(
                 invitation,
                 incarnation,
-                new Lines<>(ready, node.getCores(), maxBytes, now),
+                new Lines<>(ready, coresFor(invitation.getFeed(), node), maxBytes, now),
                 node.getSpeed(),
                 maxBytes,
                 now);
         this.node = node;
         this.ready = ready;
-        turns = new Turns<>(invitation.getFeed(), lines, ready, commits, node.getCores(), killAfterMs, interrupter);
+        turns = new Turns<>(
+                invitation.getFeed(),
+                lines,
+                ready,
+                commits,
+                coresFor(invitation.getFeed(), node),
+                killAfterMs,
+                interrupter);
     }
 
     /**
@@ -53,18 +61,22 @@ public final class HandlerHolder<R> extends Holder<R> {
     }
 
     /** Whether {@link #next} would find something to do for a core. */
+    public boolean canUseCore(long now) {
+        return wantsCore(now) && (node.getLimits().isEmpty() || running() < cores());
+    }
+
     @Override
-    public boolean wantsCore(long now) {
+    boolean wantsCore(long now) {
         return mayStart(now) && turns.wantsCore(now);
     }
 
     /** The attempt that a free core is to run, if there is one. It must lead to one call of {@link #onEnded}. */
     public @Nullable Turn<R> next(long now) {
-        return wantsCore(now) ? turns.next(now) : null;
+        return canUseCore(now) ? turns.next(now) : null;
     }
 
-    public void onEnded(Turn<R> turn, Completion completion, long now) {
-        turns.onEnded(turn, completion, isLeaving(), now);
+    public void onEnded(Turn<R> turn, Ending ending, long now) {
+        turns.onEnded(turn, ending, isLeaving(), now);
         if (turn.line.slot.recalled) {
             releaseIfDue(List.of(turn.line.slot), now);
         }
@@ -72,7 +84,7 @@ public final class HandlerHolder<R> extends Holder<R> {
 
     @Override
     public int cores() {
-        return node.getCores();
+        return coresFor(feed(), node);
     }
 
     @Override
@@ -128,7 +140,7 @@ public final class HandlerHolder<R> extends Holder<R> {
 
     @Override
     void onTick(long now) {
-        turns.tick(now).forEach(deaf -> onEnded(deaf, Completion.failed(""), now));
+        turns.tick(now).forEach(deaf -> onEnded(deaf, Ending.failed(""), now));
     }
 
     @Override
@@ -139,5 +151,11 @@ public final class HandlerHolder<R> extends Holder<R> {
     @Override
     void onAnnounced(List<Line<R>> announced) {
         announced.forEach(ready::putFirst);
+    }
+
+    private static int coresFor(FeedSpec feed, ExecutorInfo node) {
+        return Math.min(
+                node.getCores(),
+                node.getLimits().getOrDefault(feed.getTemplate().getType(), Integer.MAX_VALUE));
     }
 }

@@ -3,14 +3,13 @@ package io.evenkeel.internal.executor.slots;
 import static java.util.Objects.requireNonNull;
 
 import io.evenkeel.executor.Completion;
+import io.evenkeel.internal.executor.handlers.Ending;
 import io.evenkeel.internal.jobs.JobRules;
 import io.evenkeel.internal.jobs.feeds.Backoff;
 import io.evenkeel.internal.schemas.FeedSpec;
 import io.evenkeel.internal.schemas.Grant;
-import io.evenkeel.internal.text.Durations;
 import io.evenkeel.internal.text.Text;
 import java.nio.ByteBuffer;
-import java.time.Duration;
 import java.util.ArrayList;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -28,6 +27,9 @@ final class Turns<R> {
     /** A line whose rest ended this little while ago has not been idle, but has waited for the clock to tick. */
     private static final long TICK_SLACK_MS = 10;
 
+    /** How long it starts nothing after the handler has declined an attempt. */
+    private static final long DECLINED_PAUSE_MS = 500;
+
     private final Lines<R> lines;
     private final TurnQueue<R> ready;
     private final Commits<R> commits;
@@ -38,6 +40,7 @@ final class Turns<R> {
     private final TokenBucket rate = new TokenBucket();
     private final RunTimes times = new RunTimes();
     private FeedSpec feed;
+    private long pausedUntil = Long.MIN_VALUE;
 
     Turns(
             FeedSpec feed,
@@ -76,6 +79,7 @@ final class Turns<R> {
         Line<R> first = ready.peek();
         return first != null
                 && !feed.getPaused()
+                && now >= pausedUntil
                 && rate.hasToken(now)
                 && (!mustAnnounce(first, now) || commits.announcing() < cores);
     }
@@ -102,24 +106,32 @@ final class Turns<R> {
     }
 
     /** Does nothing for an attempt that has been given up on. */
-    void onEnded(Turn<R> turn, Completion completion, boolean leaving, long now) {
+    void onEnded(Turn<R> turn, Ending ending, boolean leaving, long now) {
         if (!running.remove(turn)) {
             return;
         }
         Line<R> line = turn.line;
+        Completion completion = ending.completion();
         line.slot.running--;
-        line.slot.partition.busyMs += now - turn.startedAt;
-        times.add(now - turn.startedAt, 1, now);
+        if (!ending.declined()) {
+            line.slot.partition.busyMs += now - turn.startedAt;
+            times.add(now - turn.startedAt, 1, now);
+        }
         if (turn.interruption == Turn.Interruption.SKIP) {
             end(line, null, Commit.SKIPPED, now);
+        } else if (ending.declined()) {
+            pausedUntil = now + DECLINED_PAUSE_MS;
+            line.countAttempts(-1);
+            commits.onChanged(line.slot.partition);
+            lines.requeue(line, now);
         } else if (turn.interruption == Turn.Interruption.TIMEOUT) {
-            fail(line, "timed out after " + Durations.format(Duration.ofMillis(timeoutMs())), now);
+            fail(line, ending.timedOutAfter(timeoutMs()), 0, now);
         } else if (turn.interruption == Turn.Interruption.SHUTDOWN || (leaving && completion.isRetriable())) {
             // A supervisor may signal a node's commands along with it, so a failure then is not held against a record.
             line.countAttempts(-1);
             lines.requeue(line, now);
         } else if (completion.isRetriable()) {
-            fail(line, completion.failure().orElseThrow(), now);
+            fail(line, completion.failure().orElseThrow(), ending.retryAfterMs(), now);
         } else {
             String failure = completion.failure().orElse(null);
             end(line, failure == null ? completion.reply().orElse(null) : null, failure, now);
@@ -188,11 +200,13 @@ final class Turns<R> {
         return turn;
     }
 
-    private void fail(Line<R> line, String reason, long now) {
+    private void fail(Line<R> line, String reason, long leastRestMs, long now) {
         if (line.attempts() >= feed.getTemplate().getMaxAttempts()) {
             end(line, null, reason, now);
         } else {
-            line.restUntil = isSkipped(line) ? now : Math.max(line.restUntil, (double) now + backoffMs(line));
+            line.restUntil = isSkipped(line)
+                    ? now
+                    : Math.max(line.restUntil, (double) now + Math.max(leastRestMs, backoffMs(line)));
             commits.onChanged(line.slot.partition);
             lines.requeue(line, now);
         }

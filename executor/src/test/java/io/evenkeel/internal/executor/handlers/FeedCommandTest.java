@@ -3,16 +3,14 @@ package io.evenkeel.internal.executor.handlers;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.evenkeel.executor.Attempt;
 import io.evenkeel.executor.Completion;
 import io.evenkeel.internal.jobs.JobRules;
 import io.evenkeel.schemas.FeedRecord;
 import io.evenkeel.schemas.Job;
 import java.io.ByteArrayOutputStream;
-import java.io.PrintStream;
 import java.nio.ByteBuffer;
-import java.time.Duration;
 import java.util.List;
+import java.util.Map;
 import java.util.Random;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -21,9 +19,6 @@ class FeedCommandTest {
     private static final String SHELL = "/bin/sh";
 
     private final ByteArrayOutputStream log = new ByteArrayOutputStream();
-
-    private record Given(Job job, int task, int number, String node, double speed, PrintStream output)
-            implements Attempt {}
 
     @Test
     void theValueGoesInAndStandardOutputAloneComesBackByteForByte() {
@@ -83,7 +78,8 @@ class FeedCommandTest {
                 .setArgs(List.of(SHELL, "-c", script))
                 .setRecord(record.build())
                 .build();
-        return new CommandHandler(List.of(SHELL), CommandLimits.STRICT, NodeDevices.NONE, Duration.ZERO)
-                .handle(new Given(job, 0, 1, "a", 1, new PrintStream(log, true, UTF_8)));
+        return TestAttempt.commands(CommandLimits.STRICT, SHELL)
+                .run(new TestAttempt(job, Map.of(), log))
+                .completion();
     }
 }

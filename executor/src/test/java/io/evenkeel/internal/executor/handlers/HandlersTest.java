@@ -9,7 +9,6 @@ import io.evenkeel.executor.Completion;
 import io.evenkeel.schemas.Job;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
-import java.io.PrintStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -24,12 +23,9 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 class HandlersTest {
-    private record Given(Job job, int task, int number, String node, double speed, PrintStream output)
-            implements Attempt {}
 
     private final ByteArrayOutputStream written = new ByteArrayOutputStream();
-    private final CommandHandler commands = new CommandHandler(
-            List.of("sh", "echo", "env"), CommandLimits.STRICT, NodeDevices.NONE, Duration.ofMinutes(1));
+    private final CommandHandler commands = TestAttempt.commands(CommandLimits.STRICT, "sh", "echo", "env");
 
     @Test
     void argumentsReachTheProgramUntouchedByAnyShell() throws Exception {
@@ -38,9 +34,9 @@ class HandlersTest {
 
     @Test
     void aProgramThatIsNotListedIsRejected() throws Exception {
-        assertThat(commands.handle(attempt("cat")).failure()).contains("the program is not allowed on this node");
-        assertThatThrownBy(() ->
-                        new CommandHandler(List.of("/no/such"), CommandLimits.STRICT, NodeDevices.NONE, Duration.ZERO))
+        assertThat(commands.run(attempt("cat")).completion().failure())
+                .contains("the program is not allowed on this node");
+        assertThatThrownBy(() -> TestAttempt.commands(CommandLimits.STRICT, "/no/such"))
                 .hasMessageContaining("no such program");
     }
 
@@ -48,13 +44,14 @@ class HandlersTest {
     void onlyHarmlessVariablesAreInherited() throws Exception {
         assertThat(outputOf(attempt("env")).lines())
                 .contains("EVENKEEL_JOB_ID=j", "EVENKEEL_ATTEMPT=2")
-                .allMatch(line -> line.matches(
-                        "(PATH|HOME|LANG|LC_ALL|TZ|TMPDIR|EVENKEEL_(JOB_ID|TASK|ATTEMPT|NODE|PROCESS_TREE))=.*"));
+                .allMatch(line -> line.matches("(PATH|HOME|LANG|LC_ALL|TZ|TMPDIR|CUDA_DEVICE_ORDER"
+                        + "|EVENKEEL_(JOB_[A-Z_]+|TASK|ATTEMPT|NODE|PROCESS_TREE))=.*"));
     }
 
     @Test
     void theExitStatusIsReportedAndBothStreamsAreLogged() throws Exception {
-        Completion completion = commands.handle(attempt("sh", "-c", "seq 200000; cat >&2; exit 3"));
+        Completion completion =
+                commands.run(attempt("sh", "-c", "seq 200000; cat >&2; exit 3")).completion();
 
         assertThat(completion.exitStatus()).hasValue(3);
         assertThat(completion.failure()).contains("exit status 3");
@@ -63,9 +60,12 @@ class HandlersTest {
 
     @Test
     void textThatNoProgramCanBeGivenIsRejected() {
-        assertThat(commands.handle(attempt("echo", "é\0")).failure().orElseThrow())
+        assertThat(commands.run(attempt("echo", "é\0")).completion().failure().orElseThrow())
                 .startsWith("argument 1 has a NUL");
-        assertThat(commands.handle(attempt("echo", "\ud83d")).failure().orElseThrow())
+        assertThat(commands.run(attempt("echo", "\ud83d"))
+                        .completion()
+                        .failure()
+                        .orElseThrow())
                 .contains("surrogate");
     }
 
@@ -90,19 +90,19 @@ class HandlersTest {
 
     @Test
     void aJobSetsOnlyTheVariablesThatItsNodeAllows() {
-        CommandHandler handler = new CommandHandler(
-                List.of("env"), new CommandLimits(Set.of("MODE"), Optional.empty()), NodeDevices.NONE, Duration.ZERO);
+        CommandHandler handler =
+                TestAttempt.commands(new CommandLimits(Set.of("MODE"), Optional.empty(), false), "env");
         Attempt attempt = attempt("env");
         attempt.job().setEnv(Map.of("MODE", "a 'b' $c"));
-        assertThat(handler.handle(attempt).failure()).isEmpty();
+        assertThat(handler.run(attempt).completion().failure()).isEmpty();
         assertThat(written.toString(UTF_8).lines()).contains("MODE=a 'b' $c");
 
         attempt.job().setEnv(Map.of("EVENKEEL_TASK", "s3cret"));
-        Completion refusal = handler.handle(attempt);
+        Completion refusal = handler.run(attempt).completion();
         assertThat(refusal.failure()).contains("the variable 'EVENKEEL_TASK' is not allowed by --allow-env");
         assertThat(refusal.isRetriable()).isFalse();
         for (String name : List.of("EVENKEEL_TASK", "CUDA_VISIBLE_DEVICES", "A=s3cret")) {
-            assertThatThrownBy(() -> new CommandLimits(Set.of(name), Optional.empty()))
+            assertThatThrownBy(() -> new CommandLimits(Set.of(name), Optional.empty(), false))
                     .hasMessageStartingWith("cannot allow")
                     .hasMessageNotContaining("s3cret");
         }
@@ -115,12 +115,11 @@ class HandlersTest {
         Path root = Files.createSymbolicLink(folder.resolve("root"), inner.getParent());
         Files.createSymbolicLink(root.resolve("out"), sibling);
         Files.createSymbolicLink(root.resolve("in"), inner);
-        CommandHandler handler = new CommandHandler(
-                List.of("sh"), new CommandLimits(Set.of(), Optional.of(root)), NodeDevices.NONE, Duration.ZERO);
+        CommandHandler handler = TestAttempt.commands(new CommandLimits(Set.of(), Optional.of(root), false), "sh");
         Attempt attempt = attempt("sh", "-c", "pwd -P");
         Function<String, Optional<String>> failureIn = workdir -> {
             attempt.job().setWorkdir(workdir);
-            return handler.handle(attempt).failure();
+            return handler.run(attempt).completion().failure();
         };
 
         assertThat(Stream.of(null, "in", root + "/inner").map(failureIn)).allMatch(Optional::isEmpty);
@@ -128,16 +127,17 @@ class HandlersTest {
         assertThat(Stream.of("out", "out/none", "../jobs2", sibling.toString()).map(failureIn))
                 .allMatch(failure -> failure.orElseThrow().endsWith("is not within --work-dir"));
         assertThat(failureIn.apply("none")).contains("its workdir 'none' is not a directory on this node");
-        assertThat(commands.handle(attempt).failure()).contains("its workdir 'none' is not within --work-dir");
+        assertThat(commands.run(attempt).completion().failure())
+                .contains("its workdir 'none' is not within --work-dir");
     }
 
     private String outputOf(Attempt attempt) {
-        assertThat(commands.handle(attempt).failure()).isEmpty();
+        assertThat(commands.run(attempt).completion().failure()).isEmpty();
         return written.toString(UTF_8);
     }
 
     private Attempt attempt(String... args) {
-        return new Given(
+        return new TestAttempt(
                 Job.newBuilder()
                         .setId("j")
                         .setType("t")
@@ -145,10 +145,7 @@ class HandlersTest {
                         .setArgs(List.of(args))
                         .setPayload("the payload")
                         .build(),
-                0,
-                2,
-                "n",
-                1,
-                new PrintStream(written, false, UTF_8));
+                Map.of(),
+                written);
     }
 }

@@ -148,6 +148,23 @@ class LauncherTest {
         assertThat(run(launcher, script("kill -INT $$"))).hasValue(0);
     }
 
+    @Test
+    void whatIsLeftWhenTheGuardiansPipeClosesIsKilled() throws Exception {
+        Launcher launcher = new Launcher(NEVER);
+        Child child = launcher.start(script("""
+                trap '' TERM
+                echo $$ >> pids
+                (env -i sleep 90 & echo $! >> pids)
+                (setsid sleep 90 & echo $! >> pids)
+                touch ready; exec sleep 90"""));
+        await().atMost(NEVER).until(() -> Files.exists(folder.resolve("ready")));
+
+        launcher.close();
+
+        assertThat(child.process().waitFor()).isEqualTo(137);
+        await().atMost(NEVER).untilAsserted(() -> assertAllGone(3));
+    }
+
     private static Launcher relaying() {
         return new Launcher(NEVER, Detachment.best(), new Utf8Relay(false), new ProcTable());
     }
@@ -162,7 +179,7 @@ class LauncherTest {
     }
 
     private OptionalInt run(Launcher launcher, Launch launch) throws IOException {
-        return launcher.run(launch, (chunk, length) -> output.write(chunk, 0, length));
+        return launcher.run(launch, new Meter(0), (chunk, length) -> output.write(chunk, 0, length));
     }
 
     private void stopWhenReady(Launcher launcher, String text) throws Exception {

@@ -5,6 +5,7 @@ import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.evenkeel.executor.Completion;
+import io.evenkeel.internal.executor.handlers.Ending;
 import io.evenkeel.internal.jobs.feeds.SlotProgress;
 import io.evenkeel.internal.jobs.feeds.Slots;
 import io.evenkeel.internal.schemas.ExecutorInfo;
@@ -68,7 +69,7 @@ class HolderTest {
                 .extracting(OpenLine::getOffset, OpenLine::getRecords)
                 .containsExactly(0L, 5000L);
 
-        holder.onEnded(stuck, Completion.succeeded(), now);
+        holder.onEnded(stuck, Ending.of(Completion.succeeded()), now);
         assertThat(runOneByOne(4999)).isEqualTo(log.subList(1, 5000));
     }
 
@@ -167,6 +168,24 @@ class HolderTest {
         assertThat(holder.nextReport(now).getProblem()).isEmpty();
     }
 
+    @Test
+    void aDeclinedAttemptDoesNotCountAndAFailureRestsForAsLongAsItAsks() {
+        append("a", 1);
+        takeOver(false);
+        for (int declined = 0; declined < 10; declined++) {
+            holder.onEnded(holder.next(now), Ending.declined("down"), now);
+            assertThat(holder.next(now)).isNull();
+            pass(500);
+        }
+        Turn<String> first = holder.next(now);
+        assertThat(first.number()).isEqualTo(1);
+
+        holder.onEnded(first, Ending.failed("busy").withRetryAfter(30_000), now);
+        long failedAt = now;
+        assertThat(runOneByOne(1)).containsExactly("a0");
+        assertThat(now - failedAt).isBetween(30_000L, 31_000L);
+    }
+
     private void append(String key, int count) {
         IntStream.range(0, count).forEach(number -> log.add(key + number));
     }
@@ -245,7 +264,7 @@ class HolderTest {
             Turn<String> turn = holder.next(now);
             if (turn != null) {
                 started.add(turn.record());
-                holder.onEnded(turn, Completion.succeeded(), now);
+                holder.onEnded(turn, Ending.of(Completion.succeeded()), now);
             }
         }
         return started;

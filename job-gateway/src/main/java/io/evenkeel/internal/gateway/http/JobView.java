@@ -21,6 +21,7 @@ import io.evenkeel.schemas.TaskStatus;
 import java.time.Instant;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
@@ -96,6 +97,7 @@ final class JobView {
         if (stored.entry().getNeedless()) {
             json.put("needless", true);
         }
+        overuse(job, tasks).ifPresent(warning -> json.put("warning", warning));
         return withOutput(json, typical);
     }
 
@@ -126,6 +128,14 @@ final class JobView {
         run.endedAt()
                 .ifPresent(end -> json.put("endedAt", Instant.ofEpochMilli(end).toString()));
         return json;
+    }
+
+    private static Optional<String> overuse(Job job, List<TaskStatus> tasks) {
+        return tasks.stream()
+                .map(TaskStatus::getPeakMemoryMb)
+                .filter(usedMb -> job.getMemoryMb() > 0 && usedMb > job.getMemoryMb())
+                .max(Integer::compare)
+                .map(usedMb -> JobRules.overuse(usedMb, job.getMemoryMb()));
     }
 
     private static ObjectNode attempt(Run run) {
@@ -165,6 +175,9 @@ final class JobView {
 
     private static ObjectNode withOutput(ObjectNode json, TaskStatus task) {
         task.getExitStatus().ifPresent(status -> json.put("exitStatus", status));
+        if (task.getCpuMs() >= 0) {
+            json.put("cpuMs", task.getCpuMs()).put("peakMemoryMb", task.getPeakMemoryMb());
+        }
         task.getOutput().ifPresent(output -> json.put("output", output));
         return json;
     }

@@ -8,6 +8,7 @@ import io.evenkeel.internal.gateway.kafka.PoolView;
 import io.evenkeel.internal.gateway.kafka.Submissions;
 import io.evenkeel.internal.jobs.Holding;
 import io.evenkeel.internal.scheduling.members.Member;
+import io.evenkeel.internal.schemas.ExecutorInfo;
 import io.evenkeel.internal.schemas.RequestKind;
 import io.evenkeel.internal.schemas.Suspicion;
 import io.evenkeel.internal.text.Json;
@@ -76,6 +77,11 @@ final class NodeRoutes {
                         "reason",
                         "avoided: it failed %d jobs of the kind %s in a row, which other nodes can run; the last: %s"
                                 .formatted(last.getFailures(), Text.quote(last.getKind()), last.getReason())));
+        member.executor()
+                .map(ExecutorInfo::getOutages)
+                .flatMap(outages -> outages.entrySet().stream().min(Map.Entry.comparingByKey()))
+                .ifPresent(outage -> json.put(
+                        "reason", "its handler for " + Text.quote(outage.getKey()) + " is down: " + outage.getValue()));
         member.fault().ifPresent(fault -> json.put("reason", "faulty: " + fault));
         member.executor().ifPresent(executor -> {
             json.put("cores", executor.getCores())
@@ -84,6 +90,7 @@ final class NodeRoutes {
             executor.getLabels().forEach(json.putObject("labels")::put);
             executor.getTypes().forEach(json.putArray("types")::add);
             executor.getPrograms().forEach(json.putArray("programs")::add);
+            executor.getSecrets().forEach(json.putArray("secrets")::add);
             executor.getHost().ifPresent(host -> json.put("host", host));
             Holding held = view.state().jobs().withDevicesOn(member.incarnation());
             ObjectNode units = json.putObject("resources");

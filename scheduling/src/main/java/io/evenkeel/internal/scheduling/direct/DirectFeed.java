@@ -297,7 +297,7 @@ final class DirectFeed {
             List<Long> skips = context.controls().skipsOf(name, leases.index);
             for (String id : leases.holders()) {
                 KnownHolder holder = requireNonNull(holders.get(id));
-                boolean revoked = !wanted || (holder.member != null && holder.member.drained());
+                boolean revoked = !wanted || holders.isUnfit(holder);
                 byHolder.computeIfAbsent(id, unused -> new ArrayList<>())
                         .add(leases.leaseOf(id, holder.acknowledged(), revoked, skips));
             }

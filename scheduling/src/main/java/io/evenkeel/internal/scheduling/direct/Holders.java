@@ -54,6 +54,9 @@ final class Holders {
     /** By incarnation. */
     private final Map<String, Candidate> candidates = new TreeMap<>();
 
+    /** By incarnation, why the nodes whose handlers for the feed are down cannot run it. */
+    private final Map<String, String> outages = new TreeMap<>();
+
     Holders(List<HolderEntry> stored, Membership membership, long termBeganAt) {
         this.membership = membership;
         this.termBeganAt = termBeganAt;
@@ -100,6 +103,15 @@ final class Holders {
         Map<String, Member> able = members.stream()
                 .filter(member -> feed.getPolled() || canRun(member, feed.getTemplate()))
                 .collect(toMap(Member::incarnation, member -> member));
+        outages.clear();
+        for (Member member : feed.getPolled() ? List.<Member>of() : members) {
+            member.executor()
+                    .map(executor ->
+                            executor.getOutages().get(feed.getTemplate().getType()))
+                    .ifPresent(reason -> outages.put(
+                            member.incarnation(),
+                            "the handler on node %s is down: %s".formatted(Text.quote(member.id()), reason)));
+        }
         candidates.keySet().retainAll(able.keySet());
         able.forEach((incarnation, member) ->
                 candidates.computeIfAbsent(incarnation, unused -> new Candidate(member, now)).member = member);
@@ -128,6 +140,11 @@ final class Holders {
         return invitees;
     }
 
+    /** Whether it is to give up all of its slots, although it is there. */
+    boolean isUnfit(KnownHolder holder) {
+        return outages.containsKey(holder.incarnation) || (holder.member != null && holder.member.drained());
+    }
+
     boolean isGone(KnownHolder holder) {
         return holder.superseded || membership.isLost(holder.id, termBeganAt);
     }
@@ -147,6 +164,9 @@ final class Holders {
 
     /** Why the feed, or a part of it, waits for its nodes. */
     Optional<String> problem(FeedSpec feed) {
+        if (!outages.isEmpty()) {
+            return outages.values().stream().findFirst();
+        }
         if (membership.rollCallDone()
                 && candidates.values().stream().allMatch(candidate -> candidate.member.drained())) {
             if (feed.getPolled()) {

@@ -14,6 +14,7 @@ import io.evenkeel.internal.scheduling.state.PoolState;
 import io.evenkeel.internal.schemas.Report;
 import io.evenkeel.internal.schemas.ReportKind;
 import io.evenkeel.internal.schemas.TaskEntry;
+import io.evenkeel.internal.text.Durations;
 import io.evenkeel.schemas.Action;
 import io.evenkeel.schemas.Assignment;
 import io.evenkeel.schemas.Job;
@@ -140,8 +141,7 @@ public final class Attempts {
                 continue;
             }
             tell(task, Action.STOP);
-            Report loss = new Report();
-            loss.setKind(ReportKind.RETURNED);
+            Report loss = Results.blankReport();
             loss.setReason("its node was lost");
             if (task.state() == JobState.RUNNING && !task.isDisplaced()) {
                 loss.setRunMs(task.elapsedMs(clock.now()));
@@ -222,7 +222,12 @@ public final class Attempts {
                         JobRules.kindOf(task.job()),
                         report.getReason().orElse(""),
                         clock.now());
-                fail(task, report, at, listener.backoffOf(task.job()).afterFailure(task.failures()));
+                long backoffMs = listener.backoffOf(task.job()).afterFailure(task.failures());
+                fail(
+                        task,
+                        report,
+                        at,
+                        Math.max(backoffMs, Math.min(report.getRetryAfterMs(), Durations.MAX.toMillis())));
             }
             case RETURNED -> giveBack(task, report, at);
         }
@@ -248,8 +253,7 @@ public final class Attempts {
      */
     private void refuseOutOfOrder(Task task, long at) {
         tell(task, Action.STOP);
-        Report early = new Report();
-        early.setKind(ReportKind.RETURNED);
+        Report early = Results.blankReport();
         early.setReason("the report on the job ahead of it was lost");
         giveBack(task, early, at);
         listener.ahead(task).filter(Task::isOnANode).ifPresent(this::recall);

@@ -8,6 +8,7 @@ import io.evenkeel.internal.jobs.States;
 import io.evenkeel.internal.scheduling.state.PoolClock;
 import io.evenkeel.internal.schemas.JobEntry;
 import io.evenkeel.internal.schemas.Report;
+import io.evenkeel.internal.schemas.ReportKind;
 import io.evenkeel.internal.schemas.TaskEntry;
 import io.evenkeel.internal.text.Text;
 import io.evenkeel.schemas.FeedRecord;
@@ -32,11 +33,22 @@ final class Results {
 
     private Results() {}
 
+    /** For what the gateway has to say of an attempt in its node's place. */
+    static Report blankReport() {
+        Report report = new Report();
+        report.setKind(ReportKind.RETURNED);
+        report.setCpuMs(-1L);
+        report.setPeakMemoryMb(-1);
+        return report;
+    }
+
     /** The task's latest attempt as the report ends it, with the text cut to this job's budget. */
     static TaskStatus outcome(Task task, JobState state, Report report) {
         TaskStatus status = task.statusAs(state);
         status.setExitStatus(report.getExitStatus().orElse(null));
         status.setRunMs(report.getRunMs());
+        status.setCpuMs(report.getCpuMs());
+        status.setPeakMemoryMb(report.getPeakMemoryMb());
         return withText(
                 status, report.getReason().orElse(""), report.getOutput().orElse(""), JobRules.textBudget(task.job()));
     }
@@ -57,7 +69,7 @@ final class Results {
 
     /** The entry of a gang's task once another, whose entry is {@code cause}, has been queued again. */
     static TaskEntry following(Task task, TaskEntry cause, long now) {
-        Report report = new Report();
+        Report report = blankReport();
         report.setReason("its gang starts again; task %d: %s"
                 .formatted(
                         cause.getStatus().getTask(),

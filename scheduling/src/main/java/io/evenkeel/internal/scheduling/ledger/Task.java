@@ -198,6 +198,8 @@ public final class Task {
         TaskStatus status = new TaskStatus();
         status.setTask(index);
         status.setState(state);
+        status.setCpuMs(-1L);
+        status.setPeakMemoryMb(-1);
         TaskEntry entry = saved();
         if (entry != null) {
             status.setAttempt(attempt());

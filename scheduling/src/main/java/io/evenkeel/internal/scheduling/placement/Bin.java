@@ -24,6 +24,7 @@ final class Bin {
     private final Account account;
     private final Timeline timeline;
     private final DeviceBook devices;
+    private final HandlerPlaces places;
 
     /** What nothing runs in, or is bound to start in at once. Reservations do not count. */
     private final Space free;
@@ -57,6 +58,7 @@ final class Bin {
         Host host = node.host;
         free = Space.of(host.executor());
         devices = new DeviceBook(free.devices());
+        places = new HandlerPlaces(host.executor().getLimits());
         NavigableMap<Long, Timeline.Room> releases = new TreeMap<>();
         long occupied = 0;
         for (Map.Entry<Task, Long> next : remainingMs.entrySet()) {
@@ -169,14 +171,20 @@ final class Bin {
     long earliest(Job job, int tasks, long durationMs, Timeline.Room spare, long fromMs) {
         long devicesMs = job.getResources().isEmpty() ? 0 : devices.earliest(job.getResources(), tasks, durationMs);
         return timeline.earliest(
-                Timeline.Room.of(job).times(tasks).plus(spare), durationMs, Math.max(fromMs, devicesMs));
+                Timeline.Room.of(job).times(tasks).plus(spare),
+                durationMs,
+                Math.max(Math.max(fromMs, devicesMs), places.earliest(job, tasks, durationMs)));
     }
 
     /** How many of a gang's tasks could start now, up to {@code most}, and delay nothing that is booked. */
     int roomNow(Job job, Estimate estimate, int most) {
         boolean devicesFree =
                 job.getResources().isEmpty() || devices.earliest(job.getResources(), 1, estimate.durationMs()) == 0;
-        long fitting = devicesFree ? Math.min(most, free.devices().timesFitting(job.getResources())) : 0;
+        long fitting = devicesFree
+                ? Math.min(
+                        Math.min(most, Math.max(0, free.placesFor(job.getType()))),
+                        free.devices().timesFitting(job.getResources()))
+                : 0;
         return (int) Math.min(fitting, timeline.timesFittingNow(Timeline.Room.of(job), estimate.durationMs()));
     }
 
@@ -184,6 +192,7 @@ final class Bin {
     void reserve(Slot slot) {
         Job job = slot.task().job();
         timeline.book(Timeline.Room.of(job), slot.startMs(), slot.estimate().durationMs());
+        places.book(job, slot.startMs(), slot.estimate().durationMs());
         if (!job.getResources().isEmpty()) {
             devices.reserve(job.getResources(), slot.startMs());
         }
@@ -214,6 +223,7 @@ final class Bin {
         Job job = task.job();
         Map<String, List<Integer>> indexes = known.isEmpty() ? free.devices().choose(job.getResources()) : known;
         free.take(job, indexes);
+        places.book(job, 0, remainingMs);
         endsMs.put(task, remainingMs);
         emptyInMs = Math.max(emptyInMs, remainingMs);
         if (!job.getResources().isEmpty()) {

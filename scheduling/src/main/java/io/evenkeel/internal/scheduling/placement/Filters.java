@@ -24,6 +24,10 @@ final class Filters {
         if (!needs.program().isEmpty() && !node.getPrograms().contains(needs.program())) {
             return Optional.of("the command " + Text.quote(needs.program()) + " is not allowed by --allow-command");
         }
+        String outage = node.getOutages().get(needs.type());
+        if (outage != null) {
+            return Optional.of("the handler for " + Text.quote(needs.type()) + " is down: " + outage);
+        }
         return node.getTypes().contains(needs.type())
                 ? Optional.empty()
                 : Optional.of("no handler for the type " + Text.quote(needs.type()));
@@ -53,6 +57,11 @@ final class Filters {
         for (String variable : needs.variables()) {
             if (!node.getVariables().contains(variable)) {
                 return Optional.of("the variable " + Text.quote(variable) + " is not allowed by --allow-env");
+            }
+        }
+        for (String secret : needs.secrets()) {
+            if (!node.getSecrets().contains(secret)) {
+                return Optional.of("no secret " + Text.quote(secret) + " is given by --secret");
             }
         }
         boolean allowed = needs.workdir().isEmpty()

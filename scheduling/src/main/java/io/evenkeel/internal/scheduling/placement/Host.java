@@ -28,7 +28,9 @@ record Host(String id, ExecutorInfo executor) implements NodeView {
     }
     /** How many such tasks it could run at once. */
     long timesFitting(Needs needs) {
-        return Space.of(executor).timesFitting(needs.cores(), needs.memoryMb(), needs.resources());
+        Space all = Space.of(executor);
+        return Math.min(
+                all.placesFor(needs.type()), all.timesFitting(needs.cores(), needs.memoryMb(), needs.resources()));
     }
 
     boolean hasGpus() {

@@ -32,6 +32,7 @@ public record Needs(
         boolean preemptible,
         boolean fed,
         Set<String> variables,
+        List<String> secrets,
         String workdir,
         List<String> failedOn)
         implements Requirements {
@@ -54,6 +55,7 @@ public record Needs(
                 job.getPreemptible(),
                 job.getRecord().isPresent(),
                 job.getEnv().keySet(),
+                job.getSecrets(),
                 job.getWorkdir()
                         .map(path -> path.startsWith("/") ? path : ANY_WORKDIR)
                         .orElse(""),

@@ -139,6 +139,8 @@ public final class StoredJob {
         }
         TaskStatus fresh = new TaskStatus();
         fresh.setTask(index);
+        fresh.setCpuMs(-1L);
+        fresh.setPeakMemoryMb(-1);
         fresh.setState(JobState.QUEUED);
         return fresh;
     }

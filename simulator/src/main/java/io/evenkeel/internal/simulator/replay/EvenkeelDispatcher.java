@@ -6,6 +6,7 @@ import static java.util.stream.Collectors.groupingBy;
 import io.evenkeel.executor.Completion;
 import io.evenkeel.internal.executor.AttemptId;
 import io.evenkeel.internal.executor.RunQueue;
+import io.evenkeel.internal.executor.handlers.Ending;
 import io.evenkeel.internal.jobs.Estimate;
 import io.evenkeel.internal.scheduling.step.StepSettings;
 import io.evenkeel.internal.schemas.Report;
@@ -74,7 +75,8 @@ final class EvenkeelDispatcher implements Dispatcher {
     @Override
     public void onEnd(int job, int machine) {
         gateway.advanceTo(replay.now());
-        queues.get(machine).onEnded(requireNonNull(running.remove(job)), Completion.succeeded(), replay.now());
+        queues.get(machine)
+                .onEnded(requireNonNull(running.remove(job)), Ending.of(Completion.succeeded()), replay.now());
     }
 
     @Override

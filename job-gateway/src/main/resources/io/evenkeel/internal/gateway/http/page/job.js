@@ -46,6 +46,7 @@ const devices = (task) => task.devices && Object.entries(task.devices).map(([nam
 const summary = (job, task) =>
   h("section", { class: job.state === "failed" && "alarm" },
     job.reason && h("p", { class: "reason" }, job.reason),
+    job.warning && !job.reason?.includes(job.warning) && h("p", { class: "reason" }, job.warning),
     job.job.args?.length > 0 && h("p", {}, h("code", {}, [job.type !== "command" && `${job.type} `, job.job.args.map(quoted).join(" ")])),
     facts([
       ["Because of", job.cause && jobLink(job.cause)],
@@ -53,6 +54,8 @@ const summary = (job, task) =>
       ["Retried as", job.retriedAs && jobLink(job.retriedAs)],
       ["Retry of", job.retryOf && jobLink(job.retryOf)],
       ["Exit status", job.exitStatus],
+      ["CPU time", task.cpuMs !== undefined && duration(task.cpuMs)],
+      ["Peak memory", task.peakMemoryMb !== undefined && `${number(task.peakMemoryMb)} MiB`],
       ["Batch", job.batch && batchLink(job.batch)],
       ["Queue", link(address("jobs", { queue: job.queue }), job.queue)],
       ["Kind", job.kind],

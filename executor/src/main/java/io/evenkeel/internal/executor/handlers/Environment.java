@@ -1,0 +1,86 @@
+package io.evenkeel.internal.executor.handlers;
+
+import io.evenkeel.executor.Attempt;
+import io.evenkeel.internal.executor.process.Launch;
+import io.evenkeel.internal.executor.process.Programs;
+import io.evenkeel.internal.jobs.JobRules;
+import io.evenkeel.internal.text.Text;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Stream;
+
+/** What a node gives every program that it starts, whether for a command or as a handler. */
+public final class Environment {
+    /** All that is inherited unasked. Anything else in the node's environment might be a secret. */
+    private static final Set<String> INHERITED =
+            Set.of("PATH", "HOME", "LANG", "LC_ALL", "TZ", "TMPDIR", "CUDA_DEVICE_ORDER");
+
+    /** Where the start script has replaced LC_ALL for the JVM's sake, this holds what it was. */
+    private static final String ORIGINAL_LC_ALL = "evenkeel.original.LC_ALL";
+
+    private final List<String> wrapper;
+    private final Set<String> inherited = new HashSet<>(INHERITED);
+    private final Map<String, String> restored = new HashMap<>();
+    private final NodeDevices devices;
+
+    /**
+     * Throws {@link IllegalArgumentException} for a wrapper that is not a program, or a name that cannot be passed on.
+     *
+     * @param wrapper the words that go before each program
+     * @param passed the names of the node's variables that programs inherit beside the usual ones
+     */
+    public Environment(List<String> wrapper, Set<String> passed, NodeDevices devices) {
+        this.wrapper = new ArrayList<>(wrapper);
+        this.devices = devices;
+        if (!wrapper.isEmpty()) {
+            this.wrapper.set(
+                    0,
+                    Programs.require("cannot use the wrapper", wrapper.get(0)).toString());
+        }
+        passed.forEach(name -> inherited.add(requireSettable("pass on", name)));
+        String locale = System.getProperty(ORIGINAL_LC_ALL);
+        if (locale != null) {
+            inherited.remove("LC_ALL");
+            if (!locale.isEmpty()) {
+                restored.put("LC_ALL", locale);
+            }
+        }
+    }
+
+    /**
+     * Returns the name, unless it is no variable's or is the node's own to set. {@code verb} says what was to be done
+     * with it.
+     */
+    static String requireSettable(String verb, String name) {
+        if (!JobRules.isVariable(name)) {
+            // What follows an equals sign may be a secret.
+            throw new IllegalArgumentException("cannot " + verb + " " + Text.quote(name.replaceFirst("(?s)=.*", "=..."))
+                    + ": it is not a variable's name");
+        }
+        if (name.startsWith("EVENKEEL_") || name.equals(NodeDevices.CUDA_MASK)) {
+            throw new IllegalArgumentException("cannot " + verb + " the variable " + name + ": only the node sets it");
+        }
+        return name;
+    }
+
+    /** The program is told the attempt's node and devices, and gets these variables too. */
+    public Launch launch(
+            List<String> command,
+            Attempt attempt,
+            Map<String, String> own,
+            Optional<String> directory,
+            ByteBuffer input) {
+        Map<String, String> variables = new HashMap<>(restored);
+        variables.putAll(own);
+        variables.put("EVENKEEL_NODE", attempt.node());
+        variables.putAll(devices.variablesOf(attempt));
+        return new Launch(
+                Stream.concat(wrapper.stream(), command.stream()).toList(), inherited, variables, directory, input);
+    }
+}
