@@ -30,6 +30,7 @@ public final class Benchmarks {
         all.put("feed [RECORDS]", FeedBenchmark::run);
         all.put("direct [PART...]", DirectBenchmark::run);
         all.put("consumer [PART...]", ConsumerBenchmark::run);
+        all.put("python [PART...]", PythonBenchmark::run);
         all.put("workflow FILE...", WorkflowBenchmark::run);
         all.put("graph", (broker, none) -> WorkflowBenchmark.graphs(broker));
 

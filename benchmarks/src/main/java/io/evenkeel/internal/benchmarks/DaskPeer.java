@@ -24,7 +24,7 @@ import java.util.concurrent.TimeUnit;
 
 /** A Dask cluster on loopback, driven by {@code dask_peer.py}, which times each batch beside its own client. */
 final class DaskPeer implements Peer {
-    private static final String PYTHON = System.getProperty("python", "/usr/bin/python3");
+    static final String PYTHON = System.getProperty("python", "/usr/bin/python3");
 
     private final Path log;
     private final Writer requests;

@@ -7,9 +7,11 @@ import io.evenkeel.internal.embedded.Lifetime;
 import io.evenkeel.internal.jobs.feeds.Slots;
 import io.evenkeel.internal.messaging.Connection;
 import io.evenkeel.internal.scheduling.state.PoolState;
+import io.evenkeel.worker.Worker;
 import java.time.Duration;
 import java.util.Collections;
 import java.util.List;
+import java.util.function.UnaryOperator;
 import org.apache.kafka.common.serialization.ByteArrayDeserializer;
 
 /** An ordered direct feed of a {@link WorkTopic}, with its replies and otherwise at default settings. */
@@ -25,6 +27,16 @@ final class DirectPool {
 
     /** Without levelling, each partition stays whole on the node that first got it. */
     DirectPool(Lifetime lifetime, Connection connection, WorkTopic work, List<Integer> cores, boolean levelling) {
+        this(lifetime, connection, work, cores, levelling, worker -> worker.handler(handlerOf(work)));
+    }
+
+    DirectPool(
+            Lifetime lifetime,
+            Connection connection,
+            WorkTopic work,
+            List<Integer> cores,
+            boolean levelling,
+            UnaryOperator<Worker.Builder> handlers) {
         this.work = work;
         Feed feed = Feed.of(work.name(), TYPE).direct().ordered().repliesTo(work.replyTopic());
         // A gateway that opens steps only on request never moves a slot.
@@ -32,7 +44,7 @@ final class DirectPool {
                 connection,
                 gateway -> levelling ? gateway.feed(feed) : gateway.feed(feed).interval(Duration.ZERO),
                 cores,
-                handlerOf(work)));
+                handlers));
         SharedBroker.await(
                 "the leases",
                 () -> pool.view().feeds().stream()

@@ -18,10 +18,18 @@ final class JobPool implements AutoCloseable {
     private final WorkerGroup workers;
 
     JobPool(Connection pool, UnaryOperator<Gateway.Builder> settings, List<Integer> cores, JobHandler handler) {
+        this(pool, settings, cores, worker -> worker.handler(handler));
+    }
+
+    JobPool(
+            Connection pool,
+            UnaryOperator<Gateway.Builder> settings,
+            List<Integer> cores,
+            UnaryOperator<Worker.Builder> handlers) {
         gateway = settings.apply(Gateway.builder(pool.pool()).http(0)).start();
         workers = WorkerGroup.start(IntStream.range(0, cores.size())
-                .mapToObj(i ->
-                        Worker.builder(pool.pool(), "w" + i).cores(cores.get(i)).handler(handler))
+                .mapToObj(
+                        i -> handlers.apply(Worker.builder(pool.pool(), "w" + i).cores(cores.get(i))))
                 .toList());
         SharedBroker.await(
                 "the pool", () -> gateway.isReady() && view().status().active() && view().executors() == cores.size());

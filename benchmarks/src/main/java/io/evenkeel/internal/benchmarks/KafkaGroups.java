@@ -6,6 +6,7 @@ import io.evenkeel.internal.embedded.Lifetime;
 import io.evenkeel.internal.messaging.Connection;
 import io.evenkeel.internal.messaging.Sender;
 import java.time.Duration;
+import java.util.Collection;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -13,6 +14,7 @@ import java.util.function.ToLongFunction;
 import org.apache.kafka.clients.admin.Admin;
 import org.apache.kafka.clients.admin.AlterConfigOp;
 import org.apache.kafka.clients.admin.ConfigEntry;
+import org.apache.kafka.clients.admin.MemberDescription;
 import org.apache.kafka.clients.consumer.ConsumerRecords;
 import org.apache.kafka.clients.consumer.KafkaConsumer;
 import org.apache.kafka.clients.consumer.KafkaShareConsumer;
@@ -44,7 +46,7 @@ final class KafkaGroups {
                 return () -> consumer.poll(POLL).forEach(work::run);
             });
         }
-        awaitConsumers(pool, work.name(), consumers);
+        awaitConsumers(pool, work, consumers);
         return work;
     }
 
@@ -128,19 +130,21 @@ final class KafkaGroups {
         return work;
     }
 
-    private static void awaitConsumers(Connection pool, String group, int count) {
-        awaitMembers(
-                pool,
-                count,
-                admin ->
-                        requireNonNull(Connection.await(admin.describeConsumerGroups(List.of(group))
-                                                .all())
-                                        .get(group))
-                                .members()
-                                .stream()
-                                .filter(member ->
-                                        member.assignment().topicPartitions().size() == 1)
-                                .count());
+    /** Waits until the group has that many members, and each partition is with one that has no other. */
+    static void awaitConsumers(Connection pool, WorkTopic work, int count) {
+        awaitMembers(pool, work.partitions(), admin -> {
+            Collection<MemberDescription> members = requireNonNull(
+                            Connection.await(admin.describeConsumerGroups(List.of(work.name()))
+                                            .all())
+                                    .get(work.name()))
+                    .members();
+            return members.size() < count
+                    ? 0
+                    : members.stream()
+                            .filter(member ->
+                                    member.assignment().topicPartitions().size() == 1)
+                            .count();
+        });
     }
 
     private static void awaitMembers(Connection pool, int count, ToLongFunction<Admin> assigned) {
