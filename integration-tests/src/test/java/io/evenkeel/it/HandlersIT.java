@@ -189,6 +189,21 @@ class HandlersIT {
                 .doesNotContain("s3cret");
     }
 
+    @Test
+    void dollarSignsInAVariableOrAConfigFileStayAsTheyAre() {
+        String program = "/no/$a/$$/${HOME}/$${b}";
+
+        assertThat(CommandResult.with(
+                                Map.of("EVENKEEL_WRAPPER", program),
+                                "node",
+                                "--id=a",
+                                "--metrics-port=0",
+                                "--bootstrap-servers",
+                                bench.pool.bootstrapServers())
+                        .complaint())
+                .contains(program);
+    }
+
     private void assertKeepsSecrets(TestPool live, ChildProcess node) {
         assertThat(live.run(
                                 "run",

@@ -62,9 +62,13 @@ final class Defaults implements IDefaultValueProvider {
             return null;
         }
         String value = variable(option.longestName()).or(() -> fromFile(option)).orElse(null);
-        return value != null && option.typeInfo().isBoolean()
+        if (value == null) {
+            return null;
+        }
+        // The parser would expand what follows a dollar sign, in a password as in a wrapper's words.
+        return option.typeInfo().isBoolean()
                 ? TRUTHS.getOrDefault(value.toLowerCase(Locale.ROOT), value)
-                : value;
+                : value.replace("$", "$$");
     }
 
     /** Where an option that is not among the arguments got its value, to start a message with. */

@@ -69,7 +69,7 @@ public final class NodeSecrets {
             throw new IOException(secret + " is beyond the limit of " + MAX_BYTES + " bytes");
         }
         // Editors add a byte order mark and a last line break, which are no part of the value.
-        String value = Utf8.decode(ByteBuffer.wrap(bytes))
+        String value = Buffers.textOf(ByteBuffer.wrap(bytes))
                 .filter(text -> text.indexOf('\0') < 0)
                 .orElseThrow(() -> new IOException(secret + " is not UTF-8 text, which a variable must be"))
                 .replaceFirst("^\\x{FEFF}", "")

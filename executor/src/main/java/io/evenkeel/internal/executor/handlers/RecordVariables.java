@@ -30,7 +30,9 @@ final class RecordVariables {
             variables.put(
                     PREFIX + "KEY_BASE64",
                     UTF_8.decode(Base64.getEncoder().encode(key.duplicate())).toString());
-            Utf8.decode(key).filter(text -> text.indexOf(0) < 0).ifPresent(text -> variables.put(PREFIX + "KEY", text));
+            Buffers.textOf(key)
+                    .filter(text -> text.indexOf(0) < 0)
+                    .ifPresent(text -> variables.put(PREFIX + "KEY", text));
         });
         return variables;
     }

@@ -5,7 +5,7 @@ import static java.util.stream.Collectors.joining;
 import static java.util.stream.Collectors.toMap;
 
 import io.evenkeel.executor.Attempt;
-import io.evenkeel.internal.executor.handlers.Utf8;
+import io.evenkeel.internal.executor.handlers.Buffers;
 import io.evenkeel.internal.text.Json;
 import io.evenkeel.schemas.FeedHeader;
 import io.evenkeel.schemas.FeedRecord;
@@ -20,7 +20,6 @@ import java.util.Optional;
 import java.util.function.BiConsumer;
 import java.util.function.IntPredicate;
 import java.util.regex.Pattern;
-import org.apache.kafka.common.utils.Utils;
 
 /**
  * Describes an attempt in the headers of a CloudEvent in binary mode, as version 1.0.2 of the HTTP binding has them.
@@ -86,9 +85,9 @@ final class CloudEvents {
         }
         record.getKey().filter(ByteBuffer::hasRemaining).ifPresent(key -> {
             // The binding has a server refuse an attribute that is not UTF-8.
-            Optional<String> text = Utf8.decode(key);
+            Optional<String> text = Buffers.textOf(key);
             attribute.accept(
-                    "partitionkey", text.orElseGet(() -> Base64.getEncoder().encodeToString(Utils.toArray(key))));
+                    "partitionkey", text.orElseGet(() -> Base64.getEncoder().encodeToString(Buffers.bytesOf(key))));
             if (text.isEmpty()) {
                 attribute.accept("keyencoding", "base64");
             }
@@ -119,7 +118,7 @@ final class CloudEvents {
                 .filter(header -> header.getName().equalsIgnoreCase(name))
                 .reduce((earlier, later) -> later)
                 .flatMap(FeedHeader::getValue)
-                .flatMap(Utf8::decode)
+                .flatMap(Buffers::textOf)
                 .filter(form.asMatchPredicate());
     }
 

@@ -3,6 +3,7 @@ package io.evenkeel.internal.executor.http;
 import static java.util.Objects.requireNonNullElse;
 
 import io.evenkeel.executor.Attempt;
+import io.evenkeel.internal.executor.handlers.Buffers;
 import io.evenkeel.internal.executor.handlers.Ending;
 import io.evenkeel.internal.executor.handlers.NodeHandler;
 import io.evenkeel.internal.executor.handlers.Outage;
@@ -23,7 +24,6 @@ import java.util.concurrent.TimeUnit;
 import org.apache.hc.core5.http.ClassicHttpRequest;
 import org.apache.hc.core5.http.io.entity.ByteArrayEntity;
 import org.apache.hc.core5.http.message.BasicClassicHttpRequest;
-import org.apache.kafka.common.utils.Utils;
 
 /** Posts each attempt to one address, which is the node's setting. It follows no redirect. */
 public final class HttpHandler implements NodeHandler {
@@ -113,7 +113,7 @@ public final class HttpHandler implements NodeHandler {
     private ClassicHttpRequest requestFor(Attempt attempt) {
         String path = (address.getRawPath().isEmpty() ? "/" : address.getRawPath())
                 + (address.getRawQuery() == null ? "" : "?" + address.getRawQuery());
-        byte[] body = Utils.toArray(JobRules.inputOf(attempt.job()));
+        byte[] body = Buffers.bytesOf(JobRules.inputOf(attempt.job()));
         ClassicHttpRequest request = new BasicClassicHttpRequest("POST", null, null, path);
         request.addHeader("Host", address.getRawAuthority());
         request.addHeader("User-Agent", "evenkeel");

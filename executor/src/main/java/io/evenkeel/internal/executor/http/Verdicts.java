@@ -2,6 +2,7 @@ package io.evenkeel.internal.executor.http;
 
 import io.evenkeel.executor.Attempt;
 import io.evenkeel.executor.Completion;
+import io.evenkeel.internal.executor.handlers.Buffers;
 import io.evenkeel.internal.executor.handlers.Ending;
 import io.evenkeel.internal.jobs.JobRules;
 import io.evenkeel.internal.text.Text;
@@ -11,7 +12,6 @@ import java.time.Instant;
 import java.time.format.DateTimeFormatter;
 import java.util.Set;
 import org.apache.hc.core5.http.HttpStatus;
-import org.apache.kafka.common.utils.Utils;
 
 /** What a server's response means for its attempt. */
 final class Verdicts {
@@ -27,7 +27,7 @@ final class Verdicts {
 
     static Ending of(ServerConnection.Response response, Attempt attempt, Instant now) {
         int status = response.status();
-        byte[] body = Utils.toArray(response.body());
+        byte[] body = Buffers.bytesOf(response.body());
         if (status == HttpStatus.SC_NO_CONTENT) {
             return Ending.of(Completion.succeeded());
         }
@@ -58,7 +58,7 @@ final class Verdicts {
 
     private static Ending failure(ServerConnection.Response response, Attempt attempt, Instant now) {
         int status = response.status();
-        attempt.output().writeBytes(Utils.toArray(response.body()));
+        attempt.output().writeBytes(Buffers.bytesOf(response.body()));
         String reason = ("HTTP " + status + " " + Text.printable(Text.head(response.phrase(), PHRASE_BYTES))).strip();
         if (status >= HttpStatus.SC_SERVER_ERROR || RETRIED.contains(status)) {
             return Ending.failed(reason)

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.evenkeel.executor.Attempt;
 import io.evenkeel.executor.Completion;
+import io.evenkeel.internal.executor.handlers.Buffers;
 import io.evenkeel.internal.executor.handlers.Ending;
 import io.evenkeel.internal.executor.process.Child;
 import io.evenkeel.internal.executor.process.Launch;
@@ -20,7 +21,6 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
-import org.apache.kafka.common.utils.Utils;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -142,7 +142,7 @@ final class Program {
         return answer.get()
                 .reply()
                 .filter(reply -> completion.failure().isEmpty())
-                .map(reply -> Ending.answering(attempt, Utils.toArray(reply)))
+                .map(reply -> Ending.answering(attempt, Buffers.bytesOf(reply)))
                 .orElseGet(() -> Ending.of(completion));
     }
 

@@ -4,7 +4,7 @@ import com.fasterxml.jackson.core.JsonFactory;
 import com.fasterxml.jackson.core.JsonGenerator;
 import com.fasterxml.jackson.core.json.JsonWriteFeature;
 import io.evenkeel.executor.Attempt;
-import io.evenkeel.internal.executor.handlers.Utf8;
+import io.evenkeel.internal.executor.handlers.Buffers;
 import io.evenkeel.schemas.FeedHeader;
 import io.evenkeel.schemas.FeedRecord;
 import io.evenkeel.schemas.Job;
@@ -13,7 +13,6 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.ByteBuffer;
 import java.util.Optional;
-import org.apache.kafka.common.utils.Utils;
 
 /**
  * Writes an attempt as one line of JSON. The line is all ASCII, so it reads alike in every locale, and has no character
@@ -68,9 +67,9 @@ final class Requests {
     }
 
     private static void write(JsonGenerator json, String name, Optional<ByteBuffer> bytes) throws IOException {
-        Optional<String> text = bytes.flatMap(Utf8::decode);
+        Optional<String> text = bytes.flatMap(Buffers::textOf);
         if (bytes.isPresent() && text.isEmpty()) {
-            json.writeBinaryField(name + "Base64", Utils.toArray(bytes.get()));
+            json.writeBinaryField(name + "Base64", Buffers.bytesOf(bytes.get()));
         } else {
             json.writeStringField(name, text.orElse(null));
         }

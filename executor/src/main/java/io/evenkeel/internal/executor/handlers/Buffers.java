@@ -6,12 +6,18 @@ import java.nio.ByteBuffer;
 import java.nio.CharBuffer;
 import java.util.Optional;
 
-/** Tells text from other bytes. */
-public final class Utf8 {
-    private Utf8() {}
+/** Reads what remains in a buffer, and leaves the buffer as it is. */
+public final class Buffers {
+    private Buffers() {}
 
-    /** Empty unless all of the bytes are UTF-8. The buffer is left as it is. */
-    public static Optional<String> decode(ByteBuffer bytes) {
+    public static byte[] bytesOf(ByteBuffer buffer) {
+        byte[] bytes = new byte[buffer.remaining()];
+        buffer.get(buffer.position(), bytes);
+        return bytes;
+    }
+
+    /** Empty unless all of the bytes are UTF-8. */
+    public static Optional<String> textOf(ByteBuffer bytes) {
         CharBuffer text = CharBuffer.allocate(bytes.remaining());
         return UTF_8.newDecoder().decode(bytes.duplicate(), text, true).isError()
                 ? Optional.empty()
