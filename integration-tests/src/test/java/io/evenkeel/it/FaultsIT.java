@@ -20,6 +20,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Set;
+import java.util.function.Predicate;
 import org.apache.kafka.clients.producer.Producer;
 import org.apache.kafka.clients.producer.ProducerRecord;
 import org.junit.jupiter.api.AfterAll;
@@ -118,13 +119,17 @@ class FaultsIT {
     @Test
     void aPausedNodeStopsItsStaleAttemptWhenItReturns() throws Exception {
         ChildProcess node = pool.node(hold("stale"));
+        Predicate<ProcessHandle> isTheAttempt = child -> child.info()
+                .commandLine()
+                .orElse("")
+                .contains(folder.resolve("stale").toString());
+        assertThat(node.process().children()).anyMatch(isTheAttempt);
 
         node.pause();
         awaitStarts("stale", 2);
         node.resume();
 
-        await().atMost(Processes.PATIENCE)
-                .until(() -> node.process().children().findAny().isEmpty());
+        await().atMost(Processes.PATIENCE).until(() -> node.process().children().noneMatch(isTheAttempt));
         assertThat(release("stale").attempt()).isGreaterThan(1);
     }
 

@@ -127,10 +127,17 @@ class NodesCompatibility {
 
         String cancelled = submit(gateway, node, shellJob(node + "-cancelled", "sleep 600"));
         gateway.awaitState(cancelled, JobState.RUNNING);
-        await().until(() -> process.process().children().findAny().isPresent());
+        await().until(() -> runsASleep(process));
         gateway.client().cancel(cancelled);
-        await().until(() -> process.process().children().findAny().isEmpty());
+        await().until(() -> !runsASleep(process));
         assertThat(process.process().isAlive()).isTrue();
+    }
+
+    /** A node has a child of its own besides, which guards its commands. */
+    private static boolean runsASleep(ChildProcess node) {
+        return node.process()
+                .descendants()
+                .anyMatch(child -> child.info().commandLine().orElse("").endsWith("sleep 600"));
     }
 
     private String submit(Gateway gateway, String node, Job.Builder job) {
