@@ -17,6 +17,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
 import java.util.function.Consumer;
+import org.apache.kafka.clients.consumer.ConsumerRecord;
 
 /**
  * What became of a {@link ProcessPool}'s jobs, by the checkers of guarantees 4 and 5.
@@ -56,10 +57,7 @@ public record Tally(
         TopicDump.values(connection, Topic.REPORTS).forEach(auditor::onReport);
         // A job knows its node's id and not its incarnation, so here the owners are ids.
         List<String> others = new ArrayList<>(violations(
-                TopicDump.values(connection, Topic.ASSIGNMENTS).stream()
-                        .filter(assignment -> assignment.getAction() == Action.START)
-                        .sorted(comparing(Assignment::getStep))
-                        .toList(),
+                startsInOrder(connection),
                 assignment -> oneOwner.assigned(Auditor.attempt(assignment), assignment.getNode())));
         others.addAll(violations(
                 results,
@@ -88,6 +86,18 @@ public record Tally(
 
     public boolean isClean() {
         return lost + repeatedResults + startedTwice + otherViolations.size() == 0;
+    }
+
+    /**
+     * A task's attempts may be in several partitions, and one step covers many. So they are ordered by when they were
+     * written, which all gateways take from this machine's clock.
+     */
+    private static List<Assignment> startsInOrder(Connection connection) {
+        return TopicDump.records(connection, Topic.ASSIGNMENTS).stream()
+                .sorted(comparing(ConsumerRecord::timestamp))
+                .flatMap(record -> connection.codecs().read(Topic.ASSIGNMENTS, record).stream())
+                .filter(assignment -> assignment.getAction() == Action.START)
+                .toList();
     }
 
     private static <T> List<String> violations(List<T> events, Consumer<T> checker) {
