@@ -9,7 +9,6 @@ import io.evenkeel.internal.schemas.Report;
 import io.evenkeel.internal.schemas.ReportKind;
 import io.evenkeel.internal.text.Text;
 import io.evenkeel.schemas.Assignment;
-import io.evenkeel.schemas.FeedRecord;
 import io.evenkeel.schemas.Job;
 import java.util.List;
 import java.util.Map;
@@ -146,8 +145,7 @@ final class Occupant {
         report.setRunMs(elapsedMs(now));
         report.setOutput(Outputs.tail(completion.output(), JobRules.MAX_OUTPUT_BYTES));
         completion.exitStatus().ifPresent(report::setExitStatus);
-        if (report.getKind() == ReportKind.SUCCEEDED
-                && job().getRecord().flatMap(FeedRecord::getReplies).isPresent()) {
+        if (report.getKind() == ReportKind.SUCCEEDED && Ending.wantsReply(job())) {
             completion.reply().ifPresent(report::setReply);
         }
         return report;

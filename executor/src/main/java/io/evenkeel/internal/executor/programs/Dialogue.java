@@ -2,7 +2,6 @@ package io.evenkeel.internal.executor.programs;
 
 import io.evenkeel.internal.messaging.Monotonic;
 import java.io.IOException;
-import java.io.InputStream;
 import java.util.Optional;
 import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
@@ -121,18 +120,7 @@ final class Dialogue {
 
     /** Returns whether the program had printed anything. */
     boolean readWhatWaits() {
-        boolean printed = false;
-        try {
-            InputStream output = process.getInputStream();
-            for (int left = output.available(); left > 0; printed = true) {
-                int count = output.read(chunk, 0, Math.min(left, chunk.length));
-                reader.append(chunk, count);
-                left = count < 0 ? 0 : left - count;
-            }
-        } catch (IOException closed) {
-            // What came before stands.
-        }
-        return printed;
+        return Pipes.drain(process.getInputStream(), chunk, reader::append);
     }
 
     private void send(byte[] bytes, int from) throws IOException {

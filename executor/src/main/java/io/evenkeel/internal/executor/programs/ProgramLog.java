@@ -3,7 +3,6 @@ package io.evenkeel.internal.executor.programs;
 import io.evenkeel.executor.Attempt;
 import io.evenkeel.internal.executor.OutputTail;
 import io.evenkeel.internal.text.Text;
-import java.io.IOException;
 import java.io.InputStream;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
@@ -41,17 +40,7 @@ final class ProgramLog {
 
     /** Takes what waits on standard error, and never blocks. Returns whether there was anything. */
     synchronized boolean drainErrors() {
-        boolean printed = false;
-        try {
-            for (int left = errors.available(); left > 0; printed = true) {
-                int count = errors.read(chunk, 0, Math.min(left, chunk.length));
-                write(chunk, 0, Math.max(0, count));
-                left = count < 0 ? 0 : left - count;
-            }
-        } catch (IOException closed) {
-            // What came before stands.
-        }
-        return printed;
+        return Pipes.drain(errors, chunk, (bytes, length) -> write(bytes, 0, length));
     }
 
     /** The last line that is not blank, which usually says why a program has died. */
