@@ -43,7 +43,9 @@ public final class JobField<T> {
             ifUsed("resources", Forms.AMOUNTS, Job::getResources, Job::setResources),
             ifUsed("gang", Forms.FLAG, Job::getGang, Job::setGang),
             ifUsed("preemptible", Forms.FLAG, Job::getPreemptible, Job::setPreemptible),
-            ifUsed("secrets", Forms.IDS, Job::getSecrets, Job::setSecrets));
+            ifUsed("secrets", Forms.IDS, Job::getSecrets, Job::setSecrets),
+            optional("run", Forms.TEXT, Job::getRun, Job::setRun),
+            optional("scheduledAt", Forms.INSTANT, Job::getScheduledAt, Job::setScheduledAt));
 
     private final String name;
     private final Form<T> form;

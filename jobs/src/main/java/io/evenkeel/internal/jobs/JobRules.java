@@ -155,6 +155,8 @@ public final class JobRules {
         job.getNotBefore().ifPresent(instant -> range("notBefore", instant, 0, MAX_INSTANT_MS));
         job.getRetryOf().ifPresent(original -> name("retryOf", original));
         job.getOrderKey().ifPresent(key -> name("orderKey", key));
+        job.getRun().ifPresent(run -> name("run", run));
+        job.getScheduledAt().ifPresent(instant -> range("scheduledAt", instant, 0, MAX_INSTANT_MS));
         if (job.getRecord().isPresent()) {
             throw InvalidJobException.of("record", "is set by feeds alone");
         }
@@ -266,6 +268,7 @@ public final class JobRules {
         job.setAfter(List.copyOf(job.getAfter()));
         job.setEnv(Map.copyOf(job.getEnv()));
         job.setSecrets(List.copyOf(job.getSecrets()));
+        job.setFiles(Map.copyOf(job.getFiles()));
         job.setResources(Map.copyOf(job.getResources()));
         job.getRecord().ifPresent(record -> {
             record.setTopic(record.getTopic().intern());
@@ -276,6 +279,7 @@ public final class JobRules {
         job.setQueue(job.getQueue().intern());
         job.getKind().ifPresent(kind -> job.setKind(kind.intern()));
         job.getBatch().ifPresent(batch -> job.setBatch(batch.intern()));
+        job.getRun().ifPresent(run -> job.setRun(run.intern()));
     }
 
     /** The bytes that each task of this job may have for its reason and its output together. */

@@ -71,8 +71,9 @@ class MemoryTest extends Scenario {
                         List.of(one, Job.newBuilder(one).setMemoryMb(1).build())))
                 .isGreaterThan(alike + 500);
         Outbox outbox = new Outbox(state, Long.MAX_VALUE);
-        outbox.put(new JobEntry(one, 1L, 0L, 0L, null, List.of(), null, false));
-        outbox.put(new JobEntry(Job.newBuilder(one).setId("z").build(), 2L, 0L, 0L, null, List.of(), null, false));
+        outbox.put(new JobEntry(one, 1L, 0L, 0L, null, List.of(), null, false, List.of()));
+        outbox.put(new JobEntry(
+                Job.newBuilder(one).setId("z").build(), 2L, 0L, 0L, null, List.of(), null, false, List.of()));
         assertThat(empty.memory()).isEqualTo(alike);
     }
 }

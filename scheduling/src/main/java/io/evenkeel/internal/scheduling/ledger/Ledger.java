@@ -120,7 +120,8 @@ public final class Ledger {
         if (known != null) {
             return JobRules.differences(known.job(), job).isEmpty() ? Admission.REPEATED : Admission.CONFLICT;
         }
-        JobEntry entry = new JobEntry(job, ++sequence, clock.wall(), clock.now(), null, List.of(), null, false);
+        JobEntry entry =
+                new JobEntry(job, ++sequence, clock.wall(), clock.now(), null, List.of(), null, false, List.of());
         outbox.put(entry);
         batches.onAccepted(entry);
         job.getRetryOf().flatMap(jobs::get).filter(StoredJob::hasEnded).ifPresent(original -> {

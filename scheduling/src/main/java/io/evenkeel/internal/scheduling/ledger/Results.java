@@ -117,7 +117,8 @@ final class Results {
                 result,
                 List.copyOf(earlier),
                 null,
-                false);
+                false,
+                List.of());
         if (cancellation != null) {
             result.setReason(cancellation.reason());
             ended.setCause(cancellation.cause());

@@ -87,7 +87,8 @@ public final class StoredJob {
                 ended.getResult().orElseThrow(),
                 ended.getEarlier(),
                 ended.getCause().orElse(null),
-                ended.getNeedless());
+                ended.getNeedless(),
+                ended.getStopping());
     }
 
     /** The result shares its names with the job, as {@link JobMemory} expects. */
@@ -104,7 +105,8 @@ public final class StoredJob {
                 result,
                 end.getEarlier(),
                 end.getCause().orElse(null),
-                end.getNeedless());
+                end.getNeedless(),
+                end.getStopping());
     }
 
     void put(int index, @Nullable TaskEntry task) {
