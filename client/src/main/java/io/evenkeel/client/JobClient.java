@@ -7,7 +7,9 @@ import com.fasterxml.jackson.databind.JsonNode;
 import io.evenkeel.internal.client.GatewayHttp;
 import io.evenkeel.internal.client.LogPart;
 import io.evenkeel.internal.client.Requests;
+import io.evenkeel.internal.client.Submission;
 import io.evenkeel.internal.jobs.JobRules;
+import io.evenkeel.internal.jobs.RunScope;
 import io.evenkeel.internal.text.Durations;
 import io.evenkeel.internal.text.Plurals;
 import io.evenkeel.internal.text.Text;
@@ -15,6 +17,7 @@ import io.evenkeel.schemas.Job;
 import io.evenkeel.schemas.JobState;
 import java.net.HttpURLConnection;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.HashMap;
@@ -84,11 +87,15 @@ public final class JobClient {
      *     is sent
      */
     public List<String> submit(List<Job> jobs) {
-        List<Job> named =
-                jobs.stream().map(job -> JobRules.check(Requests.named(job))).toList();
-        String path = Requests.path(JobRules.newBatchName());
-        Requests.of(Requests.inOrder(http, named)).forEach(body -> http.send("POST", path, body));
-        return named.stream().map(Job::getId).toList();
+        Submission submission = Submission.ofBatch(http, JobRules.newBatchName(), jobs);
+        submission.send();
+        return submission.ids();
+    }
+
+    /** To submit jobs as the run with this name, or to resume it. */
+    public RunControl run(String name) {
+        RunScope.requireName(name);
+        return new RunControl(jobs -> Submission.ofRun(http, name, jobs));
     }
 
     /** The pool's feeds, in order of topic. */
@@ -150,14 +157,12 @@ public final class JobClient {
 
     /** Newest first. Pages are read as the stream is. */
     public Stream<BatchStatus> batches() {
-        return Stream.iterate(
-                        batchPage(""),
-                        page -> !page.isEmpty(),
-                        page -> page.size() < BATCHES_PER_PAGE
-                                ? List.of()
-                                : batchPage(
-                                        "&before=" + page.get(page.size() - 1).sequence()))
-                .flatMap(List::stream);
+        return batchPages("");
+    }
+
+    /** Likewise those that have not ended, or ended at this time or later. */
+    public Stream<BatchStatus> batches(Instant since) {
+        return batchPages("&since=" + since);
     }
 
     /** Throws {@link GatewayException} with the status 404 if there is no such batch. */
@@ -303,6 +308,17 @@ public final class JobClient {
                 .valueStream()
                 .map(JsonNode::asText)
                 .toList();
+    }
+
+    private Stream<BatchStatus> batchPages(String filter) {
+        return Stream.iterate(
+                        batchPage(filter),
+                        page -> !page.isEmpty(),
+                        page -> page.size() < BATCHES_PER_PAGE
+                                ? List.of()
+                                : batchPage(filter + "&before="
+                                        + page.get(page.size() - 1).sequence()))
+                .flatMap(List::stream);
     }
 
     private List<BatchStatus> batchPage(String query) {

@@ -46,6 +46,11 @@ public final class JobFilter {
                 .put("state", Arrays.stream(states).map(States::name).collect(Collectors.joining(","))));
     }
 
+    /** For cancelling only: the jobs with {@code runIf: ended} are left to run. */
+    public JobFilter sparingCleanUps() {
+        return new JobFilter(json.deepCopy().put("spareCleanUps", true));
+    }
+
     @Override
     public String toString() {
         return json.toString();

@@ -134,6 +134,7 @@ public sealed class Gateway implements AutoCloseable {
         private @Nullable Duration lease;
         private @Nullable Duration electionTimeout;
         private @Nullable Duration retention;
+        private @Nullable Duration failureRetention;
         private @Nullable Integer maxBacklog;
         private @Nullable InetSocketAddress address;
         private @Nullable String token;
@@ -229,9 +230,16 @@ public sealed class Gateway implements AutoCloseable {
                     Math.min((long) mebibytes << 20, Runtime.getRuntime().maxMemory()));
             return this;
         }
-        /** How long an ended job is remembered. */
+
+        /** How long a batch, or a job without one, is remembered after it has ended. */
         public Builder retention(Duration period) {
             retention = period;
+            return this;
+        }
+
+        /** How long a batch with failures is remembered, if that is longer than the {@link #retention}. */
+        public Builder failureRetention(Duration period) {
+            failureRetention = period;
             return this;
         }
 
@@ -298,6 +306,7 @@ public sealed class Gateway implements AutoCloseable {
                             new LedgerLimits(
                                     requireNonNullElse(maxBacklog, limits.maxBacklog()),
                                     requireNonNullElse(retention, limits.retention()),
+                                    requireNonNullElse(failureRetention, limits.failureRetention()),
                                     limits.maxFinished(),
                                     heap.jobs()),
                             Map.copyOf(weights),

@@ -21,8 +21,11 @@ final class Occupant {
         TIMEOUT,
         SHUTDOWN,
         PREEMPTION,
+        STOP,
         NO_REPORT_DUE
     }
+
+    static final String STOPPED = "it was told to stop";
 
     private static final long BRIEF_MS = 5;
 
@@ -94,7 +97,7 @@ final class Occupant {
     }
 
     boolean isUnannounced() {
-        return unannounced && owesReport();
+        return unannounced && owesReport() && interruption != Interruption.STOP;
     }
 
     long elapsedMs(long now) {
@@ -158,6 +161,9 @@ final class Occupant {
                     assignment,
                     ReportKind.FAILED,
                     ending.timedOutAfter(job().getTimeout().orElseThrow()));
+        }
+        if (interruption == Interruption.STOP) {
+            return report(assignment, ReportKind.RETURNED, STOPPED);
         }
         if (interruption == Interruption.PREEMPTION) {
             return report(assignment, ReportKind.RETURNED, "preempted by " + Text.quote(displacedBy));

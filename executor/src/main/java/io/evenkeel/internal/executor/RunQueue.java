@@ -103,7 +103,7 @@ public final class RunQueue {
         // In the order of the actions, which puts STOP ahead of GO.
         orders.forEach((action, which) -> {
             switch (action) {
-                case STOP -> stop(which.keySet(), now);
+                case STOP -> stop(which, now);
                 // For one that has started it is too late, as its reports will show.
                 case RECALL ->
                     giveBack(
@@ -263,16 +263,20 @@ public final class RunQueue {
         }
     }
 
-    private void stop(Set<AttemptId> stopped, long now) {
-        takeOut(entry -> stopped.contains(AttemptId.of(entry.assignment())));
-        stopped.forEach(this::endRunAt);
-        for (Occupant entry : occupants(stopped)) {
-            if (entry.hasStarted()) {
-                interrupt(entry, Occupant.Interruption.NO_REPORT_DUE, now);
+    /** Each order is answered once its attempt is not running, since the gateway may hold a clean-up until then. */
+    private void stop(Map<AttemptId, Assignment> orders, long now) {
+        takeOut(entry -> orders.containsKey(AttemptId.of(entry.assignment())));
+        orders.forEach((id, order) -> {
+            Occupant entry = running.get(id);
+            if (entry != null && !entry.hasStarted()) {
+                giveBack(entry, Occupant.STOPPED);
+            } else if (entry != null && entry.owesReport()) {
+                interrupt(entry, Occupant.Interruption.STOP, now);
+                endRunAt(id);
             } else {
-                vacate(entry);
+                giveBack(order, Occupant.STOPPED);
             }
-        }
+        });
     }
 
     /** The gateway preempts only what it has heard to be running. */

@@ -156,7 +156,7 @@ class RunQueueTest implements RunQueue.Effects {
                 15_001);
         queue.onCaughtUp(15_000, 15_002);
 
-        assertThat(effects).containsExactly("STARTED 2", "start 2");
+        assertThat(effects).containsExactly("RETURNED 1", "STARTED 2", "start 2");
     }
 
     @Test

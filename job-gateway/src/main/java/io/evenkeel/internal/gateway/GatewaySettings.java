@@ -55,16 +55,12 @@ public record GatewaySettings(
 
     /** For a gateway inside an application, which leaves it this many bytes of its heap. */
     public static GatewaySettings embedded(long heap) {
-        LedgerLimits usual = LedgerLimits.DEFAULT;
+
         return new GatewaySettings(
                 Source.JOBS,
                 StepSettings.DEFAULT,
                 new JobSettings(
-                        new LedgerLimits(
-                                usual.maxBacklog(),
-                                usual.retention(),
-                                usual.maxFinished(),
-                                HeapShares.of(heap).jobs()),
+                        LedgerLimits.DEFAULT.withMemory(HeapShares.of(heap).jobs()),
                         Map.of(),
                         JobSettings.DEFAULT.placement()),
                 TopicSetup.EMBEDDED,

@@ -6,7 +6,6 @@ import io.evenkeel.internal.jobs.JobMemory;
 import io.evenkeel.internal.scheduling.ledger.LedgerLimits;
 import io.evenkeel.internal.scheduling.state.BacklogSize;
 import io.evenkeel.schemas.Job;
-import java.time.Duration;
 import java.util.Collections;
 import java.util.UUID;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -22,11 +21,8 @@ class HeapSharesTest {
                 .setType("sleep")
                 .setPayload("x".repeat(80))
                 .build();
-        LedgerLimits limits = new LedgerLimits(
-                1_000_000,
-                Duration.ofHours(1),
-                1,
-                HeapShares.of(mebibytes << 20).jobs());
+        LedgerLimits limits =
+                LedgerLimits.DEFAULT.withMemory(HeapShares.of(mebibytes << 20).jobs());
 
         assertThat(limits.exceededBy(1_000_000, new BacklogSize().memoryWith(Collections.nCopies(1_000_000, small)), 1))
                 .isEmpty();

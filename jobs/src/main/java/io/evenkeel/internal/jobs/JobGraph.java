@@ -13,6 +13,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Consumer;
+import java.util.function.Function;
 import java.util.stream.Collectors;
 
 /** The dependencies among jobs that are submitted together. */
@@ -20,7 +21,7 @@ public final class JobGraph {
     private static final int IDS_SHOWN = 6;
 
     /** A job whose parents are being put ahead of it. */
-    private record Visit(Job job, Iterator<String> parents) {}
+    private record Visit<T>(T job, String id, Iterator<String> parents) {}
 
     private JobGraph() {}
 
@@ -32,21 +33,27 @@ public final class JobGraph {
         if (jobs.stream().allMatch(job -> job.getAfter().isEmpty())) {
             return jobs;
         }
-        Map<String, Job> byId = new HashMap<>();
-        jobs.forEach(job -> byId.putIfAbsent(job.getId(), job));
-        List<Job> sorted = new ArrayList<>(jobs.size());
+        return parentsFirst(jobs, Job::getId, job -> job.getAfter().iterator());
+    }
+
+    /** Likewise for anything that has an id and parents. */
+    public static <T> List<T> parentsFirst(
+            List<T> jobs, Function<T, String> idOf, Function<T, Iterator<String>> parentsOf) {
+        Map<String, T> byId = new HashMap<>();
+        jobs.forEach(job -> byId.putIfAbsent(idOf.apply(job), job));
+        List<T> sorted = new ArrayList<>(jobs.size());
         // True once a job is in its place, and false while it is on the path.
-        IdentityHashMap<Job, Boolean> placed = new IdentityHashMap<>();
-        Deque<Visit> path = new ArrayDeque<>();
-        Consumer<Job> enter = job -> {
+        IdentityHashMap<T, Boolean> placed = new IdentityHashMap<>();
+        Deque<Visit<T>> path = new ArrayDeque<>();
+        Consumer<T> enter = job -> {
             Boolean done = placed.putIfAbsent(job, false);
             if (done == null) {
-                path.push(new Visit(job, job.getAfter().iterator()));
+                path.push(new Visit<>(job, idOf.apply(job), parentsOf.apply(job)));
             } else if (!done) {
-                throw cycle(job, path);
+                throw cycle(idOf.apply(job), path);
             }
         };
-        for (Job job : jobs) {
+        for (T job : jobs) {
             enter.accept(job);
             while (!path.isEmpty()) {
                 if (path.element().parents().hasNext()) {
@@ -69,16 +76,16 @@ public final class JobGraph {
         return elsewhere;
     }
 
-    private static InvalidJobException cycle(Job start, Deque<Visit> path) {
+    private static <T> InvalidJobException cycle(String start, Deque<Visit<T>> path) {
         List<String> ids = new ArrayList<>();
-        path.descendingIterator().forEachRemaining(visit -> ids.add(visit.job().getId()));
-        List<String> cycle = ids.subList(ids.indexOf(start.getId()), ids.size());
+        path.descendingIterator().forEachRemaining(visit -> ids.add(visit.id()));
+        List<String> cycle = ids.subList(ids.indexOf(start), ids.size());
         return InvalidJobException.of(
                 "after",
                 "makes a cycle: "
                         + cycle.stream().limit(IDS_SHOWN).map(Text::quote).collect(Collectors.joining(" after "))
                         + (cycle.size() > IDS_SHOWN ? " after " + (cycle.size() - IDS_SHOWN) + " more" : "") + " after "
-                        + Text.quote(start.getId()));
+                        + Text.quote(start));
     }
 
     /** For a parent that is neither among the jobs nor known to the pool. */

@@ -47,6 +47,14 @@ public final class JobJson {
         return json;
     }
 
+    /** A job that has nothing but its id and its type. This is much quicker than a builder. */
+    public static Job named(String id, String type) {
+        Job job = JobRules.shallowCopy(DEFAULTS);
+        job.setId(id);
+        job.setType(type);
+        return job;
+    }
+
     /** What to call the job in a message, even if it is not valid. */
     public static String describe(JsonNode json) {
         return json.hasNonNull("id") ? "job " + Text.quote(json.get("id").asText()) : "a job without an id";

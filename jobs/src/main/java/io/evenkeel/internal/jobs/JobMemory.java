@@ -38,6 +38,10 @@ public final class JobMemory {
     private static final int PARENT = 480;
 
     private static final int BATCH = 320;
+
+    /** What remembers when an ended job is to be forgotten, where no batch does that. */
+    private static final int OWN_COHORT = 160;
+
     private static final int STRING = 44;
 
     private JobMemory() {}
@@ -97,6 +101,7 @@ public final class JobMemory {
         JobResult result = ended.getResult().orElseThrow();
         long bytes = ofContent(job) + of(job.getKind()) + ofBatch(job);
         bytes += RESULT + of(job.getType()) + of(job.getQueue()) + of(result.getReason());
+        bytes += job.getBatch().isEmpty() ? OWN_COHORT : 0;
         return bytes + of(result.getTasks()) + of(ended.getEarlier());
     }
 

@@ -205,7 +205,7 @@ public final class JobRules {
 
     private static Stream<String> texts(Job job) {
         return Stream.of(
-                        job.getAfter(),
+                        job.getAfter().stream().map(RetryIds::withoutMark).toList(),
                         job.getArgs(),
                         job.getEnv().keySet(),
                         job.getEnv().values(),

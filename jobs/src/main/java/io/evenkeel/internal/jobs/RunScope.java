@@ -6,6 +6,8 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
+import java.util.function.Predicate;
 
 /**
  * Makes the jobs of a file into one run of it. Ids are pool-wide, so each id of the file gets the run's name as a
@@ -14,6 +16,9 @@ import java.util.Map;
 public final class RunScope {
     /** It leaves about half of an id's length to the file. */
     public static final int MAX_NAME_LENGTH = 100;
+
+    /** Why a job that has not changed runs again when its run is resumed. */
+    public static final String FOLLOWS = "comes after a job that runs again";
 
     private RunScope() {}
 
@@ -28,25 +33,38 @@ public final class RunScope {
         return run;
     }
 
+    /** As {@link #apply(String, List, Predicate)}, for jobs that are the whole of their run. */
+    public static List<Job> apply(String run, List<Job> jobs) {
+        return apply(run, jobs, id -> false);
+    }
+
     /**
-     * Returns copies of the jobs, in their order. A job without an id is named for its place in the list. A parent that
-     * is not in the list keeps its name, so a run can follow a job outside it.
+     * Returns copies of the jobs, in their order. A job without an id is named for its place in the list, and one that
+     * names the run already is taken as it is. A parent that is neither in the list nor in the run keeps its name, so a
+     * run can follow a job outside it.
      *
+     * @param inRun says whether an id, with its prefix, was submitted to the run earlier
      * @throws InvalidJobException if the prefix takes a job beyond a limit, or two jobs get one id
      */
-    public static List<Job> apply(String run, List<Job> jobs) {
+    public static List<Job> apply(String run, List<Job> jobs, Predicate<String> inRun) {
         requireName(run);
         Map<String, String> scoped = new HashMap<>();
-        jobs.stream().map(Job::getId).filter(id -> !id.isEmpty()).forEach(id -> scoped.put(id, run + "." + id));
+        jobs.stream()
+                .filter(job -> !job.getId().isEmpty() && !isScoped(job, run))
+                .forEach(job -> scoped.put(job.getId(), id(run, job.getId())));
         List<Job> copies = new ArrayList<>(jobs.size());
         for (Job job : jobs) {
+            if (isScoped(job, run)) {
+                copies.add(job);
+                continue;
+            }
             String id = job.getId().isEmpty() ? nameByPlace(copies.size() + 1, scoped) : job.getId();
             Job copy = JobRules.shallowCopy(job);
-            copy.setId(run + "." + id);
+            copy.setId(id(run, id));
             copy.setBatch(run);
             copy.setRun(run);
             copy.setAfter(job.getAfter().stream()
-                    .map(parent -> scoped.getOrDefault(parent, parent))
+                    .map(parent -> scoped.getOrDefault(parent, inRun.test(id(run, parent)) ? id(run, parent) : parent))
                     .toList());
             job.getRetryOf().map(scoped::get).ifPresent(copy::setRetryOf);
             try {
@@ -59,6 +77,17 @@ public final class RunScope {
             }
         }
         return copies;
+    }
+
+    /** The id in the pool of the job that has this id in its file. */
+    public static String id(String run, String idInFile) {
+        return run + "." + idInFile;
+    }
+
+    private static boolean isScoped(Job job, String run) {
+        return job.getRun().equals(Optional.of(run))
+                && job.getBatch().equals(job.getRun())
+                && job.getId().startsWith(id(run, ""));
     }
 
     private static String nameByPlace(int place, Map<String, String> taken) {

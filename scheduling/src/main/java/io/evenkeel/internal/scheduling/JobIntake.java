@@ -5,6 +5,7 @@ import static java.util.stream.Collectors.toSet;
 
 import io.evenkeel.internal.scheduling.ledger.Attempts;
 import io.evenkeel.internal.scheduling.ledger.Ledger;
+import io.evenkeel.internal.scheduling.ledger.Stopping;
 import io.evenkeel.internal.scheduling.ledger.Task;
 import io.evenkeel.internal.scheduling.logs.Positions;
 import io.evenkeel.internal.scheduling.logs.Watermark;
@@ -16,6 +17,7 @@ import io.evenkeel.internal.scheduling.state.Input;
 import io.evenkeel.internal.scheduling.step.SourcesInTurn;
 import io.evenkeel.internal.scheduling.step.WorkSource;
 import io.evenkeel.internal.schemas.Checkpoint;
+import io.evenkeel.internal.schemas.ExecutorInfo;
 import io.evenkeel.internal.schemas.Report;
 import io.evenkeel.internal.text.Plurals;
 import io.evenkeel.internal.text.Text;
@@ -50,6 +52,9 @@ final class JobIntake implements Intake {
 
     /** Where the reports ended when each run of a node was found to be lost. */
     private final Map<String, Watermark> lastReports = new HashMap<>();
+
+    /** The membership's revision, which moves with every beacon, when stopping attempts were last reviewed. */
+    private long reviewedAt = -1;
 
     JobIntake(
             Ledger ledger,
@@ -120,8 +125,30 @@ final class JobIntake implements Intake {
     @Override
     public void tick() {
         takeBackFromLostNodes();
+        reviewStoppingAttempts();
         ledger.tick();
         scheduler.tick();
+    }
+
+    private void reviewStoppingAttempts() {
+        if (ledger.stopping().isEmpty() || membership.revision() == reviewedAt) {
+            return;
+        }
+        reviewedAt = membership.revision();
+        Set<String> confirming = membership.responsive().stream()
+                .filter(member ->
+                        member.executor().filter(ExecutorInfo::getPipelines).isPresent())
+                .map(Member::incarnation)
+                .collect(toSet());
+        ledger.stopping().review(incarnation -> {
+            if (membership.isLost(incarnation, termBeganAt)) {
+                return Stopping.Node.LOST;
+            }
+            // A node that has not been heard lately is waited for until it is heard again, or lost.
+            return confirming.contains(incarnation) || !membership.isResponsive(incarnation)
+                    ? Stopping.Node.CONFIRMS
+                    : Stopping.Node.SILENT;
+        });
     }
 
     private void takeBackFromLostNodes() {

@@ -26,7 +26,9 @@ class MemoryTest extends Scenario {
 
     MemoryTest() {
         configure(new JobSettings(
-                new LedgerLimits(1_000_000, Duration.ofHours(1), 1_000_000, MEMORY), Map.of(), Placement.LEAST_FILLED));
+                new LedgerLimits(1_000_000, Duration.ofHours(1), 1_000_000).withMemory(MEMORY),
+                Map.of(),
+                Placement.LEAST_FILLED));
     }
 
     @Test

@@ -60,6 +60,7 @@ abstract class Scenario {
                 .setTypes(List.of("sleep"))
                 .setRecalls(true)
                 .setRuns(true)
+                .setPipelines(true)
                 .setFeeds(true)
                 .setHost(id);
     }

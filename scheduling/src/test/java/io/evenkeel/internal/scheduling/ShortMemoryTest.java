@@ -76,28 +76,6 @@ class ShortMemoryTest extends Scenario {
     }
 
     @Test
-    void theFailuresOfAnOpenBatchOutliveTheRetentionAndThoseOfAnEarlierUseOfItsNameDoNot() {
-        node("a", 1);
-        submit(failing.setId("yesterday").setBatch("nightly"));
-        pool.run(5 * MINUTE);
-        submit(failing.setId("today").setBatch("nightly"));
-        submit(job("slow", 10).setBatch("nightly").setDelay(15 * MINUTE));
-        pool.run(7 * MINUTE);
-        pool.restartGateway();
-        runUntil("slow", JobState.SUCCEEDED, HOUR);
-        pool.run(MINUTE);
-        pool.restartGateway();
-        pool.run(MINUTE);
-
-        assertThat(retriesOf("nightly")).containsExactly("today");
-        assertThat(pool.state().jobs().batch("nightly").orElseThrow().counts().failed())
-                .isOne();
-
-        pool.run(10 * MINUTE);
-        assertThat(pool.state().jobs().batch("nightly")).isEmpty();
-    }
-
-    @Test
     void outputIsShortenedBeforeAnyJobIsForgotten() {
         node("a", 8).setOutput(OUTPUT);
         submit("good", 500, job("", 10).setBatch("b"));
@@ -182,7 +160,7 @@ class ShortMemoryTest extends Scenario {
 
     private void configure(long memory) {
         configure(new JobSettings(
-                new LedgerLimits(1_000_000, Duration.ofMinutes(10), 1_000_000, memory),
+                new LedgerLimits(1_000_000, Duration.ofMinutes(10), 1_000_000).withMemory(memory),
                 Map.of(),
                 Placement.LEAST_FILLED));
     }

@@ -62,7 +62,7 @@ class WorkflowsTest extends Scenario {
 
         jobs().oldestFirst().toList().forEach(job -> pool.state().apply("job/" + job.id(), null, 0));
         assertThat(jobs().totals()).isEqualTo(new Counts(0, 0, 0, 0, 0, 0, 0));
-        assertThat(jobs().batches(Long.MAX_VALUE, 10)).isEmpty();
+        assertThat(jobs().batches(Long.MAX_VALUE, batch -> true, 10)).isEmpty();
     }
 
     @Test

@@ -83,11 +83,9 @@ public final class FaultSimulation {
                 .withTiming(
                         random.nextInt(4) == 0 ? Interval.every(Duration.ofSeconds(1)) : Interval.AUTO,
                         Duration.ofSeconds(random.nextInt(2, 11)));
-        LedgerLimits limits = LedgerLimits.DEFAULT;
-        JobSettings held = new JobSettings(
-                new LedgerLimits(limits.maxBacklog(), limits.retention(), limits.maxFinished(), GATEWAY_MEMORY),
-                Map.of(),
-                Placement.LEAST_FILLED);
+
+        JobSettings held =
+                new JobSettings(LedgerLimits.DEFAULT.withMemory(GATEWAY_MEMORY), Map.of(), Placement.LEAST_FILLED);
         pool = new VirtualPool(
                 new GatewaySettings(
                         Source.JOBS,

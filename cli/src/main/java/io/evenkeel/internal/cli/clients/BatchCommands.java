@@ -11,6 +11,7 @@ import java.util.List;
 import java.util.concurrent.TimeoutException;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
@@ -21,6 +22,9 @@ public final class BatchCommands {
     /** {@code evenkeel batches}. */
     @Command(name = "batches", description = "List batches, newest first.")
     public static final class ListBatches extends ClientCommand {
+        @Mixin
+        private SinceOption since;
+
         @Option(names = "--limit", paramLabel = "N", description = "The most to list; 0 for all (default: 20).")
         private int limit = 20;
 
@@ -29,7 +33,9 @@ public final class BatchCommands {
             if (limit < 0) {
                 throw new BadInputException("--limit cannot be negative");
             }
-            List<BatchStatus> batches = client().batches()
+            List<BatchStatus> batches = since.start()
+                    .map(client()::batches)
+                    .orElseGet(client()::batches)
                     .limit(limit == 0 ? Long.MAX_VALUE : limit)
                     .toList();
             return print(Json.array(batches.stream().map(batch -> Outcomes.parse(batch.toJson()))), rows -> {

@@ -6,10 +6,12 @@ import io.evenkeel.internal.client.GatewayHttp;
 import io.evenkeel.internal.files.BadInputException;
 import io.evenkeel.internal.text.Json;
 import io.evenkeel.internal.text.Text;
+import java.time.Instant;
 import java.util.Set;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
@@ -34,6 +36,9 @@ public final class JobCommands {
         @Option(names = "--search", paramLabel = "TEXT", description = "Only jobs whose id contains this.")
         private @Nullable String search;
 
+        @Mixin
+        private SinceOption since;
+
         @Option(names = "--limit", paramLabel = "N", description = "The most to list; 0 for all (default: 100).")
         private int limit = 100;
 
@@ -46,7 +51,8 @@ public final class JobCommands {
             String filter = parameter("state", state)
                     + parameter("queue", queue)
                     + parameter("batch", batch)
-                    + parameter("search", search);
+                    + parameter("search", search)
+                    + parameter("since", since.start().map(Instant::toString).orElse(null));
             ArrayNode jobs = Json.MAPPER.createArrayNode();
             String next = null;
             do {

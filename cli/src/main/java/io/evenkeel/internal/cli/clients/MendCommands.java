@@ -83,10 +83,13 @@ public final class MendCommands {
     /** {@code evenkeel cancel}. */
     @Command(name = "cancel", description = "Cancel jobs, whether they are queued or running.")
     public static final class Cancel extends Mend {
+        @Option(names = "--spare-clean-ups", description = "Leave the jobs with runIf: ended to run.")
+        private boolean spareCleanUps;
+
         @Override
         public Integer call() {
-            ObjectNode selector = selector();
-            return ids.size() == 1
+            ObjectNode selector = spareCleanUps ? selector().put("spareCleanUps", true) : selector();
+            return ids.size() == 1 && !spareCleanUps
                     ? cancelOne(ids.get(0))
                     : print(http().send("POST", "/v1/jobs/cancel", selector), answer -> {
                         String jobs = Plurals.count(answer.path("ids").size(), "job");

@@ -1,26 +1,28 @@
 package io.evenkeel.internal.cli.clients;
 
+import static java.util.Objects.requireNonNullElseGet;
 import static java.util.stream.Collectors.counting;
 import static java.util.stream.Collectors.groupingBy;
 
-import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.evenkeel.client.GatewayException;
+import io.evenkeel.client.ResumedJob;
 import io.evenkeel.internal.client.GatewayHttp;
-import io.evenkeel.internal.client.Requests;
+import io.evenkeel.internal.client.Submission;
 import io.evenkeel.internal.files.BadInputException;
 import io.evenkeel.internal.files.JobFile;
 import io.evenkeel.internal.jobs.InvalidJobException;
 import io.evenkeel.internal.jobs.JobGraph;
 import io.evenkeel.internal.jobs.JobJson;
 import io.evenkeel.internal.jobs.JobRules;
+import io.evenkeel.internal.jobs.RunScope;
 import io.evenkeel.internal.text.Json;
 import io.evenkeel.internal.text.Plurals;
 import io.evenkeel.internal.text.Text;
 import io.evenkeel.schemas.Job;
+import java.io.PrintWriter;
 import java.net.HttpURLConnection;
 import java.nio.file.Path;
-import java.util.Iterator;
 import java.util.List;
 import java.util.Set;
 import java.util.TreeMap;
@@ -49,15 +51,44 @@ public final class SubmitCommand extends ClientCommand {
             description = "The batch of the jobs that name none (default: a new one).")
     private @Nullable String batchName;
 
-    @Option(names = "--dry-run", description = "Check the file and print its jobs as they are read, with no gateway.")
+    @Option(
+            names = "--run",
+            paramLabel = "NAME",
+            description = "Submit the file as this run: the batch is NAME, and each id becomes NAME.ID.")
+    private @Nullable String run;
+
+    @Option(
+            names = "--resume",
+            description = "With --run: run again what did not succeed or has changed, and all that comes after it.")
+    private boolean resume;
+
+    @Option(
+            names = "--dry-run",
+            description =
+                    "Check the file and print its jobs as they are read, with no gateway. With --resume: show what would run.")
     private boolean dryRun;
 
     @Override
     public Integer call() throws InterruptedException, TimeoutException {
-        String batch = batchName == null ? JobRules.newBatchName() : batchName;
-        BadInputException.checking("", () -> Text.requireName("--batch", batch));
+        String name = run;
+        if (name == null && resume) {
+            throw new BadInputException("--resume needs --run, the name of the run to resume");
+        }
+        if (name != null && isTyped("--batch")) {
+            throw new BadInputException("give either --run or --batch; a run is a batch of its own name");
+        }
+        String batch = name != null
+                ? BadInputException.checking("--run", () -> RunScope.requireName(name))
+                : BadInputException.checking(
+                        "",
+                        () -> Text.requireName("--batch", requireNonNullElseGet(batchName, JobRules::newBatchName)));
         List<Job> jobs = JobFile.read(open(file));
-        return dryRun ? show(jobs) : submit(jobs.stream().map(Requests::named).toList(), batch);
+        if (dryRun && !resume) {
+            return show(name == null ? jobs : checked(() -> RunScope.apply(name, jobs)));
+        }
+        Submission submission = checked(
+                () -> name == null ? Submission.ofBatch(http(), batch, jobs) : Submission.ofRun(http(), name, jobs));
+        return resume ? resume(submission, batch) : submit(submission, batch);
     }
 
     /** One job on each line, in an array for {@code --json}. Either way the output is itself a job file. */
@@ -80,34 +111,93 @@ public final class SubmitCommand extends ClientCommand {
         return 0;
     }
 
-    private int submit(List<Job> jobs, String batch) throws InterruptedException, TimeoutException {
-        List<String> ids = jobs.stream().map(Job::getId).distinct().toList();
-        GatewayHttp http = http();
-        int accepted = send(http, checked(() -> Requests.inOrder(http, jobs)), batch);
-        warnOfUnknownTypes(http, jobs);
-        ObjectNode result =
-                Json.object().put("batch", batch).put("accepted", accepted).put("repeated", jobs.size() - accepted);
-        ids.forEach(result.putArray("ids")::add);
+    private int submit(Submission submission, String batch) throws InterruptedException, TimeoutException {
+        List<Job> jobs = submission.jobs();
+        List<String> ids = submission.ids().stream().distinct().toList();
+        int accepted = checked(submission::send);
+        warnOfUnknownTypes(http(), jobs);
+        ObjectNode result = resultOf(batch, ids, accepted, jobs.size());
         String summary = "Submitted %s: %d new, %d already known"
                 .formatted(Plurals.count(jobs.size(), "job"), accepted, jobs.size() - accepted);
-        if (!wait) {
-            return print(
-                    result,
-                    unused -> out().println(
-                                    jobs.size() == 1
-                                            ? summary + "; its id is " + ids.get(0)
-                                            : summary + batchRemark(jobs, batch, accepted)));
-        }
-        err().println(summary);
-        if (accepted < ids.size()) {
+        int status;
+        if (wait) {
+            err().println(summary);
             // Repeated jobs stay in their own batches.
-            return new Waiting(this).forJobs(ids, result);
+            status = accepted < ids.size()
+                    ? new Waiting(this).forJobs(ids, result)
+                    : new Waiting(this)
+                            .forBatchesOf(
+                                    ids,
+                                    jobs.stream()
+                                            .map(job -> job.getBatch().orElse(batch))
+                                            .distinct()
+                                            .toList(),
+                                    result);
+        } else {
+            String remark = jobs.size() == 1 ? "; its id is " + ids.get(0) : batchRemark(jobs, batch, accepted);
+            status = print(result, unused -> out().println(summary + remark));
         }
-        List<String> batches = jobs.stream()
-                .map(job -> job.getBatch().orElse(batch))
-                .distinct()
-                .toList();
-        return new Waiting(this).forBatchesOf(ids, batches, result);
+        if (accepted < ids.size()) {
+            explainRepeats(accepted, ids.size());
+        }
+        return status;
+    }
+
+    /** It comes last, since counts of jobs that succeeded would otherwise pass for this submission's own. */
+    private void explainRepeats(int accepted, int jobs) {
+        String what = accepted == 0
+                ? "nothing ran because of this submission: the pool knew every id already"
+                : "only %d of the %d jobs are new, and the others do not run again".formatted(accepted, jobs);
+        warn(
+                what
+                        + (run == null
+                                ? ". Ids are pool-wide; to run the whole file again, name a new run with --run NAME"
+                                : ". Give --run another name for a new run, or add --resume to run again what did not succeed"));
+    }
+
+    private int resume(Submission submission, String name) throws InterruptedException, TimeoutException {
+        List<String> ids = submission.ids().stream().distinct().toList();
+        List<ResumedJob> plan = checked(submission::planResumption);
+        PrintWriter shown = wait || wantsJson() ? err() : out();
+        shown.println(
+                plan.isEmpty()
+                        ? "Run " + Text.quote(name) + " has nothing to run again"
+                        : "%s %d of the %s of run %s:"
+                                .formatted(
+                                        dryRun ? "Would run" : "Running",
+                                        plan.size(),
+                                        Plurals.count(ids.size(), "job"),
+                                        Text.quote(name)));
+        plan.stream()
+                .limit(dryRun ? Long.MAX_VALUE : MOST_ROWS)
+                .forEach(job -> shown.println("  " + Text.printable(job.id() + " " + job.reason())));
+        if (!dryRun && plan.size() > MOST_ROWS) {
+            shown.println("  and " + (plan.size() - MOST_ROWS) + " more");
+        }
+        shown.flush();
+        List<ResumedJob> resumed = dryRun || plan.isEmpty() ? plan : checked(submission::resume);
+        ObjectNode result = resultOf(name, ids, dryRun ? 0 : resumed.size(), ids.size());
+        result.set(
+                "resumed",
+                Json.array(resumed.stream()
+                        .map(job -> Json.object().put("id", job.id()).put("reason", job.reason()))));
+        if (dryRun) {
+            return print(result, unused -> {});
+        }
+        warnOfUnknownTypes(http(), submission.jobs());
+        int others = client().batch(name).counts().jobs() - ids.size();
+        if (others > 0) {
+            warn("the run has %s that the file has not; those are left as they are, and still count in its batch"
+                    .formatted(Plurals.count(others, "job")));
+        }
+        return wait ? new Waiting(this).forBatchesOf(ids, List.of(name), result) : print(result, unused -> {});
+    }
+
+    private static ObjectNode resultOf(String batch, List<String> ids, int accepted, int jobs) {
+        ObjectNode result =
+                Json.object().put("batch", batch).put("accepted", accepted).put("repeated", jobs - accepted);
+        ids.forEach(result.putArray("ids")::add);
+        return result;
     }
 
     /** A name that was made up is needed for {@code wait} and {@code retry}. Repeated jobs stay in their own batch. */
@@ -119,36 +209,17 @@ public final class SubmitCommand extends ClientCommand {
                 : "";
     }
 
-    private List<Job> checked(Supplier<List<Job>> sorting) {
+    /** Names the file in what is wrong with its jobs. */
+    private <T> T checked(Supplier<T> step) {
         try {
-            return sorting.get();
+            return step.get();
         } catch (InvalidJobException e) {
             throw new BadInputException(file + ": " + e.getMessage());
+        } catch (GatewayException e) {
+            throw e.status() == HttpURLConnection.HTTP_CONFLICT
+                    ? new BadInputException(file + ": " + e.getMessage())
+                    : e;
         }
-    }
-
-    /** Returns how many of the jobs were new. */
-    private int send(GatewayHttp http, List<Job> jobs, String batch) {
-        int accepted = 0;
-        int sent = 0;
-        for (Iterator<ArrayNode> bodies = Requests.of(jobs).iterator(); bodies.hasNext(); ) {
-            ArrayNode body = bodies.next();
-            try {
-                accepted += http.send("POST", Requests.path(batch), body)
-                        .path("accepted")
-                        .asInt();
-                sent += body.size();
-            } catch (GatewayException e) {
-                String message = e.getMessage()
-                        + (sent == 0
-                                ? ""
-                                : " (" + Plurals.count(sent, "job was", "jobs were") + " submitted before that)");
-                throw e.status() == HttpURLConnection.HTTP_CONFLICT
-                        ? new BadInputException(file + ": " + message)
-                        : new GatewayException(e.status(), message);
-            }
-        }
-        return accepted;
     }
 
     /** Such jobs are accepted, since a node may yet come; but more often the type is misspelt. */

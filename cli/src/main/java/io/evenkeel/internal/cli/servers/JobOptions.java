@@ -30,8 +30,14 @@ final class JobOptions {
     @Option(
             names = "--retention",
             paramLabel = "TIME",
-            description = "How long an ended job is remembered (default: 24h).")
+            description = "How long a batch, or a job without one, is remembered after it ended (default: 24h).")
     private Duration retention = LedgerLimits.DEFAULT.retention();
+
+    @Option(
+            names = "--failure-retention",
+            paramLabel = "TIME",
+            description = "How long a batch with failures is remembered, if that is longer (default: 7d).")
+    private Duration failureRetention = LedgerLimits.DEFAULT.failureRetention();
 
     @Option(
             names = "--max-finished",
@@ -49,7 +55,7 @@ final class JobOptions {
         return BadInputException.checking(
                 "",
                 () -> new JobSettings(
-                        new LedgerLimits(maxBacklog, retention, maxFinished),
+                        new LedgerLimits(maxBacklog, retention, failureRetention, maxFinished, Long.MAX_VALUE),
                         Map.copyOf(weights),
                         placement == null ? PlacementPlugIn.discover() : load(placement)));
     }

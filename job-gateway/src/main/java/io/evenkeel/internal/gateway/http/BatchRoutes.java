@@ -40,7 +40,8 @@ final class BatchRoutes {
     }
 
     void list(Context context) {
-        Http.allowOnly(context, "limit", "before");
+        Http.allowOnly(context, "since", "limit", "before");
+        long since = Http.querySince(context);
         int limit = (int) Http.queryNumber(context, "limit", 100, 1, MAX_PAGE);
         long before = Http.queryNumber(context, "before", Long.MAX_VALUE, 1, Long.MAX_VALUE);
         Http.send(
@@ -48,7 +49,15 @@ final class BatchRoutes {
                 HttpStatus.OK,
                 Http.rows(
                         context,
-                        view.state().jobs().batches(before, limit).stream().map(BatchRoutes::summary)));
+                        view
+                                .state()
+                                .jobs()
+                                .batches(
+                                        before,
+                                        batch -> batch.counts().open() > 0 || batch.lastEndedAt() >= since,
+                                        limit)
+                                .stream()
+                                .map(BatchRoutes::summary)));
     }
 
     void get(Context context) {

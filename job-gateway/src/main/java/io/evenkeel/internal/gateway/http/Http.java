@@ -7,14 +7,18 @@ import com.fasterxml.jackson.core.json.JsonWriteFeature;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectWriter;
 import com.fasterxml.jackson.databind.node.ArrayNode;
+import io.evenkeel.internal.jobs.Since;
 import io.evenkeel.internal.text.BoundedJson;
 import io.evenkeel.internal.text.Json;
 import io.evenkeel.internal.text.Text;
 import io.javalin.http.Context;
 import io.javalin.http.HttpStatus;
 import java.io.IOException;
+import java.time.Instant;
 import java.util.List;
+import java.util.Optional;
 import java.util.function.Consumer;
+import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.eclipse.jetty.util.Fields;
@@ -108,6 +112,29 @@ final class Http {
     static long queryNumber(Context context, String name, long absent, long min, long max) {
         String text = context.queryParam(name);
         return text == null ? absent : number(name, text, min, max);
+    }
+
+    /** The parameter {@code since}, in milliseconds since 1970; 0 if it is absent. */
+    static long querySince(Context context) {
+        return query(context, "since", text -> Since.parse(text, Instant.now()).toEpochMilli())
+                .orElse(0L);
+    }
+
+    static Optional<Boolean> queryFlag(Context context, String name) {
+        String text = context.queryParam(name);
+        if (text != null && !text.matches("true|false")) {
+            throw new Problem(HttpStatus.BAD_REQUEST, "'" + name + "' must be true or false").with("field", name);
+        }
+        return Optional.ofNullable(text).map(Boolean::valueOf);
+    }
+
+    /** The reader refuses a value with an {@link IllegalArgumentException}. */
+    static <T> Optional<T> query(Context context, String name, Function<String, T> reader) {
+        try {
+            return Optional.ofNullable(context.queryParam(name)).map(reader);
+        } catch (IllegalArgumentException e) {
+            throw new Problem(HttpStatus.BAD_REQUEST, "'" + name + "': " + e.getMessage()).with("field", name);
+        }
     }
 
     static long number(String name, String text, long min, long max) {

@@ -40,7 +40,8 @@ final class JobRoutes {
     }
 
     void list(Context context) {
-        Http.allowOnly(context, "state", "queue", "batch", "type", "node", "search", "retried", "limit", "before");
+        Http.allowOnly(
+                context, "state", "queue", "batch", "type", "node", "search", "retried", "since", "limit", "before");
         long limit = Http.queryNumber(context, "limit", 100, 1, MAX_PAGE);
         long before = Http.queryNumber(context, "before", Long.MAX_VALUE, 1, Long.MAX_VALUE);
         List<StoredJob> found = view.state()
@@ -115,10 +116,8 @@ final class JobRoutes {
         String type = context.queryParam("type");
         String node = context.queryParam("node");
         String search = context.queryParam("search");
-        String retried = context.queryParam("retried");
-        if (retried != null && !retried.matches("true|false")) {
-            throw new Problem(HttpStatus.BAD_REQUEST, "'retried' must be true or false").with("field", "retried");
-        }
+        Optional<Boolean> retried = Http.queryFlag(context, "retried");
+        long since = Http.querySince(context);
         JobTable jobs = view.state().jobs();
         Set<JobState> states = states(context.queryParam("state"));
         return stored -> (queue == null || queue.equals(stored.job().getQueue()))
@@ -126,7 +125,11 @@ final class JobRoutes {
                 && (type == null || type.equals(stored.job().getType()))
                 && (search == null || stored.job().getId().contains(search))
                 && (states.isEmpty() || states.contains(stored.state()))
-                && (retried == null || jobs.isLatest(stored) == retried.equals("false"))
+                && (retried.isEmpty() || jobs.isLatest(stored) != retried.get())
+                && stored.entry()
+                        .getResult()
+                        .map(result -> result.getEndedAt() >= since)
+                        .orElse(true)
                 && (node == null
                         || stored.statuses().stream()
                                 .anyMatch(task -> task.getNode().equals(Optional.of(node))));

@@ -1,26 +1,30 @@
 package io.evenkeel.internal.gateway.http;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.evenkeel.internal.gateway.kafka.PoolView;
 import io.evenkeel.internal.gateway.kafka.Submissions;
-import io.evenkeel.internal.jobs.JobMemory;
 import io.evenkeel.internal.jobs.JobRules;
 import io.evenkeel.internal.scheduling.state.JobTable;
 import io.evenkeel.internal.scheduling.state.StoredJob;
 import io.evenkeel.internal.scheduling.workflows.Lineage;
 import io.evenkeel.internal.scheduling.workflows.RetryPlan;
 import io.evenkeel.internal.text.Json;
+import io.evenkeel.internal.text.Plurals;
 import io.evenkeel.internal.text.Text;
 import io.evenkeel.schemas.Job;
 import io.evenkeel.schemas.JobState;
+import io.evenkeel.schemas.RunIf;
 import io.javalin.http.Context;
 import io.javalin.http.HttpStatus;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Collections;
+import java.util.Iterator;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
+import java.util.function.Predicate;
 import java.util.stream.Collectors;
 
 /** Retrying and cancelling many jobs at once. Either request may be repeated, and then does what is left to do. */
@@ -28,8 +32,15 @@ final class MendRoutes {
     private static final List<JobState> OPEN = List.of(JobState.QUEUED, JobState.ASSIGNED, JobState.RUNNING);
     private static final List<JobState> UNSUCCESSFUL = List.of(JobState.FAILED, JobState.CANCELLED);
 
+    private static final String SPARE_CLEAN_UPS = "spareCleanUps";
+
     /** A job's place in the lists and in the answer. Its id is the ledger's own. */
     private static final int BYTES_PER_ID = 64;
+
+    /** A retry's new id, and its place in the plan and in the answer. */
+    private static final int BYTES_PER_RETRY = 200;
+
+    private static final int BYTES_PER_PART = 2 << 20;
 
     private final PoolView view;
     private final Submissions submissions;
@@ -49,34 +60,59 @@ final class MendRoutes {
         Set<JobState> states = !selector.ids().isEmpty()
                 ? Set.copyOf(UNSUCCESSFUL)
                 : selector.states().isEmpty() ? Set.of(JobState.FAILED) : selector.states();
-        List<Job> retries = new RetryPlan(jobs, selector.select(jobs, submissions), states)
-                .jobs()
-                .filter(job -> canRunAgain(job, selector))
-                .map(job -> {
-                    Http.reserve(context, JobMemory.ofContent(job));
-                    return JobRules.check(job);
-                })
-                .toList();
-        submit.accept(retries);
-        Http.send(
-                context,
-                HttpStatus.ACCEPTED,
-                answer(retries.stream().map(Job::getId).toList()));
+        RetryPlan plan = new RetryPlan(jobs, selector.select(jobs, submissions), states);
+        Http.reserve(context, (long) BYTES_PER_RETRY * plan.size());
+        List<String> ids = new ArrayList<>();
+        submitInParts(
+                context, plan.jobs().filter(job -> canRunAgain(job, selector)).iterator(), ids);
+        Http.send(context, HttpStatus.ACCEPTED, answer(ids));
     }
 
     void cancel(Context context) {
-        Selector selector = Selector.read(Http.body(context), OPEN);
+        JsonNode body = Http.body(context);
+        JsonNode spare = body instanceof ObjectNode fields ? fields.remove(SPARE_CLEAN_UPS) : null;
+        if (spare != null && !spare.isBoolean()) {
+            throw Problem.inField(SPARE_CLEAN_UPS, "must be true or false");
+        }
+        Predicate<StoredJob> spared =
+                job -> spare != null && spare.asBoolean() && job.job().getRunIf() == RunIf.ENDED;
+        Selector selector = Selector.read(body, OPEN);
         Set<String> ids = new LinkedHashSet<>();
         boolean caughtUp = submissions.catchUp();
-        boolean done = cancel(context, selector, ids);
+        boolean done = cancel(context, selector, spared, ids);
         if (done && !caughtUp) {
             // A full backlog keeps jobs on the topic, and there may be room for them now.
             caughtUp = submissions.catchUp();
-            done = cancel(context, selector, ids);
+            done = cancel(context, selector, spared, ids);
         }
         done &= caughtUp;
         Http.send(
                 context, done ? HttpStatus.OK : HttpStatus.ACCEPTED, answer(ids).put("done", done));
+    }
+
+    /** What was accepted in many requests must be retried in one, so only a part of the plan is in memory at a time. */
+    private void submitInParts(Context context, Iterator<Job> retries, List<String> submitted) {
+        long reserved = 0;
+        while (retries.hasNext()) {
+            List<Job> part = new ArrayList<>();
+            long bytes = 0;
+            while (retries.hasNext() && bytes < BYTES_PER_PART) {
+                Job retry = JobRules.check(retries.next());
+                part.add(retry);
+                bytes += BYTES_PER_RETRY + 2 * JobRules.textLength(retry);
+            }
+            Http.reserve(context, Math.max(0, bytes - reserved));
+            reserved = Math.max(reserved, bytes);
+            try {
+                submit.accept(part);
+            } catch (Problem e) {
+                throw submitted.isEmpty()
+                        ? e
+                        : e.followedBy("; %s retried before that, and asking again retries the rest"
+                                .formatted(Plurals.count(submitted.size(), "job was", "jobs were")));
+            }
+            part.forEach(retry -> submitted.add(retry.getId()));
+        }
     }
 
     /** A feed's record has had its one outcome, and its bytes are not kept. A filter passes over it. */
@@ -91,13 +127,14 @@ final class MendRoutes {
         return retry.getRecord().isEmpty();
     }
     /** Children go first, or the end of a parent could release one that is about to be cancelled. */
-    private boolean cancel(Context context, Selector selector, Set<String> cancelled) {
+    private boolean cancel(Context context, Selector selector, Predicate<StoredJob> spared, Set<String> cancelled) {
         List<StoredJob> open = selector.select(view.state().jobs(), submissions)
-                .filter(job -> !job.hasEnded())
+                .filter(job -> !job.hasEnded() && !spared.test(job))
                 .toList();
         Http.reserve(context, (long) BYTES_PER_ID * open.size());
-        List<String> ids =
-                Lineage.parentsFirst(open).stream().map(StoredJob::id).collect(Collectors.toCollection(ArrayList::new));
+        List<String> ids = Lineage.parentsFirst(open, view.state().jobs()).stream()
+                .map(StoredJob::id)
+                .collect(Collectors.toCollection(ArrayList::new));
         cancelled.addAll(ids);
         Collections.reverse(ids);
         return submissions.cancel(ids);

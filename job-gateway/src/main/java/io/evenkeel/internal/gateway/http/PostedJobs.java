@@ -10,7 +10,6 @@ import io.javalin.http.Context;
 import io.javalin.http.HttpStatus;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.UUID;
 import org.jspecify.annotations.Nullable;
 
 /** The jobs in a request's body. They are read one at a time, and each counts against the request's memory. */
@@ -29,7 +28,7 @@ final class PostedJobs {
         this.context = context;
     }
 
-    /** Throws a {@link Problem} unless all are valid. Each gets an id if it has none. */
+    /** Throws a {@link Problem} unless all are valid. A job that has no id is left without one. */
     static PostedJobs read(Context context) {
         PostedJobs posted = new PostedJobs(context);
         posted.array = Http.forEachInBody(context, posted::add);
@@ -60,9 +59,7 @@ final class PostedJobs {
         }
         try {
             Job job = JobJson.read(json);
-            if (job.getId().isEmpty()) {
-                job.setId(UUID.randomUUID().toString());
-            }
+
             // Its text counts again for its record, because a payload can be far longer than it was in the body.
             Http.reserve(context, JobMemory.ofContent(job) + JobRules.textLength(job));
             jobs.add(job);

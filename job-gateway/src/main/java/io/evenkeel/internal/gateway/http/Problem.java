@@ -37,6 +37,11 @@ final class Problem extends RuntimeException {
         return this;
     }
 
+    /** Adds to the end of the detail. */
+    Problem followedBy(String remark) {
+        return with("detail", getMessage() + remark);
+    }
+
     byte[] toBytes() {
         return body.toString().getBytes(UTF_8);
     }

@@ -1,14 +1,21 @@
 package io.evenkeel.internal.gateway.http;
 
+import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.evenkeel.internal.gateway.kafka.PoolView;
 import io.evenkeel.internal.gateway.kafka.Submissions;
+import io.evenkeel.internal.gateway.kafka.UnavailableException;
 import io.evenkeel.internal.jobs.JobGraph;
+import io.evenkeel.internal.jobs.JobMemory;
 import io.evenkeel.internal.jobs.JobRules;
+import io.evenkeel.internal.jobs.RunScope;
 import io.evenkeel.internal.scheduling.Source;
 import io.evenkeel.internal.scheduling.ledger.LedgerLimits;
 import io.evenkeel.internal.scheduling.state.BacklogSize;
+import io.evenkeel.internal.scheduling.state.BatchTally;
+import io.evenkeel.internal.scheduling.state.JobTable;
 import io.evenkeel.internal.scheduling.state.StoredJob;
+import io.evenkeel.internal.scheduling.workflows.ResumePlan;
 import io.evenkeel.internal.text.Json;
 import io.evenkeel.internal.text.Text;
 import io.evenkeel.schemas.Job;
@@ -19,6 +26,8 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
+import java.util.UUID;
 
 /**
  * {@code POST /v1/jobs}. Nothing is written unless every job of the request is valid, new or repeated, has its parents,
@@ -41,21 +50,72 @@ final class SubmitRoute {
         if (source != Source.JOBS) {
             throw new Problem(HttpStatus.CONFLICT, "this pool carries bare demand, not jobs");
         }
-
-        String batch = batchOf(context);
+        Optional<String> run = Http.query(context, "run", RunScope::requireName);
+        boolean resume = Http.queryFlag(context, "resume").orElse(false);
+        boolean dryRun = Http.queryFlag(context, "dryRun").orElse(false);
+        if ((resume && run.isEmpty()) || (dryRun && !resume)) {
+            throw resume
+                    ? Problem.inField("resume", "needs 'run', the run to resume")
+                    : Problem.inField("dryRun", "is only for 'resume'");
+        }
+        String batch = batchOf(context, run);
         PostedJobs posted = PostedJobs.read(context);
-        List<Job> jobs = posted.jobs();
-        jobs.forEach(job -> job.setBatch(job.getBatch().orElse(batch)));
-        int accepted = accept(jobs);
+        List<Job> jobs = run.isPresent() ? scope(context, run.get(), posted.jobs()) : posted.jobs();
+        for (Job job : jobs) {
+            job.setId(job.getId().isEmpty() ? UUID.randomUUID().toString() : job.getId());
+            job.setBatch(job.getBatch().orElse(batch));
+        }
         ObjectNode answer = Json.object();
         if (!posted.isArray()) {
             answer.put("id", jobs.get(0).getId());
         }
         jobs.stream().map(Job::getId).forEach(answer.putArray("ids")::add);
+        int accepted = accept(resume ? planResumption(batch, jobs, dryRun, answer.putArray("resumed")) : jobs);
         Http.send(
                 context,
-                HttpStatus.ACCEPTED,
+                dryRun ? HttpStatus.OK : HttpStatus.ACCEPTED,
                 answer.put("batch", batch).put("accepted", accepted).put("repeated", jobs.size() - accepted));
+    }
+
+    private List<Job> scope(Context context, String run, List<Job> jobs) {
+        JobTable table = view.state().jobs();
+        if (table.batch(run).filter(batch -> batch.forgotten() > 0).isPresent()) {
+            throw new Problem(
+                    HttpStatus.CONFLICT,
+                    "the gateway has forgotten some jobs of run " + Text.quote(run)
+                            + " and cannot tell which have run; 'retry --batch' still runs its failures again");
+        }
+        jobs.forEach(job -> Http.reserve(context, JobMemory.ofContent(job)));
+        Set<String> earlier = submissions
+                .find(JobGraph.parentsElsewhere(jobs).entrySet().stream()
+                        .filter(parent -> parent.getValue().getRun().isEmpty())
+                        .map(parent -> RunScope.id(run, parent.getKey()))
+                        .toList())
+                .keySet();
+        return RunScope.apply(run, jobs, earlier::contains);
+    }
+
+    /** Describes each job that is to run in {@code steps}, and returns those that are to be submitted now. */
+    private List<Job> planResumption(String run, List<Job> file, boolean dryRun, ArrayNode steps) {
+        // A standby may not have seen the failures yet, or the jobs of an earlier request.
+        if (!submissions.catchUp()) {
+            throw new UnavailableException(
+                    "not all jobs have been taken in: the backlog is full, or no gateway is active");
+        }
+        JobTable table = view.state().jobs();
+        BatchTally batch = table.batch(run).orElseThrow(() -> Problem.unknown("run", run));
+        try {
+            List<ResumePlan.Step> plan = new ResumePlan(table, batch, file).steps();
+            plan.forEach(step -> steps.addObject()
+                    .put("id", step.id())
+                    .put("runsAs", step.job().getId())
+                    .put("reason", step.reason()));
+            List<Job> jobs =
+                    plan.stream().map(ResumePlan.Step::job).map(JobRules::check).toList();
+            return dryRun ? List.of() : jobs;
+        } catch (ResumePlan.Conflict e) {
+            throw new Problem(HttpStatus.CONFLICT, String.valueOf(e.getMessage()));
+        }
     }
 
     /** Writes the new ones among these valid jobs, parents first, and returns how many they were. */
@@ -63,7 +123,7 @@ final class SubmitRoute {
         Map<String, Job> fresh = new LinkedHashMap<>();
         for (Job job : jobs) {
             Job known = stored(job).orElseGet(() -> fresh.computeIfAbsent(job.getId(), unused -> job));
-            requireSame(known, job, "");
+            requireSame(known, job, job.getRun().isPresent() ? "; resume the run to run what has changed" : "");
         }
         if (!fresh.isEmpty()) {
             List<Job> sorted = JobGraph.parentsFirst(List.copyOf(fresh.values()));
@@ -88,13 +148,12 @@ final class SubmitRoute {
     }
 
     /** For the jobs that name none. */
-    private static String batchOf(Context context) {
-        String given = context.queryParam("batch");
-        try {
-            return given == null ? JobRules.newBatchName() : Text.requireName("'batch'", given);
-        } catch (IllegalArgumentException e) {
-            throw new Problem(HttpStatus.BAD_REQUEST, String.valueOf(e.getMessage())).with("field", "batch");
+    private static String batchOf(Context context, Optional<String> run) {
+        Optional<String> given = Http.query(context, "batch", name -> Text.requireName("the name", name));
+        if (run.isPresent() && given.isPresent() && !given.equals(run)) {
+            throw Problem.inField("batch", "cannot be given with 'run', whose name is that of the batch");
         }
+        return run.or(() -> given).orElseGet(JobRules::newBatchName);
     }
 
     private Optional<Job> stored(Job job) {

@@ -1,40 +1,34 @@
 package io.evenkeel.internal.scheduling.ledger;
 
-import static java.util.Comparator.comparingLong;
-import static java.util.Objects.requireNonNullElse;
+import static java.util.Objects.requireNonNull;
 
 import io.evenkeel.internal.jobs.Abridgement;
 import io.evenkeel.internal.jobs.JobMemory;
+import io.evenkeel.internal.scheduling.ledger.Cohort.Item;
+import io.evenkeel.internal.scheduling.ledger.Shelves.Victim;
 import io.evenkeel.internal.scheduling.state.JobTable;
 import io.evenkeel.internal.scheduling.state.Outbox;
 import io.evenkeel.internal.scheduling.state.StoredJob;
 import io.evenkeel.internal.schemas.JobEntry;
 import io.evenkeel.schemas.JobState;
-import java.util.ArrayDeque;
-import java.util.ArrayList;
-import java.util.Deque;
 import java.util.HashMap;
 import java.util.LinkedHashSet;
-import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
 
 /**
- * The jobs that have ended, kept for a while so that their status can be read and their repeats recognised.
+ * The jobs that have ended, kept for a while so that they can be read and retried, and their repeats recognised.
  *
- * <p>When memory is short, the oldest jobs are first {@linkplain Abridgement abridged}, and only then forgotten.
- * Successes and failures each keep half of the room, so that a flood of one does not push out the other. A job is
- * pinned, and counts against the backlog, while it cannot be forgotten:
+ * <p>A {@link Cohort} is forgotten as a whole, when the retention has passed since its last job ended. When memory is
+ * short, the oldest jobs are first {@linkplain Abridgement abridged}, and then the {@link Shelves} say what goes early.
  *
- * <ul>
- *   <li>an open job comes after it, or
- *   <li>it is a failure of an open batch, and has not been retried, or
- *   <li>it is the retry of a job that is still remembered, which would otherwise count as failed again.
- * </ul>
- *
- * <p>Only where a batch's failures would exhaust the heap by themselves are the newest of them just counted.
+ * <p>Two sorts of job cannot be forgotten, and count against the backlog instead: those that another job still needs,
+ * and the failures of an open batch. Only where such failures would exhaust the heap by themselves are the newest of
+ * them just counted.
  */
 final class Archive {
     /** Keeps a transaction small when many expire at once. */
@@ -43,257 +37,229 @@ final class Archive {
     /** When memory is short, the detail of the newest jobs keeps the room divided by this. */
     private static final int DETAIL_DIVISOR = 8;
 
-    /** Pinned failures may take the jobs over their memory by that divided by this. */
+    /** The failures of open batches may take the jobs over their memory by that divided by this. */
     private static final int EXCESS_DIVISOR = 16;
-
-    private static final class Item {
-        JobEntry entry;
-
-        /** When its retention began. */
-        long keptFrom;
-
-        /** Its memory once it is abridged, and what it has beyond that now. */
-        final int base;
-
-        int detail;
-        boolean pinned;
-
-        Item(JobEntry entry, long keptFrom) {
-            this.entry = entry;
-            this.keptFrom = keptFrom;
-            base = (int) JobMemory.ofEnded(Abridgement.of(entry));
-            detail = (int) JobMemory.ofEnded(entry) - base;
-        }
-
-        long pinnedSize() {
-            return base - JobMemory.ofBatch(entry.getJob());
-        }
-
-        String id() {
-            return entry.getJob().getId();
-        }
-    }
-
-    /** The jobs of one outcome that are not pinned, the next to go first. */
-    private static final class Shelf {
-        final Deque<Item> items = new ArrayDeque<>();
-        long memory;
-    }
 
     private final LedgerLimits limits;
     private final JobTable jobs;
     private final Outbox outbox;
-    private final Batches batches;
     private final Predicate<String> hasOpenChildren;
+    private final Batches batches;
+    private final Shelves shelves;
     private final Map<String, Item> byId = new HashMap<>();
-    private final Shelf successes = new Shelf();
-    private final Shelf failures = new Shelf();
     private final Set<Item> detailed = new LinkedHashSet<>();
-    private final Map<String, List<Item>> pinnedByBatch = new HashMap<>();
+
+    /** The cohort that is being forgotten as a whole, which may take several transactions. */
+    private @Nullable Cohort leaving;
 
     private long tasks;
     private long detailMemory;
     private long pinnedMemory;
 
-    Archive(LedgerLimits limits, JobTable jobs, Outbox outbox, Batches batches, Predicate<String> hasOpenChildren) {
+    Archive(LedgerLimits limits, JobTable jobs, Outbox outbox, Predicate<String> hasOpenChildren) {
         this.limits = limits;
         this.jobs = jobs;
         this.outbox = outbox;
-        this.batches = batches;
         this.hasOpenChildren = hasOpenChildren;
-
-        List<JobEntry> ended = jobs.oldestFirst()
-                .filter(StoredJob::hasEnded)
-                .map(StoredJob::entry)
-                .toList();
-        ended.stream()
-                .map(entry -> new Item(entry, entry.getSince() + (isFailure(entry) ? outlivedMs(entry) : 0)))
-                .sorted(comparingLong(item -> item.keptFrom))
-                .forEach(this::add);
+        batches = new Batches(jobs, outbox);
+        shelves = new Shelves(limits);
     }
 
+    /** The memory of the ended jobs that cannot be forgotten yet. */
     long pinnedMemory() {
-        return pinnedMemory;
+        return pinnedMemory + shelves.retriableMemoryInUse();
     }
 
-    void add(JobEntry ended) {
-        add(new Item(ended, ended.getSince()));
-        if (batches.onEnded(ended)) {
-            onBatchEnded(ended.getJob().getBatch().orElseThrow(), ended.getSince());
+    /**
+     * Takes every job in the order of acceptance, and returns its cohort. A retry is remembered with its original. A
+     * job without a batch needs no cohort until it ends.
+     */
+    @Nullable
+    Cohort onAccepted(JobEntry job) {
+        Optional<Item> original = job.getJob().getRetryOf().map(byId::get);
+        original.filter(item -> item.retriable).ifPresent(this::onRetried);
+        Optional<String> batch = job.getJob().getBatch();
+        if (batch.isEmpty()) {
+            return null;
         }
+        return join(original.filter(item -> item.job.getBatch().equals(batch))
+                .map(item -> item.cohort)
+                .orElseGet(() -> batches.cohortFor(batch.get(), job)));
     }
 
-    boolean isRetried(String id) {
-        return retryOf(id).isPresent();
-    }
-
-    /** One reason to keep the job has gone. */
-    void release(String id) {
-        Item item = byId.get(id);
-        if (item != null && item.pinned) {
-            unpin(item).addFirst(item);
-        }
-    }
-
-    /** Forgets the jobs whose time is up, and makes room while there is too little beside the backlog. */
-    void expire(long now, long backlogMemory) {
-        long room = limits.budget().archive(backlogMemory);
-        long end = outbox.bytes() + outbox.allowance();
-        for (int changes = 0; changes < MAX_CHANGES_AT_ONCE && outbox.bytes() < end; changes++) {
-            long excess = successes.memory + failures.memory + pinnedMemory + detailMemory - room;
-            boolean overfull = excess > 0;
-            Shelf fuller = successes.memory >= failures.memory ? successes : failures;
-            if (isOverdue(successes, now) || isOverdue(failures, now)) {
-                dropFirst(isOverdue(successes, now) ? successes : failures, true);
-            } else if (overfull && detailMemory > room / DETAIL_DIVISOR) {
-                abridge(detailed.iterator().next());
-            } else if ((overfull || tasks > limits.maxFinished()) && !fuller.items.isEmpty()) {
-                dropFirst(fuller, false);
-            } else if (excess > limits.memory() / EXCESS_DIVISOR && !pinnedByBatch.isEmpty()) {
-                dropPinnedFailure();
-            } else {
-                return;
-            }
-        }
-    }
-
-    private void add(Item item) {
-        byId.put(item.id(), item);
-        tasks += item.entry.getJob().getTasks();
-        if (isWantedByItsBatch(item) && batches.isRecent(item.entry)) {
-            pinForBatch(item);
-        } else {
-            shelfOf(item).items.addLast(item);
-            shelfOf(item).memory += item.base;
-        }
+    /** Takes the job with what {@link #onAccepted} returned for it. */
+    void onEnded(StoredJob job, @Nullable Cohort batch) {
+        JobEntry ended = job.entry();
+        Cohort cohort = batch != null ? batch : join(new Cohort(ended));
+        long endedAtWall = ended.getResult().orElseThrow().getEndedAt();
+        boolean failed = job.state() != JobState.SUCCEEDED && !ended.getNeedless();
+        Item item = new Item(ended, cohort, failed && jobs.isLatest(job));
+        byId.put(job.id(), item);
+        tasks += item.job.getTasks();
         if (item.detail > 0) {
             detailed.add(item);
             detailMemory += item.detail;
         }
+        shelves.change(cohort, () -> {
+            cohort.add(item);
+            cohort.open--;
+            cohort.hasFailures |= failed;
+            cohort.endedAt = Math.max(cohort.endedAt, ended.getSince());
+            cohort.endedAtWall = Math.max(cohort.endedAtWall, endedAtWall);
+        });
     }
 
-    /**
-     * The failures that were kept for the batch's sake get their whole retention from its end, so they can be retried.
-     */
-    private void onBatchEnded(String batch, long now) {
-        for (Item item : requireNonNullElse(pinnedByBatch.remove(batch), List.<Item>of())) {
-            if (item.pinned && batches.isRecent(item.entry)) {
-                item.keptFrom = now;
-                unpin(item).addLast(item);
-            } else if (item.pinned) {
-                unpin(item).addFirst(item);
+    /** One reason to keep the job has gone, and so to keep its retries. */
+    void release(String id) {
+        jobs.tries(id).forEach(job -> {
+            Item item = byId.get(job.id());
+            if (item != null && item.pinned) {
+                unpin(item);
+            } else if (item != null && item.equals(item.cohort.heldBy)) {
+                shelves.change(item.cohort, () -> item.cohort.heldBy = null);
             }
+        });
+    }
+
+    /** Forgets the cohorts whose time is up, and makes room while there is too little beside the backlog. */
+    void expire(long now, long backlogMemory) {
+        long room = limits.budget().archive(backlogMemory);
+        long end = outbox.bytes() + outbox.allowance();
+        int changes = 0;
+        while (changes < MAX_CHANGES_AT_ONCE && outbox.bytes() < end && shrink(now, room)) {
+            changes++;
         }
     }
 
-    private boolean isOverdue(Shelf shelf, long now) {
-        return !shelf.items.isEmpty()
-                && now - shelf.items.element().keptFrom >= limits.retention().toMillis();
+    private Cohort join(Cohort cohort) {
+        shelves.change(cohort, () -> {
+            cohort.open++;
+            cohort.remembered++;
+            cohort.heldBy = null;
+        });
+        return cohort;
     }
 
-    private void dropFirst(Shelf shelf, boolean overdue) {
-        Item item = shelf.items.remove();
-        shelf.memory -= item.base;
-        boolean expired = overdue && !(batches.isOpen(item.entry) && batches.isRecent(item.entry));
-        if (isWantedByItsBatch(item) && !expired) {
-            pinForBatch(item);
-        } else if (isWantedByAnotherJob(item)) {
-            pin(item);
+    /** Makes the next change that is needed, and returns false if none is. */
+    private boolean shrink(long now, long room) {
+        if (leaving != null && !leaving.isInUse() && leaving.next() != null) {
+            forgetNext(leaving);
+            return true;
+        }
+        leaving = null;
+        long excess = shelves.memory() + pinnedMemory + detailMemory - room;
+        Optional<Victim> victim = shelves.overdue(now);
+        if (victim.isEmpty() && excess > 0 && detailMemory > room / DETAIL_DIVISOR) {
+            abridge(detailed.iterator().next());
+            return true;
+        }
+        if (victim.isEmpty() && (excess > 0 || tasks > limits.maxFinished())) {
+            victim = shelves.leastWanted(room);
+        }
+        if (victim.isEmpty() && excess > limits.memory() / EXCESS_DIVISOR) {
+            victim = shelves.lastResort();
+        }
+        victim.ifPresent(this::forget);
+        return victim.isPresent();
+    }
+
+    private void forget(Victim victim) {
+        Cohort cohort = victim.cohort();
+        if (!victim.whole()) {
+            forgetNext(cohort);
+            return;
+        }
+        Optional<Item> needed = cohort.items().filter(this::isNeeded).findAny();
+        if (needed.isPresent()) {
+            shelves.change(cohort, () -> cohort.heldBy = needed.get());
         } else {
-            forget(item, expired);
+            leaving = cohort;
         }
     }
 
-    private void dropPinnedFailure() {
-        Map.Entry<String, List<Item>> batch =
-                pinnedByBatch.entrySet().iterator().next();
-        Item item = batch.getValue().remove(batch.getValue().size() - 1);
-        if (batch.getValue().isEmpty()) {
-            pinnedByBatch.remove(batch.getKey());
+    private void forgetNext(Cohort cohort) {
+        Item item = requireNonNull(cohort.next());
+        if (isNeeded(item)) {
+            pin(item);
+            return;
         }
-        if (item.pinned && !isWantedByAnotherJob(item)) {
-            item.pinned = false;
-            pinnedMemory -= item.pinnedSize();
-            forget(item, false);
+        // An original that outlived its retry would count as failed again.
+        jobs.triesUpTo(stored(item)).stream()
+                .map(byId::get)
+                .filter(Objects::nonNull)
+                .forEach(this::forget);
+    }
+
+    /** Whether an open job comes after it or after an earlier try of it, or one of those tries may still be running. */
+    private boolean isNeeded(Item item) {
+        return jobs.triesUpTo(stored(item)).stream()
+                .anyMatch(id -> hasOpenChildren.test(id)
+                        || jobs.get(id).filter(StoredJob::mayBeRunning).isPresent());
+    }
+
+    private void forget(Item item) {
+        if (item.pinned) {
+            unpin(item);
         }
+        StoredJob job = stored(item);
+        boolean counts = jobs.isLatest(job);
+        Cohort cohort = item.cohort;
+        shelves.change(cohort, () -> {
+            cohort.subtract(item);
+            item.forgotten = true;
+            cohort.remembered--;
+            cohort.thinned = true;
+            cohort.heldBy = item.equals(cohort.heldBy) ? null : cohort.heldBy;
+        });
+        byId.remove(job.id());
+        tasks -= item.job.getTasks();
+        dropDetail(item);
+        outbox.delete(item.job);
+        batches.onForgotten(job.entry(), cohort, counts);
     }
 
-    private boolean isWantedByItsBatch(Item item) {
-        return isFailure(item.entry) && !isRetried(item.id()) && batches.isOpen(item.entry);
-    }
-
-    private boolean isWantedByAnotherJob(Item item) {
-        return hasOpenChildren.test(item.id()) || isRetryOfRemembered(item);
-    }
-
-    private void pinForBatch(Item item) {
-        pin(item);
-        pinnedByBatch
-                .computeIfAbsent(item.entry.getJob().getBatch().orElseThrow(), unused -> new ArrayList<>())
-                .add(item);
-    }
-
-    private boolean isRetryOfRemembered(Item item) {
-        return item.entry.getJob().getRetryOf().flatMap(this::retryOf).equals(Optional.of(item.id()));
-    }
-
-    private Optional<String> retryOf(String id) {
-        return jobs.get(id).flatMap(jobs::retryOf).map(StoredJob::id);
+    private void onRetried(Item item) {
+        if (item.pinned) {
+            item.retriable = false;
+            return;
+        }
+        shelves.change(item.cohort, () -> {
+            item.cohort.subtract(item);
+            item.retriable = false;
+            item.cohort.add(item);
+        });
     }
 
     private void pin(Item item) {
-        item.pinned = true;
-        pinnedMemory += item.pinnedSize();
+        shelves.change(item.cohort, () -> {
+            item.cohort.subtract(item);
+            item.pinned = true;
+            item.cohort.heldBy = item.equals(item.cohort.heldBy) ? null : item.cohort.heldBy;
+        });
+        pinnedMemory += item.base - JobMemory.ofBatch(item.job);
     }
 
-    /** Returns the line that the item must now join. */
-    private Deque<Item> unpin(Item item) {
-        item.pinned = false;
-        pinnedMemory -= item.pinnedSize();
-        shelfOf(item).memory += item.base;
-        return shelfOf(item).items;
+    private void unpin(Item item) {
+        pinnedMemory -= item.base - JobMemory.ofBatch(item.job);
+        shelves.change(item.cohort, () -> {
+            item.pinned = false;
+            item.cohort.add(item);
+        });
     }
 
     private void abridge(Item item) {
         dropDetail(item);
-        outbox.put(item.entry);
-    }
-
-    private void forget(Item item, boolean expired) {
-        batches.onForgotten(item.entry, expired, !expired && !isRetried(item.id()));
-        byId.remove(item.id());
-        tasks -= item.entry.getJob().getTasks();
-        dropDetail(item);
-        Optional<String> retry = retryOf(item.id());
-        outbox.delete(item.entry.getJob());
-        retry.ifPresent(this::release);
+        outbox.put(Abridgement.of(stored(item).entry()));
     }
 
     private void dropDetail(Item item) {
         if (detailed.remove(item)) {
             detailMemory -= item.detail;
             item.detail = 0;
-            item.entry = Abridgement.of(item.entry);
         }
     }
 
-    private Shelf shelfOf(Item item) {
-        return isFailure(item.entry) ? failures : successes;
-    }
-
-    /** By how long the batch outlasted the job, if that is so long that the job must have been pinned. */
-    private long outlivedMs(JobEntry ended) {
-        long endedAt = ended.getResult().orElseThrow().getEndedAt();
-        return ended.getJob()
-                .getBatch()
-                .flatMap(jobs::batch)
-                .filter(batch -> batch.counts().open() == 0)
-                .map(batch -> batch.lastEndedAt() - endedAt)
-                .filter(millis -> millis >= limits.retention().toMillis())
-                .orElse(0L);
-    }
-
-    private static boolean isFailure(JobEntry ended) {
-        return ended.getResult().orElseThrow().getState() != JobState.SUCCEEDED && !ended.getNeedless();
+    private StoredJob stored(Item item) {
+        return jobs.get(item.job.getId()).orElseThrow();
     }
 }

@@ -2,140 +2,92 @@ package io.evenkeel.internal.scheduling.ledger;
 
 import io.evenkeel.internal.scheduling.state.JobTable;
 import io.evenkeel.internal.scheduling.state.Outbox;
-import io.evenkeel.internal.scheduling.state.StoredJob;
 import io.evenkeel.internal.schemas.BatchEntry;
 import io.evenkeel.internal.schemas.JobEntry;
+import io.evenkeel.schemas.JobResult;
 import io.evenkeel.schemas.JobState;
 import java.time.Duration;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
-import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Knows which batches are open, and counts the jobs that are forgotten before their batch is. A name may be used again,
- * night after night, so what ended before the batch last opened expires as it would in a batch that had stayed closed.
+ * Gives each job its {@link Cohort}, and counts the jobs that are forgotten before the rest of their batch.
+ *
+ * <p>A batch's name may be used again night after night. If that made one cohort, it would never be forgotten, and one
+ * night's failure would count against it for ever. So a name that is used again after a {@linkplain #REST rest} begins
+ * a new cohort, unless it is the name of a run.
  */
 final class Batches {
-    private static final class Batch {
-        int open;
-        int remembered;
+    private static final Duration REST = Duration.ofHours(1);
 
-        /** Since when it has had an open job without a break, in milliseconds since 1970. */
-        long openedAt = Long.MAX_VALUE;
-    }
-
-    private final Map<String, Batch> byName = new HashMap<>();
-    private final Map<String, BatchEntry> forgotten;
-    private final Duration retention;
+    private final Map<String, Cohort> newest = new HashMap<>();
+    private final JobTable jobs;
     private final Outbox outbox;
 
-    /** Carries on from the committed state. */
-    Batches(JobTable jobs, Duration retention, Outbox outbox) {
-        this.retention = retention;
+    Batches(JobTable jobs, Outbox outbox) {
+        this.jobs = jobs;
         this.outbox = outbox;
-        forgotten = jobs.forgotten();
-        jobs.oldestFirst()
-                .forEach(job -> job.job().getBatch().ifPresent(name -> {
-                    Batch batch = byName.computeIfAbsent(name, unused -> new Batch());
-                    batch.remembered++;
-                    if (!job.hasEnded() && batch.open++ == 0) {
-                        batch.openedAt = job.entry().getSubmittedAt();
-                    }
-                }));
-        for (BatchEntry counts : List.copyOf(forgotten.values())) {
-            Batch batch = byName.get(counts.getName());
-            if (batch == null) {
-                outbox.delete(counts);
-            } else {
-                reachBack(batch, counts.getSubmittedAt(), counts.getEndedAt());
-            }
+        List.copyOf(jobs.forgotten().values()).stream()
+                .filter(counts -> jobs.batch(counts.getName()).isEmpty())
+                .forEach(outbox::delete);
+    }
+
+    /** Takes the jobs of the batch in the order of their acceptance. */
+    Cohort cohortFor(String name, JobEntry job) {
+        Cohort known = newest.get(name);
+        if (known != null && (known.open > 0 || job.getJob().getRun().isPresent() || !hasRested(known, job))) {
+            return known;
         }
-        jobs.newestFirst(Long.MAX_VALUE)
-                .filter(StoredJob::hasEnded)
-                .map(StoredJob::entry)
-                .forEach(ended ->
-                        batchOf(ended).ifPresent(batch -> reachBack(batch, ended.getSubmittedAt(), endedAt(ended))));
-    }
-
-    void onAccepted(JobEntry job) {
-        job.getJob().getBatch().ifPresent(name -> {
-            Batch batch = byName.computeIfAbsent(name, unused -> new Batch());
-            batch.remembered++;
-            if (batch.open++ == 0) {
-                batch.openedAt = job.getSubmittedAt();
-                dropCounts(name, counts -> job.getSince() - counts.getSince() >= retention.toMillis());
-            }
-        });
-    }
-
-    /** Returns whether that was the last open job of a batch. */
-    boolean onEnded(JobEntry job) {
-        return batchOf(job).filter(batch -> --batch.open == 0).isPresent();
-    }
-
-    boolean isOpen(JobEntry job) {
-        return batchOf(job).filter(batch -> batch.open > 0).isPresent();
-    }
-
-    /** Whether the job ended after its batch last opened. */
-    boolean isRecent(JobEntry ended) {
-        return batchOf(ended).filter(batch -> endedAt(ended) >= batch.openedAt).isPresent();
+        Cohort cohort = new Cohort(job);
+        BatchEntry counts = jobs.forgotten().get(name);
+        if (known == null && counts != null) {
+            // The gateway has just started, and the jobs that ended last may be among the forgotten.
+            cohort.thinned = true;
+            cohort.endedAtWall = counts.getEndedAt();
+        }
+        newest.put(name, cohort);
+        return cohort;
     }
 
     /**
-     * Takes every job that is forgotten.
+     * Takes each job that has been forgotten.
      *
-     * @param expired whether its time is up, and that of all in its batch that ended before it
-     * @param counts whether it is to go on counting in its batch
+     * @param counts whether it is to go on counting while its cohort is remembered, which one that was retried is not
      */
-    void onForgotten(JobEntry ended, boolean expired, boolean counts) {
-        batchOf(ended).ifPresent(batch -> {
-            String name = ended.getJob().getBatch().orElseThrow();
-            if (--batch.remembered == 0) {
-                dropCounts(name, any -> true);
-                byName.remove(name);
+    void onForgotten(JobEntry ended, Cohort cohort, boolean counts) {
+        ended.getJob().getBatch().ifPresent(name -> {
+            BatchEntry before = jobs.forgotten().get(name);
+            if (cohort.remembered == 0) {
+                newest.remove(name, cohort);
+                if (before != null
+                        && (before.getEndedAt() <= cohort.endedAtWall
+                                || jobs.batch(name).isEmpty())) {
+                    outbox.delete(before);
+                }
             } else if (counts) {
-                outbox.put(plus(forgotten.get(name), ended));
-            } else if (expired) {
-                dropCounts(name, before -> before.getEndedAt() <= endedAt(ended));
+                outbox.put(plus(before, ended));
             }
         });
     }
 
-    /** A job that ran at some time after its batch opened shows that the batch opened no later than the job came. */
-    private static void reachBack(Batch batch, long submittedAt, long endedAt) {
-        if (endedAt >= batch.openedAt) {
-            batch.openedAt = Math.min(batch.openedAt, submittedAt);
-        }
-    }
-
-    private void dropCounts(String batch, Predicate<BatchEntry> condition) {
-        Optional.ofNullable(forgotten.get(batch)).filter(condition).ifPresent(outbox::delete);
+    private static boolean hasRested(Cohort cohort, JobEntry next) {
+        return next.getSubmittedAt() - cohort.endedAtWall >= REST.toMillis();
     }
 
     private static BatchEntry plus(@Nullable BatchEntry before, JobEntry ended) {
         String name = ended.getJob().getBatch().orElseThrow();
         BatchEntry sum = before != null ? before : new BatchEntry(name, 0, 0, 0, 0, Long.MAX_VALUE, 0L, Long.MAX_VALUE);
-        JobState state = ended.getResult().orElseThrow().getState();
+        JobResult result = ended.getResult().orElseThrow();
         return new BatchEntry(
                 name,
-                sum.getSucceeded() + (state == JobState.SUCCEEDED ? 1 : 0),
-                sum.getFailed() + (state == JobState.FAILED ? 1 : 0),
-                sum.getCancelled() + (state == JobState.CANCELLED ? 1 : 0),
+                sum.getSucceeded() + (result.getState() == JobState.SUCCEEDED ? 1 : 0),
+                sum.getFailed() + (result.getState() == JobState.FAILED ? 1 : 0),
+                sum.getCancelled() + (result.getState() == JobState.CANCELLED ? 1 : 0),
                 sum.getNeedless() + (ended.getNeedless() ? 1 : 0),
                 Math.min(sum.getSubmittedAt(), ended.getSubmittedAt()),
-                Math.max(sum.getEndedAt(), endedAt(ended)),
+                Math.max(sum.getEndedAt(), result.getEndedAt()),
                 Math.min(sum.getSince(), ended.getSince()));
-    }
-
-    private Optional<Batch> batchOf(JobEntry job) {
-        return job.getJob().getBatch().map(byName::get);
-    }
-
-    private static long endedAt(JobEntry ended) {
-        return ended.getResult().orElseThrow().getEndedAt();
     }
 }

@@ -1,9 +1,12 @@
 package io.evenkeel.internal.scheduling.ledger;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
 
 import io.evenkeel.internal.scheduling.state.JobTable;
 import io.evenkeel.internal.scheduling.state.StoredJob;
+import io.evenkeel.internal.scheduling.workflows.Ancestors;
+import io.evenkeel.internal.scheduling.workflows.Lineage;
 import io.evenkeel.internal.schemas.JobEntry;
 import io.evenkeel.internal.text.Durations;
 import io.evenkeel.internal.text.Text;
@@ -20,8 +23,10 @@ import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Queue;
 import java.util.Set;
+import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -29,6 +34,9 @@ import org.jspecify.annotations.Nullable;
  * Judges the jobs that come after others. It stores nothing: a parent's outcome is kept for as long as a child is open,
  * so a new gateway comes to the same verdicts. They wait in a queue, which lets a cascade go on for many transactions
  * with no recursion.
+ *
+ * <p>A child that is still waiting goes by the latest try of each parent, also one that is submitted while it waits. A
+ * child that runs whatever its parents did also waits for its other {@link Ancestors}.
  */
 public final class Dependencies {
     /** How long a job on the topic waits for a parent to be submitted. */
@@ -39,11 +47,13 @@ public final class Dependencies {
 
     private static final class Child {
         final OpenJob job;
+
+        /** The parents that had not ended when they were last counted. One that is retried since is found at zero. */
         int parentsLeft;
-        boolean anyFailed;
-        /** Why a parent was cancelled. Should that job be retried, the parent may yet fail. */
+
+        /** The id of the ancestor that it waits for, once its parents have ended. */
         @Nullable
-        String cause;
+        String ancestor;
 
         boolean judged;
         boolean cleared;
@@ -56,46 +66,57 @@ public final class Dependencies {
     private final JobTable jobs;
     private final Archive archive;
     private final Map<String, Child> children = new LinkedHashMap<>();
+    /** By the id that each names, which may be that of an earlier try. */
     private final Map<String, Set<Child>> byParent = new HashMap<>();
     /** Those that came before one of their parents, oldest first. */
     private final Set<Child> early = new LinkedHashSet<>();
 
+    private final Map<String, List<Child>> byAncestor = new HashMap<>();
+
+    /** Those whose ancestors are to be searched. */
+    private final Queue<Child> unsearched = new ArrayDeque<>();
+
     private final Queue<Verdict> verdicts = new ArrayDeque<>();
+    private Ancestors ancestors;
+    private boolean graphChanged;
     private int edges;
 
     Dependencies(JobTable jobs, Archive archive) {
         this.jobs = jobs;
         this.archive = archive;
+        ancestors = new Ancestors(jobs);
     }
 
     /** Takes a job that has parents. */
     void add(OpenJob job) {
         Child child = new Child(job);
         children.put(job.id(), child);
-        List<JobEntry> ended = new ArrayList<>();
+        graphChanged = true;
         for (String parent : job.job().getAfter()) {
             if (byParent.computeIfAbsent(parent, unused -> new LinkedHashSet<>(2))
                     .add(child)) {
                 edges++;
-                child.parentsLeft++;
-                StoredJob known = jobs.get(parent).orElse(null);
-                if (known == null) {
+                if (jobs.parent(parent, job.stored()).isEmpty()) {
                     early.add(child);
-                } else if (known.hasEnded()) {
-                    ended.add(known.entry());
                 }
             }
         }
-        ended.sort(Comparator.comparingLong(JobEntry::getSince));
-        ended.forEach(parent -> onParentEnded(child, parent));
+        if (job.hasBegun()) {
+            // An earlier gateway let it start, and a parent may have been retried since.
+            child.judged = true;
+            child.cleared = true;
+        } else {
+            review(child);
+        }
     }
 
     /** Takes every job that ends. */
-    void onEnded(JobEntry ended) {
-        Child gone = children.remove(ended.getJob().getId());
+    void onEnded(StoredJob ended) {
+        Child gone = children.remove(ended.id());
         if (gone != null) {
             early.remove(gone);
-            for (String parent : ended.getJob().getAfter()) {
+            gone.judged = true;
+            for (String parent : ended.job().getAfter()) {
                 Set<Child> siblings = byParent.get(parent);
                 if (siblings != null && siblings.remove(gone)) {
                     edges--;
@@ -106,18 +127,34 @@ public final class Dependencies {
                 }
             }
         }
-        byParent.getOrDefault(ended.getJob().getId(), Set.of()).forEach(child -> onParentEnded(child, ended));
+        for (String id : jobs.triesUpTo(ended)) {
+            for (Child child : byParent.getOrDefault(id, Set.of())) {
+                if (!child.judged
+                        && jobs.parent(id, child.job.stored())
+                                .filter(ended::equals)
+                                .isPresent()) {
+                    onParentEnded(child, ended);
+                }
+            }
+        }
+        onStopped(ended.id());
     }
 
-    /** Gives up on parents that have not come. */
+    /** The job may no longer be running. */
+    void onStopped(String id) {
+        unsearched.addAll(requireNonNullElse(byAncestor.remove(id), List.of()));
+    }
+
+    /** Gives up on parents that have not come. Call it before asking for verdicts. */
     void tick(long now) {
+        ancestors = new Ancestors(jobs);
         for (Iterator<Child> oldest = early.iterator(); oldest.hasNext(); oldest.remove()) {
             Child child = oldest.next();
             if (now - child.job.entry().getSince() < PARENT_WAIT.toMillis()) {
                 return;
             }
             child.job.job().getAfter().stream()
-                    .filter(parent -> jobs.get(parent).isEmpty())
+                    .filter(parent -> jobs.parent(parent, child.job.stored()).isEmpty())
                     .findFirst()
                     .ifPresent(parent -> judge(
                             child,
@@ -138,6 +175,9 @@ public final class Dependencies {
     /** The job may have ended since. */
     @Nullable
     Verdict nextVerdict() {
+        while (verdicts.isEmpty() && !unsearched.isEmpty()) {
+            search(unsearched.remove());
+        }
         return verdicts.poll();
     }
 
@@ -152,33 +192,107 @@ public final class Dependencies {
         return children.values().stream().map(child -> child.job);
     }
 
-    /** How many open jobs come after this one. */
-    int childrenOf(String id) {
-        return byParent.getOrDefault(id, Set.of()).size();
+    /** The ids of the jobs that this one waits for, or has waited for, until it is cleared. */
+    Stream<String> awaitedBy(OpenJob job) {
+        Child child = children.get(job.id());
+        return child == null || child.cleared
+                ? Stream.empty()
+                : Stream.concat(
+                        Lineage.parentsOf(job.stored(), jobs).map(StoredJob::id), Stream.ofNullable(child.ancestor));
+    }
+
+    /** Whether an open job names this id as a parent. */
+    boolean hasChildren(String id) {
+        return byParent.containsKey(id);
+    }
+
+    /** Whether a job has come to wait for another since this was last asked. */
+    boolean takeGraphChange() {
+        boolean changed = graphChanged;
+        graphChanged = false;
+        return changed;
     }
 
     int edges() {
         return edges;
     }
 
-    private void onParentEnded(Child child, JobEntry parent) {
-        JobState state = parent.getResult().orElseThrow().getState();
-        RunIf condition = child.job.job().getRunIf();
-        child.parentsLeft--;
-        child.anyFailed |= state == JobState.FAILED;
-        if (state == JobState.CANCELLED && child.cause == null) {
-            child.cause = causeOf(parent);
+    private void onParentEnded(Child child, StoredJob parent) {
+        if (child.job.job().getRunIf() == RunIf.SUCCEEDED && parent.state() != JobState.SUCCEEDED) {
+            cancelBecauseOf(child, parent.entry());
+        } else if (--child.parentsLeft <= 0) {
+            review(child);
         }
-        if (condition == RunIf.SUCCEEDED && state != JobState.SUCCEEDED) {
-            judge(child, new Cancellation(whyNotAfter(parent), causeOf(parent), parent.getNeedless()));
+    }
+
+    /** Looks at all of the child's parents. */
+    private void review(Child child) {
+        List<StoredJob> ended = endedParents(child);
+        if (child.job.job().getRunIf() != RunIf.SUCCEEDED) {
+            if (child.parentsLeft == 0) {
+                unsearched.add(child);
+            }
+            return;
+        }
+        Optional<StoredJob> unsuccessful = first(ended, parent -> parent.state() != JobState.SUCCEEDED);
+        if (unsuccessful.isPresent()) {
+            cancelBecauseOf(child, unsuccessful.get().entry());
         } else if (child.parentsLeft == 0) {
-            judge(
-                    child,
-                    condition != RunIf.FAILED || child.anyFailed
-                            ? null
-                            : new Cancellation(
-                                    "not needed: none of the jobs that it comes after failed", child.cause, true));
+            judge(child, null);
         }
+    }
+
+    /** Judges a child that does not need its parents to succeed, unless it must go on waiting. */
+    private void search(Child child) {
+        if (child.judged) {
+            return;
+        }
+        List<StoredJob> ended = endedParents(child);
+        if (child.parentsLeft > 0) {
+            return;
+        }
+        if (child.job.job().getRunIf() == RunIf.FAILED
+                && ended.stream().noneMatch(parent -> parent.state() == JobState.FAILED)) {
+            // Should the job that had a parent cancelled be retried, that parent may yet fail.
+            String cause = first(
+                            ended, parent -> parent.state() == JobState.CANCELLED && causeOf(parent.entry()) != null)
+                    .map(parent -> causeOf(parent.entry()))
+                    .orElse(null);
+            judge(child, new Cancellation("not needed: none of the jobs that it comes after failed", cause, true));
+            return;
+        }
+        Optional<String> running = ancestors.stillRunning(child.job.stored()).map(StoredJob::id);
+        if (running.isEmpty()) {
+            judge(child, null);
+        } else {
+            child.ancestor = running.get();
+            byAncestor
+                    .computeIfAbsent(running.get(), unused -> new ArrayList<>())
+                    .add(child);
+            graphChanged = true;
+        }
+    }
+
+    /** Returns the parents that have ended, and counts the others. */
+    private List<StoredJob> endedParents(Child child) {
+        Set<String> named = new LinkedHashSet<>(child.job.job().getAfter());
+        List<StoredJob> ended = named.stream()
+                .flatMap(id -> jobs.parent(id, child.job.stored()).stream())
+                .filter(StoredJob::hasEnded)
+                .toList();
+        child.parentsLeft = named.size() - ended.size();
+        return ended;
+    }
+
+    private void cancelBecauseOf(Child child, JobEntry parent) {
+        judge(child, new Cancellation(whyNotAfter(parent), causeOf(parent), parent.getNeedless()));
+    }
+
+    /** Of the jobs that match, the one that ended first. */
+    private static Optional<StoredJob> first(List<StoredJob> ended, Predicate<StoredJob> condition) {
+        return ended.stream()
+                .filter(condition)
+                .min(Comparator.comparingLong(job -> job.entry().getSince()));
     }
 
     private static @Nullable String causeOf(JobEntry parent) {

@@ -12,6 +12,7 @@ import io.evenkeel.internal.scheduling.state.Outbox;
 import io.evenkeel.internal.scheduling.state.PoolClock;
 import io.evenkeel.internal.scheduling.state.PoolState;
 import io.evenkeel.internal.scheduling.state.StoredJob;
+import io.evenkeel.internal.scheduling.workflows.Lineage;
 import io.evenkeel.internal.schemas.Checkpoint;
 import io.evenkeel.internal.schemas.JobEntry;
 import io.evenkeel.internal.schemas.Report;
@@ -58,13 +59,14 @@ public final class Ledger {
     private final JobTable jobs;
     private final BacklogSize size;
     private final Turns turns = new Turns();
-    private final Batches batches;
+
     private final Deliveries deliveries;
     private final FeedControls feeds;
     private final Withdrawals withdrawals;
 
     private final Archive archive;
     private final Dependencies dependencies;
+    private final Stopping stopping;
     private final Timers timers;
     private final Attempts attempts;
 
@@ -79,12 +81,13 @@ public final class Ledger {
         this.clock = clock;
         jobs = state.jobs();
         size = jobs.backlog();
-        batches = new Batches(state.jobs(), limits.retention(), outbox);
+
         deliveries = new Deliveries(state, outbox);
         feeds = new FeedControls(state, outbox);
         withdrawals = new Withdrawals(feeds, open);
-        archive = new Archive(limits, state.jobs(), outbox, batches, this::hasOpenChildren);
+        archive = new Archive(limits, state.jobs(), outbox, this::hasOpenChildren);
         dependencies = new Dependencies(jobs, archive);
+        stopping = new Stopping(jobs, outbox, clock, this::onStopped);
         timers = new Timers(clock);
         attempts = new Attempts(state, outbox, clock, limits.budget().detail(), new Attempts.Listener() {
             @Override
@@ -110,7 +113,7 @@ public final class Ledger {
             }
         });
         sequence = state.checkpoint().map(Checkpoint::getSequence).orElse(0L);
-        jobs.oldestFirst().filter(stored -> !stored.hasEnded()).forEach(this::admit);
+        jobs.oldestFirst().forEach(this::load);
         withdrawals.begin();
     }
 
@@ -123,13 +126,14 @@ public final class Ledger {
         JobEntry entry =
                 new JobEntry(job, ++sequence, clock.wall(), clock.now(), null, List.of(), null, false, List.of());
         outbox.put(entry);
-        batches.onAccepted(entry);
-        job.getRetryOf().flatMap(jobs::get).filter(StoredJob::hasEnded).ifPresent(original -> {
-            archive.release(original.id());
-            boolean tight = size.detail() > limits.budget().detail();
-            Results.inherited(tight ? Abridgement.of(original.entry()) : original.entry(), job)
-                    .forEach(outbox::put);
-        });
+        job.getRetryOf()
+                .flatMap(jobs::get)
+                .filter(original -> original.hasEnded() && !Lineage.isOutdated(original, jobs))
+                .ifPresent(original -> {
+                    boolean tight = size.detail() > limits.budget().detail();
+                    Results.inherited(tight ? Abridgement.of(original.entry()) : original.entry(), job)
+                            .forEach(outbox::put);
+                });
         admit(jobs.get(job.getId()).orElseThrow());
         return Admission.ACCEPTED;
     }
@@ -142,6 +146,8 @@ public final class Ledger {
                 && report.getTask() >= 0
                 && report.getTask() < job.tasks().size()) {
             attempts.onReport(job.tasks().get(report.getTask()), report, clock.wallOf(writtenAt));
+        } else {
+            stopping.onReport(report);
         }
     }
 
@@ -169,6 +175,7 @@ public final class Ledger {
 
     /** Releases or cancels the jobs whose wait is over, and forgets those that ended long ago. */
     public void tick() {
+        pathsAreStale |= dependencies.takeGraphChange();
         if (pathsAreStale && clock.now() >= nextMeasureAt) {
             measurePaths();
         }
@@ -185,6 +192,10 @@ public final class Ledger {
 
     public JobTable jobs() {
         return jobs;
+    }
+
+    public Stopping stopping() {
+        return stopping;
     }
 
     public Attempts attempts() {
@@ -227,12 +238,30 @@ public final class Ledger {
     }
 
     private boolean hasOpenChildren(String id) {
-        return dependencies.childrenOf(id) > 0;
+        return dependencies.hasChildren(id);
+    }
+
+    /** Takes each job that an earlier gateway left, oldest first. */
+    private void load(StoredJob stored) {
+        if (stored.hasEnded()) {
+            archive.onEnded(stored, archive.onAccepted(stored.entry()));
+            stopping.add(stored);
+        } else {
+            admit(stored);
+        }
+    }
+
+    private void onStopped(String id) {
+        dependencies.onStopped(id);
+        archive.release(id);
     }
 
     private void admit(StoredJob stored) {
         Job content = stored.job();
-        OpenJob job = new OpenJob(stored, turns.add(content, attempts.backlog().firstTurn(content.getQueue())));
+        OpenJob job = new OpenJob(
+                stored,
+                archive.onAccepted(stored.entry()),
+                turns.add(content, attempts.backlog().firstTurn(content.getQueue())));
         open.put(job.id(), job);
         if (!content.getAfter().isEmpty()) {
             dependencies.add(job);
@@ -242,8 +271,7 @@ public final class Ledger {
             job.release();
         }
         attempts.add(job);
-        pathsAreStale |= !content.getAfter().isEmpty()
-                || hasOpenChildren(job.id())
+        pathsAreStale |= jobs.triesUpTo(stored).stream().anyMatch(this::hasOpenChildren)
                 || ahead.filter(other -> other.job().getPriority() < content.getPriority())
                         .isPresent();
     }
@@ -340,14 +368,20 @@ public final class Ledger {
                 || record.getKeepsResult()
                 || !uneventfully
                 || hasOpenChildren(job.id())
-                || archive.isRetried(job.id())) {
-            archive.add(ended);
+                || !jobs.isLatest(job.stored())) {
             outbox.put(ended);
             outbox.publish(job.id(), ended.getResult().orElseThrow());
+            StoredJob stored = jobs.get(job.id()).orElseThrow();
+            archive.onEnded(stored, job.cohort());
+            stopping.add(stored);
+            dependencies.onEnded(stored);
+            if (!jobs.isLatest(stored)) {
+                archive.release(job.id());
+            }
         } else {
             outbox.delete(job.job());
+            dependencies.onStopped(job.id());
         }
-        dependencies.onEnded(ended);
         behind.map(next -> open.get(next.id())).ifPresent(this::releaseIfFree);
         job.tasks().stream()
                 .filter(task -> !task.wasNeverAssigned())

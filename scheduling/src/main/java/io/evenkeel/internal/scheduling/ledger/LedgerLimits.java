@@ -3,18 +3,24 @@ package io.evenkeel.internal.scheduling.ledger;
 import io.evenkeel.internal.scheduling.state.MemoryBudget;
 import io.evenkeel.internal.text.Plurals;
 import java.time.Duration;
+import java.util.Collections;
+import java.util.List;
 import java.util.Optional;
 
 /**
  * What keeps the ledger bounded.
  *
  * @param maxBacklog the most tasks of jobs that have not ended
- * @param retention how long a job is remembered after it ended
+ * @param retention how long a batch, or a job without one, is remembered after it ended
+ * @param failureRetention likewise for a batch with failures, which is never remembered for less than the others
  * @param maxFinished the most tasks of ended jobs that are remembered; beyond it the oldest go early
  * @param memory the most bytes that all jobs may take, ended or not, as {@code JobMemory} counts them
  */
-public record LedgerLimits(int maxBacklog, Duration retention, int maxFinished, long memory) {
-    public static final LedgerLimits DEFAULT = new LedgerLimits(1_000_000, Duration.ofHours(24), 1_000_000);
+public record LedgerLimits(
+        int maxBacklog, Duration retention, Duration failureRetention, int maxFinished, long memory) {
+    /** It has no limit on memory, which only a running gateway knows. */
+    public static final LedgerLimits DEFAULT =
+            new LedgerLimits(1_000_000, Duration.ofHours(24), Duration.ofDays(7), 1_000_000, Long.MAX_VALUE);
 
     /** The most queues that have jobs at one time. Each costs every step a little. */
     public static final int MAX_QUEUES = 1000;
@@ -24,11 +30,16 @@ public record LedgerLimits(int maxBacklog, Duration retention, int maxFinished, 
             throw new IllegalArgumentException(
                     "the limits on the backlog and on finished jobs must be at least 1, and the retention at least 1s");
         }
+        failureRetention = Collections.max(List.of(retention, failureRetention));
     }
 
-    /** With no limit on memory, which only a running gateway knows. */
+    /** With one retention for all, and no limit on memory. */
     public LedgerLimits(int maxBacklog, Duration retention, int maxFinished) {
-        this(maxBacklog, retention, maxFinished, Long.MAX_VALUE);
+        this(maxBacklog, retention, retention, maxFinished, Long.MAX_VALUE);
+    }
+
+    public LedgerLimits withMemory(long bytes) {
+        return new LedgerLimits(maxBacklog, retention, failureRetention, maxFinished, bytes);
     }
 
     public MemoryBudget budget() {

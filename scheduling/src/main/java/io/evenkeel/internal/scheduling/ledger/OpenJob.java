@@ -11,6 +11,9 @@ import org.jspecify.annotations.Nullable;
 /** The place of a job that has not ended in the order of work. What is durable of it is in its {@link StoredJob}. */
 final class OpenJob {
     private final StoredJob stored;
+    /** Null unless it has a batch. */
+    private final @Nullable Cohort cohort;
+
     private final Task first;
     /** Null where there is only one, which keeps a large backlog small. */
     private final @Nullable List<Task> all;
@@ -21,8 +24,9 @@ final class OpenJob {
     private float pathAfterMs;
     private int priority;
 
-    OpenJob(StoredJob stored, long turn) {
+    OpenJob(StoredJob stored, @Nullable Cohort cohort, long turn) {
         this.stored = stored;
+        this.cohort = cohort;
         this.turn = turn;
         priority = stored.job().getPriority();
         int count = stored.job().getTasks();
@@ -36,6 +40,11 @@ final class OpenJob {
 
     StoredJob stored() {
         return stored;
+    }
+
+    @Nullable
+    Cohort cohort() {
+        return cohort;
     }
 
     JobEntry entry() {

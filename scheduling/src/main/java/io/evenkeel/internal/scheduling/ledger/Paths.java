@@ -51,6 +51,7 @@ final class Paths {
         this.open = open;
         this.dependencies = dependencies;
         this.kinds = kinds;
+        children().flatMap(this::parentsOf).forEach(job -> parent(job).childrenLeft++);
         Queue<OpenJob> ready = children()
                 .filter(job -> parent(job).childrenLeft == 0)
                 .collect(Collectors.toCollection(ArrayDeque::new));
@@ -114,14 +115,12 @@ final class Paths {
     }
 
     private Stream<OpenJob> namedBy(OpenJob child) {
-        return child.job().getAfter().stream().distinct().map(open::get).filter(Objects::nonNull);
+        return dependencies.awaitedBy(child).distinct().map(open::get).filter(Objects::nonNull);
     }
 
     private Inheritance parent(OpenJob job) {
         return parents.computeIfAbsent(job, unused -> {
             Inheritance parent = new Inheritance();
-            parent.childrenLeft = dependencies.childrenOf(job.id())
-                    + (jobs.behind(job.stored()).isPresent() ? 1 : 0);
             parent.priority = job.job().getPriority();
             return parent;
         });

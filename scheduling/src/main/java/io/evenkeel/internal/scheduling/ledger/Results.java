@@ -9,6 +9,7 @@ import io.evenkeel.internal.scheduling.state.PoolClock;
 import io.evenkeel.internal.schemas.JobEntry;
 import io.evenkeel.internal.schemas.Report;
 import io.evenkeel.internal.schemas.ReportKind;
+import io.evenkeel.internal.schemas.StoppingAttempt;
 import io.evenkeel.internal.schemas.TaskEntry;
 import io.evenkeel.internal.text.Text;
 import io.evenkeel.schemas.FeedRecord;
@@ -30,6 +31,10 @@ final class Results {
     private static final int MAX_EARLIER = 10;
 
     private static final int MAX_EARLIER_PER_JOB = 200;
+
+    /** The fields that say what a task does, and not when or where. */
+    private static final List<String> WORK =
+            List.of("type", "args", "payload", "tasks", "env", "workdir", "secrets", "files");
 
     private Results() {}
 
@@ -92,8 +97,7 @@ final class Results {
         JobResult result = original.getResult().orElseThrow();
         if (result.getState() == JobState.SUCCEEDED
                 || retry.getGang()
-                || !Collections.disjoint(
-                        JobRules.differences(original.getJob(), retry), List.of("type", "args", "payload", "tasks"))) {
+                || !Collections.disjoint(JobRules.differences(original.getJob(), retry), WORK)) {
             return List.of();
         }
         return result.getTasks().stream()
@@ -118,13 +122,20 @@ final class Results {
                 List.copyOf(earlier),
                 null,
                 false,
-                List.of());
+                job.job().getRecord().isPresent() ? List.of() : stopping(job));
         if (cancellation != null) {
             result.setReason(cancellation.reason());
             ended.setCause(cancellation.cause());
             ended.setNeedless(cancellation.needless());
         }
         return ended;
+    }
+
+    private static List<StoppingAttempt> stopping(OpenJob job) {
+        return List.copyOf(job.tasks().stream()
+                .filter(Task::isOnANode)
+                .map(task -> new StoppingAttempt(task.index(), task.entry().getIncarnation()))
+                .toList());
     }
 
     /** A feed's record is not kept once it has been answered or set aside. */

@@ -2,8 +2,10 @@ package io.evenkeel.internal.scheduling.ledger;
 
 import static java.util.Objects.requireNonNull;
 
+import io.evenkeel.internal.jobs.JobJson;
 import io.evenkeel.internal.jobs.JobRules;
 import io.evenkeel.internal.scheduling.state.Needs;
+import io.evenkeel.internal.scheduling.state.StoredJob;
 import io.evenkeel.internal.schemas.TaskEntry;
 import io.evenkeel.schemas.Action;
 import io.evenkeel.schemas.Assignment;
@@ -232,23 +234,26 @@ public final class Task {
 
     /** An order about its latest attempt. Only a start carries more of the job than its name. */
     Assignment directive(Action action) {
-        Assignment assignment = new Assignment();
-        assignment.setAction(action);
-        assignment.setStep(step());
-        assignment.setNode(node());
-        assignment.setIncarnation(entry().getIncarnation());
-        assignment.setJob(
-                action == Action.START
-                        ? withoutParents()
-                        : Job.newBuilder()
-                                .setId(job().getId())
-                                .setType(job().getType())
-                                .build());
-        assignment.setSequence(sequence());
-        assignment.setPeers(List.of());
-        assignment.setTask(index);
-        assignment.setAttempt(attempt());
-        return assignment;
+        Assignment order = directive(action, owner().stored(), entry().getStatus(), entry().getIncarnation());
+        order.setStep(step());
+        if (action == Action.START) {
+            order.setJob(withoutParents());
+        }
+        return order;
+    }
+
+    /** An order about this attempt, which need not be that of an open job. */
+    static Assignment directive(Action action, StoredJob job, TaskStatus attempt, String incarnation) {
+        Assignment order = new Assignment();
+        order.setAction(action);
+        order.setNode(attempt.getNode().orElseThrow());
+        order.setIncarnation(incarnation);
+        order.setJob(JobJson.named(job.id(), job.job().getType()));
+        order.setSequence(job.entry().getSequence());
+        order.setPeers(List.of());
+        order.setTask(attempt.getTask());
+        order.setAttempt(attempt.getAttempt());
+        return order;
     }
 
     private Job withoutParents() {

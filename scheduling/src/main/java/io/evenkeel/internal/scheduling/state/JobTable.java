@@ -12,9 +12,12 @@ import io.evenkeel.internal.schemas.LedgerEntry;
 import io.evenkeel.internal.schemas.TaskEntry;
 import io.evenkeel.schemas.Job;
 import io.evenkeel.schemas.JobState;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Collections;
 import java.util.Comparator;
+import java.util.Deque;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableSet;
@@ -28,6 +31,7 @@ import java.util.concurrent.ConcurrentNavigableMap;
 import java.util.concurrent.ConcurrentSkipListMap;
 import java.util.function.BiFunction;
 import java.util.function.Function;
+import java.util.function.Predicate;
 import java.util.stream.Stream;
 import java.util.stream.StreamSupport;
 import org.jspecify.annotations.Nullable;
@@ -94,11 +98,48 @@ public final class JobTable {
 
     /** The last retry of the job with this id, or else the job itself. */
     public Optional<StoredJob> latest(String id) {
-        StoredJob job = byId.getOrDefault(id, retries.get(id));
-        for (StoredJob next = job; next != null; next = retryOf(next).orElse(null)) {
+        return parent(id, null);
+    }
+
+    /**
+     * The job that a child waits for when it names this id, which is the latest try. A retry may come after its own
+     * original, and then waits for the try before itself.
+     */
+    public Optional<StoredJob> parent(String id, @Nullable StoredJob child) {
+        StoredJob job = null;
+        for (StoredJob next = firstTry(id);
+                next != null && (child == null || !next.id().equals(child.id()));
+                next = retryOf(next).orElse(null)) {
             job = next;
         }
         return Optional.ofNullable(job);
+    }
+
+    /** The job with this id, unless it has been forgotten, and then each of its retries. */
+    public List<StoredJob> tries(String id) {
+        List<StoredJob> tries = new ArrayList<>(1);
+        for (StoredJob next = firstTry(id); next != null; next = retryOf(next).orElse(null)) {
+            tries.add(next);
+        }
+        return tries;
+    }
+
+    /** The ids of the job's earlier tries, oldest first, and then its own. The first may have been forgotten. */
+    public List<String> triesUpTo(StoredJob job) {
+        if (job.job().getRetryOf().isEmpty()) {
+            return List.of(job.id());
+        }
+        Deque<String> ids = new ArrayDeque<>(List.of(job.id()));
+        for (StoredJob later = job; later != null && later.job().getRetryOf().isPresent(); ) {
+            String id = later.job().getRetryOf().get();
+            StoredJob original = byId.get(id);
+            if (original != null && !retryOf(original).map(StoredJob::id).equals(Optional.of(later.id()))) {
+                break;
+            }
+            ids.addFirst(id);
+            later = original;
+        }
+        return List.copyOf(ids);
     }
 
     /** How many jobs come directly after this one. */
@@ -128,9 +169,9 @@ public final class JobTable {
         return Collections.unmodifiableMap(forgotten);
     }
 
-    /** Newest first, those whose first job's sequence number is below {@code before}. */
-    public synchronized List<BatchTally> batches(long before, int limit) {
-        return tallies.newestFirst(before, limit).stream()
+    /** Newest first, those that are wanted and whose first job's sequence number is below {@code before}. */
+    public synchronized List<BatchTally> batches(long before, Predicate<BatchTally> wanted, int limit) {
+        return tallies.newestFirst(before, batch -> wanted.test(withForgotten(batch)), limit).stream()
                 .map(this::withForgotten)
                 .toList();
     }
@@ -229,6 +270,11 @@ public final class JobTable {
 
     Runnable remove(String id) {
         return replace(id, null);
+    }
+
+    private @Nullable StoredJob firstTry(String id) {
+        StoredJob job = byId.get(id);
+        return job != null ? job : retries.get(id);
     }
 
     private Optional<StoredJob> jobOf(EndEntry end) {

@@ -63,6 +63,11 @@ public final class StoredJob {
         return entry.getResult().isPresent();
     }
 
+    /** True until it has ended, and its nodes have stopped the attempts that its end cut short. */
+    public boolean mayBeRunning() {
+        return !hasEnded() || !entry.getStopping().isEmpty();
+    }
+
     /** The attempts that ran and did not end their tasks, as far as they are kept. */
     public List<TaskStatus> earlier() {
         return hasEnded()
@@ -106,7 +111,7 @@ public final class StoredJob {
                 end.getEarlier(),
                 end.getCause().orElse(null),
                 end.getNeedless(),
-                end.getStopping());
+                List.copyOf(end.getStopping()));
     }
 
     void put(int index, @Nullable TaskEntry task) {

@@ -12,6 +12,7 @@ import java.util.Map;
 import java.util.NavigableMap;
 import java.util.Optional;
 import java.util.TreeMap;
+import java.util.function.Predicate;
 
 /** Counts jobs by state, for the pool and for each batch. It keeps nothing for a job. Not thread-safe. */
 final class Tallies {
@@ -28,12 +29,12 @@ final class Tallies {
         return Optional.ofNullable(byName.get(name));
     }
 
-    List<BatchTally> newestFirst(long before, int limit) {
+    List<BatchTally> newestFirst(long before, Predicate<BatchTally> wanted, int limit) {
         List<BatchTally> page = new ArrayList<>();
         Iterator<BatchTally> batches =
                 byFirstJob.headMap(before, false).descendingMap().values().iterator();
         while (batches.hasNext() && page.size() < limit) {
-            page.add(batches.next());
+            Optional.of(batches.next()).filter(wanted).ifPresent(page::add);
         }
         return page;
     }

@@ -143,14 +143,14 @@ public final class BatchReport {
         Comparator<Chain> byLength = Comparator.comparingDouble(chain -> chain.lengthMs);
         Map<String, Chain> toParents = new HashMap<>();
         Chain longest = null;
-        for (StoredJob job : Lineage.parentsFirst(among)) {
-            Chain before = job.job().getAfter().stream()
-                    .map(toParents::get)
+        for (StoredJob job : Lineage.parentsFirst(among, state.jobs())) {
+            Chain before = Lineage.parentsOf(job, state.jobs())
+                    .map(parent -> toParents.get(parent.id()))
                     .filter(Objects::nonNull)
                     .max(byLength)
                     .orElse(null);
             Chain chain = new Chain(job, before, extend.applyAsDouble(job, before == null ? 0 : before.lengthMs));
-            if (state.jobs().childCount(job) > 0) {
+            if (state.jobs().childCount(job) > 0 || job.job().getRetryOf().isPresent()) {
                 toParents.put(job.id(), chain);
             }
             if (longest == null || chain.lengthMs >= longest.lengthMs) {

@@ -21,11 +21,11 @@ public final class Hold {
         List<String> open = new ArrayList<>();
         List<String> missing = new ArrayList<>();
         for (String id : new LinkedHashSet<>(job.job().getAfter())) {
-            Optional<StoredJob> parent = jobs.get(id);
+            Optional<StoredJob> parent = jobs.parent(id, job);
             if (parent.isEmpty()) {
                 missing.add(id);
             } else if (!parent.get().hasEnded()) {
-                open.add(id);
+                open.add(parent.get().id());
             }
         }
         if (!missing.isEmpty()) {
@@ -33,6 +33,11 @@ public final class Hold {
         }
         if (!open.isEmpty()) {
             return Optional.of("waiting for " + some(open) + " to end");
+        }
+        Optional<StoredJob> ancestor = new Ancestors(jobs).stillRunning(job);
+        if (ancestor.isPresent()) {
+            return Optional.of("waiting for %s to %s, as it comes after that job too"
+                    .formatted(Text.quote(ancestor.get().id()), ancestor.get().hasEnded() ? "stop" : "end"));
         }
         if (job.dueAt() > Math.max(now, job.entry().getSubmittedAt())) {
             return Optional.of("waiting until " + Instant.ofEpochMilli(job.dueAt()));

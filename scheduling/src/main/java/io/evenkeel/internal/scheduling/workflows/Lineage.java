@@ -1,31 +1,46 @@
 package io.evenkeel.internal.scheduling.workflows;
 
-import static java.util.Objects.requireNonNull;
-
 import io.evenkeel.internal.jobs.InvalidJobException;
 import io.evenkeel.internal.jobs.JobGraph;
+import io.evenkeel.internal.scheduling.state.JobTable;
 import io.evenkeel.internal.scheduling.state.StoredJob;
-import java.util.HashMap;
+import io.evenkeel.schemas.JobState;
 import java.util.List;
-import java.util.Map;
+import java.util.stream.Stream;
 
-/** Puts stored jobs in the order of their dependencies. */
+/** How stored jobs stand to the latest tries of their parents. */
 public final class Lineage {
     private Lineage() {}
 
     /** Jobs that wait in a cycle, which only the topic lets in and the ledger soon cancels, have no such order. */
-    public static List<StoredJob> parentsFirst(List<StoredJob> jobs) {
-        if (jobs.stream().allMatch(job -> job.job().getAfter().isEmpty())) {
-            return jobs;
-        }
-        Map<String, StoredJob> byId = new HashMap<>();
-        jobs.forEach(job -> byId.put(job.id(), job));
+    public static List<StoredJob> parentsFirst(List<StoredJob> among, JobTable jobs) {
         try {
-            return JobGraph.parentsFirst(jobs.stream().map(StoredJob::job).toList()).stream()
-                    .map(job -> requireNonNull(byId.get(job.getId())))
-                    .toList();
+            return JobGraph.parentsFirst(
+                    among,
+                    StoredJob::id,
+                    job -> parentsOf(job, jobs).map(StoredJob::id).iterator());
         } catch (InvalidJobException cycle) {
-            return jobs;
+            return among;
         }
+    }
+
+    /** The latest try of each parent that is remembered. */
+    public static Stream<StoredJob> parentsOf(StoredJob job, JobTable jobs) {
+        return job.job().getAfter().stream().flatMap(id -> jobs.parent(id, job).stream());
+    }
+
+    /**
+     * Whether a parent has been retried too late for the job to wait for that retry. What the job did, or was found not
+     * to be needed for, then belongs to the parent's earlier try.
+     */
+    public static boolean isOutdated(StoredJob job, JobTable jobs) {
+        return job.state() != JobState.QUEUED
+                && parentsOf(job, jobs)
+                        .filter(parent -> parent.job().getRetryOf().isPresent()
+                                && parent.entry().getSequence() > job.entry().getSequence())
+                        .anyMatch(retry -> !retry.hasEnded()
+                                || (job.hasEnded()
+                                        && retry.entry().getSince()
+                                                > job.entry().getSince()));
     }
 }

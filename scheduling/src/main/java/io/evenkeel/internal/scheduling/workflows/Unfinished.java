@@ -22,6 +22,7 @@ public record Unfinished(Map<String, Long> heldTasks, int batches, long oldestAg
     public static Unfinished of(JobTable jobs, long now) {
         Map<String, Long> held = new HashMap<>();
         Set<String> batches = new HashSet<>();
+        Ancestors ancestors = new Ancestors(jobs);
         long oldest = now;
         Iterator<StoredJob> newestFirst = jobs.newestFirst(Long.MAX_VALUE).iterator();
         for (int left = jobs.totals().open(); left > 0 && newestFirst.hasNext(); ) {
@@ -31,7 +32,7 @@ public record Unfinished(Map<String, Long> heldTasks, int batches, long oldestAg
                 Job job = stored.job();
                 oldest = Math.min(oldest, stored.entry().getSubmittedAt());
                 job.getBatch().ifPresent(batches::add);
-                if (stored.state() == JobState.QUEUED && isHeld(stored, jobs, now)) {
+                if (stored.state() == JobState.QUEUED && (ancestors.hold(stored) || awaitsItsTurn(stored, jobs, now))) {
                     held.merge(job.getQueue(), (long) job.getTasks(), Long::sum);
                 }
             }
@@ -40,12 +41,7 @@ public record Unfinished(Map<String, Long> heldTasks, int batches, long oldestAg
     }
 
     /** Putting each reason into words would take many times as long. */
-    private static boolean isHeld(StoredJob job, JobTable jobs, long now) {
-        for (String parent : job.job().getAfter()) {
-            if (jobs.get(parent).filter(StoredJob::hasEnded).isEmpty()) {
-                return true;
-            }
-        }
+    private static boolean awaitsItsTurn(StoredJob job, JobTable jobs, long now) {
         return job.dueAt() > Math.max(now, job.entry().getSubmittedAt())
                 || (job.job().getOrderKey().isPresent() && jobs.ahead(job).isPresent());
     }
