@@ -235,8 +235,7 @@ public final class JobClient {
      * @param attempt 0 for the task's latest
      */
     public JobLog logs(String id, int task, int attempt, long offset) {
-        LogPart part = LogPart.read(http, id, task, attempt, offset);
-        return new JobLog(part.bytes(), part.attempt(), part.nextOffset(), part.complete());
+        return new JobLog(LogPart.read(http, id, task, attempt, offset));
     }
     /** Waits until the job has ended, in whichever way. */
     public JobStatus await(String id, Duration timeout) throws InterruptedException, TimeoutException {

@@ -2,42 +2,59 @@ package io.evenkeel.client;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.evenkeel.internal.client.LogPart;
+import io.evenkeel.internal.jobs.LogSource;
+
 /** A part of one attempt's log: what there was from some offset on, up to about 1 MiB. Immutable. */
 public final class JobLog {
-    private final byte[] bytes;
-    private final int attempt;
-    private final long nextOffset;
-    private final boolean complete;
+    private final LogPart part;
 
-    JobLog(byte[] bytes, int attempt, long nextOffset, boolean complete) {
-        this.bytes = bytes;
-        this.attempt = attempt;
-        this.nextOffset = nextOffset;
-        this.complete = complete;
+    JobLog(LogPart part) {
+        this.part = part;
     }
 
-    /** As they were written, with a line that starts with {@code [evenkeel:} wherever some are left out. */
+    /** Both streams, with a line that starts with {@code [evenkeel:} wherever some bytes are left out. */
     public byte[] bytes() {
-        return bytes.clone();
+        return part.text().bytes();
     }
 
-    /** The bytes as UTF-8. No character is split between two parts. */
+    /** The standard output alone, with no mark of Evenkeel's. */
+    public byte[] stdout() {
+        return part.text().bytes(LogSource::isStdout);
+    }
+
+    /** The standard error alone, with no mark of Evenkeel's. */
+    public byte[] stderr() {
+        return part.text().bytes(LogSource::isStderr);
+    }
+
+    /** Whether {@link #bytes} has a mark, which usually means that some bytes of either stream are left out. */
+    public boolean isMarked() {
+        return part.text().has(LogSource.MARK);
+    }
+
+    /** Whether the streams were not kept apart, as by a node of 0.2.0, so that {@link #stdout} holds both. */
+    public boolean isMixed() {
+        return part.text().has(LogSource.MIXED);
+    }
+
+    /** Both streams as UTF-8. No character is split between two parts. */
     public String text() {
-        return new String(bytes, UTF_8);
+        return new String(bytes(), UTF_8);
     }
 
     /** 0 if the task has had none. */
     public int attempt() {
-        return attempt;
+        return part.attempt();
     }
 
     /** Where the next part of this attempt's log starts. */
     public long nextOffset() {
-        return nextOffset;
+        return part.nextOffset();
     }
 
     /** Whether it reaches the end of a log that will not grow. */
     public boolean isComplete() {
-        return complete;
+        return part.complete();
     }
 }

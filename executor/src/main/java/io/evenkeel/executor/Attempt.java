@@ -24,12 +24,18 @@ public interface Attempt {
     double speed();
 
     /**
-     * The attempt's log, which {@code evenkeel logs} shows as it grows. Text is written as UTF-8. Any thread may write;
-     * that never waits for Kafka, and needs no flush. Its end is also the result's output, unless the handler gives
-     * {@linkplain Completion#withOutput another}. What is written after the handler has returned is dropped.
+     * The standard output of the attempt's log, which {@code evenkeel logs} shows as it grows. Text is written as
+     * UTF-8. Any thread may write; that never waits for Kafka, and needs no flush. Its end is also the result's output,
+     * unless the handler gives {@linkplain Completion#withOutput another}. What is written after the handler has
+     * returned is dropped.
      */
     default PrintStream output() {
         return new PrintStream(OutputStream.nullOutputStream(), false, UTF_8);
+    }
+
+    /** The standard error of the attempt's log, which is otherwise like {@link #output}. */
+    default PrintStream errors() {
+        return output();
     }
 
     /**

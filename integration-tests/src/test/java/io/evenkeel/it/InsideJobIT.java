@@ -7,6 +7,7 @@ import io.evenkeel.internal.cli.CommandResult;
 import io.evenkeel.internal.cli.Main;
 import io.evenkeel.schemas.Job;
 import io.evenkeel.schemas.JobState;
+import java.nio.ByteBuffer;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -26,6 +27,9 @@ class InsideJobIT {
                     shell("asking", "env")
                             .setGang(true)
                             .setTasks(2)
+                            .setRun("nightly")
+                            .setScheduledAt(0L)
+                            .setFiles(Map.of("empty", ByteBuffer.allocate(0)))
                             .setResources(Map.of("gpu", 1.0))
                             .build(),
                     shell("other", "echo $EVENKEEL_TASK").setTasks(12).build()));
@@ -38,7 +42,13 @@ class InsideJobIT {
                     .filter(line -> line.startsWith("EVENKEEL_"))
                     .map(line -> line.split("=", 2))
                     .collect(toMap(variable -> variable[0], variable -> variable[1]));
-            assertThat(given).containsKeys("EVENKEEL_TASK", "EVENKEEL_ATTEMPT", "EVENKEEL_RANK");
+            assertThat(given)
+                    .containsKeys(
+                            "EVENKEEL_TASK",
+                            "EVENKEEL_ATTEMPT",
+                            "EVENKEEL_RANK",
+                            "EVENKEEL_JOB_RUN",
+                            "EVENKEEL_JOB_FILES");
 
             assertThat(logs(test, given))
                     .isEqualTo(IntStream.range(0, 12).mapToObj(String::valueOf).toList());

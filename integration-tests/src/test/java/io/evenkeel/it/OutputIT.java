@@ -79,14 +79,15 @@ class OutputIT {
                 "-c",
                 "echo $MODE $EVENKEEL_ATTEMPT; basename $(pwd) >&2; exit 7");
 
-        assertThat(result).isEqualTo(new CommandResult(7, "a,b 1\nhere\n", result.err()));
+        assertThat(result).isEqualTo(new CommandResult(7, "a,b 1\n", result.err()));
+        assertThat(result.err()).endsWith("here\n");
         assertThat(test.run("run", "--cores", "many", "--", "sh").complaint()).contains("'cores'");
     }
 
     @Test
     void aFloodKeepsItsStartAndItsEndAndEachCutIsMarked() {
-        String out = test.run("run", "--id", "flood", "--", "sh", "-c", "seq 2000000")
-                .out();
+        CommandResult run = test.run("run", "--id", "flood", "--", "sh", "-c", "seq 2000000");
+        String out = test.run("logs", "flood").out();
 
         assertThat(out.length()).isBetween(9 << 20, 10 << 20);
         assertThat(out.substring(0, 4) + out.substring(out.length() - 8)).isEqualTo("1\n2\n2000000\n");
@@ -94,7 +95,10 @@ class OutputIT {
                 .last()
                 .asString()
                 .endsWith(" bytes are left out]");
-        assertThat(test.run("logs", "flood").out().equals(out)).isTrue();
+        assertThat(run.err()).endsWith(" bytes are left out]\n");
+        assertThat(run.out().indexOf('[')).isNegative();
+        assertThat(test.run("logs", "flood", "--stdout").out().equals(run.out()))
+                .isTrue();
         assertThat(test.client.logs("flood", 0, 1, 5_000_000).text()).startsWith(out.substring(5_000_000, 5_000_100));
         assertThat(test.client.status("flood").flatMap(JobStatus::output).orElseThrow())
                 .startsWith("[evenkeel: earlier output is left out]\n")

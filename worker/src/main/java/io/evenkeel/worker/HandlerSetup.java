@@ -3,6 +3,7 @@ package io.evenkeel.worker;
 import static io.evenkeel.internal.text.Checks.require;
 
 import io.evenkeel.executor.JobHandler;
+import io.evenkeel.internal.executor.handlers.AttemptDirectories;
 import io.evenkeel.internal.executor.handlers.BurnHandler;
 import io.evenkeel.internal.executor.handlers.CommandHandler;
 import io.evenkeel.internal.executor.handlers.CommandLimits;
@@ -77,13 +78,18 @@ final class HandlerSetup {
                         "the type " + Text.quote(type) + " has a limit on its processes, and no process handler"));
         Environment environment = new Environment(wrapper, passed, devices);
         NodeSecrets kept = new NodeSecrets(secrets);
-        Launcher launcher = new Launcher(killAfter);
+        AttemptDirectories directories = new AttemptDirectories(workDir, !wrapper.isEmpty());
+        Launcher launcher = new Launcher(killAfter, Optional.of(directories.pathPrefix()));
         CommandHandler command = new CommandHandler(
                 commands,
                 new CommandLimits(Set.copyOf(variables), workDir, enforcesMemory),
                 kept,
                 environment,
+                directories,
                 launcher);
+        if (!commands.isEmpty()) {
+            directories.removeAbandoned();
+        }
 
         Map<String, JobHandler> all = new TreeMap<>();
         Stream.<JobHandler>of(new SleepHandler(), new BurnHandler())

@@ -315,6 +315,7 @@ public final class Worker implements AutoCloseable {
                     .setRuns(true)
                     .setFeeds(true)
                     .setDirect(true)
+                    .setPipelines(true)
                     .setResources(devices.counts())
                     .setHost(host.orElseGet(HostName::ofThisMachine));
             Connection connection = new Connection(pool);

@@ -64,8 +64,8 @@ public final class GatewayHttp {
         return read(exchange(method, path, body, "application/json"));
     }
 
-    Transport.Response getText(String path) {
-        Transport.Response response = exchange("GET", path, null, "text/plain");
+    Transport.Response getAs(String path, String accepted) {
+        Transport.Response response = exchange("GET", path, null, accepted);
         if (response.status() / 100 != 2) {
             throw refusal(response.status(), parse(response));
         }

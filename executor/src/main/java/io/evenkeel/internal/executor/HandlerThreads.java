@@ -94,7 +94,7 @@ final class HandlerThreads implements AutoCloseable {
                 assignment.getAttempt(),
                 assignment.getNode(),
                 speed,
-                new NodeAttempt.Printer(start.log()),
+                new NodeAttempt.Printer(start.log()::stream),
                 start.devices(),
                 List.copyOf(assignment.getPeers()));
     }

@@ -3,12 +3,15 @@ package io.evenkeel.internal.executor;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.evenkeel.executor.Attempt;
+import io.evenkeel.internal.jobs.LogSource;
+import io.evenkeel.internal.jobs.Outputs;
 import io.evenkeel.schemas.Job;
 import java.io.OutputStream;
 import java.io.PrintStream;
+import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
-import org.jspecify.annotations.Nullable;
+import java.util.function.Function;
 
 /** What a handler is shown of its attempt. */
 public record NodeAttempt(
@@ -23,24 +26,32 @@ public record NodeAttempt(
         implements Attempt {
     /** A stream's buffers cost more than a short job does, and most handlers print nothing. */
     public static final class Printer {
-        private final OutputStream log;
-        private @Nullable PrintStream stream;
+        private final Function<LogSource, OutputStream> log;
+        private final Map<LogSource, PrintStream> streams = new EnumMap<>(LogSource.class);
 
-        public Printer(OutputStream log) {
+        public Printer(Function<LogSource, OutputStream> log) {
             this.log = log;
         }
 
-        public synchronized PrintStream get() {
-            if (stream == null) {
-                stream = new PrintStream(log, false, UTF_8);
-            }
-            return stream;
+        public synchronized PrintStream get(LogSource source) {
+            return streams.computeIfAbsent(source, unused -> new PrintStream(log.apply(source), false, UTF_8));
         }
+    }
+
+    /** Puts a line of Evenkeel's own in an attempt's log, apart from what its handler has written. */
+    public static void mark(Attempt attempt, String text) {
+        PrintStream marks = attempt instanceof NodeAttempt own ? own.printer.get(LogSource.MARK) : attempt.errors();
+        marks.print("\n" + Outputs.note(text));
     }
 
     @Override
     public PrintStream output() {
-        return printer.get();
+        return printer.get(LogSource.STDOUT);
+    }
+
+    @Override
+    public PrintStream errors() {
+        return printer.get(LogSource.STDERR);
     }
 
     @Override

@@ -2,11 +2,13 @@ package io.evenkeel.internal.executor;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.evenkeel.internal.jobs.LogSource;
+import io.evenkeel.internal.jobs.LogText;
 import io.evenkeel.internal.jobs.Outputs;
 import io.evenkeel.internal.schemas.OutputChunk;
-import java.io.ByteArrayOutputStream;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
+import java.util.BitSet;
 import java.util.List;
 
 /**
@@ -21,8 +23,35 @@ final class OutputBuffer {
     /** The newest may be all but empty. */
     private static final int TAIL_BLOCKS = TAIL_BYTES / BLOCK_BYTES + 1;
 
-    /** {@code start} is its place among all that was written. */
-    private record Block(long start, ByteBuffer bytes) {}
+    /** {@code start} is its place among all that was written. Bytes that are in neither set are standard output. */
+    private record Block(long start, ByteBuffer bytes, BitSet errors, BitSet marks) {
+        /** Takes as many of the bytes as it has room for, and returns how many that is. */
+        int put(LogSource source, byte[] more, int from, int length) {
+            int count = Math.min(length, bytes.remaining());
+            if (source != LogSource.STDOUT) {
+                (source.isStderr() ? errors : marks).set(bytes.position(), bytes.position() + count);
+            }
+            bytes.put(more, from, count);
+            return count;
+        }
+
+        void appendTo(LogText text) {
+            int from = 0;
+            for (int to = 1; to <= bytes.position(); to++) {
+                if (to == bytes.position() || sourceAt(to) != sourceAt(from)) {
+                    text.append(sourceAt(from), bytes.array(), from, to - from);
+                    from = to;
+                }
+            }
+        }
+
+        private LogSource sourceAt(int index) {
+            if (marks.get(index)) {
+                return LogSource.MARK;
+            }
+            return errors.get(index) ? LogSource.STDERR : LogSource.STDOUT;
+        }
+    }
 
     private final List<Block> blocks = new ArrayList<>();
     private long written;
@@ -36,11 +65,9 @@ final class OutputBuffer {
     private boolean ended;
     private boolean lastIsGiven;
 
-    void append(byte[] bytes, int from, int length) {
+    void append(LogSource source, byte[] bytes, int from, int length) {
         for (int done = 0; done < length; ) {
-            ByteBuffer room = room();
-            int count = Math.min(length - done, room.remaining());
-            room.put(bytes, from + done, count);
+            int count = room().put(source, bytes, from + done, length - done);
             done += count;
             written += count;
         }
@@ -76,14 +103,14 @@ final class OutputBuffer {
     }
 
     OutputChunk next() {
-        ByteArrayOutputStream data = new ByteArrayOutputStream();
+        LogText data = new LogText();
         if (blocks.isEmpty()) {
             skipTo(written, data);
         } else if (ended || blocks.get(0).start() < HEAD_BYTES) {
             Block block = blocks.remove(0);
             int length = block.bytes().position();
             skipTo(block.start(), data);
-            data.write(block.bytes().array(), 0, length);
+            block.appendTo(data);
             accounted += length;
             inMidLine = block.bytes().get(length - 1) != '\n';
         } else {
@@ -94,35 +121,36 @@ final class OutputBuffer {
                     data);
         }
         lastIsGiven = ended && blocks.isEmpty() && accounted == written;
-        OutputChunk chunk = new OutputChunk(logLength, ByteBuffer.wrap(data.toByteArray()), lastIsGiven);
+        OutputChunk chunk = data.toChunk(logLength, lastIsGiven);
         logLength += data.size();
         return chunk;
     }
 
-    private ByteBuffer room() {
+    private Block room() {
         if (!blocks.isEmpty()) {
             Block newest = blocks.get(blocks.size() - 1);
             if (newest.bytes().hasRemaining() && newest.start() + newest.bytes().position() == written) {
-                return newest.bytes();
+                return newest;
             }
         }
         int oldestOfTail = blocks.size() - TAIL_BLOCKS;
         ByteBuffer fresh = oldestOfTail >= 0 && blocks.get(oldestOfTail).start() >= HEAD_BYTES
                 ? blocks.remove(oldestOfTail).bytes().clear()
                 : ByteBuffer.allocate(BLOCK_BYTES);
-        blocks.add(new Block(written, fresh));
-        return fresh;
+        Block block = new Block(written, fresh, new BitSet(0), new BitSet(0));
+        blocks.add(block);
+        return block;
     }
 
-    private void skipTo(long place, ByteArrayOutputStream data) {
+    private void skipTo(long place, LogText data) {
         if (place > accounted) {
             note((place - accounted) + " bytes are left out", data);
             accounted = place;
         }
     }
 
-    private void note(String text, ByteArrayOutputStream data) {
-        data.writeBytes(((inMidLine ? "\n" : "") + Outputs.note(text)).getBytes(UTF_8));
+    private void note(String text, LogText data) {
+        data.append(LogSource.MARK, ((inMidLine ? "\n" : "") + Outputs.note(text)).getBytes(UTF_8));
         inMidLine = false;
     }
 }

@@ -2,6 +2,7 @@ package io.evenkeel.internal.executor;
 
 import static java.util.Comparator.comparingInt;
 
+import io.evenkeel.internal.jobs.LogSource;
 import io.evenkeel.internal.jobs.Outputs;
 import io.evenkeel.internal.messaging.Monotonic;
 import io.evenkeel.internal.schemas.OutputChunk;
@@ -31,7 +32,7 @@ final class OutputQueue {
     record Piece(AttemptId attempt, String key, OutputChunk chunk) {}
 
     /** What one attempt writes to. */
-    final class Log extends OutputStream {
+    final class Log {
         private final AttemptId id;
         private final String job;
         private final OutputBuffer buffer = new OutputBuffer();
@@ -45,15 +46,19 @@ final class OutputQueue {
             job = assignment.getJob().getId();
         }
 
-        @Override
-        public void write(int octet) {
-            write(new byte[] {(byte) octet}, 0, 1);
-        }
+        OutputStream stream(LogSource source) {
+            return new OutputStream() {
+                @Override
+                public void write(int octet) {
+                    write(new byte[] {(byte) octet}, 0, 1);
+                }
 
-        @Override
-        public void write(byte[] bytes, int from, int length) {
-            Objects.checkFromIndexSize(from, length, bytes.length);
-            append(this, bytes, from, length);
+                @Override
+                public void write(byte[] bytes, int from, int length) {
+                    Objects.checkFromIndexSize(from, length, bytes.length);
+                    append(Log.this, source, bytes, from, length);
+                }
+            };
         }
 
         /** Takes no more, and returns the end of what was written. */
@@ -156,13 +161,13 @@ final class OutputQueue {
         return unsettled == 0;
     }
 
-    private synchronized void append(Log log, byte[] bytes, int from, int length) {
+    private synchronized void append(Log log, LogSource source, byte[] bytes, int from, int length) {
         if (log.buffer.hasEnded()) {
             return;
         }
         log.tail.write(bytes, from, length);
         blocks -= log.buffer.blocks();
-        log.buffer.append(bytes, from, length);
+        log.buffer.append(source, bytes, from, length);
         blocks += log.buffer.blocks();
         for (; blocks > maxBlocks; blocks--) {
             Collections.max(logs.values(), comparingInt(other -> other.buffer.blocks()))

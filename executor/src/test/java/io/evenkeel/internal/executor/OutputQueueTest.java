@@ -1,15 +1,19 @@
 package io.evenkeel.internal.executor;
 
+import static io.evenkeel.internal.jobs.LogSource.STDOUT;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.groupingBy;
 import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.evenkeel.internal.jobs.LogSource;
+import io.evenkeel.internal.jobs.LogText;
 import io.evenkeel.schemas.Assignment;
 import io.evenkeel.schemas.Job;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.Random;
 import java.util.regex.MatchResult;
 import java.util.regex.Pattern;
@@ -44,8 +48,8 @@ class OutputQueueTest {
 
     @Test
     void reportsWaitInOrderForTheirOwnOutputAndNoOther() throws IOException {
-        queue.open(assignment(1)).write(new byte[2 << 20]);
-        queue.open(assignment(2)).write('x');
+        queue.open(assignment(1)).stream(STDOUT).write(new byte[2 << 20]);
+        queue.open(assignment(2)).stream(STDOUT).write('x');
         queue.afterOutput(id(1), () -> reports.add("flood"));
         queue.afterOutput(id(2), () -> reports.add("first"));
         queue.afterOutput(id(2), () -> reports.add("second"));
@@ -64,7 +68,7 @@ class OutputQueueTest {
     void aFloodKeepsItsStartAndItsEnd() throws IOException {
         byte[] all = letters(12 << 20, new Random(1));
         OutputQueue.Log log = queue.open(assignment(1));
-        log.write(all);
+        log.stream(STDOUT).write(all);
         String live = text(queue.take(Integer.MAX_VALUE));
         String tail = log.end();
         String rest = text(queue.take(Integer.MAX_VALUE));
@@ -80,7 +84,7 @@ class OutputQueueTest {
     }
 
     @Property(tries = 40, seed = "7")
-    void inAFullQueueEveryByteIsKeptInItsPlaceOrCounted(@ForAll long seed) {
+    void inAFullQueueEveryByteIsKeptInItsPlaceOrCounted(@ForAll long seed) throws IOException {
         Random random = new Random(seed);
         OutputQueue small = new OutputQueue(128 << 10);
         List<OutputQueue.Log> logs = List.of(small.open(assignment(0)), small.open(assignment(1)));
@@ -89,7 +93,7 @@ class OutputQueueTest {
         for (int at = 0; at < all.length; ) {
             int length = Math.min(all.length - at, random.nextInt(30_000));
             for (OutputQueue.Log log : logs) {
-                log.write(all, at, length);
+                log.stream(STDOUT).write(all, at, length);
             }
             at += length;
             pieces.addAll(small.take(random.nextInt(2)));
@@ -105,6 +109,28 @@ class OutputQueueTest {
                 .values()
                 .forEach(own -> assertAccountsFor(text(own), all));
         assertThat(pieces).filteredOn(piece -> piece.chunk().getLast()).hasSize(2);
+    }
+
+    @Property(tries = 30, seed = "11")
+    void everyByteKeepsItsSourceAndACutIsAMark(@ForAll long seed) throws IOException {
+        Random random = new Random(seed);
+        OutputQueue small = new OutputQueue(64 << 10);
+        OutputQueue.Log log = small.open(assignment(0));
+        List<OutputQueue.Piece> pieces = new ArrayList<>();
+        for (int writes = 0; writes < 200; writes++) {
+            boolean isError = random.nextBoolean();
+            String text = (isError ? "E" : "O").repeat(random.nextInt(random.nextBoolean() ? 3 : 9000));
+            log.stream(isError ? LogSource.STDERR : STDOUT).write(text.getBytes(UTF_8));
+            pieces.addAll(small.take(random.nextInt(20) == 0 ? 1 : 0));
+        }
+        log.end();
+        pieces.addAll(small.take(Integer.MAX_VALUE));
+
+        Map<LogSource, Pattern> expected =
+                Map.of(STDOUT, Pattern.compile("O+"), LogSource.STDERR, Pattern.compile("E+"), LogSource.MARK, NOTE);
+        assertThat(text(pieces)).contains("left out");
+        pieces.forEach(piece -> LogText.of(piece.chunk())
+                .forEach((source, bytes) -> assertThat(bytes).asString(UTF_8).matches(expected.get(source))));
     }
 
     private static void assertAccountsFor(String log, byte[] all) {

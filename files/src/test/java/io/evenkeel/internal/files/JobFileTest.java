@@ -13,6 +13,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -99,6 +100,20 @@ class JobFileTest {
                         .setKind("a b")
                         .setBatch("café")
                         .build());
+    }
+
+    @Test
+    void aCellHoldsFilesAsWordsOrAsJson() throws IOException {
+        Path file = Files.writeString(folder.resolve("jobs"), """
+                type;args;files
+                command;sh job.sh;'job.sh=x=1 echo a' empty=
+                command;sh job.sh;{"job.sh": {"base64": "eD0xIGVjaG8gYQ=="}, "empty": ""}
+                """);
+
+        assertThat(JobFile.read(open(file)))
+                .hasSize(2)
+                .map(Job::getFiles)
+                .containsOnly(Map.of("job.sh", UTF_8.encode("x=1 echo a"), "empty", UTF_8.encode("")));
     }
 
     private static TextFile open(Path file) {

@@ -10,13 +10,15 @@ import com.fasterxml.jackson.databind.node.LongNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.fasterxml.jackson.databind.node.TextNode;
 import io.evenkeel.internal.text.Durations;
+import io.evenkeel.internal.text.Instants;
 import io.evenkeel.internal.text.Json;
 import io.evenkeel.internal.text.Numbers;
 import io.evenkeel.internal.text.Text;
 import io.evenkeel.schemas.RunIf;
+import java.nio.ByteBuffer;
 import java.time.DateTimeException;
 import java.time.Instant;
-import java.time.OffsetDateTime;
+import java.util.Base64;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
@@ -48,6 +50,8 @@ final class Forms {
             new Form<>(Forms::variables, jsonOr(cell -> array(Words.split(cell))), Forms::object);
     static final Form<Map<String, Double>> AMOUNTS = new Form<>(
             Forms::amounts, jsonOr(TextNode::valueOf), amounts -> Json.MAPPER.valueToTree(new TreeMap<>(amounts)));
+    static final Form<Map<String, ByteBuffer>> FILES =
+            new Form<>(Forms::files, jsonOr(cell -> array(Words.split(cell))), ShippedFiles::toJson);
     static final Form<Boolean> FLAG = new Form<>(Forms::flag, TextNode::valueOf, BooleanNode::valueOf);
     static final Form<RunIf> CONDITION =
             new Form<>(Forms::condition, TextNode::valueOf, condition -> TextNode.valueOf(States.name(condition)));
@@ -120,6 +124,40 @@ final class Forms {
         return variables;
     }
 
+    /** An object, or else words of the form NAME=TEXT. */
+    private static Map<String, ByteBuffer> files(JsonNode value) {
+        if (value.isObject()) {
+            return value.propertyStream()
+                    .collect(toMap(Map.Entry::getKey, file -> content(file.getKey(), file.getValue())));
+        }
+        Map<String, ByteBuffer> files = new HashMap<>();
+        for (String file : ids(value)) {
+            String[] parts = file.split("=", 2);
+            if (parts.length < 2 || files.put(parts[0], ByteBuffer.wrap(parts[1].getBytes(UTF_8))) != null) {
+                throw new IllegalArgumentException("needs the content of " + Text.quote(parts[0])
+                        + " once, as in {\"job.sh\": \"echo hello\"} or 'job.sh=echo hello'");
+            }
+        }
+        return files;
+    }
+
+    private static ByteBuffer content(String name, JsonNode value) {
+        if (value.isTextual()) {
+            return ByteBuffer.wrap(text(value).getBytes(UTF_8));
+        }
+        if (value.size() != 1 || !value.path("base64").isTextual()) {
+            throw new IllegalArgumentException(
+                    "needs a string, or an object with only 'base64', as the content of " + Text.quote(name));
+        }
+        try {
+            // The base64 command breaks its output into lines.
+            return ByteBuffer.wrap(
+                    Base64.getDecoder().decode(value.get("base64").asText().replaceAll("\\s", "")));
+        } catch (IllegalArgumentException e) {
+            throw new IllegalArgumentException("has content for " + Text.quote(name) + " that is not base64", e);
+        }
+    }
+
     /** Written as labels are. None of something is the same as not naming it. */
     private static Map<String, Double> amounts(JsonNode value) {
         Map<String, Double> amounts = new HashMap<>();
@@ -154,9 +192,7 @@ final class Forms {
     /** A time with no zone would mean different things to a client and a gateway, and a bare number may be seconds. */
     private static long instant(JsonNode value) {
         try {
-            return OffsetDateTime.parse(text(value).strip().replaceFirst("\\h+", "T"))
-                    .toInstant()
-                    .toEpochMilli();
+            return Instants.parse(text(value)).toEpochMilli();
         } catch (DateTimeException | ArithmeticException e) {
             throw new IllegalArgumentException(
                     "must be a time with its zone, such as 2030-01-31T22:00:00Z, not " + show(value), e);

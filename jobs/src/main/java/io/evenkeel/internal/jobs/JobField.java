@@ -44,6 +44,7 @@ public final class JobField<T> {
             ifUsed("gang", Forms.FLAG, Job::getGang, Job::setGang),
             ifUsed("preemptible", Forms.FLAG, Job::getPreemptible, Job::setPreemptible),
             ifUsed("secrets", Forms.IDS, Job::getSecrets, Job::setSecrets),
+            ifUsed("files", Forms.FILES, Job::getFiles, Job::setFiles),
             optional("run", Forms.TEXT, Job::getRun, Job::setRun),
             optional("scheduledAt", Forms.INSTANT, Job::getScheduledAt, Job::setScheduledAt));
 

@@ -7,6 +7,7 @@ import io.evenkeel.schemas.FeedRecord;
 import io.evenkeel.schemas.Job;
 import io.evenkeel.schemas.JobResult;
 import io.evenkeel.schemas.TaskStatus;
+import java.nio.ByteBuffer;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -33,6 +34,9 @@ public final class JobMemory {
     private static final int ORDER = 160;
     private static final int RECORD = 240;
     private static final int HEADER = 150;
+
+    /** A buffer, the header and padding of its array, and its place in the map. */
+    private static final int FILE = 96;
 
     /** With what the parent grows by when it ends, for it is kept as long as its child is open. */
     private static final int PARENT = 480;
@@ -67,6 +71,9 @@ public final class JobMemory {
         }
         for (String secret : job.getSecrets()) {
             bytes += of(secret);
+        }
+        for (Map.Entry<String, ByteBuffer> file : job.getFiles().entrySet()) {
+            bytes += FILE + of(file.getKey()) + file.getValue().remaining();
         }
         for (String resource : job.getResources().keySet()) {
             bytes += 2 * LABEL + of(resource);

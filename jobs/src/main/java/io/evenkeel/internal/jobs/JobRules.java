@@ -30,7 +30,7 @@ public final class JobRules {
     public static final int MAX_ARGS_BYTES = 32 << 10;
     public static final int MAX_LABELS = 32;
     public static final int MAX_PARENTS = 20_000;
-    /** For the ids in {@code after}, together with the arguments, the payload and the variables. */
+    /** For the ids in {@code after}, together with the arguments, the payload, the variables and the files. */
     public static final int MAX_TEXT_BYTES = 480 << 10;
 
     /** The kinds of countable resource of one job or node, and the units of each. */
@@ -105,8 +105,23 @@ public final class JobRules {
         }
         checkStart(job);
         checkEnvironment(job);
+        checkFiles(job);
         checkSharing(job);
         return job;
+    }
+
+    private static void checkFiles(Job job) {
+        ShippedFiles.check(job);
+        if (!job.getFiles().isEmpty()) {
+            size(
+                    "files",
+                    ShippedFiles.bytesOf(job)
+                            + texts(job)
+                                    .mapToLong(text -> Text.utf8Length(text) + 1L)
+                                    .sum(),
+                    MAX_TEXT_BYTES,
+                    "bytes with the job's other text");
+        }
     }
 
     private static void checkSharing(Job job) {
@@ -126,9 +141,9 @@ public final class JobRules {
             size("gang", job.getTasks(), MAX_GANG, "tasks");
             size(
                     "gang",
-                    job.getTasks() * texts(job).mapToLong(Text::utf8Length).sum(),
+                    job.getTasks() * (texts(job).mapToLong(Text::utf8Length).sum() + ShippedFiles.bytesOf(job)),
                     MAX_GANG_BYTES,
-                    "bytes of text over all its tasks");
+                    "bytes of text and files over all its tasks");
         }
     }
 
@@ -216,10 +231,11 @@ public final class JobRules {
     public static boolean isVariable(String name) {
         return VARIABLE.matcher(name).matches();
     }
-    /** What a handler outside the JVM is given to work on: its record's value, or else its payload. */
+    /** What a handler outside the JVM is given to work on: its record's value, its file {@code -}, or its payload. */
     public static ByteBuffer inputOf(Job job) {
         return job.getRecord()
                 .flatMap(FeedRecord::getValue)
+                .or(() -> Optional.ofNullable(job.getFiles().get(ShippedFiles.STANDARD_INPUT)))
                 .orElseGet(() -> UTF_8.encode(job.getPayload().orElse("")));
     }
 
@@ -287,9 +303,9 @@ public final class JobRules {
         return MAX_OUTPUT_BYTES_PER_JOB / job.getTasks();
     }
 
-    /** The characters of free text in the job, which is what the size of its records depends on. */
+    /** The characters of free text in the job and the bytes of its files, on which the size of its records depends. */
     public static long textLength(Job job) {
-        long length = job.getId().length();
+        long length = job.getId().length() + ShippedFiles.bytesOf(job);
         length += job.getPayload().orElse("").length();
         length += job.getRecord().map(JobRules::bytesOf).orElse(0L);
         for (String arg : job.getArgs()) {
@@ -332,7 +348,7 @@ public final class JobRules {
         }
     }
 
-    private static void size(String field, long size, int max, String unit) {
+    static void size(String field, long size, int max, String unit) {
         if (size > max) {
             throw InvalidJobException.of(field, "has %d %s, beyond the limit of %d".formatted(size, unit, max));
         }

@@ -8,7 +8,7 @@ import java.util.Optional;
 
 /**
  * The last few jobs of several tasks that a node was sent whole. The gateway and the node each keep this, so that the
- * other tasks of such a job can be assigned without its payload. Not thread-safe.
+ * other tasks of such a job can be assigned without its payload and files. Not thread-safe.
  *
  * @param <V> what is kept of each
  */
@@ -30,6 +30,7 @@ public final class RecentJobs<V> {
         brief.setPayload(null);
         brief.setArgs(List.of());
         brief.setEnv(Map.of());
+        brief.setFiles(Map.of());
         return brief;
     }
 

@@ -12,6 +12,7 @@ public final class Text {
     /** A job's result names a node for each of 1,000 tasks, and must fit in one record. */
     private static final int MAX_NODE_ID_BYTES = 600;
 
+    private static final int MAX_CHARACTER_BYTES = 4;
     private static final int MAX_QUOTED_LENGTH = 80;
     private static final Pattern CONTROL =
             Pattern.compile("[\\p{Cc}\\p{Cs}\\p{Zl}\\p{Zp}\\u202A-\\u202E\\u2066-\\u2069]");
@@ -56,6 +57,18 @@ public final class Text {
             start++;
         }
         return start == 0 ? text : new String(bytes, start, bytes.length - start, UTF_8);
+    }
+
+    /** How many of the first {@code length} bytes begin a character of UTF-8 at their end, and do not finish it. */
+    public static int unfinishedBytes(byte[] bytes, int length) {
+        for (int count = 1; count < MAX_CHARACTER_BYTES && count <= length; count++) {
+            // A character's first byte has a leading one for each of its bytes, and the others have a single one.
+            int ones = Integer.numberOfLeadingZeros(~bytes[length - count] << 24);
+            if (ones != 1) {
+                return ones > count && ones <= MAX_CHARACTER_BYTES ? count : 0;
+            }
+        }
+        return 0;
     }
 
     /** Returns the name, or throws {@link IllegalArgumentException} with a message that starts with {@code what}. */

@@ -4,10 +4,13 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import io.evenkeel.internal.text.BoundedJson;
 import io.evenkeel.internal.text.Json;
 import io.evenkeel.internal.text.Text;
 import io.evenkeel.schemas.Job;
+import java.nio.ByteBuffer;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -20,6 +23,7 @@ import org.apache.avro.Schema;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class JobJsonTest {
     @Test
@@ -100,10 +104,11 @@ class JobJsonTest {
         String payload = "[" + "0,".repeat(JobRules.MAX_PAYLOAD_BYTES / 2 - 2) + "0]";
         String nested = "[" + ("[".repeat(31) + "]".repeat(31) + ",").repeat(JobRules.MAX_PAYLOAD_BYTES / 63) + "0]";
         String args = "[" + "\"\",".repeat(JobRules.MAX_ARGS_BYTES - 1) + "\"\"]";
+        JsonNode files = ShippedFiles.toJson(Map.of("f", ByteBuffer.allocate(ShippedFiles.MAX_BYTES)));
 
         for (String heavy : List.of(payload, nested)) {
-            byte[] json = "{\"type\": \"t\", \"args\": %s, \"payload\": %s}"
-                    .formatted(args, heavy)
+            byte[] json = "{\"type\": \"command\", \"args\": %s, \"payload\": %s, \"files\": %s}"
+                    .formatted(args, heavy, files)
                     .getBytes(UTF_8);
             assertThat(JobJson.read(BoundedJson.parse(json)).getPayload()).contains(heavy);
         }
@@ -133,6 +138,48 @@ class JobJsonTest {
         assertThat(List.of(Text.head(text, bytes), Text.tail(text, bytes)))
                 .allSatisfy(cut -> assertThat(cut.getBytes(UTF_8).length)
                         .isBetween(Math.min(text.getBytes(UTF_8).length, bytes) - 2, bytes));
+    }
+
+    @ParameterizedTest
+    @ValueSource(
+            strings = {
+                "2030-01-31T22:00:00Z",
+                "2030-01-31t22:00z",
+                "2030-01-31T22:00:00+0000",
+                "2030-01-31T23:00:00.000+0100",
+                "2030-01-31 17:00:00-05",
+                "2030-02-01 3:30:00 +0530",
+                "2030-01-31T22:00:00,000000000+00:00",
+                "20300131T220000Z",
+                "2030/01/31 22:00 UTC",
+                "2030-01-31 23:00:00 GMT+1",
+                "2030-01-31 23:00:00 +0100 CET",
+                "2030-01-31T23:00+01:00[Europe/Paris]",
+                "Thu, 31 Jan 2030 22:00:00 +0000"
+            })
+    void aTimeIsReadHoweverItsOffsetIsWritten(String time) {
+        Job job = read("{\"type\": \"t\", \"notBefore\": \"%s\", \"scheduledAt\": \"%s\"}".formatted(time, time));
+
+        assertThat(job.getNotBefore())
+                .contains(Instant.parse("2030-01-31T22:00:00Z").toEpochMilli())
+                .isEqualTo(job.getScheduledAt());
+    }
+
+    @ParameterizedTest
+    @ValueSource(
+            strings = {
+                "2030-01-31T22:00:00",
+                "2030-01-31",
+                "2030-01-31 22:00 CST",
+                "01/02/2030 22:00Z",
+                "2030-02-30T22:00Z",
+                "30 Feb 2030 22:00:00 GMT",
+                "2030-01-31T22:00+2500",
+                "1896127200"
+            })
+    void aTimeThatIsInDoubtIsRefused(String time) {
+        assertThatThrownBy(() -> read("{\"type\": \"t\", \"notBefore\": \"" + time + "\"}"))
+                .hasMessageStartingWith("field 'notBefore' must be a time with its zone");
     }
 
     private static Job read(String json) {

@@ -6,6 +6,8 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ArrayNode;
+import io.evenkeel.internal.jobs.LogSource;
+import io.evenkeel.internal.jobs.LogText;
 import io.evenkeel.internal.schemas.Checkpoint;
 import io.evenkeel.internal.schemas.FeedSpec;
 import io.evenkeel.internal.schemas.Heartbeat;
@@ -147,8 +149,7 @@ class SchemaGrowthTest {
 
     @Test
     void aTopicThatCameWithTheSecondReleaseKeepsItsFirstSchema() throws Exception {
-        OutputChunk chunk = new OutputChunk();
-        chunk.getSchema().getFields().forEach(field -> chunk.put(field.pos(), sample(field.schema())));
+        OutputChunk chunk = LogText.of(LogSource.STDERR, new byte[] {1}).toChunk(0, true);
         Later later = new Later(chunk).withField("OutputChunk", COLOUR);
         GenericRecord record = later.record();
         record.put("colour", 7L);

@@ -43,7 +43,7 @@ final class JobFieldOptions {
     @Option(
             names = "--tasks",
             paramLabel = "N",
-            description = "Run it this many times; their output is printed in turn.")
+            description = "Run it this many times; their output is printed in turn, and a gang's as it comes.")
     private @Nullable String tasks;
 
     @Option(

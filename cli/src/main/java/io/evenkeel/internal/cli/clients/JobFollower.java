@@ -8,8 +8,9 @@ import io.evenkeel.internal.text.Text;
 import java.io.PrintWriter;
 import java.net.HttpURLConnection;
 import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Set;
-import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
 
 /** Passes on a job's output as it comes, through retries and restarts of the gateway, and says why the job waits. */
@@ -22,9 +23,45 @@ final class JobFollower {
 
     private static final Set<String> ENDED = Set.of("succeeded", "failed", "cancelled");
 
-    /** Takes each part of a log that is not empty. */
+    /** Takes each part of a log that is not empty, or is its last. */
     interface Sink {
         void accept(int task, LogPart part);
+    }
+
+    /** How far one task's logs have been read. */
+    static final class Cursor {
+        private final int task;
+        private final boolean takesLaterAttempts;
+        private int attempt;
+        private long offset;
+        private boolean awaitsStart;
+        private boolean done;
+
+        private Cursor(int task, int attempt, boolean takesLaterAttempts) {
+            this.task = task;
+            this.attempt = attempt;
+            this.takesLaterAttempts = takesLaterAttempts;
+            awaitsStart = takesLaterAttempts;
+        }
+
+        /** For this attempt and each later one, until the task has ended. */
+        static Cursor from(int task, int attempt) {
+            return new Cursor(task, attempt, true);
+        }
+
+        static Cursor only(int task, int attempt) {
+            return new Cursor(task, attempt, false);
+        }
+
+        private void pass(LogPart part) {
+            offset = part.nextOffset();
+            if (part.complete()) {
+                attempt++;
+                offset = 0;
+                awaitsStart = true;
+                done = !takesLaterAttempts;
+            }
+        }
     }
 
     private final GatewayHttp http;
@@ -45,59 +82,87 @@ final class JobFollower {
         return http.get("/v1/jobs/" + GatewayHttp.escape(id));
     }
 
-    /** Follows this attempt and each later one, until the task has ended. */
-    void followTask(int task, int firstAttempt, Sink sink) throws InterruptedException {
-        for (int attempt = firstAttempt; awaitStart(task, attempt); attempt++) {
-            followAttempt(task, attempt, sink);
-        }
+    static boolean isGang(JsonNode status) {
+        return status.path("job").path("gang").asBoolean()
+                && status.path("tasks").asInt() > 1;
     }
 
-    void followAttempt(int task, int attempt, Sink sink) throws InterruptedException {
-        LogPart part = patiently(() -> LogPart.read(http, id, task, attempt, 0));
-        while (true) {
-            if (part.bytes().length > 0) {
-                sink.accept(task, part);
-                pauseMs = MIN_PAUSE_MS;
+    /** Follows the tasks of a gang all at once, since they end together, and other tasks in turn. */
+    void follow(List<Cursor> cursors, Sink sink) throws InterruptedException {
+        if (isGang(status)) {
+            followTogether(cursors, sink);
+        } else {
+            for (Cursor cursor : cursors) {
+                followTogether(List.of(cursor), sink);
             }
-            if (part.complete()) {
-                pauseMs = MIN_PAUSE_MS;
-                return;
-            }
-            pause();
-            long offset = part.nextOffset();
-            part = patiently(() -> LogPart.read(http, id, task, attempt, offset));
         }
     }
 
     /** Returns the job's final status. */
     JsonNode awaitEnd() throws InterruptedException {
-        await(() -> hasEnded(status));
+        for (long began = System.nanoTime(); !hasEnded(status); ) {
+            pause();
+            refreshStatus(began);
+        }
         return status;
     }
 
-    /** Returns false if the task has ended without such an attempt. */
-    private boolean awaitStart(int task, int attempt) throws InterruptedException {
-        await(() -> {
-            JsonNode latest = status.path("taskStatuses").path(task);
-            int started = latest.path("attempt").asInt()
-                    - (latest.path("state").asText().equals("assigned") ? 1 : 0);
-            return started >= attempt || hasEnded(latest);
-        });
-        return status.path("taskStatuses").path(task).path("attempt").asInt() >= attempt;
-    }
-
-    private void await(BooleanSupplier condition) throws InterruptedException {
-        long began = System.nanoTime();
-        while (!condition.getAsBoolean()) {
+    private void followTogether(List<Cursor> cursors, Sink sink) throws InterruptedException {
+        List<Cursor> open = new ArrayList<>(cursors);
+        long waitBegan = System.nanoTime();
+        while (true) {
+            for (Cursor cursor : open) {
+                advance(cursor, sink);
+            }
+            open.removeIf(cursor -> cursor.done);
+            if (open.isEmpty()) {
+                pauseMs = MIN_PAUSE_MS;
+                return;
+            }
             pause();
-            status = patiently(() -> statusOf(http, id));
-            String reason = hasEnded(status) ? "" : status.path("reason").asText();
-            if (!reason.isEmpty()
-                    && (!reason.startsWith("waiting") || System.nanoTime() - began >= ORDINARY_WAIT.toNanos())) {
-                say("job " + Text.quote(id) + " is " + status.path("state").asText() + ": " + reason);
+            if (open.stream().anyMatch(cursor -> cursor.awaitsStart)) {
+                refreshStatus(waitBegan);
+            } else {
+                waitBegan = System.nanoTime();
             }
         }
-        pauseMs = MIN_PAUSE_MS;
+    }
+
+    /** Passes on what there is, and returns without waiting for more. */
+    private void advance(Cursor cursor, Sink sink) throws InterruptedException {
+        while (isReadable(cursor)) {
+            LogPart part = patiently(() -> LogPart.read(http, id, cursor.task, cursor.attempt, cursor.offset));
+            if (part.text().size() > 0 || part.complete()) {
+                sink.accept(cursor.task, part);
+                pauseMs = MIN_PAUSE_MS;
+            }
+            cursor.pass(part);
+            if (!part.complete()) {
+                return;
+            }
+        }
+    }
+
+    /** Tells a cursor that waits when its attempt has started, or the task has ended without it. */
+    private boolean isReadable(Cursor cursor) {
+        JsonNode latest = status.path("taskStatuses").path(cursor.task);
+        int started =
+                latest.path("attempt").asInt() - (latest.path("state").asText().equals("assigned") ? 1 : 0);
+        if (cursor.awaitsStart && (started >= cursor.attempt || hasEnded(latest))) {
+            cursor.awaitsStart = false;
+            cursor.done |= started < cursor.attempt;
+            pauseMs = MIN_PAUSE_MS;
+        }
+        return !cursor.awaitsStart && !cursor.done;
+    }
+
+    private void refreshStatus(long waitBegan) throws InterruptedException {
+        status = patiently(() -> statusOf(http, id));
+        String reason = hasEnded(status) ? "" : status.path("reason").asText();
+        if (!reason.isEmpty()
+                && (!reason.startsWith("waiting") || System.nanoTime() - waitBegan >= ORDINARY_WAIT.toNanos())) {
+            say("job " + Text.quote(id) + " is " + status.path("state").asText() + ": " + reason);
+        }
     }
 
     private <T> T patiently(Supplier<T> request) throws InterruptedException {

@@ -6,9 +6,10 @@ import com.fasterxml.jackson.databind.JsonNode;
 import io.evenkeel.internal.client.GatewayHttp;
 import io.evenkeel.internal.client.LogPart;
 import io.evenkeel.internal.files.BadInputException;
+import io.evenkeel.internal.jobs.LogSource;
+import io.evenkeel.internal.jobs.LogText;
 import io.evenkeel.internal.text.Json;
 import io.evenkeel.internal.text.Text;
-import java.io.ByteArrayOutputStream;
 import java.util.List;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -19,8 +20,10 @@ import picocli.CommandLine.Parameters;
 /** {@code evenkeel logs}. */
 @Command(name = "logs", description = "Print a job's output, also while it runs.")
 public final class LogsCommand extends ClientCommand {
-    /** More than the longest log takes. */
-    private static final int MAX_PARTS = 20;
+    /** A part that takes less memory than this has reached the end of what there was. */
+    private static final int SHORT_PART_BYTES = 16 << 10;
+
+    private static final int MAX_SHORT_PARTS = 20;
 
     @Parameters(paramLabel = "ID", description = "The job's id.")
     private String id;
@@ -36,6 +39,14 @@ public final class LogsCommand extends ClientCommand {
             description = "Go on as more comes, until the job or the chosen attempt has ended.")
     private boolean follow;
 
+    @Option(names = "--stdout", description = "Print only what it wrote to standard output.")
+    private boolean stdout;
+
+    @Option(names = "--stderr", description = "Print only what it wrote to standard error.")
+    private boolean stderr;
+
+    private boolean warnedOfMixing;
+
     @Override
     public Integer call() throws InterruptedException {
         if (attempt != null && attempt < 1) {
@@ -47,18 +58,55 @@ public final class LogsCommand extends ClientCommand {
         if (task != null && (task < 0 || task >= tasks)) {
             throw new BadInputException("--task must be from 0 to " + (tasks - 1) + " for job " + Text.quote(id));
         }
-        JobFollower follower = new JobFollower(http, id, status, err());
-        JobFollower.Sink sink = wantsJson() ? this::printJson : new LogPrinter(out(), err(), task == null && tasks > 1);
-        for (int index : chosenTasks(status)) {
-            if (!follow) {
-                printSoFar(http, index, sink);
-            } else if (attempt != null) {
-                follower.followAttempt(index, attempt, sink);
-            } else {
-                follower.followTask(index, Math.max(1, latestAttempt(status, index)), sink);
-            }
+        JobFollower.Sink printer = printer(status);
+        JobFollower.Sink sink = (index, part) -> {
+            warnOfMixing(part);
+            printer.accept(index, part);
+        };
+        if (follow) {
+            new JobFollower(http, id, status, err())
+                    .follow(
+                            chosenTasks(status).stream()
+                                    .map(index -> cursor(status, index))
+                                    .toList(),
+                            sink);
+        } else {
+            chosenTasks(status).forEach(index -> printSoFar(http, index, sink));
         }
         return 0;
+    }
+
+    private JobFollower.Sink printer(JsonNode status) {
+        if (wantsJson()) {
+            return this::printJson;
+        }
+        LogOutlets outlets =
+                choosesStreams() ? LogOutlets.only(this::isWanted, out(), err()) : LogOutlets.together(out());
+        return follow && task == null && JobFollower.isGang(status)
+                ? new GangPrinter(outlets, err(), !choosesStreams())
+                : new LogPrinter(
+                        outlets, err(), task == null && status.path("tasks").asInt() > 1);
+    }
+
+    private boolean choosesStreams() {
+        return stdout || stderr;
+    }
+
+    private boolean isWanted(LogSource source) {
+        return !choosesStreams() || (stdout && source.isStdout()) || (stderr && source.isStderr());
+    }
+
+    private void warnOfMixing(LogPart part) {
+        if (stdout != stderr && !warnedOfMixing && part.text().has(LogSource.MIXED)) {
+            warnedOfMixing = true;
+            warn("this log does not keep the two streams apart, so all of it counts as standard output");
+        }
+    }
+
+    private JobFollower.Cursor cursor(JsonNode status, int index) {
+        return attempt == null
+                ? JobFollower.Cursor.from(index, Math.max(1, latestAttempt(status, index)))
+                : JobFollower.Cursor.only(index, attempt);
     }
 
     /** Those that have had the attempt. If none has, the gateway is left to say so. */
@@ -75,25 +123,31 @@ public final class LogsCommand extends ClientCommand {
 
     /** As JSON it is one object, even if the log is empty. */
     private void printSoFar(GatewayHttp http, int index, JobFollower.Sink sink) {
-        ByteArrayOutputStream all = new ByteArrayOutputStream();
+        LogText all = new LogText();
         LogPart part = LogPart.read(http, id, index, attempt == null ? LogPart.LATEST : attempt, 0);
-        all.writeBytes(part.bytes());
+        all.append(part.text(), 0, part.text().size());
         // A job that never stops writing must not keep this from ending.
-        for (int parts = 1; parts < MAX_PARTS && !part.complete() && part.bytes().length > 0; parts++) {
+        for (int shortParts = 0;
+                shortParts < MAX_SHORT_PARTS && !part.complete() && part.text().size() > 0; ) {
+            shortParts += part.text().memory() < SHORT_PART_BYTES ? 1 : 0;
             part = LogPart.read(http, id, index, part.attempt(), part.nextOffset());
-            all.writeBytes(part.bytes());
+            all.append(part.text(), 0, part.text().size());
         }
-        if (wantsJson() || all.size() > 0) {
-            sink.accept(index, new LogPart(all.toByteArray(), part.attempt(), part.nextOffset(), part.complete()));
-        }
+        sink.accept(index, new LogPart(all, part.attempt(), part.nextOffset(), part.complete()));
     }
 
     private void printJson(int index, LogPart part) {
+        if (follow && part.text().size() == 0) {
+            return;
+        }
+        if (choosesStreams()) {
+            StandardOutput.pass(part.text().bytes(LogSource.MARK::equals), err());
+        }
         out().println(Json.object()
                 .put("id", id)
                 .put("task", index)
                 .put("attempt", part.attempt())
-                .put("output", new String(part.bytes(), UTF_8))
+                .put("output", new String(part.text().bytes(this::isWanted), UTF_8))
                 .put("nextOffset", part.nextOffset())
                 .put("complete", part.complete()));
     }

@@ -15,6 +15,7 @@ import java.util.UUID;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
+import java.util.stream.IntStream;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -47,26 +48,34 @@ public final class RunCommand extends ClientCommand {
     @Mixin
     private JobFieldOptions fields;
 
+    @Mixin
+    private InputOptions input;
+
     /** Held while the job is submitted, so that a cancellation cannot overtake it. */
     private final Object submitting = new Object();
 
     private final CountDownLatch followed = new CountDownLatch(1);
     private boolean submitted;
+    private boolean warnedOfInput;
 
     @Override
     public Integer call() throws InterruptedException {
         ObjectNode job = describe();
         String id = job.get("id").asText();
         GatewayHttp http = http();
+        warnOfDroppedInput();
         if (detach) {
             submit(http, job);
+            warnOfDroppedInput();
             return print(Json.object().put("id", id), unused -> out().println(id));
         }
         Thread onSignal = new Thread(() -> cancelAndLinger(http, id), "evenkeel-cancel");
         Runtime.getRuntime().addShutdownHook(onSignal);
         try {
             submit(http, job);
-            return outcome(follow(http, id));
+            JsonNode ended = follow(http, id);
+            warnOfDroppedInput();
+            return outcome(ended);
         } catch (CancellationException nobodyReads) {
             cancel(http, id);
             throw nobodyReads;
@@ -91,7 +100,16 @@ public final class RunCommand extends ClientCommand {
             }
             job.withObjectProperty("env").put(parts[0], value);
         }
+        input.addTo(job);
         return job;
+    }
+
+    /** It is asked again at the end, since a slow program before the pipe may have written nothing at the start. */
+    private void warnOfDroppedInput() {
+        if (!warnedOfInput && input.dropsInput()) {
+            warnedOfInput = true;
+            warn("standard input is not passed on to the command; add --stdin, or redirect it from /dev/null");
+        }
     }
 
     private void submit(GatewayHttp http, ObjectNode job) {
@@ -108,10 +126,14 @@ public final class RunCommand extends ClientCommand {
         JsonNode status = JobFollower.statusOf(http, id);
         int tasks = status.path("tasks").asInt();
         JobFollower follower = new JobFollower(http, id, status, err());
-        LogPrinter printer = new LogPrinter(wantsJson() ? err() : out(), err(), tasks > 1);
-        for (int task = 0; task < tasks; task++) {
-            follower.followTask(task, 1, printer);
-        }
+        LogOutlets outlets = wantsJson() ? LogOutlets.together(err()) : LogOutlets.apart(out(), err());
+        follower.follow(
+                IntStream.range(0, tasks)
+                        .mapToObj(task -> JobFollower.Cursor.from(task, 1))
+                        .toList(),
+                JobFollower.isGang(status)
+                        ? new GangPrinter(outlets, err(), true)
+                        : new LogPrinter(outlets, err(), tasks > 1));
         return follower.awaitEnd();
     }
 

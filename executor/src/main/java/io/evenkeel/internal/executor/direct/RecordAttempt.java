@@ -9,6 +9,7 @@ import io.evenkeel.internal.executor.handlers.Ending;
 import io.evenkeel.internal.executor.handlers.Handlers;
 import io.evenkeel.internal.executor.slots.Turn;
 import io.evenkeel.internal.jobs.JobRules;
+import io.evenkeel.internal.jobs.LogSource;
 import io.evenkeel.internal.jobs.Outputs;
 import io.evenkeel.internal.jobs.feeds.FeedJobs;
 import io.evenkeel.internal.messaging.feeds.FeedRecords;
@@ -35,7 +36,7 @@ final class RecordAttempt implements Attempt, FetchedRecord {
     private final String node;
     private final double speed;
     private final OutputTail printed = new OutputTail();
-    private final NodeAttempt.Printer printer = new NodeAttempt.Printer(printed);
+    private final NodeAttempt.Printer printer = new NodeAttempt.Printer(source -> printed);
     private @Nullable Job job;
 
     RecordAttempt(FeedSpec feed, Turn<ConsumerRecord<byte[], byte[]>> turn, String node, double speed) {
@@ -107,6 +108,6 @@ final class RecordAttempt implements Attempt, FetchedRecord {
 
     @Override
     public PrintStream output() {
-        return printer.get();
+        return printer.get(LogSource.STDOUT);
     }
 }

@@ -2,6 +2,7 @@ package io.evenkeel.internal.executor.handlers;
 
 import io.evenkeel.executor.Attempt;
 import io.evenkeel.schemas.Job;
+import java.time.Instant;
 import java.util.HashMap;
 import java.util.Map;
 
@@ -25,6 +26,10 @@ final class AttemptVariables {
         variables.put("EVENKEEL_JOB_TASKS", String.valueOf(job.getTasks()));
         variables.put("EVENKEEL_JOB_QUEUE", job.getQueue());
         job.getBatch().ifPresent(batch -> variables.put("EVENKEEL_JOB_BATCH", batch));
+        job.getRun().ifPresent(run -> variables.put("EVENKEEL_JOB_RUN", run));
+        job.getScheduledAt()
+                .map(Instant::ofEpochMilli)
+                .ifPresent(time -> variables.put("EVENKEEL_JOB_SCHEDULED_AT", time.toString()));
         if (job.getGang()) {
             addGang(attempt, variables);
         }

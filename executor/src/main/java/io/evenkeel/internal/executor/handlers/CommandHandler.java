@@ -17,6 +17,7 @@ import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.TreeMap;
 
@@ -29,6 +30,7 @@ public final class CommandHandler implements NodeHandler {
     private final CommandLimits limits;
     private final NodeSecrets secrets;
     private final Environment environment;
+    private final AttemptDirectories directories;
     private final Launcher launcher;
 
     /**
@@ -41,10 +43,12 @@ public final class CommandHandler implements NodeHandler {
             CommandLimits limits,
             NodeSecrets secrets,
             Environment environment,
+            AttemptDirectories directories,
             Launcher launcher) {
         this.limits = limits;
         this.secrets = secrets;
         this.environment = environment;
+        this.directories = directories;
         this.launcher = launcher;
         for (String name : allowed) {
             Path program = Programs.require("cannot allow the command", name);
@@ -71,17 +75,18 @@ public final class CommandHandler implements NodeHandler {
     }
 
     private Completion complete(Attempt attempt, Meter meter) {
-        try {
+        try (AttemptDirectories.Directory files = directories.create(attempt.job())) {
             Map<String, String> hidden = secrets.valuesOf(attempt.job().getSecrets());
-            Launch launch = describe(attempt, hidden);
-            PrintStream output = attempt.output();
-            OutputSink log = (chunk, length) -> output.write(chunk, 0, length);
+            Launch launch =
+                    describe(attempt, hidden, Optional.ofNullable(files).map(AttemptDirectories.Directory::path));
+            OutputSink output = sinkTo(attempt.output());
+            OutputSink errors = sinkTo(attempt.errors());
             if (!hidden.isEmpty()) {
-                return runMasked(launch, meter, new Mask(hidden.values(), log));
+                return runMasked(launch, meter, new Mask(hidden.values(), output), new Mask(hidden.values(), errors));
             }
             return Ending.wantsReply(attempt.job())
-                    ? runForReply(launch, meter, log)
-                    : completion(launcher.run(launch, meter, log));
+                    ? runForReply(launch, meter, errors)
+                    : completion(launcher.run(launch, meter, output, errors));
         } catch (IllegalArgumentException e) {
             return Completion.rejected(String.valueOf(e.getMessage()));
         } catch (IOException e) {
@@ -89,24 +94,25 @@ public final class CommandHandler implements NodeHandler {
         }
     }
 
-    private Completion runMasked(Launch launch, Meter meter, Mask log) throws IOException {
+    private Completion runMasked(Launch launch, Meter meter, Mask output, Mask errors) throws IOException {
         try {
-            return completion(launcher.run(launch, meter, log));
+            return completion(launcher.run(launch, meter, output, errors));
         } finally {
-            log.finish();
+            output.finish();
+            errors.finish();
         }
     }
 
     /** One byte beyond the limit is kept, which is enough for the reply to be refused. */
-    private Completion runForReply(Launch launch, Meter meter, OutputSink log) throws IOException {
+    private Completion runForReply(Launch launch, Meter meter, OutputSink errors) throws IOException {
         ByteArrayOutputStream reply = new ByteArrayOutputStream();
         OutputSink keep =
                 (chunk, length) -> reply.write(chunk, 0, Math.min(length, JobRules.MAX_REPLY_BYTES + 1 - reply.size()));
-        Completion completion = completion(launcher.run(launch, meter, keep, log));
+        Completion completion = completion(launcher.runToEndOfOutput(launch, meter, keep, errors));
         return completion.failure().isEmpty() ? completion.withReply(reply.toByteArray()) : completion;
     }
 
-    private Launch describe(Attempt attempt, Map<String, String> hidden) throws IOException {
+    private Launch describe(Attempt attempt, Map<String, String> hidden, Optional<Path> files) throws IOException {
         Job job = attempt.job();
         List<String> command = new ArrayList<>(job.getArgs());
         Path program = command.isEmpty() ? null : programs.get(command.get(0));
@@ -117,7 +123,15 @@ public final class CommandHandler implements NodeHandler {
         Map<String, String> variables = AttemptVariables.of(attempt);
         variables.putAll(limits.environmentOf(job));
         variables.putAll(hidden);
-        return environment.launch(command, attempt, variables, limits.directoryOf(job), JobRules.inputOf(job));
+        files.ifPresent(path -> variables.put("EVENKEEL_JOB_FILES", path.toString()));
+        if (files.isEmpty() || job.getWorkdir().isPresent()) {
+            return environment.launch(command, attempt, variables, limits.directoryOf(job), JobRules.inputOf(job));
+        }
+        return environment.launchAmongFiles(command, attempt, variables, files.get());
+    }
+
+    private static OutputSink sinkTo(PrintStream stream) {
+        return (chunk, length) -> stream.write(chunk, 0, length);
     }
 
     private static Completion completion(OptionalInt exit) {

@@ -1,11 +1,16 @@
 package io.evenkeel.internal.executor.handlers;
 
+import static java.util.stream.Collectors.joining;
+
 import io.evenkeel.executor.Attempt;
 import io.evenkeel.internal.executor.process.Launch;
 import io.evenkeel.internal.executor.process.Programs;
 import io.evenkeel.internal.jobs.JobRules;
+import io.evenkeel.internal.jobs.ShippedFiles;
 import io.evenkeel.internal.text.Text;
+import java.io.File;
 import java.nio.ByteBuffer;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -13,6 +18,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /** What a node gives every program that it starts, whether for a command or as a handler. */
@@ -23,6 +29,9 @@ public final class Environment {
 
     /** Where the start script has replaced LC_ALL for the JVM's sake, this holds what it was. */
     private static final String ORIGINAL_LC_ALL = "evenkeel.original.LC_ALL";
+
+    /** These say where code is looked for. A relative entry, or an empty one, means the working directory. */
+    private static final List<String> SEARCH_PATHS = List.of("PATH", "LD_LIBRARY_PATH", "PYTHONPATH");
 
     private final List<String> wrapper;
     private final Set<String> inherited = new HashSet<>(INHERITED);
@@ -82,5 +91,37 @@ public final class Environment {
         variables.putAll(devices.variablesOf(attempt));
         return new Launch(
                 Stream.concat(wrapper.stream(), command.stream()).toList(), inherited, variables, directory, input);
+    }
+
+    /**
+     * The same for a command that starts in the directory of its job's files. None of those may be taken for something
+     * that the node has named by a relative path, or a job could put its own code in the place of an allowed program.
+     * Throws {@link IllegalArgumentException} if the wrapper names one.
+     */
+    Launch launchAmongFiles(List<String> command, Attempt attempt, Map<String, String> own, Path directory) {
+        for (String name : ShippedFiles.names(attempt.job())) {
+            if (wrapper.stream().anyMatch(word -> word.matches("(?s)(.*=)?(\\./+)*" + Pattern.quote(name)))) {
+                throw new IllegalArgumentException(
+                        "its file " + Text.quote(name) + " would take the place of one that --wrapper names");
+            }
+        }
+        Map<String, String> variables = new HashMap<>(own);
+        for (String name : SEARCH_PATHS) {
+            String value = System.getenv(name);
+            if (value != null
+                    && inherited.contains(name)
+                    && !absoluteEntries(value).equals(value)) {
+                variables.putIfAbsent(name, absoluteEntries(value));
+            }
+        }
+        return launch(command, attempt, variables, Optional.of(directory.toString()), JobRules.inputOf(attempt.job()));
+    }
+
+    /** Never empty, since an empty search path may itself mean the working directory. */
+    static String absoluteEntries(String searchPath) {
+        String absolute = Stream.of(searchPath.split(File.pathSeparator))
+                .filter(entry -> new File(entry).isAbsolute())
+                .collect(joining(File.pathSeparator));
+        return absolute.isEmpty() ? "/nonexistent" : absolute;
     }
 }

@@ -2,6 +2,7 @@ package io.evenkeel.internal.executor.http;
 
 import io.evenkeel.executor.Attempt;
 import io.evenkeel.executor.Completion;
+import io.evenkeel.internal.executor.NodeAttempt;
 import io.evenkeel.internal.executor.handlers.Buffers;
 import io.evenkeel.internal.executor.handlers.Ending;
 import io.evenkeel.internal.jobs.JobRules;
@@ -34,7 +35,7 @@ final class Verdicts {
         Ending ending =
                 status < HttpStatus.SC_REDIRECTION ? Ending.answering(attempt, body) : failure(response, attempt, now);
         if (body.length > JobRules.MAX_REPLY_BYTES) {
-            attempt.output().print("\n[evenkeel: the rest of the response was not read]\n");
+            NodeAttempt.mark(attempt, "the rest of the response was not read");
         }
         return ending;
     }

@@ -4,8 +4,10 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
 import java.io.IOException;
+import java.nio.file.Path;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -13,16 +15,19 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Ends a node's processes when the JVM dies without doing so. It is a shell that reads a pipe from the JVM, which the
- * kernel closes however the JVM ends. It needs Linux's {@code /proc}. Thread-safe.
+ * Ends a node's processes when the JVM dies without doing so, and then removes its commands' files. It is a shell that
+ * reads a pipe from the JVM, which the kernel closes however the JVM ends. It needs Linux's {@code /proc}. Thread-safe.
  */
 final class Guardian implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(Guardian.class);
 
-    /** Its argument is how every mark of the node begins. Each line of its input adds a session, or removes one. */
+    /**
+     * Its arguments are how every mark of the node begins, and how the path of every directory that it is to remove
+     * begins. Each line of its input adds a session, or removes one.
+     */
     private static final String SCRIPT = """
                 trap '' HUP INT QUIT TERM
-                mark=$1 sessions=' '
+                mark=$1 leftovers=$2 sessions=' '
                 while read -r sign id; do
                   case $sign in
                     +) sessions="$sessions$id " ;;
@@ -44,6 +49,14 @@ final class Guardian implements AutoCloseable {
                   [ "$ids" != ' ' ] || exit 0
                   kill -s "$name" $ids
                 }
+                remove() {
+                  [ -z "$leftovers" ] || for directory in "$leftovers"*; do
+                    [ -O "$directory" ] || continue
+                    find "$directory" -type d ! -perm -700 -exec chmod u+rwx {} ';'
+                    rm -rf "$directory"
+                  done
+                }
+                trap remove EXIT
                 signal TERM
                 sleep 1
                 for round in 1 2 3 4 5; do signal KILL; done
@@ -55,8 +68,11 @@ final class Guardian implements AutoCloseable {
     private boolean closed;
 
     /** It starts with the first process. {@code detaching} keeps it out of the node's process group. */
-    Guardian(List<String> detaching, String markPrefix) {
-        command = Stream.concat(detaching.stream(), Stream.of("/bin/sh", "-c", SCRIPT, "evenkeel-guardian", markPrefix))
+    Guardian(List<String> detaching, String markPrefix, Optional<Path> leftovers) {
+        String pathPrefix = leftovers.map(Path::toString).orElse("");
+        command = Stream.concat(
+                        detaching.stream(),
+                        Stream.of("/bin/sh", "-c", SCRIPT, "evenkeel-guardian", markPrefix, pathPrefix))
                 .toList();
     }
 

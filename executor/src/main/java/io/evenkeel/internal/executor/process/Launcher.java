@@ -2,11 +2,13 @@ package io.evenkeel.internal.executor.process;
 
 import io.evenkeel.internal.messaging.Monotonic;
 import io.evenkeel.internal.messaging.Threads;
+import io.evenkeel.internal.text.Text;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
 import java.nio.ByteBuffer;
 import java.nio.channels.Channels;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
@@ -15,7 +17,6 @@ import java.util.OptionalInt;
 import java.util.UUID;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
-import org.jspecify.annotations.Nullable;
 
 /** Runs programs, each apart from the node's terminal and with no process left behind. Thread-safe. */
 public final class Launcher implements AutoCloseable {
@@ -43,16 +44,26 @@ public final class Launcher implements AutoCloseable {
 
     /** {@code killAfter} is the time from SIGTERM to SIGKILL. */
     public Launcher(Duration killAfter) {
-        this(killAfter, Detachment.best(), Utf8Relay.forThisJvm(), ProcessTable.ofThisMachine());
+        this(killAfter, Optional.empty());
     }
 
-    Launcher(Duration killAfter, Optional<Detachment> detachment, Utf8Relay relay, ProcessTable table) {
+    /** @param leftovers how the paths begin of the directories that are to be removed if the JVM is killed */
+    public Launcher(Duration killAfter, Optional<Path> leftovers) {
+        this(killAfter, leftovers, Detachment.best(), Utf8Relay.forThisJvm(), ProcessTable.ofThisMachine());
+    }
+
+    Launcher(
+            Duration killAfter,
+            Optional<Path> leftovers,
+            Optional<Detachment> detachment,
+            Utf8Relay relay,
+            ProcessTable table) {
         this.killAfter = killAfter;
         this.relay = relay;
         this.table = table;
         detaching = detachment.flatMap(Detachment::prefix).orElse(List.of());
         detachingVariables = detachment.map(Detachment::variables).orElse(Map.of());
-        guardian = new Guardian(detaching, MARK_VARIABLE + "=" + markPrefix);
+        guardian = new Guardian(detaching, MARK_VARIABLE + "=" + markPrefix, leftovers);
     }
 
     public Duration killAfter() {
@@ -61,7 +72,13 @@ public final class Launcher implements AutoCloseable {
 
     /** Starts a program whose three streams are the caller's to serve. */
     public Child start(Launch launch) throws IOException {
-        return start(launch, false);
+        String mark = markPrefix + UUID.randomUUID();
+        ProcessBuilder builder = relay.builder(launch);
+        builder.command().addAll(0, detaching);
+        builder.environment().putAll(detachingVariables);
+        builder.environment().put(MARK_VARIABLE, mark);
+        guardian.ensureRunning();
+        return new Child(builder.start(), MARK_VARIABLE + "=" + mark, table, guardian);
     }
 
     /**
@@ -71,17 +88,18 @@ public final class Launcher implements AutoCloseable {
      * @return the program's exit status, or nothing if it was stopped
      * @throws IOException if it could not be started
      */
-    public OptionalInt run(Launch launch, Meter meter, OutputSink sink) throws IOException {
-        return run(launch, meter, sink, null, new CountDownLatch(1));
+    public OptionalInt run(Launch launch, Meter meter, OutputSink output, OutputSink errors) throws IOException {
+        return run(launch, meter, output, errors, new CountDownLatch(2));
     }
 
     /**
-     * Likewise, with the two streams apart.
+     * Likewise, for a caller that needs all of the output.
      *
      * @throws IOException also if the program exited and its output did not end, so that a part never passes for the
      *     whole
      */
-    public OptionalInt run(Launch launch, Meter meter, OutputSink output, OutputSink errors) throws IOException {
+    public OptionalInt runToEndOfOutput(Launch launch, Meter meter, OutputSink output, OutputSink errors)
+            throws IOException {
         CountDownLatch ended = new CountDownLatch(2);
         OptionalInt exit = run(launch, meter, output, errors, ended);
         try {
@@ -99,26 +117,14 @@ public final class Launcher implements AutoCloseable {
         guardian.close();
     }
 
-    private Child start(Launch launch, boolean mergesErrors) throws IOException {
-        String mark = markPrefix + UUID.randomUUID();
-        ProcessBuilder builder = relay.builder(launch).redirectErrorStream(mergesErrors);
-        builder.command().addAll(0, detaching);
-        builder.environment().putAll(detachingVariables);
-        builder.environment().put(MARK_VARIABLE, mark);
-        guardian.ensureRunning();
-        return new Child(builder.start(), MARK_VARIABLE + "=" + mark, table, guardian);
-    }
-
     private OptionalInt run(
-            Launch launch, Meter meter, OutputSink sink, @Nullable OutputSink errors, CountDownLatch outputEnded)
+            Launch launch, Meter meter, OutputSink output, OutputSink errors, CountDownLatch outputEnded)
             throws IOException {
-        Child child = start(launch, errors == null);
+        Child child = start(launch);
         Process process = child.process();
         try {
-            Threads.start("output", () -> follow(process.getInputStream(), sink, outputEnded));
-            if (errors != null) {
-                Threads.start("errors", () -> follow(process.getErrorStream(), errors, outputEnded));
-            }
+            Threads.start("output", () -> follow(process.getInputStream(), output, outputEnded));
+            Threads.start("errors", () -> follow(process.getErrorStream(), errors, outputEnded));
             Threads.start(
                     "input",
                     () -> feed(process.getOutputStream(), launch.input().duplicate()));
@@ -160,18 +166,24 @@ public final class Launcher implements AutoCloseable {
         }
     }
 
+    /** It passes on whole characters, so that the other stream cannot come between the bytes of one. */
     private static void follow(InputStream output, OutputSink sink, CountDownLatch ended) {
         byte[] chunk = new byte[CHUNK_BYTES];
+        int held = 0;
         // When the first process exits, the JDK closes the pipe as soon as it gets this lock. A child that is still
         // cleaning up would then die of SIGPIPE at its next line of output.
         synchronized (output) {
             try (output) {
-                for (int length = output.read(chunk); length >= 0; length = output.read(chunk)) {
-                    sink.append(chunk, length);
+                for (int count = output.read(chunk); count >= 0; count = output.read(chunk, held, CHUNK_BYTES - held)) {
+                    int length = held + count;
+                    held = Text.unfinishedBytes(chunk, length);
+                    sink.append(chunk, length - held);
+                    System.arraycopy(chunk, length - held, chunk, 0, held);
                 }
             } catch (IOException e) {
                 // What came before stands.
             } finally {
+                sink.append(chunk, held);
                 ended.countDown();
             }
         }

@@ -1,6 +1,5 @@
 package io.evenkeel.internal.executor.programs;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
 import io.evenkeel.executor.Attempt;
@@ -199,8 +198,7 @@ final class Program {
         } else if (Monotonic.now() >= silentFrom) {
             silentFrom = Long.MAX_VALUE;
             LOG.warn("The handler {} is silent: {}", Text.quote(type), FLUSH_HINT);
-            byte[] notice = ("[evenkeel: " + FLUSH_HINT + "]\n").getBytes(UTF_8);
-            log.write(notice, 0, notice.length);
+            log.mark(FLUSH_HINT);
         }
     }
 }

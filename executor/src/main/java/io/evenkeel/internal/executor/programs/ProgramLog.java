@@ -1,10 +1,13 @@
 package io.evenkeel.internal.executor.programs;
 
 import io.evenkeel.executor.Attempt;
+import io.evenkeel.internal.executor.NodeAttempt;
 import io.evenkeel.internal.executor.OutputTail;
 import io.evenkeel.internal.text.Text;
 import java.io.InputStream;
+import java.io.PrintStream;
 import java.util.Optional;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** Passes on what a program prints to the attempt that has the program. Thread-safe. */
@@ -31,16 +34,20 @@ final class ProgramLog {
         attempt = null;
     }
 
+    /** Takes what the program wrote to standard output, other than an answer. */
     synchronized void write(byte[] bytes, int from, int length) {
-        tail.write(bytes, from, length);
+        pass(Attempt::output, bytes, from, length);
+    }
+
+    synchronized void mark(String text) {
         if (attempt != null) {
-            attempt.output().write(bytes, from, length);
+            NodeAttempt.mark(attempt, text);
         }
     }
 
     /** Takes what waits on standard error, and never blocks. Returns whether there was anything. */
     synchronized boolean drainErrors() {
-        return Pipes.drain(errors, chunk, (bytes, length) -> write(bytes, 0, length));
+        return Pipes.drain(errors, chunk, (bytes, length) -> pass(Attempt::errors, bytes, 0, length));
     }
 
     /** The last line that is not blank, which usually says why a program has died. */
@@ -52,5 +59,12 @@ final class ProgramLog {
                 .filter(line -> !line.isEmpty())
                 .reduce((earlier, later) -> later)
                 .map(line -> Text.head(line, LAST_LINE_BYTES));
+    }
+
+    private void pass(Function<Attempt, PrintStream> stream, byte[] bytes, int from, int length) {
+        tail.write(bytes, from, length);
+        if (attempt != null) {
+            stream.apply(attempt).write(bytes, from, length);
+        }
     }
 }

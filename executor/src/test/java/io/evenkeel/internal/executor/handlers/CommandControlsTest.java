@@ -85,7 +85,7 @@ class CommandControlsTest {
     void aSecretReachesOnlyTheCommandsThatListItAndIsMaskedInTheirOutput() throws IOException {
         Path file = Files.writeString(folder.resolve("token"), "\uFEFFfirst line é\r\nsecond line\r\n");
         CommandHandler handler = handler(false, Map.of("TOKEN", file), List.of());
-        String script = "echo \"[$TOKEN]\"; echo $TOKEN >&2; printf %s \"$TOKEN\" | wc -c; printf first";
+        String script = "echo \"[$TOKEN]\"; echo $TOKEN; printf %s \"$TOKEN\" | wc -c; printf first";
         TestAttempt listing = TestAttempt.of(shell(script).setSecrets(List.of("TOKEN")));
         TestAttempt other = TestAttempt.of(shell(script));
 
@@ -94,6 +94,9 @@ class CommandControlsTest {
 
         assertThat(listing.log()).isEqualTo("[***]\n***\r ***\n26\nfirst");
         assertThat(other.log()).isEqualTo("[]\n\n0\nfirst");
+        TestAttempt erring = TestAttempt.of(shell("printf 'x%s' \"$TOKEN\" >&2").setSecrets(List.of("TOKEN")));
+        handler.run(erring);
+        assertThat(erring.log()).isEqualTo("x***");
         Files.delete(file);
         assertThat(handler.run(listing).completion().failure())
                 .contains("the file of the secret 'TOKEN' does not exist");
@@ -159,6 +162,7 @@ class CommandControlsTest {
                 new CommandLimits(Set.of(), Optional.empty(), enforces),
                 new NodeSecrets(secrets),
                 new Environment(wrapper, Set.of(), NodeDevices.NONE),
+                new AttemptDirectories(Optional.empty(), false),
                 launcher);
     }
 

@@ -36,7 +36,12 @@ public record TestAttempt(Job job, Map<String, List<Integer>> held, ByteArrayOut
 
     static CommandHandler commands(CommandLimits limits, String... allowed) {
         return new CommandHandler(
-                List.of(allowed), limits, NodeSecrets.NONE, plainEnvironment(), new Launcher(Duration.ZERO));
+                List.of(allowed),
+                limits,
+                NodeSecrets.NONE,
+                plainEnvironment(),
+                new AttemptDirectories(limits.workDir(), false),
+                new Launcher(Duration.ZERO));
     }
 
     public String log() {

@@ -17,6 +17,7 @@ import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.Random;
 import java.util.Set;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.FutureTask;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
@@ -132,7 +133,8 @@ class LauncherTest {
     @EnumSource(names = {"SETSID", "PERL"})
     void aCommandLeadsAGroupByWhichPsFindsItsOrphans(Detachment way) throws Exception {
         assumeTrue(way.prefix().isPresent() && Programs.ofSystem("ps").isPresent());
-        Launcher launcher = new Launcher(NEVER, Optional.of(way), Utf8Relay.forThisJvm(), new PsTable());
+        Launcher launcher =
+                new Launcher(NEVER, Optional.empty(), Optional.of(way), Utf8Relay.forThisJvm(), new PsTable());
 
         assertThat(run(
                         launcher,
@@ -143,7 +145,8 @@ class LauncherTest {
 
     @Test
     void withOnlyAShellACommandIgnoresCtrlC() throws Exception {
-        Launcher launcher = new Launcher(NEVER, Optional.of(Detachment.SHELL), Utf8Relay.forThisJvm(), new ProcTable());
+        Launcher launcher = new Launcher(
+                NEVER, Optional.empty(), Optional.of(Detachment.SHELL), Utf8Relay.forThisJvm(), new ProcTable());
 
         assertThat(run(launcher, script("kill -INT $$"))).hasValue(0);
     }
@@ -165,8 +168,39 @@ class LauncherTest {
         await().atMost(NEVER).untilAsserted(() -> assertAllGone(3));
     }
 
+    @Test
+    void theGuardianRemovesTheNodesDirectoriesAndNoOthers() throws Exception {
+        Launcher launcher = new Launcher(NEVER, Optional.of(folder.resolve("own *-")));
+        launcher.start(script("""
+                mkdir -p other 'own x-1' 'own *-1/locked'; touch other/kept 'own *-1/locked/file'
+                ln -s ../other 'own *-1/link'; chmod 0 'own *-1/locked'
+                touch ready; exec sleep 90"""));
+        await().atMost(NEVER).until(() -> Files.exists(folder.resolve("ready")));
+
+        launcher.close();
+
+        await().atMost(NEVER).until(() -> !Files.exists(folder.resolve("own *-1")));
+        assertThat(List.of("other/kept", "own x-1")).allMatch(name -> Files.exists(folder.resolve(name)));
+    }
+
+    @Test
+    void eachStreamIsPassedOnInWholeCharactersAndToItsLastByte() throws Exception {
+        List<String> chunks = new CopyOnWriteArrayList<>();
+        ByteArrayOutputStream errors = new ByteArrayOutputStream();
+
+        new Launcher(NEVER)
+                .run(
+                        script("yes € | head -n 30000 | tr -d '\\n' > text; cat text; printf 'x\\342\\202' >&2"),
+                        new Meter(0),
+                        (chunk, length) -> chunks.add(new String(chunk, 0, length, UTF_8)),
+                        (chunk, length) -> errors.write(chunk, 0, length));
+
+        assertThat(String.join("", chunks)).isEqualTo("€".repeat(30_000));
+        assertThat(errors.toByteArray()).containsExactly('x', 0xE2, 0x82);
+    }
+
     private static Launcher relaying() {
-        return new Launcher(NEVER, Detachment.best(), new Utf8Relay(false), new ProcTable());
+        return new Launcher(NEVER, Optional.empty(), Detachment.best(), new Utf8Relay(false), new ProcTable());
     }
 
     private Launch script(String text) {
@@ -179,7 +213,8 @@ class LauncherTest {
     }
 
     private OptionalInt run(Launcher launcher, Launch launch) throws IOException {
-        return launcher.run(launch, new Meter(0), (chunk, length) -> output.write(chunk, 0, length));
+        OutputSink both = (chunk, length) -> output.write(chunk, 0, length);
+        return launcher.run(launch, new Meter(0), both, both);
     }
 
     private void stopWhenReady(Launcher launcher, String text) throws Exception {

@@ -1,7 +1,11 @@
 package io.evenkeel.internal.gateway.http;
 
+import static java.util.Objects.requireNonNullElse;
+
 import io.evenkeel.internal.gateway.kafka.Excerpt;
 import io.evenkeel.internal.gateway.kafka.OutputReader;
+import io.evenkeel.internal.jobs.LogSource;
+import io.evenkeel.internal.jobs.LogText;
 import io.evenkeel.internal.jobs.Outputs;
 import io.evenkeel.internal.scheduling.state.StoredJob;
 import io.evenkeel.internal.schemas.JobEntry;
@@ -16,6 +20,7 @@ import java.io.IOException;
 import java.time.Duration;
 import java.util.Optional;
 import java.util.function.Function;
+import java.util.function.Predicate;
 
 /** Reading an attempt's output. */
 final class LogRoute {
@@ -53,7 +58,9 @@ final class LogRoute {
 
     /** Sets the headers, and returns the body. */
     private byte[] answer(Context context) throws InterruptedException {
-        Http.allowOnly(context, "task", "attempt", "offset");
+        Http.allowOnly(context, "task", "attempt", "offset", "stream");
+        Optional<Predicate<LogSource>> stream =
+                Optional.ofNullable(context.queryParam("stream")).map(LogRoute::sourcesOf);
         long offset = Http.queryNumber(context, "offset", 0, 0, MAX_OFFSET);
         StoredJob job = jobs.apply(context.pathParam("id"));
         TaskStatus latest = job.statuses()
@@ -71,16 +78,32 @@ final class LogRoute {
         RequestMemory.Allowance memory = Admission.Ticket.of(context).memory();
         int enoughBytes = memory.takeIfPlentiful(Excerpt.FULL_BYTES) ? Excerpt.FULL_BYTES : CROWDED_BYTES;
         Excerpt excerpt = read(job, latest, attempt, offset, enoughBytes);
-        byte[] bytes = excerpt.bytes();
+        LogText text = excerpt.text();
+        boolean framed = stream.isEmpty()
+                && requireNonNullElse(context.header("Accept"), "").contains(LogText.FRAMES_TYPE);
+        byte[] bytes = framed ? text.frames() : stream.map(text::bytes).orElseGet(text::bytes);
         memory.release();
         memory.takeForAnswer(bytes.length);
         context.header("Evenkeel-Next-Offset", String.valueOf(excerpt.nextOffset()))
                 .header("Evenkeel-Attempt", String.valueOf(attempt))
                 .header("Evenkeel-Complete", String.valueOf(excerpt.isComplete()))
+                .header("Evenkeel-Marked", String.valueOf(text.has(LogSource.MARK)))
+                .header("Evenkeel-Mixed", String.valueOf(text.has(LogSource.MIXED)))
                 .header("X-Content-Type-Options", "nosniff")
                 .header("Cache-Control", "no-store")
-                .contentType("text/plain; charset=utf-8");
+                .contentType(framed ? LogText.FRAMES_TYPE : "text/plain; charset=utf-8");
         return bytes;
+    }
+
+    private static Predicate<LogSource> sourcesOf(String stream) {
+        return switch (stream) {
+            case "stdout" -> LogSource::isStdout;
+            case "stderr" -> LogSource::isStderr;
+            default ->
+                throw new Problem(
+                                HttpStatus.BAD_REQUEST, "'stream' must be stdout or stderr, not " + Text.quote(stream))
+                        .with("field", "stream");
+        };
     }
 
     /**

@@ -2,20 +2,18 @@ package io.evenkeel.internal.gateway.kafka;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.evenkeel.internal.jobs.LogSource;
+import io.evenkeel.internal.jobs.LogText;
 import io.evenkeel.internal.jobs.Outputs;
 import io.evenkeel.internal.schemas.OutputChunk;
-import java.io.ByteArrayOutputStream;
-import java.nio.ByteBuffer;
-import java.util.Arrays;
+import io.evenkeel.internal.text.Text;
 
 /** An attempt's log from some offset on, put together from its chunks. Not thread-safe. */
 public final class Excerpt {
     /** About the most that one answer holds. */
     public static final int FULL_BYTES = 1 << 20;
 
-    private static final int MAX_CHARACTER_BYTES = 4;
-
-    private final ByteArrayOutputStream text = new ByteArrayOutputStream();
+    private final LogText text = new LogText();
 
     private final int enoughBytes;
 
@@ -42,21 +40,24 @@ public final class Excerpt {
     /** Chunks come in order. Some may be missing, and some repeated. */
     void add(OutputChunk chunk) {
         if (chunk.getOffset() > next) {
-            text.writeBytes(noteOn((chunk.getOffset() - next) + " bytes have expired or were lost", next));
+            text.append(LogSource.MARK, noteOn((chunk.getOffset() - next) + " bytes have expired or were lost", next));
             next = chunk.getOffset();
         }
-        append(chunk.getOffset(), chunk.getData().duplicate());
+        append(chunk.getOffset(), LogText.of(chunk));
         complete = chunk.getLast();
     }
 
     /** Ends a log of which no more will come, with what the attempt's result holds where the log falls short. */
     public void conclude(String tail) {
         if (length == 0) {
-            append(0, UTF_8.encode(tail));
+            append(0, LogText.ofTail(tail));
         } else if (!complete) {
             String more = tail.isEmpty() ? "" : "; this is the end of the output, from the result";
-            append(length, ByteBuffer.wrap(noteOn("the log breaks off here" + more, length)));
-            append(length, UTF_8.encode(tail));
+            // The tail may repeat what the log has, and mixes the streams, so it is part of the mark.
+            append(
+                    length,
+                    LogText.of(LogSource.MARK, noteOn("the log breaks off here" + more, length))
+                            .append(LogSource.MARK, tail.getBytes(UTF_8)));
         }
         complete = true;
     }
@@ -67,7 +68,7 @@ public final class Excerpt {
 
     /** Whether the topic may already hold more. */
     public boolean isFull() {
-        return cutShort || text.size() >= enoughBytes;
+        return cutShort || text.memory() >= enoughBytes;
     }
 
     /** Whether it reaches the end of a log that will not grow. */
@@ -75,9 +76,9 @@ public final class Excerpt {
         return complete;
     }
 
-    /** They stop short of a character whose other bytes are yet to come, so each excerpt can be decoded alone. */
-    public byte[] bytes() {
-        return Arrays.copyOf(text.toByteArray(), text.size() - heldBack());
+    /** It stops short of a character whose other bytes are yet to come, so each excerpt can be decoded alone. */
+    public LogText text() {
+        return new LogText().append(text, 0, text.size() - heldBack());
     }
 
     public long nextOffset() {
@@ -88,27 +89,17 @@ public final class Excerpt {
         return length;
     }
 
-    private void append(long offset, ByteBuffer data) {
-        long end = offset + data.remaining();
+    private void append(long offset, LogText data) {
+        long end = offset + data.size();
         if (end > next) {
-            byte[] wanted = new byte[(int) (end - next)];
-            data.get(data.limit() - wanted.length, wanted);
-            text.writeBytes(wanted);
+            text.append(data, (int) (next - offset), data.size());
             next = end;
         }
         length = Math.max(length, end);
     }
 
     private int heldBack() {
-        byte[] bytes = text.toByteArray();
-        for (int count = 1; !complete && count < MAX_CHARACTER_BYTES && count <= bytes.length; count++) {
-            // A character's first byte has a leading one for each of its bytes, and the others have a single one.
-            int ones = Integer.numberOfLeadingZeros(~bytes[bytes.length - count] << 24);
-            if (ones != 1) {
-                return ones > count && ones <= MAX_CHARACTER_BYTES ? count : 0;
-            }
-        }
-        return 0;
+        return complete ? 0 : Text.unfinishedBytes(text.bytes(), text.size());
     }
 
     private static byte[] noteOn(String fault, long offset) {

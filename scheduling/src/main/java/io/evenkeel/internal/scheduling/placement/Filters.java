@@ -37,6 +37,9 @@ final class Filters {
         if (needs.fed() && !node.getFeeds()) {
             return Optional.of("too old a release for the jobs of feeds");
         }
+        if (needs.pipelined() && !node.getPipelines()) {
+            return Optional.of("too old a release for a command that has files or belongs to a run");
+        }
         return (needs.gang() > 0 || needs.preemptible()) && node.getHost().isEmpty()
                 ? Optional.of("too old a release for gangs and preemption")
                 : Optional.empty();

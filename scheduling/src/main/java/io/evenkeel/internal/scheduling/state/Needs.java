@@ -14,6 +14,7 @@ import java.util.Set;
  * @param priced whether the job gives a cost
  * @param gang the tasks that must start together, or 0
  * @param fed whether the job comes from a feed
+ * @param pipelined whether it is a command that has files, or is to be told of its run
  * @param variables the names that a command's env sets
  * @param workdir empty if the job has none
  * @param failedOn the nodes on which the task has failed, the latest last
@@ -31,6 +32,7 @@ public record Needs(
         int gang,
         boolean preemptible,
         boolean fed,
+        boolean pipelined,
         Set<String> variables,
         List<String> secrets,
         String workdir,
@@ -54,6 +56,10 @@ public record Needs(
                 job.getGang() ? job.getTasks() : 0,
                 job.getPreemptible(),
                 job.getRecord().isPresent(),
+                job.getType().equals(JobRules.COMMAND)
+                        && (!job.getFiles().isEmpty()
+                                || job.getRun().isPresent()
+                                || job.getScheduledAt().isPresent()),
                 job.getEnv().keySet(),
                 job.getSecrets(),
                 job.getWorkdir()
