@@ -1,5 +1,7 @@
 package io.evenkeel.it;
 
+import io.evenkeel.client.ScheduleClient;
+
 import static com.tngtech.archunit.base.DescribedPredicate.not;
 import static com.tngtech.archunit.core.domain.JavaAccess.Predicates.target;
 import static com.tngtech.archunit.core.domain.JavaAccess.Predicates.targetOwner;
@@ -123,6 +125,7 @@ class ModuleRulesTest {
                 .ignoreDependency(equivalentTo(RecordSerde.class), resideInAPackage("..internal.messaging"))
                 .ignoreDependency(equivalentTo(SchedulerNode.class), resideInAPackage("..internal.node"))
                 .ignoreDependency(equivalentTo(JobClient.class), resideInAPackage("..internal.client"))
+                .ignoreDependency(equivalentTo(ScheduleClient.class), resideInAPackage("..internal.client"))
                 // Every generated record calls it, and it uses none of them.
                 .ignoreDependency(resideInAPackage("io.evenkeel.schemas"), equivalentTo(AvroTrust.class))
                 .check(PRODUCT);

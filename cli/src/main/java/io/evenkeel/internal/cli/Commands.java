@@ -1,5 +1,7 @@
 package io.evenkeel.internal.cli;
 
+import io.evenkeel.internal.cli.clients.ScheduleCommands;
+
 import io.evenkeel.internal.cli.clients.BatchCommands;
 import io.evenkeel.internal.cli.clients.ExplainCommand;
 import io.evenkeel.internal.cli.clients.FeedCommands;
@@ -46,14 +48,16 @@ final class Commands {
                             LogsCommand.class,
                             BatchCommands.Wait.class,
                             MendCommands.Retry.class,
-                            MendCommands.Cancel.class)),
+                            MendCommands.Cancel.class,
+ ScheduleCommands.class)),
             new Group(
                     "Status",
                     List.of(
                             JobCommands.ListJobs.class,
                             JobCommands.ShowJob.class,
                             BatchCommands.ListBatches.class,
-                            BatchCommands.ShowBatch.class)),
+                            BatchCommands.ShowBatch.class,
+ ScheduleCommands.ListSchedules.class)),
             new Group(
                     "Server",
                     List.of(

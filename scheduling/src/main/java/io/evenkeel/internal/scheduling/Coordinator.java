@@ -1,5 +1,7 @@
 package io.evenkeel.internal.scheduling;
 
+import io.evenkeel.internal.scheduling.schedules.Schedules;
+
 import static java.util.Objects.requireNonNull;
 
 import io.evenkeel.internal.scheduling.demand.DemandBook;
@@ -256,6 +258,7 @@ public final class Coordinator {
                 membership,
                 positions,
                 new FeedIntake(ledger, positions, couriers, direct),
+                new ScheduleIntake(new Schedules(state, ledger, settings.jobs().limits(), outbox, clock), positions, clock),
                 now);
     }
 
@@ -273,6 +276,7 @@ public final class Coordinator {
             case QUEUE -> request.getQueue().ifPresent(queues::change);
             case DELIVERED, PAUSE_FEED, RESUME_FEED, SEEK_FEED, SKIP_RECORD ->
                 intake.feeds().ifPresent(feeds -> feeds.obey(request));
+            case SET_SCHEDULE, PAUSE_SCHEDULE, RESUME_SCHEDULE, RUN_SCHEDULE, DELETE_SCHEDULE -> intake.schedule(request);
             case UNKNOWN -> {}
         }
     }

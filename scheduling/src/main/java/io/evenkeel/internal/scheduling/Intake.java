@@ -1,5 +1,7 @@
 package io.evenkeel.internal.scheduling;
 
+import io.evenkeel.internal.schemas.Request;
+
 import io.evenkeel.internal.scheduling.state.Input;
 import io.evenkeel.internal.scheduling.step.WorkSource;
 import io.evenkeel.internal.schemas.Checkpoint;
@@ -29,6 +31,9 @@ sealed interface Intake permits JobIntake, DemandIntake {
     }
 
     default void cancel(String job) {}
+
+    /** Takes a request about a schedule. */
+    default void schedule(Request request) {}
 
     default void tick() {}
 

@@ -1,5 +1,7 @@
 package io.evenkeel.internal.scheduling;
 
+import io.evenkeel.internal.schemas.Request;
+
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.toSet;
 
@@ -30,7 +32,7 @@ import org.apache.avro.specific.SpecificRecord;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Jobs: it feeds the ledger with submissions, reports and the loss of nodes. */
+/** Jobs: it feeds the ledger with submissions, scheduled runs, reports and the loss of nodes. */
 final class JobIntake implements Intake {
     private static final Logger LOG = LoggerFactory.getLogger(JobIntake.class);
 
@@ -47,6 +49,7 @@ final class JobIntake implements Intake {
     private final long termBeganAt;
     private final Positions positions;
     private final Optional<FeedIntake> feeds;
+    private final ScheduleIntake schedules;
 
     /** Where the reports ended when each run of a node was found to be lost. */
     private final Map<String, Watermark> lastReports = new HashMap<>();
@@ -58,6 +61,7 @@ final class JobIntake implements Intake {
             Membership membership,
             Positions positions,
             FeedIntake feeds,
+            ScheduleIntake schedules,
             long termBeganAt) {
         this.ledger = ledger;
         this.scheduler = scheduler;
@@ -67,6 +71,7 @@ final class JobIntake implements Intake {
         this.positions = positions;
         this.termBeganAt = termBeganAt;
         this.feeds = Optional.of(feeds);
+        this.schedules = schedules;
         work = new SourcesInTurn(steps, feeds.direct()::steps);
     }
 
@@ -113,6 +118,11 @@ final class JobIntake implements Intake {
     }
 
     @Override
+    public void schedule(Request request) {
+        schedules.obey(request);
+    }
+
+    @Override
     public long lingerMs() {
         return Math.min(MAX_LINGER_MS, attempts.onNodes().assigned() / ATTEMPTS_PER_LINGER_MS);
     }
@@ -121,6 +131,7 @@ final class JobIntake implements Intake {
     public void tick() {
         takeBackFromLostNodes();
         ledger.tick();
+        schedules.tick();
         scheduler.tick();
     }
 

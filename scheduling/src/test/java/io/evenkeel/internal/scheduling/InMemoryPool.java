@@ -88,7 +88,7 @@ final class InMemoryPool implements NodeOutbox {
     }
 
     void request(RequestKind kind, String subject) {
-        write(Input.REQUESTS, new Request(kind, subject, null, 0L, null));
+        write(Input.REQUESTS, new Request(kind, subject, null, 0L, null, null));
     }
 
     void run(long millis) {

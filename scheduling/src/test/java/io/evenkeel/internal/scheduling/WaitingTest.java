@@ -143,6 +143,6 @@ class WaitingTest extends Scenario {
                         "default",
                         new QueueEntry("default", null, null, maxRunning, maxCores),
                         0L,
-                        null));
+                        null, null));
     }
 }

@@ -1,5 +1,8 @@
 package io.evenkeel.internal.simulator;
 
+import java.util.function.Consumer;
+import io.evenkeel.internal.scheduling.state.ScheduleTable;
+
 import static java.util.Objects.requireNonNull;
 
 import io.evenkeel.internal.consensus.RoundMessage;
@@ -70,6 +73,7 @@ public final class Auditor {
 
     private final Set<String> withdrawable = new HashSet<>();
     private boolean feedPaused;
+    private Consumer<List<LedgerEntry>> ledgerObserver = entries -> {};
 
     /** With no limit on memory. */
     public Auditor() {
@@ -122,7 +126,13 @@ public final class Auditor {
             }
         });
         auditFeed(entries);
+        ledgerObserver.accept(entries.values().stream().filter(Objects::nonNull).toList());
         ledgerSize.check();
+    }
+
+    /** The observer is given the entries that each transaction writes, before its records are audited. */
+    void observeLedger(Consumer<List<LedgerEntry>> observer) {
+        ledgerObserver = observer;
     }
 
     /** The feed's position is about to be moved, so its records that have not ended need not have an outcome. */
@@ -174,6 +184,7 @@ public final class Auditor {
                 .map(job -> job.getResult().isPresent() ? JobMemory.ofEnded(job) : JobMemory.of(job.getJob()))
                 .or(() -> entry.getTask().map(JobMemory::ofDetail))
                 .or(() -> entry.getEnd().map(JobMemory::of))
+                .or(() -> entry.getSchedule().map(ScheduleTable::memoryOf))
                 .orElse(0L);
     }
 

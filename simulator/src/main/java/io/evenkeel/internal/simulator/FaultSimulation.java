@@ -53,7 +53,7 @@ public final class FaultSimulation {
     private static final int MEMORY_MB = 1000;
 
     /** Enough to remember every job, and too little for all their output and replies. */
-    private static final long GATEWAY_MEMORY = 768 << 10;
+    private static final long GATEWAY_MEMORY = 896 << 10;
 
     /** What a run that broke nothing went through. */
     public record Summary(long jobs, long records, long attempts, long recalls, long faults) {
@@ -72,6 +72,7 @@ public final class FaultSimulation {
     private final Map<String, ExecutorInfo> fleet = new TreeMap<>();
     private final RandomJobs jobs;
     private final FeedOperator operator;
+    private final ScheduleOperator schedules;
     private int faults;
 
     private FaultSimulation(long seed) {
@@ -99,6 +100,11 @@ public final class FaultSimulation {
                         List.of()),
                 seed);
         operator = new FeedOperator(pool);
+        schedules = new ScheduleOperator(pool, random);
+        if (random.nextBoolean()) {
+            // Only gateways whose clocks are close compete for the same times of a schedule.
+            pool.setClockSkew(10_000);
+        }
         boolean shares = random.nextBoolean();
         jobs = new RandomJobs(random, pool, shares);
         for (int index = random.nextInt(6); index >= 0; index--) {
@@ -156,6 +162,9 @@ public final class FaultSimulation {
             if (random.nextInt(5) == 0) {
                 strike();
             }
+            if (random.nextInt(12) == 0) {
+                schedules.meddle();
+            }
             pool.run(random.nextInt(1000));
         }
         heal();
@@ -177,6 +186,8 @@ public final class FaultSimulation {
         Progress progress = pool.auditor().progress();
         long end = pool.now() + HEALING_LIMIT_MS;
         jobs.submitTheLate();
+        restartTheDead();
+        schedules.finish();
         settle(end);
         jobs.submit(CALM_JOBS);
         jobs.submitRun();

@@ -1,5 +1,7 @@
 package io.evenkeel.internal.simulator;
 
+import java.util.List;
+
 import io.evenkeel.internal.guarantees.OneState;
 import io.evenkeel.internal.scheduling.state.JobTable;
 import io.evenkeel.internal.scheduling.state.PoolState;
@@ -32,6 +34,7 @@ final class StateFacts {
                         state.kinds().values(),
                         state.queues().values(),
                         state.feeds().values(),
+ state.schedules().all().stream().map(schedule -> List.of(schedule.spec(), schedule.progress())).toList(),
                         state.suspicions(),
                         state.drained())
                 .flatMap(Collection::stream)

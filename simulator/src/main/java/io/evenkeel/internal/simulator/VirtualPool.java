@@ -57,6 +57,7 @@ public final class VirtualPool {
     private long electedSeenAt;
     private long brokerDownUntil;
     private long now;
+    private long clockSkewMs = 3_600_000;
     private int processes;
     private boolean reportsLost;
     private boolean reportsFlooded;
@@ -105,11 +106,11 @@ public final class VirtualPool {
     }
 
     public void request(RequestKind kind, String subject) {
-        kafka.append(Topic.REQUESTS, "", new Request(kind, subject, null, 0L, null));
+        kafka.append(Topic.REQUESTS, "", new Request(kind, subject, null, 0L, null, null));
     }
 
     public void change(QueueEntry queue) {
-        kafka.append(Topic.REQUESTS, "", new Request(RequestKind.QUEUE, queue.getName(), queue, 0L, null));
+        kafka.append(Topic.REQUESTS, "", new Request(RequestKind.QUEUE, queue.getName(), queue, 0L, null, null));
     }
 
     /** Writes any bytes to one of the gateway's inputs. */
@@ -202,6 +203,15 @@ public final class VirtualPool {
 
     long linkDelayMs() {
         return reportsFlooded ? 2 * TICK_MS : 0;
+    }
+
+    /** The most by which the clock of a process that starts from now on is wrong. */
+    void setClockSkew(long millis) {
+        clockSkewMs = millis;
+    }
+
+    long clockSkewMs() {
+        return clockSkewMs;
     }
 
     GatewaySettings settings() {

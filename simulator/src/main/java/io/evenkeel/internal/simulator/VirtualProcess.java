@@ -9,8 +9,6 @@ public abstract class VirtualProcess {
     /** When a run begins, in milliseconds since 1970. */
     static final long EPOCH_MS = 1_000_000_000_000L;
 
-    private static final long MAX_CLOCK_SKEW_MS = 3_600_000;
-
     final VirtualPool pool;
     private final long skew;
     private final Queue<Runnable> unsent = new ArrayDeque<>();
@@ -20,7 +18,7 @@ public abstract class VirtualProcess {
 
     VirtualProcess(VirtualPool pool) {
         this.pool = pool;
-        skew = pool.random().nextLong(-MAX_CLOCK_SKEW_MS, MAX_CLOCK_SKEW_MS);
+        skew = pool.random().nextLong(-pool.clockSkewMs(), pool.clockSkewMs());
     }
 
     public final void pause(long millis) {

@@ -1,5 +1,7 @@
 package io.evenkeel.internal.gateway.http;
 
+import io.evenkeel.internal.gateway.kafka.ScheduleRequests;
+
 import io.evenkeel.internal.gateway.GatewaySettings;
 import io.evenkeel.internal.gateway.kafka.OutputReader;
 import io.evenkeel.internal.gateway.kafka.PoolView;
@@ -27,6 +29,7 @@ public record Route(HandlerType method, String path, Handler handler) {
         NodeRoutes nodes = new NodeRoutes(view, submissions);
         QueueRoutes queues = new QueueRoutes(view, submissions, settings.jobs()::weight);
         FeedRoutes feeds = new FeedRoutes(view, submissions, connection.pool());
+        ScheduleRoutes schedules = new ScheduleRoutes(view, new ScheduleRequests(connection, view, writer), settings.source(), settings.jobs().limits());
         StepRoutes steps = new StepRoutes(view, writer, connection);
         HealthRoutes health = new HealthRoutes(view, connection.metrics());
         Stream<Route> api = Stream.of(
@@ -42,6 +45,13 @@ public record Route(HandlerType method, String path, Handler handler) {
                 new Route(HandlerType.GET, "/v1/batches/{name}/timeline", batches::timeline),
                 new Route(HandlerType.GET, "/v1/totals", batches::totals),
                 new Route(HandlerType.GET, "/v1/jobs/{id}/logs", new LogRoute(output, jobs::find)::get),
+                new Route(HandlerType.GET, "/v1/schedules", schedules::list),
+                new Route(HandlerType.PUT, "/v1/schedules/{name}", schedules::set),
+                new Route(HandlerType.GET, "/v1/schedules/{name}", schedules::get),
+                new Route(HandlerType.DELETE, "/v1/schedules/{name}", schedules::delete),
+                new Route(HandlerType.POST, "/v1/schedules/{name}/pause", schedules::pause),
+                new Route(HandlerType.POST, "/v1/schedules/{name}/resume", schedules::resume),
+                new Route(HandlerType.POST, "/v1/schedules/{name}/run", schedules::run),
                 new Route(HandlerType.GET, "/v1/queues", queues::list),
                 new Route(HandlerType.PATCH, "/v1/queues/{name}", queues::change),
                 new Route(HandlerType.GET, "/v1/kinds", new KindRoutes(view)::list),

@@ -102,6 +102,7 @@ final class GatewayMetrics {
         new LearningMetrics(view::state).addTo(metrics);
         new SharingMetrics(view, settings.jobs()::weight, this::hasSeries).addTo(metrics);
         new WorkflowMetrics(view::state, this::hasSeries).addTo(metrics);
+        ScheduleMetrics.addTo(metrics, view::state);
     }
 
     void onReport(String holder, HolderReport report, boolean active) {

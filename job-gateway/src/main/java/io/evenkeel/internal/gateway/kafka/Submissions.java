@@ -105,7 +105,7 @@ public final class Submissions {
                                         .record(
                                                 Topic.REQUESTS,
                                                 RequestKind.CANCEL.name(),
-                                                new Request(RequestKind.CANCEL, id, null, 0L, null))),
+                                                new Request(RequestKind.CANCEL, id, null, 0L, null, null))),
                         CATCH_UP_WAIT);
     }
 
@@ -117,12 +117,12 @@ public final class Submissions {
     /** Returns whether the change was seen to take effect. If not, it still will. */
     public boolean change(QueueEntry queue) {
         return awaitRequest(
-                writer.request(new Request(RequestKind.QUEUE, queue.getName(), queue, 0L, null)), VERDICT_WAIT);
+                writer.request(new Request(RequestKind.QUEUE, queue.getName(), queue, 0L, null, null)), VERDICT_WAIT);
     }
 
     /** Returns whether the request was seen to take effect. If not, it still will. */
     public boolean request(RequestKind kind, String feed, FeedPlaces places) {
-        return awaitRequest(writer.request(new Request(kind, feed, null, 0L, places)), VERDICT_WAIT);
+        return awaitRequest(writer.request(new Request(kind, feed, null, 0L, places, null)), VERDICT_WAIT);
     }
 
     /** See {@link FeedLogs#search}. Throws {@link UnavailableException} unless every partition answers. */

@@ -78,6 +78,11 @@ public final class BacklogSize {
         countInFeed(feed, partition, new FeedBacklog(sign, (long) sign * DELIVERY_BYTES));
     }
 
+    /** The schedules have grown by this many bytes. They leave that much less room for jobs. */
+    void countSchedules(long bytes) {
+        memory.addAndGet(bytes);
+    }
+
     /** The part of the {@link #memory} that is the detail of attempts. */
     public long detail() {
         return detail.get();

@@ -20,10 +20,12 @@ public final class Keys {
     static final String FEED = "feed/";
     static final String DIRECT = "direct/";
     static final String LEASES = "leases/";
+    static final String SCHEDULE = "schedule/";
+    static final String SCHEDULE_PROGRESS = "schedule-progress/";
 
     private static final Set<String> SUMMARIES = Set.of(CHECKPOINT, DEMAND, STEP, DIRECT, LEASES);
     private static final Set<String> OTHERS =
-            Set.of(JOB, TASK, END, DRAIN, KIND, QUEUE, SUSPICION, DELIVERY, BATCH, FEED);
+            Set.of(JOB, TASK, END, DRAIN, KIND, QUEUE, SUSPICION, DELIVERY, BATCH, FEED, SCHEDULE, SCHEDULE_PROGRESS);
 
     private Keys() {}
 

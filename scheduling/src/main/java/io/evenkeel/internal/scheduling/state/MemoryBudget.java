@@ -25,6 +25,11 @@ public record MemoryBudget(long total) {
         return total / 32;
     }
 
+    /** The most of the backlog's memory that schedules may take. */
+    public long schedules() {
+        return total / 16;
+    }
+
     /** For one transaction, which is in memory several times over while it commits. */
     public long transaction() {
         return total / 32;

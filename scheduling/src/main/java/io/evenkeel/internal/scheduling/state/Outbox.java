@@ -1,5 +1,8 @@
 package io.evenkeel.internal.scheduling.state;
 
+import io.evenkeel.internal.schemas.ScheduleSpec;
+import io.evenkeel.internal.schemas.ScheduleProgress;
+
 import io.evenkeel.internal.jobs.JobRules;
 import io.evenkeel.internal.jobs.feeds.Delivery;
 import io.evenkeel.internal.jobs.feeds.FeedNames;
@@ -71,6 +74,7 @@ public final class Outbox {
     private final PoolState state;
     private final TransactionLimit limit;
     private long bytes;
+    private Consumer<JobEntry> jobObserver = job -> {};
 
     private Batch batch = emptyBatch();
 
@@ -83,6 +87,11 @@ public final class Outbox {
     /** About what assigning one task of the job adds to a transaction. */
     public static long bytesToAssign(Job job) {
         return 2 * RECORD_BYTES + JobRules.textLength(job);
+    }
+
+    /** The observer is given each job's entry as soon as the state has it, and may put entries of its own. */
+    public void observeJobs(Consumer<JobEntry> observer) {
+        jobObserver = observer;
     }
 
     public void put(Checkpoint checkpoint) {
@@ -107,6 +116,7 @@ public final class Outbox {
             bytes += JobRules.textLength(job.getJob());
         }
         bytes += job.getResult().map(Outbox::textOf).orElse(0L) + textOf(job.getEarlier());
+        jobObserver.accept(job);
     }
 
     public void put(TaskEntry task) {
@@ -142,6 +152,21 @@ public final class Outbox {
     public void put(LeaseEntry leases) {
         put(Keys.leases(leases.getFeed(), leases.getProgress().getPartition()), entry -> entry.setLeases(leases));
         bytes += (long) LINE_BYTES * leases.getProgress().getLines().size();
+    }
+
+    public void put(ScheduleSpec schedule) {
+        put(Keys.SCHEDULE + schedule.getName(), entry -> entry.setSchedule(schedule));
+        bytes += schedule.getJobs().stream().mapToLong(job -> RECORD_BYTES + JobRules.textLength(job)).sum();
+    }
+
+    public void put(ScheduleProgress progress) {
+        put(Keys.SCHEDULE_PROGRESS + progress.getName(), entry -> entry.setScheduleProgress(progress));
+        bytes += (long) RECORD_BYTES * (progress.getRuns().size() + progress.getReceipts().size());
+    }
+
+    public void deleteSchedule(String name) {
+        write(Keys.SCHEDULE + name, null);
+        write(Keys.SCHEDULE_PROGRESS + name, null);
     }
 
     public void deleteDirect(String feed) {

@@ -41,6 +41,7 @@ public final class PoolState {
     private final Journal journal = new Journal();
     private final JobTable jobs;
     private final DeliveryTable deliveries;
+    private final ScheduleTable schedules;
     private final Map<String, String> drained = new ConcurrentHashMap<>();
     private final Map<String, KindEntry> kinds = new ConcurrentHashMap<>();
     private final Map<String, Suspicion> suspicions = new ConcurrentSkipListMap<>();
@@ -65,6 +66,7 @@ public final class PoolState {
     public PoolState(MemoryBudget memory) {
         jobs = new JobTable(memory.total());
         deliveries = new DeliveryTable(jobs.backlog(), memory.deliveries());
+        schedules = new ScheduleTable(jobs.backlog());
     }
 
     /** Takes the record of the ledger topic that has this offset. A null entry deletes its key. */
@@ -110,6 +112,10 @@ public final class PoolState {
 
     public DeliveryTable deliveries() {
         return deliveries;
+    }
+
+    public ScheduleTable schedules() {
+        return schedules;
     }
 
     /** What the active gateway waits for. */
@@ -199,6 +205,8 @@ public final class PoolState {
             case Keys.QUEUE -> set(queues, name, value.flatMap(LedgerEntry::getQueue));
             case Keys.FEED -> set(feeds, name, value.flatMap(LedgerEntry::getFeed));
             case Keys.SUSPICION -> set(suspicions, name, value.flatMap(LedgerEntry::getSuspicion));
+            case Keys.SCHEDULE -> schedules.putSpec(name, value.flatMap(LedgerEntry::getSchedule).orElse(null));
+            case Keys.SCHEDULE_PROGRESS -> schedules.putProgress(name, value.flatMap(LedgerEntry::getScheduleProgress).orElse(null));
             default -> () -> {};
         };
     }
