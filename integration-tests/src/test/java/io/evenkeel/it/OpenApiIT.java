@@ -65,6 +65,7 @@ class OpenApiIT {
         StringJoiner query = new StringJoiner("&", "?", "").setEmptyValue("");
         String filled = path;
         for (JsonNode parameter : operation.path("parameters")) {
+ if (!parameter.has("example")) { continue; }
             String name = parameter.get("name").asText();
             filled = filled.replace("{" + name + "}", parameter.get("example").asText());
             if (parameter.get("in").asText().equals("query")) {
