@@ -330,3 +330,26 @@ tests:
       - {series: 'evenkeel_feed_records_total{pool="p", feed="orders", outcome="done"}', values: 0+100x65}
     alert_rule_test:
       - {alertname: EvenkeelJobsFailing, eval_time: 40m, exp_alerts: []}
+
+  # A schedule that has never missed a time has the timestamp 0.
+  - interval: 1m
+    input_series:
+      - {series: 'evenkeel_schedule_failing{pool="p", schedule="nightly"}', values: 0x4 1x30 0x50}
+      - {series: 'evenkeel_schedule_last_miss_timestamp_seconds{pool="p", schedule="nightly"}', values: 0x4 300x80}
+    alert_rule_test:
+      - {alertname: EvenkeelScheduleFailing, eval_time: 4m, exp_alerts: []}
+      - {alertname: EvenkeelScheduleMissed, eval_time: 4m, exp_alerts: []}
+      - alertname: EvenkeelScheduleFailing
+        eval_time: 10m
+        exp_alerts:
+          - exp_labels: {pool: p, schedule: nightly, severity: warning}
+            exp_annotations:
+              summary: "The schedule's last run failed or was cancelled; 'evenkeel schedules' names the run."
+      - alertname: EvenkeelScheduleMissed
+        eval_time: 10m
+        exp_alerts:
+          - exp_labels: {pool: p, schedule: nightly, severity: warning}
+            exp_annotations:
+              summary: "A time of the schedule had no run; 'evenkeel schedule show' says why."
+      - {alertname: EvenkeelScheduleFailing, eval_time: 70m, exp_alerts: []}
+      - {alertname: EvenkeelScheduleMissed, eval_time: 70m, exp_alerts: []}

@@ -219,3 +219,17 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: "More than a quarter of the attempts are preempted, and their work is done again."
+
+      - alert: EvenkeelScheduleFailing
+        expr: >-
+          max by (pool, schedule) (evenkeel_schedule_failing) == 1
+        labels: {severity: warning}
+        annotations:
+          summary: "The schedule's last run failed or was cancelled; 'evenkeel schedules' names the run."
+
+      - alert: EvenkeelScheduleMissed
+        expr: >-
+          time() - (max by (pool, schedule) (evenkeel_schedule_last_miss_timestamp_seconds) > 0) < 3600
+        labels: {severity: warning}
+        annotations:
+          summary: "A time of the schedule had no run; 'evenkeel schedule show' says why."

@@ -1,15 +1,14 @@
 package io.evenkeel.client;
 
-import io.evenkeel.schemas.Job;
-import io.evenkeel.internal.jobs.JobJson;
-import io.evenkeel.internal.text.Durations;
-import java.time.Duration;
-import io.evenkeel.internal.jobs.States;
-import io.evenkeel.internal.text.Json;
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import java.util.List;
-
+import io.evenkeel.internal.jobs.JobJson;
+import io.evenkeel.internal.jobs.States;
+import io.evenkeel.internal.text.Durations;
+import io.evenkeel.internal.text.Json;
+import io.evenkeel.schemas.Job;
+import java.time.Duration;
 import java.time.ZoneId;
+import java.util.List;
 
 /** A schedule to set: its name, its times and its jobs. Immutable. The gateway checks it when it is set. */
 public final class Schedule {
@@ -60,7 +59,8 @@ public final class Schedule {
     }
 
     private static Schedule of(String name, List<Job> jobs) {
-        return new Schedule(name, Json.object().set("jobs", Json.array(jobs.stream().map(JobJson::write))));
+        return new Schedule(
+                name, Json.object().set("jobs", Json.array(jobs.stream().map(JobJson::write))));
     }
 
     private Schedule with(String field, String value) {

@@ -1,14 +1,13 @@
 package io.evenkeel.client;
 
-import io.evenkeel.schemas.Job;
-import javax.net.ssl.SSLContext;
-import io.evenkeel.internal.jobs.ScheduleNames;
-import io.evenkeel.internal.jobs.JobJson;
-import java.util.Optional;
 import io.evenkeel.internal.client.GatewayHttp;
-import java.util.UUID;
+import io.evenkeel.internal.jobs.JobJson;
+import io.evenkeel.internal.jobs.ScheduleNames;
+import io.evenkeel.schemas.Job;
 import java.util.List;
-
+import java.util.Optional;
+import java.util.UUID;
+import javax.net.ssl.SSLContext;
 
 /**
  * Sets and controls a pool's schedules. Immutable and thread-safe.
@@ -19,8 +18,8 @@ import java.util.List;
  * }</pre>
  *
  * <p>A change is durable on return. While no gateway is active, statuses do not show it yet. Requests are repeated as
- * those of {@link JobClient} are. A name that no schedule can have is an {@link IllegalArgumentException}, and any other
- * failure is a {@link GatewayException}, with the status 404 if there is no such schedule.
+ * those of {@link JobClient} are. A name that no schedule can have is an {@link IllegalArgumentException}, and any
+ * other failure is a {@link GatewayException}, with the status 404 if there is no such schedule.
  */
 public final class ScheduleClient {
     private final GatewayHttp http;
@@ -60,7 +59,11 @@ public final class ScheduleClient {
 
     /** The jobs of each run, without the run's prefix. */
     public List<Job> jobs(String name) {
-        return http.get(path(name)).path("jobs").valueStream().map(JobJson::read).toList();
+        return http.get(path(name))
+                .path("jobs")
+                .valueStream()
+                .map(JobJson::read)
+                .toList();
     }
 
     /** Its times pass without runs until it is resumed. Runs that have started go on. */

@@ -1,16 +1,15 @@
 package io.evenkeel.client;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import io.evenkeel.schemas.JobState;
-import io.evenkeel.internal.text.Durations;
-import java.util.Optional;
-import java.time.Duration;
-import java.util.Locale;
-import java.time.Instant;
 import io.evenkeel.internal.jobs.States;
-import java.util.List;
-
+import io.evenkeel.internal.text.Durations;
+import io.evenkeel.schemas.JobState;
+import java.time.Duration;
+import java.time.Instant;
 import java.time.ZoneId;
+import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
 
 /** A schedule's settings and where it stood when the pool was asked. Immutable. */
 public final class ScheduleStatus {
@@ -47,7 +46,10 @@ public final class ScheduleStatus {
 
     /** Its next three times, which have no runs while it is paused. */
     public List<Instant> nextTimes() {
-        return json.path("nextTimes").valueStream().map(time -> Instant.parse(time.asText())).toList();
+        return json.path("nextTimes")
+                .valueStream()
+                .map(time -> Instant.parse(time.asText()))
+                .toList();
     }
 
     /** The newest run that has ended, or the newest run until one has. It is also the name of a batch. */

@@ -1,7 +1,5 @@
 package io.evenkeel.it;
 
-import io.evenkeel.client.ScheduleClient;
-
 import static com.tngtech.archunit.base.DescribedPredicate.not;
 import static com.tngtech.archunit.core.domain.JavaAccess.Predicates.target;
 import static com.tngtech.archunit.core.domain.JavaAccess.Predicates.targetOwner;
@@ -23,6 +21,7 @@ import com.tngtech.archunit.core.importer.Location;
 import com.tngtech.archunit.core.importer.Locations;
 import com.tngtech.archunit.library.Architectures.LayeredArchitecture;
 import io.evenkeel.client.JobClient;
+import io.evenkeel.client.ScheduleClient;
 import io.evenkeel.embedded.EmbeddedPool;
 import io.evenkeel.gateway.Gateway;
 import io.evenkeel.internal.consensus.ConsensusNode;

@@ -5,6 +5,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import io.evenkeel.client.QueueChange;
+import io.evenkeel.client.Schedule;
+import io.evenkeel.client.ScheduleClient;
 import io.evenkeel.gateway.Feed;
 import io.evenkeel.internal.client.GatewayHttp;
 import io.evenkeel.internal.soak.ChildProcess;
@@ -81,6 +83,11 @@ class MonitoringInterop {
             }
             test.api.awaitNodes(2);
             test.client.change(QueueChange.of("weighed").weight(2));
+            ScheduleClient.at(test.api.url())
+                    .set(Schedule.cron(
+                            "yearly",
+                            "@yearly",
+                            List.of(TestPool.job("nap", "sleep", 1).build())));
             test.client.submit(TestPool.job("", "sleep", 500)
                     .setQueue("later")
                     .setTasks(3)

@@ -3,6 +3,8 @@ package io.evenkeel.it;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import io.evenkeel.client.Schedule;
+import io.evenkeel.client.ScheduleClient;
 import io.evenkeel.internal.jobs.JobJson;
 import io.evenkeel.messaging.Pool;
 import io.evenkeel.schemas.JobState;
@@ -32,6 +34,11 @@ class OpenApiIT {
                     TestPool.job("done", "sleep", 1).build(),
                     TestPool.job("waits", "other", 1).build()));
             test.awaitState("done", JobState.SUCCEEDED);
+            ScheduleClient.at(test.api.url())
+                    .set(Schedule.cron(
+                            "nightly",
+                            "@yearly",
+                            List.of(TestPool.job("nap", "sleep", 1).build())));
             document = test.api.get("/openapi.json");
 
             List<String> described = new ArrayList<>();
@@ -65,7 +72,9 @@ class OpenApiIT {
         StringJoiner query = new StringJoiner("&", "?", "").setEmptyValue("");
         String filled = path;
         for (JsonNode parameter : operation.path("parameters")) {
- if (!parameter.has("example")) { continue; }
+            if (!parameter.has("example")) {
+                continue;
+            }
             String name = parameter.get("name").asText();
             filled = filled.replace("{" + name + "}", parameter.get("example").asText());
             if (parameter.get("in").asText().equals("query")) {

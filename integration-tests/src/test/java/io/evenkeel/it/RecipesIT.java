@@ -1,13 +1,14 @@
 package io.evenkeel.it;
 
-import org.junit.jupiter.api.BeforeAll;
-import org.junit.jupiter.api.AfterAll;
-import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.io.TempDir;
-import org.junit.jupiter.api.TestInstance;
-import java.nio.file.Path;
-import java.io.IOException;
 import static org.assertj.core.api.Assertions.assertThat;
+
+import java.io.IOException;
+import java.nio.file.Path;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.TestInstance;
+import org.junit.jupiter.api.io.TempDir;
 
 /** Follows {@code docs/recipes.md}. */
 @TestInstance(TestInstance.Lifecycle.PER_CLASS)
@@ -28,8 +29,8 @@ class RecipesIT {
     @Test
     void aPipelineIsCorrectedResumedAndScheduled(@TempDir Path folder) throws IOException {
         assertThat(recipes.follow("A nightly pipeline", folder, test.api.url()))
-            .contains("--lenght", "trial.split has changed in args", "8 succeeded, 0 failed", "Its next times are")
-            .containsPattern("nightly +30 2 \\* \\* \\* +Europe/Berlin");
+                .contains("--lenght", "trial.split has changed in args", "8 succeeded, 0 failed", "Its next times are")
+                .containsPattern("nightly +30 2 \\* \\* \\* +Europe/Berlin");
     }
 
     @Test

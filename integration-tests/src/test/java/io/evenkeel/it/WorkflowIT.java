@@ -1,16 +1,15 @@
 package io.evenkeel.it;
 
-import com.fasterxml.jackson.databind.JsonNode;
-import java.time.Instant;
-import io.evenkeel.client.ResumedJob;
+import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.tuple;
-import static org.assertj.core.api.Assertions.assertThat;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import io.evenkeel.client.AttemptStatus;
 import io.evenkeel.client.BatchStatus;
 import io.evenkeel.client.JobFilter;
 import io.evenkeel.client.JobStatus;
+import io.evenkeel.client.ResumedJob;
 import io.evenkeel.internal.cli.CommandResult;
 import io.evenkeel.schemas.Job;
 import io.evenkeel.schemas.JobState;
@@ -19,6 +18,7 @@ import java.io.IOException;
 import java.net.http.HttpResponse;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Instant;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
@@ -38,7 +38,10 @@ class WorkflowIT {
             aFailureIsSummedUpAndRetried(test);
             aBadGraphIsRefusedWhole(test);
             aLongChainInReverseIsTakenAndCancelled(test);
-            aVagueActionIsRefused(test); runsHaveTheirOwnIds(test); aCancellationSparesTheCleanUps(test); }
+            aVagueActionIsRefused(test);
+            runsHaveTheirOwnIds(test);
+            aCancellationSparesTheCleanUps(test);
+        }
     }
 
     private void theExampleRuns(TestPool test) throws IOException {
@@ -57,7 +60,9 @@ class WorkflowIT {
         assertThat(test.client.detail("split").children()).hasSize(5).containsEntry("count-aa", JobState.SUCCEEDED);
         assertThat(test.run("job", "split").out()).contains("fetch (succeeded)");
         assertThat(test.run("wait", "--batch", "access-log").status()).isZero();
- assertThat(test.run("submit", write(example), "--batch", "tuesday", "--wait").err()).contains("nothing ran", "--run");
+        assertThat(test.run("submit", write(example), "--batch", "tuesday", "--wait")
+                        .err())
+                .contains("nothing ran", "--run");
     }
 
     private void aFailureIsSummedUpAndRetried(TestPool test) throws IOException {
@@ -82,8 +87,8 @@ class WorkflowIT {
                         .asText())
                 .isEqualTo("last");
         assertThat(test.run("logs", "read").err()).contains("run again as 'read.retry-1'");
- assertThat(test.run("logs", "read", "--latest")).isEqualTo(new CommandResult(0, "", ""));
- assertThat(test.run("batch", "mend").out()).contains("has 2 jobs: 2 succeeded, 0 failed");
+        assertThat(test.run("logs", "read", "--latest")).isEqualTo(new CommandResult(0, "", ""));
+        assertThat(test.run("batch", "mend").out()).contains("has 2 jobs: 2 succeeded, 0 failed");
         assertThat(test.client.detail("read").attempts())
                 .singleElement()
                 .satisfies(attempt -> assertThat(attempt.exitStatus()).hasValue(3));
@@ -140,39 +145,50 @@ class WorkflowIT {
     }
 
     private static void runsHaveTheirOwnIds(TestPool test) {
-   List<Job> file = List.of(TestPool.job("a", "sleep", 1).build(), TestPool.job("b", "sleep", 1).setAfter(List.of("a")).build());
-   List<Job> corrected = List.of(file.get(0), Job.newBuilder(file.get(1)).setCost(2).build());
-   Instant before = Instant.now();
-   for (String run : List.of("red", "blue", "red")) {
-     assertThat(test.client.run(run).submit(file)).containsExactly(run + ".a", run + ".b");
-     assertThat(test.run("wait", "--batch", run).out()).contains("2 succeeded");
-   }
-   assertThat(test.client.detail("blue.b").parents()).containsOnlyKeys("blue.a");
-   assertThat(test.client.batches(before).map(BatchStatus::name)).containsExactly("blue", "red");
-   assertThat(test.run("jobs", "--since", before, "--json").json().findValuesAsText("id")).containsExactly("blue.b", "blue.a", "red.b", "red.a");
-   assertThat(test.run("batches", "--since", "lately").complaint()).contains("--since", "'lately'");
+        List<Job> file = List.of(
+                TestPool.job("a", "sleep", 1).build(),
+                TestPool.job("b", "sleep", 1).setAfter(List.of("a")).build());
+        List<Job> corrected =
+                List.of(file.get(0), Job.newBuilder(file.get(1)).setCost(2).build());
+        Instant before = Instant.now();
+        for (String run : List.of("red", "blue", "red")) {
+            assertThat(test.client.run(run).submit(file)).containsExactly(run + ".a", run + ".b");
+            assertThat(test.run("wait", "--batch", run).out()).contains("2 succeeded");
+        }
+        assertThat(test.client.detail("blue.b").parents()).containsOnlyKeys("blue.a");
+        assertThat(test.client.batches(before).map(BatchStatus::name)).containsExactly("blue", "red");
+        assertThat(test.run("jobs", "--since", before, "--json").json().findValuesAsText("id"))
+                .containsExactly("blue.b", "blue.a", "red.b", "red.a");
+        assertThat(test.run("batches", "--since", "lately").complaint()).contains("--since", "'lately'");
 
-   assertThatThrownBy(() -> test.client.run("red").submit(corrected)).hasMessageContaining("resume the run");
-   assertThatThrownBy(() -> test.client.run("green").resume(corrected)).hasMessageContaining("there is no run 'green'");
-   assertThat(test.client.run("red").planResumption(corrected)).extracting(ResumedJob::id, ResumedJob::reason).containsExactly(tuple("red.b", "has changed in cost"));
-   assertThat(test.client.status("red.b.retry-1")).isEmpty();
-   assertThat(test.client.run("red").resume(corrected)).hasSize(1);
-   test.awaitState("red.b.retry-1", JobState.SUCCEEDED);
-   assertThat(test.client.run("red").resume(corrected)).isEmpty();
- }
+        assertThatThrownBy(() -> test.client.run("red").submit(corrected)).hasMessageContaining("resume the run");
+        assertThatThrownBy(() -> test.client.run("green").resume(corrected))
+                .hasMessageContaining("there is no run 'green'");
+        assertThat(test.client.run("red").planResumption(corrected))
+                .extracting(ResumedJob::id, ResumedJob::reason)
+                .containsExactly(tuple("red.b", "has changed in cost"));
+        assertThat(test.client.status("red.b.retry-1")).isEmpty();
+        assertThat(test.client.run("red").resume(corrected)).hasSize(1);
+        test.awaitState("red.b.retry-1", JobState.SUCCEEDED);
+        assertThat(test.client.run("red").resume(corrected)).isEmpty();
+    }
 
- private static void aCancellationSparesTheCleanUps(TestPool test) {
-   test.client.submit(List.of(
-      TestPool.job("long", "sleep", 3_600_000).setBatch("spared").build(),
-      step("next", "spared", "long").build(),
-      step("clean", "spared", "next").setRunIf(RunIf.ENDED).build()));
-   test.awaitState("long", JobState.RUNNING);
+    private static void aCancellationSparesTheCleanUps(TestPool test) {
+        test.client.submit(List.of(
+                TestPool.job("long", "sleep", 3_600_000).setBatch("spared").build(),
+                step("next", "spared", "long").build(),
+                step("clean", "spared", "next").setRunIf(RunIf.ENDED).build()));
+        test.awaitState("long", JobState.RUNNING);
 
-   assertThat(test.run("cancel", "--batch", "spared", "--spare-clean-ups", "--json").json().path("ids")).extracting(JsonNode::asText).containsExactlyInAnyOrder("long", "next");
-   test.awaitState("clean", JobState.SUCCEEDED);
- }
+        assertThat(test.run("cancel", "--batch", "spared", "--spare-clean-ups", "--json")
+                        .json()
+                        .path("ids"))
+                .extracting(JsonNode::asText)
+                .containsExactlyInAnyOrder("long", "next");
+        test.awaitState("clean", JobState.SUCCEEDED);
+    }
 
- private static String refusal(TestPool test, String path, String body) {
+    private static String refusal(TestPool test, String path, String body) {
         HttpResponse<String> response = test.api.send("POST", path, body.replace('\'', '"'));
         assertThat(response.statusCode()).as(body).isEqualTo(400);
         return Api.json(response).path("detail").asText();

@@ -1,7 +1,5 @@
 package io.evenkeel.internal.cli;
 
-import io.evenkeel.internal.cli.clients.ScheduleCommands;
-
 import io.evenkeel.internal.cli.clients.BatchCommands;
 import io.evenkeel.internal.cli.clients.ExplainCommand;
 import io.evenkeel.internal.cli.clients.FeedCommands;
@@ -11,6 +9,7 @@ import io.evenkeel.internal.cli.clients.MendCommands;
 import io.evenkeel.internal.cli.clients.PoolCommands;
 import io.evenkeel.internal.cli.clients.QueueCommands;
 import io.evenkeel.internal.cli.clients.RunCommand;
+import io.evenkeel.internal.cli.clients.ScheduleCommands;
 import io.evenkeel.internal.cli.clients.SubmitCommand;
 import io.evenkeel.internal.cli.demo.DemoCommand;
 import io.evenkeel.internal.cli.experiments.ReplayCommand;
@@ -49,7 +48,7 @@ final class Commands {
                             BatchCommands.Wait.class,
                             MendCommands.Retry.class,
                             MendCommands.Cancel.class,
- ScheduleCommands.class)),
+                            ScheduleCommands.class)),
             new Group(
                     "Status",
                     List.of(
@@ -57,7 +56,7 @@ final class Commands {
                             JobCommands.ShowJob.class,
                             BatchCommands.ListBatches.class,
                             BatchCommands.ShowBatch.class,
- ScheduleCommands.ListSchedules.class)),
+                            ScheduleCommands.ListSchedules.class)),
             new Group(
                     "Server",
                     List.of(

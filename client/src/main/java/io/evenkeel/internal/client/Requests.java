@@ -76,11 +76,6 @@ public final class Requests {
                 : job;
     }
 
-    /** Where to post them. Its jobs that name no batch are in this one, however many requests they take. */
-    public static String path(String batch) {
-        return "/v1/jobs?batch=" + GatewayHttp.escape(batch);
-    }
-
     /** Each body is made only when it is asked for. */
     public static Stream<ArrayNode> of(List<Job> jobs) {
         Iterator<Job> rest = jobs.iterator();

@@ -160,6 +160,20 @@ class RunQueueTest implements RunQueue.Effects {
     }
 
     @Test
+    void anOrderToStopIsAnsweredOnlyOnceTheHandlerHasReturned() {
+        queue.onCaughtUp(0, 0);
+        queue.onAssignments(List.of(start(1, 1)), 0);
+        List<Assignment> stop = List.of(
+                Assignment.newBuilder(start(1, 1)).setAction(Action.STOP).build());
+        queue.onAssignments(stop, 1);
+        queue.onAssignments(stop, 2);
+        assertThat(effects).containsExactly("STARTED 1", "start 1", "interrupt 1");
+
+        queue.onEnded(new AttemptId(1, 0, 1), Ending.of(Completion.succeeded()), 3);
+        assertThat(effects).endsWith("interrupt 1", "RETURNED 1");
+    }
+
+    @Test
     void whatWasMeantForAnEarlierRunIsIgnored() {
         queue.onCaughtUp(0, 0);
         queue.onAssignments(

@@ -1,11 +1,11 @@
 package io.evenkeel.internal.guarantees;
 
-import java.util.TreeSet;
-import java.util.HashSet;
-import org.jspecify.annotations.Nullable;
-import java.util.Set;
 import static java.util.Objects.requireNonNullElse;
 
+import java.util.HashSet;
+import java.util.Set;
+import java.util.TreeSet;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Guarantee 17, for one schedule whose times are multiples of a period: each time has at most one run, which does not
@@ -23,6 +23,7 @@ public final class OneRun {
     private @Nullable Account first;
     private Account last = new Account(0, false, 0, 0);
     private boolean wasBusy;
+    private long waited = -1;
 
     public OneRun(String schedule, long periodMs, boolean mayOverlap) {
         this.schedule = schedule;
@@ -30,9 +31,14 @@ public final class OneRun {
         this.mayOverlap = mayOverlap;
     }
 
+    /** A gateway has recorded that this time has come. Its successor may start the run by a clock that is behind. */
+    public void waiting(long time) {
+        waited = time;
+    }
+
     /** {@code now} is the clock of the gateway that started the run. */
     public void started(String run, long time, long now) {
-        if (time % periodMs != 0 || time > now) {
+        if (time % periodMs != 0 || (time > now && time != waited)) {
             throw broken("ran at %d for %d, which is not a time that had come".formatted(now, time));
         }
         if (!times.add(time)) {

@@ -2,14 +2,21 @@ package io.evenkeel.internal.guarantees;
 
 import static java.util.Objects.requireNonNull;
 
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Deque;
 import java.util.HashMap;
+import java.util.HashSet;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Set;
 import java.util.stream.Stream;
 
 /**
- * No job starts before its time, or before its condition holds, and none is cancelled for a condition that still can.
+ * Guarantee 8: no job starts before its time, before its condition holds, or while one of its ancestors may still run.
+ * None is cancelled for a condition that can still hold.
  */
 public final class Precedence {
     /** {@code runIf} is succeeded, failed or ended. */
@@ -17,6 +24,11 @@ public final class Precedence {
 
     private final Map<String, Condition> conditions = new HashMap<>();
     private final Map<String, String> results = new HashMap<>();
+
+    /** For each job, the owner of each of its handlers that has not returned. */
+    private final Map<String, List<String>> handlers = new HashMap<>();
+
+    private final Set<String> lostOwners = new HashSet<>();
 
     public void submitted(String job, Condition condition) {
         conditions.putIfAbsent(job, condition);
@@ -28,9 +40,32 @@ public final class Precedence {
 
     public void started(String job, long now) {
         Condition condition = conditions.get(job);
-        if (condition != null && (now < condition.notBefore() || !allEnded(condition) || cannotHold(condition))) {
+        if (condition == null) {
+            return;
+        }
+        if (now < condition.notBefore() || !allEnded(condition) || cannotHold(condition)) {
             throw broken("%s started at %d".formatted(job, now), condition);
         }
+        // Parents that succeeded have run, and so had no running ancestors themselves.
+        if (!condition.runIf().equals("succeeded")) {
+            ancestorsOf(job).stream().filter(this::mayRun).findFirst().ifPresent(ancestor -> {
+                throw broken("%s started before its ancestor %s had stopped".formatted(job, ancestor), condition);
+            });
+        }
+    }
+
+    /** A handler of the job has been called on this owner. It may go on for a while after the job is cancelled. */
+    public void handlerCalled(String job, String owner) {
+        handlers.computeIfAbsent(job, unused -> new ArrayList<>()).add(owner);
+    }
+
+    public void handlerReturned(String job, String owner) {
+        requireNonNull(handlers.get(job)).remove(owner);
+    }
+
+    /** The owner was silent for about a lease, so nothing need wait for its handlers. */
+    public void lost(String owner) {
+        lostOwners.add(owner);
     }
 
     /** The pool has cancelled the job because of those that it comes after. */
@@ -39,6 +74,24 @@ public final class Precedence {
         if (!cannotHold(condition)) {
             throw broken(job + " was cancelled", condition);
         }
+    }
+
+    private Set<String> ancestorsOf(String job) {
+        Set<String> ancestors = new LinkedHashSet<>();
+        Deque<String> unvisited = new ArrayDeque<>(List.of(job));
+        while (!unvisited.isEmpty()) {
+            Condition condition = conditions.get(unvisited.pop());
+            if (condition != null) {
+                condition.after().stream().filter(ancestors::add).forEach(unvisited::push);
+            }
+        }
+        return ancestors;
+    }
+
+    /** A job that was never submitted cannot be running. */
+    private boolean mayRun(String job) {
+        return (conditions.containsKey(job) && !results.containsKey(job))
+                || !lostOwners.containsAll(handlers.getOrDefault(job, List.of()));
     }
 
     private boolean allEnded(Condition condition) {

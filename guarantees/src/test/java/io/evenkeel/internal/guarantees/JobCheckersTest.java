@@ -117,6 +117,21 @@ class JobCheckersTest {
     }
 
     @Test
+    void aCleanUpMayNotStartWhileAnAncestorRuns() {
+        Precedence checker = new Precedence();
+        checker.submitted("slow", new Precedence.Condition(List.of(), "succeeded", 0));
+        checker.submitted("merge", new Precedence.Condition(List.of("slow"), "succeeded", 0));
+        checker.submitted("tidy", new Precedence.Condition(List.of("merge"), "ended", 0));
+        checker.handlerCalled("slow", "node");
+        checker.result("merge", "cancelled");
+        assertThatThrownBy(() -> checker.started("tidy", 0)).hasMessageContaining("before its ancestor slow");
+        checker.result("slow", "cancelled");
+        assertThatThrownBy(() -> checker.started("tidy", 0)).hasMessageContaining("before its ancestor slow");
+        checker.handlerReturned("slow", "node");
+        checker.started("tidy", 0);
+    }
+
+    @Test
     void aJobMayNotPassAnotherWithItsKey() {
         KeyOrder checker = new KeyOrder();
         checker.arrived("a", "k");

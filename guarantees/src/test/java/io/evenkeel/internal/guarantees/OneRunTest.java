@@ -1,9 +1,9 @@
 package io.evenkeel.internal.guarantees;
 
-import org.junit.jupiter.api.Test;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import org.junit.jupiter.api.Test;
 
 class OneRunTest {
     private final OneRun checker = new OneRun("s", 10, false);
@@ -41,7 +41,9 @@ class OneRunTest {
         checker.ended("a");
         checker.accounted(new OneRun.Account(10, false, 0, 0));
 
-        assertThatThrownBy(() -> checker.accounted(new OneRun.Account(20, false, 0, 0))).hasMessageContaining("2 times and 1 runs");
-        assertThatThrownBy(() -> checker.accounted(new OneRun.Account(20, false, 1, 0))).hasMessageContaining("overlapped no run");
+        assertThatThrownBy(() -> checker.accounted(new OneRun.Account(20, false, 0, 0)))
+                .hasMessageContaining("2 times and 1 runs");
+        assertThatThrownBy(() -> checker.accounted(new OneRun.Account(20, false, 1, 0)))
+                .hasMessageContaining("overlapped no run");
     }
 }

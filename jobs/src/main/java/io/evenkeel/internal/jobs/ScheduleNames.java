@@ -1,12 +1,11 @@
 package io.evenkeel.internal.jobs;
 
-import java.util.regex.Pattern;
-import java.util.Locale;
-import java.time.Instant;
-import java.time.format.DateTimeFormatter;
 import io.evenkeel.internal.text.Text;
-
+import java.time.Instant;
 import java.time.ZoneOffset;
+import java.time.format.DateTimeFormatter;
+import java.util.Locale;
+import java.util.regex.Pattern;
 
 /** The names of schedules and of their runs. They need no quoting in a URL, a shell or a file name. */
 public final class ScheduleNames {
@@ -22,9 +21,10 @@ public final class ScheduleNames {
     /** Returns the name, or throws {@link IllegalArgumentException} with the cause. */
     public static String require(String name) {
         if (!NAME.matcher(name).matches()) {
-            throw new IllegalArgumentException(("a schedule's name must have 1 to %d ASCII letters, digits, dots, hyphens"
-                            + " and underscores, and start with a letter or a digit; %s does not")
-                    .formatted(MAX_LENGTH, Text.quote(name)));
+            throw new IllegalArgumentException(
+                    ("a schedule's name must have 1 to %d ASCII letters, digits, dots, hyphens"
+                                    + " and underscores, and start with a letter or a digit; %s does not")
+                            .formatted(MAX_LENGTH, Text.quote(name)));
         }
         return name;
     }

@@ -1,7 +1,5 @@
 package io.evenkeel.internal.scheduling;
 
-import io.evenkeel.internal.scheduling.schedules.Schedules;
-
 import static java.util.Objects.requireNonNull;
 
 import io.evenkeel.internal.scheduling.demand.DemandBook;
@@ -17,6 +15,7 @@ import io.evenkeel.internal.scheduling.members.Membership;
 import io.evenkeel.internal.scheduling.placement.JobSteps;
 import io.evenkeel.internal.scheduling.placement.Scheduler;
 import io.evenkeel.internal.scheduling.queues.Queues;
+import io.evenkeel.internal.scheduling.schedules.Schedules;
 import io.evenkeel.internal.scheduling.state.Input;
 import io.evenkeel.internal.scheduling.state.Journal;
 import io.evenkeel.internal.scheduling.state.Outbox;
@@ -258,7 +257,8 @@ public final class Coordinator {
                 membership,
                 positions,
                 new FeedIntake(ledger, positions, couriers, direct),
-                new ScheduleIntake(new Schedules(state, ledger, settings.jobs().limits(), outbox, clock), positions, clock),
+                new ScheduleIntake(
+                        new Schedules(state, ledger, settings.jobs().limits(), outbox, clock), positions, clock),
                 now);
     }
 
@@ -276,7 +276,8 @@ public final class Coordinator {
             case QUEUE -> request.getQueue().ifPresent(queues::change);
             case DELIVERED, PAUSE_FEED, RESUME_FEED, SEEK_FEED, SKIP_RECORD ->
                 intake.feeds().ifPresent(feeds -> feeds.obey(request));
-            case SET_SCHEDULE, PAUSE_SCHEDULE, RESUME_SCHEDULE, RUN_SCHEDULE, DELETE_SCHEDULE -> intake.schedule(request);
+            case SET_SCHEDULE, PAUSE_SCHEDULE, RESUME_SCHEDULE, RUN_SCHEDULE, DELETE_SCHEDULE ->
+                intake.schedule(request);
             case UNKNOWN -> {}
         }
     }

@@ -1,10 +1,9 @@
 package io.evenkeel.internal.scheduling;
 
-import io.evenkeel.internal.schemas.Request;
-
 import io.evenkeel.internal.scheduling.state.Input;
 import io.evenkeel.internal.scheduling.step.WorkSource;
 import io.evenkeel.internal.schemas.Checkpoint;
+import io.evenkeel.internal.schemas.Request;
 import java.util.List;
 import java.util.Optional;
 import org.apache.avro.specific.SpecificRecord;

@@ -1,7 +1,5 @@
 package io.evenkeel.internal.scheduling;
 
-import io.evenkeel.internal.schemas.Request;
-
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.toSet;
 
@@ -21,6 +19,7 @@ import io.evenkeel.internal.scheduling.step.WorkSource;
 import io.evenkeel.internal.schemas.Checkpoint;
 import io.evenkeel.internal.schemas.ExecutorInfo;
 import io.evenkeel.internal.schemas.Report;
+import io.evenkeel.internal.schemas.Request;
 import io.evenkeel.internal.text.Plurals;
 import io.evenkeel.internal.text.Text;
 import io.evenkeel.schemas.Job;

@@ -1,15 +1,14 @@
 package io.evenkeel.internal.scheduling;
 
-import io.evenkeel.internal.schemas.Request;
+import io.evenkeel.internal.scheduling.logs.Positions;
+import io.evenkeel.internal.scheduling.logs.Watermark;
+import io.evenkeel.internal.scheduling.schedules.Schedules;
 import io.evenkeel.internal.scheduling.state.Input;
 import io.evenkeel.internal.scheduling.state.PoolClock;
-import io.evenkeel.internal.scheduling.logs.Watermark;
-import org.jspecify.annotations.Nullable;
+import io.evenkeel.internal.schemas.Request;
 import java.util.List;
-import io.evenkeel.internal.scheduling.schedules.Schedules;
 import java.util.stream.Stream;
-import io.evenkeel.internal.scheduling.logs.Positions;
-
+import org.jspecify.annotations.Nullable;
 
 /**
  * Keeps a new gateway from starting runs until it has read the requests and reports that waited for it. A schedule may

@@ -143,7 +143,13 @@ class AttemptAccountsTest extends Scenario {
         runUntil("j", JobState.ASSIGNED, SECOND);
         pool.write(
                 Input.REQUESTS,
-                new Request(RequestKind.QUEUE, "default", new QueueEntry("default", true, null, null, null), 0L, null, null));
+                new Request(
+                        RequestKind.QUEUE,
+                        "default",
+                        new QueueEntry("default", true, null, null, null),
+                        0L,
+                        null,
+                        null));
         pool.run(2 * SECOND);
 
         assertThat(told(Action.RECALL)).containsExactly("j");

@@ -121,7 +121,7 @@ class ResumeTest extends Scenario {
         for (int round = 1; round <= 3; round++) {
             Set<String> expected = new HashSet<>();
             for (Job.Builder job : file.values()) {
-                boolean changes = job.getPayload().equals(Optional.of("1")) || random.nextInt(12) == 0;
+                boolean changes = job.build().getPayload().equals(Optional.of("1")) || random.nextInt(12) == 0;
                 if (changes) {
                     job.setPayload("0").setCost(10L + round);
                 }
@@ -134,6 +134,7 @@ class ResumeTest extends Scenario {
                 List<ResumePlan.Step> part =
                         new ResumePlan(pool.state().jobs(), batch(), scoped().subList(from, from + 5)).steps();
                 part.forEach(step -> resumed.add(step.id()));
+
                 runToItsEnd(part.stream().map(ResumePlan.Step::job).toList());
             }
             assertThat(resumed).containsExactlyInAnyOrderElementsOf(expected);

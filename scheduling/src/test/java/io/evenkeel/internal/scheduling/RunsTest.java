@@ -112,7 +112,13 @@ class RunsTest extends Scenario {
         pool.run(2 * SECOND);
         pool.write(
                 Input.REQUESTS,
-                new Request(RequestKind.QUEUE, "default", new QueueEntry("default", true, null, null, null), 0L, null, null));
+                new Request(
+                        RequestKind.QUEUE,
+                        "default",
+                        new QueueEntry("default", true, null, null, null),
+                        0L,
+                        null,
+                        null));
         pool.run(100);
 
         assertThat(node.attempts()).isZero();

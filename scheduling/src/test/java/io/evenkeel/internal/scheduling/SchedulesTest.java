@@ -1,39 +1,39 @@
 package io.evenkeel.internal.scheduling;
 
-import org.junit.jupiter.api.Test;
-import org.junit.jupiter.params.ParameterizedTest;
-import io.evenkeel.schemas.RunIf;
-import io.evenkeel.schemas.JobResult;
-import io.evenkeel.internal.scheduling.ledger.LedgerLimits;
-import io.evenkeel.internal.schemas.Overlap;
-import io.evenkeel.internal.scheduling.placement.JobSettings;
-import java.util.List;
-import java.util.Collections;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
 import io.evenkeel.internal.jobs.ScheduleNames;
-import java.util.Random;
-import java.util.stream.IntStream;
-import java.util.Optional;
+import io.evenkeel.internal.scheduling.ledger.LedgerLimits;
+import io.evenkeel.internal.scheduling.placement.JobSettings;
+import io.evenkeel.internal.scheduling.schedules.ScheduleRules;
+import io.evenkeel.internal.scheduling.state.Input;
+import io.evenkeel.internal.schemas.JobEntry;
+import io.evenkeel.internal.schemas.LedgerEntry;
+import io.evenkeel.internal.schemas.Overlap;
 import io.evenkeel.internal.schemas.Request;
 import io.evenkeel.internal.schemas.RequestKind;
-import java.util.ArrayList;
-import java.time.Duration;
-import io.evenkeel.internal.scheduling.state.Input;
-import io.evenkeel.internal.schemas.ScheduleSpec;
-import io.evenkeel.internal.schemas.LedgerEntry;
-import io.evenkeel.internal.schemas.JobEntry;
-import io.evenkeel.placement.Placement;
-import io.evenkeel.internal.scheduling.schedules.ScheduleRules;
 import io.evenkeel.internal.schemas.RunReceipt;
-import io.evenkeel.schemas.JobState;
-import io.evenkeel.internal.schemas.ScheduleRequest;
-import io.evenkeel.schemas.Job;
-import java.util.stream.Stream;
-import java.time.Instant;
 import io.evenkeel.internal.schemas.ScheduleProgress;
+import io.evenkeel.internal.schemas.ScheduleRequest;
+import io.evenkeel.internal.schemas.ScheduleSpec;
+import io.evenkeel.placement.Placement;
+import io.evenkeel.schemas.Job;
+import io.evenkeel.schemas.JobResult;
+import io.evenkeel.schemas.JobState;
+import io.evenkeel.schemas.RunIf;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
 import java.util.Map;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
-import static org.assertj.core.api.Assertions.assertThat;
-
+import java.util.Optional;
+import java.util.Random;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
 
@@ -74,14 +74,16 @@ class SchedulesTest extends Scenario {
             List<Long> expected = new ArrayList<>();
             long freeAt = 0;
             for (long time = period; time * SECOND <= pool.now(); time += period) {
-                long lastChance = rule == Overlap.WAIT ? Math.min(pool.now() + 1, (time + period) * SECOND) : time * SECOND + 1;
+                long lastChance =
+                        rule == Overlap.WAIT ? Math.min(pool.now() + 1, (time + period) * SECOND) : time * SECOND + 1;
                 if (rule == Overlap.ALLOW || freeAt < lastChance) {
                     expected.add(time);
                     freeAt = endOf(ScheduleNames.ofRun("s", time * SECOND) + ".a");
                 }
             }
             assertThat(times()).as("seed %d", seed).isEqualTo(expected);
-            assertThat(progress().getSkipped() + progress().getWaiting().stream().count())
+            assertThat(progress().getSkipped()
+                            + progress().getWaiting().stream().count())
                     .isEqualTo(pool.now() / SECOND / period - expected.size());
             assertThat(progress().getMissed()).isZero();
         }
@@ -96,15 +98,24 @@ class SchedulesTest extends Scenario {
         "America/Havana, 0 0, 2022-03-13T04:00:00Z, 2022-03-13T05:00:00Z",
         "America/Havana, 30 0, 2022-11-06T04:00:00Z, 2022-11-06T04:30:00Z"
     })
-    void aNightOfDaylightSavingHasOneRunThroughAnyChangesOfGateway(String zone, String time, Instant from, Instant expected) {
+    void aNightOfDaylightSavingHasOneRunThroughAnyChangesOfGateway(
+            String zone, String time, Instant from, Instant expected) {
         pool.sitOut(from.toEpochMilli());
-        set(new ScheduleSpec("s", time + " * * *", zone, null, Overlap.ALLOW, List.of(job("a", 0).build())));
+        set(new ScheduleSpec(
+                "s",
+                time + " * * *",
+                zone,
+                null,
+                Overlap.ALLOW,
+                List.of(job("a", 0).build())));
         for (int step = 0; step < 48; step++) {
             pool.sitOut(5 * MINUTE - 100);
             pool.run(100);
         }
 
-        assertThat(accepted()).singleElement().satisfies(job -> assertThat(job.getScheduledAt()).contains(expected.toEpochMilli()));
+        assertThat(accepted())
+                .singleElement()
+                .satisfies(job -> assertThat(job.getScheduledAt()).contains(expected.toEpochMilli()));
         assertThat(progress().getMissed()).isZero();
     }
 
@@ -146,7 +157,11 @@ class SchedulesTest extends Scenario {
         assertThat(lastOutcome()).isEqualTo(JobState.FAILED);
 
         Job failed = accepted().get(0);
-        submit(Job.newBuilder(failed).setId("again").setRetryOf(failed.getId()).setPayload("0").setArgs(List.of("500")));
+        submit(Job.newBuilder(failed)
+                .setId("again")
+                .setRetryOf(failed.getId())
+                .setPayload("0")
+                .setArgs(List.of("500")));
         pool.run(100);
         assertThat(lastOutcome()).isEqualTo(JobState.RUNNING);
         assertThat(runNow("other").getRefusal().orElseThrow()).contains("may not overlap");
@@ -160,7 +175,11 @@ class SchedulesTest extends Scenario {
     @Test
     void aNeedlessCancellationIsNoFailureButAnotherIs() {
         nodes(2);
-        set(every(3600, Overlap.SKIP, job("a", 0, 500), job("alarm", 0).setAfter(List.of("a")).setRunIf(RunIf.FAILED)));
+        set(every(
+                3600,
+                Overlap.SKIP,
+                job("a", 0, 500),
+                job("alarm", 0).setAfter(List.of("a")).setRunIf(RunIf.FAILED)));
         runNow("first");
         pool.run(2 * SECOND);
         assertThat(lastOutcome()).isEqualTo(JobState.SUCCEEDED);
@@ -251,13 +270,18 @@ class SchedulesTest extends Scenario {
 
     @Test
     void schedulesCountAgainstMemoryAndAreRefusedBeyondTheirShare() {
-        configure(new JobSettings(new LedgerLimits(1000, Duration.ofDays(1), 1000, 16 * 100_000), Map.of(), Placement.LEAST_FILLED));
+        configure(new JobSettings(
+                new LedgerLimits(1000, Duration.ofDays(1), 1000).withMemory(16 * 100_000),
+                Map.of(),
+                Placement.LEAST_FILLED));
         ScheduleSpec large = every(3600, Overlap.SKIP, job("a", 0).setPayload("x".repeat(60_000)));
         set(large);
         set(ScheduleSpec.newBuilder(large).setName("second").build());
         set(ScheduleSpec.newBuilder(large).setOverlap(Overlap.WAIT).build());
 
-        assertThat(pool.state().schedules().all()).extracting(each -> each.spec().getOverlap()).containsExactly(Overlap.WAIT);
+        assertThat(pool.state().schedules().all())
+                .extracting(each -> each.spec().getOverlap())
+                .containsExactly(Overlap.WAIT);
         assertThat(pool.state().jobs().backlog().memory()).isBetween(60_000L, 100_000L);
         ask(RequestKind.DELETE_SCHEDULE);
         assertThat(pool.state().jobs().backlog().memory()).isZero();
@@ -267,11 +291,14 @@ class SchedulesTest extends Scenario {
     void theNumberAndTheRateOfSchedulesHaveLimits() {
         ScheduleSpec small = every(3600, Overlap.SKIP, job("a", 0));
         set(small);
-        ScheduleSpec flood = every(1, Overlap.SKIP, Stream.generate(() -> job("", 0)).limit(1000).toArray(Job.Builder[]::new));
+        ScheduleSpec flood = every(
+                1, Overlap.SKIP, Stream.generate(() -> job("", 0)).limit(1000).toArray(Job.Builder[]::new));
         assertThat(exceededWith(flood, "s")).isEmpty();
         assertThat(exceededWith(flood, "other")).contains("1000 scheduled jobs a second");
 
-        IntStream.range(1, 1000).forEach(i -> set(ScheduleSpec.newBuilder(small).setName("s" + i).build()));
+        IntStream.range(1, 1000)
+                .forEach(
+                        i -> set(ScheduleSpec.newBuilder(small).setName("s" + i).build()));
         assertThat(exceededWith(small, "s")).isEmpty();
         assertThat(exceededWith(small, "other")).contains("1000 schedules");
     }
@@ -279,7 +306,10 @@ class SchedulesTest extends Scenario {
     @Test
     void jobsThatMakeNoValidRunAreRefused() {
         Map.of(
-                        "makes a cycle", List.of(job("a", 0).setAfter(List.of("b")), job("b", 0).setAfter(List.of("a"))),
+                        "makes a cycle",
+                                List.of(
+                                        job("a", 0).setAfter(List.of("b")),
+                                        job("b", 0).setAfter(List.of("a"))),
                         "not among the schedule's jobs", List.of(job("a", 0).setAfter(List.of("elsewhere"))),
                         "with the prefix", List.of(job("x".repeat(190), 0)),
                         "taken by an earlier job", List.of(job("a", 1), job("a", 2)),
@@ -296,15 +326,27 @@ class SchedulesTest extends Scenario {
     }
 
     private Optional<String> exceededWith(ScheduleSpec spec, String name) {
-        return ScheduleRules.exceededWith(ScheduleSpec.newBuilder(spec).setName(name).build(), pool.state().schedules(), LedgerLimits.DEFAULT);
+        return ScheduleRules.exceededWith(
+                ScheduleSpec.newBuilder(spec).setName(name).build(),
+                pool.state().schedules(),
+                LedgerLimits.DEFAULT);
     }
 
     private void limit(int backlog, int retentionSeconds) {
-        configure(new JobSettings(new LedgerLimits(backlog, Duration.ofSeconds(retentionSeconds), 1000), Map.of(), Placement.LEAST_FILLED));
+        configure(new JobSettings(
+                new LedgerLimits(backlog, Duration.ofSeconds(retentionSeconds), 1000),
+                Map.of(),
+                Placement.LEAST_FILLED));
     }
 
     private static ScheduleSpec every(long seconds, Overlap overlap, Job.Builder... jobs) {
-        return new ScheduleSpec("s", null, "UTC", seconds * SECOND, overlap, Stream.of(jobs).map(Job.Builder::build).toList());
+        return new ScheduleSpec(
+                "s",
+                null,
+                "UTC",
+                seconds * SECOND,
+                overlap,
+                Stream.of(jobs).map(Job.Builder::build).toList());
     }
 
     private void set(ScheduleSpec spec) {
@@ -330,11 +372,21 @@ class SchedulesTest extends Scenario {
     }
 
     private JobState lastOutcome() {
-        return pool.state().schedules().get("s").orElseThrow().lastRun().orElseThrow().getState();
+        return pool.state()
+                .schedules()
+                .get("s")
+                .orElseThrow()
+                .lastRun()
+                .orElseThrow()
+                .getState();
     }
 
     private long endOf(String id) {
-        return pool.results().stream().filter(result -> result.getId().equals(id)).mapToLong(JobResult::getEndedAt).findFirst().orElse(Long.MAX_VALUE);
+        return pool.results().stream()
+                .filter(result -> result.getId().equals(id))
+                .mapToLong(JobResult::getEndedAt)
+                .findFirst()
+                .orElse(Long.MAX_VALUE);
     }
 
     /** The jobs of runs, each time that one was written to the ledger. */

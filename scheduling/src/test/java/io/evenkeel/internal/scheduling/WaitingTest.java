@@ -143,6 +143,7 @@ class WaitingTest extends Scenario {
                         "default",
                         new QueueEntry("default", null, null, maxRunning, maxCores),
                         0L,
-                        null, null));
+                        null,
+                        null));
     }
 }

@@ -1,8 +1,5 @@
 package io.evenkeel.internal.simulator;
 
-import java.util.function.Consumer;
-import io.evenkeel.internal.scheduling.state.ScheduleTable;
-
 import static java.util.Objects.requireNonNull;
 
 import io.evenkeel.internal.consensus.RoundMessage;
@@ -26,6 +23,7 @@ import io.evenkeel.internal.node.Wire;
 import io.evenkeel.internal.scheduling.queues.QueueRules;
 import io.evenkeel.internal.scheduling.state.Keys;
 import io.evenkeel.internal.scheduling.state.MemoryBudget;
+import io.evenkeel.internal.scheduling.state.ScheduleTable;
 import io.evenkeel.internal.schemas.DeliveryEntry;
 import io.evenkeel.internal.schemas.Exchange;
 import io.evenkeel.internal.schemas.FeedEntry;
@@ -47,6 +45,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** Feeds a pool's records to the checkers of the guarantees. */
@@ -96,6 +95,16 @@ public final class Auditor {
 
     public OneOwner oneOwner() {
         return oneOwner;
+    }
+
+    Precedence precedence() {
+        return precedence;
+    }
+
+    /** This run of a node was silent for long enough to be taken for lost. */
+    void onLost(String incarnation) {
+        oneOwner.lost(incarnation);
+        precedence.lost(incarnation);
     }
 
     public Progress progress() {

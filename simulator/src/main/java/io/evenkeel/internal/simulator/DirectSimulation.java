@@ -256,7 +256,8 @@ final class DirectSimulation {
                 .append(
                         Topic.REQUESTS,
                         "",
-                        new Request(kind, VirtualDirectFeed.NAME, null, 0L, new FeedPlaces(generation(), places), null));
+                        new Request(
+                                kind, VirtualDirectFeed.NAME, null, 0L, new FeedPlaces(generation(), places), null));
     }
 
     private int generation() {

@@ -119,6 +119,7 @@ public final class FaultSimulation {
                             .setLabels(index % 2 == 0 ? Map.of("even", "true") : Map.of())
                             .setTypes(List.of("sleep"))
                             .setRecalls(current)
+                            .setPipelines(current)
                             .setRuns(current && index != 4)
                             .setHost(current ? "host" + index : null)
                             .setResources(shares ? units : Map.of())

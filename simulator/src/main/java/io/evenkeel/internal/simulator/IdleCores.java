@@ -3,9 +3,9 @@ package io.evenkeel.internal.simulator;
 import io.evenkeel.internal.guarantees.NoIdleWait;
 import io.evenkeel.internal.jobs.Devices;
 import io.evenkeel.internal.jobs.JobRules;
-import io.evenkeel.internal.jobs.States;
 import io.evenkeel.internal.scheduling.state.PoolState;
 import io.evenkeel.internal.scheduling.state.StoredJob;
+import io.evenkeel.internal.scheduling.workflows.Ancestors;
 import io.evenkeel.internal.schemas.ExecutorInfo;
 import io.evenkeel.internal.schemas.TaskEntry;
 import io.evenkeel.schemas.Job;
@@ -92,12 +92,7 @@ final class IdleCores {
     }
 
     private static boolean isReleased(PoolState state, StoredJob stored, long now) {
-        return now >= stored.entry().getSince() + stored.job().getDelay()
-                && stored.job().getAfter().stream()
-                        .allMatch(parent -> state.jobs()
-                                .get(parent)
-                                .filter(job -> States.isFinal(job.state()))
-                                .isPresent());
+        return now >= stored.entry().getSince() + stored.job().getDelay() && !new Ancestors(state.jobs()).hold(stored);
     }
 
     private static boolean couldEverRun(ExecutorInfo node, Job job) {

@@ -1,22 +1,22 @@
 package io.evenkeel.internal.simulator;
 
-import java.util.HashMap;
-import io.evenkeel.internal.guarantees.OneRun;
-import io.evenkeel.internal.schemas.LedgerEntry;
-import io.evenkeel.schemas.JobResult;
-import io.evenkeel.internal.schemas.JobEntry;
-import io.evenkeel.internal.schemas.Overlap;
-import java.util.HashSet;
-import io.evenkeel.schemas.Job;
-import java.util.List;
-import io.evenkeel.internal.schemas.ScheduleProgress;
-import java.util.Set;
-import java.util.Map;
-import io.evenkeel.internal.schemas.ScheduledRun;
-import io.evenkeel.schemas.JobState;
 import static java.util.Objects.requireNonNull;
 
+import io.evenkeel.internal.guarantees.OneRun;
 import io.evenkeel.internal.guarantees.Violation;
+import io.evenkeel.internal.schemas.JobEntry;
+import io.evenkeel.internal.schemas.LedgerEntry;
+import io.evenkeel.internal.schemas.Overlap;
+import io.evenkeel.internal.schemas.ScheduleProgress;
+import io.evenkeel.internal.schemas.ScheduledRun;
+import io.evenkeel.schemas.Job;
+import io.evenkeel.schemas.JobResult;
+import io.evenkeel.schemas.JobState;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
 
 /** Feeds the runs in a ledger's transactions to the checkers. It knows of a run from its jobs alone. */
 final class ScheduleAudit {
@@ -102,9 +102,14 @@ final class ScheduleAudit {
             }
         }
         Watched schedule = requireNonNull(schedules.get(progress.getName()));
+        progress.getWaiting().ifPresent(schedule.checker()::waiting);
         if (schedule.steady()) {
-            schedule.checker().accounted(new OneRun.Account(
-                    progress.getThrough(), progress.getWaiting().isPresent(), progress.getSkipped(), progress.getMissed()));
+            schedule.checker()
+                    .accounted(new OneRun.Account(
+                            progress.getThrough(),
+                            progress.getWaiting().isPresent(),
+                            progress.getSkipped(),
+                            progress.getMissed()));
         }
     }
 }

@@ -1,19 +1,18 @@
 package io.evenkeel.internal.simulator;
 
 import io.evenkeel.internal.guarantees.OneRun;
-import io.evenkeel.internal.schemas.ScheduleSpec;
-import io.evenkeel.internal.schemas.ScheduleRequest;
-import io.evenkeel.internal.schemas.Overlap;
-import io.evenkeel.schemas.Job;
-import io.evenkeel.internal.messaging.Topic;
-import java.util.List;
-import org.jspecify.annotations.Nullable;
 import io.evenkeel.internal.guarantees.Violation;
-import io.evenkeel.internal.schemas.RequestKind;
 import io.evenkeel.internal.jobs.JobRules;
+import io.evenkeel.internal.messaging.Topic;
+import io.evenkeel.internal.schemas.Overlap;
 import io.evenkeel.internal.schemas.Request;
+import io.evenkeel.internal.schemas.RequestKind;
+import io.evenkeel.internal.schemas.ScheduleRequest;
+import io.evenkeel.internal.schemas.ScheduleSpec;
+import io.evenkeel.schemas.Job;
+import java.util.List;
 import java.util.Random;
-
+import org.jspecify.annotations.Nullable;
 
 /**
  * Gives a pool two schedules. The steady one is only ever run by hand. The other is also paused, resumed, changed and
@@ -53,15 +52,21 @@ final class ScheduleOperator {
                 send(RequestKind.DELETE_SCHEDULE, name, null);
                 changing = another();
             }
-            default -> send(
-                    RequestKind.RUN_SCHEDULE, random.nextBoolean() ? STEADY : name, new ScheduleRequest(null, "k" + requests));
+            default ->
+                send(
+                        RequestKind.RUN_SCHEDULE,
+                        random.nextBoolean() ? STEADY : name,
+                        new ScheduleRequest(null, "k" + requests));
         }
     }
 
     /** Once the faults have stopped, demands that the steady schedule keeps up with the clock, and deletes both. */
     void finish() {
         if (!pool.runUntil(
-                () -> pool.elected().filter(gateway -> steady.hasReached(gateway.clock())).isPresent(), PATIENCE_MS)) {
+                () -> pool.elected()
+                        .filter(gateway -> steady.hasReached(gateway.clock()))
+                        .isPresent(),
+                PATIENCE_MS)) {
             throw new Violation("One run", "schedule " + STEADY + " has times that were never dealt with");
         }
         send(RequestKind.DELETE_SCHEDULE, STEADY, null);
@@ -82,10 +87,13 @@ final class ScheduleOperator {
         Job first = Job.newBuilder(job)
                 .setId("first")
                 .setArgs(List.of(String.valueOf(random.nextInt(3000))))
-                .setPayload(fails ? "1" : "0")
+                .setPayload(String.valueOf(fails ? Integer.MAX_VALUE : 0))
                 .setMaxAttempts(fails ? 1 : JobRules.MAX_ATTEMPTS)
                 .build();
-        Job second = job.setId("second").setArgs(List.of("10")).setAfter(List.of("first")).build();
+        Job second = job.setId("second")
+                .setArgs(List.of("10"))
+                .setAfter(List.of("first"))
+                .build();
         return new ScheduleSpec(name, null, "UTC", 1000 * random.nextLong(3, 10), overlap, List.of(second, first));
     }
 

@@ -1,13 +1,12 @@
 package io.evenkeel.internal.simulator;
 
-import java.util.List;
-
 import io.evenkeel.internal.guarantees.OneState;
 import io.evenkeel.internal.scheduling.state.JobTable;
 import io.evenkeel.internal.scheduling.state.PoolState;
 import io.evenkeel.internal.scheduling.state.StoredJob;
 import java.util.Collection;
 import java.util.LinkedHashSet;
+import java.util.List;
 import java.util.Set;
 import java.util.stream.Stream;
 
@@ -34,7 +33,9 @@ final class StateFacts {
                         state.kinds().values(),
                         state.queues().values(),
                         state.feeds().values(),
- state.schedules().all().stream().map(schedule -> List.of(schedule.spec(), schedule.progress())).toList(),
+                        state.schedules().all().stream()
+                                .map(schedule -> List.of(schedule.spec(), schedule.progress()))
+                                .toList(),
                         state.suspicions(),
                         state.drained())
                 .flatMap(Collection::stream)

@@ -144,6 +144,7 @@ final class VirtualExecutor implements RunQueue.Effects, Server {
             Assignment assignment = ended.assignment();
             Job job = assignment.getJob();
             running.remove(AttemptId.of(assignment));
+            pool.auditor().precedence().handlerReturned(job.getId(), assignment.getIncarnation());
             noOvercommit.ended(job.getCores(), job.getMemoryMb());
             noOvercommit.released(job.getResources(), ended.devices());
             boolean fails = ended.broken()
@@ -182,6 +183,7 @@ final class VirtualExecutor implements RunQueue.Effects, Server {
     public void start(Assignment assignment, Map<String, List<Integer>> devices) {
         Job job = assignment.getJob();
         pool.auditor().onStarted(assignment, pool.now());
+        pool.auditor().precedence().handlerCalled(job.getId(), assignment.getIncarnation());
         if (assignment.getAbridged()
                 && job.getArgs().isEmpty()
                 && job.getPayload().isEmpty()) {

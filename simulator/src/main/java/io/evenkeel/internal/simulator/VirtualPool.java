@@ -303,7 +303,7 @@ public final class VirtualPool {
         // A node that cannot confirm its attempts loses them all with the reports.
         if (silent >= settings.lease().toMillis() - HEARTBEAT_SLACK_MS
                 || (reportsLost && !node.info().getRecalls())) {
-            auditor.oneOwner().lost(node.incarnation());
+            auditor.onLost(node.incarnation());
         }
     }
 }

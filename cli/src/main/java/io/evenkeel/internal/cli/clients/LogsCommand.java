@@ -46,9 +46,9 @@ public final class LogsCommand extends ClientCommand {
     private boolean stderr;
 
     @Option(names = "--latest", description = "If the job has been retried or resumed, show its latest retry.")
- private boolean latest;
+    private boolean latest;
 
- private boolean warnedOfMixing;
+    private boolean warnedOfMixing;
 
     @Override
     public Integer call() throws InterruptedException {
@@ -57,18 +57,20 @@ public final class LogsCommand extends ClientCommand {
         }
         GatewayHttp http = http();
         JsonNode status = JobFollower.statusOf(http, id);
- while (latest && status.has("retriedAs")) {
-   id = status.get("retriedAs").asText();
-   status = JobFollower.statusOf(http, id);
- }
- printLogs(http, status);
- if (status.has("retriedAs")) {
-   warn("job %s was run again as %s; add --latest for the output of its latest retry".formatted(Text.quote(id), Text.quote(status.get("retriedAs").asText())));
- }
- return 0;
- }
+        while (latest && status.has("retriedAs")) {
+            id = status.get("retriedAs").asText();
+            status = JobFollower.statusOf(http, id);
+        }
+        printLogs(http, status);
+        if (status.has("retriedAs")) {
+            warn("job %s was run again as %s; add --latest for the output of its latest retry"
+                    .formatted(
+                            Text.quote(id), Text.quote(status.get("retriedAs").asText())));
+        }
+        return 0;
+    }
 
- private void printLogs(GatewayHttp http, JsonNode status) throws InterruptedException {
+    private void printLogs(GatewayHttp http, JsonNode status) throws InterruptedException {
         int tasks = status.path("tasks").asInt();
         if (task != null && (task < 0 || task >= tasks)) {
             throw new BadInputException("--task must be from 0 to " + (tasks - 1) + " for job " + Text.quote(id));
@@ -86,7 +88,8 @@ public final class LogsCommand extends ClientCommand {
                                     .toList(),
                             sink);
         } else {
-            chosenTasks(status).forEach(index -> printSoFar(http, index, sink)); }
+            chosenTasks(status).forEach(index -> printSoFar(http, index, sink));
+        }
     }
 
     private JobFollower.Sink printer(JsonNode status) {

@@ -1,34 +1,33 @@
 package io.evenkeel.internal.cli.clients;
 
-import io.evenkeel.internal.jobs.ScheduleNames;
-import io.evenkeel.internal.files.JobFile;
-import java.time.format.DateTimeFormatter;
+import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import java.util.List;
-import java.util.stream.Stream;
-import org.jspecify.annotations.Nullable;
-import picocli.CommandLine.Parameters;
+import io.evenkeel.internal.files.BadInputException;
+import io.evenkeel.internal.files.JobFile;
+import io.evenkeel.internal.jobs.JobJson;
+import io.evenkeel.internal.jobs.ScheduleNames;
+import io.evenkeel.internal.scheduling.schedules.ScheduleRules;
 import io.evenkeel.internal.text.Durations;
-import java.util.Locale;
 import io.evenkeel.internal.text.Json;
+import io.evenkeel.internal.text.Text;
 import io.evenkeel.schemas.Job;
 import java.nio.file.Path;
-import com.fasterxml.jackson.databind.JsonNode;
-import io.evenkeel.internal.scheduling.schedules.ScheduleRules;
 import java.time.DateTimeException;
-import io.evenkeel.internal.jobs.JobJson;
-import picocli.CommandLine.Command;
-import io.evenkeel.internal.files.BadInputException;
-import java.time.Instant;
-import io.evenkeel.internal.text.Text;
-import picocli.CommandLine.Option;
 import java.time.Duration;
-import java.util.UUID;
-
+import java.time.Instant;
 import java.time.OffsetDateTime;
 import java.time.ZoneId;
 import java.time.ZoneOffset;
+import java.time.format.DateTimeFormatter;
 import java.time.format.TextStyle;
+import java.util.List;
+import java.util.Locale;
+import java.util.UUID;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
 
 /** {@code evenkeel schedule}, and the listing of schedules. */
 @Command(
@@ -63,15 +62,19 @@ public final class ScheduleCommands {
         /** Prints the answer to a change. Once that is done, the text is the schedule's name and these words. */
         int report(JsonNode answer, String words, Runnable more) {
             return print(answer, unused -> {
-                out().println(answer.path("done").asBoolean()
-                        ? "Schedule " + name + " " + words
-                        : "The request is recorded, and takes effect once a gateway is active");
+                out().println(
+                                answer.path("done").asBoolean()
+                                        ? "Schedule " + name + " " + words
+                                        : "The request is recorded, and takes effect once a gateway is active");
                 more.run();
             });
         }
 
         void printNextTimes(JsonNode schedule) {
-            out().println(schedule.path("paused").asBoolean() ? "It is paused, so these times will have no run:" : "Its next times are:");
+            out().println(
+                            schedule.path("paused").asBoolean()
+                                    ? "It is paused, so these times will have no run:"
+                                    : "Its next times are:");
             schedule.path("nextTimes").forEach(time -> {
                 OffsetDateTime local = inZone(schedule, time);
                 out().println("  " + local.format(DateTimeFormatter.ISO_OFFSET_DATE_TIME) + "  "
@@ -80,15 +83,26 @@ public final class ScheduleCommands {
         }
     }
 
-    @Command(name = "set", description = "Submit a file's jobs as a run at each time. It replaces any schedule of that name.")
+    @Command(
+            name = "set",
+            description = "Submit a file's jobs as a run at each time. It replaces any schedule of that name.")
     static final class Configure extends OfOne {
-        @Parameters(index = "1", paramLabel = "FILE", description = "A job file; - for standard input. It is read only now.")
+        @Parameters(
+                index = "1",
+                paramLabel = "FILE",
+                description = "A job file; - for standard input. It is read only now.")
         private Path file;
 
-        @Option(names = "--cron", paramLabel = "EXPR", description = "The times as in a crontab, in quotes: '30 2 * * mon-fri'.")
+        @Option(
+                names = "--cron",
+                paramLabel = "EXPR",
+                description = "The times as in a crontab, in quotes: '30 2 * * mon-fri'.")
         private @Nullable String cron;
 
-        @Option(names = "--zone", paramLabel = "ZONE", description = "The time zone of --cron, such as Europe/Berlin (default: UTC).")
+        @Option(
+                names = "--zone",
+                paramLabel = "ZONE",
+                description = "The time zone of --cron, such as Europe/Berlin (default: UTC).")
         private @Nullable String zone;
 
         @Option(names = "--every", paramLabel = "TIME", description = "A period in place of --cron, from 1s.")
@@ -145,7 +159,9 @@ public final class ScheduleCommands {
                 show(this, Json.array(Stream.of(schedule)));
                 if (schedule.has("missReason")) {
                     out().println(Text.printable("A time was last counted as missed at %s: %s"
-                            .formatted(schedule.path("missedAt").asText(), schedule.path("missReason").asText())));
+                            .formatted(
+                                    schedule.path("missedAt").asText(),
+                                    schedule.path("missReason").asText())));
                 }
                 out().println();
                 table(schedule.path("runs"), "run", "outcome", "endedAt");
@@ -194,12 +210,26 @@ public final class ScheduleCommands {
     private static void show(ClientCommand command, JsonNode schedules) {
         command.table(
                 Json.array(schedules.valueStream().map(ScheduleCommands::row)),
-                "name", "times", "zone", "overlap", "next", "lastOutcome", "lastRun", "running", "skipped", "missed", "reason");
+                "name",
+                "times",
+                "zone",
+                "overlap",
+                "next",
+                "lastOutcome",
+                "lastRun",
+                "running",
+                "skipped",
+                "missed",
+                "reason");
     }
 
     private static ObjectNode row(JsonNode schedule) {
         ObjectNode row = schedule.deepCopy();
-        row.put("times", schedule.has("cron") ? schedule.path("cron").asText() : "every " + schedule.path("every").asText());
+        row.put(
+                "times",
+                schedule.has("cron")
+                        ? schedule.path("cron").asText()
+                        : "every " + schedule.path("every").asText());
         if (schedule.has("next")) {
             row.put("next", inZone(schedule, schedule.get("next")).format(DateTimeFormatter.ISO_OFFSET_DATE_TIME));
         }
@@ -210,7 +240,8 @@ public final class ScheduleCommands {
     private static OffsetDateTime inZone(JsonNode schedule, JsonNode time) {
         Instant instant = Instant.parse(time.asText());
         try {
-            return OffsetDateTime.ofInstant(instant, ZoneId.of(schedule.path("zone").asText("UTC")));
+            return OffsetDateTime.ofInstant(
+                    instant, ZoneId.of(schedule.path("zone").asText("UTC")));
         } catch (DateTimeException e) {
             return instant.atOffset(ZoneOffset.UTC);
         }

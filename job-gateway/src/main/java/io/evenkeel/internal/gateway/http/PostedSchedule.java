@@ -1,25 +1,24 @@
 package io.evenkeel.internal.gateway.http;
 
-import io.evenkeel.internal.jobs.JobMemory;
-import io.evenkeel.internal.jobs.InvalidJobException;
-import io.javalin.http.HttpStatus;
-import io.evenkeel.internal.schemas.Overlap;
-import java.util.function.Supplier;
-import java.util.List;
-import java.util.stream.Stream;
-import io.javalin.http.Context;
-import io.evenkeel.internal.text.Durations;
-import java.util.ArrayList;
-import io.evenkeel.schemas.Job;
 import com.fasterxml.jackson.databind.JsonNode;
-import io.evenkeel.internal.scheduling.schedules.ScheduleRules;
+import io.evenkeel.internal.jobs.InvalidJobException;
 import io.evenkeel.internal.jobs.JobJson;
-import io.evenkeel.internal.schemas.ScheduleSpec;
-import io.evenkeel.internal.text.Text;
-import java.util.Optional;
-import io.evenkeel.internal.scheduling.timetable.Timetable;
+import io.evenkeel.internal.jobs.JobMemory;
 import io.evenkeel.internal.jobs.JobRules;
-
+import io.evenkeel.internal.scheduling.schedules.ScheduleRules;
+import io.evenkeel.internal.scheduling.timetable.Timetable;
+import io.evenkeel.internal.schemas.Overlap;
+import io.evenkeel.internal.schemas.ScheduleSpec;
+import io.evenkeel.internal.text.Durations;
+import io.evenkeel.internal.text.Text;
+import io.evenkeel.schemas.Job;
+import io.javalin.http.Context;
+import io.javalin.http.HttpStatus;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
 
 /** Reads the schedule in a request's body. A null field is an absent one. */
 final class PostedSchedule {
@@ -65,14 +64,17 @@ final class PostedSchedule {
         if (body.hasNonNull(field) && !body.get(field).isTextual()) {
             throw Problem.inField(field, "must be a string");
         }
-        return Optional.ofNullable(body.path(field).textValue()).map(String::strip).filter(text -> !text.isEmpty());
+        return Optional.ofNullable(body.path(field).textValue())
+                .map(String::strip)
+                .filter(text -> !text.isEmpty());
     }
 
     /** As with a job's durations, a bare number is milliseconds. */
     private static Optional<Long> period(JsonNode body) {
         JsonNode value = body.path("every");
         return (value.isNumber() ? Optional.of(value.asText()) : text(body, "every"))
-                .map(text -> inField("every", () -> Durations.parseOrMillis(text).toMillis()));
+                .map(text ->
+                        inField("every", () -> Durations.parseOrMillis(text).toMillis()));
     }
 
     private static String zone(String name) {

@@ -1,11 +1,10 @@
 package io.evenkeel.internal.gateway.http;
 
-import io.evenkeel.internal.gateway.kafka.ScheduleRequests;
-
 import io.evenkeel.internal.gateway.GatewaySettings;
 import io.evenkeel.internal.gateway.kafka.OutputReader;
 import io.evenkeel.internal.gateway.kafka.PoolView;
 import io.evenkeel.internal.gateway.kafka.PoolWriter;
+import io.evenkeel.internal.gateway.kafka.ScheduleRequests;
 import io.evenkeel.internal.gateway.kafka.Submissions;
 import io.evenkeel.internal.messaging.Connection;
 import io.evenkeel.internal.scheduling.placement.PlacementStack;
@@ -29,7 +28,11 @@ public record Route(HandlerType method, String path, Handler handler) {
         NodeRoutes nodes = new NodeRoutes(view, submissions);
         QueueRoutes queues = new QueueRoutes(view, submissions, settings.jobs()::weight);
         FeedRoutes feeds = new FeedRoutes(view, submissions, connection.pool());
-        ScheduleRoutes schedules = new ScheduleRoutes(view, new ScheduleRequests(connection, view, writer), settings.source(), settings.jobs().limits());
+        ScheduleRoutes schedules = new ScheduleRoutes(
+                view,
+                new ScheduleRequests(connection, view, writer),
+                settings.source(),
+                settings.jobs().limits());
         StepRoutes steps = new StepRoutes(view, writer, connection);
         HealthRoutes health = new HealthRoutes(view, connection.metrics());
         Stream<Route> api = Stream.of(

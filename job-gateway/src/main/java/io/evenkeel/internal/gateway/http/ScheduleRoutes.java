@@ -1,27 +1,27 @@
 package io.evenkeel.internal.gateway.http;
 
-import java.util.regex.Pattern;
-import io.evenkeel.internal.jobs.ScheduleNames;
-import io.javalin.http.HttpStatus;
-import com.fasterxml.jackson.databind.node.ObjectNode;
-import io.javalin.http.Context;
-import io.evenkeel.internal.text.Json;
-import io.evenkeel.internal.schemas.ScheduleRequest;
-import io.evenkeel.internal.schemas.RequestKind;
-import io.evenkeel.internal.gateway.kafka.ScheduleRequests;
-import io.evenkeel.internal.scheduling.schedules.ScheduleRules;
-import io.evenkeel.internal.schemas.ScheduleSpec;
-import io.evenkeel.internal.scheduling.state.ScheduleTable;
-import io.evenkeel.internal.scheduling.ledger.LedgerLimits;
-import io.evenkeel.internal.text.Text;
-import io.evenkeel.internal.gateway.kafka.PoolView;
-import io.evenkeel.internal.scheduling.state.StoredSchedule;
-import java.util.Optional;
-import java.util.UUID;
-import io.evenkeel.internal.schemas.RunReceipt;
-import io.evenkeel.internal.scheduling.Source;
 import static java.util.Objects.requireNonNullElseGet;
 
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.evenkeel.internal.gateway.kafka.PoolView;
+import io.evenkeel.internal.gateway.kafka.ScheduleRequests;
+import io.evenkeel.internal.jobs.ScheduleNames;
+import io.evenkeel.internal.scheduling.Source;
+import io.evenkeel.internal.scheduling.ledger.LedgerLimits;
+import io.evenkeel.internal.scheduling.schedules.ScheduleRules;
+import io.evenkeel.internal.scheduling.state.ScheduleTable;
+import io.evenkeel.internal.scheduling.state.StoredSchedule;
+import io.evenkeel.internal.schemas.RequestKind;
+import io.evenkeel.internal.schemas.RunReceipt;
+import io.evenkeel.internal.schemas.ScheduleRequest;
+import io.evenkeel.internal.schemas.ScheduleSpec;
+import io.evenkeel.internal.text.Json;
+import io.evenkeel.internal.text.Text;
+import io.javalin.http.Context;
+import io.javalin.http.HttpStatus;
+import java.util.Optional;
+import java.util.UUID;
+import java.util.regex.Pattern;
 
 /** {@code /v1/schedules}. A change is answered with 200 once it is done, and with 202 while no gateway is active. */
 final class ScheduleRoutes {
@@ -62,7 +62,8 @@ final class ScheduleRoutes {
             answer(context, false, summary(StoredSchedule.of(spec, System.currentTimeMillis())));
             return;
         }
-        Optional<StoredSchedule> stored = table().get(spec.getName()).filter(now -> now.spec().equals(spec));
+        Optional<StoredSchedule> stored =
+                table().get(spec.getName()).filter(now -> now.spec().equals(spec));
         if (stored.isEmpty()) {
             requireRoom(spec);
             throw new Problem(
@@ -83,16 +84,21 @@ final class ScheduleRoutes {
 
     void delete(Context context) {
         String name = existing(context).name();
-        answer(context, requests.send(RequestKind.DELETE_SCHEDULE, name, null), Json.object().put("name", name));
+        answer(
+                context,
+                requests.send(RequestKind.DELETE_SCHEDULE, name, null),
+                Json.object().put("name", name));
     }
 
     void run(Context context) {
         Http.allowOnly(context, "key");
-        String key = requireNonNullElseGet(context.queryParam("key"), () -> UUID.randomUUID().toString());
+        String key = requireNonNullElseGet(
+                context.queryParam("key"), () -> UUID.randomUUID().toString());
         if (!KEY.matcher(key).matches()) {
             throw new Problem(
                             HttpStatus.BAD_REQUEST,
-                            "'key' must have 1 to %d ASCII characters and no space".formatted(ScheduleRules.MAX_KEY_LENGTH))
+                            "'key' must have 1 to %d ASCII characters and no space"
+                                    .formatted(ScheduleRules.MAX_KEY_LENGTH))
                     .with("field", "key");
         }
         String name = existing(context).name();
@@ -106,12 +112,14 @@ final class ScheduleRoutes {
 
     private static String startedRun(StoredSchedule schedule, String key) {
         Optional<RunReceipt> receipt = schedule.receipt(key);
-        return receipt.flatMap(RunReceipt::getRun).orElseThrow(() -> new Problem(
-                HttpStatus.CONFLICT,
-                receipt.flatMap(RunReceipt::getRefusal)
-                        .map(refusal -> "schedule %s was not run: %s".formatted(Text.quote(schedule.name()), refusal))
-                        .orElse("so many requests came at once that the answer to this one is no longer kept;"
-                                + " the schedule's runs show whether it has started one")));
+        return receipt.flatMap(RunReceipt::getRun)
+                .orElseThrow(() -> new Problem(
+                        HttpStatus.CONFLICT,
+                        receipt.flatMap(RunReceipt::getRefusal)
+                                .map(refusal ->
+                                        "schedule %s was not run: %s".formatted(Text.quote(schedule.name()), refusal))
+                                .orElse("so many requests came at once that the answer to this one is no longer kept;"
+                                        + " the schedule's runs show whether it has started one")));
     }
 
     private void change(Context context, RequestKind kind) {

@@ -1,25 +1,24 @@
 package io.evenkeel.internal.gateway.http;
 
-import java.util.stream.LongStream;
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import java.util.List;
+import io.evenkeel.internal.jobs.JobJson;
+import io.evenkeel.internal.jobs.States;
+import io.evenkeel.internal.scheduling.state.StoredSchedule;
+import io.evenkeel.internal.scheduling.timetable.Timetable;
+import io.evenkeel.internal.schemas.ScheduleProgress;
+import io.evenkeel.internal.schemas.ScheduleSpec;
 import io.evenkeel.internal.schemas.ScheduledRun;
-import io.javalin.http.Context;
 import io.evenkeel.internal.text.Durations;
 import io.evenkeel.internal.text.Json;
-import io.evenkeel.schemas.Job;
-import io.evenkeel.internal.jobs.JobJson;
-import io.evenkeel.internal.schemas.ScheduleSpec;
-import java.time.Instant;
-import io.evenkeel.internal.schemas.ScheduleProgress;
 import io.evenkeel.internal.text.Text;
-import io.evenkeel.internal.scheduling.state.StoredSchedule;
+import io.evenkeel.schemas.Job;
 import io.evenkeel.schemas.JobState;
-import java.util.Optional;
+import io.javalin.http.Context;
 import java.time.Duration;
-import io.evenkeel.internal.jobs.States;
-import io.evenkeel.internal.scheduling.timetable.Timetable;
-
+import java.time.Instant;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.LongStream;
 
 /** A schedule as JSON. */
 final class ScheduleView {
@@ -40,9 +39,10 @@ final class ScheduleView {
             json.put("next", times.get(0));
         }
         times.forEach(json.putArray("nextTimes")::add);
-        schedule.lastRun().ifPresent(run -> json.put("lastRun", run.getName())
-                .put("lastTime", instant(run.getTime()))
-                .put("lastOutcome", States.name(run.getState())));
+        schedule.lastRun()
+                .ifPresent(run -> json.put("lastRun", run.getName())
+                        .put("lastTime", instant(run.getTime()))
+                        .put("lastOutcome", States.name(run.getState())));
         json.put("running", schedule.openRuns().size())
                 .put("started", progress.getStarted())
                 .put("skipped", progress.getSkipped())
@@ -56,7 +56,9 @@ final class ScheduleView {
 
     static ObjectNode detail(Context context, StoredSchedule schedule, long now) {
         ObjectNode json = summary(schedule, now);
-        json.set("runs", Http.rows(context, schedule.progress().getRuns().stream().map(ScheduleView::run)));
+        json.set(
+                "runs",
+                Http.rows(context, schedule.progress().getRuns().stream().map(ScheduleView::run)));
         json.set("jobs", Http.rows(context, schedule.spec().getJobs().stream().map(ScheduleView::job)));
         return json;
     }
@@ -87,7 +89,9 @@ final class ScheduleView {
                 .put("run", run.getName())
                 .put("time", instant(run.getTime()))
                 .put("outcome", States.name(run.getState()));
-        run.getEndedAt().filter(at -> run.getState() != JobState.RUNNING).ifPresent(at -> json.put("endedAt", instant(at)));
+        run.getEndedAt()
+                .filter(at -> run.getState() != JobState.RUNNING)
+                .ifPresent(at -> json.put("endedAt", instant(at)));
         return json;
     }
 

@@ -1,13 +1,13 @@
 package io.evenkeel.internal.gateway.kafka;
 
-import io.evenkeel.internal.scheduling.state.StoredSchedule;
-import io.evenkeel.schemas.JobState;
-import java.util.function.ToLongFunction;
-import io.evenkeel.internal.metrics.Metrics;
-import io.evenkeel.internal.scheduling.state.PoolState;
-import java.util.function.Supplier;
 import static java.util.stream.Collectors.toMap;
 
+import io.evenkeel.internal.metrics.Metrics;
+import io.evenkeel.internal.scheduling.state.PoolState;
+import io.evenkeel.internal.scheduling.state.StoredSchedule;
+import io.evenkeel.schemas.JobState;
+import java.util.function.Supplier;
+import java.util.function.ToLongFunction;
 
 /** What has become of each schedule's times. It is all in the ledger, so every gateway shows the same. */
 final class ScheduleMetrics {
@@ -25,9 +25,18 @@ final class ScheduleMetrics {
                 "evenkeel_schedule_failing",
                 "1 if the schedule's last run failed or was cancelled, or its times cannot be read.",
                 schedule -> isFailing(schedule) ? 1 : 0);
-        each.gauge("evenkeel_schedule_paused", "1 while it is paused.", schedule -> schedule.progress().getPaused() ? 1 : 0);
-        each.gauge("evenkeel_schedule_open_runs", "Its runs that have not ended.", schedule -> schedule.openRuns().size());
-        each.gauge("evenkeel_schedule_started_runs", "Its runs so far.", schedule -> schedule.progress().getStarted());
+        each.gauge(
+                "evenkeel_schedule_paused",
+                "1 while it is paused.",
+                schedule -> schedule.progress().getPaused() ? 1 : 0);
+        each.gauge(
+                "evenkeel_schedule_open_runs",
+                "Its runs that have not ended.",
+                schedule -> schedule.openRuns().size());
+        each.gauge(
+                "evenkeel_schedule_started_runs",
+                "Its runs so far.",
+                schedule -> schedule.progress().getStarted());
         each.gauge(
                 "evenkeel_schedule_skipped_times",
                 "Its times so far that had no run because an earlier one had not ended.",
@@ -43,8 +52,11 @@ final class ScheduleMetrics {
     }
 
     private void gauge(String name, String help, ToLongFunction<StoredSchedule> value) {
-        metrics.gauges(name, help, "schedule", () -> state.get().schedules().all().stream()
-                .collect(toMap(StoredSchedule::name, value::applyAsLong)));
+        metrics.gauges(
+                name,
+                help,
+                "schedule",
+                () -> state.get().schedules().all().stream().collect(toMap(StoredSchedule::name, value::applyAsLong)));
     }
 
     private static boolean isFailing(StoredSchedule schedule) {

@@ -1,20 +1,21 @@
 package io.evenkeel.internal.gateway.kafka;
 
-import io.evenkeel.internal.scheduling.logs.Positions;
-import io.evenkeel.internal.scheduling.state.StoredSchedule;
-import io.evenkeel.internal.schemas.Request;
-import io.evenkeel.internal.scheduling.state.Input;
-import org.apache.kafka.common.KafkaException;
-import java.util.Optional;
-import java.time.Duration;
 import io.evenkeel.internal.messaging.Connection;
 import io.evenkeel.internal.messaging.Topic;
-import io.evenkeel.internal.schemas.ScheduleRequest;
+import io.evenkeel.internal.scheduling.logs.Positions;
+import io.evenkeel.internal.scheduling.state.Input;
+import io.evenkeel.internal.scheduling.state.StoredSchedule;
+import io.evenkeel.internal.schemas.Request;
 import io.evenkeel.internal.schemas.RequestKind;
+import io.evenkeel.internal.schemas.ScheduleRequest;
+import java.time.Duration;
+import java.util.Optional;
+import org.apache.kafka.common.KafkaException;
 import org.jspecify.annotations.Nullable;
 
-
-/** Any gateway's side of schedules: it writes requests for the active gateway, and watches the ledger for their effect. */
+/**
+ * Any gateway's side of schedules: it writes requests for the active gateway, and watches the ledger for their effect.
+ */
 public final class ScheduleRequests {
     private static final Duration VERDICT_WAIT = Duration.ofSeconds(3);
 
@@ -56,6 +57,7 @@ public final class ScheduleRequests {
     }
 
     private boolean awaitRequestsBefore(long end) {
-        return view.awaitCommit(() -> Positions.committed(view.state(), Input.REQUESTS.topic(), 0) >= end, VERDICT_WAIT);
+        return view.awaitCommit(
+                () -> Positions.committed(view.state(), Input.REQUESTS.topic(), 0) >= end, VERDICT_WAIT);
     }
 }

@@ -1,30 +1,28 @@
 package io.evenkeel.internal.scheduling.schedules;
 
-import io.evenkeel.internal.text.Plurals;
-import org.slf4j.LoggerFactory;
-import io.evenkeel.internal.schemas.ScheduleSpec;
-import io.evenkeel.internal.schemas.ScheduleProgress;
-import io.evenkeel.internal.schemas.Overlap;
-import java.util.List;
-import org.slf4j.Logger;
-import java.util.stream.Stream;
-import org.jspecify.annotations.Nullable;
-import io.evenkeel.internal.text.Text;
-import io.evenkeel.internal.schemas.ScheduledRun;
+import io.evenkeel.internal.jobs.JobRules;
 import io.evenkeel.internal.scheduling.state.Outbox;
 import io.evenkeel.internal.scheduling.state.StoredSchedule;
-import io.evenkeel.schemas.JobState;
-import java.util.Optional;
-import java.util.ArrayList;
+import io.evenkeel.internal.schemas.Overlap;
 import io.evenkeel.internal.schemas.RunReceipt;
-import io.evenkeel.internal.jobs.JobRules;
-
+import io.evenkeel.internal.schemas.ScheduleProgress;
+import io.evenkeel.internal.schemas.ScheduledRun;
+import io.evenkeel.internal.text.Plurals;
+import io.evenkeel.internal.text.Text;
+import io.evenkeel.schemas.JobState;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * Makes one change to a schedule. Its methods work on a copy of the stored progress, and {@link #save} writes that.
  *
- * <p>A time that has come is first {@linkplain #catchUp taken up}, and waits. It stops waiting when its run starts,
- * or when it is counted as skipped or missed. Only the latest time waits, so each is dealt with exactly once.
+ * <p>A time that has come is first {@linkplain #catchUp taken up}, and waits. It stops waiting when its run starts, or
+ * when it is counted as skipped or missed. Only the latest time waits, so each is dealt with exactly once.
  */
 final class Schedule {
     private static final Logger LOG = LoggerFactory.getLogger(Schedule.class);
@@ -58,7 +56,8 @@ final class Schedule {
             return;
         }
         if (waiting().isPresent()) {
-            if (stored.spec().getOverlap() == Overlap.WAIT && progress.getNoRoom().isEmpty()) {
+            if (stored.spec().getOverlap() == Overlap.WAIT
+                    && progress.getNoRoom().isEmpty()) {
                 skipWaiting();
             } else {
                 missWaiting(progress.getNoRoom().orElse("the next time came before its run could start"));
@@ -140,7 +139,8 @@ final class Schedule {
     void answer(RunReceipt receipt) {
         progress.setReceipts(Stream.concat(
                         Stream.of(receipt),
-                        progress.getReceipts().stream().filter(other -> !other.getKey().equals(receipt.getKey())))
+                        progress.getReceipts().stream()
+                                .filter(other -> !other.getKey().equals(receipt.getKey())))
                 .limit(StoredSchedule.HISTORY)
                 .toList());
     }

@@ -1,26 +1,25 @@
 package io.evenkeel.internal.scheduling.schedules;
 
-import io.evenkeel.internal.jobs.RunScope;
-import io.evenkeel.schemas.Job;
-import io.evenkeel.internal.jobs.JobGraph;
-import io.evenkeel.internal.jobs.JobMemory;
-import io.evenkeel.internal.jobs.ScheduleNames;
 import io.evenkeel.internal.jobs.InvalidJobException;
+import io.evenkeel.internal.jobs.JobGraph;
 import io.evenkeel.internal.jobs.JobJson;
-import io.evenkeel.internal.schemas.ScheduleSpec;
-import io.evenkeel.internal.schemas.Overlap;
-import io.evenkeel.internal.scheduling.state.ScheduleTable;
-import java.util.List;
+import io.evenkeel.internal.jobs.JobMemory;
+import io.evenkeel.internal.jobs.JobRules;
+import io.evenkeel.internal.jobs.RunScope;
+import io.evenkeel.internal.jobs.ScheduleNames;
 import io.evenkeel.internal.scheduling.ledger.LedgerLimits;
-import java.util.stream.Stream;
-import io.evenkeel.internal.text.Text;
+import io.evenkeel.internal.scheduling.state.ScheduleTable;
 import io.evenkeel.internal.scheduling.state.StoredSchedule;
+import io.evenkeel.internal.scheduling.timetable.Timetable;
+import io.evenkeel.internal.schemas.Overlap;
+import io.evenkeel.internal.schemas.ScheduleSpec;
+import io.evenkeel.internal.text.Text;
+import io.evenkeel.schemas.Job;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import io.evenkeel.internal.scheduling.timetable.Timetable;
-import io.evenkeel.internal.jobs.JobRules;
-
+import java.util.stream.Stream;
 
 /** What makes a schedule valid, and the limits on all of a pool's schedules together. */
 public final class ScheduleRules {
@@ -83,7 +82,8 @@ public final class ScheduleRules {
             return Optional.of((memory >> 10) + " KiB of memory for schedules, which follows from the gateway's heap");
         }
         double rate = Stream.concat(others.stream(), Stream.of(StoredSchedule.of(spec, 0)))
-                .mapToDouble(each -> each.timetable().timesPerSecond() * each.spec().getJobs().size())
+                .mapToDouble(each -> each.timetable().timesPerSecond()
+                        * each.spec().getJobs().size())
                 .sum();
         return rate > MAX_JOBS_PER_SECOND
                 ? Optional.of(MAX_JOBS_PER_SECOND + " scheduled jobs a second")
@@ -101,10 +101,11 @@ public final class ScheduleRules {
         if (jobs.isEmpty() || jobs.size() > MAX_JOBS) {
             throw fault("jobs", "there must be from 1 to %d jobs, not %d".formatted(MAX_JOBS, jobs.size()));
         }
-        long bytes = jobs.stream().mapToLong(job -> Text.utf8Length(JobJson.write(job).toString())).sum();
+        long bytes = jobs.stream()
+                .mapToLong(job -> Text.utf8Length(JobJson.write(job).toString()))
+                .sum();
         if (bytes > MAX_BYTES) {
-            throw fault(
-                    "jobs", "they have %d bytes as JSON, beyond the limit of %d".formatted(bytes, MAX_BYTES));
+            throw fault("jobs", "they have %d bytes as JSON, beyond the limit of %d".formatted(bytes, MAX_BYTES));
         }
     }
 
@@ -113,7 +114,8 @@ public final class ScheduleRules {
         Map<String, Job> byId = new HashMap<>();
         for (Job job : jobs) {
             if (!job.getId().isEmpty()
-                    && !JobRules.differences(byId.computeIfAbsent(job.getId(), id -> job), job).isEmpty()) {
+                    && !JobRules.differences(byId.computeIfAbsent(job.getId(), id -> job), job)
+                            .isEmpty()) {
                 throw fault(job, "id", "is taken by an earlier job with other content");
             }
             if (job.getRetryOf().isPresent()) {
@@ -121,7 +123,8 @@ public final class ScheduleRules {
             }
         }
         JobGraph.parentsElsewhere(jobs).forEach((parent, child) -> {
-            throw fault(child, "after", "names %s, which is not among the schedule's jobs".formatted(Text.quote(parent)));
+            throw fault(
+                    child, "after", "names %s, which is not among the schedule's jobs".formatted(Text.quote(parent)));
         });
         JobGraph.parentsFirst(jobs);
     }

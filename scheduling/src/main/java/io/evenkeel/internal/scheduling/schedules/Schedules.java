@@ -1,40 +1,40 @@
 package io.evenkeel.internal.scheduling.schedules;
 
-import io.evenkeel.internal.scheduling.state.BatchTally;
-import java.util.function.Consumer;
-import io.evenkeel.internal.jobs.ScheduleNames;
-import io.evenkeel.internal.scheduling.state.PoolState;
-import io.evenkeel.internal.schemas.Overlap;
-import io.evenkeel.internal.scheduling.ledger.Ledger;
-import org.slf4j.Logger;
-import java.util.List;
-import io.evenkeel.internal.scheduling.state.Counts;
-import io.evenkeel.internal.scheduling.state.Outbox;
-import java.util.Map;
-import java.util.Iterator;
-import java.util.LinkedHashMap;
-import io.evenkeel.internal.schemas.ScheduleRequest;
-import io.evenkeel.internal.schemas.RequestKind;
-import org.slf4j.LoggerFactory;
-import io.evenkeel.schemas.Job;
-import io.evenkeel.internal.schemas.Request;
-import io.evenkeel.internal.schemas.ScheduleSpec;
-import io.evenkeel.internal.schemas.ScheduleProgress;
-import io.evenkeel.internal.scheduling.state.ScheduleTable;
-import io.evenkeel.internal.scheduling.ledger.LedgerLimits;
-import java.util.HashSet;
-import io.evenkeel.internal.text.Text;
-import io.evenkeel.internal.schemas.JobEntry;
-import io.evenkeel.internal.scheduling.state.StoredSchedule;
-import io.evenkeel.schemas.JobState;
-import java.util.HashMap;
-import java.util.Set;
-import io.evenkeel.internal.scheduling.state.PoolClock;
-import java.util.Optional;
-import io.evenkeel.internal.scheduling.state.BacklogSize;
-import io.evenkeel.internal.schemas.RunReceipt;
 import static java.util.Comparator.comparingLong;
 
+import io.evenkeel.internal.jobs.ScheduleNames;
+import io.evenkeel.internal.scheduling.ledger.Ledger;
+import io.evenkeel.internal.scheduling.ledger.LedgerLimits;
+import io.evenkeel.internal.scheduling.state.BacklogSize;
+import io.evenkeel.internal.scheduling.state.BatchTally;
+import io.evenkeel.internal.scheduling.state.Counts;
+import io.evenkeel.internal.scheduling.state.Outbox;
+import io.evenkeel.internal.scheduling.state.PoolClock;
+import io.evenkeel.internal.scheduling.state.PoolState;
+import io.evenkeel.internal.scheduling.state.ScheduleTable;
+import io.evenkeel.internal.scheduling.state.StoredSchedule;
+import io.evenkeel.internal.schemas.JobEntry;
+import io.evenkeel.internal.schemas.Overlap;
+import io.evenkeel.internal.schemas.Request;
+import io.evenkeel.internal.schemas.RequestKind;
+import io.evenkeel.internal.schemas.RunReceipt;
+import io.evenkeel.internal.schemas.ScheduleProgress;
+import io.evenkeel.internal.schemas.ScheduleRequest;
+import io.evenkeel.internal.schemas.ScheduleSpec;
+import io.evenkeel.internal.text.Text;
+import io.evenkeel.schemas.Job;
+import io.evenkeel.schemas.JobState;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.Iterator;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Consumer;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * Submits each schedule's jobs as a run at each of its times, and follows those runs to their outcomes.
@@ -80,8 +80,9 @@ public final class Schedules {
         this.clock = clock;
         table = state.schedules();
         for (StoredSchedule schedule : table.all()) {
-            schedule.fault().ifPresent(fault ->
-                    LOG.error("Schedule {} cannot run on this gateway: {}", Text.quote(schedule.name()), fault));
+            schedule.fault()
+                    .ifPresent(fault -> LOG.error(
+                            "Schedule {} cannot run on this gateway: {}", Text.quote(schedule.name()), fault));
             index(schedule, 0);
         }
         outbox.observeJobs(this::onJob);
@@ -109,7 +110,9 @@ public final class Schedules {
         });
     }
 
-    /** Deals with the times that have come, the oldest first. What does not fit this transaction is left to the next. */
+    /**
+     * Deals with the times that have come, the oldest first. What does not fit this transaction is left to the next.
+     */
     public void tick() {
         long wall = clock.wall();
         List<Alarm> due = alarms.values().stream()
@@ -125,7 +128,8 @@ public final class Schedules {
     private void attend(StoredSchedule stored) {
         Schedule schedule = new Schedule(stored, clock.wall());
         schedule.catchUp();
-        List<Job> jobs = schedule.waiting().map(time -> decide(stored, schedule, time)).orElse(List.of());
+        List<Job> jobs =
+                schedule.waiting().map(time -> decide(stored, schedule, time)).orElse(List.of());
         save(stored, schedule, schedule.blockingRun().isPresent() ? Long.MAX_VALUE : clock.now() + RETRY_MS);
         jobs.forEach(ledger::submit);
     }
@@ -156,12 +160,14 @@ public final class Schedules {
     }
 
     private void runNow(StoredSchedule stored, String key) {
-        if (key.length() > ScheduleRules.MAX_KEY_LENGTH || stored.receipt(key).flatMap(RunReceipt::getRun).isPresent()) {
+        if (key.length() > ScheduleRules.MAX_KEY_LENGTH
+                || stored.receipt(key).flatMap(RunReceipt::getRun).isPresent()) {
             return;
         }
         Schedule schedule = new Schedule(stored, clock.wall());
         long time = clock.wall() / 1000 * 1000;
-        String run = ScheduleNames.ofManualRun(stored.name(), time, stored.progress().getStarted() + 1);
+        String run =
+                ScheduleNames.ofManualRun(stored.name(), time, stored.progress().getStarted() + 1);
         Draft draft = draft(stored, run, time);
         Optional<String> refusal = schedule.blockingRun()
                 .map(open -> "its run %s has not ended, and its runs may not overlap".formatted(Text.quote(open)))
@@ -214,7 +220,8 @@ public final class Schedules {
             return;
         }
         StoredSchedule stored = table.get(owner).orElseThrow();
-        boolean wasOpen = stored.openRuns().stream().anyMatch(open -> open.getName().equals(run));
+        boolean wasOpen =
+                stored.openRuns().stream().anyMatch(open -> open.getName().equals(run));
         ledger.jobs()
                 .batch(run)
                 .map(BatchTally::counts)
@@ -241,7 +248,9 @@ public final class Schedules {
                 schedule.name(),
                 new Alarm(
                         schedule.name(),
-                        progress.getPaused() ? Long.MAX_VALUE : schedule.timetable().next(progress.getThrough()),
+                        progress.getPaused()
+                                ? Long.MAX_VALUE
+                                : schedule.timetable().next(progress.getThrough()),
                         progress.getWaiting().isPresent() ? retryAt : Long.MAX_VALUE));
     }
 
@@ -252,7 +261,8 @@ public final class Schedules {
         } catch (IllegalArgumentException e) {
             return Optional.of(String.valueOf(e.getMessage()));
         }
-        return ScheduleRules.exceededWith(spec, table, limits).map(limit -> "the pool would exceed its limit of " + limit);
+        return ScheduleRules.exceededWith(spec, table, limits)
+                .map(limit -> "the pool would exceed its limit of " + limit);
     }
 
     /** The jobs were valid when they were set, but that may have been under another release's rules. */
@@ -278,7 +288,8 @@ public final class Schedules {
     /** A run is submitted whole or not at all. */
     private Optional<String> whyNoRoom(StoredSchedule schedule, List<Job> jobs) {
         if (schedule.openRuns().size() >= ScheduleRules.MAX_OPEN_RUNS) {
-            return Optional.of("it has reached the limit of %d runs that have not ended".formatted(ScheduleRules.MAX_OPEN_RUNS));
+            return Optional.of(
+                    "it has reached the limit of %d runs that have not ended".formatted(ScheduleRules.MAX_OPEN_RUNS));
         }
         BacklogSize backlog = ledger.size();
         Set<String> queues = new HashSet<>(backlog.queues());

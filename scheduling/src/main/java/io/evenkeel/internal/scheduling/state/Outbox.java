@@ -1,8 +1,5 @@
 package io.evenkeel.internal.scheduling.state;
 
-import io.evenkeel.internal.schemas.ScheduleSpec;
-import io.evenkeel.internal.schemas.ScheduleProgress;
-
 import io.evenkeel.internal.jobs.JobRules;
 import io.evenkeel.internal.jobs.feeds.Delivery;
 import io.evenkeel.internal.jobs.feeds.FeedNames;
@@ -18,6 +15,8 @@ import io.evenkeel.internal.schemas.KindEntry;
 import io.evenkeel.internal.schemas.LeaseEntry;
 import io.evenkeel.internal.schemas.LedgerEntry;
 import io.evenkeel.internal.schemas.QueueEntry;
+import io.evenkeel.internal.schemas.ScheduleProgress;
+import io.evenkeel.internal.schemas.ScheduleSpec;
 import io.evenkeel.internal.schemas.StepRecord;
 import io.evenkeel.internal.schemas.Suspicion;
 import io.evenkeel.internal.schemas.TaskEntry;
@@ -156,12 +155,15 @@ public final class Outbox {
 
     public void put(ScheduleSpec schedule) {
         put(Keys.SCHEDULE + schedule.getName(), entry -> entry.setSchedule(schedule));
-        bytes += schedule.getJobs().stream().mapToLong(job -> RECORD_BYTES + JobRules.textLength(job)).sum();
+        bytes += schedule.getJobs().stream()
+                .mapToLong(job -> RECORD_BYTES + JobRules.textLength(job))
+                .sum();
     }
 
     public void put(ScheduleProgress progress) {
         put(Keys.SCHEDULE_PROGRESS + progress.getName(), entry -> entry.setScheduleProgress(progress));
-        bytes += (long) RECORD_BYTES * (progress.getRuns().size() + progress.getReceipts().size());
+        bytes += (long) RECORD_BYTES
+                * (progress.getRuns().size() + progress.getReceipts().size());
     }
 
     public void deleteSchedule(String name) {

@@ -205,8 +205,11 @@ public final class PoolState {
             case Keys.QUEUE -> set(queues, name, value.flatMap(LedgerEntry::getQueue));
             case Keys.FEED -> set(feeds, name, value.flatMap(LedgerEntry::getFeed));
             case Keys.SUSPICION -> set(suspicions, name, value.flatMap(LedgerEntry::getSuspicion));
-            case Keys.SCHEDULE -> schedules.putSpec(name, value.flatMap(LedgerEntry::getSchedule).orElse(null));
-            case Keys.SCHEDULE_PROGRESS -> schedules.putProgress(name, value.flatMap(LedgerEntry::getScheduleProgress).orElse(null));
+            case Keys.SCHEDULE ->
+                schedules.putSpec(name, value.flatMap(LedgerEntry::getSchedule).orElse(null));
+            case Keys.SCHEDULE_PROGRESS ->
+                schedules.putProgress(
+                        name, value.flatMap(LedgerEntry::getScheduleProgress).orElse(null));
             default -> () -> {};
         };
     }

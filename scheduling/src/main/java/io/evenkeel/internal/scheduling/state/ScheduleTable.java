@@ -1,19 +1,20 @@
 package io.evenkeel.internal.scheduling.state;
 
-import java.util.concurrent.ConcurrentHashMap;
 import io.evenkeel.internal.jobs.JobMemory;
-import java.util.Optional;
-import io.evenkeel.internal.schemas.ScheduleSpec;
-import java.util.Map;
 import io.evenkeel.internal.jobs.JobRules;
-import io.evenkeel.internal.schemas.ScheduleProgress;
-import java.util.concurrent.ConcurrentSkipListMap;
-import java.util.List;
 import io.evenkeel.internal.scheduling.timetable.Timetable;
+import io.evenkeel.internal.schemas.ScheduleProgress;
+import io.evenkeel.internal.schemas.ScheduleSpec;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ConcurrentSkipListMap;
 import org.jspecify.annotations.Nullable;
 
-
-/** The schedules, by name. Their memory counts as part of the backlog's. One thread applies entries, and any may read. */
+/**
+ * The schedules, by name. Their memory counts as part of the backlog's. One thread applies entries, and any may read.
+ */
 public final class ScheduleTable {
     private static final int RUN_BYTES = 200;
     private static final int RECEIPT_BYTES = 400;
@@ -87,6 +88,8 @@ public final class ScheduleTable {
     }
 
     private static long beyondHistory(@Nullable ScheduleProgress entry) {
-        return entry == null ? 0 : (long) RUN_BYTES * Math.max(0, entry.getRuns().size() - StoredSchedule.HISTORY);
+        return entry == null
+                ? 0
+                : (long) RUN_BYTES * Math.max(0, entry.getRuns().size() - StoredSchedule.HISTORY);
     }
 }

@@ -1,14 +1,13 @@
 package io.evenkeel.internal.scheduling.state;
 
+import io.evenkeel.internal.scheduling.timetable.Timetable;
+import io.evenkeel.internal.schemas.RunReceipt;
+import io.evenkeel.internal.schemas.ScheduleProgress;
+import io.evenkeel.internal.schemas.ScheduleSpec;
 import io.evenkeel.internal.schemas.ScheduledRun;
 import io.evenkeel.schemas.JobState;
-import java.util.Optional;
-import io.evenkeel.internal.schemas.ScheduleSpec;
-import io.evenkeel.internal.schemas.ScheduleProgress;
 import java.util.List;
-import io.evenkeel.internal.schemas.RunReceipt;
-import io.evenkeel.internal.scheduling.timetable.Timetable;
-
+import java.util.Optional;
 
 /** A schedule as the ledger has it. */
 public record StoredSchedule(ScheduleSpec spec, Timetable timetable, ScheduleProgress progress) {
@@ -20,7 +19,10 @@ public record StoredSchedule(ScheduleSpec spec, Timetable timetable, SchedulePro
         return new StoredSchedule(
                 spec,
                 Timetable.of(spec),
-                ScheduleProgress.newBuilder().setName(spec.getName()).setThrough(now).build());
+                ScheduleProgress.newBuilder()
+                        .setName(spec.getName())
+                        .setThrough(now)
+                        .build());
     }
 
     public String name() {
@@ -29,7 +31,9 @@ public record StoredSchedule(ScheduleSpec spec, Timetable timetable, SchedulePro
 
     /** Those that have not ended, newest first. */
     public List<ScheduledRun> openRuns() {
-        return progress.getRuns().stream().filter(run -> run.getState() == JobState.RUNNING).toList();
+        return progress.getRuns().stream()
+                .filter(run -> run.getState() == JobState.RUNNING)
+                .toList();
     }
 
     /** The newest run that has ended, even if it is now being retried. Until one has, it is the newest run. */
@@ -42,11 +46,15 @@ public record StoredSchedule(ScheduleSpec spec, Timetable timetable, SchedulePro
     }
 
     public Optional<RunReceipt> receipt(String key) {
-        return progress.getReceipts().stream().filter(receipt -> receipt.getKey().equals(key)).findFirst();
+        return progress.getReceipts().stream()
+                .filter(receipt -> receipt.getKey().equals(key))
+                .findFirst();
     }
 
     /** Why this gateway cannot tell the schedule's times. */
     public Optional<String> fault() {
-        return timetable instanceof Timetable.Unreadable unreadable ? Optional.of(unreadable.cause()) : Optional.empty();
+        return timetable instanceof Timetable.Unreadable unreadable
+                ? Optional.of(unreadable.cause())
+                : Optional.empty();
     }
 }

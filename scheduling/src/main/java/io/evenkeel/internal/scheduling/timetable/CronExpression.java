@@ -1,17 +1,16 @@
 package io.evenkeel.internal.scheduling.timetable;
 
 import io.evenkeel.internal.text.Plurals;
-import java.util.regex.Pattern;
-import java.util.TreeSet;
-import java.util.Map;
-import java.util.Locale;
-import java.util.stream.LongStream;
-import java.util.List;
 import io.evenkeel.internal.text.Text;
-
 import java.time.LocalDate;
 import java.time.Month;
 import java.util.BitSet;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.TreeSet;
+import java.util.regex.Pattern;
+import java.util.stream.LongStream;
 
 /**
  * The minutes that a crontab line matches, on a calendar with no time zone. Minutes are counted from the start of 1970
@@ -99,7 +98,9 @@ final class CronExpression {
 
     /** The matches after one minute, up to and with another that is no earlier. */
     long count(long after, long through) {
-        long wholeDays = LongStream.range(dayOf(after), dayOf(through)).filter(this::matches).count();
+        long wholeDays = LongStream.range(dayOf(after), dayOf(through))
+                .filter(this::matches)
+                .count();
         return wholeDays * perDay() + countInDayThrough(through) - countInDayThrough(after);
     }
 
@@ -108,7 +109,9 @@ final class CronExpression {
     }
 
     private int countInDayThrough(long minute) {
-        return matches(dayOf(minute)) ? minutesOfDay.get(0, minuteOfDay(minute) + 1).cardinality() : 0;
+        return matches(dayOf(minute))
+                ? minutesOfDay.get(0, minuteOfDay(minute) + 1).cardinality()
+                : 0;
     }
 
     private boolean matches(long day) {

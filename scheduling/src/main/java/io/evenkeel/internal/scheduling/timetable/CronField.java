@@ -1,23 +1,23 @@
 package io.evenkeel.internal.scheduling.timetable;
 
-import java.util.regex.Pattern;
-import java.util.Locale;
-import java.util.Arrays;
-import java.util.stream.Stream;
-import io.evenkeel.internal.text.Text;
 import static java.util.stream.Collectors.joining;
 
 import com.cronutils.model.field.CronFieldName;
 import com.cronutils.model.field.constraint.FieldConstraintsBuilder;
 import com.cronutils.model.field.expression.Between;
 import com.cronutils.model.field.expression.Every;
-import com.cronutils.model.field.expression.On;
 import com.cronutils.model.field.expression.FieldExpression;
+import com.cronutils.model.field.expression.On;
 import com.cronutils.model.field.value.FieldValue;
 import com.cronutils.parser.FieldParser;
+import io.evenkeel.internal.text.Text;
 import java.time.DayOfWeek;
 import java.time.Month;
+import java.util.Arrays;
 import java.util.BitSet;
+import java.util.Locale;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
 
 /** The five fields of a crontab line, in their order. Each turns its text into the values that it allows. */
 enum CronField {
@@ -69,12 +69,15 @@ enum CronField {
     }
 
     private FieldExpression parseItem(String item) {
-        String plain = FULL_NAME.matcher(item.toUpperCase(Locale.ROOT)).replaceAll(name -> name.group().substring(0, 3));
+        String plain = FULL_NAME
+                .matcher(item.toUpperCase(Locale.ROOT))
+                .replaceAll(name -> name.group().substring(0, 3));
         if (!ITEM.matcher(plain).matches()) {
             throw unreadable(item);
         }
         try {
-            return new FieldParser(FieldConstraintsBuilder.instance().forField(field).createConstraintsInstance())
+            return new FieldParser(
+                            FieldConstraintsBuilder.instance().forField(field).createConstraintsInstance())
                     .parse(plain);
         } catch (IllegalArgumentException e) {
             throw unreadable(item);

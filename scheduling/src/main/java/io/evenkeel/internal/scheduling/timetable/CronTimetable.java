@@ -2,11 +2,10 @@ package io.evenkeel.internal.scheduling.timetable;
 
 import java.time.Duration;
 import java.time.Instant;
-
 import java.time.LocalDateTime;
 import java.time.ZoneOffset;
-import java.time.zone.ZoneRules;
 import java.time.zone.ZoneOffsetTransition;
+import java.time.zone.ZoneRules;
 
 /**
  * A cron expression in a time zone. One rule covers both changes of daylight saving: a local time fires at the first
@@ -64,7 +63,8 @@ record CronTimetable(CronExpression expression, ZoneRules zone) implements Timet
         if (change != null && change.isGap()) {
             return change.getInstant().toEpochMilli();
         }
-        return local.toInstant(change == null ? zone.getOffset(local) : change.getOffsetBefore()).toEpochMilli();
+        return local.toInstant(change == null ? zone.getOffset(local) : change.getOffsetBefore())
+                .toEpochMilli();
     }
 
     private static long minuteOf(LocalDateTime local) {

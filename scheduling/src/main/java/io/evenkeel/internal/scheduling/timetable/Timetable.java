@@ -1,11 +1,10 @@
 package io.evenkeel.internal.scheduling.timetable;
 
-import java.time.DateTimeException;
-import io.evenkeel.internal.text.Durations;
 import io.evenkeel.internal.schemas.ScheduleSpec;
-import java.time.Duration;
+import io.evenkeel.internal.text.Durations;
 import io.evenkeel.internal.text.Text;
-
+import java.time.DateTimeException;
+import java.time.Duration;
 import java.time.ZoneId;
 
 /** A set of instants, each a whole second, in milliseconds since 1970. Immutable. */

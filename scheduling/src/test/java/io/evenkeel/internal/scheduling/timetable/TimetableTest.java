@@ -1,30 +1,30 @@
 package io.evenkeel.internal.scheduling.timetable;
 
-import java.util.function.Predicate;
-import java.util.stream.LongStream;
-import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.api.Test;
-import java.util.Optional;
-import java.util.TreeSet;
-import java.util.function.IntPredicate;
-import java.util.List;
-import java.util.stream.Stream;
-import java.time.Instant;
-import java.util.NavigableSet;
-import java.util.Random;
 import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import java.time.Instant;
 import java.time.LocalDateTime;
-import java.time.OffsetDateTime;
 import java.time.Month;
+import java.time.OffsetDateTime;
 import java.time.ZoneId;
 import java.time.ZoneOffset;
 import java.time.zone.ZoneOffsetTransition;
+import java.util.List;
+import java.util.NavigableSet;
+import java.util.Optional;
+import java.util.Random;
+import java.util.TreeSet;
+import java.util.function.IntFunction;
+import java.util.function.IntPredicate;
+import java.util.function.Predicate;
+import java.util.stream.LongStream;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
-import java.util.function.IntFunction;
 
 class TimetableTest {
     private static final long MINUTE = 60_000;
@@ -93,7 +93,9 @@ class TimetableTest {
 
     /** Lord Howe changes by half an hour, Havana at midnight, and Santiago back into the day before. */
     @ParameterizedTest
-    @ValueSource(strings = {"Europe/Berlin", "America/New_York", "Australia/Lord_Howe", "America/Havana", "America/Santiago"})
+    @ValueSource(
+            strings = {"Europe/Berlin", "America/New_York", "Australia/Lord_Howe", "America/Havana", "America/Santiago"
+            })
     void randomExpressionsFireWhenSomeoneWatchingTheClockWouldHaveThemFire(String name) {
         ZoneId zone = ZoneId.of(name);
         ZoneOffsetTransition one = zone.getRules().nextTransition(Instant.parse("2024-01-01T00:00:00Z"));
@@ -125,11 +127,15 @@ class TimetableTest {
     /** Returns how many times it has compared. */
     private static int compare(Random random, ZoneId zone, long centre) {
         Field minute = draw(random, 0, 59, 4, String::valueOf);
-        Field hour = random.nextBoolean() ? draw(random, 0, 23, 2, String::valueOf) : range(random, 0, 3, String::valueOf);
+        Field hour =
+                random.nextBoolean() ? draw(random, 0, 23, 2, String::valueOf) : range(random, 0, 3, String::valueOf);
         Field day = draw(random, 1, 28, 2, String::valueOf);
-        Field month = random.nextInt(4) == 0 ? range(random, 1, 12, n -> Month.of(n).name().substring(0, 3)) : new Field("*", n -> true);
+        Field month = random.nextInt(4) == 0
+                ? range(random, 1, 12, n -> Month.of(n).name().substring(0, 3))
+                : new Field("*", n -> true);
         Field weekday = draw(random, 0, 6, 2, random.nextBoolean() ? DAYS::get : String::valueOf);
-        String cron = Stream.of(minute, hour, day, month, weekday).map(Field::text).collect(joining(" "));
+        String cron =
+                Stream.of(minute, hour, day, month, weekday).map(Field::text).collect(joining(" "));
         boolean either = !day.text().startsWith("*") && !weekday.text().startsWith("*");
         long from = centre - 2 * DAY;
         NavigableSet<Long> times = watchTheClock(zone, from, centre + 2 * DAY, local -> {
@@ -141,15 +147,21 @@ class TimetableTest {
                     && (either ? ofMonth || ofWeek : ofMonth && ofWeek);
         });
         Timetable timetable = Timetable.cron(cron, zone);
-        assertThat(LongStream.iterate(timetable.next(from), time -> time <= centre + 2 * DAY, timetable::next).boxed().toList())
+        assertThat(LongStream.iterate(timetable.next(from), time -> time <= centre + 2 * DAY, timetable::next)
+                        .boxed()
+                        .toList())
                 .as(cron)
                 .isEqualTo(List.copyOf(times));
         for (int probe = 0; probe < 50; probe++) {
             long at = centre + random.nextLong(-120, 120) * MINUTE + random.nextInt(-1, 2);
             long until = at + random.nextLong(random.nextBoolean() ? DAY : 120 * MINUTE);
-            assertThat(timetable.count(at, until)).as(cron).isEqualTo(times.subSet(at, false, until, true).size());
-            Optional.ofNullable(times.floor(at)).ifPresent(time -> assertThat(timetable.latest(at)).as(cron).isEqualTo(time));
-            Optional.ofNullable(times.higher(at)).ifPresent(time -> assertThat(timetable.next(at)).as(cron).isEqualTo(time));
+            assertThat(timetable.count(at, until))
+                    .as(cron)
+                    .isEqualTo(times.subSet(at, false, until, true).size());
+            Optional.ofNullable(times.floor(at))
+                    .ifPresent(time -> assertThat(timetable.latest(at)).as(cron).isEqualTo(time));
+            Optional.ofNullable(times.higher(at))
+                    .ifPresent(time -> assertThat(timetable.next(at)).as(cron).isEqualTo(time));
         }
         return times.size();
     }
@@ -182,7 +194,10 @@ class TimetableTest {
             case 0 -> new Field("*/" + step, value -> (value - first) % step == 0);
             case 1 -> new Field(spelling.apply(single), value -> value == single);
             case 2 -> range;
-            default -> new Field(range.text() + "," + spelling.apply(single), range.allows().or(value -> value == single));
+            default ->
+                new Field(
+                        range.text() + "," + spelling.apply(single),
+                        range.allows().or(value -> value == single));
         };
     }
 
