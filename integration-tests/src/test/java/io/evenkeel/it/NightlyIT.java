@@ -62,13 +62,7 @@ class NightlyIT {
             assertThat(standby.run("wait", "--batch", failed).status()).isOne();
 
             JsonNode before = standby.api.get("/v1/schedules/nightly");
-            Instant firing = Instant.parse(before.path("next").asText());
-            assertThat(standby.api.get("/health/ready").path("role").asText()).isEqualTo("standby");
-            await().atMost(Processes.PATIENCE)
-                    .pollInterval(Duration.ofMillis(1))
-                    .until(() -> !Instant.now().isBefore(firing));
-            active.kill();
-            await().atMost(Processes.PATIENCE).until(() -> isActive(standby.api));
+            killAt(Instant.parse(before.path("next").asText()), active, standby);
             awaitSchedule(
                     standby,
                     schedule -> schedule.path("started").asInt()
@@ -94,6 +88,15 @@ class NightlyIT {
                             .flatMap(run -> expectedSteps(run.equals(failed)).map(step -> run + "." + step))
                             .toList());
         }
+    }
+
+    private static void killAt(Instant firing, ChildProcess active, TestPool standby) {
+        assertThat(isActive(standby.api)).isFalse();
+        await().atMost(Processes.PATIENCE)
+                .pollInterval(Duration.ofMillis(1))
+                .until(() -> !Instant.now().isBefore(firing));
+        active.kill();
+        await().atMost(Processes.PATIENCE).until(() -> isActive(standby.api));
     }
 
     private static Stream<String> expectedSteps(boolean wasResumed) {

@@ -39,7 +39,7 @@ final class OutputBuffer {
             int from = 0;
             for (int to = 1; to <= bytes.position(); to++) {
                 if (to == bytes.position() || sourceAt(to) != sourceAt(from)) {
-                    text.append(sourceAt(from), bytes.array(), from, to - from);
+                    text.append(sourceAt(from), bytes.array(), bytes.arrayOffset() + from, to - from);
                     from = to;
                 }
             }

@@ -16,7 +16,8 @@ public final class Instants {
     /** The year comes first, so the order of day and month is never in doubt. */
     private static final Pattern YEAR_FIRST = Pattern.compile(
             "(?<year>\\d{4})[-/.]?(?<month>\\d\\d)[-/.]?(?<day>\\d\\d)(?:T|\\h+)"
-                    + "(?<hour>\\d(?=:)|\\d\\d)(?::?(?<minute>\\d\\d)(?::?(?<second>\\d\\d)(?:[.,](?<part>\\d{0,9}))?)?)?"
+                    + "(?<hour>\\d(?=:)|\\d\\d)(?::?(?<minute>\\d\\d)"
+                    + "(?::?(?<second>\\d\\d)(?:[.,](?<part>\\d{0,9}))?)?)?"
                     + "\\h*(?:Z|UTC|GMT|(?:UTC|GMT)?(?<offset>[-+][\\d:]{1,8}))"
                     // The zone's name, as Java and Go add it, says no more than the offset has.
                     + "(?:\\[[\\w/+:-]+]|(?<=\\d)\\h+[A-Z]{3,5})?",

@@ -117,9 +117,9 @@ final class InputOptions {
     private static ByteBuffer read(String what, InputStream in) throws IOException {
         byte[] bytes = in.readNBytes(ShippedFiles.MAX_BYTES + 1);
         if (bytes.length > ShippedFiles.MAX_BYTES) {
-            throw new BadInputException(
-                    "%s is beyond the limit of %d KiB, so nothing was submitted; put large data where the nodes can read it"
-                            .formatted(what, ShippedFiles.MAX_BYTES >> 10));
+            throw new BadInputException(("%s is beyond the limit of %d KiB, so nothing was submitted; put"
+                            + " large data where the nodes can read it")
+                    .formatted(what, ShippedFiles.MAX_BYTES >> 10));
         }
         return ByteBuffer.wrap(bytes);
     }

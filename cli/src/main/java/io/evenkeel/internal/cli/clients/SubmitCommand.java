@@ -64,8 +64,8 @@ public final class SubmitCommand extends ClientCommand {
 
     @Option(
             names = "--dry-run",
-            description =
-                    "Check the file and print its jobs as they are read, with no gateway. With --resume: show what would run.")
+            description = "Check the file and print its jobs as they are read, with no gateway."
+                    + " With --resume: show what would run.")
     private boolean dryRun;
 
     @Override
@@ -148,11 +148,11 @@ public final class SubmitCommand extends ClientCommand {
         String what = accepted == 0
                 ? "nothing ran because of this submission: the pool knew every id already"
                 : "only %d of the %d jobs are new, and the others do not run again".formatted(accepted, jobs);
-        warn(
-                what
-                        + (run == null
-                                ? ". Ids are pool-wide; to run the whole file again, name a new run with --run NAME"
-                                : ". Give --run another name for a new run, or add --resume to run again what did not succeed"));
+        warn(what
+                + (run == null
+                        ? ". Ids are pool-wide; to run the whole file again, name a new run with --run NAME"
+                        : ". Give --run another name for a new run, or add --resume"
+                                + " to run again what did not succeed"));
     }
 
     private int resume(Submission submission, String name) throws InterruptedException, TimeoutException {

@@ -41,8 +41,8 @@ public final class ScheduleRequests {
     public Optional<StoredSchedule> find(String name) {
         return view.state().schedules().get(name).or(() -> {
             if (!awaitRequestsBefore(endOfRequests())) {
-                throw new UnavailableException(
-                        "the schedule is not in the ledger, but may be among the requests that wait for an active gateway");
+                throw new UnavailableException("the schedule is not in the ledger, but may be among the requests"
+                        + " that wait for an active gateway");
             }
             return view.state().schedules().get(name);
         });
