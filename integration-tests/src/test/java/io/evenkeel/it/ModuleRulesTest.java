@@ -3,6 +3,7 @@ package io.evenkeel.it;
 import static com.tngtech.archunit.base.DescribedPredicate.not;
 import static com.tngtech.archunit.core.domain.JavaAccess.Predicates.target;
 import static com.tngtech.archunit.core.domain.JavaAccess.Predicates.targetOwner;
+import static com.tngtech.archunit.core.domain.JavaClass.Predicates.belongToAnyOf;
 import static com.tngtech.archunit.core.domain.JavaClass.Predicates.equivalentTo;
 import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideInAPackage;
 import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideInAnyPackage;
@@ -20,8 +21,8 @@ import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.Location;
 import com.tngtech.archunit.core.importer.Locations;
 import com.tngtech.archunit.library.Architectures.LayeredArchitecture;
-import io.evenkeel.client.JobClient;
-import io.evenkeel.client.ScheduleClient;
+import io.evenkeel.client.GatewayException;
+import io.evenkeel.client.ResumedJob;
 import io.evenkeel.embedded.EmbeddedPool;
 import io.evenkeel.gateway.Gateway;
 import io.evenkeel.internal.consensus.ConsensusNode;
@@ -123,8 +124,9 @@ class ModuleRulesTest {
                 // These fronts for the internals were released in the same package as types that the internals use.
                 .ignoreDependency(equivalentTo(RecordSerde.class), resideInAPackage("..internal.messaging"))
                 .ignoreDependency(equivalentTo(SchedulerNode.class), resideInAPackage("..internal.node"))
-                .ignoreDependency(equivalentTo(JobClient.class), resideInAPackage("..internal.client"))
-                .ignoreDependency(equivalentTo(ScheduleClient.class), resideInAPackage("..internal.client"))
+                // The client's transport answers with these two plain types of the public package.
+                .ignoreDependency(
+                        resideInAPackage("..internal.client"), belongToAnyOf(GatewayException.class, ResumedJob.class))
                 // Every generated record calls it, and it uses none of them.
                 .ignoreDependency(resideInAPackage("io.evenkeel.schemas"), equivalentTo(AvroTrust.class))
                 .check(PRODUCT);
