@@ -353,3 +353,15 @@ tests:
               summary: "A time of the schedule had no run; 'evenkeel schedule show' says why."
       - {alertname: EvenkeelScheduleFailing, eval_time: 70m, exp_alerts: []}
       - {alertname: EvenkeelScheduleMissed, eval_time: 70m, exp_alerts: []}
+
+  - interval: 1m
+    input_series:
+      - {series: 'evenkeel_users_file_stale{pool="p"}', values: 0x4 1x10}
+    alert_rule_test:
+      - {alertname: EvenkeelUsersFileStale, eval_time: 4m, exp_alerts: []}
+      - alertname: EvenkeelUsersFileStale
+        eval_time: 10m
+        exp_alerts:
+          - exp_labels: {pool: p, severity: warning}
+            exp_annotations:
+              summary: "A gateway cannot read its users file, so a token that was removed may still work; its log says why."

@@ -233,3 +233,11 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: "A time of the schedule had no run; 'evenkeel schedule show' says why."
+
+      - alert: EvenkeelUsersFileStale
+        expr: >-
+          max by (pool) (evenkeel_users_file_stale) == 1
+        for: 1m
+        labels: {severity: warning}
+        annotations:
+          summary: "A gateway cannot read its users file, so a token that was removed may still work; its log says why."

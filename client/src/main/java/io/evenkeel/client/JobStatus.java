@@ -30,7 +30,10 @@ public final class JobStatus {
         return Fields.text(json, "batch");
     }
 
-    /** The CPU-milliseconds that placement expects of each task; 0 while there is nothing to go by. */
+    /** The user who submitted it, if the gateway asked for a token. */
+public Optional<String> owner() { return Fields.text(json, "owner"); }
+
+/** The CPU-milliseconds that placement expects of each task; 0 while there is nothing to go by. */
     public long estimate() {
         return json.path("estimate").asLong();
     }

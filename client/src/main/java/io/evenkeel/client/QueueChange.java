@@ -44,7 +44,10 @@ public final class QueueChange {
         return new QueueChange(queue, json.deepCopy().put("maxCores", cores));
     }
 
-    @Override
+    /** The most attempts that it may start in a second; 0 for no limit. */
+public QueueChange rate(double perSecond) { return new QueueChange(queue, json.deepCopy().put("rate", perSecond)); }
+
+@Override
     public String toString() {
         return queue + " " + json;
     }

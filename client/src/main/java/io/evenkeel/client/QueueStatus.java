@@ -32,7 +32,10 @@ public final class QueueStatus {
         return json.path("maxCores").asInt();
     }
 
-    /** This and the next two count tasks. */
+    /** The most starts in a second; 0 if there is no limit. */
+public double rate() { return json.path("rate").asDouble(); }
+
+/** This and the next two count tasks. */
     public int queued() {
         return json.path("queued").asInt();
     }

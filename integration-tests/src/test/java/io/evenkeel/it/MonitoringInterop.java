@@ -1,5 +1,7 @@
 package io.evenkeel.it;
 
+import java.util.Map;
+
 import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
@@ -82,7 +84,8 @@ class MonitoringInterop {
                         .address());
             }
             test.api.awaitNodes(2);
-            test.client.change(QueueChange.of("weighed").weight(2));
+            test.client.submit(TestPool.job("", "sleep", 50).setResources(Map.of("gpu", 1.0)).build());
+test.client.change(QueueChange.of("weighed").weight(2));
             ScheduleClient.at(test.api.url())
                     .set(Schedule.cron(
                             "yearly",

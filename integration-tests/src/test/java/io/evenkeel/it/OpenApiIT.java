@@ -39,7 +39,8 @@ class OpenApiIT {
                             "nightly",
                             "@yearly",
                             List.of(TestPool.job("nap", "sleep", 1).build())));
-            document = test.api.get("/openapi.json");
+            FeedBench.eventually(test.client::scale);
+document = test.api.get("/openapi.json");
 
             List<String> described = new ArrayList<>();
             document.get("paths")

@@ -64,16 +64,11 @@ final class TestPool implements AutoCloseable {
         client = JobClient.at(api.url());
     }
 
-    /** The routes of a second API on the same gateway. */
-    List<Route> routes() {
-        Connection connection = new Connection(pool);
-        return Route.all(
-                connection, SETTINGS, gateway, ((GatewayInternals) server).writer(), new OutputReader(connection));
-    }
+/** The routes that its gateway serves. */
+List<Route> routes() { return Route.all(((GatewayInternals) server).backend(), new OutputReader(new Connection(pool))); }
 
     HttpApi serveAlso(Endpoint endpoint) {
-        return HttpApi.start(
-                new Connection(pool), SETTINGS, gateway, ((GatewayInternals) server).writer(), endpoint, 64 << 20);
+        return HttpApi.start(((GatewayInternals) server).backend(), endpoint, 64 << 20);
     }
 
     void start(String id, UnaryOperator<Worker.Builder> description) {

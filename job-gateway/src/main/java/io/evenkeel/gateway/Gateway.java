@@ -1,5 +1,10 @@
 package io.evenkeel.gateway;
 
+import io.evenkeel.internal.gateway.http.Backend;
+import io.evenkeel.internal.gateway.scale.ScaleWatch;
+import io.evenkeel.internal.gateway.users.UserDirectory;
+import io.evenkeel.internal.scheduling.scale.Scaler;
+
 import static io.evenkeel.internal.text.Checks.require;
 import static io.evenkeel.internal.text.Checks.requirePort;
 import static java.util.Objects.requireNonNullElse;
@@ -13,7 +18,6 @@ import io.evenkeel.internal.gateway.http.Endpoint;
 import io.evenkeel.internal.gateway.http.HttpApi;
 import io.evenkeel.internal.gateway.kafka.GatewayRunner;
 import io.evenkeel.internal.gateway.kafka.PoolView;
-import io.evenkeel.internal.gateway.kafka.PoolWriter;
 import io.evenkeel.internal.gateway.plugins.PlacementPlugIn;
 import io.evenkeel.internal.jobs.feeds.FeedNames;
 import io.evenkeel.internal.messaging.Connection;
@@ -53,22 +57,22 @@ import org.jspecify.annotations.Nullable;
  * <p>All that it knows is in Kafka. It waits for a broker that is not there yet, and reconnects by itself.
  */
 public sealed class Gateway implements AutoCloseable {
-    private final Connection connection;
-    private final GatewaySettings settings;
     private final GatewayRunner runner;
+private final Backend backend;
     private final @Nullable Endpoint endpoint;
     private final HeapShares heap;
     private volatile @Nullable HttpApi http;
 
-    private Gateway(Pool pool, GatewaySettings settings, @Nullable Endpoint endpoint, HeapShares heap) {
-        this.heap = heap;
-        this.settings = settings;
-        connection = new Connection(pool);
-        runner = GatewayRunner.start(connection, settings);
-        this.endpoint = endpoint;
-    }
+    private Gateway(Builder builder, GatewaySettings settings, @Nullable Endpoint endpoint) {
+ heap = builder.heap;
+ this.endpoint = endpoint;
+ Connection connection = new Connection(builder.pool);
+ runner = GatewayRunner.start(connection, settings);
+ ScaleWatch scale = new ScaleWatch(runner.view(), settings, builder.scaleTime, connection.metrics());
+ backend = new Backend(connection, settings, runner.view(), runner.writer(), scale);
+}
 
-    /** Unless it is given a port, the gateway serves no HTTP, and takes jobs from the pool's topic alone. */
+/** Unless it is given a port, the gateway serves no HTTP, and takes jobs from the pool's topic alone. */
     public static Builder builder(Pool pool) {
         return new BuilderWithInternals(pool);
     }
@@ -92,7 +96,7 @@ public sealed class Gateway implements AutoCloseable {
 
     /** Its metrics in Prometheus's text format, for your own server. They are on JMX in any case. */
     public String metrics() {
-        return connection.metrics().toPrometheusText();
+        return backend.connection().metrics().toPrometheusText();
     }
 
     /** Completes when the gateway has stopped; exceptionally, if that was not through {@link #close}. */
@@ -103,7 +107,8 @@ public sealed class Gateway implements AutoCloseable {
     /** Stops serving, and leaves the pool to a standby if there is one. Running jobs go on. */
     @Override
     public void close() {
-        try (runner) {
+        backend.scale().close();
+try (runner) {
             if (http != null) {
                 http.close();
             }
@@ -112,7 +117,7 @@ public sealed class Gateway implements AutoCloseable {
 
     private void listen() {
         if (endpoint != null && http == null) {
-            http = HttpApi.start(connection, settings, runner.view(), runner.writer(), endpoint, heap.requests());
+            http = HttpApi.start(backend, endpoint, heap.requests());
         }
     }
 
@@ -139,6 +144,8 @@ public sealed class Gateway implements AutoCloseable {
         private @Nullable InetSocketAddress address;
         private @Nullable String token;
         private @Nullable SSLContext tls;
+private @Nullable UserDirectory users;
+private Duration scaleTime = Scaler.DEFAULT_TIME;
         private HeapShares heap = HeapShares.of(Runtime.getRuntime().maxMemory());
         private boolean unauthenticated;
         private boolean httpDeferred;
@@ -243,7 +250,10 @@ public sealed class Gateway implements AutoCloseable {
             return this;
         }
 
-        /** Serves the API and the status page on loopback; 0 takes a free port. Needs {@code io.javalin:javalin}. */
+        /** The time in which the cores that it asks an autoscaler for would clear the waiting work; from 1s to 1h. */
+public Builder scaleTime(Duration period) { scaleTime = Scaler.requireTime(period); return this; }
+
+/** Serves the API and the status page on loopback; 0 takes a free port. Needs {@code io.javalin:javalin}. */
         public Builder http(int port) {
             return http(Endpoint.LOCAL.host(), port);
         }
@@ -282,7 +292,7 @@ public sealed class Gateway implements AutoCloseable {
         public Gateway start() {
             GatewaySettings settings = settings();
             Endpoint endpoint = address == null ? null : endpoint(address);
-            Gateway gateway = new WithInternals(pool, settings, endpoint, heap);
+            Gateway gateway = new WithInternals(this, settings, endpoint);
             try {
                 if (!httpDeferred) {
                     gateway.listen();
@@ -326,7 +336,7 @@ public sealed class Gateway implements AutoCloseable {
                         e);
             }
             Endpoint endpoint = new Endpoint(
-                    where.getHostString(), where.getPort(), Optional.ofNullable(token), Optional.ofNullable(tls));
+                    where.getHostString(), where.getPort(), Optional.ofNullable(token), Optional.ofNullable(tls), Optional.ofNullable(users));
             require(
                     !endpoint.isOpenToStrangers() || unauthenticated,
                     "anyone who can reach " + endpoint.host()
@@ -337,8 +347,7 @@ public sealed class Gateway implements AutoCloseable {
 
     /** Private, as is the next, so that no internal type is part of the public API. */
     private static final class WithInternals extends Gateway implements GatewayInternals {
-        WithInternals(Pool pool, GatewaySettings settings, @Nullable Endpoint endpoint, HeapShares heap) {
-            super(pool, settings, endpoint, heap);
+        WithInternals(Builder builder, GatewaySettings settings, @Nullable Endpoint endpoint) { super(builder, settings, endpoint);
         }
 
         @Override
@@ -346,12 +355,12 @@ public sealed class Gateway implements AutoCloseable {
             return super.runner.view();
         }
 
-        @Override
-        public PoolWriter writer() {
-            return super.runner.writer();
-        }
+
 
         @Override
+public Backend backend() { return super.backend; }
+
+@Override
         public void serveHttp() {
             super.listen();
         }
@@ -375,6 +384,9 @@ public sealed class Gateway implements AutoCloseable {
         }
 
         @Override
+public void users(UserDirectory directory) { super.users = directory; }
+
+@Override
         public void deferHttp() {
             super.httpDeferred = true;
         }

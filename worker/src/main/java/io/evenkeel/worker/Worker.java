@@ -1,5 +1,10 @@
 package io.evenkeel.worker;
 
+import io.evenkeel.internal.text.Plurals;
+import java.util.concurrent.atomic.AtomicBoolean;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
 import static io.evenkeel.internal.text.Checks.require;
 
 import io.evenkeel.executor.JobHandler;
@@ -44,15 +49,19 @@ import java.util.concurrent.CompletableFuture;
  * <p>It keeps nothing durable, waits for a broker or topics that are not there yet, and reconnects by itself.
  */
 public final class Worker implements AutoCloseable {
-    private final HandlerSetup.Built handlers;
+    private static final Logger LOG = LoggerFactory.getLogger(Worker.class);
+
+private final String id;
+private final AtomicBoolean closing = new AtomicBoolean();
+private final HandlerSetup.Built handlers;
     private final JobExecutor executor;
     private final DirectExecutor feeds;
     private final NodeRunner node;
 
     private final Metrics metrics;
 
-    private Worker(
-            HandlerSetup.Built handlers, JobExecutor executor, DirectExecutor feeds, NodeRunner node, Metrics metrics) {
+    private Worker(String id, HandlerSetup.Built handlers, JobExecutor executor, DirectExecutor feeds, NodeRunner node, Metrics metrics) {
+this.id = id;
         this.handlers = handlers;
         this.feeds = feeds;
         this.metrics = metrics;
@@ -86,12 +95,12 @@ public final class Worker implements AutoCloseable {
      */
     @Override
     public void close() {
-        try (handlers;
-                node;
-                feeds) {
-            feeds.leave();
-            executor.close();
-        }
+        boolean first = !closing.getAndSet(true);
+if (first) {
+ LOG.info("Node {} is draining before it stops: it hands over its waiting work, and lets {} finish", Text.quote(id), Plurals.count(executor.running() + feeds.running(), "running attempt"));
+}
+try (handlers; node; feeds) { feeds.leave(); executor.close(); }
+if (first) { LOG.info("Node {} has stopped, and has left the pool", Text.quote(id)); }
     }
 
     /** Describes a worker. Its methods throw {@link IllegalArgumentException} for a value that cannot be used. */
@@ -336,8 +345,7 @@ public final class Worker implements AutoCloseable {
                     feeds,
                     LoadSource.fixed(info.getCores(), info.getSpeed(), busyCores),
                     measured ? Optional.of(LoadSource.machine(speed)) : Optional.empty());
-            return new Worker(
-                    built,
+            return new Worker(id, built,
                     executor,
                     feeds,
                     NodeRunner.start(connection, List.of(new HostedNode(id, incarnation, server))),

@@ -1,5 +1,8 @@
 package io.evenkeel.internal.cli;
 
+import io.evenkeel.internal.cli.clients.NodeCommands;
+import io.evenkeel.internal.cli.servers.TokenCommand;
+
 import io.evenkeel.internal.cli.clients.BatchCommands;
 import io.evenkeel.internal.cli.clients.ExplainCommand;
 import io.evenkeel.internal.cli.clients.FeedCommands;
@@ -64,13 +67,11 @@ final class Commands {
                             DevCommand.class,
                             GatewayCommand.class,
                             NodeCommand.class,
-                            BrokerCommand.class)),
+                            BrokerCommand.class, TokenCommand.class)),
             new Group(
                     "Pool",
                     List.of(
-                            PoolCommands.ListNodes.class,
-                            PoolCommands.Drain.class,
-                            PoolCommands.Resume.class,
+                            NodeCommands.ListNodes.class, NodeCommands.Drain.class, NodeCommands.Resume.class, PoolCommands.ShowScale.class, PoolCommands.ShowUsage.class,
                             QueueCommands.ListQueues.class,
                             QueueCommands.class,
                             PoolCommands.ListKinds.class,

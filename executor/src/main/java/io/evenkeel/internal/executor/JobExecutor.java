@@ -1,5 +1,7 @@
 package io.evenkeel.internal.executor;
 
+import io.evenkeel.internal.text.Plurals;
+
 import static java.util.Objects.requireNonNull;
 
 import com.codahale.metrics.Counter;
@@ -137,7 +139,9 @@ public final class JobExecutor implements AutoCloseable {
         return (double) queue.coresInUse() / info.getCores();
     }
 
-    public SharedCores cores() {
+    public synchronized int coresInUse() { return (int) queue.coresInUse(); }
+
+public SharedCores cores() {
         return new Lending();
     }
 
@@ -158,7 +162,8 @@ public final class JobExecutor implements AutoCloseable {
     public void close() {
         update(queue::drain);
         Monotonic.waitUntil(() -> running() == 0, grace);
-        update(queue::cutShort);
+        if (running() > 0) { LOG.warn("The grace period is over, so {} stopped and given back", Plurals.count(running(), "attempt is", "attempts are")); }
+update(queue::cutShort);
         Monotonic.waitUntil(() -> running() == 0, killAfter.plus(LAST_WAIT));
         closed = true;
         reading.close();

@@ -84,7 +84,7 @@ public final class JobMemory {
         }
         bytes += job.getOrderKey().map(key -> ORDER + of(key)).orElse(0L);
         bytes += job.getRecord().map(JobMemory::of).orElse(0L);
-        return bytes + of(job.getWorkdir()) + of(job.getRetryOf());
+        return bytes + of(job.getWorkdir()) + of(job.getRetryOf()) + of(job.getOwner());
     }
 
     public static long of(FeedRecord record) {

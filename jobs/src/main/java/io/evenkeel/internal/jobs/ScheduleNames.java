@@ -1,5 +1,8 @@
 package io.evenkeel.internal.jobs;
 
+import java.util.Optional;
+import java.util.regex.Matcher;
+
 import io.evenkeel.internal.text.Text;
 import java.time.Instant;
 import java.time.ZoneOffset;
@@ -15,6 +18,7 @@ public final class ScheduleNames {
     private static final Pattern NAME = Pattern.compile("[A-Za-z0-9][A-Za-z0-9._-]{0," + (MAX_LENGTH - 1) + "}");
     private static final DateTimeFormatter TIME =
             DateTimeFormatter.ofPattern("uuuuMMdd'T'HHmmss'Z'", Locale.ROOT).withZone(ZoneOffset.UTC);
+private static final Pattern RUN = Pattern.compile("(" + NAME.pattern() + "?)-\\d{8}T\\d{6}Z");
 
     private ScheduleNames() {}
 
@@ -38,4 +42,10 @@ public final class ScheduleNames {
     public static String ofManualRun(String schedule, long time, long number) {
         return ofRun(schedule, time) + "-manual-" + number;
     }
+
+/** The schedule whose run this batch or id would belong to, by the way in which it begins. */
+public static Optional<String> scheduleOf(String name) {
+ Matcher run = RUN.matcher(name);
+ return run.lookingAt() ? Optional.of(run.group(1)) : Optional.empty();
+}
 }

@@ -1,5 +1,7 @@
 package io.evenkeel.internal.jobs;
 
+import java.time.Duration;
+
 import com.fasterxml.jackson.databind.node.TextNode;
 import io.evenkeel.internal.text.Durations;
 import io.evenkeel.internal.text.Text;
@@ -13,7 +15,9 @@ import java.util.regex.Pattern;
 public final class Since {
     private static final Pattern DATE = Pattern.compile("\\d{4}-\\d\\d-\\d\\d");
 
-    private Since() {}
+    private static final Pattern DAYS = Pattern.compile("\\d{1,4}d");
+
+private Since() {}
 
     /**
      * Takes a duration back from now, an instant with its zone, or a day, which begins at midnight in UTC. Throws
@@ -25,12 +29,16 @@ public final class Since {
             if (DATE.matcher(plain).matches()) {
                 return LocalDate.parse(plain).atStartOfDay().toInstant(ZoneOffset.UTC);
             }
-            return DATE.matcher(plain).lookingAt()
+            if (DAYS.matcher(plain).matches()) {
+ // Usage is kept for longer than any other duration may be.
+ return now.minus(Duration.ofDays(Long.parseLong(plain.substring(0, plain.length() - 1))));
+}
+return DATE.matcher(plain).lookingAt()
                     ? Instant.ofEpochMilli(Forms.INSTANT.fromJson().apply(TextNode.valueOf(plain)))
                     : now.minus(Durations.parse(plain));
         } catch (IllegalArgumentException | DateTimeException e) {
             throw new IllegalArgumentException(
-                    Text.quote(text) + " is not a duration of up to 365 days such as 3d, a day such as 2030-01-31,"
+                    Text.quote(text) + " is not a duration such as 3d, a day such as 2030-01-31,"
                             + " or a time with its zone such as 2030-01-31T22:00:00Z",
                     e);
         }

@@ -1,5 +1,7 @@
 package io.evenkeel.internal.jobs;
 
+import java.util.Set;
+
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -43,7 +45,7 @@ class JobJsonTest {
     void theTableHasEveryFieldOfTheSchemaThatUsersMayGive() {
         assertThat(Job.getClassSchema().getFields())
                 .map(Schema.Field::name)
-                .filteredOn(name -> !name.equals("record"))
+                .filteredOn(name -> !Set.of("record", "owner").contains(name))
                 .isEqualTo(JobJson.FIELDS);
     }
 

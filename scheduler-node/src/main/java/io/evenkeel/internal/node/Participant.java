@@ -1,5 +1,7 @@
 package io.evenkeel.internal.node;
 
+import io.evenkeel.internal.text.Text;
+
 import static java.util.Objects.requireNonNull;
 
 import io.evenkeel.internal.consensus.ConsensusNode;
@@ -68,7 +70,8 @@ final class Participant {
             return false;
         }
         notice.getGrant().ifPresent(node.server()::onGrant);
-        return notice.getGrant().isEmpty();
+        notice.getDrained().ifPresent(drained -> LOG.info("Node {} {}", Text.quote(node.id()), drained ? "is drained: it finishes what it has, and gets no new work until it is resumed" : "is resumed, and gets work again"));
+return notice.getGrant().isEmpty() && notice.getDrained().isEmpty();
     }
 
     boolean isNewTo(Arrivals arrivals) {
@@ -237,12 +240,12 @@ final class Participant {
                 node.server().executor().filter(unused -> fault.isEmpty()).orElse(null),
                 new Usage(
                         (double) load.occupied() / Math.max(1, load.capacity()),
-                        node.server().attempts()),
+                        node.server().attempts(), node.server().coresInUse()),
                 stall,
                 step,
                 List.of(),
                 fault.orElse(null),
-                null));
+                null, Release.VERSION));
     }
 
     /** A load source that fails is reported where it is sampled. */

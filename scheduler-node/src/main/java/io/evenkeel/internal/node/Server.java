@@ -50,4 +50,7 @@ public interface Server {
     default int attempts() {
         return 0;
     }
+
+/** The cores that its running attempts take. */
+default int coresInUse() { return attempts(); }
 }

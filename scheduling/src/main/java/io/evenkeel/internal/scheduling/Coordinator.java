@@ -245,8 +245,7 @@ public final class Coordinator {
                 new DirectFeeds.Context(
                         outbox,
                         membership,
-                        ledger.feeds(),
-                        losses,
+                        ledger.feeds(), (template, records, busyMs) -> ledger.usage().addRecords(template, records, busyMs, clock.wall()), losses,
                         settings.steps().horizon().toMillis(),
                         now,
                         () -> now));
@@ -270,7 +269,7 @@ public final class Coordinator {
     private void obey(Request request) {
         switch (request.getKind()) {
             case STEP -> stepper.request();
-            case CANCEL -> intake.cancel(request.getSubject());
+            case CANCEL -> intake.cancel(request.getSubject(), request.getUser());
             case DRAIN -> roster.setDrained(request.getSubject(), true);
             case RESUME -> roster.setDrained(request.getSubject(), false);
             case QUEUE -> request.getQueue().ifPresent(queues::change);

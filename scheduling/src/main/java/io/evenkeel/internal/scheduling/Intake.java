@@ -29,7 +29,8 @@ sealed interface Intake permits JobIntake, DemandIntake {
         return Optional.empty();
     }
 
-    default void cancel(String job) {}
+    /** {@code user} has asked for it, if that is known. */
+default void cancel(String job, Optional<String> user) {}
 
     /** Takes a request about a schedule. */
     default void schedule(Request request) {}

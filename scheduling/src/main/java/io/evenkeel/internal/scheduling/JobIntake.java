@@ -116,10 +116,8 @@ final class JobIntake implements Intake {
         return feeds;
     }
 
-    @Override
-    public void cancel(String job) {
-        ledger.cancel(job);
-    }
+@Override
+public void cancel(String job, Optional<String> user) { ledger.cancel(job, user); }
 
     @Override
     public void schedule(Request request) {
@@ -182,7 +180,7 @@ final class JobIntake implements Intake {
                             Text.quote(tasks.get(0).node()),
                             Plurals.count(tasks.size(), "attempt"));
                 }
-                attempts.onNodeLost(incarnation);
+                attempts.onNodeLost(incarnation, membership.leaseMs());
             }
         }
     }
@@ -198,7 +196,7 @@ final class JobIntake implements Intake {
                 .collect(toSet());
         for (String incarnation : attempts.onNodes().incarnations()) {
             if (mute.contains(incarnation)) {
-                attempts.onNodeLost(incarnation);
+                attempts.onNodeLost(incarnation, 0);
             } else {
                 attempts.onNodes().on(incarnation).all().forEach(attempts::confirm);
             }

@@ -146,10 +146,10 @@ class AttemptAccountsTest extends Scenario {
                 new Request(
                         RequestKind.QUEUE,
                         "default",
-                        new QueueEntry("default", true, null, null, null),
+                        new QueueEntry("default", true, null, null, null, null),
                         0L,
                         null,
-                        null));
+                        null, null));
         pool.run(2 * SECOND);
 
         assertThat(told(Action.RECALL)).containsExactly("j");

@@ -89,7 +89,7 @@ class FeedSharingTest extends Scenario {
         pool.run(SECOND);
         pool.restartGateway();
         FeedPlaces end = new FeedPlaces(0, List.of(new Position(0, 20_000L)));
-        pool.write(Input.REQUESTS, new Request(RequestKind.SEEK_FEED, "in", null, 0L, end, null));
+        pool.write(Input.REQUESTS, new Request(RequestKind.SEEK_FEED, "in", null, 0L, end, null, null));
         pool.run(InMemoryPool.TICK_MS);
         assertThat(pool.state().jobs().backlog().tasks()).isBetween(1L, 19_999L);
 

@@ -1,5 +1,7 @@
 package io.evenkeel.internal.scheduling;
 
+import io.evenkeel.internal.scheduling.members.Member;
+
 import io.evenkeel.internal.node.NodeOutbox;
 import io.evenkeel.internal.scheduling.members.Beacons;
 import io.evenkeel.internal.scheduling.members.Membership;
@@ -88,7 +90,7 @@ final class InMemoryPool implements NodeOutbox {
     }
 
     void request(RequestKind kind, String subject) {
-        write(Input.REQUESTS, new Request(kind, subject, null, 0L, null, null));
+        write(Input.REQUESTS, new Request(kind, subject, null, 0L, null, null, null));
     }
 
     void run(long millis) {
@@ -113,7 +115,9 @@ final class InMemoryPool implements NodeOutbox {
         return state;
     }
 
-    List<Written> ledger() {
+    List<Member> members() { return Member.marking(membership.responsive(), state.drained()); }
+
+List<Written> ledger() {
         return ledger;
     }
 
@@ -181,8 +185,7 @@ final class InMemoryPool implements NodeOutbox {
         for (Outbox.Outgoing record : batch.records()) {
             if (record.value() instanceof Assignment assignment) {
                 assignments.add(assignment);
-            } else {
-                results.add((JobResult) record.value());
+            } else if (record.value() instanceof JobResult result) { results.add(result);
             }
         }
         for (SleepingNode node : nodes) {

@@ -46,10 +46,10 @@ class OneStateTest extends Scenario {
         Coordinator coordinator = pool.coordinator();
         Journal journal = pool.state().journal();
 
-        coordinator.onRecord(new Request(RequestKind.CANCEL, "open0", null, 0L, null, null), 0, pool.now());
+        coordinator.onRecord(new Request(RequestKind.CANCEL, "open0", null, 0L, null, null, null), 0, pool.now());
         assertThat(coordinator.tick(pool.now())).isPresent();
         coordinator.onRecord(job("new", 1).setOrderKey("k").build(), 0, pool.now());
-        coordinator.onRecord(new Request(RequestKind.DRAIN, "n0", null, 0L, null, null), 0, pool.now());
+        coordinator.onRecord(new Request(RequestKind.DRAIN, "n0", null, 0L, null, null, null), 0, pool.now());
         assertThat(coordinator.tick(pool.now())).isEmpty();
         assertThat(Stream.of("open0", "open1", "new").map(this::state))
                 .containsExactly(JobState.CANCELLED, JobState.ASSIGNED, JobState.QUEUED);

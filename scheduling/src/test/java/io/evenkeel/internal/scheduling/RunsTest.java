@@ -115,10 +115,10 @@ class RunsTest extends Scenario {
                 new Request(
                         RequestKind.QUEUE,
                         "default",
-                        new QueueEntry("default", true, null, null, null),
+                        new QueueEntry("default", true, null, null, null, null),
                         0L,
                         null,
-                        null));
+                        null, null));
         pool.run(100);
 
         assertThat(node.attempts()).isZero();

@@ -226,7 +226,7 @@ class SchedulesTest extends Scenario {
 
         // Kafka has not said yet where the requests end.
         coordinator.tick(pool.now());
-        coordinator.onRecord(new Request(RequestKind.PAUSE_SCHEDULE, "s", null, 0L, null, null), 0, pool.now());
+        coordinator.onRecord(new Request(RequestKind.PAUSE_SCHEDULE, "s", null, 0L, null, null, null), 0, pool.now());
 
         assertThat(progress().getStarted()).isZero();
         assertThat(progress().getSkipped()).isOne();
@@ -363,7 +363,7 @@ class SchedulesTest extends Scenario {
     }
 
     private void send(RequestKind kind, ScheduleRequest details) {
-        pool.write(Input.REQUESTS, new Request(kind, "s", null, 0L, null, details));
+        pool.write(Input.REQUESTS, new Request(kind, "s", null, 0L, null, details, null));
         pool.run(InMemoryPool.TICK_MS);
     }
 

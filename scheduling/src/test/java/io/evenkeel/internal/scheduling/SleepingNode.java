@@ -180,4 +180,7 @@ final class SleepingNode implements Server, RunQueue.Effects {
     public int attempts() {
         return sleeps.size() + queue.waitingCount();
     }
+
+@Override
+public int coresInUse() { return (int) queue.coresInUse(); }
 }

@@ -141,9 +141,9 @@ class WaitingTest extends Scenario {
                 new Request(
                         RequestKind.QUEUE,
                         "default",
-                        new QueueEntry("default", null, null, maxRunning, maxCores),
+                        new QueueEntry("default", null, null, maxRunning, maxCores, null),
                         0L,
                         null,
-                        null));
+                        null, null));
     }
 }

@@ -174,7 +174,7 @@ class WorkflowsTest extends Scenario {
     }
 
     private BatchReport report() {
-        return new BatchReport(pool.state(), batch(), pool.now());
+        return new BatchReport(pool.state(), pool.state().jobs().jobsOf(batch()), pool.now());
     }
 
     private List<Job> planBatch() {

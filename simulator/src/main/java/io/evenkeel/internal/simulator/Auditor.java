@@ -13,14 +13,12 @@ import io.evenkeel.internal.guarantees.OneOwner;
 import io.evenkeel.internal.guarantees.Optimality;
 import io.evenkeel.internal.guarantees.Precedence;
 import io.evenkeel.internal.guarantees.Progress;
-import io.evenkeel.internal.guarantees.QueueLimits;
 import io.evenkeel.internal.guarantees.Violation;
 import io.evenkeel.internal.guarantees.WholeGangs;
 import io.evenkeel.internal.jobs.JobMemory;
 import io.evenkeel.internal.jobs.States;
 import io.evenkeel.internal.jobs.feeds.Delivery;
 import io.evenkeel.internal.node.Wire;
-import io.evenkeel.internal.scheduling.queues.QueueRules;
 import io.evenkeel.internal.scheduling.state.Keys;
 import io.evenkeel.internal.scheduling.state.MemoryBudget;
 import io.evenkeel.internal.scheduling.state.ScheduleTable;
@@ -28,7 +26,6 @@ import io.evenkeel.internal.schemas.DeliveryEntry;
 import io.evenkeel.internal.schemas.Exchange;
 import io.evenkeel.internal.schemas.FeedEntry;
 import io.evenkeel.internal.schemas.LedgerEntry;
-import io.evenkeel.internal.schemas.QueueEntry;
 import io.evenkeel.internal.schemas.Report;
 import io.evenkeel.internal.schemas.ReportKind;
 import io.evenkeel.schemas.Action;
@@ -61,7 +58,7 @@ public final class Auditor {
     private final Set<String> fed = new HashSet<>();
     private final WholeGangs gangs = new WholeGangs();
     private final Set<String> ganged = new HashSet<>();
-    private final QueueLimits limits = new QueueLimits();
+    private final QueueAudit queues = new QueueAudit();
     private final Progress progress = new Progress();
     private final KeyOrder replyOrder = new KeyOrder();
     private final Isolation isolation = new Isolation();
@@ -97,7 +94,9 @@ public final class Auditor {
         return oneOwner;
     }
 
-    Precedence precedence() {
+    QueueAudit queues() { return queues; }
+
+Precedence precedence() {
         return precedence;
     }
 
@@ -128,13 +127,9 @@ public final class Auditor {
     public void onLedger(Map<String, @Nullable LedgerEntry> entries) {
         entries.forEach((key, entry) -> {
             ledgerSize.written(key, entry == null ? 0 : memoryOf(entry));
-            if (key.startsWith(Keys.QUEUE)) {
-                onQueue(
-                        key.substring(Keys.QUEUE.length()),
-                        entry == null ? null : entry.getQueue().orElseThrow());
-            }
-        });
-        auditFeed(entries);
+            queues.onLedger(key, entry);
+});
+auditFeed(entries);
         ledgerObserver.accept(entries.values().stream().filter(Objects::nonNull).toList());
         ledgerSize.check();
     }
@@ -197,10 +192,7 @@ public final class Auditor {
                 .orElse(0L);
     }
 
-    private void onQueue(String name, @Nullable QueueEntry entry) {
-        QueueRules rules = QueueRules.of(entry, 1);
-        limits.set(name, new QueueLimits.Limits(rules.paused(), rules.maxRunning(), rules.maxCores()));
-    }
+
 
     /** A record is on a feed's topic, and is to become the job with this id. */
     public void onFed(String id, Optional<String> key) {
@@ -276,10 +268,10 @@ public final class Auditor {
             if (assignment.getFollowsSequence() > 0) {
                 oneOwner.follows(attempt(assignment));
             }
-            limits.assigned(attempt(assignment), job.getQueue(), job.getCores());
+            queues.onAssigned(attempt(assignment), job);
         } else if (assignment.getAction() == Action.STOP) {
             oneOwner.stopped(attempt(assignment));
-            limits.left(attempt(assignment));
+            queues.onLeft(attempt(assignment));
         }
     }
 
@@ -289,7 +281,7 @@ public final class Auditor {
             gangs.ready(attempt);
         } else if (report.getKind() != ReportKind.STARTED) {
             oneOwner.ended(attempt, report.getKind() == ReportKind.SUCCEEDED);
-            limits.left(attempt);
+            queues.onLeft(attempt);
         }
     }
 
@@ -317,12 +309,12 @@ public final class Auditor {
                     result.getId(),
                     result.getTasks().stream().map(TaskStatus::getAttempt).toList());
         }
-        if (!fed.contains(result.getId())) {
-            onEnded(result.getId(), result.getState());
+        if (!fed.contains(result.getId())) { queues.onResult(result); onEnded(result.getId(), result.getState());
         }
     }
 
     private void onEnded(String id, JobState state) {
+if (fed.contains(id)) { queues.onRecordEnded("default"); }
         noLoss.result(id, States.name(state));
         precedence.result(id, States.name(state));
         keyOrder.ended(id);

@@ -180,7 +180,7 @@ public final class FaultSimulation {
         pool.disturbNetwork(0, 0, 0);
         pool.setQuota(Long.MAX_VALUE);
         fleet.keySet().forEach(id -> pool.request(RequestKind.RESUME, id));
-        RandomJobs.QUEUES.forEach(queue -> pool.change(new QueueEntry(queue, false, null, 0, 0)));
+        RandomJobs.QUEUES.forEach(queue -> pool.change(new QueueEntry(queue, false, null, 0, 0, 0.0)));
         operator.setPaused(false);
         Progress progress = pool.auditor().progress();
         long end = pool.now() + HEALING_LIMIT_MS;
@@ -220,7 +220,7 @@ public final class FaultSimulation {
                         .get(id)
                         .filter(job -> !States.isFinal(job.state()))
                         .isPresent());
-        progress.check();
+        progress.check();pool.auditor().queues().usage().check();
         if (witness.state().jobs().backlog().tasks() > 0) {
             throw new Violation("No loss", "the ledger would run a job again whose result is published");
         }
@@ -286,7 +286,7 @@ public final class FaultSimulation {
                 random.nextInt(4) == 0,
                 random.nextInt(4),
                 pick(List.of(0, 1, 3)),
-                pick(List.of(0, 2, 9))));
+                pick(List.of(0, 2, 9)), pick(List.of(0.0, 0.5, 3.0))));
     }
 
     private void cancel(Job job) {

@@ -108,7 +108,7 @@ final class ScheduleOperator {
     private void send(RequestKind kind, String name, @Nullable ScheduleRequest details) {
         requests++;
         for (int copy = 0; copy < 2; copy++) {
-            pool.kafka().append(Topic.REQUESTS, "", new Request(kind, name, null, 0L, null, details));
+            pool.kafka().append(Topic.REQUESTS, "", new Request(kind, name, null, 0L, null, details, null));
         }
     }
 }

@@ -91,7 +91,8 @@ public final class VirtualDirectFeed {
     private OneOutcome outcomes = new OneOutcome();
     private Optional<StartRate> rate = Optional.empty();
     private Optional<FeedSpec> declared = Optional.empty();
-    private long attempts;
+    private long ended;
+private long attempts;
     private long givenUp;
     private boolean stormy;
 
@@ -135,7 +136,10 @@ public final class VirtualDirectFeed {
         return readers.values();
     }
 
-    long givenUp() {
+    /** The outcomes that have been written. */
+long ended() { return ended; }
+
+long givenUp() {
         return givenUp;
     }
 
@@ -256,7 +260,7 @@ public final class VirtualDirectFeed {
         if (fenced.contains(holder) && commit.transactional()) {
             return false;
         }
-        commit.outcomes().forEach(outcome -> outcomes.written(outcome.record().id(), ordered));
+        commit.outcomes().forEach(outcome -> outcomes.written(outcome.record().id(), ordered));ended += commit.outcomes().size();
         givenUp += commit.outcomes().stream()
                 .filter(outcome -> outcome.failure() != null)
                 .count();

@@ -106,11 +106,11 @@ public final class VirtualPool {
     }
 
     public void request(RequestKind kind, String subject) {
-        kafka.append(Topic.REQUESTS, "", new Request(kind, subject, null, 0L, null, null));
+        kafka.append(Topic.REQUESTS, "", new Request(kind, subject, null, 0L, null, null, null));
     }
 
     public void change(QueueEntry queue) {
-        kafka.append(Topic.REQUESTS, "", new Request(RequestKind.QUEUE, queue.getName(), queue, 0L, null, null));
+        kafka.append(Topic.REQUESTS, "", new Request(RequestKind.QUEUE, queue.getName(), queue, 0L, null, null, null));
     }
 
     /** Writes any bytes to one of the gateway's inputs. */

@@ -1,84 +1,55 @@
 package io.evenkeel.internal.cli.clients;
 
+import io.evenkeel.internal.text.Columns;
+import java.time.Instant;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Mixin;
+
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.evenkeel.internal.client.GatewayHttp;
 import io.evenkeel.internal.text.Json;
-import io.evenkeel.internal.text.Text;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
-/** The commands that show and change a pool's nodes, and list its steps and what it has learned. */
+/** The commands that show a pool's usage, the size that it needs, its steps and what it has learned. */
 public final class PoolCommands {
     private PoolCommands() {}
 
-    /** {@code evenkeel nodes}. */
-    @Command(name = "nodes", description = "List the live nodes.")
-    public static final class ListNodes extends ClientCommand {
-        @Override
-        public Integer call() {
-            return print(
-                    http().get("/v1/nodes"),
-                    nodes -> table(
-                            Json.array(nodes.valueStream().map(ListNodes::withDevices)),
-                            "id",
-                            "cores",
-                            "speed",
-                            "memoryMb",
-                            "utilisation",
-                            "attempts",
-                            "drained",
-                            "labels",
-                            "devices",
-                            "reason"));
-        }
+    /** {@code evenkeel usage}. */
+@Command(name = "usage", description = "Show what each queue has used on each day; by default over the last 7.")
+public static final class ShowUsage extends ClientCommand {
+ @Mixin private SinceOption since;
 
-        /** Such as {@code gpu=1.5/4}, for those in use and all. */
-        private static ObjectNode withDevices(JsonNode node) {
-            ObjectNode row = node.deepCopy();
-            ObjectNode devices = row.putObject("devices");
-            node.path("resources")
-                    .forEachEntry((name, units) -> devices.put(
-                            name,
-                            node.path("resourcesInUse")
-                                            .path(name)
-                                            .decimalValue()
-                                            .stripTrailingZeros()
-                                            .toPlainString() + "/" + units));
-            return row;
-        }
-    }
+ @Option(names = "--queue", paramLabel = "Q", description = "Only this queue.")
+ private @Nullable String queue;
 
-    /** {@code evenkeel drain}. */
-    @Command(name = "drain", description = "Give a node no new work, and let it finish what it has.")
-    public static final class Drain extends ClientCommand {
-        @Parameters(paramLabel = "NODE", description = "The node's id.")
-        private String node;
+ @Override
+ public Integer call() {
+  String query = "?since=" + since.start().map(Instant::toString).orElse("7d") + (queue == null ? "" : "&queue=" + GatewayHttp.escape(queue));
+  return print(http().get("/v1/usage" + query), days -> table(Json.array(days.valueStream().map(ShowUsage::rounded)), "day", "queue", "tasks", "coreSeconds", "resourceSeconds"));
+ }
 
-        @Override
-        public Integer call() {
-            return print(
-                    http().send("POST", "/v1/nodes/" + GatewayHttp.escape(node) + "/drain", null),
-                    unused -> out().println("Node " + Text.quote(node) + " gets no new work until it is resumed"));
-        }
-    }
+ private static JsonNode rounded(JsonNode day) {
+  ObjectNode row = day.deepCopy();
+  ObjectNode resources = row.putObject("resourceSeconds");
+  day.path("resourceSeconds").forEachEntry((name, seconds) -> resources.put(name, Columns.decimal(seconds.asDouble(), 1)));
+  return row.put("coreSeconds", Columns.decimal(day.path("coreSeconds").asDouble(), 1));
+ }
+}
 
-    /** {@code evenkeel resume}. */
-    @Command(name = "resume", description = "Give a drained node work again.")
-    public static final class Resume extends ClientCommand {
-        @Parameters(paramLabel = "NODE", description = "The node's id.")
-        private String node;
+/** {@code evenkeel scale}. */
+@Command(name = "scale", description = "Show how many cores and nodes the waiting work asks for.")
+public static final class ShowScale extends ClientCommand {
+ @Override
+ public Integer call() {
+  return print(http().get("/v1/scale"), scale -> table(Json.array(Stream.of(scale)), "nodes", "cores", "coresInUse", "coresNeeded", "coresWanted", "nodesWanted"));
+ }
+}
 
-        @Override
-        public Integer call() {
-            return print(
-                    http().send("POST", "/v1/nodes/" + GatewayHttp.escape(node) + "/resume", null),
-                    unused -> out().println("Node " + Text.quote(node) + " gets work again"));
-        }
-    }
-
-    /** {@code evenkeel kinds}. */
+/** {@code evenkeel kinds}. */
     @Command(name = "kinds", description = "Show what has been learned of each kind's run time, and how wrong it is.")
     public static final class ListKinds extends ClientCommand {
         @Override

@@ -1,5 +1,7 @@
 package io.evenkeel.internal.cli.clients;
 
+import io.evenkeel.internal.text.Rate;
+
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.evenkeel.internal.client.GatewayHttp;
@@ -82,6 +84,9 @@ public final class QueueCommands {
                 description = "The most cores that they take; 'none' or 0 for no limit.")
         private @Nullable String maxCores;
 
+@Option(names = "--rate", paramLabel = "N/s", description = "The most starts, also with /m or /h; 'none' or 0 for no limit.")
+private @Nullable String rate;
+
         @Override
         ObjectNode settings() {
             ObjectNode settings = Json.object();
@@ -94,8 +99,12 @@ public final class QueueCommands {
             if (maxCores != null) {
                 settings.put("maxCores", number("--max-cores", maxCores, 0, "none"));
             }
-            if (settings.isEmpty()) {
-                throw new BadInputException("say what to set: --weight, --max-running or --max-cores");
+            if (rate != null) {
+ String given = rate;
+ settings.put("rate", given.equals("none") || given.equals("0") ? 0 : BadInputException.checking("--rate", () -> Rate.parse(given).perSecond()));
+}
+if (settings.isEmpty()) {
+                throw new BadInputException("say what to set: --weight, --max-running, --max-cores or --rate");
             }
             return settings;
         }
@@ -114,8 +123,7 @@ public final class QueueCommands {
     }
 
     private static void show(ClientCommand command, JsonNode queues) {
-        command.table(
-                queues,
+        command.table(Json.array(queues.valueStream().map(QueueCommands::withRateInWords)),
                 "queue",
                 "paused",
                 "weight",
@@ -126,7 +134,11 @@ public final class QueueCommands {
                 "running",
                 "runningCores",
                 "waitingCores",
-                "share",
-                "entitlement");
+                "share", "entitlement", "rate");
     }
+
+private static JsonNode withRateInWords(JsonNode queue) {
+ ObjectNode row = queue.deepCopy();
+ return queue.has("rate") ? row.put("rate", Rate.format(queue.get("rate").asDouble())) : row;
+}
 }

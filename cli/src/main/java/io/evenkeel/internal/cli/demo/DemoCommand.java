@@ -83,7 +83,7 @@ public final class DemoCommand implements Runnable {
 
     private void runBatch(List<Job> jobs, Connection connection, GatewayInternals gateway, Lifetime lifetime) {
         JobTable table = gateway.view().state().jobs();
-        new Submissions(connection, gateway.view(), gateway.writer()).submit(jobs);
+        new Submissions(connection, gateway.view(), gateway.backend().writer()).submit(jobs);
         lifetime.awaitTrue(
                 "the jobs to be taken in", TIMEOUT, () -> table.backlog().tasks() == jobs.size());
         long start = Monotonic.now();
@@ -129,7 +129,7 @@ public final class DemoCommand implements Runnable {
                             .map(StepRecord::getStep)
                             .orElse(0L)
                     + 1;
-            gateway.writer().request(RequestKind.STEP, "");
+            gateway.backend().writer().request(RequestKind.STEP, "");
             StepRecord step = lifetime.await(
                     "the step",
                     TIMEOUT,

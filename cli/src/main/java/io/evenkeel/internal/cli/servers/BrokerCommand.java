@@ -27,7 +27,10 @@ public final class BrokerCommand implements Runnable {
             description = "0 takes a free one (default: 9092).")
     private int port = 9092;
 
-    @Option(
+    @Option(names = "--controller-port", paramLabel = "P", converter = Port.class, description = "The port of its KRaft controller (default: 0, which takes a free one).")
+private int controllerPort;
+
+@Option(
             names = "--data-dir",
             paramLabel = "D",
             description = "Where its data lives; the same directory resumes it (default: a temporary one).")
@@ -46,7 +49,7 @@ public final class BrokerCommand implements Runnable {
                 : SettingsFile.readForKafka(InputFiles.open(spec, brokerConfig), Set.of());
         try (Lifetime lifetime = new Lifetime()) {
             EmbeddedBroker broker = lifetime.start(
-                    () -> BadInputException.checking("", () -> EmbeddedBroker.start(port, dataDirectory, overrides)));
+                    () -> BadInputException.checking("", () -> EmbeddedBroker.start(port, controllerPort, dataDirectory, overrides)));
             spec.commandLine().getOut().println("Kafka is listening on " + broker.bootstrapServers());
             lifetime.awaitEnd();
         }

@@ -1,5 +1,10 @@
 package io.evenkeel.internal.cli.servers;
 
+import io.evenkeel.internal.cli.options.InputFiles;
+import io.evenkeel.internal.gateway.access.BuilderInternals;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Spec;
+
 import io.evenkeel.gateway.Gateway;
 import io.evenkeel.internal.cli.options.TokenOptions;
 import io.evenkeel.internal.files.BadInputException;
@@ -14,7 +19,9 @@ import picocli.CommandLine.Option;
 
 /** The options for where a gateway's API listens, and who may use it. */
 final class EndpointOptions {
-    @Option(
+    @Spec private CommandSpec spec;
+
+@Option(
             names = "--port",
             paramLabel = "P",
             converter = Port.class,
@@ -27,7 +34,10 @@ final class EndpointOptions {
     @Mixin
     private TokenOptions token;
 
-    @Option(names = "--allow-unauthenticated", description = "Listen beyond loopback without a token.")
+    @Option(names = "--users", paramLabel = "FILE", description = "A CSV file of users: name, tokenSha256, role, queues. Changes apply without a restart.")
+private @Nullable Path usersFile;
+
+@Option(names = "--allow-unauthenticated", description = "Listen beyond loopback without a token.")
     private boolean unauthenticated;
 
     @Option(
@@ -48,15 +58,15 @@ final class EndpointOptions {
                 host,
                 port,
                 token.token(),
-                Optional.ofNullable(keyStore).map(file -> Secrets.serverTls(file, keyStorePassword)));
+                Optional.ofNullable(keyStore).map(file -> Secrets.serverTls(file, keyStorePassword)), Optional.ofNullable(usersFile).map(file -> new WatchedUsers(file, () -> InputFiles.open(spec, file))));
         if (BadInputException.checking("", endpoint::isOpenToStrangers) && !unauthenticated) {
             throw new BadInputException("anyone who can reach " + host
-                    + " could run jobs: set EVENKEEL_TOKEN or --token-file, or give --allow-unauthenticated");
+                    + " could run jobs: set EVENKEEL_TOKEN, --token-file or --users, or give --allow-unauthenticated");
         }
         return gateway -> {
             gateway.http(host, port);
             endpoint.token().ifPresent(gateway::token);
-            endpoint.tls().ifPresent(gateway::tls);
+            endpoint.tls().ifPresent(gateway::tls);endpoint.users().ifPresent(((BuilderInternals) gateway)::users);
             if (unauthenticated) {
                 gateway.allowUnauthenticated();
             }

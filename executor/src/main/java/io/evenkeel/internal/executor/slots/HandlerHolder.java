@@ -36,8 +36,7 @@ public final class HandlerHolder<R> extends Holder<R> {
                 invitation.getFeed(),
                 lines,
                 ready,
-                commits,
-                coresFor(invitation.getFeed(), node),
+                commits, times, coresFor(invitation.getFeed(), node),
                 killAfterMs,
                 interrupter);
     }

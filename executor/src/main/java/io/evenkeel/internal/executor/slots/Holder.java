@@ -52,6 +52,7 @@ public abstract sealed class Holder<R> permits HandlerHolder, ConsumerHolder {
     final Lines<R> lines;
     final Commits<R> commits;
     final Reports<R> reports;
+final RunTimes times = new RunTimes();
 
     private final ReadPlan<R> reading;
     private final double speed;
@@ -91,7 +92,7 @@ public abstract sealed class Holder<R> permits HandlerHolder, ConsumerHolder {
      */
     public static Heartbeat envelope(String node, String holder, FeedSpec feed, HolderReport report) {
         List<FeedSpec> declared = feed.getPolled() && !report.getLeaving() ? List.of(feed) : List.of();
-        return new Heartbeat(node, holder, 0L, false, null, null, null, null, null, 0L, declared, null, report);
+        return new Heartbeat(node, holder, 0L, false, null, null, null, null, null, 0L, declared, null, report, "");
     }
 
     /** How many of its records can run at once. */
@@ -222,8 +223,7 @@ public abstract sealed class Holder<R> permits HandlerHolder, ConsumerHolder {
     }
 
     public HolderReport nextReport(long now) {
-        HolderReport report = reports.next(problem, now);
-        report.setCores(cores());
+        HolderReport report = reports.next(problem, meanMs(now), now); report.setCores(cores()); report.setBusyMs(times.totalMs());
         return report;
     }
 

@@ -38,7 +38,7 @@ final class Turns<R> {
     private final Consumer<Turn<R>> interrupter;
     private final Set<Turn<R>> running = new LinkedHashSet<>();
     private final TokenBucket rate = new TokenBucket();
-    private final RunTimes times = new RunTimes();
+    private final RunTimes times;
     private FeedSpec feed;
     private long pausedUntil = Long.MIN_VALUE;
 
@@ -46,15 +46,14 @@ final class Turns<R> {
             FeedSpec feed,
             Lines<R> lines,
             TurnQueue<R> ready,
-            Commits<R> commits,
-            int cores,
+            Commits<R> commits, RunTimes times, int cores,
             long killAfterMs,
             Consumer<Turn<R>> interrupter) {
         graceMs = INTERRUPT_GRACE_MS + (feed.getTemplate().getType().equals(JobRules.COMMAND) ? killAfterMs : 0);
         this.feed = feed;
         this.lines = lines;
         this.ready = ready;
-        this.commits = commits;
+        this.commits = commits;this.times = times;
         this.cores = cores;
         this.interrupter = interrupter;
     }

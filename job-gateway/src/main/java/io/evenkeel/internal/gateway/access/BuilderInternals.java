@@ -1,5 +1,7 @@
 package io.evenkeel.internal.gateway.access;
 
+import io.evenkeel.internal.gateway.users.UserDirectory;
+
 import io.evenkeel.internal.gateway.GatewaySettings;
 import io.evenkeel.internal.messaging.TopicSetup;
 
@@ -13,4 +15,7 @@ public interface BuilderInternals {
 
     /** Keeps the HTTP port closed until {@link GatewayInternals#serveHttp}. */
     void deferHttp();
+
+/** Lets these users into the HTTP API, beside whoever has the token. */
+void users(UserDirectory directory);
 }

@@ -212,7 +212,7 @@ final class Courier implements AutoCloseable {
         Map<Long, ProducerRecord<byte[], byte[]>> out = new LinkedHashMap<>();
         load.forEach((number, delivery) ->
                 out.put(number, records.forOutlet(delivery, refusals.get(number), reader::withRecord)));
-        Request receipt = new Request(RequestKind.DELIVERED, feed, null, load.lastKey(), null, null);
+        Request receipt = new Request(RequestKind.DELIVERED, feed, null, load.lastKey(), null, null, null);
         boolean written = transactions.run(producer -> {
             // The receipt comes last, for until this transaction ends it holds up the requests behind it.
             boolean taken = send(producer, out);

@@ -45,9 +45,9 @@ final class Admission {
 
     /** The handler runs once the whole body is here. */
     Handler around(Route route) {
-        Handler handler = route.onlyReads() ? amongReaders(route.handler()) : route.handler();
+        Handler handler = route.access().onlyReads() ? amongReaders(route.handler()) : route.handler();
         return context -> {
-            RequestMemory.Allowance allowance = memory.open(route.onlyReads());
+            RequestMemory.Allowance allowance = memory.open(route.access().onlyReads());
             if (Upload.isAnnounced(context)) {
                 context.future(() -> Upload.receive(context, allowance)
                         .thenAccept(body -> run(handler, context, body, allowance))

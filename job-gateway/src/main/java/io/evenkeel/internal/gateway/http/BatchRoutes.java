@@ -1,9 +1,10 @@
 package io.evenkeel.internal.gateway.http;
 
+import java.util.function.Function;
+
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.evenkeel.internal.gateway.kafka.PoolView;
-import io.evenkeel.internal.gateway.kafka.Submissions;
 import io.evenkeel.internal.jobs.States;
 import io.evenkeel.internal.scheduling.members.Member;
 import io.evenkeel.internal.scheduling.placement.PlacementStack;
@@ -23,12 +24,12 @@ final class BatchRoutes {
     private static final int MAX_TIMELINE_TASKS = 2000;
 
     private final PoolView view;
-    private final Submissions submissions;
+    private final Function<Context, VisibleJobs> visible;
     private final PlacementStack stack;
 
-    BatchRoutes(PoolView view, Submissions submissions, PlacementStack stack) {
+    BatchRoutes(PoolView view, Function<Context, VisibleJobs> visible, PlacementStack stack) {
         this.view = view;
-        this.submissions = submissions;
+        this.visible = visible;
         this.stack = stack;
     }
 
@@ -36,7 +37,7 @@ final class BatchRoutes {
         Http.send(
                 context,
                 HttpStatus.OK,
-                withCounts(Json.object(), view.state().jobs().totals()));
+                withCounts(Json.object(), visible.apply(context).totals()));
     }
 
     void list(Context context) {
@@ -49,10 +50,7 @@ final class BatchRoutes {
                 HttpStatus.OK,
                 Http.rows(
                         context,
-                        view
-                                .state()
-                                .jobs()
-                                .batches(
+                        visible.apply(context).batches(
                                         before,
                                         batch -> batch.counts().open() > 0 || batch.lastEndedAt() >= since,
                                         limit)
@@ -66,7 +64,7 @@ final class BatchRoutes {
         ObjectNode json = summary(batch);
         ArrayNode failures = json.putArray("failures");
         if (counts.succeeded() + counts.needless() < counts.jobs()) {
-            BatchReport report = report(batch);
+            BatchReport report = report(context, batch);
             List<Member> members = view.members();
             Waits waits = new Waits(stack, members, view.state());
             report.expectedEnd(members, job -> waits.whyStuck(job).isPresent())
@@ -79,7 +77,7 @@ final class BatchRoutes {
 
     void timeline(Context context) {
         List<BatchReport.Bar> bars =
-                report(find(context)).timeline().limit(MAX_TIMELINE_TASKS + 1).toList();
+                report(context, find(context)).timeline().limit(MAX_TIMELINE_TASKS + 1).toList();
         ObjectNode json = Json.object().put("truncated", bars.size() > MAX_TIMELINE_TASKS);
         json.set(
                 "tasks",
@@ -98,14 +96,9 @@ final class BatchRoutes {
         Http.send(context, HttpStatus.OK, json);
     }
 
-    private BatchTally find(Context context) {
-        String name = context.pathParam("name");
-        return submissions.findBatch(name).orElseThrow(() -> Problem.unknown("batch", name));
-    }
+private BatchTally find(Context context) { return visible.apply(context).requireBatch("batch", context.pathParam("name")); }
 
-    private BatchReport report(BatchTally batch) {
-        return new BatchReport(view.state(), batch, System.currentTimeMillis());
-    }
+private BatchReport report(Context context, BatchTally batch) { return new BatchReport(view.state(), visible.apply(context).jobsOf(batch), System.currentTimeMillis()); }
 
     private static ObjectNode summary(BatchTally batch) {
         ObjectNode json = withCounts(Json.object().put("name", batch.name()), batch.counts())

@@ -1,5 +1,7 @@
 package io.evenkeel.internal.gateway.http;
 
+import io.evenkeel.internal.gateway.users.UserDirectory;
+
 import io.evenkeel.internal.text.Text;
 import io.evenkeel.internal.text.Tokens;
 import java.net.InetAddress;
@@ -14,10 +16,11 @@ import javax.net.ssl.SSLContext;
  * @param port 0 for a free one
  * @param token what clients must present, if anything
  * @param tls the server's key, for HTTPS
+ * @param users those who have tokens of their own
  */
-public record Endpoint(String host, int port, Optional<String> token, Optional<SSLContext> tls) {
+public record Endpoint(String host, int port, Optional<String> token, Optional<SSLContext> tls, Optional<UserDirectory> users) {
     /** Plain HTTP on a free port, for this machine alone. */
-    public static final Endpoint LOCAL = new Endpoint("127.0.0.1", 0, Optional.empty(), Optional.empty());
+    public static final Endpoint LOCAL = new Endpoint("127.0.0.1", 0, Optional.empty(), Optional.empty(), Optional.empty());
 
     public Endpoint {
         token.ifPresent(Tokens::require);
@@ -34,8 +37,9 @@ public record Endpoint(String host, int port, Optional<String> token, Optional<S
 
     /** Whether someone on another machine could use it without a token. Throws as {@link #isLoopback} does. */
     public boolean isOpenToStrangers() {
-        return !isLoopback() && token.isEmpty();
-    }
+        return !isLoopback() && !needsToken(); }
+
+boolean needsToken() { return token.isPresent() || users.isPresent(); }
 
     String url(int actualPort) {
         return (tls.isPresent() ? "https://" : "http://") + (host.contains(":") ? "[" + host + "]" : host) + ":"

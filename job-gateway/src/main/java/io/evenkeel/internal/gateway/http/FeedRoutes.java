@@ -1,5 +1,7 @@
 package io.evenkeel.internal.gateway.http;
 
+import io.evenkeel.internal.gateway.users.User;
+
 import static java.util.stream.Collectors.joining;
 
 import com.fasterxml.jackson.databind.JsonNode;
@@ -46,7 +48,7 @@ final class FeedRoutes {
 
     void list(Context context) {
         Http.send(
-                context, HttpStatus.OK, Http.rows(context, view.feeds().stream().map(this::toJson)));
+                context, HttpStatus.OK, Http.rows(context, view.feeds().stream().filter(feed -> reaches(Guard.caller(context), feed)).map(this::toJson)));
     }
 
     void pause(Context context) {
@@ -142,7 +144,12 @@ final class FeedRoutes {
                                 + (group == null ? "" : " in the group " + Text.quote(group))));
     }
 
-    private String groupOf(FeedState feed) {
+    /** The queue of a feed that no gateway was given is not known. */
+private static boolean reaches(User user, FeedState feed) {
+ return user.reachesAll() || feed.declared().filter(spec -> user.reaches(spec.getTemplate().getQueue())).isPresent();
+}
+
+private String groupOf(FeedState feed) {
         return feed.group().orElse(GroupOffsets.group(pool));
     }
 
@@ -160,7 +167,7 @@ final class FeedRoutes {
     }
 
     private static JsonNode body(Context context, String... fields) {
-        JsonNode body = Http.body(context);
+        JsonNode body = Http.body(context);AuditLog.note(context, body.toString());
         body.fieldNames().forEachRemaining(field -> {
             if (!List.of(fields).contains(field)) {
                 throw Problem.inField(field, "is unknown; this route takes " + String.join(", ", fields));
@@ -189,7 +196,7 @@ final class FeedRoutes {
                 .put("ready", status.problem().isEmpty())
                 .put("paused", status.paused())
                 .put("full", !status.fullPartitions().isEmpty())
-                .put("backlog", status.backlog());
+                .put("backlog", status.backlog()).put("endedPerSecond", view.activity().endedPerSecond(status.name()));
         status.lag().ifPresent(lag -> json.put("lag", lag));
         status.problem().or(() -> whyFull(status.fullPartitions())).ifPresent(reason -> json.put("reason", reason));
         status.declared().ifPresent(feed -> putSettings(json, feed));

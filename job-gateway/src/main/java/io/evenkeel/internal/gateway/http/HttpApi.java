@@ -1,12 +1,14 @@
 package io.evenkeel.internal.gateway.http;
 
-import io.evenkeel.internal.gateway.GatewaySettings;
+import io.evenkeel.internal.gateway.users.UserDirectory;
+import io.evenkeel.internal.messaging.Threads;
+
+import java.util.concurrent.locks.LockSupport;
+import io.javalin.http.Handler;
+
 import io.evenkeel.internal.gateway.kafka.OutputReader;
-import io.evenkeel.internal.gateway.kafka.PoolView;
-import io.evenkeel.internal.gateway.kafka.PoolWriter;
 import io.evenkeel.internal.gateway.kafka.UnavailableException;
 import io.evenkeel.internal.jobs.InvalidJobException;
-import io.evenkeel.internal.messaging.Connection;
 import io.evenkeel.internal.text.Text;
 import io.evenkeel.messaging.EvenkeelException;
 import io.javalin.Javalin;
@@ -38,10 +40,13 @@ public final class HttpApi implements AutoCloseable {
     /** At the limit on connections, the silent ones make way after this long. */
     private static final Duration CROWDED_IDLE_TIMEOUT = Duration.ofSeconds(1);
 
-    private final Javalin server;
+    private static final Duration USERS_PERIOD = Duration.ofMillis(500);
+
+private final Javalin server;
 
     private final Endpoint endpoint;
     private final OutputReader output;
+private volatile boolean closed;
 
     private HttpApi(Javalin server, Endpoint endpoint, OutputReader output) {
         this.output = output;
@@ -54,16 +59,9 @@ public final class HttpApi implements AutoCloseable {
      *
      * @param memory the bytes that requests in flight may take
      */
-    public static HttpApi start(
-            Connection connection,
-            GatewaySettings settings,
-            PoolView view,
-            PoolWriter writer,
-            Endpoint endpoint,
-            long memory) {
-        OutputReader output = new OutputReader(connection);
-        Admission admission = new Admission(memory, view::beginReading);
-        Javalin server = Javalin.create(config -> {
+    public static HttpApi start(Backend backend, Endpoint endpoint, long memory) {
+OutputReader output = new OutputReader(backend.connection());
+Javalin server = Javalin.create(config -> {
             config.startup.showJavalinBanner = false;
             config.startup.showOldJavalinVersionWarning = false;
             config.startup.startupWatcherEnabled = false;
@@ -71,18 +69,15 @@ public final class HttpApi implements AutoCloseable {
             config.jetty.threadPool = threads();
             config.jetty.modifyServer(jetty -> jetty.setErrorHandler(new ProtocolErrors()));
             config.jetty.addConnector((jetty, http) -> connector(jetty, http, endpoint));
-            config.routes.before(new Guard(endpoint)::check);
-            config.routes.before(Http::requireDecodableUrl);
-            config.routes.before("/v1/*", new HealthRoutes(view, connection.metrics())::requireLoaded);
-            Route.all(connection, settings, view, writer, output)
-                    .forEach(route -> config.routes.addHttpHandler(
-                            route.method(),
-                            route.path(),
-                            route.path().startsWith("/v1/") ? admission.around(route) : route.handler()));
-            explainFailures(config.routes);
+            config.requestLogger.http((context, millis) -> AuditLog.write(context));
+addRoutes(config.routes, backend, output, new Guard(endpoint), new Admission(memory, backend.view()::beginReading));
+explainFailures(config.routes);
         });
         try {
-            return new HttpApi(server.start(), endpoint, output);
+            HttpApi api = new HttpApi(server.start(), endpoint, output);
+endpoint.users().ifPresent(api::watch);
+backend.connection().metrics().gauge("evenkeel_users_file_stale", "1 while the users file cannot be read.", () -> endpoint.users().filter(UserDirectory::isStale).isPresent() ? 1 : 0);
+return api;
         } catch (RuntimeException e) {
             Throwable cause = e;
             while (cause.getCause() != null) {
@@ -99,12 +94,35 @@ public final class HttpApi implements AutoCloseable {
 
     @Override
     public void close() {
-        try (output) {
+        closed = true;
+try (output) {
             server.stop();
         }
     }
 
-    private static QueuedThreadPool threads() {
+    private static void addRoutes(RoutesConfig routes, Backend backend, OutputReader output, Guard guard, Admission admission) {
+ routes.before(context -> context.header("X-Content-Type-Options", "nosniff"));
+ // A stranger is told nothing else, not even which routes there are.
+ routes.before("/v1/*", guard::identify);
+ routes.before(Http::requireDecodableUrl);
+ routes.before("/v1/*", new HealthRoutes(backend.view(), backend.connection().metrics())::requireLoaded);
+ for (Route route : Route.all(backend, output)) {
+  Handler admitted = route.path().startsWith("/v1/") ? admission.around(route) : route.handler();
+  routes.addHttpHandler(route.method(), route.path(), guard.around(route, admitted));
+ }
+}
+
+private void watch(UserDirectory users) {
+ 
+ Threads.start("users", () -> {
+  while (!closed) {
+   users.refresh();
+   LockSupport.parkNanos(USERS_PERIOD.toNanos());
+  }
+ });
+}
+
+private static QueuedThreadPool threads() {
         QueuedThreadPool threads = new QueuedThreadPool(Admission.MAX_AT_ONCE + SPARE_THREADS);
         threads.setName("evenkeel-http");
         return threads;

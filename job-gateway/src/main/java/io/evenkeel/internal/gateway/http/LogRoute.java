@@ -39,11 +39,11 @@ final class LogRoute {
     private static final int CROWDED_BYTES = 32 << 10;
 
     private final OutputReader output;
-    private final Function<String, StoredJob> jobs;
+    private final Function<Context, VisibleJobs> visible;
 
-    LogRoute(OutputReader output, Function<String, StoredJob> jobs) {
+    LogRoute(OutputReader output, Function<Context, VisibleJobs> visible) {
         this.output = output;
-        this.jobs = jobs;
+        this.visible = visible;
     }
 
     void get(Context context) throws InterruptedException {
@@ -62,7 +62,7 @@ final class LogRoute {
         Optional<Predicate<LogSource>> stream =
                 Optional.ofNullable(context.queryParam("stream")).map(LogRoute::sourcesOf);
         long offset = Http.queryNumber(context, "offset", 0, 0, MAX_OFFSET);
-        StoredJob job = jobs.apply(context.pathParam("id"));
+        StoredJob job = visible.apply(context).require(context.pathParam("id"));
         TaskStatus latest = job.statuses()
                 .get((int) Http.queryNumber(context, "task", 0, 0, job.job().getTasks() - 1));
         int attempt = (int) Http.queryNumber(context, "attempt", latest.getAttempt(), 1, Integer.MAX_VALUE);

@@ -1,11 +1,12 @@
 package io.evenkeel.internal.gateway.http;
 
+import java.util.function.Function;
+
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.evenkeel.internal.gateway.kafka.PoolView;
 import io.evenkeel.internal.gateway.kafka.Submissions;
 import io.evenkeel.internal.jobs.JobRules;
-import io.evenkeel.internal.scheduling.state.JobTable;
 import io.evenkeel.internal.scheduling.state.StoredJob;
 import io.evenkeel.internal.scheduling.workflows.Lineage;
 import io.evenkeel.internal.scheduling.workflows.RetryPlan;
@@ -44,23 +45,25 @@ final class MendRoutes {
 
     private final PoolView view;
     private final Submissions submissions;
+private final Function<Context, VisibleJobs> visible;
     private final SubmitRoute submit;
 
-    MendRoutes(PoolView view, Submissions submissions, SubmitRoute submit) {
+    MendRoutes(PoolView view, Submissions submissions, Function<Context, VisibleJobs> visible, SubmitRoute submit) {
+this.visible = visible;
         this.view = view;
         this.submissions = submissions;
         this.submit = submit;
     }
 
     void retry(Context context) {
-        Selector selector = Selector.read(Http.body(context), UNSUCCESSFUL);
+        Selector selector = Selector.read(Http.body(context), UNSUCCESSFUL);selector.queue().ifPresent(queue -> Guard.requireQueue(context, queue));
         // A standby may not have seen the failures yet, or an earlier request's retries.
         submissions.catchUp();
-        JobTable jobs = view.state().jobs();
-        Set<JobState> states = !selector.ids().isEmpty()
+        VisibleJobs jobs = visible.apply(context);
+Set<JobState> states = !selector.ids().isEmpty()
                 ? Set.copyOf(UNSUCCESSFUL)
                 : selector.states().isEmpty() ? Set.of(JobState.FAILED) : selector.states();
-        RetryPlan plan = new RetryPlan(jobs, selector.select(jobs, submissions), states);
+        RetryPlan plan = new RetryPlan(view.state().jobs(), selector.select(jobs), states, jobs::includes);
         Http.reserve(context, (long) BYTES_PER_RETRY * plan.size());
         List<String> ids = new ArrayList<>();
         submitInParts(
@@ -76,7 +79,7 @@ final class MendRoutes {
         }
         Predicate<StoredJob> spared =
                 job -> spare != null && spare.asBoolean() && job.job().getRunIf() == RunIf.ENDED;
-        Selector selector = Selector.read(body, OPEN);
+        Selector selector = Selector.read(body, OPEN);selector.queue().ifPresent(queue -> Guard.requireQueue(context, queue));
         Set<String> ids = new LinkedHashSet<>();
         boolean caughtUp = submissions.catchUp();
         boolean done = cancel(context, selector, spared, ids);
@@ -104,14 +107,14 @@ final class MendRoutes {
             Http.reserve(context, Math.max(0, bytes - reserved));
             reserved = Math.max(reserved, bytes);
             try {
-                submit.accept(part);
+                submit.accept(context, part);
             } catch (Problem e) {
                 throw submitted.isEmpty()
                         ? e
                         : e.followedBy("; %s retried before that, and asking again retries the rest"
                                 .formatted(Plurals.count(submitted.size(), "job was", "jobs were")));
             }
-            part.forEach(retry -> submitted.add(retry.getId()));
+            part.forEach(retry -> submitted.add(retry.getId()));AuditLog.note(context, AuditLog.some("job", submitted));
         }
     }
 
@@ -128,7 +131,7 @@ final class MendRoutes {
     }
     /** Children go first, or the end of a parent could release one that is about to be cancelled. */
     private boolean cancel(Context context, Selector selector, Predicate<StoredJob> spared, Set<String> cancelled) {
-        List<StoredJob> open = selector.select(view.state().jobs(), submissions)
+        List<StoredJob> open = selector.select(visible.apply(context))
                 .filter(job -> !job.hasEnded() && !spared.test(job))
                 .toList();
         Http.reserve(context, (long) BYTES_PER_ID * open.size());
@@ -137,7 +140,8 @@ final class MendRoutes {
                 .collect(Collectors.toCollection(ArrayList::new));
         cancelled.addAll(ids);
         Collections.reverse(ids);
-        return submissions.cancel(ids);
+        AuditLog.note(context, AuditLog.some("job", cancelled));
+return submissions.cancel(ids, Guard.caller(context).name());
     }
 
     private static ObjectNode answer(Collection<String> ids) {

@@ -1,5 +1,17 @@
 package io.evenkeel.internal.gateway.http;
 
+import io.evenkeel.internal.gateway.kafka.UnavailableException;
+
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import io.evenkeel.internal.gateway.users.User;
+import io.evenkeel.internal.scheduling.members.Departures;
+import io.evenkeel.internal.schemas.HeldSlots;
+import java.time.Instant;
+import java.util.HashSet;
+import java.util.Set;
+import java.util.stream.Stream;
+import static java.util.stream.Collectors.toSet;
+
 import static java.util.Comparator.comparingLong;
 import static java.util.stream.Collectors.groupingBy;
 
@@ -29,17 +41,17 @@ final class NodeRoutes {
         this.submissions = submissions;
     }
 
-    void list(Context context) {
-        Map<String, List<Suspicion>> byNode =
-                view.state().suspicions().stream().collect(groupingBy(Suspicion::getNode));
-        Http.send(
-                context,
-                HttpStatus.OK,
-                Http.rows(
-                        context,
-                        view.members().stream()
-                                .map(member -> toJson(member, byNode.getOrDefault(member.id(), List.of())))));
-    }
+void list(Context context) {
+ if (Http.queryFlag(context, "complete").orElse(false) && !view.status().knowsNodes()) {
+ throw new UnavailableException("the gateway has not heard from every node yet");
+}
+Map<String, List<Suspicion>> byNode = view.state().suspicions().stream().collect(groupingBy(Suspicion::getNode));
+ Set<String> leased = nodesWithSlots();
+ Stream<ObjectNode> live = view.members().stream().map(member -> toJson(member, byNode.getOrDefault(member.id(), List.of()), Guard.caller(context))
+   .put("idle", !leased.contains(member.incarnation()) && member.usage().getAttempts() == 0 && view.state().jobs().attemptsOn(member.incarnation()) == 0));
+ boolean departed = Http.queryFlag(context, "departed").orElse(false);
+ Http.send(context, HttpStatus.OK, Http.rows(context, departed ? view.departures().stream().map(NodeRoutes::toJson) : live));
+}
 
     void drain(Context context) {
         change(context, RequestKind.DRAIN);
@@ -63,21 +75,41 @@ final class NodeRoutes {
                 Json.object().put("id", id).put("drained", kind == RequestKind.DRAIN));
     }
 
-    private ObjectNode toJson(Member member, List<Suspicion> suspicions) {
-        ObjectNode json = Json.object()
-                .put("id", member.id())
-                .put("drained", member.drained())
-                .put("capacityPerSecond", member.capacityPerSecond())
-                .put("utilisation", member.usage().getUtilisation())
-                .put("attempts", member.usage().getAttempts());
-        suspicions.stream().map(Suspicion::getKind).forEach(json.putArray("avoidedFor")::add);
-        suspicions.stream()
-                .max(comparingLong(Suspicion::getSince))
-                .ifPresent(last -> json.put(
-                        "reason",
-                        "avoided: it failed %d jobs of the kind %s in a row, which other nodes can run; the last: %s"
-                                .formatted(last.getFailures(), Text.quote(last.getKind()), last.getReason())));
-        member.executor()
+    /** The runs of nodes that hold a slot of any direct feed. */
+private Set<String> nodesWithSlots() {
+ Set<String> runs = new HashSet<>();
+ view.state().directFeeds().forEach((name, feed) -> {
+  Set<String> holders = view.state().leases(name).stream().flatMap(partition -> partition.getHeld().stream()).map(HeldSlots::getHolder).collect(toSet());
+  feed.getHolders().stream().filter(holder -> holders.contains(holder.getId())).forEach(holder -> runs.add(holder.getIncarnation()));
+ });
+ return runs;
+}
+
+private static ObjectNode toJson(Departures.Departure departure) {
+ return identityOf(departure.member()).put("leftAt", Instant.ofEpochMilli(departure.at()).toString()).put("reason", departure.orderly() ? "it was stopped" : "it fell silent");
+}
+
+private static ObjectNode identityOf(Member member) {
+ ObjectNode json = Json.object().put("id", member.id());
+ return member.version().isEmpty() ? json : json.put("version", member.version());
+}
+
+/** A suspicion tells of jobs that may be another team's. */
+private static void putSuspicions(ObjectNode json, List<Suspicion> suspicions, User user) {
+ ArrayNode kinds = json.putArray("avoidedFor");
+ if (user.reachesAll()) {
+  suspicions.stream().map(Suspicion::getKind).forEach(kinds::add);
+ }
+ suspicions.stream().max(comparingLong(Suspicion::getSince)).ifPresent(last -> json.put("reason", user.reachesAll()
+  ? "avoided: it failed %d jobs of the kind %s in a row, which other nodes can run; the last: %s".formatted(last.getFailures(), Text.quote(last.getKind()), last.getReason())
+  : "avoided for jobs of a kind that it fails, and that other nodes can run"));
+}
+
+private ObjectNode toJson(Member member, List<Suspicion> suspicions, User user) {
+ ObjectNode json = identityOf(member).put("drained", member.drained()).put("capacityPerSecond", member.capacityPerSecond())
+  .put("utilisation", member.usage().getUtilisation()).put("attempts", member.usage().getAttempts()).put("coresInUse", member.coresInUse());
+ putSuspicions(json, suspicions, user);
+member.executor()
                 .map(ExecutorInfo::getOutages)
                 .flatMap(outages -> outages.entrySet().stream().min(Map.Entry.comparingByKey()))
                 .ifPresent(outage -> json.put(

@@ -44,16 +44,14 @@ final class Page {
 
     private Page() {}
 
-    static boolean isAt(String path) {
-        return FILES.containsKey(path) || MODULES.contains(path);
-    }
+
 
     static Stream<Route> routes() {
         return Stream.concat(
                 FILES.entrySet().stream()
                         .map(file ->
-                                new Route(HandlerType.GET, file.getKey(), context -> send(context, file.getValue()))),
-                Stream.of(new Route(HandlerType.GET, "/page/{module}", Page::sendModule)));
+                                new Route(HandlerType.GET, file.getKey(), Access.ANYONE, context -> send(context, file.getValue()))),
+                Stream.of(new Route(HandlerType.GET, "/page/{module}", Access.ANYONE, Page::sendModule)));
     }
 
     private static void sendModule(Context context) {

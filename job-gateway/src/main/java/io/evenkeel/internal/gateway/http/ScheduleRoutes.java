@@ -1,5 +1,11 @@
 package io.evenkeel.internal.gateway.http;
 
+import io.evenkeel.internal.gateway.users.User;
+import io.evenkeel.internal.text.Durations;
+import io.evenkeel.internal.text.Plurals;
+import io.evenkeel.schemas.Job;
+import java.time.Duration;
+
 import static java.util.Objects.requireNonNullElseGet;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
@@ -39,12 +45,18 @@ final class ScheduleRoutes {
         this.limits = limits;
     }
 
-    void list(Context context) {
+    /** A schedule belongs to those who reach the queues of all its jobs. */
+static boolean reaches(Context context, StoredSchedule schedule) {
+ User user = Guard.caller(context);
+ return user.reachesAll() || schedule.spec().getJobs().stream().map(Job::getQueue).allMatch(user::reaches);
+}
+
+void list(Context context) {
         long now = System.currentTimeMillis();
         Http.send(
                 context,
                 HttpStatus.OK,
-                Http.rows(context, table().all().stream().map(schedule -> ScheduleView.summary(schedule, now))));
+                Http.rows(context, table().all().stream().filter(schedule -> reaches(context, schedule)).map(schedule -> ScheduleView.summary(schedule, now))));
     }
 
     void get(Context context) {
@@ -56,7 +68,14 @@ final class ScheduleRoutes {
             throw new Problem(HttpStatus.CONFLICT, "this pool carries bare demand, not jobs");
         }
         ScheduleSpec spec = PostedSchedule.read(name(context), context);
-        ScheduleRules.check(spec, limits);
+        ScheduleRules.check(spec, limits);for (Job job : spec.getJobs()) {
+ Guard.requireQueue(context, job.getQueue());
+ job.setOwner(Guard.caller(context).name().orElse(null));
+}
+if (!Guard.caller(context).reachesAll() && requests.find(spec.getName()).filter(known -> !reaches(context, known)).isPresent()) {
+ throw new Problem(HttpStatus.CONFLICT, "another team has a schedule of that name").with("field", "name");
+}
+AuditLog.note(context, "%s at %s".formatted(Plurals.count(spec.getJobs().size(), "job"), spec.getCron().orElseGet(() -> "intervals of " + Durations.format(Duration.ofMillis(spec.getEveryMs().orElseThrow())))));
         requireRoom(spec);
         if (!requests.send(RequestKind.SET_SCHEDULE, spec.getName(), new ScheduleRequest(spec, ""))) {
             answer(context, false, summary(StoredSchedule.of(spec, System.currentTimeMillis())));
@@ -135,8 +154,7 @@ final class ScheduleRoutes {
 
     private StoredSchedule existing(Context context) {
         String name = name(context);
-        return requests.find(name)
-                .orElseThrow(() -> new Problem(HttpStatus.NOT_FOUND, "there is no schedule " + Text.quote(name)));
+        return requests.find(name).filter(schedule -> reaches(context, schedule)).orElseThrow(() -> new Problem(HttpStatus.NOT_FOUND, "there is no schedule " + Text.quote(name)));
     }
 
     private ScheduleTable table() {

@@ -1,10 +1,8 @@
 package io.evenkeel.internal.gateway.http;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import io.evenkeel.internal.gateway.kafka.Submissions;
 import io.evenkeel.internal.jobs.JobRules;
 import io.evenkeel.internal.jobs.States;
-import io.evenkeel.internal.scheduling.state.JobTable;
 import io.evenkeel.internal.scheduling.state.StoredJob;
 import io.evenkeel.schemas.JobState;
 import io.javalin.http.HttpStatus;
@@ -34,7 +32,7 @@ record Selector(List<String> ids, Optional<String> batch, Optional<String> queue
             throw new Problem(
                     HttpStatus.BAD_REQUEST, "say which jobs: give 'ids', or a filter of 'batch', 'queue' or 'state'");
         }
-        Set<JobState> states = JobRoutes.states(text(body, "state").orElse(null));
+        Set<JobState> states = JobQuery.states(text(body, "state").orElse(null));
         if (!allowed.containsAll(states) || (states.isEmpty() && body.has("state"))) {
             throw Problem.inField(
                     "state",
@@ -44,16 +42,16 @@ record Selector(List<String> ids, Optional<String> batch, Optional<String> queue
     }
 
     /** Throws a {@link Problem} if it names a job or a batch that there is not. */
-    Stream<StoredJob> select(JobTable jobs, Submissions submissions) {
+    Stream<StoredJob> select(VisibleJobs jobs) {
         if (!ids.isEmpty()) {
-            Map<String, StoredJob> found = submissions.find(ids);
+            Map<String, StoredJob> found = jobs.find(ids);
             ids.stream().filter(id -> !found.containsKey(id)).findFirst().ifPresent(id -> {
                 throw Problem.unknown("job", id);
             });
             return found.values().stream();
         }
         return batch.map(name ->
-                        jobs.jobsOf(submissions.findBatch(name).orElseThrow(() -> Problem.unknown("batch", name))))
+                        jobs.jobsOf(jobs.requireBatch("batch", name)))
                 .orElseGet(jobs::oldestFirst)
                 .filter(job -> queue.map(job.job().getQueue()::equals).orElse(true)
                         && (states.isEmpty() || states.contains(job.state())));

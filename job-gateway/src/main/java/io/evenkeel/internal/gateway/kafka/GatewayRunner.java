@@ -53,8 +53,7 @@ public final class GatewayRunner implements AutoCloseable {
         inheritance = new Session.Inheritance(
                 new Membership(settings.lease(), Monotonic.now()),
                 new Declarations(settings.feeds()),
-                losses,
-                new GatewayMetrics(view, settings, losses, connection.metrics()));
+                losses, view.activity(), new GatewayMetrics(view, settings, losses, connection.metrics()));
         connection.metrics().addJvm();
         jmx = connection.metrics().startJmx("gateway");
         daemon = Daemon.start("gateway", connection, this::run);
@@ -161,16 +160,14 @@ public final class GatewayRunner implements AutoCloseable {
             if (now >= nextStatusAt) {
                 nextStatusAt = now + STATUS_PERIOD_MS;
                 heardPoolAt = membership.hearsPool(now) ? now : heardPoolAt;
-                view.status = new PoolView.Status(
-                        session.active(),
-                        view.status.loaded() || session.caughtUp(),
-                        membership.hearsPool(now),
-                        membership.responsive());
-            }
-        }
-    }
+                boolean loaded = view.status.loaded() || session.caughtUp();
+boolean knowsNodes = loaded && membership.hearsPool(now) && membership.rollCallDone();
+view.status = new PoolView.Status(session.active(), loaded, membership.hearsPool(now), knowsNodes, membership.responsive());
+if (knowsNodes) { view.departures.observe(view.status.members(), membership::hasLeft, System.currentTimeMillis()); }
+view.activity().tick(view.state(), now);
+} } }
 
-    private void onStuck() {
+private void onStuck() {
         view.stuck = true;
         standDown();
         // A plug-in that is only slow must get through in the end.
@@ -178,6 +175,6 @@ public final class GatewayRunner implements AutoCloseable {
     }
 
     private void standDown() {
-        view.status = new PoolView.Status(false, view.status.loaded(), false, view.status.members());
+        view.status = new PoolView.Status(false, view.status.loaded(), false, false, view.status.members());
     }
 }

@@ -1,5 +1,8 @@
 package io.evenkeel.internal.gateway.kafka;
 
+import io.evenkeel.internal.gateway.feeds.FeedActivity;
+import io.evenkeel.internal.scheduling.members.Departures;
+
 import static java.util.stream.Collectors.toSet;
 
 import io.evenkeel.internal.gateway.feeds.FeedState;
@@ -28,9 +31,10 @@ public final class PoolView {
      *
      * @param loaded whether it has read the ledger
      * @param connected whether it is hearing the pool
+     * @param knowsNodes whether it is ready, and has listened for long enough to have heard every node
      */
-    public record Status(boolean active, boolean loaded, boolean connected, List<Member> members) {
-        static final Status UNKNOWN = new Status(false, false, false, List.of());
+    public record Status(boolean active, boolean loaded, boolean connected, boolean knowsNodes, List<Member> members) {
+        static final Status UNKNOWN = new Status(false, false, false, false, List.of());
 
         public boolean ready() {
             return loaded && connected;
@@ -39,6 +43,8 @@ public final class PoolView {
 
     private final Pool pool;
     private final List<FeedSpec> feeds;
+private final FeedActivity activity = new FeedActivity();
+final Departures departures = new Departures();
 
     // The gateway's loop sets these.
     volatile LedgerFollower ledger;
@@ -95,7 +101,12 @@ public final class PoolView {
         return Member.marking(status.members(), state().drained());
     }
 
-    /** How many of those take jobs. */
+    /** Newest first. */
+public List<Departures.Departure> departures() { return departures.recent(); }
+
+public FeedActivity activity() { return activity; }
+
+/** How many of those take jobs. */
     public long executors() {
         return status.members().stream()
                 .filter(member -> member.executor().isPresent())

@@ -28,7 +28,7 @@ public final class PoolWriter {
 
     /** Returns the request's offset once Kafka has it. */
     public long request(RequestKind kind, String subject) {
-        return request(new Request(kind, subject, null, 0L, null, null));
+        return request(new Request(kind, subject, null, 0L, null, null, null));
     }
 
     long request(Request request) {

@@ -31,7 +31,7 @@ public final class ScheduleRequests {
 
     /** Returns whether the active gateway was seen to act on the request. If not, it still will. */
     public boolean send(RequestKind kind, String schedule, @Nullable ScheduleRequest details) {
-        return awaitRequestsBefore(writer.request(new Request(kind, schedule, null, 0L, null, details)) + 1);
+        return awaitRequestsBefore(writer.request(new Request(kind, schedule, null, 0L, null, details, null)) + 1);
     }
 
     /**

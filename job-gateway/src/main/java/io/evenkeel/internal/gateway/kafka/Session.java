@@ -1,5 +1,7 @@
 package io.evenkeel.internal.gateway.kafka;
 
+import io.evenkeel.internal.gateway.feeds.FeedActivity;
+
 import static java.util.Objects.requireNonNull;
 
 import io.evenkeel.internal.gateway.GatewaySettings;
@@ -66,7 +68,7 @@ final class Session implements AutoCloseable {
     private static final long MAX_FETCH_BYTES = 50 << 20;
 
     /** What each session takes over from the last. */
-    record Inheritance(Membership membership, Declarations declarations, Losses losses, GatewayMetrics metrics) {}
+    record Inheritance(Membership membership, Declarations declarations, Losses losses, FeedActivity activity, GatewayMetrics metrics) {}
 
     private final GatewaySettings settings;
     private final Inheritance inheritance;
@@ -296,7 +298,7 @@ final class Session implements AutoCloseable {
                 heartbeat
                         .getReport()
                         .ifPresent(
-                                report -> inheritance.metrics().onReport(heartbeat.getIncarnation(), report, active()));
+                                report -> { inheritance.activity().onReport(heartbeat.getIncarnation(), report, Monotonic.now()); inheritance.metrics().onReport(heartbeat.getIncarnation(), report, active()); });
                 if (office != null) {
                     office.onHeartbeat(heartbeat);
                 }

@@ -95,21 +95,16 @@ public final class Submissions {
     }
 
     /** Cancels the jobs in this order. Returns whether that was seen to take effect. If not, it still will. */
-    public boolean cancel(List<String> ids) {
-        return ids.isEmpty()
-                || awaitRequest(
-                        write(
-                                ids,
-                                id -> connection
-                                        .codecs()
-                                        .record(
-                                                Topic.REQUESTS,
-                                                RequestKind.CANCEL.name(),
-                                                new Request(RequestKind.CANCEL, id, null, 0L, null, null))),
-                        CATCH_UP_WAIT);
-    }
+    public boolean cancel(List<String> ids, Optional<String> user) {
+ return ids.isEmpty() || awaitRequest(write(ids, id -> connection.codecs().record(Topic.REQUESTS, RequestKind.CANCEL.name(), cancellation(id, user))), CATCH_UP_WAIT);
+}
 
-    /** Returns whether the request was seen to take effect. If not, it still will. */
+/** Likewise for one job, for which it waits less long. */
+public boolean cancel(String id, Optional<String> user) {
+ return awaitRequest(writer.request(cancellation(id, user)), VERDICT_WAIT);
+}
+
+/** Returns whether the request was seen to take effect. If not, it still will. */
     public boolean request(RequestKind kind, String subject) {
         return awaitRequest(writer.request(kind, subject), VERDICT_WAIT);
     }
@@ -117,12 +112,12 @@ public final class Submissions {
     /** Returns whether the change was seen to take effect. If not, it still will. */
     public boolean change(QueueEntry queue) {
         return awaitRequest(
-                writer.request(new Request(RequestKind.QUEUE, queue.getName(), queue, 0L, null, null)), VERDICT_WAIT);
+                writer.request(new Request(RequestKind.QUEUE, queue.getName(), queue, 0L, null, null, null)), VERDICT_WAIT);
     }
 
     /** Returns whether the request was seen to take effect. If not, it still will. */
     public boolean request(RequestKind kind, String feed, FeedPlaces places) {
-        return awaitRequest(writer.request(new Request(kind, feed, null, 0L, places, null)), VERDICT_WAIT);
+        return awaitRequest(writer.request(new Request(kind, feed, null, 0L, places, null, null)), VERDICT_WAIT);
     }
 
     /** See {@link FeedLogs#search}. Throws {@link UnavailableException} unless every partition answers. */
@@ -134,7 +129,9 @@ public final class Submissions {
         }
     }
 
-    private boolean awaitRequest(long offset, Duration limit) {
+    private static Request cancellation(String id, Optional<String> user) { return new Request(RequestKind.CANCEL, id, null, 0L, null, null, user.orElse(null)); }
+
+private boolean awaitRequest(long offset, Duration limit) {
         return view.awaitCommit(() -> Positions.committed(view.state(), Input.REQUESTS.topic(), 0) > offset, limit);
     }
 

@@ -286,7 +286,8 @@ final class DirectFeed {
     }
 
     private void dismiss(KnownHolder holder) {
-        holders.remove(holder);
+        holder.countUsage(spec.getTemplate(), context.meter());
+holders.remove(holder);
         context.send(holder.node, holder.incarnation, context.emptyGrant(spec, holder.id, true));
     }
 
@@ -331,7 +332,8 @@ final class DirectFeed {
                 context.controls().dropSkipsBelow(name, leases.index, leases.floor());
             }
         }
-        DirectEntry entry = new DirectEntry(
+        if (all) { holders.all().forEach(holder -> holder.countUsage(spec.getTemplate(), context.meter())); }
+DirectEntry entry = new DirectEntry(
                 spec,
                 partitions.topicId(),
                 firstPartitions,

@@ -47,7 +47,12 @@ public final class DirectFeeds {
 
     private static final Logger LOG = LoggerFactory.getLogger(DirectFeeds.class);
 
-    /**
+    /** Counts what the records of a feed have used. */
+public interface Meter {
+ void add(Job template, long records, long busyMs);
+}
+
+/**
      * What every direct feed needs of the coordinator.
      *
      * @param clock that of the process, as {@link #tick} last had it
@@ -55,13 +60,12 @@ public final class DirectFeeds {
     public record Context(
             Outbox outbox,
             Membership membership,
-            FeedControls controls,
-            LossListener losses,
+            FeedControls controls, Meter meter, LossListener losses,
             long horizonMs,
             long termBeganAt,
             LongSupplier clock) {
         void send(String node, String incarnation, Grant grant) {
-            outbox.publish(node, new Notice(node, incarnation, "", grant));
+            outbox.publish(node, new Notice(node, incarnation, "", grant, null));
         }
 
         Grant emptyGrant(FeedSpec feed, @Nullable String holder, boolean dismissed) {

@@ -1,5 +1,7 @@
 package io.evenkeel.internal.scheduling.direct;
 
+import io.evenkeel.schemas.Job;
+
 import io.evenkeel.internal.jobs.JobRules;
 import io.evenkeel.internal.scheduling.members.Member;
 import io.evenkeel.internal.schemas.ExecutorInfo;
@@ -52,7 +54,11 @@ final class KnownHolder {
     /** Without its epoch, and without the progress that it carried. */
     private @Nullable Grant told;
 
-    private long pressedSince;
+    /** The part of its totals that has been counted as usage. It commits with that usage. */
+private long countedRecords;
+
+private long countedMs;
+private long pressedSince;
     private long toldEpoch;
     private long toldAt;
 
@@ -60,12 +66,22 @@ final class KnownHolder {
         id = entry.getId();
         node = entry.getNode();
         incarnation = entry.getIncarnation();
-        rate = entry.getRate();
+        rate = entry.getRate();countedRecords = entry.getRecords(); countedMs = entry.getBusyMs();
     }
 
     HolderEntry toEntry() {
-        return new HolderEntry(id, node, incarnation, rate);
-    }
+        return new HolderEntry(id, node, incarnation, rate, countedRecords, countedMs); }
+
+/** Counts what its reports have added to its totals. The same transaction must store or remove its entry. */
+void countUsage(Job template, DirectFeeds.Meter meter) {
+ if (report != null) {
+  long records = Math.max(countedRecords, report.getDone() + report.getGivenUp());
+  long busyMs = Math.max(countedMs, report.getBusyMs());
+  meter.add(template, records - countedRecords, busyMs - countedMs);
+  countedRecords = records;
+  countedMs = busyMs;
+ }
+}
 
     void onReport(HolderReport next, long now) {
         pressedSince = isPressed() ? pressedSince : now;

@@ -1,5 +1,8 @@
 package io.evenkeel.internal.scheduling.ledger;
 
+import io.evenkeel.internal.scheduling.usage.UsageBook;
+import static java.util.Comparator.comparingLong;
+
 import io.evenkeel.internal.jobs.Abridgement;
 import io.evenkeel.internal.jobs.JobMemory;
 import io.evenkeel.internal.jobs.JobRules;
@@ -52,6 +55,7 @@ public final class Attempts {
 
     private final Outbox outbox;
     private final PoolClock clock;
+private final UsageBook usage;
     private final Kinds kinds;
     private final Suspects suspects;
     private final BacklogSize size;
@@ -66,7 +70,8 @@ public final class Attempts {
 
     private long version;
 
-    Attempts(PoolState state, Outbox outbox, PoolClock clock, long maxDetail, Listener listener) {
+    Attempts(PoolState state, Outbox outbox, PoolClock clock, UsageBook usage, long maxDetail, Listener listener) {
+this.usage = usage;
         this.outbox = outbox;
         this.clock = clock;
         size = state.jobs().backlog();
@@ -133,8 +138,11 @@ public final class Attempts {
         tell(task, Action.CONFIRM);
     }
 
-    /** Takes its attempts from a node whose lease has lapsed. One that had started may be what killed the node. */
-    public void onNodeLost(String incarnation) {
+    /**
+ * Takes its attempts from a node whose lease has lapsed. One that had started may be what killed the node, and is
+ * taken to have run until the node fell silent, {@code silentMs} ago.
+ */
+public void onNodeLost(String incarnation, long silentMs) {
         for (Task task : onNodes.on(incarnation).all()) {
             if (!onNodes.contains(task)) {
                 // Another task of its gang has taken it along.
@@ -144,7 +152,7 @@ public final class Attempts {
             Report loss = Results.blankReport();
             loss.setReason("its node was lost");
             if (task.state() == JobState.RUNNING && !task.isDisplaced()) {
-                loss.setRunMs(task.elapsedMs(clock.now()));
+                loss.setRunMs(Math.max(0, task.elapsedMs(clock.now()) - silentMs));
                 fail(task, loss, clock.wall(), 0);
             } else {
                 giveBack(task, loss, clock.wall());
@@ -195,7 +203,12 @@ public final class Attempts {
 
     /** Tells the job's nodes to stop. Whatever they report later is ignored. */
     void stop(OpenJob job) {
-        job.tasks().stream().filter(Task::isOnANode).forEach(task -> tell(task, Action.STOP));
+        for (Task task : job.tasks()) {
+ if (task.isOnANode()) {
+  cutShort(task);
+  usage.addTasks(task.job(), task.state() == JobState.RUNNING ? 1 : 0, clock.wall());
+ }
+}
     }
 
     /**
@@ -328,14 +341,14 @@ public final class Attempts {
         for (Task sibling : task.unit()) {
             if (!sibling.equals(task)) {
                 if (sibling.isOnANode()) {
-                    tell(sibling, Action.STOP);
+                    cutShort(sibling);
                 }
                 change(sibling, Results.following(sibling, next, clock.now()));
             }
         }
     }
 
-    private void finish(Task task, JobState state, Report report, long at) {
+    private void finish(Task task, JobState state, Report report, long at) {usage.addTasks(task.job(), 1, at);
         TaskEntry last = task.entryAs(outcome(task, state, report, at), clock.now());
         // The entry of an only task goes straight into its job's result, which is published whole.
         replace(task, task.job().getTasks() == 1 ? last : withinMemory(task, last));
@@ -344,7 +357,15 @@ public final class Attempts {
         }
     }
 
-    private TaskStatus outcome(Task task, JobState state, Report report, long at) {
+    /** No report on the attempt will be heeded, so it counts for the time that it has run so far. */
+private void cutShort(Task task) {
+ tell(task, Action.STOP);
+ usage.addTime(task.job(), task.state() == JobState.RUNNING ? task.elapsedMs(clock.now()) : 0, clock.wall());
+}
+
+/** Call it once for each attempt, since it counts the attempt's time. */
+private TaskStatus outcome(Task task, JobState state, Report report, long at) {
+usage.addTime(task.job(), report.getRunMs(), at);
         TaskStatus status = Results.outcome(task, state, report);
         // The report of its start may have been read late, and a brief attempt sends none.
         long latestMs = Math.max(0, ageMs(task, at) - status.getRunMs());

@@ -1,11 +1,15 @@
 package io.evenkeel.internal.scheduling.ledger;
 
+import io.evenkeel.internal.text.Text;
+
 import org.jspecify.annotations.Nullable;
 
 /**
- * Why the ledger itself cancels a job.
+ * Why a job is cancelled.
  *
  * @param cause the id of the job that failed or was cancelled first, if one did
  * @param needless whether the job was meant for a failure that did not happen
  */
-record Cancellation(String reason, @Nullable String cause, boolean needless) {}
+record Cancellation(String reason, @Nullable String cause, boolean needless) {
+static Cancellation by(String user) { return new Cancellation("cancelled by " + Text.quote(user), null, false); }
+}

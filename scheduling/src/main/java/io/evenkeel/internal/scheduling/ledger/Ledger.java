@@ -1,5 +1,7 @@
 package io.evenkeel.internal.scheduling.ledger;
 
+import io.evenkeel.internal.scheduling.usage.UsageBook;
+
 import io.evenkeel.internal.jobs.Abridgement;
 import io.evenkeel.internal.jobs.JobRules;
 import io.evenkeel.internal.jobs.feeds.Backoff;
@@ -69,6 +71,7 @@ public final class Ledger {
     private final Stopping stopping;
     private final Timers timers;
     private final Attempts attempts;
+private final UsageBook usage;
 
     private long sequence;
     private boolean hasBeenTight;
@@ -89,7 +92,8 @@ public final class Ledger {
         dependencies = new Dependencies(jobs, archive);
         stopping = new Stopping(jobs, outbox, clock, this::onStopped);
         timers = new Timers(clock);
-        attempts = new Attempts(state, outbox, clock, limits.budget().detail(), new Attempts.Listener() {
+        usage = new UsageBook(state.usage(), outbox, limits.budget().usage());
+attempts = new Attempts(state, outbox, clock, usage, limits.budget().detail(), new Attempts.Listener() {
             @Override
             public void onSettled(OpenJob job, @Nullable ByteBuffer reply) {
                 end(job, null, reply);
@@ -152,14 +156,12 @@ public final class Ledger {
     }
 
     /** Ends the job at once. Its nodes are told to stop. */
-    public void cancel(String id) {
-        OpenJob job = open.get(id);
-        if (job != null) {
-            end(job, null, null);
-        }
-    }
+    public void cancel(String id, Optional<String> user) {
+OpenJob job = open.get(id);
+if (job != null) { end(job, user.map(Cancellation::by).orElse(null), null); }
+}
 
-    /** Cancels the job of a feed's record, if it is open, with this reason for its dead letter. */
+/** Cancels the job of a feed's record, if it is open, with this reason for its dead letter. */
     public void giveUp(String id, String reason) {
         OpenJob job = open.get(id);
         if (job != null) {
@@ -187,14 +189,16 @@ public final class Ledger {
         }
         attempts.tick();
         throttleFirstAttempts();
-        archive.expire(clock.now(), size.memory());
+        archive.expire(clock.now(), size.memory() + usage.memory());
     }
 
     public JobTable jobs() {
         return jobs;
     }
 
-    public Stopping stopping() {
+    public UsageBook usage() { return usage; }
+
+public Stopping stopping() {
         return stopping;
     }
 
@@ -230,8 +234,9 @@ public final class Ledger {
         return deliveries;
     }
 
-    /** Adds the counts that the next gateway carries on from. */
-    public void complete(Checkpoint checkpoint) {
+    /** A transaction is about to begin. This adds the counts that the next gateway carries on from. */
+public void complete(Checkpoint checkpoint) {
+usage.flush(clock.wall());
         checkpoint.setSequence(sequence);
         checkpoint.setDeliveries(deliveries.newest());
         checkpoint.setPinnedBytes(archive.pinnedMemory());

@@ -35,7 +35,7 @@ public final class Beacons {
         }
         nextAt = now + PERIOD_MS;
         return Optional.of(
-                new Heartbeat("gateway", gateway, 0L, false, null, now, null, null, null, 0L, List.of(), null, null));
+                new Heartbeat("gateway", gateway, 0L, false, null, now, null, null, null, 0L, List.of(), null, null, ""));
     }
 
     /** Returns the time up to which all partitions have now been read, if this beacon moved it on. */

@@ -13,6 +13,7 @@ import java.util.Set;
  * @param executor present while the node takes jobs
  * @param fault why it cannot take orders or report, if it says so
  * @param drained whether an operator has said that it is to get no new work
+ * @param version its release; empty for those before 0.3.0
  */
 public record Member(
         String id,
@@ -20,8 +21,7 @@ public record Member(
         long capacityPerSecond,
         Optional<ExecutorInfo> executor,
         Usage usage,
-        Optional<String> fault,
-        boolean drained) {
+        Optional<String> fault, boolean drained, String version) {
     /** A node that is in order. */
     public Member(
             String id,
@@ -30,7 +30,7 @@ public record Member(
             Optional<ExecutorInfo> executor,
             Usage usage,
             boolean drained) {
-        this(id, incarnation, capacityPerSecond, executor, usage, Optional.empty(), drained);
+        this(id, incarnation, capacityPerSecond, executor, usage, Optional.empty(), drained, "");
     }
 
     static Member of(Heartbeat heartbeat) {
@@ -40,8 +40,7 @@ public record Member(
                 Math.max(0, heartbeat.getCapacityPerSecond()),
                 heartbeat.getExecutor().filter(executor -> executor.getCores() > 0 && executor.getSpeed() > 0),
                 heartbeat.getUsage().orElseGet(Usage::new),
-                heartbeat.getFault(),
-                false);
+                heartbeat.getFault(), false, heartbeat.getVersion());
     }
 
     /** Keeps the objects that have not changed, so that comparisons until the next heartbeat are trivial. */
@@ -53,11 +52,15 @@ public record Member(
                 next.capacityPerSecond,
                 executor.equals(next.executor) ? executor : next.executor,
                 next.usage,
-                next.fault,
-                drained);
+                next.fault, drained, version);
     }
 
-    /** The members, with those that have these ids marked as drained. */
+    /** An older node does not say, and is taken to have one attempt on each core as far as its attempts go. */
+public int coresInUse() {
+ return usage.getCores() >= 0 ? usage.getCores() : Math.min(usage.getAttempts(), executor.map(ExecutorInfo::getCores).orElse(0));
+}
+
+/** The members, with those that have these ids marked as drained. */
     public static List<Member> marking(List<Member> members, Set<String> drained) {
         return drained.isEmpty()
                 ? members
@@ -69,7 +72,7 @@ public record Member(
                                 member.executor,
                                 member.usage,
                                 member.fault,
-                                drained.contains(member.id)))
+                                drained.contains(member.id), member.version))
                         .toList();
     }
 }

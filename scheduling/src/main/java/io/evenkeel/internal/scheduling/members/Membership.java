@@ -162,7 +162,13 @@ public final class Membership {
         return !presence.left && provenUntil - presence.heardAt < SILENT_MS;
     }
 
-    public boolean heardSince(String incarnation, long time) {
+    /** Whether this run has said that it is stopping. */
+public boolean hasLeft(String incarnation) {
+ Presence presence = byIncarnation.get(incarnation);
+ return presence != null && presence.left;
+}
+
+public boolean heardSince(String incarnation, long time) {
         Presence presence = byIncarnation.get(incarnation);
         return presence != null && presence.heardAt > time;
     }

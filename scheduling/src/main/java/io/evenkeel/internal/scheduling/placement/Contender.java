@@ -28,6 +28,9 @@ final class Contender {
 
     int blockedCohorts;
 
+/** What its rate leaves of starts; see {@link StartRates#tokens}. */
+double tokens;
+
     private final String name;
     private final Snapshot snapshot;
     private final Holding overTime;
@@ -37,7 +40,8 @@ final class Contender {
     /** Its dominant share of the coming horizon, for its weight. */
     private double served;
 
-    Contender(String name, Backlog.Walk walk, QueueRules rules, Snapshot snapshot, Fairness fairness) {
+    Contender(String name, Backlog.Walk walk, QueueRules rules, double tokens, Snapshot snapshot, Fairness fairness) {
+this.tokens = tokens;
         this.name = name;
         this.walk = walk;
         this.rules = rules;

@@ -62,7 +62,12 @@ public final class PlacementStack {
                 .collect(joining("; ", "fits no live node: ", "")));
     }
 
-    Optional<String> refusal(Needs needs, Host host) {
+    /** Whether one task with these needs could run on one of the nodes, whatever the size of its gang. */
+public boolean fitsAny(Needs needs, List<Member> members) {
+ return Host.among(members).stream().anyMatch(host -> refusal(needs, host).isEmpty());
+}
+
+Optional<String> refusal(Needs needs, Host host) {
         return first(stage -> stage.refusal(needs, host));
     }
 

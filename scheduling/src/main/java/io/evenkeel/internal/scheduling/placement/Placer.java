@@ -1,5 +1,7 @@
 package io.evenkeel.internal.scheduling.placement;
 
+import io.evenkeel.internal.scheduling.queues.StartRates;
+
 import static java.util.Objects.requireNonNull;
 
 import io.evenkeel.internal.scheduling.ledger.Backlog;
@@ -51,7 +53,7 @@ final class Placer {
     /** Tasks that were placed before their turn came in the walk of their queue. */
     private final Set<Task> placedEarly = new HashSet<>();
 
-    Placer(Snapshot snapshot, Chooser chooser, Ledger ledger, Queues queues, Fairness fairness, Plan plan) {
+    Placer(Snapshot snapshot, Chooser chooser, Ledger ledger, Queues queues, StartRates rates, Fairness fairness, Plan plan) {
         this.snapshot = snapshot;
         this.chooser = chooser;
         this.ledger = ledger;
@@ -62,8 +64,8 @@ final class Placer {
         moves = new Moves(snapshot, chooser, queues, plan);
         for (String queue : backlog.queues()) {
             QueueRules rules = queues.rules(queue);
-            if (!rules.paused()) {
-                contenders.put(queue, new Contender(queue, backlog.walk(queue), rules, snapshot, fairness));
+            double tokens = rates.tokens(queue);
+if (!rules.paused() && tokens >= 1) { contenders.put(queue, new Contender(queue, backlog.walk(queue), rules, tokens, snapshot, fairness));
             }
         }
     }
@@ -81,7 +83,7 @@ final class Placer {
         contenders.values().forEach(queue -> keepDownTo(Integer.MIN_VALUE, queue));
         moves.level();
         if (!contenders.isEmpty() && Preemption.hasCandidates(snapshot) && !plan.isFull()) {
-            new Preemption(snapshot, queues, plan).serve(owed, backlog, contenders.keySet());
+            new Preemption(snapshot, queues, plan).serve(owed, backlog, contenders);
         }
         new Runs(snapshot, ledger, queues, plan).extend(bin -> !reservations.isReserved(bin), chooser.hasIdleCore());
     }
@@ -106,7 +108,7 @@ final class Placer {
 
     private void placeClaimant(Task task) {
         Contender queue = requireNonNull(contenders.get(task.job().getQueue()));
-        if (!plan.isFull() && queue.isWithinLimits(task)) {
+        if (!plan.isFull() && queue.tokens >= 1 && queue.isWithinLimits(task)) {
             if (place(task, task.needs(), queue, true)) {
                 placedEarly.add(task);
             } else {
@@ -146,11 +148,10 @@ final class Placer {
     private void fill() {
         // Only the queue that is out of the heap may change.
         Queue<Contender> neediestFirst = new PriorityQueue<>(Contender.NEEDIEST_FIRST);
-        neediestFirst.addAll(contenders.values());
+        contenders.values().stream().filter(queue -> queue.tokens >= 1).forEach(neediestFirst::add);
         while (!neediestFirst.isEmpty() && chooser.mayHaveRoom() && !plan.isFull()) {
             Contender queue = neediestFirst.remove();
-            if (serveNext(queue, !neediestFirst.isEmpty()) && !queue.walk.isDone()) {
-                neediestFirst.add(queue);
+            if (serveNext(queue, !neediestFirst.isEmpty()) && !queue.walk.isDone() && queue.tokens >= 1) { neediestFirst.add(queue);
             }
         }
     }
@@ -202,7 +203,7 @@ final class Placer {
         List<Slot> slots = chooser.choose(task, needs, urgent);
         for (Slot slot : slots) {
             chooser.take(slot);
-            plan.start(slot, null);
+            plan.start(slot, null); queue.tokens--;
             queue.charge(slot);
             snapshot.heldBy(task.job().getQueue()).add(task.job(), 1);
             if (slots.size() > 1) {

@@ -1,5 +1,7 @@
 package io.evenkeel.internal.scheduling.placement;
 
+import io.evenkeel.internal.scheduling.queues.StartRates;
+
 import io.evenkeel.internal.scheduling.ledger.Attempts;
 import io.evenkeel.internal.scheduling.ledger.Ledger;
 import io.evenkeel.internal.scheduling.ledger.Task;
@@ -61,6 +63,7 @@ public final class Scheduler {
     private final Ledger ledger;
     private final Attempts attempts;
     private final Queues queues;
+private final StartRates rates;
     private final Nodes nodes;
     private final PlacementStack stack;
     private final Fleet fleet;
@@ -96,7 +99,7 @@ public final class Scheduler {
             LongSupplier allowance) {
         this.ledger = ledger;
         attempts = ledger.attempts();
-        this.queues = queues;
+        this.queues = queues;rates = new StartRates(queues, ledger.jobs(), clock, steps.interval().isAuto() ? 0 : steps.interval().millis());
         this.nodes = nodes;
         stack = new PlacementStack(placement);
         fleet = new Fleet(stack);
@@ -119,7 +122,11 @@ public final class Scheduler {
         snapshot.bins().forEach(bin -> bin.account().grant(bin.node().workload));
         Plan plan = plan(snapshot, Plan.MAX_SIZE);
         long work = new Orders(attempts, snapshot.horizon()).carryOut(plan);
-        plan.starts.forEach(start -> fairness.onServed(start.slot().task().job().getQueue()));
+        for (Plan.Start start : plan.starts) {
+ String queue = start.slot().task().job().getQueue();
+ fairness.onServed(queue);
+ rates.onAssigned(queue);
+}
         plan.evictions.forEach(eviction -> claims.put(eviction.claimant(), clock.now()));
         long reachMs = snapshot.horizon().millis() - 1;
         boolean starved = !attempts.backlog().queues().isEmpty()
@@ -191,7 +198,7 @@ public final class Scheduler {
     private Plan plan(Snapshot snapshot, int limit) {
         fairness.observe(snapshot, attempts.backlog().queues(), queues);
         Plan plan = new Plan(limit, allowance.getAsLong());
-        new Placer(snapshot, new Chooser(snapshot, stack, nodes.isSlow()), ledger, queues, fairness, plan)
+        new Placer(snapshot, new Chooser(snapshot, stack, nodes.isSlow()), ledger, queues, rates, fairness, plan)
                 .run(claims.keySet());
         snapshot.unfit().forEach(attempts.backlog()::park);
         return plan;
@@ -204,7 +211,8 @@ public final class Scheduler {
         restsUntil = clock.now() + (snapshot.size() + plan.passedOver) / ITEMS_PER_REST_MS;
         fedUntil = restsUntil + Math.min(waitingWhenPlanned / WAITING_PER_DELAY_MS, horizonMs / 2);
         long calmMs = waitingWhenPlanned > 0 ? 0 : Math.min(MAX_CALM_MS, snapshot.nextEndMs() - horizonMs);
-        calmUntil = Math.max(fedUntil, restsUntil + Math.max(MIN_CALM_MS, calmMs));
+        calmMs = Math.min(calmMs, rates.nextTokenMs(attempts.backlog().queues()));
+calmUntil = Math.max(fedUntil, restsUntil + Math.max(MIN_CALM_MS, calmMs));
         plannedVersion = plan.isFull() ? -1 : attempts.version();
     }
 

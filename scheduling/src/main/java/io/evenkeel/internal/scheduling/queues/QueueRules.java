@@ -7,21 +7,26 @@ import io.evenkeel.schemas.Job;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
-/** What holds for one queue. Its limits count the attempts on nodes, started or not, and are 0 where there is none. */
-public record QueueRules(boolean paused, int weight, int maxRunning, int maxCores) {
+/**
+ * What holds for one queue. A limit is 0 where there is none.
+ *
+ * @param maxRunning counts the attempts on nodes, started or not, and so does {@code maxCores}
+ * @param rate the most attempts that start in a second
+ */
+public record QueueRules(boolean paused, int weight, int maxRunning, int maxCores, double rate) {
     /** What an operator has set comes before the weight that the gateway was given. */
     public static QueueRules of(@Nullable QueueEntry set, int givenWeight) {
         return set == null
-                ? new QueueRules(false, givenWeight, 0, 0)
+                ? new QueueRules(false, givenWeight, 0, 0, 0)
                 : new QueueRules(
                         set.getPaused().orElse(false),
                         set.getWeight().orElse(givenWeight),
                         set.getMaxRunning().orElse(0),
-                        set.getMaxCores().orElse(0));
+                        set.getMaxCores().orElse(0), set.getRate().orElse(0.0));
     }
 
     public boolean hasLimits() {
-        return maxRunning > 0 || maxCores > 0;
+        return maxRunning > 0 || maxCores > 0 || rate > 0;
     }
 
     /** Why the job cannot start however little else the queue runs. */

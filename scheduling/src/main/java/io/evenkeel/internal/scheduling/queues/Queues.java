@@ -35,7 +35,7 @@ public final class Queues {
     /** A queue that is left with nothing but defaults is forgotten. */
     public void change(QueueEntry change) {
         String name = change.getName();
-        QueueEntry bare = new QueueEntry(name, null, null, null, null);
+        QueueEntry bare = new QueueEntry(name, null, null, null, null, null);
         QueueEntry before = set.getOrDefault(name, bare);
         QueueEntry after = new QueueEntry(
                 name,
@@ -45,7 +45,7 @@ public final class Queues {
                         .orElse(null),
                 positive(change.getWeight().or(before::getWeight)),
                 positive(change.getMaxRunning().or(before::getMaxRunning)),
-                positive(change.getMaxCores().or(before::getMaxCores)));
+                positive(change.getMaxCores().or(before::getMaxCores)), change.getRate().or(before::getRate).filter(rate -> rate > 0).orElse(null));
         if (after.equals(bare)) {
             Optional.ofNullable(set.get(name)).ifPresent(outbox::delete);
         } else if (set.containsKey(name) || set.size() < MAX_SET) {

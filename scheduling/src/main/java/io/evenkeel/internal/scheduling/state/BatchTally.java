@@ -1,5 +1,10 @@
 package io.evenkeel.internal.scheduling.state;
 
+import java.util.Iterator;
+import java.util.Optional;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
 import io.evenkeel.internal.schemas.BatchEntry;
 import io.evenkeel.internal.schemas.JobEntry;
 import io.evenkeel.schemas.JobResult;
@@ -8,22 +13,32 @@ import io.evenkeel.schemas.JobState;
 /**
  * Where a batch stands.
  *
+ * @param queue that of all its jobs; null if it has had jobs in several
  * @param forgotten how many of the jobs that it counts are no longer remembered one by one
  * @param first the sequence number of its first job
  * @param last that of its last
  * @param lastEndedAt when the latest of its jobs to end did so; 0 if none has
  */
 public record BatchTally(
-        String name, Counts counts, int forgotten, long first, long last, long submittedAt, long lastEndedAt) {
+        String name, @Nullable String queue, Counts counts, int forgotten, long first, long last, long submittedAt, long lastEndedAt) {
     static BatchTally empty(String name, JobEntry first) {
         return new BatchTally(
-                name, Counts.NONE, 0, first.getSequence(), first.getSequence(), first.getSubmittedAt(), 0);
+                name, first.getJob().getQueue(), Counts.NONE, 0, first.getSequence(), first.getSequence(), first.getSubmittedAt(), 0);
     }
 
-    BatchTally plus(JobEntry entry, JobState state, int change) {
+    /** The tally of just these jobs of the batch, with its place among the batches. Empty if there are none. */
+public Optional<BatchTally> over(Stream<StoredJob> some) {
+ BatchTally part = new BatchTally(name, queue, Counts.NONE, 0, first, last, Long.MAX_VALUE, 0);
+ for (Iterator<StoredJob> jobs = some.iterator(); jobs.hasNext(); ) {
+  StoredJob job = jobs.next();
+  part = part.plus(job.entry(), job.state(), 1);
+ }
+ return Optional.of(part).filter(tally -> tally.counts().jobs() > 0);
+}
+
+BatchTally plus(JobEntry entry, JobState state, int change) {
         return new BatchTally(
-                name,
-                counts.plus(state, entry.getNeedless(), change),
+                name, entry.getJob().getQueue().equals(queue) ? queue : null, counts.plus(state, entry.getNeedless(), change),
                 forgotten,
                 Math.min(first, entry.getSequence()),
                 Math.max(last, entry.getSequence()),
@@ -35,8 +50,7 @@ public record BatchTally(
 
     BatchTally plus(BatchEntry jobs) {
         return new BatchTally(
-                name,
-                counts.plus(JobState.SUCCEEDED, false, jobs.getSucceeded())
+                name, queue, counts.plus(JobState.SUCCEEDED, false, jobs.getSucceeded())
                         .plus(JobState.FAILED, false, jobs.getFailed())
                         .plus(JobState.CANCELLED, false, jobs.getCancelled() - jobs.getNeedless())
                         .plus(JobState.CANCELLED, true, jobs.getNeedless()),

@@ -8,7 +8,7 @@ import io.evenkeel.schemas.JobState;
  * @param needless those of the cancelled that were meant for a failure that did not happen
  */
 public record Counts(int queued, int assigned, int running, int succeeded, int failed, int cancelled, int needless) {
-    static final Counts NONE = new Counts(0, 0, 0, 0, 0, 0, 0);
+    public static final Counts NONE = new Counts(0, 0, 0, 0, 0, 0, 0);
 
     public int jobs() {
         return open() + succeeded + failed + cancelled;
@@ -18,7 +18,11 @@ public record Counts(int queued, int assigned, int running, int succeeded, int f
         return queued + assigned + running;
     }
 
-    Counts plus(JobState state, boolean isNeedless, int change) {
+    public Counts plus(Counts other) {
+ return new Counts(queued + other.queued, assigned + other.assigned, running + other.running, succeeded + other.succeeded, failed + other.failed, cancelled + other.cancelled, needless + other.needless);
+}
+
+Counts plus(JobState state, boolean isNeedless, int change) {
         return new Counts(
                 queued + (state == JobState.QUEUED ? change : 0),
                 assigned + (state == JobState.ASSIGNED ? change : 0),

@@ -12,6 +12,7 @@ import org.jspecify.annotations.Nullable;
 final class Holdings {
     private final Map<String, Holding> byQueue = new HashMap<>();
     private final Map<String, Holding> runningByQueue = new HashMap<>();
+private final Map<String, Integer> attempts = new HashMap<>();
 
     /** Only the attempts that have reported their devices. */
     private final Map<String, Holding> byIncarnation = new HashMap<>();
@@ -21,7 +22,7 @@ final class Holdings {
         if (task != null
                 && (task.getStatus().getState() == JobState.ASSIGNED
                         || task.getStatus().getState() == JobState.RUNNING)) {
-            count(byQueue, job.getQueue(), job, sign);
+            count(byQueue, job.getQueue(), job, sign);attempts.merge(task.getIncarnation(), sign, (a, b) -> a + b == 0 ? null : a + b);
             if (task.getStatus().getState() == JobState.RUNNING) {
                 count(runningByQueue, job.getQueue(), job, sign);
             }
@@ -39,7 +40,9 @@ final class Holdings {
         return runningByQueue.getOrDefault(queue, new Holding()).copy();
     }
 
-    Holding withDevicesOn(String incarnation) {
+    int attemptsOn(String incarnation) { return attempts.getOrDefault(incarnation, 0); }
+
+Holding withDevicesOn(String incarnation) {
         return byIncarnation.getOrDefault(incarnation, new Holding()).copy();
     }
 

@@ -86,7 +86,12 @@ public final class JobTable {
         return lazily(bySequence.values());
     }
 
-    /** The job that runs this one again. Only a younger one counts, so retries never lead round in a circle. */
+    /** The jobs that have not ended, newest first. It reads no further back than the oldest of them. */
+public Stream<StoredJob> open() {
+ return newestFirst(Long.MAX_VALUE).filter(job -> !job.hasEnded()).limit(totals().open());
+}
+
+/** The job that runs this one again. Only a younger one counts, so retries never lead round in a circle. */
     public Optional<StoredJob> retryOf(StoredJob job) {
         return Optional.ofNullable(retries.get(job.id()))
                 .filter(retry -> retry.entry().getSequence() > job.entry().getSequence());
@@ -160,7 +165,9 @@ public final class JobTable {
         return tallies.totals();
     }
 
-    public synchronized Optional<BatchTally> batch(String name) {
+    public synchronized Counts totalsOf(String queue) { return tallies.totalsOf(queue); }
+
+public synchronized Optional<BatchTally> batch(String name) {
         return tallies.batch(name).map(this::withForgotten);
     }
 
@@ -198,7 +205,10 @@ public final class JobTable {
         return holdings.withDevicesOn(incarnation);
     }
 
-    /** The job with the same order key that is just ahead of this one, and has not ended. */
+    /** How many attempts this run of a node has been given, and has not ended. */
+public synchronized int attemptsOn(String incarnation) { return holdings.attemptsOn(incarnation); }
+
+/** The job with the same order key that is just ahead of this one, and has not ended. */
     public Optional<StoredJob> ahead(StoredJob job) {
         return neighbour(job, ordered::lower);
     }

@@ -1,5 +1,7 @@
 package io.evenkeel.internal.scheduling.state;
 
+import io.evenkeel.internal.schemas.UsageEntry;
+
 import io.evenkeel.internal.schemas.Suspicion;
 import java.util.Set;
 
@@ -22,10 +24,11 @@ public final class Keys {
     static final String LEASES = "leases/";
     static final String SCHEDULE = "schedule/";
     static final String SCHEDULE_PROGRESS = "schedule-progress/";
+static final String USAGE = "usage/";
 
     private static final Set<String> SUMMARIES = Set.of(CHECKPOINT, DEMAND, STEP, DIRECT, LEASES);
     private static final Set<String> OTHERS =
-            Set.of(JOB, TASK, END, DRAIN, KIND, QUEUE, SUSPICION, DELIVERY, BATCH, FEED, SCHEDULE, SCHEDULE_PROGRESS);
+            Set.of(JOB, TASK, END, DRAIN, KIND, QUEUE, SUSPICION, DELIVERY, BATCH, FEED, SCHEDULE, SCHEDULE_PROGRESS, USAGE);
 
     private Keys() {}
 
@@ -59,7 +62,9 @@ public final class Keys {
         return LEASES + partition + "/" + feed;
     }
 
-    /** No node's id has a tab. */
+    static String of(UsageEntry usage) { return USAGE + UsageTable.nameOf(usage.getDay(), usage.getQueue()); }
+
+/** No node's id has a tab. */
     static String of(Suspicion suspicion) {
         return SUSPICION + suspicion.getNode() + '\t' + suspicion.getKind();
     }

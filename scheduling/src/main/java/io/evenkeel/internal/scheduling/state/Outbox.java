@@ -1,5 +1,7 @@
 package io.evenkeel.internal.scheduling.state;
 
+import io.evenkeel.internal.schemas.UsageEntry;
+
 import io.evenkeel.internal.jobs.JobRules;
 import io.evenkeel.internal.jobs.feeds.Delivery;
 import io.evenkeel.internal.jobs.feeds.FeedNames;
@@ -54,6 +56,7 @@ public final class Outbox {
      *
      * @param entries an entry's value is null where its key is deleted
      * @param deliveries those that need no topic of a feed's own
+     * @param usage what its entries of usage have grown by
      * @param position that of the {@link Journal} after its last entry
      */
     public record Batch(
@@ -61,8 +64,7 @@ public final class Outbox {
             List<Outgoing> records,
             List<Delivery> deliveries,
             List<Arrivals> arrivals,
-            List<Clearance> clearances,
-            long position) {}
+            List<Clearance> clearances, List<UsageEntry> usage, long position) {}
 
     /** About what a record takes beside its text. */
     private static final int RECORD_BYTES = 100;
@@ -166,7 +168,14 @@ public final class Outbox {
                 * (progress.getRuns().size() + progress.getReceipts().size());
     }
 
-    public void deleteSchedule(String name) {
+    public void put(UsageEntry total, UsageEntry added) {
+put(Keys.of(total), entry -> entry.setUsage(total));
+batch.usage().add(added);
+}
+
+public void delete(UsageEntry usage) { write(Keys.of(usage), null); }
+
+public void deleteSchedule(String name) {
         write(Keys.SCHEDULE + name, null);
         write(Keys.SCHEDULE_PROGRESS + name, null);
     }
@@ -275,7 +284,7 @@ public final class Outbox {
                 full.records(),
                 full.deliveries(),
                 full.arrivals(),
-                full.clearances(),
+                full.clearances(), full.usage(),
                 state.journal().position());
     }
 
@@ -321,6 +330,6 @@ public final class Outbox {
 
     private static Batch emptyBatch() {
         return new Batch(
-                new LinkedHashMap<>(), new ArrayList<>(), new ArrayList<>(), new ArrayList<>(), new ArrayList<>(), 0);
+                new LinkedHashMap<>(), new ArrayList<>(), new ArrayList<>(), new ArrayList<>(), new ArrayList<>(), new ArrayList<>(), 0);
     }
 }

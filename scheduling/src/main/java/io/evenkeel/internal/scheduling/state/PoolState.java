@@ -42,6 +42,7 @@ public final class PoolState {
     private final JobTable jobs;
     private final DeliveryTable deliveries;
     private final ScheduleTable schedules;
+private final UsageTable usage = new UsageTable();
     private final Map<String, String> drained = new ConcurrentHashMap<>();
     private final Map<String, KindEntry> kinds = new ConcurrentHashMap<>();
     private final Map<String, Suspicion> suspicions = new ConcurrentSkipListMap<>();
@@ -118,7 +119,9 @@ public final class PoolState {
         return schedules;
     }
 
-    /** What the active gateway waits for. */
+    public UsageTable usage() { return usage; }
+
+/** What the active gateway waits for. */
     public List<Obstacle> obstacles() {
         return checkpoint().map(Checkpoint::getObstacles).orElse(List.of());
     }
@@ -210,7 +213,8 @@ public final class PoolState {
             case Keys.SCHEDULE_PROGRESS ->
                 schedules.putProgress(
                         name, value.flatMap(LedgerEntry::getScheduleProgress).orElse(null));
-            default -> () -> {};
+            case Keys.USAGE -> usage.put(name, value.flatMap(LedgerEntry::getUsage).orElse(null));
+default -> () -> {};
         };
     }
 

@@ -5,7 +5,6 @@ import io.evenkeel.internal.jobs.JobRules;
 import io.evenkeel.internal.jobs.States;
 import io.evenkeel.internal.scheduling.learning.Forecast;
 import io.evenkeel.internal.scheduling.members.Member;
-import io.evenkeel.internal.scheduling.state.BatchTally;
 import io.evenkeel.internal.scheduling.state.PoolState;
 import io.evenkeel.internal.scheduling.state.StoredJob;
 import io.evenkeel.internal.schemas.ExecutorInfo;
@@ -50,11 +49,11 @@ public final class BatchReport {
     private final List<StoredJob> jobs;
     private final long now;
 
-    /** @param now in milliseconds since 1970 */
-    public BatchReport(PoolState state, BatchTally batch, long now) {
+    /** {@code now} is in milliseconds since 1970. */
+public BatchReport(PoolState state, Stream<StoredJob> batch, long now) {
         this.state = state;
         this.now = now;
-        jobs = state.jobs().jobsOf(batch).filter(state.jobs()::isLatest).toList();
+        jobs = batch.filter(state.jobs()::isLatest).toList();
     }
 
     public List<Failures.Group> failures() {

@@ -33,6 +33,11 @@ public final class RetryPlan {
      * </ul>
      */
     public RetryPlan(JobTable jobs, Stream<StoredJob> selected, Set<JobState> states) {
+ this(jobs, selected, states, job -> true);
+}
+
+/** Likewise, but it leaves alone the jobs that are not {@code allowed}. */
+public RetryPlan(JobTable jobs, Stream<StoredJob> selected, Set<JobState> states, Predicate<StoredJob> allowed) {
         this.jobs = jobs;
         retries = new Retries(jobs, List.of());
         Set<String> causes = new HashSet<>();
@@ -47,8 +52,7 @@ public final class RetryPlan {
         Predicate<StoredJob> chosen = job -> causes.contains(job.id())
                 || job.entry().getCause().filter(causes::contains).isPresent();
         List<StoredJob> candidates = jobs.oldestFirst()
-                .filter(job -> jobs.isLatest(job)
-                        && (chosen.test(job)
+                .filter(job -> jobs.isLatest(job) && allowed.test(job) && (chosen.test(job)
                                 || (!job.job().getAfter().isEmpty()
                                         && batches.contains(job.job().getBatch()))))
                 .toList();

@@ -24,20 +24,16 @@ public record Unfinished(Map<String, Long> heldTasks, int batches, long oldestAg
         Set<String> batches = new HashSet<>();
         Ancestors ancestors = new Ancestors(jobs);
         long oldest = now;
-        Iterator<StoredJob> newestFirst = jobs.newestFirst(Long.MAX_VALUE).iterator();
-        for (int left = jobs.totals().open(); left > 0 && newestFirst.hasNext(); ) {
-            StoredJob stored = newestFirst.next();
-            if (!stored.hasEnded()) {
-                left--;
-                Job job = stored.job();
-                oldest = Math.min(oldest, stored.entry().getSubmittedAt());
-                job.getBatch().ifPresent(batches::add);
-                if (stored.state() == JobState.QUEUED && (ancestors.hold(stored) || awaitsItsTurn(stored, jobs, now))) {
-                    held.merge(job.getQueue(), (long) job.getTasks(), Long::sum);
-                }
-            }
-        }
-        return new Unfinished(held, batches.size(), now - oldest);
+        for (Iterator<StoredJob> open = jobs.open().iterator(); open.hasNext(); ) {
+ StoredJob stored = open.next();
+ Job job = stored.job();
+ oldest = Math.min(oldest, stored.entry().getSubmittedAt());
+ job.getBatch().ifPresent(batches::add);
+ if (stored.state() == JobState.QUEUED && (ancestors.hold(stored) || awaitsItsTurn(stored, jobs, now))) {
+  held.merge(job.getQueue(), (long) job.getTasks(), Long::sum);
+ }
+}
+return new Unfinished(held, batches.size(), now - oldest);
     }
 
     /** Putting each reason into words would take many times as long. */
