@@ -58,7 +58,10 @@ public final class JobClient {
         this.http = http;
     }
 
-    /** The gateway at this URL. Any gateway of a pool will do, and of several with commas between them, any that answers. */
+    /**
+     * The gateway at this URL. Any gateway of a pool will do, and of several with commas between them, any that
+     * answers.
+     */
     public static JobClient at(String url) {
         return new JobClient(new GatewayHttp(url));
     }
@@ -123,15 +126,24 @@ public final class JobClient {
         return new QueueStatus(http.send("PATCH", "/v1/queues/" + GatewayHttp.escape(change.queue()), change.json()));
     }
     /** What the caller's queues used on each day, in UTC, from the day of this instant on. */
-public List<QueueUsage> usage(Instant since) { return http.get("/v1/usage?since=" + since).valueStream().map(QueueUsage::new).toList(); }
+    public List<QueueUsage> usage(Instant since) {
+        return http.get("/v1/usage?since=" + since)
+                .valueStream()
+                .map(QueueUsage::new)
+                .toList();
+    }
 
-/** The size that the pool has, and the size that its work asks for. */
-public ScaleStatus scale() { return new ScaleStatus(http.get("/v1/scale")); }
+    /** The size that the pool has, and the size that its work asks for. */
+    public ScaleStatus scale() {
+        return new ScaleStatus(http.get("/v1/scale"));
+    }
 
-/** Whom the gateway takes this client for. */
-public Caller caller() { return new Caller(http.get("/v1/me")); }
+    /** Whom the gateway takes this client for. */
+    public Caller caller() {
+        return new Caller(http.get("/v1/me"));
+    }
 
-/** Empty if no such job was submitted, or it ended longer ago than the pool remembers. */
+    /** Empty if no such job was submitted, or it ended longer ago than the pool remembers. */
     public Optional<JobStatus> status(String id) {
         return lookUp(List.of(id)).stream().findFirst();
     }

@@ -31,9 +31,11 @@ public final class JobStatus {
     }
 
     /** The user who submitted it, if the gateway asked for a token. */
-public Optional<String> owner() { return Fields.text(json, "owner"); }
+    public Optional<String> owner() {
+        return Fields.text(json, "owner");
+    }
 
-/** The CPU-milliseconds that placement expects of each task; 0 while there is nothing to go by. */
+    /** The CPU-milliseconds that placement expects of each task; 0 while there is nothing to go by. */
     public long estimate() {
         return json.path("estimate").asLong();
     }

@@ -45,9 +45,11 @@ public final class QueueChange {
     }
 
     /** The most attempts that it may start in a second; 0 for no limit. */
-public QueueChange rate(double perSecond) { return new QueueChange(queue, json.deepCopy().put("rate", perSecond)); }
+    public QueueChange rate(double perSecond) {
+        return new QueueChange(queue, json.deepCopy().put("rate", perSecond));
+    }
 
-@Override
+    @Override
     public String toString() {
         return queue + " " + json;
     }

@@ -33,9 +33,11 @@ public final class QueueStatus {
     }
 
     /** The most starts in a second; 0 if there is no limit. */
-public double rate() { return json.path("rate").asDouble(); }
+    public double rate() {
+        return json.path("rate").asDouble();
+    }
 
-/** This and the next two count tasks. */
+    /** This and the next two count tasks. */
     public int queued() {
         return json.path("queued").asInt();
     }

@@ -5,25 +5,39 @@ import java.time.LocalDate;
 
 /** What the jobs and feeds of one queue used on one day. Immutable. */
 public final class QueueUsage {
-private final JsonNode json;
+    private final JsonNode json;
 
-QueueUsage(JsonNode json) { this.json = json; }
+    QueueUsage(JsonNode json) {
+        this.json = json;
+    }
 
-/** In UTC. */
-public LocalDate day() { return LocalDate.parse(json.path("day").asText()); }
+    /** In UTC. */
+    public LocalDate day() {
+        return LocalDate.parse(json.path("day").asText());
+    }
 
-public String queue() { return json.path("queue").asText(); }
+    public String queue() {
+        return json.path("queue").asText();
+    }
 
-/** The tasks and records that ran and ended. */
-public long tasks() { return json.path("tasks").asLong(); }
+    /** The tasks and records that ran and ended. */
+    public long tasks() {
+        return json.path("tasks").asLong();
+    }
 
-/** The time of every attempt, times its cores. */
-public double coreSeconds() { return json.path("coreSeconds").asDouble(); }
+    /** The time of every attempt, times its cores. */
+    public double coreSeconds() {
+        return json.path("coreSeconds").asDouble();
+    }
 
-/** Likewise times its units of this resource. */
-public double resourceSeconds(String resource) { return json.path("resourceSeconds").path(resource).asDouble(); }
+    /** Likewise times its units of this resource. */
+    public double resourceSeconds(String resource) {
+        return json.path("resourceSeconds").path(resource).asDouble();
+    }
 
-/** As the HTTP API gave it. */
-@Override
-public String toString() { return json.toString(); }
+    /** As the HTTP API gave it. */
+    @Override
+    public String toString() {
+        return json.toString();
+    }
 }

@@ -28,7 +28,10 @@ public final class ScheduleClient {
         this.http = http;
     }
 
-    /** The gateway at this URL. Any gateway of a pool will do, and of several with commas between them, any that answers. */
+    /**
+     * The gateway at this URL. Any gateway of a pool will do, and of several with commas between them, any that
+     * answers.
+     */
     public static ScheduleClient at(String url) {
         return new ScheduleClient(new GatewayHttp(url));
     }

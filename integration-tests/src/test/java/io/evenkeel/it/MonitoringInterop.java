@@ -1,7 +1,5 @@
 package io.evenkeel.it;
 
-import java.util.Map;
-
 import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
@@ -19,6 +17,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.regex.Pattern;
 import org.apache.kafka.clients.admin.NewTopic;
 import org.junit.jupiter.api.Test;
@@ -84,18 +83,7 @@ class MonitoringInterop {
                         .address());
             }
             test.api.awaitNodes(2);
-            test.client.submit(TestPool.job("", "sleep", 50).setResources(Map.of("gpu", 1.0)).build());
-test.client.change(QueueChange.of("weighed").weight(2));
-            ScheduleClient.at(test.api.url())
-                    .set(Schedule.cron(
-                            "yearly",
-                            "@yearly",
-                            List.of(TestPool.job("nap", "sleep", 1).build())));
-            test.client.submit(TestPool.job("", "sleep", 500)
-                    .setQueue("later")
-                    .setTasks(3)
-                    .setDelay(3_600_000)
-                    .build());
+giveEveryMetricAValue(test);
             Api prometheus = startPrometheus(targets);
 
             List<String> queries =
@@ -120,6 +108,23 @@ test.client.change(QueueChange.of("weighed").weight(2));
             }
         }
     }
+
+private static void giveEveryMetricAValue(TestPool test) {
+            test.client.submit(TestPool.job("", "sleep", 50)
+                    .setResources(Map.of("gpu", 1.0))
+                    .build());
+            test.client.change(QueueChange.of("weighed").weight(2));
+            ScheduleClient.at(test.api.url())
+                    .set(Schedule.cron(
+                            "yearly",
+                            "@yearly",
+                            List.of(TestPool.job("nap", "sleep", 1).build())));
+            test.client.submit(TestPool.job("", "sleep", 500)
+                    .setQueue("later")
+                    .setTasks(3)
+                    .setDelay(3_600_000)
+                    .build());
+}
 
     private static void assertHasData(Api prometheus, String query, String pool) {
         String filled = query.replace("$pool", pool).replaceAll("\\$__(rate_interval|range)", "1m");

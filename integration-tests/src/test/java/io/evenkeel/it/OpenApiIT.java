@@ -40,7 +40,7 @@ class OpenApiIT {
                             "@yearly",
                             List.of(TestPool.job("nap", "sleep", 1).build())));
             FeedBench.eventually(test.client::scale);
-document = test.api.get("/openapi.json");
+            document = test.api.get("/openapi.json");
 
             List<String> described = new ArrayList<>();
             document.get("paths")

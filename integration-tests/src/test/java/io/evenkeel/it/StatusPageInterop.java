@@ -69,7 +69,8 @@ class StatusPageInterop {
 
     private void visit(TestPool test, String script) throws Exception {
         Path pictures = Files.createDirectories(Path.of("target", "status-page").toAbsolutePath());
-        try (HttpApi guarded = test.serveAlso(new Endpoint("127.0.0.1", 0, Optional.of(TOKEN), Optional.empty(), Optional.empty()))) {
+        try (HttpApi guarded =
+                test.serveAlso(new Endpoint("127.0.0.1", 0, Optional.of(TOKEN), Optional.empty(), Optional.empty()))) {
             programs.run(
                     Programs.NODE, "", "node", "status-page/" + script, guarded.url(), TOKEN, pictures, test.api.url());
         }

@@ -64,8 +64,10 @@ final class TestPool implements AutoCloseable {
         client = JobClient.at(api.url());
     }
 
-/** The routes that its gateway serves. */
-List<Route> routes() { return Route.all(((GatewayInternals) server).backend(), new OutputReader(new Connection(pool))); }
+    /** The routes that its gateway serves. */
+    List<Route> routes() {
+        return Route.all(((GatewayInternals) server).backend(), new OutputReader(new Connection(pool)));
+    }
 
     HttpApi serveAlso(Endpoint endpoint) {
         return HttpApi.start(((GatewayInternals) server).backend(), endpoint, 64 << 20);

@@ -154,7 +154,8 @@ public final class Feed {
         return with(copy -> copy.setKeepsResults(true));
     }
 
-    public Feed queue(String name) {
+    /** The queue of its jobs. A direct feed has none, and its queue says only whose usage it is and who may see it. */
+public Feed queue(String name) {
         return with(copy -> copy.getTemplate().setQueue(name));
     }
 
@@ -217,11 +218,6 @@ public final class Feed {
             return full;
         }
         require(!spec.getKeepsResults(), "is direct, and so has no jobs whose results could be kept");
-        require(
-                spec.getTemplate()
-                        .getQueue()
-                        .equals(Job.getClassSchema().getField("queue").defaultVal()),
-                "is direct, and so has no jobs to put in a queue");
         Job needs = spec.getTemplate();
         require(
                 needs.getCores() == 1

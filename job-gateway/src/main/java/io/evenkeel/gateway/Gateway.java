@@ -1,10 +1,5 @@
 package io.evenkeel.gateway;
 
-import io.evenkeel.internal.gateway.http.Backend;
-import io.evenkeel.internal.gateway.scale.ScaleWatch;
-import io.evenkeel.internal.gateway.users.UserDirectory;
-import io.evenkeel.internal.scheduling.scale.Scaler;
-
 import static io.evenkeel.internal.text.Checks.require;
 import static io.evenkeel.internal.text.Checks.requirePort;
 import static java.util.Objects.requireNonNullElse;
@@ -14,11 +9,14 @@ import io.evenkeel.internal.gateway.GatewaySettings;
 import io.evenkeel.internal.gateway.HeapShares;
 import io.evenkeel.internal.gateway.access.BuilderInternals;
 import io.evenkeel.internal.gateway.access.GatewayInternals;
+import io.evenkeel.internal.gateway.http.Backend;
 import io.evenkeel.internal.gateway.http.Endpoint;
 import io.evenkeel.internal.gateway.http.HttpApi;
 import io.evenkeel.internal.gateway.kafka.GatewayRunner;
 import io.evenkeel.internal.gateway.kafka.PoolView;
 import io.evenkeel.internal.gateway.plugins.PlacementPlugIn;
+import io.evenkeel.internal.gateway.scale.ScaleWatch;
+import io.evenkeel.internal.gateway.users.UserDirectory;
 import io.evenkeel.internal.jobs.feeds.FeedNames;
 import io.evenkeel.internal.messaging.Connection;
 import io.evenkeel.internal.messaging.Topic;
@@ -26,6 +24,7 @@ import io.evenkeel.internal.messaging.TopicSetup;
 import io.evenkeel.internal.scheduling.Source;
 import io.evenkeel.internal.scheduling.ledger.LedgerLimits;
 import io.evenkeel.internal.scheduling.placement.JobSettings;
+import io.evenkeel.internal.scheduling.scale.Scaler;
 import io.evenkeel.internal.scheduling.step.Interval;
 import io.evenkeel.internal.scheduling.step.StepSettings;
 import io.evenkeel.internal.schemas.FeedSpec;
@@ -58,21 +57,21 @@ import org.jspecify.annotations.Nullable;
  */
 public sealed class Gateway implements AutoCloseable {
     private final GatewayRunner runner;
-private final Backend backend;
+    private final Backend backend;
     private final @Nullable Endpoint endpoint;
     private final HeapShares heap;
     private volatile @Nullable HttpApi http;
 
     private Gateway(Builder builder, GatewaySettings settings, @Nullable Endpoint endpoint) {
- heap = builder.heap;
- this.endpoint = endpoint;
- Connection connection = new Connection(builder.pool);
- runner = GatewayRunner.start(connection, settings);
- ScaleWatch scale = new ScaleWatch(runner.view(), settings, builder.scaleTime, connection.metrics());
- backend = new Backend(connection, settings, runner.view(), runner.writer(), scale);
-}
+        heap = builder.heap;
+        this.endpoint = endpoint;
+        Connection connection = new Connection(builder.pool);
+        runner = GatewayRunner.start(connection, settings);
+        ScaleWatch scale = new ScaleWatch(runner.view(), settings, builder.scaleTime, connection.metrics());
+        backend = new Backend(connection, settings, runner.view(), runner.writer(), scale);
+    }
 
-/** Unless it is given a port, the gateway serves no HTTP, and takes jobs from the pool's topic alone. */
+    /** Unless it is given a port, the gateway serves no HTTP, and takes jobs from the pool's topic alone. */
     public static Builder builder(Pool pool) {
         return new BuilderWithInternals(pool);
     }
@@ -108,7 +107,7 @@ private final Backend backend;
     @Override
     public void close() {
         backend.scale().close();
-try (runner) {
+        try (runner) {
             if (http != null) {
                 http.close();
             }
@@ -144,8 +143,8 @@ try (runner) {
         private @Nullable InetSocketAddress address;
         private @Nullable String token;
         private @Nullable SSLContext tls;
-private @Nullable UserDirectory users;
-private Duration scaleTime = Scaler.DEFAULT_TIME;
+        private @Nullable UserDirectory users;
+        private Duration scaleTime = Scaler.DEFAULT_TIME;
         private HeapShares heap = HeapShares.of(Runtime.getRuntime().maxMemory());
         private boolean unauthenticated;
         private boolean httpDeferred;
@@ -251,9 +250,12 @@ private Duration scaleTime = Scaler.DEFAULT_TIME;
         }
 
         /** The time in which the cores that it asks an autoscaler for would clear the waiting work; from 1s to 1h. */
-public Builder scaleTime(Duration period) { scaleTime = Scaler.requireTime(period); return this; }
+        public Builder scaleTime(Duration period) {
+            scaleTime = Scaler.requireTime(period);
+            return this;
+        }
 
-/** Serves the API and the status page on loopback; 0 takes a free port. Needs {@code io.javalin:javalin}. */
+        /** Serves the API and the status page on loopback; 0 takes a free port. Needs {@code io.javalin:javalin}. */
         public Builder http(int port) {
             return http(Endpoint.LOCAL.host(), port);
         }
@@ -336,7 +338,11 @@ public Builder scaleTime(Duration period) { scaleTime = Scaler.requireTime(perio
                         e);
             }
             Endpoint endpoint = new Endpoint(
-                    where.getHostString(), where.getPort(), Optional.ofNullable(token), Optional.ofNullable(tls), Optional.ofNullable(users));
+                    where.getHostString(),
+                    where.getPort(),
+                    Optional.ofNullable(token),
+                    Optional.ofNullable(tls),
+                    Optional.ofNullable(users));
             require(
                     !endpoint.isOpenToStrangers() || unauthenticated,
                     "anyone who can reach " + endpoint.host()
@@ -347,7 +353,8 @@ public Builder scaleTime(Duration period) { scaleTime = Scaler.requireTime(perio
 
     /** Private, as is the next, so that no internal type is part of the public API. */
     private static final class WithInternals extends Gateway implements GatewayInternals {
-        WithInternals(Builder builder, GatewaySettings settings, @Nullable Endpoint endpoint) { super(builder, settings, endpoint);
+        WithInternals(Builder builder, GatewaySettings settings, @Nullable Endpoint endpoint) {
+            super(builder, settings, endpoint);
         }
 
         @Override
@@ -355,12 +362,12 @@ public Builder scaleTime(Duration period) { scaleTime = Scaler.requireTime(perio
             return super.runner.view();
         }
 
-
+        @Override
+        public Backend backend() {
+            return super.backend;
+        }
 
         @Override
-public Backend backend() { return super.backend; }
-
-@Override
         public void serveHttp() {
             super.listen();
         }
@@ -384,9 +391,11 @@ public Backend backend() { return super.backend; }
         }
 
         @Override
-public void users(UserDirectory directory) { super.users = directory; }
+        public void users(UserDirectory directory) {
+            super.users = directory;
+        }
 
-@Override
+        @Override
         public void deferHttp() {
             super.httpDeferred = true;
         }

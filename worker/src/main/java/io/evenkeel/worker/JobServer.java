@@ -61,9 +61,11 @@ record JobServer(JobExecutor jobs, DirectExecutor feeds, LoadSource base, Option
     }
 
     @Override
-public int coresInUse() { return jobs.coresInUse() + feeds.running(); }
+    public int coresInUse() {
+        return jobs.coresInUse() + feeds.running();
+    }
 
-/** The share of the machine that is busy. */
+    /** The share of the machine that is busy. */
     private double measured(Duration horizon) {
         return machine.map(source -> source.sample(horizon))
                 .map(load -> (double) load.occupied() / Math.max(1, load.capacity()))

@@ -1,10 +1,5 @@
 package io.evenkeel.worker;
 
-import io.evenkeel.internal.text.Plurals;
-import java.util.concurrent.atomic.AtomicBoolean;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
-
 import static io.evenkeel.internal.text.Checks.require;
 
 import io.evenkeel.executor.JobHandler;
@@ -23,6 +18,7 @@ import io.evenkeel.internal.node.Server;
 import io.evenkeel.internal.node.cpu.Allowance;
 import io.evenkeel.internal.node.cpu.ControlGroups;
 import io.evenkeel.internal.schemas.ExecutorInfo;
+import io.evenkeel.internal.text.Plurals;
 import io.evenkeel.internal.text.Text;
 import io.evenkeel.messaging.Pool;
 import io.evenkeel.node.LoadSource;
@@ -36,6 +32,9 @@ import java.util.OptionalInt;
 import java.util.TreeMap;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicBoolean;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * One server of a pool that carries jobs: a scheduler node and an executor, running in the background.
@@ -51,17 +50,23 @@ import java.util.concurrent.CompletableFuture;
 public final class Worker implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(Worker.class);
 
-private final String id;
-private final AtomicBoolean closing = new AtomicBoolean();
-private final HandlerSetup.Built handlers;
+    private final String id;
+    private final AtomicBoolean closing = new AtomicBoolean();
+    private final HandlerSetup.Built handlers;
     private final JobExecutor executor;
     private final DirectExecutor feeds;
     private final NodeRunner node;
 
     private final Metrics metrics;
 
-    private Worker(String id, HandlerSetup.Built handlers, JobExecutor executor, DirectExecutor feeds, NodeRunner node, Metrics metrics) {
-this.id = id;
+    private Worker(
+            String id,
+            HandlerSetup.Built handlers,
+            JobExecutor executor,
+            DirectExecutor feeds,
+            NodeRunner node,
+            Metrics metrics) {
+        this.id = id;
         this.handlers = handlers;
         this.feeds = feeds;
         this.metrics = metrics;
@@ -96,11 +101,21 @@ this.id = id;
     @Override
     public void close() {
         boolean first = !closing.getAndSet(true);
-if (first) {
- LOG.info("Node {} is draining before it stops: it hands over its waiting work, and lets {} finish", Text.quote(id), Plurals.count(executor.running() + feeds.running(), "running attempt"));
-}
-try (handlers; node; feeds) { feeds.leave(); executor.close(); }
-if (first) { LOG.info("Node {} has stopped, and has left the pool", Text.quote(id)); }
+        if (first) {
+            LOG.info(
+                    "Node {} is draining before it stops: it hands over its waiting work, and lets {} finish",
+                    Text.quote(id),
+                    Plurals.count(executor.running() + feeds.running(), "running attempt"));
+        }
+        try (handlers;
+                node;
+                feeds) {
+            feeds.leave();
+            executor.close();
+        }
+        if (first) {
+            LOG.info("Node {} has stopped, and has left the pool", Text.quote(id));
+        }
     }
 
     /** Describes a worker. Its methods throw {@link IllegalArgumentException} for a value that cannot be used. */
@@ -345,7 +360,9 @@ if (first) { LOG.info("Node {} has stopped, and has left the pool", Text.quote(i
                     feeds,
                     LoadSource.fixed(info.getCores(), info.getSpeed(), busyCores),
                     measured ? Optional.of(LoadSource.machine(speed)) : Optional.empty());
-            return new Worker(id, built,
+            return new Worker(
+                    id,
+                    built,
                     executor,
                     feeds,
                     NodeRunner.start(connection, List.of(new HostedNode(id, incarnation, server))),

@@ -38,7 +38,7 @@ public final class Benchmarks {
         all.put("release [PART...]", ReleaseBenchmark::run);
         all.put("outside-load", (broker, none) -> OutsideLoadBenchmark.run(broker));
         all.put("failover", (broker, none) -> FailoverBenchmark.run(broker));
-all.put("scale [jobs|direct...]", ScaleBenchmark::run);
+        all.put("scale [jobs|direct...]", ScaleBenchmark::run);
         all.put("disk", (broker, none) -> BusyPoolBenchmark.disk(broker));
         all.put("throughput", (broker, none) -> ThroughputBenchmark.run(broker));
         all.put("growth", (broker, none) -> ThroughputBenchmark.growth(broker));

@@ -1,14 +1,12 @@
 package io.evenkeel.internal.cli;
 
-import io.evenkeel.internal.cli.clients.NodeCommands;
-import io.evenkeel.internal.cli.servers.TokenCommand;
-
 import io.evenkeel.internal.cli.clients.BatchCommands;
 import io.evenkeel.internal.cli.clients.ExplainCommand;
 import io.evenkeel.internal.cli.clients.FeedCommands;
 import io.evenkeel.internal.cli.clients.JobCommands;
 import io.evenkeel.internal.cli.clients.LogsCommand;
 import io.evenkeel.internal.cli.clients.MendCommands;
+import io.evenkeel.internal.cli.clients.NodeCommands;
 import io.evenkeel.internal.cli.clients.PoolCommands;
 import io.evenkeel.internal.cli.clients.QueueCommands;
 import io.evenkeel.internal.cli.clients.RunCommand;
@@ -24,6 +22,7 @@ import io.evenkeel.internal.cli.servers.BrokerCommand;
 import io.evenkeel.internal.cli.servers.DevCommand;
 import io.evenkeel.internal.cli.servers.GatewayCommand;
 import io.evenkeel.internal.cli.servers.NodeCommand;
+import io.evenkeel.internal.cli.servers.TokenCommand;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -67,11 +66,16 @@ final class Commands {
                             DevCommand.class,
                             GatewayCommand.class,
                             NodeCommand.class,
-                            BrokerCommand.class, TokenCommand.class)),
+                            BrokerCommand.class,
+                            TokenCommand.class)),
             new Group(
                     "Pool",
                     List.of(
-                            NodeCommands.ListNodes.class, NodeCommands.Drain.class, NodeCommands.Resume.class, PoolCommands.ShowScale.class, PoolCommands.ShowUsage.class,
+                            NodeCommands.ListNodes.class,
+                            NodeCommands.Drain.class,
+                            NodeCommands.Resume.class,
+                            PoolCommands.ShowScale.class,
+                            PoolCommands.ShowUsage.class,
                             QueueCommands.ListQueues.class,
                             QueueCommands.class,
                             PoolCommands.ListKinds.class,

@@ -1,10 +1,5 @@
 package io.evenkeel.internal.client;
 
-import java.util.Arrays;
-import java.util.List;
-import java.util.Set;
-import java.util.StringJoiner;
-
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.databind.JsonNode;
@@ -19,15 +14,19 @@ import java.net.URI;
 import java.net.URLEncoder;
 import java.net.UnknownHostException;
 import java.time.Duration;
+import java.util.Arrays;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
+import java.util.StringJoiner;
 import javax.net.ssl.SSLContext;
 import org.jspecify.annotations.Nullable;
 
 /**
- * JSON requests to the gateways of one pool. It stays with one gateway, and goes on to the next when that does not answer
- * or is unavailable. Every failure is a {@link GatewayException}. Thread-safe.
+ * JSON requests to the gateways of one pool. It stays with one gateway, and goes on to the next when that does not
+ * answer or is unavailable. Every failure is a {@link GatewayException}. Thread-safe.
  */
 public final class GatewayHttp {
 
@@ -37,38 +36,46 @@ public final class GatewayHttp {
     private static final Duration RETRY_PAUSE = Duration.ofMillis(500);
 
     /** A proxy answers with the first or the last for a gateway that is down. */
-private static final Set<Integer> TRY_ANOTHER = Set.of(HttpURLConnection.HTTP_BAD_GATEWAY, HttpURLConnection.HTTP_UNAVAILABLE, HttpURLConnection.HTTP_GATEWAY_TIMEOUT);
+    private static final Set<Integer> TRY_ANOTHER = Set.of(
+            HttpURLConnection.HTTP_BAD_GATEWAY,
+            HttpURLConnection.HTTP_UNAVAILABLE,
+            HttpURLConnection.HTTP_GATEWAY_TIMEOUT);
 
-private final List<String> bases;
-private final Optional<String> token;
-private final Transport transport;
+    private final List<String> bases;
+    private final Optional<String> token;
+    private final Transport transport;
 
-/** The index of the gateway that last gave an answer of any use. */
-private volatile int current;
+    /** The index of the gateway that last gave an answer of any use. */
+    private volatile int current;
 
-/**
- * Takes one URL, or several with commas between them. Throws {@link IllegalArgumentException} unless each is an HTTP or
- * HTTPS URL. Without a scheme it is HTTP.
- */
-public GatewayHttp(String urls) {
- this(Arrays.stream(urls.split(",", -1)).map(url -> Urls.base("the gateway's URL", url)).toList(), Optional.empty(), new Transport(null));
-}
+    /**
+     * Takes one URL, or several with commas between them. Throws {@link IllegalArgumentException} unless each is an
+     * HTTP or HTTPS URL. Without a scheme it is HTTP.
+     */
+    public GatewayHttp(String urls) {
+        this(
+                Arrays.stream(urls.split(",", -1))
+                        .map(url -> Urls.base("the gateway's URL", url))
+                        .toList(),
+                Optional.empty(),
+                new Transport(null));
+    }
 
-private GatewayHttp(List<String> bases, Optional<String> token, Transport transport) {
- this.bases = bases;
- this.token = token;
- this.transport = transport;
-}
+    private GatewayHttp(List<String> bases, Optional<String> token, Transport transport) {
+        this.bases = bases;
+        this.token = token;
+        this.transport = transport;
+    }
 
-public GatewayHttp withToken(String newToken) {
- return new GatewayHttp(bases, Optional.of(Tokens.require(newToken)), transport);
-}
+    public GatewayHttp withToken(String newToken) {
+        return new GatewayHttp(bases, Optional.of(Tokens.require(newToken)), transport);
+    }
 
-public GatewayHttp withTls(SSLContext tls) {
- return new GatewayHttp(bases, token, new Transport(tls.getSocketFactory()));
-}
+    public GatewayHttp withTls(SSLContext tls) {
+        return new GatewayHttp(bases, token, new Transport(tls.getSocketFactory()));
+    }
 
-/** For one segment of a path, or one value of a query. */
+    /** For one segment of a path, or one value of a query. */
     public static String escape(String text) {
         return URLEncoder.encode(text, UTF_8).replace("+", "%20");
     }
@@ -89,49 +96,59 @@ public GatewayHttp withTls(SSLContext tls) {
         return response;
     }
 
-private Transport.Response exchange(String method, String path, @Nullable JsonNode body, String accepted) {
- Map<String, String> headers = new HashMap<>(Map.of("Content-Type", "application/json", "Accept", accepted));
- token.ifPresent(secret -> headers.put("Authorization", "Bearer " + secret));
- String text = body == null ? "" : body.toString();
- long deadline = Monotonic.now() + PATIENCE.toMillis();
- try {
-  while (true) {
-   Transport.Response response = tryEach(method, path, headers, text);
-   if (response.status() != HttpURLConnection.HTTP_UNAVAILABLE || Monotonic.now() >= deadline) {
-    return response;
-   }
-   Thread.sleep(RETRY_PAUSE.toMillis());
-  }
- } catch (InterruptedException e) {
-  Thread.currentThread().interrupt();
-  throw new GatewayException(0, "interrupted while waiting for the gateway at " + base());
- }
-}
+    private Transport.Response exchange(String method, String path, @Nullable JsonNode body, String accepted) {
+        Map<String, String> headers = new HashMap<>(Map.of("Content-Type", "application/json", "Accept", accepted));
+        token.ifPresent(secret -> headers.put("Authorization", "Bearer " + secret));
+        String text = body == null ? "" : body.toString();
+        long deadline = Monotonic.now() + PATIENCE.toMillis();
+        try {
+            while (true) {
+                Transport.Response response = tryEach(method, path, headers, text);
+                if (response.status() != HttpURLConnection.HTTP_UNAVAILABLE || Monotonic.now() >= deadline) {
+                    return response;
+                }
+                Thread.sleep(RETRY_PAUSE.toMillis());
+            }
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+            throw new GatewayException(0, "interrupted while waiting for the gateway at " + base());
+        }
+    }
 
-/** Returns the first answer that is of use. Failing that, one that promises another try is better than none. */
-private Transport.Response tryEach(String method, String path, Map<String, String> headers, String body) throws InterruptedException {
- Transport.Response refusal = null;
- StringJoiner silences = new StringJoiner("; nor at ", "no answer from a gateway at ", "");
- int first = current;
- for (int tried = 0; tried < bases.size(); tried++) {
-  int index = (first + tried) % bases.size();
-  try {
-   Transport.Response response = transport.send(method, URI.create(bases.get(index) + path), headers, body);
-   if (refusal == null || response.status() == HttpURLConnection.HTTP_UNAVAILABLE || !TRY_ANOTHER.contains(response.status())) {
-    current = index;
-    refusal = response;
-   }
-   if (!TRY_ANOTHER.contains(response.status())) { return response; }
-  } catch (IOException e) {
-   String cause = e instanceof UnknownHostException ? "unknown host" : e.getMessage();
-   silences.add(bases.get(index) + (cause == null ? "" : ": " + cause));
-  }
- }
- if (refusal == null) { throw new GatewayException(0, silences.toString()); }
- return refusal;
-}
+    /** Returns the first answer that is of use. Failing that, one that promises another try is better than none. */
+    private Transport.Response tryEach(String method, String path, Map<String, String> headers, String body)
+            throws InterruptedException {
+        Transport.Response refusal = null;
+        StringJoiner silences = new StringJoiner("; nor at ", "no answer from a gateway at ", "");
+        int first = current;
+        for (int tried = 0; tried < bases.size(); tried++) {
+            int index = (first + tried) % bases.size();
+            try {
+                Transport.Response response =
+                        transport.send(method, URI.create(bases.get(index) + path), headers, body);
+                if (refusal == null
+                        || response.status() == HttpURLConnection.HTTP_UNAVAILABLE
+                        || !TRY_ANOTHER.contains(response.status())) {
+                    current = index;
+                    refusal = response;
+                }
+                if (!TRY_ANOTHER.contains(response.status())) {
+                    return response;
+                }
+            } catch (IOException e) {
+                String cause = e instanceof UnknownHostException ? "unknown host" : e.getMessage();
+                silences.add(bases.get(index) + (cause == null ? "" : ": " + cause));
+            }
+        }
+        if (refusal == null) {
+            throw new GatewayException(0, silences.toString());
+        }
+        return refusal;
+    }
 
-private String base() { return bases.get(current); }
+    private String base() {
+        return bases.get(current);
+    }
 
     private JsonNode read(Transport.Response response) {
         JsonNode json = parse(response);

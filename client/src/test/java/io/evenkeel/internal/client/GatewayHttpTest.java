@@ -1,9 +1,5 @@
 package io.evenkeel.internal.client;
 
-import java.net.ServerSocket;
-import java.util.List;
-import java.util.concurrent.atomic.AtomicInteger;
-
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -15,6 +11,9 @@ import io.evenkeel.internal.text.Json;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
+import java.net.ServerSocket;
+import java.util.List;
+import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -47,21 +46,27 @@ class GatewayHttpTest {
     }
 
     @Test
-void ofSeveralGatewaysItTakesOneThatAnswersAndStaysWithIt() throws IOException {
- AtomicInteger refused = new AtomicInteger();
- server.createContext("/down", exchange -> { refused.incrementAndGet(); answer(exchange, 503, "{}"); });
- server.createContext("/up", exchange -> answer(exchange, 200, "7"));
- String dead;
- try (ServerSocket socket = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) { dead = "localhost:" + socket.getLocalPort(); }
- String live = "localhost:" + server.getAddress().getPort();
- GatewayHttp several = new GatewayHttp("%s, %s/down,%2$s/up".formatted(dead, live));
+    void ofSeveralGatewaysItTakesOneThatAnswersAndStaysWithIt() throws IOException {
+        AtomicInteger refused = new AtomicInteger();
+        server.createContext("/down", exchange -> {
+            refused.incrementAndGet();
+            answer(exchange, 503, "{}");
+        });
+        server.createContext("/up", exchange -> answer(exchange, 200, "7"));
+        String dead;
+        try (ServerSocket socket = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
+            dead = "localhost:" + socket.getLocalPort();
+        }
+        String live = "localhost:" + server.getAddress().getPort();
+        GatewayHttp several = new GatewayHttp("%s, %s/down,%2$s/up".formatted(dead, live));
 
- assertThat(List.of(several.get("/"), several.get("/"))).allMatch(answer -> answer.asInt() == 7);
- assertThat(refused).hasValue(1);
- assertThatThrownBy(() -> new GatewayHttp(dead + "," + dead + "/b").get("/")).hasMessageContainingAll("no answer", dead + "/b");
-}
+        assertThat(List.of(several.get("/"), several.get("/"))).allMatch(answer -> answer.asInt() == 7);
+        assertThat(refused).hasValue(1);
+        assertThatThrownBy(() -> new GatewayHttp(dead + "," + dead + "/b").get("/"))
+                .hasMessageContainingAll("no answer", dead + "/b");
+    }
 
-@Test
+    @Test
     void aRedirectIsNotFollowed() {
         server.createContext("/there", exchange -> answer(exchange, 200, "{}"));
         server.createContext("/here", exchange -> {

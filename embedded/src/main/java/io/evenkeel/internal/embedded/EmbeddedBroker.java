@@ -40,19 +40,21 @@ public final class EmbeddedBroker implements AutoCloseable {
     }
 
     /** A broker whose controller is on a free port. */
-public static EmbeddedBroker start(int port, @Nullable Path dataDirectory, Map<String, String> overrides) {
- return start(port, 0, dataDirectory, overrides);
-}
+    public static EmbeddedBroker start(int port, @Nullable Path dataDirectory, Map<String, String> overrides) {
+        return start(port, 0, dataDirectory, overrides);
+    }
 
-/**
- * Returns once the broker accepts clients.
- *
- * @param port 0 for a free one, and likewise {@code pinnedControllerPort}
+    /**
+     * Returns once the broker accepts clients.
+     *
+     * @param port 0 for a free one, and likewise {@code pinnedControllerPort}
      * @param dataDirectory made if missing and resumed if not; null for a temporary one
      * @param overrides broker properties that replace the defaults
      * @throws IllegalArgumentException if the directory cannot be used
      */
-    public static EmbeddedBroker start(int port, int pinnedControllerPort, @Nullable Path dataDirectory, Map<String, String> overrides) { DataDirectory directory = dataDirectory == null ? DataDirectory.temporary() : DataDirectory.lock(dataDirectory);
+    public static EmbeddedBroker start(
+            int port, int pinnedControllerPort, @Nullable Path dataDirectory, Map<String, String> overrides) {
+        DataDirectory directory = dataDirectory == null ? DataDirectory.temporary() : DataDirectory.lock(dataDirectory);
         try {
             int clientPort;
             int controllerPort;
@@ -67,7 +69,16 @@ public static EmbeddedBroker start(int port, @Nullable Path dataDirectory, Map<S
             return new EmbeddedBroker(server, clientPort, directory);
         } catch (Exception e) {
             directory.close();
-            throw new EvenkeelException("cannot start a broker on %s:%d%s: %s".formatted(HOST, port, pinnedControllerPort == 0 ? "" : " with its controller on port " + pinnedControllerPort, e.getMessage()), e);
+            throw new EvenkeelException(
+                    "cannot start a broker on %s:%d%s: %s"
+                            .formatted(
+                                    HOST,
+                                    port,
+                                    pinnedControllerPort == 0
+                                            ? ""
+                                            : " with its controller on port " + pinnedControllerPort,
+                                    e.getMessage()),
+                    e);
         }
     }
 

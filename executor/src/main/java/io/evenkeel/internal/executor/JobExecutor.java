@@ -1,7 +1,5 @@
 package io.evenkeel.internal.executor;
 
-import io.evenkeel.internal.text.Plurals;
-
 import static java.util.Objects.requireNonNull;
 
 import com.codahale.metrics.Counter;
@@ -17,6 +15,7 @@ import io.evenkeel.internal.schemas.ExecutorInfo;
 import io.evenkeel.internal.schemas.Promise;
 import io.evenkeel.internal.schemas.Report;
 import io.evenkeel.internal.schemas.ReportKind;
+import io.evenkeel.internal.text.Plurals;
 import io.evenkeel.schemas.Action;
 import io.evenkeel.schemas.Assignment;
 import java.time.Duration;
@@ -139,9 +138,11 @@ public final class JobExecutor implements AutoCloseable {
         return (double) queue.coresInUse() / info.getCores();
     }
 
-    public synchronized int coresInUse() { return (int) queue.coresInUse(); }
+    public synchronized int coresInUse() {
+        return (int) queue.coresInUse();
+    }
 
-public SharedCores cores() {
+    public SharedCores cores() {
         return new Lending();
     }
 
@@ -162,8 +163,12 @@ public SharedCores cores() {
     public void close() {
         update(queue::drain);
         Monotonic.waitUntil(() -> running() == 0, grace);
-        if (running() > 0) { LOG.warn("The grace period is over, so {} stopped and given back", Plurals.count(running(), "attempt is", "attempts are")); }
-update(queue::cutShort);
+        if (running() > 0) {
+            LOG.warn(
+                    "The grace period is over, so {} stopped and given back",
+                    Plurals.count(running(), "attempt is", "attempts are"));
+        }
+        update(queue::cutShort);
         Monotonic.waitUntil(() -> running() == 0, killAfter.plus(LAST_WAIT));
         closed = true;
         reading.close();

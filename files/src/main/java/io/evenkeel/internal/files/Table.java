@@ -154,13 +154,15 @@ public final class Table {
         return Header.find(text, wanted, wanted).matches(wanted) == columns.size();
     }
     /** Parses the rows anew, and keeps none. Throws {@link BadInputException} if there is none. */
-public void forEachRow(Consumer<Row> action) {
- if (!forEachRowIfAny(action)) { throw file.fault("row " + header.line() + ": there are no rows below the header"); }
-}
+    public void forEachRow(Consumer<Row> action) {
+        if (!forEachRowIfAny(action)) {
+            throw file.fault("row " + header.line() + ": there are no rows below the header");
+        }
+    }
 
-/** Likewise, but it returns whether there was any. */
-public boolean forEachRowIfAny(Consumer<Row> action) {
-long number = header.line() + 1L;
+    /** Likewise, but it returns whether there was any. */
+    public boolean forEachRowIfAny(Consumer<Row> action) {
+        long number = header.line() + 1L;
         boolean any = false;
         RecordReader reader = new RecordReader(text, header.end(text));
         try (CSVParser parser = CSVParser.parse(reader, Header.format(header.separator()))) {

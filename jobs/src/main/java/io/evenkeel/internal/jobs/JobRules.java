@@ -1,7 +1,5 @@
 package io.evenkeel.internal.jobs;
 
-import java.util.Set;
-
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.evenkeel.internal.text.Durations;
@@ -16,6 +14,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.Set;
 import java.util.UUID;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
@@ -62,7 +61,7 @@ public final class JobRules {
     private static final int MAX_OUTPUT_BYTES_PER_JOB = 128 << 10;
 
     private static final Set<String> NOT_CONTENT = Set.of("batch", "owner");
-private static final Pattern VARIABLE = Pattern.compile("[A-Za-z_][A-Za-z0-9_]{0,199}");
+    private static final Pattern VARIABLE = Pattern.compile("[A-Za-z_][A-Za-z0-9_]{0,199}");
     /** The end of the year 9999. */
     private static final long MAX_INSTANT_MS = 253_402_300_799_999L;
 
@@ -80,7 +79,8 @@ private static final Pattern VARIABLE = Pattern.compile("[A-Za-z_][A-Za-z0-9_]{0
         name("queue", job.getQueue());
         job.getOrigin().ifPresent(origin -> name("origin", origin));
         job.getKind().ifPresent(kind -> name("kind", kind));
-        job.getBatch().ifPresent(batch -> name("batch", batch));job.getOwner().ifPresent(owner -> name("owner", owner));
+        job.getBatch().ifPresent(batch -> name("batch", batch));
+        job.getOwner().ifPresent(owner -> name("owner", owner));
         range("cost", job.getCost(), 0, Durations.MAX.toMillis());
         job.getTimeout().ifPresent(timeout -> range("timeout", timeout, 1, Durations.MAX.toMillis()));
         range("tasks", job.getTasks(), 1, MAX_TASKS);
@@ -259,8 +259,8 @@ private static final Pattern VARIABLE = Pattern.compile("[A-Za-z_][A-Za-z0-9_]{0
     /** The fields that keep one job from being a repeat of the other. The batch and the owner are never among them. */
     public static List<String> differences(Job one, Job other) {
         return Job.getClassSchema().getFields().stream()
-                .filter(field ->
-                        !NOT_CONTENT.contains(field.name()) && !Objects.equals(one.get(field.pos()), other.get(field.pos())))
+                .filter(field -> !NOT_CONTENT.contains(field.name())
+                        && !Objects.equals(one.get(field.pos()), other.get(field.pos())))
                 .map(Schema.Field::name)
                 .toList();
     }
@@ -298,7 +298,8 @@ private static final Pattern VARIABLE = Pattern.compile("[A-Za-z_][A-Za-z0-9_]{0
         job.setQueue(job.getQueue().intern());
         job.getKind().ifPresent(kind -> job.setKind(kind.intern()));
         job.getBatch().ifPresent(batch -> job.setBatch(batch.intern()));
-        job.getRun().ifPresent(run -> job.setRun(run.intern()));job.getOwner().ifPresent(owner -> job.setOwner(owner.intern()));
+        job.getRun().ifPresent(run -> job.setRun(run.intern()));
+        job.getOwner().ifPresent(owner -> job.setOwner(owner.intern()));
     }
 
     /** The bytes that each task of this job may have for its reason and its output together. */

@@ -1,13 +1,12 @@
 package io.evenkeel.internal.jobs;
 
-import java.util.Optional;
-import java.util.regex.Matcher;
-
 import io.evenkeel.internal.text.Text;
 import java.time.Instant;
 import java.time.ZoneOffset;
 import java.time.format.DateTimeFormatter;
 import java.util.Locale;
+import java.util.Optional;
+import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /** The names of schedules and of their runs. They need no quoting in a URL, a shell or a file name. */
@@ -18,7 +17,7 @@ public final class ScheduleNames {
     private static final Pattern NAME = Pattern.compile("[A-Za-z0-9][A-Za-z0-9._-]{0," + (MAX_LENGTH - 1) + "}");
     private static final DateTimeFormatter TIME =
             DateTimeFormatter.ofPattern("uuuuMMdd'T'HHmmss'Z'", Locale.ROOT).withZone(ZoneOffset.UTC);
-private static final Pattern RUN = Pattern.compile("(" + NAME.pattern() + "?)-\\d{8}T\\d{6}Z");
+    private static final Pattern RUN = Pattern.compile("(" + NAME.pattern() + "?)-\\d{8}T\\d{6}Z");
 
     private ScheduleNames() {}
 
@@ -43,9 +42,9 @@ private static final Pattern RUN = Pattern.compile("(" + NAME.pattern() + "?)-\\
         return ofRun(schedule, time) + "-manual-" + number;
     }
 
-/** The schedule whose run this batch or id would belong to, by the way in which it begins. */
-public static Optional<String> scheduleOf(String name) {
- Matcher run = RUN.matcher(name);
- return run.lookingAt() ? Optional.of(run.group(1)) : Optional.empty();
-}
+    /** The schedule whose run this batch or id would belong to, by the way in which it begins. */
+    public static Optional<String> scheduleOf(String name) {
+        Matcher run = RUN.matcher(name);
+        return run.lookingAt() ? Optional.of(run.group(1)) : Optional.empty();
+    }
 }

@@ -1,11 +1,10 @@
 package io.evenkeel.internal.jobs;
 
-import java.time.Duration;
-
 import com.fasterxml.jackson.databind.node.TextNode;
 import io.evenkeel.internal.text.Durations;
 import io.evenkeel.internal.text.Text;
 import java.time.DateTimeException;
+import java.time.Duration;
 import java.time.Instant;
 import java.time.LocalDate;
 import java.time.ZoneOffset;
@@ -17,7 +16,7 @@ public final class Since {
 
     private static final Pattern DAYS = Pattern.compile("\\d{1,4}d");
 
-private Since() {}
+    private Since() {}
 
     /**
      * Takes a duration back from now, an instant with its zone, or a day, which begins at midnight in UTC. Throws
@@ -30,10 +29,10 @@ private Since() {}
                 return LocalDate.parse(plain).atStartOfDay().toInstant(ZoneOffset.UTC);
             }
             if (DAYS.matcher(plain).matches()) {
- // Usage is kept for longer than any other duration may be.
- return now.minus(Duration.ofDays(Long.parseLong(plain.substring(0, plain.length() - 1))));
-}
-return DATE.matcher(plain).lookingAt()
+                // Usage is kept for longer than any other duration may be.
+                return now.minus(Duration.ofDays(Long.parseLong(plain.substring(0, plain.length() - 1))));
+            }
+            return DATE.matcher(plain).lookingAt()
                     ? Instant.ofEpochMilli(Forms.INSTANT.fromJson().apply(TextNode.valueOf(plain)))
                     : now.minus(Durations.parse(plain));
         } catch (IllegalArgumentException | DateTimeException e) {

@@ -1,10 +1,9 @@
 package io.evenkeel.internal.text;
 
 import java.math.BigDecimal;
+import java.time.Duration;
 import java.util.List;
 import java.util.Map;
-
-import java.time.Duration;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
@@ -29,14 +28,19 @@ public record Rate(long count, Duration period) {
                 });
     }
 
-public double perSecond() { return (double) count / period.toSeconds(); }
+    public double perSecond() {
+        return (double) count / period.toSeconds();
+    }
 
-/** In the shortest unit that makes it a whole number, or else in seconds with a fraction. */
-public static String format(double perSecond) {
- for (Map.Entry<String, Integer> unit : List.of(Map.entry("/s", 1), Map.entry("/m", 60), Map.entry("/h", 3600))) {
-  double count = perSecond * unit.getValue();
-  if (Math.abs(count - Math.rint(count)) < 1e-9) { return Math.round(count) + unit.getKey(); }
- }
- return BigDecimal.valueOf(perSecond).toPlainString() + "/s";
-}
+    /** In the shortest unit that makes it a whole number, or else in seconds with a fraction. */
+    public static String format(double perSecond) {
+        for (Map.Entry<String, Integer> unit :
+                List.of(Map.entry("/s", 1), Map.entry("/m", 60), Map.entry("/h", 3600))) {
+            double count = perSecond * unit.getValue();
+            if (Math.abs(count - Math.rint(count)) < 1e-9) {
+                return Math.round(count) + unit.getKey();
+            }
+        }
+        return BigDecimal.valueOf(perSecond).toPlainString() + "/s";
+    }
 }

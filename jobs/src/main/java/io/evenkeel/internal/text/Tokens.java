@@ -1,10 +1,9 @@
 package io.evenkeel.internal.text;
 
-import java.security.MessageDigest;
-import java.security.NoSuchAlgorithmException;
-
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import java.security.MessageDigest;
+import java.security.NoSuchAlgorithmException;
 import java.util.HexFormat;
 
 /** Bearer tokens. No message here repeats one. */
@@ -19,12 +18,12 @@ public final class Tokens {
         return token;
     }
 
-/** The digest by which a users file knows the token, in lower-case hexadecimal. */
-public static String sha256(String token) {
- try {
-  return HexFormat.of().formatHex(MessageDigest.getInstance("SHA-256").digest(token.getBytes(UTF_8)));
- } catch (NoSuchAlgorithmException e) {
-  throw new IllegalStateException("every JVM has SHA-256", e);
- }
-}
+    /** The digest by which a users file knows the token, in lower-case hexadecimal. */
+    public static String sha256(String token) {
+        try {
+            return HexFormat.of().formatHex(MessageDigest.getInstance("SHA-256").digest(token.getBytes(UTF_8)));
+        } catch (NoSuchAlgorithmException e) {
+            throw new IllegalStateException("every JVM has SHA-256", e);
+        }
+    }
 }

@@ -1,7 +1,5 @@
 package io.evenkeel.internal.node;
 
-import io.evenkeel.internal.text.Text;
-
 import static java.util.Objects.requireNonNull;
 
 import io.evenkeel.internal.consensus.ConsensusNode;
@@ -16,6 +14,7 @@ import io.evenkeel.internal.schemas.Promise;
 import io.evenkeel.internal.schemas.Stall;
 import io.evenkeel.internal.schemas.Trouble;
 import io.evenkeel.internal.schemas.Usage;
+import io.evenkeel.internal.text.Text;
 import io.evenkeel.node.Load;
 import io.evenkeel.schemas.Allocation;
 import java.time.Duration;
@@ -70,8 +69,14 @@ final class Participant {
             return false;
         }
         notice.getGrant().ifPresent(node.server()::onGrant);
-        notice.getDrained().ifPresent(drained -> LOG.info("Node {} {}", Text.quote(node.id()), drained ? "is drained: it finishes what it has, and gets no new work until it is resumed" : "is resumed, and gets work again"));
-return notice.getGrant().isEmpty() && notice.getDrained().isEmpty();
+        notice.getDrained()
+                .ifPresent(drained -> LOG.info(
+                        "Node {} {}",
+                        Text.quote(node.id()),
+                        drained
+                                ? "is drained: it finishes what it has, and gets no new work until it is resumed"
+                                : "is resumed, and gets work again"));
+        return notice.getGrant().isEmpty() && notice.getDrained().isEmpty();
     }
 
     boolean isNewTo(Arrivals arrivals) {
@@ -240,12 +245,14 @@ return notice.getGrant().isEmpty() && notice.getDrained().isEmpty();
                 node.server().executor().filter(unused -> fault.isEmpty()).orElse(null),
                 new Usage(
                         (double) load.occupied() / Math.max(1, load.capacity()),
-                        node.server().attempts(), node.server().coresInUse()),
+                        node.server().attempts(),
+                        node.server().coresInUse()),
                 stall,
                 step,
                 List.of(),
                 fault.orElse(null),
-                null, Release.VERSION));
+                null,
+                Release.VERSION));
     }
 
     /** A load source that fails is reported where it is sampled. */

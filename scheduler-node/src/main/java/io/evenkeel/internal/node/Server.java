@@ -51,6 +51,8 @@ public interface Server {
         return 0;
     }
 
-/** The cores that its running attempts take. */
-default int coresInUse() { return attempts(); }
+    /** The cores that its running attempts take. */
+    default int coresInUse() {
+        return attempts();
+    }
 }

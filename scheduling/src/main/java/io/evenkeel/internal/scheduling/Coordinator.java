@@ -245,7 +245,10 @@ public final class Coordinator {
                 new DirectFeeds.Context(
                         outbox,
                         membership,
-                        ledger.feeds(), (template, records, busyMs) -> ledger.usage().addRecords(template, records, busyMs, clock.wall()), losses,
+                        ledger.feeds(),
+                        (template, records, busyMs) ->
+                                ledger.usage().addRecords(template, records, busyMs, clock.wall()),
+                        losses,
                         settings.steps().horizon().toMillis(),
                         now,
                         () -> now));

@@ -30,7 +30,7 @@ sealed interface Intake permits JobIntake, DemandIntake {
     }
 
     /** {@code user} has asked for it, if that is known. */
-default void cancel(String job, Optional<String> user) {}
+    default void cancel(String job, Optional<String> user) {}
 
     /** Takes a request about a schedule. */
     default void schedule(Request request) {}

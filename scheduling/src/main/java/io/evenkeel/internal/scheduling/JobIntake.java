@@ -116,8 +116,10 @@ final class JobIntake implements Intake {
         return feeds;
     }
 
-@Override
-public void cancel(String job, Optional<String> user) { ledger.cancel(job, user); }
+    @Override
+    public void cancel(String job, Optional<String> user) {
+        ledger.cancel(job, user);
+    }
 
     @Override
     public void schedule(Request request) {

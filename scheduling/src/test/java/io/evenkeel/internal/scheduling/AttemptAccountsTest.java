@@ -149,7 +149,8 @@ class AttemptAccountsTest extends Scenario {
                         new QueueEntry("default", true, null, null, null, null),
                         0L,
                         null,
-                        null, null));
+                        null,
+                        null));
         pool.run(2 * SECOND);
 
         assertThat(told(Action.RECALL)).containsExactly("j");

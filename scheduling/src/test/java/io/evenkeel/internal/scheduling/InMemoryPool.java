@@ -1,9 +1,8 @@
 package io.evenkeel.internal.scheduling;
 
-import io.evenkeel.internal.scheduling.members.Member;
-
 import io.evenkeel.internal.node.NodeOutbox;
 import io.evenkeel.internal.scheduling.members.Beacons;
+import io.evenkeel.internal.scheduling.members.Member;
 import io.evenkeel.internal.scheduling.members.Membership;
 import io.evenkeel.internal.scheduling.state.Input;
 import io.evenkeel.internal.scheduling.state.Outbox;
@@ -115,9 +114,11 @@ final class InMemoryPool implements NodeOutbox {
         return state;
     }
 
-    List<Member> members() { return Member.marking(membership.responsive(), state.drained()); }
+    List<Member> members() {
+        return Member.marking(membership.responsive(), state.drained());
+    }
 
-List<Written> ledger() {
+    List<Written> ledger() {
         return ledger;
     }
 
@@ -185,7 +186,8 @@ List<Written> ledger() {
         for (Outbox.Outgoing record : batch.records()) {
             if (record.value() instanceof Assignment assignment) {
                 assignments.add(assignment);
-            } else if (record.value() instanceof JobResult result) { results.add(result);
+            } else if (record.value() instanceof JobResult result) {
+                results.add(result);
             }
         }
         for (SleepingNode node : nodes) {

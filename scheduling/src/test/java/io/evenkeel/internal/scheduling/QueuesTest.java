@@ -103,7 +103,8 @@ class QueuesTest extends Scenario {
     }
 
     private void set(QueueEntry.Builder change) {
-        pool.write(Input.REQUESTS, new Request(RequestKind.QUEUE, change.getName(), change.build(), 0L, null, null, null));
+        pool.write(
+                Input.REQUESTS, new Request(RequestKind.QUEUE, change.getName(), change.build(), 0L, null, null, null));
     }
 
     private static QueueEntry.Builder change() {

@@ -118,7 +118,8 @@ class RunsTest extends Scenario {
                         new QueueEntry("default", true, null, null, null, null),
                         0L,
                         null,
-                        null, null));
+                        null,
+                        null));
         pool.run(100);
 
         assertThat(node.attempts()).isZero();

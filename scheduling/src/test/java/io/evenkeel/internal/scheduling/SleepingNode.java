@@ -181,6 +181,8 @@ final class SleepingNode implements Server, RunQueue.Effects {
         return sleeps.size() + queue.waitingCount();
     }
 
-@Override
-public int coresInUse() { return (int) queue.coresInUse(); }
+    @Override
+    public int coresInUse() {
+        return (int) queue.coresInUse();
+    }
 }

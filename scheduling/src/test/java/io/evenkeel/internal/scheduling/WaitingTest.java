@@ -144,6 +144,7 @@ class WaitingTest extends Scenario {
                         new QueueEntry("default", null, null, maxRunning, maxCores, null),
                         0L,
                         null,
-                        null, null));
+                        null,
+                        null));
     }
 }

@@ -94,9 +94,11 @@ public final class Auditor {
         return oneOwner;
     }
 
-    QueueAudit queues() { return queues; }
+    QueueAudit queues() {
+        return queues;
+    }
 
-Precedence precedence() {
+    Precedence precedence() {
         return precedence;
     }
 
@@ -128,8 +130,8 @@ Precedence precedence() {
         entries.forEach((key, entry) -> {
             ledgerSize.written(key, entry == null ? 0 : memoryOf(entry));
             queues.onLedger(key, entry);
-});
-auditFeed(entries);
+        });
+        auditFeed(entries);
         ledgerObserver.accept(entries.values().stream().filter(Objects::nonNull).toList());
         ledgerSize.check();
     }
@@ -191,8 +193,6 @@ auditFeed(entries);
                 .or(() -> entry.getSchedule().map(ScheduleTable::memoryOf))
                 .orElse(0L);
     }
-
-
 
     /** A record is on a feed's topic, and is to become the job with this id. */
     public void onFed(String id, Optional<String> key) {
@@ -309,12 +309,16 @@ auditFeed(entries);
                     result.getId(),
                     result.getTasks().stream().map(TaskStatus::getAttempt).toList());
         }
-        if (!fed.contains(result.getId())) { queues.onResult(result); onEnded(result.getId(), result.getState());
+        if (!fed.contains(result.getId())) {
+            queues.onResult(result);
+            onEnded(result.getId(), result.getState());
         }
     }
 
     private void onEnded(String id, JobState state) {
-if (fed.contains(id)) { queues.onRecordEnded("default"); }
+        if (fed.contains(id)) {
+            queues.onRecordEnded("default");
+        }
         noLoss.result(id, States.name(state));
         precedence.result(id, States.name(state));
         keyOrder.ended(id);

@@ -1,9 +1,8 @@
 package io.evenkeel.internal.simulator;
 
-import io.evenkeel.internal.guarantees.CountedOnce;
-
 import io.evenkeel.internal.consensus.StepRules;
 import io.evenkeel.internal.gateway.GatewaySettings;
+import io.evenkeel.internal.guarantees.CountedOnce;
 import io.evenkeel.internal.guarantees.StartRate;
 import io.evenkeel.internal.guarantees.Violation;
 import io.evenkeel.internal.jobs.JobRules;
@@ -45,9 +44,9 @@ final class DirectSimulation {
     private static final int FLOOD = 400;
 
     /** Long enough for every holder's report to have come, and to have been committed. */
-private static final long REPORTED_MS = 3000;
+    private static final long REPORTED_MS = 3000;
 
-/** What is special about a run. */
+    /** What is special about a run. */
     private enum Theme {
         PLAIN,
         UNORDERED,
@@ -116,7 +115,8 @@ private static final long REPORTED_MS = 3000;
                         this::stickAKey, this::killNodes, this::seekBack, this::remakeTopic, this::takeHandlersDown))
                 .run();
         finishAll();
-        pool.auditor().progress().check();checkUsage();
+        pool.auditor().progress().check();
+        checkUsage();
         return new FaultSimulation.Summary(jobs, records, feed.attempts(), 0, faults);
     }
 
@@ -202,25 +202,27 @@ private static final long REPORTED_MS = 3000;
     }
 
     /** Nothing has been counted twice. Now that nothing fails but the gateway, nothing is left out either. */
-private void checkUsage() {
- CountedOnce usage = pool.auditor().queues().usage();
- String queue = spec.getTemplate().getQueue();
- pool.run(REPORTED_MS);
- usage.ended(queue, new CountedOnce.Amount(0, 0), feed.ended());
-usage.check();
- long before = usage.total(queue).tasks();
- IntStream.range(0, KEYS).forEach(key -> write(Optional.of("k" + key), 50, 0));
- pool.run(random.nextInt(1500));
- pool.elected().ifPresent(VirtualGateway::kill);
- finishAll();
- await(() -> usage.total(queue).tasks() >= before + KEYS);
- pool.run(REPORTED_MS);
- if (usage.total(queue).tasks() != before + KEYS) {
-  throw new Violation("Counted once", "%d records count as %d".formatted(KEYS, usage.total(queue).tasks() - before));
- }
-}
+    private void checkUsage() {
+        CountedOnce usage = pool.auditor().queues().usage();
+        String queue = spec.getTemplate().getQueue();
+        pool.run(REPORTED_MS);
+        usage.ended(queue, new CountedOnce.Amount(0, 0), feed.ended());
+        usage.check();
+        long before = usage.total(queue).tasks();
+        IntStream.range(0, KEYS).forEach(key -> write(Optional.of("k" + key), 50, 0));
+        pool.run(random.nextInt(1500));
+        pool.elected().ifPresent(VirtualGateway::kill);
+        finishAll();
+        await(() -> usage.total(queue).tasks() >= before + KEYS);
+        pool.run(REPORTED_MS);
+        if (usage.total(queue).tasks() != before + KEYS) {
+            throw new Violation(
+                    "Counted once",
+                    "%d records count as %d".formatted(KEYS, usage.total(queue).tasks() - before));
+        }
+    }
 
-private void stickAKey() {
+    private void stickAKey() {
         Position stuck = write(Optional.of("stuck"), VirtualDirectFeed.FOR_EVER, 0);
         IntStream.range(0, FLOOD).forEach(unused -> write(Optional.of("stuck"), 0, 0));
         Set<String> behind = Set.copyOf(feed.outcomes().outstanding());
@@ -281,7 +283,13 @@ private void stickAKey() {
                         Topic.REQUESTS,
                         "",
                         new Request(
-                                kind, VirtualDirectFeed.NAME, null, 0L, new FeedPlaces(generation(), places), null, null));
+                                kind,
+                                VirtualDirectFeed.NAME,
+                                null,
+                                0L,
+                                new FeedPlaces(generation(), places),
+                                null,
+                                null));
     }
 
     private int generation() {

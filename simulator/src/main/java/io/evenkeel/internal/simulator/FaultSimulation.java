@@ -220,7 +220,8 @@ public final class FaultSimulation {
                         .get(id)
                         .filter(job -> !States.isFinal(job.state()))
                         .isPresent());
-        progress.check();pool.auditor().queues().usage().check();
+        progress.check();
+        pool.auditor().queues().usage().check();
         if (witness.state().jobs().backlog().tasks() > 0) {
             throw new Violation("No loss", "the ledger would run a job again whose result is published");
         }
@@ -286,7 +287,8 @@ public final class FaultSimulation {
                 random.nextInt(4) == 0,
                 random.nextInt(4),
                 pick(List.of(0, 1, 3)),
-                pick(List.of(0, 2, 9)), pick(List.of(0.0, 0.5, 3.0))));
+                pick(List.of(0, 2, 9)),
+                pick(List.of(0.0, 0.5, 3.0))));
     }
 
     private void cancel(Job job) {

@@ -91,7 +91,8 @@ final class FeedOperator {
     }
 
     private void request(RequestKind kind, List<Position> places) {
-        pool.kafka().append(Topic.REQUESTS, "", new Request(kind, FEED, null, 0L, new FeedPlaces(0, places), null, null));
+        pool.kafka()
+                .append(Topic.REQUESTS, "", new Request(kind, FEED, null, 0L, new FeedPlaces(0, places), null, null));
     }
 
     private static String idOf(int partition, long offset, int generation) {

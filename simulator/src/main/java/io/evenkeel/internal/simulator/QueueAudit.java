@@ -18,56 +18,69 @@ import org.jspecify.annotations.Nullable;
 
 /** Feeds the checkers of what holds for each queue: its limits, its rate and its usage. */
 final class QueueAudit {
-  /** One token and the largest gang's debt, and a token for each of several changes of gateway in quick succession. */
-  private static final int EXTRA_STARTS = 8;
+    /**
+     * One token and the largest gang's debt, and a token for each of several changes of gateway in quick succession.
+     */
+    private static final int EXTRA_STARTS = 8;
 
-  private final QueueLimits limits = new QueueLimits();
-  private final CountedOnce usage = new CountedOnce();
-  private final Map<String, StartRate> rates = new HashMap<>();
-  private final Map<String, Job> assigned = new HashMap<>();
-  private long poolTime;
+    private final QueueLimits limits = new QueueLimits();
+    private final CountedOnce usage = new CountedOnce();
+    private final Map<String, StartRate> rates = new HashMap<>();
+    private final Map<String, Job> assigned = new HashMap<>();
+    private long poolTime;
 
-  CountedOnce usage() {
-    return usage;
-  }
-
-  /** An entry is null where its key is deleted. */
-  void onLedger(String key, @Nullable LedgerEntry entry) {
-    if (key.startsWith(Keys.QUEUE)) {
-      String name = key.substring(Keys.QUEUE.length());
-      QueueRules rules = QueueRules.of(entry == null ? null : entry.getQueue().orElseThrow(), 1);
-      limits.set(name, new QueueLimits.Limits(rules.paused(), rules.maxRunning(), rules.maxCores()));
-      // With a fixed interval, a bucket saves up for a second.
-      rates.compute(name, (same, before) -> rules.rate() > 0 ? new StartRate("queue " + name, rules.rate(), rules.rate() + EXTRA_STARTS) : null);
-    } else if (entry != null) {
-      entry.getCheckpoint().ifPresent(checkpoint -> poolTime = checkpoint.getClockMs());
-      entry.getUsage().ifPresent(day -> usage.booked(day.getQueue(), day.getDay(), new CountedOnce.Amount(day.getTasks(), day.getCoreMs())));
+    CountedOnce usage() {
+        return usage;
     }
-  }
 
-  void onAssigned(OneOwner.Attempt attempt, Job job) {
-    limits.assigned(attempt, job.getQueue(), job.getCores());
-    Optional.ofNullable(rates.get(job.getQueue())).ifPresent(rate -> rate.started(poolTime));
-    assigned.put(job.getId(), job);
-  }
-
-  void onLeft(OneOwner.Attempt attempt) {
-    limits.left(attempt);
-  }
-
-  /** A task of a gang may end in each attempt, and one that is cancelled counts only if it was running. */
-  void onResult(JobResult result) {
-    Job job = assigned.remove(result.getId());
-    if (job == null) { return; }
-for (TaskStatus task : result.getTasks()) {
-      boolean ran = task.getState() != JobState.CANCELLED;
-      usage.ended(result.getQueue(), new CountedOnce.Amount(ran ? 1 : 0, ran ? task.getRunMs() * job.getCores() : 0),
-        job.getGang() ? task.getAttempt() : Math.min(1, task.getAttempt()));
+    /** An entry is null where its key is deleted. */
+    void onLedger(String key, @Nullable LedgerEntry entry) {
+        if (key.startsWith(Keys.QUEUE)) {
+            String name = key.substring(Keys.QUEUE.length());
+            QueueRules rules =
+                    QueueRules.of(entry == null ? null : entry.getQueue().orElseThrow(), 1);
+            limits.set(name, new QueueLimits.Limits(rules.paused(), rules.maxRunning(), rules.maxCores()));
+            // With a fixed interval, a bucket saves up for a second.
+            rates.compute(
+                    name,
+                    (same, before) -> rules.rate() > 0
+                            ? new StartRate("queue " + name, rules.rate(), rules.rate() + EXTRA_STARTS)
+                            : null);
+        } else if (entry != null) {
+            entry.getCheckpoint().ifPresent(checkpoint -> poolTime = checkpoint.getClockMs());
+            entry.getUsage()
+                    .ifPresent(day -> usage.booked(
+                            day.getQueue(), day.getDay(), new CountedOnce.Amount(day.getTasks(), day.getCoreMs())));
+        }
     }
-  }
 
-  /** A record of a feed of jobs has ended or has been withdrawn. */
-  void onRecordEnded(String queue) {
-    usage.ended(queue, new CountedOnce.Amount(0, 0), 1);
-  }
+    void onAssigned(OneOwner.Attempt attempt, Job job) {
+        limits.assigned(attempt, job.getQueue(), job.getCores());
+        Optional.ofNullable(rates.get(job.getQueue())).ifPresent(rate -> rate.started(poolTime));
+        assigned.put(job.getId(), job);
+    }
+
+    void onLeft(OneOwner.Attempt attempt) {
+        limits.left(attempt);
+    }
+
+    /** A task of a gang may end in each attempt, and one that is cancelled counts only if it was running. */
+    void onResult(JobResult result) {
+        Job job = assigned.remove(result.getId());
+        if (job == null) {
+            return;
+        }
+        for (TaskStatus task : result.getTasks()) {
+            boolean ran = task.getState() != JobState.CANCELLED;
+            usage.ended(
+                    result.getQueue(),
+                    new CountedOnce.Amount(ran ? 1 : 0, ran ? task.getRunMs() * job.getCores() : 0),
+                    job.getGang() ? task.getAttempt() : Math.min(1, task.getAttempt()));
+        }
+    }
+
+    /** A record of a feed of jobs has ended or has been withdrawn. */
+    void onRecordEnded(String queue) {
+        usage.ended(queue, new CountedOnce.Amount(0, 0), 1);
+    }
 }

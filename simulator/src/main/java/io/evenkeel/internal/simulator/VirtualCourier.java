@@ -64,7 +64,8 @@ final class VirtualCourier {
                 .toList();
         boolean committed = load.size() == uncommitted.size()
                 && (online || pool.random().nextBoolean())
-                && pool.kafka().commit(epoch, load, new Request(RequestKind.DELIVERED, FEED, null, last, null, null, null));
+                && pool.kafka()
+                        .commit(epoch, load, new Request(RequestKind.DELIVERED, FEED, null, last, null, null, null));
         uncommitted = List.of();
         if (committed && online) {
             written = last;

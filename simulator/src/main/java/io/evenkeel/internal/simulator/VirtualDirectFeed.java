@@ -92,7 +92,7 @@ public final class VirtualDirectFeed {
     private Optional<StartRate> rate = Optional.empty();
     private Optional<FeedSpec> declared = Optional.empty();
     private long ended;
-private long attempts;
+    private long attempts;
     private long givenUp;
     private boolean stormy;
 
@@ -137,9 +137,11 @@ private long attempts;
     }
 
     /** The outcomes that have been written. */
-long ended() { return ended; }
+    long ended() {
+        return ended;
+    }
 
-long givenUp() {
+    long givenUp() {
         return givenUp;
     }
 
@@ -260,7 +262,8 @@ long givenUp() {
         if (fenced.contains(holder) && commit.transactional()) {
             return false;
         }
-        commit.outcomes().forEach(outcome -> outcomes.written(outcome.record().id(), ordered));ended += commit.outcomes().size();
+        commit.outcomes().forEach(outcome -> outcomes.written(outcome.record().id(), ordered));
+        ended += commit.outcomes().size();
         givenUp += commit.outcomes().stream()
                 .filter(outcome -> outcome.failure() != null)
                 .count();

@@ -36,7 +36,10 @@ abstract class ClientCommand implements Callable<Integer> {
     @Spec
     private CommandSpec spec;
 
-    @Option(names = "--url", paramLabel = "URL", description = "The gateway, or several with commas between them (default: http://127.0.0.1:8080).")
+    @Option(
+            names = "--url",
+            paramLabel = "URL",
+            description = "The gateway, or several with commas between them (default: http://127.0.0.1:8080).")
     private String url = "http://127.0.0.1:8080";
 
     @Option(names = "--json", description = "Print JSON.")

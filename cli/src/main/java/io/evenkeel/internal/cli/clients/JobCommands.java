@@ -33,8 +33,8 @@ public final class JobCommands {
         @Option(names = "--batch", paramLabel = "NAME", description = "Only jobs of this batch.")
         private @Nullable String batch;
 
-@Option(names = "--owner", paramLabel = "USER", description = "Only jobs that this user submitted.")
-private @Nullable String owner;
+        @Option(names = "--owner", paramLabel = "USER", description = "Only jobs that this user submitted.")
+        private @Nullable String owner;
 
         @Option(names = "--search", paramLabel = "TEXT", description = "Only jobs whose id contains this.")
         private @Nullable String search;
@@ -53,7 +53,8 @@ private @Nullable String owner;
             GatewayHttp http = http();
             String filter = parameter("state", state)
                     + parameter("queue", queue)
-                    + parameter("batch", batch)+ parameter("owner", owner)
+                    + parameter("batch", batch)
+                    + parameter("owner", owner)
                     + parameter("search", search)
                     + parameter("since", since.start().map(Instant::toString).orElse(null));
             ArrayNode jobs = Json.MAPPER.createArrayNode();

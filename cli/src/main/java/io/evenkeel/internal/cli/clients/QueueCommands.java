@@ -1,12 +1,11 @@
 package io.evenkeel.internal.cli.clients;
 
-import io.evenkeel.internal.text.Rate;
-
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.evenkeel.internal.client.GatewayHttp;
 import io.evenkeel.internal.files.BadInputException;
 import io.evenkeel.internal.text.Json;
+import io.evenkeel.internal.text.Rate;
 import io.evenkeel.internal.text.Text;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -84,8 +83,11 @@ public final class QueueCommands {
                 description = "The most cores that they take; 'none' or 0 for no limit.")
         private @Nullable String maxCores;
 
-@Option(names = "--rate", paramLabel = "N/s", description = "The most starts, also with /m or /h; 'none' or 0 for no limit.")
-private @Nullable String rate;
+        @Option(
+                names = "--rate",
+                paramLabel = "N/s",
+                description = "The most starts, also with /m or /h; 'none' or 0 for no limit.")
+        private @Nullable String rate;
 
         @Override
         ObjectNode settings() {
@@ -100,10 +102,15 @@ private @Nullable String rate;
                 settings.put("maxCores", number("--max-cores", maxCores, 0, "none"));
             }
             if (rate != null) {
- String given = rate;
- settings.put("rate", given.equals("none") || given.equals("0") ? 0 : BadInputException.checking("--rate", () -> Rate.parse(given).perSecond()));
-}
-if (settings.isEmpty()) {
+                String given = rate;
+                settings.put(
+                        "rate",
+                        given.equals("none") || given.equals("0")
+                                ? 0
+                                : BadInputException.checking(
+                                        "--rate", () -> Rate.parse(given).perSecond()));
+            }
+            if (settings.isEmpty()) {
                 throw new BadInputException("say what to set: --weight, --max-running, --max-cores or --rate");
             }
             return settings;
@@ -123,7 +130,8 @@ if (settings.isEmpty()) {
     }
 
     private static void show(ClientCommand command, JsonNode queues) {
-        command.table(Json.array(queues.valueStream().map(QueueCommands::withRateInWords)),
+        command.table(
+                Json.array(queues.valueStream().map(QueueCommands::withRateInWords)),
                 "queue",
                 "paused",
                 "weight",
@@ -134,11 +142,13 @@ if (settings.isEmpty()) {
                 "running",
                 "runningCores",
                 "waitingCores",
-                "share", "entitlement", "rate");
+                "share",
+                "entitlement",
+                "rate");
     }
 
-private static JsonNode withRateInWords(JsonNode queue) {
- ObjectNode row = queue.deepCopy();
- return queue.has("rate") ? row.put("rate", Rate.format(queue.get("rate").asDouble())) : row;
-}
+    private static JsonNode withRateInWords(JsonNode queue) {
+        ObjectNode row = queue.deepCopy();
+        return queue.has("rate") ? row.put("rate", Rate.format(queue.get("rate").asDouble())) : row;
+    }
 }

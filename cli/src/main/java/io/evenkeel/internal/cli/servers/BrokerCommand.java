@@ -27,10 +27,14 @@ public final class BrokerCommand implements Runnable {
             description = "0 takes a free one (default: 9092).")
     private int port = 9092;
 
-    @Option(names = "--controller-port", paramLabel = "P", converter = Port.class, description = "The port of its KRaft controller (default: 0, which takes a free one).")
-private int controllerPort;
+    @Option(
+            names = "--controller-port",
+            paramLabel = "P",
+            converter = Port.class,
+            description = "The port of its KRaft controller (default: 0, which takes a free one).")
+    private int controllerPort;
 
-@Option(
+    @Option(
             names = "--data-dir",
             paramLabel = "D",
             description = "Where its data lives; the same directory resumes it (default: a temporary one).")
@@ -48,8 +52,8 @@ private int controllerPort;
                 ? Map.of()
                 : SettingsFile.readForKafka(InputFiles.open(spec, brokerConfig), Set.of());
         try (Lifetime lifetime = new Lifetime()) {
-            EmbeddedBroker broker = lifetime.start(
-                    () -> BadInputException.checking("", () -> EmbeddedBroker.start(port, controllerPort, dataDirectory, overrides)));
+            EmbeddedBroker broker = lifetime.start(() -> BadInputException.checking(
+                    "", () -> EmbeddedBroker.start(port, controllerPort, dataDirectory, overrides)));
             spec.commandLine().getOut().println("Kafka is listening on " + broker.bootstrapServers());
             lifetime.awaitEnd();
         }

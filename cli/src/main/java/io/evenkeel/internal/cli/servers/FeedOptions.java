@@ -114,7 +114,7 @@ final class FeedOptions {
             names = "--feed-queue",
             paramLabel = "TOPIC=QUEUE",
             split = ",",
-            description = "The queue of a feed's jobs (default: default).")
+            description = "The queue of a feed's jobs, and of its usage (default: default).")
     private List<String> queues = new ArrayList<>();
 
     @Option(

@@ -1,7 +1,5 @@
 package io.evenkeel.internal.cli.servers;
 
-import io.evenkeel.internal.scheduling.scale.Scaler;
-
 import io.evenkeel.gateway.Feed;
 import io.evenkeel.gateway.Gateway;
 import io.evenkeel.internal.cli.options.ConsensusOptions;
@@ -10,6 +8,7 @@ import io.evenkeel.internal.gateway.GatewaySettings;
 import io.evenkeel.internal.gateway.access.BuilderInternals;
 import io.evenkeel.internal.messaging.TopicSetup;
 import io.evenkeel.internal.scheduling.Source;
+import io.evenkeel.internal.scheduling.scale.Scaler;
 import io.evenkeel.internal.scheduling.step.Interval;
 import io.evenkeel.internal.scheduling.step.StepSettings;
 import java.time.Duration;
@@ -61,10 +60,14 @@ final class GatewayOptions {
                     + " (default: 2500ms where the brokers allow it, else 6s).")
     private @Nullable Duration electionTimeout;
 
-    @Option(names = "--scale-time", paramLabel = "TIME", description = "The time in which the cores that /v1/scale asks for would clear the waiting work (default: 30s).")
-private Duration scaleTime = Scaler.DEFAULT_TIME;
+    @Option(
+            names = "--scale-time",
+            paramLabel = "TIME",
+            description =
+                    "The time in which the cores that /v1/scale asks for would clear the waiting work (default: 30s).")
+    private Duration scaleTime = Scaler.DEFAULT_TIME;
 
-@Option(names = "--partitions", paramLabel = "N", description = "For topics that it creates (default: 8).")
+    @Option(names = "--partitions", paramLabel = "N", description = "For topics that it creates (default: 8).")
     private int partitions = TopicSetup.DEFAULT.partitions();
 
     @Option(
@@ -96,12 +99,13 @@ private Duration scaleTime = Scaler.DEFAULT_TIME;
                         Optional.ofNullable(electionTimeout),
                         List.of()));
         BadInputException.checking("--scale-time", () -> Scaler.requireTime(scaleTime));
-List<Feed> feeds = feeds();
+        List<Feed> feeds = feeds();
         if (source != Source.JOBS && !feeds.isEmpty()) {
             throw new BadInputException("--feed: a pool that carries bare demand cannot have feeds");
         }
         return gateway -> {
-            ((BuilderInternals) gateway).replaceSettings(settings);gateway.scaleTime(scaleTime);
+            ((BuilderInternals) gateway).replaceSettings(settings);
+            gateway.scaleTime(scaleTime);
             feeds.forEach(feed -> BadInputException.checking("--feed", () -> gateway.feed(feed)));
         };
     }

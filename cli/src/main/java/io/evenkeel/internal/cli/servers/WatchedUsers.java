@@ -1,5 +1,7 @@
 package io.evenkeel.internal.cli.servers;
 
+import static java.util.stream.Collectors.joining;
+
 import io.evenkeel.internal.files.BadInputException;
 import io.evenkeel.internal.files.TextFile;
 import io.evenkeel.internal.gateway.users.User;
@@ -16,85 +18,95 @@ import java.util.Optional;
 import java.util.function.Supplier;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
-import static java.util.stream.Collectors.joining;
 
 /**
- * The users of a file that may be edited while the gateway runs. A change applies once two looks in a row have found the
- * same content, so a file that is half written does not. One that cannot be read leaves the last good users in force.
+ * The users of a file that may be edited while the gateway runs. A change applies once two looks in a row have found
+ * the same content, so a file that is half written does not. One that cannot be read leaves the last good users in
+ * force.
  */
 final class WatchedUsers implements UserDirectory {
-  private static final Logger LOG = LoggerFactory.getLogger(WatchedUsers.class);
+    private static final Logger LOG = LoggerFactory.getLogger(WatchedUsers.class);
 
-  private final Path path;
-  private final Supplier<TextFile> opener;
-  private volatile Map<String, User> users;
-  private volatile boolean stale;
+    private final Path path;
+    private final Supplier<TextFile> opener;
+    private volatile Map<String, User> users;
+    private volatile boolean stale;
 
-  /** What the last look found, and what was last acted on: the file's bytes, or why there are none. */
-  private String seen;
+    /** What the last look found, and what was last acted on: the file's bytes, or why there are none. */
+    private String seen;
 
-  private String handled;
+    private String handled;
 
-  /** Throws {@link BadInputException} if the file cannot be read now. */
-  WatchedUsers(Path path, Supplier<TextFile> opener) {
-    this.path = path;
-    this.opener = opener;
-    seen = look();
-    handled = seen;
-    users = read();
-  }
-
-  @Override
-  public Optional<User> find(String tokenSha256) {
-    return Optional.ofNullable(users.get(tokenSha256));
-  }
-
-  @Override
-  public boolean isStale() {
-    return stale;
-  }
-
-  @Override
-  public synchronized void refresh() {
-    String before = seen;
-    seen = look();
-    if (!seen.equals(before) || seen.equals(handled)) {
-      return;
+    /** Throws {@link BadInputException} if the file cannot be read now. */
+    WatchedUsers(Path path, Supplier<TextFile> opener) {
+        this.path = path;
+        this.opener = opener;
+        seen = look();
+        handled = seen;
+        users = read();
     }
-    handled = seen;
-    try {
-      Map<String, User> next = read();
-      LOG.info("The users file has changed, and has {}{}{}", Plurals.count(next.size(), "token"), namesOnlyIn(next, users, "added or changed"), namesOnlyIn(users, next, "removed or changed"));
-      users = next;
-      stale = false;
-    } catch (BadInputException e) {
-      LOG.error("The users file cannot be read, so the last good one stays in force: {}", Text.printable(String.valueOf(e.getMessage())));
-      stale = true;
-    }
-  }
 
-  private Map<String, User> read() {
-    if (Files.exists(path) ? !Files.isRegularFile(path) : path.toString().equals("-")) {
-      throw new BadInputException(path + ": it must be an ordinary file, since it is read again when it changes");
+    @Override
+    public Optional<User> find(String tokenSha256) {
+        return Optional.ofNullable(users.get(tokenSha256));
     }
-    if (seen.length() > UsersFile.MAX_BYTES) {
-      throw new BadInputException(path + ": larger than the limit of " + (UsersFile.MAX_BYTES >> 20) + " MiB");
-    }
-    return UsersFile.read(opener.get());
-  }
 
-  /** Timestamps would miss a change within their resolution, and the swap of a link by which Kubernetes makes one. */
-  private String look() {
-    try (InputStream in = Files.isRegularFile(path) ? Files.newInputStream(path) : InputStream.nullInputStream()) {
-      return new String(in.readNBytes(UsersFile.MAX_BYTES + 1), StandardCharsets.ISO_8859_1);
-    } catch (IOException e) {
-      return e.toString();
+    @Override
+    public boolean isStale() {
+        return stale;
     }
-  }
 
-  private static String namesOnlyIn(Map<String, User> these, Map<String, User> those, String heading) {
-    String names = these.entrySet().stream().filter(row -> !row.getValue().equals(those.get(row.getKey())))
-      .map(row -> Text.quote(row.getValue().name().orElseThrow())).sorted().distinct().collect(joining(", "));
-    return names.isEmpty() ? "" : "; " + heading + ": " + names;
-  }
+    @Override
+    public synchronized void refresh() {
+        String before = seen;
+        seen = look();
+        if (!seen.equals(before) || seen.equals(handled)) {
+            return;
+        }
+        handled = seen;
+        try {
+            Map<String, User> next = read();
+            LOG.info(
+                    "The users file has changed, and has {}{}{}",
+                    Plurals.count(next.size(), "token"),
+                    namesOnlyIn(next, users, "added or changed"),
+                    namesOnlyIn(users, next, "removed or changed"));
+            users = next;
+            stale = false;
+        } catch (BadInputException e) {
+            LOG.error(
+                    "The users file cannot be read, so the last good one stays in force: {}",
+                    Text.printable(String.valueOf(e.getMessage())));
+            stale = true;
+        }
+    }
+
+    private Map<String, User> read() {
+        if (Files.exists(path) ? !Files.isRegularFile(path) : path.toString().equals("-")) {
+            throw new BadInputException(path + ": it must be an ordinary file, since it is read again when it changes");
+        }
+        if (seen.length() > UsersFile.MAX_BYTES) {
+            throw new BadInputException(path + ": larger than the limit of " + (UsersFile.MAX_BYTES >> 20) + " MiB");
+        }
+        return UsersFile.read(opener.get());
+    }
+
+    /** Timestamps would miss a change within their resolution, and the swap of a link by which Kubernetes makes one. */
+    private String look() {
+        try (InputStream in = Files.isRegularFile(path) ? Files.newInputStream(path) : InputStream.nullInputStream()) {
+            return new String(in.readNBytes(UsersFile.MAX_BYTES + 1), StandardCharsets.ISO_8859_1);
+        } catch (IOException e) {
+            return e.toString();
+        }
+    }
+
+    private static String namesOnlyIn(Map<String, User> these, Map<String, User> those, String heading) {
+        String names = these.entrySet().stream()
+                .filter(row -> !row.getValue().equals(those.get(row.getKey())))
+                .map(row -> Text.quote(row.getValue().name().orElseThrow()))
+                .sorted()
+                .distinct()
+                .collect(joining(", "));
+        return names.isEmpty() ? "" : "; " + heading + ": " + names;
+    }
 }

@@ -36,7 +36,6 @@ class FeedOptionsTest {
             --feed a=t --feed-group a=g               | --feed-group: the feed a is not direct
             --feed a=t --feed-direct a --feed-rate a=5 | --feed-rate: '5' is not a rate
             --feed a=t --feed-direct a --feed-key-rate a=0/m | --feed-key-rate: a rate must be from 1
-            --feed a=t --feed-direct a --feed-queue a=q | is direct, and so has no jobs to put in a queue
             --feed gateway=t --feed-direct gateway    | cannot use the group evenkeel.gateway
             --feed-dead-letters a=b                   | --feed-dead-letters: no --feed reads
             """)

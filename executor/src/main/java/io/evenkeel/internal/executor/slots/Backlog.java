@@ -1,12 +1,11 @@
 package io.evenkeel.internal.executor.slots;
 
-import io.evenkeel.internal.jobs.feeds.WorkCurve;
-import java.util.Collection;
-
 import io.evenkeel.internal.jobs.feeds.Slots;
+import io.evenkeel.internal.jobs.feeds.WorkCurve;
 import io.evenkeel.internal.schemas.FeedSpec;
 import io.evenkeel.internal.schemas.SlotOffer;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.List;
 
 /**
@@ -35,27 +34,28 @@ record Backlog(long work, List<SlotOffer> offers) {
     }
 
     /**
- * Running records count too, and those that wait for a retry do not. The unread records of a partition are taken to
- * have the keys of those that have been read, in the same proportions.
- */
-static <R> WorkCurve curveOf(Collection<HeldPartition<R>> partitions, double meanMs) {
- WorkCurve curve = new WorkCurve();
- for (HeldPartition<R> partition : partitions) {
-  double read = 0;
-  double unread = 0;
-  for (HeldSlot<R> slot : partition.slots.values()) {
-   unread += (double) partition.unread(slot) / Slots.COUNT;
-   read += slot.lines.values().stream().mapToDouble(Line::records).sum();
-  }
-  double recordMs = meanMs * (1 + unread / Math.max(1, read));
-  partition.slots.values().stream().flatMap(slot -> slot.lines.values().stream())
-    .filter(line -> line.state != Line.State.RESTING || line.attempts() == 0)
-    .forEach(line -> curve.addKey(line.records() * recordMs));
- }
- return curve;
-}
+     * Running records count too, and those that wait for a retry do not. The unread records of a partition are taken to
+     * have the keys of those that have been read, in the same proportions.
+     */
+    static <R> WorkCurve curveOf(Collection<HeldPartition<R>> partitions, double meanMs) {
+        WorkCurve curve = new WorkCurve();
+        for (HeldPartition<R> partition : partitions) {
+            double read = 0;
+            double unread = 0;
+            for (HeldSlot<R> slot : partition.slots.values()) {
+                unread += (double) partition.unread(slot) / Slots.COUNT;
+                read += slot.lines.values().stream().mapToDouble(Line::records).sum();
+            }
+            double recordMs = meanMs * (1 + unread / Math.max(1, read));
+            partition.slots.values().stream()
+                    .flatMap(slot -> slot.lines.values().stream())
+                    .filter(line -> line.state != Line.State.RESTING || line.attempts() == 0)
+                    .forEach(line -> curve.addKey(line.records() * recordMs));
+        }
+        return curve;
+    }
 
-/** A line can use only one core, and so counts for one horizon at most. */
+    /** A line can use only one core, and so counts for one horizon at most. */
     private static <R> double waitingMs(HeldSlot<R> slot, FeedSpec feed, double meanMs, long horizonMs) {
         // An unread record may be for any slot, unless the whole partition is one line.
         double unread = (double) slot.partition.unread(slot);

@@ -30,7 +30,7 @@ public final class ConsumerHolder<R> extends Holder<R> {
     private static final int NOT_OURS = -1;
 
     private final OffsetOrder<R> ready;
-    
+
     private final PollSize sizes = new PollSize();
     private final Set<Poller<R>> pollers = new LinkedHashSet<>();
     /** The pollers that have not looked at their assignment since the last grant. */

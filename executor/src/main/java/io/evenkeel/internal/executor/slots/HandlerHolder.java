@@ -36,7 +36,9 @@ public final class HandlerHolder<R> extends Holder<R> {
                 invitation.getFeed(),
                 lines,
                 ready,
-                commits, times, coresFor(invitation.getFeed(), node),
+                commits,
+                times,
+                coresFor(invitation.getFeed(), node),
                 killAfterMs,
                 interrupter);
     }

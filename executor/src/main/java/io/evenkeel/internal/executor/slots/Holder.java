@@ -52,7 +52,7 @@ public abstract sealed class Holder<R> permits HandlerHolder, ConsumerHolder {
     final Lines<R> lines;
     final Commits<R> commits;
     final Reports<R> reports;
-final RunTimes times = new RunTimes();
+    final RunTimes times = new RunTimes();
 
     private final ReadPlan<R> reading;
     private final double speed;
@@ -223,7 +223,9 @@ final RunTimes times = new RunTimes();
     }
 
     public HolderReport nextReport(long now) {
-        HolderReport report = reports.next(problem, meanMs(now), now); report.setCores(cores()); report.setBusyMs(times.totalMs());
+        HolderReport report = reports.next(problem, meanMs(now), now);
+        report.setCores(cores());
+        report.setBusyMs(times.totalMs());
         return report;
     }
 

@@ -78,7 +78,10 @@ final class Reports<R> {
                 List.of(),
                 List.of(),
                 0,
-                List.of(), 0L, 0.0, List.of());
+                List.of(),
+                0L,
+                0.0,
+                List.of());
     }
 
     /** A change that the gateway needs at once. */
@@ -122,9 +125,9 @@ final class Reports<R> {
     HolderReport next(@Nullable String problem, double meanMs, long now) {
         if (now - surveyedAt >= PERIOD_MS) {
             survey(now);
-standing.setMeanMs(meanMs);
-standing.setWorkMs(Backlog.curveOf(partitions, meanMs).points());
-fullUntil = isFullOfRestingLines() ? now + FULL_MS : fullUntil;
+            standing.setMeanMs(meanMs);
+            standing.setWorkMs(Backlog.curveOf(partitions, meanMs).points());
+            fullUntil = isFullOfRestingLines() ? now + FULL_MS : fullUntil;
         }
         standing.setSequence(standing.getSequence() + 1);
         standing.setPressed(pressed);

@@ -30,7 +30,7 @@ final class RunTimes {
     private Sum last = Sum.NONE;
     private Sum present = Sum.NONE;
     private long presentEndsAt = Long.MIN_VALUE;
-private long totalMs;
+    private long totalMs;
 
     void add(long millis, int records, long now) {
         if (now >= presentEndsAt) {
@@ -40,10 +40,14 @@ private long totalMs;
             present = Sum.NONE;
             presentEndsAt = now + PERIOD_MS;
         }
-        present = present.plus(new Sum((double) millis, records)); totalMs += millis; }
+        present = present.plus(new Sum((double) millis, records));
+        totalMs += millis;
+    }
 
-/** All the time that has ever been added. */
-long totalMs() { return totalMs; }
+    /** All the time that has ever been added. */
+    long totalMs() {
+        return totalMs;
+    }
 
     /** Never 0. {@code runningMs} gives the time that the running records have taken so far, all together. */
     double meanMs(int running, LongSupplier runningMs) {

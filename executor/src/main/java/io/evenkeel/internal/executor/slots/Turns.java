@@ -46,14 +46,17 @@ final class Turns<R> {
             FeedSpec feed,
             Lines<R> lines,
             TurnQueue<R> ready,
-            Commits<R> commits, RunTimes times, int cores,
+            Commits<R> commits,
+            RunTimes times,
+            int cores,
             long killAfterMs,
             Consumer<Turn<R>> interrupter) {
         graceMs = INTERRUPT_GRACE_MS + (feed.getTemplate().getType().equals(JobRules.COMMAND) ? killAfterMs : 0);
         this.feed = feed;
         this.lines = lines;
         this.ready = ready;
-        this.commits = commits;this.times = times;
+        this.commits = commits;
+        this.times = times;
         this.cores = cores;
         this.interrupter = interrupter;
     }

@@ -1,8 +1,7 @@
 package io.evenkeel.internal.gateway.access;
 
-import io.evenkeel.internal.gateway.users.UserDirectory;
-
 import io.evenkeel.internal.gateway.GatewaySettings;
+import io.evenkeel.internal.gateway.users.UserDirectory;
 import io.evenkeel.internal.messaging.TopicSetup;
 
 /** What Evenkeel's own modules may ask of every public gateway builder, beyond what is promised to users. */
@@ -16,6 +15,6 @@ public interface BuilderInternals {
     /** Keeps the HTTP port closed until {@link GatewayInternals#serveHttp}. */
     void deferHttp();
 
-/** Lets these users into the HTTP API, beside whoever has the token. */
-void users(UserDirectory directory);
+    /** Lets these users into the HTTP API, beside whoever has the token. */
+    void users(UserDirectory directory);
 }

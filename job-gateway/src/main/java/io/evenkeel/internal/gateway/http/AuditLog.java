@@ -1,5 +1,7 @@
 package io.evenkeel.internal.gateway.http;
 
+import static java.util.stream.Collectors.joining;
+
 import io.evenkeel.internal.gateway.users.User;
 import io.evenkeel.internal.text.Plurals;
 import io.evenkeel.internal.text.Text;
@@ -7,46 +9,51 @@ import io.javalin.http.Context;
 import java.util.Collection;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
-import static java.util.stream.Collectors.joining;
 
 /**
  * Logs each request to change something, with who made it and how it was answered. A route may add what it changes, but
  * never a job's content, which can hold secrets.
  */
 final class AuditLog {
-  private static final Logger LOG = LoggerFactory.getLogger(AuditLog.class);
-  private static final String CHANGE = AuditLog.class.getName();
-  private static final int NAMES_SHOWN = 5;
-  private static final int MAX_BYTES = 2000;
+    private static final Logger LOG = LoggerFactory.getLogger(AuditLog.class);
+    private static final String CHANGE = AuditLog.class.getName();
+    private static final int NAMES_SHOWN = 5;
+    private static final int MAX_BYTES = 2000;
 
-  private AuditLog() {}
+    private AuditLog() {}
 
-  static void expect(Context context) {
-    context.attribute(CHANGE, "");
-  }
-
-  static void note(Context context, String change) {
-    context.attribute(CHANGE, " (" + change + ")");
-  }
-
-  /** Such as {@code 7 jobs 'a', 'b', 'c', 'd', 'e' ...}. */
-  static String some(String noun, Collection<String> names) {
-    return Plurals.count(names.size(), noun)
-      + names.stream().limit(NAMES_SHOWN).map(name -> " " + Text.quote(name)).collect(joining(","))
-      + (names.size() > NAMES_SHOWN ? " ..." : "");
-  }
-
-  /** Takes every request once it has been answered. Submissions by nobody in particular would only fill the log. */
-  static void write(Context context) {
-    String change = context.attribute(CHANGE);
-    if (change == null) {
-      return;
+    static void expect(Context context) {
+        context.attribute(CHANGE, "");
     }
-    User user = Guard.caller(context);
-    if (user.name().isPresent() || !context.path().equals("/v1/jobs")) {
-      LOG.info("{} by {} from {}: {}",
-        Text.printable(Text.head(context.method() + " " + context.path() + change, MAX_BYTES)),
-        user.describe(), context.ip(), context.statusCode());
+
+    static void note(Context context, String change) {
+        context.attribute(CHANGE, " (" + change + ")");
     }
-  }
+
+    /** Such as {@code 7 jobs 'a', 'b', 'c', 'd', 'e' ...}. */
+    static String some(String noun, Collection<String> names) {
+        return Plurals.count(names.size(), noun)
+                + names.stream()
+                        .limit(NAMES_SHOWN)
+                        .map(name -> " " + Text.quote(name))
+                        .collect(joining(","))
+                + (names.size() > NAMES_SHOWN ? " ..." : "");
+    }
+
+    /** Takes every request once it has been answered. Submissions by nobody in particular would only fill the log. */
+    static void write(Context context) {
+        String change = context.attribute(CHANGE);
+        if (change == null) {
+            return;
+        }
+        User user = Guard.caller(context);
+        if (user.name().isPresent() || !context.path().equals("/v1/jobs")) {
+            LOG.info(
+                    "{} by {} from {}: {}",
+                    Text.printable(Text.head(context.method() + " " + context.path() + change, MAX_BYTES)),
+                    user.describe(),
+                    context.ip(),
+                    context.statusCode());
+        }
+    }
 }

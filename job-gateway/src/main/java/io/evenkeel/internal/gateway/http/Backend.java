@@ -7,4 +7,5 @@ import io.evenkeel.internal.gateway.scale.ScaleWatch;
 import io.evenkeel.internal.messaging.Connection;
 
 /** The parts of a gateway that its routes use. */
-public record Backend(Connection connection, GatewaySettings settings, PoolView view, PoolWriter writer, ScaleWatch scale) {}
+public record Backend(
+        Connection connection, GatewaySettings settings, PoolView view, PoolWriter writer, ScaleWatch scale) {}

@@ -1,7 +1,5 @@
 package io.evenkeel.internal.gateway.http;
 
-import java.util.function.Function;
-
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.evenkeel.internal.gateway.kafka.PoolView;
@@ -17,6 +15,7 @@ import io.javalin.http.HttpStatus;
 import java.time.Instant;
 import java.util.Comparator;
 import java.util.List;
+import java.util.function.Function;
 
 /** {@code /v1/batches} and {@code /v1/totals}. All go by the latest retry of each job. */
 final class BatchRoutes {
@@ -50,7 +49,9 @@ final class BatchRoutes {
                 HttpStatus.OK,
                 Http.rows(
                         context,
-                        visible.apply(context).batches(
+                        visible
+                                .apply(context)
+                                .batches(
                                         before,
                                         batch -> batch.counts().open() > 0 || batch.lastEndedAt() >= since,
                                         limit)
@@ -76,8 +77,10 @@ final class BatchRoutes {
     }
 
     void timeline(Context context) {
-        List<BatchReport.Bar> bars =
-                report(context, find(context)).timeline().limit(MAX_TIMELINE_TASKS + 1).toList();
+        List<BatchReport.Bar> bars = report(context, find(context))
+                .timeline()
+                .limit(MAX_TIMELINE_TASKS + 1)
+                .toList();
         ObjectNode json = Json.object().put("truncated", bars.size() > MAX_TIMELINE_TASKS);
         json.set(
                 "tasks",
@@ -96,9 +99,13 @@ final class BatchRoutes {
         Http.send(context, HttpStatus.OK, json);
     }
 
-private BatchTally find(Context context) { return visible.apply(context).requireBatch("batch", context.pathParam("name")); }
+    private BatchTally find(Context context) {
+        return visible.apply(context).requireBatch("batch", context.pathParam("name"));
+    }
 
-private BatchReport report(Context context, BatchTally batch) { return new BatchReport(view.state(), visible.apply(context).jobsOf(batch), System.currentTimeMillis()); }
+    private BatchReport report(Context context, BatchTally batch) {
+        return new BatchReport(view.state(), visible.apply(context).jobsOf(batch), System.currentTimeMillis());
+    }
 
     private static ObjectNode summary(BatchTally batch) {
         ObjectNode json = withCounts(Json.object().put("name", batch.name()), batch.counts())

@@ -10,14 +10,14 @@ import java.util.stream.Stream;
 
 /** {@code /v1/me}: whom the gateway takes the caller for. */
 final class CallerRoute {
-  private CallerRoute() {}
+    private CallerRoute() {}
 
-  static void get(Context context) {
-    User user = Guard.caller(context);
-    ObjectNode json = Json.object();
-    user.name().ifPresent(name -> json.put("name", name));
-    json.put("role", States.name(user.role()));
-    (user.reachesAll() ? Stream.of("*") : user.queues().stream().sorted()).forEach(json.putArray("queues")::add);
-    Http.send(context, HttpStatus.OK, json);
-  }
+    static void get(Context context) {
+        User user = Guard.caller(context);
+        ObjectNode json = Json.object();
+        user.name().ifPresent(name -> json.put("name", name));
+        json.put("role", States.name(user.role()));
+        (user.reachesAll() ? Stream.of("*") : user.queues().stream().sorted()).forEach(json.putArray("queues")::add);
+        Http.send(context, HttpStatus.OK, json);
+    }
 }

@@ -1,7 +1,6 @@
 package io.evenkeel.internal.gateway.http;
 
 import io.evenkeel.internal.gateway.users.UserDirectory;
-
 import io.evenkeel.internal.text.Text;
 import io.evenkeel.internal.text.Tokens;
 import java.net.InetAddress;
@@ -18,9 +17,11 @@ import javax.net.ssl.SSLContext;
  * @param tls the server's key, for HTTPS
  * @param users those who have tokens of their own
  */
-public record Endpoint(String host, int port, Optional<String> token, Optional<SSLContext> tls, Optional<UserDirectory> users) {
+public record Endpoint(
+        String host, int port, Optional<String> token, Optional<SSLContext> tls, Optional<UserDirectory> users) {
     /** Plain HTTP on a free port, for this machine alone. */
-    public static final Endpoint LOCAL = new Endpoint("127.0.0.1", 0, Optional.empty(), Optional.empty(), Optional.empty());
+    public static final Endpoint LOCAL =
+            new Endpoint("127.0.0.1", 0, Optional.empty(), Optional.empty(), Optional.empty());
 
     public Endpoint {
         token.ifPresent(Tokens::require);
@@ -37,9 +38,12 @@ public record Endpoint(String host, int port, Optional<String> token, Optional<S
 
     /** Whether someone on another machine could use it without a token. Throws as {@link #isLoopback} does. */
     public boolean isOpenToStrangers() {
-        return !isLoopback() && !needsToken(); }
+        return !isLoopback() && !needsToken();
+    }
 
-boolean needsToken() { return token.isPresent() || users.isPresent(); }
+    boolean needsToken() {
+        return token.isPresent() || users.isPresent();
+    }
 
     String url(int actualPort) {
         return (tls.isPresent() ? "https://" : "http://") + (host.contains(":") ? "[" + host + "]" : host) + ":"

@@ -1,7 +1,5 @@
 package io.evenkeel.internal.gateway.http;
 
-import io.evenkeel.internal.gateway.users.User;
-
 import static java.util.stream.Collectors.joining;
 
 import com.fasterxml.jackson.databind.JsonNode;
@@ -11,6 +9,7 @@ import io.evenkeel.internal.gateway.feeds.FeedState;
 import io.evenkeel.internal.gateway.feeds.GroupOffsets;
 import io.evenkeel.internal.gateway.kafka.PoolView;
 import io.evenkeel.internal.gateway.kafka.Submissions;
+import io.evenkeel.internal.gateway.users.User;
 import io.evenkeel.internal.jobs.States;
 import io.evenkeel.internal.jobs.feeds.FeedJobs;
 import io.evenkeel.internal.jobs.feeds.SlotProgress;
@@ -48,7 +47,13 @@ final class FeedRoutes {
 
     void list(Context context) {
         Http.send(
-                context, HttpStatus.OK, Http.rows(context, view.feeds().stream().filter(feed -> reaches(Guard.caller(context), feed)).map(this::toJson)));
+                context,
+                HttpStatus.OK,
+                Http.rows(
+                        context,
+                        view.feeds().stream()
+                                .filter(feed -> reaches(Guard.caller(context), feed))
+                                .map(this::toJson)));
     }
 
     void pause(Context context) {
@@ -145,11 +150,14 @@ final class FeedRoutes {
     }
 
     /** The queue of a feed that no gateway was given is not known. */
-private static boolean reaches(User user, FeedState feed) {
- return user.reachesAll() || feed.declared().filter(spec -> user.reaches(spec.getTemplate().getQueue())).isPresent();
-}
+    private static boolean reaches(User user, FeedState feed) {
+        return user.reachesAll()
+                || feed.declared()
+                        .filter(spec -> user.reaches(spec.getTemplate().getQueue()))
+                        .isPresent();
+    }
 
-private String groupOf(FeedState feed) {
+    private String groupOf(FeedState feed) {
         return feed.group().orElse(GroupOffsets.group(pool));
     }
 
@@ -167,7 +175,8 @@ private String groupOf(FeedState feed) {
     }
 
     private static JsonNode body(Context context, String... fields) {
-        JsonNode body = Http.body(context);AuditLog.note(context, body.toString());
+        JsonNode body = Http.body(context);
+        AuditLog.note(context, body.toString());
         body.fieldNames().forEachRemaining(field -> {
             if (!List.of(fields).contains(field)) {
                 throw Problem.inField(field, "is unknown; this route takes " + String.join(", ", fields));
@@ -196,7 +205,8 @@ private String groupOf(FeedState feed) {
                 .put("ready", status.problem().isEmpty())
                 .put("paused", status.paused())
                 .put("full", !status.fullPartitions().isEmpty())
-                .put("backlog", status.backlog()).put("endedPerSecond", view.activity().endedPerSecond(status.name()));
+                .put("backlog", status.backlog())
+                .put("endedPerSecond", view.activity().endedPerSecond(status.name()));
         status.lag().ifPresent(lag -> json.put("lag", lag));
         status.problem().or(() -> whyFull(status.fullPartitions())).ifPresent(reason -> json.put("reason", reason));
         status.declared().ifPresent(feed -> putSettings(json, feed));

@@ -1,5 +1,9 @@
 package io.evenkeel.internal.gateway.http;
 
+import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
+import static java.util.stream.Collectors.joining;
+
 import io.evenkeel.internal.gateway.users.User;
 import io.evenkeel.internal.text.Text;
 import io.evenkeel.internal.text.Tokens;
@@ -8,96 +12,117 @@ import io.javalin.http.Handler;
 import io.javalin.http.HttpStatus;
 import java.util.Optional;
 import java.util.regex.Pattern;
-import static java.util.Objects.requireNonNull;
-import static java.util.Objects.requireNonNullElse;
-import static java.util.stream.Collectors.joining;
 
 /**
  * Finds out who calls, and holds them to each route's {@link Access}. Where the gateway has a token or users, a token
- * says who calls. Otherwise the risk is a page in the user's own browser, which can send requests to loopback: so nothing is
- * taken from another origin, and nothing for a host name that a stranger's DNS could point here.
+ * says who calls. Otherwise the risk is a page in the user's own browser, which can send requests to loopback: so
+ * nothing is taken from another origin, and nothing for a host name that a stranger's DNS could point here.
  */
 final class Guard {
-  private static final Pattern LOOPBACK_HOST = Pattern.compile("(?i)((.+\\.)?localhost|127(\\.\\d{1,3}){3}|\\[[0:]+1])(:\\d+)?");
-  private static final String SCHEME = "Bearer ";
-  private static final String CALLER = User.class.getName();
-  private static final int QUEUES_SHOWN = 10;
+    private static final Pattern LOOPBACK_HOST =
+            Pattern.compile("(?i)((.+\\.)?localhost|127(\\.\\d{1,3}){3}|\\[[0:]+1])(:\\d+)?");
+    private static final String SCHEME = "Bearer ";
+    private static final String CALLER = User.class.getName();
+    private static final int QUEUES_SHOWN = 10;
 
-  private final Endpoint endpoint;
-  private final Optional<String> adminDigest;
-  private final boolean loopback;
+    private final Endpoint endpoint;
+    private final Optional<String> adminDigest;
+    private final boolean loopback;
 
-  Guard(Endpoint endpoint) {
-    this.endpoint = endpoint;
-    adminDigest = endpoint.token().map(Tokens::sha256);
-    loopback = endpoint.isLoopback();
-  }
-
-  /** A route that is open to anyone has no caller. */
-  static User caller(Context context) {
-    return requireNonNull(context.<User>attribute(CALLER), "the route is open to anyone");
-  }
-
-  /** Refuses a queue that the caller does not reach, which may be one that they have mistyped. */
-  static void requireQueue(Context context, String queue) {
-    User user = caller(context);
-    if (!user.reaches(queue)) {
-      String own = user.queues().stream().sorted().limit(QUEUES_SHOWN).map(Text::quote).collect(joining(", "));
-      throw new Problem(HttpStatus.FORBIDDEN, "the queue %s is not among those of %s, who has %s%s"
-        .formatted(Text.quote(queue), user.describe(), own, user.queues().size() > QUEUES_SHOWN ? " and more" : "")).with("field", "queue");
+    Guard(Endpoint endpoint) {
+        this.endpoint = endpoint;
+        adminDigest = endpoint.token().map(Tokens::sha256);
+        loopback = endpoint.isLoopback();
     }
-  }
 
-  /** Throws a {@link Problem} for a stranger. */
-  void identify(Context context) {
-    if (context.attribute(CALLER) == null) {
-      context.attribute(CALLER, endpoint.needsToken() ? byToken(context) : byOrigin(context));
+    /** A route that is open to anyone has no caller. */
+    static User caller(Context context) {
+        return requireNonNull(context.<User>attribute(CALLER), "the route is open to anyone");
     }
-  }
 
-  /** The handler runs only for those whom the route allows. */
-  Handler around(Route route, Handler handler) {
-    return route.access() == Access.ANYONE ? handler : context -> {
-      identify(context);
-      if (!route.access().onlyReads()) {
-        AuditLog.expect(context);
-      }
-      route.access().refusal(caller(context)).ifPresent(refusal -> {
-        throw new Problem(HttpStatus.FORBIDDEN, refusal);
-      });
-      handler.handle(context);
-    };
-  }
-
-  /** Only digests are compared, so the time taken tells nothing of a token or its length. */
-  private User byToken(Context context) {
-    String header = requireNonNullElse(context.header("Authorization"), "");
-    if (!header.regionMatches(true, 0, SCHEME, 0, SCHEME.length())) {
-      throw unauthorized(context, "this gateway needs a token, as 'Authorization: Bearer <token>';" + " commands take it as EVENKEEL_TOKEN or --token-file");
+    /** Refuses a queue that the caller does not reach, which may be one that they have mistyped. */
+    static void requireQueue(Context context, String queue) {
+        User user = caller(context);
+        if (!user.reaches(queue)) {
+            String own = user.queues().stream()
+                    .sorted()
+                    .limit(QUEUES_SHOWN)
+                    .map(Text::quote)
+                    .collect(joining(", "));
+            throw new Problem(
+                            HttpStatus.FORBIDDEN,
+                            "the queue %s is not among those of %s, who has %s%s"
+                                    .formatted(
+                                            Text.quote(queue),
+                                            user.describe(),
+                                            own,
+                                            user.queues().size() > QUEUES_SHOWN ? " and more" : ""))
+                    .with("field", "queue");
+        }
     }
-    String token = header.substring(SCHEME.length()).strip();
-    String digest = Tokens.sha256(token);
-    return adminDigest.filter(digest::equals).map(same -> User.ADMIN)
-      .or(() -> endpoint.users().filter(unused -> !token.isEmpty()).flatMap(users -> users.find(digest)))
-      .orElseThrow(() -> unauthorized(context, "the token is wrong"));
-  }
 
-  private static Problem unauthorized(Context context, String detail) {
-    context.header("WWW-Authenticate", "Bearer");
-    return new Problem(HttpStatus.UNAUTHORIZED, detail);
-  }
+    /** Throws a {@link Problem} for a stranger. */
+    void identify(Context context) {
+        if (context.attribute(CALLER) == null) {
+            context.attribute(CALLER, endpoint.needsToken() ? byToken(context) : byOrigin(context));
+        }
+    }
 
-  private User byOrigin(Context context) {
-    String host = requireNonNullElse(context.header("Host"), "");
-    String origin = context.header("Origin");
-    if (loopback && !LOOPBACK_HOST.matcher(host).matches() && !host.replaceFirst(":\\d+$", "").equalsIgnoreCase(endpoint.host())) {
-      throw new Problem(HttpStatus.FORBIDDEN, "without a token, this gateway answers only to localhost, not to " + Text.quote(host));
+    /** The handler runs only for those whom the route allows. */
+    Handler around(Route route, Handler handler) {
+        return route.access() == Access.ANYONE
+                ? handler
+                : context -> {
+                    identify(context);
+                    if (!route.access().onlyReads()) {
+                        AuditLog.expect(context);
+                    }
+                    route.access().refusal(caller(context)).ifPresent(refusal -> {
+                        throw new Problem(HttpStatus.FORBIDDEN, refusal);
+                    });
+                    handler.handle(context);
+                };
     }
-    // Behind a proxy that ends TLS the origin differs from ours. The browser still knows, and no page can forge that.
-    boolean ownPage = "same-origin".equals(context.header("Sec-Fetch-Site"));
-    if (origin != null && !ownPage && !origin.equalsIgnoreCase(context.scheme() + "://" + host)) {
-      throw new Problem(HttpStatus.FORBIDDEN, "requests from pages on another origin are refused");
+
+    /** Only digests are compared, so the time taken tells nothing of a token or its length. */
+    private User byToken(Context context) {
+        String header = requireNonNullElse(context.header("Authorization"), "");
+        if (!header.regionMatches(true, 0, SCHEME, 0, SCHEME.length())) {
+            throw unauthorized(
+                    context,
+                    "this gateway needs a token, as 'Authorization: Bearer <token>';"
+                            + " commands take it as EVENKEEL_TOKEN or --token-file");
+        }
+        String token = header.substring(SCHEME.length()).strip();
+        String digest = Tokens.sha256(token);
+        return adminDigest
+                .filter(digest::equals)
+                .map(same -> User.ADMIN)
+                .or(() -> endpoint.users().filter(unused -> !token.isEmpty()).flatMap(users -> users.find(digest)))
+                .orElseThrow(() -> unauthorized(context, "the token is wrong"));
     }
-    return User.ANONYMOUS;
-  }
+
+    private static Problem unauthorized(Context context, String detail) {
+        context.header("WWW-Authenticate", "Bearer");
+        return new Problem(HttpStatus.UNAUTHORIZED, detail);
+    }
+
+    private User byOrigin(Context context) {
+        String host = requireNonNullElse(context.header("Host"), "");
+        String origin = context.header("Origin");
+        if (loopback
+                && !LOOPBACK_HOST.matcher(host).matches()
+                && !host.replaceFirst(":\\d+$", "").equalsIgnoreCase(endpoint.host())) {
+            throw new Problem(
+                    HttpStatus.FORBIDDEN,
+                    "without a token, this gateway answers only to localhost, not to " + Text.quote(host));
+        }
+        // Behind a proxy that ends TLS the origin differs from ours. The browser still knows, and no page can forge
+        // that.
+        boolean ownPage = "same-origin".equals(context.header("Sec-Fetch-Site"));
+        if (origin != null && !ownPage && !origin.equalsIgnoreCase(context.scheme() + "://" + host)) {
+            throw new Problem(HttpStatus.FORBIDDEN, "requests from pages on another origin are refused");
+        }
+        return User.ANONYMOUS;
+    }
 }

@@ -1,21 +1,19 @@
 package io.evenkeel.internal.gateway.http;
 
-import io.evenkeel.internal.gateway.users.UserDirectory;
-import io.evenkeel.internal.messaging.Threads;
-
-import java.util.concurrent.locks.LockSupport;
-import io.javalin.http.Handler;
-
 import io.evenkeel.internal.gateway.kafka.OutputReader;
 import io.evenkeel.internal.gateway.kafka.UnavailableException;
+import io.evenkeel.internal.gateway.users.UserDirectory;
 import io.evenkeel.internal.jobs.InvalidJobException;
+import io.evenkeel.internal.messaging.Threads;
 import io.evenkeel.internal.text.Text;
 import io.evenkeel.messaging.EvenkeelException;
 import io.javalin.Javalin;
 import io.javalin.config.RoutesConfig;
+import io.javalin.http.Handler;
 import io.javalin.http.HttpResponseException;
 import io.javalin.http.HttpStatus;
 import java.time.Duration;
+import java.util.concurrent.locks.LockSupport;
 import org.eclipse.jetty.server.HttpConfiguration;
 import org.eclipse.jetty.server.HttpConnectionFactory;
 import org.eclipse.jetty.server.NetworkConnectionLimit;
@@ -42,11 +40,11 @@ public final class HttpApi implements AutoCloseable {
 
     private static final Duration USERS_PERIOD = Duration.ofMillis(500);
 
-private final Javalin server;
+    private final Javalin server;
 
     private final Endpoint endpoint;
     private final OutputReader output;
-private volatile boolean closed;
+    private volatile boolean closed;
 
     private HttpApi(Javalin server, Endpoint endpoint, OutputReader output) {
         this.output = output;
@@ -60,8 +58,8 @@ private volatile boolean closed;
      * @param memory the bytes that requests in flight may take
      */
     public static HttpApi start(Backend backend, Endpoint endpoint, long memory) {
-OutputReader output = new OutputReader(backend.connection());
-Javalin server = Javalin.create(config -> {
+        OutputReader output = new OutputReader(backend.connection());
+        Javalin server = Javalin.create(config -> {
             config.startup.showJavalinBanner = false;
             config.startup.showOldJavalinVersionWarning = false;
             config.startup.startupWatcherEnabled = false;
@@ -70,14 +68,28 @@ Javalin server = Javalin.create(config -> {
             config.jetty.modifyServer(jetty -> jetty.setErrorHandler(new ProtocolErrors()));
             config.jetty.addConnector((jetty, http) -> connector(jetty, http, endpoint));
             config.requestLogger.http((context, millis) -> AuditLog.write(context));
-addRoutes(config.routes, backend, output, new Guard(endpoint), new Admission(memory, backend.view()::beginReading));
-explainFailures(config.routes);
+            addRoutes(
+                    config.routes,
+                    backend,
+                    output,
+                    new Guard(endpoint),
+                    new Admission(memory, backend.view()::beginReading));
+            explainFailures(config.routes);
         });
         try {
             HttpApi api = new HttpApi(server.start(), endpoint, output);
-endpoint.users().ifPresent(api::watch);
-backend.connection().metrics().gauge("evenkeel_users_file_stale", "1 while the users file cannot be read.", () -> endpoint.users().filter(UserDirectory::isStale).isPresent() ? 1 : 0);
-return api;
+            endpoint.users().ifPresent(api::watch);
+            backend.connection()
+                    .metrics()
+                    .gauge(
+                            "evenkeel_users_file_stale",
+                            "1 while the users file cannot be read.",
+                            () -> endpoint.users()
+                                            .filter(UserDirectory::isStale)
+                                            .isPresent()
+                                    ? 1
+                                    : 0);
+            return api;
         } catch (RuntimeException e) {
             Throwable cause = e;
             while (cause.getCause() != null) {
@@ -95,34 +107,36 @@ return api;
     @Override
     public void close() {
         closed = true;
-try (output) {
+        try (output) {
             server.stop();
         }
     }
 
-    private static void addRoutes(RoutesConfig routes, Backend backend, OutputReader output, Guard guard, Admission admission) {
- routes.before(context -> context.header("X-Content-Type-Options", "nosniff"));
- // A stranger is told nothing else, not even which routes there are.
- routes.before("/v1/*", guard::identify);
- routes.before(Http::requireDecodableUrl);
- routes.before("/v1/*", new HealthRoutes(backend.view(), backend.connection().metrics())::requireLoaded);
- for (Route route : Route.all(backend, output)) {
-  Handler admitted = route.path().startsWith("/v1/") ? admission.around(route) : route.handler();
-  routes.addHttpHandler(route.method(), route.path(), guard.around(route, admitted));
- }
-}
+    private static void addRoutes(
+            RoutesConfig routes, Backend backend, OutputReader output, Guard guard, Admission admission) {
+        routes.before(context -> context.header("X-Content-Type-Options", "nosniff"));
+        // A stranger is told nothing else, not even which routes there are.
+        routes.before("/v1/*", guard::identify);
+        routes.before(Http::requireDecodableUrl);
+        routes.before(
+                "/v1/*", new HealthRoutes(backend.view(), backend.connection().metrics())::requireLoaded);
+        for (Route route : Route.all(backend, output)) {
+            Handler admitted = route.path().startsWith("/v1/") ? admission.around(route) : route.handler();
+            routes.addHttpHandler(route.method(), route.path(), guard.around(route, admitted));
+        }
+    }
 
-private void watch(UserDirectory users) {
- 
- Threads.start("users", () -> {
-  while (!closed) {
-   users.refresh();
-   LockSupport.parkNanos(USERS_PERIOD.toNanos());
-  }
- });
-}
+    private void watch(UserDirectory users) {
 
-private static QueuedThreadPool threads() {
+        Threads.start("users", () -> {
+            while (!closed) {
+                users.refresh();
+                LockSupport.parkNanos(USERS_PERIOD.toNanos());
+            }
+        });
+    }
+
+    private static QueuedThreadPool threads() {
         QueuedThreadPool threads = new QueuedThreadPool(Admission.MAX_AT_ONCE + SPARE_THREADS);
         threads.setName("evenkeel-http");
         return threads;

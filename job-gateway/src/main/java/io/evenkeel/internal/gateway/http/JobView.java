@@ -1,7 +1,5 @@
 package io.evenkeel.internal.gateway.http;
 
-import java.util.function.Predicate;
-
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.evenkeel.internal.jobs.JobJson;
 import io.evenkeel.internal.jobs.JobRules;
@@ -25,6 +23,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /** Writes jobs' statuses for one request. */
@@ -34,11 +33,11 @@ final class JobView {
     private final Waits waits;
     private final Map<String, KindEntry> kinds;
     private final JobTable jobs;
-private final Predicate<StoredJob> visible;
+    private final Predicate<StoredJob> visible;
     private final long now;
 
     JobView(PlacementStack stack, List<Member> members, PoolState state, Predicate<StoredJob> visible, long now) {
-this.visible = visible;
+        this.visible = visible;
         kinds = state.kinds();
         jobs = state.jobs();
         this.now = now;
@@ -86,13 +85,15 @@ this.visible = visible;
             json.put("reason", Waits.whyAssigned(stored));
         } else if (state == JobState.RUNNING) {
             Waits.displacedBy(stored).ifPresent(other -> {
- boolean named = jobs.get(other).map(visible::test).orElse(true);
- json.put("reason", "stopping, preempted by " + (named ? Text.quote(other) : "another job"));
- if (named) { json.put("displacedBy", other); }
-});
-}
-job.getOwner().ifPresent(owner -> json.put("owner", owner));
-job.getOrderKey().ifPresent(key -> json.put("orderKey", key));
+                boolean named = jobs.get(other).map(visible::test).orElse(true);
+                json.put("reason", "stopping, preempted by " + (named ? Text.quote(other) : "another job"));
+                if (named) {
+                    json.put("displacedBy", other);
+                }
+            });
+        }
+        job.getOwner().ifPresent(owner -> json.put("owner", owner));
+        job.getOrderKey().ifPresent(key -> json.put("orderKey", key));
         job.getRecord()
                 .ifPresent(record -> json.putObject("record")
                         .put("topic", record.getTopic())
@@ -121,7 +122,9 @@ job.getOrderKey().ifPresent(key -> json.put("orderKey", key));
         json.set("parents", Json.array(parents.stream().limit(MAX_RELATIVES).map(this::relative)));
         json.set(
                 "children",
-                Json.array(jobs.children(stored, MAX_RELATIVES).stream().filter(visible).map(child -> relative(child.id()))));
+                Json.array(jobs.children(stored, MAX_RELATIVES).stream()
+                        .filter(visible)
+                        .map(child -> relative(child.id()))));
         return json;
     }
 
@@ -159,7 +162,12 @@ job.getOrderKey().ifPresent(key -> json.put("orderKey", key));
     private ObjectNode relative(String id) {
         return Json.object()
                 .put("id", id)
-                .put("state", jobs.get(id).filter(visible).map(job -> States.name(job.state())).orElse(null));
+                .put(
+                        "state",
+                        jobs.get(id)
+                                .filter(visible)
+                                .map(job -> States.name(job.state()))
+                                .orElse(null));
     }
 
     private static ObjectNode task(TaskStatus task, @Nullable TaskEntry entry) {

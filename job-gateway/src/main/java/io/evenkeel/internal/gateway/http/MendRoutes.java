@@ -1,7 +1,5 @@
 package io.evenkeel.internal.gateway.http;
 
-import java.util.function.Function;
-
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.evenkeel.internal.gateway.kafka.PoolView;
@@ -25,6 +23,7 @@ import java.util.Iterator;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
+import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
 
@@ -45,22 +44,23 @@ final class MendRoutes {
 
     private final PoolView view;
     private final Submissions submissions;
-private final Function<Context, VisibleJobs> visible;
+    private final Function<Context, VisibleJobs> visible;
     private final SubmitRoute submit;
 
     MendRoutes(PoolView view, Submissions submissions, Function<Context, VisibleJobs> visible, SubmitRoute submit) {
-this.visible = visible;
+        this.visible = visible;
         this.view = view;
         this.submissions = submissions;
         this.submit = submit;
     }
 
     void retry(Context context) {
-        Selector selector = Selector.read(Http.body(context), UNSUCCESSFUL);selector.queue().ifPresent(queue -> Guard.requireQueue(context, queue));
+        Selector selector = Selector.read(Http.body(context), UNSUCCESSFUL);
+        selector.queue().ifPresent(queue -> Guard.requireQueue(context, queue));
         // A standby may not have seen the failures yet, or an earlier request's retries.
         submissions.catchUp();
         VisibleJobs jobs = visible.apply(context);
-Set<JobState> states = !selector.ids().isEmpty()
+        Set<JobState> states = !selector.ids().isEmpty()
                 ? Set.copyOf(UNSUCCESSFUL)
                 : selector.states().isEmpty() ? Set.of(JobState.FAILED) : selector.states();
         RetryPlan plan = new RetryPlan(view.state().jobs(), selector.select(jobs), states, jobs::includes);
@@ -79,7 +79,8 @@ Set<JobState> states = !selector.ids().isEmpty()
         }
         Predicate<StoredJob> spared =
                 job -> spare != null && spare.asBoolean() && job.job().getRunIf() == RunIf.ENDED;
-        Selector selector = Selector.read(body, OPEN);selector.queue().ifPresent(queue -> Guard.requireQueue(context, queue));
+        Selector selector = Selector.read(body, OPEN);
+        selector.queue().ifPresent(queue -> Guard.requireQueue(context, queue));
         Set<String> ids = new LinkedHashSet<>();
         boolean caughtUp = submissions.catchUp();
         boolean done = cancel(context, selector, spared, ids);
@@ -114,7 +115,8 @@ Set<JobState> states = !selector.ids().isEmpty()
                         : e.followedBy("; %s retried before that, and asking again retries the rest"
                                 .formatted(Plurals.count(submitted.size(), "job was", "jobs were")));
             }
-            part.forEach(retry -> submitted.add(retry.getId()));AuditLog.note(context, AuditLog.some("job", submitted));
+            part.forEach(retry -> submitted.add(retry.getId()));
+            AuditLog.note(context, AuditLog.some("job", submitted));
         }
     }
 
@@ -141,7 +143,7 @@ Set<JobState> states = !selector.ids().isEmpty()
         cancelled.addAll(ids);
         Collections.reverse(ids);
         AuditLog.note(context, AuditLog.some("job", cancelled));
-return submissions.cancel(ids, Guard.caller(context).name());
+        return submissions.cancel(ids, Guard.caller(context).name());
     }
 
     private static ObjectNode answer(Collection<String> ids) {

@@ -1,35 +1,33 @@
 package io.evenkeel.internal.gateway.http;
 
-import io.evenkeel.internal.gateway.kafka.UnavailableException;
-
-import com.fasterxml.jackson.databind.node.ArrayNode;
-import io.evenkeel.internal.gateway.users.User;
-import io.evenkeel.internal.scheduling.members.Departures;
-import io.evenkeel.internal.schemas.HeldSlots;
-import java.time.Instant;
-import java.util.HashSet;
-import java.util.Set;
-import java.util.stream.Stream;
-import static java.util.stream.Collectors.toSet;
-
 import static java.util.Comparator.comparingLong;
 import static java.util.stream.Collectors.groupingBy;
+import static java.util.stream.Collectors.toSet;
 
+import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.evenkeel.internal.gateway.kafka.PoolView;
 import io.evenkeel.internal.gateway.kafka.Submissions;
+import io.evenkeel.internal.gateway.kafka.UnavailableException;
+import io.evenkeel.internal.gateway.users.User;
 import io.evenkeel.internal.jobs.Holding;
+import io.evenkeel.internal.scheduling.members.Departures;
 import io.evenkeel.internal.scheduling.members.Member;
 import io.evenkeel.internal.schemas.ExecutorInfo;
+import io.evenkeel.internal.schemas.HeldSlots;
 import io.evenkeel.internal.schemas.RequestKind;
 import io.evenkeel.internal.schemas.Suspicion;
 import io.evenkeel.internal.text.Json;
 import io.evenkeel.internal.text.Text;
 import io.javalin.http.Context;
 import io.javalin.http.HttpStatus;
+import java.time.Instant;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.TreeMap;
+import java.util.stream.Stream;
 
 /** {@code /v1/nodes}. */
 final class NodeRoutes {
@@ -41,17 +39,26 @@ final class NodeRoutes {
         this.submissions = submissions;
     }
 
-void list(Context context) {
- if (Http.queryFlag(context, "complete").orElse(false) && !view.status().knowsNodes()) {
- throw new UnavailableException("the gateway has not heard from every node yet");
-}
-Map<String, List<Suspicion>> byNode = view.state().suspicions().stream().collect(groupingBy(Suspicion::getNode));
- Set<String> leased = nodesWithSlots();
- Stream<ObjectNode> live = view.members().stream().map(member -> toJson(member, byNode.getOrDefault(member.id(), List.of()), Guard.caller(context))
-   .put("idle", !leased.contains(member.incarnation()) && member.usage().getAttempts() == 0 && view.state().jobs().attemptsOn(member.incarnation()) == 0));
- boolean departed = Http.queryFlag(context, "departed").orElse(false);
- Http.send(context, HttpStatus.OK, Http.rows(context, departed ? view.departures().stream().map(NodeRoutes::toJson) : live));
-}
+    void list(Context context) {
+        if (Http.queryFlag(context, "complete").orElse(false) && !view.status().knowsNodes()) {
+            throw new UnavailableException("the gateway has not heard from every node yet");
+        }
+        Map<String, List<Suspicion>> byNode =
+                view.state().suspicions().stream().collect(groupingBy(Suspicion::getNode));
+        Set<String> leased = nodesWithSlots();
+        Stream<ObjectNode> live = view.members().stream()
+                .map(member -> toJson(member, byNode.getOrDefault(member.id(), List.of()), Guard.caller(context))
+                        .put(
+                                "idle",
+                                !leased.contains(member.incarnation())
+                                        && member.usage().getAttempts() == 0
+                                        && view.state().jobs().attemptsOn(member.incarnation()) == 0));
+        boolean departed = Http.queryFlag(context, "departed").orElse(false);
+        Http.send(
+                context,
+                HttpStatus.OK,
+                Http.rows(context, departed ? view.departures().stream().map(NodeRoutes::toJson) : live));
+    }
 
     void drain(Context context) {
         change(context, RequestKind.DRAIN);
@@ -76,40 +83,57 @@ Map<String, List<Suspicion>> byNode = view.state().suspicions().stream().collect
     }
 
     /** The runs of nodes that hold a slot of any direct feed. */
-private Set<String> nodesWithSlots() {
- Set<String> runs = new HashSet<>();
- view.state().directFeeds().forEach((name, feed) -> {
-  Set<String> holders = view.state().leases(name).stream().flatMap(partition -> partition.getHeld().stream()).map(HeldSlots::getHolder).collect(toSet());
-  feed.getHolders().stream().filter(holder -> holders.contains(holder.getId())).forEach(holder -> runs.add(holder.getIncarnation()));
- });
- return runs;
-}
+    private Set<String> nodesWithSlots() {
+        Set<String> runs = new HashSet<>();
+        view.state().directFeeds().forEach((name, feed) -> {
+            Set<String> holders = view.state().leases(name).stream()
+                    .flatMap(partition -> partition.getHeld().stream())
+                    .map(HeldSlots::getHolder)
+                    .collect(toSet());
+            feed.getHolders().stream()
+                    .filter(holder -> holders.contains(holder.getId()))
+                    .forEach(holder -> runs.add(holder.getIncarnation()));
+        });
+        return runs;
+    }
 
-private static ObjectNode toJson(Departures.Departure departure) {
- return identityOf(departure.member()).put("leftAt", Instant.ofEpochMilli(departure.at()).toString()).put("reason", departure.orderly() ? "it was stopped" : "it fell silent");
-}
+    private static ObjectNode toJson(Departures.Departure departure) {
+        return identityOf(departure.member())
+                .put("leftAt", Instant.ofEpochMilli(departure.at()).toString())
+                .put("reason", departure.orderly() ? "it was stopped" : "it fell silent");
+    }
 
-private static ObjectNode identityOf(Member member) {
- ObjectNode json = Json.object().put("id", member.id());
- return member.version().isEmpty() ? json : json.put("version", member.version());
-}
+    private static ObjectNode identityOf(Member member) {
+        ObjectNode json = Json.object().put("id", member.id());
+        return member.version().isEmpty() ? json : json.put("version", member.version());
+    }
 
-/** A suspicion tells of jobs that may be another team's. */
-private static void putSuspicions(ObjectNode json, List<Suspicion> suspicions, User user) {
- ArrayNode kinds = json.putArray("avoidedFor");
- if (user.reachesAll()) {
-  suspicions.stream().map(Suspicion::getKind).forEach(kinds::add);
- }
- suspicions.stream().max(comparingLong(Suspicion::getSince)).ifPresent(last -> json.put("reason", user.reachesAll()
-  ? "avoided: it failed %d jobs of the kind %s in a row, which other nodes can run; the last: %s".formatted(last.getFailures(), Text.quote(last.getKind()), last.getReason())
-  : "avoided for jobs of a kind that it fails, and that other nodes can run"));
-}
+    /** A suspicion tells of jobs that may be another team's. */
+    private static void putSuspicions(ObjectNode json, List<Suspicion> suspicions, User user) {
+        ArrayNode kinds = json.putArray("avoidedFor");
+        if (user.reachesAll()) {
+            suspicions.stream().map(Suspicion::getKind).forEach(kinds::add);
+        }
+        suspicions.stream()
+                .max(comparingLong(Suspicion::getSince))
+                .ifPresent(last -> json.put(
+                        "reason",
+                        user.reachesAll()
+                                ? ("avoided: it failed %d jobs of the kind %s in a row, which"
+                                                + " other nodes can run; the last: %s")
+                                        .formatted(last.getFailures(), Text.quote(last.getKind()), last.getReason())
+                                : "avoided for jobs of a kind that it fails, and that other nodes can run"));
+    }
 
-private ObjectNode toJson(Member member, List<Suspicion> suspicions, User user) {
- ObjectNode json = identityOf(member).put("drained", member.drained()).put("capacityPerSecond", member.capacityPerSecond())
-  .put("utilisation", member.usage().getUtilisation()).put("attempts", member.usage().getAttempts()).put("coresInUse", member.coresInUse());
- putSuspicions(json, suspicions, user);
-member.executor()
+    private ObjectNode toJson(Member member, List<Suspicion> suspicions, User user) {
+        ObjectNode json = identityOf(member)
+                .put("drained", member.drained())
+                .put("capacityPerSecond", member.capacityPerSecond())
+                .put("utilisation", member.usage().getUtilisation())
+                .put("attempts", member.usage().getAttempts())
+                .put("coresInUse", member.coresInUse());
+        putSuspicions(json, suspicions, user);
+        member.executor()
                 .map(ExecutorInfo::getOutages)
                 .flatMap(outages -> outages.entrySet().stream().min(Map.Entry.comparingByKey()))
                 .ifPresent(outage -> json.put(

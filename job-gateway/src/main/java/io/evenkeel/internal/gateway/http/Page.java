@@ -44,13 +44,14 @@ final class Page {
 
     private Page() {}
 
-
-
     static Stream<Route> routes() {
         return Stream.concat(
                 FILES.entrySet().stream()
-                        .map(file ->
-                                new Route(HandlerType.GET, file.getKey(), Access.ANYONE, context -> send(context, file.getValue()))),
+                        .map(file -> new Route(
+                                HandlerType.GET,
+                                file.getKey(),
+                                Access.ANYONE,
+                                context -> send(context, file.getValue()))),
                 Stream.of(new Route(HandlerType.GET, "/page/{module}", Access.ANYONE, Page::sendModule)));
     }
 

@@ -1,7 +1,5 @@
 package io.evenkeel.internal.gateway.http;
 
-import io.evenkeel.internal.text.Rate;
-
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.evenkeel.internal.gateway.kafka.PoolView;
@@ -12,6 +10,7 @@ import io.evenkeel.internal.scheduling.queues.Queues;
 import io.evenkeel.internal.scheduling.queues.Standing;
 import io.evenkeel.internal.schemas.QueueEntry;
 import io.evenkeel.internal.text.Json;
+import io.evenkeel.internal.text.Rate;
 import io.evenkeel.internal.text.Text;
 import io.evenkeel.schemas.JobState;
 import io.javalin.http.Context;
@@ -26,10 +25,10 @@ import org.jspecify.annotations.Nullable;
 final class QueueRoutes {
     private static final List<String> FIELDS = List.of("paused", "weight", "maxRunning", "maxCores", "rate");
 
-private static final int MAX_RATE = 1_000_000;
+    private static final int MAX_RATE = 1_000_000;
 
-/** Somewhat less than one a day. */
-private static final double MIN_RATE = 1e-5;
+    /** Somewhat less than one a day. */
+    private static final double MIN_RATE = 1e-5;
 
     private final PoolView view;
     private final Submissions submissions;
@@ -42,15 +41,22 @@ private static final double MIN_RATE = 1e-5;
     }
 
     void list(Context context) {
-        Http.send(context, HttpStatus.OK, Http.rows(context, standings().filter(queue -> Guard.caller(context).reaches(queue.queue())).map(QueueRoutes::toJson)));
+        Http.send(
+                context,
+                HttpStatus.OK,
+                Http.rows(
+                        context,
+                        standings()
+                                .filter(queue -> Guard.caller(context).reaches(queue.queue()))
+                                .map(QueueRoutes::toJson)));
     }
 
     /** A queue needs no jobs to be given settings, so that limits can be in place before its first. */
     void change(Context context) {
         String name = name(context);
         JsonNode body = Http.body(context);
-QueueEntry change = read(name, body);
-AuditLog.note(context, body.toString());
+        QueueEntry change = read(name, body);
+        AuditLog.note(context, body.toString());
         boolean done = submissions.change(change);
         Map<String, QueueEntry> set = view.state().queues();
         if (setsAnything(change) && !set.containsKey(name) && set.size() >= Queues.MAX_SET) {
@@ -97,19 +103,28 @@ AuditLog.note(context, body.toString());
                 paused == null ? null : paused.asBoolean(),
                 number(body, "weight", 1),
                 number(body, "maxRunning", 0),
-                number(body, "maxCores", 0), rate(body.get("rate"))); }
+                number(body, "maxCores", 0),
+                rate(body.get("rate")));
+    }
 
-/** Takes starts a second, or text such as {@code 30/m}. As for the numbers, null leaves it and 0 clears it. */
-private static @Nullable Double rate(@Nullable JsonNode value) {
- if (value == null) { return null; }
- try {
-  double rate = value.isTextual() ? Rate.parse(value.asText()).perSecond() : value.asDouble();
-  if ((value.isNull() || value.isNumber() || value.isTextual()) && (rate == 0 || (rate >= MIN_RATE && rate <= MAX_RATE))) { return rate; }
- } catch (IllegalArgumentException e) {
-  throw Problem.inField("rate", "is wrong: " + e.getMessage());
- }
- throw Problem.inField("rate", "must be from 0.00001 to " + MAX_RATE + " starts a second, text such as 30/m, or null to clear it");
-}
+    /** Takes starts a second, or text such as {@code 30/m}. As for the numbers, null leaves it and 0 clears it. */
+    private static @Nullable Double rate(@Nullable JsonNode value) {
+        if (value == null) {
+            return null;
+        }
+        try {
+            double rate = value.isTextual() ? Rate.parse(value.asText()).perSecond() : value.asDouble();
+            if ((value.isNull() || value.isNumber() || value.isTextual())
+                    && (rate == 0 || (rate >= MIN_RATE && rate <= MAX_RATE))) {
+                return rate;
+            }
+        } catch (IllegalArgumentException e) {
+            throw Problem.inField("rate", "is wrong: " + e.getMessage());
+        }
+        throw Problem.inField(
+                "rate",
+                "must be from 0.00001 to " + MAX_RATE + " starts a second, text such as 30/m, or null to clear it");
+    }
 
     /** Null leaves a setting as it is, and 0 clears it. */
     private static @Nullable Integer number(JsonNode body, String field, int least) {
@@ -127,7 +142,9 @@ private static @Nullable Double rate(@Nullable JsonNode value) {
     }
 
     private static boolean setsAnything(QueueEntry change) {
-        return change.getPaused().orElse(false) || change.getRate().orElse(0.0) > 0 || Stream.of(change.getWeight(), change.getMaxRunning(), change.getMaxCores())
+        return change.getPaused().orElse(false)
+                || change.getRate().orElse(0.0) > 0
+                || Stream.of(change.getWeight(), change.getMaxRunning(), change.getMaxCores())
                         .anyMatch(value -> value.orElse(0) > 0);
     }
 
@@ -143,8 +160,10 @@ private static @Nullable Double rate(@Nullable JsonNode value) {
         if (rules.maxCores() > 0) {
             json.put("maxCores", rules.maxCores());
         }
-        if (rules.rate() > 0) { json.put("rate", rules.rate()); }
-Stream.of(JobState.QUEUED, JobState.ASSIGNED, JobState.RUNNING)
+        if (rules.rate() > 0) {
+            json.put("rate", rules.rate());
+        }
+        Stream.of(JobState.QUEUED, JobState.ASSIGNED, JobState.RUNNING)
                 .forEach(state -> json.put(States.name(state), queue.tasks().getOrDefault(state, 0)));
         json.put("cores", Math.round(queue.held().cores()))
                 .put("runningCores", Math.round(queue.running().cores()))

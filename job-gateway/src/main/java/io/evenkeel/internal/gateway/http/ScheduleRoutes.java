@@ -1,16 +1,11 @@
 package io.evenkeel.internal.gateway.http;
 
-import io.evenkeel.internal.gateway.users.User;
-import io.evenkeel.internal.text.Durations;
-import io.evenkeel.internal.text.Plurals;
-import io.evenkeel.schemas.Job;
-import java.time.Duration;
-
 import static java.util.Objects.requireNonNullElseGet;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.evenkeel.internal.gateway.kafka.PoolView;
 import io.evenkeel.internal.gateway.kafka.ScheduleRequests;
+import io.evenkeel.internal.gateway.users.User;
 import io.evenkeel.internal.jobs.ScheduleNames;
 import io.evenkeel.internal.scheduling.Source;
 import io.evenkeel.internal.scheduling.ledger.LedgerLimits;
@@ -21,10 +16,14 @@ import io.evenkeel.internal.schemas.RequestKind;
 import io.evenkeel.internal.schemas.RunReceipt;
 import io.evenkeel.internal.schemas.ScheduleRequest;
 import io.evenkeel.internal.schemas.ScheduleSpec;
+import io.evenkeel.internal.text.Durations;
 import io.evenkeel.internal.text.Json;
+import io.evenkeel.internal.text.Plurals;
 import io.evenkeel.internal.text.Text;
+import io.evenkeel.schemas.Job;
 import io.javalin.http.Context;
 import io.javalin.http.HttpStatus;
+import java.time.Duration;
 import java.util.Optional;
 import java.util.UUID;
 import java.util.regex.Pattern;
@@ -46,17 +45,22 @@ final class ScheduleRoutes {
     }
 
     /** A schedule belongs to those who reach the queues of all its jobs. */
-static boolean reaches(Context context, StoredSchedule schedule) {
- User user = Guard.caller(context);
- return user.reachesAll() || schedule.spec().getJobs().stream().map(Job::getQueue).allMatch(user::reaches);
-}
+    static boolean reaches(Context context, StoredSchedule schedule) {
+        User user = Guard.caller(context);
+        return user.reachesAll()
+                || schedule.spec().getJobs().stream().map(Job::getQueue).allMatch(user::reaches);
+    }
 
-void list(Context context) {
+    void list(Context context) {
         long now = System.currentTimeMillis();
         Http.send(
                 context,
                 HttpStatus.OK,
-                Http.rows(context, table().all().stream().filter(schedule -> reaches(context, schedule)).map(schedule -> ScheduleView.summary(schedule, now))));
+                Http.rows(
+                        context,
+                        table().all().stream()
+                                .filter(schedule -> reaches(context, schedule))
+                                .map(schedule -> ScheduleView.summary(schedule, now))));
     }
 
     void get(Context context) {
@@ -68,14 +72,26 @@ void list(Context context) {
             throw new Problem(HttpStatus.CONFLICT, "this pool carries bare demand, not jobs");
         }
         ScheduleSpec spec = PostedSchedule.read(name(context), context);
-        ScheduleRules.check(spec, limits);for (Job job : spec.getJobs()) {
- Guard.requireQueue(context, job.getQueue());
- job.setOwner(Guard.caller(context).name().orElse(null));
-}
-if (!Guard.caller(context).reachesAll() && requests.find(spec.getName()).filter(known -> !reaches(context, known)).isPresent()) {
- throw new Problem(HttpStatus.CONFLICT, "another team has a schedule of that name").with("field", "name");
-}
-AuditLog.note(context, "%s at %s".formatted(Plurals.count(spec.getJobs().size(), "job"), spec.getCron().orElseGet(() -> "intervals of " + Durations.format(Duration.ofMillis(spec.getEveryMs().orElseThrow())))));
+        ScheduleRules.check(spec, limits);
+        for (Job job : spec.getJobs()) {
+            Guard.requireQueue(context, job.getQueue());
+            job.setOwner(Guard.caller(context).name().orElse(null));
+        }
+        if (!Guard.caller(context).reachesAll()
+                && requests.find(spec.getName())
+                        .filter(known -> !reaches(context, known))
+                        .isPresent()) {
+            throw new Problem(HttpStatus.CONFLICT, "another team has a schedule of that name").with("field", "name");
+        }
+        AuditLog.note(
+                context,
+                "%s at %s"
+                        .formatted(
+                                Plurals.count(spec.getJobs().size(), "job"),
+                                spec.getCron()
+                                        .orElseGet(() -> "intervals of "
+                                                + Durations.format(Duration.ofMillis(
+                                                        spec.getEveryMs().orElseThrow())))));
         requireRoom(spec);
         if (!requests.send(RequestKind.SET_SCHEDULE, spec.getName(), new ScheduleRequest(spec, ""))) {
             answer(context, false, summary(StoredSchedule.of(spec, System.currentTimeMillis())));
@@ -154,7 +170,9 @@ AuditLog.note(context, "%s at %s".formatted(Plurals.count(spec.getJobs().size(),
 
     private StoredSchedule existing(Context context) {
         String name = name(context);
-        return requests.find(name).filter(schedule -> reaches(context, schedule)).orElseThrow(() -> new Problem(HttpStatus.NOT_FOUND, "there is no schedule " + Text.quote(name)));
+        return requests.find(name)
+                .filter(schedule -> reaches(context, schedule))
+                .orElseThrow(() -> new Problem(HttpStatus.NOT_FOUND, "there is no schedule " + Text.quote(name)));
     }
 
     private ScheduleTable table() {

@@ -50,8 +50,7 @@ record Selector(List<String> ids, Optional<String> batch, Optional<String> queue
             });
             return found.values().stream();
         }
-        return batch.map(name ->
-                        jobs.jobsOf(jobs.requireBatch("batch", name)))
+        return batch.map(name -> jobs.jobsOf(jobs.requireBatch("batch", name)))
                 .orElseGet(jobs::oldestFirst)
                 .filter(job -> queue.map(job.job().getQueue()::equals).orElse(true)
                         && (states.isEmpty() || states.contains(job.state())));

@@ -1,9 +1,5 @@
 package io.evenkeel.internal.gateway.http;
 
-import io.evenkeel.internal.jobs.ScheduleNames;
-import java.util.function.Function;
-import java.util.stream.Stream;
-
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.evenkeel.internal.gateway.kafka.PoolView;
@@ -13,6 +9,7 @@ import io.evenkeel.internal.jobs.JobGraph;
 import io.evenkeel.internal.jobs.JobMemory;
 import io.evenkeel.internal.jobs.JobRules;
 import io.evenkeel.internal.jobs.RunScope;
+import io.evenkeel.internal.jobs.ScheduleNames;
 import io.evenkeel.internal.scheduling.Source;
 import io.evenkeel.internal.scheduling.ledger.LedgerLimits;
 import io.evenkeel.internal.scheduling.state.BacklogSize;
@@ -32,6 +29,8 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.UUID;
+import java.util.function.Function;
+import java.util.stream.Stream;
 
 /**
  * {@code POST /v1/jobs}. Nothing is written unless every job of the request is valid, new or repeated, has its parents,
@@ -42,10 +41,15 @@ final class SubmitRoute {
     private final Source source;
     private final LedgerLimits limits;
     private final Submissions submissions;
-private final Function<Context, VisibleJobs> visible;
+    private final Function<Context, VisibleJobs> visible;
 
-    SubmitRoute(PoolView view, Submissions submissions, Function<Context, VisibleJobs> visible, Source source, LedgerLimits limits) {
-this.visible = visible;
+    SubmitRoute(
+            PoolView view,
+            Submissions submissions,
+            Function<Context, VisibleJobs> visible,
+            Source source,
+            LedgerLimits limits) {
+        this.visible = visible;
         this.view = view;
         this.submissions = submissions;
         this.source = source;
@@ -76,9 +80,17 @@ this.visible = visible;
             answer.put("id", jobs.get(0).getId());
         }
         jobs.stream().map(Job::getId).forEach(answer.putArray("ids")::add);
-        AuditLog.note(context, "%s%s in batch %s".formatted(dryRun ? "a dry run of " : resume ? "resuming " : "", AuditLog.some("job", jobs.stream().map(Job::getId).toList()), Text.quote(batch)));
-requireWithinReach(context, jobs);
-int accepted = accept(context, resume ? planResumption(context, batch, jobs, dryRun, answer.putArray("resumed")) : jobs);
+        AuditLog.note(
+                context,
+                "%s%s in batch %s"
+                        .formatted(
+                                dryRun ? "a dry run of " : resume ? "resuming " : "",
+                                AuditLog.some(
+                                        "job", jobs.stream().map(Job::getId).toList()),
+                                Text.quote(batch)));
+        requireWithinReach(context, jobs);
+        int accepted = accept(
+                context, resume ? planResumption(context, batch, jobs, dryRun, answer.putArray("resumed")) : jobs);
         Http.send(
                 context,
                 dryRun ? HttpStatus.OK : HttpStatus.ACCEPTED,
@@ -94,7 +106,8 @@ int accepted = accept(context, resume ? planResumption(context, batch, jobs, dry
                             + " and cannot tell which have run; 'retry --batch' still runs its failures again");
         }
         jobs.forEach(job -> Http.reserve(context, JobMemory.ofContent(job)));
-        Set<String> earlier = visible.apply(context).find(JobGraph.parentsElsewhere(jobs).entrySet().stream()
+        Set<String> earlier = visible.apply(context)
+                .find(JobGraph.parentsElsewhere(jobs).entrySet().stream()
                         .filter(parent -> parent.getValue().getRun().isEmpty())
                         .map(parent -> RunScope.id(run, parent.getKey()))
                         .toList())
@@ -111,7 +124,7 @@ int accepted = accept(context, resume ? planResumption(context, batch, jobs, dry
         }
         JobTable table = view.state().jobs();
         BatchTally batch = visible.apply(context).requireBatch("run", run);
-requireWithinReach(context, file);
+        requireWithinReach(context, file);
         try {
             List<ResumePlan.Step> plan = new ResumePlan(table, batch, file).steps();
             plan.forEach(step -> steps.addObject()
@@ -127,11 +140,11 @@ requireWithinReach(context, file);
     }
 
     /** Writes the new ones among these valid jobs, parents first, as the caller's. Returns how many they were. */
-int accept(Context context, List<Job> jobs) {
-VisibleJobs own = visible.apply(context);
-Map<String, Job> fresh = new LinkedHashMap<>();
-for (Job job : jobs) {
-job.setOwner(Guard.caller(context).name().orElse(null));
+    int accept(Context context, List<Job> jobs) {
+        VisibleJobs own = visible.apply(context);
+        Map<String, Job> fresh = new LinkedHashMap<>();
+        for (Job job : jobs) {
+            job.setOwner(Guard.caller(context).name().orElse(null));
             Job known = stored(own, job).orElseGet(() -> fresh.computeIfAbsent(job.getId(), unused -> job));
             requireSame(known, job, job.getRun().isPresent() ? "; resume the run to run what has changed" : "");
         }
@@ -141,36 +154,49 @@ job.setOwner(Guard.caller(context).name().orElse(null));
             requireParents(own, sorted);
             submissions.submit(sorted);
             // Another request may have taken an id since it was checked.
-            sorted.forEach(
-                    job -> requireSame(stored(own, job).orElse(job), job, "; the other jobs of this request were accepted"));
+            sorted.forEach(job ->
+                    requireSame(stored(own, job).orElse(job), job, "; the other jobs of this request were accepted"));
         }
         return fresh.size();
     }
 
     /** A user of some queues may neither submit to others, nor touch what belongs to them. */
-private void requireWithinReach(Context context, List<Job> jobs) {
- if (Guard.caller(context).reachesAll()) { return; }
- VisibleJobs own = visible.apply(context);
- for (Job job : jobs) {
-  Guard.requireQueue(context, job.getQueue());
-  requireNotForeign(own, job, "id", job.getId());
-  job.getRetryOf().ifPresent(original -> requireNotForeign(own, job, "retryOf", original));
-  Stream.concat(Stream.of(job.getId()), job.getBatch().stream())
-   .flatMap(name -> ScheduleNames.scheduleOf(name).flatMap(view.state().schedules()::get).stream())
-   .filter(schedule -> !ScheduleRoutes.reaches(context, schedule))
-   .findAny()
-   .ifPresent(schedule -> { throw new Problem(HttpStatus.CONFLICT, "job %s: its id or its batch is named like a run of another team's schedule".formatted(Text.quote(job.getId()))); });
- }
-}
+    private void requireWithinReach(Context context, List<Job> jobs) {
+        if (Guard.caller(context).reachesAll()) {
+            return;
+        }
+        VisibleJobs own = visible.apply(context);
+        for (Job job : jobs) {
+            Guard.requireQueue(context, job.getQueue());
+            requireNotForeign(own, job, "id", job.getId());
+            job.getRetryOf().ifPresent(original -> requireNotForeign(own, job, "retryOf", original));
+            Stream.concat(Stream.of(job.getId()), job.getBatch().stream())
+                    .flatMap(name ->
+                            ScheduleNames.scheduleOf(name).flatMap(view.state().schedules()::get).stream())
+                    .filter(schedule -> !ScheduleRoutes.reaches(context, schedule))
+                    .findAny()
+                    .ifPresent(schedule -> {
+                        throw new Problem(
+                                HttpStatus.CONFLICT,
+                                "job %s: its id or its batch is named like a run of another team's schedule"
+                                        .formatted(Text.quote(job.getId())));
+                    });
+        }
+    }
 
-/** To say in which fields the two differ would let a user guess the other job's content. */
-private static void requireNotForeign(VisibleJobs own, Job job, String field, String id) {
- if (own.isForeign(id)) {
-  throw new Problem(HttpStatus.CONFLICT, "job %s: field '%s' names a job of another team; choose other ids, or submit them as a run with a name of your own".formatted(Text.quote(job.getId()), field)).with("field", field);
- }
-}
+    /** To say in which fields the two differ would let a user guess the other job's content. */
+    private static void requireNotForeign(VisibleJobs own, Job job, String field, String id) {
+        if (own.isForeign(id)) {
+            throw new Problem(
+                            HttpStatus.CONFLICT,
+                            ("job %s: field '%s' names a job of another team; choose other ids, or"
+                                            + " submit them as a run with a name of your own")
+                                    .formatted(Text.quote(job.getId()), field))
+                    .with("field", field);
+        }
+    }
 
-private static void requireParents(VisibleJobs own, List<Job> jobs) {
+    private static void requireParents(VisibleJobs own, List<Job> jobs) {
         Map<String, Job> elsewhere = JobGraph.parentsElsewhere(jobs);
         Map<String, StoredJob> known = own.find(elsewhere.keySet());
         elsewhere.forEach((parent, child) -> {
@@ -189,9 +215,10 @@ private static void requireParents(VisibleJobs own, List<Job> jobs) {
         return run.or(() -> given).orElseGet(JobRules::newBatchName);
     }
 
-    private Optional<Job> stored(VisibleJobs own, Job job) { Optional<Job> known = view.state().jobs().get(job.getId()).map(StoredJob::job);
-requireNotForeign(own, job, "id", job.getId());
-return known;
+    private Optional<Job> stored(VisibleJobs own, Job job) {
+        Optional<Job> known = view.state().jobs().get(job.getId()).map(StoredJob::job);
+        requireNotForeign(own, job, "id", job.getId());
+        return known;
     }
 
     private static void requireSame(Job known, Job job, String remark) {

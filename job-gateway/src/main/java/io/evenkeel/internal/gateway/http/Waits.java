@@ -53,8 +53,9 @@ final class Waits {
                                 ? "being moved from %s before it started: %s"
                                         .formatted(Text.quote(task.getNode().orElse("")), reason)
                                 : "waiting to run again; attempt %d: %s".formatted(task.getAttempt(), reason)))
-                .or(() -> Optional.of("waiting for room, or for its turn at its queue's rate").filter(unused -> rulesOf(job).rate() > 0))
-.orElseGet(() -> job.getGang()
+                .or(() -> Optional.of("waiting for room, or for its turn at its queue's rate")
+                        .filter(unused -> rulesOf(job).rate() > 0))
+                .orElseGet(() -> job.getGang()
                         ? "waiting for room to be gathered for its gang of " + Plurals.count(job.getTasks(), "task")
                         : "waiting for room");
     }

@@ -40,7 +40,7 @@ final class GatewayMetrics {
     private final Map<StepState, Counter> steps = new EnumMap<>(StepState.class);
     private final Map<JobState, Counter> ended = new EnumMap<>(JobState.class);
     private final FeedMetrics feeds;
-private final UsageMetrics usage;
+    private final UsageMetrics usage;
     private final Counter rounds;
     private final Counter passes;
     private final Counter accepted;
@@ -99,7 +99,7 @@ private final UsageMetrics usage;
         runTime = metrics.timer("evenkeel_task_run_seconds", "How long a task's last attempt ran.");
         feeds = new FeedMetrics(view, settings.feeds(), losses, metrics);
         usage = new UsageMetrics(metrics, this::hasSeries);
-addGauges(metrics);
+        addGauges(metrics);
         addTroubleGauges(metrics);
         new LearningMetrics(view::state).addTo(metrics);
         new SharingMetrics(view, settings.jobs()::weight, this::hasSeries).addTo(metrics);
@@ -112,7 +112,8 @@ addGauges(metrics);
     }
 
     void onCommitted(Outbox.Batch batch) {
-        feeds.onCommitted(batch);batch.usage().forEach(usage::add);
+        feeds.onCommitted(batch);
+        batch.usage().forEach(usage::add);
         for (LedgerEntry entry : batch.entries().values()) {
             if (entry != null) {
                 entry.getStep()

@@ -53,7 +53,9 @@ public final class GatewayRunner implements AutoCloseable {
         inheritance = new Session.Inheritance(
                 new Membership(settings.lease(), Monotonic.now()),
                 new Declarations(settings.feeds()),
-                losses, view.activity(), new GatewayMetrics(view, settings, losses, connection.metrics()));
+                losses,
+                view.activity(),
+                new GatewayMetrics(view, settings, losses, connection.metrics()));
         connection.metrics().addJvm();
         jmx = connection.metrics().startJmx("gateway");
         daemon = Daemon.start("gateway", connection, this::run);
@@ -161,13 +163,18 @@ public final class GatewayRunner implements AutoCloseable {
                 nextStatusAt = now + STATUS_PERIOD_MS;
                 heardPoolAt = membership.hearsPool(now) ? now : heardPoolAt;
                 boolean loaded = view.status.loaded() || session.caughtUp();
-boolean knowsNodes = loaded && membership.hearsPool(now) && membership.rollCallDone();
-view.status = new PoolView.Status(session.active(), loaded, membership.hearsPool(now), knowsNodes, membership.responsive());
-if (knowsNodes) { view.departures.observe(view.status.members(), membership::hasLeft, System.currentTimeMillis()); }
-view.activity().tick(view.state(), now);
-} } }
+                boolean knowsNodes = loaded && membership.hearsPool(now) && membership.rollCallDone();
+                view.status = new PoolView.Status(
+                        session.active(), loaded, membership.hearsPool(now), knowsNodes, membership.responsive());
+                if (knowsNodes) {
+                    view.departures.observe(view.status.members(), membership::hasLeft, System.currentTimeMillis());
+                }
+                view.activity().tick(view.state(), now);
+            }
+        }
+    }
 
-private void onStuck() {
+    private void onStuck() {
         view.stuck = true;
         standDown();
         // A plug-in that is only slow must get through in the end.

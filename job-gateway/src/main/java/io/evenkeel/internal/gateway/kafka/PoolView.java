@@ -1,12 +1,11 @@
 package io.evenkeel.internal.gateway.kafka;
 
-import io.evenkeel.internal.gateway.feeds.FeedActivity;
-import io.evenkeel.internal.scheduling.members.Departures;
-
 import static java.util.stream.Collectors.toSet;
 
+import io.evenkeel.internal.gateway.feeds.FeedActivity;
 import io.evenkeel.internal.gateway.feeds.FeedState;
 import io.evenkeel.internal.scheduling.logs.Positions;
+import io.evenkeel.internal.scheduling.members.Departures;
 import io.evenkeel.internal.scheduling.members.Member;
 import io.evenkeel.internal.scheduling.state.Journal;
 import io.evenkeel.internal.scheduling.state.PoolState;
@@ -43,8 +42,8 @@ public final class PoolView {
 
     private final Pool pool;
     private final List<FeedSpec> feeds;
-private final FeedActivity activity = new FeedActivity();
-final Departures departures = new Departures();
+    private final FeedActivity activity = new FeedActivity();
+    final Departures departures = new Departures();
 
     // The gateway's loop sets these.
     volatile LedgerFollower ledger;
@@ -102,11 +101,15 @@ final Departures departures = new Departures();
     }
 
     /** Newest first. */
-public List<Departures.Departure> departures() { return departures.recent(); }
+    public List<Departures.Departure> departures() {
+        return departures.recent();
+    }
 
-public FeedActivity activity() { return activity; }
+    public FeedActivity activity() {
+        return activity;
+    }
 
-/** How many of those take jobs. */
+    /** How many of those take jobs. */
     public long executors() {
         return status.members().stream()
                 .filter(member -> member.executor().isPresent())

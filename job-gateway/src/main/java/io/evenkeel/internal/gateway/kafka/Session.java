@@ -1,13 +1,12 @@
 package io.evenkeel.internal.gateway.kafka;
 
-import io.evenkeel.internal.gateway.feeds.FeedActivity;
-
 import static java.util.Objects.requireNonNull;
 
 import io.evenkeel.internal.gateway.GatewaySettings;
 import io.evenkeel.internal.gateway.feeds.CourierService;
 import io.evenkeel.internal.gateway.feeds.Declarations;
 import io.evenkeel.internal.gateway.feeds.DirectService;
+import io.evenkeel.internal.gateway.feeds.FeedActivity;
 import io.evenkeel.internal.gateway.feeds.GroupOffsets;
 import io.evenkeel.internal.messaging.Codecs;
 import io.evenkeel.internal.messaging.Connection;
@@ -68,7 +67,12 @@ final class Session implements AutoCloseable {
     private static final long MAX_FETCH_BYTES = 50 << 20;
 
     /** What each session takes over from the last. */
-    record Inheritance(Membership membership, Declarations declarations, Losses losses, FeedActivity activity, GatewayMetrics metrics) {}
+    record Inheritance(
+            Membership membership,
+            Declarations declarations,
+            Losses losses,
+            FeedActivity activity,
+            GatewayMetrics metrics) {}
 
     private final GatewaySettings settings;
     private final Inheritance inheritance;
@@ -295,10 +299,10 @@ final class Session implements AutoCloseable {
                 if (inheritance.declarations().onHeartbeat(heartbeat, Monotonic.now())) {
                     link.feeds().lookNow();
                 }
-                heartbeat
-                        .getReport()
-                        .ifPresent(
-                                report -> { inheritance.activity().onReport(heartbeat.getIncarnation(), report, Monotonic.now()); inheritance.metrics().onReport(heartbeat.getIncarnation(), report, active()); });
+                heartbeat.getReport().ifPresent(report -> {
+                    inheritance.activity().onReport(heartbeat.getIncarnation(), report, Monotonic.now());
+                    inheritance.metrics().onReport(heartbeat.getIncarnation(), report, active());
+                });
                 if (office != null) {
                     office.onHeartbeat(heartbeat);
                 }

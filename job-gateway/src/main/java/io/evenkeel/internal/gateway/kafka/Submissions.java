@@ -96,15 +96,22 @@ public final class Submissions {
 
     /** Cancels the jobs in this order. Returns whether that was seen to take effect. If not, it still will. */
     public boolean cancel(List<String> ids, Optional<String> user) {
- return ids.isEmpty() || awaitRequest(write(ids, id -> connection.codecs().record(Topic.REQUESTS, RequestKind.CANCEL.name(), cancellation(id, user))), CATCH_UP_WAIT);
-}
+        return ids.isEmpty()
+                || awaitRequest(
+                        write(
+                                ids,
+                                id -> connection
+                                        .codecs()
+                                        .record(Topic.REQUESTS, RequestKind.CANCEL.name(), cancellation(id, user))),
+                        CATCH_UP_WAIT);
+    }
 
-/** Likewise for one job, for which it waits less long. */
-public boolean cancel(String id, Optional<String> user) {
- return awaitRequest(writer.request(cancellation(id, user)), VERDICT_WAIT);
-}
+    /** Likewise for one job, for which it waits less long. */
+    public boolean cancel(String id, Optional<String> user) {
+        return awaitRequest(writer.request(cancellation(id, user)), VERDICT_WAIT);
+    }
 
-/** Returns whether the request was seen to take effect. If not, it still will. */
+    /** Returns whether the request was seen to take effect. If not, it still will. */
     public boolean request(RequestKind kind, String subject) {
         return awaitRequest(writer.request(kind, subject), VERDICT_WAIT);
     }
@@ -112,7 +119,8 @@ public boolean cancel(String id, Optional<String> user) {
     /** Returns whether the change was seen to take effect. If not, it still will. */
     public boolean change(QueueEntry queue) {
         return awaitRequest(
-                writer.request(new Request(RequestKind.QUEUE, queue.getName(), queue, 0L, null, null, null)), VERDICT_WAIT);
+                writer.request(new Request(RequestKind.QUEUE, queue.getName(), queue, 0L, null, null, null)),
+                VERDICT_WAIT);
     }
 
     /** Returns whether the request was seen to take effect. If not, it still will. */
@@ -129,9 +137,11 @@ public boolean cancel(String id, Optional<String> user) {
         }
     }
 
-    private static Request cancellation(String id, Optional<String> user) { return new Request(RequestKind.CANCEL, id, null, 0L, null, null, user.orElse(null)); }
+    private static Request cancellation(String id, Optional<String> user) {
+        return new Request(RequestKind.CANCEL, id, null, 0L, null, null, user.orElse(null));
+    }
 
-private boolean awaitRequest(long offset, Duration limit) {
+    private boolean awaitRequest(long offset, Duration limit) {
         return view.awaitCommit(() -> Positions.committed(view.state(), Input.REQUESTS.topic(), 0) > offset, limit);
     }
 

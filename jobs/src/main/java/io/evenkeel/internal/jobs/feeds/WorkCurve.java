@@ -5,40 +5,40 @@ import java.util.List;
 
 /**
  * How much work enough cores could do within a given time. The records of one key run one after the other, so a key
- * counts for no more than that time, however many records it has. A holder reports the curve at 1, 2, 4 and so on seconds,
- * and so need not know which time a gateway asks about.
+ * counts for no more than that time, however many records it has. A holder reports the curve at 1, 2, 4 and so on
+ * seconds, and so need not know which time a gateway asks about.
  */
 public final class WorkCurve {
-  private static final int POINTS = 13;
+    private static final int POINTS = 13;
 
-  private final double[] workMs = new double[POINTS];
+    private final double[] workMs = new double[POINTS];
 
-  /** Reads the points of a curve. Between them it gives a little less than the true value. */
-  public static double within(List<Long> points, double millis) {
-    double lastMs = 0;
-    double lastWork = 0;
-    for (int point = 0; point < Math.min(POINTS, points.size()); point++) {
-      if (millis <= timeAt(point)) {
-        return lastWork + (points.get(point) - lastWork) * (millis - lastMs) / (timeAt(point) - lastMs);
-      }
-      lastMs = timeAt(point);
-      lastWork = points.get(point);
+    /** Reads the points of a curve. Between them it gives a little less than the true value. */
+    public static double within(List<Long> points, double millis) {
+        double lastMs = 0;
+        double lastWork = 0;
+        for (int point = 0; point < Math.min(POINTS, points.size()); point++) {
+            if (millis <= timeAt(point)) {
+                return lastWork + (points.get(point) - lastWork) * (millis - lastMs) / (timeAt(point) - lastMs);
+            }
+            lastMs = timeAt(point);
+            lastWork = points.get(point);
+        }
+        return lastWork;
     }
-    return lastWork;
-  }
 
-  /** Adds the time that the records of one key would take. */
-  public void addKey(double millis) {
-    for (int point = 0; point < POINTS; point++) {
-      workMs[point] += Math.min(millis, timeAt(point));
+    /** Adds the time that the records of one key would take. */
+    public void addKey(double millis) {
+        for (int point = 0; point < POINTS; point++) {
+            workMs[point] += Math.min(millis, timeAt(point));
+        }
     }
-  }
 
-  public List<Long> points() {
-    return Arrays.stream(workMs).mapToObj(Math::round).toList();
-  }
+    public List<Long> points() {
+        return Arrays.stream(workMs).mapToObj(Math::round).toList();
+    }
 
-  private static double timeAt(int point) {
-    return 1000 << point;
-  }
+    private static double timeAt(int point) {
+        return 1000 << point;
+    }
 }

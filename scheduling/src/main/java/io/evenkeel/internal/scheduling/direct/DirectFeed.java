@@ -287,7 +287,7 @@ final class DirectFeed {
 
     private void dismiss(KnownHolder holder) {
         holder.countUsage(spec.getTemplate(), context.meter());
-holders.remove(holder);
+        holders.remove(holder);
         context.send(holder.node, holder.incarnation, context.emptyGrant(spec, holder.id, true));
     }
 
@@ -332,8 +332,10 @@ holders.remove(holder);
                 context.controls().dropSkipsBelow(name, leases.index, leases.floor());
             }
         }
-        if (all) { holders.all().forEach(holder -> holder.countUsage(spec.getTemplate(), context.meter())); }
-DirectEntry entry = new DirectEntry(
+        if (all) {
+            holders.all().forEach(holder -> holder.countUsage(spec.getTemplate(), context.meter()));
+        }
+        DirectEntry entry = new DirectEntry(
                 spec,
                 partitions.topicId(),
                 firstPartitions,

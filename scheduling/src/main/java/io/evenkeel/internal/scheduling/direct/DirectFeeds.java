@@ -48,11 +48,11 @@ public final class DirectFeeds {
     private static final Logger LOG = LoggerFactory.getLogger(DirectFeeds.class);
 
     /** Counts what the records of a feed have used. */
-public interface Meter {
- void add(Job template, long records, long busyMs);
-}
+    public interface Meter {
+        void add(Job template, long records, long busyMs);
+    }
 
-/**
+    /**
      * What every direct feed needs of the coordinator.
      *
      * @param clock that of the process, as {@link #tick} last had it
@@ -60,7 +60,9 @@ public interface Meter {
     public record Context(
             Outbox outbox,
             Membership membership,
-            FeedControls controls, Meter meter, LossListener losses,
+            FeedControls controls,
+            Meter meter,
+            LossListener losses,
             long horizonMs,
             long termBeganAt,
             LongSupplier clock) {

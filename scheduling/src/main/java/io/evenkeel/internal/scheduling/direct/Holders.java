@@ -92,7 +92,9 @@ final class Holders {
                 other.superseded |= other.incarnation.equals(report.getIncarnation());
             }
             if (candidate != null && report.getFault().isEmpty() && !report.getLeaving()) {
-                byId.put(id, new KnownHolder(new HolderEntry(id, node, report.getIncarnation(), RateShares.NONE, 0L, 0L)));
+                byId.put(
+                        id,
+                        new KnownHolder(new HolderEntry(id, node, report.getIncarnation(), RateShares.NONE, 0L, 0L)));
             }
         }
         return byId.get(id);

@@ -1,7 +1,5 @@
 package io.evenkeel.internal.scheduling.direct;
 
-import io.evenkeel.schemas.Job;
-
 import io.evenkeel.internal.jobs.JobRules;
 import io.evenkeel.internal.scheduling.members.Member;
 import io.evenkeel.internal.schemas.ExecutorInfo;
@@ -12,6 +10,7 @@ import io.evenkeel.internal.schemas.Lease;
 import io.evenkeel.internal.schemas.PartitionLoad;
 import io.evenkeel.internal.schemas.PartitionProgress;
 import io.evenkeel.internal.schemas.SlotOffer;
+import io.evenkeel.schemas.Job;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.IntPredicate;
@@ -55,10 +54,10 @@ final class KnownHolder {
     private @Nullable Grant told;
 
     /** The part of its totals that has been counted as usage. It commits with that usage. */
-private long countedRecords;
+    private long countedRecords;
 
-private long countedMs;
-private long pressedSince;
+    private long countedMs;
+    private long pressedSince;
     private long toldEpoch;
     private long toldAt;
 
@@ -66,22 +65,25 @@ private long pressedSince;
         id = entry.getId();
         node = entry.getNode();
         incarnation = entry.getIncarnation();
-        rate = entry.getRate();countedRecords = entry.getRecords(); countedMs = entry.getBusyMs();
+        rate = entry.getRate();
+        countedRecords = entry.getRecords();
+        countedMs = entry.getBusyMs();
     }
 
     HolderEntry toEntry() {
-        return new HolderEntry(id, node, incarnation, rate, countedRecords, countedMs); }
+        return new HolderEntry(id, node, incarnation, rate, countedRecords, countedMs);
+    }
 
-/** Counts what its reports have added to its totals. The same transaction must store or remove its entry. */
-void countUsage(Job template, DirectFeeds.Meter meter) {
- if (report != null) {
-  long records = Math.max(countedRecords, report.getDone() + report.getGivenUp());
-  long busyMs = Math.max(countedMs, report.getBusyMs());
-  meter.add(template, records - countedRecords, busyMs - countedMs);
-  countedRecords = records;
-  countedMs = busyMs;
- }
-}
+    /** Counts what its reports have added to its totals. The same transaction must store or remove its entry. */
+    void countUsage(Job template, DirectFeeds.Meter meter) {
+        if (report != null) {
+            long records = Math.max(countedRecords, report.getDone() + report.getGivenUp());
+            long busyMs = Math.max(countedMs, report.getBusyMs());
+            meter.add(template, records - countedRecords, busyMs - countedMs);
+            countedRecords = records;
+            countedMs = busyMs;
+        }
+    }
 
     void onReport(HolderReport next, long now) {
         pressedSince = isPressed() ? pressedSince : now;

@@ -1,8 +1,5 @@
 package io.evenkeel.internal.scheduling.ledger;
 
-import io.evenkeel.internal.scheduling.usage.UsageBook;
-import static java.util.Comparator.comparingLong;
-
 import io.evenkeel.internal.jobs.Abridgement;
 import io.evenkeel.internal.jobs.JobMemory;
 import io.evenkeel.internal.jobs.JobRules;
@@ -14,6 +11,7 @@ import io.evenkeel.internal.scheduling.state.BacklogSize;
 import io.evenkeel.internal.scheduling.state.Outbox;
 import io.evenkeel.internal.scheduling.state.PoolClock;
 import io.evenkeel.internal.scheduling.state.PoolState;
+import io.evenkeel.internal.scheduling.usage.UsageBook;
 import io.evenkeel.internal.schemas.Report;
 import io.evenkeel.internal.schemas.ReportKind;
 import io.evenkeel.internal.schemas.TaskEntry;
@@ -55,7 +53,7 @@ public final class Attempts {
 
     private final Outbox outbox;
     private final PoolClock clock;
-private final UsageBook usage;
+    private final UsageBook usage;
     private final Kinds kinds;
     private final Suspects suspects;
     private final BacklogSize size;
@@ -71,7 +69,7 @@ private final UsageBook usage;
     private long version;
 
     Attempts(PoolState state, Outbox outbox, PoolClock clock, UsageBook usage, long maxDetail, Listener listener) {
-this.usage = usage;
+        this.usage = usage;
         this.outbox = outbox;
         this.clock = clock;
         size = state.jobs().backlog();
@@ -139,10 +137,10 @@ this.usage = usage;
     }
 
     /**
- * Takes its attempts from a node whose lease has lapsed. One that had started may be what killed the node, and is
- * taken to have run until the node fell silent, {@code silentMs} ago.
- */
-public void onNodeLost(String incarnation, long silentMs) {
+     * Takes its attempts from a node whose lease has lapsed. One that had started may be what killed the node, and is
+     * taken to have run until the node fell silent, {@code silentMs} ago.
+     */
+    public void onNodeLost(String incarnation, long silentMs) {
         for (Task task : onNodes.on(incarnation).all()) {
             if (!onNodes.contains(task)) {
                 // Another task of its gang has taken it along.
@@ -204,11 +202,11 @@ public void onNodeLost(String incarnation, long silentMs) {
     /** Tells the job's nodes to stop. Whatever they report later is ignored. */
     void stop(OpenJob job) {
         for (Task task : job.tasks()) {
- if (task.isOnANode()) {
-  cutShort(task);
-  usage.addTasks(task.job(), task.state() == JobState.RUNNING ? 1 : 0, clock.wall());
- }
-}
+            if (task.isOnANode()) {
+                cutShort(task);
+                usage.addTasks(task.job(), task.state() == JobState.RUNNING ? 1 : 0, clock.wall());
+            }
+        }
     }
 
     /**
@@ -348,7 +346,8 @@ public void onNodeLost(String incarnation, long silentMs) {
         }
     }
 
-    private void finish(Task task, JobState state, Report report, long at) {usage.addTasks(task.job(), 1, at);
+    private void finish(Task task, JobState state, Report report, long at) {
+        usage.addTasks(task.job(), 1, at);
         TaskEntry last = task.entryAs(outcome(task, state, report, at), clock.now());
         // The entry of an only task goes straight into its job's result, which is published whole.
         replace(task, task.job().getTasks() == 1 ? last : withinMemory(task, last));
@@ -358,14 +357,14 @@ public void onNodeLost(String incarnation, long silentMs) {
     }
 
     /** No report on the attempt will be heeded, so it counts for the time that it has run so far. */
-private void cutShort(Task task) {
- tell(task, Action.STOP);
- usage.addTime(task.job(), task.state() == JobState.RUNNING ? task.elapsedMs(clock.now()) : 0, clock.wall());
-}
+    private void cutShort(Task task) {
+        tell(task, Action.STOP);
+        usage.addTime(task.job(), task.state() == JobState.RUNNING ? task.elapsedMs(clock.now()) : 0, clock.wall());
+    }
 
-/** Call it once for each attempt, since it counts the attempt's time. */
-private TaskStatus outcome(Task task, JobState state, Report report, long at) {
-usage.addTime(task.job(), report.getRunMs(), at);
+    /** Call it once for each attempt, since it counts the attempt's time. */
+    private TaskStatus outcome(Task task, JobState state, Report report, long at) {
+        usage.addTime(task.job(), report.getRunMs(), at);
         TaskStatus status = Results.outcome(task, state, report);
         // The report of its start may have been read late, and a brief attempt sends none.
         long latestMs = Math.max(0, ageMs(task, at) - status.getRunMs());

@@ -1,7 +1,6 @@
 package io.evenkeel.internal.scheduling.ledger;
 
 import io.evenkeel.internal.text.Text;
-
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -11,5 +10,7 @@ import org.jspecify.annotations.Nullable;
  * @param needless whether the job was meant for a failure that did not happen
  */
 record Cancellation(String reason, @Nullable String cause, boolean needless) {
-static Cancellation by(String user) { return new Cancellation("cancelled by " + Text.quote(user), null, false); }
+    static Cancellation by(String user) {
+        return new Cancellation("cancelled by " + Text.quote(user), null, false);
+    }
 }

@@ -1,7 +1,5 @@
 package io.evenkeel.internal.scheduling.ledger;
 
-import io.evenkeel.internal.scheduling.usage.UsageBook;
-
 import io.evenkeel.internal.jobs.Abridgement;
 import io.evenkeel.internal.jobs.JobRules;
 import io.evenkeel.internal.jobs.feeds.Backoff;
@@ -14,6 +12,7 @@ import io.evenkeel.internal.scheduling.state.Outbox;
 import io.evenkeel.internal.scheduling.state.PoolClock;
 import io.evenkeel.internal.scheduling.state.PoolState;
 import io.evenkeel.internal.scheduling.state.StoredJob;
+import io.evenkeel.internal.scheduling.usage.UsageBook;
 import io.evenkeel.internal.scheduling.workflows.Lineage;
 import io.evenkeel.internal.schemas.Checkpoint;
 import io.evenkeel.internal.schemas.JobEntry;
@@ -71,7 +70,7 @@ public final class Ledger {
     private final Stopping stopping;
     private final Timers timers;
     private final Attempts attempts;
-private final UsageBook usage;
+    private final UsageBook usage;
 
     private long sequence;
     private boolean hasBeenTight;
@@ -93,7 +92,7 @@ private final UsageBook usage;
         stopping = new Stopping(jobs, outbox, clock, this::onStopped);
         timers = new Timers(clock);
         usage = new UsageBook(state.usage(), outbox, limits.budget().usage());
-attempts = new Attempts(state, outbox, clock, usage, limits.budget().detail(), new Attempts.Listener() {
+        attempts = new Attempts(state, outbox, clock, usage, limits.budget().detail(), new Attempts.Listener() {
             @Override
             public void onSettled(OpenJob job, @Nullable ByteBuffer reply) {
                 end(job, null, reply);
@@ -157,11 +156,13 @@ attempts = new Attempts(state, outbox, clock, usage, limits.budget().detail(), n
 
     /** Ends the job at once. Its nodes are told to stop. */
     public void cancel(String id, Optional<String> user) {
-OpenJob job = open.get(id);
-if (job != null) { end(job, user.map(Cancellation::by).orElse(null), null); }
-}
+        OpenJob job = open.get(id);
+        if (job != null) {
+            end(job, user.map(Cancellation::by).orElse(null), null);
+        }
+    }
 
-/** Cancels the job of a feed's record, if it is open, with this reason for its dead letter. */
+    /** Cancels the job of a feed's record, if it is open, with this reason for its dead letter. */
     public void giveUp(String id, String reason) {
         OpenJob job = open.get(id);
         if (job != null) {
@@ -196,9 +197,11 @@ if (job != null) { end(job, user.map(Cancellation::by).orElse(null), null); }
         return jobs;
     }
 
-    public UsageBook usage() { return usage; }
+    public UsageBook usage() {
+        return usage;
+    }
 
-public Stopping stopping() {
+    public Stopping stopping() {
         return stopping;
     }
 
@@ -235,8 +238,8 @@ public Stopping stopping() {
     }
 
     /** A transaction is about to begin. This adds the counts that the next gateway carries on from. */
-public void complete(Checkpoint checkpoint) {
-usage.flush(clock.wall());
+    public void complete(Checkpoint checkpoint) {
+        usage.flush(clock.wall());
         checkpoint.setSequence(sequence);
         checkpoint.setDeliveries(deliveries.newest());
         checkpoint.setPinnedBytes(archive.pinnedMemory());

@@ -34,8 +34,8 @@ public final class Beacons {
             return Optional.empty();
         }
         nextAt = now + PERIOD_MS;
-        return Optional.of(
-                new Heartbeat("gateway", gateway, 0L, false, null, now, null, null, null, 0L, List.of(), null, null, ""));
+        return Optional.of(new Heartbeat(
+                "gateway", gateway, 0L, false, null, now, null, null, null, 0L, List.of(), null, null, ""));
     }
 
     /** Returns the time up to which all partitions have now been read, if this beacon moved it on. */

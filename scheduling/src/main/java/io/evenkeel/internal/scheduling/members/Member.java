@@ -21,7 +21,9 @@ public record Member(
         long capacityPerSecond,
         Optional<ExecutorInfo> executor,
         Usage usage,
-        Optional<String> fault, boolean drained, String version) {
+        Optional<String> fault,
+        boolean drained,
+        String version) {
     /** A node that is in order. */
     public Member(
             String id,
@@ -40,7 +42,9 @@ public record Member(
                 Math.max(0, heartbeat.getCapacityPerSecond()),
                 heartbeat.getExecutor().filter(executor -> executor.getCores() > 0 && executor.getSpeed() > 0),
                 heartbeat.getUsage().orElseGet(Usage::new),
-                heartbeat.getFault(), false, heartbeat.getVersion());
+                heartbeat.getFault(),
+                false,
+                heartbeat.getVersion());
     }
 
     /** Keeps the objects that have not changed, so that comparisons until the next heartbeat are trivial. */
@@ -52,15 +56,21 @@ public record Member(
                 next.capacityPerSecond,
                 executor.equals(next.executor) ? executor : next.executor,
                 next.usage,
-                next.fault, drained, version);
+                next.fault,
+                drained,
+                version);
     }
 
     /** An older node does not say, and is taken to have one attempt on each core as far as its attempts go. */
-public int coresInUse() {
- return usage.getCores() >= 0 ? usage.getCores() : Math.min(usage.getAttempts(), executor.map(ExecutorInfo::getCores).orElse(0));
-}
+    public int coresInUse() {
+        return usage.getCores() >= 0
+                ? usage.getCores()
+                : Math.min(
+                        usage.getAttempts(),
+                        executor.map(ExecutorInfo::getCores).orElse(0));
+    }
 
-/** The members, with those that have these ids marked as drained. */
+    /** The members, with those that have these ids marked as drained. */
     public static List<Member> marking(List<Member> members, Set<String> drained) {
         return drained.isEmpty()
                 ? members
@@ -72,7 +82,8 @@ public int coresInUse() {
                                 member.executor,
                                 member.usage,
                                 member.fault,
-                                drained.contains(member.id), member.version))
+                                drained.contains(member.id),
+                                member.version))
                         .toList();
     }
 }

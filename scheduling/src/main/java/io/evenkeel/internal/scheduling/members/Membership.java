@@ -163,12 +163,12 @@ public final class Membership {
     }
 
     /** Whether this run has said that it is stopping. */
-public boolean hasLeft(String incarnation) {
- Presence presence = byIncarnation.get(incarnation);
- return presence != null && presence.left;
-}
+    public boolean hasLeft(String incarnation) {
+        Presence presence = byIncarnation.get(incarnation);
+        return presence != null && presence.left;
+    }
 
-public boolean heardSince(String incarnation, long time) {
+    public boolean heardSince(String incarnation, long time) {
         Presence presence = byIncarnation.get(incarnation);
         return presence != null && presence.heardAt > time;
     }

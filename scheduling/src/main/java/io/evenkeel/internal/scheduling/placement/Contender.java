@@ -1,5 +1,7 @@
 package io.evenkeel.internal.scheduling.placement;
 
+import io.evenkeel.internal.scheduling.queues.StartRates;
+
 import io.evenkeel.internal.jobs.Holding;
 import io.evenkeel.internal.scheduling.ledger.Backlog;
 import io.evenkeel.internal.scheduling.ledger.Task;
@@ -28,8 +30,8 @@ final class Contender {
 
     int blockedCohorts;
 
-/** What its rate leaves of starts; see {@link StartRates#tokens}. */
-double tokens;
+    /** What its rate leaves of starts; see {@link StartRates#tokens}. */
+    double tokens;
 
     private final String name;
     private final Snapshot snapshot;
@@ -41,7 +43,7 @@ double tokens;
     private double served;
 
     Contender(String name, Backlog.Walk walk, QueueRules rules, double tokens, Snapshot snapshot, Fairness fairness) {
-this.tokens = tokens;
+        this.tokens = tokens;
         this.name = name;
         this.walk = walk;
         this.rules = rules;

@@ -63,11 +63,12 @@ public final class PlacementStack {
     }
 
     /** Whether one task with these needs could run on one of the nodes, whatever the size of its gang. */
-public boolean fitsAny(Needs needs, List<Member> members) {
- return Host.among(members).stream().anyMatch(host -> refusal(needs, host).isEmpty());
-}
+    public boolean fitsAny(Needs needs, List<Member> members) {
+        return Host.among(members).stream()
+                .anyMatch(host -> refusal(needs, host).isEmpty());
+    }
 
-Optional<String> refusal(Needs needs, Host host) {
+    Optional<String> refusal(Needs needs, Host host) {
         return first(stage -> stage.refusal(needs, host));
     }
 

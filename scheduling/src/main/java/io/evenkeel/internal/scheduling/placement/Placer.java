@@ -1,7 +1,5 @@
 package io.evenkeel.internal.scheduling.placement;
 
-import io.evenkeel.internal.scheduling.queues.StartRates;
-
 import static java.util.Objects.requireNonNull;
 
 import io.evenkeel.internal.scheduling.ledger.Backlog;
@@ -9,6 +7,7 @@ import io.evenkeel.internal.scheduling.ledger.Ledger;
 import io.evenkeel.internal.scheduling.ledger.Task;
 import io.evenkeel.internal.scheduling.queues.QueueRules;
 import io.evenkeel.internal.scheduling.queues.Queues;
+import io.evenkeel.internal.scheduling.queues.StartRates;
 import io.evenkeel.internal.scheduling.state.Needs;
 import java.util.BitSet;
 import java.util.HashSet;
@@ -53,7 +52,14 @@ final class Placer {
     /** Tasks that were placed before their turn came in the walk of their queue. */
     private final Set<Task> placedEarly = new HashSet<>();
 
-    Placer(Snapshot snapshot, Chooser chooser, Ledger ledger, Queues queues, StartRates rates, Fairness fairness, Plan plan) {
+    Placer(
+            Snapshot snapshot,
+            Chooser chooser,
+            Ledger ledger,
+            Queues queues,
+            StartRates rates,
+            Fairness fairness,
+            Plan plan) {
         this.snapshot = snapshot;
         this.chooser = chooser;
         this.ledger = ledger;
@@ -65,7 +71,8 @@ final class Placer {
         for (String queue : backlog.queues()) {
             QueueRules rules = queues.rules(queue);
             double tokens = rates.tokens(queue);
-if (!rules.paused() && tokens >= 1) { contenders.put(queue, new Contender(queue, backlog.walk(queue), rules, tokens, snapshot, fairness));
+            if (!rules.paused() && tokens >= 1) {
+                contenders.put(queue, new Contender(queue, backlog.walk(queue), rules, tokens, snapshot, fairness));
             }
         }
     }
@@ -151,7 +158,8 @@ if (!rules.paused() && tokens >= 1) { contenders.put(queue, new Contender(queue,
         contenders.values().stream().filter(queue -> queue.tokens >= 1).forEach(neediestFirst::add);
         while (!neediestFirst.isEmpty() && chooser.mayHaveRoom() && !plan.isFull()) {
             Contender queue = neediestFirst.remove();
-            if (serveNext(queue, !neediestFirst.isEmpty()) && !queue.walk.isDone() && queue.tokens >= 1) { neediestFirst.add(queue);
+            if (serveNext(queue, !neediestFirst.isEmpty()) && !queue.walk.isDone() && queue.tokens >= 1) {
+                neediestFirst.add(queue);
             }
         }
     }
@@ -203,7 +211,8 @@ if (!rules.paused() && tokens >= 1) { contenders.put(queue, new Contender(queue,
         List<Slot> slots = chooser.choose(task, needs, urgent);
         for (Slot slot : slots) {
             chooser.take(slot);
-            plan.start(slot, null); queue.tokens--;
+            plan.start(slot, null);
+            queue.tokens--;
             queue.charge(slot);
             snapshot.heldBy(task.job().getQueue()).add(task.job(), 1);
             if (slots.size() > 1) {

@@ -83,7 +83,9 @@ final class Preemption {
     }
 
     /** Those that are owed room come first, so that what is being freed for them is not counted for others. */
-    void serve(List<Task> owed, Backlog backlog, Map<String, Contender> contenders) { owed.forEach(task -> claim(task, requireNonNull(contenders.get(task.job().getQueue()))));
+    void serve(List<Task> owed, Backlog backlog, Map<String, Contender> contenders) {
+        owed.forEach(
+                task -> claim(task, requireNonNull(contenders.get(task.job().getQueue()))));
         Map<String, Backlog.Walk> walks = new TreeMap<>();
         contenders.keySet().forEach(queue -> walks.put(queue, backlog.walk(queue)));
         for (int claims = 0; claims < MAX_CLAIMS && !walks.isEmpty() && !plan.isFull(); ) {
@@ -102,7 +104,10 @@ final class Preemption {
     }
 
     /** Returns whether the task has room, or will have. What waits on the victims' nodes would take that room first. */
-    private boolean claim(Task task, Contender queue) { if (served.contains(task) || queue.tokens < 1) { return served.contains(task); }
+    private boolean claim(Task task, Contender queue) {
+        if (served.contains(task) || queue.tokens < 1) {
+            return served.contains(task);
+        }
         Map<Bin, Space> spacesBefore = copy(spaces, Space::copy);
         Map<String, Holding> holdingsBefore = copy(holdings, Holding::copy);
         Set<Task> goneBefore = new HashSet<>(gone);
@@ -113,7 +118,8 @@ final class Preemption {
             gone = goneBefore;
             return false;
         }
-        served.addAll(task.unit());queue.tokens -= task.unit().size();
+        served.addAll(task.unit());
+        queue.tokens -= task.unit().size();
         if (!eviction.victims().isEmpty()) {
             plan.evictions.add(eviction);
             eviction.bins().forEach(bin -> bin.waiting().forEach(plan::recall));

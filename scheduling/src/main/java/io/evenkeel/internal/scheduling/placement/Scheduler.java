@@ -1,12 +1,11 @@
 package io.evenkeel.internal.scheduling.placement;
 
-import io.evenkeel.internal.scheduling.queues.StartRates;
-
 import io.evenkeel.internal.scheduling.ledger.Attempts;
 import io.evenkeel.internal.scheduling.ledger.Ledger;
 import io.evenkeel.internal.scheduling.ledger.Task;
 import io.evenkeel.internal.scheduling.members.Member;
 import io.evenkeel.internal.scheduling.queues.Queues;
+import io.evenkeel.internal.scheduling.queues.StartRates;
 import io.evenkeel.internal.scheduling.state.PoolClock;
 import io.evenkeel.internal.scheduling.step.StepSettings;
 import io.evenkeel.internal.scheduling.step.Tempo;
@@ -63,7 +62,7 @@ public final class Scheduler {
     private final Ledger ledger;
     private final Attempts attempts;
     private final Queues queues;
-private final StartRates rates;
+    private final StartRates rates;
     private final Nodes nodes;
     private final PlacementStack stack;
     private final Fleet fleet;
@@ -99,7 +98,12 @@ private final StartRates rates;
             LongSupplier allowance) {
         this.ledger = ledger;
         attempts = ledger.attempts();
-        this.queues = queues;rates = new StartRates(queues, ledger.jobs(), clock, steps.interval().isAuto() ? 0 : steps.interval().millis());
+        this.queues = queues;
+        rates = new StartRates(
+                queues,
+                ledger.jobs(),
+                clock,
+                steps.interval().isAuto() ? 0 : steps.interval().millis());
         this.nodes = nodes;
         stack = new PlacementStack(placement);
         fleet = new Fleet(stack);
@@ -123,10 +127,10 @@ private final StartRates rates;
         Plan plan = plan(snapshot, Plan.MAX_SIZE);
         long work = new Orders(attempts, snapshot.horizon()).carryOut(plan);
         for (Plan.Start start : plan.starts) {
- String queue = start.slot().task().job().getQueue();
- fairness.onServed(queue);
- rates.onAssigned(queue);
-}
+            String queue = start.slot().task().job().getQueue();
+            fairness.onServed(queue);
+            rates.onAssigned(queue);
+        }
         plan.evictions.forEach(eviction -> claims.put(eviction.claimant(), clock.now()));
         long reachMs = snapshot.horizon().millis() - 1;
         boolean starved = !attempts.backlog().queues().isEmpty()
@@ -212,7 +216,7 @@ private final StartRates rates;
         fedUntil = restsUntil + Math.min(waitingWhenPlanned / WAITING_PER_DELAY_MS, horizonMs / 2);
         long calmMs = waitingWhenPlanned > 0 ? 0 : Math.min(MAX_CALM_MS, snapshot.nextEndMs() - horizonMs);
         calmMs = Math.min(calmMs, rates.nextTokenMs(attempts.backlog().queues()));
-calmUntil = Math.max(fedUntil, restsUntil + Math.max(MIN_CALM_MS, calmMs));
+        calmUntil = Math.max(fedUntil, restsUntil + Math.max(MIN_CALM_MS, calmMs));
         plannedVersion = plan.isFull() ? -1 : attempts.version();
     }
 

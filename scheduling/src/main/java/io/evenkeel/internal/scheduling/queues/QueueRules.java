@@ -22,7 +22,8 @@ public record QueueRules(boolean paused, int weight, int maxRunning, int maxCore
                         set.getPaused().orElse(false),
                         set.getWeight().orElse(givenWeight),
                         set.getMaxRunning().orElse(0),
-                        set.getMaxCores().orElse(0), set.getRate().orElse(0.0));
+                        set.getMaxCores().orElse(0),
+                        set.getRate().orElse(0.0));
     }
 
     public boolean hasLimits() {

@@ -45,7 +45,8 @@ public final class Queues {
                         .orElse(null),
                 positive(change.getWeight().or(before::getWeight)),
                 positive(change.getMaxRunning().or(before::getMaxRunning)),
-                positive(change.getMaxCores().or(before::getMaxCores)), change.getRate().or(before::getRate).filter(rate -> rate > 0).orElse(null));
+                positive(change.getMaxCores().or(before::getMaxCores)),
+                change.getRate().or(before::getRate).filter(rate -> rate > 0).orElse(null));
         if (after.equals(bare)) {
             Optional.ofNullable(set.get(name)).ifPresent(outbox::delete);
         } else if (set.containsKey(name) || set.size() < MAX_SET) {

@@ -14,63 +14,71 @@ import java.util.Map;
  * thread-safe.
  */
 public final class StartRates {
-  /** A bucket saves up no more than this much of its rate beyond one token, so starts on idle nodes are evenly spread. */
-  private static final long SAVED_MS = 100;
+    /**
+     * A bucket saves up no more than this much of its rate beyond one token, so starts on idle nodes are evenly spread.
+     */
+    private static final long SAVED_MS = 100;
 
-  private static final long AHEAD_MS = 1000;
+    private static final long AHEAD_MS = 1000;
 
-  private static final class Bucket {
-    double tokens = 1;
-    long filledAt;
-  }
-
-  private final Queues queues;
-  private final JobTable jobs;
-  private final PoolClock clock;
-  private final long intervalMs;
-  private final Map<String, Bucket> buckets = new HashMap<>();
-
-  /** {@code intervalMs} is the fixed time between plans, for which a bucket must save up, or else 0. */
-  public StartRates(Queues queues, JobTable jobs, PoolClock clock, long intervalMs) {
-    this.queues = queues;
-    this.jobs = jobs;
-    this.clock = clock;
-    this.intervalMs = intervalMs;
-  }
-
-  /** The queue may be given an attempt, or a whole gang, while this is at least 1. Infinite if it has no rate. */
-  public double tokens(String queue) {
-    double perMs = queues.rules(queue).rate() / 1000;
-    if (perMs == 0) {
-      return Double.POSITIVE_INFINITY;
+    private static final class Bucket {
+        double tokens = 1;
+        long filledAt;
     }
-    Bucket bucket = buckets.get(queue);
-    if (bucket == null) {
-      buckets.keySet().removeIf(other -> queues.rules(other).rate() == 0);
-      bucket = new Bucket();
-      bucket.filledAt = clock.now();
-      buckets.put(queue, bucket);
-    }
-    int waiting = jobs.stages().getOrDefault(new JobTable.Stage(queue, JobState.ASSIGNED), 0);
-    double most = 1 + Math.min(perMs * Math.max(SAVED_MS, intervalMs), perMs * Math.max(AHEAD_MS, intervalMs) - waiting);
-    // A gang's debt is paid off in any case, but attempts that wait on nodes run up none.
-    bucket.tokens = Math.min(Math.max(0, most), bucket.tokens + perMs * (clock.now() - bucket.filledAt));
-    bucket.filledAt = clock.now();
-    return bucket.tokens;
-  }
 
-  public void onAssigned(String queue) {
-    Bucket bucket = buckets.get(queue);
-    if (bucket != null && queues.rules(queue).rate() > 0) {
-      bucket.tokens--;
-    }
-  }
+    private final Queues queues;
+    private final JobTable jobs;
+    private final PoolClock clock;
+    private final long intervalMs;
+    private final Map<String, Bucket> buckets = new HashMap<>();
 
-  /** How soon the first of these queues that have a rate could have its next token. */
-  public long nextTokenMs(Collection<String> waiting) {
-    return !queues.anySet() ? Long.MAX_VALUE : waiting.stream()
-      .filter(queue -> queues.rules(queue).rate() > 0)
-      .mapToLong(queue -> (long) Math.ceil(Math.max(0, 1 - tokens(queue)) * 1000 / queues.rules(queue).rate()))
-      .min().orElse(Long.MAX_VALUE);
-  }
+    /** {@code intervalMs} is the fixed time between plans, for which a bucket must save up, or else 0. */
+    public StartRates(Queues queues, JobTable jobs, PoolClock clock, long intervalMs) {
+        this.queues = queues;
+        this.jobs = jobs;
+        this.clock = clock;
+        this.intervalMs = intervalMs;
+    }
+
+    /** The queue may be given an attempt, or a whole gang, while this is at least 1. Infinite if it has no rate. */
+    public double tokens(String queue) {
+        double perMs = queues.rules(queue).rate() / 1000;
+        if (perMs == 0) {
+            return Double.POSITIVE_INFINITY;
+        }
+        Bucket bucket = buckets.get(queue);
+        if (bucket == null) {
+            buckets.keySet().removeIf(other -> queues.rules(other).rate() == 0);
+            bucket = new Bucket();
+            bucket.filledAt = clock.now();
+            buckets.put(queue, bucket);
+        }
+        int waiting = jobs.stages().getOrDefault(new JobTable.Stage(queue, JobState.ASSIGNED), 0);
+        double most =
+                1 + Math.min(perMs * Math.max(SAVED_MS, intervalMs), perMs * Math.max(AHEAD_MS, intervalMs) - waiting);
+        // A gang's debt is paid off in any case, but attempts that wait on nodes run up none.
+        bucket.tokens = Math.min(Math.max(0, most), bucket.tokens + perMs * (clock.now() - bucket.filledAt));
+        bucket.filledAt = clock.now();
+        return bucket.tokens;
+    }
+
+    public void onAssigned(String queue) {
+        Bucket bucket = buckets.get(queue);
+        if (bucket != null && queues.rules(queue).rate() > 0) {
+            bucket.tokens--;
+        }
+    }
+
+    /** How soon the first of these queues that have a rate could have its next token. */
+    public long nextTokenMs(Collection<String> waiting) {
+        return !queues.anySet()
+                ? Long.MAX_VALUE
+                : waiting.stream()
+                        .filter(queue -> queues.rules(queue).rate() > 0)
+                        .mapToLong(queue -> (long) Math.ceil(Math.max(0, 1 - tokens(queue))
+                                * 1000
+                                / queues.rules(queue).rate()))
+                        .min()
+                        .orElse(Long.MAX_VALUE);
+    }
 }

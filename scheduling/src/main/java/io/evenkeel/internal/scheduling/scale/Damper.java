@@ -8,26 +8,26 @@ import java.util.Deque;
  * and only if that is a good deal lower. Not thread-safe.
  */
 final class Damper {
-  /** The size falls when the need has stayed at or below this part of it. */
-  private static final double WORTH_FALLING = 0.8;
+    /** The size falls when the need has stayed at or below this part of it. */
+    private static final double WORTH_FALLING = 0.8;
 
-  private record Need(int cores, long at) {}
+    private record Need(int cores, long at) {}
 
-  private final long windowMs;
-  private final Deque<Need> needs = new ArrayDeque<>();
-  private int wanted;
+    private final long windowMs;
+    private final Deque<Need> needs = new ArrayDeque<>();
+    private int wanted;
 
-  Damper(long windowMs) {
-    this.windowMs = windowMs;
-  }
-
-  int next(int need, long now) {
-    needs.removeIf(old -> old.cores() <= need || now - old.at() >= windowMs);
-    needs.add(new Need(need, now));
-    int highest = needs.element().cores();
-    if (highest > wanted || highest <= WORTH_FALLING * wanted) {
-      wanted = highest;
+    Damper(long windowMs) {
+        this.windowMs = windowMs;
     }
-    return wanted;
-  }
+
+    int next(int need, long now) {
+        needs.removeIf(old -> old.cores() <= need || now - old.at() >= windowMs);
+        needs.add(new Need(need, now));
+        int highest = needs.element().cores();
+        if (highest > wanted || highest <= WORTH_FALLING * wanted) {
+            wanted = highest;
+        }
+        return wanted;
+    }
 }

@@ -1,14 +1,13 @@
 package io.evenkeel.internal.scheduling.state;
 
-import java.util.Iterator;
-import java.util.Optional;
-import java.util.stream.Stream;
-import org.jspecify.annotations.Nullable;
-
 import io.evenkeel.internal.schemas.BatchEntry;
 import io.evenkeel.internal.schemas.JobEntry;
 import io.evenkeel.schemas.JobResult;
 import io.evenkeel.schemas.JobState;
+import java.util.Iterator;
+import java.util.Optional;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Where a batch stands.
@@ -20,25 +19,41 @@ import io.evenkeel.schemas.JobState;
  * @param lastEndedAt when the latest of its jobs to end did so; 0 if none has
  */
 public record BatchTally(
-        String name, @Nullable String queue, Counts counts, int forgotten, long first, long last, long submittedAt, long lastEndedAt) {
+        String name,
+        @Nullable String queue,
+        Counts counts,
+        int forgotten,
+        long first,
+        long last,
+        long submittedAt,
+        long lastEndedAt) {
     static BatchTally empty(String name, JobEntry first) {
         return new BatchTally(
-                name, first.getJob().getQueue(), Counts.NONE, 0, first.getSequence(), first.getSequence(), first.getSubmittedAt(), 0);
+                name,
+                first.getJob().getQueue(),
+                Counts.NONE,
+                0,
+                first.getSequence(),
+                first.getSequence(),
+                first.getSubmittedAt(),
+                0);
     }
 
     /** The tally of just these jobs of the batch, with its place among the batches. Empty if there are none. */
-public Optional<BatchTally> over(Stream<StoredJob> some) {
- BatchTally part = new BatchTally(name, queue, Counts.NONE, 0, first, last, Long.MAX_VALUE, 0);
- for (Iterator<StoredJob> jobs = some.iterator(); jobs.hasNext(); ) {
-  StoredJob job = jobs.next();
-  part = part.plus(job.entry(), job.state(), 1);
- }
- return Optional.of(part).filter(tally -> tally.counts().jobs() > 0);
-}
+    public Optional<BatchTally> over(Stream<StoredJob> some) {
+        BatchTally part = new BatchTally(name, queue, Counts.NONE, 0, first, last, Long.MAX_VALUE, 0);
+        for (Iterator<StoredJob> jobs = some.iterator(); jobs.hasNext(); ) {
+            StoredJob job = jobs.next();
+            part = part.plus(job.entry(), job.state(), 1);
+        }
+        return Optional.of(part).filter(tally -> tally.counts().jobs() > 0);
+    }
 
-BatchTally plus(JobEntry entry, JobState state, int change) {
+    BatchTally plus(JobEntry entry, JobState state, int change) {
         return new BatchTally(
-                name, entry.getJob().getQueue().equals(queue) ? queue : null, counts.plus(state, entry.getNeedless(), change),
+                name,
+                entry.getJob().getQueue().equals(queue) ? queue : null,
+                counts.plus(state, entry.getNeedless(), change),
                 forgotten,
                 Math.min(first, entry.getSequence()),
                 Math.max(last, entry.getSequence()),
@@ -50,7 +65,9 @@ BatchTally plus(JobEntry entry, JobState state, int change) {
 
     BatchTally plus(BatchEntry jobs) {
         return new BatchTally(
-                name, queue, counts.plus(JobState.SUCCEEDED, false, jobs.getSucceeded())
+                name,
+                queue,
+                counts.plus(JobState.SUCCEEDED, false, jobs.getSucceeded())
                         .plus(JobState.FAILED, false, jobs.getFailed())
                         .plus(JobState.CANCELLED, false, jobs.getCancelled() - jobs.getNeedless())
                         .plus(JobState.CANCELLED, true, jobs.getNeedless()),

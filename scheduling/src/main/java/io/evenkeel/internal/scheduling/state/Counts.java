@@ -19,10 +19,17 @@ public record Counts(int queued, int assigned, int running, int succeeded, int f
     }
 
     public Counts plus(Counts other) {
- return new Counts(queued + other.queued, assigned + other.assigned, running + other.running, succeeded + other.succeeded, failed + other.failed, cancelled + other.cancelled, needless + other.needless);
-}
+        return new Counts(
+                queued + other.queued,
+                assigned + other.assigned,
+                running + other.running,
+                succeeded + other.succeeded,
+                failed + other.failed,
+                cancelled + other.cancelled,
+                needless + other.needless);
+    }
 
-Counts plus(JobState state, boolean isNeedless, int change) {
+    Counts plus(JobState state, boolean isNeedless, int change) {
         return new Counts(
                 queued + (state == JobState.QUEUED ? change : 0),
                 assigned + (state == JobState.ASSIGNED ? change : 0),

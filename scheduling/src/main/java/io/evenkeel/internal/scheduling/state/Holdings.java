@@ -12,7 +12,7 @@ import org.jspecify.annotations.Nullable;
 final class Holdings {
     private final Map<String, Holding> byQueue = new HashMap<>();
     private final Map<String, Holding> runningByQueue = new HashMap<>();
-private final Map<String, Integer> attempts = new HashMap<>();
+    private final Map<String, Integer> attempts = new HashMap<>();
 
     /** Only the attempts that have reported their devices. */
     private final Map<String, Holding> byIncarnation = new HashMap<>();
@@ -22,7 +22,8 @@ private final Map<String, Integer> attempts = new HashMap<>();
         if (task != null
                 && (task.getStatus().getState() == JobState.ASSIGNED
                         || task.getStatus().getState() == JobState.RUNNING)) {
-            count(byQueue, job.getQueue(), job, sign);attempts.merge(task.getIncarnation(), sign, (a, b) -> a + b == 0 ? null : a + b);
+            count(byQueue, job.getQueue(), job, sign);
+            attempts.merge(task.getIncarnation(), sign, (a, b) -> a + b == 0 ? null : a + b);
             if (task.getStatus().getState() == JobState.RUNNING) {
                 count(runningByQueue, job.getQueue(), job, sign);
             }
@@ -40,9 +41,11 @@ private final Map<String, Integer> attempts = new HashMap<>();
         return runningByQueue.getOrDefault(queue, new Holding()).copy();
     }
 
-    int attemptsOn(String incarnation) { return attempts.getOrDefault(incarnation, 0); }
+    int attemptsOn(String incarnation) {
+        return attempts.getOrDefault(incarnation, 0);
+    }
 
-Holding withDevicesOn(String incarnation) {
+    Holding withDevicesOn(String incarnation) {
         return byIncarnation.getOrDefault(incarnation, new Holding()).copy();
     }
 

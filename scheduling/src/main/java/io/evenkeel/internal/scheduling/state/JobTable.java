@@ -87,11 +87,11 @@ public final class JobTable {
     }
 
     /** The jobs that have not ended, newest first. It reads no further back than the oldest of them. */
-public Stream<StoredJob> open() {
- return newestFirst(Long.MAX_VALUE).filter(job -> !job.hasEnded()).limit(totals().open());
-}
+    public Stream<StoredJob> open() {
+        return newestFirst(Long.MAX_VALUE).filter(job -> !job.hasEnded()).limit(totals().open());
+    }
 
-/** The job that runs this one again. Only a younger one counts, so retries never lead round in a circle. */
+    /** The job that runs this one again. Only a younger one counts, so retries never lead round in a circle. */
     public Optional<StoredJob> retryOf(StoredJob job) {
         return Optional.ofNullable(retries.get(job.id()))
                 .filter(retry -> retry.entry().getSequence() > job.entry().getSequence());
@@ -165,9 +165,11 @@ public Stream<StoredJob> open() {
         return tallies.totals();
     }
 
-    public synchronized Counts totalsOf(String queue) { return tallies.totalsOf(queue); }
+    public synchronized Counts totalsOf(String queue) {
+        return tallies.totalsOf(queue);
+    }
 
-public synchronized Optional<BatchTally> batch(String name) {
+    public synchronized Optional<BatchTally> batch(String name) {
         return tallies.batch(name).map(this::withForgotten);
     }
 
@@ -206,9 +208,11 @@ public synchronized Optional<BatchTally> batch(String name) {
     }
 
     /** How many attempts this run of a node has been given, and has not ended. */
-public synchronized int attemptsOn(String incarnation) { return holdings.attemptsOn(incarnation); }
+    public synchronized int attemptsOn(String incarnation) {
+        return holdings.attemptsOn(incarnation);
+    }
 
-/** The job with the same order key that is just ahead of this one, and has not ended. */
+    /** The job with the same order key that is just ahead of this one, and has not ended. */
     public Optional<StoredJob> ahead(StoredJob job) {
         return neighbour(job, ordered::lower);
     }

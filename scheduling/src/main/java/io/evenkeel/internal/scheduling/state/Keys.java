@@ -1,8 +1,7 @@
 package io.evenkeel.internal.scheduling.state;
 
-import io.evenkeel.internal.schemas.UsageEntry;
-
 import io.evenkeel.internal.schemas.Suspicion;
+import io.evenkeel.internal.schemas.UsageEntry;
 import java.util.Set;
 
 /** The keys of the ledger topic. */
@@ -24,11 +23,11 @@ public final class Keys {
     static final String LEASES = "leases/";
     static final String SCHEDULE = "schedule/";
     static final String SCHEDULE_PROGRESS = "schedule-progress/";
-static final String USAGE = "usage/";
+    static final String USAGE = "usage/";
 
     private static final Set<String> SUMMARIES = Set.of(CHECKPOINT, DEMAND, STEP, DIRECT, LEASES);
-    private static final Set<String> OTHERS =
-            Set.of(JOB, TASK, END, DRAIN, KIND, QUEUE, SUSPICION, DELIVERY, BATCH, FEED, SCHEDULE, SCHEDULE_PROGRESS, USAGE);
+    private static final Set<String> OTHERS = Set.of(
+            JOB, TASK, END, DRAIN, KIND, QUEUE, SUSPICION, DELIVERY, BATCH, FEED, SCHEDULE, SCHEDULE_PROGRESS, USAGE);
 
     private Keys() {}
 
@@ -62,9 +61,11 @@ static final String USAGE = "usage/";
         return LEASES + partition + "/" + feed;
     }
 
-    static String of(UsageEntry usage) { return USAGE + UsageTable.nameOf(usage.getDay(), usage.getQueue()); }
+    static String of(UsageEntry usage) {
+        return USAGE + UsageTable.nameOf(usage.getDay(), usage.getQueue());
+    }
 
-/** No node's id has a tab. */
+    /** No node's id has a tab. */
     static String of(Suspicion suspicion) {
         return SUSPICION + suspicion.getNode() + '\t' + suspicion.getKind();
     }

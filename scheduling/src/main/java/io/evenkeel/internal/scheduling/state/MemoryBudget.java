@@ -31,9 +31,11 @@ public record MemoryBudget(long total) {
     }
 
     /** For the accounts of usage. Ended jobs make way for them. */
-public long usage() { return total / 32; }
+    public long usage() {
+        return total / 32;
+    }
 
-/** For one transaction, which is in memory several times over while it commits. */
+    /** For one transaction, which is in memory several times over while it commits. */
     public long transaction() {
         return total / 32;
     }

@@ -1,7 +1,5 @@
 package io.evenkeel.internal.scheduling.state;
 
-import io.evenkeel.internal.schemas.UsageEntry;
-
 import io.evenkeel.internal.jobs.JobRules;
 import io.evenkeel.internal.jobs.feeds.Delivery;
 import io.evenkeel.internal.jobs.feeds.FeedNames;
@@ -22,6 +20,7 @@ import io.evenkeel.internal.schemas.ScheduleSpec;
 import io.evenkeel.internal.schemas.StepRecord;
 import io.evenkeel.internal.schemas.Suspicion;
 import io.evenkeel.internal.schemas.TaskEntry;
+import io.evenkeel.internal.schemas.UsageEntry;
 import io.evenkeel.schemas.Assignment;
 import io.evenkeel.schemas.DeadLetter;
 import io.evenkeel.schemas.Job;
@@ -64,7 +63,9 @@ public final class Outbox {
             List<Outgoing> records,
             List<Delivery> deliveries,
             List<Arrivals> arrivals,
-            List<Clearance> clearances, List<UsageEntry> usage, long position) {}
+            List<Clearance> clearances,
+            List<UsageEntry> usage,
+            long position) {}
 
     /** About what a record takes beside its text. */
     private static final int RECORD_BYTES = 100;
@@ -169,13 +170,15 @@ public final class Outbox {
     }
 
     public void put(UsageEntry total, UsageEntry added) {
-put(Keys.of(total), entry -> entry.setUsage(total));
-batch.usage().add(added);
-}
+        put(Keys.of(total), entry -> entry.setUsage(total));
+        batch.usage().add(added);
+    }
 
-public void delete(UsageEntry usage) { write(Keys.of(usage), null); }
+    public void delete(UsageEntry usage) {
+        write(Keys.of(usage), null);
+    }
 
-public void deleteSchedule(String name) {
+    public void deleteSchedule(String name) {
         write(Keys.SCHEDULE + name, null);
         write(Keys.SCHEDULE_PROGRESS + name, null);
     }
@@ -284,7 +287,8 @@ public void deleteSchedule(String name) {
                 full.records(),
                 full.deliveries(),
                 full.arrivals(),
-                full.clearances(), full.usage(),
+                full.clearances(),
+                full.usage(),
                 state.journal().position());
     }
 
@@ -330,6 +334,12 @@ public void deleteSchedule(String name) {
 
     private static Batch emptyBatch() {
         return new Batch(
-                new LinkedHashMap<>(), new ArrayList<>(), new ArrayList<>(), new ArrayList<>(), new ArrayList<>(), new ArrayList<>(), 0);
+                new LinkedHashMap<>(),
+                new ArrayList<>(),
+                new ArrayList<>(),
+                new ArrayList<>(),
+                new ArrayList<>(),
+                new ArrayList<>(),
+                0);
     }
 }

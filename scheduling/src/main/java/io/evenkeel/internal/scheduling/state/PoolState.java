@@ -42,7 +42,7 @@ public final class PoolState {
     private final JobTable jobs;
     private final DeliveryTable deliveries;
     private final ScheduleTable schedules;
-private final UsageTable usage = new UsageTable();
+    private final UsageTable usage = new UsageTable();
     private final Map<String, String> drained = new ConcurrentHashMap<>();
     private final Map<String, KindEntry> kinds = new ConcurrentHashMap<>();
     private final Map<String, Suspicion> suspicions = new ConcurrentSkipListMap<>();
@@ -119,9 +119,11 @@ private final UsageTable usage = new UsageTable();
         return schedules;
     }
 
-    public UsageTable usage() { return usage; }
+    public UsageTable usage() {
+        return usage;
+    }
 
-/** What the active gateway waits for. */
+    /** What the active gateway waits for. */
     public List<Obstacle> obstacles() {
         return checkpoint().map(Checkpoint::getObstacles).orElse(List.of());
     }
@@ -213,8 +215,9 @@ private final UsageTable usage = new UsageTable();
             case Keys.SCHEDULE_PROGRESS ->
                 schedules.putProgress(
                         name, value.flatMap(LedgerEntry::getScheduleProgress).orElse(null));
-            case Keys.USAGE -> usage.put(name, value.flatMap(LedgerEntry::getUsage).orElse(null));
-default -> () -> {};
+            case Keys.USAGE ->
+                usage.put(name, value.flatMap(LedgerEntry::getUsage).orElse(null));
+            default -> () -> {};
         };
     }
 

@@ -1,7 +1,6 @@
 package io.evenkeel.internal.scheduling.state;
 
 import static java.util.Objects.requireNonNullElse;
-
 import static java.util.Objects.requireNonNullElseGet;
 
 import io.evenkeel.internal.schemas.JobEntry;
@@ -16,21 +15,25 @@ import java.util.Optional;
 import java.util.TreeMap;
 import java.util.function.Predicate;
 
-/** Counts jobs by state, for the pool, for each queue and for each batch. It keeps nothing for a job. Not thread-safe. */
+/**
+ * Counts jobs by state, for the pool, for each queue and for each batch. It keeps nothing for a job. Not thread-safe.
+ */
 final class Tallies {
     private final Map<String, BatchTally> byName = new HashMap<>();
     private final NavigableMap<Long, BatchTally> byFirstJob = new TreeMap<>();
 
     private final Map<String, Counts> byQueue = new HashMap<>();
-private Counts totals = Counts.NONE;
+    private Counts totals = Counts.NONE;
 
     Counts totals() {
         return totals;
     }
 
-    Counts totalsOf(String queue) { return byQueue.getOrDefault(queue, Counts.NONE); }
+    Counts totalsOf(String queue) {
+        return byQueue.getOrDefault(queue, Counts.NONE);
+    }
 
-Optional<BatchTally> batch(String name) {
+    Optional<BatchTally> batch(String name) {
         return Optional.ofNullable(byName.get(name));
     }
 
@@ -46,10 +49,11 @@ Optional<BatchTally> batch(String name) {
 
     /** A batch goes with its last job, so a job that moves is added before it is taken away. */
     void count(JobEntry entry, JobState state, int change) {
-        totals = totals.plus(state, entry.getNeedless(), change);byQueue.compute(entry.getJob().getQueue(), (queue, before) -> {
- Counts after = requireNonNullElse(before, Counts.NONE).plus(state, entry.getNeedless(), change);
- return after.equals(Counts.NONE) ? null : after;
-});
+        totals = totals.plus(state, entry.getNeedless(), change);
+        byQueue.compute(entry.getJob().getQueue(), (queue, before) -> {
+            Counts after = requireNonNullElse(before, Counts.NONE).plus(state, entry.getNeedless(), change);
+            return after.equals(Counts.NONE) ? null : after;
+        });
         entry.getJob().getBatch().ifPresent(name -> {
             BatchTally before = requireNonNullElseGet(byName.get(name), () -> BatchTally.empty(name, entry));
             BatchTally after = before.plus(entry, state, change);

@@ -45,9 +45,12 @@ public final class Roster {
     public void setDrained(String node, boolean isDrained) {
         if (isDrained != drained.contains(node)) {
             outbox.putDrained(node, isDrained);
-// An older node would take the notice for a refusal, and stop.
-membership.responsive().stream().filter(member -> member.id().equals(node) && !member.version().isEmpty())
- .forEach(member -> outbox.publish(node, new Notice(node, member.incarnation(), "", null, isDrained)));
+            // An older node would take the notice for a refusal, and stop.
+            membership.responsive().stream()
+                    .filter(member ->
+                            member.id().equals(node) && !member.version().isEmpty())
+                    .forEach(member ->
+                            outbox.publish(node, new Notice(node, member.incarnation(), "", null, isDrained)));
         }
     }
 
@@ -58,7 +61,11 @@ membership.responsive().stream().filter(member -> member.id().equals(node) && !m
             outbox.publish(
                     heartbeat.getNode(),
                     new Notice(
-                            heartbeat.getNode(), heartbeat.getIncarnation(), "another live process has that id", null, null));
+                            heartbeat.getNode(),
+                            heartbeat.getIncarnation(),
+                            "another live process has that id",
+                            null,
+                            null));
         }
     }
 

@@ -50,7 +50,7 @@ public final class BatchReport {
     private final long now;
 
     /** {@code now} is in milliseconds since 1970. */
-public BatchReport(PoolState state, Stream<StoredJob> batch, long now) {
+    public BatchReport(PoolState state, Stream<StoredJob> batch, long now) {
         this.state = state;
         this.now = now;
         jobs = batch.filter(state.jobs()::isLatest).toList();

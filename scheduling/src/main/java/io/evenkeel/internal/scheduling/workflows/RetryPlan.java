@@ -33,11 +33,11 @@ public final class RetryPlan {
      * </ul>
      */
     public RetryPlan(JobTable jobs, Stream<StoredJob> selected, Set<JobState> states) {
- this(jobs, selected, states, job -> true);
-}
+        this(jobs, selected, states, job -> true);
+    }
 
-/** Likewise, but it leaves alone the jobs that are not {@code allowed}. */
-public RetryPlan(JobTable jobs, Stream<StoredJob> selected, Set<JobState> states, Predicate<StoredJob> allowed) {
+    /** Likewise, but it leaves alone the jobs that are not {@code allowed}. */
+    public RetryPlan(JobTable jobs, Stream<StoredJob> selected, Set<JobState> states, Predicate<StoredJob> allowed) {
         this.jobs = jobs;
         retries = new Retries(jobs, List.of());
         Set<String> causes = new HashSet<>();
@@ -52,7 +52,9 @@ public RetryPlan(JobTable jobs, Stream<StoredJob> selected, Set<JobState> states
         Predicate<StoredJob> chosen = job -> causes.contains(job.id())
                 || job.entry().getCause().filter(causes::contains).isPresent();
         List<StoredJob> candidates = jobs.oldestFirst()
-                .filter(job -> jobs.isLatest(job) && allowed.test(job) && (chosen.test(job)
+                .filter(job -> jobs.isLatest(job)
+                        && allowed.test(job)
+                        && (chosen.test(job)
                                 || (!job.job().getAfter().isEmpty()
                                         && batches.contains(job.job().getBatch()))))
                 .toList();

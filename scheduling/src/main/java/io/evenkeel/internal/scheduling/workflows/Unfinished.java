@@ -25,15 +25,15 @@ public record Unfinished(Map<String, Long> heldTasks, int batches, long oldestAg
         Ancestors ancestors = new Ancestors(jobs);
         long oldest = now;
         for (Iterator<StoredJob> open = jobs.open().iterator(); open.hasNext(); ) {
- StoredJob stored = open.next();
- Job job = stored.job();
- oldest = Math.min(oldest, stored.entry().getSubmittedAt());
- job.getBatch().ifPresent(batches::add);
- if (stored.state() == JobState.QUEUED && (ancestors.hold(stored) || awaitsItsTurn(stored, jobs, now))) {
-  held.merge(job.getQueue(), (long) job.getTasks(), Long::sum);
- }
-}
-return new Unfinished(held, batches.size(), now - oldest);
+            StoredJob stored = open.next();
+            Job job = stored.job();
+            oldest = Math.min(oldest, stored.entry().getSubmittedAt());
+            job.getBatch().ifPresent(batches::add);
+            if (stored.state() == JobState.QUEUED && (ancestors.hold(stored) || awaitsItsTurn(stored, jobs, now))) {
+                held.merge(job.getQueue(), (long) job.getTasks(), Long::sum);
+            }
+        }
+        return new Unfinished(held, batches.size(), now - oldest);
     }
 
     /** Putting each reason into words would take many times as long. */
