@@ -6,7 +6,7 @@ RUN mvn --batch-mode --no-transfer-progress -Dquick -Dmaven.test.skip --projects
 
 FROM eclipse-temurin:17.0.15_6-jre-jammy
 RUN apt-get update \
-    && apt-get install --yes --no-install-recommends curl \
+    && apt-get install --yes --no-install-recommends curl tini \
     && rm -rf /var/lib/apt/lists/* \
     && useradd --uid 10001 --create-home evenkeel
 COPY --from=build /source/cli/target/lib /opt/evenkeel/lib
@@ -17,5 +17,6 @@ WORKDIR /home/evenkeel
 # Makes the clients' class archive, which each new container would otherwise make again.
 RUN evenkeel jobs --version
 EXPOSE 8080 9464
-ENTRYPOINT ["evenkeel"]
+# The JVM would never reap the processes that commands leave behind. With -s, tini also works below another init.
+ENTRYPOINT ["tini", "-s", "--", "evenkeel"]
 CMD ["--help"]
