@@ -138,7 +138,9 @@
                   <tarfileset dir="src/main/sh" prefix="${top}/bin" filemode="755"/>
                   <tarfileset dir="${project.build.directory}/lib" prefix="${top}/lib" includes="*.jar *.classlist"/>
                   <tarfileset file="${project.build.directory}/evenkeel.bash" prefix="${top}/completion"/>
-                  <tarfileset dir=".." prefix="${top}" includes="LICENSE README.md CONTRIBUTING.md docs/ docker/grafana/ docker/prometheus/"/>
+                  <tarfileset dir=".." prefix="${top}" includes="LICENSE README.md CONTRIBUTING.md docs/"/>
+                  <!-- The chart's links to the alerts and the dashboard become copies. -->
+                  <tarfileset dir="../docker" prefix="${top}/docker" includes="grafana/ helm/ prometheus/ systemd/"/>
                 </tar>
               </target>
             </configuration>
