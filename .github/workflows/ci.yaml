@@ -11,7 +11,7 @@ permissions:
 jobs:
   check:
     runs-on: ubuntu-24.04
-    # .ci/run installs what it needs from Debian's packages. The init process reaps what the tests kill.
+    # .ci/run installs what it needs from Debian and conda-forge. The init process reaps what the tests kill.
     container:
       image: node:20-bookworm
       options: --init
@@ -25,4 +25,9 @@ jobs:
           # .ci/released builds the releases from history.
           fetch-depth: 0
       - run: git config --global --add safe.directory '*'
+      # .ci/run installs Helm and a Kubernetes API server with it. This step has not been run.
+      - uses: mamba-org/setup-micromamba@v2
+        with:
+          micromamba-binary-path: /usr/local/bin/micromamba
+          init-shell: none
       - run: .ci/run
