@@ -53,7 +53,8 @@ const host = ts.createCompilerHost(options);
 host.readFile = (file) => (file === name ? source.join('\n') : ts.sys.readFile(file));
 for (const fault of ts.getPreEmitDiagnostics(ts.createProgram([name], options, host))) {
   const line = fault.file?.fileName === name ? fault.file.getLineAndCharacterOfPosition(fault.start).line : 0;
-  faults.push(`${parts[line - 1]?.place ?? 'the schema'}: ${ts.flattenDiagnosticMessageText(fault.messageText, ' ')}`);
+  const message = ts.flattenDiagnosticMessageText(fault.messageText, ' ').replaceAll(/'\{[^']*'/g, '{...}');
+  faults.push(`${parts[line - 1]?.place ?? 'the schema'}: ${message}`);
 }
 
 console.log(faults.length ? faults.join('\n') : `${parts.length - 1} panels fit the schema`);
