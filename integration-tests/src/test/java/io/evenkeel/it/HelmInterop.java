@@ -1,7 +1,5 @@
 package io.evenkeel.it;
 
-import io.evenkeel.internal.cli.CommandResult;
-
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -9,6 +7,7 @@ import static org.awaitility.Awaitility.await;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.evenkeel.internal.cli.CommandResult;
 import io.evenkeel.internal.files.Secrets;
 import io.evenkeel.internal.soak.ChildProcess;
 import io.evenkeel.internal.text.Json;
@@ -125,7 +124,8 @@ class HelmInterop {
 
     @Test
     void withoutKafkaTheDefaultPodsAreLiveButNotReady() throws Exception {
-        Map<String, JsonNode> objects = renderToRun("--set=kafka.bootstrapServers=127.0.0.1:" + ChildProcess.freePort());
+        Map<String, JsonNode> objects =
+                renderToRun("--set=kafka.bootstrapServers=127.0.0.1:" + ChildProcess.freePort());
         String token = new String(
                 Base64.getDecoder()
                         .decode(objects.get("Secret/token").at("/data/token").asText()),
@@ -202,10 +202,11 @@ class HelmInterop {
         JsonNode trigger = objects.get("ScaledObject/node").at("/spec/triggers/0/metadata");
         String path = URI.create(trigger.get("url").asText()).getPath();
         String token = read(objects.get("TriggerAuthentication/node").at("/spec/secretTargetRef/0"));
-        await().atMost(Processes.PATIENCE).untilAsserted(() -> assertThat(Api.json(gateway.get(path, token))
-                        .path(trigger.get("valueLocation").asText())
-                        .asDouble())
-                .isPositive());
+        await().atMost(Processes.PATIENCE)
+                .untilAsserted(() -> assertThat(Api.json(gateway.get(path, token))
+                                .path(trigger.get("valueLocation").asText())
+                                .asDouble())
+                        .isPositive());
     }
 
     /** Installs or upgrades a release. Returns its token, and what restarts its gateways and its nodes. */
@@ -283,8 +284,8 @@ class HelmInterop {
     }
 
     private String read(JsonNode secret) throws IOException {
-        return Files.readString(folder.resolve(
-                "secrets/" + secret.get("name").asText() + "/" + secret.get("key").asText()));
+        return Files.readString(folder.resolve("secrets/" + secret.get("name").asText() + "/"
+                + secret.get("key").asText()));
     }
 
     private static JsonNode tree(Object yaml) {

@@ -47,8 +47,9 @@ record KubernetesApi(Programs programs, Path folder) {
         KubernetesApi api = new KubernetesApi(programs, folder);
         await().atMost(Processes.PATIENCE)
                 .pollInterval(Duration.ofMillis(500))
-                .failFast("the API server has ended; see " + server.errFile(), () -> !server.process()
-                        .isAlive())
+                .failFast(
+                        "the API server has ended; see " + server.errFile(),
+                        () -> !server.process().isAlive())
                 .until(() -> api.start("kubectl", "get", "--raw=/readyz").exitStatus() == 0);
         api.run("""
     apiVersion: v1

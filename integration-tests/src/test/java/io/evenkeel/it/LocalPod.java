@@ -54,12 +54,14 @@ final class LocalPod {
         Path bin = Files.createDirectories(root.resolve("bin"));
         Files.copy(Path.of("../cli/src/main/sh/evenkeel"), bin.resolve("evenkeel"));
         assertThat(bin.resolve("evenkeel").toFile().setExecutable(true)).isTrue();
-        Files.createSymbolicLink(root.resolve("lib"), Path.of("../cli/target/lib").toRealPath());
+        Files.createSymbolicLink(
+                root.resolve("lib"), Path.of("../cli/target/lib").toRealPath());
 
         Map<String, String> variables = variables();
         List<String> command = new ArrayList<>(List.of("env", "PATH=" + bin + ":" + System.getenv("PATH")));
         variables.forEach((variable, value) -> command.add(variable + "=" + local(value)));
-        String entryPoint = Files.readString(Path.of("../docker/Dockerfile")).replaceAll("(?s).*ENTRYPOINT |\nCMD.*", "");
+        String entryPoint =
+                Files.readString(Path.of("../docker/Dockerfile")).replaceAll("(?s).*ENTRYPOINT |\nCMD.*", "");
         Json.parse(entryPoint.getBytes(UTF_8)).forEach(word -> command.add(word.asText()));
         container.get("args").forEach(argument -> command.add(local(expand(argument.asText(), variables))));
         child = programs.start(Path.of(root + container.path("workingDir").asText()), command.toArray());
@@ -78,9 +80,8 @@ final class LocalPod {
 
     void awaitProbe(String kind, int status) {
         await().atMost(Processes.PATIENCE)
-                .failFast(() -> assertThat(child.process().isAlive())
-                        .as(child::err)
-                        .isTrue())
+                .failFast(() ->
+                        assertThat(child.process().isAlive()).as(child::err).isTrue())
                 .ignoreExceptionsInstanceOf(IOException.class)
                 .until(() -> probe(kind) == status);
     }
@@ -114,7 +115,8 @@ final class LocalPod {
 
     private void mount(JsonNode mount) throws IOException {
         assertThat(mount.has("subPath")).isFalse();
-        Path target = Files.createDirectories(Path.of(root + mount.get("mountPath").asText()));
+        Path target =
+                Files.createDirectories(Path.of(root + mount.get("mountPath").asText()));
         for (JsonNode secret : named(spec.get("volumes"), mount.get("name")).findValues("secret")) {
             Path source = secrets.resolve(
                     secret.path("secretName").asText(secret.path("name").asText()));
