@@ -83,7 +83,7 @@ class MonitoringInterop {
                         .address());
             }
             test.api.awaitNodes(2);
-giveEveryMetricAValue(test);
+            giveEveryMetricAValue(test);
             Api prometheus = startPrometheus(targets);
 
             List<String> queries =
@@ -109,22 +109,21 @@ giveEveryMetricAValue(test);
         }
     }
 
-private static void giveEveryMetricAValue(TestPool test) {
-            test.client.submit(TestPool.job("", "sleep", 50)
-                    .setResources(Map.of("gpu", 1.0))
-                    .build());
-            test.client.change(QueueChange.of("weighed").weight(2));
-            ScheduleClient.at(test.api.url())
-                    .set(Schedule.cron(
-                            "yearly",
-                            "@yearly",
-                            List.of(TestPool.job("nap", "sleep", 1).build())));
-            test.client.submit(TestPool.job("", "sleep", 500)
-                    .setQueue("later")
-                    .setTasks(3)
-                    .setDelay(3_600_000)
-                    .build());
-}
+    private static void giveEveryMetricAValue(TestPool test) {
+        test.client.submit(
+                TestPool.job("", "sleep", 50).setResources(Map.of("gpu", 1.0)).build());
+        test.client.change(QueueChange.of("weighed").weight(2));
+        ScheduleClient.at(test.api.url())
+                .set(Schedule.cron(
+                        "yearly",
+                        "@yearly",
+                        List.of(TestPool.job("nap", "sleep", 1).build())));
+        test.client.submit(TestPool.job("", "sleep", 500)
+                .setQueue("later")
+                .setTasks(3)
+                .setDelay(3_600_000)
+                .build());
+    }
 
     private static void assertHasData(Api prometheus, String query, String pool) {
         String filled = query.replace("$pool", pool).replaceAll("\\$__(rate_interval|range)", "1m");

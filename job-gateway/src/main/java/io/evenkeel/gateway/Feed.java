@@ -155,7 +155,7 @@ public final class Feed {
     }
 
     /** The queue of its jobs. A direct feed has none, and its queue says only whose usage it is and who may see it. */
-public Feed queue(String name) {
+    public Feed queue(String name) {
         return with(copy -> copy.getTemplate().setQueue(name));
     }
 

@@ -1,7 +1,6 @@
 package io.evenkeel.internal.gateway.users;
 
 import io.evenkeel.internal.text.Tokens;
-
 import java.util.Optional;
 
 /** The users of a gateway, who may change while it runs. Thread-safe. */

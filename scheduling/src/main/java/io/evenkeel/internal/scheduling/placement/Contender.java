@@ -1,11 +1,10 @@
 package io.evenkeel.internal.scheduling.placement;
 
-import io.evenkeel.internal.scheduling.queues.StartRates;
-
 import io.evenkeel.internal.jobs.Holding;
 import io.evenkeel.internal.scheduling.ledger.Backlog;
 import io.evenkeel.internal.scheduling.ledger.Task;
 import io.evenkeel.internal.scheduling.queues.QueueRules;
+import io.evenkeel.internal.scheduling.queues.StartRates;
 import java.util.ArrayDeque;
 import java.util.Comparator;
 import java.util.Deque;
