@@ -79,7 +79,7 @@ class UsersIT {
       [{"id": "red-failed", "queue": "r", "type": "command", "kind": "red-kind", "maxAttempts": 1,
         "args": ["sh", "-c", "echo %s; exit 1"]},
        {"id": "red-done", "queue": "r", "type": "sleep", "kind": "red-kind", "cost": 1},
-       {"id": "red-waits", "queue": "r", "type": "sleep", "delay": "1h"}]""".formatted(SECRET), 202);
+       {"id": "red-waits", "queue": "r", "type": "sleep", "delay": "1h", "orderKey": "k"}]""".formatted(SECRET), 202);
         send("red", "POST", "/v1/jobs?batch=red-batch", "{\"queue\": \"r\", \"type\": \"sleep\", \"cost\": 1}", 202);
         send("red", "PUT", "/v1/schedules/red-plan", schedule("r"), 200);
         send("blue", "POST", "/v1/jobs?batch=nightly", job("blue-done", ""), 202);
@@ -137,6 +137,7 @@ class UsersIT {
         send("blue", "POST", "/v1/jobs", job("x", ", \"after\": [\"red-done\"]"), 400);
         send("blue", "POST", "/v1/jobs", job("x", ", \"owner\": \"red\""), 400);
         send("blue", "POST", "/v1/jobs", job("x", ", \"retryOf\": \"red-failed\""), 409);
+        send("blue", "POST", "/v1/jobs", job("x", ", \"orderKey\": \"k\""), 409);
         send("blue", "POST", "/v1/jobs?batch=red-plan-20990101T000000Z", job("x", ""), 409);
         assertThat(send("blue", "POST", "/v1/jobs", job("red-failed", ""), 409)
                         .path("detail")

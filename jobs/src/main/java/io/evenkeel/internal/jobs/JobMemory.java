@@ -31,7 +31,7 @@ public final class JobMemory {
     private static final int RESULT = 120;
     private static final int STATUS = 88;
     private static final int LABEL = 56;
-    private static final int ORDER = 160;
+    private static final int ORDER = 184;
     private static final int RECORD = 240;
     private static final int HEADER = 150;
 

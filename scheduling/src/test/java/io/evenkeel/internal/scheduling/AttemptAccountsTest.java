@@ -39,7 +39,9 @@ class AttemptAccountsTest extends Scenario {
         runUntilEnded(2, MINUTE);
 
         assertThat(result("runs").getReason()).contains("its node was lost");
-        assertThat(result("runs").getTasks().get(0).getRunMs()).isGreaterThanOrEqualTo(9 * SECOND);
+        assertThat(result("runs").getTasks().get(0).getRunMs())
+                .as("until its node fell silent")
+                .isBetween(1L, 4 * SECOND);
         assertThat(result("waits").getState()).isEqualTo(JobState.SUCCEEDED);
         assertThat(nodesOf("waits")).containsExactly("second", "third");
     }

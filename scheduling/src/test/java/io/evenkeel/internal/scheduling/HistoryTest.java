@@ -52,7 +52,7 @@ class HistoryTest extends Scenario {
         submit(job("good", 10).setBatch("b"));
         submit(failing("bad").setBatch("b"));
         submit(failing("alone"));
-        pool.run(FAILURE_RETENTION - MINUTE);
+        pool.idle(FAILURE_RETENTION - MINUTE);
         pool.restartGateway();
         pool.run(SECOND);
         assertThat(remembered()).containsExactly("good", "bad");
@@ -61,7 +61,7 @@ class HistoryTest extends Scenario {
         new RetryPlan(jobs, jobs.oldestFirst(), Set.of(JobState.FAILED))
                 .jobs()
                 .forEach(job -> pool.write(Input.JOBS, job));
-        pool.run(FAILURE_RETENTION - MINUTE);
+        pool.idle(FAILURE_RETENTION - MINUTE);
         assertThat(remembered()).containsExactly("good", "bad", "bad.retry-1");
         pool.run(2 * MINUTE);
         assertThat(remembered()).isEmpty();
@@ -72,11 +72,11 @@ class HistoryTest extends Scenario {
     void aNameThatIsUsedAgainAfterARestDoesNotKeepItsEarlierJobsUnlessItIsARun(boolean isRun) {
         nodes(1);
         submit(failing("yesterday").setBatch("nightly").setRun(isRun ? "nightly" : null));
-        pool.run(2 * HOUR);
+        pool.idle(2 * HOUR);
         submit(failing("today").setBatch("nightly").setRun(isRun ? "nightly" : null));
         pool.run(MINUTE);
         pool.restartGateway();
-        pool.run(HOUR + MINUTE);
+        pool.idle(HOUR + MINUTE);
 
         assertThat(remembered()).isEqualTo(isRun ? List.of("yesterday", "today") : List.of("today"));
         assertThat(pool.state().jobs().batch("nightly").orElseThrow().counts().failed())
@@ -88,7 +88,7 @@ class HistoryTest extends Scenario {
         nodes(1);
         submit("step", 2, job("", 10).setBatch("b"));
         submit(job("child", 10).setAfter(List.of("step1")).setDelay(2 * RETENTION));
-        pool.run(2 * RETENTION - MINUTE);
+        pool.idle(2 * RETENTION - MINUTE);
         assertThat(remembered()).containsExactly("step0", "step1", "child");
 
         pool.run(2 * MINUTE);

@@ -36,6 +36,8 @@ import org.apache.avro.specific.SpecificRecord;
 final class InMemoryPool implements NodeOutbox {
     static final long TICK_MS = 20;
 
+    private static final long IDLE_TICK_MS = 500;
+
     /** A record of the ledger topic. */
     record Written(String key, LedgerEntry entry) {}
 
@@ -94,6 +96,13 @@ final class InMemoryPool implements NodeOutbox {
 
     void run(long millis) {
         runUntil(() -> false, millis);
+    }
+
+    /** Lets hours pass cheaply, in ticks that are too coarse for work to flow at its usual pace. */
+    void idle(long millis) {
+        for (long end = now + millis; now < end; tick()) {
+            now += Math.max(0, Math.min(IDLE_TICK_MS, end - now) - TICK_MS);
+        }
     }
 
     /** Returns whether the condition came to hold within the time. */

@@ -141,7 +141,8 @@ class LifeCycleTest extends Scenario {
 
         assertThat(pool.state().jobs().oldestFirst()).isEmpty();
         assertThat(pool.state().jobs().stages()).isEmpty();
-        assertThat(pool.ledgerKeys()).containsExactlyInAnyOrder("checkpoint", "step/1", "step/2", "kind/sleep");
+        assertThat(pool.ledgerKeys())
+                .containsExactlyInAnyOrder("checkpoint", "step/1", "step/2", "kind/sleep", "usage/00000000/default");
     }
 
     @Test

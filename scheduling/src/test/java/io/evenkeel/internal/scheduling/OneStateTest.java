@@ -72,7 +72,9 @@ class OneStateTest extends Scenario {
         return List.of(
                 jobs.oldestFirst()
                         .map(job -> List.of(
-                                job.entry(), job.statuses(), jobs.ahead(job).map(StoredJob::id)))
+                                job.entry(),
+                                job.statuses(),
+                                jobs.orderKeys().ahead(job).map(StoredJob::id)))
                         .toList(),
                 jobs.batch("b").orElseThrow().counts(),
                 jobs.stages(),

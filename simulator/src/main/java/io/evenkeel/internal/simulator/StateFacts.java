@@ -19,7 +19,7 @@ final class StateFacts {
         Set<String> facts = new LinkedHashSet<>();
         jobs.oldestFirst().forEach(job -> {
             facts.add(job.id() + " " + job.entry().getSequence() + " " + job.state() + " behind "
-                    + jobs.ahead(job).map(StoredJob::id));
+                    + jobs.orderKeys().ahead(job).map(StoredJob::id));
             job.statuses()
                     .forEach(task -> facts.add(
                             job.id() + "/" + task.getTask() + " " + task.getState() + " " + task.getAttempt()));

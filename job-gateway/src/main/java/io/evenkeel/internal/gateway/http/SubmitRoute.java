@@ -170,6 +170,14 @@ final class SubmitRoute {
             Guard.requireQueue(context, job.getQueue());
             requireNotForeign(own, job, "id", job.getId());
             job.getRetryOf().ifPresent(original -> requireNotForeign(own, job, "retryOf", original));
+            if (job.getOrderKey().filter(own::isForeignOrderKey).isPresent()) {
+                throw new Problem(
+                                HttpStatus.CONFLICT,
+                                ("job %s: field 'orderKey' is in use by jobs of another team;"
+                                                + " give your keys a prefix of your own")
+                                        .formatted(Text.quote(job.getId())))
+                        .with("field", "orderKey");
+            }
             Stream.concat(Stream.of(job.getId()), job.getBatch().stream())
                     .flatMap(name ->
                             ScheduleNames.scheduleOf(name).flatMap(view.state().schedules()::get).stream())

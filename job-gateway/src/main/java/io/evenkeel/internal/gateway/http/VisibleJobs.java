@@ -38,6 +38,11 @@ final class VisibleJobs {
         return !user.reachesAll() && !jobs.tries(id).stream().allMatch(this::includes);
     }
 
+    /** Whether a new job with this order key would wait for one that the user may not see. */
+    boolean isForeignOrderKey(String orderKey) {
+        return !jobs.orderKeys().last(orderKey).map(this::includes).orElse(true);
+    }
+
     /** See {@link Submissions#find}. */
     Map<String, StoredJob> find(Collection<String> ids) {
         Map<String, StoredJob> found = submissions.find(ids);

@@ -110,7 +110,8 @@ public final class Ledger {
 
             @Override
             public Optional<Task> ahead(Task task) {
-                return jobs.ahead(task.owner().stored())
+                return jobs.orderKeys()
+                        .ahead(task.owner().stored())
                         .map(job -> open.get(job.id()))
                         .map(job -> job.tasks().get(0));
             }
@@ -211,7 +212,8 @@ public final class Ledger {
 
     /** The task of the next job under this one's order key, if that job has only one and nothing else holds it. */
     public Optional<Task> behind(Task task) {
-        return jobs.behind(task.owner().stored())
+        return jobs.orderKeys()
+                .behind(task.owner().stored())
                 .map(next -> open.get(next.id()))
                 .filter(next -> next.job().getTasks() == 1 && !dependencies.holds(next) && timers.isDue(next))
                 .map(next -> next.tasks().get(0));
@@ -274,7 +276,7 @@ public final class Ledger {
         if (!content.getAfter().isEmpty()) {
             dependencies.add(job);
         }
-        Optional<StoredJob> ahead = jobs.ahead(stored);
+        Optional<StoredJob> ahead = jobs.orderKeys().ahead(stored);
         if ((job.hasBegun() && ahead.isEmpty()) || mayBeReleased(job)) {
             job.release();
         }
@@ -336,7 +338,7 @@ public final class Ledger {
     private boolean mayBeReleased(OpenJob job) {
         return job.isHeld()
                 && !dependencies.holds(job)
-                && jobs.ahead(job.stored()).isEmpty()
+                && jobs.orderKeys().ahead(job.stored()).isEmpty()
                 && !timers.hold(job);
     }
 
@@ -369,7 +371,7 @@ public final class Ledger {
         attempts.remove(job);
         timers.remove(job);
         open.remove(job.id());
-        Optional<StoredJob> behind = jobs.behind(job.stored());
+        Optional<StoredJob> behind = jobs.orderKeys().behind(job.stored());
         turns.remove(job.job());
         FeedRecord record = job.job().getRecord().orElse(null);
         if (record == null

@@ -47,7 +47,7 @@ final class Paths {
 
     Paths(Map<String, OpenJob> open, Dependencies dependencies, JobTable jobs, Kinds kinds) {
         this.jobs = jobs;
-        ordered = jobs.ordered();
+        ordered = jobs.orderKeys().all();
         this.open = open;
         this.dependencies = dependencies;
         this.kinds = kinds;
@@ -107,7 +107,7 @@ final class Paths {
     }
 
     private Stream<OpenJob> parentsOf(OpenJob child) {
-        return Stream.concat(namedBy(child), jobs.ahead(child.stored()).map(this::openOf).stream());
+        return Stream.concat(namedBy(child), jobs.orderKeys().ahead(child.stored()).map(this::openOf).stream());
     }
 
     private OpenJob openOf(StoredJob job) {

@@ -194,7 +194,7 @@ public final class Scheduler {
             boolean fed = clock.now() < fedUntil && 2 * attempts.onNodes().assigned() > waitingWhenPlanned;
             return clock.now() >= restsUntil
                     && !fed
-                    && (attempts.hasWaitingTasks() || ledger.jobs().hasOrdered());
+                    && (attempts.hasWaitingTasks() || !ledger.jobs().orderKeys().isEmpty());
         }
         return clock.now() >= calmUntil && attempts.hasWaitingTasks();
     }

@@ -100,7 +100,7 @@ final class JobWork {
     private void addOrdered() {
         Optional<String> key = Optional.empty();
         double leftMs = 0;
-        for (StoredJob job : state.jobs().ordered()) {
+        for (StoredJob job : state.jobs().orderKeys().all()) {
             if (!job.job().getOrderKey().equals(key)) {
                 key = job.job().getOrderKey();
                 leftMs = withinMs;
@@ -123,7 +123,7 @@ final class JobWork {
                 .map(record -> recordsPerJob.get(record.getTopic()))
                 .orElse(1.0);
         double durationMs = durationMs(job);
-        double waitingMs = Math.min(leftMs, copies * Math.min(durationMs, withinMs));
+        double waitingMs = Math.min(leftMs, copies * Math.min(durationMs, (double) withinMs));
         double width = node.widthOf(job);
         Sum sum = byQueue.computeIfAbsent(job.getQueue(), unused -> new Sum());
         sum.widestTask = Math.max(sum.widestTask, width);
@@ -133,7 +133,7 @@ final class JobWork {
             JobState stage = task == null ? JobState.QUEUED : task.getStatus().getState();
             if (task != null && stage == JobState.RUNNING) {
                 // A task that has overrun is expected to go on for as long again.
-                double restMs = Math.min(withinMs, Math.abs(durationMs - elapsedMs(stored, task)));
+                double restMs = Math.min((double) withinMs, Math.abs(durationMs - elapsedMs(stored, task)));
                 sum.running += width * restMs;
                 takesMs = Math.max(takesMs, restMs);
             } else if (!States.isFinal(stage) && (!mayStart || isBackingOff(task))) {

@@ -16,21 +16,17 @@ import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Collections;
-import java.util.Comparator;
 import java.util.Deque;
 import java.util.List;
 import java.util.Map;
-import java.util.NavigableSet;
 import java.util.Optional;
 import java.util.Set;
 import java.util.Spliterator;
 import java.util.Spliterators;
-import java.util.TreeSet;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentNavigableMap;
 import java.util.concurrent.ConcurrentSkipListMap;
 import java.util.function.BiFunction;
-import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
 import java.util.stream.StreamSupport;
@@ -57,10 +53,7 @@ public final class JobTable {
 
     private final Holdings holdings = new Holdings();
 
-    /** The jobs that have an order key and have not ended, each key's together and in the order of their arrival. */
-    private final NavigableSet<StoredJob> ordered = new TreeSet<>(Comparator.comparing(
-                    (StoredJob stored) -> stored.job().getOrderKey().orElseThrow())
-            .thenComparingLong(stored -> stored.entry().getSequence()));
+    private final OrderKeys orderKeys = new OrderKeys();
 
     private final long maxMemory;
     private long endedMemory;
@@ -212,23 +205,8 @@ public final class JobTable {
         return holdings.attemptsOn(incarnation);
     }
 
-    /** The job with the same order key that is just ahead of this one, and has not ended. */
-    public Optional<StoredJob> ahead(StoredJob job) {
-        return neighbour(job, ordered::lower);
-    }
-
-    /** Likewise the one just behind it. */
-    public Optional<StoredJob> behind(StoredJob job) {
-        return neighbour(job, ordered::higher);
-    }
-
-    public synchronized boolean hasOrdered() {
-        return !ordered.isEmpty();
-    }
-
-    /** A copy of the jobs that have an order key and have not ended. */
-    public synchronized List<StoredJob> ordered() {
-        return List.copyOf(ordered);
+    public OrderKeys orderKeys() {
+        return orderKeys;
     }
 
     public BacklogSize backlog() {
@@ -297,9 +275,7 @@ public final class JobTable {
 
     private synchronized Runnable replace(String id, @Nullable StoredJob next) {
         StoredJob before = next == null ? byId.remove(id) : byId.put(id, next);
-        if (before != null && isOrdered(before)) {
-            ordered.remove(before);
-        }
+        orderKeys.replace(before, next);
         if (next != null) {
             bySequence.put(next.entry().getSequence(), next);
             count(next, 1);
@@ -310,9 +286,6 @@ public final class JobTable {
                                             <= next.entry().getSequence()
                             ? next
                             : known);
-            if (isOrdered(next)) {
-                ordered.add(next);
-            }
         }
         if (before != null) {
             if (next == null || next.entry().getSequence() != before.entry().getSequence()) {
@@ -363,24 +336,9 @@ public final class JobTable {
         }
     }
 
-    private Optional<StoredJob> neighbour(StoredJob job, Function<StoredJob, @Nullable StoredJob> step) {
-        Optional<String> key = job.job().getOrderKey();
-        if (key.isEmpty()) {
-            return Optional.empty();
-        }
-        synchronized (this) {
-            return Optional.ofNullable(step.apply(job))
-                    .filter(other -> other.job().getOrderKey().equals(key));
-        }
-    }
-
     private BatchTally withForgotten(BatchTally remembered) {
         BatchEntry rest = forgotten.get(remembered.name());
         return rest == null ? remembered : remembered.plus(rest);
-    }
-
-    private static boolean isOrdered(StoredJob stored) {
-        return !stored.hasEnded() && stored.job().getOrderKey().isPresent();
     }
 
     private static @Nullable Integer sum(int a, int b) {

@@ -42,7 +42,8 @@ public final class Hold {
         if (job.dueAt() > Math.max(now, job.entry().getSubmittedAt())) {
             return Optional.of("waiting until " + Instant.ofEpochMilli(job.dueAt()));
         }
-        return jobs.ahead(job)
+        return jobs.orderKeys()
+                .ahead(job)
                 .map(ahead -> "waiting for " + Text.quote(ahead.id()) + ", which is ahead of it under its order key");
     }
 

@@ -39,6 +39,7 @@ public record Unfinished(Map<String, Long> heldTasks, int batches, long oldestAg
     /** Putting each reason into words would take many times as long. */
     private static boolean awaitsItsTurn(StoredJob job, JobTable jobs, long now) {
         return job.dueAt() > Math.max(now, job.entry().getSubmittedAt())
-                || (job.job().getOrderKey().isPresent() && jobs.ahead(job).isPresent());
+                || (job.job().getOrderKey().isPresent()
+                        && jobs.orderKeys().ahead(job).isPresent());
     }
 }
