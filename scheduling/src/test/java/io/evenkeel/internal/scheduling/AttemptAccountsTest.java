@@ -28,6 +28,7 @@ class AttemptAccountsTest extends Scenario {
         SleepingNode node = nodes(1).get(0);
         submit(job("runs", HOUR).setMaxAttempts(1));
         runUntil("runs", JobState.RUNNING, SECOND);
+        pool.run(3 * SECOND);
         node.kill();
         pool.run(5 * SECOND);
         SleepingNode second = node("second", 1);
@@ -41,7 +42,7 @@ class AttemptAccountsTest extends Scenario {
         assertThat(result("runs").getReason()).contains("its node was lost");
         assertThat(result("runs").getTasks().get(0).getRunMs())
                 .as("until its node fell silent")
-                .isBetween(1L, 4 * SECOND);
+                .isBetween(2 * SECOND, 4 * SECOND);
         assertThat(result("waits").getState()).isEqualTo(JobState.SUCCEEDED);
         assertThat(nodesOf("waits")).containsExactly("second", "third");
     }

@@ -1,12 +1,13 @@
 package io.evenkeel.internal.scheduling.state;
 
+import java.time.Duration;
+
 import io.evenkeel.internal.jobs.JobMemory;
 import io.evenkeel.internal.schemas.UsageEntry;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.ConcurrentNavigableMap;
 import java.util.concurrent.ConcurrentSkipListMap;
-import java.util.concurrent.TimeUnit;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -27,7 +28,7 @@ public final class UsageTable {
 
     /** The number of the day in UTC, for a time in milliseconds since 1970. */
     public static int dayOf(long millis) {
-        return (int) Math.max(0, TimeUnit.MILLISECONDS.toDays(millis));
+        return (int) Math.max(0, Duration.ofMillis(millis).toDays());
     }
 
     public Optional<UsageEntry> get(int day, String queue) {
