@@ -10,7 +10,7 @@ await visit(async (page) => {
     assert.ok((await page.locator("main *").count()) < MOST_ELEMENTS);
   };
   await link(page, "99,999 queued").waitFor();
-  assert.equal(await card(page, "Utilisation").locator(".node").count(), 1001);
+  assert.equal(await card(page, "Cores in use").locator(".bar").count(), 1001);
   await lookAtSmall("large-overview");
 
   await link(page, "99,999 queued").click();
@@ -30,4 +30,9 @@ await visit(async (page) => {
   await page.goto(`${url}/#/batch?name=survey`);
   await shows(page, "survey", "queued");
   await lookAtSmall("large-batch");
+
+  await link(page, "Pool").click();
+  await link(card(page, "Nodes"), "Next").click();
+  await link(card(page, "Nodes"), "n99").waitFor();
+  assert.equal(await card(page, "Nodes").locator("tbody tr").count(), 50);
 });

@@ -5,11 +5,10 @@ import { once } from "node:events";
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { createServer } from "node:http";
 import { join, resolve } from "node:path";
-import { api, argument as openUrl, button, card, folder, link, look, shows, url, visit } from "./visit.js";
+import { api, argument as openUrl, button, card, folder, link, look, shell, shows, url, visit } from "./visit.js";
 
 const MARKUP = "<img src=x onerror=alert(1)><b>bold</b> & #?%";
 const files = mkdtempSync(resolve(folder, "files-"));
-const shell = (id, script, ...args) => ({ id, type: "command", args: ["sh", "-c", script, ...args] });
 const many = (count, make) => Array.from({ length: count }, (_, index) => make(index));
 
 async function submitWork() {
@@ -61,7 +60,7 @@ async function readAndRetryByKeyboard(page) {
   writeFileSync(join(files, "catalogue"), "24 pictures\n");
   await page.reload();
   await shows(page, "index", "failed");
-  await link(page, "Pool").focus();
+  await button(page, "Sign out").focus();
   await page.keyboard.press("Tab");
   for (let refreshes = 0; refreshes < 2; refreshes++) await page.waitForResponse(/v1\/jobs\/index$/);
   assert.equal(await page.locator(":focus").innerText(), "Retry", "the focus outlasts a refresh");
@@ -119,7 +118,7 @@ async function cancel(page) {
   await shows(page, MARKUP, "cancelled");
 
   await page.goto(`${url}/#/job?id=nobody`);
-  await page.getByText("there is no job").waitFor();
+  await page.getByText("There is no job").waitFor();
 }
 
 async function actOnBatches(page) {

@@ -19,7 +19,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
 /**
- * The status page in headless Chromium, behind a token. The steps and their checks are in
+ * The status page in headless Chromium, behind a token: directly, through a proxy, and on a standby over HTTPS. The steps and their checks are in
  * {@code src/test/node/status-page}. Pictures at desktop and phone widths go to {@code target/status-page}, the
  * README's among them.
  */
@@ -41,6 +41,47 @@ class StatusPageInterop {
             assertThat(test.client.status("index").map(JobStatus::state)).contains(JobState.FAILED);
             assertThat(test.api.get("/v1/batches/nightly").get("succeeded").asInt())
                     .isEqualTo(27);
+        }
+    }
+
+    @Test
+    void behindAProxyItTellsTheTruthAboutFailuresOutputFiltersAndOutages() throws Exception {
+        try (FeedBench bench = new FeedBench(TestKafka.newPool());
+                TestPool test = new TestPool(bench.pool, gateway -> gateway.feed(Feed.of(bench.in, "echo")))) {
+            bench.create(new NewTopic(bench.in, 1, (short) 1));
+            addNodes(test);
+            bench.send(0, "bad");
+            FeedBench.eventually(() -> assertThat(test.api.get("/v1/totals").get("failed").asInt()).isOne());
+
+            visit(test, "behind-proxy.js");
+        }
+    }
+
+    @Test
+    void onAStandbyOverHttpsEachRoleHasItsOwnActions(@TempDir Path folder) throws Exception {
+        TestCertificate certificate = TestCertificate.in(folder);
+        Endpoint secure = new Endpoint("127.0.0.1", 0, Optional.of(TOKEN), Optional.of(Secrets.serverTls(certificate.keyStore(), TestCertificate.PASSWORD)), Optional.of(new OneOfEachRole()));
+        try (FeedBench bench = new FeedBench(TestKafka.newPool())) {
+            bench.create(new NewTopic(bench.in, 1, (short) 1), new NewTopic(bench.out, 1, (short) 1));
+            UnaryOperator<Gateway.Builder> feeds = gateway -> gateway.feed(Feed.of(bench.in, "nap"))
+                    .feed(Feed.of(bench.out, "hold").direct().ordered());
+            try (TestPool active = new TestPool(bench.pool, feeds)) {
+                bench.awaitReady(active);
+                try (TestPool standby = new TestPool(bench.pool, feeds);
+                        HttpApi api = standby.serveAlso(secure)) {
+                    standby.add("gone", worker -> worker);
+                    standby.stopWorkers();
+                    addNodes(active);
+                    assertThat(active.api.send("POST", "/v1/feeds/" + bench.in + "/pause", "").statusCode()).isEqualTo(200);
+                    bench.sendNumbers(0, 500, 10);
+                    try (Producer<byte[], byte[]> producer = bench.connection.producer(Map.of())) {
+                        producer.send(new ProducerRecord<>(bench.out, new byte[] {1}, new byte[] {1})).get();
+                    }
+
+                    programs.run(Programs.NODE, "", "env", "NODE_EXTRA_CA_CERTS=" + certificate.pem(), "GATEWAY_CERTIFICATE=" + certificate.pem(),
+                            "node", "status-page/roles.js", api.url(), TOKEN, pictures());
+                }
+            }
         }
     }
 
@@ -67,11 +108,46 @@ class StatusPageInterop {
         }
     }
 
+    private static void addNodes(TestPool test) {
+        JobHandler hold = JobHandler.of("hold", attempt -> {
+            new CountDownLatch(1).await();
+            return Completion.succeeded();
+        });
+        JobHandler nap = JobHandler.of("nap", attempt -> {
+            Thread.sleep(1000);
+            return Completion.succeeded();
+        });
+        test.start("b", worker -> worker.cores(2).label("zone", "b").allowCommand("sh"));
+        test.add("a", worker -> worker.cores(6).label("zone", "a").allowCommand("sh").handler(FeedBench.ECHO).handler(hold).handler(nap));
+    }
+
+    private static Path pictures() throws IOException {
+        return Files.createDirectories(Path.of("target", "status-page").toAbsolutePath());
+    }
+
+    /** The users whom {@code roles.js} describes. */
+    private static final class OneOfEachRole implements UserDirectory {
+        @Override
+        public Optional<User> find(String tokenSha256) {
+            return Stream.of(Role.values())
+                    .filter(role -> Tokens.sha256("token-of-" + States.name(role)).equals(tokenSha256))
+                    .findFirst()
+                    .map(role -> new User(Optional.of("the-" + States.name(role)), role, role == Role.USER ? Set.of("reports") : Set.of()));
+        }
+
+        @Override
+        public void refresh() {}
+
+        @Override
+        public boolean isStale() {
+            return false;
+        }
+    }
+
     private void visit(TestPool test, String script) throws Exception {
-        Path pictures = Files.createDirectories(Path.of("target", "status-page").toAbsolutePath());
         try (HttpApi guarded = test.serveAlso(new Endpoint("127.0.0.1", 0, Optional.of(TOKEN), Optional.empty(), Optional.empty()))) {
             programs.run(
-                    Programs.NODE, "", "node", "status-page/" + script, guarded.url(), TOKEN, pictures, test.api.url());
+                    Programs.NODE, "", "node", "status-page/" + script, guarded.url(), TOKEN, pictures(), test.api.url());
         }
     }
 }

@@ -1,5 +1,7 @@
 package io.evenkeel.internal.jobs;
 
+import java.util.regex.Pattern;
+import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.evenkeel.internal.text.Json;
 import io.evenkeel.internal.text.Text;
@@ -15,8 +17,12 @@ import java.util.Optional;
 /** Sums up what went wrong among many jobs, so that a thousand failures with one cause read as one. */
 public final class Failures {
     private static final int MAX_GROUPS = 20;
-    private static final int IDS_SHOWN = 5;
+    private static final int MAX_LAST_LINES = 10;
+private static final int IDS_SHOWN = 5;
     private static final int MAX_LINE_BYTES = 200;
+
+/** What a terminal obeys and does not show: codes for colour and movement, titles and links, and a backspace. */
+private static final Pattern UNSEEN = Pattern.compile("\\e\\[[0-?]*[ -/]*[@-~]|\\e][^\\a\\e\\n]*(\\a|\\e\\\\)|\\e[ -/]*[0-~]|.?\\x08");
 
     /**
      * A job that failed, or that was needed and was cancelled.
@@ -24,13 +30,29 @@ public final class Failures {
      * @param cause the id of the job because of which it was cancelled
      */
     public record Failure(
-            String id, JobState state, Optional<String> reason, Optional<String> cause, Optional<String> output) {}
+            String id, JobState state, Optional<String> reason, Optional<String> cause, Optional<String> output) {
+/** The reason by which it is grouped. */
+public String why() { return reason.orElse("on request"); }
 
-    /** Jobs that ended for one reason. */
+/** Empty text if it printed nothing. */
+public String lastLine() { return output.map(Failures::lastLine).orElse(""); }
+}
+
+/** A count of jobs, with the ids of the first few. */
+private static final class Sample {
+private final List<String> ids = new ArrayList<>();
+private int count;
+
+void add(String id) { if (++count <= IDS_SHOWN) { ids.add(id); } }
+
+ObjectNode withIds(ObjectNode json) { ids.forEach(json.putArray("ids")::add); return json; }
+}
+
+    /** Jobs that ended for one reason. Since "exit status 1" says little, they are also told apart by their last lines. */
     public static final class Group {
         private final Failure first;
-        private final List<String> ids = new ArrayList<>();
-        private int count;
+private final Sample all = new Sample();
+private final Map<String, Sample> byLastLine = new LinkedHashMap<>();
         private int cancelled;
 
         private Group(Failure first) {
@@ -40,13 +62,21 @@ public final class Failures {
         public ObjectNode toJson() {
             ObjectNode json = Json.object()
                     .put("state", States.name(first.state()))
-                    .put("reason", reasonOf(first))
-                    .put("count", count)
+                    .put("reason", first.why()).put("count", all.count)
                     .put("cancelled", cancelled);
-            ids.forEach(json.putArray("ids")::add);
+all.withIds(json);
             first.output().ifPresent(output -> json.put("output", lastLine(output)));
-            return json;
-        }
+if (byLastLine.keySet().stream().anyMatch(line -> !line.isEmpty())) {
+ArrayNode lines = json.putArray("lastLines");
+byLastLine.entrySet().stream().sorted(Comparator.comparingInt(line -> -line.getValue().count)).limit(MAX_LAST_LINES)
+.forEach(line -> line.getValue().withIds(lines.addObject().put("line", line.getKey()).put("count", line.getValue().count)));
+}
+return json; }
+
+private void add(Failure failure) {
+all.add(failure.id());
+byLastLine.computeIfAbsent(failure.lastLine(), unused -> new Sample()).add(failure.id());
+}
     }
 
     private Failures() {}
@@ -59,25 +89,23 @@ public final class Failures {
         for (Failure failure : failures) {
             Optional<Failure> cause = failure.cause().map(roots::get);
             Failure root = cause.orElse(failure);
-            Group group = byReason.computeIfAbsent(root.state() + reasonOf(root), unused -> new Group(root));
+            Group group = byReason.computeIfAbsent(root.state() + root.why(), unused -> new Group(root));
             if (cause.isPresent()) {
                 group.cancelled++;
-            } else if (++group.count <= IDS_SHOWN) {
-                group.ids.add(failure.id());
+            } else { group.add(failure);
             }
         }
         return byReason.values().stream()
-                .sorted(Comparator.comparingInt(group -> -group.count - group.cancelled))
+                .sorted(Comparator.comparingInt(group -> -group.all.count - group.cancelled))
                 .limit(MAX_GROUPS)
                 .toList();
     }
 
-    /** Where a program most often says what went wrong. */
+    /** Where a program most often says what went wrong. Of a line that was drawn again and again, it is the last form. */
     public static String lastLine(String output) {
-        return Text.tail(output.strip().lines().reduce("", (earlier, last) -> last), MAX_LINE_BYTES);
+        String seen = UNSEEN.matcher(output).replaceAll("");
+return Text.tail(seen.strip().lines().reduce("", (earlier, last) -> last), MAX_LINE_BYTES);
     }
 
-    private static String reasonOf(Failure failure) {
-        return failure.reason().orElse("on request");
-    }
+    
 }

@@ -43,13 +43,13 @@ this.visible = visible;
 
     void list(Context context) {
         JobQuery query = new JobQuery(context, view.state().jobs());
-long limit = Http.queryNumber(context, "limit", 100, 1, MAX_PAGE);
-long before = Http.queryNumber(context, "before", Long.MAX_VALUE, 1, Long.MAX_VALUE);
-List<StoredJob> found = visible.apply(context).newestFirst(before).filter(query::matches).limit(limit + 1).toList();
+int limit = (int) Http.queryNumber(context, "limit", 100, 1, MAX_PAGE);
+JobOrder order = JobOrder.of(context);
+List<StoredJob> found = order.first(limit + 1, visible.apply(context), query::matches);
 ObjectNode page = Json.object();
         page.set("jobs", Http.rows(context, found.stream().limit(limit).map(view(context)::summary)));
         if (found.size() > limit) {
-            page.put("next", found.get((int) limit - 1).entry().getSequence());
+            page.set("next", order.cursorAfter(found.get(limit - 1)));
         }
         Http.send(context, HttpStatus.OK, page);
     }

@@ -1,5 +1,10 @@
 package io.evenkeel.internal.gateway.http;
 
+import java.util.Set;
+import java.util.HashSet;
+import java.util.stream.Stream;
+import io.evenkeel.schemas.RunIf;
+import io.evenkeel.internal.scheduling.workflows.BatchReport;
 import java.util.function.Predicate;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
@@ -104,7 +109,10 @@ job.getOrderKey().ifPresent(key -> json.put("orderKey", key));
         if (stored.entry().getNeedless()) {
             json.put("needless", true);
         }
-        overuse(job, tasks).ifPresent(warning -> json.put("warning", warning));
+        if (state == JobState.FAILED) {
+Optional.of(BatchReport.failureOf(stored).lastLine()).filter(line -> !line.isEmpty()).ifPresent(line -> json.put("lastLine", line));
+}
+overuse(job, tasks).ifPresent(warning -> json.put("warning", warning));
         return withOutput(json, typical);
     }
 
@@ -122,8 +130,24 @@ job.getOrderKey().ifPresent(key -> json.put("orderKey", key));
         json.set(
                 "children",
                 Json.array(jobs.children(stored, MAX_RELATIVES).stream().filter(visible).map(child -> relative(child.id()))));
-        return json;
-    }
+boolean mendable = isUnsuccessful(stored) && jobs.isLatest(stored) && !stored.entry().getNeedless() && stored.job().getRecord().isEmpty();
+Optional<StoredJob> blocker = mendable ? firstBlocker(stored) : Optional.empty();
+blocker.filter(visible).ifPresent(ancestor -> json.put("blockedBy", ancestor.id()));
+return json.put("retryable", mendable && blocker.isEmpty()); }
+
+/** The ancestor that must be retried first, since a retry of this job alone would be cancelled at once. */
+private Optional<StoredJob> firstBlocker(StoredJob stored) {
+Set<String> seen = new HashSet<>();
+return Stream.iterate(blockingParent(stored), parent -> parent.filter(job -> seen.add(job.id())).isPresent(), parent -> parent.filter(visible).flatMap(this::blockingParent))
+.flatMap(Optional::stream).reduce((nearer, further) -> further);
+}
+
+private Optional<StoredJob> blockingParent(StoredJob child) {
+return child.job().getRunIf() == RunIf.FAILED || child.job().getRunIf() == RunIf.ENDED ? Optional.empty()
+: child.job().getAfter().stream().flatMap(id -> jobs.parent(id, child).stream()).filter(JobView::isUnsuccessful).findFirst();
+}
+
+private static boolean isUnsuccessful(StoredJob job) { return job.hasEnded() && job.state() != JobState.SUCCEEDED; }
 
     /** Where and when it ran. */
     static ObjectNode toJson(Run run) {

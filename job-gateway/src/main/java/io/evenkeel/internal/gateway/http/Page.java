@@ -22,7 +22,7 @@ final class Page {
             "/page/batch.js",
             "/page/batches.js",
             "/page/dom.js",
-            "/page/job.js",
+            "/page/feeds.js", "/page/job.js",
             "/page/jobs.js",
             "/page/nodes.js",
             "/page/output.js",
@@ -31,7 +31,7 @@ final class Page {
             "/page/place.js",
             "/page/pool.js",
             "/page/queues.js",
-            "/page/timeline.js",
+            "/page/schedules.js", "/page/session.js", "/page/terminal.js", "/page/timeline.js", "/page/usage.js",
             "/page/words.js");
 
     private static final Map<String, String> TYPES =

@@ -61,17 +61,11 @@ public BatchReport(PoolState state, Stream<StoredJob> batch, long now) {
                 .filter(job -> job.hasEnded()
                         && job.state() != JobState.SUCCEEDED
                         && !job.entry().getNeedless())
-                .map(job -> new Failures.Failure(
-                        job.id(),
-                        job.state(),
-                        job.entry().getResult().flatMap(JobResult::getReason),
-                        job.entry().getCause(),
-                        job.statuses().stream()
-                                .filter(task -> task.getState() == JobState.FAILED)
-                                .findFirst()
-                                .flatMap(TaskStatus::getOutput)))
-                .toList());
-    }
+                .map(BatchReport::failureOf).toList()); }
+
+/** The job as {@link #failures} takes it. Its output is that of its first task that failed. */
+public static Failures.Failure failureOf(StoredJob job) {
+return new Failures.Failure( job.id(), job.state(), job.entry().getResult().flatMap(JobResult::getReason), job.entry().getCause(), job.statuses().stream() .filter(task -> task.getState() == JobState.FAILED) .findFirst() .flatMap(TaskStatus::getOutput)); }
 
     /**
      * When it would end with these nodes to itself and no more failures: by its remaining work or its longest remaining

@@ -5,7 +5,7 @@ import { batchPath, get } from "./api.js";
 import { progress, stateOf, unended } from "./batches.js";
 import { h } from "./dom.js";
 import { jobTable } from "./jobs.js";
-import { badge, card, facts, heading, jobLink, link, table, time, totals } from "./parts.js";
+import { actions, badge, card, countedJobs, facts, heading, jobLink, lastLine, link, quiet, table, time, totals } from "./parts.js";
 import { address } from "./place.js";
 import { timelineCard } from "./timeline.js";
 import { counted, elapsed, number } from "./words.js";
@@ -13,7 +13,7 @@ import { counted, elapsed, number } from "./words.js";
 const JOBS_SHOWN = 10;
 const EXAMPLES_SHOWN = 3;
 
-export function batchView({ name = "" }) {
+export function batchView({ name }) {
   let drawn = {};
 
   /** The timeline is the costly part, and that of an ended batch changes only with the batch. */
@@ -28,7 +28,7 @@ export function batchView({ name = "" }) {
   return async () => {
     const [batch, { jobs }] = await Promise.all([get(batchPath(name)), get("v1/jobs", { batch: name, limit: JOBS_SHOWN })]);
     return [
-      heading(name, badge(stateOf(batch)), actions(batch)),
+      heading(name, badge(stateOf(batch)), buttons(batch)),
       totals(batch, { batch: name }),
       h("section", {}, progress(batch), facts([
         ["Jobs", number(batch.jobs)],
@@ -37,16 +37,16 @@ export function batchView({ name = "" }) {
         ["Ended", time(batch.endedAt)],
         ["Expected to end", time(batch.expectedEndAt)],
         ["Not needed", batch.needless > 0 && `${number(batch.needless)} of the cancelled`],
-      ])),
-      batch.failures?.length > 0 && failuresCard(batch.failures),
+      ]), batch.forgotten > 0 && quiet(`The counts include ${counted(batch.forgotten, "job")} that the pool has forgotten, and no list has.`)),
+      batch.failures?.length > 0 && failuresCard(name, batch.failures),
       await timeline(batch),
       card("Newest jobs", { aside: link(address("jobs", { batch: name }), "All its jobs") }, jobTable(jobs, { inBatch: true })),
     ];
   };
 }
 
-const actions = ({ name, ...batch }) =>
-  h("div", { class: "actions" },
+const buttons = ({ name, ...batch }) =>
+  actions(
     batch.failed > 0 && retryButton("Retry what failed", { batch: name }, {
       question: `Run ${counted(batch.failed, "failed job")} of "${name}" again, with those cancelled because of them?`,
     }),
@@ -54,15 +54,29 @@ const actions = ({ name, ...batch }) =>
       question: `Cancel ${counted(unended(batch), "job")} of "${name}"?`,
     }));
 
-function examples({ ids, count }) {
-  const shown = ids.slice(0, EXAMPLES_SHOWN);
-  return [shown.map((id, index) => [index > 0 && ", ", jobLink(id)]), count > shown.length && ` and ${number(count - shown.length)} more`];
+/** A row for the group and, if its jobs' last lines differ, one for each of the commonest. `filter` finds a row's jobs. */
+function rowsOf(batch, { state, reason, count, ids, cancelled, lastLines }) {
+  const filter = { batch, state, reason };
+  if (!lastLines) return [{ reason, count, ids, cancelled, filter }];
+  const rows = lastLines.map((each) => ({ ...each, reason, filter: { ...filter, lastLine: each.line } }));
+  if (rows.length === 1) return [{ ...rows[0], cancelled }];
+  const others = count - rows.reduce((sum, row) => sum + row.count, 0);
+  return [{ reason, count, ids: [], cancelled, filter, others }, ...rows.map((row) => ({ ...row, reason: null }))];
 }
 
-const failuresCard = (failures) =>
-  card("Failures", { look: "alarm", aside: "by cause" },
-    table(failures, [
-      ["Reason", (failure) => failure.reason, "prose"],
-      ["Jobs", examples, "prose"],
+const cause = ({ reason, line, others }) =>
+  h("div", { class: !reason && "within" },
+    reason,
+    others > 0 && h("small", {}, ` (${number(others)} with other last lines than those below)`),
+    line === "" ? quiet("Nothing was printed.") : lastLine(line));
+
+function failuresCard(batch, failures) {
+  const rows = failures.flatMap((failure) => rowsOf(batch, failure));
+  return card("Failures", { look: "alarm", aside: "by reason and last line" },
+    table(rows, [
+      ["Reason", cause, "prose wide"],
+      ["Jobs", ({ count, filter }) => link(countedJobs(filter), counted(count, "job")), "figure"],
+      ["Such as", ({ ids }) => ids.slice(0, EXAMPLES_SHOWN).map((id, index) => [index > 0 && ", ", jobLink(id)]), "name"],
       ["Effect", ({ cancelled }) => cancelled > 0 && `${counted(cancelled, "job")} cancelled`, "figure"],
-    ], { key: (failure) => failure.reason, look: "stacked" }));
+    ], { key: (row) => JSON.stringify(row.filter), look: "stacked" }));
+}

@@ -2,14 +2,14 @@
 
 import { get } from "./api.js";
 import { h } from "./dom.js";
-import { UNENDED, badge, batchLink, heading, pager, table, time } from "./parts.js";
+import { UNENDED, badge, batchLink, countedJobs, heading, link, pager, table, time } from "./parts.js";
 import { elapsed, number } from "./words.js";
 
 const PAGE = 50;
 const BAR_ORDER = ["succeeded", "failed", "cancelled", ...UNENDED];
 
 export const batchesView = ({ before }) => async () => {
-  const found = await get("v1/batches", { before, limit: PAGE + 1 });
+  const found = await get("v1/batches", { before: before || null, limit: PAGE + 1 });
   const batches = found.slice(0, PAGE);
   const next = found.length > PAGE && batches.at(-1).sequence;
   return [heading("Batches"), h("section", {}, batchTable(batches), pager(next))];
@@ -37,7 +37,8 @@ export const batchTable = (batches) =>
     ["State", (batch) => badge(stateOf(batch))],
     ["Progress", progress, "prose"],
     ["Succeeded", (batch) => `${number(batch.succeeded)} of ${number(batch.jobs)}`, "figure"],
-    ["Failures", (batch) => batch.failed > 0 && h("strong", { class: "failed" }, `${number(batch.failed)} failed`), "figure"],
+    ["Failures", (batch) => batch.failed > 0
+      && link(countedJobs({ batch: batch.name, state: "failed" }), h("strong", { class: "failed" }, `${number(batch.failed)} failed`)), "figure"],
     ["Time", (batch) => elapsed(batch.submittedAt, batch.endedAt), "figure minor"],
     ["Submitted", (batch) => time(batch.submittedAt), "figure minor"],
   ], {

@@ -6,12 +6,15 @@ const rendered = new WeakMap();
 
 const absent = (value) => value === undefined || value === null || value === false;
 
-/** Besides attributes there are `on…` handlers, `style` as an object, a control's `value`, and a `key` among siblings. */
+/**
+ * Besides attributes there are `on…` handlers, `style` as an object, a control's `value`, and a `key` among siblings.
+ * A `value` that is a function is asked at the moment of rendering, and overrules what the control holds.
+ */
 export const h = (tag, attributes, ...children) => ({ tag, attributes, children });
 
 export function render(parent, content) {
   const wanted = new Map([content].flat(Infinity).flatMap((child, place) => {
-    if (absent(child)) return [];
+    if (absent(child) || child === "") return [];
     const item = child.tag ? child : { text: String(child) };
     return [[`${item.tag} ${item.attributes?.key === undefined ? place : `=${item.attributes.key}`}`, item]];
   }));
@@ -42,6 +45,10 @@ function update(element, { attributes, children }) {
   const before = rendered.get(element)?.attributes ?? {};
   for (const name of Object.keys({ ...before, ...attributes })) {
     const value = attributes[name];
+    if (name === "value" && typeof value === "function") {
+      if (element.value !== value()) element.value = value();
+      continue;
+    }
     if (name === "key" || value === before[name]) continue;
     if (name.startsWith("on")) element[name] = value;
     else if (name === "style") Object.entries(value ?? {}).forEach((property) => element.style.setProperty(...property));

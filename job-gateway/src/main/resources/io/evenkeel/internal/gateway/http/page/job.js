@@ -4,24 +4,31 @@ import { cancelButton, retryButton } from "./actions.js";
 import { get, jobPath } from "./api.js";
 import { h } from "./dom.js";
 import { outputReader } from "./output.js";
-import { UNENDED, badge, batchLink, card, facts, heading, jobLink, link, quiet, table, time } from "./parts.js";
+import { UNENDED, actions, badge, batchLink, card, facts, heading, jobLink, lastLine, link, quiet, table, time } from "./parts.js";
 import { address, go, varied } from "./place.js";
 import { counted, duration, elapsed, number } from "./words.js";
 
-export function jobView({ id = "", task: chosenTask, attempt: chosenAttempt }) {
+export function jobView({ id, task: chosenTask, attempt: chosenAttempt }) {
   const output = outputReader(id);
+  // What the address leaves open is chosen once, so that the output does not change under its reader.
+  let shownTask = Number(chosenTask);
+  let shownAttempt = Number(chosenAttempt) > 0 ? Number(chosenAttempt) : undefined;
   return async () => {
     const job = await get(jobPath(id));
     const tasks = job.taskStatuses;
-    const task = tasks[Number(chosenTask)] ?? tasks.find((each) => each.state === job.state) ?? tasks[0];
-    const attempt = Number(chosenAttempt) || task.attempt;
+    const task = tasks[shownTask] ?? tasks.find((each) => each.state === job.state) ?? tasks[0];
     const attempts = job.attempts.filter((each) => each.task === task.task);
+    shownTask = task.task;
+    shownAttempt ??= attempts.find((each) => each.attempt === task.attempt)?.attempt;
+    const attempt = shownAttempt ?? task.attempt;
+    const latest = Math.max(...attempts.map((each) => each.attempt));
     const ending = attempts.find((each) => each.attempt === attempt)?.output;
     return [
-      heading(id, badge(job.state), actions(job)),
+      heading(id, badge(job.state), buttons(job)),
       summary(job, task),
       card("Output", { aside: [tasks.length > 1 && taskChooser(tasks, task), attempt > 0 && ` attempt ${attempt}`] },
-        attempt > 0 ? await output(task.task, attempt, ending) : quiet("It has not run.")),
+        attempt > 0 ? await output(task.task, attempt, ending) : quiet("It has not run."),
+        latest > attempt && h("p", {}, link(varied({ task: task.task, attempt: latest }), `Show the latest attempt, number ${latest}`))),
       attempts.length > 0 && attemptsCard(attempts, attempt),
       job.parentCount + job.childCount > 0 && h("div", { class: "columns" },
         relatives("Runs after", job.parents, job.parentCount),
@@ -31,14 +38,22 @@ export function jobView({ id = "", task: chosenTask, attempt: chosenAttempt }) {
   };
 }
 
-function actions({ id, state, retriedAs, needless }) {
+function buttons({ id, state, retryable }) {
   async function openTheRetry() {
-    const retried = await get(jobPath(id));
-    if (retried.retriedAs) go(address("job", { id: retried.retriedAs }));
+    const from = location.hash;
+    // The retry has been accepted, whatever becomes of this request.
+    const retried = await get(jobPath(id)).catch(() => ({}));
+    if (retried.retriedAs && location.hash === from) go(address("job", { id: retried.retriedAs }));
   }
-  return h("div", { class: "actions" },
+  return actions(
     UNENDED.includes(state) && cancelButton("Cancel", { ids: [id] }, { question: `Cancel "${id}"?` }),
-    ["failed", "cancelled"].includes(state) && !retriedAs && !needless && retryButton("Retry", { ids: [id] }, { then: openTheRetry }));
+    retryable && retryButton("Retry", { ids: [id] }, { then: openTheRetry }));
+}
+
+function whyNoRetry({ state, retryable, retriedAs, needless, record, blockedBy }) {
+  if (!["failed", "cancelled"].includes(state) || retryable || retriedAs || needless) return false;
+  if (record) return quiet("A feed's record cannot be retried. To run it again, write it to the feed's topic again.");
+  return quiet("It cannot run again before ", blockedBy ? jobLink(blockedBy) : "a job of another team", " has been retried.");
 }
 
 const devices = (task) => task.devices && Object.entries(task.devices).map(([name, units]) => `${name} #${units.join(", #")}`).join("; ");
@@ -46,6 +61,8 @@ const devices = (task) => task.devices && Object.entries(task.devices).map(([nam
 const summary = (job, task) =>
   h("section", { class: job.state === "failed" && "alarm" },
     job.reason && h("p", { class: "reason" }, job.reason),
+    lastLine(job.lastLine),
+    whyNoRetry(job),
     job.warning && !job.reason?.includes(job.warning) && h("p", { class: "reason" }, job.warning),
     job.job.args?.length > 0 && h("p", {}, h("code", {}, [job.type !== "command" && `${job.type} `, job.job.args.map(quoted).join(" ")])),
     facts([
@@ -53,13 +70,17 @@ const summary = (job, task) =>
       ["Displaced by", job.displacedBy && jobLink(job.displacedBy)],
       ["Retried as", job.retriedAs && jobLink(job.retriedAs)],
       ["Retry of", job.retryOf && jobLink(job.retryOf)],
-      ["Exit status", job.exitStatus],
+      ["Exit status", task.exitStatus],
       ["CPU time", task.cpuMs !== undefined && duration(task.cpuMs)],
       ["Peak memory", task.peakMemoryMb !== undefined && `${number(task.peakMemoryMb)} MiB`],
       ["Batch", job.batch && batchLink(job.batch)],
       ["Queue", link(address("jobs", { queue: job.queue }), job.queue)],
       ["Kind", job.kind],
-      ["Node", job.node],
+      ["Node", task.node],
+      ["Owner", job.owner],
+      ["Record", job.record && [
+        link(address("feed", { topic: job.record.topic }), job.record.topic), `, partition ${job.record.partition}, offset ${job.record.offset}`,
+      ]],
       ["Needs", job.job.resources && Object.entries(job.job.resources).map(([name, amount]) => `${name} ${amount}`).join(", ")],
       ["Devices", devices(task)],
       ["Gang", job.job.gang && counted(job.tasks, "task")],

@@ -3,7 +3,7 @@
 import { jobPath, read } from "./api.js";
 import { h } from "./dom.js";
 import { quiet } from "./parts.js";
-import { plain } from "./words.js";
+import { Terminal } from "./terminal.js";
 
 const MOST_READS_AT_ONCE = 16;
 
@@ -12,13 +12,13 @@ export function outputReader(id) {
   let log = {};
   return async (task, attempt, ending) => {
     if (log.task !== task || log.attempt !== attempt) {
-      log = { task, attempt, offset: "0", pieces: [], decoder: new TextDecoder() };
+      log = { task, attempt, offset: "0", terminal: new Terminal(), decoder: new TextDecoder() };
     }
     const mine = log;
     // Refreshes can overlap, and two readers at one offset would show its text twice.
     mine.reading ??= catchUp(id, mine).finally(() => delete mine.reading);
     const problem = await mine.reading.catch((error) => error.message);
-    const pieces = mine.pieces.length > 0 ? mine.pieces : [ending].filter(Boolean);
+    const pieces = (mine.begun ? mine.terminal : new Terminal().write(ending ?? "")).blocks();
     return [
       pieces.length > 0
         ? h("div", { key: `${task} ${attempt}`, class: "output", tabindex: 0, role: "group", "aria-label": "Text" }, h("pre", {}, pieces))
@@ -35,6 +35,7 @@ async function catchUp(id, log) {
     log.offset = response.headers.get("Evenkeel-Next-Offset");
     log.complete = response.headers.get("Evenkeel-Complete") === "true";
     if (bytes.byteLength === 0) return;
-    log.pieces.push(plain(log.decoder.decode(bytes, { stream: !log.complete })));
+    log.begun = true;
+    log.terminal.write(log.decoder.decode(bytes, { stream: !log.complete }));
   }
 }

@@ -1,8 +1,8 @@
 // The view and its filters live in the address's fragment, so that they can be bookmarked, shared and gone back to.
 
-/** The query string, with its "?", of the parameters that have a value. */
+/** The query string, with its "?", of the parameters that are not null. */
 export function query(parameters) {
-  const text = String(new URLSearchParams(Object.entries(parameters).filter(([, value]) => (value ?? "") !== "")));
+  const text = String(new URLSearchParams(Object.entries(parameters).filter(([, value]) => value !== undefined && value !== null)));
   return text && `?${text}`;
 }
 

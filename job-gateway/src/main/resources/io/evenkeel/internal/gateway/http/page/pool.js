@@ -1,9 +1,9 @@
-// How the nodes agree: their utilisation, the recent steps, and the vote in one of them.
+// The nodes and the queues, and how the nodes agree: their utilisation, the recent steps, and the vote in one of them.
 
 import { get } from "./api.js";
 import { h } from "./dom.js";
-import { nodesCard } from "./nodes.js";
-import { badge, card, link, quiet, table, time } from "./parts.js";
+import { departedCard, nodeList, utilisationCard } from "./nodes.js";
+import { badge, card, facts, link, quiet, table, time } from "./parts.js";
 import { varied } from "./place.js";
 import { queuesCard } from "./queues.js";
 import { duration, number, percent } from "./words.js";
@@ -14,17 +14,38 @@ const ABOVE_FULL = "A node that estimates above 100% has heard of more work than
   + "The agreed level stops at 100%, and what is left waits for a later step.";
 
 export const poolView = (parameters) => async () => {
-  const [nodes, steps, queues] = await Promise.all([get("v1/nodes"), get("v1/steps", { limit: 50 }), get("v1/queues")]);
+  const [nodes, departed, steps, queues, feeds, scale] = await Promise.all([
+    get("v1/nodes"), get("v1/nodes", { departed: true }), get("v1/steps", { limit: 50 }), get("v1/queues"), get("v1/feeds"),
+    get("v1/scale").catch(withoutScale),
+  ]);
   const plottable = steps.filter((step) => step.votes?.length);
   return [
     h("h1", { class: "unseen" }, "Pool"),
+    scale && sizeCard(scale),
+    nodeList(nodes, parameters.before),
     h("div", { class: "columns" },
-      nodesCard(nodes, steps),
+      utilisationCard(nodes, steps),
       voteCard(plottable.find((step) => String(step.step) === parameters.step) ?? plottable[0]),
-      queuesCard(queues),
-      stepsCard(steps, parameters.step)),
+      queuesCard(queues, feeds, { acting: true }),
+      stepsCard(steps, parameters.step),
+      departedCard(departed)),
   ];
 };
+
+/** A pool of bare demand has no size to ask for, and a gateway that has just started does not know it yet. */
+function withoutScale(error) {
+  if (error.status !== 409 && error.status !== 503) throw error;
+}
+
+const sizeCard = (scale) =>
+  card("Size", { aside: `what is wanted would clear the waiting work within ${duration(scale.withinMs)}` },
+    facts([
+      ["Cores", number(scale.cores)],
+      ["Cores in use", number(scale.coresInUse)],
+      ["Cores wanted", number(scale.coresWanted)],
+      ["Nodes that take work", number(scale.nodes)],
+      ["Nodes wanted", number(scale.nodesWanted)],
+    ]));
 
 const stepsCard = (steps, chosen) =>
   card("Recent steps", { aside: chosen && link(varied({ step: null }), "Plot the newest") },

@@ -1,11 +1,17 @@
-// Numbers, times and output as people read them.
+// Numbers, times and messages as people read them.
 
 export const number = (value) => value.toLocaleString("en");
 export const counted = (count, noun) => `${number(count)} ${noun}${count === 1 ? "" : "s"}`;
 export const percent = (share) => `${Number((100 * share).toFixed(1))}%`;
 
-/** Output without a terminal's codes for colour and movement. */
-export const plain = (output) => output.replace(/\x1b\[[0-9;?]*[A-Za-z]/g, "");
+/** The gateway's messages begin in lower case, and have no full stop. */
+export const sentence = (message) => message.charAt(0).toUpperCase() + message.slice(1) + (/[.?!]$/.test(message) ? "" : ".");
+
+/** A limit on starts, in the shortest period that has at least one. */
+export function rate(perSecond) {
+  const [unit, seconds] = [["s", 1], ["min", 60], ["h", 3600]].find(([, length]) => perSecond * length >= 0.999) ?? ["day", 86_400];
+  return `${number(Number((perSecond * seconds).toFixed(1)))}/${unit}`;
+}
 
 export function duration(ms) {
   if (ms < 1000) return `${Math.max(0, Math.round(ms))} ms`;
