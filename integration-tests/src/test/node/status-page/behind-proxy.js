@@ -5,7 +5,7 @@ import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { startProxy } from "./proxy.js";
 import { drawAsATerminal } from "./terminal.js";
-import { api, argument as openUrl, button, card, folder, link, look, open, reaches, refresh, rows, shell, shows, url, visit } from "./visit.js";
+import { api, argument as openUrl, button, card, folder, inTurn, link, look, open, reaches, refresh, rows, shell, shows, url, visit } from "./visit.js";
 
 const files = mkdtempSync(resolve(folder, "files-"));
 const release = (name) => writeFileSync(join(files, name), "");
@@ -93,7 +93,7 @@ async function failuresShowTheirLastLines(page) {
     await card(page, "Failures").locator("tr", { hasText: text }).getByRole("link", { name: /^\d+ jobs?$/ }).click();
     await rows(page, count);
     assert.equal(await button(page, "Retry all").count(), 0, "it would reach beyond the list");
-    await page.goBack();
+    await open(page, "batch?name=loads");
   }
 }
 
@@ -195,13 +195,11 @@ try {
   await submitWork();
   await visit(async (page) => {
     page.on("dialog", (question) => question.accept());
-    for (const step of [
+    await inTurn(page, [
       failuresAreOrderedByTheirEnd, onlyWhatCanRunAgainHasARetry, countsOpenWhatTheyCounted, failuresShowTheirLastLines,
       aProgressBarHidesNoError, drawAsATerminal, filtersAgreeWithTheRows, theOutputStaysWithItsTaskAndAttempt,
       anOutageIsNamedAndDated, aBadAddressIsExplained, busyCoresShowAtOnce, anotherPoolOfTheProxyGetsNoToken,
-    ]) {
-      await step(page);
-    }
+    ]);
   }, `${proxy.url}/pools/main/`);
   assert.deepEqual(proxy.strays, [], "every request stays under the prefix");
 } finally {

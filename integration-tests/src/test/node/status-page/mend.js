@@ -5,7 +5,7 @@ import { once } from "node:events";
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { createServer } from "node:http";
 import { join, resolve } from "node:path";
-import { api, argument as openUrl, button, card, folder, link, look, shell, shows, url, visit } from "./visit.js";
+import { api, argument as openUrl, button, card, folder, inTurn, link, look, open, reaches, refresh, shell, shows, url, visit } from "./visit.js";
 
 const MARKUP = "<img src=x onerror=alert(1)><b>bold</b> & #?%";
 const files = mkdtempSync(resolve(folder, "files-"));
@@ -22,21 +22,26 @@ async function submitWork() {
 }
 
 async function submitTraffic() {
-  await api("/v1/jobs", many(600, (i) =>
+  await api("/v1/jobs", many(300, (i) =>
     ({ id: `frame-${i}`, type: "sleep", cost: 500 + ((i * 370) % 900), batch: "trailer", queue: i % 3 ? "renders" : "previews" })));
   await api("/v1/jobs", { id: "train", type: "sleep", requires: { gpu: "true" }, batch: "model-v2", queue: "models" });
 }
 
 async function findTheFailure(page) {
+  await reaches("/v1/jobs/index", ({ state }) => state === "failed");
+  await refresh(page);
   await link(card(page, "Failures"), "index").waitFor();
   await card(page, "Failures").getByText("cat: catalogue").waitFor();
   await submitTraffic();
-  await card(page, "Batches").getByRole("img", { name: /\d{3} succeeded/ }).waitFor();
+  await reaches("/v1/batches/trailer", ({ succeeded }) => succeeded >= 40);
+  await refresh(page);
+  await card(page, "Batches").getByRole("img", { name: /\d{2} succeeded, \d+ running/ }).waitFor();
   await page.screenshot({ path: join(folder, "status-page.png"), clip: await page.locator("html").boundingBox() });
   await look(page, "overview");
   await link(page, "Pool").click();
   await page.locator(".vote .range").first().waitFor({ state: "attached" });
   await look(page, "pool");
+  await api("/v1/jobs/cancel", { batch: "trailer" });
   await page.goBack();
 
   await link(card(page, "Batches"), "nightly").click();
@@ -62,7 +67,7 @@ async function readAndRetryByKeyboard(page) {
   await shows(page, "index", "failed");
   await button(page, "Sign out").focus();
   await page.keyboard.press("Tab");
-  for (let refreshes = 0; refreshes < 2; refreshes++) await page.waitForResponse(/v1\/jobs\/index$/);
+  await open(page, page.url().split("#/")[1]);
   assert.equal(await page.locator(":focus").innerText(), "Retry", "the focus outlasts a refresh");
   await page.keyboard.press("Enter");
   await page.getByRole("alert").getByText("2 jobs will run again.").waitFor();
@@ -129,7 +134,8 @@ async function actOnBatches(page) {
 
   const script = 'echo "task $EVENKEEL_TASK"; test -e "$0"';
   await api("/v1/jobs", { ...shell("shards", script, join(files, "mended")), tasks: 2, batch: "shards", maxAttempts: 1 });
-  await page.goto(`${url}/#/batch?name=shards`);
+  await reaches("/v1/batches/shards", ({ failed }) => failed === 1);
+  await open(page, "batch?name=shards");
   await shows(page, "shards", "failed");
   writeFileSync(join(files, "mended"), "");
   await button(page, "Retry what failed").click();
@@ -143,9 +149,7 @@ async function actOnBatches(page) {
 try {
   await submitWork();
   await visit(async (page) => {
-    for (const step of [findTheFailure, readAndRetryByKeyboard, followMarkup, failToActFromAnotherSite, cancel, actOnBatches]) {
-      await step(page);
-    }
+    await inTurn(page, [findTheFailure, readAndRetryByKeyboard, followMarkup, failToActFromAnotherSite, cancel, actOnBatches]);
   });
 } finally {
   rmSync(files, { recursive: true });

@@ -1,7 +1,7 @@
 // On a standby gateway, over HTTPS: an admin, a user and a viewer each see feeds, schedules, usage and nodes, with the
 // actions of their role and no others. The user has only the queue "reports". Each one's token is "token-of-" and the role.
 import assert from "node:assert/strict";
-import { api, button, card, link, look, open, reaches, refresh, rows, shell, shows, signIn, visit } from "./visit.js";
+import { api, button, card, inTurn, link, look, open, reaches, refresh, rows, shell, shows, signIn, visit } from "./visit.js";
 
 const feeds = await api("/v1/feeds");
 const [ofJobs, direct] = [false, true].map((wanted) => feeds.find((feed) => feed.direct === wanted).topic);
@@ -141,5 +141,5 @@ async function anAdminRunsThePool(page) {
 await submitWork();
 await visit(async (page) => {
   page.on("dialog", (question) => question.accept());
-  for (const step of [aViewerOnlyLooks, aUserActsInTheirQueue, anAdminRunsFeeds, anAdminRunsThePool]) await step(page);
+  await inTurn(page, [aViewerOnlyLooks, aUserActsInTheirQueue, anAdminRunsFeeds, anAdminRunsThePool]);
 });

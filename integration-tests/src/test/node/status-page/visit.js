@@ -9,7 +9,7 @@ import { chromium } from "playwright-core";
 
 export const [url, token, folder, argument] = process.argv.slice(2);
 
-const PATIENCE_MS = 90_000;
+const PATIENCE_MS = 20_000;
 const POLL_MS = 100;
 const DESKTOP = { width: 1280, height: 800 };
 const PHONE = { width: 375, height: 740 };
@@ -42,6 +42,15 @@ function trust(file) {
 export async function signIn(page, text) {
   await page.getByLabel("Token").fill(text);
   await page.keyboard.press("Enter");
+}
+
+/** Runs the steps in order, and prints how long each took. */
+export async function inTurn(page, steps) {
+  for (const step of steps) {
+    console.time(step.name);
+    await step(page);
+    console.timeEnd(step.name);
+  }
 }
 
 /** Signs in and runs `steps`. Meanwhile the page must raise no error, load nothing from elsewhere, and put the token in no address. */
@@ -92,15 +101,21 @@ export const card = (page, name) => page.getByRole("region", { name, exact: true
 export const link = (within, name) => within.getByRole("link", { name, exact: true });
 export const button = (page, name) => page.getByRole("button", { name, exact: true });
 
-/** Goes to a view, as a link would. */
-export const open = (page, view) => page.goto(new URL(`#/${view}`, page.url()).href);
+/** Goes to a view, as a link would, and waits until it has loaded. */
+export async function open(page, view) {
+  await page.evaluate((target) => {
+    history.pushState(null, "", target);
+    dispatchEvent(new Event("hashchange"));
+  }, `#/${view}`);
+  await page.waitForFunction(() => !document.querySelector("main").ariaBusy);
+}
 
 /** Has the page refresh now, as it does when its tab is shown again. */
 export const refresh = (page) => page.evaluate(() => document.dispatchEvent(new Event("visibilitychange")));
 
 /** Waits until the view is a list of this many jobs. */
 export const rows = (page, count) =>
-  page.waitForFunction((wanted) => document.querySelector("[role=search]")
+  page.waitForFunction((wanted) => document.querySelector("main:not([aria-busy]) [role=search]")
     && document.querySelectorAll("tbody tr").length === wanted
     && (wanted > 0 || document.body.textContent.includes("No job matches")), count);
 

@@ -2,6 +2,26 @@ package io.evenkeel.it;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import java.io.IOException;
+import org.junit.jupiter.api.io.TempDir;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.UnaryOperator;
+import java.util.stream.Stream;
+import java.util.concurrent.CountDownLatch;
+import org.apache.kafka.clients.admin.NewTopic;
+import org.apache.kafka.clients.producer.Producer;
+import org.apache.kafka.clients.producer.ProducerRecord;
+import io.evenkeel.internal.jobs.States;
+import io.evenkeel.internal.text.Tokens;
+import io.evenkeel.internal.files.Secrets;
+import io.evenkeel.executor.JobHandler;
+import io.evenkeel.executor.Completion;
+import io.evenkeel.gateway.Gateway;
+import io.evenkeel.gateway.Feed;
+import io.evenkeel.internal.gateway.users.Role;
+import io.evenkeel.internal.gateway.users.UserDirectory;
+import io.evenkeel.internal.gateway.users.User;
 import io.evenkeel.client.JobStatus;
 import io.evenkeel.internal.gateway.http.Endpoint;
 import io.evenkeel.internal.gateway.http.HttpApi;
@@ -33,7 +53,7 @@ class StatusPageInterop {
     void aUserOpensAFailedJobReadsItsOutputAndRetriesIt() throws Exception {
         try (TestPool test = new TestPool()) {
             for (int cores : List.of(2, 4, 6, 8)) {
-                test.add("server-" + cores, worker -> worker.cores(cores).allowCommand("sh"));
+                test.add("server-" + cores, worker -> worker.cores(cores).label("zone", cores < 5 ? "east" : "west").allowCommand("sh"));
             }
 
             visit(test, "mend.js");

@@ -63,6 +63,7 @@ function route() {
     without: (title, message) => frame(parameters, message, title),
   };
   notice.textContent = "";
+  main.ariaBusy = "true";
   render(nav, TABS.map(([name, label]) => h("a", { href: address(name), "aria-current": name === tab && "page" }, label)));
   refresh();
 }
@@ -88,6 +89,7 @@ async function refresh() {
   const { role, content, error } = await load(wanted, () => mine === newestRefresh).catch((error) => ({ error }));
   if (mine !== newestRefresh) return;
   timers.forEach(clearTimeout);
+  main.ariaBusy = null;
   if (error?.status === 401) return showLogin(error);
   if (error) showFailure(error);
   else showAnswer(role, content);

@@ -77,6 +77,6 @@ function failuresCard(batch, failures) {
       ["Reason", cause, "prose wide"],
       ["Jobs", ({ count, filter }) => link(countedJobs(filter), counted(count, "job")), "figure"],
       ["Such as", ({ ids }) => ids.slice(0, EXAMPLES_SHOWN).map((id, index) => [index > 0 && ", ", jobLink(id)]), "name"],
-      ["Effect", ({ cancelled }) => cancelled > 0 && `${counted(cancelled, "job")} cancelled`, "figure"],
+      rows.some((row) => row.cancelled > 0) && ["Effect", ({ cancelled }) => cancelled > 0 && `${counted(cancelled, "job")} cancelled`, "figure"],
     ], { key: (row) => JSON.stringify(row.filter), look: "stacked" }));
 }

@@ -9,6 +9,8 @@ import { may } from "./session.js";
 import { counted, duration, number, percent, rate } from "./words.js";
 
 const MOST_JOBS_READ = 1000;
+/** The id of a record's job begins with at least this much of the topic's name. */
+const TOPIC_CHARS_IN_ID = 60;
 const NODES_SHOWN = 50;
 
 const subjectOf = (feed) => `feed "${feed.topic}"`;
@@ -96,11 +98,11 @@ const slotsCard = ({ nodes }) =>
   card("Nodes", { aside: "a slot is a part of one partition's keys" },
     nodes.length === 0 ? quiet("No node has any of it.") : shares(nodes.map(({ id, slots }) => [id, slots]), "slot", (id) => id));
 
-/** A record's job has the topic in its id. */
 async function recordsCard({ topic }) {
-  const { jobs, next } = await get("v1/jobs", { search: topic, state: "assigned,running", limit: MOST_JOBS_READ });
+  const search = topic.slice(0, TOPIC_CHARS_IN_ID);
+  const { jobs, next } = await get("v1/jobs", { search, state: "assigned,running", limit: MOST_JOBS_READ });
   const byNode = Map.groupBy(jobs.filter((job) => job.record?.topic === topic), (job) => job.node ?? "");
-  return card("Nodes", { aside: link(address("jobs", { search: topic }), "Its jobs") },
+  return card("Nodes", { aside: link(address("jobs", { search }), "Its jobs") },
     byNode.size === 0 ? quiet("No node has any of it.") : shares([...byNode].map(([id, own]) => [id, own.length]), "record", nodeLink),
     Boolean(next) && quiet(`These are only the newest ${number(MOST_JOBS_READ)} jobs on nodes.`));
 }

@@ -19,9 +19,9 @@ export function showCaller(me) {
   caller = me;
   login.hidden = true;
   refuse("");
-  const queues = me.queues.includes("*") ? "" : ` in ${me.queues.join(", ")}`;
+  const standing = me.queues.includes("*") ? me.role : `${me.role} in ${me.queues.join(", ")}`;
   render(badge, me.name !== undefined && [
-    h("span", { title: me.role + queues }, h("strong", {}, me.name), " ", h("small", {}, me.role + queues)),
+    h("span", { title: standing }, h("strong", {}, me.name), " ", h("small", {}, standing !== me.name && standing)),
     hasToken() && h("button", { onclick: signOut }, "Sign out"),
   ]);
 }
