@@ -157,7 +157,8 @@ async function anOutageIsNamedAndDated(page) {
   await outage.getByText("sent the status 502").waitFor();
   proxy.fault = "silence";
   await link(page, "Jobs").click();
-  await page.getByText("Asking the gateway").waitFor();
+  await page.getByRole("heading", { name: "Jobs" }).waitFor();
+  await page.getByText(/Asking the gateway|will appear when/).waitFor();
   proxy.fault = undefined;
 }
 

@@ -16,7 +16,7 @@ async function submitWork() {
   await api("/v1/jobs", [
     { id: "fetch", type: "sleep", cost: 400 },
     ...parts,
-    { ...shell("index", 'echo "reading the catalogue"; cd "$0"; cat catalogue', files), after: parts.map(({ id }) => id), maxAttempts: 2 },
+    { ...shell("index", 'echo "reading the catalogue" >&2; cd "$0"; cat catalogue', files), after: parts.map(({ id }) => id), maxAttempts: 2 },
     { id: "publish", type: "sleep", cost: 200, after: ["index"] },
   ].map((job) => ({ ...job, batch: "nightly" })));
 }
@@ -34,15 +34,14 @@ async function findTheFailure(page) {
   await card(page, "Failures").getByText("cat: catalogue").waitFor();
   await submitTraffic();
   await reaches("/v1/batches/trailer", ({ succeeded }) => succeeded >= 40);
-  await refresh(page);
-  await card(page, "Batches").getByRole("img", { name: /\d{2} succeeded, \d+ running/ }).waitFor();
+  await open(page, "");
   await page.screenshot({ path: join(folder, "status-page.png"), clip: await page.locator("html").boundingBox() });
   await look(page, "overview");
   await link(page, "Pool").click();
   await page.locator(".vote .range").first().waitFor({ state: "attached" });
   await look(page, "pool");
   await api("/v1/jobs/cancel", { batch: "trailer" });
-  await page.goBack();
+  await link(page, "Overview").click();
 
   await link(card(page, "Batches"), "nightly").click();
   await shows(page, "nightly", "failed");

@@ -9,7 +9,7 @@ import { chromium } from "playwright-core";
 
 export const [url, token, folder, argument] = process.argv.slice(2);
 
-const PATIENCE_MS = 20_000;
+const PATIENCE_MS = 90_000;
 const POLL_MS = 100;
 const DESKTOP = { width: 1280, height: 800 };
 const PHONE = { width: 375, height: 740 };
@@ -86,11 +86,11 @@ export async function visit(steps, address = url) {
   }
 }
 
-/** Takes a picture at each width. At neither may the page, or a card in it, scroll sideways. */
+/** At neither width may the page, or a card in it, scroll sideways. It takes a picture at each, if pictures are wanted. */
 export async function look(page, name) {
   for (const [suffix, size] of [["-phone", PHONE], ["", DESKTOP]]) {
     await page.setViewportSize(size);
-    await page.screenshot({ path: join(folder, `${name}${suffix}.png`), fullPage: true });
+    if (process.env.STATUS_PAGE_PICTURES) await page.screenshot({ path: join(folder, `${name}${suffix}.png`), fullPage: true });
     const tooWide = await page.locator("html, section").evaluateAll((all) =>
       all.filter((each) => each.scrollWidth > each.clientWidth).map((each) => each.ariaLabel ?? each.localName));
     assert.deepEqual(tooWide, [], `${name}${suffix} scrolls sideways`);

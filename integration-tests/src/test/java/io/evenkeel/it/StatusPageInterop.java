@@ -12,6 +12,11 @@ import java.util.concurrent.CountDownLatch;
 import org.apache.kafka.clients.admin.NewTopic;
 import org.apache.kafka.clients.producer.Producer;
 import org.apache.kafka.clients.producer.ProducerRecord;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.FutureTask;
+import org.junit.jupiter.api.DynamicTest;
+import org.junit.jupiter.api.TestFactory;
+import org.junit.jupiter.api.extension.AfterEachCallback;
 import io.evenkeel.internal.jobs.States;
 import io.evenkeel.internal.text.Tokens;
 import io.evenkeel.internal.files.Secrets;
@@ -40,17 +45,37 @@ import org.junit.jupiter.api.extension.RegisterExtension;
 
 /**
  * The status page in headless Chromium, behind a token: directly, through a proxy, and on a standby over HTTPS. The steps and their checks are in
- * {@code src/test/node/status-page}. Pictures at desktop and phone widths go to {@code target/status-page}, the
- * README's among them.
+ * {@code src/test/node/status-page}. The README's picture goes to {@code target/status-page}, and with the
+ * environment variable {@code STATUS_PAGE_PICTURES} so does each view at a desktop's width and a phone's.
  */
 class StatusPageInterop {
     private static final String TOKEN = "s3cret";
 
-    @RegisterExtension
-    final Programs programs = new Programs();
+    /** One for each visit, since one cannot be shared between threads. */
+    private final List<Programs> browsers = new CopyOnWriteArrayList<>();
 
-    @Test
-    void aUserOpensAFailedJobReadsItsOutputAndRetriesIt() throws Exception {
+    @RegisterExtension
+    final AfterEachCallback closeBrowsers = context -> browsers.forEach(programs -> programs.afterEach(context));
+
+    /** These spend most of their time waiting for jobs and refreshes, so they run side by side, each on its own pool. */
+    @TestFactory
+    List<DynamicTest> visits(@TempDir Path folder) {
+        return List.of(
+                started("a user opens a failed job, reads its output and retries it", this::mend),
+                started("behind a proxy, it is right about failures, output, filters and outages", this::visitBehindAProxy),
+                started("on a standby over HTTPS, each role has its own actions", () -> visitAStandby(folder)));
+    }
+
+    private static DynamicTest started(String name, Visit visit) {
+        FutureTask<Boolean> outcome = new FutureTask<>(() -> {
+            visit.run();
+            return true;
+        });
+        new Thread(outcome, name).start();
+        return DynamicTest.dynamicTest(name, outcome::get);
+    }
+
+    private void mend() throws Exception {
         try (TestPool test = new TestPool()) {
             for (int cores : List.of(2, 4, 6, 8)) {
                 test.add("server-" + cores, worker -> worker.cores(cores).label("zone", cores < 5 ? "east" : "west").allowCommand("sh"));
@@ -64,8 +89,7 @@ class StatusPageInterop {
         }
     }
 
-    @Test
-    void behindAProxyItTellsTheTruthAboutFailuresOutputFiltersAndOutages() throws Exception {
+    private void visitBehindAProxy() throws Exception {
         try (FeedBench bench = new FeedBench(TestKafka.newPool());
                 TestPool test = new TestPool(bench.pool, gateway -> gateway.feed(Feed.of(bench.in, "echo")))) {
             bench.create(new NewTopic(bench.in, 1, (short) 1));
@@ -77,8 +101,7 @@ class StatusPageInterop {
         }
     }
 
-    @Test
-    void onAStandbyOverHttpsEachRoleHasItsOwnActions(@TempDir Path folder) throws Exception {
+    private void visitAStandby(Path folder) throws Exception {
         TestCertificate certificate = TestCertificate.in(folder);
         Endpoint secure = new Endpoint("127.0.0.1", 0, Optional.of(TOKEN), Optional.of(Secrets.serverTls(certificate.keyStore(), TestCertificate.PASSWORD)), Optional.of(new OneOfEachRole()));
         try (FeedBench bench = new FeedBench(TestKafka.newPool())) {
@@ -98,7 +121,7 @@ class StatusPageInterop {
                         producer.send(new ProducerRecord<>(bench.out, new byte[] {1}, new byte[] {1})).get();
                     }
 
-                    programs.run(Programs.NODE, "", "env", "NODE_EXTRA_CA_CERTS=" + certificate.pem(), "GATEWAY_CERTIFICATE=" + certificate.pem(),
+                    browse("env", "NODE_EXTRA_CA_CERTS=" + certificate.pem(), "GATEWAY_CERTIFICATE=" + certificate.pem(),
                             "node", "status-page/roles.js", api.url(), TOKEN, pictures());
                 }
             }
@@ -141,8 +164,18 @@ class StatusPageInterop {
         test.add("a", worker -> worker.cores(6).label("zone", "a").allowCommand("sh").handler(FeedBench.ECHO).handler(hold).handler(nap));
     }
 
+    private void browse(Object... command) throws IOException, InterruptedException {
+        Programs programs = new Programs();
+        browsers.add(programs);
+        programs.run(Programs.NODE, "", command);
+    }
+
     private static Path pictures() throws IOException {
         return Files.createDirectories(Path.of("target", "status-page").toAbsolutePath());
+    }
+
+    private interface Visit {
+        void run() throws Exception;
     }
 
     /** The users whom {@code roles.js} describes. */
@@ -166,8 +199,7 @@ class StatusPageInterop {
 
     private void visit(TestPool test, String script) throws Exception {
         try (HttpApi guarded = test.serveAlso(new Endpoint("127.0.0.1", 0, Optional.of(TOKEN), Optional.empty(), Optional.empty()))) {
-            programs.run(
-                    Programs.NODE, "", "node", "status-page/" + script, guarded.url(), TOKEN, pictures(), test.api.url());
+            browse("node", "status-page/" + script, guarded.url(), TOKEN, pictures(), test.api.url());
         }
     }
 }

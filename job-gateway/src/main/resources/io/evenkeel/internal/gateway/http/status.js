@@ -84,7 +84,7 @@ async function refresh() {
   const mine = ++newestRefresh;
   timers = [
     setTimeout(() => shownSubject && shownSubject !== wanted.subject && show(wanted.without("Loading", "Asking the gateway…")), LINGER_MS),
-    setTimeout(() => outage.textContent || showFailure(new Error("The gateway is slow to answer")), SLOW_MS),
+    setTimeout(() => (outage.textContent && wanted.loadedAt) || showFailure(new Error("The gateway is slow to answer")), SLOW_MS),
   ];
   const { role, content, error } = await load(wanted, () => mine === newestRefresh).catch((error) => ({ error }));
   if (mine !== newestRefresh) return;

@@ -21,7 +21,8 @@ const unanswered = (detail = "") => Object.assign(new Error(`The gateway does no
 /** Rejects with a message for people and, if the gateway refused, its `status`. */
 async function send(path, timeout, request = {}) {
   const headers = { ...request.headers, ...(hasToken() && { Authorization: `Bearer ${token()}` }) };
-  const response = await fetch(path, { ...request, headers, signal: AbortSignal.timeout(timeout) }).catch(() => {
+  // With its cache in play, the browser would hold a request back until a stalled one for the same address has ended.
+  const response = await fetch(path, { ...request, headers, cache: "no-store", signal: AbortSignal.timeout(timeout) }).catch(() => {
     throw unanswered();
   });
   if (response.ok) return response;

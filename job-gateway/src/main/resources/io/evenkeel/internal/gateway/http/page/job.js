@@ -58,6 +58,8 @@ function whyNoRetry({ state, retryable, retriedAs, needless, record, blockedBy }
 
 const devices = (task) => task.devices && Object.entries(task.devices).map(([name, units]) => `${name} #${units.join(", #")}`).join("; ");
 
+const ofTask = (name, job, task) => (job.tasks > 1 ? `${name} of task ${task.task}` : name);
+
 const summary = (job, task) =>
   h("section", { class: job.state === "failed" && "alarm" },
     job.reason && h("p", { class: "reason" }, job.reason),
@@ -70,13 +72,13 @@ const summary = (job, task) =>
       ["Displaced by", job.displacedBy && jobLink(job.displacedBy)],
       ["Retried as", job.retriedAs && jobLink(job.retriedAs)],
       ["Retry of", job.retryOf && jobLink(job.retryOf)],
-      ["Exit status", task.exitStatus],
-      ["CPU time", task.cpuMs !== undefined && duration(task.cpuMs)],
-      ["Peak memory", task.peakMemoryMb !== undefined && `${number(task.peakMemoryMb)} MiB`],
+      [ofTask("Exit status", job, task), task.exitStatus],
+      [ofTask("CPU time", job, task), task.cpuMs !== undefined && duration(task.cpuMs)],
+      [ofTask("Peak memory", job, task), task.peakMemoryMb !== undefined && `${number(task.peakMemoryMb)} MiB`],
       ["Batch", job.batch && batchLink(job.batch)],
       ["Queue", link(address("jobs", { queue: job.queue }), job.queue)],
       ["Kind", job.kind],
-      ["Node", task.node],
+      [ofTask("Node", job, task), task.node],
       ["Owner", job.owner],
       ["Record", job.record && [
         link(address("feed", { topic: job.record.topic }), job.record.topic), `, partition ${job.record.partition}, offset ${job.record.offset}`,
