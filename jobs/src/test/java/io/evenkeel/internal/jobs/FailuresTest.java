@@ -13,7 +13,10 @@ class FailuresTest {
     @Test
     void oneReasonIsToldApartByLastLinesWithTheCommonestFirst() {
         JsonNode group = onlyGroup(List.of(
-                failure("a", "no disk\n"), failure("b", "one\nno file\n"), failure("c", "two\nno file"), failure("d", " ")));
+                failure("a", "no disk\n"),
+                failure("b", "one\nno file\n"),
+                failure("c", "two\nno file"),
+                failure("d", " ")));
 
         assertThat(group.path("count").asInt()).isEqualTo(4);
         assertThat(group.path("lastLines").valueStream().map(JsonNode::toString))
@@ -51,6 +54,7 @@ class FailuresTest {
     }
 
     private static Failures.Failure failure(String id, String output) {
-        return new Failures.Failure(id, JobState.FAILED, Optional.of("exit status 1"), Optional.empty(), Optional.of(output));
+        return new Failures.Failure(
+                id, JobState.FAILED, Optional.of("exit status 1"), Optional.empty(), Optional.of(output));
     }
 }

@@ -17,67 +17,84 @@ import java.util.function.Predicate;
 
 /** The order of {@code GET /v1/jobs}, and the place in it at which a page begins. */
 sealed interface JobOrder {
-/** Throws a {@link Problem} if {@code order} or {@code before} cannot be read. */
-static JobOrder of(Context context) {
-String order = requireNonNullElse(context.queryParam("order"), "submitted");
-return switch (order) {
-case "submitted" -> new BySubmission(Http.queryNumber(context, "before", Long.MAX_VALUE, 1, Long.MAX_VALUE));
-case "ended" -> Http.query(context, "before", ByEnd::parse).orElse(new ByEnd(Long.MAX_VALUE, Long.MAX_VALUE));
-default -> throw new Problem(HttpStatus.BAD_REQUEST, "'order' must be submitted or ended, not " + Text.quote(order)).with("field", "order");
-};
-}
+    /** Throws a {@link Problem} if {@code order} or {@code before} cannot be read. */
+    static JobOrder of(Context context) {
+        String order = requireNonNullElse(context.queryParam("order"), "submitted");
+        return switch (order) {
+            case "submitted" ->
+                new BySubmission(Http.queryNumber(context, "before", Long.MAX_VALUE, 1, Long.MAX_VALUE));
+            case "ended" ->
+                Http.query(context, "before", ByEnd::parse).orElse(new ByEnd(Long.MAX_VALUE, Long.MAX_VALUE));
+            default ->
+                throw new Problem(
+                                HttpStatus.BAD_REQUEST, "'order' must be submitted or ended, not " + Text.quote(order))
+                        .with("field", "order");
+        };
+    }
 
-List<StoredJob> first(int count, VisibleJobs jobs, Predicate<StoredJob> wanted);
+    List<StoredJob> first(int count, VisibleJobs jobs, Predicate<StoredJob> wanted);
 
-/** What a client passes as {@code before} to go on after this job. */
-JsonNode cursorAfter(StoredJob job);
+    /** What a client passes as {@code before} to go on after this job. */
+    JsonNode cursorAfter(StoredJob job);
 
-/** The last to be submitted comes first. */
-record BySubmission(long before) implements JobOrder {
-@Override
-public List<StoredJob> first(int count, VisibleJobs jobs, Predicate<StoredJob> wanted) {
-return jobs.newestFirst(before).filter(wanted).limit(count).toList();
-}
+    /** The last to be submitted comes first. */
+    record BySubmission(long before) implements JobOrder {
+        @Override
+        public List<StoredJob> first(int count, VisibleJobs jobs, Predicate<StoredJob> wanted) {
+            return jobs.newestFirst(before).filter(wanted).limit(count).toList();
+        }
 
-@Override
-public JsonNode cursorAfter(StoredJob job) { return LongNode.valueOf(job.entry().getSequence()); }
-}
+        @Override
+        public JsonNode cursorAfter(StoredJob job) {
+            return LongNode.valueOf(job.entry().getSequence());
+        }
+    }
 
-/** Only jobs that have ended, and the last to end comes first. Many end in one millisecond, so a place has two parts. */
-record ByEnd(long endedAt, long sequence) implements JobOrder {
-private static final Comparator<ByEnd> LATEST_FIRST = Comparator.comparingLong(ByEnd::endedAt).thenComparingLong(ByEnd::sequence).reversed();
+    /**
+     * Only jobs that have ended, and the last to end comes first. Many end in one millisecond, so a place has two
+     * parts.
+     */
+    record ByEnd(long endedAt, long sequence) implements JobOrder {
+        private static final Comparator<ByEnd> LATEST_FIRST = Comparator.comparingLong(ByEnd::endedAt)
+                .thenComparingLong(ByEnd::sequence)
+                .reversed();
 
-/** Ends have no index, so this reads every job. It holds no more of them than it returns. */
-@Override
-public List<StoredJob> first(int count, VisibleJobs jobs, Predicate<StoredJob> wanted) {
-NavigableMap<ByEnd, StoredJob> latest = new TreeMap<>(LATEST_FIRST);
-jobs.newestFirst(Long.MAX_VALUE).filter(StoredJob::hasEnded).forEach(job -> {
-ByEnd place = placeOf(job);
-boolean fits = latest.size() < count || LATEST_FIRST.compare(place, latest.lastKey()) < 0;
-if (fits && LATEST_FIRST.compare(this, place) < 0 && wanted.test(job)) {
-latest.put(place, job);
-if (latest.size() > count) { latest.pollLastEntry(); }
-}
-});
-return List.copyOf(latest.values());
-}
+        /** Ends have no index, so this reads every job. It holds no more of them than it returns. */
+        @Override
+        public List<StoredJob> first(int count, VisibleJobs jobs, Predicate<StoredJob> wanted) {
+            NavigableMap<ByEnd, StoredJob> latest = new TreeMap<>(LATEST_FIRST);
+            jobs.newestFirst(Long.MAX_VALUE).filter(StoredJob::hasEnded).forEach(job -> {
+                ByEnd place = placeOf(job);
+                boolean fits = latest.size() < count || LATEST_FIRST.compare(place, latest.lastKey()) < 0;
+                if (fits && LATEST_FIRST.compare(this, place) < 0 && wanted.test(job)) {
+                    latest.put(place, job);
+                    if (latest.size() > count) {
+                        latest.pollLastEntry();
+                    }
+                }
+            });
+            return List.copyOf(latest.values());
+        }
 
-@Override
-public JsonNode cursorAfter(StoredJob job) {
-ByEnd place = placeOf(job);
-return TextNode.valueOf(place.endedAt() + "-" + place.sequence());
-}
+        @Override
+        public JsonNode cursorAfter(StoredJob job) {
+            ByEnd place = placeOf(job);
+            return TextNode.valueOf(place.endedAt() + "-" + place.sequence());
+        }
 
-private static ByEnd placeOf(StoredJob job) {
-return new ByEnd(job.entry().getResult().orElseThrow().getEndedAt(), job.entry().getSequence());
-}
+        private static ByEnd placeOf(StoredJob job) {
+            return new ByEnd(
+                    job.entry().getResult().orElseThrow().getEndedAt(),
+                    job.entry().getSequence());
+        }
 
-private static ByEnd parse(String cursor) {
-if (!cursor.matches("\\d{1,18}-\\d{1,18}")) {
-throw new IllegalArgumentException(Text.quote(cursor) + " is not the 'next' of a page with order=ended");
-}
-int dash = cursor.indexOf('-');
-return new ByEnd(Long.parseLong(cursor.substring(0, dash)), Long.parseLong(cursor.substring(dash + 1)));
-}
-}
+        private static ByEnd parse(String cursor) {
+            if (!cursor.matches("\\d{1,18}-\\d{1,18}")) {
+                throw new IllegalArgumentException(
+                        Text.quote(cursor) + " is not the 'next' of a page with order=ended");
+            }
+            int dash = cursor.indexOf('-');
+            return new ByEnd(Long.parseLong(cursor.substring(0, dash)), Long.parseLong(cursor.substring(dash + 1)));
+        }
+    }
 }

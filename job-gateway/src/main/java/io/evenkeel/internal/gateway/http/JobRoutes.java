@@ -1,9 +1,5 @@
 package io.evenkeel.internal.gateway.http;
 
-import java.util.function.Function;
-
-import static java.util.stream.Collectors.toSet;
-
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.evenkeel.internal.gateway.kafka.PoolView;
@@ -17,13 +13,9 @@ import io.evenkeel.internal.text.Text;
 import io.evenkeel.schemas.JobState;
 import io.javalin.http.Context;
 import io.javalin.http.HttpStatus;
-import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
-import java.util.Set;
-import java.util.function.Predicate;
-import org.jspecify.annotations.Nullable;
+import java.util.function.Function;
 
 /** Reading and cancelling jobs. */
 final class JobRoutes {
@@ -31,11 +23,11 @@ final class JobRoutes {
 
     private final PoolView view;
     private final Submissions submissions;
-private final Function<Context, VisibleJobs> visible;
+    private final Function<Context, VisibleJobs> visible;
     private final PlacementStack stack;
 
     JobRoutes(PoolView view, Submissions submissions, Function<Context, VisibleJobs> visible, PlacementStack stack) {
-this.visible = visible;
+        this.visible = visible;
         this.view = view;
         this.submissions = submissions;
         this.stack = stack;
@@ -43,10 +35,10 @@ this.visible = visible;
 
     void list(Context context) {
         JobQuery query = new JobQuery(context, view.state().jobs());
-int limit = (int) Http.queryNumber(context, "limit", 100, 1, MAX_PAGE);
-JobOrder order = JobOrder.of(context);
-List<StoredJob> found = order.first(limit + 1, visible.apply(context), query::matches);
-ObjectNode page = Json.object();
+        int limit = (int) Http.queryNumber(context, "limit", 100, 1, MAX_PAGE);
+        JobOrder order = JobOrder.of(context);
+        List<StoredJob> found = order.first(limit + 1, visible.apply(context), query::matches);
+        ObjectNode page = Json.object();
         page.set("jobs", Http.rows(context, found.stream().limit(limit).map(view(context)::summary)));
         if (found.size() > limit) {
             page.set("next", order.cursorAfter(found.get(limit - 1)));
@@ -66,8 +58,8 @@ ObjectNode page = Json.object();
                             HttpStatus.BAD_REQUEST, "field 'ids' must be an array of at most " + MAX_PAGE + " strings")
                     .with("field", "ids");
         }
-        Map<String, StoredJob> found =
-                visible.apply(context).find(ids.valueStream().map(JsonNode::asText).toList());
+        Map<String, StoredJob> found = visible.apply(context)
+                .find(ids.valueStream().map(JsonNode::asText).toList());
         Http.send(
                 context,
                 HttpStatus.OK,
@@ -77,9 +69,11 @@ ObjectNode page = Json.object();
     void cancel(Context context) {
         String id = context.pathParam("id");
         VisibleJobs jobs = visible.apply(context);
-if (!jobs.require(id).hasEnded()) { submissions.cancel(id, Guard.caller(context).name()); }
-StoredJob job = jobs.require(id);
-JobState state = job.state();
+        if (!jobs.require(id).hasEnded()) {
+            submissions.cancel(id, Guard.caller(context).name());
+        }
+        StoredJob job = jobs.require(id);
+        JobState state = job.state();
         if (States.isFinal(state) && state != JobState.CANCELLED) {
             throw new Problem(
                     HttpStatus.CONFLICT, "job %s has already %s".formatted(Text.quote(id), States.name(state)));
@@ -87,17 +81,14 @@ JobState state = job.state();
         Http.send(context, state == JobState.CANCELLED ? HttpStatus.OK : HttpStatus.ACCEPTED, detail(context, job));
     }
 
-
-
     private ObjectNode detail(Context context, StoredJob job) {
         Http.reserveRows(context, 2 * job.job().getTasks() + job.earlier().size());
         Http.reserve(context, JobMemory.of(job.job()));
         return view(context).detail(job);
     }
 
-private JobView view(Context context) { return new JobView(stack, view.members(), view.state(), visible.apply(context)::includes, System.currentTimeMillis()); }
-
-
-
-
+    private JobView view(Context context) {
+        return new JobView(
+                stack, view.members(), view.state(), visible.apply(context)::includes, System.currentTimeMillis());
+    }
 }

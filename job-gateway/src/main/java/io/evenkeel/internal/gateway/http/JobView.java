@@ -1,12 +1,5 @@
 package io.evenkeel.internal.gateway.http;
 
-import java.util.Set;
-import java.util.HashSet;
-import java.util.stream.Stream;
-import io.evenkeel.schemas.RunIf;
-import io.evenkeel.internal.scheduling.workflows.BatchReport;
-import java.util.function.Predicate;
-
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.evenkeel.internal.jobs.JobJson;
 import io.evenkeel.internal.jobs.JobRules;
@@ -17,6 +10,7 @@ import io.evenkeel.internal.scheduling.placement.PlacementStack;
 import io.evenkeel.internal.scheduling.state.JobTable;
 import io.evenkeel.internal.scheduling.state.PoolState;
 import io.evenkeel.internal.scheduling.state.StoredJob;
+import io.evenkeel.internal.scheduling.workflows.BatchReport;
 import io.evenkeel.internal.scheduling.workflows.Run;
 import io.evenkeel.internal.schemas.KindEntry;
 import io.evenkeel.internal.schemas.TaskEntry;
@@ -24,12 +18,17 @@ import io.evenkeel.internal.text.Json;
 import io.evenkeel.internal.text.Text;
 import io.evenkeel.schemas.Job;
 import io.evenkeel.schemas.JobState;
+import io.evenkeel.schemas.RunIf;
 import io.evenkeel.schemas.TaskStatus;
 import java.time.Instant;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.TreeMap;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Writes jobs' statuses for one request. */
@@ -39,11 +38,11 @@ final class JobView {
     private final Waits waits;
     private final Map<String, KindEntry> kinds;
     private final JobTable jobs;
-private final Predicate<StoredJob> visible;
+    private final Predicate<StoredJob> visible;
     private final long now;
 
     JobView(PlacementStack stack, List<Member> members, PoolState state, Predicate<StoredJob> visible, long now) {
-this.visible = visible;
+        this.visible = visible;
         kinds = state.kinds();
         jobs = state.jobs();
         this.now = now;
@@ -91,13 +90,15 @@ this.visible = visible;
             json.put("reason", Waits.whyAssigned(stored));
         } else if (state == JobState.RUNNING) {
             Waits.displacedBy(stored).ifPresent(other -> {
- boolean named = jobs.get(other).map(visible::test).orElse(true);
- json.put("reason", "stopping, preempted by " + (named ? Text.quote(other) : "another job"));
- if (named) { json.put("displacedBy", other); }
-});
-}
-job.getOwner().ifPresent(owner -> json.put("owner", owner));
-job.getOrderKey().ifPresent(key -> json.put("orderKey", key));
+                boolean named = jobs.get(other).map(visible::test).orElse(true);
+                json.put("reason", "stopping, preempted by " + (named ? Text.quote(other) : "another job"));
+                if (named) {
+                    json.put("displacedBy", other);
+                }
+            });
+        }
+        job.getOwner().ifPresent(owner -> json.put("owner", owner));
+        job.getOrderKey().ifPresent(key -> json.put("orderKey", key));
         job.getRecord()
                 .ifPresent(record -> json.putObject("record")
                         .put("topic", record.getTopic())
@@ -110,9 +111,11 @@ job.getOrderKey().ifPresent(key -> json.put("orderKey", key));
             json.put("needless", true);
         }
         if (state == JobState.FAILED) {
-Optional.of(BatchReport.failureOf(stored).lastLine()).filter(line -> !line.isEmpty()).ifPresent(line -> json.put("lastLine", line));
-}
-overuse(job, tasks).ifPresent(warning -> json.put("warning", warning));
+            Optional.of(BatchReport.failureOf(stored).lastLine())
+                    .filter(line -> !line.isEmpty())
+                    .ifPresent(line -> json.put("lastLine", line));
+        }
+        overuse(job, tasks).ifPresent(warning -> json.put("warning", warning));
         return withOutput(json, typical);
     }
 
@@ -129,25 +132,41 @@ overuse(job, tasks).ifPresent(warning -> json.put("warning", warning));
         json.set("parents", Json.array(parents.stream().limit(MAX_RELATIVES).map(this::relative)));
         json.set(
                 "children",
-                Json.array(jobs.children(stored, MAX_RELATIVES).stream().filter(visible).map(child -> relative(child.id()))));
-boolean mendable = isUnsuccessful(stored) && jobs.isLatest(stored) && !stored.entry().getNeedless() && stored.job().getRecord().isEmpty();
-Optional<StoredJob> blocker = mendable ? firstBlocker(stored) : Optional.empty();
-blocker.filter(visible).ifPresent(ancestor -> json.put("blockedBy", ancestor.id()));
-return json.put("retryable", mendable && blocker.isEmpty()); }
+                Json.array(jobs.children(stored, MAX_RELATIVES).stream()
+                        .filter(visible)
+                        .map(child -> relative(child.id()))));
+        boolean mendable = isUnsuccessful(stored)
+                && jobs.isLatest(stored)
+                && !stored.entry().getNeedless()
+                && stored.job().getRecord().isEmpty();
+        Optional<StoredJob> blocker = mendable ? firstBlocker(stored) : Optional.empty();
+        blocker.filter(visible).ifPresent(ancestor -> json.put("blockedBy", ancestor.id()));
+        return json.put("retryable", mendable && blocker.isEmpty());
+    }
 
-/** The ancestor that must be retried first, since a retry of this job alone would be cancelled at once. */
-private Optional<StoredJob> firstBlocker(StoredJob stored) {
-Set<String> seen = new HashSet<>();
-return Stream.iterate(blockingParent(stored), parent -> parent.filter(job -> seen.add(job.id())).isPresent(), parent -> parent.filter(visible).flatMap(this::blockingParent))
-.flatMap(Optional::stream).reduce((nearer, further) -> further);
-}
+    /** The ancestor that must be retried first, since a retry of this job alone would be cancelled at once. */
+    private Optional<StoredJob> firstBlocker(StoredJob stored) {
+        Set<String> seen = new HashSet<>();
+        return Stream.iterate(
+                        blockingParent(stored),
+                        parent -> parent.filter(job -> seen.add(job.id())).isPresent(),
+                        parent -> parent.filter(visible).flatMap(this::blockingParent))
+                .flatMap(Optional::stream)
+                .reduce((nearer, further) -> further);
+    }
 
-private Optional<StoredJob> blockingParent(StoredJob child) {
-return child.job().getRunIf() == RunIf.FAILED || child.job().getRunIf() == RunIf.ENDED ? Optional.empty()
-: child.job().getAfter().stream().flatMap(id -> jobs.parent(id, child).stream()).filter(JobView::isUnsuccessful).findFirst();
-}
+    private Optional<StoredJob> blockingParent(StoredJob child) {
+        return child.job().getRunIf() == RunIf.FAILED || child.job().getRunIf() == RunIf.ENDED
+                ? Optional.empty()
+                : child.job().getAfter().stream()
+                        .flatMap(id -> jobs.parent(id, child).stream())
+                        .filter(JobView::isUnsuccessful)
+                        .findFirst();
+    }
 
-private static boolean isUnsuccessful(StoredJob job) { return job.hasEnded() && job.state() != JobState.SUCCEEDED; }
+    private static boolean isUnsuccessful(StoredJob job) {
+        return job.hasEnded() && job.state() != JobState.SUCCEEDED;
+    }
 
     /** Where and when it ran. */
     static ObjectNode toJson(Run run) {
@@ -183,7 +202,12 @@ private static boolean isUnsuccessful(StoredJob job) { return job.hasEnded() && 
     private ObjectNode relative(String id) {
         return Json.object()
                 .put("id", id)
-                .put("state", jobs.get(id).filter(visible).map(job -> States.name(job.state())).orElse(null));
+                .put(
+                        "state",
+                        jobs.get(id)
+                                .filter(visible)
+                                .map(job -> States.name(job.state()))
+                                .orElse(null));
     }
 
     private static ObjectNode task(TaskStatus task, @Nullable TaskEntry entry) {

@@ -22,7 +22,8 @@ final class Page {
             "/page/batch.js",
             "/page/batches.js",
             "/page/dom.js",
-            "/page/feeds.js", "/page/job.js",
+            "/page/feeds.js",
+            "/page/job.js",
             "/page/jobs.js",
             "/page/nodes.js",
             "/page/output.js",
@@ -31,7 +32,11 @@ final class Page {
             "/page/place.js",
             "/page/pool.js",
             "/page/queues.js",
-            "/page/schedules.js", "/page/session.js", "/page/terminal.js", "/page/timeline.js", "/page/usage.js",
+            "/page/schedules.js",
+            "/page/session.js",
+            "/page/terminal.js",
+            "/page/timeline.js",
+            "/page/usage.js",
             "/page/words.js");
 
     private static final Map<String, String> TYPES =
@@ -44,13 +49,14 @@ final class Page {
 
     private Page() {}
 
-
-
     static Stream<Route> routes() {
         return Stream.concat(
                 FILES.entrySet().stream()
-                        .map(file ->
-                                new Route(HandlerType.GET, file.getKey(), Access.ANYONE, context -> send(context, file.getValue()))),
+                        .map(file -> new Route(
+                                HandlerType.GET,
+                                file.getKey(),
+                                Access.ANYONE,
+                                context -> send(context, file.getValue()))),
                 Stream.of(new Route(HandlerType.GET, "/page/{module}", Access.ANYONE, Page::sendModule)));
     }
 

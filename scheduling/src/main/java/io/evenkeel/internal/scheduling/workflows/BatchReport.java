@@ -50,7 +50,7 @@ public final class BatchReport {
     private final long now;
 
     /** {@code now} is in milliseconds since 1970. */
-public BatchReport(PoolState state, Stream<StoredJob> batch, long now) {
+    public BatchReport(PoolState state, Stream<StoredJob> batch, long now) {
         this.state = state;
         this.now = now;
         jobs = batch.filter(state.jobs()::isLatest).toList();
@@ -61,11 +61,22 @@ public BatchReport(PoolState state, Stream<StoredJob> batch, long now) {
                 .filter(job -> job.hasEnded()
                         && job.state() != JobState.SUCCEEDED
                         && !job.entry().getNeedless())
-                .map(BatchReport::failureOf).toList()); }
+                .map(BatchReport::failureOf)
+                .toList());
+    }
 
-/** The job as {@link #failures} takes it. Its output is that of its first task that failed. */
-public static Failures.Failure failureOf(StoredJob job) {
-return new Failures.Failure( job.id(), job.state(), job.entry().getResult().flatMap(JobResult::getReason), job.entry().getCause(), job.statuses().stream() .filter(task -> task.getState() == JobState.FAILED) .findFirst() .flatMap(TaskStatus::getOutput)); }
+    /** The job as {@link #failures} takes it. Its output is that of its first task that failed. */
+    public static Failures.Failure failureOf(StoredJob job) {
+        return new Failures.Failure(
+                job.id(),
+                job.state(),
+                job.entry().getResult().flatMap(JobResult::getReason),
+                job.entry().getCause(),
+                job.statuses().stream()
+                        .filter(task -> task.getState() == JobState.FAILED)
+                        .findFirst()
+                        .flatMap(TaskStatus::getOutput));
+    }
 
     /**
      * When it would end with these nodes to itself and no more failures: by its remaining work or its longest remaining
