@@ -80,23 +80,7 @@ final class JobView {
                 .put(
                         "submittedAt",
                         Instant.ofEpochMilli(stored.entry().getSubmittedAt()).toString());
-        stored.entry().getResult().ifPresent(result -> {
-            json.put("endedAt", Instant.ofEpochMilli(result.getEndedAt()).toString());
-            result.getReason().ifPresent(reason -> json.put("reason", reason));
-        });
-        if (state == JobState.QUEUED) {
-            json.put("reason", waits.whyQueued(stored, typical, now));
-        } else if (state == JobState.ASSIGNED) {
-            json.put("reason", Waits.whyAssigned(stored));
-        } else if (state == JobState.RUNNING) {
-            Waits.displacedBy(stored).ifPresent(other -> {
-                boolean named = jobs.get(other).map(visible::test).orElse(true);
-                json.put("reason", "stopping, preempted by " + (named ? Text.quote(other) : "another job"));
-                if (named) {
-                    json.put("displacedBy", other);
-                }
-            });
-        }
+        putStanding(json, stored, state, typical);
         job.getOwner().ifPresent(owner -> json.put("owner", owner));
         job.getOrderKey().ifPresent(key -> json.put("orderKey", key));
         job.getRecord()
@@ -117,6 +101,27 @@ final class JobView {
         }
         overuse(job, tasks).ifPresent(warning -> json.put("warning", warning));
         return withOutput(json, typical);
+    }
+
+    /** When and why it ended, or why it waits or stops. */
+    private void putStanding(ObjectNode json, StoredJob stored, JobState state, TaskStatus typical) {
+        stored.entry().getResult().ifPresent(result -> {
+            json.put("endedAt", Instant.ofEpochMilli(result.getEndedAt()).toString());
+            result.getReason().ifPresent(reason -> json.put("reason", reason));
+        });
+        if (state == JobState.QUEUED) {
+            json.put("reason", waits.whyQueued(stored, typical, now));
+        } else if (state == JobState.ASSIGNED) {
+            json.put("reason", Waits.whyAssigned(stored));
+        } else if (state == JobState.RUNNING) {
+            Waits.displacedBy(stored).ifPresent(other -> {
+                boolean named = jobs.get(other).map(visible::test).orElse(true);
+                json.put("reason", "stopping, preempted by " + (named ? Text.quote(other) : "another job"));
+                if (named) {
+                    json.put("displacedBy", other);
+                }
+            });
+        }
     }
 
     /** The summary, the job as it was submitted, each task and attempt, and its parents and children. */
