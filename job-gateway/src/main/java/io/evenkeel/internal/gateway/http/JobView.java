@@ -10,6 +10,7 @@ import io.evenkeel.internal.scheduling.placement.PlacementStack;
 import io.evenkeel.internal.scheduling.state.JobTable;
 import io.evenkeel.internal.scheduling.state.PoolState;
 import io.evenkeel.internal.scheduling.state.StoredJob;
+import io.evenkeel.internal.scheduling.workflows.BatchReport;
 import io.evenkeel.internal.scheduling.workflows.Run;
 import io.evenkeel.internal.schemas.KindEntry;
 import io.evenkeel.internal.schemas.TaskEntry;
@@ -17,13 +18,17 @@ import io.evenkeel.internal.text.Json;
 import io.evenkeel.internal.text.Text;
 import io.evenkeel.schemas.Job;
 import io.evenkeel.schemas.JobState;
+import io.evenkeel.schemas.RunIf;
 import io.evenkeel.schemas.TaskStatus;
 import java.time.Instant;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.Predicate;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Writes jobs' statuses for one request. */
@@ -75,6 +80,31 @@ final class JobView {
                 .put(
                         "submittedAt",
                         Instant.ofEpochMilli(stored.entry().getSubmittedAt()).toString());
+        putStanding(json, stored, state, typical);
+        job.getOwner().ifPresent(owner -> json.put("owner", owner));
+        job.getOrderKey().ifPresent(key -> json.put("orderKey", key));
+        job.getRecord()
+                .ifPresent(record -> json.putObject("record")
+                        .put("topic", record.getTopic())
+                        .put("partition", record.getPartition())
+                        .put("offset", record.getOffset()));
+        job.getRetryOf().ifPresent(original -> json.put("retryOf", original));
+        jobs.retryOf(stored).ifPresent(retry -> json.put("retriedAs", retry.id()));
+        stored.entry().getCause().ifPresent(cause -> json.put("cause", cause));
+        if (stored.entry().getNeedless()) {
+            json.put("needless", true);
+        }
+        if (state == JobState.FAILED) {
+            Optional.of(BatchReport.failureOf(stored).lastLine())
+                    .filter(line -> !line.isEmpty())
+                    .ifPresent(line -> json.put("lastLine", line));
+        }
+        overuse(job, tasks).ifPresent(warning -> json.put("warning", warning));
+        return withOutput(json, typical);
+    }
+
+    /** When and why it ended, or why it waits or stops. */
+    private void putStanding(ObjectNode json, StoredJob stored, JobState state, TaskStatus typical) {
         stored.entry().getResult().ifPresent(result -> {
             json.put("endedAt", Instant.ofEpochMilli(result.getEndedAt()).toString());
             result.getReason().ifPresent(reason -> json.put("reason", reason));
@@ -92,21 +122,6 @@ final class JobView {
                 }
             });
         }
-        job.getOwner().ifPresent(owner -> json.put("owner", owner));
-        job.getOrderKey().ifPresent(key -> json.put("orderKey", key));
-        job.getRecord()
-                .ifPresent(record -> json.putObject("record")
-                        .put("topic", record.getTopic())
-                        .put("partition", record.getPartition())
-                        .put("offset", record.getOffset()));
-        job.getRetryOf().ifPresent(original -> json.put("retryOf", original));
-        jobs.retryOf(stored).ifPresent(retry -> json.put("retriedAs", retry.id()));
-        stored.entry().getCause().ifPresent(cause -> json.put("cause", cause));
-        if (stored.entry().getNeedless()) {
-            json.put("needless", true);
-        }
-        overuse(job, tasks).ifPresent(warning -> json.put("warning", warning));
-        return withOutput(json, typical);
     }
 
     /** The summary, the job as it was submitted, each task and attempt, and its parents and children. */
@@ -125,7 +140,37 @@ final class JobView {
                 Json.array(jobs.children(stored, MAX_RELATIVES).stream()
                         .filter(visible)
                         .map(child -> relative(child.id()))));
-        return json;
+        boolean mendable = isUnsuccessful(stored)
+                && jobs.isLatest(stored)
+                && !stored.entry().getNeedless()
+                && stored.job().getRecord().isEmpty();
+        Optional<StoredJob> blocker = mendable ? firstBlocker(stored) : Optional.empty();
+        blocker.filter(visible).ifPresent(ancestor -> json.put("blockedBy", ancestor.id()));
+        return json.put("retryable", mendable && blocker.isEmpty());
+    }
+
+    /** The ancestor that must be retried first, since a retry of this job alone would be cancelled at once. */
+    private Optional<StoredJob> firstBlocker(StoredJob stored) {
+        Set<String> seen = new HashSet<>();
+        return Stream.iterate(
+                        blockingParent(stored),
+                        parent -> parent.filter(job -> seen.add(job.id())).isPresent(),
+                        parent -> parent.filter(visible).flatMap(this::blockingParent))
+                .flatMap(Optional::stream)
+                .reduce((nearer, further) -> further);
+    }
+
+    private Optional<StoredJob> blockingParent(StoredJob child) {
+        return child.job().getRunIf() == RunIf.FAILED || child.job().getRunIf() == RunIf.ENDED
+                ? Optional.empty()
+                : child.job().getAfter().stream()
+                        .flatMap(id -> jobs.parent(id, child).stream())
+                        .filter(JobView::isUnsuccessful)
+                        .findFirst();
+    }
+
+    private static boolean isUnsuccessful(StoredJob job) {
+        return job.hasEnded() && job.state() != JobState.SUCCEEDED;
     }
 
     /** Where and when it ran. */

@@ -22,6 +22,7 @@ final class Page {
             "/page/batch.js",
             "/page/batches.js",
             "/page/dom.js",
+            "/page/feeds.js",
             "/page/job.js",
             "/page/jobs.js",
             "/page/nodes.js",
@@ -31,7 +32,11 @@ final class Page {
             "/page/place.js",
             "/page/pool.js",
             "/page/queues.js",
+            "/page/schedules.js",
+            "/page/session.js",
+            "/page/terminal.js",
             "/page/timeline.js",
+            "/page/usage.js",
             "/page/words.js");
 
     private static final Map<String, String> TYPES =

@@ -61,16 +61,21 @@ public final class BatchReport {
                 .filter(job -> job.hasEnded()
                         && job.state() != JobState.SUCCEEDED
                         && !job.entry().getNeedless())
-                .map(job -> new Failures.Failure(
-                        job.id(),
-                        job.state(),
-                        job.entry().getResult().flatMap(JobResult::getReason),
-                        job.entry().getCause(),
-                        job.statuses().stream()
-                                .filter(task -> task.getState() == JobState.FAILED)
-                                .findFirst()
-                                .flatMap(TaskStatus::getOutput)))
+                .map(BatchReport::failureOf)
                 .toList());
+    }
+
+    /** The job as {@link #failures} takes it. Its output is that of its first task that failed. */
+    public static Failures.Failure failureOf(StoredJob job) {
+        return new Failures.Failure(
+                job.id(),
+                job.state(),
+                job.entry().getResult().flatMap(JobResult::getReason),
+                job.entry().getCause(),
+                job.statuses().stream()
+                        .filter(task -> task.getState() == JobState.FAILED)
+                        .findFirst()
+                        .flatMap(TaskStatus::getOutput));
     }
 
     /**
