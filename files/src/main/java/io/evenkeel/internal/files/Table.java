@@ -29,15 +29,22 @@ public final class Table {
     /** One row that is not blank. Its number is its line in the file, as an editor counts. */
     public final class Row {
         private final long number;
+        private final long ordinal;
         private final List<String> cells;
 
-        private Row(long number, List<String> cells) {
-            this.number = number;
+        private Row(long number, long ordinal, List<String> cells) {
+ this.number = number;
+ this.ordinal = ordinal;
             this.cells = cells;
         }
 
         public long number() {
             return number;
+        }
+
+        /** Its place among the rows of data, from 1, which titles, comments and blank rows do not change. */
+        public long ordinal() {
+            return ordinal;
         }
 
         public String place() {
@@ -163,15 +170,15 @@ public final class Table {
     /** Likewise, but it returns whether there was any. */
     public boolean forEachRowIfAny(Consumer<Row> action) {
         long number = header.line() + 1L;
-        boolean any = false;
+        long rows = 0;
         RecordReader reader = new RecordReader(text, header.end(text));
         try (CSVParser parser = CSVParser.parse(reader, Header.format(header.separator()))) {
             for (CSVRecord record : parser) {
-                Row row = new Row(number, Header.cells(record));
+                Row row = new Row(number, rows + 1, Header.cells(record));
                 if (isData(row.cells)) {
-                    check(row, !any);
+                    check(row, rows == 0);
                     action.accept(row);
-                    any = true;
+                    rows++;
                 }
                 number = header.line() + parser.getCurrentLineNumber() + 1;
                 reader.startRecord();
@@ -182,13 +189,13 @@ public final class Table {
                             ? RecordReader.TOO_LONG + ", or a quote is not closed"
                             : "a quote is not closed, or has text after it"));
         }
-        return any;
+        return rows > 0;
     }
 
     private boolean looksLikeData(List<String> cells, List<String> required) {
         return cells.size() == header.names().size()
                 && required.stream()
-                        .noneMatch(column -> new Row(0, cells).text(column).isEmpty())
+                        .noneMatch(column -> new Row(0, 0, cells).text(column).isEmpty())
                 && cells.stream().anyMatch(cell -> !cell.isEmpty() && Character.isDigit(cell.charAt(0)));
     }
 

@@ -39,6 +39,11 @@ public final class Numbers {
         return value.longValueExact();
     }
 
+    /** For a quantity that may or may not have decimals, so that {@code 1.500} is refused. */
+    public static BigDecimal exact(String text) {
+        return parse(text, "a number");
+    }
+
     /** For a quantity that usually has decimals, so that a lone point is a decimal point. */
     public static BigDecimal decimal(String text) {
         return AMBIGUOUS.matcher(text).matches() && text.contains(".") ? new BigDecimal(text) : parse(text, "a number");

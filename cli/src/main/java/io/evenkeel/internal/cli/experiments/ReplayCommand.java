@@ -1,5 +1,7 @@
 package io.evenkeel.internal.cli.experiments;
 
+import io.evenkeel.internal.simulator.traces.BareUnit;
+
 import static java.util.Objects.requireNonNullElse;
 
 import io.evenkeel.internal.cli.options.InputFiles;
@@ -38,8 +40,8 @@ public final class ReplayCommand implements Runnable {
 
     @Parameters(
             paramLabel = "TRACE",
-            description = "SWF, an openb list of pods, or CSV with cost and perhaps submit, cores, memoryMb, gpus, id,"
-                    + " origin, requested, user. May be gzipped.")
+            description = "SWF, the output of sacct --parsable2, an openb list of pods, or CSV with cost and perhaps"
+                    + " submit, cores, memoryMb, gpus, id, origin, requested, user. May be gzipped.")
     private Path file;
 
     @Option(
@@ -81,6 +83,12 @@ public final class ReplayCommand implements Runnable {
             description = "Make each estimate wrong by up to this factor, either way (default: 1).")
     private double noise = 1;
 
+    @Option(
+            names = "--time-unit",
+            paramLabel = "ms|s|m|h",
+            description = "The unit of a CSV trace's times that have none (default: ms).")
+    private BareUnit timeUnit = BareUnit.MS;
+
     @Option(names = "--origins", description = "Give each job without an origin the node that its id hashes to.")
     private boolean origins;
 
@@ -117,9 +125,10 @@ public final class ReplayCommand implements Runnable {
         List<Machine> cluster = ClusterFile.read(InputFiles.open(spec, clusterFile));
         ReplayExperiment experiment =
                 new ReplayExperiment(batch, load, estimates, noise, origins, interval, horizon, seed);
-        Trace trace = experiment.read(InputFiles.open(spec, file), cluster);
+        Trace trace = experiment.read(InputFiles.open(spec, file), cluster, timeUnit);
         PrintWriter err = spec.commandLine().getErr();
         trace.complaints().forEach(err::println);
+        trace.gangs().ifPresent(err::println);
         experiment.missingRequests(trace).ifPresent(err::println);
         trace.unknownOrigins(cluster).ifPresent(err::println);
         List<Strategy> chosen = requireNonNullElse(policies, List.of(Strategy.values())).stream()

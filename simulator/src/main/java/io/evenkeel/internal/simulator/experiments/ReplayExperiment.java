@@ -1,5 +1,7 @@
 package io.evenkeel.internal.simulator.experiments;
 
+import io.evenkeel.internal.simulator.traces.BareUnit;
+
 import io.evenkeel.internal.consensus.Quantities;
 import io.evenkeel.internal.consensus.Split;
 import io.evenkeel.internal.consensus.graph.Topology;
@@ -40,11 +42,9 @@ public record ReplayExperiment(
         Interval interval,
         Duration horizon,
         long seed) {
-    /** Leaves out the jobs that no node is large enough for, unless batches make them all small. */
-    public Trace read(TextFile file, List<Machine> cluster) {
-        return Trace.read(
-                file,
-                batch == null ? cluster.stream().map(Machine::size).distinct().toList() : Trace.ANY_NODE);
+/** Fits the jobs to the cluster, unless batches make them all small. */
+    public Trace read(TextFile file, List<Machine> cluster, BareUnit unit) {
+        return Trace.read(file, batch == null ? cluster.stream().map(Machine::size).toList() : Trace.ANY_NODE, unit);
     }
 
     /** A line about the jobs whose requested time is wanted and missing, if there are any. */

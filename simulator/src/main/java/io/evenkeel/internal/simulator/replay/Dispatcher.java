@@ -4,7 +4,7 @@ package io.evenkeel.internal.simulator.replay;
 interface Dispatcher {
     void onArrival(int job);
 
-    void onEnd(int job, int machine);
+    void onEnd(int job, int task, int machine);
 
     /** Called after all the events of one instant. Returns when to be called again even if nothing happens. */
     default long settle() {

@@ -36,7 +36,7 @@ final class EvenkeelDispatcher implements Dispatcher {
     private final InstantGateway gateway;
     private final Map<String, RunQueue> queuesById = new HashMap<>();
     private final List<RunQueue> queues = new ArrayList<>();
-    private final Map<Integer, AttemptId> running = new HashMap<>();
+    private final Map<JobTask, AttemptId> running = new HashMap<>();
 
     /** When running jobs are expected to end. Only within a horizon of one does the mere passing of time make room. */
     private final Queue<Long> expectedEnds = new PriorityQueue<>();
@@ -65,7 +65,7 @@ final class EvenkeelDispatcher implements Dispatcher {
                 .submit(job.size()
                         .job()
                         .setId(String.valueOf(index))
-                        .setCost(Math.min(job.estimate(), Durations.MAX.toMillis()))
+                        .setCost(Math.min(job.estimate() / job.tasks(), Durations.MAX.toMillis())).setTasks(job.tasks()).setGang(job.tasks() > 1)
                         .setKind(job.user().isEmpty() ? null : job.user())
                         .setBatch(job.batched() ? "replay" : null)
                         .setOrigin(job.origin().isEmpty() ? null : job.origin())
@@ -73,10 +73,10 @@ final class EvenkeelDispatcher implements Dispatcher {
     }
 
     @Override
-    public void onEnd(int job, int machine) {
+    public void onEnd(int job, int task, int machine) {
         gateway.advanceTo(replay.now());
         queues.get(machine)
-                .onEnded(requireNonNull(running.remove(job)), Ending.of(Completion.succeeded()), replay.now());
+                .onEnded(requireNonNull(running.remove(new JobTask(job, task))), Ending.of(Completion.succeeded()), replay.now());
     }
 
     @Override
@@ -133,13 +133,13 @@ final class EvenkeelDispatcher implements Dispatcher {
         @Override
         public void start(Assignment assignment, Map<String, List<Integer>> devices) {
             int job = Integer.parseInt(assignment.getJob().getId());
-            running.put(job, AttemptId.of(assignment));
+            running.put(new JobTask(job, assignment.getTask()), AttemptId.of(assignment));
             expectedEnds.add(replay.now()
                     + Estimate.of(
                                     assignment.getJob(),
                                     replay.cluster.get(machine).speed())
                             .durationMs());
-            replay.start(job, machine, devices);
+            replay.start(job, assignment.getTask(), machine, devices);
         }
 
         @Override

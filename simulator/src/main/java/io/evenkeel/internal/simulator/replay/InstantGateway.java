@@ -93,7 +93,7 @@ public final class InstantGateway {
                                 ? Map.of()
                                 : Map.of(Devices.GPU, (int) machine.size().gpus()))
                 .setTypes(List.of(TYPE))
-                .setRecalls(true)
+                .setRecalls(true).setHost(machine.id())
                 .build();
     }
 

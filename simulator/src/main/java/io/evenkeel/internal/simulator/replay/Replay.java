@@ -52,16 +52,17 @@ public final class Replay {
         }
     }
 
-    private record End(long at, int job, int machine, Map<String, List<Integer>> devices) {}
+    private record End(long at, int job, int task, int machine, Map<String, List<Integer>> devices) {}
 
     final List<TraceJob> jobs;
     final List<Machine> cluster;
-    private final Queue<End> ends = new PriorityQueue<>(comparingLong(End::at).thenComparingInt(End::job));
+    private final Queue<End> ends = new PriorityQueue<>(comparingLong(End::at).thenComparingInt(End::job).thenComparingInt(End::task));
     private final List<NoOvercommit> checkers;
     private final List<Space> free;
     private final Map<Size, Job> shapes = new HashMap<>();
     private final double[] busyCoreMs;
     private final long[] waits;
+    private final int[] tasksLeft;
     private double movedWork;
     private int waitingForGpus;
     private long idleGpuParts;
@@ -86,10 +87,11 @@ public final class Replay {
                 .sum();
         busyCoreMs = new double[cluster.size()];
         waits = new long[jobs.size()];
+        tasksLeft = jobs.stream().mapToInt(TraceJob::tasks).toArray();
     }
 
     /**
-     * The jobs are in order of submission, from time 0, and each fits some machine. {@code onEnded} is run as each
+     * The jobs are in order of submission, from time 0, and each fits the idle cluster. {@code onEnded} is run as each
      * ends.
      */
     public static Result run(
@@ -118,7 +120,7 @@ public final class Replay {
 
     private double timeToFill(ToDoubleFunction<Size> dimension) {
         double work = jobs.stream()
-                .mapToDouble(job -> dimension.applyAsDouble(job.size()) * job.cost() / job.cores())
+                .mapToDouble(job -> dimension.applyAsDouble(job.size()) * job.cost() / job.size().cores())
                 .sum();
         return work == 0
                 ? 0
@@ -132,7 +134,7 @@ public final class Replay {
         return now;
     }
 
-    /** What the job needs, in the form that a {@link Space} takes. */
+    /** What each task of the job needs, in the form that a {@link Space} takes. */
     Job shape(int job) {
         return shapes.computeIfAbsent(jobs.get(job).size(), size -> size.job().build());
     }
@@ -141,27 +143,38 @@ public final class Replay {
         return free.get(machine);
     }
 
-    boolean fits(int job, int machine) {
-        return jobs.get(job).cores() <= free(machine).cores() && free(machine).fits(shape(job));
+    /** What no running task holds. */
+    Size unused(int machine) {
+        Space space = free(machine);
+        return new Size((int) space.cores(), (int) space.memoryMb(), space.devices().idle(Devices.GPU));
     }
 
-    /** On the devices that a node would choose. */
-    void start(int job, int machine) {
-        start(job, machine, free(machine).devices().choose(shape(job).getResources()));
+    /** How many of the job's tasks could start on the machine now. */
+    int room(int job, int machine) {
+        Size task = jobs.get(job).size();
+        if (task.cores() > free(machine).cores() || !free(machine).fits(shape(job))) {
+            return 0;
+        }
+        return jobs.get(job).tasks() == 1 ? 1 : unused(machine).copiesOf(task);
     }
 
-    void start(int index, int machine, Map<String, List<Integer>> devices) {
+    /** Starts a task on the devices that a node would choose. */
+    void start(int job, int task, int machine) {
+        start(job, task, machine, free(machine).devices().choose(shape(job).getResources()));
+    }
+
+    void start(int index, int task, int machine, Map<String, List<Integer>> devices) {
         TraceJob job = jobs.get(index);
         long duration = job.durationMs(cluster.get(machine));
-        checkers.get(machine).started(job.cores(), job.size().memoryMb());
+        checkers.get(machine).started(job.size().cores(), job.size().memoryMb());
         checkers.get(machine).took(shape(index).getResources(), devices);
         free(machine).take(shape(index), devices);
         waitingForGpus -= job.size().gpus() > 0 ? 1 : 0;
         idleGpuParts -= Devices.parts(job.size().gpus());
-        busyCoreMs[machine] += (double) duration * job.cores();
-        movedWork += job.home(cluster).equals(cluster.get(machine)) ? 0 : (double) job.cost();
+        busyCoreMs[machine] += (double) duration * job.size().cores();
+        movedWork += job.home(cluster).equals(cluster.get(machine)) ? 0 : (double) job.cost() / job.tasks();
         waits[index] = now - job.submitMs();
-        ends.add(new End(now + duration, index, machine, devices));
+        ends.add(new End(now + duration, index, task, machine, devices));
     }
 
     private void release(End end) {
@@ -186,14 +199,17 @@ public final class Replay {
                 throw new Violation("Progress", (jobs.size() - ended) + " jobs were never started");
             }
             idleGpuMs += waitingForGpus == 0 ? 0 : (double) (now - before) * idleGpuParts / Devices.PARTS;
-            for (; !ends.isEmpty() && ends.element().at() <= now; ended++) {
+            while (!ends.isEmpty() && ends.element().at() <= now) {
                 End end = ends.remove();
                 release(end);
-                dispatcher.onEnd(end.job(), end.machine());
-                onEnded.run();
+                dispatcher.onEnd(end.job(), end.task(), end.machine());
+                if (--tasksLeft[end.job()] == 0) {
+                    ended++;
+                    onEnded.run();
+                }
             }
             while (arrived < jobs.size() && jobs.get(arrived).submitMs() <= now) {
-                waitingForGpus += jobs.get(arrived).size().gpus() > 0 ? 1 : 0;
+                waitingForGpus += jobs.get(arrived).size().gpus() > 0 ? jobs.get(arrived).tasks() : 0;
                 dispatcher.onArrival(arrived++);
             }
             wakeAt = dispatcher.settle();

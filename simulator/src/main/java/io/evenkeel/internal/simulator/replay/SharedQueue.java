@@ -3,7 +3,6 @@ package io.evenkeel.internal.simulator.replay;
 import static java.util.Comparator.comparing;
 
 import io.evenkeel.internal.jobs.Devices;
-import io.evenkeel.internal.jobs.Space;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.Map;
@@ -17,10 +16,13 @@ import java.util.stream.IntStream;
  * ever kept idle for a wide job, which is best for the mean wait and worst for the wide.
  */
 final class SharedQueue implements Dispatcher {
+    /** Jobs that are alike in this fit or fail to fit together, so only the first of them is tried. */
+    private record Demand(Size size, int tasks) {}
+
     private final Replay replay;
     private final Strategy strategy;
     private final Comparator<Integer> order;
-    private final Map<Size, Queue<Integer>> waiting = new HashMap<>();
+    private final Map<Demand, Queue<Integer>> waiting = new HashMap<>();
 
     SharedQueue(Replay replay, Strategy strategy) {
         this.replay = replay;
@@ -32,12 +34,12 @@ final class SharedQueue implements Dispatcher {
 
     @Override
     public void onArrival(int job) {
-        waiting.computeIfAbsent(replay.jobs.get(job).size(), unused -> new PriorityQueue<>(order))
+        waiting.computeIfAbsent(demandOf(job), unused -> new PriorityQueue<>(order))
                 .add(job);
     }
 
     @Override
-    public void onEnd(int job, int machine) {}
+    public void onEnd(int job, int task, int machine) {}
 
     @Override
     public long settle() {
@@ -46,20 +48,39 @@ final class SharedQueue implements Dispatcher {
         while (!inOrder.isEmpty()) {
             Queue<Integer> alike = inOrder.remove();
             int job = alike.element();
-            Optional<Integer> machine = IntStream.range(0, replay.cluster.size())
-                    .filter(any -> replay.fits(job, any))
-                    .boxed()
-                    .min(preference(job));
-            if (machine.isPresent()) {
-                replay.start(alike.remove(), machine.get());
+            if (startIfItFits(job)) {
+                alike.remove();
                 if (alike.isEmpty()) {
-                    waiting.remove(replay.jobs.get(job).size());
+                    waiting.remove(demandOf(job));
                 } else {
                     inOrder.add(alike);
                 }
             }
         }
         return Long.MAX_VALUE;
+    }
+
+    private boolean startIfItFits(int job) {
+        int tasks = replay.jobs.get(job).tasks();
+        if (tasks > 1 && machines().mapToLong(machine -> replay.room(job, machine)).sum() < tasks) {
+            return false;
+        }
+        for (int task = 0; task < tasks; task++) {
+            Optional<Integer> machine = machines().filter(any -> replay.room(job, any) > 0).boxed().min(preference(job));
+            if (machine.isEmpty()) {
+                return false;
+            }
+            replay.start(job, task, machine.get());
+        }
+        return true;
+    }
+
+    private IntStream machines() {
+        return IntStream.range(0, replay.cluster.size());
+    }
+
+    private Demand demandOf(int job) {
+        return new Demand(replay.jobs.get(job).size(), replay.jobs.get(job).tasks());
     }
 
     private double estimatedTime(int job) {
@@ -86,9 +107,7 @@ final class SharedQueue implements Dispatcher {
     }
 
     private double freeShare(Size job, int machine) {
-        Space space = replay.free(machine);
-        Size free = new Size(
-                (int) space.cores(), (int) space.memoryMb(), space.devices().idle(Devices.GPU));
+        Size free = replay.unused(machine);
         Size whole = replay.cluster.get(machine).size();
         return Size.DIMENSIONS.stream()
                 .filter(dimension -> dimension.applyAsDouble(job) > 0)

@@ -23,6 +23,15 @@ public record Size(int cores, int memoryMb, double gpus) {
         return job.cores <= cores && job.memoryMb <= memoryMb && job.gpus <= gpus;
     }
 
+    /** How many tasks of that size fit in this one at once. */
+    public int copiesOf(Size task) {
+        return (int) DIMENSIONS.stream()
+                .filter(dimension -> dimension.applyAsDouble(task) > 0)
+                .mapToDouble(dimension -> dimension.applyAsDouble(this) / dimension.applyAsDouble(task))
+                .min()
+                .orElseThrow();
+    }
+
     /** A job that needs this much. */
     Job.Builder job() {
         return Job.newBuilder()

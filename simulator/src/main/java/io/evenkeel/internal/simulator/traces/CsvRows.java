@@ -27,17 +27,20 @@ final class CsvRows {
 
     private final TextFile file;
     private final Table table;
+    private final BareTimes bareTimes;
     private final SubmitTimes submitTimes;
     private final Names names;
     private long lastRow;
 
-    CsvRows(TextFile file, String text) {
+    CsvRows(TextFile file, String text, BareUnit unit) {
         this.file = file;
         this.table = new Table(file, text, List.of("cost"), OPTIONAL);
-        this.submitTimes = new SubmitTimes();
+        this.bareTimes = new BareTimes(unit.length());
+        this.submitTimes = new SubmitTimes(bareTimes);
         this.names = new Names(file);
         table.forEachRow(row -> {
             submitTimes.survey(row);
+            List.of("cost", "requested", "submit").forEach(column -> bareTimes.survey(row.text(column)));
             lastRow = row.number();
         });
         submitTimes.conclude(file);
@@ -50,24 +53,23 @@ final class CsvRows {
     TraceJob job(Table.Row row) {
         require(row.number() != lastRow || !row.startsWithTotal(), "a row of totals");
         require(submitTimes.isEmpty() || !row.text("submit").isEmpty(), "no submit time");
-        long cost = time(row, "cost", CsvRows::exactMillis);
+        long cost = time(row, "cost", bareTimes::millis);
         Size size = size(
                 cell(row, "cores", 1, Numbers::whole),
                 cell(row, "memoryMb", 0, Numbers::whole),
                 cell(row, "gpus", 0, CsvRows::gpuParts));
         require(cell(row, "tasks", 1, Numbers::whole) == 1, "more than one task; give each a row");
-        long requested = time(row, "requested", CsvRows::exactMillis);
+        long requested = time(row, "requested", bareTimes::millis);
         String kind = Names.canonical(row.text(row.text("kind").isEmpty() ? "user" : "kind"));
         names.note(row.place(), "kind", kind);
         return new TraceJob(
-                row.text("id").isEmpty() ? String.valueOf(row.number()) : row.text("id"),
+                row.text("id").isEmpty() ? String.valueOf(row.ordinal() + 1) : row.text("id"),
                 time(row, "submit", submitTimes::millis),
                 cost,
                 Math.max(0, Math.min(requested, Durations.MAX.toMillis())),
                 size,
                 Names.canonical(row.text("origin")),
-                kind,
-                false);
+                kind);
     }
 
     /** By the rules for a job. GPUs are in {@link Devices#PARTS}. */
@@ -91,10 +93,7 @@ final class CsvRows {
                 .setScale(0, RoundingMode.UP)
                 .doubleValue();
     }
-    /** A duration, or a whole number of milliseconds. A bare fraction is more likely seconds, and is refused. */
-    static BigDecimal exactMillis(String text) {
-        return Durations.hasUnit(text) ? Durations.exactMillis(text) : BigDecimal.valueOf(Numbers.whole(text));
-    }
+
 
     private long time(Table.Row row, String column, Function<String, BigDecimal> parser) {
         return cell(row, column, 0, text -> {
@@ -103,10 +102,9 @@ final class CsvRows {
             if (whole.compareTo(exact) != 0) {
                 file.warn(
                         "rounding " + column,
-                        "%s: a replay rounds each %s up to whole milliseconds, such as %s"
-                                .formatted(row.place(), column, Text.quote(text)));
+                        "%s: a replay rounds each %s up to whole milliseconds, such as %s%s".formatted(row.place(), column, Text.quote(text), bareTimes.areMillis() && !Durations.hasUnit(text) ? "; if these are seconds, give --time-unit s" : ""));
             }
-            return whole.min(BigDecimal.valueOf(Long.MAX_VALUE)).longValueExact();
+            return whole.min(BigDecimal.valueOf(Long.MAX_VALUE)).max(BigDecimal.ONE.negate()).longValueExact();
         });
     }
 

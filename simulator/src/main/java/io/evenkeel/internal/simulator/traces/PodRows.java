@@ -45,8 +45,8 @@ final class PodRows {
         if (!row.text("gpu_spec").isEmpty()) {
             file.warn("gpu_spec", row.place() + ": gpu_spec is ignored, so a pod may get any model of GPU");
         }
-        String id = row.text("name").isEmpty() ? String.valueOf(row.number()) : Names.canonical(row.text("name"));
-        return new TraceJob(id, millis(row, "creation_time"), runMs * size.cores(), 0, size, "", "", false);
+        String id = row.text("name").isEmpty() ? String.valueOf(row.ordinal() + 1) : Names.canonical(row.text("name"));
+        return new TraceJob(id, millis(row, "creation_time"), runMs * size.cores(), 0, size, "", "");
     }
 
     private static long millis(Table.Row row, String column) {

@@ -1,5 +1,7 @@
 package io.evenkeel.internal.simulator.traces;
 
+import io.evenkeel.internal.guarantees.Optimality.Row;
+
 import static java.util.Objects.requireNonNullElse;
 
 import io.evenkeel.internal.files.Table;
@@ -42,6 +44,8 @@ final class SubmitTimes {
     private static final int HOURS_ON_A_DIAL = 12;
     private static final int CENTURY = 2000;
 
+    private final BareTimes bareTimes;
+
     private boolean hasDates;
     private boolean hasOthers;
     private boolean allUnixSeconds = true;
@@ -53,17 +57,21 @@ final class SubmitTimes {
 
     private Table.@Nullable Row doubtful;
 
+    SubmitTimes(BareTimes bareTimes) {
+        this.bareTimes = bareTimes;
+    }
+
     /** Follows the survey of every row. Refuses a column that can be read in two ways. */
     void conclude(TextFile file) {
         if (doubtful != null && dayFirst == monthFirst && dates.size() > 1) {
             throw doubtful.fault("submit " + Text.quote(doubtful.text("submit"))
                     + " could have the day or the month first; write dates like 2026-01-31");
         }
-        if (hasOthers && allUnixSeconds && !hasDates) {
+        if (hasOthers && allUnixSeconds && !hasDates && bareTimes.areMillis()) {
             file.warn(
                     "submit",
                     "the submit times look like seconds since 1970, but without a unit they are milliseconds;"
-                            + " for seconds, put an s after each");
+                            + " for seconds, give --time-unit s, or put an s after each");
         }
     }
 
@@ -75,7 +83,7 @@ final class SubmitTimes {
     /** Only the differences between times matter, so those without an offset may be taken as UTC. */
     BigDecimal millis(String text) {
         if (!hasDates) {
-            return CsvRows.exactMillis(text);
+            return bareTimes.millis(text);
         }
         Matcher parts = DATE_TIME.matcher(text);
         if (!parts.matches()) {

@@ -9,9 +9,9 @@ import io.evenkeel.internal.text.Text;
 import java.math.BigDecimal;
 import java.util.regex.Pattern;
 
-/** The Standard Workload Format of the Parallel Workloads Archive. */
+/** The Standard Workload Format of the Parallel Workloads Archive. Columns after its 18 are ignored. */
 final class SwfRows {
-    private static final Pattern ROW = Pattern.compile("(?m)^\\h*+\\d++(\\h++-?[\\d.]++){17}\\h*+$");
+    private static final Pattern ROW = Pattern.compile("(?m)^\\h*+\\d++(\\h++-?[\\d.]++){17}(\\h.*+)?$");
     private static final Pattern BLANKS = Pattern.compile("\\h+");
     private static final int SUBMIT_SECONDS = 1;
     private static final int RUN_SECONDS = 3;
@@ -47,8 +47,7 @@ final class SwfRows {
                 Math.max(0, Math.min(requested, Durations.MAX.toMillis())),
                 Size.ofCores(cores),
                 "",
-                user,
-                false);
+                user);
     }
 
     private static double number(String field) {

@@ -1,5 +1,8 @@
 package io.evenkeel.internal.simulator.traces;
 
+import io.evenkeel.internal.files.Table;
+import java.util.function.UnaryOperator;
+
 import static io.evenkeel.internal.simulator.traces.UnusableRowException.require;
 import static java.util.Comparator.comparingLong;
 import static java.util.stream.Collectors.toSet;
@@ -23,7 +26,8 @@ import java.util.TreeMap;
 import java.util.function.Supplier;
 
 /**
- * A recorded workload: the Standard Workload Format, an openb list of pods, or a CSV file with a {@code cost} column.
+ * A recorded workload: the Standard Workload Format, Slurm's accounting, an openb list of pods, or a CSV file with a
+ * {@code cost} column.
  *
  * @param jobs in order of submission, the first at time 0
  * @param skipped the rows that could not be used, by reason
@@ -40,25 +44,32 @@ public record Trace(List<TraceJob> jobs, Map<String, Skipped> skipped) {
     /** How many rows had one fault, and which was the first. */
     public record Skipped(int rows, String first) {}
 
-    /** Leaves out the jobs that fit no node of these sizes. */
-    public static Trace read(TextFile file, List<Size> nodes) {
+    /**
+     * Reads it for nodes of these sizes. A job of a supercomputer's log becomes a gang if it fits no single node. Other
+     * jobs that fit no node are left out.
+     */
+    public static Trace read(TextFile file, List<Size> nodes, BareUnit unit) {
         Trace trace = new Trace(new ArrayList<>(), new TreeMap<>());
+        ClusterFit fit = new ClusterFit(nodes);
         // The comments of old traces are in any encoding, and none of them matters.
         String text = file.text(SwfRows::isSwf);
-        if (SwfRows.isSwf(text)) {
+        if (SwfRows.isSwf(text) && !Table.hasColumns(text, List.of("cost"))) {
             Iterator<String> lines = text.lines().iterator();
             for (long number = 1; lines.hasNext(); number++) {
                 String line = lines.next();
                 if (SwfRows.isRow(line)) {
-                    trace.add(file, number, () -> SwfRows.job(line), nodes);
+                    trace.add(file, number, () -> SwfRows.job(line), fit::onAnyNodes);
                 }
             }
+        } else if (SacctRows.isSacct(text)) {
+            SacctRows rows = new SacctRows(file, text);
+            rows.forEachJob(row -> trace.add(file, row.number(), () -> rows.job(row), fit::onAnyNodes));
         } else if (PodRows.isPodList(text)) {
             PodRows.table(file, text)
-                    .forEachRow(row -> trace.add(file, row.number(), () -> PodRows.job(file, row), nodes));
+                    .forEachRow(row -> trace.add(file, row.number(), () -> PodRows.job(file, row), fit::onOneNode));
         } else {
-            CsvRows rows = new CsvRows(file, text);
-            rows.forEach(row -> trace.add(file, row.number(), () -> rows.job(row), nodes));
+            CsvRows rows = new CsvRows(file, text, unit);
+            rows.forEach(row -> trace.add(file, row.number(), () -> rows.job(row), fit::onOneNode));
         }
         if (trace.jobs.isEmpty()) {
             throw file.fault("no row can be used. " + String.join(". ", trace.complaints()));
@@ -80,6 +91,14 @@ public record Trace(List<TraceJob> jobs, Map<String, Skipped> skipped) {
                 .toList();
     }
 
+    /** A line about the jobs that became gangs, if there are any. */
+    public Optional<String> gangs() {
+        long gangs = jobs.stream().filter(job -> job.tasks() > 1).count();
+        return gangs == 0
+                ? Optional.empty()
+                : Optional.of(Plurals.count(gangs, "job fits no single node, and runs as a gang", "jobs fit no single node, and run as gangs"));
+    }
+
     /** A line about the origins that are not nodes of this cluster, if there are any. */
     public Optional<String> unknownOrigins(List<Machine> cluster) {
         Set<String> nodes = cluster.stream().map(Machine::id).collect(toSet());
@@ -96,21 +115,16 @@ public record Trace(List<TraceJob> jobs, Map<String, Skipped> skipped) {
                                 Text.quote(example)));
     }
 
-    private void add(TextFile file, long number, Supplier<TraceJob> row, List<Size> nodes) {
+    private void add(TextFile file, long number, Supplier<TraceJob> row, UnaryOperator<TraceJob> fit) {
         try {
             TraceJob job = row.get();
             require(job.cost() > 0, "no run time above 0");
             require(job.submitMs() >= 0, "no submit time");
-            require(nodes.stream().anyMatch(node -> job.cores() <= node.cores()), "wider than every node");
-            require(nodes.stream().anyMatch(node -> node.holds(job.size())), "no node has its cores, memory and GPUs");
             require(job.cost() / job.cores() <= Durations.MAX.toMillis(), "a run time beyond 365 days");
             require(job.submitMs() <= MAX_SUBMIT_MS, "a submit time beyond the year 9999");
-            file.keep(BYTES_PER_JOB
-                    + 2L
-                            * (job.id().length()
-                                    + job.origin().length()
-                                    + job.user().length()));
-            jobs.add(job);
+            TraceJob fitted = fit.apply(job);
+            file.keep(BYTES_PER_JOB + 2L * (job.id().length() + job.origin().length() + job.user().length()));
+            jobs.add(fitted);
         } catch (UnusableRowException e) {
             skipped.merge(
                     String.valueOf(e.getMessage()),

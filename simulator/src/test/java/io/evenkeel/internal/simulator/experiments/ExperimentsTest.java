@@ -1,5 +1,7 @@
 package io.evenkeel.internal.simulator.experiments;
 
+import io.evenkeel.internal.simulator.traces.BareUnit;
+
 import static java.util.stream.Collectors.joining;
 import static java.util.stream.Collectors.toMap;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -87,11 +89,48 @@ class ExperimentsTest {
                 .containsExactly(
                         "a value that is not a number",
                         "no run time above 0",
-                        "too few columns",
-                        "wider than every node");
+                        "too few columns", "too large for the cluster, even as a gang of up to 256 tasks");
         assertThat(result.findValues("makespanSeconds")).hasSize(9).allMatch(seconds -> seconds.asDouble() == 25);
         assertThat(result.findValues("meanWaitSeconds")).allMatch(seconds -> seconds.asDouble() == 5);
         assertThat(count(folder.resolve("plot.svg"), "rect")).isEqualTo(10);
+    }
+
+    @Test
+    void aJobThatIsWiderThanEveryNodeRunsAsAGangUnderEveryPolicy() throws IOException {
+        // The second job needs every core, so it waits 9 s for the first.
+        Path trace = write("t.swf", "1 0 -1 10 1" + REST + "2 1 -1 100 12" + REST);
+
+        ReplayReport report = replay(trace, "a,4\nb,4\nc,4", experiment(null, null, 1));
+        JsonNode result = report.toJson();
+
+        assertThat(result.get("policies")).hasSize(Strategy.values().length).allSatisfy(policy -> {
+            assertThat(policy.get("makespanSeconds").asDouble()).isCloseTo(110, within(0.1));
+            assertThat(policy.get("meanWaitSeconds").asDouble()).isCloseTo(4.5, within(0.1));
+        });
+        assertThat(report.trace().gangs())
+                .contains("1 job fits no single node, and runs as a gang");
+    }
+
+    @Test
+    void everyPolicyEndsASeededMixOfGangsAndSmallJobsWithoutOvercommitting() throws IOException {
+        Random random = new Random(2);
+        Path trace = write("t.swf", IntStream.range(0, 200)
+                .mapToObj(id -> "%d %d -1 %d %d%s".formatted(id, random.nextInt(2000), 1 + random.nextInt(60), 1 + random.nextInt(28), REST))
+                .collect(joining()));
+
+        JsonNode result = replay(trace, "a,4\nb,8\nc,8\nd,8", experiment(null, null, 1)).toJson();
+
+        assertThat(result.get("jobs").asInt()).isEqualTo(200);
+        assertThat(result.findValues("makespanRatio")).allMatch(ratio -> ratio.asDouble() >= 1 && ratio.asDouble() < 2);
+    }
+
+    @Test
+    void aTitleAndBlankRowsChangeNoFigure() throws IOException {
+        String rows = "cost\n1s\n2s\n3s\n5s\n8s\n13s";
+        JsonNode clean = replay(write("t.csv", rows), "a,1\nb,1\nc,1", experiment(null, null, 1)).toJson();
+
+        assertThat(replay(write("u.csv", "Last week\n\n" + rows.replace("3s\n5", "3s\n\n5")), "a,1\nb,1\nc,1", experiment(null, null, 1)).toJson())
+                .isEqualTo(clean);
     }
 
     @Test
@@ -163,7 +202,7 @@ class ExperimentsTest {
         List<Strategy> policies = names.length == 0
                 ? List.of(Strategy.values())
                 : Arrays.stream(names).map(known::get).toList();
-        return experiment.run(experiment.read(open(trace), cluster), cluster, policies, () -> {});
+        return experiment.run(experiment.read(open(trace), cluster, BareUnit.MS), cluster, policies, () -> {});
     }
 
     private Path write(String name, String text) throws IOException {

@@ -62,7 +62,7 @@ final class MalformedFiles {
             " ");
 
     private static final Consumer<TextFile> JOBS = JobFile::read;
-    private static final Consumer<TextFile> TRACE = file -> Trace.read(file, Trace.ANY_NODE);
+    private static final Consumer<TextFile> TRACE = file -> Trace.read(file, Trace.ANY_NODE,BareUnit.MS);
     private static final Consumer<TextFile> SETTINGS =
             file -> SettingsFile.readForKafka(file, Set.of("security.protocol"));
 

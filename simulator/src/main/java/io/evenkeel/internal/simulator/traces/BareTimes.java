@@ -1,0 +1,37 @@
+package io.evenkeel.internal.simulator.traces;
+
+import io.evenkeel.internal.text.Durations;
+import io.evenkeel.internal.text.Numbers;
+import java.math.BigDecimal;
+import java.time.Duration;
+import java.util.regex.Pattern;
+
+/**
+ * The times of a CSV trace that are not dates. Those without a unit take the file's. All are surveyed first, since a
+ * value like {@code 116.38} shows that the point in {@code 1.500} is a decimal point.
+ */
+final class BareTimes {
+    private static final Pattern CLEAR_DECIMAL = Pattern.compile("\\d*\\.(\\d\\d?|\\d{4,})|(0|\\d{4,})\\.\\d{3}");
+
+    private final BigDecimal unitMs;
+    private boolean hasDecimalPoints;
+
+    BareTimes(Duration unit) {
+        unitMs = BigDecimal.valueOf(unit.toMillis());
+    }
+
+    void survey(String text) {
+        hasDecimalPoints |= CLEAR_DECIMAL.matcher(text).matches();
+    }
+
+    boolean areMillis() {
+        return unitMs.equals(BigDecimal.ONE);
+    }
+
+    BigDecimal millis(String text) {
+        if (Durations.hasUnit(text)) {
+            return Durations.exactMillis(text);
+        }
+        return (hasDecimalPoints ? Numbers.decimal(text) : Numbers.exact(text)).multiply(unitMs);
+    }
+}
