@@ -91,7 +91,7 @@ class ModuleRulesTest {
             new Row(
                     "cli",
                     "cli",
-                    BASE + "consensus files scheduling scheduler-node job-gateway worker client"
+                    BASE + "consensus files scheduling scheduler-node job-gateway executor worker client"
                             + " embedded simulator soak"));
 
     @Test

@@ -32,7 +32,7 @@ class PackageInterop {
                 "tar -xzf \"$0\"/cli/target/evenkeel-*.tar.gz --strip-components=1 && ln -s bin/evenkeel link",
                 ROOT);
 
-        assertThat(programs.run(folder, "", folder.resolve("link"), "demo")).contains("jobs succeeded");
+        assertThat(programs.run(folder, "", folder.resolve("link"), "demo")).contains("every key's records in order");
         assertThat(folder.resolve("lib")).isDirectoryContaining("glob:**evenkeel-consumer*.jar");
         assertThat(programs.run(
                         folder,
@@ -53,7 +53,7 @@ class PackageInterop {
         programs.run(folder, "", "git", "clone", "--quiet", ROOT.toUri(), "clone");
 
         assertThat(programs.run(folder, "", folder.resolve("clone/evenkeel"), "demo"))
-                .contains("jobs succeeded");
+                .contains("every key's records in order");
     }
 
     @Test

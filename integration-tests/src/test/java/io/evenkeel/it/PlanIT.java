@@ -58,6 +58,6 @@ class PlanIT {
         ChildProcess demo = processes.start("demo");
 
         assertThat(demo.exitStatus()).as(demo.err()).isZero();
-        assertThat(demo.out()).contains("node-8", "rounds", "█", "jobs succeeded");
+        assertThat(demo.out()).contains("node-4", "█", "mean load over", "every key's records in order");
     }
 }
