@@ -45,13 +45,21 @@ final class Outcomes {
             out.println("  "
                     + ids.valueStream().map(id -> Text.printable(id.asText())).collect(Collectors.joining(", "))
                     + (count > ids.size() ? " and " + (count - ids.size()) + " more" : ""));
-            if (group.has("output")) {
-                out.println("  > " + Text.printable(group.path("output").asText()));
-            }
+            printLastLines(group, out);
             if (cancelled > 0) {
                 out.println("  " + Plurals.count(cancelled, "job was", "jobs were") + " cancelled because of "
                         + (count == 1 ? "it" : "them"));
             }
+        }
+    }
+
+    /** Jobs that fail for one reason, such as an exit status, may still have printed different errors. */
+    private static void printLastLines(JsonNode group, PrintWriter out) {
+        if (group.path("lastLines").size() > 1) {
+            group.path("lastLines").forEach(line -> out.println(Text.printable("  > %s (%s, such as %s)".formatted(
+                    line.path("line").asText(), Plurals.count(line.path("count").asInt(), "job"), line.path("ids").path(0).asText()))));
+        } else if (group.has("output")) {
+            out.println("  > " + Text.printable(group.path("output").asText()));
         }
     }
 

@@ -1,5 +1,7 @@
 package io.evenkeel.internal.gateway.kafka;
 
+import io.evenkeel.internal.gateway.metrics.GatewayMetrics;
+
 import com.codahale.metrics.jmx.JmxReporter;
 import io.evenkeel.internal.gateway.GatewaySettings;
 import io.evenkeel.internal.gateway.feeds.Declarations;
@@ -55,7 +57,7 @@ public final class GatewayRunner implements AutoCloseable {
                 new Declarations(settings.feeds()),
                 losses,
                 view.activity(),
-                new GatewayMetrics(view, settings, losses, connection.metrics()));
+                new GatewayMetrics(view.readings(), settings, losses::expired, connection.metrics()));
         connection.metrics().addJvm();
         jmx = connection.metrics().startJmx("gateway");
         daemon = Daemon.start("gateway", connection, this::run);

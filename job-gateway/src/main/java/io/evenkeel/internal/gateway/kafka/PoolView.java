@@ -125,6 +125,10 @@ public final class PoolView {
                         .toList();
     }
 
+    Readings readings() {
+        return new Readings(this::state, this::members, this::feeds, () -> status.active(), () -> status.ready(), () -> held().size(), () -> stalled().size());
+    }
+
     /** See {@link LogWatch#held}. */
     Map<Integer, String> held() {
         Link current = link;

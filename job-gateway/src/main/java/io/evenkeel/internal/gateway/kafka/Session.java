@@ -1,5 +1,7 @@
 package io.evenkeel.internal.gateway.kafka;
 
+import io.evenkeel.internal.gateway.metrics.GatewayMetrics;
+
 import static java.util.Objects.requireNonNull;
 
 import io.evenkeel.internal.gateway.GatewaySettings;

@@ -1,4 +1,4 @@
-package io.evenkeel.internal.gateway.kafka;
+package io.evenkeel.internal.gateway.metrics;
 
 import io.evenkeel.internal.jobs.Holding;
 import io.evenkeel.internal.metrics.Metrics;
@@ -15,13 +15,13 @@ import java.util.stream.Collectors;
 final class SharingMetrics {
     private static final int MAX_RESOURCE_SERIES = 50;
 
-    private final PoolView view;
+    private final Readings readings;
     private final ToIntFunction<String> weights;
     private final Predicate<String> hasSeries;
 
     /** {@code hasSeries} bounds the queues that are shown. Shares cannot be added up, so the rest are left out. */
-    SharingMetrics(PoolView view, ToIntFunction<String> weights, Predicate<String> hasSeries) {
-        this.view = view;
+    SharingMetrics(Readings readings, ToIntFunction<String> weights, Predicate<String> hasSeries) {
+        this.readings = readings;
         this.weights = weights;
         this.hasSeries = hasSeries;
     }
@@ -52,15 +52,15 @@ final class SharingMetrics {
     }
 
     private Map<String, Double> byQueue(Function<Standing, Double> value) {
-        return Standing.of(view.state(), view.members(), weights).stream()
+        return Standing.of(readings.state().get(), readings.members().get(), weights).stream()
                 .filter(queue -> hasSeries.test(queue.queue()))
                 .collect(Collectors.toMap(Standing::queue, value));
     }
 
     private Map<String, Double> byResource(boolean used) {
         Map<String, Double> sums = new TreeMap<>();
-        for (Member member : view.members()) {
-            Holding held = view.state().jobs().withDevicesOn(member.incarnation());
+        for (Member member : readings.members().get()) {
+            Holding held = readings.state().get().jobs().withDevicesOn(member.incarnation());
             member.executor()
                     .ifPresent(node -> node.getResources()
                             .forEach((name, units) ->

@@ -1,4 +1,4 @@
-package io.evenkeel.internal.gateway.kafka;
+package io.evenkeel.internal.gateway.metrics;
 
 import io.evenkeel.internal.metrics.Metrics;
 import io.evenkeel.internal.schemas.UsageEntry;

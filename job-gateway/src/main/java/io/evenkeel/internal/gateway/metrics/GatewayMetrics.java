@@ -1,4 +1,4 @@
-package io.evenkeel.internal.gateway.kafka;
+package io.evenkeel.internal.gateway.metrics;
 
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.toMap;
@@ -30,12 +30,12 @@ import java.util.Map;
 import java.util.Set;
 
 /** Gauges show the pool as any gateway sees it. Counters and timers move only on the gateway that commits. */
-final class GatewayMetrics {
+public final class GatewayMetrics {
     private static final int MAX_NODE_SERIES = 1000;
     private static final int MAX_QUEUE_SERIES = 50;
     static final String OTHER_QUEUES = "(other)";
 
-    private final PoolView view;
+    private final Readings readings;
     private final LedgerLimits limits;
     private final Map<StepState, Counter> steps = new EnumMap<>(StepState.class);
     private final Map<JobState, Counter> ended = new EnumMap<>(JobState.class);
@@ -58,8 +58,8 @@ final class GatewayMetrics {
      */
     private final Set<String> namedQueues = new HashSet<>(Set.of("default"));
 
-    GatewayMetrics(PoolView view, GatewaySettings settings, Losses losses, Metrics metrics) {
-        this.view = view;
+    public GatewayMetrics(Readings readings, GatewaySettings settings, Function<String, Counter> expired, Metrics metrics) {
+        this.readings = readings;
         limits = settings.jobs().limits();
         for (StepState state : List.of(StepState.AGREED, StepState.ABANDONED)) {
             steps.put(
@@ -97,21 +97,21 @@ final class GatewayMetrics {
         waitTime = metrics.timer(
                 "evenkeel_task_wait_seconds", "From a job's acceptance to the start of a task's last attempt.");
         runTime = metrics.timer("evenkeel_task_run_seconds", "How long a task's last attempt ran.");
-        feeds = new FeedMetrics(view, settings.feeds(), losses, metrics);
+        feeds = new FeedMetrics(readings, settings.feeds(), expired, metrics);
         usage = new UsageMetrics(metrics, this::hasSeries);
         addGauges(metrics);
         addTroubleGauges(metrics);
-        new LearningMetrics(view::state).addTo(metrics);
-        new SharingMetrics(view, settings.jobs()::weight, this::hasSeries).addTo(metrics);
-        new WorkflowMetrics(view::state, this::hasSeries).addTo(metrics);
-        ScheduleMetrics.addTo(metrics, view::state);
+        new LearningMetrics(readings.state()).addTo(metrics);
+        new SharingMetrics(readings, settings.jobs()::weight, this::hasSeries).addTo(metrics);
+        new WorkflowMetrics(readings.state(), this::hasSeries).addTo(metrics);
+        ScheduleMetrics.addTo(metrics, readings.state());
     }
 
-    void onReport(String holder, HolderReport report, boolean active) {
+    public void onReport(String holder, HolderReport report, boolean active) {
         feeds.onReport(holder, report, active);
     }
 
-    void onCommitted(Outbox.Batch batch) {
+    public void onCommitted(Outbox.Batch batch) {
         feeds.onCommitted(batch);
         batch.usage().forEach(usage::add);
         for (LedgerEntry entry : batch.entries().values()) {
@@ -143,22 +143,22 @@ final class GatewayMetrics {
         metrics.gauge(
                 "evenkeel_gateway_active",
                 "1 on the active gateway.",
-                () -> view.status().active() ? 1 : 0);
+                () -> readings.active().getAsBoolean() ? 1 : 0);
         metrics.gauge(
                 "evenkeel_gateway_ready",
                 "1 if the ledger is loaded and Kafka answers.",
-                () -> view.status().ready() ? 1 : 0);
+                () -> readings.ready().getAsBoolean() ? 1 : 0);
         metrics.gauge(
                 "evenkeel_held_partitions",
                 "Partitions of the jobs topic that an open transaction holds up.",
-                () -> view.held().size());
-        metrics.gauge("evenkeel_nodes", "Live nodes.", () -> view.members().size());
+                () -> readings.heldPartitions().getAsInt());
+        metrics.gauge("evenkeel_nodes", "Live nodes.", () -> readings.members().get().size());
         metrics.gauge(
                 "evenkeel_backlog_limit_tasks", "The tasks at which the backlog is full.", () -> limits.maxBacklog());
         metrics.gauge(
                 "evenkeel_backlog_memory_bytes",
                 "The heap that the backlog is estimated to take.",
-                () -> view.state().jobs().backlog().memory() + view.state().pinnedMemory());
+                () -> readings.state().get().jobs().backlog().memory() + readings.state().get().pinnedMemory());
         metrics.gauge(
                 "evenkeel_backlog_limit_bytes",
                 "The memory at which the backlog is full.",
@@ -166,11 +166,11 @@ final class GatewayMetrics {
         metrics.gauge(
                 "evenkeel_demand_cpu_seconds",
                 "Bare demand that no allocation has covered.",
-                () -> view.state().demand().getOwed() / 1000.0);
+                () -> readings.state().get().demand().getOwed() / 1000.0);
         metrics.gauge(
                 "evenkeel_level_ratio",
                 "The level of the last agreed step.",
-                () -> view.state()
+                () -> readings.state().get()
                         .steps()
                         .filter(step -> step.getState() == StepState.AGREED)
                         .mapToDouble(step -> (double) step.getLevel() / step.getResolution())
@@ -180,14 +180,14 @@ final class GatewayMetrics {
                 "evenkeel_node_utilisation_ratio",
                 "A node's occupied work over its capacity.",
                 "node",
-                () -> view.members().stream()
+                () -> readings.members().get().stream()
                         .limit(MAX_NODE_SERIES)
                         .collect(toMap(Member::id, member -> member.usage().getUtilisation())));
         metrics.gauge(
                 "evenkeel_utilisation_spread_ratio",
                 "The highest utilisation less the lowest, among nodes that are not drained, each" + " counted up to 1.",
                 () -> {
-                    DoubleSummaryStatistics all = view.members().stream()
+                    DoubleSummaryStatistics all = readings.members().get().stream()
                             .filter(member -> !member.drained())
                             .mapToDouble(member -> Math.min(1, member.usage().getUtilisation()))
                             .summaryStatistics();
@@ -199,11 +199,11 @@ final class GatewayMetrics {
         metrics.gauge(
                 "evenkeel_stalled_partitions",
                 "Partitions of the pool's own topics that have no leader, or cannot be read.",
-                () -> view.stalled().size());
+                () -> readings.stalledPartitions().getAsInt());
         metrics.gauge(
                 "evenkeel_faulty_nodes",
                 "Live nodes that cannot read their assignments or write their reports.",
-                () -> (double) view.members().stream()
+                () -> (double) readings.members().get().stream()
                         .filter(member -> member.fault().isPresent())
                         .count());
     }
@@ -229,7 +229,7 @@ final class GatewayMetrics {
 
     private synchronized Map<String, Long> backlog(JobState state) {
         Map<String, Long> tasks = new HashMap<>();
-        view.state().jobs().stages().forEach((stage, count) -> {
+        readings.state().get().jobs().stages().forEach((stage, count) -> {
             tasks.merge(
                     hasSeries(stage.queue()) ? stage.queue() : OTHER_QUEUES,
                     stage.state() == state ? count : 0L,

@@ -1,4 +1,4 @@
-package io.evenkeel.internal.gateway.kafka;
+package io.evenkeel.internal.gateway.metrics;
 
 import static java.util.stream.Collectors.groupingBy;
 
@@ -30,33 +30,33 @@ final class FeedMetrics {
     private record Counts(long done, long givenUp, long expired) {}
 
     private final Metrics metrics;
-    private final Losses losses;
+    private final Function<String, Counter> expired;
 
     /** By holder, with the one that has been silent for longest first. */
     private final Map<String, Counts> reported = new LinkedHashMap<>(16, 0.75f, true);
 
-    FeedMetrics(PoolView view, List<FeedSpec> feeds, Losses losses, Metrics metrics) {
+    FeedMetrics(Readings readings, List<FeedSpec> feeds, Function<String, Counter> expired, Metrics metrics) {
         this.metrics = metrics;
         metrics.gauges(
                 "evenkeel_feed_ready",
                 "1 while a feed is being read.",
                 "feed",
-                () -> by(view, feed -> feed.problem().isEmpty() ? 1L : 0L, Math::min));
+                () -> by(readings, feed -> feed.problem().isEmpty() ? 1L : 0L, Math::min));
         metrics.gauges(
                 "evenkeel_feed_backlog_records",
                 "Records that have been taken in and have not ended.",
                 "feed",
-                () -> by(view, FeedState::backlog));
+                () -> by(readings, FeedState::backlog));
         metrics.gauges(
                 "evenkeel_feed_full_partitions",
                 "Partitions whose records wait in their topic until the backlog has room.",
                 "feed",
-                () -> by(view, feed -> (long) feed.fullPartitions().size()));
+                () -> by(readings, feed -> (long) feed.fullPartitions().size()));
         metrics.gauges(
                 "evenkeel_feed_lag_records",
                 "Records that have not ended, whether they have been read or not.",
                 "feed",
-                () -> view.feeds().stream()
+                () -> readings.feeds().get().stream()
                         .filter(feed -> feed.lag().isPresent())
                         .collect(Collectors.toMap(
                                 FeedState::topic, feed -> feed.lag().getAsLong(), Long::sum)));
@@ -64,13 +64,13 @@ final class FeedMetrics {
                 "evenkeel_feed_stuck_keys",
                 "Keys of a direct feed that one record has held up for over a minute.",
                 "feed",
-                () -> by(view, feed -> (long) feed.stuck().size()));
+                () -> by(readings, feed -> (long) feed.stuck().size()));
         metrics.gauges(
                 "evenkeel_feed_readers",
                 "The nodes that fetch each partition of a direct feed, on average.",
                 "feed",
-                () -> readers(view.state()));
-        this.losses = losses;
+                () -> readers(readings.state().get()));
+        this.expired = expired;
         feeds.stream()
                 .filter(FeedNames::isDirect)
                 .forEach(feed -> Stream.of(true, false).forEach(gathering -> moved(feed.getTopic(), gathering)));
@@ -102,7 +102,7 @@ final class FeedMetrics {
             String topic = FeedNames.topicOf(report.getFeed());
             ended(topic, true).inc(Math.max(0, report.getDone() - before.done()));
             ended(topic, false).inc(Math.max(0, report.getGivenUp() - before.givenUp()));
-            losses.expired(Positions.FEED + topic).inc(Math.max(0, report.getExpired() - before.expired()));
+            expired.apply(Positions.FEED + topic).inc(Math.max(0, report.getExpired() - before.expired()));
         }
     }
 
@@ -139,14 +139,14 @@ final class FeedMetrics {
                         Collectors.averagingInt(partition -> partition.getHeld().size())));
     }
 
-    private static Map<String, Long> by(PoolView view, Function<FeedState, Long> value) {
-        return by(view, value, Long::sum);
+    private static Map<String, Long> by(Readings readings, Function<FeedState, Long> value) {
+        return by(readings, value, Long::sum);
     }
 
     /** The direct feeds of several groups on one topic share a series. */
-    private static Map<String, Long> by(PoolView view, Function<FeedState, Long> value, BinaryOperator<Long> merge) {
+    private static Map<String, Long> by(Readings readings, Function<FeedState, Long> value, BinaryOperator<Long> merge) {
         // A feed that was retired and has drained would raise an alert for ever.
-        return view.feeds().stream()
+        return readings.feeds().get().stream()
                 .filter(feed -> feed.declared().isPresent() || feed.backlog() > 0)
                 .collect(Collectors.toMap(FeedState::topic, value, merge));
     }

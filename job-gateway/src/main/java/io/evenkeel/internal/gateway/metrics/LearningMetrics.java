@@ -1,4 +1,4 @@
-package io.evenkeel.internal.gateway.kafka;
+package io.evenkeel.internal.gateway.metrics;
 
 import static java.util.Comparator.comparingLong;
 import static java.util.stream.Collectors.toMap;
