@@ -17,24 +17,25 @@
   </licenses>
 
   <modules>
-    <module>guarantees</module>
-    <module>consensus</module>
+    <module>testing/guarantees</module>
+    <module>libraries/consensus</module>
     <module>schemas</module>
-    <module>jobs</module>
-    <module>files</module>
-    <module>scheduling</module>
-    <module>messaging</module>
+    <module>libraries/text</module>
+    <module>libraries/jobs</module>
+    <module>libraries/files</module>
+    <module>libraries/scheduling</module>
+    <module>libraries/messaging</module>
     <module>scheduler-node</module>
     <module>job-gateway</module>
-    <module>executor</module>
-    <module>worker</module>
-    <module>consumer</module>
-    <module>client</module>
-    <module>embedded</module>
-    <module>simulator</module>
-    <module>soak</module>
+    <module>libraries/executor</module>
+    <module>api/worker</module>
+    <module>api/consumer</module>
+    <module>api/client</module>
+    <module>api/embedded</module>
+    <module>testing/simulator</module>
+    <module>testing/soak</module>
     <module>cli</module>
-    <module>spring</module>
+    <module>api/spring</module>
     <module>examples</module>
     <module>benchmarks</module>
     <module>integration-tests</module>
@@ -67,6 +68,11 @@
       <dependency>
         <groupId>io.evenkeel</groupId>
         <artifactId>evenkeel-schemas</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>io.evenkeel</groupId>
+        <artifactId>evenkeel-text</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>
@@ -452,7 +458,7 @@
             <artifactId>maven-checkstyle-plugin</artifactId>
             <version>3.6.0</version>
             <configuration>
-              <configLocation>${maven.multiModuleProjectDirectory}/config/checkstyle.xml</configLocation>
+              <configLocation>${maven.multiModuleProjectDirectory}/.mvn/checkstyle.xml</configLocation>
               <sourceDirectories>${project.build.sourceDirectory}</sourceDirectories>
               <includeTestSourceDirectory>true</includeTestSourceDirectory>
               <includeResources>false</includeResources>

@@ -1,4 +1,4 @@
-# docs/kubernetes.md explains these values. Every Secret that they name must exist in the release's namespace.
+# docs/guides/kubernetes.md explains these values. Every Secret that they name must exist in the release's namespace.
 
 # No image is published. Build docker/Dockerfile, and push it to a registry of your own.
 image:

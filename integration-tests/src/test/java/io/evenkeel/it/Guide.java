@@ -14,8 +14,8 @@ import java.util.stream.Collectors;
 record Guide(Path page) {
     private static final Pattern BLOCK = Pattern.compile("^```sh\n(.*?)^```$", Pattern.MULTILINE | Pattern.DOTALL);
 
-    static Guide of(String name) {
-        return new Guide(Path.of("../docs", name));
+    static Guide of(String pathFromRoot) {
+        return new Guide(Path.of("..", pathFromRoot));
     }
 
     /**
@@ -36,7 +36,8 @@ record Guide(Path page) {
         String prelude =
                 "evenkeel() { EVENKEEL_URL=%s \"$JAVA\" -XX:TieredStopAtLevel=1 -XX:+UseSerialGC %s \"$@\"; }\n"
                         .formatted(url, Main.class.getName());
-        ProcessBuilder builder = new ProcessBuilder("sh", "-ec", prelude + commands).directory(folder.toFile());
+        ProcessBuilder builder = new ProcessBuilder("sh", "-ec", prelude + commands.replace("./evenkeel ", "evenkeel "))
+                .directory(folder.toFile());
         builder.environment()
                 .put(
                         "JAVA",

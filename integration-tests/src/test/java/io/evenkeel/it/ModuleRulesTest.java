@@ -50,7 +50,7 @@ import org.junit.jupiter.api.Test;
 /** The table of modules in docs/architecture.md, as rules. */
 class ModuleRulesTest {
     /** Read from where it is built, since only that module may have Spring on its class path. */
-    private static final Path SPRING = Path.of("..", "spring", "target", "classes");
+    private static final Path SPRING = Path.of("..", "api", "spring", "target", "classes");
 
     private static final JavaClasses PRODUCT = new ClassFileImporter()
             .withImportOption(location -> !location.contains("test-classes") && !location.contains("-tests.jar"))
@@ -65,15 +65,16 @@ class ModuleRulesTest {
      */
     private record Row(String module, String packages, String uses) {}
 
-    private static final String BASE = "schemas jobs messaging ";
+    private static final String BASE = "schemas text jobs messaging ";
     private static final List<Row> MODULES = List.of(
             new Row("guarantees", "guarantees", ""),
             new Row("consensus", "consensus", ""),
             new Row("schemas", "schemas", ""),
-            new Row("jobs", "jobs text", "schemas"),
-            new Row("files", "files", "schemas jobs consensus"),
-            new Row("scheduling", "scheduling placement", "schemas jobs consensus"),
-            new Row("messaging", "messaging encoding registry metrics", "schemas jobs"),
+            new Row("text", "text", ""),
+            new Row("jobs", "jobs", "schemas text"),
+            new Row("files", "files", "schemas text jobs consensus"),
+            new Row("scheduling", "scheduling placement", "schemas text jobs consensus"),
+            new Row("messaging", "messaging encoding registry metrics", "schemas text jobs"),
             new Row("scheduler-node", "node", BASE + "consensus"),
             new Row("job-gateway", "gateway", BASE + "consensus scheduling"),
             new Row("executor", "executor", BASE),

@@ -10,20 +10,26 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.TestInstance;
 import org.junit.jupiter.api.io.TempDir;
 
-/** Follows {@code docs/recipes.md}. */
+/** Follows the README's first jobs, and {@code docs/guides/recipes.md}. */
 @TestInstance(TestInstance.Lifecycle.PER_CLASS)
 class RecipesIT {
-    private final Guide recipes = Guide.of("recipes.md");
+    private final Guide recipes = Guide.of("docs/guides/recipes.md");
     private final TestPool test = new TestPool();
 
     @BeforeAll
     void addNode() {
-        test.add("node-1", worker -> worker.cores(4).allowCommand("sh"));
+        test.add("node-1", worker -> worker.cores(4).allowCommand("sh").allowCommand("echo"));
     }
 
     @AfterAll
     void close() {
         test.close();
+    }
+
+    @Test
+    void theReadmesFirstJobsRun(@TempDir Path folder) throws IOException {
+        assertThat(Guide.of("README.md").follow("Run your first jobs", folder, test.api.url()))
+                .contains("Hello\n", "2 succeeded", "World\n");
     }
 
     @Test

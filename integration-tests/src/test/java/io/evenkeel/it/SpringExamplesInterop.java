@@ -58,7 +58,7 @@ class SpringExamplesInterop {
     @Test
     void theSuiteOfListenersPassesOnBoot3() throws Exception {
         ChildProcess build = programs.start(
-                EXAMPLES.resolveSibling("spring/src/test/other-boot"),
+                EXAMPLES.resolveSibling("api/spring/src/test/other-boot"),
                 "mvn",
                 "-B",
                 "test",

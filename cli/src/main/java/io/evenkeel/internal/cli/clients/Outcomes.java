@@ -56,8 +56,12 @@ final class Outcomes {
     /** Jobs that fail for one reason, such as an exit status, may still have printed different errors. */
     private static void printLastLines(JsonNode group, PrintWriter out) {
         if (group.path("lastLines").size() > 1) {
-            group.path("lastLines").forEach(line -> out.println(Text.printable("  > %s (%s, such as %s)".formatted(
-                    line.path("line").asText(), Plurals.count(line.path("count").asInt(), "job"), line.path("ids").path(0).asText()))));
+            group.path("lastLines")
+                    .forEach(line -> out.println(Text.printable("  > %s (%s, such as %s)"
+                            .formatted(
+                                    line.path("line").asText(),
+                                    Plurals.count(line.path("count").asInt(), "job"),
+                                    line.path("ids").path(0).asText()))));
         } else if (group.has("output")) {
             out.println("  > " + Text.printable(group.path("output").asText()));
         }

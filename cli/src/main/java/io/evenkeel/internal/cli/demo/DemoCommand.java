@@ -20,13 +20,14 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.stream.IntStream;
 import org.apache.kafka.common.serialization.StringDeserializer;
-
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Spec;
 
 /** {@code evenkeel demo}. */
-@Command(name = "demo", description = "Run one skewed topic on four unlike servers, with a consumer group and with Evenkeel.")
+@Command(
+        name = "demo",
+        description = "Run one skewed topic on four unlike servers, with a consumer group and with Evenkeel.")
 public final class DemoCommand implements Runnable {
     private static final Duration TIMEOUT = Duration.ofMinutes(2);
     private static final int PARTITIONS = Servers.ALL_CORES;
@@ -47,12 +48,16 @@ public final class DemoCommand implements Runnable {
             Pool pool = Pool.at(broker.bootstrapServers());
             Connection connection = new Connection(pool);
             SkewedTopic.create(connection, PARTITIONS);
-            PlainGroup plain = lifetime.start(() -> new PlainGroup(broker.bootstrapServers(), group), PlainGroup::ended);
+            PlainGroup plain =
+                    lifetime.start(() -> new PlainGroup(broker.bootstrapServers(), group), PlainGroup::ended);
             startPool(pool, lifetime);
             lifetime.awaitTrue("the consumer group", TIMEOUT, plain::isBalanced);
 
-            out.printf("%nBoth sides read the same %d records from %d partitions, some of which are much busier than others.%n"
-                    + "Each side has %d cores, and neither knows what a record costs.%n", SkewedTopic.RECORDS, PARTITIONS, Servers.ALL_CORES);
+            out.printf(
+                    "%nBoth sides read the same %d records from %d partitions, some"
+                            + " of which are much busier than others.%n"
+                            + "Each side has %d cores, and neither knows what a record costs.%n",
+                    SkewedTopic.RECORDS, PARTITIONS, Servers.ALL_CORES);
             SkewedTopic.write(connection, PARTITIONS);
             LoadBars bars = new LoadBars(out, System.console() != null, group, evenkeel);
             lifetime.awaitTrue("the records to be handled", TIMEOUT, () -> {
@@ -66,20 +71,31 @@ public final class DemoCommand implements Runnable {
 
     /** Returns when every node has a part of the topic. */
     private void startPool(Pool pool, Lifetime lifetime) {
-        Gateway gateway = lifetime.start(Gateway.builder(pool).feed(Feed.of(SkewedTopic.NAME, TYPE).direct().ordered())::start, Gateway::stopped);
+        Gateway gateway = lifetime.start(
+                Gateway.builder(pool)
+                        .feed(Feed.of(SkewedTopic.NAME, TYPE).direct().ordered())::start,
+                Gateway::stopped);
         lifetime.awaitTrue("the gateway", TIMEOUT, gateway::isReady);
         List<Worker.Builder> workers = IntStream.range(0, Servers.CORES.size())
                 .mapToObj(server -> Worker.builder(pool, Servers.name(server))
                         .cores(Servers.CORES.get(server))
-                        .handler(RecordHandler.of(TYPE, new StringDeserializer(), new StringDeserializer(), (order, attempt) -> {
-                            evenkeel.work(server, order);
-                            return Completion.succeeded();
-                        })))
+                        .handler(RecordHandler.of(
+                                TYPE, new StringDeserializer(), new StringDeserializer(), (order, attempt) -> {
+                                    evenkeel.work(server, order);
+                                    return Completion.succeeded();
+                                })))
                 .toList();
         lifetime.start(() -> WorkerGroup.start(workers), WorkerGroup::stopped);
-        lifetime.awaitTrue("the nodes", TIMEOUT, () -> ((GatewayInternals) gateway).view().feeds().stream()
-                .anyMatch(feed -> feed.slots().size() == workers.size()
-                        && feed.slots().values().stream().mapToInt(slots -> slots).sum() == PARTITIONS * Slots.COUNT));
+        lifetime.awaitTrue(
+                "the nodes",
+                TIMEOUT,
+                () -> ((GatewayInternals) gateway)
+                        .view().feeds().stream()
+                                .anyMatch(feed -> feed.slots().size() == workers.size()
+                                        && feed.slots().values().stream()
+                                                        .mapToInt(slots -> slots)
+                                                        .sum()
+                                                == PARTITIONS * Slots.COUNT));
     }
 
     private void conclude(PrintWriter out) {

@@ -38,7 +38,11 @@ final class LoadBars {
         nextFrameAt = Monotonic.now() + (terminal ? TERMINAL_FRAME_MS : FILE_FRAME_MS);
         Columns columns = new Columns("server", "cores", "consumer group", "Evenkeel");
         IntStream.range(0, Servers.CORES.size())
-                .forEach(server -> columns.add(Servers.name(server), Servers.CORES.get(server), bar(group.load(server)), bar(evenkeel.load(server))));
+                .forEach(server -> columns.add(
+                        Servers.name(server),
+                        Servers.CORES.get(server),
+                        bar(group.load(server)),
+                        bar(evenkeel.load(server))));
         columns.add("", "", progress(group), progress(evenkeel));
         if (terminal && drawn) {
             // A frame has a blank line, the headings, the servers and the progress.

@@ -34,13 +34,18 @@ final class PlainGroup implements AutoCloseable {
     PlainGroup(String bootstrapServers, Servers servers) {
         this.servers = servers;
         settings = Map.of(
-                ConsumerConfig.BOOTSTRAP_SERVERS_CONFIG, bootstrapServers,
-                ConsumerConfig.GROUP_ID_CONFIG, "plain",
-                ConsumerConfig.AUTO_OFFSET_RESET_CONFIG, "earliest",
+                ConsumerConfig.BOOTSTRAP_SERVERS_CONFIG,
+                bootstrapServers,
+                ConsumerConfig.GROUP_ID_CONFIG,
+                "plain",
+                ConsumerConfig.AUTO_OFFSET_RESET_CONFIG,
+                "earliest",
                 // The members learn of each other at their heartbeats, and the demo waits for that.
-                ConsumerConfig.HEARTBEAT_INTERVAL_MS_CONFIG, 500);
+                ConsumerConfig.HEARTBEAT_INTERVAL_MS_CONFIG,
+                500);
         IntStream.range(0, Servers.CORES.size())
-                .forEach(server -> IntStream.range(0, Servers.CORES.get(server)).forEach(core -> threads.execute(() -> consume(server))));
+                .forEach(server -> IntStream.range(0, Servers.CORES.get(server))
+                        .forEach(core -> threads.execute(() -> consume(server))));
     }
 
     boolean isBalanced() {
@@ -60,10 +65,12 @@ final class PlainGroup implements AutoCloseable {
     }
 
     private void consume(int server) {
-        try (KafkaConsumer<String, String> consumer = new KafkaConsumer<>(settings, new StringDeserializer(), new StringDeserializer())) {
+        try (KafkaConsumer<String, String> consumer =
+                new KafkaConsumer<>(settings, new StringDeserializer(), new StringDeserializer())) {
             consumer.subscribe(List.of(SkewedTopic.NAME));
             while (!closing) {
-                Iterator<ConsumerRecord<String, String>> orders = consumer.poll(POLL).iterator();
+                Iterator<ConsumerRecord<String, String>> orders =
+                        consumer.poll(POLL).iterator();
                 if (consumer.assignment().size() == 1) {
                     withOnePartition.add(Thread.currentThread());
                 }

@@ -27,7 +27,8 @@ final class SkewedTopic {
 
     static void create(Connection connection, int partitions) {
         try (Admin admin = connection.admin()) {
-            Connection.await(admin.createTopics(List.of(new NewTopic(NAME, partitions, (short) 1))).all());
+            Connection.await(admin.createTopics(List.of(new NewTopic(NAME, partitions, (short) 1)))
+                    .all());
         }
     }
 
@@ -40,7 +41,11 @@ final class SkewedTopic {
                 int partition = (int) (partitions * Math.pow(random.nextDouble(), 1.7));
                 String customer = partition + "-" + random.nextInt(CUSTOMERS_PER_PARTITION);
                 long millis = Math.round(MEDIAN_MS * Math.exp(0.5 * random.nextGaussian()));
-                sent.add(producer.send(new ProducerRecord<>(NAME, partition, customer.getBytes(StandardCharsets.UTF_8), String.valueOf(millis).getBytes(StandardCharsets.UTF_8))));
+                sent.add(producer.send(new ProducerRecord<>(
+                        NAME,
+                        partition,
+                        customer.getBytes(StandardCharsets.UTF_8),
+                        String.valueOf(millis).getBytes(StandardCharsets.UTF_8))));
             }
             sent.forEach(Connection::await);
         }

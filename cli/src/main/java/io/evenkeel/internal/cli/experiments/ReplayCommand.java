@@ -1,7 +1,5 @@
 package io.evenkeel.internal.cli.experiments;
 
-import io.evenkeel.internal.simulator.traces.BareUnit;
-
 import static java.util.Objects.requireNonNullElse;
 
 import io.evenkeel.internal.cli.options.InputFiles;
@@ -15,6 +13,7 @@ import io.evenkeel.internal.simulator.experiments.ReplayExperiment;
 import io.evenkeel.internal.simulator.experiments.ReplayReport;
 import io.evenkeel.internal.simulator.replay.Machine;
 import io.evenkeel.internal.simulator.replay.Strategy;
+import io.evenkeel.internal.simulator.traces.BareUnit;
 import io.evenkeel.internal.simulator.traces.ClusterFile;
 import io.evenkeel.internal.simulator.traces.Trace;
 import java.io.PrintWriter;

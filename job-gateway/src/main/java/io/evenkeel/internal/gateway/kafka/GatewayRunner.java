@@ -1,11 +1,10 @@
 package io.evenkeel.internal.gateway.kafka;
 
-import io.evenkeel.internal.gateway.metrics.GatewayMetrics;
-
 import com.codahale.metrics.jmx.JmxReporter;
 import io.evenkeel.internal.gateway.GatewaySettings;
 import io.evenkeel.internal.gateway.feeds.Declarations;
 import io.evenkeel.internal.gateway.feeds.FeedWatch;
+import io.evenkeel.internal.gateway.metrics.GatewayMetrics;
 import io.evenkeel.internal.messaging.Clients;
 import io.evenkeel.internal.messaging.Connection;
 import io.evenkeel.internal.messaging.Daemon;

@@ -4,6 +4,7 @@ import static java.util.stream.Collectors.toSet;
 
 import io.evenkeel.internal.gateway.feeds.FeedActivity;
 import io.evenkeel.internal.gateway.feeds.FeedState;
+import io.evenkeel.internal.gateway.metrics.Readings;
 import io.evenkeel.internal.scheduling.logs.Positions;
 import io.evenkeel.internal.scheduling.members.Departures;
 import io.evenkeel.internal.scheduling.members.Member;
@@ -126,7 +127,14 @@ public final class PoolView {
     }
 
     Readings readings() {
-        return new Readings(this::state, this::members, this::feeds, () -> status.active(), () -> status.ready(), () -> held().size(), () -> stalled().size());
+        return new Readings(
+                this::state,
+                this::members,
+                this::feeds,
+                () -> status.active(),
+                () -> status.ready(),
+                () -> held().size(),
+                () -> stalled().size());
     }
 
     /** See {@link LogWatch#held}. */

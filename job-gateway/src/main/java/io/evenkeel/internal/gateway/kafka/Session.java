@@ -1,7 +1,5 @@
 package io.evenkeel.internal.gateway.kafka;
 
-import io.evenkeel.internal.gateway.metrics.GatewayMetrics;
-
 import static java.util.Objects.requireNonNull;
 
 import io.evenkeel.internal.gateway.GatewaySettings;
@@ -10,6 +8,7 @@ import io.evenkeel.internal.gateway.feeds.Declarations;
 import io.evenkeel.internal.gateway.feeds.DirectService;
 import io.evenkeel.internal.gateway.feeds.FeedActivity;
 import io.evenkeel.internal.gateway.feeds.GroupOffsets;
+import io.evenkeel.internal.gateway.metrics.GatewayMetrics;
 import io.evenkeel.internal.messaging.Codecs;
 import io.evenkeel.internal.messaging.Connection;
 import io.evenkeel.internal.messaging.Monotonic;

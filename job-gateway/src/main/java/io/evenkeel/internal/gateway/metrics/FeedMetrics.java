@@ -144,7 +144,8 @@ final class FeedMetrics {
     }
 
     /** The direct feeds of several groups on one topic share a series. */
-    private static Map<String, Long> by(Readings readings, Function<FeedState, Long> value, BinaryOperator<Long> merge) {
+    private static Map<String, Long> by(
+            Readings readings, Function<FeedState, Long> value, BinaryOperator<Long> merge) {
         // A feed that was retired and has drained would raise an alert for ever.
         return readings.feeds().get().stream()
                 .filter(feed -> feed.declared().isPresent() || feed.backlog() > 0)

@@ -28,6 +28,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.Function;
 
 /** Gauges show the pool as any gateway sees it. Counters and timers move only on the gateway that commits. */
 public final class GatewayMetrics {
@@ -58,7 +59,8 @@ public final class GatewayMetrics {
      */
     private final Set<String> namedQueues = new HashSet<>(Set.of("default"));
 
-    public GatewayMetrics(Readings readings, GatewaySettings settings, Function<String, Counter> expired, Metrics metrics) {
+    public GatewayMetrics(
+            Readings readings, GatewaySettings settings, Function<String, Counter> expired, Metrics metrics) {
         this.readings = readings;
         limits = settings.jobs().limits();
         for (StepState state : List.of(StepState.AGREED, StepState.ABANDONED)) {
@@ -152,13 +154,15 @@ public final class GatewayMetrics {
                 "evenkeel_held_partitions",
                 "Partitions of the jobs topic that an open transaction holds up.",
                 () -> readings.heldPartitions().getAsInt());
-        metrics.gauge("evenkeel_nodes", "Live nodes.", () -> readings.members().get().size());
+        metrics.gauge(
+                "evenkeel_nodes", "Live nodes.", () -> readings.members().get().size());
         metrics.gauge(
                 "evenkeel_backlog_limit_tasks", "The tasks at which the backlog is full.", () -> limits.maxBacklog());
         metrics.gauge(
                 "evenkeel_backlog_memory_bytes",
                 "The heap that the backlog is estimated to take.",
-                () -> readings.state().get().jobs().backlog().memory() + readings.state().get().pinnedMemory());
+                () -> readings.state().get().jobs().backlog().memory()
+                        + readings.state().get().pinnedMemory());
         metrics.gauge(
                 "evenkeel_backlog_limit_bytes",
                 "The memory at which the backlog is full.",
@@ -170,7 +174,8 @@ public final class GatewayMetrics {
         metrics.gauge(
                 "evenkeel_level_ratio",
                 "The level of the last agreed step.",
-                () -> readings.state().get()
+                () -> readings.state()
+                        .get()
                         .steps()
                         .filter(step -> step.getState() == StepState.AGREED)
                         .mapToDouble(step -> (double) step.getLevel() / step.getResolution())
