@@ -4,6 +4,7 @@ import io.evenkeel.executor.Completion;
 import io.evenkeel.executor.RecordHandler;
 import io.evenkeel.gateway.Feed;
 import io.evenkeel.gateway.Gateway;
+import io.evenkeel.internal.cli.progress.ProgressMeter;
 import io.evenkeel.internal.embedded.EmbeddedBroker;
 import io.evenkeel.internal.embedded.Lifetime;
 import io.evenkeel.internal.embedded.WorkerGroup;
@@ -59,7 +60,7 @@ public final class DemoCommand implements Runnable {
                             + "Each side has %d cores, and neither knows what a record costs.%n",
                     SkewedTopic.RECORDS, PARTITIONS, Servers.ALL_CORES);
             SkewedTopic.write(connection, PARTITIONS);
-            LoadBars bars = new LoadBars(out, System.console() != null, group, evenkeel);
+            LoadBars bars = new LoadBars(out, ProgressMeter.hasTerminal(), group, evenkeel);
             lifetime.awaitTrue("the records to be handled", TIMEOUT, () -> {
                 bars.drawIfDue();
                 return Math.min(group.done(), evenkeel.done()) >= SkewedTopic.RECORDS;

@@ -11,7 +11,6 @@ final class LoadBars {
     private static final int WIDTH = 20;
     private static final long TERMINAL_FRAME_MS = 200;
     private static final long FILE_FRAME_MS = 3000;
-    private static final String UP_AND_ERASE = "\033[%dA\033[J";
 
     private final PrintWriter out;
     private final boolean terminal;
@@ -45,8 +44,8 @@ final class LoadBars {
                         bar(evenkeel.load(server))));
         columns.add("", "", progress(group), progress(evenkeel));
         if (terminal && drawn) {
-            // A frame has a blank line, the headings, the servers and the progress.
-            out.printf(Locale.ROOT, UP_AND_ERASE, Servers.CORES.size() + 3);
+            // Erases the last frame, which has a blank line, the headings, the servers and the progress.
+            out.printf(Locale.ROOT, "\033[%dA\033[J", Servers.CORES.size() + 3);
         }
         out.println();
         columns.print(out);

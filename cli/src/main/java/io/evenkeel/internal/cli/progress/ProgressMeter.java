@@ -16,12 +16,11 @@ public final class ProgressMeter implements AutoCloseable {
     private long done;
     private String remark = "";
 
-    @SuppressWarnings("SystemConsoleNull") // Where there is always a console, the bar is drawn even into a file.
     private ProgressMeter(String what, long total, PrintWriter err, UnaryOperator<ProgressBarBuilder> style) {
         this.what = what;
         this.total = total;
         this.err = err;
-        bar = System.console() == null
+        bar = !hasTerminal()
                 ? null
                 : style.apply(new ProgressBarBuilder())
                         .setTaskName(what)
@@ -30,6 +29,11 @@ public final class ProgressMeter implements AutoCloseable {
                         .setStyle(ProgressBarStyle.ASCII)
                         .build();
     }
+    @SuppressWarnings("SystemConsoleNull") // Where there is always a console, the bar is drawn even into a file.
+    public static boolean hasTerminal() {
+        return System.console() != null;
+    }
+
 
     public ProgressMeter(String what, long total, PrintWriter err) {
         this(what, total, err, UnaryOperator.identity());

@@ -25,7 +25,7 @@ final class BareTimes {
     }
 
     boolean areMillis() {
-        return unitMs.equals(BigDecimal.ONE);
+        return unitMs.compareTo(BigDecimal.ONE) == 0;
     }
 
     BigDecimal millis(String text) {
