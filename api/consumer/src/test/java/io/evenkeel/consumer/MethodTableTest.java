@@ -13,7 +13,7 @@ class MethodTableTest {
     @Test
     void theDocsSayWhatEveryMethodOfAConsumerDoes() throws IOException {
         String docs = Files.readString(Path.of("../../docs/consumer.md"));
-        String table = docs.substring(docs.indexOf("## Methods"), docs.indexOf("## Deploying"));
+        String table = docs.substring(docs.indexOf("## Methods"), docs.indexOf("## What it adds"));
 
         assertThat(Consumer.class.getMethods())
                 .allSatisfy(method -> assertThat(table).contains("`" + method.getName() + "`"));
