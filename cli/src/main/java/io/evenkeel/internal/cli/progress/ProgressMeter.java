@@ -29,11 +29,6 @@ public final class ProgressMeter implements AutoCloseable {
                         .setStyle(ProgressBarStyle.ASCII)
                         .build();
     }
-    @SuppressWarnings("SystemConsoleNull") // Where there is always a console, the bar is drawn even into a file.
-    public static boolean hasTerminal() {
-        return System.console() != null;
-    }
-
 
     public ProgressMeter(String what, long total, PrintWriter err) {
         this(what, total, err, UnaryOperator.identity());
@@ -73,5 +68,10 @@ public final class ProgressMeter implements AutoCloseable {
         if (bar != null) {
             bar.close();
         }
+    }
+
+    @SuppressWarnings("SystemConsoleNull") // Where there is always a console, the bar is drawn even into a file.
+    public static boolean hasTerminal() {
+        return System.console() != null;
     }
 }
