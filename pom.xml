@@ -51,6 +51,8 @@
     <test.heap>3g</test.heap>
     <!-- Tests end before the optimising compiler would repay its work. -->
     <argLine>-Xmx${test.heap} -XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=256m -XX:+UseSerialGC</argLine>
+    <!-- The profile of that name runs these tests too. -->
+    <excludedGroups>slow</excludedGroups>
   </properties>
 
   <dependencyManagement>
@@ -359,6 +361,12 @@
   </build>
 
   <profiles>
+    <profile>
+      <id>slow</id>
+      <properties>
+        <excludedGroups/>
+      </properties>
+    </profile>
     <profile>
       <!-- On unless -Dquick is given, as the launcher does: running the product needs no linter. -->
       <id>checks</id>

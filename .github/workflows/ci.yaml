@@ -18,7 +18,7 @@ jobs:
     env:
       # The runner's Docker socket is mounted here, so the tests would otherwise start a broker outside this container.
       TEST_KAFKA: embedded
-    timeout-minutes: 30
+    timeout-minutes: 45
     steps:
       - uses: actions/checkout@v4
         with:
@@ -30,4 +30,4 @@ jobs:
         with:
           micromamba-binary-path: /usr/local/bin/micromamba
           init-shell: none
-      - run: .ci/run
+      - run: .ci/run --slow

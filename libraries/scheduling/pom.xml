@@ -12,6 +12,11 @@
   <artifactId>evenkeel-scheduling</artifactId>
   <description>The ledger, step planning and placement, as pure state machines.</description>
 
+  <properties>
+    <!-- Most other modules wait for this one, so its tests can have two cores. -->
+    <forkCount>2</forkCount>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>io.evenkeel</groupId>

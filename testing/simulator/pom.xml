@@ -14,6 +14,7 @@
 
   <properties>
     <maven.javadoc.skip>true</maven.javadoc.skip>
+    <forkCount>2</forkCount>
   </properties>
 
   <dependencies>

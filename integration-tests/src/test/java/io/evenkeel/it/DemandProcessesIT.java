@@ -17,6 +17,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.api.io.TempDir;
@@ -73,6 +74,7 @@ class DemandProcessesIT {
     }
 
     @Test
+    @Tag("slow")
     void demandThatFoundNoRoomOutlivesTheGatewayAndTheBroker() {
         int port = ChildProcess.freePort();
         ChildProcess broker = processes.start("broker", "--port", port, "--data-dir", data);

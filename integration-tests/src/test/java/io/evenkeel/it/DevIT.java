@@ -17,6 +17,7 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.api.io.TempDir;
@@ -33,6 +34,7 @@ class DevIT {
     private String url;
 
     @Test
+    @Tag("slow")
     void aThousandCommandsRunOnceEachAndEverythingOutlivesARestart() throws IOException {
         ChildProcess dev = dev();
         Path log = folder.resolve("ran.txt");

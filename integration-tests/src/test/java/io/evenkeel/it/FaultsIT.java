@@ -27,6 +27,7 @@ import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.CleanupMode;
 import org.junit.jupiter.api.io.TempDir;
@@ -187,6 +188,7 @@ class FaultsIT {
     }
 
     @Test
+    @Tag("slow")
     void aBrokerOutageLongerThanTheLeaseRunsNothingAgainAndAcknowledgesNothing() throws Exception {
         hold("survivor");
 

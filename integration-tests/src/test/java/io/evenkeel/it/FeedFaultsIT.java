@@ -38,6 +38,7 @@ import org.apache.kafka.common.serialization.IntegerDeserializer;
 import org.apache.kafka.common.serialization.StringDeserializer;
 import org.awaitility.Awaitility;
 import org.awaitility.core.ConditionFactory;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.api.io.TempDir;
@@ -96,6 +97,7 @@ class FeedFaultsIT {
     }
 
     @Test
+    @Tag("slow")
     void eachRecordHasExactlyOneOutcomeAndEachKeyKeepsItsOrder() throws IOException {
         try (Admin admin = connection.admin()) {
             Connection.await(admin.createTopics(

@@ -17,6 +17,7 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.Set;
 import java.util.stream.IntStream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.api.io.CleanupMode;
@@ -34,6 +35,7 @@ class OldestKafkaInterop {
     Path folder;
 
     @Test
+    @Tag("slow")
     void jobsRunOnceEachThroughAChangeOfGateway() throws IOException {
         try (ProcessPool pool = new ProcessPool(Main.class, folder, startBroker(startZooKeeper()))) {
             pool.startNode("a", 2);

@@ -8,6 +8,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.stream.Stream;
 import org.apache.kafka.clients.admin.NewTopic;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.api.io.TempDir;
@@ -49,6 +50,7 @@ class PackageInterop {
     }
 
     @Test
+    @Tag("slow")
     void aCloneRunsTheDemo() throws Exception {
         programs.run(folder, "", "git", "clone", "--quiet", ROOT.toUri(), "clone");
 
@@ -114,6 +116,7 @@ class PackageInterop {
     }
 
     @Test
+    @Tag("slow")
     void theFeedExampleBuildsAlone() throws Exception {
         programs.run(folder, "", "cp", "-r", ROOT.resolve("examples/feed") + "/.", ".");
         programs.run(folder, "", "mvn", "-B", "-q", "compile");

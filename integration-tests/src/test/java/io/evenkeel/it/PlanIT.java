@@ -8,6 +8,7 @@ import io.evenkeel.internal.soak.ChildProcess;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -54,6 +55,7 @@ class PlanIT {
     }
 
     @Test
+    @Tag("slow")
     void theDemoEndsByItself() {
         ChildProcess demo = processes.start("demo");
 

@@ -28,6 +28,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Stream;
 import org.apache.kafka.clients.producer.ProducerRecord;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
@@ -37,6 +38,7 @@ class RegistryInterop {
     final Programs programs = new Programs();
 
     @Test
+    @Tag("slow")
     void otherPeoplesClientsWriteOurJobsAndReadOurRecords() throws Exception {
         String registry = startApicurio();
         try (TestPool test = new TestPool(TestKafka.newPool().withSchemaRegistry(SchemaRegistry.at(registry)))) {

@@ -14,6 +14,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.Set;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.CleanupMode;
 import org.junit.jupiter.api.io.TempDir;
@@ -23,6 +24,7 @@ class ReplicatedIT {
     Path folder;
 
     @Test
+    @Tag("slow")
     void threeBrokersLoseNothingWhenTheLedgersLeaderIsKilled() throws Exception {
         try (ProcessPool pool = new ProcessPool(Main.class, folder, BrokerCluster.freeAddresses(BrokerCluster.SIZE))) {
             BrokerCluster brokers = new BrokerCluster(pool);

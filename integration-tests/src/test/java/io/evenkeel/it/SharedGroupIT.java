@@ -16,6 +16,7 @@ import java.util.stream.Stream;
 import org.apache.kafka.clients.admin.NewTopic;
 import org.apache.kafka.clients.consumer.KafkaConsumer;
 import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
@@ -34,6 +35,7 @@ class SharedGroupIT {
 
     @ParameterizedTest
     @ValueSource(strings = {"classic", "consumer"})
+    @Tag("slow")
     void instancesAreReplacedInEitherDirectionAndNothingIsSkipped(String protocol) {
         bench.create(new NewTopic(bench.in, PARTITIONS, (short) 1));
         Feed feed = bench.feed.ordered().group(bench.in);

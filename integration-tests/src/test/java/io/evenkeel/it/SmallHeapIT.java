@@ -39,6 +39,7 @@ import org.apache.kafka.clients.producer.Producer;
 import org.apache.kafka.clients.producer.ProducerRecord;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.EnabledIfSystemProperty;
 import org.junit.jupiter.api.io.TempDir;
@@ -138,6 +139,7 @@ class SmallHeapIT {
     }
 
     @Test
+    @Tag("slow")
     void aFeedOfLargeRecordsThatCompressWell() {
         int records = Math.max(1200, scaled(4000));
         int heapMb = LOAD < 1 ? 128 : 512;

@@ -13,6 +13,7 @@ import java.nio.file.Path;
 import java.util.concurrent.TimeUnit;
 import org.apache.kafka.clients.admin.Admin;
 import org.apache.kafka.clients.producer.ProducerRecord;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.api.io.TempDir;
@@ -31,6 +32,7 @@ class SpringExamplesInterop {
     Path folder;
 
     @Test
+    @Tag("slow")
     void theListenerAnswersARecord() throws Exception {
         programs.start(folder, build("spring-listener"));
         Connection connection = new Connection(pool);
@@ -50,6 +52,7 @@ class SpringExamplesInterop {
     }
 
     @Test
+    @Tag("slow")
     void theBatchJobRunsToItsEnd() throws Exception {
         assertThat(programs.run(folder, "", build("spring-batch"))).contains("runs 16 partitions", "148933 primes");
     }

@@ -37,6 +37,7 @@ import org.apache.kafka.clients.admin.NewTopic;
 import org.apache.kafka.clients.producer.Producer;
 import org.apache.kafka.clients.producer.ProducerRecord;
 import org.junit.jupiter.api.DynamicTest;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.TestFactory;
 import org.junit.jupiter.api.extension.AfterEachCallback;
@@ -155,6 +156,7 @@ class StatusPageInterop {
     }
 
     @Test
+    @Tag("slow")
     void itStaysUsableWithAThousandNodesAndAHundredThousandJobs() throws Exception {
         List<HostedNode> nodes = IntStream.range(0, 1000)
                 .mapToObj(i -> HostedNode.of("n" + i, LoadSource.fixed(8, 1, i % 8)))

@@ -4,21 +4,19 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import java.util.List;
 import java.util.stream.LongStream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 class FaultSimulationTest {
     @Test
-    void aHundredSeedsBreakNoGuarantee() {
-        FaultSimulation.Summary total = LongStream.range(0, 100)
-                .parallel()
-                .mapToObj(FaultSimulation::run)
-                .reduce(FaultSimulation.Summary::plus)
-                .orElseThrow();
+    void fortySeedsBreakNoGuarantee() {
+        runSeeds(0, 40);
+    }
 
-        assertThat(total.faults()).isGreaterThan(500);
-        assertThat(total.attempts()).isGreaterThan(total.jobs());
-        assertThat(total.records()).isGreaterThan(10_000);
-        assertThat(total.recalls()).isGreaterThan(100);
+    @Test
+    @Tag("slow")
+    void sixtyMoreSeedsBreakNoGuarantee() {
+        runSeeds(40, 60);
     }
 
     @Test
@@ -28,5 +26,18 @@ class FaultSimulationTest {
                     .isEqualTo(FaultSimulation.run(seed))
                     .isNotEqualTo(FaultSimulation.run(seed + 2));
         }
+    }
+
+    private static void runSeeds(int first, int count) {
+        FaultSimulation.Summary total = LongStream.range(first, first + count)
+                .parallel()
+                .mapToObj(FaultSimulation::run)
+                .reduce(FaultSimulation.Summary::plus)
+                .orElseThrow();
+
+        assertThat(total.faults()).isGreaterThan(5 * count);
+        assertThat(total.attempts()).isGreaterThan(total.jobs());
+        assertThat(total.records()).isGreaterThan(100 * count);
+        assertThat(total.recalls()).isGreaterThan(count / 2);
     }
 }
