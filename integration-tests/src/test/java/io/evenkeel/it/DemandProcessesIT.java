@@ -31,6 +31,7 @@ class DemandProcessesIT {
     Path data;
 
     @Test
+    @Tag("slow")
     void fourNodesOnARingBalanceSeveralHorizons() {
         String servers =
                 processes.start("broker", "--port", 0, "--data-dir", data).address();

@@ -59,6 +59,7 @@ class PackageInterop {
     }
 
     @Test
+    @Tag("slow")
     void theExampleBuildsAloneAndTheLibrariesBringNoServerOrLogger() throws Exception {
         programs.run(folder, "", "cp", "-r", ROOT.resolve("examples/pipeline") + "/.", ".");
         try (TestPool test = new TestPool()) {

@@ -14,6 +14,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -74,6 +75,7 @@ class GatewaysCompatibility {
     /** So a change to what the ledger holds, without a new format, fails here. */
     @ParameterizedTest
     @MethodSource(Build.EACH_RELEASE)
+    @Tag("slow")
     void aReleasedGatewayCarriesOnFromALedgerOfItsFormatAndLeavesANewerOneWhole(Build release) {
         // It creates the topics, or the released gateway could stop at their layout before it read the ledger.
         pool.startGateway(release).awaitRole("active").process().stop();
