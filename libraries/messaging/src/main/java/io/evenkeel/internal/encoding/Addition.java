@@ -41,6 +41,16 @@ record Addition(String name, List<Integer> path, Schema type, Predicate<@Nullabl
         }
     }
 
+    /** An element of an array, which may itself be within an element of another. */
+    private record Element(int index, @Nullable Element outer) {
+        /** Puts the indices in place of the name's stars. */
+        String fillIn(String name) {
+            String named = outer == null ? name : outer.fillIn(name);
+            int star = named.indexOf('*');
+            return named.substring(0, star) + index + named.substring(star + 1);
+        }
+    }
+
     /** All that the current schema has gained. The model is the one that makes its records. */
     static List<Addition> between(Schema older, Schema current, GenericData model) {
         List<Addition> found = new ArrayList<>();
@@ -55,7 +65,7 @@ record Addition(String name, List<Integer> path, Schema type, Predicate<@Nullabl
 
     /** Reports each value that the older schema cannot hold, under its name with indices in place of the stars. */
     void findIn(IndexedRecord record, BiConsumer<String, @Nullable Object> found) {
-        find(record, 0, name, found);
+        find(record, 0, null, found);
     }
 
     /** Sets the value at these indices, one for each star. It does nothing if the record has no such place. */
@@ -75,19 +85,26 @@ record Addition(String name, List<Integer> path, Schema type, Predicate<@Nullabl
         }
     }
 
-    private void find(@Nullable Object value, int depth, String named, BiConsumer<String, @Nullable Object> found) {
-        if (depth == path.size()) {
-            if (!isOld.test(value)) {
-                found.accept(named, value);
+    /** This runs for every addition of every record that is written, and seldom finds one, so it names only those. */
+    private void find(
+            @Nullable Object start, int from, @Nullable Element within, BiConsumer<String, @Nullable Object> found) {
+        Object value = start;
+        for (int depth = from; depth < path.size(); depth++) {
+            if (value == null) {
+                return;
             }
-        } else if (value instanceof IndexedRecord owner) {
-            find(owner.get(path.get(depth)), depth + 1, named, found);
-        } else if (value != null) {
-            int star = named.indexOf('*');
-            int index = 0;
-            for (Object element : elements(value)) {
-                find(element, depth + 1, named.substring(0, star) + index++ + named.substring(star + 1), found);
+            int step = path.get(depth);
+            if (step == EACH) {
+                int index = 0;
+                for (Object element : elements(value)) {
+                    find(element, depth + 1, new Element(index++, within), found);
+                }
+                return;
             }
+            value = ((IndexedRecord) value).get(step);
+        }
+        if (!isOld.test(value)) {
+            found.accept(within == null ? name : within.fillIn(name), value);
         }
     }
 
@@ -118,9 +135,16 @@ record Addition(String name, List<Integer> path, Schema type, Predicate<@Nullabl
 
     private static Predicate<@Nullable Object> isDefault(Schema.Field field, GenericData model) {
         Object given = model.getDefaultValue(field);
-        // Avro's own arrays do not equal every list with the same elements.
-        Object unsaid = given instanceof Collection<?> elements ? new ArrayList<>(elements) : given;
-        return value -> Objects.equals(unsaid, value);
+        if (given == null) {
+            return Objects::isNull;
+        }
+        if (given instanceof Collection<?> elements) {
+            // Avro's own arrays do not equal every list with the same elements.
+            return elements.isEmpty()
+                    ? value -> value instanceof Collection<?> other && other.isEmpty()
+                    : new ArrayList<>(elements)::equals;
+        }
+        return given::equals;
     }
 
     private static boolean hasOnlySymbolsOf(Schema known, @Nullable Object value) {

@@ -9,6 +9,7 @@ import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.BiConsumer;
 import org.apache.avro.Schema;
 import org.apache.avro.generic.GenericData;
 import org.apache.avro.generic.GenericEnumSymbol;
@@ -98,10 +99,10 @@ final class SchemaVersion {
 
     private static Map<String, @Nullable Object> valuesOf(List<Addition> additions, IndexedRecord record) {
         Map<String, @Nullable Object> values = new LinkedHashMap<>();
+        BiConsumer<String, @Nullable Object> keep =
+                (name, value) -> values.put(name, value instanceof GenericEnumSymbol ? value.toString() : value);
         for (Addition addition : additions) {
-            addition.findIn(
-                    record,
-                    (name, value) -> values.put(name, value instanceof GenericEnumSymbol ? value.toString() : value));
+            addition.findIn(record, keep);
         }
         return values;
     }
