@@ -54,8 +54,8 @@ record Batch(String kind, List<Long> times, Map<Integer, List<Integer>> parents)
     }
 
     /** Stages of skewed jobs, each of which comes after two of the stage before. */
-    static Batch workflow(int width, double meanMillis) {
-        Random random = new Random(width);
+    static Batch workflow(int seed, int width, double meanMillis) {
+        Random random = new Random(seed);
         Map<Integer, List<Integer>> parents = new HashMap<>();
         for (int job = width; job < STAGES * width; job++) {
             int stage = job - job % width;
@@ -67,7 +67,8 @@ record Batch(String kind, List<Long> times, Map<Integer, List<Integer>> parents)
                             .boxed()
                             .toList());
         }
-        return new Batch("workflow", skewed(0, STAGES * width, meanMillis).times(), parents);
+        return new Batch(
+                "workflow" + seed, skewed(seed, STAGES * width, meanMillis).times(), parents);
     }
 
     /** A job's whole work. */

@@ -21,7 +21,6 @@ import java.util.stream.IntStream;
  */
 final class BatchBenchmark {
 
-    private static final int SEEDS = 5;
     private static final String REFERENCE = "share-group";
 
     /** What the jobs claim to cost. */
@@ -53,7 +52,7 @@ final class BatchBenchmark {
 
     /** Each argument names a row to run beside the share group's. Where none is named, all are run. */
     static Columns run(SharedBroker broker, List<String> arguments) {
-        List<Batch> batches = batches(SEEDS);
+        List<Batch> batches = batches(Figures.RUNS);
         Function<Lifetime, Peer> shareGroup = lifetime -> KafkaGroups.shareGroup(lifetime, broker.newPool(), 1, 1);
         Map<String, Supplier<List<Double>>> all = new LinkedHashMap<>();
         all.put(REFERENCE, () -> time(batches, shareGroup));

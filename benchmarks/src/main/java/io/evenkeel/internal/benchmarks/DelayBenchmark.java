@@ -18,7 +18,7 @@ import org.apache.kafka.clients.producer.ProducerRecord;
 final class DelayBenchmark {
     private static final Duration EACH_WAY = Duration.ofMillis(5);
     private static final List<Contender> CONTENDERS = List.of(Contender.EVENKEEL, Contender.SHARE_GROUP);
-    private static final int SEEDS = 2;
+
     private static final int PROBES = 50;
 
     private DelayBenchmark() {}
@@ -29,7 +29,7 @@ final class DelayBenchmark {
         if (!known.containsAll(names)) {
             throw new IllegalArgumentException("delay compares " + String.join(" and ", known));
         }
-        List<Batch> batches = BatchBenchmark.batches(SEEDS);
+        List<Batch> batches = BatchBenchmark.batches(Figures.RUNS);
         Map<String, List<Double>> rows = new LinkedHashMap<>();
         rows.put("bound", batches.stream().map(Batch::bound).toList());
         try (DelayProxy proxy = new DelayProxy(EACH_WAY);

@@ -4,7 +4,6 @@ import io.evenkeel.executor.JobHandler;
 import io.evenkeel.executor.RecordHandler;
 import io.evenkeel.gateway.Feed;
 import io.evenkeel.internal.embedded.Lifetime;
-import io.evenkeel.internal.jobs.feeds.Slots;
 import io.evenkeel.internal.messaging.Connection;
 import io.evenkeel.internal.scheduling.state.PoolState;
 import io.evenkeel.worker.Worker;
@@ -48,11 +47,7 @@ final class DirectPool {
         SharedBroker.await(
                 "the leases",
                 () -> pool.view().feeds().stream()
-                        .anyMatch(state -> state.slots().size() == cores.size()
-                                && state.slots().values().stream()
-                                                .mapToInt(slots -> slots)
-                                                .sum()
-                                        == work.partitions() * Slots.COUNT));
+                        .anyMatch(state -> state.isLeasedOut(cores.size(), work.partitions())));
     }
 
     static JobHandler handlerOf(WorkTopic work) {

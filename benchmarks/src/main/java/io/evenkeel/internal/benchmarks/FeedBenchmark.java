@@ -10,7 +10,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
-import java.util.function.ToDoubleFunction;
+import java.util.stream.IntStream;
 import org.apache.kafka.common.serialization.ByteArrayDeserializer;
 
 /**
@@ -19,27 +19,24 @@ import org.apache.kafka.common.serialization.ByteArrayDeserializer;
  */
 final class FeedBenchmark {
     private static final int PARTITIONS = 4;
+    private static final String REFERENCE = "share group";
 
     private FeedBenchmark() {}
 
     static Columns run(SharedBroker broker, List<String> arguments) {
         int records = arguments.isEmpty() ? Batch.SKEWED_JOBS : Integer.parseInt(arguments.get(0));
-        List<Batch> batch = List.of(Batch.skewed(1, records, Batch.SKEWED_MEAN_MS));
-        ToDoubleFunction<Function<Lifetime, Peer>> time =
-                side -> BatchBenchmark.time(batch, side).get(0);
-        double group =
-                time.applyAsDouble(lifetime -> KafkaGroups.consumerGroup(lifetime, broker.newPool(), PARTITIONS));
-        double shared =
-                time.applyAsDouble(lifetime -> KafkaGroups.shareGroup(lifetime, broker.newPool(), PARTITIONS, 1));
-        Map<String, Double> rows = new LinkedHashMap<>();
-        rows.put("consumer group", group);
-        rows.put("share group", shared);
-        rows.put("evenkeel, unordered", time.applyAsDouble(lifetime -> feed(lifetime, broker.newPool(), false)));
-        rows.put("evenkeel, ordered by key", time.applyAsDouble(lifetime -> feed(lifetime, broker.newPool(), true)));
-        Columns table = new Columns("", "ms", "over the consumer group", "over the share group");
-        rows.forEach((row, millis) -> table.add(
-                row, Math.round(millis), Columns.decimal(millis / group, 3), Columns.decimal(millis / shared, 3)));
-        return table;
+        List<Batch> batches = IntStream.rangeClosed(1, Figures.RUNS)
+                .mapToObj(seed -> Batch.skewed(seed, records, Batch.SKEWED_MEAN_MS))
+                .toList();
+        Map<String, Function<Lifetime, Peer>> sides = new LinkedHashMap<>();
+        sides.put(REFERENCE, lifetime -> KafkaGroups.shareGroup(lifetime, broker.newPool(), PARTITIONS, 1));
+        sides.put("consumer group", lifetime -> KafkaGroups.consumerGroup(lifetime, broker.newPool(), PARTITIONS));
+        sides.put("evenkeel, unordered", lifetime -> feed(lifetime, broker.newPool(), false));
+        sides.put("evenkeel, ordered by key", lifetime -> feed(lifetime, broker.newPool(), true));
+
+        Map<String, List<Double>> rows = new LinkedHashMap<>();
+        sides.forEach((row, side) -> rows.put(row, BatchBenchmark.time(batches, side)));
+        return BatchBenchmark.table(rows, REFERENCE);
     }
 
     /** With default settings. Its handler replies as the groups' consumers do. */

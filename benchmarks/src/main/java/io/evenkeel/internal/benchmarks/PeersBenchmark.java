@@ -20,8 +20,8 @@ import java.util.Optional;
 import java.util.SortedMap;
 import java.util.TreeMap;
 import java.util.function.Function;
+import java.util.function.IntFunction;
 import java.util.stream.DoubleStream;
-import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /**
@@ -56,8 +56,9 @@ final class PeersBenchmark {
             return new Figure(Part.EFFICIENCY, millis, "efficiency at %d ms, %%".formatted(millis), 1);
         }
 
-        double better(double one, double other) {
-            return part == Part.EFFICIENCY || part == Part.RATE ? Math.max(one, other) : Math.min(one, other);
+        Spread better(Spread one, Spread other) {
+            boolean higherIsBetter = part == Part.EFFICIENCY || part == Part.RATE;
+            return (one.median() > other.median()) == higherIsBetter ? one : other;
         }
     }
 
@@ -74,7 +75,7 @@ final class PeersBenchmark {
 
     private final SharedBroker broker;
     private final List<Part> parts;
-    private final Map<Figure, Map<Contender, Double>> figures = new TreeMap<>(Figure.IN_ORDER);
+    private final Map<Figure, Map<Contender, Spread>> figures = new TreeMap<>(Figure.IN_ORDER);
 
     private PeersBenchmark(SharedBroker broker, List<Part> parts) {
         this.broker = broker;
@@ -135,8 +136,9 @@ final class PeersBenchmark {
             double rate = peer.warmUp();
             // The rate comes first, for it best sizes the batches of short jobs.
             if (suited.contains(Part.RATE)) {
-                rate = rate(peer, rate);
-                note(contender, RATE, rate);
+                Spread rates = rates(peer, rate);
+                note(contender, RATE, rates);
+                rate = rates.median();
             }
             if (suited.contains(Part.EFFICIENCY)) {
                 for (int millis : LENGTHS.stream().filter(setup::suits).toList()) {
@@ -144,17 +146,20 @@ final class PeersBenchmark {
                 }
             }
             if (suited.contains(Part.SKEWED)) {
-                note(contender, SKEWED, overBound(peer, Batch.skewed(1, Batch.scaled(Batch.SKEWED_JOBS), MEAN_MS)));
+                note(
+                        contender,
+                        SKEWED,
+                        overBound(peer, seed -> Batch.skewed(seed, Batch.scaled(Batch.SKEWED_JOBS), MEAN_MS)));
             }
             if (suited.contains(Part.WORKFLOW)) {
-                note(contender, WORKFLOW, overBound(peer, Batch.workflow(Batch.scaled(200), MEAN_MS)));
+                note(contender, WORKFLOW, overBound(peer, seed -> Batch.workflow(seed, Batch.scaled(200), MEAN_MS)));
             }
             if (suited.contains(Part.LATENCY)) {
                 latency(contender, peer);
             }
         }
         if (contender == Contender.LOOP) {
-            note(contender, COPIES, ThroughputBenchmark.plainLoop(broker, Batch.scaled(Batch.MAX_JOBS)));
+            note(contender, COPIES, Spread.of(ThroughputBenchmark.plainLoop(broker, Batch.scaled(Batch.MAX_JOBS))));
         }
         System.err.printf("  took %.0f s%n", SharedBroker.millisSince(start) / 1000);
     }
@@ -166,24 +171,26 @@ final class PeersBenchmark {
         return Batch.uniform(Peer.TOTAL_CORES * (int) Math.ceil(jobs / Peer.TOTAL_CORES), millis);
     }
 
-    private static double rate(Peer peer, double expected) {
+    private static Spread rates(Peer peer, double expected) {
         List<Double> rates = new ArrayList<>();
         for (int run = 0; run < RUNS; run++) {
             Batch batch = sized(0, run == 0 ? expected : rates.get(run - 1));
             rates.add(1000 * batch.size() / peer.time(batch));
         }
-        return SharedBroker.median(rates);
+        return new Spread(rates);
     }
 
     /** In percent. Each run is a kind of its own, so none gains from what was learned before. */
-    private static double efficiency(Peer peer, Batch batch) {
-        return SharedBroker.median(IntStream.range(0, RUNS)
-                .mapToObj(run -> 100 / overBound(peer, batch.ofKind(batch.kind() + "-" + run)))
-                .toList());
+    private static Spread efficiency(Peer peer, Batch batch) {
+        return new Spread(
+                Figures.repeat(run -> 100 * batch.bound() / peer.time(batch.ofKind(batch.kind() + "-" + run))));
     }
 
-    private static double overBound(Peer peer, Batch batch) {
-        return peer.time(batch) / batch.bound();
+    private static Spread overBound(Peer peer, IntFunction<Batch> ofSeed) {
+        return new Spread(Figures.repeat(seed -> {
+            Batch batch = ofSeed.apply(seed);
+            return peer.time(batch) / batch.bound();
+        }));
     }
 
     private void latency(Contender contender, Peer peer) {
@@ -193,19 +200,19 @@ final class PeersBenchmark {
                 .limit(jobs)
                 .sorted()
                 .toArray();
-        note(contender, MEDIAN, millis[jobs / 2]);
-        note(contender, P99, millis[(int) Math.ceil(0.99 * jobs) - 1]);
+        note(contender, MEDIAN, Spread.of(millis[jobs / 2]));
+        note(contender, P99, Spread.of(millis[(int) Math.ceil(0.99 * jobs) - 1]));
         if (contender.hasDependencies()) {
-            note(contender, LINK, SharedBroker.median(Figures.repeat(run -> peer.time(Batch.chain(LINKS)) / LINKS)));
+            note(contender, LINK, new Spread(Figures.repeat(run -> peer.time(Batch.chain(LINKS)) / LINKS)));
         }
     }
 
-    private void note(Contender contender, Figure figure, double value) {
-        System.err.println("  " + figure.name() + ": " + Columns.decimal(value, figure.places()));
+    private void note(Contender contender, Figure figure, Spread value) {
+        System.err.println("  " + figure.name() + ": " + value.format(figure.places()));
         row(figure).merge(contender, value, figure::better);
     }
 
-    private Map<Contender, Double> row(Figure figure) {
+    private Map<Contender, Spread> row(Figure figure) {
         return figures.computeIfAbsent(figure, unused -> new EnumMap<>(Contender.class));
     }
 
@@ -217,11 +224,13 @@ final class PeersBenchmark {
         for (Contender contender : row(Figure.efficiency(LENGTHS.get(0))).keySet()) {
             SortedMap<Integer, Double> points = new TreeMap<>();
             LENGTHS.forEach(millis -> points.put(
-                    millis, requireNonNull(row(Figure.efficiency(millis)).get(contender))));
+                    millis,
+                    requireNonNull(row(Figure.efficiency(millis)).get(contender))
+                            .median()));
             Optional<Integer> shortest = LENGTHS.stream()
                     .filter(millis -> requireNonNull(points.get(millis)) >= 100 * EFFICIENT)
                     .findFirst();
-            shortest.ifPresent(millis -> row(SHORTEST).put(contender, (double) millis));
+            shortest.ifPresent(millis -> row(SHORTEST).put(contender, Spread.of(millis)));
             lines.add(new Chart.Series(
                     contender.label()
                             + shortest.map(millis -> ": " + millis + " ms").orElse(": none"),
@@ -244,8 +253,7 @@ final class PeersBenchmark {
         figures.forEach((figure, row) -> table.add(Stream.concat(
                         Stream.of(figure.name()),
                         measured.stream()
-                                .map(one ->
-                                        row.containsKey(one) ? Columns.decimal(row.get(one), figure.places()) : "-"))
+                                .map(one -> row.containsKey(one) ? row.get(one).format(figure.places()) : "-"))
                 .toArray()));
         return table;
     }

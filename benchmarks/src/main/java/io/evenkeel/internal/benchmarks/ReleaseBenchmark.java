@@ -95,7 +95,9 @@ final class ReleaseBenchmark {
         parts.put(
                 "workflow",
                 () -> compare(
-                        "workflow", "over its bound", (side, run) -> overBound(side, Batch.workflow(200, 125), run)));
+                        "workflow",
+                        "over its bound",
+                        (side, run) -> overBound(side, Batch.workflow(run, 200, 125), run)));
         parts.put("paused", () -> sides.forEach(this::besidePausedNode));
         parts.put("killed", this::killedNode);
         return parts;

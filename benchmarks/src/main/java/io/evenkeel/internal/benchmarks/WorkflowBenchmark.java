@@ -53,23 +53,16 @@ final class WorkflowBenchmark {
         });
         for (Path file : names.stream().map(Path::of).toList()) {
             List<Job> jobs = scaled(JobFile.read(new TextFile(file, null, System.err::println)));
-            try (JobPool pool = new JobPool(broker.newPool(), UnaryOperator.identity(), Peer.CORES, handler)) {
-                runAll(pool, graph("warm-up", 2000), spans);
-                long start = System.nanoTime();
-                runAll(pool, jobs, spans);
-                jobs.forEach(job -> requireInOrder(job, spans));
-                double millis =
-                        (spans.values().stream().mapToLong(Span::end).max().orElseThrow() - start) / 1e6;
-                double bound = bound(jobs);
-                double ideal = ideal(jobs);
-                table.add(
-                        file.getFileName(),
-                        jobs.size(),
-                        Math.round(millis),
-                        Columns.decimal(millis / bound, 3),
-                        Columns.decimal(ideal / bound, 3),
-                        Columns.decimal(millis / ideal, 3));
-            }
+            List<Double> millis = Figures.repeat(run -> time(broker, jobs, handler, spans));
+            double bound = bound(jobs);
+            double ideal = ideal(jobs);
+            table.add(
+                    file.getFileName(),
+                    jobs.size(),
+                    new Spread(millis).format(0),
+                    new Spread(millis.stream().map(time -> time / bound).toList()).format(3),
+                    Columns.decimal(ideal / bound, 3),
+                    Columns.decimal(new Spread(millis).median() / ideal, 3));
         }
         return table;
     }
@@ -84,6 +77,17 @@ final class WorkflowBenchmark {
             table.add(count, Math.round(millis), Columns.decimal(millis / first, 1));
         }
         return table;
+    }
+
+    /** On a new pool, which has learned nothing of the jobs. */
+    private static double time(SharedBroker broker, List<Job> jobs, JobHandler handler, Map<String, Span> spans) {
+        try (JobPool pool = new JobPool(broker.newPool(), UnaryOperator.identity(), Peer.CORES, handler)) {
+            runAll(pool, graph("warm-up", 2000), spans);
+            long start = System.nanoTime();
+            runAll(pool, jobs, spans);
+            jobs.forEach(job -> requireInOrder(job, spans));
+            return (spans.values().stream().mapToLong(Span::end).max().orElseThrow() - start) / 1e6;
+        }
     }
 
     private static double acceptAndCancel(SharedBroker broker, List<Job> jobs) {

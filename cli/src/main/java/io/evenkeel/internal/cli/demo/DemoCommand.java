@@ -9,7 +9,6 @@ import io.evenkeel.internal.embedded.EmbeddedBroker;
 import io.evenkeel.internal.embedded.Lifetime;
 import io.evenkeel.internal.embedded.WorkerGroup;
 import io.evenkeel.internal.gateway.access.GatewayInternals;
-import io.evenkeel.internal.jobs.feeds.Slots;
 import io.evenkeel.internal.messaging.Connection;
 import io.evenkeel.messaging.EvenkeelException;
 import io.evenkeel.messaging.Pool;
@@ -91,12 +90,7 @@ public final class DemoCommand implements Runnable {
                 "the nodes",
                 TIMEOUT,
                 () -> ((GatewayInternals) gateway)
-                        .view().feeds().stream()
-                                .anyMatch(feed -> feed.slots().size() == workers.size()
-                                        && feed.slots().values().stream()
-                                                        .mapToInt(slots -> slots)
-                                                        .sum()
-                                                == PARTITIONS * Slots.COUNT));
+                        .view().feeds().stream().anyMatch(feed -> feed.isLeasedOut(workers.size(), PARTITIONS)));
     }
 
     private void conclude(PrintWriter out) {

@@ -1,16 +1,14 @@
 package io.evenkeel.internal.cli.demo;
 
 import io.evenkeel.internal.messaging.Connection;
+import io.evenkeel.internal.messaging.Sender;
 import java.nio.charset.StandardCharsets;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Random;
-import java.util.concurrent.Future;
 import org.apache.kafka.clients.admin.Admin;
 import org.apache.kafka.clients.admin.NewTopic;
 import org.apache.kafka.clients.producer.Producer;
 import org.apache.kafka.clients.producer.ProducerRecord;
-import org.apache.kafka.clients.producer.RecordMetadata;
 
 /**
  * The demo's records. Each is an order of a customer, and its value is the milliseconds that it takes. Some partitions
@@ -35,19 +33,20 @@ final class SkewedTopic {
     static void write(Connection connection, int partitions) {
         Random random = new Random(1);
         try (Producer<byte[], byte[]> producer = connection.producer()) {
-            List<Future<RecordMetadata>> sent = new ArrayList<>();
+            Sender sender = new Sender(producer);
             for (int record = 0; record < RECORDS; record++) {
                 // The first partition gets about a fifth of the records, and the last a twenty-fifth.
                 int partition = (int) (partitions * Math.pow(random.nextDouble(), 1.7));
                 String customer = partition + "-" + random.nextInt(CUSTOMERS_PER_PARTITION);
                 long millis = Math.round(MEDIAN_MS * Math.exp(0.5 * random.nextGaussian()));
-                sent.add(producer.send(new ProducerRecord<>(
+                sender.send(new ProducerRecord<>(
                         NAME,
                         partition,
                         customer.getBytes(StandardCharsets.UTF_8),
-                        String.valueOf(millis).getBytes(StandardCharsets.UTF_8))));
+                        String.valueOf(millis).getBytes(StandardCharsets.UTF_8)));
             }
-            sent.forEach(Connection::await);
+            producer.flush();
+            sender.throwIfBroken();
         }
     }
 }

@@ -252,21 +252,9 @@ final class FeedOptions {
         feeds.put(topic, BadInputException.checking(option, () -> change.apply(feed)));
     }
 
-    /** The parser's own maps would keep the last of two values without a word. */
     private static Map<String, String> byTopic(String option, List<String> pairs) {
-        Map<String, String> values = new LinkedHashMap<>();
-        for (String pair : pairs) {
-            String[] parts = pair.split("=", 2);
-            if (parts.length < 2 || parts[0].isBlank() || parts[1].isBlank()) {
-                throw new BadInputException(option + ": " + Text.quote(pair) + " must be a topic, '=' and a value");
-            }
-            String earlier = values.put(parts[0].strip(), parts[1].strip());
-            if (earlier != null && !earlier.equals(parts[1].strip())) {
-                throw new BadInputException(
-                        option + ": the topic " + Text.quote(parts[0].strip()) + " is given two values");
-            }
-        }
-        return values;
+        return Pairs.byName(
+                option, pairs, pair -> option + ": " + Text.quote(pair) + " must be a topic, '=' and a value");
     }
 
     /** Reads the text as a job's field of this name is read. */

@@ -9,7 +9,6 @@ import java.net.URISyntaxException;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
@@ -126,19 +125,8 @@ final class HandlerOptions {
         }
     }
 
-    /** No message repeats a value, which may hold a secret. */
+    /** A refusal does not quote the pair, which may hold a password. */
     private static Map<String, String> pairs(String option, String form, List<String> given) {
-        Map<String, String> pairs = new LinkedHashMap<>();
-        for (String pair : given) {
-            String[] parts = pair.split("=", 2);
-            if (parts.length < 2 || parts[0].isBlank() || parts[1].isBlank()) {
-                throw new BadInputException(option + " must be " + form);
-            }
-            String earlier = pairs.put(parts[0].strip(), parts[1].strip());
-            if (earlier != null && !earlier.equals(parts[1].strip())) {
-                throw new BadInputException(option + ": " + Text.quote(parts[0].strip()) + " is given two values");
-            }
-        }
-        return pairs;
+        return Pairs.byName(option, given, pair -> option + " must be " + form);
     }
 }

@@ -15,7 +15,7 @@ class FeedOptionsTest {
             --feed orders                             | --feed: 'orders' must be a topic, '=' and a value
             --feed a/b=t                              | --feed: 'a/b' cannot be the name of a topic
             --feed a=command                          | --feed: name the program
-            --feed a=t --feed a=u                     | --feed: the topic 'a' is given two values
+            --feed a=t --feed a=u                     | --feed: 'a' is given two values
             --feed evenkeel.jobs=t                    | which is the pool's own
             --feed a=t --source demand                | --feed: a pool that carries bare demand
             --feed a=t --feed-ordered b               | --feed-ordered: no --feed reads the topic 'b'

@@ -1,6 +1,7 @@
 package io.evenkeel.internal.gateway.feeds;
 
 import io.evenkeel.internal.jobs.feeds.FeedNames;
+import io.evenkeel.internal.jobs.feeds.Slots;
 import io.evenkeel.internal.schemas.FeedSpec;
 import io.evenkeel.internal.schemas.Position;
 import java.util.List;
@@ -50,5 +51,11 @@ public record FeedState(
     /** Empty for a feed of jobs. */
     public Optional<String> group() {
         return FeedNames.groupOf(name);
+    }
+
+    /** Whether this many nodes have joined a direct feed, and hold all the slots of this many partitions. */
+    public boolean isLeasedOut(int nodes, int partitions) {
+        return slots.size() == nodes
+                && slots.values().stream().mapToInt(held -> held).sum() == partitions * Slots.COUNT;
     }
 }

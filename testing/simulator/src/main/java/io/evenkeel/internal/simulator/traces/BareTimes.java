@@ -3,7 +3,6 @@ package io.evenkeel.internal.simulator.traces;
 import io.evenkeel.internal.text.Durations;
 import io.evenkeel.internal.text.Numbers;
 import java.math.BigDecimal;
-import java.time.Duration;
 import java.util.regex.Pattern;
 
 /**
@@ -16,8 +15,8 @@ final class BareTimes {
     private final BigDecimal unitMs;
     private boolean hasDecimalPoints;
 
-    BareTimes(Duration unit) {
-        unitMs = BigDecimal.valueOf(unit.toMillis());
+    BareTimes(BareUnit unit) {
+        unitMs = BigDecimal.valueOf(unit.length().toMillis());
     }
 
     void survey(String text) {

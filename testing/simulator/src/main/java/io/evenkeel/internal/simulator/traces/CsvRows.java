@@ -35,7 +35,7 @@ final class CsvRows {
     CsvRows(TextFile file, String text, BareUnit unit) {
         this.file = file;
         this.table = new Table(file, text, List.of("cost"), OPTIONAL);
-        this.bareTimes = new BareTimes(unit.length());
+        this.bareTimes = new BareTimes(unit);
         this.submitTimes = new SubmitTimes(bareTimes);
         this.names = new Names(file);
         table.forEachRow(row -> {

@@ -44,7 +44,7 @@ final class SacctRows {
     private static final long MAX_SECONDS = 10_000_000_000L;
 
     private final Table table;
-    private final SubmitTimes submitTimes = new SubmitTimes(new BareTimes(BareUnit.S.length()));
+    private final SubmitTimes submitTimes = new SubmitTimes(new BareTimes(BareUnit.S));
 
     SacctRows(TextFile file, String text) {
         List<String> required = Stream.of(IDS, CORES, RUN_TIMES)
