@@ -20,7 +20,7 @@ final class Programs implements AfterEachCallback {
     static final Path NODE = Path.of("target/node").toAbsolutePath();
 
     /** A build of one example, or a demo, ends before the optimising compiler would repay its work. */
-    private static final String SHORT_LIVED = "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC";
+    static final String SHORT_LIVED = "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC";
 
     private final List<ChildProcess> children = new ArrayList<>();
 

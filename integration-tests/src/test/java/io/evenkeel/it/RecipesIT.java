@@ -13,7 +13,8 @@ import org.junit.jupiter.api.io.TempDir;
 /** Follows the README's first jobs, and {@code docs/guides/recipes.md}. */
 @TestInstance(TestInstance.Lifecycle.PER_CLASS)
 class RecipesIT {
-    private final Guide recipes = Guide.of("docs/guides/recipes.md");
+    private static final String RECIPES = "docs/guides/recipes.md";
+
     private final TestPool test = new TestPool();
 
     @BeforeAll
@@ -28,21 +29,26 @@ class RecipesIT {
 
     @Test
     void theReadmesFirstJobsRun(@TempDir Path folder) throws IOException {
-        assertThat(Guide.of("README.md").follow("Run your first jobs", folder, test.api.url()))
-                .contains("Hello\n", "2 succeeded", "World\n");
+        assertThat(follow("README.md", "Run your first jobs", folder)).contains("Hello\n", "2 succeeded", "World\n");
     }
 
     @Test
     void aPipelineIsCorrectedResumedAndScheduled(@TempDir Path folder) throws IOException {
-        assertThat(recipes.follow("A nightly pipeline", folder, test.api.url()))
+        assertThat(follow(RECIPES, "A nightly pipeline", folder))
                 .contains("--lenght", "trial.split has changed in args", "8 succeeded, 0 failed", "Its next times are")
                 .containsPattern("nightly +30 2 \\* \\* \\* +Europe/Berlin");
     }
 
     @Test
     void theResultsOfASweepAreCollected(@TempDir Path folder) throws IOException {
-        recipes.follow("A parameter sweep", folder, test.api.url());
+        follow(RECIPES, "A parameter sweep", folder);
 
         assertThat(folder.resolve("results.csv")).hasContent("0.1,0.04\n0.3,0\n0.6,0.09\n");
+    }
+
+    private String follow(String page, String heading, Path folder) throws IOException {
+        try (Guide guide = new Guide(page, folder)) {
+            return guide.with("EVENKEEL_URL", test.api.url()).follow(heading);
+        }
     }
 }
