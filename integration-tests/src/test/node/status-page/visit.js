@@ -14,11 +14,18 @@ const POLL_MS = 100;
 const DESKTOP = { width: 1280, height: 800 };
 const PHONE = { width: 375, height: 740 };
 
+/** Like every client of ours it waits out a 503, which a gateway answers while a busy machine starves it. */
 export async function api(path, body, { method = "POST", as = token } = {}) {
-  const response = await fetch(url + path, {
+  const send = () => fetch(url + path, {
     headers: { Authorization: `Bearer ${as}`, "Content-Type": "application/json" },
     ...(body && { method, body: JSON.stringify(body) }),
   });
+  const deadline = Date.now() + PATIENCE_MS;
+  let response = await send();
+  while (response.status === 503 && Date.now() < deadline) {
+    await pause(POLL_MS);
+    response = await send();
+  }
   assert.ok(response.ok, await response.clone().text());
   return response.json();
 }

@@ -10,12 +10,21 @@ import java.net.URI;
 import java.net.http.HttpClient;
 import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
+import java.time.Duration;
 
 /** A gateway's HTTP API, as any client sees it. */
 record Api(String url) {
     private static final HttpClient CLIENT = HttpClient.newHttpClient();
 
+    /** Like every client of ours it waits out a 503, which a gateway answers while a busy machine starves it. */
     HttpResponse<String> send(String method, String path, String body, String... headers) {
+        return await().atMost(Processes.PATIENCE)
+                .pollDelay(Duration.ZERO)
+                .pollInSameThread()
+                .until(() -> sendOnce(method, path, body, headers), response -> response.statusCode() != 503);
+    }
+
+    HttpResponse<String> sendOnce(String method, String path, String body, String... headers) {
         HttpRequest.Builder request = HttpRequest.newBuilder(URI.create(url + path))
                 .timeout(Processes.PATIENCE)
                 .method(
@@ -31,7 +40,7 @@ record Api(String url) {
     }
 
     int status(String path) {
-        return send("GET", path, "").statusCode();
+        return sendOnce("GET", path, "").statusCode();
     }
 
     JsonNode get(String path) {

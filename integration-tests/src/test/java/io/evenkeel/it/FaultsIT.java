@@ -194,7 +194,7 @@ class FaultsIT {
 
         broker.kill();
         Api api = new Api(active);
-        assertThat(api.send("POST", "/v1/jobs", "{\"type\": \"unrunnable\", \"cost\": 1}")
+        assertThat(api.sendOnce("POST", "/v1/jobs", "{\"type\": \"unrunnable\", \"cost\": 1}")
                         .statusCode())
                 .isEqualTo(503);
         await().atMost(Processes.PATIENCE).during(Processes.LEASE).until(() -> api.status("/health/ready") == 503);

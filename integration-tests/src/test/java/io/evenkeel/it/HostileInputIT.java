@@ -19,6 +19,7 @@ import java.io.UncheckedIOException;
 import java.net.Socket;
 import java.net.URI;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
@@ -237,8 +238,18 @@ class HostileInputIT {
         return send("POST /v1/jobs", "", body);
     }
 
-    /** By hand, since no client library would send these. HTTP/1.0 has the answer come in one piece. */
+    /** A gateway that a busy machine starves says so of Kafka for a while, which is no verdict on the request. */
     private static Answer send(String line, String headers, byte[] body) {
+        return await().atMost(Processes.PATIENCE)
+                .pollDelay(Duration.ZERO)
+                .pollInSameThread()
+                .until(
+                        () -> sendOnce(line, headers, body),
+                        answer -> !answer.body().contains("no answer from Kafka"));
+    }
+
+    /** By hand, since no client library would send these. HTTP/1.0 has the answer come in one piece. */
+    private static Answer sendOnce(String line, String headers, byte[] body) {
         try (Socket socket = connect()) {
             socket.getOutputStream()
                     .write(utf8("%s HTTP/1.0\r\nHost: localhost\r\n%sContent-Length: %d\r\n\r\n"

@@ -105,7 +105,8 @@ class IsolationIT {
                 FeedBench.runJob(standby, "job");
 
                 assertThat(gate.hasQueuedThreads()).isTrue();
-                assertThat(stuck.api.send("GET", "/health/ready", "").body()).contains("503", "placement plug-in");
+                assertThat(stuck.api.sendOnce("GET", "/health/ready", "").body())
+                        .contains("503", "placement plug-in");
                 gate.release(Integer.MAX_VALUE / 2);
                 stuck.api.awaitReady();
             } finally {

@@ -138,7 +138,7 @@ class NightlyIT {
     }
 
     private static boolean isActive(Api gateway) {
-        return Api.json(gateway.send("GET", "/health/ready", ""))
+        return Api.json(gateway.sendOnce("GET", "/health/ready", ""))
                 .path("role")
                 .asText()
                 .equals("active");

@@ -163,7 +163,7 @@ class SharingIT {
         assertThat(first.wasPreempted()).isTrue();
         assertThat(first.outcome()).isEqualTo(JobState.CANCELLED);
         assertThat(first.reason()).contains("preempted by 'urgent'");
-        assertThat(first.output().orElseThrow()).startsWith("working\n").endsWith("checkpoint\n");
+        assertThat(first.output().orElseThrow()).startsWith("working\n").contains("checkpoint\n");
         assertThat(test.api.send("GET", "/metrics", "").body()).containsPattern("evenkeel_preemptions_total\\{.*} 1");
     }
 

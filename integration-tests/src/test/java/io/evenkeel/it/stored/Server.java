@@ -11,6 +11,7 @@ import java.net.URI;
 import java.net.http.HttpClient;
 import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
+import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
 import org.awaitility.core.ThrowingRunnable;
 
@@ -48,9 +49,12 @@ record Server(ChildProcess process, String url) {
         return begin(method, path, body).join();
     }
 
-    /** The body of an answer that must be a success. */
+    /** The body of an answer that must be a success, once the gateway is available. */
     String text(String method, String path, String body) {
-        HttpResponse<String> response = send(method, path, body);
+        HttpResponse<String> response = await().atMost(ChildProcess.PATIENCE)
+                .pollDelay(Duration.ZERO)
+                .pollInSameThread()
+                .until(() -> send(method, path, body), answer -> answer.statusCode() != 503);
         assertThat(response.statusCode())
                 .as("%s %s: %s", method, path, response.body())
                 .isBetween(200, 299);
