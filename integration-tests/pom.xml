@@ -60,10 +60,30 @@
       <version>2.5</version>
       <scope>test</scope>
     </dependency>
+    <dependency>
+      <groupId>com.fasterxml.jackson.dataformat</groupId>
+      <artifactId>jackson-dataformat-csv</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <!-- For kafka-consumer-groups.sh, which needs only the artifact above and those that come with the broker. -->
+      <groupId>org.apache.kafka</groupId>
+      <artifactId>kafka-tools</artifactId>
+      <version>${kafka.version}</version>
+      <scope>test</scope>
+      <exclusions>
+        <exclusion>
+          <groupId>*</groupId>
+          <artifactId>*</artifactId>
+        </exclusion>
+      </exclusions>
+    </dependency>
   </dependencies>
 
   <properties>
     <it.forks>3</it.forks>
+    <!-- Each profile clears this, and names tests of its own. -->
+    <failsafe.includesFile>core-tests.txt</failsafe.includesFile>
     <maven.javadoc.skip>true</maven.javadoc.skip>
     <maven.install.skip>true</maven.install.skip>
   </properties>
@@ -98,8 +118,12 @@
 
   <profiles>
     <profile>
-      <!-- Keeps the *IT tests beside those of the other two profiles, so that all of them share the forks. -->
-      <id>usual</id>
+      <!-- Runs the *IT tests that are not among the core tests, in place of those. -->
+      <id>extended</id>
+      <properties>
+        <failsafe.includesFile/>
+        <failsafe.excludesFile>core-tests.txt</failsafe.excludesFile>
+      </properties>
       <build>
         <plugins>
           <plugin>
@@ -114,8 +138,11 @@
       </build>
     </profile>
     <profile>
-      <!-- Runs the *Interop tests in place of the others. They need programs from outside, which .ci/run installs. -->
+      <!-- Runs the *Interop tests in place of the core tests. They need programs from outside, which .ci/run installs. -->
       <id>interop</id>
+      <properties>
+        <failsafe.includesFile/>
+      </properties>
       <build>
         <plugins>
           <plugin>
@@ -172,10 +199,11 @@
       </build>
     </profile>
     <profile>
-      <!-- Holds this build to every release: japicmp, and the *Compatibility tests in place of the others. It needs git
+      <!-- Holds this build to every release: japicmp, and the *Compatibility tests in place of the core tests. It needs git
            history, which a source archive lacks. -->
       <id>released</id>
       <properties>
+        <failsafe.includesFile/>
         <released.home>${project.basedir}/../target/released</released.home>
         <released.api>${project.build.directory}/api</released.api>
       </properties>

@@ -12,6 +12,11 @@
   <artifactId>evenkeel-executor</artifactId>
   <description>The library with which a platform consumes its allocations.</description>
 
+  <properties>
+    <!-- Most other modules wait for this one, and its tests mostly wait for processes. -->
+    <forkCount>3</forkCount>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>io.evenkeel</groupId>

@@ -76,7 +76,7 @@
         <artifactId>maven-surefire-plugin</artifactId>
         <version>3.5.4</version>
         <configuration>
-          <argLine>-XX:TieredStopAtLevel=1 -Dorg.springframework.boot.logging.LoggingSystem=none</argLine>
+          <argLine>-XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=256m -XX:+UseSerialGC -Dorg.springframework.boot.logging.LoggingSystem=none</argLine>
           <failIfNoTests>true</failIfNoTests>
           <includes>
             <include>**/*Suite.java</include>
