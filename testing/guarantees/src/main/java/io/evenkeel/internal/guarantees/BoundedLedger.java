@@ -3,7 +3,7 @@ package io.evenkeel.internal.guarantees;
 import java.util.HashMap;
 import java.util.Map;
 
-/** Guarantee 13: what the ledger says of jobs fits in the memory of the gateway that wrote it. */
+/** Guarantee 13: the ledger's entries for jobs fit in the memory of the gateway that wrote them. */
 public final class BoundedLedger {
     private final long limit;
     private final Map<String, Long> bytesByKey = new HashMap<>();
@@ -13,13 +13,13 @@ public final class BoundedLedger {
         this.limit = limit;
     }
 
-    /** The key's entry now takes this much of a heap; 0 once it has been deleted. */
+    /** Records that the key's entry now takes {@code size} bytes of heap. A size of 0 means that it was deleted. */
     public void written(String key, long size) {
         Long before = size == 0 ? bytesByKey.remove(key) : bytesByKey.put(key, size);
         bytes += size - (before == null ? 0 : before);
     }
 
-    /** Ask at the end of each transaction. */
+    /** Checks the total against the limit. Call it at the end of each transaction. */
     public void check() {
         if (bytes > limit) {
             throw new Violation("Bounded memory", "the ledger needs %d bytes, beyond %d".formatted(bytes, limit));

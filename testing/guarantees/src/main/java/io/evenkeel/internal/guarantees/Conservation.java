@@ -6,10 +6,12 @@ import java.util.HashMap;
 import java.util.Map;
 
 /**
- * Guarantee 1: mass and tokens, held plus in flight, never change within a pass.
+ * Guarantee 1: within a pass, the total mass and the total tokens never change, counting both what nodes hold and what
+ * is in flight.
  *
- * <p>A node's record accounts for all that it held, its own share included, so the records of one round add up to the
- * totals at that instant. One checker follows one step.
+ * <p>In each round, a node's record lists all that the node held, including the share that it keeps. The records of one
+ * round therefore add up to the totals, and every round of a pass must give the same sums. One checker follows one
+ * step.
  */
 public final class Conservation {
     private final int nodes;
@@ -21,7 +23,7 @@ public final class Conservation {
         this.nodes = nodes;
     }
 
-    /** Takes the mass and the tokens that one record shares out, by lane. Repeats are ignored. */
+    /** Adds the mass and the tokens of one record, by lane, to the sums of its round. A repeated record is ignored. */
     public void sent(int sender, int pass, int round, long[] mass, long[] tokens) {
         if (closedRounds.get(round)) {
             return;

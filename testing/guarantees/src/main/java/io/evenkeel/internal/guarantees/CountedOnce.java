@@ -19,7 +19,10 @@ public final class CountedOnce {
     private final Map<String, Long> mostTasks = new HashMap<>();
     private final Map<String, Map<Integer, Amount>> booked = new HashMap<>();
 
-    /** Work has ended that used at least this much. It may count as up to {@code most} tasks. */
+    /**
+     * Records ended work. The queue's usage must include at least {@code certain} for it, and may count it as up to
+     * {@code most} tasks.
+     */
     public void ended(String queue, Amount certain, long most) {
         least.merge(queue, certain, Amount::plus);
         mostTasks.merge(queue, most, Long::sum);
@@ -30,12 +33,12 @@ public final class CountedOnce {
         booked.computeIfAbsent(queue, unused -> new HashMap<>()).put(day, total);
     }
 
-    /** Over all days. */
+    /** Returns the queue's committed usage, summed over all days. */
     public Amount total(String queue) {
         return booked.getOrDefault(queue, Map.of()).values().stream().reduce(Amount.NONE, Amount::plus);
     }
 
-    /** Call it once all work has ended. */
+    /** Checks each queue's committed usage against its bounds. Call it once all work has ended. */
     public void check() {
         least.forEach((queue, certain) -> {
             Amount total = total(queue);

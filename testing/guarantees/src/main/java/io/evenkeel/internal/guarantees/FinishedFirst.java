@@ -10,9 +10,9 @@ import java.util.Set;
 import java.util.function.BooleanSupplier;
 
 /**
- * What consumers are promised. A record is begun only after the one before it in its key has been finished, and never
- * while another consumer is at work on its key. The group's offset passes only finished records, and a record whose
- * commit has succeeded is not handed out again.
+ * Checks the guarantees of the drop-in consumer. A record is begun only after the previous record of its key has been
+ * finished, and never while another consumer is processing that key. The group's offset moves only past finished
+ * records, and a record whose commit has succeeded is not handed out again.
  */
 public final class FinishedFirst {
     private static final String NAME = "Finished first";
@@ -25,7 +25,7 @@ public final class FinishedFirst {
     private final Set<String> committed = new HashSet<>();
     private final KeyOrder order = new KeyOrder();
 
-    /** A record with no key keeps no order. */
+    /** Notes that a record was written to the topic. Order is checked only for records that have a key. */
     public void arrived(String record, Optional<String> key) {
         unfinished.add(record);
         key.ifPresent(name -> {
@@ -40,7 +40,10 @@ public final class FinishedFirst {
         }
     }
 
-    /** {@code excused} says whether the consumer has lost its records, as it may have without knowing. */
+    /**
+     * Checks that the consumer may begin the record. {@code excused} says whether the consumer has lost its records,
+     * possibly without knowing it. Two consumers may process one key at once only if either is excused.
+     */
     public void began(String consumer, String record, BooleanSupplier excused) {
         order.started(record);
         List<Work> others = running.computeIfAbsent(keys.getOrDefault(record, record), unused -> new ArrayList<>());
@@ -77,7 +80,7 @@ public final class FinishedFirst {
         }
     }
 
-    /** A seek has moved the group back. */
+    /** Forgets all commits, because a seek has moved the group back and records will be handed out again. */
     public void allowRepeats() {
         committed.clear();
     }

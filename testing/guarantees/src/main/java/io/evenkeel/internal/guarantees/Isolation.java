@@ -9,7 +9,7 @@ public final class Isolation {
 
     private final Map<String, Bystander> unended = new LinkedHashMap<>();
 
-    /** The job must end by the deadline, although the trouble lasts longer than that. */
+    /** Requires the job to end by the deadline, although the fault that {@code trouble} describes lasts longer. */
     public void expect(String job, String trouble, long deadline) {
         unended.put(job, new Bystander(trouble, deadline));
     }
@@ -18,7 +18,7 @@ public final class Isolation {
         unended.remove(job);
     }
 
-    /** Returns whether all have ended. */
+    /** Throws if a job has missed its deadline. Otherwise returns whether all expected jobs have ended. */
     public boolean check(long now) {
         unended.forEach((job, bystander) -> {
             if (now > bystander.deadline()) {

@@ -12,7 +12,7 @@ public final class KeyOrder {
     private final Map<String, Set<String>> unended = new HashMap<>();
     private final Map<String, Set<String>> succeededOn = new HashMap<>();
 
-    /** A repeat keeps the job's first place. */
+    /** Adds the job to the end of its key's line. A job that arrives again keeps its original place. */
     public void arrived(String job, String key) {
         if (keys.putIfAbsent(job, key) == null) {
             unended.computeIfAbsent(key, unused -> new LinkedHashSet<>()).add(job);
@@ -30,13 +30,14 @@ public final class KeyOrder {
         }
     }
 
-    /** All that are ahead of the job must have ended. */
+    /** Checks that every job ahead of this one under its key has ended. */
     public void started(String job) {
         started(job, "");
     }
 
     /**
-     * Or they must have succeeded on its node. A cancelled job has left the line, though its order to stop may be late.
+     * Checks that every job ahead of this one under its key has either ended or succeeded on {@code node}. A job that
+     * has already ended is not checked, because a cancelled job may start before its node gets the order to stop it.
      */
     public void started(String job, String node) {
         Set<String> line = lineOf(job);

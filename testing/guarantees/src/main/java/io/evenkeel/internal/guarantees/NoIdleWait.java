@@ -6,19 +6,23 @@ import java.util.OptionalLong;
 import java.util.Set;
 
 /**
- * Part of guarantee 7: once faults stop, a task that fits an idle core does not wait beside it for more than a few
- * steps, unless that core is reserved.
+ * Part of guarantee 7: once faults stop, a task does not wait for more than a few steps while a core that could run it
+ * is idle, unless that core is reserved.
  */
 public final class NoIdleWait {
     /** A task that waits, and a node that could start it and has no reason not to. */
     public record Match(String job, int task, String node) {}
 
     /**
-     * Three to see that an attempt is not starting where it is, one to recall it, one to place it, and one to spare.
+     * The most steps that a match may last: three to notice that an attempt is not starting on its node, one to recall
+     * it, one to place it again, and one to spare.
      */
-    private static final int A_FEW_STEPS = 6;
+    private static final int MAX_WAIT_STEPS = 6;
 
-    /** A move takes a step, so none is made from one step's time before a task should start until one after. */
+    /**
+     * Sets how long a match may last with no step open, in step durations. Moving a task takes one step, so the
+     * scheduler does not move it from one step duration before its expected start until one after.
+     */
     private static final int QUIET_STEPS = 3;
 
     private record Since(long step, long time) {}
@@ -27,13 +31,14 @@ public final class NoIdleWait {
     private final Map<Match, Since> since = new HashMap<>();
     private long stepSeenAt;
 
-    /** {@code quietLimitMs} is how long a match may last with no step open, unless steps are slow. */
+    /** Creates a checker that lets a match last for {@code max(quietLimitMs, 3 × step duration)} with no step open. */
     public NoIdleWait(long quietLimitMs) {
         this.quietLimitMs = quietLimitMs;
     }
 
     /**
-     * Takes all the matches that there are now, and the newest step with its duration, which is empty if it is open.
+     * Checks that none of the current matches has lasted too long. {@code step} is the number of the newest step, and
+     * {@code stepMs} is its duration, or empty while it is open.
      */
     public void observe(Set<Match> matches, long step, OptionalLong stepMs, long now) {
         stepSeenAt = stepMs.isEmpty() ? now : stepSeenAt;
@@ -41,7 +46,7 @@ public final class NoIdleWait {
         since.keySet().retainAll(matches);
         for (Match match : matches) {
             Since first = since.computeIfAbsent(match, unused -> new Since(step, now));
-            if (step - first.step() > A_FEW_STEPS || now - Math.max(first.time(), stepSeenAt) > limitMs) {
+            if (step - first.step() > MAX_WAIT_STEPS || now - Math.max(first.time(), stepSeenAt) > limitMs) {
                 throw new Violation(
                         "Progress",
                         "task %d of %s has waited for %d steps and %d ms beside an idle core of %s"

@@ -29,7 +29,10 @@ public final class NoLoss {
         return acknowledged.stream().filter(job -> !results.containsKey(job)).toList();
     }
 
-    /** Every job without a result must still be held by the ledger. Ask once the ledger has taken in all its input. */
+    /**
+     * Checks that the ledger still holds every acknowledged job that has no result. Call it once the ledger has taken
+     * in all its input.
+     */
     public void checkHeld(Predicate<String> held) {
         outstanding().stream().filter(held.negate()).findFirst().ifPresent(job -> {
             throw new Violation(

@@ -37,7 +37,10 @@ public final class NoOvercommit {
         freeMemoryMb += memoryMb;
     }
 
-    /** A task that asked for these amounts starts with the units at these indexes. */
+    /**
+     * Checks the devices given to a task that starts. By resource name, {@code amounts} is what the task asked for and
+     * {@code indexes} lists the units that it was given.
+     */
     public synchronized void took(Map<String, Double> amounts, Map<String, List<Integer>> indexes) {
         amounts.forEach((name, amount) -> {
             List<Integer> given = indexes.getOrDefault(name, List.of());

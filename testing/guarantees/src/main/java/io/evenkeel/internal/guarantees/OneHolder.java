@@ -9,8 +9,8 @@ import java.util.Map;
 import java.util.Set;
 
 /**
- * A slot of a direct feed has one holder. A record starts only on the holder that the ledger names, and never while one
- * of its slot runs on another. Only a holder that has been fenced is excused, since it can commit nothing.
+ * Checks that a slot of a direct feed has one holder. A record starts only on the holder that the ledger names, and
+ * never while another holder runs a record of the same slot. A fenced holder is exempt, since it can commit nothing.
  */
 public final class OneHolder {
     private static final String NAME = "One holder";

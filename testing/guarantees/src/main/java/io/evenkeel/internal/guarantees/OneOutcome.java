@@ -14,13 +14,16 @@ public final class OneOutcome {
     private final Set<String> written = new HashSet<>();
     private final KeyOrder order = new KeyOrder();
 
-    /** A record with no key keeps no order. */
+    /** Notes that a record needs an outcome. Order is checked only for records that have a key. */
     public void arrived(String record, Optional<String> key) {
         open.add(record);
         key.ifPresent(name -> order.arrived(record, name));
     }
 
-    /** Its outcome has been committed. {@code ordered} says whether the feed kept order by key at that time. */
+    /**
+     * Checks a record's reply or dead letter, which has just been committed. {@code ordered} says whether the feed kept
+     * order by key at that time.
+     */
     public void written(String record, boolean ordered) {
         if (!written.add(record)) {
             throw new Violation(NAME, record + " has two");
@@ -34,13 +37,15 @@ public final class OneOutcome {
         passedOver(record);
     }
 
-    /** It needs no outcome, as when a plain consumer of the group has had it. */
+    /**
+     * Notes that the record needs no further outcome, for example because a plain consumer of the group has handled it.
+     */
     public void passedOver(String record) {
         open.remove(record);
         order.ended(record);
     }
 
-    /** Those that are due, oldest first. */
+    /** Returns the records that still need an outcome, oldest first. */
     public Set<String> outstanding() {
         return Collections.unmodifiableSet(open);
     }

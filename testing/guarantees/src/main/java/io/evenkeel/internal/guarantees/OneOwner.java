@@ -27,7 +27,7 @@ public final class OneOwner {
     private final Set<Attempt> succeeded = new HashSet<>();
     private final Set<String> lostOwners = new HashSet<>();
     private final Set<Attempt> followers = new HashSet<>();
-    /** The tasks that have been stopped out of order since Kafka last lost reports. */
+    /** The tasks that {@link #stopped} has allowed to run again since Kafka last lost reports. */
     private final Set<Attempt> repeated = new HashSet<>();
 
     private boolean anyRecordsLost;
@@ -43,7 +43,7 @@ public final class OneOwner {
         owners.put(attempt, owner);
     }
 
-    /** A gang of this size is about to be assigned. Its tasks may all run again if any one of them may. */
+    /** Notes that a gang of {@code size} tasks is about to be assigned. If any of its tasks may run again, all may. */
     public void regrouping(String job, int size) {
         List<Attempt> before = IntStream.range(0, size)
                 .mapToObj(task -> latestByTask.get(new Attempt(job, task, 0)))
@@ -64,12 +64,12 @@ public final class OneOwner {
         }
     }
 
-    /** The attempt's node says that it succeeded, or else that it failed or is given back. */
+    /** Notes the node's report of the attempt. {@code success} is false if the attempt failed or was given back. */
     public void ended(Attempt attempt, boolean success) {
         (success ? succeeded : givenUp).add(attempt);
     }
 
-    /** The owner was really silent for about a lease. */
+    /** Notes that the owner was really silent for about a lease, so its tasks may be assigned again. */
     public void lost(String owner) {
         lostOwners.add(owner);
     }
@@ -81,13 +81,14 @@ public final class OneOwner {
         repeated.clear();
     }
 
-    /** The attempt follows another in a run. */
+    /** Notes that the attempt was assigned to wait on its node for the previous job of its order key. */
     public void follows(Attempt attempt) {
         followers.add(attempt);
     }
 
     /**
-     * One that follows an attempt whose report Kafka has lost is stopped, and runs again after that one, but only once.
+     * Notes that the gateway has stopped the attempt. If Kafka has lost reports, an attempt that {@link #follows}
+     * another job may be stopped so that it runs again after that job. This is allowed once per task for each loss.
      */
     public void stopped(Attempt attempt) {
         if (anyRecordsLost && followers.contains(attempt) && repeated.add(attempt.ofTask())) {

@@ -12,7 +12,10 @@ import org.jspecify.annotations.Nullable;
  * start early; every time is run, skipped or counted as missed; and runs overlap only if that is allowed.
  */
 public final class OneRun {
-    /** What the schedule has recorded of its times up to {@code through}. One of them may still be waiting. */
+    /**
+     * The schedule's own account of its times up to {@code through}. {@code waiting} says whether one of those times
+     * has come and its run has not started yet.
+     */
     public record Account(long through, boolean waiting, long skipped, long missed) {}
 
     private final String schedule;
@@ -31,12 +34,18 @@ public final class OneRun {
         this.mayOverlap = mayOverlap;
     }
 
-    /** A gateway has recorded that this time has come. Its successor may start the run by a clock that is behind. */
+    /**
+     * Notes that a gateway has recorded this time as due. Its run then never counts as early, because a later gateway
+     * may start it with a clock that is behind.
+     */
     public void waiting(long time) {
         waited = time;
     }
 
-    /** {@code now} is the clock of the gateway that started the run. */
+    /**
+     * Checks the start of the run that was scheduled for {@code time}. {@code now} is the clock of the gateway that
+     * started it.
+     */
     public void started(String run, long time, long now) {
         if (time % periodMs != 0 || (time > now && time != waited)) {
             throw broken("ran at %d for %d, which is not a time that had come".formatted(now, time));
@@ -59,7 +68,10 @@ public final class OneRun {
         open.remove(run);
     }
 
-    /** Call it at the end of each transaction that records one, unless the schedule is ever paused or changed. */
+    /**
+     * Checks that every time so far has run, is waiting, or was skipped or missed. Call it at the end of each
+     * transaction that records an account. Do not call it for a schedule that is ever paused or changed.
+     */
     public void accounted(Account account) {
         first = requireNonNullElse(first, account);
         long due = Math.floorDiv(account.through(), periodMs) - Math.floorDiv(first.through(), periodMs);
@@ -74,7 +86,7 @@ public final class OneRun {
         last = account;
     }
 
-    /** Whether every time up to this instant is in its account. */
+    /** Returns whether the latest account covers every scheduled time up to this instant. */
     public boolean hasReached(long instant) {
         return first != null && Math.floorDiv(last.through(), periodMs) >= Math.floorDiv(instant, periodMs);
     }

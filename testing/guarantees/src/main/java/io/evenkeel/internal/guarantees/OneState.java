@@ -7,7 +7,9 @@ import java.util.stream.Stream;
 public final class OneState {
     private OneState() {}
 
-    /** Each set has one line for each fact of a state. */
+    /**
+     * Checks that a gateway's state equals the committed state. Each set describes a state, with one string per fact.
+     */
     public static void check(Set<String> held, Set<String> committed) {
         Stream.concat(
                         held.stream().filter(fact -> !committed.contains(fact)).map(fact -> "has " + fact),

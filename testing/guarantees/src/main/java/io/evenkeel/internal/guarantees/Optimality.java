@@ -4,22 +4,25 @@ import java.math.BigInteger;
 import java.util.List;
 
 /**
- * Guarantee 3: workloads are the exact water-filling optimum, but for rounding.
+ * Guarantee 3: workloads are the exact water-filling optimum, apart from rounding.
  *
- * <p>No workload exceeds its node's free capacity. When no node is above the level, each is within one unit plus one
- * part of its capacity of the optimum. In any case the errors add up to at most one unit a node plus four parts of the
- * total capacity.
+ * <p>No workload exceeds its node's free capacity. When no node is above the level, each workload is within {@code 1 +
+ * capacity / resolution} of the optimum. In any case the errors add up to at most {@code nodes + 4 × total capacity /
+ * resolution}.
  */
 public final class Optimality {
     /** One node's inputs to a step, and what it was given. */
     public record Row(String node, long capacity, long occupied, long arrivals, long workload) {}
 
-    /** The exact level, as a fraction. */
+    /** The exact level, as the fraction {@code work / room}. */
     public record Level(long work, long room) {}
 
     private Optimality() {}
 
-    /** The exact solver: fills the nodes in order of occupancy until the next one is above the water. */
+    /**
+     * Computes the level exactly. It takes in the nodes from the least occupied upwards, and stops at the first whose
+     * occupancy is at or above the level of those taken so far. The level is at most 1.
+     */
     public static Level exactLevel(List<Row> rows) {
         List<Row> emptiestFirst = rows.stream()
                 .filter(row -> row.capacity() > 0)

@@ -16,10 +16,13 @@ import java.util.stream.Stream;
 
 /**
  * Guarantee 8: no job starts before its time, before its condition holds, or while one of its ancestors may still run.
- * None is cancelled for a condition that can still hold.
+ * No job is cancelled because of its condition while that condition can still hold.
  */
 public final class Precedence {
-    /** {@code runIf} is succeeded, failed or ended. */
+    /**
+     * When a job may start: not before {@code notBefore}, and once the jobs in {@code after} have ended as
+     * {@code runIf} requires. {@code runIf} is "succeeded", "failed" or "ended".
+     */
     public record Condition(List<String> after, String runIf, long notBefore) {}
 
     private final Map<String, Condition> conditions = new HashMap<>();
@@ -68,7 +71,10 @@ public final class Precedence {
         lostOwners.add(owner);
     }
 
-    /** The pool has cancelled the job because of those that it comes after. */
+    /**
+     * Checks a job that the pool has cancelled because of how its parents ended: its condition must be impossible to
+     * meet.
+     */
     public void passedOver(String job) {
         Condition condition = requireNonNull(conditions.get(job));
         if (!cannotHold(condition)) {
@@ -88,7 +94,10 @@ public final class Precedence {
         return ancestors;
     }
 
-    /** A job that was never submitted cannot be running. */
+    /**
+     * Returns whether the job was submitted and has no result, or still has a handler running on an owner that is not
+     * lost.
+     */
     private boolean mayRun(String job) {
         return (conditions.containsKey(job) && !results.containsKey(job))
                 || !lostOwners.containsAll(handlers.getOrDefault(job, List.of()));

@@ -6,7 +6,8 @@ import java.util.Set;
 import java.util.TreeSet;
 
 /**
- * Guarantee 7: once faults stop, every job that fits some node finishes, and in a state that its own conduct explains.
+ * Guarantee 7: once faults stop, every job that fits some node ends, and in one of the states that the test expects for
+ * that job.
  */
 public final class Progress {
     private final Map<String, Set<String>> expected = new LinkedHashMap<>();
@@ -28,7 +29,7 @@ public final class Progress {
         return expected.isEmpty();
     }
 
-    /** Ask once the faults have stopped and there has been ample time. */
+    /** Checks that every job has ended. Call it once the faults have stopped and there has been ample time. */
     public void check() {
         if (!isMade()) {
             throw new Violation(

@@ -6,7 +6,7 @@ import java.util.Map;
 
 /** No attempt is assigned while its queue is paused, or if that takes the queue beyond a limit. */
 public final class QueueLimits {
-    /** A limit of 0 is none. */
+    /** A queue's settings. For {@code tasks} and {@code cores}, 0 means no limit. */
     public record Limits(boolean paused, int tasks, int cores) {}
 
     private record Held(String queue, int cores) {}
@@ -38,7 +38,9 @@ public final class QueueLimits {
         }
     }
 
-    /** Its node has reported its end, or has been told to stop it. */
+    /**
+     * Stops counting the attempt against its queue, because its node has reported its end or has been told to stop it.
+     */
     public void left(OneOwner.Attempt attempt) {
         onNodes.remove(attempt);
     }

@@ -1,6 +1,6 @@
 package io.evenkeel.internal.guarantees;
 
-/** In any span of time, no more attempts start than a rate allows, and a burst. */
+/** Checks a rate limit: in any span of time, at most {@code rate × span + burst} attempts start. */
 public final class StartRate {
     private final String subject;
     private final double perMs;

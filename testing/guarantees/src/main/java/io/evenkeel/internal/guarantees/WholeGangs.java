@@ -7,7 +7,8 @@ import java.util.Map;
 import java.util.Set;
 
 /**
- * No task of a gang starts before every one has its room under the same attempt, and a gang succeeds in one attempt.
+ * No task of a gang starts before nodes have reserved room for all its tasks under the same attempt number. A gang that
+ * succeeds does so with all its tasks in the same attempt.
  */
 public final class WholeGangs {
     private final Map<OneOwner.Attempt, Set<Integer>> ready = new HashMap<>();
@@ -26,7 +27,7 @@ public final class WholeGangs {
         }
     }
 
-    /** Takes the attempt of each task in a published success. */
+    /** Checks a gang's published success. {@code attempts} holds the attempt number of each task. */
     public void succeeded(String job, List<Integer> attempts) {
         if (Set.copyOf(attempts).size() > 1) {
             throw new Violation("Whole gangs", "the tasks of %s succeeded in the attempts %s".formatted(job, attempts));

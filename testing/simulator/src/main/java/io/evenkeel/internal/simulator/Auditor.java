@@ -45,7 +45,10 @@ import java.util.Set;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** Feeds a pool's records to the checkers of the guarantees. */
+/**
+ * Passes what a pool writes and starts to the checkers of the guarantees. A method throws a {@link Violation} if its
+ * event breaks one.
+ */
 public final class Auditor {
     private record Step(int nodes, Conservation conservation, Map<String, Optimality.Row> rows) {}
 
@@ -71,12 +74,15 @@ public final class Auditor {
     private boolean feedPaused;
     private Consumer<List<LedgerEntry>> ledgerObserver = entries -> {};
 
-    /** With no limit on memory. */
+    /** Creates an auditor that puts no limit on the ledger's size. */
     public Auditor() {
         this(MemoryBudget.UNLIMITED);
     }
 
-    /** A gateway may be over its budget by one transaction, and then makes room. */
+    /**
+     * Creates an auditor that lets the ledger take up to {@code 1.25 × memory}, because a gateway may exceed its budget
+     * by one transaction before it frees memory.
+     */
     public Auditor(MemoryBudget memory) {
         ledgerSize = new BoundedLedger(Math.max(memory.total(), memory.total() + memory.total() / 4));
     }
@@ -102,7 +108,7 @@ public final class Auditor {
         return precedence;
     }
 
-    /** This run of a node was silent for long enough to be taken for lost. */
+    /** Notes that this incarnation of a node may be treated as lost, so its tasks may run again. */
     void onLost(String incarnation) {
         oneOwner.lost(incarnation);
         precedence.lost(incarnation);
@@ -157,7 +163,7 @@ public final class Auditor {
                             && job.getJob().getRecord().isPresent())
                     .map(job -> job.getJob().getId())
                     .ifPresent(id -> {
-                        // Within one transaction, the order of a record and a request cannot be told.
+                        // If this transaction also writes the feed's entry, the record may have come before the pause.
                         if (feedPaused && control.isEmpty()) {
                             throw new Violation("Queue limits", id + " was taken in while its feed was paused");
                         }
@@ -202,7 +208,7 @@ public final class Auditor {
         key.ifPresent(name -> replyOrder.arrived(id, name));
     }
 
-    /** For a feed's record this takes the place of the result. */
+    /** Checks the reply or dead letter of a feed's record, which takes the place of a job's result. */
     public void onDelivery(Delivery delivery) {
         if ((delivery.reply() == null) == (delivery.failure() == null)) {
             throw new Violation("No loss", delivery.job() + " has neither a reply nor a dead letter, or both");

@@ -19,9 +19,9 @@ import java.util.TreeMap;
 import java.util.stream.IntStream;
 
 /**
- * One seeded run of a feed whose records are taken by {@linkplain VirtualPollLoop poll loops}, through a storm of
- * faults. The pool is then healed, and every record must be finished and committed. Last a consumer may seek the group
- * back.
+ * One seeded run of a feed that {@linkplain VirtualPollLoop poll loops} consume during a period of random faults, the
+ * storm. When the faults have stopped, every record must be finished and committed. In half of the runs a consumer then
+ * seeks the group back to the start, and every record must be finished again.
  */
 final class ConsumerSimulation {
     private static final long STORM_MS = 40_000;
@@ -108,7 +108,10 @@ final class ConsumerSimulation {
         choices.get(random.nextInt(choices.size())).run();
     }
 
-    /** No consumer may be left over from the storm, for a seek counts only if its holder lives to hear of it. */
+    /**
+     * Seeks the group back to offset 0. It first waits until the effects of the storm are over, because a seek counts
+     * only if its holder survives until the seek is confirmed.
+     */
     private void seekBack() {
         pool.run(60_000);
         finishAll();

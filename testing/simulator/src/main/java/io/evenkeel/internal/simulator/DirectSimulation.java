@@ -28,8 +28,9 @@ import java.util.function.BooleanSupplier;
 import java.util.stream.IntStream;
 
 /**
- * One seeded run of a direct feed, beside a few jobs. Its records come in bursts and floods through a storm of faults.
- * The pool is then healed, and each record must have had one outcome. Last comes one trial in calm weather.
+ * One seeded run of a direct feed, together with a few jobs. Records arrive in bursts during a period of random faults,
+ * the storm. When the faults have stopped, each record must get exactly one outcome. The run then tries one scenario
+ * without random faults, such as a stuck key or a seek, and last checks the usage counts.
  */
 final class DirectSimulation {
     private static final long STORM_MS = 40_000;
@@ -40,14 +41,14 @@ final class DirectSimulation {
     private static final int KEYS = 30;
     private static final double RATE = 40;
 
-    /** The flood behind a stuck key, which is many times what a node can hold. */
+    /** The number of records written behind a stuck one under its key. It is many times what a node can hold. */
     private static final int FLOOD = 400;
 
     /** Long enough for every holder's report to have come, and to have been committed. */
     private static final long REPORTED_MS = 3000;
 
-    /** What is special about a run. */
-    private enum Theme {
+    /** How the feed of a run is set up. */
+    private enum Variant {
         PLAIN,
         UNORDERED,
         BECOMES_ORDERED,
@@ -58,7 +59,7 @@ final class DirectSimulation {
     private final Random random;
     private final VirtualPool pool;
     private final VirtualDirectFeed feed;
-    private final Theme theme;
+    private final Variant variant;
     private final Map<String, ExecutorInfo> fleet = new TreeMap<>();
     private FeedSpec spec;
     private int records;
@@ -69,7 +70,7 @@ final class DirectSimulation {
         random = new Random(StepRules.deriveSeed(seed, 1));
         pool = new VirtualPool(GatewaySettings.of(Source.JOBS, StepSettings.DEFAULT), seed);
         feed = pool.direct();
-        theme = pick(List.of(Theme.values()));
+        variant = pick(List.of(Variant.values()));
         for (int index = random.nextInt(4); index >= 0; index--) {
             fleet.put(
                     "n" + index,
@@ -84,11 +85,11 @@ final class DirectSimulation {
                             .build());
         }
         spec = VirtualDirectFeed.describe()
-                .setOrdered(theme != Theme.UNORDERED && theme != Theme.BECOMES_ORDERED)
-                .setRate(theme == Theme.HAS_A_RATE ? RATE : 0)
+                .setOrdered(variant != Variant.UNORDERED && variant != Variant.BECOMES_ORDERED)
+                .setRate(variant == Variant.HAS_A_RATE ? RATE : 0)
                 .build();
         feed.declare(spec);
-        if (theme == Theme.HAS_A_RATE) {
+        if (variant == Variant.HAS_A_RATE) {
             feed.checkRate(new StartRate("the feed", RATE, RATE / 20 + fleet.size()));
         }
     }
@@ -112,7 +113,7 @@ final class DirectSimulation {
         feed.nextPlain = Set.of();
         finishAll();
         this.<Runnable>pick(List.of(
-                        this::stickAKey, this::killNodes, this::seekBack, this::remakeTopic, this::takeHandlersDown))
+                        this::blockOneKey, this::killNodes, this::seekBack, this::remakeTopic, this::takeHandlersDown))
                 .run();
         finishAll();
         pool.auditor().progress().check();
@@ -155,17 +156,17 @@ final class DirectSimulation {
                         .forEach(node -> node.takeHandlerDown(length)),
                 this::submitJobs,
                 this::submitJobs,
-                this::playTheme,
-                this::playTheme,
-                this::playTheme));
+                this::applyVariantChange,
+                this::applyVariantChange,
+                this::applyVariantChange));
         pick(choices).run();
     }
 
-    private void playTheme() {
-        if (theme == Theme.BECOMES_ORDERED) {
+    private void applyVariantChange() {
+        if (variant == Variant.BECOMES_ORDERED) {
             spec = FeedSpec.newBuilder(spec).setOrdered(true).build();
             feed.declare(spec);
-        } else if (theme == Theme.SHARES_ITS_GROUP) {
+        } else if (variant == Variant.SHARES_ITS_GROUP) {
             feed.reassignAtRandom(random);
         }
     }
@@ -201,7 +202,10 @@ final class DirectSimulation {
         }
     }
 
-    /** Nothing has been counted twice. Now that nothing fails but the gateway, nothing is left out either. */
+    /**
+     * Checks that no record so far was counted twice in the queue's usage. It then writes more records and kills only
+     * the gateway, after which each of those records must be counted exactly once.
+     */
     private void checkUsage() {
         CountedOnce usage = pool.auditor().queues().usage();
         String queue = spec.getTemplate().getQueue();
@@ -222,7 +226,7 @@ final class DirectSimulation {
         }
     }
 
-    private void stickAKey() {
+    private void blockOneKey() {
         Position stuck = write(Optional.of("stuck"), VirtualDirectFeed.FOR_EVER, 0);
         IntStream.range(0, FLOOD).forEach(unused -> write(Optional.of("stuck"), 0, 0));
         Set<String> behind = Set.copyOf(feed.outcomes().outstanding());
@@ -263,7 +267,10 @@ final class DirectSimulation {
                         .toList());
     }
 
-    /** Records are written only once the nodes have found the old ones gone, as they do at their next fetch. */
+    /**
+     * Deletes the topic and creates it again. New records are written only after the nodes have noticed, at their next
+     * fetch, that the old ones are gone.
+     */
     private void remakeTopic() {
         int generation = generation();
         feed.topic.remake();

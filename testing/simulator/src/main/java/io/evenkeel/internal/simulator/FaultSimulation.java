@@ -35,9 +35,9 @@ import java.util.Random;
 import java.util.TreeMap;
 
 /**
- * One seeded run: a random pool takes random jobs through a minute of random faults, is healed, and must then finish
- * them all. The guarantees are checked on every record and every start, and a broken one is thrown as a
- * {@link Violation}.
+ * One seeded run of a pool in virtual time. A random pool is given random jobs during a minute of random faults, the
+ * storm. The faults then stop, and the pool must finish every job. The guarantees are checked on every record and every
+ * start, and a broken one is thrown as a {@link Violation}.
  */
 public final class FaultSimulation {
     private static final long STORM_MS = 60_000;
@@ -55,7 +55,7 @@ public final class FaultSimulation {
     /** Enough to remember every job, and too little for all their output and replies. */
     private static final long GATEWAY_MEMORY = 896 << 10;
 
-    /** What a run that broke nothing went through. */
+    /** The counts of a run that broke no guarantee. */
     public record Summary(long jobs, long records, long attempts, long recalls, long faults) {
         public Summary plus(Summary other) {
             return new Summary(
@@ -130,8 +130,9 @@ public final class FaultSimulation {
     }
 
     /**
-     * The same seed gives the same run. Odd ones run a {@link DirectSimulation} and a {@link ConsumerSimulation} in
-     * turn. Any failure names the seed.
+     * Runs the simulation for a seed. The same seed gives the same run, and any failure names the seed. If {@code seed
+     * mod 4} is 1 it runs a {@link DirectSimulation}, if it is 3 a {@link ConsumerSimulation}, and otherwise this
+     * class's simulation of jobs.
      */
     public static Summary run(long seed) {
         try {
@@ -153,7 +154,7 @@ public final class FaultSimulation {
         while (pool.now() < STORM_MS) {
             if (pool.now() == 0 || random.nextInt(8) == 0) {
                 restartTheDead();
-                jobs.submitTheLate();
+                jobs.submitHeldBack();
             }
             if (random.nextBoolean()) {
                 jobs.submit(1);
@@ -162,7 +163,7 @@ public final class FaultSimulation {
                 strike();
             }
             if (random.nextInt(12) == 0) {
-                schedules.meddle();
+                schedules.sendRandomRequest();
             }
             pool.run(random.nextInt(1000));
         }
@@ -184,13 +185,13 @@ public final class FaultSimulation {
         operator.setPaused(false);
         Progress progress = pool.auditor().progress();
         long end = pool.now() + HEALING_LIMIT_MS;
-        jobs.submitTheLate();
+        jobs.submitHeldBack();
         restartTheDead();
         schedules.finish();
         settle(end);
         jobs.submit(CALM_JOBS);
         jobs.submitRun();
-        jobs.submitTheLate();
+        jobs.submitHeldBack();
         NoIdleWait noIdleWait = new NoIdleWait(
                 QUIET_LIMIT_MS + pool.settings().steps().interval().millis());
         while (!pool.runUntil(progress::isMade, 100) && pool.now() < end) {

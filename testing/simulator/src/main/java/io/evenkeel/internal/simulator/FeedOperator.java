@@ -14,7 +14,7 @@ import java.util.Optional;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
-/** Does to a pool's feed what an operator can, and tells the checkers what must follow. */
+/** Pauses, skips and seeks in a pool's feed of jobs as an operator would, and tells the checkers what to expect. */
 final class FeedOperator {
     private static final String FEED = VirtualKafka.FEED.getTopic();
     private static final long PATIENCE_MS = 60_000;
@@ -32,7 +32,10 @@ final class FeedOperator {
         pool.request(paused ? RequestKind.PAUSE_FEED : RequestKind.RESUME_FEED, FEED);
     }
 
-    /** The record may be unread, open or ended by the time that the request is read. */
+    /**
+     * Asks to skip the newest record of a random partition. By the time that the gateway reads the request, the record
+     * may be unread, in progress or ended.
+     */
     void skipNewest() {
         int partition = pool.random().nextInt(VirtualKafka.PARTITIONS);
         long offset = topic.log(partition).size() - 1L;
@@ -44,8 +47,8 @@ final class FeedOperator {
     }
 
     /**
-     * In a quiet pool, moves the position back while records of one key wait, and kills the gateway soon after. Every
-     * record from there on must then have one more outcome, and no other may.
+     * In a quiet pool, moves the feed's position back while records of one key wait, and kills the gateway soon after.
+     * Every record from the new position on must then get one more outcome, and no earlier record may.
      */
     void seekBack() {
         List<String> stuck = Stream.generate(() -> pool.feed(Optional.of("stuck"), 1))
@@ -55,7 +58,7 @@ final class FeedOperator {
         pool.runUntil(
                 () -> pool.elected()
                         .map(VirtualGateway::state)
-                        // Like any reader, it acts only on what is committed.
+                        // Like a real client, the operator acts only on what is committed.
                         .filter(state ->
                                 state.journal().isSettled(state.journal().position()))
                         .flatMap(state -> state.jobs().get(stuck.get(STUCK_RECORDS - 1)))
@@ -67,7 +70,7 @@ final class FeedOperator {
                         partition, Math.max(0L, topic.log(partition).size() - STUCK_RECORDS - 1L)))
                 .toList();
         targets.forEach(this::expectAgain);
-        // The second stands for a client that repeats its request.
+        // The request is sent twice, as by a client that retries.
         request(RequestKind.SEEK_FEED, targets);
         request(RequestKind.SEEK_FEED, targets);
         pool.run(pool.random().nextInt(200));

@@ -16,7 +16,10 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
 
-/** Finds what {@link NoIdleWait} judges, from what the nodes really run and what the ledger says is waiting. */
+/**
+ * Finds the pairs of a waiting task and an idle node that could run it, for {@link NoIdleWait} to check. It compares
+ * what the nodes really run with what the ledger says is waiting.
+ */
 final class IdleCores {
     record Room(int cores, int memoryMb) {
         Room least(Room other) {
@@ -37,21 +40,21 @@ final class IdleCores {
         Set<NoIdleWait.Match> matches = new LinkedHashSet<>();
         for (VirtualNode node : nodes) {
             Room idle = node.idleRoom();
-            // Cores are kept for idle GPUs.
+            // A node with GPUs may keep cores idle on purpose, for jobs that will use the GPUs.
             if (idle.cores() == 0 || node.info().getResources().containsKey(Devices.GPU)) {
                 continue;
             }
             waiters = waiters == null ? waiters(state, nodes) : waiters;
-            List<Waiter> welcome = waiters.stream()
+            List<Waiter> eligible = waiters.stream()
                     .filter(waiter -> couldEverRun(node.info(), waiter.job()))
                     .toList();
-            boolean reserved = welcome.stream()
+            boolean reserved = eligible.stream()
                     .map(Waiter::job)
                     .anyMatch(job -> job.getGang()
                             || !job.getResources().isEmpty()
                             || ((job.getCores() > 1 || job.getMemoryMb() > 0) && !idle.fits(job)));
             if (!reserved) {
-                welcome.stream()
+                eligible.stream()
                         .filter(waiter -> waiter.movable() && idle.fits(waiter.job()) && !avoids(state, node, waiter))
                         .forEach(waiter ->
                                 matches.add(new NoIdleWait.Match(waiter.job().getId(), waiter.task(), node.id())));
@@ -78,7 +81,8 @@ final class IdleCores {
                         } else if (task.getStatus().getState() == JobState.QUEUED) {
                             waiters.add(new Waiter(job, index, task.getFailedOn(), task.getSince() <= now));
                         } else if (task.getStatus().getState() == JobState.ASSIGNED) {
-                            // A task may wait at its origin, and nothing is taken from a node that knows no recall.
+                            // A task may stay at its origin, and cannot be moved from a node without support for
+                            // recalls.
                             boolean movable = !job.getOrigin()
                                             .equals(task.getStatus().getNode())
                                     && nodes.stream()

@@ -7,14 +7,17 @@ import java.util.Optional;
 import java.util.function.Consumer;
 
 /**
- * Puts one part of a quiet pool in trouble for good, and demands that work which does not need that part still ends.
- * The faults of a storm pass too soon to show that.
+ * Breaks one part of a quiet pool for a long time, and checks that work which does not need that part still ends. The
+ * random faults of {@link FaultSimulation} are too short to show this.
  */
 final class IsolationTrial {
-    /** Longer than an election, a node's patience with its reports and a lease together. */
+    /**
+     * The time in which unaffected work must end. It exceeds the sum of an election, the time after which a node
+     * declares that it cannot write its reports, and a lease.
+     */
     private static final long PATIENCE_MS = 60_000;
 
-    private static final long FOR_GOOD_MS = 10 * PATIENCE_MS;
+    private static final long FAULT_MS = 10 * PATIENCE_MS;
     private static final String BYSTANDER = "bystander";
 
     private final VirtualPool pool;
@@ -25,15 +28,15 @@ final class IsolationTrial {
         isolation = pool.auditor().isolation();
     }
 
-    /** Afterwards the trouble is over. */
+    /** Causes one random fault, waits for the unaffected work to end, and then ends the fault. */
     void run() {
         switch (pool.random().nextInt(4)) {
             case 0 -> withoutLeaderOfReplies();
             case 1 -> withoutLeaderOfFeed();
             case 2 -> withoutNode("a node was dead and reports kept coming", VirtualNode::kill);
-            default -> withoutNode("a node could not report", node -> node.mute(FOR_GOOD_MS));
+            default -> withoutNode("a node could not report", node -> node.mute(FAULT_MS));
         }
-        pool.runUntil(() -> isolation.check(pool.now()), FOR_GOOD_MS);
+        pool.runUntil(() -> isolation.check(pool.now()), FAULT_MS);
         pool.kafka().loseLeaderOfReplies(0);
         pool.kafka().feed.loseLeader(0, 0);
         pool.floodReports(false);
@@ -41,16 +44,16 @@ final class IsolationTrial {
     }
 
     private void withoutLeaderOfReplies() {
-        pool.kafka().loseLeaderOfReplies(FOR_GOOD_MS);
+        pool.kafka().loseLeaderOfReplies(FAULT_MS);
         feed(0);
-        // By then the record's job has ended.
+        // After this wait the record's job has ended, and its reply cannot be written.
         pool.run(5000);
         expect(submit(), "the feed's replies had no leader");
     }
 
     private void withoutLeaderOfFeed() {
         String trouble = "another partition of the feed had no leader";
-        pool.kafka().feed.loseLeader(0, FOR_GOOD_MS);
+        pool.kafka().feed.loseLeader(0, FAULT_MS);
         pool.elected().ifPresent(VirtualGateway::kill);
         pool.startGateway();
         feed(0);

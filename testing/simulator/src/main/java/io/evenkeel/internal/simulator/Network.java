@@ -2,13 +2,13 @@ package io.evenkeel.internal.simulator;
 
 import java.util.random.RandomGenerator;
 
-/** How records travel: perfectly, or with these chances of trouble. */
+/** The simulated network, with the probabilities that records are delayed, repeated and lost. */
 record Network(RandomGenerator random, double delay, double repeat, double loss) {
     static Network perfect(RandomGenerator random) {
         return new Network(random, 0, 0, 0);
     }
 
-    /** How many of this many waiting records get through now. */
+    /** Returns how many of the {@code waiting} records get through now. */
     int delivers(int waiting) {
         return waiting > 0 && happens(delay) ? random.nextInt(waiting) : waiting;
     }

@@ -11,7 +11,10 @@ import java.util.Random;
 final class ProcessFaults {
     private ProcessFaults() {}
 
-    /** Each strikes when it is run: a random node, the elected gateway, or Kafka. */
+    /**
+     * Returns faults to choose from. Running one applies it to a random node, the elected gateway, or Kafka.
+     * {@code length} is the duration of a temporary fault, in milliseconds.
+     */
     static List<Runnable> of(VirtualPool pool, Random random, long length) {
         List<VirtualNode> nodes = pool.nodes();
         Optional<VirtualNode> node =
@@ -46,7 +49,10 @@ final class ProcessFaults {
         });
     }
 
-    /** The worst moment for a gateway is when it has decided something and not yet committed it. */
+    /**
+     * Applies the fault at the worst moment, when the gateway has decided something and not yet committed it. It waits
+     * at most a second for such a moment.
+     */
     private static void inMidCommit(VirtualPool pool, VirtualGateway gateway, Runnable fault) {
         pool.runUntil(gateway::hasUncommitted, 1000);
         fault.run();

@@ -16,10 +16,11 @@ import java.util.Map;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
-/** Feeds the checkers of what holds for each queue: its limits, its rate and its usage. */
+/** Passes a pool's events to the checkers of each queue's limits, rate and usage. */
 final class QueueAudit {
     /**
-     * One token and the largest gang's debt, and a token for each of several changes of gateway in quick succession.
+     * The starts allowed beyond a second's worth of the rate. They cover one token, the amount by which the largest
+     * gang overdraws the token bucket, and a token for each of several changes of gateway in quick succession.
      */
     private static final int EXTRA_STARTS = 8;
 
@@ -33,14 +34,14 @@ final class QueueAudit {
         return usage;
     }
 
-    /** An entry is null where its key is deleted. */
+    /** Takes one entry of a ledger transaction. The entry is null if its key is deleted. */
     void onLedger(String key, @Nullable LedgerEntry entry) {
         if (key.startsWith(Keys.QUEUE)) {
             String name = key.substring(Keys.QUEUE.length());
             QueueRules rules =
                     QueueRules.of(entry == null ? null : entry.getQueue().orElseThrow(), 1);
             limits.set(name, new QueueLimits.Limits(rules.paused(), rules.maxRunning(), rules.maxCores()));
-            // With a fixed interval, a bucket saves up for a second.
+            // With a fixed step interval, the token bucket can fill for a second, so the burst includes that.
             rates.compute(
                     name,
                     (same, before) -> rules.rate() > 0
@@ -64,7 +65,10 @@ final class QueueAudit {
         limits.left(attempt);
     }
 
-    /** A task of a gang may end in each attempt, and one that is cancelled counts only if it was running. */
+    /**
+     * Tells the usage checker the least and the most that the job may count as. A task of a gang may count once for
+     * each attempt. A cancelled task counts only if it was running, so it adds nothing to the lower bound.
+     */
     void onResult(JobResult result) {
         Job job = assigned.remove(result.getId());
         if (job == null) {

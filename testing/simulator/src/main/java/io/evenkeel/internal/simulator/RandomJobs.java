@@ -14,7 +14,7 @@ import java.util.stream.Stream;
 /** Draws the jobs of a {@link FaultSimulation}, submits them, and tells the checkers how each must end. */
 final class RandomJobs {
     static final int MAX_CORES = 8;
-    /** What the first node has, in a pool that shares. */
+    /** The devices of the first node, in a pool that uses devices. */
     static final Map<String, Integer> UNITS = Map.of(Devices.GPU, 4, "licence", 2);
 
     static final List<String> QUEUES = List.of("a", "b");
@@ -23,11 +23,12 @@ final class RandomJobs {
     private final VirtualPool pool;
     private final boolean shares;
     private final List<Job> jobs = new ArrayList<>();
-    /** Kept back, so that their children come first. */
-    private final List<Job> late = new ArrayList<>();
+    /** Jobs whose submission is delayed, so that jobs which depend on them reach the pool first. */
+    private final List<Job> heldBack = new ArrayList<>();
 
     /**
-     * Only a pool that {@code shares} has devices, gangs and preemption, so that the others show what holds without.
+     * Creates the generator. Jobs use devices, gangs and preemption only if {@code shares} is set, so that the other
+     * runs check what holds without those features.
      */
     RandomJobs(Random random, VirtualPool pool, boolean shares) {
         this.shares = shares;
@@ -39,9 +40,9 @@ final class RandomJobs {
         return jobs.size();
     }
 
-    /** One that has been submitted. */
+    /** Picks a random job. Returns empty if there is none, or if the chosen job has not been submitted yet. */
     Optional<Job> any() {
-        return jobs.isEmpty() ? Optional.empty() : Optional.of(pick(jobs)).filter(job -> !late.contains(job));
+        return jobs.isEmpty() ? Optional.empty() : Optional.of(pick(jobs)).filter(job -> !heldBack.contains(job));
     }
 
     void submit(int count) {
@@ -51,21 +52,24 @@ final class RandomJobs {
                 continue;
             }
             Job job = draw();
-            // Under an order key, a job that comes after its child could close a cycle.
+            // Delaying a job with an order key could put it behind its own child, and each would wait for the other.
             if (random.nextInt(20) == 0 && job.getOrderKey().isEmpty()) {
-                late.add(job);
+                heldBack.add(job);
             } else {
                 pool.submit(job);
             }
         }
     }
 
-    void submitTheLate() {
-        late.forEach(pool::submit);
-        late.clear();
+    void submitHeldBack() {
+        heldBack.forEach(pool::submit);
+        heldBack.clear();
     }
 
-    /** Short jobs of one key, which go to a node together. A few of them fail at first. */
+    /**
+     * Submits short jobs with one order key, which the gateway assigns to a node together. A few fail their first
+     * attempt.
+     */
     void submitRun() {
         String key = "key" + random.nextInt(3);
         for (int left = random.nextInt(5, 25); left > 0; left--) {
@@ -76,7 +80,7 @@ final class RandomJobs {
         }
     }
 
-    /** Its assignments are more than a new gateway puts into one transaction. */
+    /** Submits a job whose assignments are too large for a new gateway to put into one transaction. */
     void submitBulky() {
         pool.submit(expect(
                 next().setKind("bulky").setTasks(40).setArgs(List.of("1", "x".repeat(30_000))), "succeeded"));
@@ -85,7 +89,7 @@ final class RandomJobs {
     private void feed() {
         int failures = pick(List.of(0, 0, 0, 0, 0, 0, 1, 2, Integer.MAX_VALUE));
         String id = pool.feed(Optional.of("key" + random.nextInt(4)).filter(key -> random.nextInt(4) > 0), failures);
-        // Its attempts are few, so a broken node can use them up.
+        // A record has few attempts, so a broken node can use them all up. Any record may therefore fail.
         pool.auditor().progress().expect(id, "failed");
         if (failures < Integer.MAX_VALUE) {
             pool.auditor().progress().expect(id, "succeeded");
@@ -122,7 +126,10 @@ final class RandomJobs {
                 : expect(job.setPayload(String.valueOf(pick(List.of(0, 0, 0, 1, 2)))), "succeeded");
     }
 
-    /** Whatever is drawn, the first node could run all of it at once. */
+    /**
+     * Randomly makes the job preemptible, a gang, or a user of devices. The first node can always run a whole gang, or
+     * any one task, of the result.
+     */
     private void share(Job.Builder job) {
         job.setPreemptible(random.nextBoolean());
         if (job.getTasks() > 1 && random.nextBoolean()) {

@@ -18,9 +18,15 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 
-/** Feeds the runs in a ledger's transactions to the checkers. It knows of a run from its jobs alone. */
+/**
+ * Passes the scheduled runs in the ledger's transactions to the {@link OneRun} checkers. It derives each run's state
+ * from the run's jobs alone, and compares that with what the schedule records.
+ */
 final class ScheduleAudit {
-    /** {@code steady} if it is never paused or changed, so that all its times must be accounted for. */
+    /**
+     * A schedule's checker. A {@code steady} schedule is never paused or changed, so all its times must be accounted
+     * for.
+     */
     private record Watched(OneRun checker, boolean steady) {}
 
     private static final class Run {
@@ -42,7 +48,10 @@ final class ScheduleAudit {
         this.pool = pool;
     }
 
-    /** The name must have no hyphen. */
+    /**
+     * Starts checking a schedule. Its name must have no hyphen, because a run's schedule is found from the part of the
+     * run's name before the first hyphen.
+     */
     OneRun watch(String schedule, long periodMs, Overlap overlap, boolean steady) {
         OneRun checker = new OneRun(schedule, periodMs, overlap == Overlap.ALLOW);
         schedules.put(schedule, new Watched(checker, steady));

@@ -15,8 +15,9 @@ import java.util.Random;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Gives a pool two schedules. The steady one is only ever run by hand. The other is also paused, resumed, changed and
- * deleted. Every request is sent twice, as by a client that repeats it.
+ * Gives a pool two schedules, and sends random requests about them. The steady schedule gets only requests to run it by
+ * hand. The other is also paused, resumed, changed and deleted. Every request is sent twice, as by a client that
+ * retries.
  */
 final class ScheduleOperator {
     private static final String STEADY = "steady";
@@ -42,7 +43,7 @@ final class ScheduleOperator {
         changing = another();
     }
 
-    void meddle() {
+    void sendRandomRequest() {
         String name = changing.getName();
         switch (random.nextInt(6)) {
             case 0 -> send(RequestKind.PAUSE_SCHEDULE, name, null);
@@ -80,7 +81,7 @@ final class ScheduleOperator {
         return spec;
     }
 
-    /** A job that may fail, and one that comes after it. */
+    /** Returns a random schedule with two jobs: one that may fail, and one that comes after it. */
     private ScheduleSpec draw(String name, Overlap overlap) {
         boolean fails = random.nextInt(4) == 0;
         Job.Builder job = Job.newBuilder().setType("sleep").setKind("scheduled").setMaxAttempts(JobRules.MAX_ATTEMPTS);

@@ -10,7 +10,10 @@ import java.util.List;
 import java.util.Set;
 import java.util.stream.Stream;
 
-/** Lists what {@link OneState} compares. It leaves out text, which a gateway that is short of memory may abridge. */
+/**
+ * Describes a pool's state as a set of strings, for {@link OneState} to compare. It leaves out the jobs' text, which a
+ * gateway that is short of memory may abridge.
+ */
 final class StateFacts {
     private StateFacts() {}
 

@@ -47,7 +47,9 @@ final class VirtualConsumers implements VirtualRunners {
         });
     }
 
-    /** A new holder does not wait for the consumers of the last, which cannot be interrupted. */
+    /**
+     * Always returns true. A new holder does not wait for the previous holder's consumers, which cannot be interrupted.
+     */
     @Override
     public boolean isIdle() {
         return true;

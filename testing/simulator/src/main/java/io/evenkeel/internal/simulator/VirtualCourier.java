@@ -9,7 +9,10 @@ import io.evenkeel.internal.schemas.RequestKind;
 import java.util.List;
 import java.util.Optional;
 
-/** The feed's courier in one term of a gateway, with the same life as on Kafka. */
+/**
+ * Simulates the feed's courier, which writes replies and dead letters, for one term of a gateway. Like the real
+ * courier, it fences its predecessors, waits for the coordinator's clearance, and then commits deliveries.
+ */
 final class VirtualCourier {
     private static final String FEED = VirtualKafka.FEED.getTopic();
     private static final long RETRY_MS = 500;
@@ -18,14 +21,16 @@ final class VirtualCourier {
     private final DeliveryTable table;
     private final Couriers coordinator;
 
-    /** 0 until it has fenced its predecessors. */
+    /** This courier's fencing epoch, or 0 until it has fenced its predecessors. */
     private int epoch;
 
     private boolean cleared;
     private long written;
-    private long restsUntil;
+    private long retryAt;
 
-    /** Taken in one turn and committed in the next, so that a fault can fall between the two. */
+    /**
+     * The deliveries that were taken in one turn to be committed in the next, so that a fault can fall between the two.
+     */
     private List<DeliveryTable.Waiting> uncommitted = List.of();
 
     VirtualCourier(VirtualPool pool, DeliveryTable table, Couriers coordinator) {
@@ -41,7 +46,7 @@ final class VirtualCourier {
     void turn(boolean online) {
         if (!uncommitted.isEmpty()) {
             commit(online);
-        } else if (online && epoch == 0 && pool.now() >= restsUntil) {
+        } else if (online && epoch == 0 && pool.now() >= retryAt) {
             epoch = pool.kafka().beginCourier();
             written = 0;
             coordinator.onFenced(new Outbox.Clearance(FEED, epoch));
@@ -53,7 +58,10 @@ final class VirtualCourier {
         }
     }
 
-    /** Without Kafka the outcome is unknown to the courier, and may be either. */
+    /**
+     * Commits the deliveries. If Kafka is unreachable, the commit may or may not take effect, and the courier treats it
+     * as failed.
+     */
     private void commit(boolean online) {
         long last = uncommitted.get(uncommitted.size() - 1).number();
         List<Delivery> load = uncommitted.stream()
@@ -73,7 +81,7 @@ final class VirtualCourier {
         } else {
             epoch = 0;
             cleared = false;
-            restsUntil = pool.now() + RETRY_MS;
+            retryAt = pool.now() + RETRY_MS;
             coordinator.onTrouble(FEED, "its transaction failed");
         }
     }

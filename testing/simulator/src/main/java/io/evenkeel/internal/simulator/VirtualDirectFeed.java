@@ -34,8 +34,8 @@ import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What Kafka holds of the pool's direct feed: its topic, its progress, its group's offsets and the fenced ids. Every
- * start and every commit goes past the checkers here.
+ * Simulates what Kafka holds of the pool's direct feed: its topic, its progress, its group's offsets and the fenced
+ * transactional ids. Every start of a record and every commit is passed to the checkers here.
  */
 public final class VirtualDirectFeed {
     static final String TOPIC = "direct";
@@ -44,14 +44,14 @@ public final class VirtualDirectFeed {
     /** What one record takes in a node's memory. */
     static final long RECORD_BYTES = 1000;
 
-    /** As a record's time: it runs until it is interrupted. */
+    /** A special duration for a record, which makes it run until it is interrupted. */
     public static final long FOR_EVER = Long.MAX_VALUE / 2;
 
-    /** As a record's time: it kills each node that starts it. */
+    /** A special duration for a record, which makes it kill each node that starts it. */
     static final long LETHAL = -1;
 
     /**
-     * A record.
+     * A record of the feed, whose handling takes {@code millis}.
      *
      * @param failures how many of its attempts fail
      */
@@ -65,17 +65,23 @@ public final class VirtualDirectFeed {
         }
     }
 
-    /** An empty entry is an offset without a record, such as a transaction's marker. */
+    /** The feed's topic. An empty entry is an offset without a record, such as a transaction's marker. */
     final VirtualTopic<Optional<Item>> topic;
 
     final Map<Integer, GroupView.Offset> groupOffsets = new HashMap<>();
 
-    /** The partitions that the group has assigned to a plain consumer, and those that it will at its next rebalance. */
+    /**
+     * The partitions that the group has assigned to a plain Kafka consumer. {@code nextPlain} replaces them at the next
+     * rebalance.
+     */
     Set<Integer> plain = Set.of();
 
     Set<Integer> nextPlain = Set.of();
 
-    /** All gateways are one static member of the group, and the last to join has fenced the others. */
+    /**
+     * The gateway's service that joined the group last. All gateways share one static member id, so that one has fenced
+     * the others.
+     */
     @Nullable
     Object member;
 
@@ -114,7 +120,7 @@ public final class VirtualDirectFeed {
         declared = Optional.of(feed);
     }
 
-    /** Returns the record's place. A key always has the same partition. */
+    /** Writes a record, and returns its position. A key always has the same partition. */
     public Position write(Optional<String> key, long millis, int failures) {
         int partition = topic.partitionOf(
                 key.orElse(String.valueOf(outcomes.outstanding().size())));
@@ -136,7 +142,7 @@ public final class VirtualDirectFeed {
         return readers.values();
     }
 
-    /** The outcomes that have been written. */
+    /** Returns the number of outcomes that have been written. */
     long ended() {
         return ended;
     }
@@ -157,7 +163,7 @@ public final class VirtualDirectFeed {
         rate = Optional.of(limit);
     }
 
-    /** From now on each record that the topic has is due once more. */
+    /** Resets the outcome checker, so that every record now in the topic needs one more outcome. */
     void expectAllAgain() {
         outcomes = new OneOutcome();
         IntStream.range(0, topic.layout().partitions())
@@ -204,7 +210,10 @@ public final class VirtualDirectFeed {
         return fenced.contains(holder);
     }
 
-    /** A consumer may lose its record while it is still at work on it, so only the lease is checked. */
+    /**
+     * Checks a record that a poll has returned. A consumer may lose its slot while it is still processing the record,
+     * so the slot's lease is checked only at this moment.
+     */
     void onHandedOut(String holder, Item item) {
         int slot = Slots.slotOf(item.line(declared.orElseThrow()));
         attempts++;
@@ -257,7 +266,10 @@ public final class VirtualDirectFeed {
         oneHolder.ended(holder, item.partition(), Slots.slotOf(item.line(feed)));
     }
 
-    /** Returns false, and writes nothing, if the holder has been fenced. That stops only a transaction. */
+    /**
+     * Applies a holder's commit. Returns false, and writes nothing, if the holder is fenced and the commit is
+     * transactional. Fencing does not stop other commits.
+     */
     boolean commit(String holder, Commit<Item> commit, boolean ordered) {
         if (fenced.contains(holder) && commit.transactional()) {
             return false;

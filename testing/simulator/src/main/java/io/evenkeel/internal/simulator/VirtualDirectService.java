@@ -19,8 +19,8 @@ import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What the active gateway does in Kafka for the direct feed: it looks at the topic, is a member of the group, and
- * fences.
+ * Simulates the active gateway's Kafka calls for the direct feed: it reads the topic's layout, takes part in the
+ * consumer group, and fences holders.
  */
 final class VirtualDirectService {
     private static final long LOOK_PERIOD_MS = 1000;
@@ -34,7 +34,7 @@ final class VirtualDirectService {
     private @Nullable GroupOrder order;
     private GroupView view = new GroupView(0, Map.of());
 
-    /** The partitions that it is handing back in a rebalance. */
+    /** The partitions that the gateway is handing back in a rebalance, or null outside one. */
     private @Nullable Set<Integer> revoked;
 
     private TopicLayout layout;
@@ -78,7 +78,7 @@ final class VirtualDirectService {
 
     private void takePartInGroup(GroupOrder latest) {
         if (view.number() > 0 && !equals(feed.member)) {
-            // It has been fenced, and so can commit nothing. It joins again, and looks the offsets up afresh.
+            // Another gateway has fenced this member, so it cannot commit. It rejoins and reads the offsets again.
             feed.member = this;
             revoked = null;
             lookUp();

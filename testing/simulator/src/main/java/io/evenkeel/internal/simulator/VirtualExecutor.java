@@ -28,9 +28,9 @@ import java.util.Optional;
 import java.util.Set;
 
 /**
- * The production run queue, with handlers that only let virtual time pass. A job takes as long as its first argument
- * says, or else as its cost implies. Its payload, if it has one, is the number of attempts that fail, and so is the
- * value of its record.
+ * Runs the production run queue with handlers that only let virtual time pass. A job takes as many milliseconds as its
+ * first argument says, or else as long as its cost implies. The number of its attempts that fail is given by the value
+ * of its feed record, or else by its payload.
  */
 final class VirtualExecutor implements RunQueue.Effects, Server {
     private record Running(
@@ -114,7 +114,7 @@ final class VirtualExecutor implements RunQueue.Effects, Server {
         return pool.now() < muteUntil || !withheld.isEmpty();
     }
 
-    /** The room that has been free all the while since this was last asked. */
+    /** Returns the cores and memory that have been free for the whole time since the previous call. */
     IdleCores.Room idleRoom() {
         IdleCores.Room idle = leastFree;
         leastFree = free();
@@ -204,7 +204,10 @@ final class VirtualExecutor implements RunQueue.Effects, Server {
         leastFree = leastFree.least(free());
     }
 
-    /** The handler returns a little later, or much, and claims success. */
+    /**
+     * Makes the handler return after 20 ms, or one time in four after 1.5 s. It ignores the interrupt in its result,
+     * and so may claim success.
+     */
     @Override
     public void interrupt(AttemptId attempt) {
         running.computeIfPresent(

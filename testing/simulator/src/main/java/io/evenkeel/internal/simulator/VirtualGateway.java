@@ -30,26 +30,29 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** A gateway: the production coordinator, with the same life around it as on Kafka. */
+/**
+ * A simulated gateway. It runs the production coordinator as a real gateway does: it follows the ledger as a standby,
+ * becomes active when elected, commits in transactions, and ends its term when a commit fails.
+ */
 public final class VirtualGateway extends VirtualProcess {
-    /** One commit in this many takes several turns, in which the next is built. */
+    /** One commit in this many is slow. It takes several turns, during which the coordinator builds the next one. */
     private static final int SLOW_COMMITS = 8;
 
     private static final long SLOW_COMMIT_MS = 50;
 
-    /** The feed takes over from a consumer group. */
+    /** Where the feed starts: at the offsets of a consumer group that read the topic before the pool. */
     private static final Start FEED_START = new Start(
             IntStream.range(0, VirtualKafka.PARTITIONS).boxed().collect(toMap(partition -> partition, partition ->
                     (long) VirtualKafka.FEED_HISTORY)),
             0);
 
     /**
-     * What it has only while it is active.
+     * What a gateway has only while it is active.
      *
-     * @param reports the layout that the topic had when the term began
-     * @param asked the questions that Kafka has not answered yet
+     * @param reports the layout of the reports topic when the term began
+     * @param asked the coordinator's questions about partitions that Kafka has not answered yet
      */
-    private record Office(
+    private record ActiveParts(
             Coordinator coordinator,
             VirtualCourier courier,
             VirtualDirectService direct,
@@ -58,7 +61,7 @@ public final class VirtualGateway extends VirtualProcess {
 
     private final VirtualKafka kafka;
     private final PoolState state;
-    /** The same, from committed entries alone. */
+    /** A second copy of the state, built from committed entries alone. It must equal {@code state} when a term ends. */
     private final PoolState committed = new PoolState();
 
     private final Membership membership;
@@ -67,12 +70,14 @@ public final class VirtualGateway extends VirtualProcess {
     private final long[] heldUpUntil = new long[VirtualKafka.PARTITIONS];
     private int ledgerOffset;
 
-    /** 0 while it is a standby. */
+    /** The fencing epoch of the gateway's term, or 0 while it is a standby. */
     private int epoch;
 
-    private @Nullable Office office;
+    private @Nullable ActiveParts activeParts;
 
-    /** Decided in one turn and committed in a later one, so that a fault can fall between the two. */
+    /**
+     * The batch that was decided in one turn to be committed in a later one, so that a fault can fall between the two.
+     */
     private Outbox.@Nullable Batch uncommitted;
 
     private long committedAt;
@@ -90,7 +95,7 @@ public final class VirtualGateway extends VirtualProcess {
         return state;
     }
 
-    /** It reads on in all other partitions, as when one broker of several is slow. */
+    /** Stops reading one partition of the heartbeats for this long, as when one broker of several is slow. */
     void holdUpHeartbeats(int partition, long millis) {
         heldUpUntil[partition] = pool.now() + millis;
     }
@@ -105,8 +110,8 @@ public final class VirtualGateway extends VirtualProcess {
 
     @Override
     void turn(boolean online) {
-        if (office != null) {
-            office.courier().turn(online);
+        if (activeParts != null) {
+            activeParts.courier().turn(online);
         }
         if (uncommitted != null && pool.now() >= committedAt) {
             commit(uncommitted, online);
@@ -114,7 +119,7 @@ public final class VirtualGateway extends VirtualProcess {
         if (!online) {
             return;
         }
-        if (office != null && !office.reports().equals(kafka.layoutOf(Input.REPORTS.topic()))) {
+        if (activeParts != null && !activeParts.reports().equals(kafka.layoutOf(Input.REPORTS.topic()))) {
             endTerm();
         }
         if (pool.isElected(this) != (epoch > 0)) {
@@ -122,14 +127,16 @@ public final class VirtualGateway extends VirtualProcess {
             epoch = pool.isElected(this) ? kafka.beginTerm() : 0;
         }
         hearHeartbeats();
-        if (office == null) {
+        if (activeParts == null) {
             followLedger();
         } else {
-            lead(office);
+            lead(activeParts);
         }
     }
 
-    /** Without Kafka the outcome is unknown to the gateway, and may be either. */
+    /**
+     * Commits the batch. If Kafka is unreachable, the commit may or may not take effect, and the gateway ends its term.
+     */
     private void commit(Outbox.Batch batch, boolean online) {
         uncommitted = null;
         boolean succeeded = (online || pool.random().nextBoolean())
@@ -138,16 +145,19 @@ public final class VirtualGateway extends VirtualProcess {
         if (succeeded && online) {
             batch.entries().forEach((key, entry) -> committed.apply(key, entry, 0));
             ledgerOffset = kafka.ledger.size();
-            requireNonNull(office).coordinator().onCommitted(ledgerOffset - 1L, clock());
+            requireNonNull(activeParts).coordinator().onCommitted(ledgerOffset - 1L, clock());
             batch.arrivals().forEach(arrivals -> send(() -> kafka.arrivals.add(arrivals)));
-            batch.clearances().forEach(office.courier()::onCleared);
-            office.direct().onCommitted();
+            batch.clearances().forEach(activeParts.courier()::onCleared);
+            activeParts.direct().onCommitted();
         } else {
             endTerm();
         }
     }
 
-    /** A transaction that is under way may yet commit. */
+    /**
+     * Returns to standby, and checks that rolling back leaves exactly the committed state. A transaction that is under
+     * way may still commit.
+     */
     private void endTerm() {
         if (uncommitted != null && pool.random().nextBoolean()) {
             kafka.commit(epoch, uncommitted);
@@ -155,7 +165,7 @@ public final class VirtualGateway extends VirtualProcess {
         uncommitted = null;
         state.journal().rollBack();
         OneState.check(StateFacts.of(state), StateFacts.of(committed));
-        office = null;
+        activeParts = null;
         epoch = 0;
     }
 
@@ -172,8 +182,8 @@ public final class VirtualGateway extends VirtualProcess {
         for (Heartbeat heartbeat : fetch(kafka.heartbeats.get(partition), heartbeatOffsets[partition])) {
             heartbeatOffsets[partition]++;
             membership.onRecord(partition, heartbeat, beacons, clock());
-            if (office != null) {
-                office.coordinator().onHeartbeat(heartbeat, clock());
+            if (activeParts != null) {
+                activeParts.coordinator().onHeartbeat(heartbeat, clock());
             }
         }
     }
@@ -194,7 +204,7 @@ public final class VirtualGateway extends VirtualProcess {
                     this::clock,
                     clock());
             coordinator.follow(VirtualKafka.FEED, kafka.feed.layout(), FEED_START);
-            office = new Office(
+            activeParts = new ActiveParts(
                     coordinator,
                     new VirtualCourier(pool, state.deliveries(), coordinator.couriers()),
                     new VirtualDirectService(pool, coordinator),
@@ -203,7 +213,7 @@ public final class VirtualGateway extends VirtualProcess {
         }
     }
 
-    private void lead(Office held) {
+    private void lead(ActiveParts held) {
         Coordinator active = held.coordinator();
         Questions questions = active.positions().questions();
         List<Question> answered =
@@ -262,7 +272,10 @@ public final class VirtualGateway extends VirtualProcess {
                         clock()));
     }
 
-    /** Hands on the records of each open partition while they are wanted. */
+    /**
+     * Passes the records of each partition that has a cursor and a leader to {@code taker}, for as long as
+     * {@code wanted} accepts that partition.
+     */
     private <T> void read(
             VirtualTopic<T> topic,
             Bookmark bookmark,

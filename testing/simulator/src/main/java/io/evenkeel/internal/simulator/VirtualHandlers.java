@@ -95,7 +95,7 @@ final class VirtualHandlers implements VirtualRunners {
         }
     }
 
-    /** The handler returns a little later, or much. */
+    /** Makes the handler return after 20 ms, or one time in four after 1.5 s. */
     private void interrupt(Turn<VirtualDirectFeed.Item> turn) {
         running.computeIfPresent(
                 turn,

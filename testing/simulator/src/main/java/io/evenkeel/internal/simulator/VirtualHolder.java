@@ -11,9 +11,15 @@ import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
-/** The production holder on a virtual node: two readers, the runners of its records, and commits that take a turn. */
+/**
+ * Runs the production holder on a virtual node. It simulates the holder's two readers (one for new records and one that
+ * catches up), the handlers or consumers that run its records, and commits that take at least one turn.
+ */
 final class VirtualHolder {
-    /** Little, so that long lines are parked. */
+    /**
+     * The holder's memory budget. It is small, so that the records of a long line do not all fit and must be read again
+     * later.
+     */
     static final long MEMORY = 60 * VirtualDirectFeed.RECORD_BYTES;
 
     private static final int MAX_POLL_RECORDS = 40;
@@ -121,7 +127,10 @@ final class VirtualHolder {
         }
     }
 
-    /** Without Kafka a commit hangs, and may fail in the end, with either outcome. Returns false if it has. */
+    /**
+     * Tries to complete the pending commit. Returns false if the commit failed and the holder was dropped. While Kafka
+     * is unreachable a commit hangs and may fail in the end, whether or not it took effect.
+     */
     private boolean finishCommit(Holder<VirtualDirectFeed.Item> current, boolean online) {
         Commit<VirtualDirectFeed.Item> commit = committing;
         if (commit == null

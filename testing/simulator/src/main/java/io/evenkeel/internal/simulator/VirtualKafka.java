@@ -37,11 +37,11 @@ import org.apache.avro.specific.SpecificRecord;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The pool's topics as lists, with what Evenkeel relies on of Kafka: order, atomic commits, fencing, compaction and
- * leaders.
+ * Simulates Kafka with the pool's topics as lists. It models the behaviour that Evenkeel relies on: order, atomic
+ * commits, fencing, compaction and partition leaders.
  */
 final class VirtualKafka {
-    /** Of each topic that may have several. */
+    /** The number of partitions of each topic that may have more than one. */
     static final int PARTITIONS = 3;
 
     static final FeedSpec FEED = FeedSpec.newBuilder()
@@ -55,7 +55,9 @@ final class VirtualKafka {
                     .setMaxAttempts(4)
                     .build())
             .build();
-    /** The records that each partition of the feed had before the pool came, and that a consumer group has done. */
+    /**
+     * The number of records in each partition of the feed that a consumer group had handled before the pool started.
+     */
     static final int FEED_HISTORY = 3;
 
     /** A transaction that takes longer is aborted. */
@@ -76,7 +78,7 @@ final class VirtualKafka {
     final VirtualTopic<FeedRecord> feed;
     final VirtualDirectFeed direct;
 
-    /** Compaction leaves gaps, as it does among Kafka's offsets. */
+    /** The ledger topic, indexed by offset. An entry is empty where compaction has removed the record. */
     final List<Optional<Stored>> ledger = new ArrayList<>();
 
     final Codecs codecs;
@@ -110,7 +112,7 @@ final class VirtualKafka {
         input(topic).append(input(topic).partitionOf(key), codecs.codec(topic).encode(value), -1);
     }
 
-    /** By the topic's name within the pool. */
+    /** Returns a topic's layout, given its name without the pool's prefix. */
     TopicLayout layoutOf(String topic) {
         VirtualTopic<?> input = inputs.get(topic);
         return input != null
@@ -118,7 +120,7 @@ final class VirtualKafka {
                 : new TopicLayout(topic, topic.equals(Topic.EXCHANGE.name()) ? PARTITIONS : 1);
     }
 
-    /** Empty while the partition has no leader. */
+    /** Answers the coordinator's question about a partition. Returns empty while the partition has no leader. */
     Optional<Log> answer(Question question) {
         VirtualTopic<?> topic = question.topic().startsWith(Positions.FEED) ? feed : inputs.get(question.topic());
         if (topic != null) {
@@ -137,7 +139,9 @@ final class VirtualKafka {
         bytesPerMs = bytesPerSecond / 1000;
     }
 
-    /** Only the arguments of assignments count against the quota. */
+    /**
+     * Returns how long the batch takes to write under the quota. Only the job arguments in assignments count as bytes.
+     */
     long millisToWrite(Outbox.Batch batch) {
         return batch.records().stream()
                         .flatMap(record -> record.value() instanceof Assignment start
@@ -160,7 +164,7 @@ final class VirtualKafka {
 
     /** A courier's transaction. Returns false, and writes nothing, if it cannot commit. */
     boolean commit(int writerEpoch, List<Delivery> deliveries, Request receipt) {
-        if (writerEpoch != courierEpoch || !takes(deliveries)) {
+        if (writerEpoch != courierEpoch || !canWrite(deliveries)) {
             return false;
         }
         deliveries.forEach(auditor::onDelivery);
@@ -169,7 +173,8 @@ final class VirtualKafka {
     }
 
     /**
-     * The entry of a delivery that is no longer in a gateway's heap. Empty if it has been deleted and compacted away.
+     * Reads from the ledger a delivery that the gateway no longer has in memory. Returns empty if its entry has been
+     * deleted and compacted away.
      */
     Optional<Delivery> readBack(DeliveryTable.Waiting waiting) {
         return ledger.subList((int) waiting.ledgerOffset(), ledger.size()).stream()
@@ -183,7 +188,7 @@ final class VirtualKafka {
 
     /** The ledger's transaction. Returns false, and writes nothing, if it cannot commit. */
     boolean commit(int writerEpoch, Outbox.Batch batch) {
-        if (writerEpoch != epoch || !takes(batch.deliveries())) {
+        if (writerEpoch != epoch || !canWrite(batch.deliveries())) {
             return false;
         }
         auditor.onLedger(batch.entries());
@@ -218,7 +223,7 @@ final class VirtualKafka {
         }
     }
 
-    private boolean takes(List<Delivery> deliveries) {
+    private boolean canWrite(List<Delivery> deliveries) {
         return clock.getAsLong() >= repliesLeaderlessUntil
                 || deliveries.stream().allMatch(delivery -> delivery.outlet().isEmpty());
     }

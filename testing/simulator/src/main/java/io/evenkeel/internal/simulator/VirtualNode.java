@@ -60,27 +60,32 @@ public final class VirtualNode extends VirtualProcess implements NodeOutbox {
         return executor.attempts();
     }
 
-    /** It heartbeats and runs its jobs, but reads nothing of any step. */
+    /**
+     * Makes the node read no notices and no records of steps for this long. It still sends heartbeats and runs its
+     * jobs.
+     */
     public void deafen(long millis) {
         deafUntil = pool.now() + millis;
     }
 
-    /** Every attempt that it starts in this time fails at once. */
+    /** Makes every attempt that the node starts in this time fail at once. */
     public void breakFor(long millis) {
         executor.breakUntil(pool.now() + millis);
     }
 
-    /** Its handler is down for this long. */
+    /** Takes the node's handler down for this long, so that it declines the attempts that it is given. */
     public void takeHandlerDown(long millis) {
         executor.outage().begin(pool.now(), millis);
     }
 
-    /** It heartbeats and takes part in steps, but none of its reports gets through. */
+    /** Holds back the node's reports for this long. It still sends heartbeats and takes part in steps. */
     public void mute(long millis) {
         executor.muteUntil(pool.now() + millis);
     }
 
-    /** Something else keeps so many of its cores busy, which only its load shows. */
+    /**
+     * Simulates another program that keeps {@code count} cores busy. This shows only in the load that the node reports.
+     */
     void occupyCores(int count) {
         executor.occupyCores(count);
     }
@@ -93,7 +98,7 @@ public final class VirtualNode extends VirtualProcess implements NodeOutbox {
         return executor.idleRoom();
     }
 
-    /** An orderly shutdown. */
+    /** Begins an orderly shutdown. Work that is still running after {@code graceMs} is cut short. */
     public void terminate(long graceMs) {
         executor.queue().drain(clock());
         executor.feeds().leave();

@@ -23,7 +23,10 @@ final class VirtualOutage {
         return now < until;
     }
 
-    /** When an attempt that starts now, while it is on, is declined. */
+    /**
+     * Returns when an attempt that starts now, during an outage, is declined. The handler takes {@link #NOTICE_MS} from
+     * the start of the outage to notice it.
+     */
     long declinesAt(long now) {
         return Math.max(now, since + NOTICE_MS);
     }

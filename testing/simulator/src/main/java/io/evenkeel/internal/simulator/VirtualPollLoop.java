@@ -15,16 +15,16 @@ import java.util.Set;
 import java.util.TreeMap;
 
 /**
- * An application's poll loop over the production {@link Poller}. It has one of the usual habits of committing, and
- * while the storm lasts it now and then fails and seeks back, pauses a partition, stalls, or is closed in the middle of
- * a poll's records.
+ * Simulates an application's poll loop over the production {@link Poller}. Each loop commits in one of several common
+ * styles. While faults are being injected, it sometimes fails a record and seeks back, pauses a partition, stalls, or
+ * is closed before it has finished the records of a poll.
  */
 final class VirtualPollLoop {
     private static final long MAX_POLL_INTERVAL_MS = 30_000;
     private static final int MAX_POLL_RECORDS = 8;
     private static final long COMMIT_PERIOD_MS = 700;
 
-    private enum Habit {
+    private enum CommitStyle {
         AUTO,
         EACH_RECORD,
         /** It commits the offset after its last record of every partition that it has ever had, again and again. */
@@ -44,7 +44,7 @@ final class VirtualPollLoop {
     private final String name;
     private final Random random;
     private final VirtualDirectFeed feed;
-    private final Habit habit;
+    private final CommitStyle commitStyle;
     private final Poller<VirtualDirectFeed.Item> poller = new Poller<>(MAX_POLL_INTERVAL_MS);
     private final Deque<VirtualDirectFeed.Item> inHand = new ArrayDeque<>();
     private final Map<Integer, Long> offsets = new TreeMap<>();
@@ -60,10 +60,10 @@ final class VirtualPollLoop {
         this.name = name;
         random = node.pool.random();
         feed = node.pool.direct();
-        habit = Habit.values()[random.nextInt(Habit.values().length)];
+        commitStyle = CommitStyle.values()[random.nextInt(CommitStyle.values().length)];
     }
 
-    /** Goes through the records that it has in hand, as far as their times allow. */
+    /** Processes the records of the last poll, as far as their durations allow by now. */
     void work() {
         flushes.removeIf(flush -> {
             boolean durable = flush.holder().isDurable(flush.number());
@@ -86,7 +86,7 @@ final class VirtualPollLoop {
             return;
         }
         long now = node.clock();
-        if (habit != Habit.LAST_OFFSETS_NOW_AND_THEN || now >= commitAt) {
+        if (commitStyle != CommitStyle.LAST_OFFSETS_NOW_AND_THEN || now >= commitAt) {
             commitAt = now + COMMIT_PERIOD_MS;
             commit();
         }
@@ -155,8 +155,8 @@ final class VirtualPollLoop {
             offsets.merge(
                     item.partition(),
                     item.offset() + 1,
-                    habit == Habit.LAST_OFFSETS_NOW_AND_THEN ? (was, next) -> next : Math::max);
-            if (habit == Habit.EACH_RECORD && !poller.isLost()) {
+                    commitStyle == CommitStyle.LAST_OFFSETS_NOW_AND_THEN ? (was, next) -> next : Math::max);
+            if (commitStyle == CommitStyle.EACH_RECORD && !poller.isLost()) {
                 poller.commit(item.partition(), item.offset() + 1);
                 flush(uncommitted);
             }
@@ -179,7 +179,7 @@ final class VirtualPollLoop {
         if (poller.isLost() || poller.holder() == null) {
             return;
         }
-        if (habit == Habit.AUTO || (habit == Habit.HIGHEST_OFFSETS_EVER && !feed.isStormy())) {
+        if (commitStyle == CommitStyle.AUTO || (commitStyle == CommitStyle.HIGHEST_OFFSETS_EVER && !feed.isStormy())) {
             poller.commitDelivered();
             flush(uncommitted);
         } else {
@@ -189,13 +189,13 @@ final class VirtualPollLoop {
                 }
             });
             uncommitted.clear();
-            if (habit == Habit.HIGHEST_OFFSETS_EACH_POLL || habit == Habit.EACH_RECORD) {
+            if (commitStyle == CommitStyle.HIGHEST_OFFSETS_EACH_POLL || commitStyle == CommitStyle.EACH_RECORD) {
                 offsets.clear();
             }
         }
     }
 
-    /** Some commits are synchronous, and the checker hears when those have succeeded. */
+    /** Treats half of the commits as synchronous. The checker is told of those once they are durable. */
     private void flush(List<VirtualDirectFeed.Item> records) {
         ConsumerHolder<?> holder = requireNonNull(poller.holder());
         if (!records.isEmpty() && random.nextBoolean()) {

@@ -30,15 +30,21 @@ import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A whole pool in one thread. Time moves in ticks, in each of which every process takes a turn. One seed fixes it all.
+ * Simulates a whole pool in one thread. Virtual time advances in ticks, and in each tick every process takes a turn, in
+ * random order. The seed determines the whole run.
  */
 public final class VirtualPool {
     static final long TICK_MS = 20;
 
-    /** As a consumer group's session does. */
+    /**
+     * How long the elected gateway may be unhealthy before another is elected, like a consumer group's session timeout.
+     */
     private static final long ELECTION_TIMEOUT_MS = 6000;
 
-    /** A node's last heartbeat may be this much older than its silence, or be lost with the one before. */
+    /**
+     * How much sooner than a lease a silent node may count as lost. Its last heartbeat was sent some time before the
+     * silence began, and that heartbeat and the previous one may have been lost.
+     */
     private static final long HEARTBEAT_SLACK_MS = 3500;
 
     /** How far the timestamps of the feed's producers may be from the truth. */
@@ -122,7 +128,10 @@ public final class VirtualPool {
         brokerDownUntil = now + millis;
     }
 
-    /** What the reports said is lost, which is as good a reason to run an attempt again as the loss of its node. */
+    /**
+     * Deletes the reports topic and creates it again. As after the loss of a node, the checkers then allow tasks to run
+     * again.
+     */
     public void loseReports() {
         kafka.input(Topic.REPORTS).remake();
         auditor.oneOwner().recordsLost();
@@ -137,7 +146,7 @@ public final class VirtualPool {
         kafka.compact(random.nextInt(kafka.ledger.size() + 1));
     }
 
-    /** The chances that records are held back, repeated and lost. */
+    /** Sets the probabilities that records are delayed, repeated and lost. */
     public void disturbNetwork(double delay, double repeat, double loss) {
         network = new Network(random, delay, repeat, loss);
     }
@@ -170,12 +179,12 @@ public final class VirtualPool {
         return auditor;
     }
 
-    /** Those that are not dead. */
+    /** Returns the nodes that are not dead. */
     public List<VirtualNode> nodes() {
         return nodes.stream().filter(node -> !node.isDead()).toList();
     }
 
-    /** Those that are not dead. */
+    /** Returns the gateways that are not dead. */
     public List<VirtualGateway> gateways() {
         return gateways.stream().filter(gateway -> !gateway.isDead()).toList();
     }
@@ -196,7 +205,10 @@ public final class VirtualPool {
         return Collections.unmodifiableList(kafka.results);
     }
 
-    /** While this lasts, reports come faster than they cross the link to the gateway, so it is never at their end. */
+    /**
+     * Starts or stops a flood of reports. During a flood, reports are written in every tick and reach the gateway with
+     * a delay, so the gateway never reads to the end of that topic.
+     */
     void floodReports(boolean flooded) {
         reportsFlooded = flooded;
     }
@@ -205,7 +217,7 @@ public final class VirtualPool {
         return reportsFlooded ? 2 * TICK_MS : 0;
     }
 
-    /** The most by which the clock of a process that starts from now on is wrong. */
+    /** Sets the largest clock error of the processes that start from now on. */
     void setClockSkew(long millis) {
         clockSkewMs = millis;
     }
@@ -294,13 +306,16 @@ public final class VirtualPool {
         }
     }
 
-    /** Only a node's own fault can excuse running its jobs again: time in which the broker is down does not count. */
+    /**
+     * Tracks how long the node has been silent, and tells the auditor when the pool may treat it as lost. Only the
+     * node's own faults justify running its jobs again, so this is not called while the broker is down.
+     */
     private void measureSilence(VirtualNode node) {
         long silent = node.isHealthy() && !node.isMute()
                 ? Math.max(0, silence.getOrDefault(node, 0L) - 2 * TICK_MS)
                 : silence.getOrDefault(node, 0L) + TICK_MS;
         silence.put(node, silent);
-        // A node that cannot confirm its attempts loses them all with the reports.
+        // A node without recalls cannot confirm its attempts, so after a loss of reports they may all run again.
         if (silent >= settings.lease().toMillis() - HEARTBEAT_SLACK_MS
                 || (reportsLost && !node.info().getRecalls())) {
             auditor.onLost(node.incarnation());

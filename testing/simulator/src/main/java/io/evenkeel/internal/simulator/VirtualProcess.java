@@ -29,7 +29,7 @@ public abstract class VirtualProcess {
         cutOffUntil = pool.now() + millis;
     }
 
-    /** What it has not yet sent is lost. */
+    /** Kills the process. Writes that it has queued and not yet sent are lost. */
     public final void kill() {
         dead = true;
     }
@@ -59,12 +59,12 @@ public abstract class VirtualProcess {
 
     abstract void turn(boolean online);
 
-    /** Queues a write, as a producer would. It may be repeated. */
+    /** Queues a write, as a producer would. The network may delay or repeat it, but does not lose it. */
     final void sendReliably(Runnable write) {
         unsent.add(write);
     }
 
-    /** Likewise, for a record whose loss the design must survive. */
+    /** Queues a write that the network may also lose. Use it for records whose loss the design must survive. */
     final void send(Runnable write) {
         if (!pool.network().loses()) {
             unsent.add(write);
@@ -75,7 +75,7 @@ public abstract class VirtualProcess {
         return !unsent.isEmpty();
     }
 
-    /** The records from an offset on, of which the network may hold back the last. */
+    /** Returns the records from an offset on. The network may hold back the newest of them until a later call. */
     final <T> List<T> fetch(List<T> log, int offset) {
         return offset >= log.size()
                 ? List.of()

@@ -11,7 +11,7 @@ interface VirtualRunners {
     /** Ends the work whose time is up. */
     void endWork();
 
-    /** There is a holder, and it has had its tick. */
+    /** Starts the records that can start now. It is called only while there is a holder, after that holder's tick. */
     void startWork();
 
     /** Whether the next holder may begin. */

@@ -42,7 +42,9 @@ final class VirtualTopic<T> {
         return logs.get(partition);
     }
 
-    /** It takes records even without a leader, as if they had come just before that went. */
+    /**
+     * Appends a record. This works even without a leader, as if the record had arrived just before the leader was lost.
+     */
     void append(int partition, T value, long timestampMs) {
         logs.get(partition).add(new Entry<>(value, timestampMs, leaderEpochs[partition], clock.getAsLong()));
     }
@@ -53,7 +55,7 @@ final class VirtualTopic<T> {
         logs.forEach(List::clear);
     }
 
-    /** Zero gives it a leader at once. */
+    /** Leaves the partition without a leader for this long. A time of 0 gives it a new leader at once. */
     void loseLeader(int partition, long millis) {
         leaderlessUntil[partition] = clock.getAsLong() + millis;
         leaderEpochs[partition]++;
@@ -63,7 +65,7 @@ final class VirtualTopic<T> {
         return clock.getAsLong() >= leaderlessUntil[partition];
     }
 
-    /** Empty while the partition has no leader. */
+    /** Answers the coordinator's question about a partition. Returns empty while the partition has no leader. */
     Optional<Log> answer(Question question) {
         List<Entry<T>> log = logs.get(question.partition());
         int found = question.isEndOnly()

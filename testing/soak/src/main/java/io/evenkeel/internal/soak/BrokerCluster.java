@@ -46,14 +46,17 @@ public final class BrokerCluster {
     private final List<String> controllers;
     private final List<ChildProcess> brokers = new ArrayList<>();
 
-    /** Takes a pool at {@link #freeAddresses}, and returns once all brokers have joined. */
+    /**
+     * Starts the brokers, and returns once all have joined. The pool's bootstrap servers must come from
+     * {@link #freeAddresses}.
+     */
     public BrokerCluster(ProcessPool pool) {
         this.pool = pool;
         addresses = List.of(pool.pool().bootstrapServers().split(","));
         controllers = free().filter(address -> !addresses.contains(address))
                 .limit(SIZE)
                 .toList();
-        // None listens before a quorum is up, so all are launched before any is awaited.
+        // No broker listens before a quorum is up, so all are launched before any is awaited.
         IntStream.range(0, SIZE).mapToObj(this::launch).forEach(brokers::add);
         brokers.forEach(ChildProcess::address);
         await(
@@ -80,7 +83,7 @@ public final class BrokerCluster {
         brokers.get(id).kill();
     }
 
-    /** On the address and the data that it had. */
+    /** Starts the broker again with its previous address and data, and waits until it listens. */
     public void restart(int id) {
         brokers.set(id, launch(id));
         brokers.get(id).address();

@@ -10,7 +10,9 @@ import java.util.List;
 import java.util.Random;
 import java.util.Set;
 
-/** Kills the brokers of a cluster in turn, until each has died and every {@link Role} has died with one. */
+/**
+ * Kills the brokers of a cluster in turn, until each broker has been killed and so has a holder of every {@link Role}.
+ */
 final class BrokerStorm implements Storm {
     private final BrokerCluster cluster;
     private final int first;
@@ -45,7 +47,7 @@ final class BrokerStorm implements Storm {
     }
 
     @Override
-    public boolean owesMore() {
+    public boolean hasRequiredFaultsLeft() {
         return kills < BrokerCluster.SIZE || !spared.isEmpty();
     }
 

@@ -58,8 +58,8 @@ public record ChildProcess(Process process, Path outFile, Path errFile) {
     }
 
     /**
-     * A port that is free now. It is below those that the system gives to outgoing connections, so none of those can
-     * take it before it is used, or while its server restarts.
+     * Returns a port that is free now. It is below the range that the system uses for outgoing connections, so no such
+     * connection can take it before its server starts or while that server restarts.
      */
     public static int freePort() {
         IOException failure = new IOException("no port was tried");
@@ -105,13 +105,13 @@ public record ChildProcess(Process process, Path outFile, Path errFile) {
                 .exitValue();
     }
 
-    /** SIGTERM. */
+    /** Sends SIGTERM, and waits for the process to exit. */
     public void stop() {
         process.destroy();
         exitStatus();
     }
 
-    /** SIGKILL, for the process and then for all that it started, as if its machine had failed. */
+    /** Sends SIGKILL to the process and then to all its descendants, as if their machine had failed. */
     public void kill() {
         List<ProcessHandle> descendants =
                 process.isAlive() ? process.descendants().toList() : List.of();

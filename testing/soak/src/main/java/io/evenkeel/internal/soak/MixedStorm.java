@@ -26,13 +26,13 @@ final class MixedStorm implements Storm {
 
     private final ProcessPool pool;
     private final Random random;
-    private final List<Fault> deck = new ArrayList<>();
+    private final List<Fault> remainingFaults = new ArrayList<>();
     private final Set<String> troubled = new HashSet<>();
     private final @Nullable BrokerCluster cluster;
     private @Nullable ChildProcess onlyBroker;
     private int strikes;
 
-    /** Without a cluster it starts a single broker. */
+    /** Creates the storm. If {@code cluster} is null, it also starts a single broker. */
     MixedStorm(ProcessPool pool, @Nullable BrokerCluster cluster, Random random) {
         this.pool = pool;
         this.cluster = cluster;
@@ -42,19 +42,19 @@ final class MixedStorm implements Storm {
 
     @Override
     public Strike strike(Traffic traffic) throws InterruptedException {
-        if (deck.isEmpty()) {
-            deck.addAll(List.of(Fault.values()));
-            deck.removeIf(fault -> fault == Fault.PAUSE_BROKER && cluster == null);
-            Collections.shuffle(deck, random);
+        if (remainingFaults.isEmpty()) {
+            remainingFaults.addAll(List.of(Fault.values()));
+            remainingFaults.removeIf(fault -> fault == Fault.PAUSE_BROKER && cluster == null);
+            Collections.shuffle(remainingFaults, random);
         }
-        Fault fault = deck.remove(0);
+        Fault fault = remainingFaults.remove(0);
         strikes++;
-        Duration recovery = deal(fault, Soak.NODES.get(random.nextInt(Soak.NODES.size())), traffic);
+        Duration recovery = inject(fault, Soak.NODES.get(random.nextInt(Soak.NODES.size())), traffic);
         return new Strike(Soak.words(fault), List.of(Soak.words(fault)), recovery);
     }
 
     @Override
-    public boolean owesMore() {
+    public boolean hasRequiredFaultsLeft() {
         return cluster != null && strikes < Fault.values().length;
     }
 
@@ -63,7 +63,7 @@ final class MixedStorm implements Storm {
         return Set.copyOf(troubled);
     }
 
-    private Duration deal(Fault fault, String node, Traffic traffic) throws InterruptedException {
+    private Duration inject(Fault fault, String node, Traffic traffic) throws InterruptedException {
         boolean onGateway = fault == Fault.KILL_GATEWAY || fault == Fault.PAUSE_GATEWAY;
         if (fault == Fault.KILL_BROKER || fault == Fault.PAUSE_BROKER) {
             return cluster == null ? killOnlyBroker(traffic) : strikeOneOf(cluster, fault, traffic);
@@ -117,7 +117,10 @@ final class MixedStorm implements Storm {
         return recovery;
     }
 
-    /** Returns the time until new jobs flowed, once the fault has lasted long enough. */
+    /**
+     * Waits until new jobs start and the fault has lasted {@link Storm#LONG_FAULT}. Returns how long the first new job
+     * took to start.
+     */
     private static Duration timeLongFault(Traffic traffic) throws InterruptedException {
         Duration recovery = traffic.timeUntilNewJobsFlow();
         Thread.sleep(Math.max(0, LONG_FAULT.minus(recovery).toMillis()));

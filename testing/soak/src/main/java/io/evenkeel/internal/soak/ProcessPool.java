@@ -84,7 +84,9 @@ public final class ProcessPool implements AutoCloseable {
         return child;
     }
 
-    /** The embedded broker, at the pool's address and always on the same data. */
+    /**
+     * Starts the embedded broker at the pool's address, always with the same data folder, and waits until it listens.
+     */
     public ChildProcess startBroker() {
         ChildProcess broker = start(
                 "broker",
@@ -125,7 +127,7 @@ public final class ProcessPool implements AutoCloseable {
         return requireNonNull(nodes.get(id));
     }
 
-    /** Of the gateways whose process exists. */
+    /** Returns the URLs of the gateways whose process is still alive. */
     public List<String> urls() {
         gatewaysByUrl.values().removeIf(gateway -> !gateway.process().isAlive());
         return List.copyOf(gatewaysByUrl.keySet());

@@ -31,7 +31,10 @@ public final class RecordStream implements AutoCloseable {
     private static final int KEYS = 1000;
     private static final Duration POLL = Duration.ofMillis(200);
 
-    /** A record that is running when its node is lost uses up an attempt, and none is to be given up here. */
+    /**
+     * The gateway's options for the feed. They allow the most attempts possible, because a record that is running when
+     * its node is lost uses up an attempt, and no record may be given up in a soak.
+     */
     static final List<Object> GATEWAY_OPTIONS = List.of(
             "--feed",
             TOPIC + "=" + EchoHandler.TYPE,
@@ -73,7 +76,10 @@ public final class RecordStream implements AutoCloseable {
         sent = CompletableFuture.runAsync(() -> send(duration), task -> Threads.start("records", task));
     }
 
-    /** Waits for the replies until none has come for a good while. */
+    /**
+     * Reads the replies and counts the lost, repeated and misordered ones. It stops when all have come, or when none
+     * has come for {@link ChildProcess#PATIENCE}.
+     */
     Audit audit() {
         sent.join();
         BitSet replied = new BitSet(count);
@@ -107,7 +113,10 @@ public final class RecordStream implements AutoCloseable {
                 .allMatch(end -> consumer.position(end.getKey()) >= end.getValue());
     }
 
-    /** The producer outlasts any fault of the soak's, so that every record is written exactly once. */
+    /**
+     * Writes the records. The producer's timeouts are longer than any fault of a soak, so every record is written
+     * exactly once.
+     */
     private void send(Duration duration) {
         int patienceMs = (int) ChildProcess.PATIENCE.multipliedBy(2).toMillis();
         try (Producer<byte[], byte[]> producer = connection.producer(

@@ -12,7 +12,10 @@ import java.util.Random;
 import java.util.TreeMap;
 import java.util.function.Consumer;
 
-/** Faults against a pool of real processes, under a steady stream of jobs and of records for a direct feed. */
+/**
+ * Injects faults into a pool of real processes, under a steady stream of jobs and of records for a direct feed. It
+ * times each recovery, and at the end audits the topics.
+ */
 public final class Soak {
     static final List<String> NODES = List.of("n1", "n2", "n3", "n4");
     static final int CORES = 4;
@@ -64,7 +67,7 @@ public final class Soak {
             try (Traffic traffic = new Traffic(pool, plan.jobsPerSecond())) {
                 // One fault at a time, so that each recovery can be timed.
                 for (long end = Monotonic.now() + plan.duration().toMillis();
-                        Monotonic.now() < end || storm.owesMore(); ) {
+                        Monotonic.now() < end || storm.hasRequiredFaultsLeft(); ) {
                     traffic.timeUntilNewJobsFlow();
                     Thread.sleep(random.nextInt(2000, 6000));
                     note(storm.strike(traffic));
@@ -85,7 +88,7 @@ public final class Soak {
         progress.accept(strike.description() + ": new jobs flowed after " + millis + " ms");
     }
 
-    /** The recovery from each kind of fault, and then the tally. */
+    /** Prints the recovery times for each kind of fault, and then the counts of jobs and records. */
     public void print(Result result, PrintWriter out) {
         Tally tally = result.jobs();
         Columns columns = new Columns("fault", "times", "mean ms until new jobs flowed", "worst ms");

@@ -4,25 +4,27 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Set;
 
-/** The faults of a soak, and the brokers that it runs on. */
+/** Chooses and injects the faults of a soak, one at a time. */
 interface Storm {
-    /** How long a process stays away where time matters: longer than a node's lease and a broker's session. */
+    /** How long a long fault lasts. It exceeds both a node's lease and a broker's session timeout. */
     Duration LONG_FAULT = Duration.ofSeconds(14);
 
     /**
-     * One fault that has been dealt and undone.
+     * One fault that has been injected and undone.
      *
      * @param kinds the rows of the report that it counts in
-     * @param recovery the time until new jobs flowed
+     * @param recovery the time until a newly submitted job started
      */
     record Strike(String description, List<String> kinds, Duration recovery) {}
 
-    /** Deals the next fault to a healthy pool, and returns once the victim runs again. */
+    /**
+     * Injects the next fault into a healthy pool, and returns once the affected process has been restarted or resumed.
+     */
     Strike strike(Traffic traffic) throws InterruptedException;
 
-    /** Whether faults remain that the soak must deal even though its time is up. */
-    boolean owesMore();
+    /** Returns whether faults remain that the soak must inject even though its time is up. */
+    boolean hasRequiredFaultsLeft();
 
-    /** The nodes that were struck. No other may be taken for lost. */
+    /** Returns the nodes that a fault was injected into. The pool must not treat any other node as lost. */
     Set<String> troubled();
 }

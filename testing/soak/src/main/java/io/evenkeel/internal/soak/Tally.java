@@ -89,8 +89,9 @@ public record Tally(
     }
 
     /**
-     * A task's attempts may be in several partitions, and one step covers many. So they are ordered by when they were
-     * written, which all gateways take from this machine's clock.
+     * Returns the assignments that start attempts, sorted by timestamp. Offsets cannot order a task's attempts, which
+     * may be in several partitions, and neither can step numbers, since one step covers many attempts. The timestamps
+     * are comparable because all gateways use this machine's clock.
      */
     private static List<Assignment> startsInOrder(Connection connection) {
         return TopicDump.records(connection, Topic.ASSIGNMENTS).stream()

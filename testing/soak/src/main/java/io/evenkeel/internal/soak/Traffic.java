@@ -21,7 +21,10 @@ import java.util.concurrent.atomic.AtomicInteger;
 
 /** A steady stream of short jobs, numbered in the order in which they were first sent. */
 final class Traffic implements AutoCloseable {
-    /** A paused gateway keeps a request waiting, and the others must flow meanwhile. */
+    /**
+     * The most submissions under way at once. A paused gateway keeps its requests waiting, and others must be sent
+     * meanwhile.
+     */
     private static final int MAX_IN_FLIGHT = 200;
 
     private final ProcessPool pool;

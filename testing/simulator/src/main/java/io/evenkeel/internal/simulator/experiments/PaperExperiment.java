@@ -18,9 +18,9 @@ import java.util.stream.Stream;
 /**
  * The paper's experiment, on the production state machine.
  *
- * @param trials of each size, with Evenkeel's defaults
- * @param paperTrials of each size, with the paper's own settings
- * @param density the chance of each edge in the paper's graphs
+ * @param trials the number of trials for each pool size with Evenkeel's defaults
+ * @param paperTrials the number of trials for each pool size with the paper's own settings
+ * @param density the probability of each edge in the paper's graphs
  */
 public record PaperExperiment(int trials, int paperTrials, double density, long seed) {
     private static final Trial.Observer NOBODY = (node, round, level) -> {};
@@ -67,7 +67,7 @@ public record PaperExperiment(int trials, int paperTrials, double density, long 
                                 / 10.0);
     }
 
-    /** Takes the rows that {@link #run} gave. */
+    /** Prints the rows that {@link #run} returned as a table. */
     public static void print(List<ObjectNode> rows, PrintWriter out) {
         Columns columns = new Columns(Stream.concat(
                         Stream.of("settings"),

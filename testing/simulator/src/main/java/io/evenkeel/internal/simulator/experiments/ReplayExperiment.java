@@ -41,13 +41,16 @@ public record ReplayExperiment(
         Interval interval,
         Duration horizon,
         long seed) {
-    /** Fits the jobs to the cluster, unless batches make them all small. */
+    /**
+     * Reads a trace and fits its jobs to the cluster. With {@code batch} set, every job will use one core, so none is
+     * left out for its size.
+     */
     public Trace read(TextFile file, List<Machine> cluster, BareUnit unit) {
         return Trace.read(
                 file, batch == null ? cluster.stream().map(Machine::size).toList() : Trace.ANY_NODE, unit);
     }
 
-    /** A line about the jobs whose requested time is wanted and missing, if there are any. */
+    /** Returns a warning if the replay uses requested times as estimates and some jobs have none. */
     public Optional<String> missingRequests(Trace trace) {
         long missing = trace.jobs().stream().filter(job -> job.estimate() == 0).count();
         return knowledge == Knowledge.REQUESTED && missing > 0

@@ -14,7 +14,7 @@ import java.util.Map;
 import java.util.function.ToDoubleFunction;
 import java.util.stream.Stream;
 
-/** What each policy made of a trace, as a mean over its runs. */
+/** The results of replaying a trace under each policy, averaged over the runs. There is one run for each batch. */
 public record ReplayReport(Trace trace, int runs, Map<Strategy, Replay.Result> results) {
 
     private static final double HOUR_MS = 3_600_000;
@@ -65,12 +65,12 @@ public record ReplayReport(Trace trace, int runs, Map<Strategy, Replay.Result> r
         columns.print(out);
     }
 
-    /** Of the trace with this name. */
+    /** Returns a bar chart of each policy's mean wait, with the trace's {@code name} in its title. */
     public Chart meanWaits(String name) {
         return chart("Mean wait in seconds: " + name, result -> result.meanWait() / 1000);
     }
 
-    /** Of the trace with this name. */
+    /** Returns a bar chart of each policy's makespan ratio, with the trace's {@code name} in its title. */
     public Chart makespans(String name) {
         return chart("Makespan over its lower bound: " + name, Replay.Result::makespanRatio);
     }

@@ -16,7 +16,9 @@ public final class SimulationPlots {
 
     private SimulationPlots() {}
 
-    /** Takes the rows that {@link PaperExperiment#run} gave. */
+    /**
+     * Plots the mean number of rounds against the pool's size, from the rows that {@link PaperExperiment#run} returned.
+     */
     public static Chart rounds(List<ObjectNode> rows) {
         List<Chart.Series> lines = new ArrayList<>(List.of(
                 line("Evenkeel, stopped", rows, "/meanRounds"), line("Evenkeel, last settled", rows, "/lastSettled")));

@@ -15,10 +15,12 @@ import java.util.Random;
 import java.util.stream.IntStream;
 
 /**
- * One step on the paper's workload: capacities of 100 and 300 in turn, and loads from 1 to 100.
+ * The result of one step on the paper's workload: capacities alternate between 100 and 300, and loads are random from 1
+ * to 100.
  *
- * @param rounds until the nodes stopped, or gave up
- * @param settled over the nodes, the round from which each stayed within one part of the true level
+ * @param rounds the number of rounds until the nodes stopped or gave up
+ * @param settled statistics, over the nodes, of the round from which a node's estimate stayed within {@code 1 /
+ *     RESOLUTION} of the true level
  */
 public record Trial(boolean agreed, int rounds, IntSummaryStatistics settled, int neighbours, double millis) {
     public static final int RESOLUTION = 1000;
@@ -28,7 +30,7 @@ public record Trial(boolean agreed, int rounds, IntSummaryStatistics settled, in
 
     private static final int MAX_DRAWS = 10_000;
 
-    /** Is told each node's estimate of the level, as a share, after each round. Round 0 is the start. */
+    /** Receives each node's estimate of the level, as a fraction, after each round. Round 0 is the start. */
     public interface Observer {
         void estimate(int node, int round, double level);
     }
@@ -43,7 +45,9 @@ public record Trial(boolean agreed, int rounds, IntSummaryStatistics settled, in
     }
 
     /**
-     * The random split, a vote every D rounds that stops at a gap of 1, no token factor, and each edge there by chance.
+     * Runs a step with the paper's settings: the random split, no token factor, and a graph in which each edge exists
+     * with probability {@code density}. The nodes vote every D rounds, where D is the graph's diameter, and stop when
+     * their estimates differ by at most 1.
      */
     public static Trial asInThePaper(int nodes, double density, long seed, Observer observer) {
         Graph graph = connectedGraph(nodes, density, seed);

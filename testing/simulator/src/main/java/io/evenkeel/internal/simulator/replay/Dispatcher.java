@@ -6,7 +6,10 @@ interface Dispatcher {
 
     void onEnd(int job, int task, int machine);
 
-    /** Called after all the events of one instant. Returns when to be called again even if nothing happens. */
+    /**
+     * Runs after all the events of one instant. Returns the time at which to call it again even if nothing happens, or
+     * {@code Long.MAX_VALUE} for never.
+     */
     default long settle() {
         return Long.MAX_VALUE;
     }

@@ -22,11 +22,13 @@ import java.util.TreeMap;
 import java.util.stream.Collectors;
 
 /**
- * An {@link InstantGateway} and a production run queue for each machine. It skips the ticks at which nothing can have
- * changed.
+ * Replays jobs under Evenkeel, with one {@link InstantGateway} and a production run queue for each machine. It skips
+ * the ticks at which nothing can have changed.
  */
 final class EvenkeelDispatcher implements Dispatcher {
-    /** How often it looks at attempts that wait on nodes, which time alone can leave stuck. */
+    /**
+     * How often to check attempts that wait on nodes. They can become stuck merely because time passes, with no event.
+     */
     private static final long WAITING_CHECK_MS = 100;
 
     private final Replay replay;
@@ -38,7 +40,10 @@ final class EvenkeelDispatcher implements Dispatcher {
     private final List<RunQueue> queues = new ArrayList<>();
     private final Map<JobTask, AttemptId> running = new HashMap<>();
 
-    /** When running jobs are expected to end. Only within a horizon of one does the mere passing of time make room. */
+    /**
+     * The times at which running jobs are expected to end. With no event, a step finds new room only when one of these
+     * times is less than a horizon away.
+     */
     private final Queue<Long> expectedEnds = new PriorityQueue<>();
 
     private long nextStepAt;
@@ -114,7 +119,7 @@ final class EvenkeelDispatcher implements Dispatcher {
         if (queues.stream().anyMatch(queue -> queue.waitingCount() > 0)) {
             return now + Math.max(intervalMs, WAITING_CHECK_MS);
         }
-        // Where a step can open as a core comes free and takes no time, binding work any sooner would gain nothing.
+        // With the automatic interval an instant step can open when a core comes free, so binding ahead gains nothing.
         return auto
                         || expectedEnds.isEmpty()
                         || gateway.ledger().attempts().backlog().queues().isEmpty()

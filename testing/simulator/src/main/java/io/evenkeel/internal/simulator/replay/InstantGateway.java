@@ -106,7 +106,7 @@ public final class InstantGateway {
         clock.advanceTo(now);
     }
 
-    /** Spends the standing workloads, if the interval is automatic, and returns the assignments. */
+    /** Places tasks within the last step's workloads, if the interval is automatic, and returns the new assignments. */
     public List<Assignment> place() {
         ledger.tick();
         if (settings.interval().isAuto()) {
@@ -119,7 +119,10 @@ public final class InstantGateway {
         return steps.hasWork(members);
     }
 
-    /** Runs a step, given what a rank has occupied under an offer, and returns its assignments. */
+    /**
+     * Runs a step and returns its assignments. {@code occupied} gives a node's occupied work, from the node's rank and
+     * the step's offer.
+     */
     public List<Assignment> step(ToLongBiFunction<Integer, Offer> occupied) {
         ledger.tick();
         step++;
@@ -150,7 +153,10 @@ public final class InstantGateway {
         return place();
     }
 
-    /** Drops what the ledger has written, and returns the assignments among it. */
+    /**
+     * Treats the ledger's pending records as committed, without writing them anywhere, and returns the assignments
+     * among them.
+     */
     public List<Assignment> commit() {
         Outbox.Batch batch = outbox.drain();
         state.onCommitted(batch, 0);

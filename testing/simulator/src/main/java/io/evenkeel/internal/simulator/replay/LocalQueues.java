@@ -26,7 +26,10 @@ final class LocalQueues implements Dispatcher {
     private final Strategy strategy;
     private final Random random;
     private final List<Queue<Integer>> waiting;
-    /** For each machine and dimension, what its waiting jobs will hold, times for how long at the reference speed. */
+    /**
+     * For each machine and dimension of {@link Size}, the sum over its waiting tasks of {@code amount × estimated run
+     * time} at the reference speed.
+     */
     private final double[][] waitingWork;
 
     /** For each machine, when each of its running tasks started. */
@@ -139,7 +142,10 @@ final class LocalQueues implements Dispatcher {
                 .getKey();
     }
 
-    /** For how long the machine's work would fill the scarcest of the dimensions that such a job needs. */
+    /**
+     * Returns the time that the machine needs for its waiting and running work: the largest {@code work / (size ×
+     * speed)} among the dimensions that the job uses.
+     */
     private double utilisation(Size job, int index) {
         Machine machine = replay.cluster.get(index);
         double[] work = waitingWork[index].clone();
@@ -156,7 +162,10 @@ final class LocalQueues implements Dispatcher {
                 .orElseThrow();
     }
 
-    /** Jobs without an estimate all count the same, for as long as they wait or run. */
+    /**
+     * Returns the job's estimated remaining run time at the reference speed. A job without an estimate always counts as
+     * 1 ms.
+     */
     private static double msLeft(TraceJob job, double doneMs) {
         return job.estimate() == 0 ? 1 : Math.max(0, (double) job.estimate() / job.cores() - doneMs);
     }

@@ -7,7 +7,7 @@ public record Machine(String id, Size size, double speed) {
     /** The memory of a machine for which none is given. */
     public static final int AMPLE_MEMORY_MB = Integer.MAX_VALUE;
 
-    /** With ample memory and no GPU. */
+    /** Creates a machine with ample memory and no GPU. */
     public Machine(String id, int cores, double speed) {
         this(id, new Size(cores, AMPLE_MEMORY_MB, 0), speed);
     }
@@ -21,7 +21,7 @@ public record Machine(String id, Size size, double speed) {
         return cores() * speed;
     }
 
-    /** The work that they all do in a millisecond. */
+    /** The work that the whole cluster does in a millisecond. */
     public static double totalRate(List<Machine> cluster) {
         return cluster.stream().mapToDouble(Machine::rate).sum();
     }

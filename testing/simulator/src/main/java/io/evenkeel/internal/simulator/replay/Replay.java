@@ -19,16 +19,20 @@ import java.util.Queue;
 import java.util.function.ToDoubleFunction;
 import java.util.stream.IntStream;
 
-/** One workload on one cluster under one policy: the clock, the machines' room, and the bookkeeping. */
+/**
+ * Replays one workload on one cluster under one policy. It keeps the virtual clock, the machines' free resources and
+ * the statistics, while a {@link Dispatcher} decides where and when each job starts.
+ */
 public final class Replay {
     /**
-     * How it went. Times are in milliseconds.
+     * The measurements of a replay. Times are in milliseconds.
      *
-     * @param makespanRatio over the largest of the longest job, and of the time for which the jobs would fill the
-     *     cluster's cores, memory or GPUs
-     * @param spread the busiest machine's utilisation less the idlest one's, over the makespan
-     * @param moved the share of the work that ran away from its {@link TraceJob#home}
-     * @param idleGpus the GPUs that nothing held, with fractions added up, over the time for which a job waited for one
+     * @param makespanRatio the makespan divided by its lower bound, which is the larger of the longest job's run time
+     *     and the time for which the jobs would fill the cluster's cores, memory or GPUs
+     * @param spread the busiest machine's utilisation minus the idlest machine's, both measured over the makespan
+     * @param moved the share of the work that ran on a machine other than its {@link TraceJob#home}
+     * @param idleGpus the GPU-milliseconds, fractions of GPUs included, that went unused while some job waited for a
+     *     GPU
      */
     public record Result(
             double makespan,
@@ -92,8 +96,8 @@ public final class Replay {
     }
 
     /**
-     * The jobs are in order of submission, from time 0, and each fits the idle cluster. {@code onEnded} is run as each
-     * ends.
+     * Replays the jobs. They must be in order of submission, starting at time 0, and each must fit the idle cluster.
+     * {@code onEnded} is called each time that a job ends.
      */
     public static Result run(
             List<TraceJob> jobs, List<Machine> cluster, Strategy strategy, StepSettings steps, Runnable onEnded) {
@@ -108,7 +112,7 @@ public final class Replay {
         return replay.result();
     }
 
-    /** No schedule of jobs that all arrive at once can be shorter. */
+    /** Returns a lower bound on the makespan, which holds even if all jobs arrive at once. */
     private double bound() {
         double fastest = cluster.stream().mapToDouble(Machine::speed).max().orElseThrow();
         return Math.max(
@@ -146,7 +150,7 @@ public final class Replay {
         return free.get(machine);
     }
 
-    /** What no running task holds. */
+    /** Returns the machine's resources that no running task holds. */
     Size unused(int machine) {
         Space space = free(machine);
         return new Size(

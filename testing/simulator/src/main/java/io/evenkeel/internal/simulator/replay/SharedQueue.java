@@ -12,11 +12,13 @@ import java.util.Queue;
 import java.util.stream.IntStream;
 
 /**
- * The policies that keep one queue, and start its first job that fits anywhere: the oldest, or the longest. Nothing is
- * ever kept idle for a wide job, which is best for the mean wait and worst for the wide.
+ * The policies that keep one queue, with the oldest or the longest job first, and start the first job in it that fits
+ * anywhere. They never reserve resources for a large job, which is best for the mean wait and worst for large jobs.
  */
 final class SharedQueue implements Dispatcher {
-    /** Jobs that are alike in this fit or fail to fit together, so only the first of them is tried. */
+    /**
+     * What a job needs. If one job does not fit, no job with the same demand does, so only the first of them is tried.
+     */
     private record Demand(Size size, int tasks) {}
 
     private final Replay replay;

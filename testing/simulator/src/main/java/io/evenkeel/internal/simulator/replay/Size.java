@@ -12,7 +12,7 @@ import java.util.function.ToDoubleFunction;
  * @param gpus a whole number, or for a job a fraction of one
  */
 public record Size(int cores, int memoryMb, double gpus) {
-    /** Its dimensions, each of which may be the one that a machine runs out of. */
+    /** The dimensions of a size: cores, memory and GPUs. A machine may run out of any of them. */
     static final List<ToDoubleFunction<Size>> DIMENSIONS = List.of(Size::cores, Size::memoryMb, Size::gpus);
 
     public static Size ofCores(int cores) {

@@ -37,7 +37,10 @@ public record TraceJob(
         return size.cores() * tasks;
     }
 
-    /** As a gang that runs for as long as this job does. Its cost grows if its cores were rounded up. */
+    /**
+     * Returns this job as a gang of {@code count} tasks with the same run time. The cost grows if the cores were
+     * rounded up.
+     */
     public TraceJob asGang(int count, Size each) {
         double growth = (double) count * each.cores() / cores();
         return new TraceJob(
@@ -52,7 +55,9 @@ public record TraceJob(
                 batched);
     }
 
-    /** As one core's work and nothing else, which takes as long as the job did, submitted at the start. */
+    /**
+     * Returns this job as part of a batch: it is submitted at time 0, needs only one core, and has the same run time.
+     */
     public TraceJob forBatch() {
         return new TraceJob(
                 id,

@@ -20,7 +20,7 @@ import java.util.Map;
 
 /** The result of a step, however it was run. The level is in parts per million. */
 public record Plan(long level, int rounds, int passes, Map<String, Long> workloads) {
-    /** The step as the first one of a pool with these settings, with no Kafka. */
+    /** Runs the table's step in memory, without Kafka, as the first step of a pool with these settings. */
     public static Plan inMemory(StepTable table, StepSettings settings, Graph graph) {
         List<String> names = table.names();
         StepRules rules =

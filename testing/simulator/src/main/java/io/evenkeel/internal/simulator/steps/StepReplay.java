@@ -13,14 +13,16 @@ import java.util.List;
 
 /** Runs a step again from the inputs in its records, and compares the result with what the nodes published. */
 public record StepReplay(Verdict verdict, String detail) {
-    /** A step whose records are no longer all in the topics is incomplete. */
+    /**
+     * The result of the comparison. It is {@code INCOMPLETE} if the topics no longer hold all of the step's records.
+     */
     public enum Verdict {
         CONFIRMED,
         DIFFERS,
         INCOMPLETE
     }
 
-    /** Takes the answer of {@code GET /v1/steps/{step}}. */
+    /** Replays a step from the response to {@code GET /v1/steps/{step}}. */
     public static StepReplay of(JsonNode step) {
         List<JsonNode> nodes = step.path("participants").valueStream().toList();
         long complete = nodes.stream().filter(node -> node.has("workload")).count();

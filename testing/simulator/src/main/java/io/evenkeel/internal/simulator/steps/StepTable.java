@@ -27,7 +27,7 @@ public record StepTable(Map<String, NodeInput> nodes) {
         return new StepTable(rows.nodes);
     }
 
-    /** In the order in which a gateway ranks them. */
+    /** Returns the nodes' names, in the order in which a gateway ranks them. */
     public List<String> names() {
         return nodes.keySet().stream().sorted().toList();
     }

@@ -6,8 +6,9 @@ import java.math.BigDecimal;
 import java.util.regex.Pattern;
 
 /**
- * The times of a CSV trace that are not dates. Those without a unit take the file's. All are surveyed first, since a
- * value like {@code 116.38} shows that the point in {@code 1.500} is a decimal point.
+ * Parses the times of a CSV trace that are not dates. A number without a unit is in the file's {@link BareUnit}. Pass
+ * every value to {@link #survey} before parsing any, since a value like {@code 116.38} shows that the point in
+ * {@code 1.500} is a decimal point and not a thousands separator.
  */
 final class BareTimes {
     private static final Pattern CLEAR_DECIMAL = Pattern.compile("\\d*\\.(\\d\\d?|\\d{4,})|(0|\\d{4,})\\.\\d{3}");

@@ -16,7 +16,10 @@ import java.util.concurrent.atomic.LongAdder;
 public final class ClusterFile {
     private static final int MAX_NODES = 10_000;
 
-    /** What a format calls its columns. {@code cores} counts {@code perCore} for each core. */
+    /**
+     * The column names of a format. The {@code cores} column counts {@code perCore} units for each core, so 1000 means
+     * millicores.
+     */
     private record Format(String node, String cores, int perCore, String memory, String gpus, String other) {}
 
     private static final Format OURS = new Format("node", "cores", 1, "memoryMb", "gpus", "speed");
@@ -24,7 +27,7 @@ public final class ClusterFile {
 
     private ClusterFile() {}
 
-    /** In order of id, as a gateway ranks them. */
+    /** Reads the machines and returns them in order of id, as a gateway ranks them. */
     public static List<Machine> read(TextFile file) {
         Map<String, Machine> machines = new TreeMap<>();
         LongAdder totalCores = new LongAdder();
@@ -68,7 +71,7 @@ public final class ClusterFile {
     }
 
     private static double speed(Table.Row row) {
-        // No speed is in the thousands, so a comma is a decimal one.
+        // No speed is in the thousands, so a comma is a decimal separator.
         double speed = row.text("speed").isEmpty()
                 ? 1
                 : row.parse("speed", text -> Numbers.decimal(text.replace(',', '.')))

@@ -21,7 +21,7 @@ final class ClusterFit {
         this.nodes = nodes.stream().collect(Collectors.groupingBy(size -> size, Collectors.counting()));
     }
 
-    /** For a job that ran on one node. */
+    /** Returns a job that must run on one node, or throws {@link UnusableRowException} if it fits none. */
     TraceJob onOneNode(TraceJob job) {
         require(nodes.keySet().stream().anyMatch(node -> job.cores() <= node.cores()), "wider than every node");
         require(holds(1, job.size()), "no node has its cores, memory and GPUs");
@@ -29,8 +29,8 @@ final class ClusterFit {
     }
 
     /**
-     * For a job that may have run on many nodes. If it fits no single node, it becomes a gang of as few tasks as can
-     * be. Its cores are rounded up only if no number of tasks divides them.
+     * Fits a job that may span several nodes. If it fits no single node, it becomes a gang of as few tasks as possible.
+     * Its cores are rounded up only if no gang that fits divides them evenly.
      */
     TraceJob onAnyNodes(TraceJob job) {
         if (holds(1, job.size())) {

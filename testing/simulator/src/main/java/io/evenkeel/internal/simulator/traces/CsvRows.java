@@ -72,7 +72,10 @@ final class CsvRows {
                 kind);
     }
 
-    /** By the rules for a job. GPUs are in {@link Devices#PARTS}. */
+    /**
+     * Returns a job's size, or throws {@link UnusableRowException} if it breaks the limits for a job. One GPU is
+     * {@link Devices#PARTS} parts.
+     */
     static Size size(long cores, long memoryMb, long gpuParts) {
         require(cores > 0 && cores <= JobRules.MAX_CORES, "no number of cores");
         require(
@@ -86,7 +89,7 @@ final class CsvRows {
         return new Size((int) cores, (int) memoryMb, (double) gpuParts / Devices.PARTS);
     }
 
-    /** Rounded up, so that a small fraction is not none. */
+    /** Parses a number of GPUs into parts. It rounds up, so that a small fraction does not become 0. */
     private static long gpuParts(String text) {
         return (long) Numbers.decimal(text)
                 .multiply(BigDecimal.valueOf(Devices.PARTS))

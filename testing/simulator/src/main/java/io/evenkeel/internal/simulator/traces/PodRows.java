@@ -30,7 +30,10 @@ final class PodRows {
         return new Table(file, text, REQUIRED, OPTIONAL);
     }
 
-    /** It is submitted when the pod was created, and runs for as long as the pod was on a server. */
+    /**
+     * Turns a pod into a job that is submitted when the pod was created, and runs for as long as the pod was on a
+     * server.
+     */
     static TraceJob job(TextFile file, Table.Row row) {
         require(!row.startsWithTotal(), "a row of totals");
         require(!row.text("scheduled_time").isEmpty(), "a pod that was never scheduled");

@@ -93,7 +93,7 @@ final class SacctRows {
                 Names.canonical(row.text("User")));
     }
 
-    /** 0 for the words that stand for no limit, such as UNLIMITED and Partition_Limit. */
+    /** Returns the job's time limit, or 0 for words that stand for no limit, such as UNLIMITED and Partition_Limit. */
     private static long limitSeconds(Table.Row row) {
         if (row.text("TimelimitRaw").matches("\\d{1,8}")) {
             return 60 * Long.parseLong(row.text("TimelimitRaw"));

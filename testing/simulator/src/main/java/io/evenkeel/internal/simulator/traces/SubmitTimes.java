@@ -21,8 +21,9 @@ import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The {@code submit} column of a trace: dates with times, or else times since any start. The whole column is surveyed
- * first, since one row may be what shows how the others are meant.
+ * Parses the {@code submit} column of a trace, which holds either dates with times or times since an arbitrary start.
+ * The whole column is surveyed first, since one row may show how to read the others, such as whether the day or the
+ * month comes first.
  */
 final class SubmitTimes {
     private static final Pattern DATE_TIME =
@@ -50,19 +51,22 @@ final class SubmitTimes {
     private boolean dayFirst;
     private boolean monthFirst;
 
-    /** Up to two dates. While there is only one, it does not matter which day it is. */
+    /** The first two distinct dates. If the column has only one, the order of day and month does not matter. */
     private final Set<String> dates = new HashSet<>();
 
-    private Table.@Nullable Row doubtful;
+    private Table.@Nullable Row ambiguousRow;
 
     SubmitTimes(BareTimes bareTimes) {
         this.bareTimes = bareTimes;
     }
 
-    /** Follows the survey of every row. Refuses a column that can be read in two ways. */
+    /**
+     * Throws if the column can be read in two ways, and warns if its numbers look like Unix seconds but will be read as
+     * milliseconds. Call it after every row has been surveyed.
+     */
     void conclude(TextFile file) {
-        if (doubtful != null && dayFirst == monthFirst && dates.size() > 1) {
-            throw doubtful.fault("submit " + Text.quote(doubtful.text("submit"))
+        if (ambiguousRow != null && dayFirst == monthFirst && dates.size() > 1) {
+            throw ambiguousRow.fault("submit " + Text.quote(ambiguousRow.text("submit"))
                     + " could have the day or the month first; write dates like 2026-01-31");
         }
         if (hasOthers && allUnixSeconds && !hasDates && bareTimes.areMillis()) {
@@ -73,12 +77,15 @@ final class SubmitTimes {
         }
     }
 
-    /** Whether no row has one, so that all arrive at once. */
+    /** Returns whether no row has a submit time, in which case all jobs arrive at once. */
     boolean isEmpty() {
         return !hasDates && !hasOthers;
     }
 
-    /** Only the differences between times matter, so those without an offset may be taken as UTC. */
+    /**
+     * Parses a submit time into milliseconds. Only differences between times matter, so a date without an offset is
+     * taken as UTC.
+     */
     BigDecimal millis(String text) {
         if (!hasDates) {
             return bareTimes.millis(text);
@@ -111,8 +118,8 @@ final class SubmitTimes {
             int second = Integer.parseInt(date.group(3));
             dayFirst |= first > MONTHS || date.group(2).equals(".");
             monthFirst |= second > MONTHS;
-            if (doubtful == null && first != second) {
-                doubtful = row;
+            if (ambiguousRow == null && first != second) {
+                ambiguousRow = row;
             }
         }
     }

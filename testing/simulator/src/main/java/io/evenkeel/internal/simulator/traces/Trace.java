@@ -33,7 +33,7 @@ import java.util.function.UnaryOperator;
  */
 public record Trace(List<TraceJob> jobs, Map<String, Skipped> skipped) {
 
-    /** The nodes to read for, if no job is to be left out for its size. */
+    /** The node sizes to pass to {@link #read} so that no job is left out for its size. */
     public static final List<Size> ANY_NODE =
             List.of(new Size(Integer.MAX_VALUE, Machine.AMPLE_MEMORY_MB, JobRules.MAX_UNITS));
 
@@ -44,8 +44,8 @@ public record Trace(List<TraceJob> jobs, Map<String, Skipped> skipped) {
     public record Skipped(int rows, String first) {}
 
     /**
-     * Reads it for nodes of these sizes. A job of a supercomputer's log becomes a gang if it fits no single node. Other
-     * jobs that fit no node are left out.
+     * Reads a trace for nodes of these sizes. A job from an SWF or Slurm log becomes a gang if it fits no single node.
+     * Other jobs that fit no node are left out.
      */
     public static Trace read(TextFile file, List<Size> nodes, BareUnit unit) {
         Trace trace = new Trace(new ArrayList<>(), new TreeMap<>());
