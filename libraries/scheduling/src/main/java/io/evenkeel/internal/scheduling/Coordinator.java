@@ -41,19 +41,21 @@ import org.apache.avro.specific.SpecificRecord;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The active gateway for one term of office, as a state machine: records, Kafka's answers and the time in; transactions
- * and questions out. It starts from committed state alone.
+ * The logic of the active gateway, as a state machine that does no I/O. Its inputs are records, Kafka's answers to its
+ * questions, and the time. Its outputs are transactions to commit and further questions. One instance lasts for one
+ * term (from a gateway's election until it loses the role or a transaction fails), and starts from committed state
+ * alone.
  *
  * <p>One transaction commits at a time. Meanwhile the coordinator goes on taking records, whose effects make up the
- * next one. It places work and acts on the time just before it hands a transaction over, so that those decisions are
- * fresh. If a transaction fails, or might have, the coordinator is thrown away, and its owner rolls the state's
- * {@link Journal} back.
+ * next transaction. It places work and checks its timers just before it hands a transaction over, so that those
+ * decisions are fresh. If a transaction fails, or might have failed, the coordinator's owner discards the coordinator
+ * and rolls the state's {@link Journal} back.
  */
 public final class Coordinator {
-    /** Records that had no effect are checkpointed no more often than this. */
+    /** When only the read positions have changed, a checkpoint is committed no more often than this. */
     private static final long IDLE_COMMIT_MS = 200;
 
-    /** The most of the pool's clock that a change of gateway can lose. */
+    /** An idle pool still commits this often, which bounds how far a failover can set the pool's clock back. */
     private static final long CLOCK_COMMIT_MS = 60_000;
 
     private final SchedulingSettings settings;
@@ -117,30 +119,33 @@ public final class Coordinator {
         sealedAt = now - IDLE_COMMIT_MS;
     }
 
-    /** What it must be fed, each partition in order from its bookmark. */
+    /** The topics whose records the caller must pass in, each partition in order from its bookmark. */
     public List<Input> inputs() {
         return inputs;
     }
 
-    /** False while it has no room for more of this input, in the pool or in this transaction. */
+    /** Whether to read more of this input. False while the backlog or the next transaction has no room for it. */
     public boolean wants(Input input) {
         return input == Input.ALLOCATIONS || (!outbox.isFull() && intake.wants(input));
     }
 
-    /** Likewise for one partition of a feed. */
+    /** Whether to read more of this partition of a feed of jobs, as {@link #wants} says for other inputs. */
     public boolean wantsFeed(FeedRoom room, int partition) {
         return !outbox.isFull()
                 && intake.feeds().filter(feeds -> feeds.wants(room, partition)).isPresent();
     }
 
-    /** Whoever feeds it moves these on and answers their questions. They commit with the effects of the records. */
+    /**
+     * The read positions, which commit together with the effects of the records. The caller advances them as it passes
+     * records in, and answers their questions to Kafka.
+     */
     public Positions positions() {
         return positions;
     }
 
     /**
-     * Takes a fresh look at a feed of either kind. A feed of jobs is read from now on, until its bookmark is closed;
-     * the start counts only if it never was read.
+     * Takes the current definition and layout of a direct feed or a feed of jobs. A feed of jobs is read from now on,
+     * until its bookmark is closed. {@code start} applies only if the pool has never read the feed.
      */
     public void follow(FeedSpec feed, TopicLayout layout, Start start) {
         intake.feeds().ifPresent(feeds -> feeds.follow(feed, layout, start));
@@ -176,7 +181,7 @@ public final class Coordinator {
         intake.feeds().orElseThrow().onRecord(feed, record, leaderEpoch, maxBytes);
     }
 
-    /** Sets a record aside, so that it holds up nothing behind it. */
+    /** Publishes a refused record as a dead letter, so that it does not block the records behind it. */
     public void onDeadLetter(DeadLetter letter) {
         outbox.publish(letter.getTopic(), letter);
     }
@@ -191,7 +196,10 @@ public final class Coordinator {
         stepper.onHeartbeat(heartbeat, now);
     }
 
-    /** Acts on the time, and returns what must now be committed, if anything. Nothing is until the last has been. */
+    /**
+     * Does the work that is due, and returns the next transaction to commit, if there is one. It returns none while the
+     * previous transaction is still committing.
+     */
     public Optional<Outbox.Batch> tick(long now) {
         advanceTo(now);
         positions.tick();

@@ -6,7 +6,7 @@ import io.evenkeel.schemas.Demand;
 import java.util.List;
 import org.apache.avro.specific.SpecificRecord;
 
-/** Bare demand, for platforms that keep their own jobs. */
+/** The intake of a demand pool, which is told only amounts of work, by a platform that keeps its own jobs. */
 record DemandIntake(DemandBook work) implements Intake {
     @Override
     public List<Input> inputs() {

@@ -98,7 +98,10 @@ final class FeedIntake {
         direct.obey(request);
     }
 
-    /** A request that is repeated, or read again after records were lost, finds another generation and does nothing. */
+    /**
+     * Applies the action to the request's offsets, if the request names the bookmark's current generation. A seek or a
+     * loss of records changes the generation, so a request that is repeated or read again after either does nothing.
+     */
     private void atPlaces(Request request, BiConsumer<Bookmark, List<Position>> action) {
         request.getPlaces()
                 .ifPresent(places -> positions

@@ -29,7 +29,7 @@ sealed interface Intake permits JobIntake, DemandIntake {
         return Optional.empty();
     }
 
-    /** {@code user} has asked for it, if that is known. */
+    /** Cancels the job. {@code user} is who asked for that, if known. */
     default void cancel(String job, Optional<String> user) {}
 
     /** Takes a request about a schedule. */
@@ -42,7 +42,7 @@ sealed interface Intake permits JobIntake, DemandIntake {
         return 0;
     }
 
-    /** Records between the gateway and the nodes have been lost. */
+    /** Checks the attempts with their nodes again, because Kafka may have lost assignments or reports. */
     default void audit() {}
 
     /** Adds the counts that the next gateway carries on from. */

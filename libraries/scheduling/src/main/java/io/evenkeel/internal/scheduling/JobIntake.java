@@ -33,11 +33,14 @@ import org.apache.avro.specific.SpecificRecord;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Jobs: it feeds the ledger with submissions, scheduled runs, reports and the loss of nodes. */
+/** The intake of a pool of jobs. It passes submissions, scheduled runs, reports and lost nodes to the ledger. */
 final class JobIntake implements Intake {
     private static final Logger LOG = LoggerFactory.getLogger(JobIntake.class);
 
-    /** While thousands of attempts wait on nodes, fewer and larger transactions delay nothing and cost less. */
+    /**
+     * The next transaction is put off by 1 ms for this many attempts that wait on nodes. While the nodes have that much
+     * work in hand, fewer and larger transactions delay nothing and cost less.
+     */
     private static final int ATTEMPTS_PER_LINGER_MS = 100;
 
     private static final long MAX_LINGER_MS = 20;
@@ -52,11 +55,11 @@ final class JobIntake implements Intake {
     private final Optional<FeedIntake> feeds;
     private final ScheduleIntake schedules;
 
-    /** Where the reports ended when each run of a node was found to be lost. */
+    /** By incarnation, where the reports topic ended when that incarnation was found to be lost. */
     private final Map<String, Watermark> lastReports = new HashMap<>();
 
     /** The membership's revision, which moves with every beacon, when stopping attempts were last reviewed. */
-    private long reviewedAt = -1;
+    private long reviewedRevision = -1;
 
     JobIntake(
             Ledger ledger,
@@ -141,10 +144,10 @@ final class JobIntake implements Intake {
     }
 
     private void reviewStoppingAttempts() {
-        if (ledger.stopping().isEmpty() || membership.revision() == reviewedAt) {
+        if (ledger.stopping().isEmpty() || membership.revision() == reviewedRevision) {
             return;
         }
-        reviewedAt = membership.revision();
+        reviewedRevision = membership.revision();
         Set<String> confirming = membership.responsive().stream()
                 .filter(member ->
                         member.executor().filter(ExecutorInfo::getPipelines).isPresent())
@@ -170,7 +173,7 @@ final class JobIntake implements Intake {
             }
         }
         for (String incarnation : lost) {
-            // A node's last reports may still be unread, and what they say has ended must not run again.
+            // The node's last reports may still be unread. Wait for them, so that finished tasks do not run again.
             if (lastReports
                     .computeIfAbsent(incarnation, unused -> positions.watermark(Input.REPORTS.topic()))
                     .isReached()) {
@@ -187,17 +190,20 @@ final class JobIntake implements Intake {
         }
     }
 
-    /** A node that knows no recall cannot confirm either, so its attempts start again. */
+    /**
+     * Asks each node to confirm that it still has its attempts. A node that does not support recalls cannot confirm
+     * either, so its attempts are taken back as if it were lost.
+     */
     @Override
     public void audit() {
-        Set<String> mute = membership.responsive().stream()
+        Set<String> withoutRecalls = membership.responsive().stream()
                 .filter(member -> member.executor()
                         .filter(executor -> !executor.getRecalls())
                         .isPresent())
                 .map(Member::incarnation)
                 .collect(toSet());
         for (String incarnation : attempts.onNodes().incarnations()) {
-            if (mute.contains(incarnation)) {
+            if (withoutRecalls.contains(incarnation)) {
                 attempts.onNodeLost(incarnation, 0);
             } else {
                 attempts.onNodes().on(incarnation).all().forEach(attempts::confirm);

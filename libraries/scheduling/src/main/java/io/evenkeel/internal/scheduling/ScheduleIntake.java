@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class ScheduleIntake {
     /** A partition that cannot be read holds up the schedules for no longer than this. */
-    private static final long PATIENCE_MS = 10_000;
+    private static final long MAX_WAIT_MS = 10_000;
 
     private final Schedules schedules;
     private final Positions positions;
@@ -28,7 +28,7 @@ final class ScheduleIntake {
         this.schedules = schedules;
         this.positions = positions;
         this.clock = clock;
-        deadline = clock.now() + PATIENCE_MS;
+        deadline = clock.now() + MAX_WAIT_MS;
     }
 
     void obey(Request request) {

@@ -11,7 +11,7 @@ import java.util.List;
 public record SchedulingSettings(Source source, StepSettings steps, JobSettings jobs) {
     private static final Duration DEMAND_INTERVAL = Duration.ofSeconds(1);
 
-    /** The gateway of a demand pool cannot see when a node runs dry, so its steps always keep a period. */
+    /** Gives a demand pool a fixed step interval, since its gateway cannot see when a node runs out of work. */
     public SchedulingSettings {
         if (source == Source.DEMAND && steps.interval().isAuto()) {
             steps = steps.withTiming(

@@ -2,7 +2,10 @@ package io.evenkeel.internal.scheduling;
 
 import io.evenkeel.internal.jobs.States;
 
-/** What a pool carries. Both kinds would claim the same workloads, so it is one or the other for good. */
+/**
+ * The kind of work that a pool carries. Jobs and demand would both claim the same workloads, so a pool has only one
+ * kind, which never changes.
+ */
 public enum Source {
     JOBS,
     DEMAND;

@@ -4,8 +4,8 @@ import static java.util.Objects.requireNonNull;
 
 import io.evenkeel.internal.jobs.Abridgement;
 import io.evenkeel.internal.jobs.JobMemory;
-import io.evenkeel.internal.scheduling.ledger.Cohort.Item;
-import io.evenkeel.internal.scheduling.ledger.Shelves.Victim;
+import io.evenkeel.internal.scheduling.ledger.RetentionGroup.Item;
+import io.evenkeel.internal.scheduling.ledger.EvictionOrder.Victim;
 import io.evenkeel.internal.scheduling.state.JobTable;
 import io.evenkeel.internal.scheduling.state.Outbox;
 import io.evenkeel.internal.scheduling.state.StoredJob;
@@ -23,21 +23,22 @@ import org.jspecify.annotations.Nullable;
 /**
  * The jobs that have ended, kept for a while so that they can be read and retried, and their repeats recognised.
  *
- * <p>A {@link Cohort} is forgotten as a whole, when the retention has passed since its last job ended. When memory is
- * short, the oldest jobs are first {@linkplain Abridgement abridged}, and then the {@link Shelves} say what goes early.
+ * <p>A {@link RetentionGroup} is forgotten as a whole, when the retention has passed since its last job ended. When memory is
+ * short, the oldest jobs are first {@linkplain Abridgement abridged}, and then the {@link EvictionOrder} chooses jobs to
+ * forget early.
  *
- * <p>Two sorts of job cannot be forgotten, and count against the backlog instead: those that another job still needs,
- * and the failures of an open batch. Only where such failures would exhaust the heap by themselves are the newest of
- * them just counted.
+ * <p>Two sorts of job cannot be forgotten, and count against the backlog's memory instead: those that another job still
+ * needs (they are <i>pinned</i>), and the failures of a batch that has open jobs. Only if such failures would exhaust
+ * the heap by themselves are the newest of them forgotten, and kept as mere counts.
  */
 final class Archive {
     /** Keeps a transaction small when many expire at once. */
     private static final int MAX_CHANGES_AT_ONCE = 10_000;
 
-    /** When memory is short, the detail of the newest jobs keeps the room divided by this. */
+    /** Abridging stops once the detail of ended jobs takes no more than {@code room / DETAIL_DIVISOR}. */
     private static final int DETAIL_DIVISOR = 8;
 
-    /** The failures of open batches may take the jobs over their memory by that divided by this. */
+    /** Failures of open batches are forgotten only when the archive is over by {@code memory / EXCESS_DIVISOR}. */
     private static final int EXCESS_DIVISOR = 16;
 
     private final LedgerLimits limits;
@@ -45,12 +46,12 @@ final class Archive {
     private final Outbox outbox;
     private final Predicate<String> hasOpenChildren;
     private final Batches batches;
-    private final Shelves shelves;
+    private final EvictionOrder eviction;
     private final Map<String, Item> byId = new HashMap<>();
     private final Set<Item> detailed = new LinkedHashSet<>();
 
-    /** The cohort that is being forgotten as a whole, which may take several transactions. */
-    private @Nullable Cohort leaving;
+    /** The group that is being forgotten as a whole, which may take several transactions. */
+    private @Nullable RetentionGroup leaving;
 
     private long tasks;
     private long detailMemory;
@@ -62,20 +63,21 @@ final class Archive {
         this.outbox = outbox;
         this.hasOpenChildren = hasOpenChildren;
         batches = new Batches(jobs, outbox);
-        shelves = new Shelves(limits);
+        eviction = new EvictionOrder(limits);
     }
 
     /** The memory of the ended jobs that cannot be forgotten yet. */
     long pinnedMemory() {
-        return pinnedMemory + shelves.retriableMemoryInUse();
+        return pinnedMemory + eviction.retriableMemoryInUse();
     }
 
     /**
-     * Takes every job in the order of acceptance, and returns its cohort. A retry is remembered with its original. A
-     * job without a batch needs no cohort until it ends.
+     * Registers a job and returns its group. Call it for every job, in the order of acceptance. A retry in the same
+     * batch joins its original's group. It returns null for a job without a batch, which needs no group until it
+     * ends.
      */
     @Nullable
-    Cohort onAccepted(JobEntry job) {
+    RetentionGroup onAccepted(JobEntry job) {
         Optional<Item> original = job.getJob().getRetryOf().map(byId::get);
         original.filter(item -> item.retriable).ifPresent(this::onRetried);
         Optional<String> batch = job.getJob().getBatch();
@@ -83,45 +85,45 @@ final class Archive {
             return null;
         }
         return join(original.filter(item -> item.job.getBatch().equals(batch))
-                .map(item -> item.cohort)
-                .orElseGet(() -> batches.cohortFor(batch.get(), job)));
+                .map(item -> item.group)
+                .orElseGet(() -> batches.groupFor(batch.get(), job)));
     }
 
-    /** Takes the job with what {@link #onAccepted} returned for it. */
-    void onEnded(StoredJob job, @Nullable Cohort batch) {
+    /** Archives a job that has ended. {@code batch} is what {@link #onAccepted} returned for it. */
+    void onEnded(StoredJob job, @Nullable RetentionGroup batch) {
         JobEntry ended = job.entry();
-        Cohort cohort = batch != null ? batch : join(new Cohort(ended));
+        RetentionGroup group = batch != null ? batch : join(new RetentionGroup(ended));
         long endedAtWall = ended.getResult().orElseThrow().getEndedAt();
         boolean failed = job.state() != JobState.SUCCEEDED && !ended.getNeedless();
-        Item item = new Item(ended, cohort, failed && jobs.isLatest(job));
+        Item item = new Item(ended, group, failed && jobs.isLatest(job));
         byId.put(job.id(), item);
         tasks += item.job.getTasks();
         if (item.detail > 0) {
             detailed.add(item);
             detailMemory += item.detail;
         }
-        shelves.change(cohort, () -> {
-            cohort.add(item);
-            cohort.open--;
-            cohort.hasFailures |= failed;
-            cohort.endedAt = Math.max(cohort.endedAt, ended.getSince());
-            cohort.endedAtWall = Math.max(cohort.endedAtWall, endedAtWall);
+        eviction.change(group, () -> {
+            group.add(item);
+            group.open--;
+            group.hasFailures |= failed;
+            group.endedAt = Math.max(group.endedAt, ended.getSince());
+            group.endedAtWall = Math.max(group.endedAtWall, endedAtWall);
         });
     }
 
-    /** One reason to keep the job has gone, and so to keep its retries. */
+    /** Lets the job and its retries be considered for forgetting again, since one reason to keep them has gone. */
     void release(String id) {
         jobs.tries(id).forEach(job -> {
             Item item = byId.get(job.id());
             if (item != null && item.pinned) {
                 unpin(item);
-            } else if (item != null && item.equals(item.cohort.heldBy)) {
-                shelves.change(item.cohort, () -> item.cohort.heldBy = null);
+            } else if (item != null && item.equals(item.group.heldBy)) {
+                eviction.change(item.group, () -> item.group.heldBy = null);
             }
         });
     }
 
-    /** Forgets the cohorts whose time is up, and makes room while there is too little beside the backlog. */
+    /** Forgets the groups whose time is up, and makes room while there is too little beside the backlog. */
     void expire(long now, long backlogMemory) {
         long room = limits.budget().archive(backlogMemory);
         long end = outbox.bytes() + outbox.allowance();
@@ -131,13 +133,13 @@ final class Archive {
         }
     }
 
-    private Cohort join(Cohort cohort) {
-        shelves.change(cohort, () -> {
-            cohort.open++;
-            cohort.remembered++;
-            cohort.heldBy = null;
+    private RetentionGroup join(RetentionGroup group) {
+        eviction.change(group, () -> {
+            group.open++;
+            group.remembered++;
+            group.heldBy = null;
         });
-        return cohort;
+        return group;
     }
 
     /** Makes the next change that is needed, and returns false if none is. */
@@ -147,50 +149,50 @@ final class Archive {
             return true;
         }
         leaving = null;
-        long excess = shelves.memory() + pinnedMemory + detailMemory - room;
-        Optional<Victim> victim = shelves.overdue(now);
+        long excess = eviction.memory() + pinnedMemory + detailMemory - room;
+        Optional<Victim> victim = eviction.overdue(now);
         if (victim.isEmpty() && excess > 0 && detailMemory > room / DETAIL_DIVISOR) {
             abridge(detailed.iterator().next());
             return true;
         }
         if (victim.isEmpty() && (excess > 0 || tasks > limits.maxFinished())) {
-            victim = shelves.leastWanted(room);
+            victim = eviction.leastWanted(room);
         }
         if (victim.isEmpty() && excess > limits.memory() / EXCESS_DIVISOR) {
-            victim = shelves.lastResort();
+            victim = eviction.lastResort();
         }
         victim.ifPresent(this::forget);
         return victim.isPresent();
     }
 
     private void forget(Victim victim) {
-        Cohort cohort = victim.cohort();
+        RetentionGroup group = victim.group();
         if (!victim.whole()) {
-            forgetNext(cohort);
+            forgetNext(group);
             return;
         }
-        Optional<Item> needed = cohort.items().filter(this::isNeeded).findAny();
+        Optional<Item> needed = group.items().filter(this::isNeeded).findAny();
         if (needed.isPresent()) {
-            shelves.change(cohort, () -> cohort.heldBy = needed.get());
+            eviction.change(group, () -> group.heldBy = needed.get());
         } else {
-            leaving = cohort;
+            leaving = group;
         }
     }
 
-    private void forgetNext(Cohort cohort) {
-        Item item = requireNonNull(cohort.next());
+    private void forgetNext(RetentionGroup group) {
+        Item item = requireNonNull(group.next());
         if (isNeeded(item)) {
             pin(item);
             return;
         }
-        // An original that outlived its retry would count as failed again.
+        // Forget the earlier tries too: an original that outlived its retry would count as failed again.
         jobs.triesUpTo(stored(item)).stream()
                 .map(byId::get)
                 .filter(Objects::nonNull)
                 .forEach(this::forget);
     }
 
-    /** Whether an open job comes after it or after an earlier try of it, or one of those tries may still be running. */
+    /** Whether the job or an earlier try of it is the parent of an open job, or may still be running. */
     private boolean isNeeded(Item item) {
         return jobs.triesUpTo(stored(item)).stream()
                 .anyMatch(id -> hasOpenChildren.test(id)
@@ -203,19 +205,19 @@ final class Archive {
         }
         StoredJob job = stored(item);
         boolean counts = jobs.isLatest(job);
-        Cohort cohort = item.cohort;
-        shelves.change(cohort, () -> {
-            cohort.subtract(item);
+        RetentionGroup group = item.group;
+        eviction.change(group, () -> {
+            group.subtract(item);
             item.forgotten = true;
-            cohort.remembered--;
-            cohort.thinned = true;
-            cohort.heldBy = item.equals(cohort.heldBy) ? null : cohort.heldBy;
+            group.remembered--;
+            group.partlyForgotten = true;
+            group.heldBy = item.equals(group.heldBy) ? null : group.heldBy;
         });
         byId.remove(job.id());
         tasks -= item.job.getTasks();
         dropDetail(item);
         outbox.delete(item.job);
-        batches.onForgotten(job.entry(), cohort, counts);
+        batches.onForgotten(job.entry(), group, counts);
     }
 
     private void onRetried(Item item) {
@@ -223,27 +225,27 @@ final class Archive {
             item.retriable = false;
             return;
         }
-        shelves.change(item.cohort, () -> {
-            item.cohort.subtract(item);
+        eviction.change(item.group, () -> {
+            item.group.subtract(item);
             item.retriable = false;
-            item.cohort.add(item);
+            item.group.add(item);
         });
     }
 
     private void pin(Item item) {
-        shelves.change(item.cohort, () -> {
-            item.cohort.subtract(item);
+        eviction.change(item.group, () -> {
+            item.group.subtract(item);
             item.pinned = true;
-            item.cohort.heldBy = item.equals(item.cohort.heldBy) ? null : item.cohort.heldBy;
+            item.group.heldBy = item.equals(item.group.heldBy) ? null : item.group.heldBy;
         });
         pinnedMemory += item.base - JobMemory.ofBatch(item.job);
     }
 
     private void unpin(Item item) {
         pinnedMemory -= item.base - JobMemory.ofBatch(item.job);
-        shelves.change(item.cohort, () -> {
+        eviction.change(item.group, () -> {
             item.pinned = false;
-            item.cohort.add(item);
+            item.group.add(item);
         });
     }
 

@@ -31,18 +31,21 @@ import java.util.function.Consumer;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Takes the tasks of released jobs through their attempts, and knows where each one is. Not thread-safe. */
+/**
+ * Moves the tasks of released jobs through their attempts, and knows whether each task is in the backlog, backing off
+ * after a failure, or on a node. Not thread-safe.
+ */
 public final class Attempts {
 
-    /** Once a kind is well known, its place among the others is looked at again after this many successes. */
+    /** A kind is reordered in the backlog after 1, 2, 4, ... successes, and then after every this many. */
     private static final int REORDER_EVERY = 256;
 
-    /** What the ledger must hear of, or be asked. */
+    /** The calls back to the {@link Ledger}. */
     interface Listener {
-        /** All its tasks have ended, or one of a gang has failed for good. */
+        /** The job can end: all its tasks have ended, or one task of a gang has failed for good. */
         void onSettled(OpenJob job, @Nullable ByteBuffer reply);
 
-        /** Enough has been learned of a kind to change an order. */
+        /** The estimated time of a kind may have changed enough to affect the order of tasks. */
         void onLearned();
 
         Backoff backoffOf(Job job);
@@ -60,7 +63,7 @@ public final class Attempts {
     private final long maxDetail;
     private final Listener listener;
 
-    // Every task that has not ended is in exactly one of these three, unless it is held and on no node.
+    // Every unfinished task is in exactly one of these three, unless its job is held and it is on no node.
     private final Backlog backlog;
     private final NavigableSet<Task> backingOff = new TreeSet<>(
             Comparator.<Task>comparingLong(task -> task.entry().getSince()).thenComparing(Task.BY_ARRIVAL));
@@ -83,7 +86,7 @@ public final class Attempts {
     /**
      * Gives a task to a node, under a new attempt.
      *
-     * @param terms completes the order to start it
+     * @param terms fills in the rest of the assignment before it is published
      */
     public void assign(Task task, Member node, long step, Consumer<Assignment> terms) {
         TaskStatus status = task.statusAs(JobState.ASSIGNED);
@@ -128,7 +131,7 @@ public final class Attempts {
         sendPreemption(task);
     }
 
-    /** Asks an attempt's node whether it still has it. One that it has not comes back as returned. */
+    /** Asks the node whether it still has the attempt. If it has not, it reports the attempt as returned. */
     public void confirm(Task task) {
         if (task.isDisplaced()) {
             sendPreemption(task);
@@ -137,13 +140,13 @@ public final class Attempts {
     }
 
     /**
-     * Takes its attempts from a node whose lease has lapsed. One that had started may be what killed the node, and is
-     * taken to have run until the node fell silent, {@code silentMs} ago.
+     * Takes back the attempts of a node whose lease has lapsed. A running attempt counts as failed, since it may have
+     * killed the node, and as having run until the node fell silent, {@code silentMs} ago.
      */
     public void onNodeLost(String incarnation, long silentMs) {
         for (Task task : onNodes.on(incarnation).all()) {
             if (!onNodes.contains(task)) {
-                // Another task of its gang has taken it along.
+                // It was already taken off the node, together with another task of its gang.
                 continue;
             }
             tell(task, Action.STOP);
@@ -192,7 +195,7 @@ public final class Attempts {
         job.tasks().forEach(this::unindex);
     }
 
-    /** Changes a job in a way that bears on where its tasks belong. */
+    /** Applies a change that affects where the job's tasks are indexed, and indexes them again. */
     void refile(OpenJob job, Runnable change) {
         remove(job);
         change.run();
@@ -210,7 +213,7 @@ public final class Attempts {
     }
 
     /**
-     * A report on anything but the task's current attempt is ignored, and so is a repeated one.
+     * Applies a node's report, unless it is a repeat or is not about the task's current attempt.
      *
      * @param at when it happened, in milliseconds since 1970
      */
@@ -259,8 +262,9 @@ public final class Attempts {
     }
 
     /**
-     * The task is part of a run, and Kafka has lost the report on the job ahead. To end it first would break their
-     * order, so it runs again later. The attempt ahead is recalled, so that nothing is bound behind it again.
+     * Queues a task again that ran before the job ahead of it under its order key was known to have ended, which means
+     * that Kafka lost that job's report. Accepting this task's report would break their order. The attempt ahead is
+     * recalled, so that nothing is bound behind it again.
      */
     private void refuseOutOfOrder(Task task, long at) {
         tell(task, Action.STOP);
@@ -270,7 +274,7 @@ public final class Attempts {
         listener.ahead(task).filter(Task::isOnANode).ifPresent(this::recall);
     }
 
-    /** No task of a gang runs until every one has its room. */
+    /** Notes that a gang's task has its room on its node. Once all have, they are all told to run. */
     private void ready(Task task, Report report) {
         if (task.state() == JobState.ASSIGNED && !task.entry().getReady()) {
             TaskEntry next = task.entryAs(task.entry().getStatus(), task.entry().getSince());
@@ -341,7 +345,7 @@ public final class Attempts {
                 if (sibling.isOnANode()) {
                     cutShort(sibling);
                 }
-                change(sibling, Results.following(sibling, next, clock.now()));
+                change(sibling, Results.requeuedWithGang(sibling, next, clock.now()));
             }
         }
     }
@@ -356,24 +360,24 @@ public final class Attempts {
         }
     }
 
-    /** No report on the attempt will be heeded, so it counts for the time that it has run so far. */
+    /** Stops the attempt, and counts its time so far as usage, since its later reports will be ignored. */
     private void cutShort(Task task) {
         tell(task, Action.STOP);
         usage.addTime(task.job(), task.state() == JobState.RUNNING ? task.elapsedMs(clock.now()) : 0, clock.wall());
     }
 
-    /** Call it once for each attempt, since it counts the attempt's time. */
+    /** The status with which the report ends the attempt. Call it once for each attempt: it also counts usage. */
     private TaskStatus outcome(Task task, JobState state, Report report, long at) {
         usage.addTime(task.job(), report.getRunMs(), at);
         TaskStatus status = Results.outcome(task, state, report);
-        // The report of its start may have been read late, and a brief attempt sends none.
+        // Bound the wait by age - run time: a start may be read late, and a brief attempt reports no start.
         long latestMs = Math.max(0, ageMs(task, at) - status.getRunMs());
         boolean unannounced = task.state() == JobState.ASSIGNED && report.getKind() != ReportKind.RETURNED;
         status.setWaitMs(unannounced ? latestMs : Math.min(status.getWaitMs(), latestMs));
         return status;
     }
 
-    /** The pool's clock will not do for this, since it stands still while no gateway is active. */
+    /** The wall time since submission. The pool's clock would leave out any time without an active gateway. */
     private static long ageMs(Task task, long at) {
         return Math.max(0, at - task.owner().entry().getSubmittedAt());
     }

@@ -23,27 +23,34 @@ import java.util.TreeSet;
 import java.util.stream.Stream;
 
 /**
- * The tasks that are ready to be assigned. A queue goes by priority, then by {@link Turns}, within a batch by the
- * longest path that a task begins, and on ties by arrival.
+ * The tasks that are ready to be assigned. Each queue is ordered by priority, then by {@link Turns turn}, then (within
+ * a batch, whose jobs share a turn) with the longest critical path first, and then by arrival. A task's critical path
+ * is its own time plus that of the longest chain of jobs that waits for it.
  *
- * <p>Tasks with equal needs form one cohort, and each queue keeps its cohorts in the order of their first tasks. So a
- * plan that cannot place a task passes over all its like at once, and looks at no more of the backlog than it can use.
+ * <p>Tasks with equal {@link Needs} form a <i>cohort</i>, and each queue keeps its cohorts in the order of their first
+ * tasks. So a plan that cannot place a task skips the task's whole cohort at once, and looks at no more of the backlog
+ * than it can use.
  */
 public final class Backlog {
-    /** Tasks of one cohort have one kind and one width, so what is learned of that kind does not change their order. */
+    /** A cohort's tasks have the same kind and cores, so a new estimate for the kind cannot change their order. */
     private static final Comparator<Task> WITHIN_A_COHORT = (a, b) -> {
-        int byClaim = Task.BY_CLAIM.compare(a, b);
-        int byPath = byClaim != 0 ? byClaim : Double.compare(knownPathMs(b), knownPathMs(a));
+        int byPriorityAndTurn = Task.BY_PRIORITY_AND_TURN.compare(a, b);
+        int byPath = byPriorityAndTurn != 0 ? byPriorityAndTurn : Double.compare(knownPathMs(b), knownPathMs(a));
         return byPath != 0 ? byPath : Task.BY_ARRIVAL.compare(a, b);
     };
 
-    /** What nobody knows may be the longest, and only starting it will tell. */
+    /**
+     * The time assumed for a kind with no estimate. It sorts first: it may be the longest, and only running it tells.
+     */
     private static final double UNKNOWN_MS = 1e13;
 
     static final class Cohort {
         final Needs needs;
         final NavigableSet<Task> tasks = new TreeSet<>(WITHIN_A_COHORT);
-        /** As it was when the cohort last entered its queue's order, which must not shift under it. */
+        /**
+         * The kind's mean time when the cohort last entered its queue's order. It is copied because a sort key must not
+         * change while the cohort is in the sorted set.
+         */
         double learned;
 
         Cohort(Needs needs) {
@@ -51,8 +58,8 @@ public final class Backlog {
         }
 
         /**
-         * Costs are not corrected here. The first tasks to end are the shortest, and would put their kind's long ones
-         * last.
+         * The task's critical path in milliseconds. A given cost is used as it is, not corrected by measured times: the
+         * first tasks to end are the shortest, so the correction would put their kind's long tasks last.
          */
         double size(Task task) {
             return knownPathMs(task) + (needs.priced() ? 0 : learned);
@@ -84,12 +91,12 @@ public final class Backlog {
         return task.cohort != null;
     }
 
-    /** Of the tasks that wait for a GPU, and might fit some node. */
+    /** The needs of the tasks that wait for a GPU and might fit some node. */
     public Stream<Needs> wantingGpus() {
         return wantingGpus.stream().filter(needs -> !parked.contains(needs));
     }
 
-    /** Valid until the backlog next changes. */
+    /** Starts a walk through the queue's tasks, which is valid until the backlog next changes. */
     public Walk walk(String queue) {
         return new Walk(requireNonNull(queues.get(queue)).iterator());
     }
@@ -122,7 +129,7 @@ public final class Backlog {
         return true;
     }
 
-    /** That of the queue's next task, if it has one. */
+    /** The turn of the queue's next task, if it has one. */
     OptionalLong firstTurn(String queue) {
         NavigableSet<Cohort> order = queues.get(queue);
         return order == null
@@ -200,8 +207,8 @@ public final class Backlog {
     }
 
     private static int compare(Cohort cohortOfA, Task a, Cohort cohortOfB, Task b) {
-        int byClaim = Task.BY_CLAIM.compare(a, b);
-        int bySize = byClaim != 0 ? byClaim : Double.compare(cohortOfB.size(b), cohortOfA.size(a));
+        int byPriorityAndTurn = Task.BY_PRIORITY_AND_TURN.compare(a, b);
+        int bySize = byPriorityAndTurn != 0 ? byPriorityAndTurn : Double.compare(cohortOfB.size(b), cohortOfA.size(a));
         return bySize != 0 ? bySize : Task.BY_ARRIVAL.compare(a, b);
     }
 

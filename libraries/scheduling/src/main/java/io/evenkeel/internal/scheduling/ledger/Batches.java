@@ -13,16 +13,16 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Gives each job its {@link Cohort}, and counts the jobs that are forgotten before the rest of their batch.
+ * Gives each job its {@link RetentionGroup}, and counts the jobs that are forgotten before the rest of their batch.
  *
- * <p>A batch's name may be used again night after night. If that made one cohort, it would never be forgotten, and one
- * night's failure would count against it for ever. So a name that is used again after a {@linkplain #REST rest} begins
- * a new cohort, unless it is the name of a run.
+ * <p>A batch's name may be used again night after night. If that made one group, it would never be forgotten, and one
+ * night's failure would count against it for ever. So a name begins a new group if all its jobs ended at least
+ * {@link #NAME_REUSE_GAP} ago, unless it is the name of a run.
  */
 final class Batches {
-    private static final Duration REST = Duration.ofHours(1);
+    private static final Duration NAME_REUSE_GAP = Duration.ofHours(1);
 
-    private final Map<String, Cohort> newest = new HashMap<>();
+    private final Map<String, RetentionGroup> newest = new HashMap<>();
     private final JobTable jobs;
     private final Outbox outbox;
 
@@ -34,35 +34,35 @@ final class Batches {
                 .forEach(outbox::delete);
     }
 
-    /** Takes the jobs of the batch in the order of their acceptance. */
-    Cohort cohortFor(String name, JobEntry job) {
-        Cohort known = newest.get(name);
-        if (known != null && (known.open > 0 || job.getJob().getRun().isPresent() || !hasRested(known, job))) {
+    /** Returns the group that the job joins. Call it for a batch's jobs in the order of their acceptance. */
+    RetentionGroup groupFor(String name, JobEntry job) {
+        RetentionGroup known = newest.get(name);
+        if (known != null && (known.open > 0 || job.getJob().getRun().isPresent() || !isLongAfter(known, job))) {
             return known;
         }
-        Cohort cohort = new Cohort(job);
+        RetentionGroup group = new RetentionGroup(job);
         BatchEntry counts = jobs.forgotten().get(name);
         if (known == null && counts != null) {
             // The gateway has just started, and the jobs that ended last may be among the forgotten.
-            cohort.thinned = true;
-            cohort.endedAtWall = counts.getEndedAt();
+            group.partlyForgotten = true;
+            group.endedAtWall = counts.getEndedAt();
         }
-        newest.put(name, cohort);
-        return cohort;
+        newest.put(name, group);
+        return group;
     }
 
     /**
-     * Takes each job that has been forgotten.
+     * Updates the batch's counts of forgotten jobs. Call it for each job that is forgotten.
      *
-     * @param counts whether it is to go on counting while its cohort is remembered, which one that was retried is not
+     * @param counts whether the job still counts in its batch's totals; false for a job that was retried
      */
-    void onForgotten(JobEntry ended, Cohort cohort, boolean counts) {
+    void onForgotten(JobEntry ended, RetentionGroup group, boolean counts) {
         ended.getJob().getBatch().ifPresent(name -> {
             BatchEntry before = jobs.forgotten().get(name);
-            if (cohort.remembered == 0) {
-                newest.remove(name, cohort);
+            if (group.remembered == 0) {
+                newest.remove(name, group);
                 if (before != null
-                        && (before.getEndedAt() <= cohort.endedAtWall
+                        && (before.getEndedAt() <= group.endedAtWall
                                 || jobs.batch(name).isEmpty())) {
                     outbox.delete(before);
                 }
@@ -72,8 +72,8 @@ final class Batches {
         });
     }
 
-    private static boolean hasRested(Cohort cohort, JobEntry next) {
-        return next.getSubmittedAt() - cohort.endedAtWall >= REST.toMillis();
+    private static boolean isLongAfter(RetentionGroup group, JobEntry next) {
+        return next.getSubmittedAt() - group.endedAtWall >= NAME_REUSE_GAP.toMillis();
     }
 
     private static BatchEntry plus(@Nullable BatchEntry before, JobEntry ended) {

@@ -31,15 +31,16 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Judges the jobs that come after others. It stores nothing: a parent's outcome is kept for as long as a child is open,
- * so a new gateway comes to the same verdicts. They wait in a queue, which lets a cascade go on for many transactions
- * with no recursion.
+ * Decides whether each job that comes after others (a <i>child</i> of those <i>parents</i>) may run or must be
+ * cancelled. It writes nothing to the ledger: a parent's outcome is kept for as long as a child is open, so a new
+ * gateway comes to the same verdicts. Verdicts wait in a queue, so a cascade of cancellations needs no recursion and
+ * can span many transactions.
  *
- * <p>A child that is still waiting goes by the latest try of each parent, also one that is submitted while it waits. A
- * child that runs whatever its parents did also waits for its other {@link Ancestors}.
+ * <p>A waiting child follows the latest try of each parent, even a retry that is submitted while the child waits. A
+ * child that does not need its parents to succeed also waits for its other {@link Ancestors} to stop.
  */
 public final class Dependencies {
-    /** How long a job on the topic waits for a parent to be submitted. */
+    /** How long a job that was submitted through the jobs topic waits for a missing parent to be submitted. */
     public static final Duration PARENT_WAIT = Duration.ofMinutes(10);
 
     /** The job may run, unless there is a cancellation. */
@@ -48,7 +49,9 @@ public final class Dependencies {
     private static final class Child {
         final OpenJob job;
 
-        /** The parents that had not ended when they were last counted. One that is retried since is found at zero. */
+        /**
+         * How many parents had not ended at the last count. At zero they are counted again, in case one was retried.
+         */
         int parentsLeft;
 
         /** The id of the ancestor that it waits for, once its parents have ended. */
@@ -66,14 +69,14 @@ public final class Dependencies {
     private final JobTable jobs;
     private final Archive archive;
     private final Map<String, Child> children = new LinkedHashMap<>();
-    /** By the id that each names, which may be that of an earlier try. */
+    /** The children, by the id of each parent that they name. That id may belong to an earlier try. */
     private final Map<String, Set<Child>> byParent = new HashMap<>();
-    /** Those that came before one of their parents, oldest first. */
+    /** The children that were submitted before one of their parents, oldest first. */
     private final Set<Child> early = new LinkedHashSet<>();
 
     private final Map<String, List<Child>> byAncestor = new HashMap<>();
 
-    /** Those whose ancestors are to be searched. */
+    /** The children whose ancestors must still be searched for one that is running. */
     private final Queue<Child> unsearched = new ArrayDeque<>();
 
     private final Queue<Verdict> verdicts = new ArrayDeque<>();
@@ -140,7 +143,7 @@ public final class Dependencies {
         onStopped(ended.id());
     }
 
-    /** The job may no longer be running. */
+    /** Has the children that waited for this ancestor checked again, since it may have stopped running. */
     void onStopped(String id) {
         unsearched.addAll(requireNonNullElse(byAncestor.remove(id), List.of()));
     }
@@ -172,7 +175,7 @@ public final class Dependencies {
                 new Cancellation("it comes after %s in a cycle".formatted(Text.quote(parent)), null, false));
     }
 
-    /** The job may have ended since. */
+    /** Returns the next verdict, or null if there is none. Its job may have ended since the verdict was reached. */
     @Nullable
     Verdict nextVerdict() {
         while (verdicts.isEmpty() && !unsearched.isEmpty()) {
@@ -253,7 +256,7 @@ public final class Dependencies {
         }
         if (child.job.job().getRunIf() == RunIf.FAILED
                 && ended.stream().noneMatch(parent -> parent.state() == JobState.FAILED)) {
-            // Should the job that had a parent cancelled be retried, that parent may yet fail.
+            // Keep the cause of a parent's cancellation: if that job is retried, the parent may run and fail after all.
             String cause = first(
                             ended, parent -> parent.state() == JobState.CANCELLED && causeOf(parent.entry()) != null)
                     .map(parent -> causeOf(parent.entry()))
@@ -300,7 +303,10 @@ public final class Dependencies {
                 .orElse(parent.getNeedless() ? null : parent.getJob().getId());
     }
 
-    /** A cascade hands the first reason on, so that it names the job with which all began. */
+    /**
+     * The reason for cancelling a child of this parent. A cascade passes the first reason on unchanged, so that it
+     * names the job that started the cascade.
+     */
     private static String whyNotAfter(JobEntry parent) {
         JobResult result = parent.getResult().orElseThrow();
         if (parent.getNeedless()) {

@@ -5,15 +5,15 @@ import java.util.List;
 import java.util.stream.IntStream;
 
 /**
- * How much of the backlog one feed may fill. Feeds have half of it, in equal parts, so that none shuts out another or
- * other jobs. Half of a feed's part goes to whichever partitions take it first, and the other half is divided equally
- * among them, so that a partition whose records are stuck shuts out no other.
+ * How much of the backlog one feed may fill. The feeds together get half of the backlog, in equal parts, so that no
+ * feed shuts out another feed or other jobs. Half of a feed's part goes to whichever partitions take it first. The
+ * other half is divided equally among the partitions, so that a partition whose records are stuck shuts out no other.
  *
  * @param feeds how many the pool has
  * @param partitions how many this one has
  */
 public record FeedRoom(LedgerLimits limits, String feed, int feeds, int partitions) {
-    /** A partition that is kept full hovers just below its limit. */
+    /** A partition counts as full from this fraction of its limit, since a full one hovers just below the limit. */
     private static final double NEARLY = 0.9;
 
     public boolean admits(BacklogSize backlog, int partition) {

@@ -33,15 +33,18 @@ import org.slf4j.LoggerFactory;
 
 /**
  * Decides what becomes of every job. Each decision is a ledger entry, which goes to the outbox together with the
- * records that follow from it, and changes the {@link PoolState}. This class and its parts keep only orders and indexes
- * over that state, which a new gateway builds again. A job is held until its {@link Dependencies}, its order key and
- * its {@link Timers} let it go, and then its tasks belong to {@link Attempts}. Not thread-safe.
+ * records that follow from it, and changes the {@link PoolState}. This class and its parts keep only sort orders and
+ * indexes over that state, which a new gateway rebuilds.
+ *
+ * <p>An accepted job is <i>held</i> until its {@link Dependencies}, its order key and its {@link Timers} all allow it
+ * to run. It is then <i>released</i>, and {@link Attempts} manages its tasks. Once it ends, the {@link Archive} keeps
+ * it for a while. Not thread-safe.
  */
 public final class Ledger {
     private static final Logger LOG = LoggerFactory.getLogger(Ledger.class);
 
-    /** Keeps measuring paths to about a twentieth of the gateway's time. */
-    private static final int EDGES_PER_REST_MS = 50;
+    /** Measuring paths pauses for 1 ms per this many edges, and so takes about 5% of the gateway's time at most. */
+    private static final int EDGES_PER_PAUSE_MS = 50;
 
     private static final Cancellation WITHDRAWN =
             new Cancellation("not needed: its feed's position was moved", null, true);
@@ -73,7 +76,7 @@ public final class Ledger {
     private final UsageBook usage;
 
     private long sequence;
-    private boolean hasBeenTight;
+    private boolean hasWarnedOfMemory;
     private boolean pathsAreStale;
     private long nextMeasureAt;
 
@@ -142,7 +145,7 @@ public final class Ledger {
         return Admission.ACCEPTED;
     }
 
-    /** {@code writtenAt} is the timestamp of its record. */
+    /** Applies a node's report. {@code writtenAt} is the timestamp of the report's record. */
     public void onReport(Report report, long writtenAt) {
         OpenJob job = open.get(report.getJob());
         if (job != null
@@ -286,7 +289,7 @@ public final class Ledger {
                         .isPresent();
     }
 
-    /** A large cascade goes on in the next transaction. */
+    /** Releases or cancels the jobs that have a verdict. A large cascade goes on in the next transaction. */
     private void carryOutVerdicts() {
         for (long limit = outbox.bytes() + outbox.allowance(); outbox.bytes() < limit; ) {
             Dependencies.Verdict verdict = dependencies.nextVerdict();
@@ -304,12 +307,12 @@ public final class Ledger {
         }
     }
 
-    /** When more jobs are failing than memory was reserved for, no others start until some of those have ended. */
+    /** Lets only retries start while failing jobs take more memory than was reserved for them. */
     private void throttleFirstAttempts() {
         boolean tight = size.failing() > BacklogSize.RESERVED_ATTEMPTS / 2
                 && size.memory() > limits.backlogMemory() + limits.budget().detail();
-        if (tight && !hasBeenTight) {
-            hasBeenTight = true;
+        if (tight && !hasWarnedOfMemory) {
+            hasWarnedOfMemory = true;
             LOG.warn(
                     "{} are failing and wait to be tried again, which fills the gateway's memory."
                             + " Other jobs start only as those end",
@@ -334,7 +337,7 @@ public final class Ledger {
         }
     }
 
-    /** Sets the job's timer, if that is all that holds it. */
+    /** Whether a held job may be released now. If only its start time holds it, this also sets its timer. */
     private boolean mayBeReleased(OpenJob job) {
         return job.isHeld()
                 && !dependencies.holds(job)
@@ -346,7 +349,7 @@ public final class Ledger {
         pathsAreStale = false;
         Paths paths = new Paths(open, dependencies, jobs, attempts.kinds());
         nextMeasureAt =
-                clock.now() + (dependencies.edges() + paths.inheritances().size()) / EDGES_PER_REST_MS;
+                clock.now() + (dependencies.edges() + paths.inheritances().size()) / EDGES_PER_PAUSE_MS;
         paths.inheritances().forEach((job, inherited) -> {
             if (inherited.priority > job.priority()) {
                 job.tasks().forEach(Task::promote);
@@ -365,7 +368,10 @@ public final class Ledger {
         close(job, ended, result.getState() == JobState.SUCCEEDED);
     }
 
-    /** A feed's job that has ended {@code uneventfully} is forgotten at once, unless somebody wants its result. */
+    /**
+     * Removes a job that has ended from the open jobs, and publishes and archives its result. A feed's job that ended
+     * {@code uneventfully} (it succeeded or was withdrawn) is deleted instead, unless its result is still needed.
+     */
     private void close(OpenJob job, JobEntry ended, boolean uneventfully) {
         attempts.stop(job);
         attempts.remove(job);
@@ -382,7 +388,7 @@ public final class Ledger {
             outbox.put(ended);
             outbox.publish(job.id(), ended.getResult().orElseThrow());
             StoredJob stored = jobs.get(job.id()).orElseThrow();
-            archive.onEnded(stored, job.cohort());
+            archive.onEnded(stored, job.group());
             stopping.add(stored);
             dependencies.onEnded(stored);
             if (!jobs.isLatest(stored)) {

@@ -12,13 +12,13 @@ import java.util.Optional;
  *
  * @param maxBacklog the most tasks of jobs that have not ended
  * @param retention how long a batch, or a job without one, is remembered after it ended
- * @param failureRetention likewise for a batch with failures, which is never remembered for less than the others
+ * @param failureRetention how long a batch with failures is remembered; it is raised to at least {@code retention}
  * @param maxFinished the most tasks of ended jobs that are remembered; beyond it the oldest go early
  * @param memory the most bytes that all jobs may take, ended or not, as {@code JobMemory} counts them
  */
 public record LedgerLimits(
         int maxBacklog, Duration retention, Duration failureRetention, int maxFinished, long memory) {
-    /** It has no limit on memory, which only a running gateway knows. */
+    /** The default limits. They set none on memory, since that depends on the heap of the running gateway. */
     public static final LedgerLimits DEFAULT =
             new LedgerLimits(1_000_000, Duration.ofHours(24), Duration.ofDays(7), 1_000_000, Long.MAX_VALUE);
 

@@ -17,7 +17,7 @@ public final class OnNodes {
         private final Set<Task> waiting = new LinkedHashSet<>();
         private final Set<Task> following = new LinkedHashSet<>();
 
-        /** Those that run, and those of gangs, which have their room from when they are assigned. */
+        /** The running tasks, and the tasks of gangs, which hold their room from the moment they are assigned. */
         public Set<Task> settled() {
             return Collections.unmodifiableSet(settled);
         }
@@ -27,12 +27,12 @@ public final class OnNodes {
             return Collections.unmodifiableSet(waiting);
         }
 
-        /** Those that wait for the job ahead of them in a run. */
+        /** The tasks that wait for the job ahead of them under their order key to end. */
         public Set<Task> following() {
             return Collections.unmodifiableSet(following);
         }
 
-        /** A copy of all three. */
+        /** A copy of the settled, waiting and following tasks. */
         public List<Task> all() {
             return Stream.of(settled, waiting, following).flatMap(Set::stream).toList();
         }
@@ -55,17 +55,17 @@ public final class OnNodes {
 
     OnNodes() {}
 
-    /** Those that have any task. */
+    /** The incarnations that have any task. */
     public List<String> incarnations() {
         return List.copyOf(byIncarnation.keySet());
     }
 
-    /** Valid until a task next changes. */
+    /** The tasks of this incarnation. The result is valid until a task next changes. */
     public OnNode on(String incarnation) {
         return byIncarnation.getOrDefault(incarnation, none);
     }
 
-    /** How many have not started, on all nodes. */
+    /** How many tasks are assigned and have not started, on all nodes together. */
     public int assigned() {
         return assigned;
     }

@@ -8,14 +8,14 @@ import java.util.List;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
-/** The place of a job that has not ended in the order of work. What is durable of it is in its {@link StoredJob}. */
+/** The scheduling state of a job that has not ended. It is in memory only; {@link StoredJob} is the durable part. */
 final class OpenJob {
     private final StoredJob stored;
     /** Null unless it has a batch. */
-    private final @Nullable Cohort cohort;
+    private final @Nullable RetentionGroup group;
 
     private final Task first;
-    /** Null where there is only one, which keeps a large backlog small. */
+    /** All the tasks, or null if there is only one, which saves memory in a large backlog. */
     private final @Nullable List<Task> all;
     /** See {@link Turns}. */
     private final long turn;
@@ -24,9 +24,9 @@ final class OpenJob {
     private float pathAfterMs;
     private int priority;
 
-    OpenJob(StoredJob stored, @Nullable Cohort cohort, long turn) {
+    OpenJob(StoredJob stored, @Nullable RetentionGroup group, long turn) {
         this.stored = stored;
-        this.cohort = cohort;
+        this.group = group;
         this.turn = turn;
         priority = stored.job().getPriority();
         int count = stored.job().getTasks();
@@ -43,8 +43,8 @@ final class OpenJob {
     }
 
     @Nullable
-    Cohort cohort() {
-        return cohort;
+    RetentionGroup group() {
+        return group;
     }
 
     JobEntry entry() {
@@ -96,12 +96,12 @@ final class OpenJob {
         held = false;
     }
 
-    /** The longest chain of jobs that waits for it. */
+    /** The estimated time of the longest chain of jobs that waits for this job. */
     float pathAfterMs() {
         return pathAfterMs;
     }
 
-    /** Its own, or the highest of the jobs that wait for it. */
+    /** The highest priority among this job and the jobs that wait for it. */
     int priority() {
         return priority;
     }

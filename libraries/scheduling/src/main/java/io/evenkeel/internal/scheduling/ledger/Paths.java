@@ -23,12 +23,13 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /**
- * One walk over the graph of open jobs, from its last jobs back to its first, in time proportional to its edges. The
- * job ahead under an order key counts as a parent. It finds the longest path and the highest priority that wait for
- * each job. What it cannot reach waits in a cycle, which only the topic lets in.
+ * Finds, for each open job, the longest chain of jobs that waits for it and the highest priority among the jobs that
+ * wait for it. It walks the dependency graph once, from the last jobs back to the first, in time proportional to the
+ * edges. The job ahead under an order key counts as a parent. The walk also reveals cycles, which only jobs written
+ * straight to the jobs topic can form.
  */
 final class Paths {
-    /** For a job with no cost whose kind has not run, so that paths of such jobs are compared by their lengths. */
+    /** The time assumed for a job with no cost and no estimate, so that chains of such jobs compare by job count. */
     private static final double GUESS_MS = 1000;
 
     /** What a job inherits from all that wait for it. */
@@ -69,14 +70,18 @@ final class Paths {
         }
     }
 
-    /** For each job of the graph. */
+    /** What each job of the graph inherits. */
     Map<OpenJob, Inheritance> inheritances() {
         return Collections.unmodifiableMap(parents);
     }
 
-    /** For each job that names a parent in a cycle with it. Without those, the order keys can move again. */
+    /**
+     * Calls the action for each job that names a parent in a cycle with it, with that parent's id. Cancelling those
+     * jobs breaks the cycles, and so unblocks any order keys that are part of them.
+     */
     void forEachInACycle(BiConsumer<OpenJob, String> action) {
-        // Those that were not reached are in a cycle or ahead of one. Peeling from the front leaves the former.
+        // The jobs that the walk did not reach are in a cycle or are ancestors of one. Repeatedly removing the jobs
+        // that have no parent left drops the ancestors.
         Set<OpenJob> left = children()
                 .filter(job -> parent(job).childrenLeft > 0)
                 .collect(Collectors.toCollection(LinkedHashSet::new));
@@ -126,7 +131,7 @@ final class Paths {
         });
     }
 
-    /** Costs count as given, as they do in the backlog. */
+    /** The job's estimated run time. As in the backlog, a given cost is not corrected by measured times. */
     private double durationMs(Job job) {
         return (job.getCost() > 0
                         ? (double) job.getCost()

@@ -27,18 +27,18 @@ import org.jspecify.annotations.Nullable;
 final class Results {
     private static final int MAX_REASON_BYTES = 512;
 
-    /** Of each task; fewer where a job has many. */
+    /** The most earlier attempts that are kept for a task. Fewer are kept if the job has many tasks. */
     private static final int MAX_EARLIER = 10;
 
     private static final int MAX_EARLIER_PER_JOB = 200;
 
     /** The fields that say what a task does, and not when or where. */
-    private static final List<String> WORK =
+    private static final List<String> WORK_FIELDS =
             List.of("type", "args", "payload", "tasks", "env", "workdir", "secrets", "files");
 
     private Results() {}
 
-    /** For what the gateway has to say of an attempt in its node's place. */
+    /** An empty report, for when the gateway ends an attempt without a report from its node. */
     static Report blankReport() {
         Report report = new Report();
         report.setKind(ReportKind.RETURNED);
@@ -72,8 +72,10 @@ final class Results {
                 .toList();
     }
 
-    /** The entry of a gang's task once another, whose entry is {@code cause}, has been queued again. */
-    static TaskEntry following(Task task, TaskEntry cause, long now) {
+    /**
+     * The entry that queues a gang's task again because another task of the gang was queued with entry {@code cause}.
+     */
+    static TaskEntry requeuedWithGang(Task task, TaskEntry cause, long now) {
         Report report = blankReport();
         report.setReason("its gang starts again; task %d: %s"
                 .formatted(
@@ -92,12 +94,12 @@ final class Results {
         return next;
     }
 
-    /** What a retry need not run because it succeeded in the original. */
+    /** Entries for the tasks that succeeded in the original job, and that its retry therefore need not run. */
     static List<TaskEntry> inherited(JobEntry original, Job retry) {
         JobResult result = original.getResult().orElseThrow();
         if (result.getState() == JobState.SUCCEEDED
                 || retry.getGang()
-                || !Collections.disjoint(JobRules.differences(original.getJob(), retry), WORK)) {
+                || !Collections.disjoint(JobRules.differences(original.getJob(), retry), WORK_FIELDS)) {
             return List.of();
         }
         return result.getTasks().stream()
@@ -138,7 +140,7 @@ final class Results {
                 .toList());
     }
 
-    /** A feed's record is not kept once it has been answered or set aside. */
+    /** Drops the key, value and headers of a feed's record, which are not needed once its job has ended. */
     private static Job withoutBytes(Job job) {
         return job.getRecord()
                 .map(record -> {
@@ -170,7 +172,7 @@ final class Results {
         return status;
     }
 
-    /** Tasks that have not ended are taken to be cancelled. */
+    /** Makes the job's result, in which tasks that have not ended count as cancelled. */
     private static JobResult of(OpenJob job, PoolClock clock) {
         JobEntry entry = job.entry();
         List<Task> tasks = job.tasks();
@@ -187,7 +189,7 @@ final class Results {
         List<TaskStatus> failed = statuses.stream()
                 .filter(status -> status.getState() == JobState.FAILED)
                 .toList();
-        // The rest of a gang is stopped because one of its tasks has failed.
+        // A gang with a failed task has failed, not been cancelled, though its other tasks were cancelled.
         if (statuses.stream().anyMatch(status -> status.getState() == JobState.CANCELLED)
                 && (failed.isEmpty() || !job.job().getGang())) {
             result.setState(JobState.CANCELLED);

@@ -21,17 +21,17 @@ import java.util.function.Consumer;
 import java.util.function.Function;
 
 /**
- * The attempts that were told to stop when their jobs ended, until each is known to have done so. Clean-ups wait for
- * that. A job's entry lists its attempts, and is written again once the last has stopped.
+ * The attempts that were told to stop when their jobs ended, until each is known to have done so. Clean-up jobs wait
+ * for that. A job's entry lists those attempts, and is written again once the last has stopped.
  */
 public final class Stopping {
     /** How long an attempt is given on a node that will not say when it has stopped. */
     private static final long UNCONFIRMED_MS = 30_000;
 
-    /** The order is repeated, in case Kafka has lost it or its answer. */
+    /** The order to stop is repeated this often, in case Kafka has lost the order or its answer. */
     private static final long REPEAT_MS = 10_000;
 
-    /** What can be expected of a run of a node. */
+    /** Whether an incarnation of a node will report that an attempt has stopped, will not report it, or is lost. */
     public enum Node {
         CONFIRMS,
         SILENT,
@@ -39,7 +39,7 @@ public final class Stopping {
     }
 
     private static final class Wait {
-        /** By task, the run of the node that has its attempt. */
+        /** By task index, the incarnation that has the task's attempt. */
         final Map<Integer, String> attempts = new TreeMap<>();
 
         long toldAt;

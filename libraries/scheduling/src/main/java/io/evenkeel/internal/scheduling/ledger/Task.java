@@ -27,8 +27,8 @@ import org.jspecify.annotations.Nullable;
  * </pre>
  */
 public final class Task {
-    /** What comes before size in a queue's order: priority, and then the job's turn. */
-    static final Comparator<Task> BY_CLAIM = (a, b) -> {
+    /** The first two criteria of a queue's order: the higher priority, and then the job's earlier turn. */
+    static final Comparator<Task> BY_PRIORITY_AND_TURN = (a, b) -> {
         int byPriority = Integer.compare(b.priority(), a.priority());
         return byPriority != 0 ? byPriority : Long.compare(a.owner.turn(), b.owner.turn());
     };
@@ -40,13 +40,13 @@ public final class Task {
 
     private final OpenJob owner;
     private final int index;
-    /** Not durable: a new gateway may ask again, which does no harm. */
+    /** It is not stored in the ledger, so a new gateway may recall the attempt again, which does no harm. */
     private boolean recalled;
 
     /** Whether it has inherited a higher priority than its node knows of. Not durable either. */
     private boolean promoted;
 
-    /** Where it waits, while it is in the backlog. */
+    /** Its cohort while it is in the backlog, and otherwise null. */
     Backlog.@Nullable Cohort cohort;
 
     Task(OpenJob owner, int index) {
@@ -67,7 +67,7 @@ public final class Task {
         return cohort == null ? Needs.of(job(), failedOn()) : cohort.needs;
     }
 
-    /** Its job's own, or the highest of the jobs that wait for that. */
+    /** The highest priority among its job and the jobs that wait for its job. */
     public int priority() {
         return owner.priority();
     }
@@ -109,13 +109,13 @@ public final class Task {
         return job().getGang() ? owner.tasks() : List.of(this);
     }
 
-    /** The units that its attempt holds; none until its node has said. */
+    /** By resource, the devices that its attempt holds. Empty until its node has reported them. */
     public Map<String, List<Integer>> devices() {
         TaskEntry entry = saved();
         return entry == null ? Map.of() : entry.getDevices();
     }
 
-    /** Whether it has been told to make room, and has not gone yet. */
+    /** Whether its attempt is being preempted, and has not ended yet. */
     public boolean isDisplaced() {
         TaskEntry entry = saved();
         return entry != null && entry.getDisplacedBy().isPresent();
@@ -176,7 +176,7 @@ public final class Task {
         return requireNonNull(saved());
     }
 
-    /** Null until it is first assigned, which keeps a large backlog small. */
+    /** The task's ledger entry. It has none until it is first assigned, which saves memory in a large backlog. */
     @Nullable
     TaskEntry saved() {
         return owner.stored().task(index);
@@ -195,7 +195,7 @@ public final class Task {
         recalled = true;
     }
 
-    /** Its latest attempt, in another state and with nothing to say about the outcome yet. */
+    /** A new status for its latest attempt, in the given state and with no outcome filled in. */
     TaskStatus statusAs(JobState state) {
         TaskStatus status = new TaskStatus();
         status.setTask(index);
@@ -232,7 +232,7 @@ public final class Task {
                 last.getPreemptions());
     }
 
-    /** An order about its latest attempt. Only a start carries more of the job than its name. */
+    /** An order about its latest attempt. Only a start carries the job's content. */
     Assignment directive(Action action) {
         Assignment order = directive(action, owner().stored(), entry().getStatus(), entry().getIncarnation());
         order.setStep(step());

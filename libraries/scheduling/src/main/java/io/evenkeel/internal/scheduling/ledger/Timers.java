@@ -7,7 +7,10 @@ import java.util.TreeSet;
 import java.util.function.ToLongFunction;
 import org.jspecify.annotations.Nullable;
 
-/** The jobs whose time has not come. A delay is measured on the pool's clock, and an instant on the gateway's. */
+/**
+ * The jobs that may not start yet because of their {@code delay} or {@code notBefore}. A delay is measured on the
+ * pool's clock, and {@code notBefore} on the gateway's wall clock.
+ */
 final class Timers {
     private final PoolClock clock;
     private final NavigableSet<OpenJob> delayed = by(Timers::endOfDelay);
@@ -33,7 +36,10 @@ final class Timers {
         return true;
     }
 
-    /** It may have to wait for its other time yet. */
+    /**
+     * Removes and returns a job whose delay or instant has passed, or null. A job with both may still wait for the
+     * other.
+     */
     @Nullable
     OpenJob nextDue() {
         if (!delayed.isEmpty() && endOfDelay(delayed.first()) <= clock.now()) {

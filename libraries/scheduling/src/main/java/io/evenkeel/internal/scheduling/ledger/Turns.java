@@ -9,9 +9,10 @@ import java.util.Map;
 import java.util.OptionalLong;
 
 /**
- * Gives each job its turn in its queue, by start-time fair queueing. Each feed is a flow, and all other jobs together
- * are one more. Within a flow the turns follow the order of arrival, and a flow that had nothing waiting joins at the
- * front. The jobs of a batch share the turn of its first.
+ * Gives each job its <i>turn</i>, a number by which its queue orders jobs of equal priority. The turn is the start tag
+ * of start-time fair queueing. Each feed is a flow, and all other jobs together are one more. Within a flow the turns
+ * follow the order of arrival, and a flow that had nothing waiting joins at the front. The jobs of a batch share the
+ * turn of the batch's first job.
  */
 final class Turns {
     /** No topic has this name. */
@@ -28,7 +29,7 @@ final class Turns {
 
     private final Map<String, Flows> byQueue = new HashMap<>();
 
-    /** {@code front} is the turn of the queue's next task, if one is ready. */
+    /** Returns the new job's turn. {@code front} is the turn of the queue's next task, if one is ready. */
     long add(Job job, OptionalLong front) {
         Flows flows = byQueue.computeIfAbsent(job.getQueue(), unused -> new Flows());
         String flow = job.getRecord().map(FeedRecord::getTopic).orElse(NO_FEED);

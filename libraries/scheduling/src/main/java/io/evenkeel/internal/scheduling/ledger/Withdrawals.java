@@ -34,7 +34,7 @@ final class Withdrawals {
         }
     }
 
-    /** Null when there are no more. */
+    /** The next job to withdraw, or null when there are no more. */
     @Nullable
     OpenJob next() {
         if (stale == null) {

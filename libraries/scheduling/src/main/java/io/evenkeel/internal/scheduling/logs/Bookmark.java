@@ -17,40 +17,42 @@ import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * How far one topic has been taken in, and whether each of its partitions may be read just now.
+ * The read position in each partition of one topic, and whether that partition may be read just now.
  *
- * <p>An offset alone is no proof of progress: the topic may have been made again, copied to another cluster, or cut
- * back and written over. The topic's id shows the first two, and Kafka's leader epochs show the third. Timestamps prove
- * nothing, since producers set them. They serve only to find a place in a log whose offsets are known to be useless.
+ * <p>An offset alone is no proof of progress: the topic may have been recreated, copied to another cluster, or
+ * truncated and written over. The topic's id reveals the first two, and Kafka's leader epochs reveal the third.
+ * Timestamps prove nothing, since producers set them. They serve only to find a position once the offsets are known to
+ * be useless.
  *
- * <p>Each partition goes through these states by itself, so that one without a leader holds up no other:
+ * <p>A partition is therefore <i>surveyed</i> before it is opened for reading: Kafka is asked for its topic id, offsets
+ * and leader epoch. Each partition goes through these states by itself, so that one without a leader holds up no other:
  *
  * <pre>
- * closed ──▶ surveyed ──▶ open ──▶ resting, after a record that cannot be read
+ * closed ──▶ surveyed ──▶ open ──▶ waiting to retry, after a record that cannot be read
  *               ▲──────────┴──────────┘
  * </pre>
  */
 public final class Bookmark {
-    /** A copy of a topic is read again from this long before the last record that was taken in, for clocks differ. */
+    /** A copied topic is read again from this long before the last record taken in, because clocks differ. */
     public static final long OVERLAP_MS = 5 * 60_000;
 
     public static final int NO_EPOCH = -1;
 
     private static final long UNKNOWN = -1;
-    private static final long REST_MS = 5000;
+    private static final long RETRY_MS = 5000;
 
     /**
-     * Where to read a partition from. A reader seeks whenever it is given another object than before.
+     * Where to read a partition from. The reader must seek whenever it is given a new instance.
      *
-     * @param leaderEpoch that of the record before the offset, with which Kafka can tell where the log was cut back
+     * @param leaderEpoch the epoch of the record before the offset, by which Kafka detects a truncated log
      */
     public record Cursor(long offset, int leaderEpoch) {}
 
     /**
      * Where a feed of jobs ended, for a direct feed to go on from.
      *
-     * @param partitions how many it knew of
-     * @param offsets of those whose start it had found
+     * @param partitions how many partitions the feed knew of
+     * @param offsets the next offset of each partition whose start had been found
      */
     public record Handover(String topicId, int generation, int partitions, Map<Integer, Long> offsets) {}
 
@@ -60,7 +62,7 @@ public final class Bookmark {
         long lastMs = UNKNOWN;
         long unreadableAt = UNKNOWN;
 
-        /** Unless it is {@link Question#NO_SEARCH}, the offset means nothing yet. */
+        /** A timestamp to look up, or {@link Question#NO_SEARCH}. Until it is found, {@code next} means nothing. */
         long searchMs = Question.NO_SEARCH;
 
         @Nullable
@@ -70,7 +72,7 @@ public final class Bookmark {
         Cursor cursor;
 
         @Nullable
-        Long restsUntil;
+        Long retryAt;
 
         void close() {
             if (survey != null) {
@@ -78,7 +80,7 @@ public final class Bookmark {
             }
             survey = null;
             cursor = null;
-            restsUntil = null;
+            retryAt = null;
         }
 
         void search(long timestampMs) {
@@ -105,7 +107,7 @@ public final class Bookmark {
         this.owner = owner;
     }
 
-    /** Has the topic read from now on. The start counts only if it never was. */
+    /** Starts reading the topic. {@code start} applies only if the topic has never been read. */
     public void follow(TopicLayout layout, Start start) {
         if (layout.equals(followed)) {
             return;
@@ -146,7 +148,7 @@ public final class Bookmark {
         return place == null ? 0 : place.next;
     }
 
-    /** A record's name, which is the same whichever gateway reads it, and differs from that of an earlier one there. */
+    /** Names a record alike on every gateway. The generation tells it from earlier records at the same offset. */
     public String nameOf(int partition, long offset) {
         return FeedJobs.placeOf(partition, offset, generation);
     }
@@ -169,14 +171,14 @@ public final class Bookmark {
         }
     }
 
-    /** An operator moves the position. Records that are read again get new names. */
+    /** Moves the position at an operator's request. Records that are read again get new names. */
     public void seek(List<Position> targets) {
         generation++;
         owner.onMoved();
         targets.forEach(target -> moveTo(target.getPartition(), target.getOffset()));
     }
 
-    /** A topic that is not being read is to go on where a direct feed ended. */
+    /** Sets the position to where a direct feed ended. Call it while the topic is not being read. */
     public void resume(String id, int lastGeneration, Map<Integer, Long> offsets) {
         topicId = id;
         generation = lastGeneration;
@@ -196,7 +198,7 @@ public final class Bookmark {
 
     /** Kafka does not have the offset that was asked for. */
     public void onOutOfRange(int partition) {
-        // Had the epoch been of any use, Kafka would have named the place at which the logs diverge.
+        // Drop the epoch: had it been usable, Kafka would have reported where the logs diverge instead.
         place(partition).leaderEpoch = NO_EPOCH;
         survey(partition);
     }
@@ -217,24 +219,24 @@ public final class Bookmark {
         Place place = place(partition);
         place.close();
         place.unreadableAt = place.next;
-        place.restsUntil = owner.clock().now() + REST_MS;
+        place.retryAt = owner.clock().now() + RETRY_MS;
         pending.add(partition);
         onHeldUp(partition, reason);
     }
 
-    /** Its reader keeps trying the partition's next record. */
+    /** Records as an obstacle that the reader cannot read the partition's next record, and keeps trying. */
     public void onHeldUp(int partition, String reason) {
         owner.obstacles().set(topic, partition, "offset %d cannot be read: %s".formatted(next(partition), reason));
     }
 
-    /** Opens the partitions whose survey has been answered, or whose rest is over. */
+    /** Opens the partitions whose survey has been answered, or whose unreadable record is due for another try. */
     void tick() {
         for (int partition : pending.isEmpty() ? List.<Integer>of() : List.copyOf(pending)) {
             Place place = place(partition);
             Log log = place.survey == null ? null : place.survey.answer();
             if (log != null) {
                 onSurveyed(partition, log);
-            } else if (place.restsUntil != null && owner.clock().now() >= place.restsUntil) {
+            } else if (place.retryAt != null && owner.clock().now() >= place.retryAt) {
                 open(partition);
             }
         }
@@ -244,7 +246,7 @@ public final class Bookmark {
         return topic;
     }
 
-    /** It changes whenever offsets that were read once may come again. */
+    /** A counter that rises whenever offsets that were already read may be read again. */
     public int generation() {
         return generation;
     }
@@ -257,7 +259,7 @@ public final class Bookmark {
         copied = true;
     }
 
-    /** Holds the bookmark against the topic's id, and returns whether its offsets still mean anything. */
+    /** Returns whether the topic's id is unchanged. If it has changed, the offsets are to be looked up afresh. */
     boolean identify(String id) {
         boolean same = !isOtherThan(id);
         if (!same) {
@@ -344,7 +346,7 @@ public final class Bookmark {
     private void survey(int partition) {
         Place place = place(partition);
         place.close();
-        // From the time 0 on means from the start, whatever the timestamps are.
+        // A search from time 0 means the start of the log, whatever the timestamps are, so it needs no lookup.
         long searchMs = place.searchMs == 0 ? Question.NO_SEARCH : place.searchMs;
         place.survey = owner.questions().ask(new Question(topic, partition, false, searchMs));
         pending.add(partition);
@@ -359,7 +361,7 @@ public final class Bookmark {
         }
         Place place = place(partition);
         if (place.leaderEpoch > log.leaderEpoch()) {
-            // A consumer would wait for ever for a leader as recent as that.
+            // The saved epoch is newer than the leader's. A consumer given it would wait for ever for such a leader.
             place.leaderEpoch = NO_EPOCH;
         }
         if (place.searchMs != Question.NO_SEARCH) {

@@ -3,8 +3,8 @@ package io.evenkeel.internal.scheduling.logs;
 /**
  * One partition as Kafka has it, in answer to a {@link Question}.
  *
- * @param topicId as it was after the offsets had been looked up; empty where the brokers give none
- * @param end past any open transaction
+ * @param topicId the topic's id, read after the offsets were looked up; empty where the brokers give none
+ * @param end the end offset, which includes the records of open transactions
  * @param leaderEpoch that of its present leader, or -1
  * @param found the first offset whose timestamp is at least the one that was asked for, or else the end
  */

@@ -1,6 +1,6 @@
 package io.evenkeel.internal.scheduling.logs;
 
-/** Hears of what has befallen the topics. A pool recovers without anybody listening. */
+/** Is told when a topic has lost records or been reset. The pool recovers whether or not anybody listens. */
 public interface LossListener {
 
     /** Offsets that were taken in once will come again with other records, and unread records may be gone. */

@@ -8,9 +8,12 @@ import java.util.Map;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** What waits while the rest of the pool goes on, and why. It is logged, and checkpoints show it to all gateways. */
+/**
+ * The partitions and feed outputs that are blocked while the rest of the pool goes on, each with the reason. Changes
+ * are logged, and checkpoints carry the list to all gateways.
+ */
 public final class Obstacles {
-    /** In place of a partition: the replies and dead letters of a feed. */
+    /** Used in place of a partition number, to mean the writing of a feed's replies and dead letters. */
     public static final int OUTLETS = -1;
 
     private static final Logger LOG = LoggerFactory.getLogger(Obstacles.class);

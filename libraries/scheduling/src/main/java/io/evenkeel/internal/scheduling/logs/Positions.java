@@ -14,17 +14,20 @@ import java.util.Optional;
 import java.util.TreeMap;
 import java.util.function.Function;
 
-/** How far each input topic has been taken in. It commits with the effects of those records, so none counts twice. */
+/**
+ * The read positions of all input topics, with one {@link Bookmark} for each. They commit in the same transaction as
+ * the effects of the records, so no record takes effect twice.
+ */
 public final class Positions {
-    /** It is no input, and its id is kept all the same. */
+    /** The gateway does not read this topic, but keeps its id in order to notice when it is recreated. */
     public static final String ASSIGNMENTS = "assignments";
 
-    /** Ahead of a feed's topic, in the name of its bookmark. */
+    /** The name of a feed's bookmark is this prefix followed by the feed's topic. */
     public static final String FEED = "feed:";
 
     private static final String LEDGER = "ledger";
 
-    /** Time for the nodes to find their places again. */
+    /** The wait between a loss of records and the audit, in which the nodes recover their own read positions. */
     private static final long AUDIT_DELAY_MS = 5000;
 
     private final Function<String, TopicLayout> layouts;
@@ -38,7 +41,8 @@ public final class Positions {
     private boolean moved = true;
 
     /**
-     * {@code layouts} describes the pool's own topics, by their names within the pool. They hold for the whole term.
+     * {@code layouts} describes the pool's own topics, by their names within the pool. The layouts must not change
+     * during the term.
      */
     public Positions(PoolState state, Function<String, TopicLayout> layouts, PoolClock clock, LossListener listener) {
         this.layouts = layouts;
@@ -54,7 +58,7 @@ public final class Positions {
         });
         String ledgerId = layouts.apply(LEDGER).id();
         if (of(LEDGER).isOtherThan(ledgerId)) {
-            // The checkpoint is in another ledger than it was written to.
+            // The checkpoint was written to a topic with another id, so this ledger is a copy.
             bookmarks.values().forEach(Bookmark::onLedgerCopied);
         }
         of(LEDGER).adopt(ledgerId);
@@ -117,7 +121,7 @@ public final class Positions {
         bookmarks.values().forEach(Bookmark::tick);
     }
 
-    /** True once, a while after assignments or reports may have been lost. */
+    /** Whether an audit is due. It returns true once, a while after assignments or reports may have been lost. */
     public boolean takeAudit() {
         boolean due = auditAt > 0 && clock.now() >= auditAt;
         if (due) {
@@ -127,12 +131,12 @@ public final class Positions {
         return due;
     }
 
-    /** Since the last checkpoint. */
+    /** Whether anything that a checkpoint holds of the positions has changed since the last checkpoint. */
     public boolean haveMoved() {
         return moved;
     }
 
-    /** The intake has still to add its own counts. */
+    /** Makes a checkpoint of the positions and the clock. The caller must have the intake add its counts. */
     public Checkpoint toCheckpoint(String source) {
         Map<String, List<Position>> inputs = new TreeMap<>();
         Map<String, LogMark> logs = new TreeMap<>();

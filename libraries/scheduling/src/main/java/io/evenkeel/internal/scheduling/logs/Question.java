@@ -2,12 +2,12 @@ package io.evenkeel.internal.scheduling.logs;
 
 import org.jspecify.annotations.Nullable;
 
-/** Something that the coordinator needs to know of one partition. Whoever asked looks for the answer at each tick. */
+/** A request for one partition's offsets from Kafka. Whoever asked it polls for the answer at each tick. */
 public final class Question {
-    /** As the time to search for: none. */
+    /** The value of {@link #searchMs} when no timestamp is to be looked up. */
     public static final long NO_SEARCH = -1;
 
-    /** As the time to search for: later than all records, which finds the end of those that are committed. */
+    /** A {@link #searchMs} later than every record, which therefore finds the end of the committed records. */
     public static final long AFTER_ALL = Long.MAX_VALUE;
 
     private final String topic;

@@ -7,8 +7,9 @@ import java.util.List;
 import java.util.Queue;
 
 /**
- * The coordinator's questions to Kafka. It never waits for one: its shell takes them, and brings each answer or failure
- * back as an event. A question that failed is asked again, and its partition counts as an obstacle meanwhile.
+ * The coordinator's questions to Kafka. The coordinator never blocks on a question: the code that drives it takes the
+ * questions, and brings each answer or failure back as an event. A question that failed is asked again, and its
+ * partition counts as an obstacle meanwhile.
  */
 public final class Questions {
     private static final long RETRY_MS = 1000;
@@ -25,7 +26,10 @@ public final class Questions {
         this.obstacles = obstacles;
     }
 
-    /** Each must lead to one call of {@link #onAnswer} or {@link #onFailure}, however late. */
+    /**
+     * Returns the questions to ask now. Each must lead to one call of {@link #onAnswer} or {@link #onFailure}, however
+     * late.
+     */
     public List<Question> take() {
         while (!retries.isEmpty() && retries.element().at() <= clock.now()) {
             Question again = retries.remove().question();

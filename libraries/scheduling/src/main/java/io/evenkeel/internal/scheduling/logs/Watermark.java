@@ -44,7 +44,7 @@ public final class Watermark {
                 .isPresent();
     }
 
-    /** Nobody waits for it any longer. */
+    /** Cancels the watermark's questions. Call it when nobody waits for the watermark any longer. */
     public void withdraw() {
         ends.forEach(Question::withdraw);
     }

@@ -7,8 +7,10 @@ import java.util.Optional;
 import java.util.OptionalLong;
 
 /**
- * The beacons of one connection of a gateway. Kafka orders records only within a partition, so each beacon is written
- * to every partition of the heartbeats, and has come back only once it, or a later one, has been read from them all.
+ * The beacons of one connection of a gateway. A beacon is a record that the gateway writes to the heartbeats topic and
+ * reads back, which proves that it has read all heartbeats written before then. Kafka orders records only within a
+ * partition, so each beacon is written to every partition, and has come back only once it, or a later beacon, has been
+ * read from them all.
  */
 public final class Beacons {
     public static final long PERIOD_MS = 500;

@@ -13,12 +13,7 @@ public final class Departures {
     private static final int MAX_KEPT = 100;
     private static final long KEPT_MS = Duration.ofHours(24).toMillis();
 
-    /**
-     * One node's going.
-     *
-     * @param orderly whether it said that it was stopping, and did not just fall silent
-     * @param at in milliseconds since 1970
-     */
+    /** The departure of one node. */
     public record Departure(Member member, boolean orderly, long at) {}
 
     private List<Member> live = List.of();

@@ -8,7 +8,7 @@ import java.util.Optional;
 import java.util.Set;
 
 /**
- * A run of a node, as its last heartbeat described it.
+ * An incarnation of a node, as its last heartbeat described it.
  *
  * @param executor present while the node takes jobs
  * @param fault why it cannot take orders or report, if it says so
@@ -24,7 +24,7 @@ public record Member(
         Optional<String> fault,
         boolean drained,
         String version) {
-    /** A node that is in order. */
+    /** Makes a member that has no fault and no version. */
     public Member(
             String id,
             String incarnation,
@@ -47,7 +47,10 @@ public record Member(
                 heartbeat.getVersion());
     }
 
-    /** Keeps the objects that have not changed, so that comparisons until the next heartbeat are trivial. */
+    /**
+     * Returns this member as updated by the heartbeat. An unchanged {@code executor} stays the same object, so that
+     * comparing it is cheap.
+     */
     Member after(Heartbeat heartbeat) {
         Member next = of(heartbeat);
         return new Member(
@@ -61,7 +64,10 @@ public record Member(
                 version);
     }
 
-    /** An older node does not say, and is taken to have one attempt on each core as far as its attempts go. */
+    /**
+     * The cores that the node's attempts use. For an older node, which does not report this, it is {@code min(attempts,
+     * cores)}.
+     */
     public int coresInUse() {
         return usage.getCores() >= 0
                 ? usage.getCores()

@@ -14,14 +14,14 @@ import java.util.function.LongUnaryOperator;
  *
  * <p>Silence proves nothing about a node unless the gateway is known to be hearing the pool. So the gateway writes
  * {@link Beacons} among the heartbeats, and a node's silence is measured up to the writing of the last beacon that came
- * back. While Kafka is away, or the gateway is paused or behind, that clock stands still.
+ * back. So no silence is counted while Kafka is unreachable, or the gateway is paused or behind.
  */
 public final class Membership {
 
     /** A longer gap between beacons is an outage, after which every node is given time to reconnect. */
     public static final long OUTAGE_MS = 2500;
 
-    /** A shorter gap may hide a brief outage, so no more of it than this counts against a lease. */
+    /** Even a gap below {@link #OUTAGE_MS} may hide a brief outage, so at most this much of it uses up a lease. */
     private static final long USUAL_GAP_MS = 2 * Beacons.PERIOD_MS;
     /** Three missed heartbeats. Such a node is left out of steps, long before its lease lapses. */
     private static final long SILENT_MS = 3000;
@@ -33,32 +33,37 @@ public final class Membership {
         final long firstHeardAt;
         Member member;
         long heardAt;
-        /** When its lease began to run: when it was heard, or later by what Kafka's absences excuse. */
+        /** When its lease began to run: the time of its last heartbeat, moved later by any gaps in the beacons. */
         long leaseFrom;
 
-        /** Likewise while its heartbeats tell of a fault: they show that it lives, and not that it is of any use. */
-        long soundAt;
+        /**
+         * Like {@code leaseFrom}, but only a heartbeat without a fault renews it. A faulty node is alive but of no use.
+         */
+        long faultFreeAt;
 
         boolean left;
         boolean reportsSteps;
-        /** Whether it holds its id. */
+        /** Whether this incarnation is the one that holds its node's id. */
         boolean incumbent;
 
         Presence(Member member, long now) {
             this.member = member;
             firstHeardAt = now;
-            soundAt = now;
+            faultFreeAt = now;
         }
     }
 
     private final long leaseMs;
     private final Map<String, Presence> byIncarnation = new HashMap<>();
 
-    /** The run that holds each id. */
+    /** By node id, the incarnation that holds that id. */
     private final SortedMap<String, Presence> incumbents = new TreeMap<>();
 
     private long listeningSince;
+
+    /** When the last beacon that came back was written. All heartbeats from before then have been read. */
     private long provenUntil;
+
     private long lastBeaconReadAt;
     /** When the lease began to run for a node that this gateway has not heard. */
     private long unheardLeaseFrom;
@@ -104,7 +109,7 @@ public final class Membership {
         presence.member = presence.member.after(heartbeat);
         presence.heardAt = now;
         presence.leaseFrom = now;
-        presence.soundAt = heartbeat.getFault().isEmpty() ? now : presence.soundAt;
+        presence.faultFreeAt = heartbeat.getFault().isEmpty() ? now : presence.faultFreeAt;
         presence.left = heartbeat.getLeaving();
         presence.reportsSteps = heartbeat.getStep() > 0;
         revision += presence.left ? 1 : 0;
@@ -130,7 +135,7 @@ public final class Membership {
         return revision;
     }
 
-    /** Whether this run has reported a step, which none of 0.1.0 does. */
+    /** Whether this incarnation's heartbeats report a step, which those of release 0.1.0 never do. */
     public boolean isCurrent(String incarnation) {
         Presence presence = byIncarnation.get(incarnation);
         return presence != null && presence.reportsSteps;
@@ -162,7 +167,7 @@ public final class Membership {
         return !presence.left && provenUntil - presence.heardAt < SILENT_MS;
     }
 
-    /** Whether this run has said that it is stopping. */
+    /** Whether this incarnation has said that it is stopping. */
     public boolean hasLeft(String incarnation) {
         Presence presence = byIncarnation.get(incarnation);
         return presence != null && presence.left;
@@ -174,19 +179,20 @@ public final class Membership {
     }
 
     /**
-     * Whether this run of a node has been silent or faulty for a whole lease, through which the gateway was hearing the
+     * Whether this incarnation has been silent or faulty for a whole lease, through which the gateway was hearing the
      * pool.
      *
-     * @param knownSince a time by which the run existed. A gateway that has not read the heartbeats up to then may
-     *     simply not have met it yet
+     * @param knownSince a time by which the incarnation existed. A gateway that has not read the heartbeats up to then
+     *     may simply not have met it yet
      */
     public boolean isLost(String incarnation, long knownSince) {
         Presence presence = byIncarnation.get(incarnation);
-        return presence == null ? provenUntil >= knownSince && lapsed(unheardLeaseFrom) : lapsed(presence.soundAt);
+        return presence == null ? provenUntil >= knownSince && lapsed(unheardLeaseFrom) : lapsed(presence.faultFreeAt);
     }
 
     /**
-     * Whether another process holds this one's id, and has been heard since this one came. A dead predecessor has not.
+     * Whether another live process has this incarnation's node id. That process must have been heard since this
+     * incarnation appeared, which tells it from a dead predecessor.
      */
     public boolean isDuplicate(String incarnation) {
         Presence newcomer = byIncarnation.get(incarnation);
@@ -201,7 +207,7 @@ public final class Membership {
         unheardLeaseFrom = move.applyAsLong(unheardLeaseFrom);
         for (Presence presence : byIncarnation.values()) {
             presence.leaseFrom = move.applyAsLong(presence.leaseFrom);
-            presence.soundAt = move.applyAsLong(presence.soundAt);
+            presence.faultFreeAt = move.applyAsLong(presence.faultFreeAt);
         }
     }
 

@@ -5,14 +5,15 @@ import java.util.Optional;
 import java.util.random.RandomGenerator;
 
 /**
- * Decides whether one of many like processes should run a gateway, so that the pool has three. Each process looks at
- * the election now and then, and decides alone. Too many for a while do no harm.
+ * Decides whether one of many identical processes should run a gateway, so that the pool has three. Each process looks
+ * at the election now and then, and decides alone. It does no harm if the pool has too many gateways for a while.
  */
 public final class Rota {
     public static final int GATEWAYS = 3;
 
     /**
-     * A vacancy is taken with this chance at first, and twice the chance at each further look, or all would take it.
+     * The chance that a process starts a missing gateway when it first sees the vacancy. The chance doubles at each
+     * further look. Without this, all processes would start a gateway at once.
      */
     private static final double FIRST_CHANCE = 1 / 32.0;
 
@@ -20,7 +21,7 @@ public final class Rota {
     public record Candidate(String id, boolean active) {}
 
     private final RandomGenerator random;
-    /** A process that has just started need not be careful, since few start at the same moment. */
+    /** It starts at 1: a new process fills a vacancy at once, since few processes start at the same moment. */
     private double chance = 1;
 
     public Rota(RandomGenerator random) {
@@ -39,7 +40,10 @@ public final class Rota {
         return takes;
     }
 
-    /** The standbys with the lowest ids stay. Nobody goes while the election is undecided. */
+    /**
+     * Whether this gateway should stop. The standbys with the lowest ids stay, and none stops while no gateway is
+     * active.
+     */
     private static boolean isSurplus(List<Candidate> candidates, String own) {
         return candidates.stream().anyMatch(Candidate::active)
                 && candidates.stream()

@@ -8,13 +8,16 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What holds for one queue. A limit is 0 where there is none.
+ * The settings in force for one queue. A limit is 0 where there is none.
  *
- * @param maxRunning counts the attempts on nodes, started or not, and so does {@code maxCores}
+ * @param maxRunning the most attempts on nodes, started or not; {@code maxCores} limits the cores of the same attempts
  * @param rate the most attempts that start in a second
  */
 public record QueueRules(boolean paused, int weight, int maxRunning, int maxCores, double rate) {
-    /** What an operator has set comes before the weight that the gateway was given. */
+    /**
+     * Makes the rules from an operator's settings, if any. A weight set there overrides the gateway's configured
+     * weight.
+     */
     public static QueueRules of(@Nullable QueueEntry set, int givenWeight) {
         return set == null
                 ? new QueueRules(false, givenWeight, 0, 0, 0)

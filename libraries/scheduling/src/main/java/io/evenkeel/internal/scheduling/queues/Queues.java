@@ -32,7 +32,7 @@ public final class Queues {
         return !set.isEmpty();
     }
 
-    /** A queue that is left with nothing but defaults is forgotten. */
+    /** Merges the change into the queue's settings. If only defaults are left, the queue's entry is deleted. */
     public void change(QueueEntry change) {
         String name = change.getName();
         QueueEntry bare = new QueueEntry(name, null, null, null, null, null);

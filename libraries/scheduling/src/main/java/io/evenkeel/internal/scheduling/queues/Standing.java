@@ -20,8 +20,8 @@ import java.util.stream.Stream;
  * @param tasks those that have not ended, by state
  * @param held what its attempts on nodes take, started or not
  * @param share its dominant share of the nodes that take jobs
- * @param entitlement its part of the weight of the queues that compete, which are those that have tasks and are not
- *     paused; 0 if it is not among them
+ * @param entitlement its weight divided by the total weight of the queues that have tasks and are not paused; 0 if it
+ *     is not among them
  */
 public record Standing(
         String queue,

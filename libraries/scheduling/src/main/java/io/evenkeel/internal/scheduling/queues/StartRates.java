@@ -15,7 +15,8 @@ import java.util.Map;
  */
 public final class StartRates {
     /**
-     * A bucket saves up no more than this much of its rate beyond one token, so starts on idle nodes are evenly spread.
+     * A bucket holds at most {@code 1 + rate × SAVED_MS} tokens (more if plans are further apart), so that starts on
+     * idle nodes are evenly spread.
      */
     private static final long SAVED_MS = 100;
 
@@ -56,7 +57,8 @@ public final class StartRates {
         int waiting = jobs.stages().getOrDefault(new JobTable.Stage(queue, JobState.ASSIGNED), 0);
         double most =
                 1 + Math.min(perMs * Math.max(SAVED_MS, intervalMs), perMs * Math.max(AHEAD_MS, intervalMs) - waiting);
-        // A gang's debt is paid off in any case, but attempts that wait on nodes run up none.
+        // A gang can leave the bucket negative, and refilling pays that off. Waiting attempts lower the cap, but never
+        // below 0.
         bucket.tokens = Math.min(Math.max(0, most), bucket.tokens + perMs * (clock.now() - bucket.filledAt));
         bucket.filledAt = clock.now();
         return bucket.tokens;

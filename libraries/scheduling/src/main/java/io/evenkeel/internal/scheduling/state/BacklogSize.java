@@ -45,19 +45,19 @@ public final class BacklogSize {
     private record FeedPartition(String feed, int partition) {}
 
     /**
-     * Memory is reserved for the attempts of this many jobs of one task. Reserving it for all would make a large
+     * Memory is reserved for the attempts of this many single-task jobs. Reserving it for all would make a large
      * backlog take nearly twice the heap, though few of its jobs have an attempt at any one time.
      */
     public static final int RESERVED_ATTEMPTS = 30_000;
 
-    /** What is left in the heap of a delivery whose content is only in the ledger. */
+    /** The heap that a delivery takes without its content. */
     private static final int DELIVERY_BYTES = 160;
 
     private final Map<String, FeedBacklog> byFeed = new ConcurrentHashMap<>();
     private final Map<FeedPartition, FeedBacklog> byPartition = new ConcurrentHashMap<>();
     private final AtomicLong detail = new AtomicLong();
 
-    /** The jobs of one task, those of them that have had an attempt, and those that have had a failure. */
+    /** The number of single-task jobs. The next two count those of them that have had an attempt, and a failure. */
     private final AtomicLong singles = new AtomicLong();
 
     private final AtomicLong attempted = new AtomicLong();
@@ -67,7 +67,7 @@ public final class BacklogSize {
     private final Map<String, Integer> jobsByQueue = new ConcurrentHashMap<>();
     private final Map<Shared, Integer> jobsByShared = new ConcurrentHashMap<>();
 
-    /** The jobs of one task that have failed, and are to be tried again or are being so. */
+    /** The number of single-task jobs that have failed an attempt, and wait for another or are running it. */
     public long failing() {
         return failing.get();
     }
@@ -97,7 +97,7 @@ public final class BacklogSize {
         return memory.get() + attemptMemory(0);
     }
 
-    /** What that would be with these jobs added. */
+    /** What {@link #memory} would be with these jobs added. */
     public long memoryWith(Collection<Job> jobs) {
         return memory.get()
                 + attemptMemory(jobs.stream().filter(job -> job.getTasks() == 1).count())
@@ -122,7 +122,7 @@ public final class BacklogSize {
         return Collections.unmodifiableSet(jobsByQueue.keySet());
     }
 
-    /** Likewise for a job. */
+    /** Adds a job if {@code sign} is 1, and removes it if that is -1. */
     void count(Job job, int sign) {
         tasks.addAndGet((long) sign * job.getTasks());
         singles.addAndGet(job.getTasks() == 1 ? sign : 0);
@@ -139,7 +139,7 @@ public final class BacklogSize {
         }
     }
 
-    /** Likewise for the entry of one of the job's tasks, if it has one yet. */
+    /** Adds ({@code sign} 1) or removes (-1) the entry of one of the job's tasks, if the task has an entry yet. */
     void count(Job job, @Nullable TaskEntry task, int sign) {
         if (task != null) {
             long bytes = sign * JobMemory.ofDetail(task);

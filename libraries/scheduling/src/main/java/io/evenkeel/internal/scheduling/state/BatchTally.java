@@ -10,12 +10,12 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Where a batch stands.
+ * The counts and times of one batch.
  *
- * @param queue that of all its jobs; null if it has had jobs in several
+ * @param queue the queue of all its jobs; null if it has had jobs in several
  * @param forgotten how many of the jobs that it counts are no longer remembered one by one
  * @param first the sequence number of its first job
- * @param last that of its last
+ * @param last the sequence number of its last job
  * @param lastEndedAt when the latest of its jobs to end did so; 0 if none has
  */
 public record BatchTally(
@@ -39,7 +39,10 @@ public record BatchTally(
                 0);
     }
 
-    /** The tally of just these jobs of the batch, with its place among the batches. Empty if there are none. */
+    /**
+     * The tally of only these jobs of the batch, with {@code first} and {@code last} unchanged. Empty if there are
+     * none.
+     */
     public Optional<BatchTally> over(Stream<StoredJob> some) {
         BatchTally part = new BatchTally(name, queue, Counts.NONE, 0, first, last, Long.MAX_VALUE, 0);
         for (Iterator<StoredJob> jobs = some.iterator(); jobs.hasNext(); ) {

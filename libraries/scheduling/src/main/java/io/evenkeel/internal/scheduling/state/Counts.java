@@ -5,7 +5,7 @@ import io.evenkeel.schemas.JobState;
 /**
  * Jobs by state. A job that has been retried is counted once, as its latest retry.
  *
- * @param needless those of the cancelled that were meant for a failure that did not happen
+ * @param needless how many of the cancelled jobs were not needed, such as handlers of a failure that did not happen
  */
 public record Counts(int queued, int assigned, int running, int succeeded, int failed, int cancelled, int needless) {
     public static final Counts NONE = new Counts(0, 0, 0, 0, 0, 0, 0);

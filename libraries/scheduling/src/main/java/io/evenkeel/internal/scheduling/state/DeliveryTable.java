@@ -15,14 +15,15 @@ import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The deliveries that have no receipt yet. A reply's size is not known when its record is admitted, so beyond a limit
- * the heap keeps only where in the ledger a delivery is. One thread applies entries, and any may read.
+ * The deliveries (replies and dead letters of feeds) that have no receipt yet to say that they were written to their
+ * topics. A reply's size is not known when its record is admitted, so beyond a memory limit the heap keeps only a
+ * delivery's offset in the ledger. One thread applies entries, and any may read.
  */
 public final class DeliveryTable {
     /**
      * One delivery.
      *
-     * @param partition that of its record
+     * @param partition the partition of the feed's record
      * @param content null if it must be read from the ledger
      * @param ledgerOffset its entry is at or after this offset
      */
@@ -57,7 +58,7 @@ public final class DeliveryTable {
         this.maxContentMemory = maxContentMemory;
     }
 
-    /** Those that have any. */
+    /** The feeds that have waiting deliveries. */
     public Set<String> feeds() {
         return Collections.unmodifiableSet(byFeed.keySet());
     }
@@ -76,7 +77,7 @@ public final class DeliveryTable {
         newestCommitted = newest;
     }
 
-    /** This and the next return what undoes them. */
+    /** Adds the delivery, and returns an action that undoes the change. */
     Runnable put(DeliveryEntry entry, long ledgerOffset) {
         Delivery content = Delivery.of(entry);
         String feed = content.feed().intern();
@@ -90,7 +91,7 @@ public final class DeliveryTable {
                         : new Waiting(entry.getNumber(), feed, partition, null, ledgerOffset));
     }
 
-    /** {@code name} is a delivery's key without its prefix. */
+    /** Removes a delivery, and returns an action that undoes that. {@code name} is its key without the prefix. */
     Runnable remove(String name) {
         int slash = name.indexOf('/');
         return slash > 0 && NUMBER.matcher(name).region(0, slash).matches()

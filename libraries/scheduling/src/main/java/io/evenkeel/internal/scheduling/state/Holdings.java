@@ -8,7 +8,7 @@ import java.util.HashMap;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** What the attempts on nodes take, kept up as their entries change. Not thread-safe. */
+/** Running totals of the resources that attempts on nodes hold, by queue and by incarnation. Not thread-safe. */
 final class Holdings {
     private final Map<String, Holding> byQueue = new HashMap<>();
     private final Map<String, Holding> runningByQueue = new HashMap<>();

@@ -32,16 +32,19 @@ import java.util.stream.Stream;
 import java.util.stream.StreamSupport;
 import org.jspecify.annotations.Nullable;
 
-/** The jobs, by id, by age and by batch. One thread applies entries, and any may read. */
+/**
+ * The jobs, by id, by age and by batch. A job and its successive retries are called its <i>tries</i>. One thread
+ * applies entries, and any may read.
+ */
 public final class JobTable {
-    /** The tasks of one queue that are in one state, short of a final one. */
+    /** A queue and a state that is not final, by which unfinished tasks are counted. */
     public record Stage(String queue, JobState state) {}
 
     private final Map<String, StoredJob> byId = new ConcurrentHashMap<>();
     private final ConcurrentNavigableMap<Long, StoredJob> bySequence = new ConcurrentSkipListMap<>();
     private final BacklogSize backlog = new BacklogSize();
     private final Map<Stage, Integer> stages = new ConcurrentHashMap<>();
-    /** By the id of the job that each runs again, which may have been forgotten. */
+    /** The retries, each by the id of the job that it runs again. That job may have been forgotten. */
     private final Map<String, StoredJob> retries = new ConcurrentHashMap<>();
 
     private final Map<String, Integer> childCounts = new ConcurrentHashMap<>();
@@ -59,8 +62,8 @@ public final class JobTable {
     private long endedMemory;
 
     /**
-     * The active gateway keeps the jobs within {@code maxMemory}. One of an older release, or with a larger heap, may
-     * not have, and so what is applied beyond that limit is abridged.
+     * Makes an empty table. The active gateway keeps the jobs within {@code maxMemory}, but the ledger may have been
+     * written by an older release or with a larger heap. So entries that are read beyond that limit are abridged.
      */
     JobTable(long maxMemory) {
         this.maxMemory = maxMemory;
@@ -70,7 +73,7 @@ public final class JobTable {
         return Optional.ofNullable(byId.get(id));
     }
 
-    /** Those whose sequence number is below {@code before}. */
+    /** The jobs whose sequence number is below {@code before}, newest first. */
     public Stream<StoredJob> newestFirst(long before) {
         return lazily(bySequence.headMap(before).descendingMap().values());
     }
@@ -100,8 +103,8 @@ public final class JobTable {
     }
 
     /**
-     * The job that a child waits for when it names this id, which is the latest try. A retry may come after its own
-     * original, and then waits for the try before itself.
+     * The job that a child waits for when it names this id, which is the latest try. If the child is itself a retry of
+     * that job, it waits for the try just before itself.
      */
     public Optional<StoredJob> parent(String id, @Nullable StoredJob child) {
         StoredJob job = null;
@@ -145,7 +148,10 @@ public final class JobTable {
         return childCounts.getOrDefault(parent.id(), 0);
     }
 
-    /** Edges have no index. Children are looked for from their parent on, where they nearly always are. */
+    /**
+     * Up to {@code limit} jobs that come directly after this one. There is no index of children, so this scans the
+     * jobs. It begins with those newer than the parent, since children nearly always are.
+     */
     public List<StoredJob> children(StoredJob parent, int limit) {
         long from = parent.entry().getSequence();
         return Stream.concat(lazily(bySequence.tailMap(from).values()), newestFirst(from))
@@ -171,14 +177,14 @@ public final class JobTable {
         return Collections.unmodifiableMap(forgotten);
     }
 
-    /** Newest first, those that are wanted and whose first job's sequence number is below {@code before}. */
+    /** The wanted batches whose first job's sequence number is below {@code before}, newest first. */
     public synchronized List<BatchTally> batches(long before, Predicate<BatchTally> wanted, int limit) {
         return tallies.newestFirst(before, batch -> wanted.test(withForgotten(batch)), limit).stream()
                 .map(this::withForgotten)
                 .toList();
     }
 
-    /** Oldest first, with those that have been retried. */
+    /** The batch's jobs, oldest first, including those that have been retried. */
     public Stream<StoredJob> jobsOf(BatchTally batch) {
         Optional<String> name = Optional.of(batch.name());
         return lazily(bySequence.subMap(batch.first(), true, batch.last(), true).values())
@@ -195,12 +201,12 @@ public final class JobTable {
         return holdings.ofQueue(queue);
     }
 
-    /** What the attempts that hold devices on this run of a node take. */
+    /** The resources held by those attempts on this incarnation that have devices. */
     public synchronized Holding withDevicesOn(String incarnation) {
         return holdings.withDevicesOn(incarnation);
     }
 
-    /** How many attempts this run of a node has been given, and has not ended. */
+    /** How many attempts this incarnation has been given, and has not ended. */
     public synchronized int attemptsOn(String incarnation) {
         return holdings.attemptsOn(incarnation);
     }
@@ -240,7 +246,7 @@ public final class JobTable {
         return brief;
     }
 
-    /** This and the next three return what undoes them. */
+    /** Stores the job. Like every {@code put} and {@code remove} here, it returns an action that undoes the change. */
     Runnable put(JobEntry entry) {
         return replace(entry.getJob().getId(), new StoredJob(entry));
     }
@@ -249,13 +255,16 @@ public final class JobTable {
         return jobOf(end).map(job -> put(job.entryWith(end))).orElse(() -> {});
     }
 
-    /** Compaction can remove a job's first entry before those of its tasks, which then belong to nothing. */
+    /**
+     * Stores the task's entry, or ignores it if its job has ended or is unknown. A job can be unknown because
+     * compaction may remove its first entry before the entries of its tasks.
+     */
     Runnable put(TaskEntry task) {
         StoredJob stored = byId.get(task.getJob());
         if (stored == null || stored.hasEnded()) {
             return () -> {};
         }
-        // The same text, as one object for all the job's entries.
+        // Share one string for the id among all the job's entries, to save memory.
         task.setJob(stored.id());
         return replace(stored, task.getStatus().getTask(), task);
     }
@@ -345,7 +354,7 @@ public final class JobTable {
         return a + b == 0 ? null : a + b;
     }
 
-    /** The active gateway may itself be over by one transaction, before it has made room. */
+    /** Allows 1/16 over the limit, since the active gateway may be over by one transaction before it makes room. */
     private boolean isOverfull() {
         return memory() - maxMemory / 16 > maxMemory;
     }
@@ -368,7 +377,7 @@ public final class JobTable {
         });
     }
 
-    /** A view's own stream may count its elements first, which takes as long as reading them all. */
+    /** Streams a view of a map without asking for its size, which would take as long as reading all of it. */
     private static Stream<StoredJob> lazily(Collection<StoredJob> jobs) {
         return StreamSupport.stream(Spliterators.spliteratorUnknownSize(jobs.iterator(), Spliterator.ORDERED), false);
     }

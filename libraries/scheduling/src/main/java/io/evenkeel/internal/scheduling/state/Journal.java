@@ -6,9 +6,9 @@ import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Supplier;
 
 /**
- * The changes to a {@link PoolState} that the active gateway has decided and Kafka has not committed yet. They are in
- * the state at once, since later decisions build on them. If their transaction fails they are undone, and whoever may
- * have read them must not act on what they read. One thread changes the journal, and any may read.
+ * The changes to a {@link PoolState} that the active gateway has decided and Kafka has not committed yet. They are
+ * applied to the state at once, since later decisions build on them. If their transaction fails they are undone, and
+ * whoever may have read them must not act on what they read. One thread changes the journal, and any may read.
  */
 public final class Journal {
     private final Deque<Runnable> undos = new ArrayDeque<>();
@@ -28,12 +28,15 @@ public final class Journal {
         return settled >= position;
     }
 
-    /** What was read while this stayed the same is committed, once it is settled. */
+    /**
+     * The number of rollbacks so far. What a reader saw is committed if the {@link #position} after its reading is
+     * settled, and this number has not changed since before the reading.
+     */
     public long rollbacks() {
         return rollbacks.get();
     }
 
-    /** Undoes all that is not known to be committed. What was committed after all comes back from the topic. */
+    /** Undoes every change that is not known to be committed. Any that did commit is read back from the topic. */
     public void rollBack() {
         if (!undos.isEmpty()) {
             undos.descendingIterator().forEachRemaining(Runnable::run);
@@ -43,7 +46,10 @@ public final class Journal {
         }
     }
 
-    /** The change returns what undoes it. It is counted first, so no reader sees a change that is not counted. */
+    /**
+     * Applies a change, which returns the action that undoes it. The position advances first, so that no reader sees a
+     * change that the position does not cover.
+     */
     void record(Supplier<Runnable> change) {
         decided.incrementAndGet();
         undos.add(change.get());

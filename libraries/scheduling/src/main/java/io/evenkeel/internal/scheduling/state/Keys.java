@@ -37,7 +37,7 @@ public final class Keys {
         return OTHERS.contains(kind) || isSummary(kind);
     }
 
-    /** Takes what {@link #kindOf} returns. See {@link PoolState}. */
+    /** Whether entries of this {@link #kindOf kind} are summaries, which {@link PoolState} applies only on commit. */
     static boolean isSummary(String kind) {
         return SUMMARIES.contains(kind);
     }
@@ -65,7 +65,7 @@ public final class Keys {
         return USAGE + UsageTable.nameOf(usage.getDay(), usage.getQueue());
     }
 
-    /** No node's id has a tab. */
+    /** The key of a suspicion. A tab can separate its parts, because no node's id contains one. */
     static String of(Suspicion suspicion) {
         return SUSPICION + suspicion.getNode() + '\t' + suspicion.getKind();
     }

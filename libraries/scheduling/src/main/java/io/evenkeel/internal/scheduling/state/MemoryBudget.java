@@ -10,7 +10,10 @@ import io.evenkeel.internal.jobs.JobMemory;
 public record MemoryBudget(long total) {
     public static final MemoryBudget UNLIMITED = new MemoryBudget(Long.MAX_VALUE);
 
-    /** Ended jobs make way for the backlog, but not entirely, so that a result can be read even when it is full. */
+    /**
+     * The most that the backlog may take. A tenth is left for ended jobs, so that results can be read even when the
+     * backlog is full.
+     */
     public long backlog() {
         return total - total / 10;
     }

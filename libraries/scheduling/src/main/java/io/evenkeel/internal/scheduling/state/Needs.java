@@ -14,7 +14,7 @@ import java.util.Set;
  * @param priced whether the job gives a cost
  * @param gang the tasks that must start together, or 0
  * @param fed whether the job comes from a feed
- * @param pipelined whether it is a command that has files, or is to be told of its run
+ * @param pipelined whether it is a command that has files, a run or a scheduled time, which the node must pass to it
  * @param variables the names that a command's env sets
  * @param workdir empty if the job has none
  * @param failedOn the nodes on which the task has failed, the latest last

@@ -27,7 +27,7 @@ public final class OrderKeys {
         return placeOf(job).flatMap(place -> neighbour(place, jobs::lowerEntry));
     }
 
-    /** Likewise the one just behind it. */
+    /** The job with the same key that is just behind this one. */
     public Optional<StoredJob> behind(StoredJob job) {
         return placeOf(job).flatMap(place -> neighbour(place, jobs::higherEntry));
     }
@@ -41,12 +41,12 @@ public final class OrderKeys {
         return jobs.isEmpty();
     }
 
-    /** A copy. */
+    /** A copy of all these jobs, by key and then in order of arrival. */
     public synchronized List<StoredJob> all() {
         return List.copyOf(jobs.values());
     }
 
-    /** Takes every change of a job. Either may be null, for one that is new or is forgotten. */
+    /** Takes every change of a job. {@code before} is null for a new job, and {@code next} for a forgotten one. */
     synchronized void replace(@Nullable StoredJob before, @Nullable StoredJob next) {
         if (before != null && !before.hasEnded()) {
             placeOf(before).ifPresent(jobs::remove);

@@ -37,14 +37,15 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * What the coordinator has decided for its next transaction. Each ledger entry changes the {@link PoolState} at once.
- * Entries and records commit together, and only then are the arrivals sent and the clearances granted.
+ * Entries and records commit together, and only then are a step's arrivals sent to the nodes and the {@link Clearance
+ * clearances} granted.
  */
 public final class Outbox {
     /** A record on its way to the topic that carries its type. */
     public record Outgoing(String key, SpecificRecord value) {}
 
     /**
-     * A courier's leave to write a feed's deliveries.
+     * Permission for a feed's courier to write the feed's replies and dead letters to their topics.
      *
      * @param run tells this start of the courier from its earlier ones
      */
@@ -54,9 +55,9 @@ public final class Outbox {
      * One transaction, and what follows it.
      *
      * @param entries an entry's value is null where its key is deleted
-     * @param deliveries those that need no topic of a feed's own
-     * @param usage what its entries of usage have grown by
-     * @param position that of the {@link Journal} after its last entry
+     * @param deliveries the deliveries that need no topic of a feed's own, and so are written in this transaction
+     * @param usage the amounts that this transaction adds to the usage entries
+     * @param position the position of the {@link Journal} after the transaction's last entry
      */
     public record Batch(
             Map<String, @Nullable LedgerEntry> entries,
@@ -70,7 +71,7 @@ public final class Outbox {
     /** About what a record takes beside its text. */
     private static final int RECORD_BYTES = 100;
 
-    /** Likewise for an open line of a direct feed. */
+    /** About what an open line of a direct feed takes in an entry of leases. */
     private static final int LINE_BYTES = 16;
 
     private final PoolState state;
@@ -80,7 +81,7 @@ public final class Outbox {
 
     private Batch batch = emptyBatch();
 
-    /** {@code memory} is about the most that it should hold. */
+    /** Makes an empty outbox. {@code memory} is about the most bytes that one transaction should hold. */
     public Outbox(PoolState state, long memory) {
         this.state = state;
         limit = new TransactionLimit(memory);
@@ -104,12 +105,15 @@ public final class Outbox {
         put(Keys.DEMAND, entry -> entry.setDemand(demand));
     }
 
-    /** Steps take turns at a fixed set of keys, so compaction keeps the recent ones and no more. */
+    /** Stores a step. Steps reuse a fixed set of keys in rotation, so compaction keeps only the recent steps. */
     public void put(StepRecord step) {
         put(Keys.STEP + step.getStep() % PoolState.STEPS_KEPT, entry -> entry.setStep(step));
     }
 
-    /** A job's payload is written once. A feed's record is dropped when its job ends, which takes a new entry. */
+    /**
+     * Stores a job or its end. The end has a key of its own, so that the payload is written only once. A feed's job is
+     * instead rewritten whole when it ends, which drops its record's content from the ledger.
+     */
     public void put(JobEntry job) {
         if (job.getResult().isPresent() && hasOwnEnd(job.getJob())) {
             put(Keys.END + job.getJob().getId(), entry -> entry.setEnd(StoredJob.endOf(job)));
@@ -215,7 +219,7 @@ public final class Outbox {
         write(Keys.of(suspicion), null);
     }
 
-    /** The end goes last, or compaction could leave a job that seems to be open. */
+    /** Deletes a job. Its end entry is deleted last, or compaction could leave a job that seems to be open. */
     public void delete(Job job) {
         write(Keys.JOB + job.getId(), null);
         if (hasOwnEnd(job)) {
@@ -260,12 +264,15 @@ public final class Outbox {
                 && batch.clearances().isEmpty();
     }
 
-    /** Roughly. */
+    /** The approximate size of the next transaction so far. */
     public long bytes() {
         return bytes;
     }
 
-    /** What intake may add to a transaction, and placement again. Either may overshoot it by one job. */
+    /**
+     * The bytes that intake may add to one transaction. Placement may add as many again, and either may overshoot by
+     * one job.
+     */
     public long allowance() {
         return limit.bytes();
     }
@@ -298,7 +305,10 @@ public final class Outbox {
         write(key, entry);
     }
 
-    /** Only a key's last value is written, and in its own turn: a task's entry must follow that of its job. */
+    /**
+     * Writes an entry, or deletes its key if it is null. The transaction holds only a key's last value, at the position
+     * of that last write, because a task's entry must follow that of its job.
+     */
     private void write(String key, @Nullable LedgerEntry entry) {
         bytes += RECORD_BYTES;
         batch.entries().remove(key);

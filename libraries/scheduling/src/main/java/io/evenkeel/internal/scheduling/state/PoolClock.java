@@ -34,8 +34,8 @@ public final class PoolClock {
     }
 
     /**
-     * When that happened which a record with this timestamp tells of. The gateway trusts its own clock, unless the
-     * record has waited for it since before its term began.
+     * The wall time of the event that a record with this timestamp reports. It is the present time on the gateway's own
+     * clock, unless the record was written before this term began, in which case it is the record's timestamp.
      */
     public long wallOf(long timestampMs) {
         return timestampMs > 0 && timestampMs < termBeganAt ? timestampMs : wall();

@@ -25,12 +25,12 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What the ledger holds. It is the only model of that, and changes only by applying ledger entries. A standby applies
- * them as it reads the topic. The active gateway applies each as it decides on it, and notes in the {@link Journal} how
- * to undo it.
+ * The content of the ledger topic, in memory. It is the only model of that content, and changes only by applying ledger
+ * entries. A standby applies them as it reads the topic. The active gateway applies each entry as soon as it decides on
+ * it, before the commit, and notes in the {@link Journal} how to undo it.
  *
  * <p>The checkpoint, the steps, bare demand and the direct feeds' entries are summaries, which no decision of the same
- * term reads back. They are applied once they are committed.
+ * term reads back. They are therefore applied only once they are committed.
  *
  * <p>One thread applies entries and any thread may read; the records in the state are never changed.
  */
@@ -123,7 +123,7 @@ public final class PoolState {
         return usage;
     }
 
-    /** What the active gateway waits for. */
+    /** The partitions and feed outputs that are blocked on the active gateway, as of its last checkpoint. */
     public List<Obstacle> obstacles() {
         return checkpoint().map(Checkpoint::getObstacles).orElse(List.of());
     }
@@ -143,7 +143,7 @@ public final class PoolState {
         return Collections.unmodifiableMap(kinds);
     }
 
-    /** What operators have set, in order of name. */
+    /** The queue settings that operators have made, in order of name. */
     public Map<String, QueueEntry> queues() {
         return Collections.unmodifiableMap(queues);
     }
@@ -188,7 +188,10 @@ public final class PoolState {
         }
     }
 
-    /** Returns what undoes the change. A task's entry and an end go only with or after their job's. */
+    /**
+     * Applies an entry, and returns an action that undoes it. The deletion of a task's entry or of an end is ignored,
+     * because those are deleted only with or after the end or deletion of their job.
+     */
     private Runnable change(String kind, String key, @Nullable LedgerEntry entry) {
         Optional<LedgerEntry> value = Optional.ofNullable(entry);
         if (kind.equals(Keys.TASK) || kind.equals(Keys.END)) {

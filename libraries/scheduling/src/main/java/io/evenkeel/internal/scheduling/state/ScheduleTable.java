@@ -19,7 +19,7 @@ public final class ScheduleTable {
     private static final int RUN_BYTES = 200;
     private static final int RECEIPT_BYTES = 400;
 
-    /** With its timetable, its entries in every index, and a full history. */
+    /** The heap that a schedule takes beside its jobs: its timetable, its index entries and a full history. */
     private static final int SCHEDULE_BYTES = 2000 + StoredSchedule.HISTORY * (RUN_BYTES + RECEIPT_BYTES);
 
     private record Definition(ScheduleSpec spec, Timetable timetable, long memory) {}
@@ -44,7 +44,7 @@ public final class ScheduleTable {
                         .sum();
     }
 
-    /** A schedule has two entries. One who follows the ledger sees it once both have been read. */
+    /** The schedule with this name. It has two ledger entries, and is absent until both have been applied. */
     public Optional<StoredSchedule> get(String name) {
         Definition definition = definitions.get(name);
         ScheduleProgress known = progress.get(name);
@@ -66,7 +66,9 @@ public final class ScheduleTable {
                 .sum();
     }
 
-    /** This and the next delete the entry when given null, and return what undoes them. */
+    /**
+     * Stores or, given null, deletes the definition. Like {@link #putProgress}, it returns an action that undoes that.
+     */
     Runnable putSpec(String name, @Nullable ScheduleSpec spec) {
         if (spec == null) {
             return define(name, null);

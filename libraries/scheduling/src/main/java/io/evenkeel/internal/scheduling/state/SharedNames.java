@@ -11,8 +11,8 @@ import java.util.List;
 import java.util.Map;
 
 /**
- * Has an entry that was read from the ledger share its names with other entries, as it did in the gateway that wrote
- * it. {@link JobMemory} counts on that, and so a ledger loads in the heap in which it was written.
+ * Makes an entry that was read from the ledger share its strings with other entries, as it did in the gateway that
+ * wrote it. {@link JobMemory} assumes that sharing, so a ledger can be loaded with no more heap than its writer had.
  */
 public final class SharedNames {
     private SharedNames() {}

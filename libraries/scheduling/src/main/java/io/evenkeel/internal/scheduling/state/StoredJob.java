@@ -54,7 +54,7 @@ public final class StoredJob {
                         .toList());
     }
 
-    /** Until it ends, a job is as far along as its furthest task that has not. */
+    /** The job's state. Until the job ends, this is the most advanced state among its unfinished tasks. */
     public JobState state() {
         return state;
     }
@@ -96,7 +96,7 @@ public final class StoredJob {
                 ended.getStopping());
     }
 
-    /** The result shares its names with the job, as {@link JobMemory} expects. */
+    /** The job's entry with this end added. The result shares the job's strings, as {@link JobMemory} expects. */
     JobEntry entryWith(EndEntry end) {
         JobResult result = end.getResult();
         result.setId(id());

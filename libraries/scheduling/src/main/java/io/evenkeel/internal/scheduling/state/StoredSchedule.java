@@ -11,10 +11,10 @@ import java.util.Optional;
 
 /** A schedule as the ledger has it. */
 public record StoredSchedule(ScheduleSpec spec, Timetable timetable, ScheduleProgress progress) {
-    /** The runs that are kept beside those that have not ended, and likewise the receipts. */
+    /** How many runs are kept beside those that have not ended, and also how many receipts are kept. */
     public static final int HISTORY = 10;
 
-    /** As it is when it has just been set for the first time. */
+    /** The state of a schedule that has just been created. */
     public static StoredSchedule of(ScheduleSpec spec, long now) {
         return new StoredSchedule(
                 spec,
@@ -29,7 +29,7 @@ public record StoredSchedule(ScheduleSpec spec, Timetable timetable, SchedulePro
         return spec.getName();
     }
 
-    /** Those that have not ended, newest first. */
+    /** The runs that have not ended, newest first. */
     public List<ScheduledRun> openRuns() {
         return progress.getRuns().stream()
                 .filter(run -> run.getState() == JobState.RUNNING)

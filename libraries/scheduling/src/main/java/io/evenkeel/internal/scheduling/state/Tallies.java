@@ -15,9 +15,7 @@ import java.util.Optional;
 import java.util.TreeMap;
 import java.util.function.Predicate;
 
-/**
- * Counts jobs by state, for the pool, for each queue and for each batch. It keeps nothing for a job. Not thread-safe.
- */
+/** Counts jobs by state, for the pool, for each queue and for each batch. It keeps no data per job. Not thread-safe. */
 final class Tallies {
     private final Map<String, BatchTally> byName = new HashMap<>();
     private final NavigableMap<Long, BatchTally> byFirstJob = new TreeMap<>();
@@ -47,7 +45,10 @@ final class Tallies {
         return page;
     }
 
-    /** A batch goes with its last job, so a job that moves is added before it is taken away. */
+    /**
+     * Adds {@code change} to the job's counts. A batch's tally is dropped when it counts no job, so when a job changes
+     * state, add it in the new state before removing it from the old one.
+     */
     void count(JobEntry entry, JobState state, int change) {
         totals = totals.plus(state, entry.getNeedless(), change);
         byQueue.compute(entry.getJob().getQueue(), (queue, before) -> {

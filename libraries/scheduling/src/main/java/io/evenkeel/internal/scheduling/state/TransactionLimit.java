@@ -1,16 +1,16 @@
 package io.evenkeel.internal.scheduling.state;
 
 /**
- * How many bytes a transaction may grow to, judged by how long the last ones took. A quota or a slow link would
- * otherwise time out a large one, and then the same one again, for good. Each term starts small, since the last may
- * have ended that way.
+ * How many bytes a transaction may grow to, judged by how long the last ones took. Without this limit, a quota or a
+ * slow link could make a large transaction time out, and every retry of it too. Each term starts with a small limit,
+ * since the previous term may have ended in such a timeout.
  */
 final class TransactionLimit {
     private static final long MIN_BYTES = 64 << 10;
     private static final long FIRST_BYTES = 512 << 10;
     private static final long MAX_BYTES = 32 << 20;
 
-    /** All that is decided meanwhile waits for the commit, and so do the answers to readers. */
+    /** The time that a commit should take at most. Later decisions and the answers to readers wait for it. */
     private static final long TARGET_MS = 1000;
 
     private final long maxBytes;
@@ -24,7 +24,10 @@ final class TransactionLimit {
         return bytes;
     }
 
-    /** A small transaction says nothing: if it was slow, that was not for its size. */
+    /**
+     * Lowers the limit after a slow commit, and doubles it after a fast one that used at least half of it. A small
+     * transaction changes nothing, since its size cannot be why it was slow.
+     */
     void onCommitted(long size, long tookMs) {
         if (tookMs > TARGET_MS && size >= MIN_BYTES) {
             bytes = Math.max(MIN_BYTES, Math.min(bytes, size * TARGET_MS / tookMs));

@@ -12,7 +12,7 @@ import org.jspecify.annotations.Nullable;
 
 /** What each queue used on each day. One thread applies entries, and any may read. */
 public final class UsageTable {
-    /** Today is the last of them. */
+    /** How many days of usage are kept, including today. */
     public static final int DAYS_KEPT = 400;
 
     private static final int ENTRY_BYTES = 200;
@@ -48,7 +48,7 @@ public final class UsageTable {
         return memory;
     }
 
-    /** Eight digits are enough for 270,000 years. */
+    /** The entry's name. The day is padded to eight digits (270,000 years), so that names sort by day. */
     static String nameOf(int day, String queue) {
         String digits = String.valueOf(day);
         return "0".repeat(Math.max(0, 8 - digits.length())) + digits + "/" + queue;

@@ -41,7 +41,8 @@ public final class UsageBook {
     }
 
     /**
-     * Counts the cores and resources of one task of the job for this long. Time before midnight goes to its own day.
+     * Counts the cores and resources of one task of the job for this long. A time that spans midnight (UTC) is split
+     * between the days.
      *
      * @param endedAt in milliseconds since 1970
      */

@@ -49,7 +49,10 @@ public final class Ancestors {
         return stillRunning(job).isPresent();
     }
 
-    /** Ask about a job whose parents have ended. One that needs them to succeed has nothing more to wait for. */
+    /**
+     * Returns an ancestor that may still be running. Call it for a job whose parents have all ended. It is empty for a
+     * job that needs its parents to succeed, which has nothing more to wait for.
+     */
     public Optional<StoredJob> stillRunning(StoredJob job) {
         if (job.job().getRunIf() == RunIf.SUCCEEDED) {
             return Optional.empty();
@@ -70,7 +73,8 @@ public final class Ancestors {
     }
 
     /**
-     * Returns a try of this parent that may be running, or what is known to run above it, or else adds it to the path.
+     * Returns a try of this parent that may be running, or an ancestor of the parent that is known to be running.
+     * Otherwise, if the parent was cancelled and needs searching, it adds the parent to the path.
      */
     private Optional<StoredJob> visit(String id, StoredJob start, Deque<Visit> path) {
         StoredJob latest = null;

@@ -27,7 +27,10 @@ import java.util.stream.DoubleStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** What takes a pass over a batch's jobs to tell. Each job is taken as its latest retry. */
+/**
+ * The facts about a batch that need a pass over all its jobs: its failures, its expected end and its timeline. Each job
+ * is represented by its latest retry.
+ */
 public final class BatchReport {
     /** One line of a timeline. It is critical if it is the longest task of a job on the batch's longest path. */
     public record Bar(Run run, boolean critical) {}
@@ -79,9 +82,9 @@ public final class BatchReport {
     }
 
     /**
-     * When it would end with these nodes to itself and no more failures: by its remaining work or its longest remaining
-     * path, whichever takes longer. Empty if it has ended, if no node takes jobs, or if a job has no estimate or has a
-     * queued task that is {@code stuck}.
+     * When the batch would end if it had these nodes to itself and no more failures: {@code now + max(remaining work /
+     * cores, longest remaining path)}. Empty if the batch has ended, if no node takes jobs, or if a job has no estimate
+     * or has a queued task that is {@code stuck}.
      */
     public OptionalLong expectedEnd(List<Member> members, Predicate<Job> stuck) {
         List<ExecutorInfo> nodes = members.stream()
@@ -168,7 +171,7 @@ public final class BatchReport {
         return Run.latestOf(job, state.jobs()).max(Comparator.comparingLong(run -> run.durationMs(now)));
     }
 
-    /** For each task that has not ended. */
+    /** The estimated remaining time of each of the job's tasks that has not ended. */
     private DoubleStream remainingMs(StoredJob job, double speed) {
         double fullMs = cost(job) / speed / job.job().getCores();
         long ageMs = now - job.entry().getSubmittedAt();

@@ -8,11 +8,14 @@ import io.evenkeel.schemas.JobState;
 import java.util.List;
 import java.util.stream.Stream;
 
-/** How stored jobs stand to the latest tries of their parents. */
+/** Relates stored jobs to the latest tries of their parents. */
 public final class Lineage {
     private Lineage() {}
 
-    /** Jobs that wait in a cycle, which only the topic lets in and the ledger soon cancels, have no such order. */
+    /**
+     * Sorts the jobs so that parents come before their children. If they form a cycle, they are returned unsorted. Only
+     * jobs written straight to the jobs topic can form one, and the ledger soon cancels them.
+     */
     public static List<StoredJob> parentsFirst(List<StoredJob> among, JobTable jobs) {
         try {
             return JobGraph.parentsFirst(
@@ -30,8 +33,8 @@ public final class Lineage {
     }
 
     /**
-     * Whether a parent has been retried too late for the job to wait for that retry. What the job did, or was found not
-     * to be needed for, then belongs to the parent's earlier try.
+     * Whether a parent has been retried too late for the job to wait for that retry. The job's outcome, even a
+     * cancellation as not needed, then rests on the parent's earlier try.
      */
     public static boolean isOutdated(StoredJob job, JobTable jobs) {
         return job.state() != JobState.QUEUED

@@ -19,13 +19,14 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What must run so that a run is as a corrected file describes it. A job that runs again is a retry with the file's
- * content, so each id keeps its one result. The plan follows from the committed state, and so a file may be resumed in
- * parts, parents first.
+ * The jobs to submit in order to bring an existing run into line with a corrected job file. A job that runs again is a
+ * retry with the file's content, so each id keeps its one result. The plan follows from the committed state, and so a
+ * file may be resumed in parts, parents first.
  */
 public final class ResumePlan {
     /**
-     * A retry differs from its original in these whatever the file says. Parents are compared by their latest tries.
+     * The fields that are left out when a job is compared with the file, because a retry differs from its original in
+     * them anyway. Parents are compared separately, by their latest tries.
      */
     private static final List<String> NOT_CONTENT = List.of("id", "retryOf", "after", "scheduledAt");
 
@@ -114,7 +115,10 @@ public final class ResumePlan {
                 : Optional.empty();
     }
 
-    /** A job that still waits for its parents needs no retry, since it will wait for theirs. */
+    /**
+     * The reason to run the job again because a parent runs again, if there is one. A job that still waits for its
+     * parents needs no retry, since it will wait for their retries.
+     */
     private Optional<String> upstream(StoredJob latest) {
         boolean parentRunsAgain = Lineage.parentsOf(latest, jobs).anyMatch(retries::contains)
                 && (latest.state() != JobState.QUEUED || !ancestors.hold(latest));

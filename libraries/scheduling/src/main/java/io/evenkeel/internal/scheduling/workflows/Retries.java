@@ -28,7 +28,7 @@ final class Retries {
     }
 
     void add(StoredJob original) {
-        // Should a request like this one have just been taken in, its job is repeated and not doubled.
+        // If an equal request has just made a retry of this job, reuse its id, so that no second retry is made.
         String id = RetryIds.after(original.job())
                 .filter(candidate -> jobs.get(candidate)
                                 .filter(other -> !jobs.retryOf(original).equals(Optional.of(other)))

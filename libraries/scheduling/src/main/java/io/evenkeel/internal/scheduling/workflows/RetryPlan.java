@@ -14,8 +14,8 @@ import java.util.function.Predicate;
 import java.util.stream.Stream;
 
 /**
- * The new jobs that run others again. It follows from the committed state, so two gateways make the same plan, and a
- * plan that was submitted in part is completed by planning again.
+ * The retries to submit for a selection of jobs. The plan follows from the committed state, so two gateways make the
+ * same plan, and a plan that was submitted in part is completed by planning again.
  */
 public final class RetryPlan {
     private final JobTable jobs;
@@ -23,20 +23,20 @@ public final class RetryPlan {
     private final List<StoredJob> originals = new ArrayList<>();
 
     /**
-     * Takes three sorts of job, each as its latest try:
+     * Plans retries for three sorts of job, each as its latest try:
      *
      * <ul>
      *   <li>the selected jobs that ended in one of these states;
      *   <li>those that were cancelled because of them, or of their earlier tries;
-     *   <li>the alarms and clean-ups that follow those in the same batch, and what follows them in turn. A job of
-     *       another batch may come after them only to keep its turn, and is left alone.
+     *   <li>the failure handlers and clean-ups that come after those in the same batch, and their descendants. A job of
+     *       another batch is left alone, since it may name them only in order to run later.
      * </ul>
      */
     public RetryPlan(JobTable jobs, Stream<StoredJob> selected, Set<JobState> states) {
         this(jobs, selected, states, job -> true);
     }
 
-    /** Likewise, but it leaves alone the jobs that are not {@code allowed}. */
+    /** Plans the same retries, except those of jobs that are not {@code allowed}. */
     public RetryPlan(JobTable jobs, Stream<StoredJob> selected, Set<JobState> states, Predicate<StoredJob> allowed) {
         this.jobs = jobs;
         retries = new Retries(jobs, List.of());
@@ -71,12 +71,15 @@ public final class RetryPlan {
         return originals.size();
     }
 
-    /** Parents first, and each made only when it is asked for. */
+    /** The retries, parents first. Each is built only when the stream reaches it. */
     public Stream<Job> jobs() {
         return originals.stream().map(this::retry);
     }
 
-    /** A job that still waits for its parents needs no retry, since it will wait for theirs. */
+    /**
+     * Whether the job must run again because a parent does. A job that still waits for its parents needs no retry,
+     * since it will wait for their retries.
+     */
     private boolean follows(StoredJob job, Ancestors ancestors) {
         if (job.state() == JobState.CANCELLED && !job.entry().getNeedless()) {
             return false;
@@ -91,7 +94,7 @@ public final class RetryPlan {
         List<String> parents =
                 Lineage.parentsOf(original, jobs).map(retries::idOf).toList();
         Job retry = retries.of(original, job, parents);
-        // The failure for which it ran may be among the parents that are forgotten.
+        // The parent whose failure made this job run may have been forgotten, so the retry must not require a failure.
         if (job.getRunIf() == RunIf.FAILED
                 && parents.size() < job.getAfter().size()
                 && (parents.isEmpty() || original.state() == JobState.FAILED)) {

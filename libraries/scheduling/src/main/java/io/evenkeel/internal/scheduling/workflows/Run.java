@@ -17,17 +17,20 @@ import java.util.stream.Stream;
  * @param endedAt empty while it runs
  */
 public record Run(StoredJob job, TaskStatus status, long startedAt, OptionalLong endedAt) {
-    /** The stored status is a released format with no state for it, so its reason tells. */
+    /** Recognises a preempted attempt by its reason, since the released format of a status has no such state. */
     private static final Pattern PREEMPTED = Pattern.compile("(its gang starts again; task \\d+: )?preempted by ");
 
-    /** All that are kept, by task and then oldest first. */
+    /** All the job's attempts that started and are still kept, by task and then oldest first. */
     public static List<Run> allOf(StoredJob job, JobTable jobs) {
         return Stream.concat(job.earlier().stream().map(status -> of(job, status)), latestOf(job, jobs))
                 .sorted(Comparator.comparingInt(run -> run.status().getTask()))
                 .toList();
     }
 
-    /** For each task, the attempt that is running or that ended it. A task that a retry took over did not run here. */
+    /**
+     * For each task, the attempt that is running or that ended it. A task whose success a retry inherited from its
+     * original is left out.
+     */
     static Stream<Run> latestOf(StoredJob job, JobTable jobs) {
         Set<TaskStatus> inherited = job.job()
                 .getRetryOf()

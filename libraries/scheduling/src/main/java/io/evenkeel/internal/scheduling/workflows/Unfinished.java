@@ -13,8 +13,8 @@ import java.util.Set;
 /**
  * What the jobs that have not ended add up to.
  *
- * @param heldTasks by queue, those for which {@link Hold} has a reason
- * @param batches how many have such a job
+ * @param heldTasks by queue, the number of tasks whose jobs wait for other jobs or for their time; see {@link Hold}
+ * @param batches how many batches have a job that has not ended
  * @param oldestAgeMs since the acceptance of the oldest; 0 if there is none
  */
 public record Unfinished(Map<String, Long> heldTasks, int batches, long oldestAgeMs) {
@@ -36,7 +36,10 @@ public record Unfinished(Map<String, Long> heldTasks, int batches, long oldestAg
         return new Unfinished(held, batches.size(), now - oldest);
     }
 
-    /** Putting each reason into words would take many times as long. */
+    /**
+     * Whether the job waits for its time or its order key. {@link Hold} tells that too, but builds a message, which is
+     * slow.
+     */
     private static boolean awaitsItsTurn(StoredJob job, JobTable jobs, long now) {
         return job.dueAt() > Math.max(now, job.entry().getSubmittedAt())
                 || (job.job().getOrderKey().isPresent()

@@ -13,11 +13,11 @@ import org.jspecify.annotations.Nullable;
  * Jobs that are remembered together and forgotten together: a batch, or one job that has none. Only the {@link Archive}
  * changes it.
  */
-final class Cohort {
-    /** A job of the cohort that has ended. */
+final class RetentionGroup {
+    /** A job of the group that has ended. */
     static final class Item {
         final Job job;
-        final Cohort cohort;
+        final RetentionGroup group;
 
         /** The job's memory once it is abridged. */
         final int base;
@@ -28,14 +28,14 @@ final class Cohort {
         /** Whether it failed or was cancelled, and has not been retried, so that somebody may yet want to retry it. */
         boolean retriable;
 
-        /** Whether it was to be forgotten, and another job still needed it. It is then in neither of the lines. */
+        /** Whether it is kept only because another job needs it. It then counts as neither spare nor retriable. */
         boolean pinned;
 
         boolean forgotten;
 
-        Item(JobEntry ended, Cohort cohort, boolean retriable) {
+        Item(JobEntry ended, RetentionGroup group, boolean retriable) {
             job = ended.getJob();
-            this.cohort = cohort;
+            this.group = group;
             this.retriable = retriable;
             base = (int) JobMemory.ofEnded(Abridgement.of(ended));
             detail = (int) JobMemory.ofEnded(ended) - base;
@@ -62,13 +62,13 @@ final class Cohort {
     boolean hasFailures;
 
     /** Whether some of its jobs have been forgotten. */
-    boolean thinned;
+    boolean partlyForgotten;
 
-    /** Its time is up, but another job needs this one of its jobs. */
+    /** The job that keeps the whole group from being forgotten, because another job still needs it. */
     @Nullable
     Item heldBy;
 
-    /** The memory and the tasks of the items that nobody will retry. */
+    /** The memory and the tasks of the <i>spare</i> items, which are those that are not retriable. */
     long spareMemory;
 
     int spareTasks;
@@ -76,11 +76,11 @@ final class Cohort {
     /** The memory of the retriable items. */
     long retriableMemory;
 
-    // Both are oldest first. An item that has left a line is dropped from it only when its turn comes.
+    // Both are oldest first. Removal is lazy: a pinned or forgotten item stays until it is next looked at.
     private final Deque<Item> spare = new ArrayDeque<>(0);
     private @Nullable Deque<Item> retriable;
 
-    Cohort(JobEntry firstJob) {
+    RetentionGroup(JobEntry firstJob) {
         first = firstJob.getSequence();
         isBatch = firstJob.getJob().getBatch().isPresent();
     }
@@ -112,7 +112,7 @@ final class Cohort {
         }
     }
 
-    /** The item that can best be spared: the oldest that nobody will retry, or else the newest failure. */
+    /** The item to forget next: the oldest spare item, or else the newest retriable one. */
     @Nullable
     Item next() {
         while (!spare.isEmpty() && hasLeft(spare.getFirst())) {
