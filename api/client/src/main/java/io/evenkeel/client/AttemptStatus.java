@@ -27,7 +27,10 @@ public final class AttemptStatus {
         return json.path("task").asInt();
     }
 
-    /** From 1. A number is left out where an attempt was taken back before it started. */
+    /**
+     * Returns the attempt's number, counted from 1. An attempt that was taken back before it started leaves a gap in
+     * the numbers.
+     */
     public int number() {
         return json.path("attempt").asInt();
     }
@@ -36,7 +39,7 @@ public final class AttemptStatus {
         return json.path("node").asText();
     }
 
-    /** Running until it has ended, and cancelled if it was cut short. */
+    /** Returns how the attempt ended: {@code RUNNING} while it has not, and {@code CANCELLED} if it was preempted. */
     public JobState outcome() {
         return wasPreempted()
                 ? JobState.CANCELLED
@@ -44,7 +47,7 @@ public final class AttemptStatus {
                         .orElseGet(() -> json.path("state").asText()));
     }
 
-    /** Whether it was cut short to make room for another job, which its reason names. */
+    /** Whether the attempt was stopped to make room for another job. {@link #reason} names that job. */
     public boolean wasPreempted() {
         return json.path("outcome").asText().equals("preempted");
     }
@@ -72,12 +75,15 @@ public final class AttemptStatus {
                 : Optional.empty();
     }
 
-    /** Likewise the most memory that they were seen to use together, in mebibytes. */
+    /**
+     * Returns the peak memory of all the command's processes together, in mebibytes. Like {@link #cpuTime}, it is known
+     * only for a command that has ended on Linux.
+     */
     public OptionalInt peakMemoryMb() {
         return Fields.whole(json, "peakMemoryMb");
     }
 
-    /** The end of its output. */
+    /** Returns the last part of the attempt's output. */
     public Optional<String> output() {
         return Fields.text(json, "output");
     }

@@ -12,8 +12,8 @@ public final class BatchStatus {
     /**
      * Jobs that ended in one state for one reason.
      *
-     * @param ids a few of them
-     * @param cancelled how many more were cancelled because of them
+     * @param ids the ids of a few of these jobs
+     * @param cancelled how many other jobs were cancelled because of these jobs
      */
     public record Failure(JobState state, String reason, int count, List<String> ids, int cancelled) {}
 
@@ -35,7 +35,7 @@ public final class BatchStatus {
         return endedAt().isPresent();
     }
 
-    /** Whether all of its jobs that were needed have succeeded. */
+    /** Whether every job of the batch has succeeded, apart from the {@linkplain JobCounts#needless needless} ones. */
     public boolean hasSucceeded() {
         return counts().in(JobState.SUCCEEDED) + counts().needless() == counts().jobs();
     }
@@ -48,12 +48,18 @@ public final class BatchStatus {
         return Fields.instant(json, "endedAt");
     }
 
-    /** Empty if it is unknown, and in a list of batches. */
+    /**
+     * Returns when the batch is expected to end. Empty if that is unknown, or if this status came from a list of
+     * batches.
+     */
     public Optional<Instant> expectedEndAt() {
         return Fields.instant(json, "expectedEndAt");
     }
 
-    /** The 20 largest groups. Empty in a list of batches. */
+    /**
+     * Returns the batch's failures, grouped by state and reason. Only the 20 largest groups are included. Empty if this
+     * status came from a list of batches.
+     */
     public List<Failure> failures() {
         return json.path("failures")
                 .valueStream()

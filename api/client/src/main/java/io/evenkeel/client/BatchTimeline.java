@@ -12,17 +12,17 @@ public final class BatchTimeline {
         this.json = json;
     }
 
-    /** The latest of each task, in order of start. */
+    /** Returns the latest attempt of each task, ordered by start time. */
     public List<AttemptStatus> attempts() {
         return attempts(task -> true);
     }
 
-    /** Those of the chain of jobs that has run longest. */
+    /** Returns the attempts on the critical path, which is the chain of dependent jobs that has run longest. */
     public List<AttemptStatus> longestPath() {
         return attempts(task -> task.path("critical").asBoolean());
     }
 
-    /** Whether more than the limit of 2,000 tasks have started. */
+    /** Whether some tasks are left out, because more than the limit of 2,000 have started. */
     public boolean isTruncated() {
         return json.path("truncated").asBoolean();
     }

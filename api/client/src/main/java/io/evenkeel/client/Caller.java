@@ -4,7 +4,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import java.util.List;
 import java.util.Optional;
 
-/** Whom a gateway takes a client for. Immutable. */
+/** The user as whom a gateway has authenticated a client, with that user's role and queues. Immutable. */
 public final class Caller {
     private final JsonNode json;
 
@@ -12,17 +12,17 @@ public final class Caller {
         this.json = json;
     }
 
-    /** Empty where the gateway asks for no token. */
+    /** Returns the user's name. Empty if the gateway asks for no token. */
     public Optional<String> name() {
         return Fields.text(json, "name");
     }
 
-    /** It is {@code viewer}, {@code user} or {@code admin}. */
+    /** Returns the user's role: {@code viewer}, {@code user} or {@code admin}. */
     public String role() {
         return json.path("role").asText();
     }
 
-    /** The queues that the caller reaches, or {@code *} alone for all. */
+    /** Returns the queues that the user may access. A list of only {@code *} means all queues. */
     public List<String> queues() {
         return json.path("queues").valueStream().map(JsonNode::asText).toList();
     }

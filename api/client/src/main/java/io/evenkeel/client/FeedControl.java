@@ -10,9 +10,10 @@ import java.util.function.BiFunction;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What an operator can do to one feed. Each change is durable on return, and while no gateway is active the status does
- * not show it yet. Every method throws {@link GatewayException} with the status 404 if the pool has no such feed.
- * Immutable.
+ * Lets an operator pause or resume one feed, move its position, or skip a record. Immutable.
+ *
+ * <p>A change is durable when its method returns. If no gateway is active, the returned status does not show the change
+ * yet. Every request throws {@link GatewayException} with the status 404 if the pool has no such feed.
  */
 public final class FeedControl {
     /** Posts an action on the feed, with its body if it has one, and returns the answer. */
@@ -22,14 +23,18 @@ public final class FeedControl {
         this.post = post;
     }
 
-    /** The direct feed of this consumer group, where several groups have one of the topic. */
+    /**
+     * Returns the control for this consumer group's direct feed. Use it when several groups have a direct feed of the
+     * same topic.
+     */
     public FeedControl inGroup(String group) {
         return new FeedControl(
                 (action, body) -> post.apply(action + "?group=" + URLEncoder.encode(group, UTF_8), body));
     }
 
     /**
-     * A feed of jobs takes in no more records, and runs those that it has to their end. A direct feed starts no more.
+     * Pauses the feed. A feed of jobs reads no more records, but finishes the records that it has already read. A
+     * direct feed starts no more records.
      */
     public FeedStatus pause() {
         return send("pause", null);
@@ -39,22 +44,25 @@ public final class FeedControl {
         return send("resume", null);
     }
 
-    /** Runs all the records of its topic again. */
+    /** Moves the feed to the start of its topic, so that all the records run again. */
     public FeedStatus seekToEarliest() {
         return seek("earliest");
     }
 
-    /** Passes over all the records that are not on a node. */
+    /** Moves the feed to the end of its topic, which skips every record that is not already on a node. */
     public FeedStatus seekToLatest() {
         return seek("latest");
     }
 
-    /** In each partition, goes on from the first record whose timestamp is no earlier than this. */
+    /** Moves the feed, in each partition, to the first record whose timestamp is at or after this time. */
     public FeedStatus seekTo(Instant time) {
         return seek(time.toString());
     }
 
-    /** Gives up one record, which goes to the dead letters. The status is 409 if it has ended, or does not exist. */
+    /**
+     * Gives up one record, which goes to the dead letters. Throws {@link GatewayException} with the status 409 if the
+     * record has already ended or does not exist.
+     */
     public FeedStatus skip(int partition, long offset) {
         return send("skip", Json.object().put("partition", partition).put("offset", offset));
     }

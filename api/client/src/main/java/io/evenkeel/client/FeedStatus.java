@@ -19,27 +19,32 @@ public final class FeedStatus {
         return json.path("topic").asText();
     }
 
-    /** Why it, or one of its partitions, is not being read. */
+    /** Returns why the feed, or one of its partitions, is not being read. Empty if there is no such problem. */
     public Optional<String> problem() {
         return Fields.text(json, "reason").filter(unused -> !json.path("ready").asBoolean());
     }
 
-    /** Whether records of some partition wait in the topic, because the feed has its share of the backlog. */
+    /**
+     * Whether the feed has used up its share of the backlog, so that the records of some partition wait in the topic.
+     */
     public boolean isFull() {
         return json.path("full").asBoolean();
     }
 
-    /** The records that have been taken in, and have not ended. */
+    /** Returns the number of records that the feed has read and that have not ended. */
     public long backlog() {
         return json.path("backlog").asLong();
     }
 
-    /** The records that have not ended, whether they have been read or not. Empty while that is not known. */
+    /**
+     * Returns the number of records that have not ended, whether they have been read or not. Empty while the number is
+     * not known.
+     */
     public OptionalLong lag() {
         return json.has("lag") ? OptionalLong.of(json.path("lag").asLong()) : OptionalLong.empty();
     }
 
-    /** Whether the nodes read it themselves. */
+    /** Whether this is a direct feed, whose topic the nodes read themselves. */
     public boolean isDirect() {
         return json.path("direct").asBoolean();
     }

@@ -59,35 +59,39 @@ public final class JobClient {
     }
 
     /**
-     * The gateway at this URL. Any gateway of a pool will do, and of several with commas between them, any that
-     * answers.
+     * Returns a client for the gateway at this URL, which may be any gateway of the pool. Given several URLs separated
+     * by commas, the client uses whichever gateway answers.
      */
     public static JobClient at(String url) {
         return new JobClient(new GatewayHttp(url));
     }
 
-    /** This client, presenting the gateway's token. */
+    /** Returns a copy of this client that sends this bearer token with each request. */
     public JobClient withToken(String token) {
         return new JobClient(http.withToken(token));
     }
 
-    /** This client, trusting what the context trusts in place of the JVM's authorities. */
+    /**
+     * Returns a copy of this client that uses this TLS context, in place of the JVM's default certificate authorities.
+     */
     public JobClient withTls(SSLContext tls) {
         return new JobClient(http.withTls(tls));
     }
 
-    /** Returns the job's id, once Kafka has the job durably. */
+    /** Submits a job, and returns its id once Kafka has stored the job durably. */
     public String submit(Job job) {
         return submit(List.of(job)).get(0);
     }
 
     /**
-     * Returns the jobs' ids, in order, once Kafka has them all durably. Parents and children may be in any order. Those
-     * that name no batch form a new one. Many are sent in several requests, so after a failure some may have been
-     * accepted; if they have ids, submitting them all again is safe.
+     * Submits jobs, and returns their ids in the same order once Kafka has stored them all durably. Parents and
+     * children may be in any order. The jobs that name no batch form a new batch.
      *
-     * @throws IllegalArgumentException if any job is invalid, is in a cycle or comes after an unknown job, before any
-     *     is sent
+     * <p>A long list is sent in several requests, so some jobs may have been accepted when this method fails. If the
+     * jobs have ids, it is safe to submit them all again.
+     *
+     * @throws IllegalArgumentException if any job is invalid, is in a cycle or comes after an unknown job; no job has
+     * been sent in that case
      */
     public List<String> submit(List<Job> jobs) {
         Submission submission = Submission.ofBatch(http, JobRules.newBatchName(), jobs);
@@ -95,7 +99,7 @@ public final class JobClient {
         return submission.ids();
     }
 
-    /** To submit jobs as the run with this name, or to resume it. */
+    /** Returns a control that submits jobs as the run with this name, or resumes that run. */
     public RunControl run(String name) {
         RunScope.requireName(name);
         return new RunControl(jobs -> Submission.ofRun(http, name, jobs));
@@ -105,7 +109,7 @@ public final class JobClient {
     public List<FeedStatus> feeds() {
         return http.get("/v1/feeds").valueStream().map(FeedStatus::new).toList();
     }
-    /** To pause one feed, move its position, or give up a record. */
+    /** Returns a control that pauses this topic's feed, moves its position, or gives up a record. */
     public FeedControl feed(String topic) {
         String path = "/v1/feeds/" + GatewayHttp.escape(topic) + "/";
         return new FeedControl((action, body) -> http.send("POST", path + action, body));
@@ -116,16 +120,19 @@ public final class JobClient {
         return http.get("/v1/kinds").valueStream().map(KindStatus::new).toList();
     }
 
-    /** Those that have unfinished tasks or settings, in order of name. */
+    /** Returns the queues that have unfinished tasks or settings of their own, ordered by name. */
     public List<QueueStatus> queues() {
         return http.get("/v1/queues").valueStream().map(QueueStatus::new).toList();
     }
 
-    /** The change is durable on return. While no gateway is active, the status does not show it yet. */
+    /**
+     * Changes a queue's settings. The change is durable when this method returns. If no gateway is active, the returned
+     * status does not show the change yet.
+     */
     public QueueStatus change(QueueChange change) {
         return new QueueStatus(http.send("PATCH", "/v1/queues/" + GatewayHttp.escape(change.queue()), change.json()));
     }
-    /** What the caller's queues used on each day, in UTC, from the day of this instant on. */
+    /** Returns what the caller's queues used on each UTC day, starting with the day that contains {@code since}. */
     public List<QueueUsage> usage(Instant since) {
         return http.get("/v1/usage?since=" + since)
                 .valueStream()
@@ -133,65 +140,78 @@ public final class JobClient {
                 .toList();
     }
 
-    /** The size that the pool has, and the size that its work asks for. */
+    /** Returns the pool's current size, and the size that its work needs. */
     public ScaleStatus scale() {
         return new ScaleStatus(http.get("/v1/scale"));
     }
 
-    /** Whom the gateway takes this client for. */
+    /** Returns the user as whom the gateway authenticates this client. */
     public Caller caller() {
         return new Caller(http.get("/v1/me"));
     }
 
-    /** Empty if no such job was submitted, or it ended longer ago than the pool remembers. */
+    /**
+     * Returns a job's status. Empty if no such job was submitted, or if it ended so long ago that the pool has
+     * forgotten it.
+     */
     public Optional<JobStatus> status(String id) {
         return lookUp(List.of(id)).stream().findFirst();
     }
 
-    /** Throws {@link GatewayException} with the status 409 if the job has already succeeded or failed. */
+    /**
+     * Cancels a job. Throws {@link GatewayException} with the status 409 if the job has already succeeded or failed.
+     */
     public JobStatus cancel(String id) {
         return new JobStatus(http.send("DELETE", "/v1/jobs/" + GatewayHttp.escape(id), null));
     }
 
-    /** Throws {@link GatewayException} with the status 404 if there is no such job. */
+    /**
+     * Returns a job's status with its attempts, parents and children. Throws {@link GatewayException} with the status
+     * 404 if there is no such job.
+     */
     public JobDetail detail(String id) {
         return new JobDetail(http.get("/v1/jobs/" + GatewayHttp.escape(Text.requireName("the id", id))));
     }
 
-    /** Cancels those that have not ended, and returns their ids. */
+    /** Cancels the matching jobs that have not ended, and returns their ids. */
     public List<String> cancelAll(JobFilter jobs) {
-        return mend("cancel", jobs);
+        return applyToMatching("cancel", jobs);
     }
 
     /**
-     * Runs again those that failed, with the jobs that were cancelled because of them, and returns the new jobs' ids.
-     * Other cancelled jobs run again if the filter names them by id or by state.
+     * Retries the matching jobs that failed, and the jobs that were cancelled because of those failures. Returns the
+     * ids of the new jobs. Any other cancelled job is retried only if the filter selects it by id or by state.
      */
     public List<String> retry(JobFilter jobs) {
-        return mend("retry", jobs);
+        return applyToMatching("retry", jobs);
     }
 
-    /** Of all the jobs that the pool remembers. */
+    /** Counts all the jobs that the pool remembers, by state. */
     public JobCounts totals() {
         return new JobCounts(http.get("/v1/totals"));
     }
 
-    /** Newest first. Pages are read as the stream is. */
+    /** Returns the batches, newest first. The stream fetches further pages from the gateway as it is consumed. */
     public Stream<BatchStatus> batches() {
         return batchPages("");
     }
 
-    /** Likewise those that have not ended, or ended at this time or later. */
+    /**
+     * Like {@link #batches()}, but returns only the batches that have not ended, or that ended at or after this time.
+     */
     public Stream<BatchStatus> batches(Instant since) {
         return batchPages("&since=" + since);
     }
 
-    /** Throws {@link GatewayException} with the status 404 if there is no such batch. */
+    /** Returns a batch's status. Throws {@link GatewayException} with the status 404 if there is no such batch. */
     public BatchStatus batch(String name) {
         return new BatchStatus(http.get(batchPath(name)));
     }
 
-    /** Throws {@link GatewayException} with the status 404 if there is no such batch. */
+    /**
+     * Returns where and when a batch's tasks ran. Throws {@link GatewayException} with the status 404 if there is no
+     * such batch.
+     */
     public BatchTimeline timeline(String batch) {
         return new BatchTimeline(http.get(batchPath(batch) + "/timeline"));
     }
@@ -215,7 +235,8 @@ public final class JobClient {
                 throw new TimeoutException(
                         "batch " + Text.quote(name) + " had not ended after " + Durations.format(timeout));
             }
-            // A large batch takes the gateway a while to sum up, and it has other work.
+            // Summing up a large batch is slow, so pause longer after a slow answer to leave the gateway time for other
+            // work.
             Thread.sleep(Math.max(
                     pauseMs(start),
                     Math.min(MAX_BATCH_PAUSE_MS, 4 * since(askedAt).toMillis())));
@@ -223,8 +244,8 @@ public final class JobClient {
     }
 
     /**
-     * As {@link #await(List, Duration, Consumer)}, for the latest retry of each job, also one that is made meanwhile.
-     * The observer may be given a final status more than once.
+     * Like {@link #await(List, Duration, Consumer)}, but waits for the latest retry of each job, including a retry that
+     * is made during the wait. The observer may be given a final status more than once.
      */
     public List<JobStatus> awaitLatest(List<String> ids, Duration timeout, Consumer<JobStatus> observer)
             throws InterruptedException, TimeoutException {
@@ -233,7 +254,7 @@ public final class JobClient {
         while (true) {
             List<String> wanted =
                     latest.stream().map(job -> job.retriedAs().orElse(job.id())).toList();
-            List<String> doubtful = latest.stream()
+            List<String> toRecheck = latest.stream()
                     .filter(job ->
                             job.state() != JobState.SUCCEEDED || job.retriedAs().isPresent())
                     .map(job -> job.retriedAs().orElse(job.id()))
@@ -241,7 +262,7 @@ public final class JobClient {
             boolean followed = latest.stream().anyMatch(job -> job.retriedAs().isPresent());
             Map<String, JobStatus> byId = new HashMap<>();
             latest.forEach(job -> byId.put(job.id(), job));
-            await(doubtful, timeout.minus(since(start)), observer).forEach(job -> byId.put(job.id(), job));
+            await(toRecheck, timeout.minus(since(start)), observer).forEach(job -> byId.put(job.id(), job));
             latest = wanted.stream().map(id -> requireNonNull(byId.get(id))).toList();
             if (!followed && latest.stream().allMatch(job -> job.retriedAs().isEmpty())) {
                 return latest;
@@ -255,8 +276,7 @@ public final class JobClient {
     }
 
     /**
-     * A part of an attempt's log, also while it runs. To follow one, ask again with the answer's attempt and next
-     * offset until it is complete.
+     * Returns the part of an attempt's log that starts at this offset. The attempt may still be running. To follow a log, call this again with the returned {@link JobLog#attempt} and {@link JobLog#nextOffset} until {@link JobLog#isComplete} is true.
      *
      * @param attempt 0 for the task's latest
      */
@@ -322,7 +342,7 @@ public final class JobClient {
         return Requests.lookUp(http, ids).map(JobStatus::new).toList();
     }
 
-    private List<String> mend(String action, JobFilter jobs) {
+    private List<String> applyToMatching(String action, JobFilter jobs) {
         return http.send("POST", "/v1/jobs/" + action, jobs.json())
                 .path("ids")
                 .valueStream()
@@ -363,7 +383,10 @@ public final class JobClient {
         }
     }
 
-    /** A tenth of the time so far, so that a short job is not made to look long. */
+    /**
+     * Returns the pause between polls: a tenth of the time waited so far, within bounds. Polling thus adds little to
+     * the wait for a short job.
+     */
     private static long pauseMs(long start) {
         return Math.max(MIN_PAUSE_MS, Math.min(MAX_PAUSE_MS, since(start).toMillis() / 10));
     }

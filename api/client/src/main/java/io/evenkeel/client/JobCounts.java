@@ -4,7 +4,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import io.evenkeel.internal.jobs.States;
 import io.evenkeel.schemas.JobState;
 
-/** Jobs by state. A job that has been retried is counted once, as its latest retry. Immutable. */
+/** Counts of jobs by state. A job that has been retried is counted once, as its latest retry. Immutable. */
 public final class JobCounts {
     private final JsonNode json;
 
@@ -20,12 +20,15 @@ public final class JobCounts {
         return json.path(States.name(state)).asInt();
     }
 
-    /** Those that have succeeded, failed or been cancelled. */
+    /** Returns the number of jobs that have succeeded, failed or been cancelled. */
     public int ended() {
         return in(JobState.SUCCEEDED) + in(JobState.FAILED) + in(JobState.CANCELLED);
     }
 
-    /** Those of the cancelled that were meant for a failure that did not happen. */
+    /**
+     * Returns how many of the cancelled jobs were needless: they were to run only after a failure, which did not
+     * happen.
+     */
     public int needless() {
         return json.path("needless").asInt();
     }

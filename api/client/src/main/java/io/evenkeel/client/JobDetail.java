@@ -8,7 +8,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 
-/** A job's status, with its attempts and the jobs next to it. Immutable. */
+/** A job's status, with its attempts, its parents and its children. Immutable. */
 public final class JobDetail {
     private final JsonNode json;
 
@@ -20,7 +20,7 @@ public final class JobDetail {
         return new JobStatus(json);
     }
 
-    /** Those that started, by task and then oldest first. */
+    /** Returns the attempts that have started, ordered by task and then oldest first. */
     public List<AttemptStatus> attempts() {
         return json.path("attempts")
                 .valueStream()
@@ -28,12 +28,15 @@ public final class JobDetail {
                 .toList();
     }
 
-    /** The states of at most 200, by id. One that is not submitted yet, or is forgotten, is {@code UNKNOWN}. */
+    /**
+     * Returns the states of at most 200 parents, by job id. A parent that has not been submitted yet, or that the pool
+     * has forgotten, is {@code UNKNOWN}.
+     */
     public Map<String, JobState> parents() {
         return relatives("parents");
     }
 
-    /** The states of at most 200, by id. */
+    /** Returns the states of at most 200 children, by job id. */
     public Map<String, JobState> children() {
         return relatives("children");
     }

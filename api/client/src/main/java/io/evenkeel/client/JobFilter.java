@@ -17,7 +17,7 @@ public final class JobFilter {
         this.json = json;
     }
 
-    /** From 1 to 10,000. They cannot be narrowed further. */
+    /** Selects jobs by id. It takes from 1 to 10,000 ids, and cannot be narrowed by queue or state. */
     public static JobFilter ids(Collection<String> ids) {
         ObjectNode json = Json.object();
         ids.forEach(json.putArray("ids")::add);
@@ -32,7 +32,7 @@ public final class JobFilter {
         return new JobFilter(Json.object()).andQueue(name);
     }
 
-    /** Jobs in any of these. */
+    /** Selects the jobs that are in any of these states. */
     public static JobFilter state(JobState... states) {
         return new JobFilter(Json.object()).andState(states);
     }
@@ -46,7 +46,10 @@ public final class JobFilter {
                 .put("state", Arrays.stream(states).map(States::name).collect(Collectors.joining(","))));
     }
 
-    /** For cancelling only: the jobs with {@code runIf: ended} are left to run. */
+    /**
+     * Returns a filter that spares the jobs with {@code runIf: ended}, so that they still run. It applies only to
+     * cancelling.
+     */
     public JobFilter sparingCleanUps() {
         return new JobFilter(json.deepCopy().put("spareCleanUps", true));
     }

@@ -5,7 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import io.evenkeel.internal.client.LogPart;
 import io.evenkeel.internal.jobs.LogSource;
 
-/** A part of one attempt's log: what there was from some offset on, up to about 1 MiB. Immutable. */
+/** A part of one attempt's log. It starts at the requested offset, and holds up to about 1 MiB. Immutable. */
 public final class JobLog {
     private final LogPart part;
 
@@ -13,7 +13,10 @@ public final class JobLog {
         this.part = part;
     }
 
-    /** Both streams, with a line that starts with {@code [evenkeel:} wherever some bytes are left out. */
+    /**
+     * Returns standard output and standard error together. Wherever bytes were left out, Evenkeel inserts a mark: a
+     * line that starts with {@code [evenkeel:}.
+     */
     public byte[] bytes() {
         return part.text().bytes();
     }
@@ -33,7 +36,10 @@ public final class JobLog {
         return part.text().has(LogSource.MARK);
     }
 
-    /** Whether the streams were not kept apart, as by a node of 0.2.0, so that {@link #stdout} holds both. */
+    /**
+     * Whether standard output and standard error were recorded as one stream, as a node of version 0.2.0 does. If so,
+     * {@link #stdout} holds both.
+     */
     public boolean isMixed() {
         return part.text().has(LogSource.MIXED);
     }
@@ -43,7 +49,7 @@ public final class JobLog {
         return new String(bytes(), UTF_8);
     }
 
-    /** 0 if the task has had none. */
+    /** Returns the number of the attempt that wrote this log, or 0 if the task has had no attempt. */
     public int attempt() {
         return part.attempt();
     }
@@ -53,7 +59,7 @@ public final class JobLog {
         return part.nextOffset();
     }
 
-    /** Whether it reaches the end of a log that will not grow. */
+    /** Whether this is the last part: it reaches the end of the log, and the log will not grow. */
     public boolean isComplete() {
         return part.complete();
     }

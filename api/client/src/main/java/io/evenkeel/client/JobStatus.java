@@ -35,7 +35,10 @@ public final class JobStatus {
         return Fields.text(json, "owner");
     }
 
-    /** The CPU-milliseconds that placement expects of each task; 0 while there is nothing to go by. */
+    /**
+     * Returns the CPU-milliseconds that the scheduler expects each task to take, or 0 while it has no basis for an
+     * estimate.
+     */
     public long estimate() {
         return json.path("estimate").asLong();
     }
@@ -45,12 +48,15 @@ public final class JobStatus {
         return States.isFinal(state());
     }
 
-    /** Of its latest attempt. In a job of many tasks, this and the like are those of one task in the job's state. */
+    /**
+     * Returns the node of the job's latest attempt. If the job has several tasks, this and the other details of an
+     * attempt describe one task whose state is the same as the job's.
+     */
     public Optional<String> node() {
         return Fields.text(json, "node");
     }
 
-    /** 0 until it is first assigned. */
+    /** Returns the number of the latest attempt, or 0 until the job is first assigned to a node. */
     public int attempt() {
         return json.path("attempt").asInt();
     }
@@ -65,28 +71,34 @@ public final class JobStatus {
         return Fields.text(json, "reason");
     }
 
-    /** If a feed made it, the place of its record: {@code orders-2@17} is offset 17 of partition 2. */
+    /**
+     * Returns the position of the job's record, if a feed made the job. For example, {@code orders-2@17} is offset 17
+     * in partition 2 of the topic {@code orders}.
+     */
     public Optional<String> record() {
         return Optional.ofNullable(json.get("record"))
                 .map(place ->
                         place.path("topic").asText() + "-" + place.path("partition") + "@" + place.path("offset"));
     }
-    /** The id of the job that this one runs again. */
+    /** Returns the id of the job that this job retries, if it is a retry. */
     public Optional<String> retryOf() {
         return Fields.text(json, "retryOf");
     }
 
-    /** The id of the job that runs this one again. */
+    /** Returns the id of this job's retry, if it has been retried. */
     public Optional<String> retriedAs() {
         return Fields.text(json, "retriedAs");
     }
 
-    /** If it was cancelled because of another job, the id of the one that failed or was cancelled first. */
+    /**
+     * If this job was cancelled because of another job, returns the id of the root cause: the job that failed or was
+     * cancelled first.
+     */
     public Optional<String> cause() {
         return Fields.text(json, "cause");
     }
 
-    /** Whether it was cancelled because it was meant for a failure that did not happen. */
+    /** Whether the job was cancelled because it was to run only after a failure, which did not happen. */
     public boolean isNeedless() {
         return json.path("needless").asBoolean();
     }

@@ -20,17 +20,17 @@ public final class KindStatus {
         return json.path("samples").asLong();
     }
 
-    /** The CPU-milliseconds of a reference core that a task has lately taken. */
+    /** Returns the mean time of the kind's recent tasks, in CPU-milliseconds of a reference core. */
     public long estimate() {
         return json.path("estimate").asLong();
     }
 
-    /** By what share that estimate has lately missed. */
+    /** Returns the relative error of recent estimates, {@code Σ|actual − estimate| ÷ Σ actual}. */
     public double error() {
         return json.path("error").asDouble();
     }
 
-    /** The time taken over the cost given; empty if no job has given one. */
+    /** Returns {@code time taken ÷ cost} for the jobs that gave a cost. Empty if no job has given one. */
     public OptionalDouble costFactor() {
         return json.has("costFactor") ? OptionalDouble.of(json.get("costFactor").asDouble()) : OptionalDouble.empty();
     }

@@ -5,7 +5,10 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.evenkeel.internal.text.Json;
 import io.evenkeel.internal.text.Text;
 
-/** What to change of a queue's settings, as in {@code QueueChange.of("gpu").weight(3)}. The rest stay. Immutable. */
+/**
+ * A change to a queue's settings, as in {@code QueueChange.of("gpu").weight(3)}. Settings that it does not name keep
+ * their values. Immutable.
+ */
 public final class QueueChange {
     private final String queue;
     private final ObjectNode json;
@@ -19,32 +22,32 @@ public final class QueueChange {
         return new QueueChange(Text.requireName("the queue's name", queue), Json.object());
     }
 
-    /** A paused queue takes jobs and starts none. Those that run go on. */
+    /** Pauses or resumes the queue. A paused queue accepts jobs but starts none, and its running jobs continue. */
     public QueueChange paused(boolean paused) {
         return new QueueChange(queue, json.deepCopy().put("paused", paused));
     }
 
-    /** At least 1. It comes before the weight that a gateway was given. */
+    /** Sets the queue's weight, which must be at least 1. It overrides the weight in the gateway's own settings. */
     public QueueChange weight(int weight) {
         return new QueueChange(queue, json.deepCopy().put("weight", weight));
     }
 
-    /** Goes back to the weight that the gateway was given. */
+    /** Removes the override, so that the weight in the gateway's own settings applies again. */
     public QueueChange defaultWeight() {
         return new QueueChange(queue, json.deepCopy().putNull("weight"));
     }
 
-    /** The most tasks that it may have on nodes; 0 for no limit. */
+    /** Limits the number of tasks that the queue may have on nodes at once; 0 means no limit. */
     public QueueChange maxRunning(int tasks) {
         return new QueueChange(queue, json.deepCopy().put("maxRunning", tasks));
     }
 
-    /** The most cores that those may take; 0 for no limit. */
+    /** Limits the cores that the queue's tasks on nodes may take together; 0 means no limit. */
     public QueueChange maxCores(int cores) {
         return new QueueChange(queue, json.deepCopy().put("maxCores", cores));
     }
 
-    /** The most attempts that it may start in a second; 0 for no limit. */
+    /** Limits the number of attempts that the queue may start per second; 0 means no limit. */
     public QueueChange rate(double perSecond) {
         return new QueueChange(queue, json.deepCopy().put("rate", perSecond));
     }

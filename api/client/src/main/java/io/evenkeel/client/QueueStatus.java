@@ -22,12 +22,12 @@ public final class QueueStatus {
         return json.path("weight").asInt();
     }
 
-    /** 0 if there is no limit. */
+    /** Returns the most tasks that the queue may have on nodes at once, or 0 if there is no limit. */
     public int maxRunning() {
         return json.path("maxRunning").asInt();
     }
 
-    /** 0 if there is no limit. */
+    /** Returns the most cores that the queue's tasks may take together, or 0 if there is no limit. */
     public int maxCores() {
         return json.path("maxCores").asInt();
     }
@@ -37,7 +37,9 @@ public final class QueueStatus {
         return json.path("rate").asDouble();
     }
 
-    /** This and the next two count tasks. */
+    /**
+     * Returns the number of queued tasks. Like {@link #assigned} and {@link #running}, it counts tasks and not jobs.
+     */
     public int queued() {
         return json.path("queued").asInt();
     }
@@ -50,22 +52,28 @@ public final class QueueStatus {
         return json.path("running").asInt();
     }
 
-    /** Those that its assigned and running tasks take. */
+    /** Returns the cores that the queue's assigned and running tasks take. */
     public long cores() {
         return json.path("cores").asLong();
     }
 
-    /** Those of them that its running tasks take. */
+    /** Returns the cores that the queue's running tasks take. */
     public long runningCores() {
         return json.path("runningCores").asLong();
     }
 
-    /** The largest part that those tasks take of any one of the pool's resources, from 0 to 1. */
+    /**
+     * Returns the queue's dominant share, from 0 to 1. That is the largest fraction that its assigned and running tasks
+     * take of any one of the pool's resources.
+     */
     public double share() {
         return json.path("share").asDouble();
     }
 
-    /** Its part of the weight of the queues that have tasks and are not paused, from 0 to 1. */
+    /**
+     * Returns the share that the queue is due, from 0 to 1: {@code weight ÷ total weight}. The total covers the queues
+     * that have tasks and are not paused.
+     */
     public double entitlement() {
         return json.path("entitlement").asDouble();
     }

@@ -11,7 +11,7 @@ public final class QueueUsage {
         this.json = json;
     }
 
-    /** In UTC. */
+    /** Returns the day, in UTC. */
     public LocalDate day() {
         return LocalDate.parse(json.path("day").asText());
     }
@@ -25,12 +25,12 @@ public final class QueueUsage {
         return json.path("tasks").asLong();
     }
 
-    /** The time of every attempt, times its cores. */
+    /** Returns the sum of {@code seconds × cores} over all attempts. */
     public double coreSeconds() {
         return json.path("coreSeconds").asDouble();
     }
 
-    /** Likewise times its units of this resource. */
+    /** Returns the sum of {@code seconds × units of this resource} over all attempts. */
     public double resourceSeconds(String resource) {
         return json.path("resourceSeconds").path(resource).asDouble();
     }

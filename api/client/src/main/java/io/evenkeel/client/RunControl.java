@@ -6,8 +6,7 @@ import java.util.List;
 import java.util.function.Function;
 
 /**
- * One run of a pipeline. The run is a batch, and the ids of its jobs get its name and a dot as a prefix, also where
- * they are parents, so the same jobs can be submitted as any number of runs. Immutable and thread-safe.
+ * Submits or resumes one run of a pipeline. A run is a batch in which each job's id, and each reference to that job as a parent, gets the prefix {@code NAME.}, where NAME is the run's name. The same jobs can therefore be submitted as any number of runs. Immutable and thread-safe.
  *
  * <p>Each method throws {@link IllegalArgumentException} for an invalid job, a cycle or an unknown parent, before
  * anything is sent.
@@ -19,14 +18,17 @@ public final class RunControl {
         this.prepare = prepare;
     }
 
-    /** Returns the jobs' ids in the pool, in order. Submitting the same jobs again changes nothing. */
+    /**
+     * Submits the jobs, and returns their prefixed ids in the same order. Submitting the same jobs again changes
+     * nothing.
+     */
     public List<String> submit(List<Job> jobs) {
         Submission submission = prepare.apply(jobs);
         submission.send();
         return submission.ids();
     }
 
-    /** What {@link #resume} would run, parents first. */
+    /** Returns the jobs that {@link #resume} would run, parents first, without submitting anything. */
     public List<ResumedJob> planResumption(List<Job> corrected) {
         return prepare.apply(corrected).planResumption();
     }
@@ -38,7 +40,7 @@ public final class RunControl {
      */
     public List<ResumedJob> resume(List<Job> corrected) {
         Submission submission = prepare.apply(corrected);
-        // This finds a conflict in the last request before the first has been submitted.
+        // A dry run first, so that a conflict in a later request is found before anything is submitted.
         submission.planResumption();
         return submission.resume();
     }

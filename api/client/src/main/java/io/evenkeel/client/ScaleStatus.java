@@ -10,17 +10,17 @@ public final class ScaleStatus {
         this.json = json;
     }
 
-    /** Those of the live nodes that take work. */
+    /** Returns the total cores of the live nodes that accept work. */
     public int cores() {
         return json.path("cores").asInt();
     }
 
-    /** Those that would clear the waiting work in the gateway's scale time. */
+    /** Returns the number of cores that would clear the waiting work within the gateway's scale time. */
     public int coresWanted() {
         return json.path("coresWanted").asInt();
     }
 
-    /** The nodes of the pool's mean size that have those cores. */
+    /** Returns {@code coresWanted ÷ the mean cores of a node}, rounded up. */
     public int nodesWanted() {
         return json.path("nodesWanted").asInt();
     }

@@ -12,13 +12,15 @@ import java.util.List;
 
 /** A schedule to set: its name, its times and its jobs. Immutable. The gateway checks it when it is set. */
 public final class Schedule {
-    /** What becomes of a time that comes while an earlier run has not ended. */
+    /** What happens when a scheduled time comes while an earlier run has not ended. */
     public enum Overlap {
-        /** It has no run. */
+        /** No run starts for that time. */
         SKIP,
-        /** Its run starts when the earlier one has ended. Only the latest time waits. */
+        /**
+         * The run starts when the earlier run has ended. If several times come meanwhile, only the latest gets a run.
+         */
         WAIT,
-        /** Its run starts all the same. */
+        /** The run starts at once, beside the earlier run. */
         ALLOW
     }
 
@@ -30,22 +32,28 @@ public final class Schedule {
         this.json = json;
     }
 
-    /** At the times of a crontab expression, such as {@code 30 2 * * mon-fri}, in UTC unless a zone is given. */
+    /**
+     * Returns a schedule that runs at the times of a crontab expression, such as {@code 30 2 * * mon-fri}. The times
+     * are in UTC unless {@link #zone} is called.
+     */
     public static Schedule cron(String name, String expression, List<Job> jobs) {
         return of(name, jobs).with("cron", expression);
     }
 
-    /** At each multiple of the period since 1970. The period is a whole number of seconds. */
+    /**
+     * Returns a schedule that runs at each multiple of the period, counted from the start of 1970. The period must be a
+     * whole number of seconds.
+     */
     public static Schedule every(String name, Duration period, List<Job> jobs) {
         return of(name, jobs).with("every", Durations.format(period));
     }
 
-    /** This schedule, with its cron expression read in that zone. */
+    /** Returns a copy of this schedule whose cron expression is read in the given time zone. */
     public Schedule zone(ZoneId zone) {
         return with("zone", zone.getId());
     }
 
-    /** This schedule, with that rule in place of {@link Overlap#SKIP}. */
+    /** Returns a copy of this schedule with the given overlap rule. The default is {@link Overlap#SKIP}. */
     public Schedule overlap(Overlap rule) {
         return with("overlap", States.name(rule));
     }

@@ -17,8 +17,7 @@ import javax.net.ssl.SSLContext;
  * schedules.set(Schedule.cron("nightly", "30 2 * * *", jobs).zone(ZoneId.of("Europe/Berlin")));
  * }</pre>
  *
- * <p>A change is durable on return. While no gateway is active, statuses do not show it yet. Requests are repeated as
- * those of {@link JobClient} are. A name that no schedule can have is an {@link IllegalArgumentException}, and any
+ * <p>A change is durable when its method returns. If no gateway is active, statuses do not show the change yet. Requests are repeated in the same way as in {@link JobClient}. An invalid schedule name is an {@link IllegalArgumentException}, and any
  * other failure is a {@link GatewayException}, with the status 404 if there is no such schedule.
  */
 public final class ScheduleClient {
@@ -29,29 +28,31 @@ public final class ScheduleClient {
     }
 
     /**
-     * The gateway at this URL. Any gateway of a pool will do, and of several with commas between them, any that
-     * answers.
+     * Returns a client for the gateway at this URL, which may be any gateway of the pool. Given several URLs separated
+     * by commas, the client uses whichever gateway answers.
      */
     public static ScheduleClient at(String url) {
         return new ScheduleClient(new GatewayHttp(url));
     }
 
-    /** This client, presenting the gateway's token. */
+    /** Returns a copy of this client that sends this bearer token with each request. */
     public ScheduleClient withToken(String token) {
         return new ScheduleClient(http.withToken(token));
     }
 
-    /** This client, trusting what the context trusts in place of the JVM's authorities. */
+    /**
+     * Returns a copy of this client that uses this TLS context, in place of the JVM's default certificate authorities.
+     */
     public ScheduleClient withTls(SSLContext tls) {
         return new ScheduleClient(http.withTls(tls));
     }
 
-    /** Creates the schedule, or replaces the times, the rule and the jobs of the one with its name. */
+    /** Creates the schedule. If a schedule of that name exists, this replaces its times, overlap rule and jobs. */
     public ScheduleStatus set(Schedule schedule) {
         return new ScheduleStatus(http.send("PUT", path(schedule.name()), schedule.json()));
     }
 
-    /** In order of name. */
+    /** Returns all schedules, ordered by name. */
     public List<ScheduleStatus> list() {
         return http.get("/v1/schedules").valueStream().map(ScheduleStatus::new).toList();
     }
@@ -60,7 +61,7 @@ public final class ScheduleClient {
         return new ScheduleStatus(http.get(path(name)));
     }
 
-    /** The jobs of each run, without the run's prefix. */
+    /** Returns the jobs that the schedule submits in each run. Their ids do not have a run's prefix. */
     public List<Job> jobs(String name) {
         return http.get(path(name))
                 .path("jobs")
@@ -69,7 +70,9 @@ public final class ScheduleClient {
                 .toList();
     }
 
-    /** Its times pass without runs until it is resumed. Runs that have started go on. */
+    /**
+     * Pauses a schedule, so that it starts no run at its times until it is resumed. Runs that have started continue.
+     */
     public ScheduleStatus pause(String name) {
         return new ScheduleStatus(http.send("POST", path(name) + "/pause", null));
     }
@@ -79,16 +82,15 @@ public final class ScheduleClient {
     }
 
     /**
-     * Starts a run now, even if the schedule is paused. It is refused with the status 409 if it would overlap another
-     * against the schedule's rule, or the backlog has no room.
+     * Starts a run now, even if the schedule is paused. The gateway refuses with the status 409 if the schedule's overlap rule forbids another run now, or if the backlog has no room.
      *
-     * @return the run, which is also its batch; empty if the request waits for a gateway to become active
+     * @return the name of the run, which is also the name of its batch; empty if the request waits for a gateway to become active
      */
     public Optional<String> run(String name) {
         return Fields.text(http.send("POST", path(name) + "/run?key=" + UUID.randomUUID(), null), "run");
     }
 
-    /** Runs that have started go on. */
+    /** Deletes a schedule. Runs that have started continue. */
     public void delete(String name) {
         http.send("DELETE", path(name), null);
     }

@@ -23,7 +23,7 @@ public final class ScheduleStatus {
         return json.path("name").asText();
     }
 
-    /** This and the zone are empty if it has a period. */
+    /** Returns the cron expression. Both it and {@link #zone} are empty if the schedule has a period instead. */
     public Optional<String> cron() {
         return Fields.text(json, "cron");
     }
@@ -44,7 +44,7 @@ public final class ScheduleStatus {
         return json.path("paused").asBoolean();
     }
 
-    /** Its next three times, which have no runs while it is paused. */
+    /** Returns the next three scheduled times. No run starts at these times while the schedule is paused. */
     public List<Instant> nextTimes() {
         return json.path("nextTimes")
                 .valueStream()
@@ -52,42 +52,51 @@ public final class ScheduleStatus {
                 .toList();
     }
 
-    /** The newest run that has ended, or the newest run until one has. It is also the name of a batch. */
+    /**
+     * Returns the name of the newest run that has ended, or of the newest run if none has ended yet. The run's batch
+     * has the same name.
+     */
     public Optional<String> lastRun() {
         return Fields.text(json, "lastRun");
     }
 
-    /** That run's outcome. It is {@link JobState#RUNNING} until the run has ended, and while it is retried. */
+    /**
+     * Returns the outcome of {@link #lastRun}. It is {@link JobState#RUNNING} until the run has ended, and while the
+     * run is retried.
+     */
     public Optional<JobState> lastOutcome() {
         return Fields.text(json, "lastOutcome").map(States::parse);
     }
 
-    /** Its runs that have not ended. */
+    /** Returns the number of runs that have not ended. */
     public int running() {
         return json.path("running").asInt();
     }
 
-    /** Its runs so far. */
+    /** Returns the number of runs that the schedule has started. */
     public long started() {
         return json.path("started").asLong();
     }
 
-    /** Its times so far that had no run because of the rule for overlap. */
+    /** Returns the number of scheduled times that had no run because of the overlap rule. */
     public long skipped() {
         return json.path("skipped").asLong();
     }
 
-    /** Its times so far that had no run for any other reason, such as an outage. */
+    /**
+     * Returns the number of scheduled times that had no run for a reason other than the overlap rule, such as an
+     * outage.
+     */
     public long missed() {
         return json.path("missed").asLong();
     }
 
-    /** Why the last of those had none. */
+    /** Returns why the most recent {@linkplain #missed missed} time had no run. */
     public Optional<String> missReason() {
         return Fields.text(json, "missReason");
     }
 
-    /** Why a time that has come has no run yet. */
+    /** Returns why a run that is due has not started yet. */
     public Optional<String> reason() {
         return Fields.text(json, "reason");
     }

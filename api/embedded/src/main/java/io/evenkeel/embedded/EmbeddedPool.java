@@ -40,7 +40,7 @@ import org.jspecify.annotations.Nullable;
  * }
  * }</pre>
  *
- * <p>One that is still open closes when the JVM exits.
+ * <p>A pool that is still open is closed when the JVM exits.
  */
 public final class EmbeddedPool implements AutoCloseable {
     private final Lifetime lifetime;
@@ -55,7 +55,10 @@ public final class EmbeddedPool implements AutoCloseable {
         client = JobClient.at(gateway.url().orElseThrow());
     }
 
-    /** By default there is one worker, the ports are free ones, and the data goes when the pool is closed. */
+    /**
+     * Returns a builder. By default the pool has one worker, listens on free ports, and deletes its data when it is
+     * closed.
+     */
     public static Builder builder() {
         return new Builder();
     }
@@ -65,7 +68,10 @@ public final class EmbeddedPool implements AutoCloseable {
         return pool;
     }
 
-    /** A client of the gateway. If you gave the gateway a token or a key, give the client its part too. */
+    /**
+     * Returns a client of the gateway. If the gateway has a token or a TLS key, call {@link JobClient#withToken} or
+     * {@link JobClient#withTls} on the client.
+     */
     public JobClient client() {
         return client;
     }
@@ -75,7 +81,10 @@ public final class EmbeddedPool implements AutoCloseable {
         return gateway;
     }
 
-    /** Completes when the pool has stopped; exceptionally, as soon as the gateway or a worker fails. */
+    /**
+     * Returns a future that completes when the pool has stopped. It completes exceptionally as soon as the gateway or a
+     * worker fails.
+     */
     public CompletableFuture<Void> stopped() {
         return lifetime.ended();
     }
@@ -122,19 +131,22 @@ public final class EmbeddedPool implements AutoCloseable {
             return this;
         }
 
-        /** Adds a worker with settings of its own, such as {@code worker -> worker.cores(2)}, or replaces one. */
+        /**
+         * Adds a worker with settings of its own, such as {@code worker -> worker.cores(2)}. It replaces any worker
+         * that has the same id.
+         */
         public Builder worker(String id, Consumer<Worker.Builder> description) {
             described.put(Text.requireNodeId("the node's id", id), description);
             return this;
         }
 
-        /** Changes the gateway's settings, such as {@code gateway -> gateway.placement(mine)}. Calls add up. */
+        /** Changes the gateway's settings, such as {@code gateway -> gateway.placement(mine)}. The changes of several calls are applied in order. */
         public Builder gateway(Consumer<Gateway.Builder> description) {
             gatewayDescription = gatewayDescription.andThen(description);
             return this;
         }
 
-        /** Changes the pool that is at the embedded broker, such as {@code pool -> pool.named("images")}. */
+        /** Changes the {@link Pool} that points to the embedded broker, as in {@code pool -> pool.named("images")}. */
         public Builder pool(UnaryOperator<Pool> description) {
             poolDescription = description;
             return this;
@@ -154,7 +166,7 @@ public final class EmbeddedPool implements AutoCloseable {
         }
 
         /**
-         * Returns once every worker takes jobs. After a failure, nothing is left running.
+         * Starts the pool, and returns once every worker accepts jobs. After a failure, nothing is left running.
          *
          * @throws EvenkeelException if a port or the data directory is taken, or a server fails
          */
@@ -177,7 +189,7 @@ public final class EmbeddedPool implements AutoCloseable {
             List<Worker.Builder> workers = workersOf(pool);
             Gateway.Builder description = Gateway.builder(pool).http(0);
             gatewayDescription.accept(description);
-            // A script that waits for the port may then count on the workers.
+            // Serve HTTP last, so that a script that waits for the port can rely on the workers being ready.
             ((BuilderInternals) description).deferHttp();
             Gateway gateway = lifetime.start(description::start, Gateway::stopped);
             GatewayInternals internals = (GatewayInternals) gateway;

@@ -3,7 +3,10 @@ package io.evenkeel.spring;
 import io.evenkeel.gateway.Gateway;
 import io.evenkeel.worker.Worker;
 
-/** A bean that sets what no property does. It is called after the properties are applied, at each start. */
+/**
+ * A bean that changes settings of the embedded worker or gateway for which there is no property. It is called at each
+ * start, after the properties have been applied.
+ */
 public interface EvenkeelCustomizer {
     default void customize(Worker.Builder worker) {}
 

@@ -16,8 +16,7 @@ import java.lang.annotation.Target;
  * }</pre>
  *
  * <p>The method takes the value, the {@code ConsumerRecord} or a {@code Message}, and any {@code @Header}s. It must be
- * thread-safe. Throwing fails the attempt, and a method that returns a {@code Completion} says itself how the attempt
- * ended. After a worker is lost a record may be handled again, but it has only one reply.
+ * thread-safe. If it throws, the attempt fails. It may also return a {@code Completion} to say how the attempt ended. After a worker is lost a record may be handled again, but it has only one reply.
  *
  * <p>Every attribute may hold {@code ${...}} and {@code #{...}}.
  */
@@ -25,32 +24,45 @@ import java.lang.annotation.Target;
 @Retention(RetentionPolicy.RUNTIME)
 @Target({ElementType.METHOD, ElementType.ANNOTATION_TYPE})
 public @interface EvenkeelListener {
-    /** A topic may have only one listener. */
+    /** The topics to read. A topic may have only one listener. */
     String[] topics();
 
     /**
-     * The consumer group at whose offsets it starts the first time, once no member of it reads the topic. By default
-     * {@code spring.kafka.consumer.group-id}. Without offsets it starts at the first record, unless
-     * {@code auto-offset-reset} is set to something else. It does not name the pool: applications that are each to get
-     * every record need pools of their own.
+     * The consumer group at whose committed offsets the listener starts on its first run. The listener waits until no
+     * member of that group reads the topic. The default is {@code spring.kafka.consumer.group-id}. If the group has no
+     * offsets, the listener starts at the first record, unless {@code auto-offset-reset} says otherwise.
+     *
+     * <p>This attribute does not name the pool. Applications that must each get every record need separate pools.
      */
     String groupId() default "";
 
-    /** Whether records with one key run one at a time, in order. Those with no key keep no order. */
+    /** Whether records with the same key run one at a time, in order. Records with no key are not ordered. */
     String ordered() default "true";
 
-    /** The topic for what the method returns, unless that is null. {@code @SendTo} can name it too. */
+    /**
+     * The topic to which the method's return value is written, unless the value is null. {@code @SendTo} can name the
+     * topic instead.
+     */
     String replies() default "";
 
-    /** The topic for records that are given up, as they came. By default they go to the pool's dead letters. */
+    /**
+     * The topic to which records that are given up are written, unchanged. By default they go to the pool's dead-letter
+     * topic.
+     */
     String deadLetters() default "";
 
-    /** The failures after which a record is given up. */
+    /** The number of failed attempts after which a record is given up. */
     String maxAttempts() default "3";
 
-    /** After how long a call is interrupted and counts as a failure, such as {@code 5m}. By default never. */
+    /**
+     * The time after which a call is interrupted and counts as a failure, such as {@code 5m}. By default there is no
+     * limit.
+     */
     String timeout() default "";
 
-    /** The name of the {@code ConsumerFactory} bean whose deserialisers it uses, where there are several. */
+    /**
+     * The name of the {@code ConsumerFactory} bean whose deserialisers the listener uses. It is needed only if there
+     * are several such beans.
+     */
     String consumerFactory() default "";
 }

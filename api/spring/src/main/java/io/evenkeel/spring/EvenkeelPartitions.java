@@ -18,19 +18,25 @@ import org.springframework.batch.infrastructure.item.ExecutionContext;
  * <p>Any instance that has the step's bean, and the same job repository, runs partitions.
  */
 public interface EvenkeelPartitions {
-    /** The key of a number in a partition's context, in any unit: its rows, say. The largest partitions start first. */
+    /**
+     * The key under which a partitioner can put a partition's size in its {@code ExecutionContext}. The size is a
+     * number in any unit, such as rows. The largest partitions start first.
+     */
     String SIZE = "evenkeel.size";
 
     /**
-     * Returns a handler for any number of executions.
+     * Returns a partition handler, which can be used for any number of executions.
      *
      * @param step the name of the {@code Step} bean that runs one partition
-     * @param gridSize what the partitioner is given
+     * @param gridSize the grid size that is passed to the partitioner
      */
     default PartitionHandler handler(String step, int gridSize) {
         return handler(step, gridSize, (job, partition) -> {});
     }
 
-    /** Likewise, with a say in each partition's job: its cores, memory, labels, queue, attempts or timeout. */
+    /**
+     * Like {@link #handler(String, int)}, but the customizer can change each partition's job, such as its cores,
+     * memory, labels, queue, attempts or timeout.
+     */
     PartitionHandler handler(String step, int gridSize, BiConsumer<Job.Builder, ExecutionContext> customizer);
 }

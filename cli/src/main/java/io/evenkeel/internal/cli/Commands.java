@@ -33,8 +33,9 @@ import picocli.CommandLine.Help;
 import picocli.CommandLine.Model.UsageMessageSpec;
 
 /**
- * The subcommands. To declare one to the parser loads the classes of all its options, which for all of them together
- * takes longer than a client's whole work. So a run declares only the one that it names, where it can.
+ * Lists the subcommands, and builds parsers for them. Registering a subcommand with picocli loads the classes of all
+ * its options, and doing that for every subcommand takes longer than a client command's whole work. So where possible,
+ * only the subcommand that the arguments name is registered.
  */
 final class Commands {
     private record Group(String heading, List<Class<?>> commands) {}
@@ -109,7 +110,7 @@ final class Commands {
     /** A parser with at least the subcommand that these arguments run. */
     static CommandLine neededFor(List<String> arguments) {
         for (Class<?> command : ALL) {
-            // The completion script describes the other commands.
+            // The command that generates the completion script needs all the other commands in its parser.
             if (command != AutoComplete.GenerateCompletion.class && arguments.indexOf(nameOf(command)) == 0) {
                 return parser(List.of(command));
             }

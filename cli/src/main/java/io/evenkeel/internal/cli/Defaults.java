@@ -28,7 +28,10 @@ final class Defaults implements IDefaultValueProvider {
     private static final Map<String, String> TRUTHS =
             Map.of("yes", "true", "on", "true", "1", "true", "no", "false", "off", "false", "0", "false");
 
-    /** What a node tells a command about its own attempt. Variables that are added later begin with EVENKEEL_JOB_. */
+    /**
+     * The variables in which a node tells a command job about its own attempt. Any new one must begin with {@code
+     * EVENKEEL_JOB_}.
+     */
     private static final Pattern OF_A_JOB = Pattern.compile(
             "EVENKEEL_(TASK|ATTEMPT|NODE|RANK|GANG_SIZE|GANG_HOSTS|PROCESS_TREE|(JOB|RECORD|DEVICES)_.+)");
 
@@ -65,13 +68,16 @@ final class Defaults implements IDefaultValueProvider {
         if (value == null) {
             return null;
         }
-        // The parser would expand what follows a dollar sign, in a password as in a wrapper's words.
+        // Escape dollar signs, which picocli would otherwise expand, for example in a password or a wrapper.
         return option.typeInfo().isBoolean()
                 ? TRUTHS.getOrDefault(value.toLowerCase(Locale.ROOT), value)
                 : value.replace("$", "$$");
     }
 
-    /** Where an option that is not among the arguments got its value, to start a message with. */
+    /**
+     * Returns the variable or config line from which an option got its value, as a prefix for an error message. Empty
+     * if the option is on the command line, or has its built-in default.
+     */
     Optional<String> source(OptionSpec option, List<String> arguments) {
         String name = option.longestName();
         if (given(name, arguments).isPresent() || arguments.contains(name)) {
@@ -83,7 +89,10 @@ final class Defaults implements IDefaultValueProvider {
                         .map(all -> file + ": line " + all.get(all.size() - 1).line()));
     }
 
-    /** One file may serve several commands, so a setting need only be an option of some command. */
+    /**
+     * Reads the config file. One file may serve several commands, so a setting is accepted if any command has such an
+     * option.
+     */
     private void read(TextFile config) {
         file = config;
         List<Setting> written = SettingsFile.read(config);
@@ -105,7 +114,10 @@ final class Defaults implements IDefaultValueProvider {
         }
     }
 
-    /** The other commands are declared only if the file has a setting that this one lacks. */
+    /**
+     * Returns the option names that the file may use. The other commands are loaded only if the file has a setting that
+     * the current command lacks.
+     */
     private Vocabulary vocabulary(List<Setting> written) {
         Vocabulary own = new Vocabulary(optionNames(root).toList());
         return written.stream().allMatch(setting -> own.find(setting.name()).isPresent())

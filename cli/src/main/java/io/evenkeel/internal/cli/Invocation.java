@@ -14,9 +14,9 @@ import java.util.List;
 import java.util.Map;
 
 /**
- * The process's arguments and settings as they were typed. The JVM decodes them by its locale, and without one it loses
- * all that is not ASCII. Linux still has the bytes, which are then read as UTF-8. Text that stays damaged is refused
- * with a {@link BadInputException}.
+ * Recovers the process's arguments and {@code EVENKEEL_*} variables as they were typed. The JVM decodes them by its
+ * locale, and without a locale it loses every character that is not ASCII. On Linux, the original bytes are then read
+ * from {@code /proc/self} as UTF-8. Text that cannot be recovered is refused with a {@link BadInputException}.
  */
 final class Invocation {
     private static final char LOST = '\uFFFD';
@@ -30,7 +30,7 @@ final class Invocation {
             for (int i = 0; i < decoded.size(); i++) {
                 // The JVM's own options come first.
                 int place = raw.size() - decoded.size() + i;
-                arguments.set(i, mend("argument " + (i + 1), decoded.get(i), place < 0 ? "" : raw.get(place)));
+                arguments.set(i, recover("argument " + (i + 1), decoded.get(i), place < 0 ? "" : raw.get(place)));
             }
         }
         return arguments;
@@ -45,7 +45,7 @@ final class Invocation {
                         .map(entry -> entry.substring(name.length() + 1))
                         .findFirst()
                         .orElse("");
-                environment.put(name, mend(name, value, raw));
+                environment.put(name, recover(name, value, raw));
             }
         });
         return environment;
@@ -55,11 +55,11 @@ final class Invocation {
         return text.indexOf(LOST) >= 0;
     }
 
-    private static String mend(String what, String decoded, String raw) {
+    private static String recover(String what, String decoded, String raw) {
         if (!isDamaged(decoded)) {
             return decoded;
         }
-        // They differ where the JVM took its arguments from a file.
+        // The raw and the decoded text differ if the JVM took its arguments from a file.
         if (raw.isEmpty() || !asciiOf(raw).equals(asciiOf(decoded))) {
             throw new BadInputException(what + " cannot be read in this locale; set LC_ALL to one with UTF-8");
         }
@@ -74,7 +74,7 @@ final class Invocation {
         return text.replaceAll("\\P{ASCII}", "");
     }
 
-    /** With one character for each byte. */
+    /** Reads the NUL-separated entries of a file in {@code /proc/self}, with one character for each byte. */
     private static List<String> raw(String file) {
         try {
             List<String> entries = List.of(

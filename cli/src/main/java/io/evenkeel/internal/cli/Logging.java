@@ -15,13 +15,12 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Logs go to standard error, unless {@code -Dlogback.configurationFile} says otherwise. This is code because Logback
- * takes some 400 more classes to read the same from XML.
+ * Logs go to standard error, unless {@code -Dlogback.configurationFile} says otherwise. The configuration is in code because Logback loads some 400 more classes to read it from XML.
  */
 public final class Logging extends ContextAwareBase implements Configurator {
     private static final String OURS = "io.evenkeel";
 
-    /** Adds each step, and what the libraries report. */
+    /** Turns on Evenkeel's debug log, which shows each step, and the logs of the libraries. */
     static void makeVerbose() {
         if (LoggerFactory.getILoggerFactory() instanceof LoggerContext logs) {
             logs.getLogger(Logger.ROOT_LOGGER_NAME).setLevel(Level.INFO);

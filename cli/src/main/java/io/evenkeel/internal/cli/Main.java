@@ -150,7 +150,10 @@ public final class Main {
         return BAD_INPUT;
     }
 
-    /** Only a verbose run logs the stack trace, so that a client never has to set up logging. */
+    /**
+     * Prints a failure, and returns the exit status for it. Only a verbose run logs the stack trace, so that a client
+     * command otherwise never pays for setting up logging.
+     */
     private static int explain(Throwable failure, boolean verbose, PrintWriter err) {
         if (failure instanceof CompletionException && failure.getCause() != null) {
             return explain(failure.getCause(), verbose, err);

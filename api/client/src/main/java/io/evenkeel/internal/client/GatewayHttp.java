@@ -30,12 +30,12 @@ import org.jspecify.annotations.Nullable;
  */
 public final class GatewayHttp {
 
-    /** Longer than a change of gateway takes. */
-    private static final Duration PATIENCE = Duration.ofSeconds(20);
+    /** How long a request is repeated while the gateways are unavailable. It is longer than a failover takes. */
+    private static final Duration RETRY_TIMEOUT = Duration.ofSeconds(20);
 
     private static final Duration RETRY_PAUSE = Duration.ofMillis(500);
 
-    /** A proxy answers with the first or the last for a gateway that is down. */
+    /** The statuses after which the next gateway is tried. A proxy answers 502 or 504 for a gateway that is down. */
     private static final Set<Integer> TRY_ANOTHER = Set.of(
             HttpURLConnection.HTTP_BAD_GATEWAY,
             HttpURLConnection.HTTP_UNAVAILABLE,
@@ -75,7 +75,7 @@ public final class GatewayHttp {
         return new GatewayHttp(bases, token, new Transport(tls.getSocketFactory()));
     }
 
-    /** For one segment of a path, or one value of a query. */
+    /** Percent-encodes one segment of a path, or one value of a query. */
     public static String escape(String text) {
         return URLEncoder.encode(text, UTF_8).replace("+", "%20");
     }
@@ -100,7 +100,7 @@ public final class GatewayHttp {
         Map<String, String> headers = new HashMap<>(Map.of("Content-Type", "application/json", "Accept", accepted));
         token.ifPresent(secret -> headers.put("Authorization", "Bearer " + secret));
         String text = body == null ? "" : body.toString();
-        long deadline = Monotonic.now() + PATIENCE.toMillis();
+        long deadline = Monotonic.now() + RETRY_TIMEOUT.toMillis();
         try {
             while (true) {
                 Transport.Response response = tryEach(method, path, headers, text);
@@ -115,11 +115,14 @@ public final class GatewayHttp {
         }
     }
 
-    /** Returns the first answer that is of use. Failing that, one that promises another try is better than none. */
+    /**
+     * Tries each gateway in turn, and returns the first response whose status is not in {@link #TRY_ANOTHER}. If there
+     * is none, it prefers a 503, which the caller retries, to a 502 or 504. Throws if no gateway responds at all.
+     */
     private Transport.Response tryEach(String method, String path, Map<String, String> headers, String body)
             throws InterruptedException {
         Transport.Response refusal = null;
-        StringJoiner silences = new StringJoiner("; nor at ", "no answer from a gateway at ", "");
+        StringJoiner connectionErrors = new StringJoiner("; nor at ", "no answer from a gateway at ", "");
         int first = current;
         for (int tried = 0; tried < bases.size(); tried++) {
             int index = (first + tried) % bases.size();
@@ -137,11 +140,11 @@ public final class GatewayHttp {
                 }
             } catch (IOException e) {
                 String cause = e instanceof UnknownHostException ? "unknown host" : e.getMessage();
-                silences.add(bases.get(index) + (cause == null ? "" : ": " + cause));
+                connectionErrors.add(bases.get(index) + (cause == null ? "" : ": " + cause));
             }
         }
         if (refusal == null) {
-            throw new GatewayException(0, silences.toString());
+            throw new GatewayException(0, connectionErrors.toString());
         }
         return refusal;
     }

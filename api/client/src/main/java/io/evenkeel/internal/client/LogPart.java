@@ -4,7 +4,7 @@ import io.evenkeel.client.GatewayException;
 import io.evenkeel.internal.jobs.LogSource;
 import io.evenkeel.internal.jobs.LogText;
 
-/** One answer of the route for logs. */
+/** One response of the gateway's log endpoint: a part of an attempt's log, and where the next part starts. */
 public record LogPart(LogText text, int attempt, long nextOffset, boolean complete) {
     /** Stands for a task's latest attempt. */
     public static final int LATEST = 0;

@@ -23,7 +23,10 @@ import java.util.stream.Stream;
 public final class Requests {
     private static final int MAX_JOBS = 2000;
 
-    /** Of text, or of the gateway's memory. Far below the limit, so that even a gateway with a small heap has room. */
+    /**
+     * The size at which a request is full. Each job counts as its JSON text or its memory in the gateway, whichever is
+     * larger. This is far below the gateway's limit, so that even a gateway with a small heap has room.
+     */
     private static final int MAX_BYTES = 4 << 20;
 
     /** The most ids in one look-up. */
@@ -31,7 +34,7 @@ public final class Requests {
 
     private Requests() {}
 
-    /** The statuses of those that the pool knows. */
+    /** Returns the statuses of the jobs with these ids, leaving out any job that the pool does not know. */
     public static Stream<JsonNode> lookUp(GatewayHttp http, List<String> ids) {
         return IntStream.iterate(0, from -> from < ids.size(), from -> from + MAX_IDS)
                 .boxed()
@@ -43,7 +46,7 @@ public final class Requests {
     }
 
     /**
-     * The jobs in an order in which they can be cut anywhere. Throws {@link IllegalArgumentException} for a cycle or an
+     * Sorts the jobs parents first, so that the list can be split into requests at any point. Throws {@link IllegalArgumentException} for a cycle or an
      * unknown parent, which a gateway would find only after it had accepted the earlier requests.
      */
     public static List<Job> inOrder(GatewayHttp http, List<Job> jobs) {
@@ -51,7 +54,7 @@ public final class Requests {
         Set<String> missing = new HashSet<>(JobGraph.parentsElsewhere(jobs).keySet());
         lookUp(http, List.copyOf(missing))
                 .forEach(known -> missing.remove(known.path("id").asText()));
-        // A job that is only repeated may have outlived its parents.
+        // A job that the pool already has may name parents that the pool has forgotten, which is no error.
         Map<String, Job> orphans = new LinkedHashMap<>();
         jobs.stream()
                 .filter(job -> job.getAfter().stream().anyMatch(missing::contains))
@@ -69,14 +72,17 @@ public final class Requests {
         return sorted;
     }
 
-    /** The job, or a copy with an id if it has none. Naming it here is what makes a repeated request harmless. */
+    /**
+     * Returns the job, or a copy with a random id if it has none. The client chooses the id so that a repeated request
+     * cannot create the job twice.
+     */
     public static Job named(Job job) {
         return job.getId().isEmpty()
                 ? Job.newBuilder(job).setId(UUID.randomUUID().toString()).build()
                 : job;
     }
 
-    /** Each body is made only when it is asked for. */
+    /** Splits the jobs into request bodies, which are built lazily as the stream is consumed. */
     public static Stream<ArrayNode> of(List<Job> jobs) {
         Iterator<Job> rest = jobs.iterator();
         return Stream.generate(() -> next(rest)).takeWhile(batch -> !batch.isEmpty());

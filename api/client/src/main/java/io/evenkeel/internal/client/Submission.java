@@ -40,7 +40,7 @@ public final class Submission {
         parentsFirst = Requests.inOrder(http, jobs);
     }
 
-    /** The jobs that name no batch join this one. */
+    /** Prepares a submission in which the jobs that name no batch join the given batch. */
     public static Submission ofBatch(GatewayHttp http, String batch, List<Job> jobs) {
         return new Submission(
                 http,
@@ -49,7 +49,10 @@ public final class Submission {
                 jobs.stream().map(Requests::named).map(JobRules::check).toList());
     }
 
-    /** The ids get the run's prefix here, because no one request need hold both a job and its parents. */
+    /**
+     * Prepares the submission of a run. The client adds the run's prefix to the ids itself, because a job and its
+     * parents may be sent in different requests.
+     */
     public static Submission ofRun(GatewayHttp http, String run, List<Job> jobs) {
         RunScope.requireName(run);
         List<String> candidates = JobGraph.parentsElsewhere(jobs).keySet().stream()
@@ -70,9 +73,10 @@ public final class Submission {
         return parentsFirst;
     }
 
-    /** Returns how many of the jobs were new. */
+    /** Submits the jobs, and returns how many of them were new to the pool. */
     public int send() {
-        // The gateway refuses a run that it has partly forgotten. That must not stop a large one halfway.
+        // The gateway refuses a run that it has partly forgotten. Only the first request names the run, so that this
+        // check cannot stop a large submission halfway.
         return post(sent -> (isRun && sent == 0 ? "run=" : "batch=") + GatewayHttp.escape(batch), true).stream()
                 .mapToInt(answer -> answer.path("accepted").asInt())
                 .sum();
@@ -84,7 +88,7 @@ public final class Submission {
         Iterator<Job> jobs = parentsFirst.iterator();
         for (JsonNode answer : post(sent -> resumption() + "&dryRun=true", false)) {
             Map<String, ResumedJob> planned = resumedIn(answer).collect(toMap(ResumedJob::id, job -> job));
-            // The gateway saw this request alone, and so not the parents that the earlier ones would run again.
+            // The gateway plans each request alone, so add the jobs whose parents an earlier request would run again.
             boolean follows = !plan.isEmpty();
             for (int left = answer.path("ids").size(); left > 0; left--) {
                 Job job = jobs.next();
@@ -98,7 +102,10 @@ public final class Submission {
         return List.copyOf(plan.values());
     }
 
-    /** Runs again what did not succeed or has changed, and all that comes after it. Returns that, parents first. */
+    /**
+     * Runs again the jobs that did not succeed or have changed, and all their descendants. Returns those jobs, parents
+     * first.
+     */
     public List<ResumedJob> resume() {
         return post(sent -> resumption(), true).stream()
                 .flatMap(Submission::resumedIn)
@@ -116,7 +123,10 @@ public final class Submission {
                         job.path("id").asText(), job.path("reason").asText()));
     }
 
-    /** {@code query} is given the number of jobs that have been sent so far. */
+    /**
+     * Posts the jobs in as many requests as they need. {@code query} makes each request's query string from the number
+     * of jobs sent so far.
+     */
     private List<JsonNode> post(IntFunction<String> query, boolean submits) {
         List<JsonNode> answers = new ArrayList<>();
         int sent = 0;

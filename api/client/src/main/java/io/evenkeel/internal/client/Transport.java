@@ -25,7 +25,7 @@ import org.jspecify.annotations.Nullable;
  * sent once more, so it must be safe to repeat. Thread-safe, with nothing to close.
  *
  * <p>It avoids {@code java.net.http}, which sets up TLS even for plain HTTP, and whose selector thread holds up the
- * JVM's exit by 300 ms. Each of those costs a command more than its request.
+ * JVM's exit by 300 ms. In a command-line client, either delay is longer than the request itself.
  */
 final class Transport {
     private static final Duration CONNECT_TIMEOUT = Duration.ofSeconds(5);
@@ -33,7 +33,7 @@ final class Transport {
 
     @SuppressWarnings("ArrayRecordComponent") // Read once, and never compared.
     record Response(int status, Map<String, List<String>> headers, byte[] body) {
-        /** Empty if there is none. */
+        /** Returns the header's first value, or an empty string if there is no such header. */
         String header(String name) {
             return headers.entrySet().stream()
                     .filter(header -> name.equalsIgnoreCase(header.getKey()))
@@ -52,7 +52,7 @@ final class Transport {
 
     private final @Nullable SSLSocketFactory tls;
 
-    /** Given null, it trusts the JVM's authorities. */
+    /** Uses the given socket factory for HTTPS, or the JVM's default if it is null. */
     Transport(@Nullable SSLSocketFactory tls) {
         this.tls = tls;
     }
@@ -64,7 +64,7 @@ final class Transport {
             secure.setSSLSocketFactory(tls);
         }
         if (method.equals("PATCH")) {
-            // HttpURLConnection refuses this method, and the gateway knows the customary way round that.
+            // HttpURLConnection refuses PATCH, so send a POST with the override header, which the gateway honours.
             connection.setRequestMethod("POST");
             connection.setRequestProperty("X-HTTP-Method-Override", method);
         } else {
@@ -84,7 +84,7 @@ final class Transport {
             throw new IOException("request timed out", e);
         } finally {
             if (!response.isDone()) {
-                // This too can block, behind a read that is under way.
+                // Disconnect on another thread, because it can block behind a read that is under way.
                 threads.execute(connection::disconnect);
             }
         }

@@ -30,7 +30,10 @@ public final class Lifetime implements AutoCloseable {
         Runtime.getRuntime().addShutdownHook(hook);
     }
 
-    /** Starts something and takes charge of it. A signal that comes meanwhile waits, and then stops that too. */
+    /**
+     * Starts a resource, which is closed with this lifetime. A shutdown signal that comes during the start waits for
+     * it, and then closes the new resource too.
+     */
     public synchronized <T extends AutoCloseable> T start(Supplier<T> starter) {
         if (closing) {
             throw new CancellationException();
@@ -40,7 +43,10 @@ public final class Lifetime implements AutoCloseable {
         return started;
     }
 
-    /** Likewise, for a service whose failure ends them all. */
+    /**
+     * Like {@link #start(Supplier)}, for a service. If the future that {@code end} returns fails, {@link #ended} fails
+     * too.
+     */
     @SuppressWarnings("FutureReturnValueIgnored") // The outcome goes to `ended`.
     public <T extends AutoCloseable> T start(Supplier<T> starter, Function<T, CompletableFuture<Void>> end) {
         T started = start(starter);

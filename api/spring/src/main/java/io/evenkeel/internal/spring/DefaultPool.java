@@ -21,10 +21,11 @@ import org.springframework.util.Assert;
 import org.springframework.util.PropertyPlaceholderHelper;
 
 /**
- * Checks a pool whose name the application has left to the default. A pool gives each record to one instance and keeps
- * the position, so its name must be the same at each start, and must not be that of another group's pool.
+ * Checks the pool's name when the application has not set {@code evenkeel.pool}. A pool gives each record to one
+ * instance and stores the position in the topic. Its name must therefore be the same at each start, and must differ
+ * from the pool of any other consumer group.
  *
- * <p>A doubtful name is never replaced by a better one, because a new pool would handle old records again.
+ * <p>A doubtful name is reported but never replaced, because a new pool would handle old records again.
  */
 final class DefaultPool {
     private static final Logger LOG = LoggerFactory.getLogger(DefaultPool.class);
@@ -102,12 +103,18 @@ final class DefaultPool {
         });
     }
 
-    /** A listener with no group at all is known by its application's name, if that has one. */
+    /**
+     * Whether the pool is not named after this listener's group. For a listener with no group, it is enough that the
+     * pool has a name other than {@link Pools#UNNAMED}.
+     */
     private boolean isNotInTheName(Group group) {
         return group.id().map(id -> !ConsumerPools.nameFor(id).equals(name)).orElse(name.equals(Pools.UNNAMED));
     }
 
-    /** The property from which the pool has its name, if that property's value holds such a placeholder. */
+    /**
+     * Returns the property from which the pool got its name, if that property's value contains a placeholder of the
+     * given sort.
+     */
     private Optional<String> sourceWith(Varying placeholder) {
         return SOURCES.stream()
                 .filter(property -> {

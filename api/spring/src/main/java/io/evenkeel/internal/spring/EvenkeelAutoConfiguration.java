@@ -49,7 +49,10 @@ public final class EvenkeelAutoConfiguration {
         return new Listeners(beans);
     }
 
-    /** Otherwise {@code spring.main.lazy-initialization} would leave listeners unmade, and their topics unread. */
+    /**
+     * Keeps beans with listeners eager. With {@code spring.main.lazy-initialization} they would never be created, and
+     * their topics would not be read.
+     */
     @Bean
     static LazyInitializationExcludeFilter evenkeelEagerListeners() {
         return (name, definition, type) -> Listeners.class.equals(type) || Listeners.areIn(type);
@@ -86,14 +89,17 @@ public final class EvenkeelAutoConfiguration {
     @Configuration(proxyBeanMethods = false)
     @ConditionalOnMissingBean(Pool.class)
     static class WithoutPool {
-        /** Lazy, because {@code @KafkaListener}s need none, and their factories may well disagree. */
+        /**
+         * Derives the pool from the consumer factories. The bean is lazy because moved {@code @KafkaListener}s do not
+         * need it, and their factories may point to different pools.
+         */
         @Bean
         @Lazy
         Pool evenkeelPool(
                 EvenkeelProperties properties,
                 ObjectProvider<ConsumerFactory<?, ?>> factories,
                 Environment environment) {
-            // Where there are several, they differ in their deserialisers far more often than in their cluster.
+            // Several factories usually differ only in their deserialisers, so accept them if they give the same pool.
             List<Pool> pools = Optional.<ConsumerFactory<?, ?>>ofNullable(factories.getIfUnique())
                     .map(Stream::<ConsumerFactory<?, ?>>of)
                     .orElseGet(factories::orderedStream)

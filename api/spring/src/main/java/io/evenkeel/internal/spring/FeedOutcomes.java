@@ -24,7 +24,7 @@ final class FeedOutcomes {
     static final String GIVEN_UP = "given_up";
 
     private static final Logger LOG = LoggerFactory.getLogger(FeedOutcomes.class);
-    /** A reading costs as much as a scrape of all the gateway's metrics. */
+    /** How often the counts are read. Each reading costs as much as a scrape of all the gateway's metrics. */
     private static final long PERIOD_MS = 5000;
 
     private static final Pattern SAMPLE = Pattern.compile(

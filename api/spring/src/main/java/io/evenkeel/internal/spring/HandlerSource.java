@@ -3,7 +3,7 @@ package io.evenkeel.internal.spring;
 import io.evenkeel.executor.JobHandler;
 import java.util.List;
 
-/** Handlers that are known only once all beans are. */
+/** Supplies handlers that can be listed only after all beans have been defined. */
 interface HandlerSource {
     List<JobHandler> handlers();
 }

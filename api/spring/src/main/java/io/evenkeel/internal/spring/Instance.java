@@ -36,7 +36,7 @@ final class Instance implements SmartLifecycle, ApplicationListener<ContextStart
     private static final int MIN_HEAP_MB = 64;
     private static final int MAX_HOST_LENGTH = 64;
 
-    /** Named, because Spring 6 lacks the class. */
+    /** The event's class is matched by name, because Spring 6 does not have it. */
     private static final String RESTARTED = "ContextRestartedEvent";
 
     private final EvenkeelProperties properties;
@@ -57,16 +57,17 @@ final class Instance implements SmartLifecycle, ApplicationListener<ContextStart
         this.listeners = listeners;
         this.beans = beans;
         id = requireNonNullElseGet(properties.worker().id(), Instance::newId);
-        // Without auto-startup, every start is one that the application has asked for.
+        // Without evenkeel.auto-startup the application itself asks for every start, so the listeners are not held
+        // back.
         listenersHeld = properties.autoStartup()
                 && !Optional.ofNullable(properties.listener().autoStartup())
-                        .or(() -> springsListener("auto-startup", Boolean.class))
+                        .or(() -> springListenerProperty("auto-startup", Boolean.class))
                         .orElse(true);
     }
 
     /**
-     * Returns without waiting for Kafka. An application with nothing to run connects to nothing. A second call starts
-     * the listeners, if the first has left them out.
+     * Starts the gateway and the worker, without waiting for Kafka. An application with no handlers does not connect at
+     * all. If the first call held the listeners back, a second call starts them.
      */
     @Override
     public synchronized void start() {
@@ -97,7 +98,10 @@ final class Instance implements SmartLifecycle, ApplicationListener<ContextStart
         }
     }
 
-    /** The context starts only beans that are not running. A restart is for those that start by themselves. */
+    /**
+     * Starts any held listeners when the application calls the context's {@code start()}, which skips this bean if it
+     * is already running. A restart of the context is ignored, since it is only for beans that start automatically.
+     */
     @Override
     public void onApplicationEvent(ContextStartedEvent event) {
         if (event.getApplicationContext().equals(beans)
@@ -155,7 +159,10 @@ final class Instance implements SmartLifecycle, ApplicationListener<ContextStart
         return outcomes;
     }
 
-    /** Whether it runs a gateway from the application's start on. That one has the application's own settings. */
+    /**
+     * Whether this instance runs a gateway from the application's start. Such a gateway has the application's own
+     * settings.
+     */
     boolean embedsGateway() {
         return properties.autoStartup()
                 && properties.gateway().enabled()
@@ -177,8 +184,11 @@ final class Instance implements SmartLifecycle, ApplicationListener<ContextStart
         return listenersHeld ? List.of() : listeners.feeds();
     }
 
-    /** Boot's class of these properties is in another package in each major release. */
-    private <T> Optional<T> springsListener(String property, Class<T> type) {
+    /**
+     * Reads a {@code spring.kafka.listener} property from the environment. Boot's own class for these properties is in
+     * a different package in each major release.
+     */
+    private <T> Optional<T> springListenerProperty(String property, Class<T> type) {
         return Binder.get(beans.getEnvironment())
                 .bind("spring.kafka.listener." + property, type)
                 .map(Optional::of)
@@ -228,7 +238,7 @@ final class Instance implements SmartLifecycle, ApplicationListener<ContextStart
         Worker.Builder builder =
                 Worker.builder(pool, id).grace(properties.worker().grace());
         Optional.ofNullable(properties.worker().cores())
-                .or(() -> springsListener("concurrency", Integer.class)
+                .or(() -> springListenerProperty("concurrency", Integer.class)
                         .filter(threads -> threads > Runtime.getRuntime().availableProcessors()))
                 .ifPresent(builder::cores);
         properties.worker().labels().forEach(builder::label);

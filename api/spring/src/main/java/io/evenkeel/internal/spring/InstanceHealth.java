@@ -9,8 +9,9 @@ import org.springframework.boot.health.contributor.Health;
 import org.springframework.boot.health.contributor.HealthIndicator;
 
 /**
- * Up while the worker and the gateway are in touch with Kafka. A feed's trouble is only a detail: a feed waits for the
- * old consumers to stop, and a rolling deployment stops them only once the new instances are healthy.
+ * Reports UP while the worker and the gateway are in touch with Kafka. A feed that is not being read appears only in
+ * the details. Reporting DOWN for it would block a rolling deployment: the feed waits for the old consumers to stop,
+ * and they are stopped only once the new instances are healthy.
  */
 final class InstanceHealth implements HealthIndicator {
     private final Instance instance;

@@ -30,7 +30,7 @@ final class InstanceMeters implements MeterBinder {
 
     @Override
     public void bindTo(MeterRegistry registry) {
-        // An application whose only use for Evenkeel is its consumers must not look as if it were never ready.
+        // An application that only moves @KafkaListeners starts no worker here, so these gauges would always be 0.
         if (!properties.kafkaListeners().isEmpty() && !instance.hasWork()) {
             return;
         }
@@ -70,7 +70,10 @@ final class InstanceMeters implements MeterBinder {
         });
     }
 
-    /** A gateway that has not read the ledger does not know, and must not say that nothing is left. */
+    /**
+     * Returns the feed's backlog, or NaN while the gateway is not ready. Before the gateway has read the ledger, 0
+     * would wrongly say that no work is left.
+     */
     private double backlogOf(Feed feed) {
         return instance.gateway()
                 .filter(Gateway::isReady)

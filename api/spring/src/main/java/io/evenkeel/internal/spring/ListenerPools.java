@@ -15,7 +15,10 @@ import org.jspecify.annotations.Nullable;
 import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.core.env.Environment;
 
-/** Gives an application's moved listeners one pool, which is that of its {@code @EvenkeelListener}s if it has any. */
+/**
+ * Chooses one pool for all the {@code @KafkaListener}s that an application moves to Evenkeel's consumers. If the
+ * application has {@code @EvenkeelListener}s, the moved listeners share their pool.
+ */
 final class ListenerPools implements Destination {
     private final EvenkeelProperties properties;
     private final Environment environment;

@@ -7,8 +7,8 @@ import org.springframework.boot.autoconfigure.AutoConfigurationImportFilter;
 import org.springframework.boot.autoconfigure.AutoConfigurationMetadata;
 
 /**
- * The starter brings Boot 4's module for Kafka, which Boot 3 does not manage away. This leaves that module's
- * auto-configurations out of an application on Boot 3, which has its own.
+ * Filters out Boot 4's Kafka auto-configurations when the application runs on Boot 3, which has its own. The starter
+ * depends on Boot 4's Kafka module, and Boot 3's dependency management does not remove it.
  */
 public final class OlderBootFilter implements AutoConfigurationImportFilter {
     private static final Pattern OF_BOOT_4 =

@@ -22,7 +22,10 @@ final class Pools {
                 consumer, name != null ? name : defaultName(consumer.get(ConsumerConfig.GROUP_ID_CONFIG), application));
     }
 
-    /** Two groups each get every record of a topic, so they must not meet in one pool. */
+    /**
+     * Names the pool after the consumer group, or else after the application. Two groups must each get every record of
+     * a topic, so they must not share a pool.
+     */
     private static String defaultName(@Nullable Object group, @Nullable String application) {
         return Stream.of(group, application)
                 .map(name -> Objects.toString(name, ""))

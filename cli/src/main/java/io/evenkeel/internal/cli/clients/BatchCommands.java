@@ -94,7 +94,7 @@ public final class BatchCommands {
         @Override
         public Integer call() throws InterruptedException, TimeoutException {
             if (!ids.isEmpty() && !isTyped("--batch")) {
-                // With no gateway to begin with, it should say so and not wait for one.
+                // This request fails at once if no gateway is reachable, whereas the wait would keep trying.
                 client().status(ids.get(0));
                 return new Waiting(this).forJobs(ids.stream().distinct().toList(), Json.object());
             }

@@ -53,7 +53,9 @@ public final class FeedCommands {
                 description = "Its group, if several have a direct feed of the topic.")
         private @Nullable String group;
 
-        /** {@code outcome} follows the feed's name in what is printed. */
+        /**
+         * Posts an action on the feed. Once the action is done, it prints the feed's name followed by {@code outcome}.
+         */
         final Integer send(String action, @Nullable JsonNode body, String outcome) {
             if (topic.isBlank()) {
                 throw new BadInputException("the topic cannot be empty");

@@ -44,7 +44,7 @@ final class GangPrinter implements JobFollower.Sink {
 
     private void take(int rank, LogSource source, byte[] bytes) {
         if (source == LogSource.MARK) {
-            // What follows a cut does not go on from what came before it.
+            // A mark stands for omitted output, so the bytes after it do not continue an unfinished line.
             finishLines(rank);
         }
         ByteArrayOutputStream line = unfinishedLines

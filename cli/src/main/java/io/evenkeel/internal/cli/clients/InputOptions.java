@@ -65,7 +65,7 @@ final class InputOptions {
         try {
             return !stdin
                     && ((int) Files.getAttribute(STANDARD_INPUT, "unix:mode") & FILE_TYPE_BITS) != CHARACTER_DEVICE
-                    // System.in has a lock, which a thread that reads it would hold.
+                    // Avoid System.in, whose lock may be held by a thread that is reading it.
                     && new FileInputStream(FileDescriptor.in).available() > 0
                     && !wasClosed();
         } catch (IOException | UnsupportedOperationException | IllegalArgumentException cannotTell) {
@@ -73,7 +73,10 @@ final class InputOptions {
         }
     }
 
-    /** Text goes as the payload where it fits, since every release of a node takes that. */
+    /**
+     * Adds standard input to the job. Text that fits becomes the payload, which nodes of every release support.
+     * Anything else becomes the file {@code -}.
+     */
     private static void addStandardInput(ObjectNode job, Map<String, ByteBuffer> files) {
         if (job.has("payload")) {
             throw new BadInputException("--stdin and --payload cannot both be the command's standard input");
@@ -89,7 +92,10 @@ final class InputOptions {
         }
     }
 
-    /** If the process began without standard input, the first file that the JVM opened has taken its place. */
+    /**
+     * Whether the process started with standard input closed. In that case the first file that the JVM opened, {@code
+     * lib/modules}, has taken its descriptor.
+     */
     private static boolean wasClosed() {
         try {
             return Files.isSameFile(STANDARD_INPUT, Path.of(System.getProperty("java.home"), "lib", "modules"));

@@ -13,8 +13,7 @@ import picocli.CommandLine.Option;
 import picocli.CommandLine.Spec;
 
 /**
- * A job's fields as options. Each is named for its field, as {@code --memory-mb} for {@code memoryMb}, so to declare
- * one is all that a new field needs. Values go to the gateway as they were typed, and it checks them as it does any
+ * A job's fields as options. Each is named for its field, as {@code --memory-mb} for {@code memoryMb}, so a new field needs only a new option here. Values go to the gateway as they were typed, and it checks them as it does any
  * job's.
  */
 @SuppressWarnings("UnusedVariable") // They are read through the parser.

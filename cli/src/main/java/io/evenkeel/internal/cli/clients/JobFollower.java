@@ -18,7 +18,7 @@ final class JobFollower {
     private static final long MIN_PAUSE_MS = 10;
     private static final long MAX_PAUSE_MS = 250;
 
-    /** A wait that will end by itself is worth a line only after this long. */
+    /** How long a job must have waited before an ordinary reason, one that starts with "waiting", is printed. */
     private static final Duration ORDINARY_WAIT = Duration.ofSeconds(2);
 
     private static final Set<String> ENDED = Set.of("succeeded", "failed", "cancelled");
@@ -44,7 +44,7 @@ final class JobFollower {
             awaitsStart = takesLaterAttempts;
         }
 
-        /** For this attempt and each later one, until the task has ended. */
+        /** Returns a cursor that reads this attempt and each later one, until the task has ended. */
         static Cursor from(int task, int attempt) {
             return new Cursor(task, attempt, true);
         }
@@ -128,10 +128,10 @@ final class JobFollower {
         }
     }
 
-    /** Passes on what there is, and returns without waiting for more. */
+    /** Passes the output that is available now to the sink, and returns without waiting for more. */
     private void advance(Cursor cursor, Sink sink) throws InterruptedException {
         while (isReadable(cursor)) {
-            LogPart part = patiently(() -> LogPart.read(http, id, cursor.task, cursor.attempt, cursor.offset));
+            LogPart part = withRetries(() -> LogPart.read(http, id, cursor.task, cursor.attempt, cursor.offset));
             if (part.text().size() > 0 || part.complete()) {
                 sink.accept(cursor.task, part);
                 pauseMs = MIN_PAUSE_MS;
@@ -143,7 +143,10 @@ final class JobFollower {
         }
     }
 
-    /** Tells a cursor that waits when its attempt has started, or the task has ended without it. */
+    /**
+     * Whether the cursor has a log to read now. A cursor that awaits its attempt stops waiting once the attempt has
+     * started, and is done if the task ended without that attempt.
+     */
     private boolean isReadable(Cursor cursor) {
         JsonNode latest = status.path("taskStatuses").path(cursor.task);
         int started =
@@ -157,7 +160,7 @@ final class JobFollower {
     }
 
     private void refreshStatus(long waitBegan) throws InterruptedException {
-        status = patiently(() -> statusOf(http, id));
+        status = withRetries(() -> statusOf(http, id));
         String reason = hasEnded(status) ? "" : status.path("reason").asText();
         if (!reason.isEmpty()
                 && (!reason.startsWith("waiting") || System.nanoTime() - waitBegan >= ORDINARY_WAIT.toNanos())) {
@@ -165,7 +168,7 @@ final class JobFollower {
         }
     }
 
-    private <T> T patiently(Supplier<T> request) throws InterruptedException {
+    private <T> T withRetries(Supplier<T> request) throws InterruptedException {
         while (true) {
             try {
                 return request.get();

@@ -12,7 +12,7 @@ import java.util.stream.Stream;
 /** Where a command prints each source of a log. A source that has no writer is left out. */
 record LogOutlets(Map<LogSource, PrintWriter> writers) {
 
-    /** The whole log, with its marks where they belong. */
+    /** Prints the whole log to one writer, with Evenkeel's marks in place. */
     static LogOutlets together(PrintWriter writer) {
         return new LogOutlets(Stream.of(LogSource.values()).collect(toMap(source -> source, source -> writer)));
     }
@@ -23,14 +23,17 @@ record LogOutlets(Map<LogSource, PrintWriter> writers) {
                 .collect(toMap(source -> source, source -> source.isStdout() ? out : err)));
     }
 
-    /** The wanted sources are the result, and marks are remarks on it. */
+    /** Prints the wanted sources to {@code out}, and Evenkeel's marks to {@code err}. */
     static LogOutlets only(Predicate<LogSource> wanted, PrintWriter out, PrintWriter err) {
         return new LogOutlets(Stream.of(LogSource.values())
                 .filter(wanted.or(LogSource.MARK::equals))
                 .collect(toMap(source -> source, source -> source == LogSource.MARK ? err : out)));
     }
 
-    /** Throws {@link CancellationException} once nobody reads it, as behind {@code | head}. */
+    /**
+     * Prints bytes to their source's writer. Throws {@link CancellationException} once the reader has gone, as after
+     * {@code | head}.
+     */
     void print(LogSource source, byte[] bytes) {
         PrintWriter writer = writers.get(source);
         if (writer != null && !StandardOutput.pass(bytes, writer)) {

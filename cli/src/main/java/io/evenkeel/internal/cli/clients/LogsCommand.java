@@ -125,7 +125,10 @@ public final class LogsCommand extends ClientCommand {
                 : JobFollower.Cursor.only(index, attempt);
     }
 
-    /** Those that have had the attempt. If none has, the gateway is left to say so. */
+    /**
+     * Returns the tasks to print: the one that {@code --task} names, or else all that have had the requested attempt.
+     * If none has, it returns task 0, so that the gateway reports the error.
+     */
     private List<Integer> chosenTasks(JsonNode status) {
         if (task != null) {
             return List.of(task);
@@ -137,7 +140,10 @@ public final class LogsCommand extends ClientCommand {
         return chosen.isEmpty() ? List.of(0) : chosen;
     }
 
-    /** As JSON it is one object, even if the log is empty. */
+    /**
+     * Prints what a task has logged so far. The parts are joined, so that {@code --json} prints one object, even for an
+     * empty log.
+     */
     private void printSoFar(GatewayHttp http, int index, JobFollower.Sink sink) {
         LogText all = new LogText();
         LogPart part = LogPart.read(http, id, index, attempt == null ? LogPart.LATEST : attempt, 0);

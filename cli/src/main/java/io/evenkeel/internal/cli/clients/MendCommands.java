@@ -22,7 +22,7 @@ public final class MendCommands {
 
     private MendCommands() {}
 
-    abstract static class Mend extends ClientCommand {
+    abstract static class SelectingCommand extends ClientCommand {
         @Parameters(paramLabel = "ID", description = "The jobs' ids.")
         List<String> ids = new ArrayList<>();
 
@@ -35,7 +35,10 @@ public final class MendCommands {
         @Option(names = "--state", paramLabel = "S,...", description = "The jobs in these states.")
         private @Nullable String state;
 
-        /** A queue that is set in the environment, for new jobs, must not make a bare command act on all of it. */
+        /**
+         * Returns the JSON that selects the jobs. The ids or a filter must be on the command line. Otherwise a queue
+         * that is set in the environment for new jobs would make a bare command act on that whole queue.
+         */
         ObjectNode selector() {
             if (ids.isEmpty() != Stream.of("--batch", "--queue", "--state").anyMatch(this::isTyped)) {
                 throw new BadInputException("give either the ids of jobs, or some of --batch, --queue and --state");
@@ -54,7 +57,7 @@ public final class MendCommands {
 
     /** {@code evenkeel retry}. */
     @Command(name = "retry", description = "Run again what failed, and what was cancelled because of it.")
-    public static final class Retry extends Mend {
+    public static final class Retry extends SelectingCommand {
         @Option(names = "--wait", description = "Wait until the new jobs have ended, as 'wait' does.")
         private boolean wait;
 
@@ -82,7 +85,7 @@ public final class MendCommands {
 
     /** {@code evenkeel cancel}. */
     @Command(name = "cancel", description = "Cancel jobs, whether they are queued or running.")
-    public static final class Cancel extends Mend {
+    public static final class Cancel extends SelectingCommand {
         @Option(names = "--spare-clean-ups", description = "Leave the jobs with runIf: ended to run.")
         private boolean spareCleanUps;
 

@@ -86,7 +86,9 @@ public final class NodeCommands {
         @Parameters(paramLabel = "NODE", arity = "1..*", description = "The nodes' ids.")
         List<String> nodes;
 
-        /** The answers for several nodes are an array, and that for one stands alone. */
+        /**
+         * Posts the action for each node. Returns an array of the answers, or the answer alone if there is one node.
+         */
         JsonNode send(String action) {
             GatewayHttp http = http();
             if (action.equals("drain") && nodes.size() > 1) {
@@ -94,8 +96,8 @@ public final class NodeCommands {
                         .valueStream()
                         .map(node -> node.path("id").asText())
                         .collect(toSet());
-                // The gateway refuses an id that is neither live nor drained, so those go first, and a slip drains no
-                // node.
+                // The gateway refuses an id that is neither live nor drained. Send the ids that are not live first, so
+                // that a typo fails before any node is drained.
                 nodes = nodes.stream()
                         .sorted(Comparator.comparing(live::contains))
                         .toList();
@@ -129,7 +131,7 @@ public final class NodeCommands {
                     answer, unused -> say((waits ? "is idle, and " : "") + "gets no new work until it is resumed"));
         }
 
-        /** It waits through a change of gateway. */
+        /** Waits until the nodes are idle or have left the pool, even across a failover of the gateway. */
         private void awaitIdle() throws InterruptedException {
             GatewayHttp http = http();
             List<String> told = List.of();
@@ -158,7 +160,7 @@ public final class NodeCommands {
             }
         }
 
-        /** An older gateway tells only of attempts. */
+        /** An older gateway sends no {@code idle} field, so a node then counts as idle if it has no attempts. */
         private static boolean isDrainedAndIdle(JsonNode node) {
             return node.path("drained").asBoolean()
                     && node.path("idle").asBoolean(node.path("attempts").asInt() == 0);

@@ -27,8 +27,8 @@ import picocli.CommandLine.Parameters;
         customSynopsis = "evenkeel run [OPTIONS] -- PROGRAM [ARG...]",
         description = "Run one command in the pool, print its output as it comes, and exit with its status.")
 public final class RunCommand extends ClientCommand {
-    /** After Ctrl-C, how long the command's last words are awaited. */
-    private static final Duration LAST_WORDS = Duration.ofSeconds(3);
+    /** How long to wait for the job's remaining output after Ctrl-C. */
+    private static final Duration FINAL_OUTPUT_WAIT = Duration.ofSeconds(3);
 
     @Parameters(
             arity = "1..*",
@@ -104,7 +104,10 @@ public final class RunCommand extends ClientCommand {
         return job;
     }
 
-    /** It is asked again at the end, since a slow program before the pipe may have written nothing at the start. */
+    /**
+     * Warns once if standard input holds data that the job will not get. This is checked again at the end, since a slow
+     * program that feeds the pipe may have written nothing at the start.
+     */
     private void warnOfDroppedInput() {
         if (!warnedOfInput && input.dropsInput()) {
             warnedOfInput = true;
@@ -137,7 +140,10 @@ public final class RunCommand extends ClientCommand {
         return follower.awaitEnd();
     }
 
-    /** Like the command itself, it says nothing of a failure that the exit status tells in full. */
+    /**
+     * Returns the exit status for a job that has ended. As with a local command, no message is printed for a failure
+     * whose only reason is its exit status.
+     */
     private int outcome(JsonNode job) {
         print(job, unused -> {});
         String state = job.path("state").asText();
@@ -159,7 +165,7 @@ public final class RunCommand extends ClientCommand {
 
     private void cancelAndLinger(GatewayHttp http, String id) {
         try {
-            if (cancel(http, id) && !followed.await(LAST_WORDS.toMillis(), TimeUnit.MILLISECONDS)) {
+            if (cancel(http, id) && !followed.await(FINAL_OUTPUT_WAIT.toMillis(), TimeUnit.MILLISECONDS)) {
                 err().println("evenkeel: job " + Text.quote(id) + " is cancelled, and may still be stopping");
             }
         } catch (InterruptedException e) {
@@ -188,7 +194,7 @@ public final class RunCommand extends ClientCommand {
         try {
             Runtime.getRuntime().removeShutdownHook(hook);
         } catch (IllegalStateException shuttingDown) {
-            // It is running.
+            // The JVM is shutting down, so the hook is already running.
         }
     }
 }

@@ -51,7 +51,7 @@ public final class ScheduleCommands {
         }
     }
 
-    private abstract static class OfOne extends ClientCommand {
+    private abstract static class NamedScheduleCommand extends ClientCommand {
         @Parameters(index = "0", paramLabel = "NAME", description = "The schedule's name.")
         private String name;
 
@@ -59,7 +59,10 @@ public final class ScheduleCommands {
             return "/v1/schedules/" + BadInputException.checking("", () -> ScheduleNames.require(name));
         }
 
-        /** Prints the answer to a change. Once that is done, the text is the schedule's name and these words. */
+        /**
+         * Prints the answer to a change. If the change has taken effect, the text is the schedule's name followed by
+         * {@code words}.
+         */
         int report(JsonNode answer, String words, Runnable more) {
             return print(answer, unused -> {
                 out().println(
@@ -86,7 +89,7 @@ public final class ScheduleCommands {
     @Command(
             name = "set",
             description = "Submit a file's jobs as a run at each time. It replaces any schedule of that name.")
-    static final class Configure extends OfOne {
+    static final class Configure extends NamedScheduleCommand {
         @Parameters(
                 index = "1",
                 paramLabel = "FILE",
@@ -123,7 +126,10 @@ public final class ScheduleCommands {
             return report(answer, "is set", () -> printNextTimes(answer));
         }
 
-        /** What is typed goes before what the environment or a config file gives for all schedules. */
+        /**
+         * Returns the schedule's times as JSON. An option on the command line overrides a default from the environment
+         * or a config file.
+         */
         private ObjectNode times() {
             boolean byCron = cron != null && (isTyped("--cron") || !isTyped("--every"));
             Duration period = isTyped("--every") || !isTyped("--cron") ? every : null;
@@ -152,7 +158,7 @@ public final class ScheduleCommands {
     }
 
     @Command(name = "show", description = "Show a schedule with its latest runs; with --json also its jobs.")
-    static final class Show extends OfOne {
+    static final class Show extends NamedScheduleCommand {
         @Override
         public Integer call() {
             return print(http().get(path()), schedule -> {
@@ -170,7 +176,7 @@ public final class ScheduleCommands {
     }
 
     @Command(name = "pause", description = "Let a schedule's times pass without runs. Those that have started go on.")
-    static final class Pause extends OfOne {
+    static final class Pause extends NamedScheduleCommand {
         @Override
         public Integer call() {
             return report(http().send("POST", path() + "/pause", null), "is paused", () -> {});
@@ -178,7 +184,7 @@ public final class ScheduleCommands {
     }
 
     @Command(name = "resume", description = "Run a paused schedule again, from its next time.")
-    static final class Resume extends OfOne {
+    static final class Resume extends NamedScheduleCommand {
         @Override
         public Integer call() {
             JsonNode answer = http().send("POST", path() + "/resume", null);
@@ -191,7 +197,7 @@ public final class ScheduleCommands {
     }
 
     @Command(name = "run", description = "Start a run of a schedule now, even if it is paused.")
-    static final class RunNow extends OfOne {
+    static final class RunNow extends NamedScheduleCommand {
         @Override
         public Integer call() {
             JsonNode answer = http().send("POST", path() + "/run?key=" + UUID.randomUUID(), null);
@@ -200,7 +206,7 @@ public final class ScheduleCommands {
     }
 
     @Command(name = "delete", description = "Delete a schedule. Its runs that have started go on.")
-    static final class Delete extends OfOne {
+    static final class Delete extends NamedScheduleCommand {
         @Override
         public Integer call() {
             return report(http().send("DELETE", path(), null), "is deleted", () -> {});

@@ -5,7 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import java.io.PrintStream;
 import java.io.PrintWriter;
 
-/** Text as UTF-8, and a job's output byte for byte. */
+/** A writer that prints text as UTF-8, and can also pass on a job's output byte for byte. */
 public final class StandardOutput extends PrintWriter {
     private final PrintStream stream;
 
@@ -14,7 +14,10 @@ public final class StandardOutput extends PrintWriter {
         this.stream = stream;
     }
 
-    /** Returns whether anyone still reads it. Any other writer than one of these is given the bytes as text. */
+    /**
+     * Writes the bytes, and returns whether the output is still open. A writer that is not a {@code StandardOutput}
+     * gets the bytes decoded as UTF-8.
+     */
     static boolean pass(byte[] bytes, PrintWriter writer) {
         if (writer instanceof StandardOutput exact) {
             exact.flush();

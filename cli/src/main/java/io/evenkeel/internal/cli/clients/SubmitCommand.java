@@ -143,7 +143,10 @@ public final class SubmitCommand extends ClientCommand {
         return status;
     }
 
-    /** It comes last, since counts of jobs that succeeded would otherwise pass for this submission's own. */
+    /**
+     * Warns that the pool already knew some of the jobs. The warning is printed last, because the counts of succeeded
+     * jobs would otherwise look like the result of this submission.
+     */
     private void explainRepeats(int accepted, int jobs) {
         String what = accepted == 0
                 ? "nothing ran because of this submission: the pool knew every id already"
@@ -200,7 +203,10 @@ public final class SubmitCommand extends ClientCommand {
         return result;
     }
 
-    /** A name that was made up is needed for {@code wait} and {@code retry}. Repeated jobs stay in their own batch. */
+    /**
+     * Returns a remark with the generated batch name, which the user needs for {@code wait} and {@code retry}. There is
+     * none if no job was new, since repeated jobs stay in their original batch.
+     */
     private String batchRemark(List<Job> jobs, String batch, int accepted) {
         return batchName == null
                         && accepted > 0
@@ -209,7 +215,7 @@ public final class SubmitCommand extends ClientCommand {
                 : "";
     }
 
-    /** Names the file in what is wrong with its jobs. */
+    /** Runs an action, and turns an invalid job or a conflict into an input error that names the file. */
     private <T> T checked(Supplier<T> step) {
         try {
             return step.get();
@@ -222,7 +228,10 @@ public final class SubmitCommand extends ClientCommand {
         }
     }
 
-    /** Such jobs are accepted, since a node may yet come; but more often the type is misspelt. */
+    /**
+     * Warns of job types that no live node handles. Such jobs are accepted, since a node may join later, but more often
+     * the type is misspelt.
+     */
     private void warnOfUnknownTypes(GatewayHttp http, List<Job> jobs) {
         Set<String> live = new TreeSet<>();
         try {

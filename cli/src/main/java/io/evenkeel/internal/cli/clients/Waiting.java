@@ -44,7 +44,7 @@ final class Waiting {
         client = command.client();
     }
 
-    /** Returns the exit status. */
+    /** Waits for a batch to end, prints its outcome, and returns the exit status. */
     int forBatch(String name) throws InterruptedException, TimeoutException {
         BatchStatus last = awaitBatch(name);
         command.print(Outcomes.parse(last.toJson()), this::printSummary);
@@ -91,7 +91,7 @@ final class Waiting {
                     progress.remark(remark(batch));
                     progress.stepTo(counts.ended(), counts.jobs());
                     if (counts.in(JobState.RUNNING) == 0) {
-                        nowAndThen(() -> explainQueued(name));
+                        runIfDue(() -> explainQueued(name));
                     }
                 });
             }
@@ -99,7 +99,7 @@ final class Waiting {
         return last;
     }
 
-    /** Adds the outcome to the result, prints that, and returns the exit status. */
+    /** Waits for the jobs to end, adds their outcome to the result, prints the result, and returns the exit status. */
     int forJobs(List<String> ids, ObjectNode result) throws InterruptedException, TimeoutException {
         Map<String, JobStatus> byId = new LinkedHashMap<>();
         try (ProgressMeter progress = ProgressMeter.uneven("Jobs", ids.size(), command.err())) {
@@ -130,9 +130,9 @@ final class Waiting {
         job.retryOf().ifPresent(ended::remove);
         if (!job.hasEnded()) {
             explain(job.id(), job.reason().orElse("waiting"));
-            // A batch's end is theirs only if they are the whole of it.
+            // The batch's expected end applies to these jobs only if they are the whole batch.
             job.batch()
-                    .ifPresent(name -> nowAndThen(() -> {
+                    .ifPresent(name -> runIfDue(() -> {
                         BatchStatus batch = client.batch(name);
                         progress.remark(batch.counts().jobs() == total ? remark(batch) : "");
                     }));
@@ -157,8 +157,11 @@ final class Waiting {
         }
     }
 
-    /** For requests that only add to what is shown. The wait goes on without them. */
-    private void nowAndThen(Runnable request) {
+    /**
+     * Runs a request that only improves the display, at most once in each period. If the request fails, the wait
+     * continues and the next request comes later.
+     */
+    private void runIfDue(Runnable request) {
         if (Monotonic.now() >= nextLookAt) {
             try {
                 request.run();
@@ -169,7 +172,7 @@ final class Waiting {
         }
     }
 
-    /** A few jobs are all shown, with the last line of their output. */
+    /** Prints each job with the last line of its output, unless there are more than {@link #MOST_ROWS} jobs. */
     private void printFew(JsonNode jobs) {
         if (jobs.size() <= MOST_ROWS) {
             jobs.forEach(job -> ((ObjectNode) job)

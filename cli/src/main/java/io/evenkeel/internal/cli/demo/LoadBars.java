@@ -6,7 +6,10 @@ import java.io.PrintWriter;
 import java.util.Locale;
 import java.util.stream.IntStream;
 
-/** Draws the load of each server under both sides. A terminal shows one frame that moves, and a file gets a few. */
+/**
+ * Draws the load of each server, for the consumer group and for Evenkeel. On a terminal one frame is redrawn in place.
+ * Otherwise a frame is printed every few seconds.
+ */
 final class LoadBars {
     private static final int WIDTH = 20;
     private static final long TERMINAL_FRAME_MS = 200;

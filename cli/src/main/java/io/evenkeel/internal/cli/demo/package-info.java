@@ -1,4 +1,4 @@
-/** The main job, with nothing to set up. */
+/** The {@code demo} command, which compares Evenkeel with a plain consumer group and needs no setup. */
 @NullMarked
 package io.evenkeel.internal.cli.demo;
 

@@ -111,7 +111,7 @@ final class RegistryOptions {
         }
         if (tokenFile != null) {
             Path file = tokenFile;
-            // A wrong path is reported now, and not as an outage.
+            // Read the file once now, so that a wrong path is not reported later as an outage of the registry.
             readToken(file);
             return registry.withBearerTokens(() -> readToken(file));
         }

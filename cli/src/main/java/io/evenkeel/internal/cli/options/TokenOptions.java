@@ -19,7 +19,7 @@ public final class TokenOptions {
     @Option(names = "--token-file", paramLabel = "FILE", description = "A file that holds the token.")
     private @Nullable Path file;
 
-    /** No message of this repeats the token. */
+    /** Returns the token, if one was given. Error messages never include it. */
     public Optional<String> token() {
         if (token != null && file != null) {
             throw new BadInputException("give --token or --token-file, not both");

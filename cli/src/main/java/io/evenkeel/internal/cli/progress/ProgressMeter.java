@@ -34,7 +34,7 @@ public final class ProgressMeter implements AutoCloseable {
         this(what, total, err, UnaryOperator.identity());
     }
 
-    /** For steps of unlike sizes, whose pace says nothing of the time that is left. */
+    /** Returns a meter with no estimate of the time left, for items whose sizes differ too much to give one. */
     public static ProgressMeter uneven(String what, long total, PrintWriter err) {
         return new ProgressMeter(what, total, err, style -> style.hideEta().continuousUpdate());
     }
@@ -43,7 +43,7 @@ public final class ProgressMeter implements AutoCloseable {
         stepTo(done + 1, total);
     }
 
-    /** For work that can grow, or be undone. */
+    /** Sets both the count and the total, for work that can grow or be undone. */
     public synchronized void stepTo(long newDone, long newTotal) {
         boolean anotherTenth = newDone * 10 / newTotal > done * 10 / newTotal;
         done = newDone;
@@ -55,7 +55,7 @@ public final class ProgressMeter implements AutoCloseable {
         }
     }
 
-    /** Goes beside the count from now on. */
+    /** Sets a text that is shown beside the count from now on. */
     public synchronized void remark(String text) {
         remark = text;
         if (bar != null) {

@@ -83,7 +83,10 @@ public final class DevCommand implements Runnable {
         }
     }
 
-    /** The broker is new and makes no topic by itself, so nobody could write to a feed's. */
+    /**
+     * Creates the feeds' topics if they are missing. The embedded broker does not create topics automatically, so
+     * nobody could otherwise write to a feed.
+     */
     private Pool withFeedTopics(Pool described) {
         List<Feed> feeds = gatewayOptions.feeds();
         if (!feeds.isEmpty()) {

@@ -21,7 +21,10 @@ import picocli.CommandLine.Option;
 final class HandlerOptions {
     private static final String PROCESS = "process:";
 
-    /** An address or a program's arguments may have commas, so only one that another handler follows divides a list. */
+    /**
+     * Splits a list of handlers. A URL or a program's arguments may contain commas, so a comma is a separator only if
+     * another {@code TYPE=HOW} follows it.
+     */
     private static final String BETWEEN_HANDLERS = ",(?=\\s*[^,=\\s]+=(?i:https?://|process:))";
 
     @Option(

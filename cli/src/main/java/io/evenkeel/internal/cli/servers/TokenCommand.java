@@ -49,7 +49,7 @@ public final class TokenCommand implements Runnable {
         BadInputException.checking("--queues", () -> UsersFile.queues(cell));
         byte[] secret = new byte[TOKEN_BYTES];
         new SecureRandom().nextBytes(secret);
-        // The prefix lets a scanner know a leaked token, and keeps it from being taken for its digest.
+        // The prefix lets a secret scanner recognise a leaked token, and tells a token apart from its digest.
         String token = "evk_" + Base64.getUrlEncoder().withoutPadding().encodeToString(secret);
         String row = CSVFormat.DEFAULT.format(name, Tokens.sha256(token), States.name(chosen), cell);
         PrintWriter out = spec.commandLine().getOut();

@@ -17,7 +17,7 @@ import java.util.Set;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 
-/** Reads the file of {@code --users}. No message repeats a cell of digests, where someone may have pasted a token. */
+/** Reads the file of {@code --users}. Error messages never quote the {@code tokenSha256} column, because someone may have pasted a token there. */
 final class UsersFile {
     static final List<String> COLUMNS = List.of("name", "tokenSha256", "role", "queues");
     static final int MAX_BYTES = 1 << 20;
@@ -33,7 +33,7 @@ final class UsersFile {
 
     /** Returns the users by the digests of their tokens. A user may have several rows, and so several tokens. */
     static Map<String, User> read(TextFile file) {
-        // Whoever puts # before a row means to shut that user out.
+        // A row that starts with # is dropped, since its author means to lock that user out. A header is kept.
         String text =
                 COMMENT.matcher(file.text()).replaceAll(line -> Table.hasColumns(line.group(), COLUMNS) ? "$0" : "");
         Map<String, User> users = new HashMap<>();
@@ -54,7 +54,10 @@ final class UsersFile {
         return Map.copyOf(users);
     }
 
-    /** This and the next two throw {@link IllegalArgumentException} with the cause. */
+    /**
+     * Returns the name, or throws {@link IllegalArgumentException} with the cause. {@link #role} and {@link #queues}
+     * report errors in the same way.
+     */
     static String requireName(String name) {
         if (BAD_START.matcher(name).lookingAt()) {
             throw new IllegalArgumentException("a user's name cannot start with #, =, +, - or @");
@@ -69,7 +72,7 @@ final class UsersFile {
                 .orElseThrow(() -> new IllegalArgumentException(Text.quote(text) + " is not viewer, user or admin"));
     }
 
-    /** Empty for all queues. */
+    /** Parses a list of queues. An empty result means all queues. */
     static Set<String> queues(String cell) {
         List<String> words = Words.split(cell);
         if (words.equals(List.of(ALL))) {

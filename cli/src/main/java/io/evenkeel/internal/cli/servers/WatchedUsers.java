@@ -20,9 +20,7 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * The users of a file that may be edited while the gateway runs. A change applies once two looks in a row have found
- * the same content, so a file that is half written does not. One that cannot be read leaves the last good users in
- * force.
+ * The users of a file that may be edited while the gateway runs. A change applies only after two consecutive polls have found the same content, so a half-written file is not used. If the file cannot be read, the last good list of users stays in force.
  */
 final class WatchedUsers implements UserDirectory {
     private static final Logger LOG = LoggerFactory.getLogger(WatchedUsers.class);
@@ -32,7 +30,10 @@ final class WatchedUsers implements UserDirectory {
     private volatile Map<String, User> users;
     private volatile boolean stale;
 
-    /** What the last look found, and what was last acted on: the file's bytes, or why there are none. */
+    /**
+     * The content that the last poll found, and below it the content that was last acted on. Each is the file's bytes,
+     * or the error from reading it.
+     */
     private String seen;
 
     private String handled;
@@ -91,7 +92,10 @@ final class WatchedUsers implements UserDirectory {
         return UsersFile.read(opener.get());
     }
 
-    /** Timestamps would miss a change within their resolution, and the swap of a link by which Kubernetes makes one. */
+    /**
+     * Returns the file's content, to detect changes. Timestamps would miss a change within their resolution, and the
+     * symlink swap by which Kubernetes updates a file.
+     */
     private String look() {
         try (InputStream in = Files.isRegularFile(path) ? Files.newInputStream(path) : InputStream.nullInputStream()) {
             return new String(in.readNBytes(UsersFile.MAX_BYTES + 1), StandardCharsets.ISO_8859_1);

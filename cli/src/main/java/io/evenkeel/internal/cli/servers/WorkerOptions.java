@@ -62,9 +62,9 @@ final class WorkerOptions {
     private @Nullable Duration grace;
 
     /**
-     * Throws {@link IllegalArgumentException} with a message for the user.
+     * Applies the options to a worker's builder. Throws {@link IllegalArgumentException} with a message for the user.
      *
-     * @param place among the nodes that these options describe, from 0. Each has the devices after those of the last
+     * @param place the node's index among the nodes that these options describe, from 0. Its devices are numbered from {@code place × count}, so that no two nodes share one
      */
     void describe(Worker.Builder builder, int place) {
         resources.forEach((name, count) -> builder.resource(name.strip(), count, place * count));

@@ -8,7 +8,10 @@ public final class BadInputException extends RuntimeException {
         super(message);
     }
 
-    /** Runs code that refuses its arguments with an {@link IllegalArgumentException} written for the user. */
+    /**
+     * Runs code that validates user input, and turns its {@link IllegalArgumentException} into a {@code
+     * BadInputException}. The message starts with {@code place}, unless that is empty.
+     */
     public static <T> T checking(String place, Supplier<T> construction) {
         try {
             return construction.get();

@@ -27,7 +27,10 @@ final class Encodings {
             .map(Charset::forName)
             .toList();
 
-    /** What another encoding gives when it is read as Windows-1252, and Western text hardly has. */
+    /**
+     * Matches the garbage that text in another encoding shows when it is decoded as Windows-1252, and that Western text
+     * rarely contains.
+     */
     private static final Pattern FOREIGN = Pattern.compile(String.join(
             "|",
             // Bytes that stand for nothing, or for signs that nobody types.
@@ -50,7 +53,10 @@ final class Encodings {
                 .findFirst();
     }
 
-    /** Without a mark, UTF-16 and UTF-32 show in the zeros of their first character. */
+    /**
+     * Guesses the encoding of a text with no byte-order mark. Zero bytes in the first character mean UTF-16 or UTF-32,
+     * and anything else is taken for UTF-8.
+     */
     static Charset unmarked(byte[] bytes) {
         if (bytes.length >= 4 && bytes[1] == 0 && bytes[2] == 0) {
             return Charset.forName(bytes[0] == 0 ? "UTF-32BE" : "UTF-32LE");
@@ -79,7 +85,7 @@ final class Encodings {
         return IntStream.range(0, bytes.length).allMatch(index -> bytes[index] >= 0);
     }
 
-    /** For text that was decoded as {@link #WESTERN}. */
+    /** Whether text that was decoded as {@link #WESTERN} is plausible in that encoding. */
     static boolean looksWestern(String text) {
         // The pattern is slow, so it sees only the surroundings of the few characters that matter.
         Matcher foreign = FOREIGN.matcher(text).useTransparentBounds(true);

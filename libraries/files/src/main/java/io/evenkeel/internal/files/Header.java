@@ -17,7 +17,10 @@ record Header(int line, char separator, List<String> names) {
     private static final Pattern EDGE_SPACE =
             Pattern.compile("^[\\h\\v\\u200B]++|(?<![\\h\\v\\u200B])[\\h\\v\\u200B]++$");
 
-    /** Of the first lines, the one with the most required columns, and then with the most known ones. */
+    /**
+     * Finds the header among the first lines, trying each separator. The line with the most required columns wins, and
+     * the number of known columns breaks a tie.
+     */
     static Header find(String text, Vocabulary required, Vocabulary known) {
         Header best = new Header(1, ',', List.of());
         long bestScore = 0;
@@ -63,7 +66,10 @@ record Header(int line, char separator, List<String> names) {
                 .get();
     }
 
-    /** Few cells need the pattern, which is slow. */
+    /**
+     * Strips whitespace, including invisible characters, from both ends. The pattern is slow, so cells that cannot need
+     * it skip it.
+     */
     private static String strip(String cell) {
         boolean plain =
                 cell.isEmpty() || (isVisibleAscii(cell.charAt(0)) && isVisibleAscii(cell.charAt(cell.length() - 1)));

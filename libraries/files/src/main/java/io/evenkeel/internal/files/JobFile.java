@@ -33,7 +33,10 @@ public final class JobFile {
     /** The fields by whose values jobs are grouped. */
     private static final List<String> GROUPS = List.of("type", "queue", "origin", "kind", "batch");
 
-    /** Those that need not match a name that was given to a node or a gateway, and so may be made canonical. */
+    /**
+     * The grouping fields whose values may be normalised, because they need not match a name that a node or a gateway
+     * was given.
+     */
     private static final Set<String> OWN_GROUPS = Set.of("kind", "batch");
 
     private static final String COMMENTS = "(?:\\s++|(?://|#)[^\n]*+|/\\*(?:[^*]++|\\*(?!/))*+\\*/)*+";
@@ -139,14 +142,17 @@ public final class JobFile {
             throw file.fault(place + ": " + JobJson.describe(json)
                     + ": field 'id' is taken by an earlier job with other content");
         }
-        doubtTimeout(place, json, job);
+        warnOfBareTimeout(place, json, job);
         file.keep(BYTES_PER_JOB);
         JobJson.write(job).properties().forEach(field -> inspect(place, field.getKey(), field.getValue()));
         jobs.add(job);
     }
 
-    /** A bare number is milliseconds, where most other tools take seconds. */
-    private void doubtTimeout(String place, JsonNode json, Job job) {
+    /**
+     * Warns of a suspiciously short timeout with no unit. A bare number is milliseconds here, whereas most other tools
+     * take seconds.
+     */
+    private void warnOfBareTimeout(String place, JsonNode json, Job job) {
         job.getTimeout()
                 .filter(timeout ->
                         !Durations.hasUnit(json.path("timeout").asText().strip()))

@@ -8,7 +8,10 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.regex.Pattern;
 
-/** The names by which one file groups things. A slip in one silently makes two groups, so it is pointed out. */
+/**
+ * Tracks the names by which one file groups things, such as queues and kinds. A typo in a name would silently make two
+ * groups, so this class warns of names that look alike.
+ */
 public final class Names {
     private static final int MAX_REMEMBERED = 10_000;
     private static final Pattern SPACE = Pattern.compile("\\p{Zs}");
@@ -29,7 +32,10 @@ public final class Names {
                 : SPACE.matcher(Normalizer.normalize(name, Normalizer.Form.NFC)).replaceAll(" ");
     }
 
-    /** Warns if an earlier name for the same sort of thing differs from this one only by a slip. */
+    /**
+     * Warns if an earlier name for the same sort of thing differs from this one only in case, spacing, Unicode form or
+     * a final dot.
+     */
     public void note(String place, String what, String name) {
         String folded = Normalizer.normalize(start(name), Normalizer.Form.NFKC).toLowerCase(Locale.ROOT);
         String look = what + ":" + SLIP.matcher(folded).replaceAll("");
@@ -51,7 +57,10 @@ public final class Names {
                 .map(point -> "the character U+%04X (%s)"
                         .formatted(point, Character.getName(point).toLowerCase(Locale.ROOT)));
     }
-    /** As much as could be a name. Normalising a long run of accents takes quadratic time. */
+    /**
+     * Cuts a text to a length that is enough for any valid name, because normalising a long run of accents takes
+     * quadratic time.
+     */
     static String start(String text) {
         return text.substring(0, Math.min(text.length(), 2 * Text.MAX_NAME_LENGTH));
     }

@@ -3,7 +3,10 @@ package io.evenkeel.internal.files;
 import java.io.IOException;
 import java.io.Reader;
 
-/** Feeds a parser a text, and stops it within a record that is too long, which would swell as it is parsed. */
+/**
+ * A reader that feeds a text to a parser, and fails when one record is too long. A parsed record takes far more memory
+ * than its text.
+ */
 final class RecordReader extends Reader {
     /** Room for the largest job, even with every character escaped. */
     static final int MAX_LENGTH = 1 << 20;
@@ -20,12 +23,12 @@ final class RecordReader extends Reader {
         this.recordStart = start;
     }
 
-    /** A parser reads ahead, so the limit holds only to within the size of its buffer. */
+    /** Marks the start of a record. A parser reads ahead, so the limit holds only to within the size of its buffer. */
     void startRecord() {
         recordStart = position;
     }
 
-    /** Whether this is why the parser failed. */
+    /** Whether the current record is over the limit, which tells the caller why the parser failed. */
     boolean isOverLimit() {
         return position - recordStart > MAX_LENGTH;
     }

@@ -46,7 +46,10 @@ public final class SettingsFile {
 
     private final TextFile file;
 
-    /** Kafka's own tools read such a file too, and certificates in it have line breaks. */
+    /**
+     * Whether the file holds Kafka properties. Kafka's own tools read such a file too, and the certificates in it have
+     * escaped line breaks.
+     */
     private final boolean forKafka;
 
     private SettingsFile(TextFile file, boolean forKafka) {
@@ -168,7 +171,10 @@ public final class SettingsFile {
         return written.value();
     }
 
-    /** Whether every backslash starts an escape that someone would write. If one does not, none does. */
+    /**
+     * Whether every backslash in the value starts a plausible escape. If any does not, as in a Windows path, all of
+     * them are taken literally.
+     */
     private boolean onlyEscapes(String name, String value) {
         Pattern escape = forKafka && !PATH.matcher(name).find() ? ESCAPE_OR_CONTROL : ESCAPE;
         return !escape.matcher(value).replaceAll("").contains("\\");

@@ -62,7 +62,7 @@ public final class Table {
                     file + ": " + place(), () -> Text.requireName(column, Names.canonical(text(column))));
         }
 
-        /** At least 0. */
+        /** Parses the cell as a whole number, and refuses a negative one. */
         public long wholeNumber(String column) {
             long value = parse(column, Numbers::whole);
             if (value < 0) {
@@ -71,7 +71,10 @@ public final class Table {
             return value;
         }
 
-        /** The parser refuses with an {@link IllegalArgumentException} that starts with the quoted text. */
+        /**
+         * Parses a cell that must not be empty. To refuse the text, the parser throws an {@link
+         * IllegalArgumentException} whose message starts with the quoted text.
+         */
         public <T> T parse(String column, Function<String, T> parser) {
             if (text(column).isEmpty()) {
                 throw fault(column + " is empty");
@@ -92,7 +95,7 @@ public final class Table {
         }
 
         /**
-         * Whether this is a spreadsheet's row of totals, which would otherwise pass for one more large thing. If so, it
+         * Whether this is a spreadsheet's row of totals, which would otherwise be read as one more row of data. If so, it
          * warns that the row is left out. A total that does not add up is kept, with a warning too.
          */
         public boolean isTotal(String column, BooleanSupplier sumsRowsAbove) {
@@ -167,7 +170,7 @@ public final class Table {
         }
     }
 
-    /** Likewise, but it returns whether there was any. */
+    /** Like {@link #forEachRow}, but returns whether there was any row, and does not throw if there was none. */
     public boolean forEachRowIfAny(Consumer<Row> action) {
         long number = header.line() + 1L;
         long rows = 0;

@@ -29,8 +29,7 @@ import java.util.zip.GZIPInputStream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A user's text file, gzipped or not, for one reading. It decodes the file, carries what its reader has to say about
- * it, and keeps that reader within the heap.
+ * A user's text file, gzipped or not, for one reading. This class decodes the file, reports the warnings and errors that the code which parses it finds, and limits the memory that this code may keep.
  */
 public final class TextFile {
     private static final int MAX_BYTES = 256 << 20;
@@ -40,7 +39,7 @@ public final class TextFile {
     /** Decoding takes up to five times the file's size for a moment. */
     private static final int HEAP_PER_BYTE = 10;
 
-    /** The rest is for the text, and for the work that follows. */
+    /** A parser may keep a third of the heap. The rest is for the text, and for the work that follows. */
     private static final int HEAP_PER_KEPT_BYTE = 3;
 
     private static final String MORE_HEAP = "; split the file, or give Java more, as with JAVA_OPTS=-Xmx4g";
@@ -65,7 +64,10 @@ public final class TextFile {
         this.warnings = warnings;
     }
 
-    /** For a short file, such as a token's, where a guess would not do: what deserves a warning is refused. */
+    /**
+     * Reads a short file, such as a token file, whose encoding must not be guessed. Anything that would cause a warning
+     * is an error.
+     */
     public static String read(Path path) {
         return new TextFile(path, null, warning -> {
                     throw new BadInputException(path + ": not valid UTF-8");
@@ -78,7 +80,10 @@ public final class TextFile {
         return text(unused -> false);
     }
 
-    /** Likewise, but a text in an unknown encoding will do as it is, if the predicate says so of it. */
+    /**
+     * Like {@link #text()}, but a file that is not valid in its encoding is accepted without a warning if the predicate
+     * says that only its ASCII characters matter.
+     */
     public String text(Predicate<String> onlyAsciiMatters) {
         int limit = (int) Math.min(MAX_BYTES, ((heap / HEAP_PER_BYTE) >> 20) << 20);
         return decode(bytes(limit, limit < MAX_BYTES ? " for this heap" + MORE_HEAP : ""), onlyAsciiMatters);
@@ -88,7 +93,10 @@ public final class TextFile {
         return decode(bytes(MAX_SETTINGS_BYTES, ""), unused -> false);
     }
 
-    /** Says the first message on each topic, so that a habit in a long file is one line. */
+    /**
+     * Reports a warning, but only the first for each topic, so that a mistake that recurs in a long file gives one
+     * line.
+     */
     public void warn(String topic, String message) {
         if (warnedOf.size() <= MAX_WARNINGS && warnedOf.add(topic)) {
             warnings.accept(Text.printable(
@@ -140,7 +148,10 @@ public final class TextFile {
         return text;
     }
 
-    /** Makes one copy only, since the text may be large. */
+    /**
+     * Decodes the bytes, normalises line endings and drops byte-order marks. It works in chunks to avoid extra copies,
+     * since the text may be large.
+     */
     private static String plain(byte[] bytes, Charset charset) {
         StringBuilder text = new StringBuilder(bytes.length);
         CharBuffer chunk = CharBuffer.allocate(1 << 13);

@@ -13,7 +13,10 @@ import java.util.Optional;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 
-/** The names that a file may use for its columns, fields or settings, and what a user meant by another. */
+/**
+ * The names that a file may use for its columns, fields or settings. It matches them loosely, and suggests the intended
+ * name for a misspelt one.
+ */
 public final class Vocabulary {
     private static final Pattern NOISE = Pattern.compile("[\\h\\v\\u200B_#.-]");
 
@@ -21,10 +24,10 @@ public final class Vocabulary {
     private static final Pattern SUFFIX =
             Pattern.compile("[(\\[].*|m?s|secs?|seconds|mins?|minutes|hours|time|at|count");
 
-    /** Shorter names are one slip away from too many others. */
+    /** The shortest name that is suggested. A shorter name is one typo away from too many other words. */
     private static final int MIN_LENGTH = 4;
 
-    private static final int LENGTH_FOR_TWO_SLIPS = 7;
+    private static final int LENGTH_FOR_TWO_EDITS = 7;
 
     private final Map<String, String> byKey = new LinkedHashMap<>();
 
@@ -33,13 +36,14 @@ public final class Vocabulary {
     }
 
     /**
-     * The name that this is, but for case and spacing: {@code Memory MB} and {@code memory_mb} are {@code memoryMb}.
+     * Returns the known name that matches, ignoring case, spacing and separators. For example, {@code Memory MB} and
+     * {@code memory_mb} both give {@code memoryMb}.
      */
     public Optional<String> find(String written) {
         return Optional.ofNullable(byKey.get(key(written)));
     }
 
-    /** The name of which this is a near miss. */
+    /** Returns a known name of which the written name is probably a misspelling. */
     public Optional<String> suggest(String written) {
         String key = key(written);
         return byKey.entrySet().stream()
@@ -97,22 +101,25 @@ public final class Vocabulary {
         return (written.length() >= MIN_LENGTH && name.startsWith(written))
                 || (written.startsWith(name)
                         && SUFFIX.matcher(written.substring(name.length())).matches())
-                || isWithin(name.length() < LENGTH_FOR_TWO_SLIPS ? 1 : 2, written, name);
+                || isWithin(name.length() < LENGTH_FOR_TWO_EDITS ? 1 : 2, written, name);
     }
 
-    /** A slip is a letter too many, too few or wrong, or two letters swapped. */
-    private static boolean isWithin(int slips, String one, String other) {
+    /**
+     * Whether the edit distance between two texts is at most {@code edits}. An edit inserts, deletes or replaces a
+     * letter, or swaps two adjacent letters.
+     */
+    private static boolean isWithin(int edits, String one, String other) {
         int same = Arrays.mismatch(one.toCharArray(), other.toCharArray());
         if (same < 0 || same == one.length() || same == other.length()) {
-            return Math.abs(one.length() - other.length()) <= slips;
+            return Math.abs(one.length() - other.length()) <= edits;
         }
         String left = one.substring(same);
         String right = other.substring(same);
         boolean swapped = left.length() > 1 && right.startsWith("" + left.charAt(1) + left.charAt(0));
-        return slips > 0
-                && (isWithin(slips - 1, left.substring(1), right)
-                        || isWithin(slips - 1, left, right.substring(1))
-                        || isWithin(slips - 1, left.substring(1), right.substring(1))
-                        || (swapped && isWithin(slips - 1, left.substring(2), right.substring(2))));
+        return edits > 0
+                && (isWithin(edits - 1, left.substring(1), right)
+                        || isWithin(edits - 1, left, right.substring(1))
+                        || isWithin(edits - 1, left.substring(1), right.substring(1))
+                        || (swapped && isWithin(edits - 1, left.substring(2), right.substring(2))));
     }
 }

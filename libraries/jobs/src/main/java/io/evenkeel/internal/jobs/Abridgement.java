@@ -10,19 +10,20 @@ import java.util.Optional;
 import java.util.function.UnaryOperator;
 
 /**
- * Shortens what a gateway holds of attempts, when its memory is short. Counts, states and times stay, and the whole
- * output is still in its log. Each method returns its argument if that has nothing to lose, and never changes it.
+ * Shortens the records of attempts that a gateway holds, when the gateway is short of memory. Counts, states and times
+ * are kept, and the full output is still in the attempt's log. No method changes its argument: each returns a shortened
+ * copy, or the argument itself if there is nothing to drop.
  */
 public final class Abridgement {
     /** Stands for text that is left out. */
     static final String MARK = "…";
 
     private static final int REASON_LENGTH = 72;
-    private static final int LAST_WORDS_BYTES = 64;
+    private static final int OUTPUT_TAIL_BYTES = 64;
 
     private Abridgement() {}
 
-    /** Without its output and its earlier attempts, and with only the start of its reason. */
+    /** Returns the task without its output and its earlier attempts, and with only the start of its reason. */
     public static TaskEntry of(TaskEntry task) {
         if (JobMemory.ofDetail(task) == 0) {
             return task;
@@ -35,20 +36,23 @@ public final class Abridgement {
         return brief;
     }
 
-    /** Likewise for a job that has ended, which keeps the last words of each task. */
+    /**
+     * Returns an ended job without its earlier attempts, and with only the start of each reason and the end of each
+     * task's output.
+     */
     public static JobEntry of(JobEntry ended) {
         JobResult result = ended.getResult().orElseThrow();
         if (ended.getEarlier().isEmpty()
                 && isBrief(result.getReason(), REASON_LENGTH)
                 && result.getTasks().stream()
                         .allMatch(task -> isBrief(task.getReason(), REASON_LENGTH)
-                                && isBrief(task.getOutput(), LAST_WORDS_BYTES))) {
+                                && isBrief(task.getOutput(), OUTPUT_TAIL_BYTES))) {
             return ended;
         }
         JobResult briefResult = JobRules.shallowCopy(result, new JobResult());
         briefResult.setReason(result.getReason().map(Abridgement::start).orElse(null));
         briefResult.setTasks(result.getTasks().stream()
-                .map(task -> abridged(task, output -> Outputs.tail(output, LAST_WORDS_BYTES)))
+                .map(task -> abridged(task, output -> Outputs.tail(output, OUTPUT_TAIL_BYTES)))
                 .toList());
         JobEntry brief = JobRules.shallowCopy(ended, new JobEntry());
         brief.setResult(briefResult);

@@ -7,12 +7,15 @@ import java.util.Map;
 import java.util.TreeMap;
 import java.util.stream.IntStream;
 
-/** What is free of each unit of a node's countable resources. Gateway and node choose units by the same rule. */
+/**
+ * Tracks the free fraction of each unit of a node's countable resources, such as each GPU. The gateway and the node
+ * both use this class, so they choose units by the same rule.
+ */
 public final class Devices {
-    /** The resource whose idle units are worth keeping cores and memory for. */
+    /** The resource for which placement keeps cores and memory free, so that its idle units stay usable. */
     public static final String GPU = "gpu";
 
-    /** The parts of one unit. */
+    /** The number of parts into which one unit is divided, so that fractions are counted in whole thousandths. */
     public static final int PARTS = 1000;
 
     private final Map<String, int[]> free = new TreeMap<>();
@@ -53,7 +56,10 @@ public final class Devices {
         return times;
     }
 
-    /** The indexes that a task would get: the fullest units that have room, so that whole ones stay whole. */
+    /**
+     * Returns the indexes of the units that a task would get. It picks the fullest units that have room, so that unused
+     * units stay available whole.
+     */
     public Map<String, List<Integer>> choose(Map<String, Double> needed) {
         if (needed.isEmpty()) {
             return Map.of();
@@ -81,7 +87,7 @@ public final class Devices {
         change(needed, indexes, 1);
     }
 
-    /** In units, with the fractions added up. */
+    /** Returns the free amount of a resource in units, including the free fractions of partly used units. */
     public double idle(String name) {
         return (double) IntStream.of(of(name)).map(parts -> Math.max(0, parts)).sum() / PARTS;
     }

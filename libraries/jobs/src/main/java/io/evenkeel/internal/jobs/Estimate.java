@@ -6,10 +6,10 @@ import io.evenkeel.schemas.Job;
  * What one task is expected to take on one node. The gateway and the executor both count by this.
  *
  * @param cost in CPU-milliseconds of a reference core
- * @param rate the cost that it gets through in a millisecond: its cores times their speed
+ * @param rate the cost that the task works off in a millisecond, {@code cores × speed}
  */
 public record Estimate(long cost, double rate) {
-    /** By the cost that the job itself gives. */
+    /** Returns an estimate from the cost that the job itself gives. */
     public static Estimate of(Job job, double speed) {
         return of(job.getCost(), job, speed);
     }
@@ -22,12 +22,18 @@ public record Estimate(long cost, double rate) {
         return (long) Math.ceil(cost / rate);
     }
 
-    /** A task that has overrun is expected to go on for as long again as it has overrun. */
+    /**
+     * Returns the expected time left, {@code |duration − elapsed|}. A task that has overrun is thus expected to
+     * continue for as long as it has overrun.
+     */
     public long remainingMs(long elapsedMs) {
         return Math.max(1, Math.abs(durationMs() - elapsedMs));
     }
 
-    /** The part of it that falls in the coming span of time. */
+    /**
+     * Returns the work that the task is expected to do in the next {@code spanMs}: {@code min(rate × span, |cost − rate
+     * × elapsed|)}, and at least 1.
+     */
     public long work(long elapsedMs, long spanMs) {
         return Math.max(1, Math.round(Math.min(rate * spanMs, Math.abs(cost - rate * elapsedMs))));
     }

@@ -104,7 +104,10 @@ public final class Failures {
 
     private Failures() {}
 
-    /** The largest groups first. A job whose cause is among these counts as cancelled by the group of that one. */
+    /**
+     * Groups failures by state and reason, largest group first. A job that was cancelled because of another job in the
+     * list forms no group, but adds to the cancelled count of that job's group.
+     */
     public static List<Group> group(List<Failure> failures) {
         Map<String, Failure> roots = new HashMap<>();
         failures.stream().filter(failure -> failure.cause().isEmpty()).forEach(root -> roots.put(root.id(), root));
@@ -126,7 +129,8 @@ public final class Failures {
     }
 
     /**
-     * Where a program most often says what went wrong. Of a line that was drawn again and again, it is the last form.
+     * Returns the last line of the output without terminal codes, which is where a program most often says what went
+     * wrong. If the line was redrawn, as a progress bar is, this is its final form.
      */
     public static String lastLine(String output) {
         String seen = UNSEEN.matcher(output).replaceAll("");

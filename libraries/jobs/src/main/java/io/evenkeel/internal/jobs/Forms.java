@@ -158,7 +158,10 @@ final class Forms {
         }
     }
 
-    /** Written as labels are. None of something is the same as not naming it. */
+    /**
+     * Reads resource amounts, which have the same syntax as labels. An amount of 0 is dropped, as if the resource were
+     * not named.
+     */
     private static Map<String, Double> amounts(JsonNode value) {
         Map<String, Double> amounts = new HashMap<>();
         labels(value).forEach((name, amount) -> {
@@ -189,7 +192,10 @@ final class Forms {
                         () -> new IllegalArgumentException("must be succeeded, failed or ended, not " + show(value)));
     }
 
-    /** A time with no zone would mean different things to a client and a gateway, and a bare number may be seconds. */
+    /**
+     * Reads a time that has a zone. A time with no zone could mean different things to a client and a gateway, and a
+     * bare number could be seconds or milliseconds, so both are refused.
+     */
     private static long instant(JsonNode value) {
         try {
             return Instants.parse(text(value)).toEpochMilli();
@@ -252,7 +258,7 @@ final class Forms {
         return json;
     }
 
-    /** Never writes out a container, which may be large. */
+    /** Describes a value for an error message. An array or object is not written out, since it may be large. */
     private static String show(JsonNode value) {
         if (value.isContainerNode()) {
             return value.isArray() ? "an array" : "an object";

@@ -7,7 +7,10 @@ import java.util.Collections;
 import java.util.Map;
 import java.util.TreeMap;
 
-/** What some tasks take together, or what some nodes have. */
+/**
+ * A sum of tasks, cores, memory and countable resources. It is either what a set of tasks uses, or what a set of nodes
+ * offers.
+ */
 public final class Holding {
     private final Map<String, Double> resources = new TreeMap<>();
     private double tasks;
@@ -24,7 +27,10 @@ public final class Holding {
         return pool;
     }
 
-    /** Counts one of the job's tasks this many times, which may be negative, or a length of time. */
+    /**
+     * Adds what one task of the job needs, multiplied by {@code times}. The factor may be negative to subtract tasks,
+     * or a length of time to sum up usage.
+     */
     public Holding add(Job job, double times) {
         tasks += times;
         cores += times * job.getCores();
@@ -60,12 +66,18 @@ public final class Holding {
         return Collections.unmodifiableMap(resources);
     }
 
-    /** Without the error that adding and removing fractions leaves. */
+    /**
+     * Returns the amount of a resource, rounded to thousandths to remove the floating-point error from adding and
+     * subtracting fractions.
+     */
     public double amountOf(String resource) {
         return (double) Devices.parts(resources.getOrDefault(resource, 0.0)) / Devices.PARTS;
     }
 
-    /** The largest part that it has of any one of the pool's resources. */
+    /**
+     * Returns the dominant share: the largest {@code held ÷ pool's total} over cores, memory and each countable
+     * resource.
+     */
     public double dominantShareOf(Holding pool) {
         double share = Math.max(part(cores, pool.cores), part(memoryMb, pool.memoryMb));
         for (Map.Entry<String, Double> held : resources.entrySet()) {

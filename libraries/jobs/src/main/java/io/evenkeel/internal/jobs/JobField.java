@@ -50,15 +50,15 @@ public final class JobField<T> {
 
     private final String name;
     private final Form<T> form;
-    private final boolean quiet;
+    private final boolean omitsDefault;
     private final Function<Job, Optional<T>> getter;
     private final BiConsumer<Job, T> setter;
 
     private JobField(
-            String name, Form<T> form, boolean quiet, Function<Job, Optional<T>> getter, BiConsumer<Job, T> setter) {
+            String name, Form<T> form, boolean omitsDefault, Function<Job, Optional<T>> getter, BiConsumer<Job, T> setter) {
         this.name = name;
         this.form = form;
-        this.quiet = quiet;
+        this.omitsDefault = omitsDefault;
         this.getter = getter;
         this.setter = setter;
     }
@@ -92,12 +92,12 @@ public final class JobField<T> {
     }
 
     /**
-     * A gateway refuses a field that it does not know, so those that came after 0.1.0 are written only when they are
-     * used.
+     * Writes this field of the job to the JSON. A gateway refuses a field that it does not know, so the fields that are
+     * newer than version 0.1.0 are written only if they differ from their defaults.
      */
     void write(Job job, Job defaults, ObjectNode json) {
         getter.apply(job)
-                .filter(value -> !quiet || !getter.apply(defaults).equals(Optional.of(value)))
+                .filter(value -> !omitsDefault || !getter.apply(defaults).equals(Optional.of(value)))
                 .ifPresent(value -> json.set(name, form.toJson().apply(value)));
     }
 
@@ -106,7 +106,7 @@ public final class JobField<T> {
             return reading.get();
         } catch (IllegalArgumentException e) {
             String cause = String.valueOf(e.getMessage());
-            // A cause is a predicate of the field, or a sentence about the quoted value.
+            // A cause either continues the field's name ("must be ..."), or starts with the quoted value.
             throw new InvalidJobException(name, "field '" + name + "'" + (cause.startsWith("'") ? ": " : " ") + cause);
         }
     }

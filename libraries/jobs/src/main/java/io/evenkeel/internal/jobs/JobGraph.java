@@ -26,7 +26,7 @@ public final class JobGraph {
     private JobGraph() {}
 
     /**
-     * The same jobs in the same order, but that each comes after those of its parents that are among them. Throws
+     * Sorts the jobs topologically, so that each comes after those of its parents that are in the list. The order is otherwise kept. Throws
      * {@link InvalidJobException}, naming a cycle, if there is one.
      */
     public static List<Job> parentsFirst(List<Job> jobs) {
@@ -36,7 +36,7 @@ public final class JobGraph {
         return parentsFirst(jobs, Job::getId, job -> job.getAfter().iterator());
     }
 
-    /** Likewise for anything that has an id and parents. */
+    /** Like {@link #parentsFirst(List)}, for any type that has an id and parents. */
     public static <T> List<T> parentsFirst(
             List<T> jobs, Function<T, String> idOf, Function<T, Iterator<String>> parentsOf) {
         Map<String, T> byId = new HashMap<>();

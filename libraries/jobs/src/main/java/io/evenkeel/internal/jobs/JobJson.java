@@ -60,7 +60,7 @@ public final class JobJson {
         return json.hasNonNull("id") ? "job " + Text.quote(json.get("id").asText()) : "a job without an id";
     }
 
-    /** Its empty collections can be shared by every job. */
+    /** Returns a job with the schema's defaults. Its empty collections are immutable, so every job can share them. */
     private static Job withDefaults() {
         Job job = Job.newBuilder().setType("").build();
         for (int position = 0; position < Job.getClassSchema().getFields().size(); position++) {

@@ -38,12 +38,15 @@ public final class JobMemory {
     /** A buffer, the header and padding of its array, and its place in the map. */
     private static final int FILE = 96;
 
-    /** With what the parent grows by when it ends, for it is kept as long as its child is open. */
+    /**
+     * The bytes for each parent. This includes what the parent grows by when it ends, since it is kept for as long as
+     * its child is open.
+     */
     private static final int PARENT = 480;
 
     private static final int BATCH = 320;
 
-    /** What remembers when an ended job is to be forgotten, where no batch does that. */
+    /** The entry that records when to forget an ended job. Only a job with no batch needs its own. */
     private static final int OWN_COHORT = 160;
 
     private static final int STRING = 44;
@@ -51,14 +54,14 @@ public final class JobMemory {
     private JobMemory() {}
 
     /**
-     * An open job, without the names that it {@linkplain JobRules#shareNames shares}. A job of several tasks holds
+     * Returns the bytes of a job that has not ended, without the names that it {@linkplain JobRules#shareNames shares} with other jobs. A job of several tasks holds
      * their attempts until the last has ended, so those are included.
      */
     public static long of(Job job) {
         return ofContent(job) + (long) (job.getTasks() == 1 ? TASK : TASK + ATTEMPT) * job.getTasks();
     }
 
-    /** Likewise, where its tasks are no more than a number. */
+    /** Like {@link #of(Job)}, but without the entries of the job's tasks. */
     public static long ofContent(Job job) {
         long bytes = JOB + of(job.getId()) + of(job.getPayload()) + of(job.getOrigin());
         for (String arg : job.getArgs()) {
@@ -102,7 +105,10 @@ public final class JobMemory {
                 + of(task.getEarlier());
     }
 
-    /** A job that has ended, which may be the last to hold its names and its batch's counts. */
+    /**
+     * Returns the bytes of a job that has ended. Its shared names and its batch's counts are included, because it may
+     * be the last job that holds them.
+     */
     public static long ofEnded(JobEntry ended) {
         Job job = ended.getJob();
         JobResult result = ended.getResult().orElseThrow();

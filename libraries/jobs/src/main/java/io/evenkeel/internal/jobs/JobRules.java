@@ -34,7 +34,10 @@ public final class JobRules {
     /** For the ids in {@code after}, together with the arguments, the payload, the variables and the files. */
     public static final int MAX_TEXT_BYTES = 480 << 10;
 
-    /** The kinds of countable resource of one job or node, and the units of each. */
+    /**
+     * The most kinds of countable resource that one job or node may have. {@link #MAX_UNITS} limits the units of each
+     * kind.
+     */
     public static final int MAX_RESOURCES = 16;
 
     public static final int MAX_UNITS = 1024;
@@ -242,12 +245,15 @@ public final class JobRules {
                 .orElseGet(() -> UTF_8.encode(job.getPayload().orElse("")));
     }
 
-    /** How it is said that a command has used more memory than its job claimed. */
+    /** Returns the message for a command that has used more memory than its job claimed. */
     public static String overuse(int usedMb, int claimedMb) {
         return "it used " + usedMb + " MiB of memory, and its memoryMb is " + claimedMb;
     }
 
-    /** Its own, or else a command's program, or else its type. */
+    /**
+     * Returns the job's kind. If the job names none, the kind is the program of a command, and the type of any other
+     * job.
+     */
     public static String kindOf(Job job) {
         if (job.getKind().isPresent() || !job.getType().equals(COMMAND)) {
             return job.getKind().orElse(job.getType());
@@ -256,7 +262,10 @@ public final class JobRules {
         return program.length() <= Text.MAX_NAME_LENGTH ? program : Text.tail(program, Text.MAX_NAME_LENGTH);
     }
 
-    /** The fields that keep one job from being a repeat of the other. The batch and the owner are never among them. */
+    /**
+     * Returns the names of the fields in which two jobs differ, ignoring the batch and the owner. If there is none, one
+     * job is a repeat of the other.
+     */
     public static List<String> differences(Job one, Job other) {
         return Job.getClassSchema().getFields().stream()
                 .filter(field -> !NOT_CONTENT.contains(field.name())
@@ -265,7 +274,7 @@ public final class JobRules {
                 .toList();
     }
 
-    /** Much quicker than a builder, and it shares all that the job holds. */
+    /** Returns a copy that shares all of the job's values. This is much quicker than a builder. */
     public static Job shallowCopy(Job job) {
         return shallowCopy(job, new Job());
     }
@@ -276,13 +285,16 @@ public final class JobRules {
         return copy;
     }
 
-    /** For jobs that are submitted together and name no batch. */
+    /** Returns a random batch name, for jobs that are submitted together and name no batch. */
     public static String newBatchName() {
         return "batch-"
                 + Long.toString(UUID.randomUUID().getLeastSignificantBits() & Long.MAX_VALUE, Character.MAX_RADIX);
     }
 
-    /** Has the job share the names that many jobs have in common, which is much of a large backlog's memory. */
+    /**
+     * Interns the names that many jobs have in common, and compacts the job's collections. Duplicate names would
+     * otherwise take much of a large backlog's memory.
+     */
     public static void shareNames(Job job) {
         job.setAfter(List.copyOf(job.getAfter()));
         job.setEnv(Map.copyOf(job.getEnv()));
@@ -324,7 +336,7 @@ public final class JobRules {
         return length;
     }
 
-    /** No less than it takes in any record. */
+    /** Returns an upper bound on the bytes that a feed record's key, value and headers take when they are encoded. */
     public static long bytesOf(FeedRecord record) {
         long bytes = length(record.getKey()) + length(record.getValue());
         for (FeedHeader header : record.getHeaders()) {
@@ -333,7 +345,7 @@ public final class JobRules {
         return bytes;
     }
 
-    /** With the numbers that frame them. */
+    /** Returns the number of bytes, plus 8 for the numbers that frame them in the encoding. */
     private static long length(Optional<ByteBuffer> bytes) {
         return 8L + bytes.map(ByteBuffer::remaining).orElse(0);
     }

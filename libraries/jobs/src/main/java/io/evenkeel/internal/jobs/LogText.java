@@ -29,7 +29,10 @@ public final class LogText {
         return new LogText().append(source, bytes);
     }
 
-    /** A chunk whose spans do not cover its data is taken for one of 0.2.0, which has any mark at its start. */
+    /**
+     * Reads a chunk of output. If its spans do not cover its data, it is taken to come from a node of version 0.2.0,
+     * whose streams are mixed and whose only mark, if any, is at the start.
+     */
     public static LogText of(OutputChunk chunk) {
         byte[] data = new byte[chunk.getData().remaining()];
         chunk.getData().duplicate().get(data);
@@ -126,7 +129,10 @@ public final class LogText {
         return chosen.toByteArray();
     }
 
-    /** For each run of bytes: its source in one byte, its length in four with the highest first, and the bytes. */
+    /**
+     * Encodes the log as one frame for each run of bytes from one source. A frame is the source in one byte, the length
+     * in four big-endian bytes, and then the data.
+     */
     public byte[] frames() {
         ByteBuffer frames = ByteBuffer.allocate(size() + FRAME_HEADER_BYTES * spans.size());
         forEach((source, run) ->

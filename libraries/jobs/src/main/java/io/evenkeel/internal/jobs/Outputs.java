@@ -7,18 +7,18 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
-/** What those who write an attempt's output and those who read it agree on. */
+/** The keys and marks that the writers and the readers of an attempt's output share. */
 public final class Outputs {
     private static final String CUT = note("earlier output is left out");
 
-    /** For where the note would take more room than it leaves. */
+    /** The mark for a cut when the limit is so small that the full note would take much of it. */
     private static final String SHORT_CUT = "…";
 
     private static final Pattern NOTE = Pattern.compile("\n?\\[evenkeel: [^\n]*]\n");
 
     private Outputs() {}
 
-    /** Of the attempt's records on the output topic. */
+    /** Returns the key of an attempt's records on the output topic. */
     public static String key(String job, long sequence, int task, int attempt) {
         return job + "/" + sequence + "/" + task + "/" + attempt;
     }
@@ -28,7 +28,10 @@ public final class Outputs {
         return "[evenkeel: " + text + "]\n";
     }
 
-    /** As much of the end as fits in this many bytes of UTF-8, together with a mark if that is not all. */
+    /**
+     * Returns as much of the end of the output as fits in this many bytes of UTF-8. If anything is cut, the result
+     * starts with a mark, which counts against the limit.
+     */
     public static String tail(String output, int maxBytes) {
         if (Text.utf8Length(output) <= maxBytes) {
             return output;

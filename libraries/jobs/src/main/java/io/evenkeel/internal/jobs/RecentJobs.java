@@ -7,7 +7,7 @@ import java.util.Map;
 import java.util.Optional;
 
 /**
- * The last few jobs of several tasks that a node was sent whole. The gateway and the node each keep this, so that the
+ * A cache of the last few multi-task jobs that were sent to a node in full. The gateway and the node each keep one, so that the
  * other tasks of such a job can be assigned without its payload and files. Not thread-safe.
  *
  * @param <V> what is kept of each
@@ -15,7 +15,10 @@ import java.util.Optional;
 public final class RecentJobs<V> {
     private static final int KEPT = 8;
 
-    /** Less is not worth the header that says that it is missing. */
+    /**
+     * The least text for which a job is cached. Below it, the header that marks the text as omitted would cancel the
+     * saving.
+     */
     private static final int MIN_LENGTH = 64;
 
     private final Map<Long, V> oldestFirst = new LinkedHashMap<>();
@@ -24,7 +27,7 @@ public final class RecentJobs<V> {
         return job.getTasks() > 1 && JobRules.textLength(job) >= MIN_LENGTH;
     }
 
-    /** The job without what a node that has it need not be sent again. */
+    /** Returns a copy without the payload, arguments, variables and files, for a node that already has them. */
     public static Job abridged(Job job) {
         Job brief = JobRules.shallowCopy(job);
         brief.setPayload(null);

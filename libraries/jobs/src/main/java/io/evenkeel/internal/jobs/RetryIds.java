@@ -14,7 +14,10 @@ public final class RetryIds {
     private static final String MARK = ".retry-";
     private static final Pattern NUMBERED = Pattern.compile("(.+)" + Pattern.quote(MARK) + "(\\d{1,9})");
 
-    /** Marks up to this long count against no limit. All those of one job then stay far below a record's size. */
+    /**
+     * The longest retry suffix that does not count against a job's size limit. Even if all of a job's parents have one,
+     * the suffixes stay far below the size of a record.
+     */
     private static final int FREE_MARK_LENGTH = MARK.length() + 4;
 
     private RetryIds() {}
@@ -28,7 +31,10 @@ public final class RetryIds {
                 .map(number -> fit(stem, MARK + number));
     }
 
-    /** What counts of a parent's id against the size of its child, so that whatever was accepted can be retried. */
+    /**
+     * Returns a parent's id without its retry suffix. Only this part counts against the child's size limit, so that a
+     * job that was accepted can also be retried.
+     */
     static String withoutMark(String id) {
         int start = id.lastIndexOf(MARK);
         return start > 0
@@ -38,7 +44,10 @@ public final class RetryIds {
                 : id;
     }
 
-    /** A stem that is too long ends in a digest of itself, which keeps it apart from others that begin alike. */
+    /**
+     * Joins the stem and the suffix within the limit on a name. A stem that is too long is cut and ends in its own
+     * digest, so that stems with the same start stay distinct.
+     */
     private static String fit(String stem, String suffix) {
         int room = Text.MAX_NAME_LENGTH - suffix.length();
         if (stem.codePointCount(0, stem.length()) <= room) {

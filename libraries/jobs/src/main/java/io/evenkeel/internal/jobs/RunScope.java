@@ -14,7 +14,7 @@ import java.util.function.Predicate;
  * prefix, and one file can then be submitted any number of times. The same file and name always give the same jobs.
  */
 public final class RunScope {
-    /** It leaves about half of an id's length to the file. */
+    /** The most characters in a run's name. It leaves about half of an id's length for the id in the file. */
     public static final int MAX_NAME_LENGTH = 100;
 
     /** Why a job that has not changed runs again when its run is resumed. */
@@ -39,8 +39,7 @@ public final class RunScope {
     }
 
     /**
-     * Returns copies of the jobs, in their order. A job without an id is named for its place in the list, and one that
-     * names the run already is taken as it is. A parent that is neither in the list nor in the run keeps its name, so a
+     * Returns copies of the jobs, in their order. A job without an id is named after its position in the list. A job that already belongs to the run and has its prefix is returned unchanged. A parent that is neither in the list nor in the run keeps its name, so a
      * run can follow a job outside it.
      *
      * @param inRun says whether an id, with its prefix, was submitted to the run earlier

@@ -11,7 +11,10 @@ import java.util.regex.Pattern;
 
 /** The names of schedules and of their runs. They need no quoting in a URL, a shell or a file name. */
 public final class ScheduleNames {
-    /** It leaves room within a run's name for the time and the number of a manual run. */
+    /**
+     * The most characters in a schedule's name. It leaves room within a run's name for the time and the number of a
+     * manual run.
+     */
     public static final int MAX_LENGTH = 64;
 
     private static final Pattern NAME = Pattern.compile("[A-Za-z0-9][A-Za-z0-9._-]{0," + (MAX_LENGTH - 1) + "}");
@@ -42,7 +45,7 @@ public final class ScheduleNames {
         return ofRun(schedule, time) + "-manual-" + number;
     }
 
-    /** The schedule whose run this batch or id would belong to, by the way in which it begins. */
+    /** Returns the schedule's name if this batch name or job id begins like the name of a scheduled run. */
     public static Optional<String> scheduleOf(String name) {
         Matcher run = RUN.matcher(name);
         return run.lookingAt() ? Optional.of(run.group(1)) : Optional.empty();

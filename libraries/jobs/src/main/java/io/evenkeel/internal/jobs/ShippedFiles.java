@@ -24,7 +24,7 @@ public final class ShippedFiles {
 
     public static final int MAX_COUNT = 100;
 
-    /** Of their content together. */
+    /** The most bytes in all of a job's files together. */
     public static final int MAX_BYTES = 256 << 10;
 
     /** No more than any usual file system takes for one part of a path. */
@@ -32,7 +32,7 @@ public final class ShippedFiles {
 
     private static final Pattern DRIVE = Pattern.compile("[A-Za-z]:");
 
-    /** As text, such content would swell to six times its size in JSON. */
+    /** Control characters that make content count as binary. JSON would escape each of them as six characters. */
     private static final Pattern BINARY = Pattern.compile("[\\p{Cc}&&[^\t\r\n]]");
 
     private ShippedFiles() {}

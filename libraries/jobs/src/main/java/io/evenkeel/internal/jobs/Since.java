@@ -29,7 +29,7 @@ public final class Since {
                 return LocalDate.parse(plain).atStartOfDay().toInstant(ZoneOffset.UTC);
             }
             if (DAYS.matcher(plain).matches()) {
-                // Usage is kept for longer than any other duration may be.
+                // Not parsed by Durations, whose limit of 365 days is shorter than the time for which usage is kept.
                 return now.minus(Duration.ofDays(Long.parseLong(plain.substring(0, plain.length() - 1))));
             }
             return DATE.matcher(plain).lookingAt()

@@ -7,7 +7,7 @@ import java.util.List;
 import java.util.Map;
 
 /**
- * What is free on one node at one instant: cores, memory, devices, and places for the types that have a limit. Not
+ * What is free on one node at one instant: cores, memory, devices, and the number of further attempts for each job type whose handler has a limit. Not
  * thread-safe.
  */
 public final class Space {
@@ -67,7 +67,7 @@ public final class Space {
         return Math.max(0, Math.min(times, devices.timesFitting(resources)));
     }
 
-    /** Returns the indexes of the task's devices. */
+    /** Reserves room for one task of the job, and returns the indexes of the devices that the task gets. */
     public Map<String, List<Integer>> take(Job job) {
         Map<String, List<Integer>> indexes = devices.choose(job.getResources());
         take(job, indexes);

@@ -17,8 +17,7 @@ import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Reads JSON that anyone may have sent. A tree can take fifty times the memory of its text, so each is weighed as it
- * grows, and given up once it is larger than any job's. Every refusal is an {@link IllegalArgumentException} with the
+ * Reads JSON that anyone may have sent. A parsed tree can take fifty times the memory of its text, so its memory is estimated as it grows, and parsing stops once the tree is larger than any valid job's. Every refusal is an {@link IllegalArgumentException} with the
  * place and the cause.
  */
 public final class BoundedJson {
@@ -27,10 +26,12 @@ public final class BoundedJson {
 
     private static final int TOKEN_BYTES = 80;
 
-    /** In the parser's buffers, in the tree, and in what is made of it. */
+    /**
+     * The bytes that one character takes in the parser's buffers, in the tree, and in the objects made from the tree.
+     */
     private static final int CHARACTER_BYTES = 8;
 
-    /** A string is read whole before it can be weighed. */
+    /** Limits the length of a string, because the parser reads a whole string before its memory can be counted. */
     private static final StreamReadConstraints CONSTRAINTS =
             Json.CONSTRAINTS.rebuild().maxStringLength(512 << 10).build();
 
@@ -41,9 +42,12 @@ public final class BoundedJson {
         return parse(bytes, more -> {});
     }
 
-    /** Likewise, and asks {@code memory} for the bytes that it needs. That may refuse by throwing. */
+    /**
+     * Like {@link #parse(byte[])}, but reserves the bytes that it needs by calling {@code memory}, which may refuse by
+     * throwing.
+     */
     public static JsonNode parse(byte[] bytes, LongConsumer memory) {
-        return read(bytes, memory, Scales::tree);
+        return read(bytes, memory, MeteredParser::tree);
     }
 
     /** Hands over an array's elements one at a time, or else the one value. Returns whether it was an array. */
@@ -61,7 +65,7 @@ public final class BoundedJson {
     }
 
     private interface Reading<T> {
-        T from(Scales parser) throws IOException;
+        T from(MeteredParser parser) throws IOException;
     }
 
     private static <T> T read(byte[] bytes, LongConsumer memory, Reading<T> reading) {
@@ -71,7 +75,7 @@ public final class BoundedJson {
                 .enable(StreamReadFeature.STRICT_DUPLICATE_DETECTION)
                 .disable(JsonFactory.Feature.INTERN_FIELD_NAMES)
                 .build();
-        try (Scales parser = new Scales(factory.createParser(bytes), memory)) {
+        try (MeteredParser parser = new MeteredParser(factory.createParser(bytes), memory)) {
             if (parser.nextToken() == null) {
                 throw new IllegalArgumentException("empty, where JSON was expected");
             }
@@ -85,15 +89,18 @@ public final class BoundedJson {
         }
     }
 
-    /** Weighs the tokens that pass. Trees are dropped in turn, so it asks only for what the heaviest needs. */
-    private static final class Scales extends JsonParserDelegate {
+    /**
+     * A parser that estimates the memory of the tokens that it reads. Each tree is dropped before the next is read, so
+     * it reserves only as much as the largest tree needs.
+     */
+    private static final class MeteredParser extends JsonParserDelegate {
         private static final int GRANT_BYTES = 16 << 10;
 
         private final LongConsumer memory;
         private long weight;
         private long granted;
 
-        Scales(JsonParser parser, LongConsumer memory) {
+        MeteredParser(JsonParser parser, LongConsumer memory) {
             super(parser);
             this.memory = memory;
         }

@@ -61,10 +61,9 @@ public final class Json {
     }
 
     /**
-     * The value's text, with its keys sorted and its numbers written out, so that equal values give equal text. Six
-     * bytes such as {@code 1e9999} become ten thousand, so it stops at the limit and does not measure afterwards.
+     * The value's text, with its keys sorted and its numbers written out, so that equal values give equal text. The limit is enforced while writing, because six bytes such as {@code 1e9999} expand to ten thousand.
      *
-     * @throws IllegalArgumentException with a message that goes on from the value's name
+     * @throws IllegalArgumentException with a message that is worded to follow the value's name
      */
     public static String canonical(JsonNode value, int maxBytes) {
         requireWritable(value, MAX_NESTING);

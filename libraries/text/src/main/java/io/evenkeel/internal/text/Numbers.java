@@ -39,17 +39,22 @@ public final class Numbers {
         return value.longValueExact();
     }
 
-    /** For a quantity that may or may not have decimals, so that {@code 1.500} is refused. */
+    /**
+     * Parses a quantity that may or may not have decimals. {@code 1.500} is refused, because it could mean 1.5 or 1500.
+     */
     public static BigDecimal exact(String text) {
         return parse(text, "a number");
     }
 
-    /** For a quantity that usually has decimals, so that a lone point is a decimal point. */
+    /**
+     * Parses a quantity that usually has decimals. A single point is taken for a decimal point, so {@code 1.500} is
+     * 1.5.
+     */
     public static BigDecimal decimal(String text) {
         return AMBIGUOUS.matcher(text).matches() && text.contains(".") ? new BigDecimal(text) : parse(text, "a number");
     }
 
-    /** With the digits and letters that East Asian keyboards type replaced by ASCII's. */
+    /** Replaces the full-width characters that East Asian keyboards type with their ASCII equivalents. */
     static String narrow(String text) {
         return FULL_WIDTH
                 .matcher(text)

@@ -7,7 +7,7 @@ import java.util.Map;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** So many in a second, a minute or an hour, as in {@code 50/s}. */
+/** A count per second, minute or hour, as in {@code 50/s}. */
 public record Rate(long count, Duration period) {
     private static final Pattern FORM =
             Pattern.compile("(\\d{1,10})\\s*/\\s*(s|sec|second|m|min|minute|h|hr|hour)", Pattern.CASE_INSENSITIVE);

@@ -4,7 +4,10 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.util.regex.Pattern;
 
-/** Keeps users' text from passing for anything else in a message, a log or a terminal. */
+/**
+ * Validates, quotes and shortens users' text, so that it cannot pass for anything else in a message, a log or a
+ * terminal.
+ */
 public final class Text {
     /** The most characters, as Unicode counts them, in the name of a node, a job or the like. */
     public static final int MAX_NAME_LENGTH = 200;
@@ -59,7 +62,10 @@ public final class Text {
         return start == 0 ? text : new String(bytes, start, bytes.length - start, UTF_8);
     }
 
-    /** How many of the first {@code length} bytes begin a character of UTF-8 at their end, and do not finish it. */
+    /**
+     * Returns the length of the incomplete UTF-8 character at the end of the first {@code length} bytes, or 0 if there
+     * is none.
+     */
     public static int unfinishedBytes(byte[] bytes, int length) {
         for (int count = 1; count < MAX_CHARACTER_BYTES && count <= length; count++) {
             // A character's first byte has a leading one for each of its bytes, and the others have a single one.
@@ -98,7 +104,7 @@ public final class Text {
     private static int characters(String text) {
         return text.codePointCount(0, text.length());
     }
-    /** Most names are, and this is much quicker than the pattern. */
+    /** A fast path that spares most names the much slower pattern. */
     private static boolean isPrintableAscii(String text) {
         for (int i = 0; i < text.length(); i++) {
             if (text.charAt(i) < ' ' || text.charAt(i) > '~') {

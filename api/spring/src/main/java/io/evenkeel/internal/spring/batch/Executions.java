@@ -14,7 +14,9 @@ import org.springframework.batch.core.step.StepExecution;
 import org.springframework.beans.BeanUtils;
 import org.springframework.dao.OptimisticLockingFailureException;
 
-/** Brings a partition's execution to its end in the repository, and the manager's copy of it up to date. */
+/**
+ * Records the end of a partition's execution in the job repository, and updates the manager's copy of the execution.
+ */
 final class Executions {
     private static final Logger LOG = LoggerFactory.getLogger(Executions.class);
     private static final Duration PAUSE = Duration.ofMillis(200);
@@ -26,8 +28,9 @@ final class Executions {
     }
 
     /**
-     * For one whose job has ended. If its last worker was lost, nobody else will record that. If its last attempt timed
-     * out, the step knew only that it was interrupted, and may have saved itself as stopped.
+     * Finalises a partition whose Evenkeel job has ended. If its last worker was lost, the execution is still marked as
+     * running, and nobody else will end it. If its last attempt timed out, the step saw only an interruption and may
+     * have saved itself as stopped, which is corrected to failed.
      */
     void settle(StepExecution partition, String failure, boolean stopping) {
         refresh(partition);
@@ -38,8 +41,8 @@ final class Executions {
     }
 
     /**
-     * For one that was cancelled, or never submitted. One that is still in a chunk when the time is up stays running in
-     * the repository, so that no restart can run beside it.
+     * Waits for a partition to stop whose job was cancelled or never submitted. If the partition is still in a chunk
+     * when the time is up, it stays marked as running in the repository, so that no restart can run beside it.
      */
     void awaitStop(StepExecution partition, Duration limit) {
         long deadline = Monotonic.now() + limit.toMillis();

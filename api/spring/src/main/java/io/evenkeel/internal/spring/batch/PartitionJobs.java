@@ -18,14 +18,20 @@ import org.springframework.batch.infrastructure.item.ExecutionContext;
 
 /** How partitions become jobs. */
 final class PartitionJobs {
-    /** Sizes have any unit, and the pool learns what one is worth. They need only stay within a cost's limit. */
+    /**
+     * The largest cost that a partition is given. Sizes may be in any unit, since the pool learns how long a unit
+     * takes, so they are scaled down only to stay within the limit on a cost.
+     */
     private static final double MAX_COST = (double) Duration.ofDays(1).toMillis();
 
     private static final int MAX_PREFIX_BYTES = 100;
 
     private PartitionJobs() {}
 
-    /** The largest comes first. The ids are new even if the repository has been emptied, and counts from 1 again. */
+    /**
+     * Makes a job for each partition, largest first. The ids have a random part, so they are new even if the job
+     * repository was emptied and numbers its executions from 1 again.
+     */
     static Map<Job, StepExecution> of(
             String step,
             StepExecution manager,

@@ -47,7 +47,10 @@ final class PartitionRun {
     /** By their jobs' ids, the partitions whose jobs have not ended. */
     private final Map<String, StepExecution> open = new LinkedHashMap<>();
 
-    /** By execution, those that no worker will touch again, with the reason to give if one has not completed. */
+    /**
+     * The partitions that no worker will touch again, by execution id. Each value is the reason to record if the
+     * partition did not complete.
+     */
     private final Map<Long, String> ended = new HashMap<>();
 
     private long nextCheckAt = Monotonic.now();
@@ -68,14 +71,17 @@ final class PartitionRun {
         executions = new Executions(repository);
     }
 
-    /** However it ends, it leaves no job in the pool and no partition that a restart would take for running. */
+    /**
+     * Submits the partitions and waits for them. However it ends, it leaves no job in the pool, and no partition that a
+     * restart would mistake for running.
+     */
     void run(Supplier<Map<Job, StepExecution>> describe) {
         try {
             Map<Job, StepExecution> jobs = describe.get();
             jobs.forEach((job, partition) -> open.put(job.getId(), partition));
             submit(List.copyOf(jobs.keySet()));
             while (!open.isEmpty() && !isStopped()) {
-                hearResults();
+                pollResults();
             }
             // The workers may have heard of a stop first, and refused what was left.
             checkJob();
@@ -110,11 +116,11 @@ final class PartitionRun {
         }
     }
 
-    private void hearResults() {
+    private void pollResults() {
         try {
             for (JobResult result : submitter.results(open.keySet(), PERIOD)) {
                 StepExecution partition = open.get(result.getId());
-                // One that was cancelled may still be running.
+                // A cancelled partition may still be running, so it does not count as ended.
                 if (partition != null && result.getState() != JobState.CANCELLED) {
                     ended.put(
                             partition.getId(),
@@ -136,13 +142,13 @@ final class PartitionRun {
         return manager.isTerminateOnly();
     }
 
-    /** Saving its execution is how a step learns that its job was stopped, from whichever process. */
+    /** Finds out whether any process has stopped the Spring Batch job. A step learns that by saving its execution. */
     private void checkJob() {
         nextCheckAt = Monotonic.now() + PERIOD.toMillis();
         try {
             repository.update(manager);
         } catch (OptimisticLockingFailureException e) {
-            // Either it was stopped this instant, or somebody has recovered the job.
+            // Either the job was stopped at this moment, or somebody has recovered it.
             manager.setTerminateOnly();
         } catch (DataAccessException | TransactionException e) {
             LOG.warn("{} cannot tell whether its job was stopped: {}", manager.getStepName(), e.toString());
@@ -152,10 +158,10 @@ final class PartitionRun {
     private void windUp() {
         long deadline = Monotonic.now() + stopTimeout.toMillis();
         try {
-            // It asks again, since a request may overtake its job.
+            // Cancel repeatedly, because a cancellation that reaches the gateway before its job is ignored.
             while (submitter.isListening() && !open.isEmpty() && Monotonic.now() < deadline) {
                 submitter.cancel(open.keySet());
-                hearResults();
+                pollResults();
             }
         } catch (KafkaException e) {
             LOG.warn("{} could not cancel its partitions: {}", manager.getStepName(), submitter.describe(e));

@@ -22,7 +22,7 @@ import org.springframework.context.SmartLifecycle;
 import org.springframework.kafka.listener.AbstractMessageListenerContainer;
 import org.springframework.util.Assert;
 
-/** The manager's side. When the context closes it stops the steps that it manages, so that they can be restarted. */
+/** The manager's side of a partitioned step, which submits the partitions as jobs. When the context closes, this bean stops the steps that it manages, so that they can be restarted. */
 public final class Partitions implements EvenkeelPartitions, SmartLifecycle {
     private final Connection connection;
     private final ListableBeanFactory beans;
@@ -40,7 +40,7 @@ public final class Partitions implements EvenkeelPartitions, SmartLifecycle {
     @Override
     public PartitionHandler handler(String step, int gridSize, BiConsumer<Job.Builder, ExecutionContext> customizer) {
         Assert.isTrue(gridSize > 0, "the grid size must be positive");
-        // Otherwise a slip of the pen would wait for a worker for ever.
+        // Without this check, a misspelt name would make the step wait for a worker for ever.
         Assert.isTrue(
                 beans.containsBean(step),
                 () -> "no bean is named " + Text.quote(step) + "; give the name of the Step that runs one partition");

@@ -38,7 +38,7 @@ public final class StepRunner implements JobHandler {
         this.beans = beans;
     }
 
-    /** One for each step's bean. */
+    /** Returns a handler for each {@code Step} bean. */
     public static List<JobHandler> forAll(ListableBeanFactory beans) {
         return Stream.of(beans.getBeanNamesForType(Step.class))
                 .filter(name -> !ScopedProxyUtils.isScopedTarget(name))
@@ -79,7 +79,10 @@ public final class StepRunner implements JobHandler {
         }
     }
 
-    /** In one process, two attempts at an execution would share its step-scoped reader and writer. */
+    /**
+     * Waits until no other attempt at this execution runs in this process. Two attempts would share the execution's
+     * step-scoped reader and writer.
+     */
     private synchronized void enter(long id) throws InterruptedException {
         while (!running.add(id)) {
             wait();

@@ -37,7 +37,10 @@ final class Submitter implements AutoCloseable {
         this.connection = connection;
     }
 
-    /** They share a partition, and so arrive in order. After a {@link KafkaException} it is safe to call again. */
+    /**
+     * Writes the jobs to one Kafka partition, so that they arrive in order. After a {@link KafkaException} it is safe
+     * to call again.
+     */
     void submit(List<Job> jobs) {
         if (!listening) {
             List<TopicPartition> results = connection.partitions(consumer(), Topic.RESULTS);
@@ -51,7 +54,7 @@ final class Submitter implements AutoCloseable {
         send(jobs.stream().map(job -> connection.codecs().record(Topic.JOBS, partition, job.getId(), job)));
     }
 
-    /** A gateway ignores this for a job that it has not yet taken in. */
+    /** Asks the gateway to cancel these jobs. The gateway ignores the request for a job that it has not yet read. */
     void cancel(Collection<String> ids) {
         send(ids.stream()
                 .map(id -> connection
@@ -70,7 +73,7 @@ final class Submitter implements AutoCloseable {
         return listening;
     }
 
-    /** Those of the jobs' results that have come since the last call. */
+    /** Returns the results of these jobs that have arrived since the last call. */
     List<JobResult> results(Set<String> ids, Duration wait) {
         return StreamSupport.stream(consumer().poll(wait).spliterator(), false)
                 .filter(record -> record.key() != null && ids.contains(new String(record.key(), UTF_8)))
@@ -96,7 +99,7 @@ final class Submitter implements AutoCloseable {
             Future<RecordMetadata> next = producer.send(record);
             sent.add(next);
             if (next.isDone()) {
-                // Without a broker, each further one would block for as long as this one did.
+                // Fail early: without a broker, each further send would block for as long as this one did.
                 Connection.await(next);
             }
         }

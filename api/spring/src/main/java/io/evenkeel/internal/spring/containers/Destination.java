@@ -6,9 +6,14 @@ import java.util.Optional;
 
 /** The pool to which listeners move. */
 public interface Destination {
-    /** Why a listener of this group and these topics had better stay where it is. */
+    /**
+     * Returns why a listener with this group and these topics should stay on its plain consumer. Empty if it may move.
+     */
     Optional<String> objectionTo(String group, Collection<String> topics);
 
-    /** Evenkeel's properties for a consumer of this group, whose factory has those given. */
+    /**
+     * Returns Evenkeel's properties for a consumer of this group. {@code factory} holds the properties of the
+     * consumer's factory.
+     */
     Map<String, Object> propertiesFor(String group, Map<String, Object> factory);
 }

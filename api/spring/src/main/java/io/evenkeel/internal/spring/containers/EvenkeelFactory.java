@@ -11,12 +11,16 @@ import org.springframework.beans.DirectFieldAccessor;
 import org.springframework.kafka.core.ConsumerFactory;
 import org.springframework.kafka.core.DefaultKafkaConsumerFactory;
 
-/** A copy of an application's consumer factory as that is now, which differs only in the class that it makes. */
+/**
+ * A snapshot of an application's consumer factory that creates {@link EvenkeelConsumer}s in place of Kafka's consumers.
+ */
 final class EvenkeelFactory<K, V> extends DefaultKafkaConsumerFactory<K, V> {
     private final ConsumerFactory<K, V> original;
     private final Map<String, Object> defaults;
 
-    /** Spring's factory has setters for two things that this needs, but no getters. */
+    /**
+     * Reads {@code configureDeserializers} and {@code beanName}, for which Spring's factory has setters but no getters.
+     */
     private final DirectFieldAccessor fields;
 
     EvenkeelFactory(ConsumerFactory<K, V> original, Map<String, Object> defaults) {
@@ -31,7 +35,7 @@ final class EvenkeelFactory<K, V> extends DefaultKafkaConsumerFactory<K, V> {
     protected Consumer<K, V> createRawConsumer(Map<String, Object> properties) {
         Map<String, Object> all = new HashMap<>(defaults);
         all.putAll(properties);
-        return new Watched(all);
+        return new NotifyingConsumer(all);
     }
 
     private <T> @Nullable Deserializer<T> prepare(
@@ -42,11 +46,14 @@ final class EvenkeelFactory<K, V> extends DefaultKafkaConsumerFactory<K, V> {
         return given;
     }
 
-    /** Tells the original's listeners of its life, which is how Micrometer finds a consumer's metrics. */
-    private final class Watched extends EvenkeelConsumer<K, V> {
+    /**
+     * A consumer that tells the original factory's listeners when it is created and closed. Micrometer finds a
+     * consumer's metrics in that way.
+     */
+    private final class NotifyingConsumer extends EvenkeelConsumer<K, V> {
         private final String id;
 
-        Watched(Map<String, Object> properties) {
+        NotifyingConsumer(Map<String, Object> properties) {
             super(
                     properties,
                     prepare(original.getKeyDeserializer(), properties, true),

@@ -23,7 +23,10 @@ import org.springframework.kafka.listener.ContainerProperties;
 import org.springframework.kafka.listener.MessageListenerContainer;
 import org.springframework.kafka.transaction.KafkaAwareTransactionManager;
 
-/** Decides which {@code @KafkaListener}s move, and says of each chosen one that stays why it does. Thread-safe. */
+/**
+ * Decides which {@code @KafkaListener}s move to Evenkeel's consumers. If a listener was chosen but cannot move, the
+ * reason is logged. Thread-safe.
+ */
 public final class Moves {
     private static final Logger LOG = LoggerFactory.getLogger(Moves.class);
     private static final String ALL = "all";
@@ -41,7 +44,10 @@ public final class Moves {
         this.destination = destination;
     }
 
-    /** The listeners of retry topics and dead letters follow their main one. */
+    /**
+     * Whether {@code evenkeel.kafka-listeners} selects this listener. The listeners of retry and dead-letter topics are
+     * selected with their main listener.
+     */
     boolean chooses(KafkaListenerEndpoint endpoint) {
         List<String> matches = names.stream()
                 .filter(name -> name.equals(ALL)
@@ -107,7 +113,10 @@ public final class Moves {
                 || container.getTransactionManager() instanceof KafkaAwareTransactionManager;
     }
 
-    /** Spring's adapter around a method can always seek, whether or not the method's bean wants to. */
+    /**
+     * Returns the application's own listener object. Spring's adapter around a method is always {@code
+     * ConsumerSeekAware}, so the adapter says nothing about the bean.
+     */
     private static @Nullable Object beanOf(KafkaListenerEndpoint endpoint, ContainerProperties container) {
         return endpoint instanceof MethodKafkaListenerEndpoint<?, ?> method
                 ? method.getBean()

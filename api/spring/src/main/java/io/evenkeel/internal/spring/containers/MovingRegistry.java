@@ -18,14 +18,17 @@ import org.springframework.kafka.core.ConsumerFactory;
 import org.springframework.kafka.listener.MessageListenerContainer;
 
 /**
- * Spring's registry of listeners, through which the container of every {@code @KafkaListener} is made. A container
- * keeps the consumer factory that its own factory had at that moment. So this lends that a {@link SwitchableFactory}
- * for the moment, and throws the switch once the finished container shows that it can move.
+ * Replaces Spring's listener registry, which creates the container of every {@code @KafkaListener}, in order to move
+ * the chosen listeners to Evenkeel's consumers.
+ *
+ * <p>A container keeps the consumer factory that its container factory had when the container was created. This class
+ * therefore sets a {@link SwitchableFactory} on the container factory while it creates the container, and then restores
+ * the original. If the finished container can move, its consumer factory is switched to Evenkeel's consumers.
  */
 public final class MovingRegistry extends KafkaListenerEndpointRegistry {
     private static final Logger LOG = LoggerFactory.getLogger(MovingRegistry.class);
 
-    /** In the decorator with which retry topics wrap a container factory. */
+    /** The field that holds the real container factory, in the decorator that Spring's retry topics put around it. */
     private static final String DELEGATE_FIELD = "delegate";
 
     private final ObjectProvider<Moves> moves;

@@ -23,7 +23,10 @@ final class SwitchableFactory<K, V> implements ConsumerFactory<K, V> {
         this.plain = plain;
     }
 
-    /** What a factory does in its own way could not be done for another class of consumer. */
+    /**
+     * Returns why this factory cannot be switched, if it cannot. A factory with its own code for creating consumers
+     * cannot be made to create Evenkeel's.
+     */
     Optional<String> obstacle() {
         boolean usual = plain instanceof DefaultKafkaConsumerFactory
                 && Stream.of(ReflectionUtils.getAllDeclaredMethods(plain.getClass()))
@@ -33,7 +36,9 @@ final class SwitchableFactory<K, V> implements ConsumerFactory<K, V> {
         return usual ? Optional.empty() : Optional.of("its ConsumerFactory makes consumers in a way of its own");
     }
 
-    /** The application's own consumer properties prevail over these. */
+    /**
+     * Switches to Evenkeel's consumers with these properties. The application's own consumer properties override them.
+     */
     void moveTo(Map<String, Object> properties) {
         moved = properties;
     }

@@ -49,7 +49,10 @@ import org.springframework.validation.Validator;
  * Calls a method through its bean's proxy, with the arguments that {@code @KafkaListener} would give it. Thread-safe.
  */
 final class Call extends InvocableHandlerMethod {
-    /** Two of its parameters have other types in Spring Kafka 3 than in 4, so one compiled call cannot serve both. */
+    /**
+     * The converter's {@code toMessage}, which is called by reflection because two of its parameters have different
+     * types in Spring Kafka 3 and 4.
+     */
     private static final Method TO_MESSAGE = Stream.of(RecordMessageConverter.class.getMethods())
             .filter(method -> method.getName().equals("toMessage") && Modifier.isAbstract(method.getModifiers()))
             .findAny()
@@ -106,10 +109,13 @@ final class Call extends InvocableHandlerMethod {
                                 payloads, beans.getBeanProvider(Validator.class).getIfUnique())));
     }
 
-    /** Throws what the method does, or {@link HopelessException} if the record does not fit its parameters. */
+    /**
+     * Calls the method with this record. Throws whatever the method throws, or {@link HopelessException} if the record
+     * does not fit its parameters.
+     */
     @Nullable
     Object with(ConsumerRecord<?, ?> record, Attempt attempt) throws Exception {
-        // Converters and the application both find the group there, as on a container's thread.
+        // Converters and the application read the group from this thread-local, as on a container's thread.
         KafkaUtils.setConsumerGroupId(group.get());
         try {
             return doInvoke(argumentsFor(record, attempt));
@@ -167,7 +173,10 @@ final class Call extends InvocableHandlerMethod {
         return conversions;
     }
 
-    /** An empty value is a value, and a tombstone is null unless {@code @Payload} requires more. */
+    /**
+     * Resolves the parameter that takes the record's value. An empty value is passed as it is. A tombstone is passed as
+     * null, unless the parameter is primitive or {@code @Payload} requires a value.
+     */
     private static final class Values extends PayloadMethodArgumentResolver {
         Values(MessageConverter converter, @Nullable Validator validator) {
             super(converter, validator);

@@ -42,13 +42,13 @@ final class ContainerFeatures {
     static List<String> in(ConfigurableListableBeanFactory beans) {
         return TYPES.stream()
                 .flatMap(type -> Stream.of(beans.getBeanNamesForType(type, true, false))
-                        .filter(name -> type != KafkaListenerContainerFactory.class || !isBoots(name, beans))
+                        .filter(name -> type != KafkaListenerContainerFactory.class || !isDefinedByBoot(name, beans))
                         .map(name -> "'%s' (%s)".formatted(name, type.getSimpleName())))
                 .toList();
     }
 
     /** Every application has Boot's container factory, whether it wants one or not. */
-    private static boolean isBoots(String name, ConfigurableListableBeanFactory beans) {
+    private static boolean isDefinedByBoot(String name, ConfigurableListableBeanFactory beans) {
         return beans.containsBeanDefinition(name)
                 && String.valueOf(beans.getBeanDefinition(name).getFactoryBeanName())
                         .startsWith("org.springframework.boot.");

@@ -36,7 +36,10 @@ import org.springframework.util.Assert;
 import org.springframework.util.ClassUtils;
 import org.springframework.util.function.SingletonSupplier;
 
-/** One annotated method, with its attributes resolved. What cannot work is refused when it is made. */
+/**
+ * One {@code @EvenkeelListener} method, with its attributes resolved. The constructor rejects a method or attribute
+ * that cannot work.
+ */
 final class Listener {
     private static final String TYPE_PREFIX = "listener.";
     private static final String BY_DURATION = "by_duration:";
@@ -64,7 +67,7 @@ final class Listener {
                 ClassUtils.getQualifiedMethodName(method),
                 ownGroup.or(() -> input.setting(ConsumerConfig.GROUP_ID_CONFIG)),
                 !ownGroup.equals(resolve(annotation.groupId())));
-        // One that has no group is given the group that shows its position.
+        // A listener with no group reports the group whose offsets show the feed's position.
         Supplier<String> groupId = SingletonSupplier.of(() ->
                 group.id().orElseGet(() -> beans.getBean(Pool.class).name() + ".feeds"));
         call = new Call(bean, method, input.valueType(), groupId, beans);
@@ -99,7 +102,10 @@ final class Listener {
         return group;
     }
 
-    /** What would act on its records only if it had a consumer of its own. */
+    /**
+     * Lists the features that are configured for this listener but have no effect, because it has no Kafka consumer of
+     * its own.
+     */
     Stream<String> ignoredFeatures() {
         return Stream.of(
                         input.setting(ConsumerConfig.INTERCEPTOR_CLASSES_CONFIG)
@@ -133,7 +139,7 @@ final class Listener {
     }
 
     private Feed withStart(Feed feed) {
-        // Kafka's default is the end. Skipping records is the worse surprise, so that must be asked for.
+        // Kafka's default is latest. Ours is earliest, since skipping records unasked is the worse surprise.
         String reset = input.setting(ConsumerConfig.AUTO_OFFSET_RESET_CONFIG).orElse("earliest");
         return switch (reset.toLowerCase(Locale.ROOT)) {
             case "earliest" -> feed.startingAt(Feed.Start.EARLIEST);

@@ -49,7 +49,10 @@ public final class Listeners implements BeanPostProcessor, SmartInitializingSing
         return !annotated(type).isEmpty();
     }
 
-    /** Only the name is kept, because a later post-processor may yet wrap the bean, for a transaction say. */
+    /**
+     * Notes the bean's annotated methods. Only the bean's name is kept, because a later post-processor may still wrap
+     * the bean, for example in a transactional proxy.
+     */
     @Override
     public Object postProcessAfterInitialization(Object bean, String name) {
         annotated(AopUtils.getTargetClass(bean))
@@ -59,7 +62,7 @@ public final class Listeners implements BeanPostProcessor, SmartInitializingSing
 
     @Override
     public void afterSingletonsInstantiated() {
-        // Binding one may create a bean that has another.
+        // Binding a listener may create another bean with listeners, so the set can grow during this loop.
         for (Found next = take(); next != null; next = take()) {
             try {
                 bind(next);

@@ -25,7 +25,9 @@ import org.springframework.core.NestedExceptionUtils;
  * of their exceptions. The whole reason goes to the dead letter.
  */
 final class RecordRun {
-    /** Applications set their levels and filters by this name. */
+    /**
+     * The logger is named after {@link Listener}, because applications set their log levels and filters by that name.
+     */
     private static final Logger LOG = LoggerFactory.getLogger(Listener.class);
 
     private final Call call;
@@ -115,7 +117,10 @@ final class RecordRun {
         return new Failure(what, new SerializationException(what), false);
     }
 
-    /** The pool interrupts a call at its timeout, but tells it no reason, and the call may never return. */
+    /**
+     * Logs a warning when the timeout passes. The pool interrupts the call then, but gives it no reason, and the call
+     * may never return to report the failure itself.
+     */
     @SuppressWarnings("FutureReturnValueIgnored") // The log is its only result.
     private void watch(long timeoutMs) {
         inTime.orTimeout(timeoutMs, TimeUnit.MILLISECONDS).exceptionallyAsync(late -> {

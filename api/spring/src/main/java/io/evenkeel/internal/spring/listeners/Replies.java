@@ -46,7 +46,7 @@ final class Replies {
         Class<?> taken = ResolvableType.forClass(Serializer.class, serializer.getClass())
                 .getGeneric()
                 .toClass();
-        // A serialiser of objects does the converter's work itself, and would write JSON as a JSON string.
+        // Convert only for a serialiser of strings or bytes. One that takes objects would encode the JSON twice.
         converter = CONVERTED.contains(taken)
                 ? serdes.replyConverter().filter(this::canWrite).orElse(null)
                 : null;
@@ -64,7 +64,7 @@ final class Replies {
         return topic;
     }
 
-    /** Bytes are taken as they are. */
+    /** Serialises a reply. A {@code byte[]} is returned unchanged. */
     byte @Nullable [] serialize(Object reply) {
         if (reply instanceof byte[] bytes) {
             return bytes;
@@ -98,7 +98,10 @@ final class Replies {
         }
     }
 
-    /** The base classes of Spring's JSON converters only read, and refuse even a tombstone. */
+    /**
+     * Whether the converter can write messages. The base classes of Spring's JSON converters can only read, and refuse
+     * to write even a tombstone.
+     */
     private boolean canWrite(RecordMessageConverter candidate) {
         try {
             candidate.fromMessage(new GenericMessage<>(KafkaNull.INSTANCE), topic);

@@ -37,7 +37,7 @@ import org.springframework.util.StringUtils;
 
 /** The application's deserialisers and serialiser, each made once, as its consumer and producer factories would. */
 final class Serdes implements AutoCloseable {
-    /** What one consumer factory would make of a record. */
+    /** The configuration and the deserialisers of one consumer factory. */
     record Input(Map<String, Object> config, Deserializer<?> keys, Deserializer<?> values, Class<?> valueType) {
         Optional<String> setting(String key) {
             return Optional.ofNullable(config.get(key)).map(Object::toString).filter(StringUtils::hasText);
@@ -77,7 +77,7 @@ final class Serdes implements AutoCloseable {
                         "there is not exactly one ProducerFactory for its replies; make one @Primary");
             }
             Map<String, Object> config = factory.getConfigurationProperties();
-            // The factory has configured one that it was given.
+            // If the factory was given a serialiser instance, it has already configured that instance.
             Serializer<?> serializer = factory.getValueSerializer();
             if (serializer == null) {
                 serializer = make(config, ProducerConfig.VALUE_SERIALIZER_CLASS_CONFIG, Serializer.class);
@@ -97,7 +97,7 @@ final class Serdes implements AutoCloseable {
         if (template == null) {
             return Optional.ofNullable(bean);
         }
-        // A template that was given none has a plain one, which changes nothing.
+        // A template that was given no converter has a plain one, which changes nothing.
         return Optional.of(template.getMessageConverter())
                 .filter(converter -> converter.equals(bean) || converter.getClass() != MessagingMessageConverter.class);
     }
@@ -126,7 +126,10 @@ final class Serdes implements AutoCloseable {
                         .toClass());
     }
 
-    /** One that is named by its class is always configured, as Kafka's consumer would do. */
+    /**
+     * Returns the given deserialiser, or creates the one that the configuration names. A deserialiser that is created
+     * here is always configured, as Kafka's consumer would do.
+     */
     private Deserializer<?> prepare(@Nullable Deserializer<?> given, ConsumerFactory<?, ?> factory, boolean forKeys) {
         Map<String, Object> config = factory.getConfigurationProperties();
         String key =
@@ -138,7 +141,7 @@ final class Serdes implements AutoCloseable {
         return deserializer;
     }
 
-    /** Spring's factory has a setter for this, but no getter. */
+    /** Reads the factory's {@code configureDeserializers} field, which has a setter but no getter. */
     private static boolean configuresDeserializers(ConsumerFactory<?, ?> factory) {
         Object target = requireNonNullElse(AopProxyUtils.getSingletonTarget(factory), factory);
         DirectFieldAccessor fields = new DirectFieldAccessor(target);
@@ -159,7 +162,10 @@ final class Serdes implements AutoCloseable {
         return serde;
     }
 
-    /** Throws what an {@code ErrorHandlingDeserializer} has put in a header, lest the null pass for a tombstone. */
+    /**
+     * Rethrows the failure that an {@code ErrorHandlingDeserializer} has put in a header. Otherwise the null that it
+     * returns would look like a tombstone.
+     */
     private record Rethrowing(Deserializer<?> deserializer, String failureHeader) implements Deserializer<Object> {
         @Override
         public @Nullable Object deserialize(String topic, byte[] bytes) {

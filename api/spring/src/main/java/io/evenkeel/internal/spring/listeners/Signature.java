@@ -36,7 +36,10 @@ final class Signature {
 
     private Signature() {}
 
-    /** Returns the parameter that takes the value, if one does. */
+    /**
+     * Checks that the method can be a listener, and returns the parameter that takes the record's value, if there is
+     * one.
+     */
     static Optional<MethodParameter> check(Object bean, Method method, List<MethodParameter> parameters) {
         Assert.isTrue(!Modifier.isStatic(method.getModifiers()), "it cannot be static");
         Assert.isTrue(
@@ -57,7 +60,10 @@ final class Signature {
         return values.stream().findFirst();
     }
 
-    /** What the value must become, whether the parameter takes it bare or in a message. */
+    /**
+     * Returns the type to which the record's value must be converted: the parameter's type, or {@code T} for a {@code
+     * Message<T>}.
+     */
     static ResolvableType valueType(MethodParameter parameter) {
         ResolvableType type = ResolvableType.forMethodParameter(parameter);
         return type.toClass() == Message.class ? type.getGeneric() : type;

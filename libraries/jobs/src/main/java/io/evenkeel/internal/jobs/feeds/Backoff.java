@@ -6,7 +6,10 @@ public record Backoff(long firstMs, long longestMs) {
 
     private static final int MAX_DOUBLINGS = 20;
 
-    /** {@code earlier} is the number of failures before this one. */
+    /**
+     * Returns the wait after a failure, {@code min(longestMs, firstMs × 2^earlier)}. {@code earlier} is the number of
+     * failures before this one.
+     */
     public long afterFailure(int earlier) {
         return Math.min(longestMs, firstMs << Math.min(earlier, MAX_DOUBLINGS));
     }

@@ -10,7 +10,7 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What became of a feed's record. There is exactly one, made in the transaction that ends the record's job.
+ * What became of a feed's record. Each record has exactly one delivery, which is made in the transaction that ends the record's job.
  *
  * @param partial whether the record's value, and the headers that a reply does not need, have been left out
  * @param reply the handler's, if it gave one and did not fail
@@ -27,7 +27,7 @@ public record Delivery(
     /** Spring Kafka's name for the header that a reply repeats. */
     public static final String CORRELATION_HEADER = "kafka_correlationId";
 
-    /** Likewise for the header that names a reply's partition. */
+    /** Spring Kafka's name for the header that names a reply's partition. */
     public static final String REPLY_PARTITION_HEADER = "kafka_replyPartition";
 
     public static Delivery of(FeedRecord record, JobResult result, @Nullable ByteBuffer reply) {
@@ -61,7 +61,10 @@ public record Delivery(
         return record.getTopic();
     }
 
-    /** The feed's own topic that it goes to. Without one, a failure goes to the pool's dead letters. */
+    /**
+     * Returns the feed's topic for this outcome: its dead-letter topic for a failure, or its reply topic for a reply.
+     * If the feed has no dead-letter topic, a failure goes to the pool's.
+     */
     public Optional<String> outlet() {
         return failure != null ? record.getDeadLetters() : record.getReplies().filter(topic -> reply != null);
     }

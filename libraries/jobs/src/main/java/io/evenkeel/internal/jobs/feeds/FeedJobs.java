@@ -26,7 +26,10 @@ public final class FeedJobs {
 
     private FeedJobs() {}
 
-    /** {@code generation} counts the times that the partition's offsets have come again. */
+    /**
+     * Returns the part of a job's id that identifies its record. {@code generation} counts how often the partition's
+     * offsets have been repeated, after a seek or a loss of records.
+     */
     public static String placeOf(int partition, long offset, int generation) {
         return partition + "-" + offset + (generation == 0 ? "" : "-" + generation);
     }
@@ -51,7 +54,7 @@ public final class FeedJobs {
         job.setId(id);
         for (FeedHeader header : record.getHeaders()) {
             try {
-                heed(header, job);
+                applyHeader(header, job);
             } catch (IllegalArgumentException e) {
                 throw new IllegalArgumentException(
                         "its header " + header.getName() + " is not valid: " + e.getMessage(), e);
@@ -65,7 +68,7 @@ public final class FeedJobs {
         return job;
     }
 
-    private static void heed(FeedHeader header, Job job) {
+    private static void applyHeader(FeedHeader header, Job job) {
         switch (header.getName()) {
             case COST -> job.setCost(Durations.parseOrMillis(text(header)).toMillis());
             case KIND -> job.setKind(Text.requireName("the kind", text(header)));
@@ -89,7 +92,10 @@ public final class FeedJobs {
         return Integer.parseInt(text);
     }
 
-    /** The key itself where that is short and readable. No topic's name has either of the two separators. */
+    /**
+     * Returns the part of an order key that stands for a record's key: {@code /} and the key if it is short and
+     * printable, or else {@code #} and a digest. No topic's name contains either separator.
+     */
     private static String nameOf(ByteBuffer key) {
         boolean plain = key.remaining() <= MAX_PLAIN_KEY_BYTES
                 && IntStream.range(key.position(), key.limit())

@@ -5,7 +5,7 @@ import java.util.Optional;
 
 /** The names by which gateways and nodes know a feed and its parts. */
 public final class FeedNames {
-    /** No topic's name has it. */
+    /** Separates the topic from the group in a feed's name. No topic's name can contain it. */
     private static final char SEPARATOR = '@';
 
     private FeedNames() {}
@@ -34,7 +34,11 @@ public final class FeedNames {
         return pool + ".node." + holder;
     }
 
-    /** Seats are used again, so compaction keeps a bounded number of records however many holders come and go. */
+    /**
+     * Returns the key of a holder's record in the progress topic. The seat is a number that tells the holders of one
+     * partition apart. Seats are reused, so compaction keeps a bounded number of records however many holders come and
+     * go.
+     */
     public static String progressKey(String feed, int partition, int seat) {
         return partition + "/" + seat + "/" + feed;
     }

@@ -14,15 +14,15 @@ import java.util.function.IntFunction;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Which records of one slot have ended: all below {@code next}, except those of each open line from that line's offset
- * on. A line ends its records in order, so this stays small however many wait behind a stuck key. The fields are
- * described in {@link SlotRun}.
+ * Says which records of one slot have ended. Every record below the offset {@code next} has ended, except in the open
+ * lines: in each of those, the records from the line's own offset on have not. The records of a line end in order, so
+ * this stays small however many wait behind a stuck key. The fields are described in {@link SlotRun}.
  */
 public record SlotProgress(
         long epoch, long next, int leaderEpoch, boolean suspect, boolean released, List<OpenLine> lines) {
     public static final int NO_LEADER_EPOCH = -1;
 
-    /** Of a slot that has never been leased. */
+    /** Returns the progress of a slot that has never been leased, and starts at this offset. */
     public static SlotProgress at(long offset) {
         return new SlotProgress(0, offset, NO_LEADER_EPOCH, false, false, List.of());
     }
@@ -36,12 +36,10 @@ public record SlotProgress(
         return floor;
     }
 
-    /** The records below {@code next} that have not ended. */
-    public long openRecords() {
-        return lines.stream().mapToLong(OpenLine::getRecords).sum();
-    }
-
-    /** The same, but with all records below {@code low} ended, and none from {@code high} on. */
+    /**
+     * Returns this progress clamped to a range of offsets: all records below {@code low} have ended, and none from
+     * {@code high} on has.
+     */
     public SlotProgress within(long low, long high) {
         if (low <= floor() && next <= high) {
             return this;
@@ -60,12 +58,18 @@ public record SlotProgress(
         return new SlotProgress(newEpoch, next, leaderEpoch, suspect, false, lines);
     }
 
-    /** Its holder is gone, and never let go of it. */
+    /**
+     * Returns the progress of a slot whose holder was lost without releasing it. The slot is marked as suspect, since
+     * one of its records may have killed the node.
+     */
     public SlotProgress orphaned() {
         return new SlotProgress(epoch, next, leaderEpoch, true, false, lines);
     }
 
-    /** Takes the progress of each slot, or null for one that is to be left out. */
+    /**
+     * Packs the progress of a partition's slots, merging adjacent slots with the same state into runs. The function
+     * gives each slot's progress, or null to leave the slot out.
+     */
     public static PartitionProgress pack(int partition, IntFunction<@Nullable SlotProgress> slots) {
         List<SlotRun> runs = new ArrayList<>();
         List<OpenLine> lines = new ArrayList<>();
@@ -87,7 +91,7 @@ public record SlotProgress(
         return new PartitionProgress(partition, runs, lines);
     }
 
-    /** By slot. A run that reaches beyond the slots is cut short. */
+    /** Unpacks a partition's progress into a map by slot. Slot numbers outside the valid range are ignored. */
     public static SortedMap<Integer, SlotProgress> unpack(PartitionProgress progress) {
         Map<Integer, List<OpenLine>> lines =
                 progress.getLines().stream().collect(groupingBy(line -> Slots.slotOf(line.getLine())));

@@ -20,8 +20,8 @@ public final class Slots {
     private Slots() {}
 
     /**
-     * Two keys that get the same line are merely run in one order. No common producer partitions by this hash, so the
-     * keys of one partition still spread over all slots.
+     * Hashes a key to its line. If two keys collide, their records merely run one at a time together. No common
+     * producer partitions by this hash, so the keys of one partition still spread over all slots.
      */
     public static int lineOfKey(byte[] key) {
         CRC32C checksum = new CRC32C();

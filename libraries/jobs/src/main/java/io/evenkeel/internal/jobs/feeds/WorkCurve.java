@@ -4,16 +4,19 @@ import java.util.Arrays;
 import java.util.List;
 
 /**
- * How much work enough cores could do within a given time. The records of one key run one after the other, so a key
- * counts for no more than that time, however many records it has. A holder reports the curve at 1, 2, 4 and so on
- * seconds, and so need not know which time a gateway asks about.
+ * The work that unlimited cores could do on a feed's records within a time {@code t}, which is {@code Σ min(work of the
+ * key, t)} over all keys. A key counts for at most {@code t} because its records run one after the other. A holder
+ * reports the curve at 1, 2, 4 and so on seconds, and so need not know which time a gateway will ask about.
  */
 public final class WorkCurve {
     private static final int POINTS = 13;
 
     private final double[] workMs = new double[POINTS];
 
-    /** Reads the points of a curve. Between them it gives a little less than the true value. */
+    /**
+     * Returns the curve's value at this time by linear interpolation, which gives a little less than the true value
+     * between two points.
+     */
     public static double within(List<Long> points, double millis) {
         double lastMs = 0;
         double lastWork = 0;
