@@ -1,7 +1,7 @@
 package io.evenkeel.node;
 
 /**
- * A server's size and business over one horizon, in CPU-milliseconds of a reference core.
+ * A server's capacity and occupied work over one horizon, in CPU-milliseconds of a reference core.
  *
  * @param capacity the work that it can do: cores × speed × horizon. With 0 it gets no work, and only relays
  * @param occupied the work that it already has, running or promised; this may exceed the capacity

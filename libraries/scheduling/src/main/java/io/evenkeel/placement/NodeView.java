@@ -8,7 +8,7 @@ public interface NodeView {
 
     int cores();
 
-    /** Of one core, as a multiple of the reference core's. */
+    /** The speed of one core, as a multiple of the reference core's. */
     double speed();
 
     int memoryMb();

@@ -10,7 +10,8 @@ import java.util.TreeMap;
 
 /**
  * Holds rounds that were read before the arrivals record which opens their step. Nothing orders the two topics, and a
- * neighbour may well be quicker. Beyond its budget it drops the oldest step's messages, which costs that step at most.
+ * neighbour may well be quicker. Beyond its budget it drops the oldest step's messages, which at worst makes that step
+ * fail.
  */
 final class EarlyMessages {
     private static final long BASE_BUDGET_BYTES = 16L << 20;

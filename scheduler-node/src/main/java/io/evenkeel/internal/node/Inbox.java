@@ -62,8 +62,8 @@ final class Inbox {
                 .collect(toSet());
         // Asking now also fetches the topic's metadata, which would otherwise delay the first round.
         exchangePartitions = connection.partitions(consumer, Topic.EXCHANGE).size();
-        // A partition that is added later waits for a parked fetch. In a small pool, this is the only one that steps
-        // use.
+        // A partition that is assigned later must wait for the fetch in progress to return. So the first exchange
+        // partition, the only one that a small pool uses, is assigned from the start.
         Set<TopicPartition> first = new HashSet<>(alwaysRead);
         first.add(Topic.EXCHANGE.partition(connection.pool(), 0));
         consumer.assign(first);
@@ -139,7 +139,8 @@ final class Inbox {
     private void need(Arrivals arrivals) {
         if (arrivals.getStep() > step) {
             step = arrivals.getStep();
-            // A host of many nodes learns of them bit by bit, and would drop partitions only to take them back.
+            // A host of many nodes reads their arrivals one by one. If it cleared the set, it would drop partitions
+            // only to assign them again.
             if (ids.size() == 1) {
                 needed.clear();
             }

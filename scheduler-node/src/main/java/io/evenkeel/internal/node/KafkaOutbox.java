@@ -45,8 +45,9 @@ final class KafkaOutbox implements NodeOutbox {
     }
 
     /**
-     * While no 0.1.0 gateway can be listening, heartbeats start from the schema of 0.2.0. That spares them most of the
-     * header of additions, which is most of their cost.
+     * Sets whether it is certain that no 0.1.0 gateway is listening. If so, heartbeats are written with the schema of
+     * 0.2.0 as their base. That removes most of the header that carries later fields, which is most of a heartbeat's
+     * cost.
      */
     void setGatewaysAreCurrent(boolean areCurrent) {
         gatewaysAreCurrent = areCurrent;

@@ -42,7 +42,10 @@ public final class NodeHost {
         nextTickAt = now;
     }
 
-    /** Returns whether a node here began a step on it, and so needs the partitions that it lists. */
+    /**
+     * Starts the addressed node on a step. Returns whether it started, in which case the caller must read the
+     * partitions that the record lists.
+     */
     public boolean onArrivals(Arrivals arrivals, long now) {
         Participant participant = participants.get(arrivals.getNode());
         if (participant == null
@@ -93,7 +96,10 @@ public final class NodeHost {
         }
     }
 
-    /** Throws {@link EvenkeelException} if it refuses one of these nodes, which ends them all. */
+    /**
+     * Passes a notice to its node. Throws {@link EvenkeelException} if the gateway has refused that node, which stops
+     * all the nodes of this host.
+     */
     public void onNotice(Notice notice) {
         Participant participant = participants.get(notice.getNode());
         if (participant != null && participant.onNotice(notice)) {

@@ -4,7 +4,10 @@ import io.evenkeel.internal.schemas.Exchange;
 import io.evenkeel.internal.schemas.Heartbeat;
 import io.evenkeel.schemas.Allocation;
 
-/** Where nodes put what they say. It may lose a record, which costs a step; it must not call back into the nodes. */
+/**
+ * Sends the records that nodes produce. An implementation may lose a record, which at worst makes a step fail. It must
+ * not call back into the nodes.
+ */
 public interface NodeOutbox {
     void exchange(int partition, Exchange exchange);
 

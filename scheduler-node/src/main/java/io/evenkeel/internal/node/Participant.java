@@ -43,8 +43,8 @@ final class Participant {
     private int[] inNeighbours = {};
 
     /**
-     * Messages wait here until there are enough to end the round. A host of thousands would otherwise fetch a node's
-     * state from memory for every few of them.
+     * Messages wait here until there are enough to end the round. Handling them in one batch avoids a CPU cache miss on
+     * the node's state for every few messages, which matters on a host of thousands of nodes.
      */
     private RoundMessage[] unread = {};
 
@@ -83,7 +83,7 @@ final class Participant {
         return arrivals.getStep() > step && arrivals.getIncarnation().equals(node.incarnation());
     }
 
-    /** Leaves any step under way for this one. */
+    /** Begins the step of this record, and abandons any step that is under way. */
     void begin(Arrivals arrivals, long now) {
         step = arrivals.getStep();
         run = null;
@@ -116,7 +116,7 @@ final class Participant {
         }
     }
 
-    /** In the step that it began last. */
+    /** The ranks of the node's in-neighbours in the step that it began last. */
     int[] inNeighbours() {
         return inNeighbours;
     }
@@ -163,7 +163,8 @@ final class Participant {
                 .flatMap(feed -> node.server().loadOf(feed, horizon))
                 .orElseGet(() -> sample(horizon, arrivals.getPromised(), arrivals.getMovable()));
         long capacity = arrivals.getRelay() ? 0 : load.capacity();
-        // The gateway chose the step's scale without knowing the backlog, so that is bounded here.
+        // The gateway chose the step's token factor without knowing the backlog, so the backlog is capped here to
+        // prevent overflow.
         long work = arrivals.getFeed()
                 .map(feed -> Math.min(MAX_HORIZONS * capacity, node.server().backlog(feed, horizon)))
                 .orElse(arrivals.getWork());
@@ -186,7 +187,7 @@ final class Participant {
         return moved;
     }
 
-    /** A change is news that the gateway needs at once. */
+    /** Sets the stall, and sends a heartbeat at once if it has changed. */
     private void setStall(@Nullable Stall next, long now) {
         if (!Objects.equals(stall, next)) {
             stall = next;
@@ -194,7 +195,7 @@ final class Participant {
         }
     }
 
-    /** Returns whether that ended the step. */
+    /** Gives up on the step if its deadline has passed, and returns whether it did. */
     private boolean enforceDeadline(long now) {
         if (run == null || now < run.deadline()) {
             return false;
@@ -255,7 +256,10 @@ final class Participant {
                 Release.VERSION));
     }
 
-    /** A load source that fails is reported where it is sampled. */
+    /**
+     * Returns the occupied work that is not the pool's jobs. A failure of the load source is not logged here, because
+     * {@link #sample} logs it.
+     */
     private long outside() {
         try {
             return node.server().outside(horizon);

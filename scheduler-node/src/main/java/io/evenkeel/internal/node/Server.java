@@ -11,18 +11,19 @@ import java.util.Optional;
 /** What a node knows of the server that it speaks for. It is called on the node's thread, and must not block. */
 public interface Server {
     /**
-     * The load over the coming horizon, counting those of the promises that the server has not heard of yet. If waiting
-     * work is {@code movable}, it is among the arrivals, and is left out here.
+     * Returns the load over the coming horizon. It includes the {@code promised} work whose assignments have not
+     * reached the server yet. If {@code movable}, waiting work is left out, because the step counts it among the
+     * arrivals.
      */
     Load load(Duration horizon, List<Promise> promised, boolean movable);
 
-    /** The part of that occupied work which is not the pool's jobs. */
+    /** The part of the occupied work in {@link #load} that is not the pool's jobs. */
     default long outside(Duration horizon) {
         return 0;
     }
 
     /**
-     * The load of the threads that serve this direct feed alone, if it has such and does not use the server's cores.
+     * The load of the threads that serve only this direct feed, or empty if the feed uses the server's shared cores.
      */
     default Optional<Load> loadOf(String feed, Duration horizon) {
         return Optional.empty();
@@ -33,7 +34,7 @@ public interface Server {
         return 0;
     }
 
-    /** Takes what the gateway wants of it for a direct feed. */
+    /** Receives the gateway's grant, which says which slots of a direct feed this server is to hold. */
     default void onGrant(Grant grant) {}
 
     /** Present while the server takes jobs. */
@@ -41,7 +42,10 @@ public interface Server {
         return Optional.empty();
     }
 
-    /** Why it cannot take orders or report, if that has lasted. The gateway then lets its lease lapse. */
+    /**
+     * Why the server has been unable to take orders or to report for some time, if it has. The gateway then lets the
+     * node's lease lapse.
+     */
     default Optional<String> fault() {
         return Optional.empty();
     }

@@ -64,7 +64,7 @@ public final class Wire {
                 new Extremes(LongList.toArray(exchange.getExtremes())));
     }
 
-    /** All of an allocation that follows from the consensus. */
+    /** Builds an allocation with the fields that follow from the consensus. The caller sets the rest. */
     public static Allocation allocation(NodeInput input, Outcome.Agreed agreed, long resolution) {
         Allocation allocation = new Allocation();
         allocation.setWorkload(agreed.workload());

@@ -16,19 +16,20 @@ import org.apache.commons.rng.core.source64.SplitMix64;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One node through one step: messages in, messages and an outcome out.
+ * One node's part in one consensus step. It takes its in-neighbours' messages, sends its own, and ends with an {@link
+ * Outcome}.
  *
  * <p>The node sends round k, waits for round k of every in-neighbour, and advances. Messages may come late, early or
  * more than once without changing the result; one that never comes leaves the node waiting, and it is the caller who
  * decides how long. Not thread-safe.
  */
 public final class ConsensusNode {
-    /** Each pass narrows the bracket around the level about tenfold, so this is never reached by honest nodes. */
+    /** Each pass narrows the range that holds the level about tenfold, so correct nodes never reach this limit. */
     private static final int MAX_PASSES = 32;
 
     private static final int VOTES_KEPT = 64;
 
-    /** Where a finished vote put the level, for display. */
+    /** The range in which a finished vote placed the level. It is used only for display. */
     public record Bracket(int round, long low, OptionalLong high) {}
 
     private final Deque<Bracket> votes = new ArrayDeque<>(0);
@@ -42,8 +43,8 @@ public final class ConsensusNode {
     private final int[] heard;
 
     /**
-     * By round modulo its length, then by in-neighbour, and null where nothing is held. A neighbour can be ahead by at
-     * most the diameter.
+     * Messages that arrived before their round, indexed by {@code round % early.length} and then by in-neighbour; null
+     * where there is none. A neighbour can be at most the graph's diameter ahead, in rounds.
      */
     private final RoundMessage[][] early;
 

@@ -14,7 +14,10 @@ final class Cutoffs {
     /** The most lanes in one pass. */
     static final int MAX_LANES = 12;
 
-    /** A pass that cannot be the last ends once its best average is known to this fraction of the bracket. */
+    /**
+     * A pass in which no lane can give the level ends early: as soon as its lowest average is known to within the width
+     * of the level's bracket divided by this number.
+     */
     private static final int COARSE_FRACTION = 32;
 
     private static final Verdict UNDECIDED = new Verdict.Undecided();
@@ -29,7 +32,10 @@ final class Cutoffs {
         this.cutoffs = cutoffs.sorted().distinct().toArray();
     }
 
-    /** One lane for all nodes, which is enough when none is above the level, and one at the hint. */
+    /**
+     * Returns the cut-offs of the first pass. One lane admits every node with room, which is enough when no node is
+     * above the level. A second lane has its cut-off at the level hint, if there is one.
+     */
     static Cutoffs first(StepRules rules) {
         long hint = rules.levelHint() == 0 ? rules.resolution() : Math.min(rules.levelHint(), rules.resolution());
         return new Cutoffs(rules, 0, LongStream.of(hint, rules.resolution()));
@@ -43,7 +49,7 @@ final class Cutoffs {
         return input.hasRoom() && input.occupancy(rules.resolution()) <= cutoffs[lane];
     }
 
-    /** How many slots of the extremes {@link #survey} takes, from the first. */
+    /** How many of the first slots of the {@link Extremes} are used by {@link #survey}. */
     int surveySlots() {
         return lanes() + 1;
     }
@@ -64,10 +70,13 @@ final class Cutoffs {
         }
     }
 
-    /** Step 7. It reads only what all nodes share, so all reach the same verdict. */
+    /**
+     * Decides whether the step ends, the pass goes on, or another pass begins (the paper's step 7). It reads only
+     * values that all nodes share, so all nodes reach the same verdict.
+     */
     Verdict judge(Vote vote, Extremes survey) {
         long full = rules.resolution();
-        boolean hopeful = false;
+        boolean mayFindLevel = false;
         for (int lane = 0; lane < lanes(); lane++) {
             long low = vote.low(lane);
             long high = vote.high(lane);
@@ -77,13 +86,16 @@ final class Cutoffs {
                     return new Verdict.Level(level);
                 }
             } else {
-                hopeful |= couldDivideNodes(lane, low, high, survey);
+                mayFindLevel |= couldDivideNodes(lane, low, high, survey);
             }
         }
-        return hopeful ? UNDECIDED : refine(vote, survey);
+        return mayFindLevel ? UNDECIDED : refine(vote, survey);
     }
 
-    /** Whether a level in this range could lie between the nodes that the lane admits and the rest, to one part. */
+    /**
+     * Whether a level from {@code low} to {@code high} could lie between the occupancies of the nodes that the lane
+     * admits and those of the other nodes. One part of the resolution is allowed for rounding.
+     */
     private static boolean couldDivideNodes(int lane, long low, long high, Extremes survey) {
         return survey.greatest(lane) - 1 <= high && low <= survey.least(lane);
     }
@@ -96,7 +108,8 @@ final class Cutoffs {
             top = Math.min(top, vote.high(lane));
             bestLow = Math.min(bestLow, vote.low(lane));
             if (survey.least(lane) < vote.low(lane)) {
-                // The lane's average would flood a node that it left out, so the level reaches that node.
+                // The lane's average is above the occupancy of a node that the lane left out, so the level is at least
+                // that occupancy.
                 bottom = Math.max(bottom, survey.least(lane));
             }
         }

@@ -13,7 +13,7 @@ public final class InMemoryStep {
         return run(rules, places, inputs, message -> {});
     }
 
-    /** Likewise, and shows every message to an observer. */
+    /** Returns each node's outcome, and shows every message to an observer. All lists are in order of rank. */
     public static List<Outcome> run(
             StepRules rules, List<Neighbourhood> places, List<NodeInput> inputs, Consumer<RoundMessage> observer) {
         RoundMessage[] sent = new RoundMessage[places.size()];
@@ -21,7 +21,8 @@ public final class InMemoryStep {
         List<ConsensusNode> nodes = places.stream()
                 .map(place -> ConsensusNode.start(rules, place, inputs.get(place.rank()), outbox))
                 .toList();
-        // A node takes a whole round at once. Handing each message round instead would miss the cache on every edge.
+        // Each node receives a whole round at once. Delivering one message at a time to all its recipients would cause
+        // a CPU cache miss on every edge.
         boolean moved = true;
         while (moved) {
             moved = false;

@@ -3,8 +3,8 @@ package io.evenkeel.internal.consensus;
 import org.apache.commons.rng.UniformRandomProvider;
 
 /**
- * Throws any number of tokens into equally likely bins, in time that follows the number of bins. Floating point decides
- * only where tokens land; their total is exact. {@link StrictMath} makes a draw the same on every machine.
+ * Throws any number of tokens into equally likely bins, in time proportional to the number of bins. Floating point
+ * decides only where tokens land; their total is exact. {@link StrictMath} makes a draw the same on every machine.
  */
 final class Multinomial {
     /** From this mean on, a rounded normal variate stands in for a binomial one. */

@@ -25,7 +25,7 @@ public record NodeInput(long capacity, long occupied, long arrivals) {
         return Quantities.ceilDiv(Math.multiplyExact(occupied, resolution), capacity);
     }
 
-    /** Step 7: the work that brings this node up to the level (w*). */
+    /** Returns the work that brings this node up to the level (w* in the paper's step 7). */
     long workloadAt(long level, long resolution) {
         return Math.max(0, Quantities.ceilDiv(Math.multiplyExact(level, capacity), resolution) - occupied);
     }

@@ -7,7 +7,7 @@ public sealed interface Outcome {
      *
      * @param level in parts per resolution
      * @param workload the new work that brings this node up to the level
-     * @param rounds through all passes
+     * @param rounds the total over all passes
      */
     record Agreed(long level, long workload, int rounds, int passes) implements Outcome {}
 

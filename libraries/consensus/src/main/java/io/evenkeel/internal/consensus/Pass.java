@@ -17,7 +17,10 @@ final class Pass {
     private final Extremes extremes;
     private int rounds;
 
-    /** Initialisation, step 2. A node that a lane leaves out brings only its arrivals to it. */
+    /**
+     * Sets the node's initial mass and tokens (step 2 of the paper's initialisation). In a lane that does not admit the
+     * node, it contributes only its arrivals, and no tokens.
+     */
     Pass(StepRules rules, Cutoffs cutoffs, int number, NodeInput input) {
         this.rules = rules;
         this.cutoffs = cutoffs;
@@ -48,7 +51,10 @@ final class Pass {
         return rounds >= rules.roundLimit();
     }
 
-    /** Steps 1, 2 and 5: votes if a vote is due, and gives away everything but the node's own share. */
+    /**
+     * Builds this round's message: starts a vote if one is due, and gives away everything but the node's own share (the
+     * paper's steps 1, 2 and 5).
+     */
     RoundMessage send(int rank, int round, int[] recipients, UniformRandomProvider random) {
         if (rounds % rules.votePeriod() == 0) {
             Vote vote = voteStartedAfter(rounds);
@@ -75,7 +81,10 @@ final class Pass {
                 && extremes.sameShape(message.extremes());
     }
 
-    /** Steps 3, 4 and 6: takes in the votes, and the share at this index among the message's recipients. */
+    /**
+     * Merges the message's votes, and adds the share of the recipient at {@code index} to what this node holds (the
+     * paper's steps 3, 4 and 6).
+     */
     void receive(RoundMessage message, int index) {
         extremes.merge(message.extremes());
         message.shares().credit(index, message.recipients().length, mass, tokens);

@@ -10,7 +10,10 @@ public final class Quantities {
 
     private static final long MAX_TOKEN_FACTOR = 1L << 20;
 
-    /** Nodes measure themselves after the step is planned, and may turn out larger than they last announced. */
+    /**
+     * The safety factor against overflow. Nodes measure their capacity after the step is planned, and it may be larger
+     * than they last announced.
+     */
     private static final long HEADROOM = 4;
 
     private Quantities() {}
@@ -30,7 +33,7 @@ public final class Quantities {
         return Math.max(1, Math.min(MAX_TOKEN_FACTOR, affordable));
     }
 
-    /** For a dividend that is not negative and a positive divisor. */
+    /** Divides and rounds up. The dividend must not be negative, and the divisor must be positive. */
     static long ceilDiv(long dividend, long divisor) {
         return -Math.floorDiv(-dividend, divisor);
     }

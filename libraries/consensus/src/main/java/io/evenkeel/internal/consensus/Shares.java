@@ -7,7 +7,8 @@ import java.util.Arrays;
  * and equal ones that follow each other are kept once, as a <em>run</em>. An even split has at most four runs in a
  * lane, however many recipients there are.
  *
- * @param runs three numbers for each: how many shares there are up to its end, and the mass and the tokens in one
+ * @param runs three numbers for each run: the count of shares up to the run's end, the mass in one share, and the
+ *     tokens in one share
  */
 @SuppressWarnings("ArrayRecordComponent") // Read for every edge in every round; never changed.
 public record Shares(long[] runs) {
@@ -26,14 +27,14 @@ public record Shares(long[] runs) {
         }
     }
 
-    /** Recipients times lanes. */
+    /** The number of shares: recipients × lanes. */
     long size() {
         return runs[runs.length - STRIDE + END];
     }
 
     /** Adds the shares of the recipient at this index to what it holds in each lane. */
     void credit(int index, int recipients, long[] mass, long[] tokens) {
-        // No run is empty, so a share lies at most this far beyond its run's own number. With a random split it is 0.
+        // No run is empty, so share number s is in run number s - slack or later. With a random split, slack is 0.
         int slack = (int) size() - runs.length / STRIDE;
         int run = 0;
         for (int lane = 0; lane < mass.length; lane++) {
@@ -55,7 +56,7 @@ public record Shares(long[] runs) {
         return sumByLane(TOKENS, recipients);
     }
 
-    /** No run that a node makes crosses from one lane into the next. */
+    /** Sums the mass or the tokens of each lane. It relies on no run crossing from one lane into the next. */
     private long[] sumByLane(int field, int recipients) {
         long[] sums = new long[(int) size() / recipients];
         for (int run = 0; run < runs.length; run += STRIDE) {
@@ -68,7 +69,7 @@ public record Shares(long[] runs) {
         return run == 0 ? 0 : runs[run - STRIDE + END];
     }
 
-    /** Takes the shares in order. */
+    /** Collects the shares, which must be added in order. */
     static final class Builder {
         private final long[] runs;
         private int length;

@@ -6,15 +6,15 @@ import java.util.stream.IntStream;
 import org.apache.commons.rng.UniformRandomProvider;
 
 /**
- * Step 5: how a node shares out its tokens. The mass is cut into tokens whose values differ by at most one, so no share
- * is worth more or less per token than the whole, rounded outwards. Nothing is created or lost, and the cost never
- * follows the number of tokens.
+ * How a node shares out its tokens (the paper's step 5). The mass is divided among the tokens so that their values
+ * differ by at most one. The mass per token of every share therefore lies between the floor and the ceiling of the
+ * node's own. No mass or token is created or lost, and the running time does not grow with the number of tokens.
  */
 public enum Split {
     /** Equal shares, with what is left over placed from a random recipient onwards. */
     EVEN {
         @Override
-        void deal(long heavy, long light, int recipients, UniformRandomProvider random, Hands hands) {
+        void deal(long heavy, long light, int recipients, UniformRandomProvider random, ShareSink sink) {
             // Both leftovers start at the same recipient, so that nobody gets more heavy tokens than tokens.
             int first = random.nextInt(recipients);
             long heavyEach = heavy / recipients;
@@ -27,7 +27,7 @@ public enum Split {
                 int nextChange =
                         Math.min(turn < heavyLeft ? heavyLeft : recipients, turn < allLeft ? allLeft : recipients);
                 int count = Math.min(nextChange - turn, recipients - index);
-                hands.take(count, heavyEach + (turn < heavyLeft ? 1 : 0), allEach + (turn < allLeft ? 1 : 0));
+                sink.take(count, heavyEach + (turn < heavyLeft ? 1 : 0), allEach + (turn < allLeft ? 1 : 0));
                 index += count;
             }
         }
@@ -41,11 +41,11 @@ public enum Split {
     /** The paper's rule: each token goes to an out-neighbour or stays, all equally likely. */
     RANDOM {
         @Override
-        void deal(long heavy, long light, int recipients, UniformRandomProvider random, Hands hands) {
+        void deal(long heavy, long light, int recipients, UniformRandomProvider random, ShareSink sink) {
             long[] heavyShares = Multinomial.draw(heavy, recipients, random);
             long[] lightShares = Multinomial.draw(light, recipients, random);
             for (int i = 0; i < recipients; i++) {
-                hands.take(1, heavyShares[i], heavyShares[i] + lightShares[i]);
+                sink.take(1, heavyShares[i], heavyShares[i] + lightShares[i]);
             }
         }
 
@@ -63,16 +63,16 @@ public enum Split {
         }
     };
 
-    /** Is told what the recipients are dealt, in their order. */
-    interface Hands {
+    /** Receives the result of {@link Split#deal}, in the order of the recipients. */
+    interface ShareSink {
         /** The next {@code count} recipients each get this many tokens in all, and this many heavy ones among them. */
         void take(int count, long heavy, long all);
     }
 
-    /** Deals the light tokens, and the heavy ones, which are worth one more. */
-    abstract void deal(long heavy, long light, int recipients, UniformRandomProvider random, Hands hands);
+    /** Divides the tokens among the recipients. A heavy token carries one more unit of mass than a light one. */
+    abstract void deal(long heavy, long light, int recipients, UniformRandomProvider random, ShareSink sink);
 
-    /** The most calls that one deal makes. */
+    /** The most calls that one {@link #deal} makes to its sink. */
     abstract int mostRuns(int recipients);
 
     /** The ranks that get a share, in ascending order. */
@@ -85,7 +85,8 @@ public enum Split {
         Shares.Builder shares = new Shares.Builder(mass.length * mostRuns(recipients));
         for (int lane = 0; lane < mass.length; lane++) {
             if (tokens[lane] == 0) {
-                // A relay's arrivals travel alone until they meet a token.
+                // Without tokens, the mass (a relay's arrivals) is passed on by itself until it reaches a node with
+                // tokens.
                 deal(mass[lane], 0, recipients, random, (count, heavy, all) -> shares.add(count, heavy, 0));
             } else {
                 long value = mass[lane] / tokens[lane];

@@ -27,10 +27,16 @@ public record StepRules(
         int roundLimit,
         long levelHint) {
 
-    /** A gap of 1 would need every token to be equal whenever the mean is a whole number. */
+    /**
+     * The default tolerance is 2, because with 1 a pass whose mean is a whole number could stop only once all tokens
+     * were equal.
+     */
     private static final int DEFAULT_TOLERANCE = 2;
 
-    /** Keeps records small on graphs of large diameter, at the price of stopping up to an eighth of it later. */
+    /**
+     * Limits how many votes travel at once. That keeps records small on graphs of large diameter, but a pass may stop
+     * up to {@code diameter ÷ 8} rounds later.
+     */
     private static final int MAX_VOTES_IN_FLIGHT = 8;
 
     public StepRules {
@@ -55,7 +61,7 @@ public record StepRules(
         return of(graph, totalWork, split, seed, levelHint, Quantities.DEFAULT_RESOLUTION);
     }
 
-    /** Likewise, at another resolution. */
+    /** The default rules for a step on this graph, at the given resolution. */
     public static StepRules of(Graph graph, long totalWork, Split split, long seed, long levelHint, long resolution) {
         return new StepRules(
                 seed,

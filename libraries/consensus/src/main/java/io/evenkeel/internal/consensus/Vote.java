@@ -21,7 +21,9 @@ final class Vote {
         this.first = first;
     }
 
-    /** Step 1: starts this vote afresh from what the node holds. A node that holds nothing abstains. */
+    /**
+     * Starts this vote afresh from the node's mass per token (the paper's step 1). A node that holds nothing abstains.
+     */
     void cast(int lane, long mass, long tokens) {
         if (tokens > 0) {
             votes.set(first + lane, mass / tokens, Quantities.ceilDiv(mass, tokens));

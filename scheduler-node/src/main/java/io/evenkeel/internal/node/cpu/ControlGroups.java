@@ -35,7 +35,10 @@ public final class ControlGroups {
         return new ControlGroups(Path.of("/"));
     }
 
-    /** As it is now, since a container can be resized. Without limits it is what the JVM sees. */
+    /**
+     * Reads the current limits, which can change when a container is resized. Without limits, it returns the cores and
+     * memory that the JVM sees.
+     */
     public Allowance allowance() {
         return within(
                 Runtime.getRuntime().availableProcessors(),
@@ -59,7 +62,10 @@ public final class ControlGroups {
         return Math.min(limit(read(group.resolve("memory.max"))), limit(read(group.resolve("memory.limit_in_bytes"))));
     }
 
-    /** No limit is written as {@code max}, as -1, or by having no file. */
+    /**
+     * Parses a limit, and returns infinity if there is none. The kernel shows "no limit" as {@code max}, as -1, or by
+     * having no file.
+     */
     private static double limit(String text) {
         return text.matches("[1-9]\\d*") ? Double.parseDouble(text) : Double.POSITIVE_INFINITY;
     }
@@ -82,7 +88,10 @@ public final class ControlGroups {
         return folders;
     }
 
-    /** A container is often shown only its own group, which is then {@code mounted} in place of the whole tree. */
+    /**
+     * Returns the folders of the group {@code own} and of its ancestors, up to the mount point. {@code mounted} is the
+     * group at the mount point: in a container that is often the container's own group, and not the root of the tree.
+     */
     private static List<Path> lineage(Path root, String mountPoint, String mounted, String own) {
         List<Path> folders = new ArrayList<>();
         try {

@@ -44,8 +44,8 @@ public record DeBruijnGraph(int size, int degree) implements Graph {
     }
 
     /**
-     * Plentiful tokens settle within a few diameters. The term in the size is for scarce ones, which must wander until
-     * they have gathered the mass from everywhere.
+     * Returns {@code 64 × (diameter + size)}. With many tokens, a pass settles within a few diameters. The size is
+     * added for passes with few tokens, which must wander through the graph until they have collected all the mass.
      */
     @Override
     public int roundLimit() {

@@ -5,7 +5,7 @@ import java.util.stream.IntStream;
 
 /** A strongly connected, aperiodic digraph over the ranks from 0 up to its size. */
 public sealed interface Graph permits DeBruijnGraph, ListedGraph {
-    /** A graph any longer than this needs hundreds of thousands of rounds. */
+    /** The largest diameter allowed. A graph with a larger one needs hundreds of thousands of rounds. */
     int MAX_DIAMETER = 256;
 
     /** Keeps a round's record, which holds a share for each out-neighbour, under Kafka's default size limit. */
@@ -21,7 +21,7 @@ public sealed interface Graph permits DeBruijnGraph, ListedGraph {
     /** The rounds after which a pass on this graph is taken to be stuck. */
     int roundLimit();
 
-    /** In order of rank. */
+    /** Every node's neighbourhood, in order of rank. */
     default List<Neighbourhood> neighbourhoods() {
         return IntStream.range(0, size()).mapToObj(this::neighbourhood).toList();
     }

@@ -51,8 +51,9 @@ final class ListedGraph implements Graph {
     }
 
     /**
-     * A random walk on a graph with two-way edges forgets its start, by a factor of e, within diameter × edges rounds.
-     * A {@code long} has fewer than 64 such factors to lose. One-way edges can be slower, and then the pass fails.
+     * Returns {@code 64 × diameter × edges}, capped. On a graph with two-way edges, a random walk reduces the imbalance
+     * by a factor of e within {@code diameter × edges} rounds, and 64 such reductions exhaust any {@code long}. A graph
+     * with one-way edges can mix more slowly, and then the pass fails.
      */
     @Override
     public int roundLimit() {

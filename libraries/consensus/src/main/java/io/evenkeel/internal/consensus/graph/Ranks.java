@@ -6,7 +6,10 @@ import java.util.Arrays;
 public final class Ranks {
     private Ranks() {}
 
-    /** A rank's place in the list, or a negative number. On the default graph the ranks are evenly spaced. */
+    /**
+     * Returns the rank's index in the list, or a negative number if it is absent. On the default graph the ranks are
+     * evenly spaced, so interpolation is tried before a binary search.
+     */
     public static int indexOf(int[] ranks, int rank) {
         int last = ranks.length - 1;
         if (last > 0 && rank >= ranks[0] && rank <= ranks[last]) {

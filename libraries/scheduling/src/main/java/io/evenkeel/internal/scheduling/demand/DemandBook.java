@@ -16,9 +16,9 @@ import java.util.stream.IntStream;
 /**
  * The demand that no allocation has covered yet.
  *
- * <p>Opening a step takes nothing off the book; each allocation does, as it comes. So whatever a step leaves, because
- * it failed or found no room, is simply still there for the next. Only the total is durable: where work arrived changes
- * how the rounds go, and not their result.
+ * <p>Opening a step does not reduce the demand. Each allocation reduces it when it arrives. So demand that a step does
+ * not cover, because the step failed or found no room, remains for the next step. Only the total is durable: where work
+ * arrived changes how the rounds go, and not their result.
  */
 public final class DemandBook implements WorkSource {
     /** Bounds the memory that misspelt node ids can take. Demand for further names is kept, and spread evenly. */
@@ -79,7 +79,10 @@ public final class DemandBook implements WorkSource {
                         .toList());
     }
 
-    /** Workloads are rounded up, and the excess must not eat into demand that came after the step opened. */
+    /**
+     * Subtracts the node's workload from the demand, up to what the step offered. Workloads are rounded up, and the
+     * excess must not cancel demand that arrived after the step opened.
+     */
     @Override
     public void onAllocation(Allocation allocation) {
         long covered = Math.max(0, Math.min(offered, allocation.getWorkload()));

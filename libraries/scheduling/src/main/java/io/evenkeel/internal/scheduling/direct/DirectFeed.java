@@ -37,8 +37,9 @@ import org.slf4j.LoggerFactory;
  * progress. The gateway only says who holds which slots, so its work does not grow with the feed's rate, and the feed
  * goes on while no gateway is active.
  *
- * <p>Grants and reports each give their sender's whole state, so neither side minds a lost one. Events only change what
- * is known here; {@link #tick} then works out what should hold, and tells those for whom that has changed.
+ * <p>The gateway sends grants to the holders, and the holders send reports back. Each message carries its sender's
+ * whole state, so losing one does no harm. Events only update this object's knowledge. {@link #tick} then works out
+ * which slots each holder should have, and sends a grant to each holder for which something has changed.
  */
 final class DirectFeed {
     private static final Logger LOG = LoggerFactory.getLogger(DirectFeed.class);
@@ -51,12 +52,15 @@ final class DirectFeed {
     private static final int MAX_PROBLEM_BYTES = 400;
     private static final int MAX_STUCK = 100;
 
-    /** What is to become of it. */
+    /** The state that the gateway is steering the feed towards. */
     enum Aim {
         RUN,
-        /** It is to reach a clean end, because its order changes or it becomes a feed of jobs. */
+        /**
+         * The feed is to reach a clean end (see {@link FeedPartitions#close}), because its ordering changes or it
+         * becomes a feed of jobs.
+         */
         CLOSE,
-        /** No gateway has it any longer. Its progress stays in the ledger. */
+        /** No gateway declares the feed any longer. Its progress stays in the ledger. */
         RETIRE
     }
 
@@ -71,7 +75,7 @@ final class DirectFeed {
     private FeedSpec spec;
     private Aim aim;
 
-    /** What the shell cannot do for it, by the task. */
+    /** The tasks that the gateway's Kafka code is failing at for this feed, each with the reason. */
     private final Map<String, String> troubles = new TreeMap<>();
 
     private long epoch;
@@ -85,7 +89,7 @@ final class DirectFeed {
         spec = entry.getFeed();
         name = FeedNames.of(spec);
         epoch = entry.getEpoch();
-        // Until the gateway has looked at its feeds, each goes on as it was.
+        // Until the gateway has checked which feeds are declared, a feed with holders runs and any other stays retired.
         aim = entry.getHolders().isEmpty() ? Aim.RETIRE : Aim.RUN;
         firstPartitions = entry.getFirstPartitions();
         holders = new Holders(entry.getHolders(), context.membership(), context.termBeganAt());
@@ -109,7 +113,7 @@ final class DirectFeed {
         return steps;
     }
 
-    /** Whether it was to close, and has. */
+    /** Whether the feed was asked to close, and has finished closing. */
     boolean isClosed() {
         return aim == Aim.CLOSE && closed;
     }
@@ -124,7 +128,10 @@ final class DirectFeed {
         reviewSoon();
     }
 
-    /** Takes the feed's present description. Lines follow from the order, so another order waits for a clean end. */
+    /**
+     * Runs the feed with its current declaration. The ordering decides which records form a line, so a change of
+     * ordering takes effect only after the feed has reached a clean end.
+     */
     void run(FeedSpec declared) {
         boolean reordered = !Slots.haveSameLines(declared, spec);
         if (reordered && !isClosed()) {
@@ -203,7 +210,7 @@ final class DirectFeed {
         if (aim == Aim.RUN && !isClosing()) {
             partitions.reopen();
         }
-        partWithHolders(fences);
+        dismissOrFenceHolders(fences);
         new SlotPlacement(holders, partitions.all(), epoch + 1).place(this::isWanted, now);
         rates.divide(spec.getRate(), holders.all(), working(), now);
         FeedSpec terms = JobRules.shallowCopy(spec, new FeedSpec());
@@ -230,7 +237,7 @@ final class DirectFeed {
                 aim == Aim.RETIRE && holders.all().isEmpty());
     }
 
-    /** It must be closed. */
+    /** Dismisses the holders and removes the feed from the ledger. The feed must be closed. */
     void delete() {
         List.copyOf(holders.all()).forEach(this::dismiss);
         partitions.all().forEach(leases -> context.outbox().deleteLeases(name, leases.index));
@@ -262,7 +269,7 @@ final class DirectFeed {
         return released;
     }
 
-    private void partWithHolders(Consumer<Fence> fences) {
+    private void dismissOrFenceHolders(Consumer<Fence> fences) {
         Set<String> working = working();
         for (KnownHolder holder : List.copyOf(holders.all())) {
             boolean leaving = aim == Aim.RETIRE || (holder.report != null && holder.report.getLeaving());
@@ -315,7 +322,7 @@ final class DirectFeed {
                     context.membership().leaseMs(),
                     byHolder.getOrDefault(holder.id, List.of()),
                     generations);
-            // Until it has reported, there is no telling what it has.
+            // A holder gets no grant before its first report, because the gateway does not yet know what it has.
             if (holder.report != null && !holder.lost && holder.tell(grant, now)) {
                 context.send(holder.node, holder.incarnation, grant);
                 epoch = next;

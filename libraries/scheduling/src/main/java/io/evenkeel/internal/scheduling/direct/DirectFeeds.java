@@ -40,9 +40,15 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** The pool's direct feeds for one term of office. It carries a feed's position over when the feed changes its kind. */
+/**
+ * The pool's direct feeds, for as long as this gateway is active. When a direct feed becomes a feed of jobs, or the
+ * reverse, this class carries the feed's position over.
+ */
 public final class DirectFeeds {
-    /** Each partition takes about 25 KB of a gateway's heap, and a grant lists all that its holder has. */
+    /**
+     * The limit on partitions. Each takes about 25 KB of a gateway's heap, and a grant lists every partition in which
+     * its holder has slots.
+     */
     public static final int MAX_PARTITIONS = 1024;
 
     private static final Logger LOG = LoggerFactory.getLogger(DirectFeeds.class);
@@ -55,7 +61,7 @@ public final class DirectFeeds {
     /**
      * What every direct feed needs of the coordinator.
      *
-     * @param clock that of the process, as {@link #tick} last had it
+     * @param clock the process's clock, as of the last {@link #tick}
      */
     public record Context(
             Outbox outbox,
@@ -102,7 +108,10 @@ public final class DirectFeeds {
         }
     }
 
-    /** Has the direct feed run, as a fresh look at its topic found it. A feed of jobs on that topic must end first. */
+    /**
+     * Starts or updates a direct feed, given the layout of its topic as just fetched. The feed does not start while a
+     * feed of jobs on that topic has unfinished jobs.
+     */
     public void follow(FeedSpec spec, TopicLayout layout) {
         String name = FeedNames.of(spec);
         if (!byName.containsKey(name) && backlog.ofFeed(spec.getTopic()).jobs() == 0) {
@@ -115,7 +124,10 @@ public final class DirectFeeds {
         }
     }
 
-    /** Returns whether no direct feed has the topic any longer, so that a feed of jobs may read it. */
+    /**
+     * Hands the topic over to a feed of jobs, once all its direct feeds have closed. Returns whether no direct feed has
+     * the topic any longer.
+     */
     public boolean handOver(String topic, TopicLayout layout) {
         List<DirectFeed> feeds = byName.values().stream()
                 .filter(feed -> feed.spec().getTopic().equals(topic))
@@ -124,7 +136,7 @@ public final class DirectFeeds {
         if (!feeds.stream().allMatch(DirectFeed::isClosed)) {
             return false;
         }
-        // Of several groups, the slowest decides, so that nothing is passed over.
+        // If several groups read the topic, the lowest offset is used, so that no record is skipped.
         Map<Integer, Long> offsets = new HashMap<>();
         int generation = 0;
         for (DirectFeed feed : feeds) {
@@ -146,7 +158,10 @@ public final class DirectFeeds {
         return true;
     }
 
-    /** Has the next tick commit, after which the feed's {@linkplain #sealedOrders order} holds. */
+    /**
+     * Makes the next tick write the feed to the ledger. Once that has committed, the feed's {@linkplain #sealedOrders
+     * group order} may be carried out.
+     */
     public void requestCommit(String feed) {
         find(feed).ifPresent(DirectFeed::requestCommit);
     }
@@ -155,7 +170,10 @@ public final class DirectFeeds {
         find(feed).ifPresent(known -> known.onView(view));
     }
 
-    /** The shell fails at a task for the feed, or with a null reason no longer does. {@code task} follows "cannot". */
+    /**
+     * Records that the gateway's Kafka code is failing at a task for the feed. A null reason clears the failure. {@code
+     * task} must complete the sentence "the gateway cannot ...".
+     */
     public void onTrouble(String feed, String task, @Nullable String reason) {
         find(feed).ifPresent(known -> known.onTrouble(task, reason));
     }
@@ -163,7 +181,7 @@ public final class DirectFeeds {
     public void onReport(Heartbeat heartbeat, long now) {
         HolderReport report = heartbeat.getReport().orElseThrow();
         String holder = heartbeat.getIncarnation();
-        // A new holder that declares its feed waits until the gateway has looked at that.
+        // A new holder that declares its own feed is not dismissed: the gateway may not have seen the declaration yet.
         boolean early = report.getEpoch() == 0 && !heartbeat.getFeeds().isEmpty();
         if (find(report.getFeed())
                         .filter(feed -> feed.onReport(heartbeat.getNode(), holder, report, now))
@@ -184,12 +202,19 @@ public final class DirectFeeds {
         return taken;
     }
 
-    /** The holder can commit nothing more, and this is the last that it did. */
+    /**
+     * Completes a {@link Fence}. The holder can commit nothing more, and {@code progress} is the last that it
+     * committed.
+     */
     public void onFenced(Fence fence, List<PartitionProgress> progress) {
         find(fence.feed()).ifPresent(feed -> feed.onFenced(fence.holder(), progress));
     }
 
-    /** A request that is repeated, or read again after records were lost, finds another generation and does nothing. */
+    /**
+     * Carries out an operator's request to seek or to skip records. The request names the sum of the partitions'
+     * generations. If it is repeated after a seek, or read again after records were lost, the sum differs and nothing
+     * happens.
+     */
     public void obey(Request request) {
         find(request.getSubject()).ifPresent(feed -> {
             int generation = feed.partitions().all().stream()
@@ -216,17 +241,26 @@ public final class DirectFeeds {
         return byName.values().stream().map(DirectFeed::steps);
     }
 
-    /** By feed, as they are now. The gateway leaves the group of a feed that has none. */
+    /**
+     * The current group order of each feed, by the feed's name. The gateway leaves the consumer group of a feed that
+     * has no order.
+     */
     public Map<String, GroupOrder> groupOrders() {
         return byName.values().stream().collect(toMap(DirectFeed::name, DirectFeed::groupOrder));
     }
 
-    /** A transaction is about to begin. */
+    /**
+     * Saves the current group orders as the {@link #sealedOrders}. It is called just before a ledger transaction
+     * begins.
+     */
     public void seal() {
         sealedOrders = groupOrders();
     }
 
-    /** The orders as they were when the last transaction began. They hold once it has committed. */
+    /**
+     * The group orders as they were when the last transaction began. They may be carried out once that transaction has
+     * committed.
+     */
     public Map<String, GroupOrder> sealedOrders() {
         return sealedOrders;
     }

@@ -27,15 +27,18 @@ import org.jspecify.annotations.Nullable;
  * logs change.
  *
  * <p>A partition is worked on only while the consumer group assigns it to the gateway, and only once the group's offset
- * is the pool's own. An offset of somebody else's is first adopted in the ledger, and then committed again as the
- * pool's, so it is adopted exactly once whenever a gateway fails.
+ * is the pool's own. An offset that another consumer or a tool committed is first written to the ledger, and then
+ * committed to the group again as the pool's. So it is adopted exactly once, no matter when a gateway fails.
  */
 final class FeedPartitions {
     private final String topic;
     private final LossListener losses;
     private final SortedMap<Integer, PartitionLeases> byIndex = new TreeMap<>();
 
-    /** Until the group has spoken in this term, those that were being worked on go on. */
+    /**
+     * The partitions that may be worked on. Until this gateway has its first view of the consumer group, they are the
+     * partitions that already had holders.
+     */
     private Set<Integer> claimed;
 
     private long view;
@@ -43,10 +46,13 @@ final class FeedPartitions {
     private String topicId;
     private int count = Integer.MAX_VALUE;
 
-    /** Cuts that have been reported, and those of them that had been by the last look at the topic. */
+    /**
+     * The log truncations that holders have reported since the topic's layout was last fetched. {@code earlierCuts} has
+     * those from before that fetch, which the next one can confirm.
+     */
     private List<LogCut> cuts = new ArrayList<>();
 
-    private List<LogCut> ripeCuts = List.of();
+    private List<LogCut> earlierCuts = List.of();
 
     FeedPartitions(DirectEntry entry, Collection<LeaseEntry> stored, LossListener losses) {
         topic = entry.getFeed().getTopic();
@@ -97,7 +103,10 @@ final class FeedPartitions {
         return generations;
     }
 
-    /** Returns whether that moved a partition. A seek that has been carried out finds another generation. */
+    /**
+     * Applies a holder's seek, and returns whether it moved the partition. A seek starts a new generation, so a repeat
+     * of it is ignored.
+     */
     boolean onSeek(Seek seek) {
         PartitionLeases leases = get(seek.getPartition());
         boolean due = leases != null && isClaimed(leases) && leases.generation() == seek.getGeneration();
@@ -111,7 +120,7 @@ final class FeedPartitions {
         return claimed.contains(leases.index) && leases.index < count;
     }
 
-    /** For the partitions that the topic has. */
+    /** For each partition that the topic still has, the offset below which all records have ended. */
     Map<Integer, Long> floors() {
         return byIndex.headMap(count).values().stream().collect(toMap(leases -> leases.index, PartitionLeases::floor));
     }
@@ -123,8 +132,9 @@ final class FeedPartitions {
     }
 
     /**
-     * Takes a fresh look at the topic. A topic that was made again looks cut back to a node, so a cut is believed only
-     * after a look that began later has found the same topic.
+     * Applies the topic's layout as just fetched. To a node, a topic that was deleted and created again looks like a
+     * truncated log. So a reported truncation is applied only after a fetch that began later has found the same topic
+     * id.
      */
     void onLayout(TopicLayout layout) {
         count = layout.partitions();
@@ -134,7 +144,7 @@ final class FeedPartitions {
             losses.onReset(Positions.FEED + topic, "it was deleted and made again; going on from its start");
         }
         topicId = layout.id().isEmpty() ? topicId : layout.id();
-        for (LogCut cut : ripeCuts) {
+        for (LogCut cut : earlierCuts) {
             PartitionLeases leases = get(cut.getPartition());
             if (leases != null && leases.generation() == cut.getGeneration()) {
                 leases.reset(0, cut.getOffset());
@@ -143,11 +153,14 @@ final class FeedPartitions {
                         "partition %d was cut back to offset %d".formatted(cut.getPartition(), cut.getOffset()));
             }
         }
-        ripeCuts = cuts;
+        earlierCuts = cuts;
         cuts = new ArrayList<>();
     }
 
-    /** {@code firstPartitions} is how many the topic had when the feed began. */
+    /**
+     * Applies a new view of the consumer group. {@code firstPartitions} is the number of partitions that the topic had
+     * when the feed began.
+     */
     void onView(GroupView next, int firstPartitions) {
         view = next.number();
         ending = next.ending();
@@ -163,16 +176,17 @@ final class FeedPartitions {
             } else if (offset.author() == GroupView.Author.OTHER
                     && !leases.overridesGroup
                     && offset.value() != leases.floor()) {
-                // What is known to have ended beyond a later offset need not run again.
+                // If the offset moved forward, records beyond it that are known to have ended need not run again.
                 leases.reset(offset.value(), offset.value() > leases.floor() ? PartitionLeases.NO_END : offset.value());
             }
         });
     }
 
     /**
-     * Takes the next step towards a clean end, at which each partition has an offset below which all has ended and
-     * above which nothing has. Its slots come back, it gets an end at the furthest of them, and they go out again to
-     * reach that. Returns whether all partitions are there.
+     * Advances the feed towards a clean end, and returns whether every partition has reached it. At a clean end, each
+     * partition has an offset below which all records have ended and from which none has. First the holders give back
+     * the partition's slots. The furthest offset of any slot then becomes the end, and the slots are leased again to
+     * run up to it.
      */
     boolean close() {
         boolean closed = view > 0;

@@ -17,23 +17,32 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Takes one direct feed through steps. It asks for one while records wait for a core somewhere, or slots could be
- * gathered. The gateway brings no work to such a step: each holder brings its own backlog, and other nodes only relay.
+ * Opens steps for one direct feed, and turns their results into moves of slots. It asks for a step while records wait
+ * for a core on some node, or while {@link Gathering} could reunite a partition's slots. The gateway brings no work to
+ * such a step: each holder brings its own backlog, and other nodes only relay.
  */
 final class FeedSteps implements WorkSource {
     private static final int MOVES_RECORDED = 64;
 
-    /** Slots that are on their way are in nobody's backlog. A step waits for them, but not for one that is stuck. */
+    /**
+     * The longest that a step waits for moving slots, which are in no holder's backlog. The limit keeps a stuck move
+     * from blocking steps.
+     */
     private static final long TRANSIT_MS = 150;
 
     private static final long FIRST_PAUSE_MS = 20;
 
-    /** The longest pause between steps, while some holder keeps up and while none does. */
+    /**
+     * The longest pause between steps while at least one holder keeps up. {@code MAX_PAUSE_MS} applies while none does.
+     */
     private static final long UNEVEN_PAUSE_MS = 100;
 
     private static final long MAX_PAUSE_MS = 1000;
 
-    /** A level that is reached within this time says little of when the first core will be idle. */
+    /**
+     * A level that amounts to less work than this does not lengthen the pause between steps, because it says little
+     * about when the first core will be idle.
+     */
     private static final long NEAR_MS = 500;
 
     private static final long GATHER_PERIOD_MS = 2000;
@@ -104,7 +113,7 @@ final class FeedSteps implements WorkSource {
         endedAt = clock.getAsLong();
         List<KnownHolder> taking = holders.taking();
         moves = Levelling.plan(feed.get(), taking, partitions, allocations, endedAt);
-        // Every holder now has work until the level is reached, so there is no hurry for a good part of that time.
+        // Every holder now has work for levelMs, so the next step can wait for a good part of that time.
         long levelMs = allocations.values().stream()
                 .findAny()
                 .map(any -> any.getLevel() * horizonMs / any.getResolution())

@@ -9,13 +9,14 @@ import java.util.Map;
 
 /**
  * Brings a partition's slots together again once the load has fallen, since each node that has one of them fetches the
- * whole partition. They go to the reader that has the most room, for as long as they leave it some to spare.
+ * whole partition. The slots go to whichever of the partition's holders has the most room, as long as that holder keeps
+ * some capacity to spare.
  */
 final class Gathering {
-    /** A taker must have kept up for this long. */
+    /** A holder takes part only if no record has waited for one of its cores for this long. */
     private static final long CALM_MS = 10_000;
 
-    /** The part of its cores that a taker may be filled to. */
+    /** The highest utilisation to which gathering may fill the holder that receives slots. */
     private static final double MAX_FILL = 0.7;
 
     private Gathering() {}

@@ -4,8 +4,8 @@ import io.evenkeel.internal.schemas.FeedSpec;
 import java.util.Map;
 
 /**
- * What the active gateway is to do in a direct feed's consumer group. It holds once the ledger has all that the
- * coordinator has decided.
+ * What the active gateway is to do in a direct feed's consumer group. The order may be carried out only once the
+ * coordinator's decisions behind it are committed to the ledger.
  *
  * @param view the number of the newest {@link GroupView} that it answers, or 0
  * @param offsets for each partition, the offset below which all records have ended

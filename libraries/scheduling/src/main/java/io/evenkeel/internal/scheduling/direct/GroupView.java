@@ -5,7 +5,7 @@ import java.util.Map;
 /**
  * The partitions that a direct feed's consumer group has assigned to the active gateway, with the group's offsets.
  *
- * @param number tells it from the other views of one term
+ * @param number distinguishes this view from the others that the gateway has had since it became active
  * @param ending whether a rebalance is about to take them all away
  */
 public record GroupView(long number, Map<Integer, Offset> assigned, boolean ending) {
@@ -23,6 +23,6 @@ public record GroupView(long number, Map<Integer, Offset> assigned, boolean endi
         NOBODY
     }
 
-    /** The next to read in one partition. */
+    /** The next offset to read in one partition, and who committed it. */
     public record Offset(long value, Author author) {}
 }

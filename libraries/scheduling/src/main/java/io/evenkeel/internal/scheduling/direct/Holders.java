@@ -28,7 +28,10 @@ import org.jspecify.annotations.Nullable;
 final class Holders {
     private static final long REINVITE_MS = 3000;
 
-    /** How long slots wait for a node that has not answered yet. Otherwise the first to answer would get them all. */
+    /**
+     * How long free slots stay unassigned while an invited node has not answered. Without the wait, the first node to
+     * answer would get them all.
+     */
     private static final long ROLL_CALL_MS = 1500;
 
     /** A node that can run the feed. */
@@ -51,7 +54,7 @@ final class Holders {
     private final long termBeganAt;
     private final Map<String, KnownHolder> byId = new TreeMap<>();
 
-    /** By incarnation. */
+    /** The nodes that can run the feed, by incarnation. */
     private final Map<String, Candidate> candidates = new TreeMap<>();
 
     /** By incarnation, why the nodes whose handlers for the feed are down cannot run it. */
@@ -80,7 +83,10 @@ final class Holders {
         byId.remove(holder.id);
     }
 
-    /** Returns the holder that the report is from, which may be new. Null if it is none, or none any longer. */
+    /**
+     * Returns the holder that sent the report, and registers it if it is new. Returns null if the sender is not
+     * accepted as a holder, or has been dismissed.
+     */
     @Nullable
     KnownHolder admit(String node, String id, HolderReport report) {
         Candidate candidate = candidates.get(report.getIncarnation());
@@ -100,7 +106,10 @@ final class Holders {
         return byId.get(id);
     }
 
-    /** Notes who can run the feed now. Any node may have consumers of a polled one, and then comes uninvited. */
+    /**
+     * Updates which nodes can run the feed. For a polled feed every node counts, since any node may have a consumer of
+     * it, and such a node reports without an invitation.
+     */
     void follow(List<Member> members, FeedSpec feed, long now) {
         Map<String, Member> able = members.stream()
                 .filter(member -> feed.getPolled() || canRun(member, feed.getTemplate()))
@@ -128,7 +137,10 @@ final class Holders {
         }
     }
 
-    /** Those that have no holder, and have not been asked lately. They count as asked. */
+    /**
+     * Returns the nodes that can run the feed, have no holder and have not been invited lately, and marks them as
+     * invited.
+     */
     List<Member> takeInvitees(long now) {
         Set<String> holding =
                 byId.values().stream().map(holder -> holder.incarnation).collect(toSet());
@@ -142,7 +154,7 @@ final class Holders {
         return invitees;
     }
 
-    /** Whether it is to give up all of its slots, although it is there. */
+    /** Whether a live holder must give up all its slots, because its handler is down or its node is drained. */
     boolean isUnfit(KnownHolder holder) {
         return outages.containsKey(holder.incarnation) || (holder.member != null && holder.member.drained());
     }

@@ -20,7 +20,7 @@ import org.jspecify.annotations.Nullable;
 final class KnownHolder {
     private static final long RESEND_MS = 1000;
 
-    /** How long a burst takes to arrive, and a holder to learn its size. */
+    /** How long it takes for a burst of records to arrive, and for a holder to learn the size of the burst. */
     private static final long SETTLING_MS = 400;
 
     final String id;
@@ -30,7 +30,7 @@ final class KnownHolder {
     /** Its share of the feed's rate; 0 for no limit. */
     double rate;
 
-    /** Null until this gateway has had one. */
+    /** The holder's latest report, or null until this gateway has received one. */
     @Nullable
     HolderReport report;
 
@@ -47,13 +47,19 @@ final class KnownHolder {
     /** Whether it is being fenced. It is told nothing more, and is no longer believed. */
     boolean lost;
 
-    /** The runs and lines that it has been granted, and has not acknowledged. */
+    /**
+     * The size of the progress that the holder has been granted and has not acknowledged; see {@link
+     * PartitionLeases#weightOf}.
+     */
     int unacknowledged;
 
-    /** Without its epoch, and without the progress that it carried. */
+    /** The last grant that was sent, without its epoch and without the progress that it carried. */
     private @Nullable Grant told;
 
-    /** The part of its totals that has been counted as usage. It commits with that usage. */
+    /**
+     * How much of the holder's reported totals has been counted as usage. These counts are committed in the same
+     * transaction as that usage.
+     */
     private long countedRecords;
 
     private long countedMs;
@@ -101,7 +107,10 @@ final class KnownHolder {
         return report == null ? 0 : report.getCores();
     }
 
-    /** Of one core. A node without an executor has only consumers, whose speed nobody has stated. */
+    /**
+     * The speed of one of the node's cores. It is 1 for a node without an executor, which has only consumers and states
+     * no speed.
+     */
     double speed() {
         return Optional.ofNullable(member)
                 .flatMap(Member::executor)
@@ -121,7 +130,7 @@ final class KnownHolder {
         return isPressed() && now - pressedSince < SETTLING_MS;
     }
 
-    /** Whether it has taken the last grant that it was sent. */
+    /** Whether the holder has acknowledged the last grant that it was sent. */
     boolean isUpToDate() {
         return report != null && told != null && report.getEpoch() >= toldEpoch;
     }
@@ -130,7 +139,7 @@ final class KnownHolder {
         return report == null ? 0 : report.getEpoch();
     }
 
-    /** The cores that this partition, or all its partitions, have lately kept busy. */
+    /** How many of the holder's cores the matching partitions have lately kept busy. */
     double load(IntPredicate partitions) {
         return report == null
                 ? 0
@@ -140,7 +149,10 @@ final class KnownHolder {
                         .sum();
     }
 
-    /** Returns whether the grant says anything new, or the last one seems to be lost. It then counts as sent. */
+    /**
+     * Returns whether the grant should be sent, and if so records it as sent. It should be sent if it says anything
+     * new, or if the last grant seems to be lost.
+     */
     boolean tell(Grant grant, long now) {
         Grant outline = JobRules.shallowCopy(grant, new Grant());
         outline.setEpoch(0);

@@ -14,15 +14,18 @@ import java.util.Optional;
 import java.util.Set;
 
 /**
- * Turns the workloads that the nodes agreed on into moves. Each node brought its backlog to the step as its arrivals.
- * One whose workload is less than that gives the difference away, in slots that it has offered, to those whose workload
- * is more. A slot is moved only if its taker will then be done sooner than its giver would have been.
+ * Turns the workloads that the nodes agreed on into moves of slots. Each node brought its backlog to the step as its
+ * arrivals. A <em>giver</em> is a node whose workload is less than its backlog, and a <em>taker</em> is one whose
+ * workload is more. Givers hand the difference to takers, in slots that they have offered. A slot moves only if the
+ * taker will then finish sooner than the giver would have.
  */
 final class Levelling {
     /** A giver must be at least this far above the level, since a move takes about as long. */
     private static final double MIN_GAIN_MS = 20;
 
-    /** It must also be above the level by this part of its backlog, which is only an estimate. */
+    /**
+     * A giver's surplus must also be at least this fraction of its backlog, because the backlog is only an estimate.
+     */
     private static final double MIN_GAIN = 0.1;
 
     /** A holder's backlog beyond its agreed workload, as moves change it. */
@@ -30,7 +33,10 @@ final class Levelling {
         final KnownHolder holder;
         final Allocation allocation;
         final Set<Integer> newlyRead = new HashSet<>();
-        /** How far its running records alone take it above the level. What waits there waits for that too. */
+        /**
+         * How far the holder's running records alone take it above the level. Its waiting records are delayed by this
+         * work too.
+         */
         final double overrun;
 
         long surplus;
@@ -49,7 +55,7 @@ final class Levelling {
                                             / allocation.getResolution());
         }
 
-        /** How long after the level it will be done, with this much more work. */
+        /** How much later than a node at the level this holder would finish, if it were given {@code more} work. */
         double lateMs(long more) {
             return (overrun + surplus + more) * allocation.getHorizonMs() / allocation.getCapacity();
         }
@@ -72,7 +78,8 @@ final class Levelling {
     }
 
     /**
-     * The allocations are by node. Where a partition is one line, its empty slots go along with the one that has it.
+     * Returns the moves that level the holders. {@code allocations} is keyed by node id. In a feed that is ordered by
+     * partition, one slot has all of a partition's records, and the giver's empty slots move with that slot.
      */
     static List<Move> plan(
             FeedSpec feed,
@@ -96,7 +103,10 @@ final class Levelling {
         return List.copyOf(levelling.moves.values());
     }
 
-    /** The offers come partition by partition, so a partition that can move whole does. */
+    /**
+     * Moves the giver's offered slots to takers until it has no surplus. The offers are grouped by partition, so a
+     * partition moves whole where it can.
+     */
     private void relieve(Balance giver) {
         for (SlotOffer offer : giver.holder.offers) {
             PartitionLeases partition = partitions.get(offer.getPartition());
@@ -111,7 +121,8 @@ final class Levelling {
     }
 
     /**
-     * One that reads the partition already comes first, if the work leaves it no more above the level than it is below.
+     * Chooses the taker that would finish soonest with this work. A taker that already reads the partition is
+     * preferred, provided that it is below its workload by at least half of the work.
      */
     private Optional<Balance> takerOf(long work, PartitionLeases partition, Balance giver) {
         return balances.stream()

@@ -23,8 +23,8 @@ import java.util.stream.IntStream;
 
 /**
  * Who holds each slot of one partition, and the last that was heard of its progress. A slot has one holder at most, and
- * gets another only once it has been released or its holder has been fenced. News of a slot counts only under the epoch
- * of its present lease.
+ * gets another only once it has been released or its holder has been fenced. Progress that is reported for a slot is
+ * accepted only if it carries the epoch of the slot's current lease.
  */
 final class PartitionLeases {
     static final long NO_END = Long.MAX_VALUE;
@@ -37,12 +37,15 @@ final class PartitionLeases {
 
     final int index;
 
-    /** See {@link LeaseEntry}. */
+    /** No record is to run from this offset on. This field and the next are stored in the {@link LeaseEntry}. */
     long until = NO_END;
 
     boolean overridesGroup;
 
-    /** Whether the ledger must have it in the next transaction, and whether it may wait. */
+    /**
+     * Whether the next transaction must write this partition to the ledger. {@code advanced} means that progress has
+     * moved, which can be written later.
+     */
     boolean changed;
 
     boolean advanced;
@@ -53,14 +56,16 @@ final class PartitionLeases {
     private final Map<Integer, Bounds> bounds = new HashMap<>();
 
     /**
-     * Who is to have each slot that has been recalled. A new gateway forgets that, and the slot stays or goes
-     * elsewhere.
+     * For each recalled slot, the holder that is to get it. This is not durable: under a new gateway the slot stays
+     * where it is, or goes elsewhere.
      */
     private final Map<Integer, String> takers = new HashMap<>();
 
     private int generation;
 
-    /** It is asked for after every commit of the ledger, and changes about once a second. */
+    /**
+     * Caches {@link #floor()}, which is needed after every commit of the ledger but changes only about once a second.
+     */
     private long floor = UNKNOWN;
 
     PartitionLeases(int index, long start, int generation) {
@@ -94,7 +99,7 @@ final class PartitionLeases {
         return Collections.unmodifiableSet(seats.keySet());
     }
 
-    /** It must not be changed. */
+    /** Returns the holder's slots. The caller must not change the set. */
     BitSet slotsOf(String holder) {
         Seat seat = seats.get(holder);
         return seat == null ? new BitSet() : seat.slots();
@@ -173,7 +178,7 @@ final class PartitionLeases {
         return free.cardinality() > before;
     }
 
-    /** The holder has been fenced, and its last progress has been taken. */
+    /** Frees the slots of a holder that has been fenced. Its last committed progress must already have been applied. */
     void onLost(String holder) {
         for (int slot : slotsOf(holder).stream().toArray()) {
             progress.set(slot, progress.get(slot).orphaned());
@@ -183,8 +188,8 @@ final class PartitionLeases {
     }
 
     /**
-     * Counts all records below {@code low} as ended, and none from {@code high} on. Slots that are out are revoked, and
-     * the same is done to the progress with which they come back.
+     * Counts all records below {@code low} as ended, and none from {@code high} on. Slots that are leased are revoked,
+     * and the same bounds are applied to the progress that their holders report for them.
      */
     void reset(long low, long high) {
         generation += high == NO_END ? 0 : 1;
@@ -201,7 +206,10 @@ final class PartitionLeases {
         changed = true;
     }
 
-    /** {@code acknowledged} is the epoch up to which the holder is known to have what it was granted. */
+    /**
+     * Builds the holder's lease on this partition. It carries the progress of only those slots that were granted after
+     * the epoch {@code acknowledged}, since the holder is known to have the rest.
+     */
     Lease leaseOf(String holder, long acknowledged, boolean revokesAll, List<Long> skips) {
         BitSet slots = slotsOf(holder);
         return new Lease(
@@ -219,7 +227,7 @@ final class PartitionLeases {
                 skips);
     }
 
-    /** The runs and lines that a grant of these slots adds, at most. */
+    /** An upper bound on the entries of progress (runs of slots, and open lines) that these slots add to a grant. */
     int weightOf(BitSet slots) {
         return slots.stream().map(slot -> 1 + progress.get(slot).lines().size()).sum();
     }

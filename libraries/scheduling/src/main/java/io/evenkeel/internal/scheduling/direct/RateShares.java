@@ -20,21 +20,21 @@ final class RateShares {
     /** Holders with nothing to do share this part of the rate, so that their next record need not wait for a share. */
     private static final double IDLE_PART = 0.02;
 
-    /** Shares are left alone while none is further than this from its due, as a part of an equal share. */
+    /** The target shares are kept until one of them is off by more than this fraction of an equal share. */
     private static final double TOLERANCE = 0.05;
 
     private Map<String, Long> ended = Map.of();
     private Map<String, Double> due = Map.of();
     private long dividedAt = Long.MIN_VALUE / 2;
 
-    /** {@code working} has the ids of the holders that have slots. */
+    /** Moves each holder's share towards its target. {@code working} has the ids of the holders that have slots. */
     void divide(double rate, Collection<KnownHolder> holders, Set<String> working, long now) {
         if (rate == 0) {
             holders.forEach(holder -> holder.rate = 0);
             return;
         }
         if (now - dividedAt >= PERIOD_MS || !due.keySet().equals(working)) {
-            reckon(
+            updateTargets(
                     rate,
                     holders.stream()
                             .filter(holder -> working.contains(holder.id))
@@ -44,7 +44,7 @@ final class RateShares {
         boolean settled = true;
         for (KnownHolder holder : holders) {
             double share = due.getOrDefault(holder.id, NONE);
-            // One that is being fenced is told nothing more, and keeps its share until it is gone.
+            // A holder that is being fenced gets no more grants, so it keeps its share until it is gone.
             if (!holder.lost && (holder.rate == 0 || holder.rate > share)) {
                 holder.rate = share;
                 settled = false;
@@ -62,7 +62,7 @@ final class RateShares {
         }
     }
 
-    private void reckon(double rate, List<KnownHolder> working, long now) {
+    private void updateTargets(double rate, List<KnownHolder> working, long now) {
         Map<String, Long> endedNow = new HashMap<>();
         Map<String, Double> wants = new HashMap<>();
         for (KnownHolder holder : working) {

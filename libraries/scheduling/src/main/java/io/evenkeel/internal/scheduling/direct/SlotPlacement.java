@@ -10,12 +10,14 @@ import java.util.Optional;
 import java.util.function.Predicate;
 
 /**
- * Finds holders for free slots. One that a step has moved goes to its taker. The others of a partition stay together,
- * and go where they leave the fewest slots for each unit of capacity; steps then correct that by the real load.
+ * Finds holders for free slots. A slot that a step has moved goes to the holder that the step chose. A partition's
+ * other free slots stay together, and go to the holder that will then have the fewest slots per unit of capacity. Later
+ * steps correct this by the real load.
  */
 final class SlotPlacement {
     /**
-     * A holder is granted no more until it has acknowledged this many runs and lines, so that a grant fits a record.
+     * A holder gets no more slots while it has this many unacknowledged entries of progress, so that a grant fits in
+     * one Kafka record.
      */
     private static final int MAX_UNACKNOWLEDGED = 10_000;
 
@@ -45,7 +47,10 @@ final class SlotPlacement {
         }
     }
 
-    /** A few slots are not worth another reader of their partition. */
+    /**
+     * Returns the holder that would have the fewest slots for its capacity. Less than a quarter of a partition goes to
+     * a holder that already reads it, if possible, because each further reader fetches the whole partition.
+     */
     private Optional<KnownHolder> leastLoaded(PartitionLeases leases, BitSet slots) {
         Map<String, Integer> held = new HashMap<>();
         partitions.forEach(each ->

@@ -12,10 +12,12 @@ import java.util.List;
 import java.util.Map;
 
 /**
- * Says when a feed's courier may write. A courier that starts, or whose transaction has failed, cannot know what has
- * been written already. So it first fences its predecessors, which settles any transaction of theirs. Once the
- * coordinator has read the requests up to where they ended then, and has committed, every delivery that is still in the
- * ledger is unwritten, and the courier is cleared to go through them in order.
+ * Decides when a feed's courier may write. The courier is the producer that writes the feed's replies and dead letters
+ * to the user's topics; see {@link Deliveries}. A courier that has just started, or whose transaction has failed,
+ * cannot know what is already written. So it first fences its predecessors, which commits or aborts any transaction of
+ * theirs. The coordinator then reads the requests topic up to its end at that moment, which includes all their
+ * receipts, and commits. Every delivery that is still in the ledger is now known to be unwritten, and the courier is
+ * cleared to write them in order.
  */
 public final class Couriers {
     private final Positions positions;

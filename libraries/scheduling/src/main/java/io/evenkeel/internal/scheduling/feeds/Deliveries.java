@@ -20,7 +20,10 @@ public final class Deliveries {
     /** An entry of this size fits the ledger of any pool. */
     private static final long MAX_ENTRY_BYTES = 1_040_000;
 
-    /** A larger record is not stored again beside its reply, which needs it only if the reply is refused. */
+    /**
+     * The largest input record that is stored whole beside its reply. A larger one is stored without its value, which
+     * is needed only if the reply is refused.
+     */
     private static final long MAX_REPEATED_BYTES = 16 << 10;
 
     private final Outbox outbox;
@@ -69,7 +72,7 @@ public final class Deliveries {
 
     /** The feed's deliveries up to this number have been written. A receipt may come more than once. */
     public void onReceipt(String feed, long upTo) {
-        // Should the ledger have lost its count, a number that has a receipt must still not be used again.
+        // Even if the ledger has lost its counter, a number that has a receipt must not be used again.
         newest = Math.max(newest, upTo);
         for (DeliveryTable.Waiting waiting : table.after(feed, 0)) {
             if (waiting.number() > upTo) {

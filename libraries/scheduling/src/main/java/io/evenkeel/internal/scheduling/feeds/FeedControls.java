@@ -17,7 +17,10 @@ import java.util.Map;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
 
-/** What operators have said of each feed. It is durable, and so holds for whichever gateway is active. */
+/**
+ * The operators' controls on each feed, such as a pause or records to skip. They are in the ledger, and so apply
+ * whichever gateway is active.
+ */
 public final class FeedControls {
     /** The most unread records of one feed that may be marked to be skipped. */
     public static final int MAX_SKIPS = 1000;
@@ -39,7 +42,9 @@ public final class FeedControls {
         change(feed, entry -> entry.setPaused(paused));
     }
 
-    /** It is kept for the feed's jobs, which may outlive the gateways that were given the feed. */
+    /**
+     * Stores the feed's backoff in the ledger, because the feed's jobs may outlive the gateways that declared the feed.
+     */
     public void adoptBackoff(FeedSpec feed) {
         change(feed.getTopic(), entry -> {
             entry.setFirstBackoffMs(feed.getFirstBackoffMs());
@@ -54,7 +59,7 @@ public final class FeedControls {
                 .orElse(Backoff.DEFAULT);
     }
 
-    /** Marks a record that has not been read yet. */
+    /** Marks a record that has not been read yet, so that it will be skipped. */
     public void addSkip(String feed, Position record) {
         change(
                 feed,
@@ -64,7 +69,10 @@ public final class FeedControls {
                         .toList()));
     }
 
-    /** Whether this record was marked. The marks up to it in its partition go, for some offsets have no record. */
+    /**
+     * Returns whether this record was marked to be skipped. It also drops the partition's marks up to this offset,
+     * since a marked offset may have no record.
+     */
     public boolean takeSkip(FeedRecord record) {
         boolean marked = skipsOf(record.getTopic(), record.getPartition()).contains(record.getOffset());
         dropSkipsBelow(record.getTopic(), record.getPartition(), record.getOffset() + 1);

@@ -13,9 +13,12 @@ import org.jspecify.annotations.Nullable;
  * @param samples how many attempts it rests on; with none, the cost is only what the job claims
  */
 public record Forecast(long cost, long samples) {
-    /** Costs that miss by more than this, once corrected, may say less than the kind's mean does. */
+    /**
+     * If the jobs' stated costs, after scaling, have a larger relative error than this, the kind's mean may be the
+     * better forecast.
+     */
     private static final double POOR = 0.5;
-    /** The samples that it takes to judge that. */
+    /** How many samples are needed before stated costs can be judged poor. */
     private static final int ENOUGH = 16;
 
     public static Forecast of(Job job, @Nullable KindEntry kind) {
@@ -28,13 +31,16 @@ public record Forecast(long cost, long samples) {
         return new Forecast(Math.max(1, Math.min(Math.round(cost), Durations.MAX.toMillis())), fit.getSamples());
     }
 
-    /** Whether the costs that jobs of this kind give are worth correcting, and not ignoring. */
+    /** Whether forecasts for this kind should scale each job's stated cost. If not, they use the kind's mean. */
     public static boolean heedsCosts(KindEntry kind) {
         double error = error(kind.getCosts());
         return kind.getCosts().getSamples() < ENOUGH || error <= POOR || error <= error(kind.getRuns());
     }
 
-    /** The work taken for each unit of the basis. */
+    /**
+     * The measured work per unit of the fit's basis. The basis is a job's stated cost, or 1 per attempt for the kind's
+     * mean.
+     */
     public static double scale(Fit fit) {
         return fit.getActual() / fit.getBasis();
     }

@@ -47,7 +47,7 @@ public final class Kinds {
         return kind == null ? OptionalDouble.empty() : OptionalDouble.of(Forecast.scale(kind.getRuns()));
     }
 
-    /** Takes a success, and returns how many the kind has had. */
+    /** Learns from a successful attempt, and returns how many successes its kind has had. */
     public long learn(Job job, long runMs, double speed, long now) {
         String name = JobRules.kindOf(job);
         KindEntry before = requireNonNullElseGet(byName.get(name), () -> new KindEntry(name, NOTHING, NOTHING, now));
@@ -69,7 +69,8 @@ public final class Kinds {
     }
 
     private static Fit add(Fit fit, double work, long basis) {
-        // A first claim that is a hundred times off says nothing about how well the corrected ones will do.
+        // The first sample's error is capped, because a stated cost that is a hundred times off says nothing about how
+        // accurate the costs will be once they are scaled.
         double miss = fit.getSamples() == 0
                 ? Math.min(work, Math.abs(work - basis))
                 : Math.abs(work - Forecast.scale(fit) * basis);

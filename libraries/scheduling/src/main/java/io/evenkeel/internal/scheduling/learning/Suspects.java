@@ -14,17 +14,21 @@ import java.util.Set;
 import java.util.TreeMap;
 
 /**
- * The nodes that fail what others can run. A broken node fails fast, so it looks idle and would attract everything.
+ * Tracks the nodes that fail tasks which other nodes can run. A broken node fails fast, so it looks idle and would
+ * otherwise attract all the work.
  *
  * <p>A node comes under suspicion for a kind when it has failed that kind several times in a row, and one of those
- * tasks then succeeds elsewhere. So a job that fails everywhere condemns no node. A suspect gets only probes of that
- * kind, ever more rarely, until one succeeds. Not thread-safe.
+ * tasks then succeeds elsewhere. So a job that fails everywhere puts no node under suspicion. Of that kind, a suspect
+ * gets only single trial tasks, called probes, at growing intervals until one succeeds. Not thread-safe.
  */
 public final class Suspects {
     private static final int FAILURES_IN_A_ROW = 2;
     private static final long FIRST_PROBE_MS = 1000;
     private static final long MAX_PROBE_MS = 60_000;
-    /** After this long without a failure, there have been no jobs to probe with. */
+    /**
+     * A streak of failures is forgotten after this long without a new failure. For a suspect, that means that there
+     * have been no jobs to probe it with.
+     */
     private static final long FORGET_MS = 3_600_000;
 
     private static final int MAX_STREAKS = 100_000;
@@ -37,7 +41,7 @@ public final class Suspects {
     private final Outbox outbox;
     /** Every run of failures, whether or not it has led to a suspicion. Only those that have are durable. */
     private final Map<Pair, Suspicion> oldestFirst = new LinkedHashMap<>();
-    /** By kind, and then by node. */
+    /** When each suspect may next be probed, by kind and then by node. */
     private final Map<String, Map<String, Probing>> suspects = new HashMap<>();
 
     public Suspects(PoolState state, Outbox outbox, long now) {
@@ -79,7 +83,10 @@ public final class Suspects {
         }
     }
 
-    /** A task has succeeded on this node, after it had failed on those. */
+    /**
+     * Records that a task succeeded on {@code node} after failing on the nodes in {@code failedOn}, which may become
+     * suspects.
+     */
     public void onSuccess(String node, String kind, List<String> failedOn, long now) {
         forget(new Pair(node, kind));
         for (String other : failedOn) {

@@ -2,7 +2,10 @@ package io.evenkeel.internal.scheduling.placement;
 
 /** One node's {@link Workload} over the coming horizon, beside what runs there, and how much of it is spent. */
 final class Account {
-    /** Workloads are rounded up. Without this, the smallest of equally loaded nodes would always seem the emptiest. */
+    /**
+     * The amount that {@link #unspentShare} subtracts because workloads are rounded up. Without it, the smallest of
+     * equally loaded nodes would always seem the emptiest.
+     */
     private static final int ROUNDING = 2;
 
     private final long capacity;
@@ -29,12 +32,12 @@ final class Account {
         return capacity;
     }
 
-    /** What runs takes this much. */
+    /** The work of the node's running tasks within the horizon. */
     long occupied() {
         return occupied;
     }
 
-    /** For the attempts that do not run yet. */
+    /** The part of the workload that is left for attempts that are not running yet. */
     long workload() {
         return Math.max(0, workload);
     }
@@ -43,17 +46,21 @@ final class Account {
         return placed;
     }
 
-    /** Any remainder covers a whole task. */
+    /** Whether any workload is unspent. Even a small remainder admits one more whole task. */
     boolean hasWorkloadLeft() {
         return placed + following < workload;
     }
 
-    /** An idle core may go beyond the workload, until the node is full. */
+    /** Whether a task may start on an idle core. Such a task may exceed the workload, until the node is full. */
     boolean allowsStart() {
         return placed < room;
     }
 
-    /** A workload that is spent only once is no bound, since what it left out would wait for a whole interval. */
+    /**
+     * Whether a task may be assigned to wait for a busy core. A standing workload limits this. A workload that is spent
+     * once per step does not, because the tasks that it excluded would wait for a whole interval; the node's capacity
+     * is the limit then.
+     */
     boolean allowsBindingAhead() {
         return horizon.standing() ? hasWorkloadLeft() : allowsStart();
     }
@@ -63,12 +70,15 @@ final class Account {
         return (workload - placed - following - claimed - ROUNDING) / capacity;
     }
 
-    /** Negative work is given back. */
+    /** Spends work from the workload. A negative amount gives work back. */
     void spend(long work) {
         placed += work;
     }
 
-    /** For an attempt of a run, which takes no core until the one ahead of it has ended. */
+    /**
+     * Counts the work of an attempt that follows another of its order key (see {@link Runs}). It takes no core until
+     * the attempt ahead of it has ended.
+     */
     void follow(long work) {
         following += work;
     }

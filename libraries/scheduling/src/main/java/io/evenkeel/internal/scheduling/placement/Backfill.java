@@ -9,13 +9,17 @@ import java.util.List;
 import java.util.Map;
 
 /**
- * Orders the tasks that come after one which has had room reserved. They can only have what that one leaves, and a
- * short task gives it back soonest, so short ones go first: as far as priorities, batches and long waits allow.
+ * Orders the tasks that are queued behind a task for which room has been reserved. They may use only the room that the
+ * reservation leaves, and a short task frees it soonest. So the task with the highest score, {@code wait⁴ ÷ estimate},
+ * goes first, within one priority and without reordering any batch.
  */
 final class Backfill {
     /** How many tasks are looked at, so that a plan costs the same however long the backlog is. */
     private static final int WINDOW = 256;
-    /** A task passes one that has waited twice as long if it is 16 times as short. Less makes long tasks wait more. */
+    /**
+     * The exponent of the wait in the score. With 4, a task overtakes one that has waited twice as long only if it is
+     * 16 times shorter. A lower exponent makes long tasks wait longer.
+     */
     private static final int WEIGHT_OF_WAITING = 4;
 
     private record Candidate(Task task, double urgency) {}

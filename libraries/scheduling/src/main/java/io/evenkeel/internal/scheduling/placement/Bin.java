@@ -15,7 +15,10 @@ import java.util.TreeMap;
 
 /** One node in one plan: what it is expected to have free at each time, and its {@link Account}. */
 final class Bin {
-    /** A node holds the jobs that wait on it in its heap, of which the gateway knows nothing. */
+    /**
+     * The limit on the bytes of jobs that wait on one node. The node keeps them in its heap, whose size the gateway
+     * does not know.
+     */
     private static final long MAX_WAITING_BYTES = 16 << 20;
 
     private final int index;
@@ -26,7 +29,7 @@ final class Bin {
     private final DeviceBook devices;
     private final HandlerPlaces places;
 
-    /** What nothing runs in, or is bound to start in at once. Reservations do not count. */
+    /** The resources that are not used by a task that runs or is about to start. Reservations are not subtracted. */
     private final Space free;
 
     private final Set<Task> waiting;
@@ -42,7 +45,7 @@ final class Bin {
     private long waitingBytes;
     private long boundWork;
 
-    /** {@code remainingMs} has the tasks that run. */
+    /** Builds a node's bin. {@code remainingMs} maps each running task to its expected remaining time. */
     Bin(
             int index,
             Fleet.Node node,
@@ -102,17 +105,17 @@ final class Bin {
         return waiting;
     }
 
-    /** Those that wait there for the job ahead of them in a run. */
+    /** The attempts that wait on the node for the previous job of their order key; see {@link Runs}. */
     Set<Task> following() {
         return following;
     }
 
-    /** Those that have their room, and have not been told to leave it. */
+    /** The tasks that hold resources on the node, and have not been told to give them up. */
     List<Task> running() {
         return running;
     }
 
-    /** Those that have been told to. */
+    /** The tasks that have been told to give up their resources, and still hold them. */
     List<Task> displaced() {
         return displaced;
     }
@@ -126,7 +129,7 @@ final class Bin {
         return free;
     }
 
-    /** When all of those should have ended. */
+    /** When every task in {@link #endsMs()} should have ended. */
     long emptyInMs() {
         return emptyInMs;
     }
@@ -136,7 +139,7 @@ final class Bin {
         return lastStartMs;
     }
 
-    /** The work of those attempts over the longest horizon. */
+    /** The work, within the longest horizon, of the attempts that wait on the node or are being sent there. */
     long boundWork() {
         return boundWork;
     }
@@ -159,7 +162,10 @@ final class Bin {
         return waitingBytes < MAX_WAITING_BYTES;
     }
 
-    /** Whether the task could be left to wait for this slot. Nobody can tell which devices will be free first. */
+    /**
+     * Whether the node can keep the task until the slot starts. A task may not wait on a node with GPUs, or wait for
+     * devices, because it cannot be predicted which devices will be free first.
+     */
     boolean canHold(Slot slot) {
         return slot.startMs() == 0
                 || (takesMore()
@@ -198,7 +204,7 @@ final class Bin {
         }
     }
 
-    /** For an attempt that is there, or is being sent there. */
+    /** Books the slot and spends its work, for an attempt that is on the node or is being sent there. */
     void take(Slot slot) {
         if (slot.startMs() == 0) {
             timeline.book(
@@ -218,7 +224,10 @@ final class Bin {
         waitingBytes += JobRules.textLength(task.job());
     }
 
-    /** Without indexes, a task has the devices that the node would choose. */
+    /**
+     * Marks the task's resources as in use. If its device indexes are not {@code known}, it is assumed to have the
+     * devices that the node would choose.
+     */
     private void occupy(Task task, Map<String, List<Integer>> known, long remainingMs) {
         Job job = task.job();
         Map<String, List<Integer>> indexes = known.isEmpty() ? free.devices().choose(job.getResources()) : known;

@@ -10,7 +10,10 @@ import java.util.Collection;
 import java.util.List;
 import java.util.Optional;
 
-/** Keeps a task from the {@link Suspects} of its kind and from the nodes on which it has failed, but for probes. */
+/**
+ * Keeps a task away from the {@link Suspects} of its kind, and from the nodes on which it has failed. The exception is
+ * a probe, which tests whether a suspect works again.
+ */
 final class BrokenNodeStage implements Stage {
     @Override
     public List<Collection<String>> avoided(Needs needs, Snapshot snapshot) {
@@ -22,7 +25,10 @@ final class BrokenNodeStage implements Stage {
         return avoided;
     }
 
-    /** A probe takes an idle core of a suspect that has nothing else of that kind, and can afford to fail there. */
+    /**
+     * Sends the task to a suspect as a probe, if one is due. The suspect must have an idle core and run nothing else of
+     * that kind, and the task must be able to afford a failure.
+     */
     @Override
     public Optional<List<Slot>> choose(Chooser.Search search) {
         Snapshot snapshot = search.snapshot();

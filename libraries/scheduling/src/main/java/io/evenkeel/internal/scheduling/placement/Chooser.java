@@ -13,7 +13,10 @@ import java.util.function.Consumer;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
 
-/** Has the {@link PlacementStack} find slots for one task after another, and keeps the bins in order for it. */
+/**
+ * Finds slots for one task after another by asking the {@link PlacementStack}, and keeps the bins sorted with the least
+ * filled first.
+ */
 final class Chooser {
     /** How many nodes are compared where the first that fits need not be the best. */
     private static final int SHORTLIST = 100;
@@ -25,12 +28,15 @@ final class Chooser {
     /** The bins whose workloads have room within the horizon, those with an idle core first. */
     private final NavigableSet<Bin> open;
 
-    /** The others, in which only a stage that looks beyond the horizon finds room. */
+    /** The bins without room within the horizon. Only a stage that looks beyond the horizon uses them. */
     private final NavigableSet<Bin> closed;
 
     private boolean passedOver;
 
-    /** {@code isSlow} takes an incarnation. */
+    /**
+     * Sorts the snapshot's bins. {@code isSlow} says, given a node's incarnation, whether it holds steps up; such nodes
+     * are filled last.
+     */
     Chooser(Snapshot snapshot, PlacementStack stack, Predicate<String> isSlow) {
         this.snapshot = snapshot;
         this.stack = stack;
@@ -56,7 +62,7 @@ final class Chooser {
         return !open.isEmpty() && open.first().hasIdleCore();
     }
 
-    /** Whether some node has idle what a task of this job needs. */
+    /** Whether some node has enough idle resources for a task of this job. */
     boolean hasIdleRoomFor(Job job) {
         return open.stream()
                 .takeWhile(Bin::hasIdleCore)
@@ -75,7 +81,7 @@ final class Chooser {
     }
 
     /**
-     * The slots of the task and those that start with it, or none.
+     * Returns the slots for the task and the rest of its gang, or an empty list if there is no room.
      *
      * @param urgent whether it passes attempts that wait on nodes, and so wants the soonest start
      */
@@ -147,14 +153,15 @@ final class Chooser {
             return open.stream().filter(this::isEligible).toList();
         }
 
-        /** The task's slots on the first of those. */
+        /** The slots that the task may take on the first {@code SHORTLIST} eligible bins that offer one. */
         List<Slot> shortlist() {
             return slots(open.stream(), this::mayTake);
         }
 
         /**
-         * Likewise, with the slots beyond the horizon. There are none once a task has found no room, or it would never
-         * find any.
+         * Like {@link #shortlist}, but also with slots that start beyond the horizon and within the longest horizon.
+         * Those are left out once any task in this plan has found no room, because later tasks would otherwise keep
+         * taking the room that it waits for.
          */
         List<Slot> shortlistWithinLongestHorizon() {
             return passedOver
@@ -168,13 +175,17 @@ final class Chooser {
                                     && slot.bin().canHold(slot));
         }
 
-        /** The least filled workload, among the nodes that could start the task at once if there are any. */
+        /**
+         * Returns the slot on the node whose workload is least filled. Nodes that could start the task at once are
+         * preferred.
+         */
         Optional<Slot> leastFilled(Predicate<Bin> among) {
             Slot best = null;
             for (Bin bin : open) {
                 Slot slot = isEligible(bin) && among.test(bin) ? snapshot.slot(task, bin) : null;
                 if (slot != null && mayTake(slot)) {
-                    // A node can judge by other estimates, so it is not believed a second time about the same task.
+                    // The node that last had this task gets no preference for an immediate start: its own estimates may
+                    // differ from the gateway's, and it may leave the task waiting again.
                     if (slot.startMs() == 0 && !task.wasLastOn(bin.host().id())) {
                         return Optional.of(slot);
                     }

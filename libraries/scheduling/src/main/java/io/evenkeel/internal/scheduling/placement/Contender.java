@@ -10,7 +10,7 @@ import java.util.Comparator;
 import java.util.Deque;
 import java.util.List;
 
-/** A queue that has a backlog, while one plan is made. */
+/** The state, during one plan, of a queue that has a backlog and competes with other queues for room. */
 final class Contender {
     static final Comparator<Contender> NEEDIEST_FIRST =
             Comparator.<Contender>comparingDouble(queue -> queue.served).thenComparingLong(queue -> queue.lastServed);
@@ -23,13 +23,14 @@ final class Contender {
     final int topPriority;
 
     /**
-     * Its waiting attempts that the head of its backlog would pass on their nodes, until they have their places again.
+     * The queue's attempts that wait on nodes and have a lower priority than the head of its backlog. Each stays here
+     * until the plan has booked its slot again, after the tasks that outrank it.
      */
     final Deque<Waiting> outranked = new ArrayDeque<>();
 
     int blockedCohorts;
 
-    /** What its rate leaves of starts; see {@link StartRates#tokens}. */
+    /** How many more tasks the queue's rate limit allows to start; see {@link StartRates#tokens}. */
     double tokens;
 
     private final String name;
@@ -38,7 +39,10 @@ final class Contender {
     private final long lastServed;
     private final double lead;
 
-    /** Its dominant share of the coming horizon, for its weight. */
+    /**
+     * The queue's dominant share of the coming horizon divided by its weight, plus the correction from {@link
+     * Fairness#lead}.
+     */
     private double served;
 
     Contender(String name, Backlog.Walk walk, QueueRules rules, double tokens, Snapshot snapshot, Fairness fairness) {
@@ -51,7 +55,7 @@ final class Contender {
         lead = fairness.lead(name) * snapshot.horizon().millis();
         topPriority = walk.task().priority();
         overTime = snapshot.fixedHoldingOf(name);
-        served = reckon();
+        served = weightedShare();
     }
 
     /** Puts the highest priority first among those that are outranked. */
@@ -73,10 +77,10 @@ final class Contender {
     /** Charges it for an attempt that waits on a node, or is sent to one. */
     void charge(Slot slot) {
         overTime.add(slot.task().job(), slot.work() / slot.estimate().rate());
-        served = reckon();
+        served = weightedShare();
     }
 
-    private double reckon() {
+    private double weightedShare() {
         return overTime.dominantShareOf(snapshot.whole()) / rules.weight() + lead;
     }
 }

@@ -10,8 +10,9 @@ import java.util.Map;
 import java.util.stream.Stream;
 
 /**
- * When one node's devices will be free. Fractions make that more than a sum, so tasks that need devices are bound only
- * to those that are free now, and all that lies in the future is reservations.
+ * Predicts when one node's devices will be free. Tasks can take fractions of a device, so free amounts cannot simply be
+ * added up. A task that needs devices is therefore assigned only to devices that are free now, and only reservations
+ * lie in the future.
  */
 final class DeviceBook {
     /** Later than any task ends. */
@@ -24,7 +25,7 @@ final class DeviceBook {
     private final List<Map<String, Double>> reserved = new ArrayList<>();
     private long reservedForMs;
 
-    /** It only reads {@code free}, which its owner keeps as they are now. */
+    /** Creates a book that reads {@code free} and never changes it. The caller keeps {@code free} up to date. */
     DeviceBook(Devices free) {
         this.free = free;
     }

@@ -6,8 +6,8 @@ import java.util.List;
 import java.util.Optional;
 
 /**
- * Packs the tasks that need devices by their {@link Tightness}. Other tasks go to nodes without GPUs if they can start
- * there at once, and are otherwise packed too while any task wants a GPU.
+ * Packs the tasks that need devices by their {@link Tightness}. A task that needs no device goes to a node without GPUs
+ * if it can start there at once. If it cannot, and some task wants a GPU, it is packed in the same way.
  */
 final class DeviceStage implements Stage {
     @Override

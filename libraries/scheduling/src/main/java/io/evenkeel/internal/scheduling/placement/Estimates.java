@@ -10,10 +10,11 @@ import java.util.HashMap;
 import java.util.Map;
 
 /**
- * What tasks are expected to take, at one instant: what their kinds have taught, and what running tasks add to that.
+ * Estimates how long tasks take, at one instant. It starts from what has been learned of each kind, and raises that
+ * when running tasks of the kind have overrun.
  */
 final class Estimates {
-    /** One straggler says no more than this many times its estimate. */
+    /** Caps the overrun that one task can contribute, as a multiple of its estimate. */
     private static final int MAX_OVERRUN = 4;
     /** Running tasks are weighed against at most this many that have ended. */
     private static final int MAX_HISTORY = 256;
@@ -27,7 +28,10 @@ final class Estimates {
         this.horizon = horizon;
     }
 
-    /** The first tasks to end are the shortest. Those that have outrun the estimate put that right before they end. */
+    /**
+     * Raises the estimate for the kind of a running task that has overrun. The first tasks of a kind to end are its
+     * shortest, so the learned mean starts too low; this corrects it before the long tasks end.
+     */
     void observe(Job job, double speed, long elapsedMs) {
         Forecast forecast = kinds.forecast(job);
         if (forecast.isTried()) {
@@ -44,7 +48,10 @@ final class Estimates {
         }
     }
 
-    /** A task that is a guess is taken to hold its cores beyond the horizon, so each core gets only one. */
+    /**
+     * Estimates one task on a node of this speed. If the estimate is only a guess, the task is assumed to hold its
+     * cores beyond the horizon, so that each core gets only one such task.
+     */
     Estimate of(Job job, double speed) {
         Forecast forecast = kinds.forecast(job);
         if (isGuess(forecast)) {
@@ -58,8 +65,8 @@ final class Estimates {
     }
 
     /**
-     * An overrun counts against the estimate as it was learned, or a task could stretch its own and always be about to
-     * end.
+     * Returns how much longer a running task should take. Its overrun is measured against the learned estimate, not the
+     * raised one. Otherwise a task could raise its own estimate, and always seem about to end.
      */
     long remainingMs(Job job, double speed, long elapsedMs) {
         Forecast forecast = kinds.forecast(job);

@@ -8,28 +8,35 @@ import java.util.Set;
 import java.util.stream.Collectors;
 
 /**
- * What a plan must remember of the queues. A plan that is fair on paper is not in fact: tasks of awkward shapes fit
- * less often, and wait longer on their nodes. So it adds up how far each queue has really been from the others, over
- * about the time that tasks take, and the next plans lean against that.
+ * Carries each queue's history of service from one plan to the next. A plan that looks fair can turn out unfair,
+ * because tasks of awkward shapes fit less often and wait longer on their nodes. So this class accumulates how far each
+ * queue's real share has been from the mean, over about the time that tasks take, and later plans compensate for that
+ * <em>lead</em>.
  */
 final class Fairness {
-    /** How many tasks' times a correction takes. Quicker ones overshoot. */
+    /** How long a correction takes, in mean run times of a task. A faster correction overshoots. */
     private static final int TURNOVERS = 2;
 
     private final Map<String, Long> lastServed = new HashMap<>();
     private final Map<String, Double> leads = new HashMap<>();
-    /** Each queue's share for its weight at the last look, while there were several. */
+    /**
+     * Each queue's dominant share divided by its weight, at the last observation. It is empty unless several queues had
+     * a backlog.
+     */
     private Map<String, Double> shares = Map.of();
 
     private long lookedAt;
     private long served;
 
-    /** When it was last served, in attempts. That breaks ties, which matters with fewer cores than queues. */
+    /**
+     * The serial number of the last attempt that was assigned for this queue. It breaks ties, which matters when there
+     * are fewer cores than queues.
+     */
     long lastServed(String queue) {
         return lastServed.getOrDefault(queue, 0L);
     }
 
-    /** What to add to its share for its weight. */
+    /** The correction to add to the queue's weighted share. It is positive if the queue has had more than the mean. */
     double lead(String queue) {
         return leads.getOrDefault(queue, 0.0);
     }
@@ -38,7 +45,10 @@ final class Fairness {
         lastServed.put(queue, ++served);
     }
 
-    /** Takes the queues that have a backlog. A lead is at most the mean share, and lapses with the backlog. */
+    /**
+     * Updates the leads of the {@code waiting} queues, which are those with a backlog. A lead is limited to plus or
+     * minus the mean share, and is dropped when the queue's backlog is empty.
+     */
     void observe(Snapshot snapshot, Set<String> waiting, Queues queues) {
         lastServed.keySet().retainAll(waiting);
         double mean =

@@ -12,11 +12,14 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 
-/** The nodes that take jobs, with their standing workloads and the tasks that fit them. It is kept up to date. */
+/**
+ * The nodes that take jobs, with their standing workloads and a cache of which nodes fit which needs. Unlike a {@link
+ * Snapshot}, it lasts from one plan to the next.
+ */
 final class Fleet {
     private static final int MAX_REMEMBERED_NEEDS = 4096;
 
-    /** One run of a node. */
+    /** One incarnation of a node. */
     static final class Node {
         final Member member;
         final Host host;
@@ -79,12 +82,15 @@ final class Fleet {
         return node != null && node.workload.step() == 0;
     }
 
-    /** All that the nodes have. */
+    /** The total resources of all the nodes. */
     Holding whole() {
         return whole;
     }
 
-    /** The indices of the nodes that pass the filters; none unless they suffice. The caller must not change them. */
+    /**
+     * The indices of the nodes that pass the filters, or none if those nodes could not hold the whole gang. The caller
+     * must not change the set.
+     */
     BitSet fitting(Needs needs) {
         if (fitting.size() >= MAX_REMEMBERED_NEEDS) {
             fitting.clear();

@@ -13,8 +13,8 @@ import java.util.PriorityQueue;
 import java.util.Queue;
 
 /**
- * Finds the room that a gang will have soonest. It is reserved from when the last part of it comes free, so tasks that
- * end before then backfill the rest.
+ * Finds the slots in which a whole gang can start soonest. All of them are reserved from the time when the last one
+ * becomes free, so tasks that end before then can backfill the others.
  */
 final class GangRoom {
     private static final Estimate ENDLESS = new Estimate(Durations.MAX.toMillis(), 1);
@@ -44,8 +44,9 @@ final class GangRoom {
                 .distinct()
                 .flatMap(bin -> bin.endsMs().keySet().stream())
                 .toList();
-        // A kind that has not run could never show that it is short. So while the gang waits for older tasks, of which
-        // nobody knows how long they will take, one task of any length may have one place.
+        // A task of a new kind has no estimate, so it could never backfill and show that it is short. So while the gang
+        // waits only for older running tasks, and the length of one of them is unknown, one slot is left unreserved for
+        // a task of any length.
         boolean leavesOne = blockers.stream().anyMatch(snapshot::isOfUnknownLength)
                 && blockers.stream()
                         .allMatch(other -> other.sequence() < task.sequence() && other.state() == JobState.RUNNING);

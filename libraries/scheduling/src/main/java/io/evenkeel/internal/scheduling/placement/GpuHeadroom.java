@@ -9,20 +9,27 @@ import java.util.HashSet;
 import java.util.Set;
 
 /**
- * The cores and memory that are kept beside each idle GPU, so that work which needs none cannot strand it. It is what
- * the tasks that run on GPUs or wait for them ask on average, and otherwise one core with its part of the memory.
+ * Keeps some cores and memory free beside each idle GPU, so that tasks without a GPU cannot make it unusable. The
+ * amount per GPU is the average that running and waiting GPU tasks ask for. If there are none, it is one core and that
+ * core's share of the node's memory.
  */
 final class GpuHeadroom {
     private final Set<Task> claimants;
 
-    /** The nodes on which a task that needs no GPU is waiting for its turn, which others of its like must not take. */
+    /**
+     * The nodes with idle GPUs that are reserved for a task that needs no GPU. Other tasks that need no GPU may not
+     * start there now.
+     */
     private final Set<Bin> reserved = new HashSet<>();
 
     private double gpus;
     private double cores;
     private double memoryMb;
 
-    /** {@code claimants} have had others preempted, and leave no headroom. */
+    /**
+     * Creates the headroom for one plan. {@code claimants} are the tasks for which others were preempted, and they may
+     * use the headroom.
+     */
     GpuHeadroom(Set<Task> claimants) {
         this.claimants = claimants;
     }
@@ -43,7 +50,10 @@ final class GpuHeadroom {
         return gpus > 0;
     }
 
-    /** A task that needs no GPU leaves the headroom free, unless it is the only such task on the node. */
+    /**
+     * Returns the task's earliest slot on the node. A task that needs no GPU must leave the headroom free, unless it
+     * would be the only such task there.
+     */
     Slot slotFor(Task task, Estimate estimate, Bin bin) {
         boolean applies = mightStrandGpus(task, bin) && task.state() == JobState.QUEUED && !claimants.contains(task);
         Timeline.Room spare = applies && !bin.endsMs().keySet().stream().allMatch(GpuHeadroom::needsGpu)
@@ -76,7 +86,7 @@ final class GpuHeadroom {
         return task.job().getResources().containsKey(Devices.GPU);
     }
 
-    /** While nobody wants a GPU, it is at most half of the node. */
+    /** Returns the headroom for this many idle GPUs. While no task wants a GPU, it is at most half of the node. */
     private Timeline.Room on(Host host, double idleGpus) {
         if (isWanted()) {
             return new Timeline.Room(Math.round(idleGpus * cores / gpus), Math.round(idleGpus * memoryMb / gpus));

@@ -9,7 +9,7 @@ import java.util.TreeMap;
 final class HandlerPlaces {
     private static final Timeline.Room ONE = new Timeline.Room(1, 0);
 
-    /** Each place counts as a core. */
+    /** A timeline for each limited type, in which one core stands for one attempt that the handler may run. */
     private final Map<String, Timeline> byType = new HashMap<>();
 
     HandlerPlaces(Map<String, Integer> limits) {

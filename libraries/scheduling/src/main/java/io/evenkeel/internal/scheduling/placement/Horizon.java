@@ -9,8 +9,9 @@ import java.util.OptionalLong;
  * The spans of time by which work is planned, in milliseconds.
  *
  * @param millis a task is bound to a node only if it should start within this
- * @param longestMs the configured horizon, which the first never exceeds
- * @param turnaroundMs what a recall costs a task; empty if nothing would follow to place it again
+ * @param longestMs the configured horizon, which {@code millis} never exceeds
+ * @param turnaroundMs how long it takes to recall a task and place it again; empty if steps run only on demand, since
+ *     nothing would then place it again
  * @param standing whether workloads stand from one step to the next. Otherwise each is spent once, as its step ends
  */
 record Horizon(long millis, long longestMs, OptionalLong turnaroundMs, boolean standing) {
@@ -33,7 +34,7 @@ record Horizon(long millis, long longestMs, OptionalLong turnaroundMs, boolean s
                 false);
     }
 
-    /** How late an attempt may be before that is taken to mean something. */
+    /** How late an attempt may start before the delay is treated as more than noise. */
     long slackMs() {
         return Math.max(MIN_SLACK_MS, 2 * turnaroundMs.orElse(0));
     }

@@ -48,12 +48,15 @@ final class JobOffer {
         return bin.account().occupied() + bin.account().placed() + waitingOn(bin);
     }
 
-    /** What waits on a node arrives there, so that every step levels it again. */
+    /** Counts the attempts that wait on each node as that node's arrivals, so that every step levels them again. */
     void addWaiting() {
         bins.forEach(bin -> add(rankOf(bin), waitingOn(bin)));
     }
 
-    /** No more than could fill the pool, so that a step costs the same however long the backlog is. */
+    /**
+     * Adds the backlog's work, but no more than could fill the pool, so that a step costs the same however long the
+     * backlog is.
+     */
     void addBacklog(Backlog backlog, Queues queues) {
         long wanted = capacity();
         int seen = 0;
@@ -79,7 +82,7 @@ final class JobOffer {
         }
     }
 
-    /** Work that has not come yet is expected at each node by its size. */
+    /** Adds work that is expected but has not arrived, divided among the nodes by their capacity. */
     void addExpected(long total) {
         double share = Math.min(1, (double) total / capacity());
         bins.forEach(bin -> add(rankOf(bin), Math.round(share * bin.account().capacity())));

@@ -13,8 +13,8 @@ import java.util.List;
 import java.util.Map;
 
 /**
- * Takes the jobs through steps: it says when the workloads need renewing, offers the work that waits and that is
- * expected, and hands the result to the {@link Scheduler}.
+ * The source of work for the steps about jobs. It decides when the workloads need renewing, offers the waiting and the
+ * expected work, and hands the result to the {@link Scheduler}.
  */
 public final class JobSteps implements WorkSource {
     /** While work flows or the nodes' loads change, no standing workload gets much older than this. */
@@ -23,7 +23,10 @@ public final class JobSteps implements WorkSource {
     /** A change in a node's utilisation that is worth a step. */
     private static final double DRIFT = 0.1;
 
-    /** At least the pool's capacity divided by this is expected, so that work which comes unannounced can be bound. */
+    /**
+     * A step expects new work of at least {@code capacity ÷ EXPECTED_DIVISOR}, so that the workloads have room for jobs
+     * that arrive before the next step.
+     */
     private static final int EXPECTED_DIVISOR = 8;
 
     private static final long FIRST_PAUSE_MS = 50;
@@ -34,7 +37,10 @@ public final class JobSteps implements WorkSource {
     private final SlowNodes slow;
     private final PoolClock clock;
 
-    /** By incarnation, what the gateway knew when the last step opened. */
+    /**
+     * Each node's utilisation when the last step opened, by incarnation. {@code held} has the work of its attempts at
+     * that time.
+     */
     private final Map<String, Double> utilisations = new HashMap<>();
 
     private final Map<String, Long> held = new HashMap<>();
@@ -43,7 +49,10 @@ public final class JobSteps implements WorkSource {
     private long level;
     private boolean needed;
 
-    /** It grows while steps help nothing, as when nodes are busy with other things than jobs. */
+    /**
+     * The pause before another step is opened for waiting tasks. It doubles while steps do not help, as when the nodes
+     * are busy with work other than jobs.
+     */
     private long pauseMs;
 
     public JobSteps(Scheduler scheduler, Attempts attempts, Queues queues, SlowNodes slow, PoolClock clock) {
@@ -59,7 +68,7 @@ public final class JobSteps implements WorkSource {
         Horizon horizon = scheduler.horizon();
         long ageMs = clock.now() - agreedAt;
         if (!horizon.standing()) {
-            // A step may not be able to open at once, and the answer must then hold when it asks again.
+            // The step may not open at once, so a positive answer is remembered until it does.
             needed = attempts.hasWaitingTasks() && (needed || (ageMs >= pauseMs && scheduler.wouldPlace()));
             return needed;
         }
@@ -74,7 +83,10 @@ public final class JobSteps implements WorkSource {
                 || (ageMs >= RENEWAL_MS && invited.stream().anyMatch(this::hasDrifted));
     }
 
-    /** A slow node keeps the workload that it has. */
+    /**
+     * Leaves out the nodes that are excluded for being slow, unless that is all of them. Such a node keeps the workload
+     * that it has.
+     */
     @Override
     public List<Member> invited(List<Member> members) {
         List<Member> prompt = members.stream()

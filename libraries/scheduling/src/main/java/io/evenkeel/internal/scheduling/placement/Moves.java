@@ -14,7 +14,9 @@ import java.util.stream.Collectors;
 
 /** Recalls the attempts that wait on nodes and should not: because they are stuck, or would start sooner elsewhere. */
 final class Moves {
-    /** The latest are tried first. After this many that gain nothing, the others are taken to gain nothing either. */
+    /**
+     * Attempts are tried in order of latest start. After this many have found no better slot, the rest are not tried.
+     */
     private static final int MAX_MISSES = 256;
 
     private final Snapshot snapshot;
@@ -32,31 +34,35 @@ final class Moves {
         slackMs = snapshot.horizon().slackMs();
     }
 
-    /** Takes the slot of each attempt that waits. */
+    /**
+     * Examines the slot of one waiting attempt. The attempt is recalled at once if it may not stay, and is noted for
+     * {@link #level} if it starts later or is overdue.
+     */
     void consider(Slot slot) {
         Task task = slot.task();
 
         if (!task.isRecalled()
-                && (isUnwelcome(task) || !chooser.keeps(slot) || (task.isPromoted() && slot.startMs() > slackMs))) {
+                && (isBarredByQueue(task) || !chooser.keeps(slot) || (task.isPromoted() && slot.startMs() > slackMs))) {
             plan.recall(task);
         } else if (slot.startMs() > 0) {
             kept.add(slot);
         } else if (task.elapsedMs(snapshot.now()) > slackMs) {
-            // It should have started and has not, so it may wait as long again.
+            // The attempt should have started and has not, so assume that it will wait as long again.
             kept.add(slot.from(task.elapsedMs(snapshot.now())));
             plan.overdue = true;
         }
     }
 
     /**
-     * Those on their way back go first, so that no second attempt is recalled for the same room. A node that is about
-     * to run dry is filled up, for one short task on each core would not last until the next recall.
+     * Recalls the waiting attempts that would start sooner on another node. Attempts that are already recalled get
+     * their new room first, so that no second attempt is recalled for the same room. A node that is about to run out of
+     * work is filled up, because one short task per core would not last until the next recall.
      */
     void level() {
         if (queues.anySet()) {
             snapshot.bins()
                     .forEach(bin ->
-                            bin.following().stream().filter(this::isUnwelcome).forEach(plan::recall));
+                            bin.following().stream().filter(this::isBarredByQueue).forEach(plan::recall));
         }
         if (plan.isFull() || kept.isEmpty()) {
             return;
@@ -72,7 +78,7 @@ final class Moves {
                 next.hasNext() && misses < MAX_MISSES && !plan.isFull() && chooser.mayHaveRoom(); ) {
             Slot here = next.next();
             Task task = here.task();
-            if (task.isRecalled() || isExcess(here) || (!dry.isEmpty() && !isAtHome(here))) {
+            if (task.isRecalled() || isExcess(here) || (!dry.isEmpty() && !isAtOrigin(here))) {
                 Optional<Slot> better = chooser.choose(task, task.needs(), false).stream()
                         .filter(there -> !there.bin().equals(here.bin())
                                 && (task.isRecalled() || isWorthMoving(here, there, dry)))
@@ -90,7 +96,7 @@ final class Moves {
     }
 
     /** Whether its queue has been paused, or given a lower limit, since it was assigned. */
-    private boolean isUnwelcome(Task task) {
+    private boolean isBarredByQueue(Task task) {
         if (!queues.anySet()) {
             return false;
         }
@@ -99,18 +105,25 @@ final class Moves {
         return rules.paused() || rules.exceededBy(held.tasks(), held.cores()).isPresent();
     }
 
-    /** Whether even an idle core would start it sooner. What it waits behind may seem about to end for a long time. */
+    /**
+     * Whether moving the attempt to an idle core would start it sooner, despite the time that a recall takes. An
+     * attempt that has already waited long also counts, because the task ahead of it may seem about to end for a long
+     * time.
+     */
     private boolean isLate(Slot slot) {
         return slot.startMs() > turnaroundMs() || slot.task().elapsedMs(snapshot.now()) > 2 * slackMs;
     }
 
-    /** Whether the node would be well over its workload even without this attempt. The slack stops ping-pong. */
+    /**
+     * Whether the node would be well over its workload even without this attempt. The margin keeps attempts from moving
+     * back and forth.
+     */
     private boolean isExcess(Slot slot) {
         Account account = slot.bin().account();
         return account.placed() - slot.work() > account.workload() + account.workload() / 4 && slot.startMs() > slackMs;
     }
 
-    private boolean isAtHome(Slot slot) {
+    private boolean isAtOrigin(Slot slot) {
         return slot.startMs() <= snapshot.horizon().millis()
                 && slot.task()
                         .job()

@@ -46,7 +46,8 @@ record Orders(Attempts attempts, Horizon horizon) {
         Estimate estimate = start.slot().estimate();
         assignment.setWork(estimate.work(0, horizon.millis()));
         assignment.setEstimate(estimate.cost() == assignment.getJob().getCost() ? 0 : estimate.cost());
-        // It doubles, so that a task which is always given back in the end waits long enough for its turn.
+        // The time that a node lets the task wait doubles with each attempt, so that a task which keeps being given
+        // back eventually waits long enough to start.
         assignment.setPatienceMs(horizon.longestMs() << Math.min(assignment.getAttempt(), MAX_DOUBLINGS));
         Task ahead = start.ahead();
         if (ahead != null) {
@@ -55,7 +56,10 @@ record Orders(Attempts attempts, Horizon horizon) {
         }
     }
 
-    /** A later attempt is sent whole, since the one before may have come back for want of its payload. */
+    /**
+     * Abridges the job in the assignment if the node was recently sent the same job. Any attempt after the first is
+     * sent whole, because the previous one may have come back for lack of its payload.
+     */
     private static void abridge(Assignment assignment, Fleet.Node node) {
         if (!node.host.executor().getRuns() || !RecentJobs.isWorthKeeping(assignment.getJob())) {
             return;

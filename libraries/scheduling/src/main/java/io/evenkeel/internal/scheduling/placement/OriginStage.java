@@ -14,7 +14,8 @@ final class OriginStage implements Stage {
                 .map(search.snapshot()::bin)
                 .filter(bin -> search.isEligible(bin) && bin.account().hasWorkloadLeft())
                 .map(bin -> search.snapshot().slot(task, bin))
-                // A task that has been there already may have been recalled for waiting.
+                // A task that was assigned before may have been recalled for waiting, so it must be able to start at
+                // once.
                 .filter(slot -> task.wasNeverAssigned() ? search.mayTake(slot) : slot.startMs() == 0)
                 .map(List::of);
     }

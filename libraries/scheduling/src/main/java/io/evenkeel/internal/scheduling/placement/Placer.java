@@ -21,7 +21,8 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Spends the workloads in one {@link Plan}. It changes nothing but its snapshot.
+ * Fills one {@link Plan} by spending the nodes' workloads. It changes only the plan and its own snapshot, not the
+ * ledger. A <em>cohort</em> is a group of queued tasks with equal needs. The phases are:
  *
  * <ol>
  *   <li>Tasks for which others were preempted take their room.
@@ -95,7 +96,10 @@ final class Placer {
         new Runs(snapshot, ledger, queues, plan).extend(bin -> !reservations.isReserved(bin), chooser.hasIdleCore());
     }
 
-    /** Has the nodes that only some tasks may go to expect their work, up to what they could do in one horizon. */
+    /**
+     * Charges the work of cohorts that can run on only some nodes to those nodes, up to one horizon's capacity for each
+     * cohort. Tasks with more choice then go elsewhere first.
+     */
     private void claimScarceNodes(String queue) {
         Backlog.Walk walk = backlog.walk(queue);
         for (int seen = 0; seen < MAX_CLAIMING_COHORTS && !walk.isDone(); seen++, walk.skipCohort()) {
@@ -135,7 +139,10 @@ final class Placer {
         }
     }
 
-    /** A stuck attempt keeps its slot until it is back, or narrow tasks would take the cores that it has gathered. */
+    /**
+     * Books the slot of an attempt that waits on a node. Even an attempt that is being recalled keeps its slot until it
+     * is back, or narrow tasks would take the cores that have become free for it.
+     */
     private void keep(Task task, Bin bin, @Nullable Contender queue) {
         Slot slot = snapshot.slot(task, bin);
         bin.take(slot);
@@ -153,7 +160,7 @@ final class Placer {
     }
 
     private void fill() {
-        // Only the queue that is out of the heap may change.
+        // A queue's share is its key in the heap, so it may change only while the queue is out of the heap.
         Queue<Contender> neediestFirst = new PriorityQueue<>(Contender.NEEDIEST_FIRST);
         contenders.values().stream().filter(queue -> queue.tokens >= 1).forEach(neediestFirst::add);
         while (!neediestFirst.isEmpty() && chooser.mayHaveRoom() && !plan.isFull()) {
@@ -175,7 +182,8 @@ final class Placer {
         } else if (queue.rules.refusal(task.job()).isPresent() || (deep && !chooser.hasIdleRoomFor(task.job()))) {
             skipCohort(queue);
         } else if (!queue.isWithinLimits(task) && !snapshot.eligible(needs).isEmpty()) {
-            // The queue waits behind this task, or narrower ones would take each core that the limit let go.
+            // The whole queue waits behind this task. Otherwise narrower tasks would take each core that became
+            // available under the queue's limit.
             Optional.ofNullable(queue.outranked.peekLast()).ifPresent(lowest -> plan.recall(lowest.task()));
             return false;
         } else if (place(task, needs, queue, !queue.outranked.isEmpty())) {
@@ -222,7 +230,10 @@ final class Placer {
         return !slots.isEmpty();
     }
 
-    /** Returns whether a node was reserved for it alone. A queue that contests the pool is charged for that. */
+    /**
+     * Tries to reserve a node for the task, and returns whether it did; a gang's reservation does not count. If other
+     * queues are competing for room, the queue is charged for the reserved slot.
+     */
     private boolean reserveFor(Task task, Needs needs, Contender queue, boolean contested) {
         Slot slot = reservations.reserve(task, needs, contested);
         if (slot != null && contested) {
@@ -231,7 +242,10 @@ final class Placer {
         return slot != null;
     }
 
-    /** A queue with limits waits behind its first task, and so keeps its order. */
+    /**
+     * Starts later tasks of the queue in the room that a reservation leaves. A queue with limits is not backfilled: it
+     * waits behind its first task, and so keeps its order.
+     */
     private void backfill(Contender queue, int priority) {
         if (queue.rules.hasLimits() || !chooser.hasIdleCore()) {
             return;

@@ -8,7 +8,10 @@ import java.util.List;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
-/** What is to be assigned, recalled and preempted. It is cut short at a number of those, or of bytes. */
+/**
+ * What is to be assigned, recalled and preempted. A plan is full when it reaches a limit on the number of these
+ * actions, or on the bytes that it assigns.
+ */
 final class Plan {
     /** Keeps a transaction, and the time that a plan takes, within bounds. */
     static final int MAX_SIZE = 50_000;
@@ -20,7 +23,7 @@ final class Plan {
     final Set<Task> recalls = new LinkedHashSet<>();
     final List<Preemption.Eviction> evictions = new ArrayList<>();
 
-    /** The cohorts that had no room. */
+    /** How many cohorts had no room. */
     int passedOver;
 
     /** Whether an attempt that should have started has not been heard of. */

@@ -14,9 +14,10 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * The user's {@link Placement}, whose failures stop nothing. It has an opinion on a task if it scores a node otherwise
- * than the default would. Such a task may wait for the node of its choice for the whole configured horizon, since a
- * score would mean little if each node had room for only a moment's work.
+ * The stage that asks the user's {@link Placement}. An exception from the plug-in is logged, and does not stop
+ * planning. The stage chooses a task's node only if the plug-in scores some node differently from the default. Such a
+ * task may wait for the chosen node for the whole configured horizon, since a score would mean little if each node had
+ * room for only a moment's work.
  */
 final class PlugInStage implements Stage {
     private static final Logger LOG = LoggerFactory.getLogger(PlugInStage.class);

@@ -26,13 +26,16 @@ import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Chooses the running tasks that must make way for waiting ones. It keeps its own account of each node's room, so no
- * victim and no free room is counted twice. A victim allows it, has run for a while, and either has a lower priority,
- * in the same queue or one with a larger share, or is in a queue whose share stays at least that of the one which asks.
+ * Chooses the running tasks (<em>victims</em>) that must make way for waiting tasks (<em>claimants</em>). It keeps its
+ * own account of each node's room, so no victim and no free room is counted twice. A victim must be preemptible, and
+ * must have run for a minimum time. In the claimant's own queue, it must have a lower priority. In another queue,
+ * either it has a lower priority and its queue has the larger share, or its queue's share without it is still at least
+ * that of the claimant's queue with the claimant.
  */
 final class Preemption {
     /**
-     * For victims of another queue it doubles with each time, so that no two queues can keep each other from ending.
+     * How long a task must have run before it can be preempted. If the claimant is in another queue, the time doubles
+     * with each preemption of the victim, so that two queues cannot keep each other's tasks from ever ending.
      */
     private static final long MIN_RUN_MS = 3000;
 
@@ -42,11 +45,11 @@ final class Preemption {
     /** How many waiting tasks one plan seeks victims for. */
     private static final int MAX_CLAIMS = 100;
 
-    /** The victims, and the nodes whose room they make. */
+    /** The victims that make way for one claimant, and the nodes on which they free room for it. */
     record Eviction(Task claimant, List<Task> victims, Set<Bin> bins) {}
 
     private record Choice(Bin bin, List<Task> victims) {
-        /** A gang goes as a whole. */
+        /** The number of tasks that would be preempted. A gang is preempted as a whole. */
         int cost() {
             return victims.stream().mapToInt(task -> task.unit().size()).sum();
         }
@@ -82,7 +85,10 @@ final class Preemption {
                 .anyMatch(task -> task.job().getPreemptible());
     }
 
-    /** Those that are owed room come first, so that what is being freed for them is not counted for others. */
+    /**
+     * Finds victims for waiting tasks. The {@code owed} tasks, for which others were already preempted, come first, so
+     * that the room being freed for them is not counted for other tasks.
+     */
     void serve(List<Task> owed, Backlog backlog, Map<String, Contender> contenders) {
         owed.forEach(
                 task -> claim(task, requireNonNull(contenders.get(task.job().getQueue()))));
@@ -103,7 +109,10 @@ final class Preemption {
         }
     }
 
-    /** Returns whether the task has room, or will have. What waits on the victims' nodes would take that room first. */
+    /**
+     * Finds victims for the task if it needs any, and returns whether it has room or will have. Attempts that wait on
+     * the victims' nodes are recalled, because they would take the freed room first.
+     */
     private boolean claim(Task task, Contender queue) {
         if (served.contains(task) || queue.tokens < 1) {
             return served.contains(task);
@@ -134,7 +143,7 @@ final class Preemption {
         while (queues.rules(queue).exceededWith(holding(task), task.job()).isPresent()) {
             Optional<Task> victim = places.keySet().stream()
                     .filter(other ->
-                            other.job().getQueue().equals(queue) && !gone.contains(other) && mayGo(other, task))
+                            other.job().getQueue().equals(queue) && !gone.contains(other) && mayBePreempted(other, task))
                     .min(Comparator.comparingInt(Task::priority).thenComparingLong(this::ageMs));
             if (victim.isEmpty()) {
                 return false;
@@ -144,7 +153,10 @@ final class Preemption {
         return true;
     }
 
-    /** Returns false if no victims would make room for all of the claimant's gang. It needs none if room is coming. */
+    /**
+     * Returns false if no victims would make room for all of the claimant's gang. No victim is needed if enough room is
+     * already being freed.
+     */
     private boolean makeRoom(Eviction eviction) {
         Task task = eviction.claimant();
         Holding own = holding(task).copy();
@@ -181,7 +193,7 @@ final class Preemption {
         Job job = claimant.job();
         Space space = space(bin).copy();
         List<Task> candidates = new ArrayList<>(bin.running());
-        candidates.removeIf(task -> gone.contains(task) || !mayGo(task, claimant));
+        candidates.removeIf(task -> gone.contains(task) || !mayBePreempted(task, claimant));
         Map<String, Holding> left = new HashMap<>();
         List<Task> victims = new ArrayList<>();
         while (!space.fits(job)) {
@@ -213,7 +225,7 @@ final class Preemption {
         return new Choice(bin, victims);
     }
 
-    private boolean mayGo(Task task, Task claimant) {
+    private boolean mayBePreempted(Task task, Task claimant) {
         boolean sameQueue = task.job().getQueue().equals(claimant.job().getQueue());
         return task.job().getPreemptible()
                 && (!sameQueue || task.priority() < claimant.priority())
@@ -221,7 +233,10 @@ final class Preemption {
                 && ageMs(task) >= MIN_RUN_MS << (sameQueue ? 0 : Math.min(task.preemptions(), MAX_DOUBLINGS));
     }
 
-    /** {@code left} has what queues would be left with after the victims that are being considered. */
+    /**
+     * Whether the queues' shares allow this task to be preempted for the claimant. {@code left} has what each queue
+     * would hold without the victims that have been picked so far.
+     */
     private boolean yields(Task task, Task claimant, Map<String, Holding> left, double shareBefore, double shareAfter) {
         String queue = task.job().getQueue();
         if (queue.equals(claimant.job().getQueue())
@@ -234,7 +249,10 @@ final class Preemption {
         return shareOf(queue, rest) + ROUNDING >= shareAfter;
     }
 
-    /** How much of what is missing a victim would free, as the sum of its parts of each resource. */
+    /**
+     * How useful a victim is: the sum, over the resources that the claimant lacks, of the fraction of the shortfall
+     * that the victim would free.
+     */
     private static double use(Job victim, Job claimant, Space space) {
         double use = part(victim.getCores(), (double) (claimant.getCores() - space.cores()))
                 + part(victim.getMemoryMb(), (double) (claimant.getMemoryMb() - space.memoryMb()));
@@ -267,7 +285,7 @@ final class Preemption {
         return task.elapsedMs(snapshot.now());
     }
 
-    /** For its weight, with the changes so far. */
+    /** The queue's dominant share divided by its weight, after the preemptions and claims so far. */
     private double shareOf(String queue) {
         return shareOf(queue, holding(queue));
     }

@@ -11,8 +11,8 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Keeps room for the tasks that a plan cannot place, or narrow tasks would take each core as it came free. A node has
- * one such reservation at most.
+ * Reserves room for the tasks that a plan cannot place yet. Without that, narrow tasks would take each core as it
+ * became free, and a wide task would never start. A node has at most one such reservation.
  */
 final class Reservations {
     private final Snapshot snapshot;
@@ -32,11 +32,12 @@ final class Reservations {
     }
 
     /**
-     * Reserves the node that will fit the task soonest, and returns the slot. A gang gathers its room instead. A task
-     * that needs only a core gets none, and nor does one that could use a node which is reserved for another sort,
-     * unless {@code owed}.
+     * Reserves the node that will fit the task soonest, and returns the slot, or null if there is none. For a gang it
+     * reserves slots through {@link GangRoom}, and returns null. A task that needs only one core gets no reservation.
+     * Unless {@code owed}, neither does a task that could use a node which is already reserved.
      *
-     * @param owed whether its queue is behind another, which would otherwise live on the room that is too small for it
+     * @param owed whether the task's queue has had less than a competing queue, which would otherwise keep taking the
+     *     gaps that are too small for this task
      */
     @Nullable
     Slot reserve(Task task, Needs needs, boolean owed) {
@@ -85,7 +86,10 @@ final class Reservations {
     private static boolean needsOnlyACore(Needs needs) {
         return needs.cores() == 1 && needs.memoryMb() == 0 && needs.resources().isEmpty();
     }
-    /** What is free is kept too, to be added to, unless the wait is long beside the task. */
+    /**
+     * Extends the slot back to the present, so that resources which are free now are held while the rest become free.
+     * The slot is unchanged if the wait is longer than the task itself.
+     */
     private static Slot fromNow(Slot slot) {
         long durationMs = slot.estimate().durationMs();
         return slot.startMs() > durationMs

@@ -10,9 +10,10 @@ import java.util.Queue;
 import java.util.function.Predicate;
 
 /**
- * Binds the next jobs of an order key to the node that has its first, so that the key does not wait for the gateway
- * between them. The node starts each once Kafka has its report that the one ahead succeeded, and otherwise gives the
- * rest back. Keys take turns at a node's workload, and a run reaches no further than the horizon.
+ * Assigns the next jobs of an order key to the node that has the key's first job, so that the key does not wait for the
+ * gateway between jobs. Such a chain is called a <em>run</em> here. The node starts each job once Kafka has its report
+ * that the previous job succeeded, and otherwise gives the rest back. Keys take turns to spend a node's workload, and a
+ * run reaches no further than the horizon.
  */
 final class Runs {
     /** The last task of a run so far, and when it should end. */
@@ -31,8 +32,9 @@ final class Runs {
     }
 
     /**
-     * A node with more keys than cores is left to run dry if another is idle, or if its cores would be busy for a round
-     * trip in any case. Its keys are then placed afresh.
+     * Lengthens the runs on each unreserved node. A node on which attempts wait for a core is skipped if another node
+     * is idle, or if the wait is longer than a round trip to the gateway. Its runs then end, and their keys are placed
+     * afresh.
      */
     void extend(Predicate<Bin> unreserved, boolean idleElsewhere) {
         Horizon horizon = snapshot.horizon();

@@ -19,20 +19,30 @@ import java.util.function.Predicate;
 import java.util.function.Supplier;
 
 /**
- * Places the ledger's work in the nodes' workloads. With an automatic interval those stand from one step to the next,
- * and it spends them whenever a task has changed. With a given interval it spends them once, as their step ends.
+ * Assigns the ledger's waiting tasks to nodes, within the workloads that the nodes agreed on. With an automatic step
+ * interval, the workloads stand from one step to the next, and the scheduler makes a new plan whenever a task has
+ * changed. With any other interval, it makes one plan as each step ends.
  */
 public final class Scheduler {
-    /** Nodes, running tasks and cohorts. This keeps planning to a fraction of the gateway's time. */
+    /**
+     * After a plan, the scheduler pauses 1 ms for this many nodes, running tasks and skipped cohorts. That keeps
+     * planning to a fraction of the gateway's time.
+     */
     private static final int ITEMS_PER_REST_MS = 200;
 
-    /** A plan goes through all that waits on nodes, and is in no hurry until half of that has started. */
+    /**
+     * The next plan is delayed 1 ms for this many attempts that wait on nodes, because a plan must go through all of
+     * them. The delay ends early once their number has halved.
+     */
     private static final int WAITING_PER_DELAY_MS = 25;
 
     /** The least time between plans while no task changes. */
     private static final long MIN_CALM_MS = 50;
 
-    /** A queue may be resumed, or a victim have run long enough, with no task having changed. */
+    /**
+     * The longest pause between plans while no task changes. A plan is still needed then, because a queue may have been
+     * resumed, or a task may have run long enough to be preempted.
+     */
     private static final long MAX_CALM_MS = 500;
 
     /** Between plans, how often it sees whether nodes have come or gone. */
@@ -42,9 +52,9 @@ public final class Scheduler {
     private static final long CLAIM_MS = 120_000;
 
     /**
-     * What it has done and found since a step last ended.
+     * What the scheduler has assigned and found since a step last ended.
      *
-     * @param starved whether the last plan left tasks beside cores that only their workloads kept from them
+     * @param starved whether the last plan left tasks queued while some node had a core for them but no workload left
      * @param overdue whether the last plan found an attempt that should have started, and has not been heard of
      */
     record Activity(int attempts, long work, boolean starved, boolean overdue) {
@@ -55,7 +65,7 @@ public final class Scheduler {
      * What a scheduler needs to know of the nodes.
      *
      * @param members those that may be given work
-     * @param isSlow takes an incarnation
+     * @param isSlow says, given a node's incarnation, whether it keeps holding steps up
      */
     public record Nodes(Supplier<List<Member>> members, Predicate<String> isSlow) {}
 
@@ -72,7 +82,10 @@ public final class Scheduler {
     private final LongSupplier allowance;
     private final Fairness fairness = new Fairness();
 
-    /** The tasks for which others were preempted, and when. A new gateway finds them first in order in any case. */
+    /**
+     * The tasks for which others were preempted, and when. This need not be durable, because a new gateway finds those
+     * tasks first in order anyway.
+     */
     private final Map<Task, Long> claims = new LinkedHashMap<>();
 
     private Activity activity = Activity.NONE;
@@ -81,9 +94,10 @@ public final class Scheduler {
 
     private int waitingWhenPlanned;
 
-    // The times before which it makes no plan: at all, while the nodes have enough, and while no task changes.
-    private long restsUntil;
-    private long fedUntil;
+    // No plan is made before pausedUntil. Before suppliedUntil, none is made while the nodes have enough waiting
+    // attempts. Before calmUntil, none is made unless a task has changed.
+    private long pausedUntil;
+    private long suppliedUntil;
     private long calmUntil;
 
     /** {@code allowance} is the bytes that one plan may assign. */
@@ -152,12 +166,12 @@ public final class Scheduler {
         return plan.size() > 0;
     }
 
-    /** The workloads are by incarnation. */
+    /** Adopts the workloads that a step has agreed on, which are keyed by incarnation. */
     void agree(Map<String, Workload> workloads) {
         noteNodes();
         fleet.agree(workloads);
         plannedVersion = -1;
-        fedUntil = activity.starved() ? restsUntil : fedUntil;
+        suppliedUntil = activity.starved() ? pausedUntil : suppliedUntil;
     }
 
     boolean lacksWorkload(Member member) {
@@ -191,9 +205,9 @@ public final class Scheduler {
             noteNodes();
         }
         if (attempts.version() != plannedVersion) {
-            boolean fed = clock.now() < fedUntil && 2 * attempts.onNodes().assigned() > waitingWhenPlanned;
-            return clock.now() >= restsUntil
-                    && !fed
+            boolean supplied = clock.now() < suppliedUntil && 2 * attempts.onNodes().assigned() > waitingWhenPlanned;
+            return clock.now() >= pausedUntil
+                    && !supplied
                     && (attempts.hasWaitingTasks() || !ledger.jobs().orderKeys().isEmpty());
         }
         return clock.now() >= calmUntil && attempts.hasWaitingTasks();
@@ -212,15 +226,19 @@ public final class Scheduler {
         long horizonMs = snapshot.horizon().millis();
         waitingWhenPlanned = attempts.onNodes().assigned();
         tempo.onPlanned(snapshot.size() / ITEMS_PER_REST_MS);
-        restsUntil = clock.now() + (snapshot.size() + plan.passedOver) / ITEMS_PER_REST_MS;
-        fedUntil = restsUntil + Math.min(waitingWhenPlanned / WAITING_PER_DELAY_MS, horizonMs / 2);
+        pausedUntil = clock.now() + (snapshot.size() + plan.passedOver) / ITEMS_PER_REST_MS;
+        suppliedUntil = pausedUntil + Math.min(waitingWhenPlanned / WAITING_PER_DELAY_MS, horizonMs / 2);
         long calmMs = waitingWhenPlanned > 0 ? 0 : Math.min(MAX_CALM_MS, snapshot.nextEndMs() - horizonMs);
         calmMs = Math.min(calmMs, rates.nextTokenMs(attempts.backlog().queues()));
-        calmUntil = Math.max(fedUntil, restsUntil + Math.max(MIN_CALM_MS, calmMs));
+        calmUntil = Math.max(suppliedUntil, pausedUntil + Math.max(MIN_CALM_MS, calmMs));
         plannedVersion = plan.isFull() ? -1 : attempts.version();
     }
 
-    /** It must come before anything is parked, or a node that left and came back would wake nothing. */
+    /**
+     * Updates the fleet, and unparks the backlog if the nodes have changed. It must run before any cohort is parked as
+     * fitting no node. Otherwise a node that left and came back would not be seen as a change, and the cohort would
+     * stay parked.
+     */
     private void noteNodes() {
         nodesNotedAt = clock.now();
         if (fleet.update(nodes.members().get())) {

@@ -23,7 +23,8 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The fleet at one instant, with a {@link Bin} for each node to plan in. It costs what runs, and not what is queued.
+ * The fleet at one instant, with a {@link Bin} for each node to plan in. The time to build it grows with the number of
+ * tasks on nodes, not with the backlog.
  */
 final class Snapshot {
     private final Fleet fleet;
@@ -38,14 +39,19 @@ final class Snapshot {
     private final Map<String, Holding> held = new HashMap<>();
     private final GpuHeadroom headroom;
 
-    /** A cohort's tasks share one object, which is dear to hash for each of them. */
+    /**
+     * Caches the eligible nodes by identity, because a cohort's tasks share one {@code Needs} object and hashing it for
+     * each task is expensive.
+     */
     private final IdentityHashMap<Needs, BitSet> eligible = new IdentityHashMap<>();
 
     private final LongSummaryStatistics runMs = new LongSummaryStatistics();
     private final double meanSpeed;
     private long nextEndMs = Long.MAX_VALUE;
 
-    /** {@code claimants} have had others preempted. The bins have no workloads yet. */
+    /**
+     * Builds the bins, which have no workloads yet. {@code claimants} are the tasks for which others were preempted.
+     */
     Snapshot(Fleet fleet, PlacementStack stack, Ledger ledger, Set<Task> claimants, Horizon horizon, long now) {
         this.fleet = fleet;
         this.stack = stack;
@@ -126,7 +132,7 @@ final class Snapshot {
         return bins.size() + runMs.getCount();
     }
 
-    /** All that the nodes have. */
+    /** The total resources of all the nodes. */
     Holding whole() {
         return fleet.whole();
     }
@@ -141,12 +147,15 @@ final class Snapshot {
         return estimates.of(task.job(), meanSpeed).work(0, horizon.millis());
     }
 
-    /** On a node of the mean speed. */
+    /** How long the task should take on a node of the mean speed. */
     long durationMs(Task task) {
         return estimates.of(task.job(), meanSpeed).durationMs();
     }
 
-    /** What the queue's attempts hold for how long in the coming horizon, but for those that could be recalled. */
+    /**
+     * The resources that the queue's attempts hold in the coming horizon, each multiplied by how long it is held.
+     * Attempts that could be recalled are not counted.
+     */
     Holding fixedHoldingOf(String queue) {
         return fixed.computeIfAbsent(queue, unused -> new Holding());
     }
@@ -163,7 +172,10 @@ final class Snapshot {
         return fleet.fitting(needs).get(bin.index());
     }
 
-    /** The indices of the bins that such a task may go to: those that fit, less those that it avoids while it can. */
+    /**
+     * The indices of the bins that such a task may go to. These are the bins that fit, less each set of nodes that a
+     * stage avoids, as long as enough nodes remain.
+     */
     BitSet eligible(Needs needs) {
         return eligible.computeIfAbsent(needs, unused -> {
             BitSet left = fleet.fitting(needs);
@@ -181,7 +193,10 @@ final class Snapshot {
         return host.executor().getRecalls() && horizon.turnaroundMs().isPresent();
     }
 
-    /** A task that is being preempted counts as gone, and one of a gang as running from when it is assigned. */
+    /**
+     * Adds the node's bin. A task that is being preempted counts as gone, and a gang's task counts as running from the
+     * moment it is assigned.
+     */
     private void add(Fleet.Node node, OnNodes.OnNode tasks) {
         Map<Task, Long> remaining = new LinkedHashMap<>();
         for (Task task : tasks.settled()) {

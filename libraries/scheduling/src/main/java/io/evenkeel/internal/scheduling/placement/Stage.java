@@ -20,7 +20,10 @@ interface Stage {
         return List.of();
     }
 
-    /** The slots of the task and those that start with it, or none if it must wait. Empty leaves it to later stages. */
+    /**
+     * Chooses the slots for the task and the rest of its gang. An empty list means that the task must wait, and an
+     * empty {@code Optional} leaves the choice to later stages.
+     */
     default Optional<List<Slot>> choose(Chooser.Search search) {
         return Optional.empty();
     }
@@ -30,7 +33,7 @@ interface Stage {
         return Optional.empty();
     }
 
-    /** A stage's last word: this slot, or else none at all. */
+    /** Makes a final answer for {@link #choose}: this slot, or, if there is none, that the task must wait. */
     static Optional<List<Slot>> only(Optional<Slot> slot) {
         return Optional.of(slot.map(List::of).orElse(List.of()));
     }

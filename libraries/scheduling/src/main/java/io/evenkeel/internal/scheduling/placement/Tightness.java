@@ -7,8 +7,9 @@ import java.util.Map;
 import java.util.stream.Stream;
 
 /**
- * How much a slot wastes; the least comes first. A task for all of a server's GPUs can start only where nothing else
- * runs, so the others are packed together, the long beside the long, and break into an empty server last.
+ * Ranks slots by how much device capacity they waste, the least first. A task that needs all of a server's GPUs can
+ * start only on an empty server. So other tasks are packed together, long tasks beside long ones, and an empty server
+ * is used last.
  *
  * @param slack see {@link Devices#slack}
  * @param spoiled the idle units, times how much longer the task would keep the node from being empty

@@ -6,14 +6,14 @@ import java.util.NavigableMap;
 import java.util.TreeMap;
 
 /**
- * The cores and memory that one node is expected to have free, from now on. Times are milliseconds from now. Room in
- * several dimensions, reservations and backfilling are all questions to this.
+ * The cores and memory that one node is expected to have free, from now on. Times are milliseconds from now. Fitting a
+ * task, reserving room and backfilling all use this one structure.
  */
 final class Timeline {
     /** Durations keep this many leading bits, which bounds the number of steps on a node with very many cores. */
     private static final int PRECISION_BITS = 7;
 
-    /** A running task, or what is free. */
+    /** An amount of cores and memory, which a task needs or a node has free. */
     record Room(long cores, long memoryMb) {
         static final Room NONE = new Room(0, 0);
 
@@ -39,7 +39,8 @@ final class Timeline {
     }
 
     /**
-     * What is free from each time until the next. Before the first there is no free core; from the last, everything.
+     * The free room from each time until the next. Before the first entry no core is free, and from the last entry on
+     * everything is.
      */
     private final NavigableMap<Long, Room> free = new TreeMap<>();
 
@@ -93,7 +94,7 @@ final class Timeline {
         return Math.max(0, times);
     }
 
-    /** Where less is free than is needed, none is left. */
+    /** Subtracts the room for this span of time. Overbooking is allowed, and leaves no room free. */
     void book(Room needed, long from, long durationMs) {
         long start = Math.max(from, firstFreeCore);
         long end = from + rounded(durationMs);

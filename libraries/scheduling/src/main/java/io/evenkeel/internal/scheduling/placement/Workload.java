@@ -13,7 +13,10 @@ import io.evenkeel.schemas.Allocation;
 record Workload(long step, double agreed, double ceiling) {
     static final Workload NONE = new Workload(0, 0, 0);
 
-    /** {@code held} is the work that the gateway knew to be on the node, for nodes that do not tell their own share. */
+    /**
+     * Converts a node's allocation. {@code held} is the work that the gateway knew to be on the node. It is used if the
+     * node does not say how much of its occupied work is the pool's jobs.
+     */
     static Workload of(Allocation allocation, long held) {
         long occupied = allocation.getOccupied();
         long jobs = allocation.getOutside() < 0 ? Math.min(held, occupied) : occupied - allocation.getOutside();

@@ -4,7 +4,10 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
 
-/** The last word: the node that is furthest below the agreed level, or for an urgent task the soonest start. */
+/**
+ * The final stage, which always decides. It chooses the node that is furthest below the agreed level, or for an urgent
+ * task the node with the soonest start.
+ */
 final class WorkloadStage implements Stage {
     @Override
     public Optional<List<Slot>> choose(Chooser.Search search) {

@@ -8,7 +8,7 @@ import java.util.Deque;
  * and only if that is a good deal lower. Not thread-safe.
  */
 final class Damper {
-    /** The size falls when the need has stayed at or below this part of it. */
+    /** The size falls only when the need has stayed at or below this fraction of the size for the whole window. */
     private static final double WORTH_FALLING = 0.8;
 
     private record Need(int cores, long at) {}

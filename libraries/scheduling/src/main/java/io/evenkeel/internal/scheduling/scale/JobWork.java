@@ -79,7 +79,10 @@ final class JobWork {
         addOrdered();
     }
 
-    /** They are at least as many as the widest task or gang that waits needs at once. */
+    /**
+     * Returns the cores that would do the work in time. That is at least as many as the widest waiting task or gang
+     * needs at once.
+     */
     double cores() {
         double cores = 0;
         double widest = 0;

@@ -6,7 +6,7 @@ import java.util.List;
 
 /** The mean of a pool's nodes, which is what a further node is expected to be like. */
 record NodeSize(double cores, double memoryMb, double speed) {
-    /** With no node to go by, it is one reference core. */
+    /** Averages the nodes. If there are none, the result is a node of one reference core. */
     static NodeSize of(List<ExecutorInfo> nodes) {
         double cores = nodes.stream().mapToDouble(ExecutorInfo::getCores).sum();
         return nodes.isEmpty()

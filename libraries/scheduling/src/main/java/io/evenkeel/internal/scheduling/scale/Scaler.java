@@ -27,7 +27,7 @@ public final class Scaler {
     /** The cores in use are averaged over this many looks, since short tasks come and go between them. */
     private static final int USE_SAMPLES = 5;
 
-    /** It keeps the rounding of a sum from asking for a whole core more. */
+    /** Subtracted before rounding up, so that floating-point error in a sum does not ask for a whole extra core. */
     private static final double ROUNDING = 1e-6;
 
     private final PlacementStack stack;

@@ -21,8 +21,9 @@ import org.slf4j.LoggerFactory;
 /**
  * Makes one change to a schedule. Its methods work on a copy of the stored progress, and {@link #save} writes that.
  *
- * <p>A time that has come is first {@linkplain #catchUp taken up}, and waits. It stops waiting when its run starts, or
- * when it is counted as skipped or missed. Only the latest time waits, so each is dealt with exactly once.
+ * <p>A <em>time</em> is an instant at which the timetable fires. {@link #catchUp} makes a time that has come the
+ * waiting time. It stops waiting when its run starts, or when it is counted as skipped or missed. Only the latest time
+ * waits, so each is dealt with exactly once.
  */
 final class Schedule {
     private static final Logger LOG = LoggerFactory.getLogger(Schedule.class);
@@ -49,7 +50,7 @@ final class Schedule {
                 : stored.openRuns().stream().map(ScheduledRun::getName).findFirst();
     }
 
-    /** Takes up the latest time that has come, and counts those before it. */
+    /** Makes the latest time that has come the waiting time, and counts earlier ones as skipped or missed. */
     void catchUp() {
         long times = progress.getPaused() ? 0 : stored.timetable().count(progress.getThrough(), now);
         if (times == 0) {
@@ -70,7 +71,7 @@ final class Schedule {
         progress.setWaiting(progress.getThrough());
     }
 
-    /** No time up to now will be taken up. */
+    /** Passes over every time up to now, without counting it as skipped or missed. */
     void startAfresh() {
         progress.setThrough(Math.max(progress.getThrough(), now));
     }
@@ -98,7 +99,10 @@ final class Schedule {
         stopWaiting();
     }
 
-    /** The time goes on waiting: for room if a limit is given, and otherwise for a run to end. */
+    /**
+     * Keeps the time waiting. {@code noRoom} names the limit that keeps its run from starting, or is null if it waits
+     * for an earlier run to end.
+     */
     void keepWaiting(@Nullable String noRoom) {
         progress.setNoRoom(noRoom);
     }
@@ -145,7 +149,7 @@ final class Schedule {
                 .toList());
     }
 
-    /** Nothing may be changed afterwards. */
+    /** Writes the progress if it has changed. This object must not be changed afterwards. */
     void save(Outbox outbox) {
         if (!progress.equals(stored.progress())) {
             outbox.put(progress);

@@ -25,15 +25,18 @@ import java.util.stream.Stream;
 public final class ScheduleRules {
     public static final int MAX_SCHEDULES = 1000;
 
-    /** These two keep a schedule within one record, and its run within one transaction. */
+    /**
+     * The most jobs in one schedule. With {@link #MAX_BYTES}, it keeps a schedule within one record, and a run within
+     * one transaction.
+     */
     public static final int MAX_JOBS = 1000;
 
     public static final int MAX_BYTES = 512 << 10;
 
-    /** Over all schedules, paused or not. */
+    /** The limit on the combined rate of all schedules, paused or not. */
     public static final int MAX_JOBS_PER_SECOND = 1000;
 
-    /** Of one schedule that allows overlap. */
+    /** The most unfinished runs of one schedule that allows overlap. */
     public static final int MAX_OPEN_RUNS = 100;
 
     public static final int MAX_KEY_LENGTH = 64;
@@ -109,7 +112,10 @@ public final class ScheduleRules {
         }
     }
 
-    /** A job outside the schedule is forgotten in the end, and every later run would then wait for it in vain. */
+    /**
+     * Checks the jobs' ids and dependencies. A job may depend only on jobs of the same schedule, because any other job
+     * is eventually forgotten, and every later run would then wait for it in vain.
+     */
     private static void checkReferences(List<Job> jobs) {
         Map<String, Job> byId = new HashMap<>();
         for (Job job : jobs) {

@@ -254,7 +254,10 @@ public final class Schedules {
                         progress.getWaiting().isPresent() ? retryAt : Long.MAX_VALUE));
     }
 
-    /** The gateway that took the request has checked it, but against limits that others may have reached since. */
+    /**
+     * Returns why the schedule cannot be set, if it cannot. The gateway that took the request has already checked it,
+     * but other schedules may have used up the pool's limits since.
+     */
     private Optional<String> whyRefused(ScheduleSpec spec) {
         try {
             ScheduleRules.check(spec, limits);
@@ -265,7 +268,10 @@ public final class Schedules {
                 .map(limit -> "the pool would exceed its limit of " + limit);
     }
 
-    /** The jobs were valid when they were set, but that may have been under another release's rules. */
+    /**
+     * Builds the jobs of a run, and validates them again. They were valid when the schedule was set, but perhaps under
+     * another release's rules.
+     */
     private Draft draft(StoredSchedule stored, String run, long time) {
         try {
             List<Job> jobs = ScheduleRules.jobsOf(stored.spec(), run, time);
@@ -285,7 +291,7 @@ public final class Schedules {
                 .map(job -> "there is already a job " + Text.quote(job.getId()));
     }
 
-    /** A run is submitted whole or not at all. */
+    /** Returns the limit that the run would exceed, if any. A run is submitted whole or not at all. */
     private Optional<String> whyNoRoom(StoredSchedule schedule, List<Job> jobs) {
         if (schedule.openRuns().size() >= ScheduleRules.MAX_OPEN_RUNS) {
             return Optional.of(

@@ -8,7 +8,7 @@ import java.util.Optional;
 
 /** The end offset of each partition of the topics that a step writes, taken before it opens. */
 record LogEnds(List<Long> arrivals, List<Long> exchange, List<Long> allocations) {
-    /** The question of where those topics end now. */
+    /** A pending request for the current end offsets of the three topics. */
     record Inquiry(Watermark arrivals, Watermark exchange, Watermark allocations) {
         Inquiry(Positions positions) {
             this(
@@ -17,7 +17,10 @@ record LogEnds(List<Long> arrivals, List<Long> exchange, List<Long> allocations)
                     positions.watermark(Input.ALLOCATIONS.topic()));
         }
 
-        /** Empty also while published allocations are still unread: they may cover work that would be offered again. */
+        /**
+         * Returns the end offsets once they are known and all published allocations have been read. An unread
+         * allocation may cover work that the next step would otherwise offer again.
+         */
         Optional<LogEnds> answer() {
             return allocations.isReached()
                             && arrivals.ends().isPresent()

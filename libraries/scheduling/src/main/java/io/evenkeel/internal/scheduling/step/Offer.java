@@ -19,12 +19,13 @@ public record Offer(
     }
 
     /**
-     * What it tells one of them.
+     * What a step tells one member.
      *
      * @param work its arrivals
      * @param relay whether it is to take no work
-     * @param movable whether the work includes what waits on it
-     * @param promised otherwise, what it was assigned earlier and may not have heard of yet
+     * @param movable whether {@code work} includes the attempts that wait on the member
+     * @param promised if not {@code movable}, the work that the member was assigned earlier and may not have heard of
+     *     yet
      */
     public record Part(long work, boolean relay, boolean movable, List<Promise> promised) {}
 

@@ -26,7 +26,8 @@ import org.jspecify.annotations.Nullable;
 /** A step whose allocations the gateway is collecting. */
 final class OpenStep {
     /**
-     * Nodes count their time from reading their arrivals, a little after the gateway does, and their word takes time.
+     * The most extra time that the gateway allows before it gives up on a stall. Nodes start their timers when they
+     * read their arrivals, a little after the gateway starts its own, and their reports take time to arrive.
      */
     private static final long MAX_GRACE_MS = 500;
 
@@ -55,7 +56,7 @@ final class OpenStep {
     private final Stalls stalls = new Stalls();
     private final Patience patience;
 
-    /** Those for which others have had to wait. */
+    /** The members that other members have had to wait for. */
     private final Set<Member> late = new HashSet<>();
 
     /** Whether the present stall has been put down to anybody yet. */
@@ -98,7 +99,7 @@ final class OpenStep {
         return unfinished.isEmpty();
     }
 
-    /** By node. */
+    /** The allocations so far, by node id. */
     Map<String, Allocation> allocations() {
         return allocations;
     }
@@ -106,7 +107,7 @@ final class OpenStep {
     void add(Allocation allocation, long now) {
         Member member = unfinished.get(allocation.getNode());
         if (member != null) {
-            onWord(requireNonNull(ranksByIncarnation.get(member.incarnation())), Optional.empty(), now);
+            updateStall(requireNonNull(ranksByIncarnation.get(member.incarnation())), Optional.empty(), now);
             if (!allocations.isEmpty() && now - lastAllocationAt >= patience.noticeMs()) {
                 late.addAll(unfinished.values());
             }
@@ -126,7 +127,7 @@ final class OpenStep {
         if (rank == null || isFinished(rank)) {
             return;
         }
-        onWord(
+        updateStall(
                 rank,
                 heartbeat
                         .getStall()
@@ -144,7 +145,7 @@ final class OpenStep {
                         false));
     }
 
-    /** Empty while there is hope. */
+    /** Returns why the step must be abandoned, or empty if it can still finish. */
     Optional<Failure> failure(Membership membership, Duration timeout, long now) {
         if (givenUp != null) {
             return Optional.of(givenUp);
@@ -217,8 +218,11 @@ final class OpenStep {
         return record.build();
     }
 
-    /** Blame is laid as the first node moves on, by when all that were waiting have said so. */
-    private void onWord(int rank, Optional<Stall> stall, long now) {
+    /**
+     * Records whether a node is stalled. The nodes that caused a stall are marked late when the first stalled node
+     * moves on, because by then every waiting node has reported its stall.
+     */
+    private void updateStall(int rank, Optional<Stall> stall, long now) {
         if (stall.isEmpty() && stalls.has(rank) && !blamed) {
             stalls.culprits(this::isFinished).forEach(culprit -> late.add(members.get(culprit)));
             blamed = true;

@@ -28,10 +28,13 @@ public final class Roster {
     private final Set<String> drained;
     private final SlowNodes slow;
 
-    /** By incarnation. */
+    /** The incarnations that are reporting a fault. */
     private final Set<String> faulty = new HashSet<>();
 
-    /** By incarnation. An entry outlives its end until the node has finished a step, so that the next is longer. */
+    /**
+     * The suspensions, by incarnation. An expired entry is kept until the node has finished a step, so that a repeated
+     * suspension is longer.
+     */
     private final Map<String, Suspension> suspensions = new HashMap<>();
 
     public Roster(Membership membership, PoolState state, Outbox outbox, SlowNodes slow) {
@@ -41,7 +44,7 @@ public final class Roster {
         drained = state.drained();
     }
 
-    /** It holds for the id, and so through restarts of the node. */
+    /** Drains or resumes a node. The setting belongs to the node's id, and so survives restarts of the node. */
     public void setDrained(String node, boolean isDrained) {
         if (isDrained != drained.contains(node)) {
             outbox.putDrained(node, isDrained);
@@ -69,7 +72,7 @@ public final class Roster {
         }
     }
 
-    /** Says once when a node begins to tell of a fault, or ceases to. */
+    /** Logs once when a node begins to report a fault, and once when it stops. */
     public void noteFault(Heartbeat heartbeat) {
         String fault = heartbeat.getFault().orElse(null);
         if (fault != null && faulty.add(heartbeat.getIncarnation())) {
@@ -88,7 +91,10 @@ public final class Roster {
         return membership;
     }
 
-    /** In order of id. If every node is suspended, there is nobody to protect from them. */
+    /**
+     * Returns the responsive nodes that are not suspended, in order of id. If all are suspended it returns them all,
+     * since there is no other node to protect.
+     */
     public List<Member> members(long now) {
         List<Member> all = responsive();
         List<Member> invited =
@@ -97,8 +103,8 @@ public final class Roster {
     }
 
     /**
-     * Leaves a node that spoilt a step out of the next ones, for twice as long as it held that one up or as it was left
-     * out the last time, and in any case until it is heard from.
+     * Leaves a node that made a step fail out of the next steps. The first suspension lasts {@code 2 × stallMs}, and
+     * each further one twice as long as the last, up to a limit. In any case it lasts until the node is heard from.
      */
     void suspend(Member member, long stallMs, long now) {
         Suspension last = suspensions.get(member.incarnation());

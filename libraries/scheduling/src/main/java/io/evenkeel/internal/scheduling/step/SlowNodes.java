@@ -12,9 +12,9 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * The nodes that answer, but keep holding steps up. Each step that a node delays counts against it twice as much as a
- * prompt one counts for it, so an occasional pause condemns nobody. A slow node is the last to be given work. It is
- * left out of the jobs' steps, for twice as long each time, until it is prompt again.
+ * The nodes that answer, but keep holding steps up. A node gains two strikes for each step that it delays, loses one
+ * for each other step, and is slow once it has eight. So an occasional pause does not make a node slow. A slow node is
+ * the last to be given work. It is left out of the jobs' steps, for twice as long each time, until it is prompt again.
  */
 public final class SlowNodes {
     private static final Logger LOG = LoggerFactory.getLogger(SlowNodes.class);
@@ -26,7 +26,7 @@ public final class SlowNodes {
     private static final class Conduct {
         int strikes;
 
-        /** 0 until it has been found slow. */
+        /** How long the node was last left out of steps; 0 until it has been found slow. */
         long absenceMs;
 
         long absentUntil;
@@ -49,7 +49,9 @@ public final class SlowNodes {
         return node != null && clock.now() < node.absentUntil;
     }
 
-    /** Whether a few more steps would settle what to think of one of these. */
+    /**
+     * Whether any of these members has strikes, so that a few more steps would either clear it or show that it is slow.
+     */
     public boolean anyInDoubt(List<Member> members) {
         return !byIncarnation.isEmpty()
                 && members.stream().anyMatch(member -> byIncarnation.containsKey(member.incarnation()));

@@ -15,7 +15,7 @@ public final class SourcesInTurn implements WorkSource {
     private WorkSource next;
     private WorkSource current;
 
-    /** A step that an operator asks for is the main source's. */
+    /** Combines the sources. A step that an operator asks for goes to {@code main}. */
     public SourcesInTurn(WorkSource main, Supplier<Stream<WorkSource>> others) {
         this.main = main;
         this.others = others;

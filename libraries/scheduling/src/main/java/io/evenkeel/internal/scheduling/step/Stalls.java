@@ -20,7 +20,7 @@ final class Stalls {
     private final Map<Integer, Stall> byRank = new TreeMap<>();
     private final Map<Integer, Long> since = new HashMap<>();
 
-    /** Takes a node's latest word: its stall, or nothing if it is moving again. */
+    /** Records a node's latest report: its stall, or empty if it is moving again. */
     void update(int rank, Optional<Stall> stall, long now) {
         Stall before = stall.isPresent() ? byRank.put(rank, stall.get()) : byRank.remove(rank);
         if (stall.isPresent()
@@ -46,8 +46,9 @@ final class Stalls {
     }
 
     /**
-     * The ranks to leave out. A node that is waited for and has said nothing is the cause. If all have spoken, records
-     * are being lost between two sides, and the smaller is taken to be at fault.
+     * Returns the ranks to blame for the stall. A node that is waited for and has reported nothing is the cause. If
+     * there is no such node, records are being lost between the waiting nodes and the awaited ones, and the smaller
+     * group is blamed.
      */
     Set<Integer> culprits(IntPredicate finished) {
         int round = round();

@@ -12,10 +12,10 @@ import java.time.Duration;
  * How a gateway runs its steps.
  *
  * @param interval when steps open
- * @param horizon the span of time that each step plans for; with an automatic interval, the most
+ * @param horizon the span of time that each step plans for; with an automatic interval, the upper limit on that span
  * @param timeout how long a step may take before it is abandoned
  * @param stallTimeout how long a node waits in one round before it says whom it is waiting for; with an automatic
- *     interval, the most
+ *     interval, the upper limit on that time
  * @param seed with the step's number, the source of all its randomness
  */
 public record StepSettings(
@@ -61,9 +61,9 @@ public record StepSettings(
 
     /**
      * The partition of the exchange topic that a node writes. A round costs a node more for each partition that it
-     * reads, so nodes with the same audience share one. In a de Bruijn graph a node's audience is a run of ranks;
-     * placed by where that run starts, all the in-neighbours of any node fall into one or two partitions, however large
-     * the pool.
+     * reads, so nodes with the same out-neighbours share a partition. In a de Bruijn graph, a node's out-neighbours are
+     * consecutive ranks, and the first of them decides the partition. All the in-neighbours of any node then write to
+     * one or two partitions, however large the pool is.
      */
     public int partition(Neighbourhood place, int nodes, int partitions) {
         return topology instanceof Topology.DeBruijn || topology instanceof Topology.Complete

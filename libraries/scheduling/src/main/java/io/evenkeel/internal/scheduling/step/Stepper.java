@@ -41,7 +41,10 @@ public final class Stepper {
 
     private static final int NODES_PER_NOTICE_MS = 20;
 
-    /** Whoever reads a step back from its offsets passes over the records of fewer steps than this. */
+    /**
+     * The logs' end offsets are fetched again after this many steps. A reader that starts at a step's recorded offsets
+     * therefore has to skip the records of fewer steps than this.
+     */
     private static final int STEPS_PER_LOG_ENDS = 8;
 
     private final StepSettings settings;
@@ -60,11 +63,14 @@ public final class Stepper {
     private long newest;
     private long levelHint;
 
-    /** Each doubles the next step's patience, so that a pool which is merely slow gets through in the end. */
+    /**
+     * How many steps have stalled since one agreed. Each doubles the next step's stall timeout, so that a pool which is
+     * merely slow agrees in the end.
+     */
     private int stalledInARow;
 
-    /** The runs of nodes in the last step that agreed. */
-    private Set<String> proven = Set.of();
+    /** The incarnations that took part in the last step that agreed. */
+    private Set<String> lastAgreedMembers = Set.of();
 
     private long lastAgreed;
     private Optional<LogEnds> logEnds = Optional.empty();
@@ -160,8 +166,8 @@ public final class Stepper {
             return;
         }
         if (lull && !requested && !settings.interval().isAuto()) {
-            // An idle tick is not used up. But work after a lull may be the start of a burst,
-            // and the rest of that would have to wait a whole interval.
+            // After an idle spell a step could open at once. But the first work may be the start of a burst, whose rest
+            // would then wait a whole interval, so wait briefly for more.
             lull = false;
             nextTickAt = now + Math.min(MAX_GATHERING_MS, settings.interval().millis() / 10);
             return;
@@ -171,14 +177,15 @@ public final class Stepper {
     }
 
     /**
-     * Asking costs a round trip. After a step that agreed no allocation is unread, and where the logs ended a few steps
-     * ago is as good for its nodes, which are reading on.
+     * Returns the offsets from which the step's records can be read, or empty while they are being fetched. Fetching
+     * costs a round trip, so recent offsets are reused if the last step agreed and had the same members. No allocation
+     * is unread then, and those nodes are already reading the topics.
      */
     private Optional<LogEnds> logEndsFor(List<Member> members) {
         if (newest != lastAgreed
                 || newest - endsAskedAfter >= STEPS_PER_LOG_ENDS
-                || members.size() != proven.size()
-                || !areProven(members)) {
+                || members.size() != lastAgreedMembers.size()
+                || !allInLastAgreedStep(members)) {
             logEnds = Optional.empty();
         }
         if (logEnds.isEmpty()) {
@@ -196,8 +203,8 @@ public final class Stepper {
         }
     }
 
-    private boolean areProven(List<Member> members) {
-        return members.stream().allMatch(member -> proven.contains(member.incarnation()));
+    private boolean allInLastAgreedStep(List<Member> members) {
+        return members.stream().allMatch(member -> lastAgreedMembers.contains(member.incarnation()));
     }
 
     private void open(List<Member> members, LogEnds ends, long now) {
@@ -237,13 +244,14 @@ public final class Stepper {
     }
 
     /**
-     * A node that has died is given work until a step finds that out, so steps that open on need have little patience.
-     * But a newcomer's first step is slow, and so is any that has nodes read other partitions than before.
+     * Returns how long a round may stall before the step is abandoned. A dead node is given work until a step detects
+     * it, so with an automatic interval the timeout is short. The configured timeout applies to steps that are expected
+     * to be slow: a new node's first step, and any step in which nodes read other partitions than before.
      */
     private long patienceWith(List<Member> members) {
         boolean settled = settings.interval().isAuto()
-                && areProven(members)
-                && (members.size() == proven.size() || settings.sharesOnePartition(proven.size()));
+                && allInLastAgreedStep(members)
+                && (members.size() == lastAgreedMembers.size() || settings.sharesOnePartition(lastAgreedMembers.size()));
         long patienceMs = Math.min(settings.stallTimeout().toMillis(), settled ? tempo.silenceMs() : Long.MAX_VALUE);
         return Math.min(
                 patienceMs << Math.min(stalledInARow, MAX_DOUBLINGS),
@@ -259,7 +267,7 @@ public final class Stepper {
         }
         stalledInARow = 0;
         lastAgreed = step.number();
-        proven = step.members().stream().map(Member::incarnation).collect(toSet());
+        lastAgreedMembers = step.members().stream().map(Member::incarnation).collect(toSet());
         roster.onAgreed(step.members(), settings.interval().isAuto() ? step.late() : Set.of());
         outcome.setAssigned(source.onAgreed(step.number(), roster.members(now), step.allocations()));
         source.complete(outcome);

@@ -4,7 +4,10 @@ import java.util.Arrays;
 
 /** How long steps, commits and plans have lately taken, and the spans of time that follow from that. */
 public final class Tempo {
-    /** After a lull this many steps follow each other at once, since workloads may take a few to catch up. */
+    /**
+     * How many pauses may be put off after an idle spell. The first steps then follow each other at once, since the
+     * workloads may need a few steps to catch up.
+     */
     private static final int PAUSES_PUT_OFF = 3;
 
     /** An order waits for one commit and goes out with the next, and its report takes about as long again. */
@@ -17,7 +20,10 @@ public final class Tempo {
     /** Above the usual pauses of a garbage collector. */
     private static final long MIN_SILENCE_MS = 250;
 
-    /** The last few times of something. They start at zeros, so that the first, which are slow, do not set the pace. */
+    /**
+     * The last few durations of one operation. They start as zeros, so that the first few, which are slow, do not set
+     * the median.
+     */
     private static final class Recent {
         private static final int KEPT = 8;
 
@@ -42,7 +48,7 @@ public final class Tempo {
     private final Recent commits = new Recent();
     private long planMs;
 
-    /** When the pauses that are still owed would be over. */
+    /** When the pauses between steps would be over, including those that have been put off. */
     private long restedAt = Long.MIN_VALUE / 2;
 
     void onAgreed(long durationMs, long now) {
@@ -64,19 +70,20 @@ public final class Tempo {
         return restedAt - PAUSES_PUT_OFF * restMs();
     }
 
-    /** A typical step. */
+    /** The median duration of recent steps. */
     public long stepMs() {
         return steps.median;
     }
 
     /**
-     * The pause between steps, so that they take about half of the time at most. It is short again as soon as one is.
+     * The pause between steps, which keeps steps to about half of the time at most. It is as long as the last step, or
+     * as the median step if that is shorter.
      */
     long restMs() {
         return Math.min(steps.last, steps.median);
     }
 
-    /** From a node's report until it has the gateway's answer. */
+    /** The expected time from a node's report until the node has the gateway's answer. */
     public long roundTripMs() {
         return COMMITS_PER_ROUND_TRIP * commits.median + planMs;
     }

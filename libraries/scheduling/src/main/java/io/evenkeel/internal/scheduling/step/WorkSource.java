@@ -6,9 +6,9 @@ import io.evenkeel.schemas.Allocation;
 import java.util.List;
 import java.util.Map;
 
-/** It says what work a step should share out, and acts on the result. */
+/** A source of work for steps. It says what work a step should share out, and acts on the result. */
 public interface WorkSource {
-    /** Whether a step could do any good. Ticks without are skipped. */
+    /** Whether a step would be of use now. If not, none is opened unless an operator asks. */
     boolean hasWork(List<Member> members);
 
     /** Those of the members that are to take part in the step that it has just asked for. */
@@ -16,7 +16,7 @@ public interface WorkSource {
         return members;
     }
 
-    /** With work that adds up to at most {@code limit}. */
+    /** Returns what the step tells each member. The offered work must add up to at most {@code limit}. */
     Offer offer(List<Member> members, long limit);
 
     /** A node's allocation for the newest step. It may come after the step was abandoned, and comes at most once. */

@@ -96,7 +96,9 @@ final class CronExpression {
         }
     }
 
-    /** The matches after one minute, up to and with another that is no earlier. */
+    /**
+     * Counts the matching minutes after {@code after}, up to and including {@code through}, which must not be earlier.
+     */
     long count(long after, long through) {
         long wholeDays = LongStream.range(dayOf(after), dayOf(through))
                 .filter(this::matches)

@@ -30,7 +30,10 @@ enum CronField {
 
     private static final int SUNDAY = 7;
 
-    /** The parser would pass over the end of {@code 1-5/2/3}, and takes Quartz's {@code L} and {@code W}. */
+    /**
+     * The syntax of one item, which is checked first because the library's parser ignores the end of {@code 1-5/2/3}
+     * and accepts Quartz's {@code L} and {@code W}.
+     */
     private static final Pattern ITEM = Pattern.compile("(\\*|(\\d+|[A-Z]{3})(-(\\d+|[A-Z]{3}))?)(/\\d+)?");
 
     private static final Pattern FULL_NAME = Pattern.compile(Stream.<Enum<?>[]>of(DayOfWeek.values(), Month.values())

@@ -10,7 +10,8 @@ import java.time.zone.ZoneRules;
 /**
  * A cron expression in a time zone. One rule covers both changes of daylight saving: a local time fires at the first
  * instant at which the zone's clocks show that time or a later one. So a time that the clocks jump over fires right
- * after the jump, and a time that they show twice fires the first time. Times that fire at one instant are one time.
+ * after the jump, and a time that they show twice fires the first time. Several times that fall on one instant fire
+ * only once.
  */
 record CronTimetable(CronExpression expression, ZoneRules zone) implements Timetable {
     @Override
@@ -46,7 +47,10 @@ record CronTimetable(CronExpression expression, ZoneRules zone) implements Timet
         return (double) expression.perDay() / Duration.ofDays(1).toSeconds();
     }
 
-    /** The latest minute that the clocks have shown up to this instant. While they repeat an hour, it is its last. */
+    /**
+     * The latest minute that the clocks have shown up to this instant. While the clocks repeat an hour, that is the
+     * last minute of the repeated hour.
+     */
     private long highestMinute(long millis) {
         Instant instant = Instant.ofEpochMilli(millis);
         ZoneOffset offset = zone.getOffset(instant);

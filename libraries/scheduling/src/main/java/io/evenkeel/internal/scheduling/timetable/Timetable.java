@@ -18,7 +18,7 @@ public sealed interface Timetable permits Timetable.Periodic, Timetable.Unreadab
     /** The number of times after one instant and up to another, found without visiting each. */
     long count(long after, long through);
 
-    /** On a day that has any. */
+    /** The mean number of times per second, on a day that has any. */
     double timesPerSecond();
 
     /** Throws {@link IllegalArgumentException} with the cause if the expression is not valid, or never fires. */
@@ -26,7 +26,7 @@ public sealed interface Timetable permits Timetable.Periodic, Timetable.Unreadab
         return new CronTimetable(CronExpression.parse(expression), zone.getRules());
     }
 
-    /** Does not throw. */
+    /** Returns the schedule's timetable, or an {@link Unreadable} if it is not valid. It does not throw. */
     static Timetable of(ScheduleSpec spec) {
         try {
             return spec.getCron()
@@ -81,7 +81,10 @@ public sealed interface Timetable permits Timetable.Periodic, Timetable.Unreadab
         }
     }
 
-    /** It has no times. A stored schedule may name a zone that only another gateway's JDK knows. */
+    /**
+     * A timetable that could not be read, and so never fires. For example, a stored schedule may name a zone that only
+     * another gateway's JDK knows.
+     */
     record Unreadable(String cause) implements Timetable {
         @Override
         public long next(long after) {
