@@ -147,7 +147,7 @@ public class EvenkeelConsumer<K, V> extends KafkaConsumer<K, V> {
         return call(loop::assignment);
     }
 
-    /** Refused, unless there are no partitions. */
+    /** Throws {@link UnsupportedOperationException}, unless the collection is empty, which unsubscribes. */
     @Override
     public void assign(Collection<TopicPartition> partitions) {
         if (!partitions.isEmpty()) {
@@ -268,7 +268,7 @@ public class EvenkeelConsumer<K, V> extends KafkaConsumer<K, V> {
         return loop.metrics();
     }
 
-    /** Refused, since its only use is to commit offsets in a producer's transaction. */
+    /** Always throws, since the metadata's only use is to commit offsets in a producer's transaction. */
     @Override
     public ConsumerGroupMetadata groupMetadata() {
         throw new UnsupportedOperationException("An EvenkeelConsumer's offsets cannot be sent to a transaction, because"
@@ -279,11 +279,14 @@ public class EvenkeelConsumer<K, V> extends KafkaConsumer<K, V> {
     @Override
     public void enforceRebalance() {}
 
-    /** Likewise. */
+    /** Does nothing, since the load is levelled all the time. */
     @Override
     public void enforceRebalance(@Nullable String reason) {}
 
-    /** It ends a poll, a commit, or a seek of the whole group. Questions about the cluster run to their timeouts. */
+    /**
+     * Aborts a poll, a commit, or a seek that moves the whole group. Questions about the cluster are not aborted, and
+     * run to their timeouts.
+     */
     @Override
     public void wakeup() {
         loop.wakeUp();

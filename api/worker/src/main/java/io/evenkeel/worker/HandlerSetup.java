@@ -33,7 +33,10 @@ import java.util.TreeMap;
 import java.util.TreeSet;
 import java.util.stream.Stream;
 
-/** What a {@link Worker.Builder} has been told of handlers and commands, and how that becomes the node's handlers. */
+/**
+ * The settings for handlers and commands that a {@link Worker.Builder} collects, and the code that builds the node's
+ * handlers from them.
+ */
 final class HandlerSetup {
 
     /** The handlers, and what must be closed after them. */
@@ -59,7 +62,7 @@ final class HandlerSetup {
     boolean enforcesMemory;
     Duration killAfter = Duration.ofSeconds(10);
 
-    /** Returns the type, which has no handler from now on. */
+    /** Checks the type's name, removes any handler that was set for it, and returns the type. */
     String free(String type) {
         Text.requireName("a handler's type", type);
         Stream.of(inJava, servers, programs).forEach(handlers -> handlers.remove(type));
@@ -67,8 +70,8 @@ final class HandlerSetup {
     }
 
     /**
-     * It adds to the node's description what the handlers can do. Throws {@link IllegalArgumentException} before it has
-     * started anything.
+     * Builds the handlers, and adds what they can run to the node's description. If the settings are invalid, it throws
+     * {@link IllegalArgumentException} before it has started anything.
      */
     Built build(String pool, NodeDevices devices, ExecutorInfo.Builder node) {
         programLimits

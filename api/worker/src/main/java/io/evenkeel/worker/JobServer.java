@@ -13,7 +13,7 @@ import java.util.List;
 import java.util.Optional;
 
 /**
- * Feeds a node's load from its executors, of jobs and of direct feeds.
+ * Computes a node's load from its two executors, of jobs and of direct feeds.
  *
  * @param base the capacity, and what is occupied by other things than jobs
  * @param machine measures all that the machine does, its jobs included
@@ -27,7 +27,7 @@ record JobServer(JobExecutor jobs, DirectExecutor feeds, LoadSource base, Option
         return new Load(fixed.capacity(), Math.max(known, Math.round(measured(horizon) * fixed.capacity())));
     }
 
-    /** Each core that a job has is taken to be busy with it. */
+    /** The occupied work that is not due to jobs. A job is assumed to keep all of its cores busy. */
     @Override
     public long outside(Duration horizon) {
         Load fixed = base.sample(horizon);

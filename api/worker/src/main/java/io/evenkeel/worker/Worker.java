@@ -155,7 +155,7 @@ public final class Worker implements AutoCloseable {
             return this;
         }
 
-        /** Of one core, as a multiple of the reference core's; by default 1. */
+        /** The speed of one core, as a multiple of the reference core's; by default 1. */
         public Builder speed(double multiple) {
             require(multiple >= MIN_SPEED && multiple <= MAX_SPEED, "the speed must be from 0.001 to 1000");
             speed = multiple;
@@ -286,7 +286,8 @@ public final class Worker implements AutoCloseable {
         }
 
         /**
-         * Where commands run, and what holds each job's {@code workdir}. It must exist. Without it no job may have one.
+         * The directory in which commands run, and within which each job's {@code workdir} must lie. It must exist.
+         * Without this setting, no job may have a {@code workdir}.
          */
         public Builder workDir(Path directory) {
             handlers.workDir = Optional.of(directory.toAbsolutePath().normalize());

@@ -11,16 +11,19 @@ import java.util.List;
 public interface Attempt {
     Job job();
 
-    /** The task, from 0. */
+    /** The index of the task, from 0. */
     int task();
 
-    /** From 1, and higher for each later attempt at the task, so it can serve as a fencing token. */
+    /**
+     * The attempt's number, from 1. It is higher for each later attempt at the task, so it can serve as a fencing
+     * token.
+     */
     int number();
 
     /** The id of the node that runs it. */
     String node();
 
-    /** Of one of the node's cores, as a multiple of the reference core's. */
+    /** The speed of one of the node's cores, as a multiple of the reference core's. */
     double speed();
 
     /**

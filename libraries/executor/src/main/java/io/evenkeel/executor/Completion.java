@@ -67,7 +67,7 @@ public final class Completion {
                 : new Completion(failure, retriable, output, exitStatus, ByteBuffer.wrap(bytes.clone()));
     }
 
-    /** A view that cannot be changed. */
+    /** The reply, if there is one, as a read-only buffer. */
     public Optional<ByteBuffer> reply() {
         return Optional.ofNullable(reply).map(ByteBuffer::asReadOnlyBuffer);
     }

@@ -19,7 +19,10 @@ import org.apache.kafka.common.errors.RetriableException;
 final class Outages {
     private static final int MAX_CAUSES = 20;
 
-    /** Not every IOException: Jackson and Avro throw those for bad bytes. */
+    /**
+     * The exceptions that indicate an outage. IOException itself is not one, since Jackson and Avro throw it for bad
+     * bytes.
+     */
     private static final List<Class<? extends Exception>> SIGNS = List.of(
             SocketException.class,
             UnknownHostException.class,
@@ -33,7 +36,7 @@ final class Outages {
             AuthorizationException.class,
             RegistryUnavailableException.class);
 
-    /** How a registry's client ends its message. The code begins with the HTTP status. */
+    /** Matches the end of a registry client's message, whose error code begins with the HTTP status. */
     private static final Pattern REFUSAL = Pattern.compile("; error code: (5\\d\\d|40[138]|429)\\d*$");
 
     private Outages() {}

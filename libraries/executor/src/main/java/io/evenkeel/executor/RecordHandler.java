@@ -106,7 +106,10 @@ public final class RecordHandler {
         }
     }
 
-    /** The reason begins with the exception's class, as that of a handler which threw does. A dead letter names it. */
+    /**
+     * The completion for a record that cannot be deserialised. The reason begins with the exception's class, as when a
+     * handler throws, so that the dead letter can name the class.
+     */
     private static Completion unreadable(String part, RuntimeException e) {
         String reason = "%s: its %s cannot be read%s%s"
                 .formatted(

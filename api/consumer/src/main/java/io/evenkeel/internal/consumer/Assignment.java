@@ -29,9 +29,10 @@ import org.apache.kafka.common.TopicPartition;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One consumer's subscription, its seat at each topic's feed, and so its partitions. They change only inside
- * {@link #rebalance} and {@link #unsubscribe}, where the application's listener hears of it. Those two take the host's
- * lock themselves, since the listener must run without it. All other methods need it held.
+ * One consumer's subscription, its {@link Seat} at the feed of each topic, and the partitions that it is assigned. The
+ * seats and partitions change only inside {@link #rebalance} and {@link #unsubscribe}, which call the application's
+ * rebalance listener. These two methods take the host's lock themselves, since the listener must run without it. Other
+ * methods need the lock held, unless they say otherwise.
  */
 final class Assignment {
     private final Host host;
@@ -64,7 +65,10 @@ final class Assignment {
         return subscription == null ? Set.of() : subscription.topics();
     }
 
-    /** Throws what keeps a poll from going on. It must be called without the lock. */
+    /**
+     * Throws if the consumer is not subscribed, a topic cannot be used, or the pool refuses this process. The first
+     * call after a subscribe starts the search for the topics. The lock must not be held.
+     */
     void requireSubscribed() {
         if (subscription == null) {
             throw new IllegalStateException("The consumer is not subscribed to any topic");
@@ -123,7 +127,10 @@ final class Assignment {
         return subscription != null && subscription.hasFailure();
     }
 
-    /** The records of one topic, by partition. There are none while a new subscription is being looked up. */
+    /**
+     * Takes records of the next topic that has any, in one list per partition. There are none while a new subscription
+     * is being looked up.
+     */
     Collection<List<ConsumerRecord<byte[], byte[]>>> take(int maxRecords, long now) {
         for (int tried = 0; found() != null && tried < seats.size(); tried++) {
             lastTopic = requireNonNullElseGet(seats.higherKey(lastTopic), seats::firstKey);
@@ -146,13 +153,13 @@ final class Assignment {
                         seats.computeIfAbsent(topic, unused -> host.seat(feed, requireNonNull(terms), waiter)));
             }
             seats.values().forEach(seat -> seat.joinIfPossible(now));
-            // A grant may have come while the listener ran. The news of it then stay for the next rebalance.
+            // A grant that came while the listener ran may take partitions back. The next rebalance handles it.
             Set<TopicPartition> gained = partitions(
                     seat -> seat.poller().toRevoke().isEmpty() ? seat.poller().assignNew(now) : Set.of());
             seats.values().forEach(Seat::publish);
             return gained;
         });
-        tell(added, ConsumerRebalanceListener::onPartitionsAssigned);
+        callListener(added, ConsumerRebalanceListener::onPartitionsAssigned);
     }
 
     void unsubscribe() {
@@ -165,12 +172,15 @@ final class Assignment {
         }
     }
 
-    /** Gives up the lost partitions, then those that are wanted back, and all those of the dropped seats. */
+    /**
+     * Gives up partitions, and tells the listener: first the lost ones, then those that the holder wants back, together
+     * with all partitions of the dropped seats.
+     */
     private void giveUp(Predicate<Seat> dropped) {
         List<Seat> lost = waiter.locked(() ->
                 seats.values().stream().filter(seat -> seat.poller().isLost()).toList());
         try {
-            tell(
+            callListener(
                     waiter.locked(() -> partitions(
                             seat -> lost.contains(seat) ? seat.poller().assignment() : Set.of())),
                     ConsumerRebalanceListener::onPartitionsLost);
@@ -180,7 +190,7 @@ final class Assignment {
         Set<TopicPartition> revoked = waiter.locked(() -> partitions(seat ->
                 dropped.test(seat) ? seat.poller().assignment() : seat.poller().toRevoke()));
         try {
-            tell(revoked, ConsumerRebalanceListener::onPartitionsRevoked);
+            callListener(revoked, ConsumerRebalanceListener::onPartitionsRevoked);
         } finally {
             waiter.run(() -> {
                 for (TopicPartition partition : revoked) {
@@ -199,7 +209,7 @@ final class Assignment {
         }
     }
 
-    private void tell(
+    private void callListener(
             Set<TopicPartition> partitions, BiConsumer<ConsumerRebalanceListener, Set<TopicPartition>> event) {
         if (listener == null || partitions.isEmpty()) {
             return;

@@ -3,9 +3,9 @@ package io.evenkeel.internal.consumer;
 import org.apache.kafka.common.serialization.Deserializer;
 
 /**
- * The deserializer of the inherited consumer, which reads no records. Every way of closing that consumer closes its
- * deserializers. So this hears of {@code close(CloseOptions)}, which cannot be overridden in a class that is to load on
- * Kafka's 3.9 client.
+ * Runs an action when the inherited {@code KafkaConsumer} is closed. The hook poses as that consumer's deserializer,
+ * because every {@code close} method closes the deserializers. This is how {@code close(CloseOptions)} is noticed,
+ * which cannot be overridden in a class that must also load on Kafka's 3.9 client.
  */
 public final class CloseHook<T> implements Deserializer<T> {
     private Runnable action = () -> {};

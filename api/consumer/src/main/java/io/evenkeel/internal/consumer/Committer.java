@@ -26,8 +26,9 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * One consumer's commits. A commit ends records at once for the other consumers of the process. It has succeeded when
- * the holder has written that to Kafka, so that no later holder hands them out again.
+ * One consumer's commits. A commit takes effect in two stages. Its records count as ended at once for the other
+ * consumers of this process. The commit has succeeded only when the holder has written its progress to Kafka, so that
+ * no later holder hands the records out again.
  */
 public final class Committer {
     private static final Logger LOG = LoggerFactory.getLogger(Committer.class);
@@ -72,7 +73,7 @@ public final class Committer {
         this.apiTimeout = apiTimeout;
     }
 
-    /** Without offsets it commits all that has been delivered. */
+    /** Commits the offsets, or all delivered records if {@code offsets} is null, and waits until that is written. */
     public void commitSync(@Nullable Map<TopicPartition, OffsetAndMetadata> offsets, Duration timeout) {
         long deadline = Waiter.deadlineOf(timeout);
         Receipt receipt = waiter.locked(() -> commit(offsets, true));
@@ -89,7 +90,7 @@ public final class Committer {
         }
     }
 
-    /** Likewise. The callback is called from a later poll, commit or close. */
+    /** Like {@link #commitSync}, but does not wait. The callback is called from a later poll, commit or close. */
     public void commitAsync(
             @Nullable Map<TopicPartition, OffsetAndMetadata> offsets, @Nullable OffsetCommitCallback callback) {
         completeSettled();
@@ -113,7 +114,7 @@ public final class Committer {
         }
     }
 
-    /** The lock must be held. */
+    /** Whether the oldest pending commit has succeeded, failed or timed out. The lock must be held. */
     boolean hasSettled() {
         Pending first = pending.peek();
         return first != null && (first.receipt().isSettled() || Monotonic.now() >= first.deadline());
@@ -126,7 +127,7 @@ public final class Committer {
         }
     }
 
-    /** Waits until all that it has committed is written, or the time is up, and calls every callback. */
+    /** Waits until all commits are written or the deadline has passed, and then calls every pending callback. */
     void drain(long deadline) {
         Receipt all = waiter.locked(() -> new Receipt(Map.of(), flush(assignment.seats()), false));
         try {
@@ -161,7 +162,11 @@ public final class Committer {
         }
     }
 
-    /** Many loops go on committing partitions that they no longer have. Those are left out. */
+    /**
+     * Commits in memory, and asks for an immediate write if the caller or an interceptor waits for the result.
+     * Partitions that are not assigned are ignored, because many applications go on committing partitions that they no
+     * longer have.
+     */
     private Receipt commit(@Nullable Map<TopicPartition, OffsetAndMetadata> given, boolean awaited) {
         Collection<Seat> seats = given == null
                 ? assignment.seats()

@@ -25,8 +25,8 @@ import org.apache.kafka.common.metrics.stats.Max;
 import org.apache.kafka.common.metrics.stats.Meter;
 
 /**
- * Those of the metrics of Kafka's consumer that mean something here, under the same names, so that dashboards go on
- * working. Its gauges take the host's lock, so it must be called without that.
+ * The metrics of Kafka's consumer that also apply here, under the same names, so that dashboards go on working. The
+ * gauges take the host's lock, so this class must be called without that lock.
  */
 final class ConsumerMetrics implements AutoCloseable {
     private static final String FETCH = "consumer-fetch-manager-metrics";

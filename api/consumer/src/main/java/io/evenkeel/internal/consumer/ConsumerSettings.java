@@ -41,7 +41,7 @@ public final class ConsumerSettings {
     private static final long MIN_PATTERN_PERIOD_MS = 200;
     private static final long MAX_PATTERN_PERIOD_MS = 30_000;
 
-    /** Only the 3.9 client has it. */
+    /** A property that only Kafka's 3.9 client has. */
     private static final String AUTO_JMX = "auto.include.jmx.reporter";
 
     private final AbstractConfig config;
@@ -77,7 +77,7 @@ public final class ConsumerSettings {
         pool = findPool();
     }
 
-    /** For the plain consumer that answers questions about the cluster. It never joins the group. */
+    /** The properties of the plain consumer that answers questions about the cluster, and never joins the group. */
     public Map<String, Object> forLookups() {
         Map<String, Object> plain = config.originals();
         plain.keySet().removeAll(OWN);
@@ -157,7 +157,10 @@ public final class ConsumerSettings {
         return Optional.ofNullable(config.getString("group.id")).filter(name -> !name.isEmpty());
     }
 
-    /** Groups whose names are alike may share a pool, and still never share a record. */
+    /**
+     * The pool that {@code evenkeel.pool} names, or else one named after the group. Groups with similar names may end
+     * up in one pool, but each still has its own feeds.
+     */
     private Pool findPool() {
         String name = ConsumerPools.shortNameFor(group().orElse("none"));
         try {

@@ -24,7 +24,7 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Runs the application's deserializers and interceptors, on its own thread and without the host's lock. */
+/** Runs the application's deserializers and interceptors, on the application's thread and without the host's lock. */
 final class Decoder<K, V> implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(Decoder.class);
 

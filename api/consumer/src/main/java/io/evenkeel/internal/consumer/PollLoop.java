@@ -26,9 +26,9 @@ import org.apache.kafka.common.serialization.Deserializer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One consumer, from its subscription to its close. It is the thin shell around a {@link Poller} for each of its
- * topics: it takes the host's lock for each call, waits, and runs the application's code without the lock. One thread
- * at a time may use it, except for {@link #wakeUp} and {@link #metrics}.
+ * One consumer, from its subscription to its close. This class is a thin shell around one {@link Poller} for each
+ * topic: it takes the host's lock for each call, does the waiting, and runs the application's code without the lock.
+ * One thread at a time may use it, except for {@link #wakeUp} and {@link #metrics}.
  */
 public final class PollLoop<K, V> {
     private final ConsumerSettings settings;
@@ -169,7 +169,7 @@ public final class PollLoop<K, V> {
         }
     }
 
-    /** Returns whether there is news of its assignment. */
+    /** Auto-commits, and tells the pollers that a poll has begun. Returns whether a rebalance is needed. */
     private boolean beginPoll() {
         autoCommit();
         long now = Monotonic.now();

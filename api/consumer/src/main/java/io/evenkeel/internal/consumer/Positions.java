@@ -24,8 +24,8 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Where one consumer stands in its partitions, and how it moves. A seek among the records that it has been handed
- * concerns only itself. Any other moves the partition for the whole group, since no one consumer has all of it.
+ * One consumer's positions and seeks. A seek among the records that this consumer has been handed affects only this
+ * consumer. Any other seek moves the partition for the whole group, since no single consumer has all of a partition.
  */
 public final class Positions {
     private static final Logger LOG = LoggerFactory.getLogger(Positions.class);
@@ -36,10 +36,10 @@ public final class Positions {
     private final ConsumerSettings settings;
 
     /**
-     * The committed offsets that it has been told since its own last commit. Seeking to one asks only for what it has
-     * not committed itself.
+     * The offsets that {@link #committed} has returned since this consumer's last commit. A seek to such an offset only
+     * redelivers this consumer's uncommitted records, and does not move the group.
      */
-    private final Map<TopicPartition, Long> told = new HashMap<>();
+    private final Map<TopicPartition, Long> reportedOffsets = new HashMap<>();
 
     Positions(Assignment assignment, Waiter waiter, Lookups lookups, ConsumerSettings settings) {
         this.assignment = assignment;
@@ -57,7 +57,10 @@ public final class Positions {
                                 lookups.beginnings(List.of(partition), timeout).get(partition)));
     }
 
-    /** The group's offsets follow the commits by up to a second. A process that has a whole partition knows sooner. */
+    /**
+     * The group's committed offsets. Those in Kafka lag behind the commits by up to a second, so a process that holds
+     * all slots of a partition answers from its own state.
+     */
     public Map<TopicPartition, OffsetAndMetadata> committed(Set<TopicPartition> partitions, Duration timeout) {
         Map<TopicPartition, OffsetAndMetadata> offsets = new HashMap<>(lookups.committed(partitions, timeout));
         waiter.run(() -> {
@@ -65,7 +68,8 @@ public final class Positions {
                 holderOf(partition)
                         .ifPresent(holder -> holder.floor(partition.partition())
                                 .ifPresent(floor -> offsets.put(partition, new OffsetAndMetadata(floor))));
-                Optional.ofNullable(offsets.get(partition)).ifPresent(offset -> told.put(partition, offset.offset()));
+                Optional.ofNullable(offsets.get(partition))
+                        .ifPresent(offset -> reportedOffsets.put(partition, offset.offset()));
             }
         });
         return offsets;
@@ -81,7 +85,7 @@ public final class Positions {
             throw new IllegalArgumentException("The offset to seek to cannot be negative");
         }
         if (!waiter.locked(() -> seekAlone(partition, offset))) {
-            // A seek to a record that it has had before must not pass over the older ones of other consumers.
+            // Going back to a record that this consumer has had must not skip older records of other consumers.
             boolean forward = offset > position(partition, settings.apiTimeout())
                     && waiter.locked(
                             () -> assignment.require(partition).poller().isAhead(partition.partition(), offset));
@@ -97,9 +101,12 @@ public final class Positions {
         moveGroup(lookups.ends(allIfNone(partitions), settings.apiTimeout()), true);
     }
 
-    /** From now on, a seek to an offset that it was told asks for committed records too. The lock must be held. */
+    /**
+     * Forgets the offsets that {@link #committed} returned, so that a later seek to one of them asks for committed
+     * records too. The lock must be held.
+     */
     void onCommitted(Set<TopicPartition> partitions) {
-        told.keySet().removeAll(partitions);
+        reportedOffsets.keySet().removeAll(partitions);
     }
 
     /** Any thread may call it. */
@@ -109,18 +116,21 @@ public final class Positions {
                 .orElse(OptionalLong.empty()));
     }
 
-    /** The record and those after it in its partition were handed out, and are to be delivered by the next poll. */
+    /** Has the next poll deliver this record again, and those after it in its partition. */
     void giveBack(ConsumerRecord<?, ?> record) {
         waiter.run(() -> seekAlone(new TopicPartition(record.topic(), record.partition()), record.offset()));
     }
 
-    /** Returns whether nothing more need be done. Lost records are handed out again in any case. */
+    /**
+     * Tries to seek within this consumer's own records. Returns false if the whole group must be moved instead. A
+     * poller that is lost needs no seek, since its records are handed out again in any case.
+     */
     private boolean seekAlone(TopicPartition partition, long offset) {
         Poller<?> poller = assignment.require(partition).poller();
         if (poller.isLost()) {
             return true;
         }
-        if (Long.valueOf(offset).equals(told.remove(partition))) {
+        if (Long.valueOf(offset).equals(reportedOffsets.remove(partition))) {
             poller.rewind(partition.partition());
             return true;
         }

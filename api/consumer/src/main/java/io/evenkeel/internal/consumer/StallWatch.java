@@ -9,7 +9,10 @@ import java.util.Map;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Says why a consumer gets no records, where the reason would otherwise pass in silence. */
+/**
+ * Logs a warning when a consumer gets no records for a long time, because no gateway answers or because too many
+ * records are uncommitted.
+ */
 final class StallWatch {
     private static final Logger LOG = LoggerFactory.getLogger(StallWatch.class);
     private static final long UNCOMMITTED_MS = 10_000;
@@ -17,7 +20,7 @@ final class StallWatch {
 
     private final Pool pool;
 
-    /** By topic. One that has been reported is due at the end of time, until its stall is over. */
+    /** When to warn, by topic. After a warning the time is {@code Long.MAX_VALUE}, until the stall is over. */
     private final Map<String, Long> dueAt = new HashMap<>();
 
     StallWatch(Pool pool) {

@@ -32,15 +32,15 @@ final class AssignmentReader implements Daemon.Session {
     private static final Duration POLL = Duration.ofMillis(500);
 
     /**
-     * Long, so that an idle node seldom wakes. But asking for the end waits behind a fetch, and must not outlast the
-     * trust.
+     * How long a fetch may wait at the broker. A long wait lets an idle node sleep. But the request for the end offset
+     * queues behind a fetch, and must be answered within {@link RunQueue#TRUST_MS}.
      */
     private static final int FETCH_WAIT_MS = (int) (RunQueue.TRUST_MS * 2 / 5);
 
-    /** Few, because a fetch is bounded in compressed bytes, and a poll only in records. */
+    /** Kept small to bound memory: a fetch is limited only in compressed bytes, and a poll only in records. */
     private static final int POLL_RECORDS = 32;
 
-    /** Where it delivers; see the methods of the same names in {@link RunQueue}. */
+    /** Receives what is read; see the methods of the same names in {@link RunQueue}. */
     interface Listener {
         void onAssignments(List<Assignment> assignments);
 
@@ -61,7 +61,7 @@ final class AssignmentReader implements Daemon.Session {
         this.listener = listener;
     }
 
-    /** Whether it has taken its place in the topic, so that no assignment can pass it by. */
+    /** Whether the reader has its starting offset, so that it will see every assignment written from now on. */
     boolean isPositioned() {
         return nextOffset >= 0;
     }
@@ -88,7 +88,9 @@ final class AssignmentReader implements Daemon.Session {
     }
 
     /**
-     * Where the topic has been made again, cut back or given more partitions, offsets mean nothing, and time decides.
+     * Positions the consumer: at the end at first, and later where the reader left off. If the topic has been
+     * recreated, truncated or given more partitions, the old offset means nothing, so the reader goes on after the
+     * newest timestamp that it has read.
      */
     private void takePlace(KafkaConsumer<byte[], byte[]> consumer, TopicPartition own, long end) {
         boolean lost = isPositioned() && (!own.equals(partition) || nextOffset > end);

@@ -11,10 +11,14 @@ import java.util.Collections;
 final class Backfilling {
     private Backfilling() {}
 
-    /** It may if it needs none of the same devices and, by the estimates, ends in time or fits beside the other. */
+    /**
+     * Whether {@code next} may start before {@code blocked}. The two must need no resource in common. By the estimates,
+     * {@code next} must also either end before there is room for {@code blocked}, or fit in the cores and memory that
+     * {@code blocked} will leave spare.
+     */
     static boolean mayPass(WaitingLine.Entry next, Job blocked, Collection<Occupant> running, Space free, long now) {
         if (free.isAtLimitOf(blocked)) {
-            // It will have the room of the attempt whose place it takes.
+            // The blocked job waits for its type's limit, and will get the room of the attempt that it replaces.
             return true;
         }
         if (!Collections.disjoint(

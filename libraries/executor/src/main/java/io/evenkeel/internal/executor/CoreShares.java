@@ -5,7 +5,10 @@ package io.evenkeel.internal.executor;
  * both want more, each has half. A job that needs more than half takes turns with the feeds.
  */
 final class CoreShares {
-    /** Jobs leave the feeds as many cores as those have wanted within this time, since a job may keep one for long. */
+    /**
+     * How long the feeds' peak demand is remembered. Jobs leave that many cores free, up to half, since a job may keep
+     * a core for a long time.
+     */
     private static final long DEMAND_MS = 1000;
 
     /** Feeds that were refused a core ask again within this time, if they still want it. */
@@ -42,13 +45,19 @@ final class CoreShares {
         lent--;
     }
 
-    /** Whether a job may have these cores, beside those that other jobs have. It may have to wait for lent ones. */
+    /**
+     * Whether a job may have {@code wanted} cores while other jobs have {@code inUse}. Even so, the job may have to
+     * wait until the feeds return lent cores.
+     */
     boolean allowsJob(int wanted, long inUse, long now) {
         boolean feedsTurn = now < feedsTurnUntil && (lent > 0 || now < askingUntil);
         return inUse + wanted <= cores - reserved(now) || (inUse == 0 && !feedsTurn);
     }
 
-    /** After a job that kept the feeds from their half, those have a turn as long as its own. */
+    /**
+     * If the job used cores that were reserved for the feeds, gives the feeds a turn as long as the job ran, up to
+     * {@code MAX_TURN_MS}.
+     */
     void onJobEnded(int jobCores, long ranMs, long now) {
         if (jobCores > cores - reserved(now)) {
             feedsTurnUntil = now + Math.min(MAX_TURN_MS, ranMs);

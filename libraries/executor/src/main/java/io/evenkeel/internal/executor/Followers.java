@@ -14,13 +14,14 @@ import java.util.function.Predicate;
 import java.util.stream.Stream;
 
 /**
- * The attempts that wait on a node for the job ahead of them under their order key. Each is let go once Kafka has the
- * report that the attempt it follows succeeded. A gateway reads a lost node's reports to their end, so it does not run
- * a job again whose follower has started, unless that report is lost or comes after the lease has lapsed.
+ * The attempts that wait on a node for the job ahead of them under their order key. A follower may start once Kafka has
+ * the report that the attempt ahead of it succeeded. A gateway reads a lost node's reports to their end, so it does not
+ * rerun a job whose follower has started, unless that report is lost or arrives after the lease has lapsed.
  */
 final class Followers {
     /**
-     * A follower may still be on its way when the attempt ahead succeeds. One that is later than this is given back.
+     * How many recent successes are remembered, since a follower may arrive after the attempt ahead has succeeded. A
+     * follower that arrives after that success is forgotten is given back.
      */
     private static final int SUCCESSES_KEPT = 4096;
 
@@ -57,7 +58,10 @@ final class Followers {
         return Admission.FOLLOWS;
     }
 
-    /** Takes every outcome, a success only once Kafka has its report. Returns the attempts that followed this one. */
+    /**
+     * Records an attempt's outcome, and removes and returns its followers. The caller must pass every outcome, but a
+     * success only once Kafka has its report.
+     */
     List<WaitingLine.Entry> onOutcome(AttemptId attempt, boolean success) {
         if (open.remove(attempt) && success && succeeded.add(attempt) && succeeded.size() > SUCCESSES_KEPT) {
             succeeded.remove(succeeded.iterator().next());
@@ -67,7 +71,7 @@ final class Followers {
         return followers;
     }
 
-    /** Returns those that it took out. */
+    /** Removes the matching attempts, and returns them. */
     List<WaitingLine.Entry> removeAll(Predicate<WaitingLine.Entry> which) {
         List<WaitingLine.Entry> removed = new ArrayList<>();
         byLeader.values()

@@ -29,7 +29,7 @@ final class HandlerThreads implements AutoCloseable {
     /** The threads that are ending an attempt, and what each is to run next. */
     private final Map<Thread, Optional<Start>> successors = new ConcurrentHashMap<>();
 
-    /** The run queue bounds the threads, by the node's cores. */
+    /** The pool needs no limit, because the run queue starts no more attempts than the node has cores. */
     private final ExecutorService threads = Executors.newCachedThreadPool(Threads.named("job"));
 
     HandlerThreads(Handlers handlers, double speed, BiConsumer<AttemptId, Ending> onEnded) {
@@ -61,8 +61,8 @@ final class HandlerThreads implements AutoCloseable {
     }
 
     /**
-     * A thread goes on to the first attempt that the end of its own lets start, for waking another costs more than a
-     * short job.
+     * Runs an attempt. If its end lets other attempts start, this thread runs the first of them, because waking another
+     * thread costs more than a short job does.
      */
     private void runFrom(Start first) {
         for (Optional<Start> next = Optional.of(first);

@@ -42,9 +42,9 @@ public final class JobExecutor implements AutoCloseable {
      */
     private static final Duration LAST_WAIT = Duration.ofSeconds(5);
 
-    /** It is in touch with Kafka about once a second. */
+    /** How long without contact with Kafka counts as a fault. A healthy node has contact about once a second. */
     private static final long CONTACT_MS = 5000;
-    /** For output that waits to be sent; less in a small heap. */
+    /** The memory for output that waits to be sent. A small heap gets less. */
     private static final long OUTPUT_BYTES = 64 << 20;
 
     private final ExecutorInfo info;
@@ -102,7 +102,7 @@ public final class JobExecutor implements AutoCloseable {
         reading = Daemon.start("executor", connection, reader);
     }
 
-    /** Present while it takes jobs. */
+    /** The node's description while it takes jobs, and otherwise empty. */
     public synchronized Optional<ExecutorInfo> info() {
         return reader.isPositioned() && !queue.isDraining() && !hasStopped()
                 ? Optional.of(handlers.lessOutages(info))

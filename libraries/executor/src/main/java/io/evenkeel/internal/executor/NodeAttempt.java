@@ -24,7 +24,10 @@ public record NodeAttempt(
         Map<String, List<Integer>> held,
         List<String> peers)
         implements Attempt {
-    /** A stream's buffers cost more than a short job does, and most handlers print nothing. */
+    /**
+     * Creates an attempt's print streams on first use, because their buffers cost more than a short job does, and most
+     * handlers print nothing.
+     */
     public static final class Printer {
         private final Function<LogSource, OutputStream> log;
         private final Map<LogSource, PrintStream> streams = new EnumMap<>(LogSource.class);

@@ -14,7 +14,7 @@ import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** An attempt that has its room on a node, and what is to be reported of it. */
+/** An attempt that holds cores, memory and devices on a node. This class also builds the attempt's reports. */
 final class Occupant {
     /** Why an attempt was interrupted, which overrules whatever its handler then returns. */
     enum Interruption {
@@ -33,7 +33,7 @@ final class Occupant {
     final Estimate estimate;
     final Map<String, List<Integer>> devices;
 
-    /** A task of a gang holds its room, and does not run, until all the others have theirs. */
+    /** False while a task of a gang holds its resources and waits for the other tasks to get theirs. */
     private boolean started;
 
     /** Whether the gateway has not been told of its start. */
@@ -88,9 +88,9 @@ final class Occupant {
     }
 
     /**
-     * Whether the gateway expects it to end before a report of its start could matter. Only a first attempt is, so that
-     * one which takes its node down is blamed the next time. Gateways that send no estimates need to hear of every
-     * start.
+     * Whether the attempt is expected to end so soon that its start need not be reported at once. Only a first attempt
+     * can be brief, so that a task which crashes its node is blamed at its next attempt. An attempt without the
+     * gateway's estimate is never brief, since such a gateway needs to hear of every start.
      */
     boolean isBrief() {
         return assignment.getEstimate() > 0 && estimate.durationMs() <= BRIEF_MS && assignment.getAttempt() == 1;
@@ -129,7 +129,7 @@ final class Occupant {
         displacedBy = job;
     }
 
-    /** That it has its room, or runs in it. */
+    /** Returns a STARTED report, or a READY report for a gang's task that has not started yet. */
     Report progress() {
         unannounced = false;
         Report report = report(assignment, started ? ReportKind.STARTED : ReportKind.READY, null);
@@ -137,7 +137,7 @@ final class Occupant {
         return report;
     }
 
-    /** Its last report. */
+    /** Returns the attempt's final report, after which no other is due. */
     Report end(Ending ending, boolean draining, long now) {
         Completion completion = ending.completion();
         Report report = verdict(ending, draining);

@@ -12,18 +12,22 @@ import java.util.BitSet;
 import java.util.List;
 
 /**
- * Turns what one attempt writes into the chunks of its log. The start is given out as it comes, and of the rest only
- * the end, once that is known. A note stands wherever bytes are left out. Not thread-safe.
+ * Turns what one attempt writes into the chunks of its log. The first {@code HEAD_BYTES} are given out as they are
+ * written. Of the rest only about the last {@code TAIL_BYTES} are kept, and are given out when the attempt ends. A note
+ * in the log marks each gap. Not thread-safe.
  */
 final class OutputBuffer {
     static final int BLOCK_BYTES = 16 << 10;
     static final int HEAD_BYTES = 8 << 20;
     static final int TAIL_BYTES = 1 << 20;
 
-    /** The newest may be all but empty. */
+    /** One more than the tail needs, because the newest block may be nearly empty. */
     private static final int TAIL_BLOCKS = TAIL_BYTES / BLOCK_BYTES + 1;
 
-    /** {@code start} is its place among all that was written. Bytes that are in neither set are standard output. */
+    /**
+     * A piece of the output, at the offset {@code start} in all that was written. The two sets say which bytes are
+     * standard error and which are Evenkeel's notes. The other bytes are standard output.
+     */
     private record Block(long start, ByteBuffer bytes, BitSet errors, BitSet marks) {
         /** Takes as many of the bytes as it has room for, and returns how many that is. */
         int put(LogSource source, byte[] more, int from, int length) {

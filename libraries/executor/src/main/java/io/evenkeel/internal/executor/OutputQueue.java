@@ -21,8 +21,8 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 
 /**
- * The output of a node's attempts on its way to Kafka, in turns. No writer ever waits: when the queue is full, the
- * attempt that holds most of it loses some. Thread-safe.
+ * Buffers the output of a node's attempts on its way to Kafka, and gives it out round-robin. A writer never waits: when
+ * the queue is full, the attempt with the most buffered output loses a block. Thread-safe.
  */
 final class OutputQueue {
     /** The longest that an attempt's report waits for its output. */
@@ -61,7 +61,7 @@ final class OutputQueue {
             };
         }
 
-        /** Takes no more, and returns the end of what was written. */
+        /** Closes the log to further writes, and returns the tail of what was written. */
         String end() {
             synchronized (OutputQueue.this) {
                 seal(this);
@@ -75,7 +75,7 @@ final class OutputQueue {
     private final Set<Log> turns = new LinkedHashSet<>();
     private int blocks;
 
-    /** The logs that have ended, and of which Kafka does not have all. */
+    /** The number of logs that have ended and are not yet wholly in Kafka. */
     private int unsettled;
 
     private boolean flowing = true;
@@ -90,7 +90,10 @@ final class OutputQueue {
         return log;
     }
 
-    /** No report will tell readers that this attempt is over, so its log must, even if it is blank. */
+    /**
+     * Notes that the attempt was told to stop. No report will tell the log's readers that it is over, so the log's last
+     * chunk is sent even if nothing was written.
+     */
     synchronized void onStop(AttemptId id) {
         Log log = logs.get(id);
         if (log != null) {
@@ -111,7 +114,10 @@ final class OutputQueue {
         }
     }
 
-    /** Waits until there is something to send. Before {@code gatherUntil}, only the end of an attempt is worth it. */
+    /**
+     * Waits until there is something to send. Unless an attempt has ended, it also waits until {@code gatherUntil}, so
+     * that more output can gather.
+     */
     synchronized void await(long gatherUntil) throws InterruptedException {
         for (long now = Monotonic.now();
                 turns.isEmpty() || (unsettled == 0 && now < gatherUntil);
@@ -149,7 +155,10 @@ final class OutputQueue {
                 .forEach(this::settle);
     }
 
-    /** While output does not flow, attempts that end give theirs up, and their reports wait for nothing. */
+    /**
+     * Sets whether output can be written to Kafka. While it cannot, the output of attempts that end is dropped, so that
+     * their reports do not wait.
+     */
     synchronized void setFlowing(boolean flows) {
         flowing = flows;
         if (!flows) {

@@ -48,7 +48,7 @@ final class OutputShipper implements AutoCloseable {
         thread.start();
     }
 
-    /** Afterwards no report waits for output. */
+    /** Waits briefly for the output of ended attempts to be sent, and stops. Afterwards no report waits for output. */
     @Override
     public void close() {
         Monotonic.waitUntil(queue::isSettled, LAST_WAIT);
@@ -78,7 +78,7 @@ final class OutputShipper implements AutoCloseable {
     }
 
     private void ship() throws InterruptedException {
-        // A producer that asked for a missing topic could have the broker make it, with none of its bounds.
+        // Check that the topic exists. A producer could make the broker create it, without the topic's limits.
         try (Clients clients = new Clients()) {
             connection.partitions(clients.own(connection.consumer()), Topic.OUTPUT);
         }

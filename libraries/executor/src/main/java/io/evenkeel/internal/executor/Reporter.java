@@ -36,7 +36,7 @@ final class Reporter implements AutoCloseable {
     private final Consumer<List<Report>> onStored;
     private final Daemon daemon;
 
-    /** When a report last got through, or the oldest of those that wait was made. */
+    /** When Kafka last acknowledged a report, or when the oldest waiting report was added, whichever is later. */
     private long waitingSince;
 
     private final AtomicLong bytes = new AtomicLong();

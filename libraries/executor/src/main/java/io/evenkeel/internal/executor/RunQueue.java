@@ -28,14 +28,17 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /**
- * One node's attempts, as a state machine: assignments, completions and the time in; starts, interruptions and reports
- * out.
+ * One node's attempts, as a state machine. Its inputs are assignments, completions and the time. Its outputs, through
+ * {@link Effects}, are starts, interruptions and reports.
  *
- * <p>Attempts start in the order of their {@link WaitingLine}. When the first does not fit, another may pass it if by
- * the estimates that will not delay it. The queue must be given each assignment once. Not thread-safe.
+ * <p>Attempts start in the order of their {@link WaitingLine}. When the first does not fit, a later one may start if,
+ * by the estimates, that will not delay the first. The queue must be given each assignment once. Not thread-safe.
  */
 public final class RunQueue {
-    /** How long it starts attempts after it last knew that no order to stop was on its way. */
+    /**
+     * Attempts start only for this long after the node last caught up with its assignments. After that, an order to
+     * stop them could be waiting unread.
+     */
     static final long TRUST_MS = 2000;
 
     /** How long a handler that was interrupted has to return, before the attempt is reported without it. */
@@ -86,7 +89,7 @@ public final class RunQueue {
         shares = new CoreShares(node.getCores());
     }
 
-    /** Takes all that one read brought before it starts anything, since a later record may stop an earlier one. */
+    /** Applies all the assignments of one read before dispatching, since a later record may stop an earlier one. */
     public void onAssignments(List<Assignment> assignments, long now) {
         Map<Action, Map<AttemptId, Assignment>> orders = new EnumMap<>(Action.class);
         for (Assignment assignment : assignments) {
@@ -104,7 +107,7 @@ public final class RunQueue {
         orders.forEach((action, which) -> {
             switch (action) {
                 case STOP -> stop(which, now);
-                // For one that has started it is too late, as its reports will show.
+                // An attempt that has started is not recalled, and its reports tell the gateway so.
                 case RECALL ->
                     giveBack(
                             entry -> which.containsKey(AttemptId.of(entry.assignment())),
@@ -147,8 +150,8 @@ public final class RunQueue {
     }
 
     /**
-     * Reports the starts of brief attempts that still run, enforces timeouts, and gives back what has waited too long,
-     * for gateways that do not recall it.
+     * Reports the starts of brief attempts that still run, and enforces timeouts. It also gives back attempts that have
+     * waited too long, since some gateways do not recall them.
      */
     public void tick(long now) {
         for (Occupant entry : List.copyOf(running.values())) {
@@ -263,7 +266,10 @@ public final class RunQueue {
         }
     }
 
-    /** Each order is answered once its attempt is not running, since the gateway may hold a clean-up until then. */
+    /**
+     * Stops the attempts. Each order is answered with a report once its attempt is not running, since the gateway may
+     * delay a clean-up until then.
+     */
     private void stop(Map<AttemptId, Assignment> orders, long now) {
         takeOut(entry -> orders.containsKey(AttemptId.of(entry.assignment())));
         orders.forEach((id, order) -> {
@@ -272,14 +278,14 @@ public final class RunQueue {
                 giveBack(entry, Occupant.STOPPED);
             } else if (entry != null && entry.owesReport()) {
                 interrupt(entry, Occupant.Interruption.STOP, now);
-                endRunAt(id);
+                giveBackFollowersOf(id);
             } else {
                 giveBack(order, Occupant.STOPPED);
             }
         });
     }
 
-    /** The gateway preempts only what it has heard to be running. */
+    /** Interrupts the attempt if it is running. The gateway preempts only attempts that it knows to have started. */
     private void preempt(Assignment order, long now) {
         Occupant entry = running.get(AttemptId.of(order));
         if (entry != null && entry.hasStarted()) {
@@ -288,7 +294,10 @@ public final class RunQueue {
         }
     }
 
-    /** Kafka has lost records: perhaps the one that brought an attempt, or the reports on it. */
+    /**
+     * Answers the gateway's question about attempts whose assignments or reports Kafka may have lost. A running attempt
+     * is reported again, a waiting one needs no answer, and any other is given back.
+     */
     private void confirm(Collection<Assignment> doubted) {
         Set<AttemptId> waits = Stream.concat(waiting.all(), followers.all())
                 .map(entry -> AttemptId.of(entry.assignment()))
@@ -324,7 +333,7 @@ public final class RunQueue {
         return free.fits(job) && shares.allowsJob(job.getCores(), coresInUse(), now);
     }
 
-    /** Those that the next attempt takes as soon as they are free. */
+    /** The cores that the first waiting attempt will take as soon as they are free, or 0 if it may not start. */
     private int claimedCores(long now) {
         return now < trustedUntil
                         && waiting.size() > 0
@@ -372,11 +381,11 @@ public final class RunQueue {
 
     private void giveBack(Assignment assignment, String reason) {
         effects.report(Occupant.report(assignment, ReportKind.RETURNED, reason));
-        endRunAt(AttemptId.of(assignment));
+        giveBackFollowersOf(AttemptId.of(assignment));
     }
 
-    /** Gives back all that follow an attempt which will not succeed here. */
-    private void endRunAt(AttemptId attempt) {
+    /** Gives back the direct and indirect followers of an attempt that will not succeed on this node. */
+    private void giveBackFollowersOf(AttemptId attempt) {
         Queue<WaitingLine.Entry> orphans = new ArrayDeque<>(followers.onOutcome(attempt, false));
         while (!orphans.isEmpty()) {
             Assignment orphan = orphans.remove().assignment();
@@ -406,7 +415,7 @@ public final class RunQueue {
             Report report = entry.end(ending, draining, now);
             effects.report(report);
             if (report.getKind() != ReportKind.SUCCEEDED) {
-                endRunAt(entry.id());
+                giveBackFollowersOf(entry.id());
             }
         }
     }

@@ -2,7 +2,7 @@ package io.evenkeel.internal.executor;
 
 /** How direct feeds get a node's cores, which they share with its jobs. It is thread-safe, and never blocks. */
 public interface SharedCores {
-    /** Returns whether the caller now has one more core. One that is refused should ask again soon. */
+    /** Tries to borrow one core, and returns whether that worked. A caller that is refused should ask again soon. */
     boolean borrow();
 
     void giveBack();

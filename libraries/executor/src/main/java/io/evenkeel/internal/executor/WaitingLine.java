@@ -10,8 +10,9 @@ import java.util.function.Predicate;
 import java.util.stream.Stream;
 
 /**
- * The attempts that wait on a node, in the order in which they are to start. Queues keep the turns that the gateway
- * gave them, so that one queue's priorities cannot starve another. Within a queue's turns, higher priority goes first.
+ * The attempts that wait on a node, in the order in which they are to start. Each queue keeps the places in the line at
+ * which its attempts arrived, so that one queue's priorities cannot starve another queue. Among the places of one
+ * queue, higher priority goes first.
  */
 final class WaitingLine {
     /** An attempt, and when it came. */
@@ -28,7 +29,7 @@ final class WaitingLine {
     private final List<Entry> entries = new ArrayList<>();
 
     void add(Entry entry) {
-        // The rest of a gang holds its room meanwhile.
+        // A gang's task goes ahead of other jobs, because the rest of its gang holds resources while it waits.
         if (entry.job().getGang()) {
             entries.add(
                     (int) entries.stream()
@@ -67,7 +68,7 @@ final class WaitingLine {
         return entries.remove(place);
     }
 
-    /** Returns those that it took out. */
+    /** Removes the matching attempts, and returns them. */
     List<Entry> removeAll(Predicate<Entry> which) {
         List<Entry> removed = new ArrayList<>();
         entries.removeIf(entry -> which.test(entry) && removed.add(entry));

@@ -32,7 +32,7 @@ public final class ConsumerPools {
 
     private ConsumerPools() {}
 
-    /** The pool of that name on the consumer's cluster, reached as the consumer would reach that. */
+    /** The pool of this name on the consumer's cluster, with the consumer's connection and security settings. */
     public static Pool of(Map<String, Object> consumer, String name) {
         Object servers = consumer.get(ConsumerConfig.BOOTSTRAP_SERVERS_CONFIG);
         Map<String, Object> connection = new HashMap<>(consumer);
@@ -49,7 +49,10 @@ public final class ConsumerPools {
         return PREFIX + sanitise(groupOrApplication);
     }
 
-    /** For a pool of direct feeds. Their groups keep their positions, so groups may share a name that was cut. */
+    /**
+     * Like {@link #nameFor}, but cut to a limited length, for a pool of direct feeds. Two groups may then get the same
+     * name, which is safe because each group keeps its own positions.
+     */
     public static String shortNameFor(String groupOrApplication) {
         String name = nameFor(groupOrApplication);
         return name.substring(0, Math.min(MAX_NAME, name.length()));
@@ -59,7 +62,9 @@ public final class ConsumerPools {
         return text.replaceAll("[^A-Za-z0-9._-]", "-");
     }
 
-    /** Those of a pool's properties that Kafka knows. The others are often meant for one consumer's deserializers. */
+    /**
+     * The pool's properties that Kafka's consumer defines. The others are often meant for one consumer's deserializers.
+     */
     static Map<String, Object> knownProperties(Pool pool) {
         Map<String, Object> known = new HashMap<>(pool.kafkaConfig());
         known.keySet().retainAll(CONSUMER_KEYS);
@@ -67,8 +72,8 @@ public final class ConsumerPools {
     }
 
     /**
-     * A consumer's tuning and interceptors would harm the pool's own clients. What Kafka does not know may be for a
-     * login handler or an SSL engine.
+     * Whether the pool's own clients should inherit this property. A consumer's tuning and interceptors would harm
+     * them. Properties that Kafka does not define are passed on, since a login handler or an SSL engine may need them.
      */
     private static boolean concernsConnection(String key) {
         return CONSUMER_KEYS.contains(key)

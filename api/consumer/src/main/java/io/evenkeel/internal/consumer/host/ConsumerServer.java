@@ -9,7 +9,10 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
 
-/** Tells a node of its consumers. They take no jobs, and each feed is levelled by its own consumers alone. */
+/**
+ * Gives a node the load of this process's consumers. Consumers take no jobs, and each feed is levelled among its own
+ * consumers alone.
+ */
 record ConsumerServer(PollLoops loops, DirectExecutor feeds) implements Server {
     @Override
     public Load load(Duration horizon, List<Promise> promised, boolean movable) {
@@ -29,7 +32,7 @@ record ConsumerServer(PollLoops loops, DirectExecutor feeds) implements Server {
 
     @Override
     public void onGrant(Grant grant) {
-        // A pool that also has handlers invites its nodes to their feeds.
+        // A grant without a holder invites the node to a feed for handlers, which consumers cannot run.
         if (grant.getHolder().isPresent()) {
             feeds.onGrant(grant);
         }

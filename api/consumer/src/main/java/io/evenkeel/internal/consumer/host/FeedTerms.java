@@ -32,7 +32,10 @@ public record FeedTerms(
         return reset.equals("none");
     }
 
-    /** All records of a topic that is {@code newer} than the subscription came after it, so none is passed over. */
+    /**
+     * The feed for a topic. A topic that is {@code newer} than the subscription is read from its start, whatever
+     * {@code reset} says, because all its records came after the subscription.
+     */
     FeedSpec describe(String topic, boolean newer) {
         return FeedSpec.newBuilder()
                 .setTopic(topic)

@@ -38,8 +38,9 @@ import org.apache.kafka.common.errors.TopicExistsException;
 import org.jspecify.annotations.Nullable;
 
 /**
- * This process's node in one pool, whose cores are its consumers. One background thread does all that may block: it
- * finds their topics, joins the pool when the first has been found, and starts a holder for each. Thread-safe.
+ * This process's node in one pool. Each consumer counts as one of its cores. One background thread does all that may
+ * block: it finds the consumers' topics, joins the pool when the first topic has been found, and starts a holder for
+ * each topic. Thread-safe.
  */
 public final class Host {
     private static final long CHORE_PERIOD_MS = 200;
@@ -96,7 +97,9 @@ public final class Host {
         return loops.add(feed, terms, waiter);
     }
 
-    /** Throws what keeps it out of the pool, if waiting will not mend that. */
+    /**
+     * Throws the error that keeps this process out of the pool, such as a missing right, if waiting will not mend it.
+     */
     public void requireAdmitted() {
         KafkaException current = refusal;
         if (current != null) {
@@ -108,7 +111,7 @@ public final class Host {
         executor.setMemory(bytes);
     }
 
-    /** Its consumers have left. */
+    /** Leaves the pool and stops all threads. It is called when the last consumer has left. */
     synchronized void close() {
         closed = true;
         chores.release();
@@ -132,7 +135,7 @@ public final class Host {
                 // Another process is making the pool's topics too.
                 Monotonic.waitUntil(() -> closed, Duration.ofMillis(CHORE_PERIOD_MS));
             } catch (KafkaException e) {
-                // Catching the two together would name their common superclass, which Kafka's 3.9 client lacks.
+                // A multi-catch would compile to the two exceptions' common superclass, which the 3.9 client lacks.
                 throw e instanceof AuthorizationException || e instanceof AuthenticationException ? refuse(e) : e;
             } catch (EvenkeelException e) {
                 throw refuse(new KafkaException(e.getMessage(), e));

@@ -21,7 +21,10 @@ public final class Hosts {
 
     private Hosts() {}
 
-    /** Each call needs one of {@link #release}. {@code gateway} is whether the process may run one of the pool's. */
+    /**
+     * Returns the shared host for the pool. Each call must be matched by one of {@link #release}. {@code gateway} is
+     * whether this process may run a gateway of the pool.
+     */
     public static synchronized Host acquire(Pool pool, boolean gateway) {
         Host host = BY_KEY.computeIfAbsent(
                 new Key(pool.bootstrapServers(), pool.name(), ConsumerPools.knownProperties(pool), gateway),

@@ -104,7 +104,7 @@ final class PollLoops implements RecordRunners {
         return locked(() -> byName.values().stream().anyMatch(feed -> feed.holder != null && feed.holder.isKnown()));
     }
 
-    /** The consumers of the feed that has the most. */
+    /** The largest number of consumers that any one feed has. */
     int mostCores() {
         return locked(() -> byName.values().stream()
                 .mapToInt(feed -> feed.seats.size())

@@ -12,7 +12,7 @@ import org.jspecify.annotations.Nullable;
 final class PolledFeed {
     final List<Seat> seats = new ArrayList<>();
 
-    /** That of the consumer which came first. */
+    /** The isolation level of the consumer that came first. */
     final IsolationLevel isolation;
 
     @Nullable
@@ -25,7 +25,10 @@ final class PolledFeed {
         this.isolation = isolation;
     }
 
-    /** Wakes only one consumer for records. If that leaves some, its own poll wakes the next. */
+    /**
+     * Wakes one consumer for which there are records, and every consumer whose wait is over for another reason. If that
+     * one consumer leaves records behind, its own poll wakes the next.
+     */
     void wake(long now) {
         boolean offered = false;
         for (Seat seat : seats) {

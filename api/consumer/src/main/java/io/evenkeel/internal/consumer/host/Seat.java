@@ -25,7 +25,7 @@ public final class Seat {
         return spec.getTopic();
     }
 
-    /** Whoever changes it must then {@link #publish}. */
+    /** The consumer's state machine for this feed. A caller that changes it must then call {@link #publish}. */
     public Poller<ConsumerRecord<byte[], byte[]>> poller() {
         return poller;
     }

@@ -16,7 +16,10 @@ public final class Subscription {
     final FeedTerms terms;
     final Waiter waiter;
 
-    /** Only the host's thread uses these two. The topics that there were at the first look are null before it. */
+    /**
+     * The topics that existed at the first look-up, or null before it. Only the host's thread uses this field and
+     * {@code lookAt}.
+     */
     @Nullable
     Set<String> firstTopics;
 
@@ -45,7 +48,7 @@ public final class Subscription {
         return pattern == null || found == null ? names : found.keySet();
     }
 
-    /** By topic. Null until Kafka has been asked. */
+    /** The feeds that have been found, by topic. Null until Kafka has been asked. */
     public @Nullable Map<String, FeedSpec> feeds() {
         return feeds;
     }
@@ -54,7 +57,7 @@ public final class Subscription {
         return failure.get() != null;
     }
 
-    /** Throws, once, why the last look left a topic out. */
+    /** Throws the error for which the last look-up left a topic out, if there is one, and clears it. */
     public void throwFailure() {
         KafkaException reason = failure.getAndSet(null);
         if (reason != null) {

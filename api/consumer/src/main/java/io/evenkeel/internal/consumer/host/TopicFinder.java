@@ -148,7 +148,10 @@ final class TopicFinder {
         }
     }
 
-    /** A wide pattern must not begin to match more when its application, or another, adopts Evenkeel. */
+    /**
+     * Whether the topic is one of a pool's own. Patterns skip these, so that a wide pattern does not begin to match
+     * more topics when some application adopts Evenkeel.
+     */
     private boolean isOfAPool(String topic) {
         return Topic.KNOWN.stream()
                 .anyMatch(own -> topic.equals(own.in(pool))

@@ -19,7 +19,7 @@ import org.jspecify.annotations.Nullable;
 public final class Waiter {
     private static final Duration FOR_EVER = Duration.ofDays(36_500);
 
-    /** Every wait is signalled. This only bounds the harm if one should not be. */
+    /** Bounds the delay if a signal is ever missed. Normally a signal ends every wait. */
     private static final long MAX_WAIT_MS = 1000;
 
     private final Lock lock;
@@ -27,7 +27,7 @@ public final class Waiter {
     private final AtomicBoolean wakeUp = new AtomicBoolean();
     private volatile boolean closing;
 
-    /** What it is waiting for. */
+    /** The condition that the consumer waits for, or null if it is not waiting. */
     private @Nullable BooleanSupplier awaited;
 
     private boolean wantsRecords;
@@ -68,7 +68,7 @@ public final class Waiter {
         nudge();
     }
 
-    /** Nothing may keep a consumer that is being closed from its last commit. */
+    /** Ignores wake-ups from now on, so that none keeps a closing consumer from making its last commit. */
     public void ignoreWakeUps() {
         closing = true;
     }
@@ -97,7 +97,10 @@ public final class Waiter {
         });
     }
 
-    /** The lock must be held. It returns when there may be records or news, which the caller then looks for. */
+    /**
+     * Waits until there may be records, {@code news} is true or the deadline has passed. It may return early, so the
+     * caller must check again. The lock must be held.
+     */
     public void awaitRecords(BooleanSupplier news, long deadline) {
         check();
         if (!news.getAsBoolean()) {

@@ -33,7 +33,7 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Writes the commits of one holder, whose transactional id it takes. It blocks. Not thread-safe. */
+/** Writes one holder's commits to Kafka, under that holder's transactional id. Its methods block. Not thread-safe. */
 final class CommitWriter implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(CommitWriter.class);
     private static final Duration RETRY = Duration.ofMillis(500);
@@ -53,7 +53,7 @@ final class CommitWriter implements AutoCloseable {
     private final FeedRecords records;
     private final int progressPartition;
     private final Transactions transactions;
-    /** Made for the first commit that is no transaction. */
+    /** The producer for commits that need no transaction. It is created on first use. */
     private @Nullable Producer<byte[], byte[]> plain;
 
     private long givenUp;
@@ -146,7 +146,10 @@ final class CommitWriter implements AutoCloseable {
         }
     }
 
-    /** It outlasts the loss of a broker, as a transaction does. */
+    /**
+     * Writes the progress without a transaction. It waits as long as a transaction may, so as to survive the loss of a
+     * broker.
+     */
     private void writePlainly(Commit<?> commit) {
         plain = plain == null ? connection.producer(Map.of("batch.size", PLAIN_BATCH_BYTES)) : plain;
         progressOf(commit).stream()
@@ -211,8 +214,9 @@ final class CommitWriter implements AutoCloseable {
     }
 
     /**
-     * A transaction that is bound to hang is better not begun. A topic that refuses this node may take another, so that
-     * ends the holder, and does not turn its replies into dead letters.
+     * Waits until the topics can be written, so that no transaction is begun that would hang. Returns false if the
+     * tenure ends first. If a topic refuses this node, this throws and so ends the holder: the topic may accept another
+     * node, so the replies must not become dead letters.
      */
     private boolean awaitOutlets(Tenure tenure, List<String> topics) {
         while (!tenure.hasEnded()) {

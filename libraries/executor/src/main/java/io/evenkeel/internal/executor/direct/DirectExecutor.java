@@ -18,8 +18,8 @@ import java.util.function.ToLongFunction;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Runs the direct feeds that the gateway invites this node to, or that its consumers subscribe to. Until the first it
- * has no thread and no client. Thread-safe, and only {@link #close} blocks.
+ * Runs the direct feeds that the gateway invites this node to, or that its consumers subscribe to. It has no thread and
+ * no Kafka client until the first feed starts. Thread-safe, and only {@link #close} blocks.
  */
 public final class DirectExecutor implements AutoCloseable {
     /** What a process gives to the waiting records of direct feeds. */
@@ -34,7 +34,7 @@ public final class DirectExecutor implements AutoCloseable {
      */
     private static final Duration LAST_WAIT = Duration.ofSeconds(5);
 
-    private final Station station;
+    private final FeedContext context;
     private final ReportSender reports;
     private final Duration grace;
 
@@ -47,8 +47,8 @@ public final class DirectExecutor implements AutoCloseable {
     public DirectExecutor(
             Connection connection, String node, String incarnation, RecordRunners recordRunners, Duration grace) {
         this.grace = grace;
-        station = new Station(connection, node, incarnation, recordRunners, MEMORY);
-        reports = new ReportSender(station);
+        context = new FeedContext(connection, node, incarnation, recordRunners, MEMORY);
+        reports = new ReportSender(context);
         connection
                 .metrics()
                 .gauge(
@@ -58,7 +58,7 @@ public final class DirectExecutor implements AutoCloseable {
     }
 
     public void onGrant(Grant grant) {
-        station.run(() -> {
+        context.run(() -> {
             String feed = FeedNames.of(grant.getFeed());
             runners.values().removeIf(FeedRunner::isClosed);
             FeedRunner runner = runners.get(feed);
@@ -70,33 +70,28 @@ public final class DirectExecutor implements AutoCloseable {
         });
     }
 
-    /** For a process that has several nodes. */
+    /** Sets this node's memory for waiting records, so that several nodes in one process can share {@link #MEMORY}. */
     public void setMemory(long bytes) {
-        station.run(() -> {
-            station.memory = bytes;
-            station.shareMemory();
+        context.run(() -> {
+            context.memory = bytes;
+            context.shareMemory();
         });
     }
 
     /** Whether it has a holder of the feed, or is trying to start one. */
     public boolean has(String feed) {
-        return station.locked(
+        return context.locked(
                 () -> runners.containsKey(feed) && !runners.get(feed).isClosed());
     }
 
-    /** The node's holder hands its slots back, and ends once the gateway has them. */
-    public void leave(String feed) {
-        station.run(() -> Optional.ofNullable(runners.get(feed)).ifPresent(FeedRunner::leave));
-    }
-
-    /** Ends the holder at once. Any slots that it has wait for its lease. */
+    /** Ends the holder at once. Any slots that it still has move to other nodes only when its lease lapses. */
     public void drop(String feed) {
-        station.run(() -> Optional.ofNullable(runners.remove(feed)).ifPresent(FeedRunner::close));
+        context.run(() -> Optional.ofNullable(runners.remove(feed)).ifPresent(FeedRunner::close));
     }
 
     /** See {@link Holder#backlog}. */
     public long backlog(String feed, Duration horizon) {
-        return station.locked(() -> Optional.ofNullable(runners.get(feed))
+        return context.locked(() -> Optional.ofNullable(runners.get(feed))
                 .flatMap(FeedRunner::tenure)
                 .map(tenure -> {
                     long work = tenure.holder.backlog(horizon.toMillis(), Monotonic.now());
@@ -106,7 +101,7 @@ public final class DirectExecutor implements AutoCloseable {
                 .orElse(0L));
     }
 
-    /** What is left, over this horizon, of the records that run. */
+    /** The remaining work of the running records, within this horizon. */
     public long occupied(Duration horizon) {
         return sum(holder -> holder.occupied(horizon.toMillis(), Monotonic.now()));
     }
@@ -117,7 +112,7 @@ public final class DirectExecutor implements AutoCloseable {
 
     /** Starts no more records, and hands each slot back as soon as nothing runs in it. The grace period begins. */
     public void leave() {
-        station.run(() -> {
+        context.run(() -> {
             if (graceEndsAt.isEmpty()) {
                 graceEndsAt = OptionalLong.of(Monotonic.now() + grace.toMillis());
                 runners.values().forEach(FeedRunner::leave);
@@ -128,48 +123,48 @@ public final class DirectExecutor implements AutoCloseable {
     @Override
     public void close() {
         leave();
-        long graceLeftMs = station.locked(() -> graceEndsAt.orElseThrow()) - Monotonic.now();
+        long graceLeftMs = context.locked(() -> graceEndsAt.orElseThrow()) - Monotonic.now();
         Monotonic.waitUntil(
                 () -> running() == 0,
-                station.runners.killAfter().plus(LAST_WAIT).plusMillis(graceLeftMs));
+                context.runners.killAfter().plus(LAST_WAIT).plusMillis(graceLeftMs));
         Monotonic.waitUntil(
-                () -> station.locked(() -> reports.isIdle()
-                        && station.tenures.stream().allMatch(tenure -> tenure.holder.isEmpty(Monotonic.now()))),
+                () -> context.locked(() -> reports.isIdle()
+                        && context.tenures.stream().allMatch(tenure -> tenure.holder.isEmpty(Monotonic.now()))),
                 LAST_WAIT);
         closed = true;
-        station.run(() -> {
+        context.run(() -> {
             runners.values().forEach(FeedRunner::close);
-            station.runners.close();
+            context.runners.close();
         });
-        station.locked(() -> Optional.ofNullable(reporting)).ifPresent(Daemon::close);
+        context.locked(() -> Optional.ofNullable(reporting)).ifPresent(Daemon::close);
     }
 
     private void start(String feed, Grant invitation) {
         if (reporting == null) {
-            reporting = Daemon.start("feed-reporter", station.connection, reports);
+            reporting = Daemon.start("feed-reporter", context.connection, reports);
             Threads.start("feed-ticker", this::keepTicking);
         }
-        FeedRunner runner = new FeedRunner(station, invitation, reports::addFault, this::onBegun);
+        FeedRunner runner = new FeedRunner(context, invitation, reports::addFault, this::onBegun);
         runners.put(feed, runner);
         runner.start();
     }
 
     private void onBegun(Tenure tenure) {
-        station.tenures.add(tenure);
-        station.shareMemory();
+        context.tenures.add(tenure);
+        context.shareMemory();
         tenure.update(graceEndsAt.isPresent() ? tenure.holder::leave : now -> {});
     }
 
     private void keepTicking() {
         while (!closed) {
-            LockSupport.parkNanos((station.locked(this::tick) ? BUSY_TICK : IDLE_TICK).toNanos());
+            LockSupport.parkNanos((context.locked(this::tick) ? BUSY_TICK : IDLE_TICK).toNanos());
         }
     }
 
     /** Returns whether any holder is busy. */
     private boolean tick() {
         boolean busy = false;
-        for (Tenure tenure : List.copyOf(station.tenures)) {
+        for (Tenure tenure : List.copyOf(context.tenures)) {
             try {
                 tenure.update(now -> {
                     if (now >= graceEndsAt.orElse(Long.MAX_VALUE)) {
@@ -187,7 +182,7 @@ public final class DirectExecutor implements AutoCloseable {
     }
 
     private long sum(ToLongFunction<Holder<?>> part) {
-        return station.locked(() -> station.tenures.stream()
+        return context.locked(() -> context.tenures.stream()
                 .mapToLong(tenure -> part.applyAsLong(tenure.holder))
                 .sum());
     }

@@ -12,10 +12,10 @@ import org.apache.kafka.clients.admin.OffsetSpec;
 import org.apache.kafka.common.TopicPartition;
 
 /** Asks Kafka where a holder's partitions end. It never blocks, and without an answer the holder keeps what it knew. */
-record EndLookups(Station station, Admin admin) {
+record EndLookups(FeedContext context, Admin admin) {
     private static final int TIMEOUT_MS = 1000;
 
-    /** The station's lock must be held. */
+    /** The context's lock must be held. */
     @SuppressWarnings("FutureReturnValueIgnored") // A look-up that fails is made again in the next period.
     void askIfDue(Holder<?> holder, long now) {
         List<Cursor> stale = holder.reading().takeStaleEnds(now);
@@ -26,11 +26,11 @@ record EndLookups(Station station, Admin admin) {
         ListOffsetsResult ends = admin.listOffsets(
                 stale.stream()
                         .collect(toMap(at -> new TopicPartition(topic, at.partition()), at -> OffsetSpec.latest())),
-                new ListOffsetsOptions(station.runners.isolationOf(holder.feed())).timeoutMs(TIMEOUT_MS));
+                new ListOffsetsOptions(context.runners.isolationOf(holder.feed())).timeoutMs(TIMEOUT_MS));
         for (Cursor at : stale) {
             ends.partitionResult(new TopicPartition(topic, at.partition()))
                     .toCompletionStage()
-                    .thenAccept(end -> station.run(() -> holder.reading().onEnd(at, end.offset())));
+                    .thenAccept(end -> context.run(() -> holder.reading().onEnd(at, end.offset())));
         }
     }
 }

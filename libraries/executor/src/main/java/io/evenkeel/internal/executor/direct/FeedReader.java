@@ -45,7 +45,7 @@ import org.slf4j.LoggerFactory;
 final class FeedReader implements Runnable {
     private static final Logger LOG = LoggerFactory.getLogger(FeedReader.class);
 
-    /** A fetch that waits at the broker holds up a newly granted partition for this long. */
+    /** How long the head reader's fetch may wait at the broker. A newly granted partition can be delayed this long. */
     private static final int HEAD_WAIT_MS = 100;
 
     private static final int CATCH_UP_WAIT_MS = 10;
@@ -56,13 +56,14 @@ final class FeedReader implements Runnable {
     /** Seeking drops what has been fetched, so it reads on over a gap of up to this many offsets. */
     private static final long MAX_GAP = 2000;
 
-    /** What a record takes in the heap beside its bytes, and each of its headers. */
+    /** The heap overhead of a record beside its key and value. {@code HEADER_BYTES} is that of each header. */
     private static final int RECORD_BYTES = 400;
 
     private static final int HEADER_BYTES = 120;
 
     /**
-     * A poll is bounded only in records. It may have one for this much memory, so that the largest records still fit.
+     * A poll can be limited only by its number of records. It gets one record for each this many bytes of heap, so that
+     * a poll of very large records still fits.
      */
     private static final long MEMORY_PER_POLL_RECORD = 16 << 20;
 
@@ -71,7 +72,7 @@ final class FeedReader implements Runnable {
     /** What the holder wants just now. */
     private record Wanted(List<Cursor> cursors, Set<Integer> held, FeedSpec feed, long lingerMs) {}
 
-    private final Station station;
+    private final FeedContext context;
     private final Tenure tenure;
     private final String topic;
     private final IsolationLevel isolation;
@@ -86,11 +87,11 @@ final class FeedReader implements Runnable {
     private Set<Integer> fetched = Set.of();
     private volatile @Nullable KafkaConsumer<byte[], byte[]> current;
 
-    FeedReader(Station station, Tenure tenure, FeedSpec feed, boolean head) {
-        this.station = station;
+    FeedReader(FeedContext context, Tenure tenure, FeedSpec feed, boolean head) {
+        this.context = context;
         this.tenure = tenure;
         topic = feed.getTopic();
-        isolation = station.locked(() -> station.runners.isolationOf(feed));
+        isolation = context.locked(() -> context.runners.isolationOf(feed));
         this.head = head;
     }
 
@@ -100,7 +101,7 @@ final class FeedReader implements Runnable {
         try {
             while (!tenure.hasEnded()) {
                 try (Clients clients = new Clients()) {
-                    KafkaConsumer<byte[], byte[]> consumer = clients.own(station.connection.consumer(settings()));
+                    KafkaConsumer<byte[], byte[]> consumer = clients.own(context.connection.consumer(settings()));
                     // This connects, which would otherwise delay the first slots.
                     consumer.partitionsFor(topic);
                     current = consumer;
@@ -131,7 +132,10 @@ final class FeedReader implements Runnable {
                 (int) Math.max(1 << 20, Math.min(16 << 20, heap / 128)));
     }
 
-    /** A consumer remembers leader epochs, which mean nothing once a topic has been made again, so then it ends. */
+    /**
+     * Reads until the tenure ends or a partition's generation changes. The caller then makes a new consumer, because a
+     * consumer remembers leader epochs, which mean nothing once a topic has been recreated.
+     */
     private void readOneGeneration(KafkaConsumer<byte[], byte[]> consumer) {
         positions.clear();
         generations.clear();
@@ -144,7 +148,7 @@ final class FeedReader implements Runnable {
                 }
             }
             try {
-                aim(consumer, wanted);
+                assignAndSeek(consumer, wanted);
                 poll(consumer, wanted);
             } catch (WakeupException e) {
                 LOG.trace("The holder of {} wants something else", topic);
@@ -152,9 +156,9 @@ final class FeedReader implements Runnable {
         }
     }
 
-    /** Null once the tenure has ended. */
+    /** Waits until the holder wants something read. Returns null once the tenure has ended. */
     private @Nullable Wanted awaitWanted() {
-        station.lock.lock();
+        context.lock.lock();
         try {
             while (!tenure.hasEnded()) {
                 long now = Monotonic.now();
@@ -170,16 +174,16 @@ final class FeedReader implements Runnable {
                             tenure.holder.feed(),
                             head ? tenure.holder.lingerMs(now) : 0);
                 }
-                Station.await(
+                FeedContext.await(
                         head ? tenure.headWanted : tenure.catchUpWanted, restsUntil.isEmpty() ? IDLE_MS : HEAD_WAIT_MS);
             }
             return null;
         } finally {
-            station.lock.unlock();
+            context.lock.unlock();
         }
     }
 
-    private void aim(KafkaConsumer<byte[], byte[]> consumer, Wanted wanted) {
+    private void assignAndSeek(KafkaConsumer<byte[], byte[]> consumer, Wanted wanted) {
         positions.keySet().retainAll(wanted.held());
         List<Cursor> seeks = wanted.cursors().stream()
                 .filter(cursor -> {
@@ -288,7 +292,7 @@ final class FeedReader implements Runnable {
         for (ConsumerRecord<byte[], byte[]> record : records) {
             long bytes = RECORD_BYTES + (long) record.serializedKeySize() + record.serializedValueSize();
             for (Header header : record.headers()) {
-                // Asking for both copies them, and so lets go of the fetch that they came in.
+                // Reading a header's key and value copies them, so the header no longer pins the fetch's buffer.
                 bytes += HEADER_BYTES + header.key().length() + (header.value() == null ? 0 : header.value().length);
             }
             int line = Slots.lineOf(feed, record.key(), record.offset());

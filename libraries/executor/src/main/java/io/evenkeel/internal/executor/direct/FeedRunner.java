@@ -22,9 +22,9 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Keeps a holder of one direct feed going on this node. When one fails it starts another, or tells the gateway why it
- * cannot. It ends when its holder is dismissed, or when it has had none for a while and is no longer invited. The
- * station's lock guards it.
+ * Keeps a holder of one direct feed running on this node. When a holder fails, the runner tells the gateway why, and
+ * starts another. The runner ends when its holder is dismissed, or when it has had no holder and no invitation for a
+ * while. The context's lock guards it.
  */
 final class FeedRunner {
     private static final Logger LOG = LoggerFactory.getLogger(FeedRunner.class);
@@ -34,7 +34,7 @@ final class FeedRunner {
     /** How long the interrupted handlers of one holder have to return, before the next may be given their slots. */
     private static final Duration STOP_PATIENCE = Duration.ofSeconds(10);
 
-    private final Station station;
+    private final FeedContext context;
     private final Consumer<Heartbeat> faults;
     private final Consumer<Tenure> onBegun;
     private Grant invitation;
@@ -43,8 +43,8 @@ final class FeedRunner {
     private volatile boolean closed;
 
     /** {@code onBegun} is called with the lock held. */
-    FeedRunner(Station station, Grant invitation, Consumer<Heartbeat> faults, Consumer<Tenure> onBegun) {
-        this.station = station;
+    FeedRunner(FeedContext context, Grant invitation, Consumer<Heartbeat> faults, Consumer<Tenure> onBegun) {
+        this.context = context;
         this.invitation = invitation;
         this.faults = faults;
         this.onBegun = onBegun;
@@ -92,7 +92,7 @@ final class FeedRunner {
     private void keepTrying() {
         String said = "";
         while (!closed) {
-            Grant invited = station.locked(() -> invitation);
+            Grant invited = context.locked(() -> invitation);
             try {
                 hold(invited);
             } catch (RuntimeException | Error e) {
@@ -101,18 +101,18 @@ final class FeedRunner {
                     said = reason;
                     LOG.warn(
                             "Node {} drops its slots of the feed {}, and will keep trying: {}",
-                            station.node,
+                            context.node,
                             invited.getFeed().getTopic(),
                             reason,
                             e instanceof KafkaException ? null : e);
                 }
                 faults.accept(Holder.envelope(
-                        station.node,
-                        "none-" + station.incarnation,
+                        context.node,
+                        "none-" + context.incarnation,
                         invited.getFeed(),
-                        Holder.faultReport(FeedNames.of(invited.getFeed()), station.incarnation, reason)));
+                        Holder.faultReport(FeedNames.of(invited.getFeed()), context.incarnation, reason)));
                 Monotonic.waitUntil(() -> closed, RETRY);
-                station.run(() -> closed = closed || Monotonic.now() - invitedAt > INVITATION_MS);
+                context.run(() -> closed = closed || Monotonic.now() - invitedAt > INVITATION_MS);
             }
         }
     }
@@ -120,29 +120,29 @@ final class FeedRunner {
     private void hold(Grant invited) {
         String id = UUID.randomUUID().toString();
         try (Clients clients = new Clients()) {
-            Admin admin = clients.own(station.connection.admin());
-            try (CommitWriter writer = new CommitWriter(station.connection, admin, invited.getFeed(), id)) {
-                serve(station.locked(() -> begin(id, invited, admin)), writer, invited.getFeed());
+            Admin admin = clients.own(context.connection.admin());
+            try (CommitWriter writer = new CommitWriter(context.connection, admin, invited.getFeed(), id)) {
+                serve(context.locked(() -> begin(id, invited, admin)), writer, invited.getFeed());
             }
         }
     }
 
     private void serve(Tenure begun, CommitWriter writer, FeedSpec feed) {
         try {
-            Threads.start("feed-head", new FeedReader(station, begun, feed, true));
-            Threads.start("feed-catch-up", new FeedReader(station, begun, feed, false));
+            Threads.start("feed-head", new FeedReader(context, begun, feed, true));
+            Threads.start("feed-catch-up", new FeedReader(context, begun, feed, false));
             for (Commit<ConsumerRecord<byte[], byte[]>> commit = begun.awaitCommit();
                     commit != null;
                     commit = begun.awaitCommit()) {
-                if (writer.write(begun, station.locked(begun.holder::feed), commit)) {
+                if (writer.write(begun, context.locked(begun.holder::feed), commit)) {
                     begun.update(begun.holder::onCommitted);
                 }
             }
         } finally {
             begun.end(null);
             Monotonic.waitUntil(
-                    () -> station.locked(begun.holder::running) == 0, STOP_PATIENCE.plus(station.runners.killAfter()));
-            station.run(() -> {
+                    () -> context.locked(begun.holder::running) == 0, STOP_PATIENCE.plus(context.runners.killAfter()));
+            context.run(() -> {
                 tenure = null;
                 invitedAt = Monotonic.now();
             });
@@ -150,7 +150,7 @@ final class FeedRunner {
     }
 
     private Tenure begin(String id, Grant invited, Admin admin) {
-        Tenure begun = new Tenure(station, id, invited, new EndLookups(station, admin));
+        Tenure begun = new Tenure(context, id, invited, new EndLookups(context, admin));
         if (closed) {
             begun.end(null);
         } else {
@@ -166,6 +166,6 @@ final class FeedRunner {
         }
         return kafka.getClass() == KafkaException.class && kafka.getCause() == null
                 ? String.valueOf(kafka.getMessage())
-                : station.connection.describe(kafka);
+                : context.connection.describe(kafka);
     }
 }

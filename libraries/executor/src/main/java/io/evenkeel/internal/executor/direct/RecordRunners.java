@@ -13,7 +13,7 @@ import org.apache.kafka.common.IsolationLevel;
  * method that takes a tenure is called with the lock held, and must not block.
  */
 public interface RecordRunners {
-    /** It guards all holders of the node, and is never held across a call to Kafka or to the user's code. */
+    /** The lock that guards all holders of the node. It is never held across a call to Kafka or to the user's code. */
     Lock lock();
 
     /** Makes the holder of a tenure that begins. */

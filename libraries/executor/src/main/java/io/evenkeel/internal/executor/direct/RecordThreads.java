@@ -108,7 +108,10 @@ public final class RecordThreads implements RecordRunners {
         pool.shutdown();
     }
 
-    /** It starts one thread at most. That starts the next, if it leaves records waiting. */
+    /**
+     * Starts at most one thread, if a record waits and a core can be borrowed. That thread starts the next one if more
+     * records wait.
+     */
     private void startIfWanted(long now) {
         if (starting
                 || threads == info.getCores()
@@ -135,18 +138,19 @@ public final class RecordThreads implements RecordRunners {
     }
 
     /**
-     * While the handlers hardly take any time, threads beyond half of the machine's processors would only queue for the
-     * lock and take processors from the readers and the commits. A thread that is in a slow call does not count.
+     * Whether another thread would do harm. When most handler calls return at once, threads beyond half of the
+     * machine's processors would only queue for the lock, and take processors from the readers and the commits. A
+     * thread that is in a slow call does not count towards that half.
      */
     private boolean isCrowded(long now) {
         if (quickShare < MOSTLY) {
             return false;
         }
-        int brisk = threads;
+        int quickThreads = threads;
         for (Turn<?> turn : running.keySet()) {
-            brisk -= now - turn.startedAt() > 1 ? 1 : 0;
+            quickThreads -= now - turn.startedAt() > 1 ? 1 : 0;
         }
-        return brisk >= Math.max(1, processors / 2);
+        return quickThreads >= Math.max(1, processors / 2);
     }
 
     private boolean anyWantsCore(long now) {

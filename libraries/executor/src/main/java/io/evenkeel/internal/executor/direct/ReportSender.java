@@ -14,25 +14,25 @@ import java.util.Map;
 import java.util.function.BooleanSupplier;
 import org.apache.kafka.clients.producer.Producer;
 
-/** Writes the reports of a node's holders among the pool's heartbeats. */
+/** Writes the reports of a node's holders to the pool's heartbeats topic. */
 final class ReportSender implements Daemon.Session {
     private static final long IDLE_MS = 500;
 
-    private final Station station;
+    private final FeedContext context;
 
-    /** The newest for each feed that has no holder. The station's lock guards it. */
+    /** The newest fault report of each feed that has no holder. The context's lock guards it. */
     private final Map<String, Heartbeat> faults = new LinkedHashMap<>();
 
     private boolean sending;
 
-    ReportSender(Station station) {
-        this.station = station;
+    ReportSender(FeedContext context) {
+        this.context = context;
     }
 
     void addFault(Heartbeat fault) {
-        station.run(() -> {
+        context.run(() -> {
             faults.put(fault.getReport().orElseThrow().getFeed(), fault);
-            station.reportDue.signal();
+            context.reportDue.signal();
         });
     }
 
@@ -44,34 +44,37 @@ final class ReportSender implements Daemon.Session {
     @Override
     public void run(BooleanSupplier running) {
         try (Clients clients = new Clients()) {
-            Producer<byte[], byte[]> producer = clients.own(station.connection.producer());
+            Producer<byte[], byte[]> producer = clients.own(context.connection.producer());
             Sender sender = new Sender(producer);
             while (running.getAsBoolean()) {
                 List<Tenure> reporting = new ArrayList<>();
                 long madeAt = Monotonic.now();
-                List<Heartbeat> due = station.locked(() -> takeDue(reporting, madeAt));
+                List<Heartbeat> due = context.locked(() -> takeDue(reporting, madeAt));
                 due.forEach(report ->
-                        sender.send(station.connection.codecs().record(Topic.HEARTBEATS, station.node, report)));
+                        sender.send(context.connection.codecs().record(Topic.HEARTBEATS, context.node, report)));
                 producer.flush();
                 sender.throwIfBroken();
-                station.run(() -> reporting.forEach(tenure -> tenure.holder.onReported(madeAt, Monotonic.now())));
+                context.run(() -> reporting.forEach(tenure -> tenure.holder.onReported(madeAt, Monotonic.now())));
             }
         }
     }
 
-    /** If none is due, it waits until one may be. */
+    /**
+     * Returns the reports that are due, and adds their tenures to {@code reporting}. If none is due, it waits for a
+     * signal or a short time, and returns an empty list.
+     */
     private List<Heartbeat> takeDue(List<Tenure> reporting, long now) {
         List<Heartbeat> due = new ArrayList<>(faults.values());
         faults.clear();
-        for (Tenure tenure : station.tenures) {
+        for (Tenure tenure : context.tenures) {
             if (tenure.holder.isReportDue(now)) {
                 reporting.add(tenure);
-                due.add(Holder.envelope(station.node, tenure.id, tenure.holder.feed(), tenure.holder.nextReport(now)));
+                due.add(Holder.envelope(context.node, tenure.id, tenure.holder.feed(), tenure.holder.nextReport(now)));
             }
         }
         sending = !due.isEmpty();
         if (!sending) {
-            Station.await(station.reportDue, IDLE_MS);
+            FeedContext.await(context.reportDue, IDLE_MS);
         }
         return due;
     }

@@ -13,10 +13,11 @@ import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The life of one holder, and the signals by which it wakes the threads that serve it. The station's lock guards it.
+ * One holder from its start to its end, with the conditions that wake the threads which read, commit and report for it.
+ * The context's lock guards it.
  */
 public final class Tenure {
-    /** Every wait is signalled. This only bounds the harm if one should not be. */
+    /** Bounds the delay if a signal is ever missed. Normally a signal ends every wait. */
     private static final long WAIT_MS = 1000;
 
     final String id;
@@ -25,43 +26,46 @@ public final class Tenure {
     final Condition headWanted;
     final Condition catchUpWanted;
 
-    private final Station station;
+    private final FeedContext context;
     private final Condition commitDue;
-    private final List<Runnable> readerAlarms = new ArrayList<>();
+    private final List<Runnable> readerWakeUps = new ArrayList<>();
     private boolean ended;
     private @Nullable RuntimeException failure;
 
     /** The lock must be held. */
-    Tenure(Station station, String id, Grant invitation, EndLookups ends) {
+    Tenure(FeedContext context, String id, Grant invitation, EndLookups ends) {
         this.ends = ends;
-        this.station = station;
+        this.context = context;
         this.id = id;
-        holder = station.runners.onBegun(this, invitation, station.incarnation, station.memory, Monotonic.now());
-        commitDue = station.lock.newCondition();
-        headWanted = station.lock.newCondition();
-        catchUpWanted = station.lock.newCondition();
+        holder = context.runners.onBegun(this, invitation, context.incarnation, context.memory, Monotonic.now());
+        commitDue = context.lock.newCondition();
+        headWanted = context.lock.newCondition();
+        catchUpWanted = context.lock.newCondition();
     }
 
     /** Takes the lock, changes the holder, and wakes whoever then has something to do. */
     public void update(LongConsumer change) {
-        station.run(() -> {
+        context.run(() -> {
             long now = Monotonic.now();
             change.accept(now);
             signal(now);
             if (holder.reading().catchUp(now).isPresent()) {
                 catchUpWanted.signal();
             }
-            station.runners.onChanged(this, now);
+            context.runners.onChanged(this, now);
         });
     }
 
-    /** The part of that which is cheap enough for the end of every record. */
+    /**
+     * Wakes the committer, the reporter and the head reader if they have work. Unlike {@link #update}, this is cheap
+     * enough to call after every record. The lock must be held.
+     */
     public void signal(long now) {
         if (holder.isCommitDue(now)) {
             commitDue.signal();
         }
         if (holder.isReportDue(now)) {
-            station.reportDue.signal();
+            context.reportDue.signal();
         }
         if (holder.reading().hasRoom()) {
             headWanted.signal();
@@ -73,49 +77,52 @@ public final class Tenure {
             Set<Integer> before = holder.reading().partitions();
             holder.onGrant(grant, now);
             if (!before.containsAll(holder.reading().partitions())) {
-                readerAlarms.forEach(Runnable::run);
+                readerWakeUps.forEach(Runnable::run);
             }
         });
     }
 
-    /** {@code alarm} brings a reader out of its poll. */
-    void addReader(Runnable alarm) {
-        station.run(() -> readerAlarms.add(alarm));
+    /** Registers an action that brings a reader out of its poll. */
+    void addReader(Runnable wakeUp) {
+        context.run(() -> readerWakeUps.add(wakeUp));
     }
 
-    /** Returns null once it has ended, or throws what ended it. */
+    /**
+     * Waits until a commit is due, and begins it. Once the tenure has ended, this throws the failure that ended it, or
+     * returns null if there was none.
+     */
     @Nullable
     Commit<ConsumerRecord<byte[], byte[]>> awaitCommit() {
-        station.lock.lock();
+        context.lock.lock();
         try {
             while (!ended && !holder.isCommitDue(Monotonic.now())) {
-                Station.await(commitDue, WAIT_MS);
+                FeedContext.await(commitDue, WAIT_MS);
             }
             if (failure != null) {
                 throw failure;
             }
             return ended ? null : holder.beginCommit(Monotonic.now());
         } finally {
-            station.lock.unlock();
+            context.lock.unlock();
         }
     }
 
     boolean hasEnded() {
-        return station.locked(() -> ended);
+        return context.locked(() -> ended);
     }
 
     /** Nothing more starts or commits, and what runs is interrupted. */
     void end(@Nullable RuntimeException cause) {
-        station.run(() -> {
+        context.run(() -> {
             if (!ended) {
                 ended = true;
                 failure = cause;
-                station.tenures.remove(this);
-                station.shareMemory();
+                context.tenures.remove(this);
+                context.shareMemory();
                 holder.cutShort(Monotonic.now());
-                station.runners.onEnded(this);
+                context.runners.onEnded(this);
                 List.of(commitDue, headWanted, catchUpWanted).forEach(Condition::signalAll);
-                readerAlarms.forEach(Runnable::run);
+                readerWakeUps.forEach(Runnable::run);
             }
         });
     }

@@ -44,7 +44,10 @@ public final class AttemptDirectories {
     private static final String PREFIX = ".evenkeel-files-";
     private static final String LOCK = "lock";
 
-    /** A process loses its lock when it closes any channel to the file, so it must not probe its own. */
+    /**
+     * The prefix of this JVM's directories, which it must never probe for abandonment: a process loses its lock on a
+     * file when it closes any channel to that file.
+     */
     private static final String PREFIX_OF_THIS_JVM = PREFIX + randomName() + "-";
 
     /** One attempt's files. Closing it removes them, with all that the command has left among them. */
@@ -74,7 +77,7 @@ public final class AttemptDirectories {
         this.forAnyUser = forAnyUser;
     }
 
-    /** How the path of everything that it makes begins. */
+    /** The common prefix of the paths of all directories that this object creates. */
     public Path pathPrefix() {
         return parent.resolve(prefix);
     }
@@ -171,8 +174,9 @@ public final class AttemptDirectories {
     }
 
     /**
-     * Follows no link. Each subdirectory is moved to the top before it is emptied, so no tree is too deep to be named.
-     * The lock file goes last, so that the next node can finish a removal that was cut short.
+     * Deletes a directory tree without following links. Each subdirectory is moved to the top before it is emptied, so
+     * that no path grows too long for the system. The lock file goes last, so that the next node can finish a removal
+     * that was cut short.
      */
     private static void remove(Path outer) throws IOException {
         if (!Files.isDirectory(outer, NOFOLLOW_LINKS)) {
@@ -228,7 +232,7 @@ public final class AttemptDirectories {
         return Long.toUnsignedString(UUID.randomUUID().getLeastSignificantBits(), Character.MAX_RADIX);
     }
 
-    /** The message may name a file that a job chose. */
+    /** Describes the exception in printable characters, since its message may contain a file name that a job chose. */
     private static String printable(Exception e) {
         return Text.printable(e.getClass().getSimpleName() + ": " + e.getMessage());
     }

@@ -10,8 +10,8 @@ import java.util.Optional;
 import java.util.Set;
 
 /**
- * What a node lets its commands' jobs choose. A gateway sends it no job that asks for more, but only the node knows its
- * own files, and it does not rely on a gateway for its safety.
+ * What a node lets a command job choose. A gateway sends no job that asks for more, but the node checks again: only the
+ * node knows its own files, and it does not rely on a gateway for its safety.
  *
  * @param variables the names that a job's {@code env} may set
  * @param workDir the absolute path of the directory in or below which every command runs
@@ -41,7 +41,8 @@ public record CommandLimits(Set<String> variables, Optional<Path> workDir, boole
     }
 
     /**
-     * Where the job runs, with every link resolved; nothing for where the node does.
+     * The directory in which the job runs, or empty for the node's own working directory. A job's own {@code workdir}
+     * is returned with every link resolved.
      *
      * @throws IllegalArgumentException if it is not allowed there
      * @throws IOException if this node has no such directory
@@ -57,7 +58,7 @@ public record CommandLimits(Set<String> variables, Optional<Path> workDir, boole
             throw new IOException("the node's --work-dir is gone");
         }
         Path asked = root.resolve(job.getWorkdir().get());
-        // Judged by the part that exists, so that the answer tells nothing of the files outside.
+        // Check the longest prefix that exists, so that the error reveals nothing about files outside the root.
         Path existing = asked;
         while (!Files.exists(existing) && existing.getParent() != null) {
             existing = existing.getParent();

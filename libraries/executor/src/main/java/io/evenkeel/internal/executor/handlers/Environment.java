@@ -23,7 +23,7 @@ import java.util.stream.Stream;
 
 /** What a node gives every program that it starts, whether for a command or as a handler. */
 public final class Environment {
-    /** All that is inherited unasked. Anything else in the node's environment might be a secret. */
+    /** The variables that programs inherit by default. Anything else in the node's environment might be a secret. */
     private static final Set<String> INHERITED =
             Set.of("PATH", "HOME", "LANG", "LC_ALL", "TZ", "TMPDIR", "CUDA_DEVICE_ORDER");
 
@@ -63,8 +63,8 @@ public final class Environment {
     }
 
     /**
-     * Returns the name, unless it is no variable's or is the node's own to set. {@code verb} says what was to be done
-     * with it.
+     * Returns the name, or throws if it is not a valid variable name or is reserved for the node. {@code verb} goes
+     * into the message, and says what was to be done with the variable.
      */
     static String requireSettable(String verb, String name) {
         if (!JobRules.isVariable(name)) {
@@ -78,7 +78,10 @@ public final class Environment {
         return name;
     }
 
-    /** The program is told the attempt's node and devices, and gets these variables too. */
+    /**
+     * Describes how to start a program for the attempt. Its environment names the node and the attempt's devices, and
+     * also has the variables in {@code own}.
+     */
     public Launch launch(
             List<String> command,
             Attempt attempt,
@@ -94,9 +97,10 @@ public final class Environment {
     }
 
     /**
-     * The same for a command that starts in the directory of its job's files. None of those may be taken for something
-     * that the node has named by a relative path, or a job could put its own code in the place of an allowed program.
-     * Throws {@link IllegalArgumentException} if the wrapper names one.
+     * Like {@link #launch}, for a command that starts in the directory of its job's files. No relative path in the
+     * node's settings may resolve to one of those files, or a job could replace an allowed program with its own code.
+     * So relative entries are removed from the search paths, and {@link IllegalArgumentException} is thrown if the
+     * wrapper names one of the files.
      */
     Launch launchAmongFiles(List<String> command, Attempt attempt, Map<String, String> own, Path directory) {
         for (String name : ShippedFiles.names(attempt.job())) {
@@ -117,7 +121,10 @@ public final class Environment {
         return launch(command, attempt, variables, Optional.of(directory.toString()), JobRules.inputOf(attempt.job()));
     }
 
-    /** Never empty, since an empty search path may itself mean the working directory. */
+    /**
+     * Removes the relative entries from a search path. The result is never empty, since an empty search path may itself
+     * mean the working directory.
+     */
     static String absoluteEntries(String searchPath) {
         String absolute = Stream.of(searchPath.split(File.pathSeparator))
                 .filter(entry -> new File(entry).isAbsolute())

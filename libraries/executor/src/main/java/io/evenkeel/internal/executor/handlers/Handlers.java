@@ -19,7 +19,7 @@ public final class Handlers implements AutoCloseable {
     private final Map<String, JobHandler> inJava;
     private final Map<String, NodeHandler> outside;
 
-    /** No type may be in both. */
+    /** Takes the handlers that run inside the JVM and those that run outside it. No type may be in both maps. */
     public Handlers(Map<String, JobHandler> inJava, Map<String, NodeHandler> outside) {
         this.inJava = Map.copyOf(inJava);
         this.outside = Map.copyOf(outside);
@@ -39,7 +39,10 @@ public final class Handlers implements AutoCloseable {
         return outages.isEmpty() ? node : withOutages(node, outages);
     }
 
-    /** Gateways of every release send a node no work of a type that it does not list. */
+    /**
+     * Returns a copy of the node's description that lists these outages and omits their types. Omitting a type keeps
+     * its work away with gateways of every release.
+     */
     public static ExecutorInfo withOutages(ExecutorInfo node, Map<String, String> outages) {
         ExecutorInfo less = JobRules.shallowCopy(node, new ExecutorInfo());
         less.setTypes(node.getTypes().stream()

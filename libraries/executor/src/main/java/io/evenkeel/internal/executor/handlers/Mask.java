@@ -13,13 +13,16 @@ import java.util.stream.Stream;
 final class Mask implements OutputSink {
     private static final byte[] STARS = "***".getBytes(UTF_8);
 
-    /** A shell may print the lines of a secret apart. Shorter ones, such as a brace, give nothing away. */
+    /**
+     * Each line of a secret is also masked by itself if it is at least this long, since a shell may print lines apart.
+     * Shorter lines, such as a brace, give nothing away.
+     */
     private static final int MIN_LINE_LENGTH = 8;
 
     private final List<byte[]> secrets;
     private final OutputSink next;
 
-    /** The end of the output so far, as far as a secret may start in it. */
+    /** The last bytes of the output, held back because they may be the start of a secret. */
     private byte[] held = new byte[0];
 
     /** How many of those bytes belong to a secret for which stars have been written. */

@@ -58,7 +58,7 @@ public record NodeDevices(Map<String, Range> resources, Optional<String> mask) {
                         Map.Entry::getKey, resource -> resource.getValue().count()));
     }
 
-    /** From the node's indexes, which start at 0, to the machine's, in ascending order. */
+    /** Converts the node's indexes, which start at 0, to the machine's, in ascending order. */
     public Map<String, List<Integer>> onMachine(Map<String, List<Integer>> held) {
         Map<String, List<Integer>> indexes = new HashMap<>();
         held.forEach((name, units) -> {
@@ -68,7 +68,10 @@ public record NodeDevices(Map<String, Range> resources, Optional<String> mask) {
         return indexes;
     }
 
-    /** A node that counts no GPUs hands its own mask on, so a command never sees more than its node does. */
+    /**
+     * The variables that tell a program its devices. A node that offers no GPUs passes on its own
+     * {@code CUDA_VISIBLE_DEVICES}, so a command never sees more GPUs than its node does.
+     */
     Map<String, String> variablesOf(Attempt attempt) {
         Map<String, String> variables = new HashMap<>();
         resources
@@ -90,7 +93,7 @@ public record NodeDevices(Map<String, Range> resources, Optional<String> mask) {
         return indexes.stream().map(name).collect(Collectors.joining(","));
     }
 
-    /** As CUDA reads a mask: indexes or UUIDs, up to the first entry that is neither, such as -1. */
+    /** Parses a mask as CUDA does: indexes or UUIDs, up to the first entry that is neither, such as -1. */
     private static List<String> visible(String mask) {
         return Arrays.stream(mask.split(","))
                 .map(String::strip)

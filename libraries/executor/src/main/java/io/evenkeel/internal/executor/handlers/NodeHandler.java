@@ -19,8 +19,8 @@ public interface NodeHandler extends AutoCloseable {
     }
 
     /**
-     * Another handler is about to run this attempt, which has devices. Returns once nothing of this handler's is in its
-     * way.
+     * Frees the devices that another handler is about to use for this attempt. It returns once no process of this
+     * handler conflicts with the attempt.
      */
     default void vacate(Attempt attempt) {}
 

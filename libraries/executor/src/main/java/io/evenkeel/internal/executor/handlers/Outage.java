@@ -50,7 +50,8 @@ public final class Outage {
     }
 
     /**
-     * Waits out an outage that has only just begun. Returns how to end an attempt if the handler is still down then.
+     * Waits until the outage ends or is {@code NOTICE_MS} old. Returns a declined ending if the handler is still down,
+     * and otherwise empty.
      */
     public synchronized Optional<Ending> await() throws InterruptedException {
         for (long now = Monotonic.now(); now < Math.min(until, since + NOTICE_MS); now = Monotonic.now()) {

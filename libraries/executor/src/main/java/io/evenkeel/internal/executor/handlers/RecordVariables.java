@@ -13,7 +13,7 @@ import java.util.Optional;
 final class RecordVariables {
     private static final String PREFIX = "EVENKEEL_RECORD_";
 
-    /** Well below what a system allows for one variable, in either form. */
+    /** Longer keys are not passed. This is well below the system's limit for one variable, as text or as Base64. */
     private static final int MAX_KEY_BYTES = 16 << 10;
 
     private RecordVariables() {}
@@ -37,7 +37,7 @@ final class RecordVariables {
         return variables;
     }
 
-    /** -1 tells null from empty, as in a consumer's record. */
+    /** The size in bytes, or -1 for null, as in a consumer's record. */
     private static String size(Optional<ByteBuffer> bytes) {
         return String.valueOf(bytes.map(ByteBuffer::remaining).orElse(-1));
     }

@@ -94,7 +94,10 @@ final class CloudEvents {
         });
     }
 
-    /** All of the record's headers go into one, so that none of them can act as a header of the request. */
+    /**
+     * Passes on the record's content type and trace context after a strict check. All its headers are also encoded into
+     * the single header {@code Evenkeel-Headers}, so that none can act as a header of the request.
+     */
     private static void passOn(FeedRecord record, Map<String, String> headers) {
         headers.put("Content-Type", find(record, "content-type", MEDIA_TYPE).orElse("application/octet-stream"));
         find(record, "traceparent", TRACE_PARENT).ifPresent(parent -> {

@@ -34,22 +34,24 @@ public final class HttpHandler implements NodeHandler {
     /** An idle connection holds a thread in many servers, and in some their only one. */
     private static final long IDLE_LIMIT_MS = 4000;
 
-    /** No server closes a connection for being idle sooner than this. */
+    /** A connection that has been idle this long may have been closed by the server. No server does that sooner. */
     private static final long MAY_HAVE_LAPSED_MS = 900;
 
     private final String pool;
     private final URI address;
     private final Outage outage;
 
-    /** The last to have been used is first. */
+    /** The idle connections, most recently used first. */
     private final Deque<ServerConnection> idle = new ConcurrentLinkedDeque<>();
 
     private final ScheduledExecutorService timer =
             Executors.newSingleThreadScheduledExecutor(Threads.named("http-handler"));
 
-    private volatile boolean inDoubt = true;
+    private volatile boolean needsProbe = true;
 
-    /** It looks at once whether the server is there. The address must have passed {@link #check}. */
+    /**
+     * Starts by checking in the background that the server can be reached. The address must have passed {@link #check}.
+     */
     @SuppressWarnings("FutureReturnValueIgnored") // A look has no result.
     public HttpHandler(String type, URI address, String pool) {
         this.pool = pool;
@@ -92,7 +94,7 @@ public final class HttpHandler implements NodeHandler {
             throw new InterruptedException();
         } catch (InterruptedException e) {
             // The attempt may have been too short to find out that the server is down.
-            inDoubt = true;
+            needsProbe = true;
             return Ending.declined("its handler's server could not be reached in time");
         } catch (IOException e) {
             return Ending.failed("the server at " + address.getRawAuthority() + " gave no answer: " + describe(e));
@@ -123,7 +125,10 @@ public final class HttpHandler implements NodeHandler {
         return request;
     }
 
-    /** A server may close an idle connection just as a request sets out. That request goes once more, on a new one. */
+    /**
+     * Sends the request. If a connection that was idle fails before any answer, the request is sent once more on a new
+     * connection, because a server may close an idle connection just as a request sets out.
+     */
     private ServerConnection.Response exchange(ServerConnection connection, ClassicHttpRequest request)
             throws IOException {
         boolean mayHaveLapsed = connection.idleMs() >= MAY_HAVE_LAPSED_MS;
@@ -160,7 +165,7 @@ public final class HttpHandler implements NodeHandler {
         return Optional.empty();
     }
 
-    /** A failure begins an outage, and a success ends it. */
+    /** Opens a connection, or returns empty. A failure begins an outage, and a success ends it. */
     private Optional<ServerConnection> connect() {
         try {
             ServerConnection connection = open();
@@ -181,8 +186,8 @@ public final class HttpHandler implements NodeHandler {
     }
 
     private void look() {
-        if (inDoubt || outage.reason().isPresent()) {
-            inDoubt = false;
+        if (needsProbe || outage.reason().isPresent()) {
+            needsProbe = false;
             connect().ifPresent(ServerConnection::close);
         }
         for (ServerConnection connection : List.copyOf(idle)) {

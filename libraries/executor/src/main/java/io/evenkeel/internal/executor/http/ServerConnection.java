@@ -29,8 +29,8 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * One HTTP/1.1 connection to a handler's server. It lies on a channel, so an interruption ends any call and closes it.
- * Not thread-safe.
+ * One HTTP/1.1 connection to a handler's server. It uses a socket channel, so an interrupt ends any call and closes the
+ * connection. Not thread-safe.
  */
 final class ServerConnection implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(ServerConnection.class);
@@ -137,8 +137,8 @@ final class ServerConnection implements AutoCloseable {
     }
 
     /**
-     * The library looks in its buffer and then waits on the socket, which refuses that while its channel does not
-     * block.
+     * Whether the HTTP library has buffered unread bytes. With an empty buffer the library goes on to read the socket,
+     * which throws because the channel is non-blocking during this check.
      */
     private boolean hasBufferedInput() throws IOException {
         try {

@@ -40,7 +40,10 @@ final class Verdicts {
         return ending;
     }
 
-    /** The header has seconds, or a date. One that cannot be read asks for no wait. */
+    /**
+     * The wait that a {@code Retry-After} header asks for, in seconds or as a date, up to an hour. A header that cannot
+     * be parsed gives 0.
+     */
     static long waitMs(String retryAfter, Instant now) {
         String text = retryAfter.strip();
         try {

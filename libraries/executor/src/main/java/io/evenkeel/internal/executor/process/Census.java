@@ -11,14 +11,17 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /**
- * The processes that have started since this JVM did. All meters of a node share one, so that it is read seldom.
- * Thread-safe.
+ * A cached snapshot of the processes that have started since this JVM did. All meters of a node share it, so that
+ * {@code /proc} is seldom read. Thread-safe.
  */
 final class Census {
     private static final Pattern MARK = Pattern.compile(Launcher.MARK_VARIABLE + "=[^\\x00]*");
 
-    /** After longer than this, the id of an elder may have gone to a new process unseen. */
-    private static final long ELDERS_TRUSTED_MS = 1000;
+    /**
+     * If snapshots are further apart than this, the id of an old process may have been reused unnoticed, so all
+     * processes are read again.
+     */
+    private static final long OLD_IDS_TRUSTED_MS = 1000;
 
     /** A process, and the mark that it carries, which is empty if it has none. */
     record Entry(ProcStat stat, String mark) {
@@ -29,26 +32,26 @@ final class Census {
     }
 
     /** The processes that are older than this JVM. They are most of a machine's, and are not read again. */
-    private final Set<Long> elders = new HashSet<>();
+    private final Set<Long> olderThanJvm = new HashSet<>();
 
     private Map<Long, Entry> entries = Map.of();
     private long takenAt = Long.MIN_VALUE;
 
-    /** By id, as they were at {@code notBefore} or later. */
+    /** The processes by id, from a snapshot taken at {@code notBefore} or later. */
     synchronized Map<Long, Entry> asOf(long notBefore) {
         if (takenAt >= notBefore) {
             return entries;
         }
         // Parents come first, so a child that ends meanwhile is not counted in its parent's time as well as by itself.
         Set<Long> listed = new TreeSet<>(ProcStat.allIds());
-        elders.retainAll(takenAt >= notBefore - ELDERS_TRUSTED_MS ? listed : Set.of());
+        olderThanJvm.retainAll(takenAt >= notBefore - OLD_IDS_TRUSTED_MS ? listed : Set.of());
         takenAt = Monotonic.now();
         Map<Long, Entry> fresh = new HashMap<>();
         for (long pid : listed) {
-            Optional<ProcStat> read = elders.contains(pid) ? Optional.empty() : ProcStat.of(pid);
+            Optional<ProcStat> read = olderThanJvm.contains(pid) ? Optional.empty() : ProcStat.of(pid);
             read.ifPresent(stat -> {
                 if (stat.startedAt() < ProcStat.JVM_STARTED_AT) {
-                    elders.add(pid);
+                    olderThanJvm.add(pid);
                 } else {
                     fresh.put(pid, new Entry(stat, markOf(stat)));
                 }

@@ -22,8 +22,8 @@ final class Guardian implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(Guardian.class);
 
     /**
-     * Its arguments are how every mark of the node begins, and how the path of every directory that it is to remove
-     * begins. Each line of its input adds a session, or removes one.
+     * The shell's script. Its arguments are the prefix of the node's process marks, and the path prefix of the
+     * directories to remove. Each line of its input adds or removes the id of a session to kill.
      */
     private static final String SCRIPT = """
                 trap '' HUP INT QUIT TERM
@@ -67,7 +67,10 @@ final class Guardian implements AutoCloseable {
     private @Nullable Process shell;
     private boolean closed;
 
-    /** It starts with the first process. {@code detaching} keeps it out of the node's process group. */
+    /**
+     * The shell is not started until the first process is. {@code detaching} is the command prefix that keeps the shell
+     * out of the node's process group.
+     */
     Guardian(List<String> detaching, String markPrefix, Optional<Path> leftovers) {
         String pathPrefix = leftovers.map(Path::toString).orElse("");
         command = Stream.concat(

@@ -93,7 +93,7 @@ public final class Launcher implements AutoCloseable {
     }
 
     /**
-     * Likewise, for a caller that needs all of the output.
+     * Like {@code run}, but also waits for the end of the program's output, for a caller that needs all of it.
      *
      * @throws IOException also if the program exited and its output did not end, so that a part never passes for the
      *     whole
@@ -138,7 +138,7 @@ public final class Launcher implements AutoCloseable {
         } catch (InterruptedException e) {
             return OptionalInt.empty();
         } finally {
-            // One that is over its limit could take all of the machine's memory while it was given time to stop.
+            // A command over its memory limit is killed at once, or it could fill the machine while it stops.
             child.end(meter.isOverLimit() ? Duration.ZERO : killAfter);
             awaitBriefly(outputEnded);
         }
@@ -166,7 +166,10 @@ public final class Launcher implements AutoCloseable {
         }
     }
 
-    /** It passes on whole characters, so that the other stream cannot come between the bytes of one. */
+    /**
+     * Copies a stream to the sink in whole UTF-8 characters, so that output of the other stream cannot land between the
+     * bytes of one character.
+     */
     private static void follow(InputStream output, OutputSink sink, CountDownLatch ended) {
         byte[] chunk = new byte[CHUNK_BYTES];
         int held = 0;
@@ -181,7 +184,7 @@ public final class Launcher implements AutoCloseable {
                     System.arraycopy(chunk, length - held, chunk, 0, held);
                 }
             } catch (IOException e) {
-                // What came before stands.
+                // The output that was read before the error is kept.
             } finally {
                 sink.append(chunk, held);
                 ended.countDown();

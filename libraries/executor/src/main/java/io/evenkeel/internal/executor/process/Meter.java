@@ -28,12 +28,12 @@ public final class Meter {
     private final long limitMb;
     private Map<Long, Census.Entry> members = Map.of();
 
-    /** That of the processes which have ended, and which no member has waited for. */
+    /** The CPU time of ended processes that no living member has inherited by waiting for them. */
     private long departedCpuMs;
 
     private long cpuMs = -1;
     private long peakKb;
-    private long divideAgainAt = Long.MIN_VALUE;
+    private long nextProportionalAt = Long.MIN_VALUE;
 
     /** The command is killed when it uses more than the limit. 0 is no limit. */
     public Meter(long limitMb) {
@@ -91,22 +91,22 @@ public final class Meter {
     }
 
     /**
-     * Forked processes share most of their pages, which this divides among them. That takes the kernel milliseconds for
-     * each gigabyte, so it rests between times, and then returns 0.
+     * The members' proportional set size, which divides shared pages among the processes that share them. Reading it
+     * takes the kernel milliseconds for each gigabyte, so readings are spaced out, and this returns 0 in between.
      */
     private long proportionalKb() {
         long began = Monotonic.now();
-        if (began < divideAgainAt) {
+        if (began < nextProportionalAt) {
             return 0;
         }
-        long kb = divide();
+        long kb = readProportionalKb();
         // A process that exits, or is about to exec, can make one reading far too high.
-        kb = kb > peakKb ? Math.min(kb, divide()) : kb;
-        divideAgainAt = began + Math.min(LONGEST_REST_MS, REST_FACTOR * (Monotonic.now() - began));
+        kb = kb > peakKb ? Math.min(kb, readProportionalKb()) : kb;
+        nextProportionalAt = began + Math.min(LONGEST_REST_MS, REST_FACTOR * (Monotonic.now() - began));
         return kb;
     }
 
-    private long divide() {
+    private long readProportionalKb() {
         return members.keySet().stream()
                 .mapToLong(pid -> sum(pid, "smaps_rollup", PROPORTIONAL).orElseGet(() -> residentKb(pid)))
                 .sum();

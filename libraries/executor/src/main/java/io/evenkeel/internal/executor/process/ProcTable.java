@@ -37,7 +37,10 @@ final class ProcTable implements ProcessTable {
         return rows;
     }
 
-    /** An environment reads as empty in the middle of an exec, just where a daemon is when its parent exits. */
+    /**
+     * Whether the process has the mark in its environment. An empty environment is read again, because it appears empty
+     * during an exec, which is where a daemon often is when its parent exits.
+     */
     private static boolean carries(long pid, String mark) {
         Optional<String> environment = ProcStat.file(pid, "environ");
         for (int i = 0; i < MAX_REREADS && environment.filter(String::isEmpty).isPresent(); i++) {

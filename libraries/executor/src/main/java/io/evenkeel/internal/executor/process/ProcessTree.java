@@ -29,8 +29,8 @@ final class ProcessTree {
     private final ProcessTable table;
 
     /**
-     * The root comes first, so that a script does not go on when its child ends. They are remembered, since a signal
-     * may end the parent that gave one away.
+     * The processes found so far. The root comes first and so is signalled first, or a script would go on when its
+     * child ends. Members are remembered, since a signal may end the parent through which one was found.
      */
     private Set<ProcessHandle> members;
 
@@ -55,7 +55,7 @@ final class ProcessTree {
             if (now >= killAt) {
                 members.forEach(ProcessHandle::destroyForcibly);
             } else if (Collections.disjoint(asked, members)) {
-                // What a process starts in order to clean up is left in peace while that process lives.
+                // Signal again only when all signalled processes are gone, so that their clean-up children can finish.
                 asked = members;
                 asked.forEach(ProcessHandle::destroy);
             }
@@ -96,7 +96,7 @@ final class ProcessTree {
             members.add(root);
         }
         found.forEach(pid -> ProcessHandle.of(pid).ifPresent(members::add));
-        // One that has ended since the table was read may have left a child, so it is worth another look.
+        // A process that has ended since the table was read may have left a child, so it still counts.
         return !found.isEmpty() || !members.isEmpty();
     }
 }

@@ -40,7 +40,7 @@ final class PsTable implements ProcessTable {
         }
     }
 
-    /** It knows parents, and no groups. */
+    /** Lists the processes through the JVM, which knows their parents but not their process groups. */
     private static List<Row> askTheJvm() {
         return ProcessHandle.allProcesses()
                 .map(process -> new Row(

@@ -32,7 +32,7 @@ final class Utf8Relay {
                 || (Charset.defaultCharset().equals(UTF_8) && "UTF-8".equals(System.getProperty("sun.jnu.encoding"))));
     }
 
-    /** Has the launch's command, variables and directory. */
+    /** Returns a builder with the launch's command, variables and directory. */
     ProcessBuilder builder(Launch launch) {
         ProcessBuilder builder = new ProcessBuilder();
         builder.environment().keySet().retainAll(launch.inherited());
@@ -81,7 +81,7 @@ final class Utf8Relay {
             StringBuilder chunk = new StringBuilder();
             for (int i = start; i < Math.min(bytes.length, start + CHUNK_BYTES); i++) {
                 int octet = Byte.toUnsignedInt(bytes[i]);
-                // Both sorts have three octal digits, so a digit that follows is not taken for part of the escape.
+                // Every escaped byte has three octal digits, so a digit that follows is not taken for part of it.
                 chunk.append(
                         octet >= 0x80 || octet == '\\'
                                 ? "\\0" + Integer.toOctalString(octet)

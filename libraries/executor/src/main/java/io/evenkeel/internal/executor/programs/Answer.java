@@ -37,8 +37,8 @@ record Answer(Completion completion, Optional<ByteBuffer> reply, Optional<String
     }
 
     /**
-     * Takes a line that starts with a brace. Returns nothing if it is not meant as an answer, as a line of a JSON log
-     * is not.
+     * Parses a line that starts with a brace. Returns empty if the line is not meant as an answer, such as a line of a
+     * JSON log.
      */
     static Optional<Answer> parse(byte[] line, int length) {
         try {
@@ -100,8 +100,8 @@ record Answer(Completion completion, Optional<ByteBuffer> reply, Optional<String
     }
 
     /**
-     * Those that the protocol has and that are not null. A value that is no string stands as its JSON text. It builds
-     * no tree, which could be many times the size of the line.
+     * The line's non-null fields that the protocol defines. A value that is not a string is returned as its JSON text.
+     * No JSON tree is built, since it could be many times the size of the line.
      */
     private static Map<String, String> fieldsOf(byte[] line, int length) throws IOException {
         if (length > 1 && line[1] == 0) {

@@ -9,10 +9,10 @@ import org.jspecify.annotations.Nullable;
 /**
  * The protocol on one program's standard input and output. One attempt's thread uses it at a time.
  *
- * <p>Answers carry no number, so a second answer to one request could pass for the answer to the next. To rule that
- * out, a request goes in two parts. The opening brace is sent first. A program that has read it has finished with the
- * last request, and so whatever it had written by then answers nothing. Only then does the rest follow. This also tells
- * a program that cannot start from one that an attempt has crashed.
+ * <p>Answers carry no sequence number, so a second answer to one request could pass for the answer to the next. To rule
+ * that out, a request is sent in two parts, the opening brace first. A program that has read the brace has finished
+ * with the last request, so nothing that it wrote before then can answer the new one. Only then is the rest sent. This
+ * also distinguishes a program that cannot start from one that an attempt has crashed.
  */
 final class Dialogue {
     private static final int CHUNK_BYTES = 16 << 10;
@@ -54,7 +54,7 @@ final class Dialogue {
         return hasRead;
     }
 
-    /** Any thread may ask. */
+    /** Whether the program has ever answered a request. Any thread may call this. */
     boolean hasAnswered() {
         return hasAnswered;
     }

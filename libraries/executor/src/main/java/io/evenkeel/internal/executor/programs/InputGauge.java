@@ -9,8 +9,8 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 
 /**
- * Tells whether a process has read all that was written to its standard input. Without Linux's {@code /proc} it always
- * says so.
+ * Tells whether a process has read all that was written to its standard input. Without Linux's {@code /proc} the answer
+ * is always yes.
  */
 final class InputGauge implements Closeable {
     private final InputStream pipe;
@@ -29,8 +29,8 @@ final class InputGauge implements Closeable {
     }
 
     /**
-     * Either end of a pipe knows how much waits in it. This is a writing end, because with another reader a write to a
-     * dead process would never fail.
+     * Opens the process's input pipe, only to ask how many bytes wait in it, which either end can tell. It opens a
+     * writing end, because with a second reader a write to a dead process would never fail.
      */
     private static InputStream open(Path input) {
         try {

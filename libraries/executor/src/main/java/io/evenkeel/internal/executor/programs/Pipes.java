@@ -18,7 +18,7 @@ final class Pipes {
                 left = count < 0 ? 0 : left - count;
             }
         } catch (IOException closed) {
-            // What came before stands.
+            // The output that was read before the error is kept.
         }
         return printed;
     }

@@ -83,8 +83,8 @@ public final class ProcessHandler implements NodeHandler {
             }
             return ending.get();
         } catch (InterruptedException e) {
-            // A program that is still loading lives on, or one that loads for longer than the timeout would never be
-            // ready.
+            // A program that is still loading is not stopped. Otherwise one that loads for longer than the attempts'
+            // timeout would never be ready.
             return Ending.declined("no program of its handler was ready in time");
         }
     }
@@ -105,7 +105,10 @@ public final class ProcessHandler implements NodeHandler {
         programs.close();
     }
 
-    /** Returns nothing if the program never got the attempt, which is then for another. */
+    /**
+     * Runs the attempt in the program. Returns empty if the program never got the attempt, so that the caller can try
+     * another program.
+     */
     private Optional<Ending> runIn(Program program, Attempt attempt) throws InterruptedException {
         program.log().attach(attempt);
         try {

@@ -25,9 +25,9 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * One process of a handler. An attempt's thread talks to it directly, through pipes whose calls cannot be interrupted.
- * So the program has a thread of its own, which ends it when that attempt is interrupted, and passes on its standard
- * error.
+ * One process of a handler. An attempt's thread talks to the process directly, through pipes whose calls cannot be
+ * interrupted. So each program also has a watcher thread, which ends the process when the attempt is interrupted, and
+ * passes on its standard error.
  */
 final class Program {
     private static final Logger LOG = LoggerFactory.getLogger(Program.class);
@@ -70,7 +70,10 @@ final class Program {
         dialogue = new Dialogue(process, input, log);
     }
 
-    /** Its own thread starts it, because a wrapper may tie its life to that of the thread which did. */
+    /**
+     * Starts a program from its watcher thread, because a wrapper may kill the process when the thread that started it
+     * ends.
+     */
     static Program start(String type, DeviceClaim devices, Launcher launcher, Launch launch) throws IOException {
         CompletableFuture<Program> started = new CompletableFuture<>();
         Threads.start("program", () -> {
@@ -118,7 +121,7 @@ final class Program {
         return Optional.of(reason);
     }
 
-    /** It must be ready. */
+    /** Runs the attempt. {@link #awaitReady} must have succeeded first. */
     Ending handle(Attempt attempt) {
         byte[] request = Requests.of(attempt);
         setAsker(Thread.currentThread());
@@ -145,7 +148,7 @@ final class Program {
                 .orElseGet(() -> Ending.of(completion));
     }
 
-    /** Begins to end it. */
+    /** Asks the watcher thread to end the program, and does not wait. */
     void signalStop() {
         if (dialogue.hasAnsweredUnasked() && dialogue.hasRead() && !stopping) {
             LOG.warn(

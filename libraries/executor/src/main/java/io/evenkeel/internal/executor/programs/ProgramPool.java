@@ -35,15 +35,15 @@ final class ProgramPool {
     private final int limit;
     private final Outage outage;
 
-    /** The last to have been used is first, so that those which are not needed stay idle, and are stopped. */
+    /** The idle programs, most recently used first, so that surplus programs stay idle and are stopped. */
     private final Deque<Idle> idle = new ArrayDeque<>();
 
     private final Set<Program> living = new HashSet<>();
 
-    /** Those that have read a request. While there is one, the handler is not down. */
+    /** The programs that have read a request. While there is one, the handler is not down. */
     private final Set<Program> proven = new HashSet<>();
 
-    /** Those that were idle, and are being stopped. They still have their devices. */
+    /** The idle programs that are being stopped. They still have their devices. */
     private final Set<Program> leaving = new HashSet<>();
 
     private int starting;
@@ -58,8 +58,8 @@ final class ProgramPool {
     }
 
     /**
-     * A program with these devices, which must be {@linkplain #release released}. It returns nothing if the caller is
-     * to look for an outage, and ask again.
+     * Takes or starts a program with these devices, which must later be {@linkplain #release released}. If this returns
+     * empty, the caller should check for an outage and ask again.
      */
     @SuppressWarnings("WaitNotInLoop") // The caller's loop is the loop.
     Optional<Program> acquire(DeviceClaim devices, Starter starter) throws InterruptedException {
@@ -112,7 +112,7 @@ final class ProgramPool {
         }
     }
 
-    /** Programs that were started together and fail together count once. */
+    /** Backs off after a failed start. Programs that were started together and fail together count as one failure. */
     synchronized void onFailedStart(String reason) {
         if (Monotonic.now() >= startAgainAt) {
             startAgainAt = Monotonic.now() + Backoff.DEFAULT.afterFailure(failedStarts++);
@@ -171,7 +171,9 @@ final class ProgramPool {
         return program;
     }
 
-    /** It also waits for those of them that another thread is stopping. */
+    /**
+     * Stops the matching idle programs and waits until they are gone, including any that another thread is stopping.
+     */
     private void stopIdle(Predicate<Program> which) {
         List<Program> stopped;
         synchronized (this) {

@@ -34,8 +34,8 @@ record Backlog(long work, List<SlotOffer> offers) {
     }
 
     /**
-     * Running records count too, and those that wait for a retry do not. The unread records of a partition are taken to
-     * have the keys of those that have been read, in the same proportions.
+     * The feed's work by key. Running records count too, and lines that wait for a retry do not. The unread records of
+     * a partition are assumed to have the same keys as those that have been read, in the same proportions.
      */
     static <R> WorkCurve curveOf(Collection<HeldPartition<R>> partitions, double meanMs) {
         WorkCurve curve = new WorkCurve();
@@ -55,7 +55,7 @@ record Backlog(long work, List<SlotOffer> offers) {
         return curve;
     }
 
-    /** A line can use only one core, and so counts for one horizon at most. */
+    /** The work that waits in a slot. A line can use only one core, so it counts for one horizon at most. */
     private static <R> double waitingMs(HeldSlot<R> slot, FeedSpec feed, double meanMs, long horizonMs) {
         // An unread record may be for any slot, unless the whole partition is one line.
         double unread = (double) slot.partition.unread(slot);

@@ -7,15 +7,16 @@ import java.util.function.Consumer;
 
 /**
  * The records of one partition that one consumer has been handed and has not committed, in the order in which it got
- * them. It is to that consumer what the log between the committed offset and the position is to a plain one: a commit
- * ends a first part of it, and a seek moves a cursor within it.
+ * them. For a plain Kafka consumer, the equivalent is the log between the committed offset and the position. A commit
+ * ends a prefix of the claim, and a seek moves a cursor within it.
  *
- * <p>Offsets in a claim ascend, so an offset says which part is meant. The exception is a consumer that has gone
- * {@linkplain #PATIENCE_MS long} without committing while older records waited. A commit then covers only the records
- * that both came before the one that it names and have lower offsets, which is safe however the application counts.
+ * <p>Offsets in a claim normally ascend, so a committed offset identifies a prefix. To keep them ascending, a record
+ * with a lower offset is held back until the consumer has committed, but only for {@link #PATIENCE_MS}. Once the
+ * offsets are out of order, a commit covers only the records that both came before the record that it names and have
+ * lower offsets. That is safe however the application computes its offsets.
  */
 final class Claim<R> {
-    /** Longer than the usual intervals between commits. */
+    /** How long older records are held back for a commit. It is longer than the usual intervals between commits. */
     static final long PATIENCE_MS = 6000;
 
     static final long NONE = -1;
@@ -32,7 +33,7 @@ final class Claim<R> {
         }
     }
 
-    /** Nobody else gets records of these lines. */
+    /** The lines that this consumer has claimed. No other consumer gets their records. */
     final List<Line<R>> lines = new ArrayList<>();
 
     boolean assigned;
@@ -58,7 +59,7 @@ final class Claim<R> {
         return entries.size() - done;
     }
 
-    /** What the record that it got last takes in the heap. */
+    /** The heap size of the record that was handed out last. */
     long newestBytes() {
         return entries.get(entries.size() - 1).item.bytes();
     }
@@ -74,18 +75,22 @@ final class Claim<R> {
     }
 
     /**
-     * Nothing below this offset waits, so its position may pass over transactions' markers and the records of others.
+     * Moves the position forward to an offset below which no record waits, past transaction markers and the records of
+     * other consumers.
      */
     void advanceTo(long offset) {
         next = Math.max(next, offset);
     }
 
-    /** Whether the offset is not at or right after any record that it has ever had. */
+    /** Whether the offset is beyond the position after the highest record that this consumer has ever been handed. */
     boolean isAhead(long offset) {
         return offset > highest + 1;
     }
 
-    /** The offset above which it may be handed records now. {@code lowest} is that of the oldest that waits for it. */
+    /**
+     * The offset above which records may be handed out now, or {@code NONE} for no limit. {@code lowest} is the offset
+     * of the oldest record that the consumer could be given.
+     */
     long floor(long lowest, long now) {
         if (entries.isEmpty() || lowest >= next) {
             overtakingSince = Line.NEVER;
@@ -107,7 +112,10 @@ final class Claim<R> {
         return entry.item.record();
     }
 
-    /** The records of one poll must ascend, so this stops where the offsets go down. */
+    /**
+     * Returns records that are due again after a seek. It stops where the offsets go down, since the records of one
+     * poll must ascend.
+     */
     List<R> redeliver(int limit) {
         List<R> records = new ArrayList<>();
         while (hasRedeliveries() && records.size() < limit && (records.isEmpty() || ascendsAt(cursor))) {
@@ -118,7 +126,7 @@ final class Claim<R> {
 
     /** Ends what a commit of this offset covers. */
     void commit(long offset, Consumer<Entry<R>> onDone) {
-        // Many loops commit every partition's last offset again and again. That says nothing about newer records.
+        // Many applications repeat every partition's last commit. A repeat must not end newer records.
         int end = offset == lastCommit ? indexOf(offset - 1) + 1 : endOfCommit(offset);
         lastCommit = offset;
         end(end, offset, onDone);
@@ -131,8 +139,8 @@ final class Claim<R> {
     }
 
     /**
-     * Returns false, and changes nothing, unless the offset is at or right after one of its records, or is its last
-     * commit.
+     * Moves the cursor, if the offset is at or right after a record of the claim, or is the last commit or the position
+     * at the claim's end. For any other offset it returns false and changes nothing.
      */
     boolean seek(long offset) {
         int at = indexOf(offset);
@@ -157,7 +165,10 @@ final class Claim<R> {
         }
     }
 
-    /** The consumer has come back for more. Drops the committed records, and returns the lines that it is done with. */
+    /**
+     * Drops the committed records when the consumer polls again, and returns the lines that have no record left in the
+     * claim.
+     */
     List<Line<R>> settle() {
         if (done == 0) {
             return List.of();

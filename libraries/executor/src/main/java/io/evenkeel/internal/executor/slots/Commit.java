@@ -11,8 +11,8 @@ import org.jspecify.annotations.Nullable;
  *
  * @param outcomes in the order in which the records ended
  * @param progress by its key in the progress topic
- * @param transactional false if it has no outcomes and need not show that the holder is still unfenced. A plain write
- *     then does, which is several times quicker
+ * @param transactional false if the commit has no outcomes and need not prove that the holder is unfenced. A plain
+ *     write is then enough, and is several times quicker
  */
 public record Commit<R>(List<Outcome<R>> outcomes, Map<String, PartitionProgress> progress, boolean transactional) {
     static final String SKIPPED = "an operator skipped it";

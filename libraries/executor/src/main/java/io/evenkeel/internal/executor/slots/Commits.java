@@ -18,18 +18,18 @@ import org.jspecify.annotations.Nullable;
  * last, so batches grow with the load.
  */
 final class Commits<R> {
-    /** Progress that no outcome comes with, such as an attempt that has begun, waits no longer than this. */
+    /** The longest delay of progress that comes with no outcome, such as the start of an attempt. */
     private static final long IDLE_PERIOD_MS = 1000;
 
     /**
-     * A commit lists every open line. While many are open their records have waited long anyway, so commits are spaced
-     * by a millisecond for this many lines.
+     * Commits are spaced by {@code open lines ÷ LINES_PER_MS} milliseconds, up to {@code MAX_PAUSE_MS}, because a
+     * commit lists every open line. While many lines are open, their records have waited long anyway.
      */
     private static final int LINES_PER_MS = 8;
 
     /**
-     * A transaction costs the brokers as much as hundreds of records, so one of many outcomes is followed by a pause
-     * too.
+     * Commits are also spaced by {@code outcomes of the last commit ÷ OUTCOMES_PER_MS} milliseconds, up to
+     * {@code MAX_BUSY_PAUSE_MS}, because a transaction costs the brokers as much as hundreds of records.
      */
     private static final int OUTCOMES_PER_MS = 2;
 
@@ -52,10 +52,13 @@ final class Commits<R> {
 
     private final String feed;
 
-    /** The partitions that the next commit must have, and those that can wait for one that has them all. */
+    /**
+     * The partitions that the next commit must include. Those in {@code deferred} have changes that can wait for the
+     * periodic commit of all changed partitions.
+     */
     private final Set<HeldPartition<R>> changed = new LinkedHashSet<>();
 
-    private final Set<HeldPartition<R>> drifted = new LinkedHashSet<>();
+    private final Set<HeldPartition<R>> deferred = new LinkedHashSet<>();
     private long sweptAt;
 
     private List<Commit.Outcome<R>> outcomes = new ArrayList<>();
@@ -63,7 +66,10 @@ final class Commits<R> {
     private boolean releases;
     private boolean awaited;
     private long done;
-    /** Commits are numbered from 1. These are the last that has begun, and the last that is known to count. */
+    /**
+     * The number of the last commit that has begun, counting from 1. {@code confirmed} is that of the last commit known
+     * to be valid.
+     */
     private long begun;
 
     private long confirmed;
@@ -79,10 +85,10 @@ final class Commits<R> {
     }
 
     void onChanged(HeldPartition<R> partition) {
-        drifted.add(partition);
+        deferred.add(partition);
     }
 
-    /** Has the partition committed though nothing in it has ended. */
+    /** Puts the partition into the next commit even though nothing in it has ended, as a test for fencing. */
     void probe(HeldPartition<R> partition) {
         changed.add(partition);
     }
@@ -104,8 +110,11 @@ final class Commits<R> {
         done += records;
     }
 
-    /** Returns the number of the commit that will hold all that has ended so far, and has that begin at once. */
-    long hurry() {
+    /**
+     * Makes the next commit due at once, if anything has ended. Returns the number of the commit that holds all that
+     * has ended so far.
+     */
+    long flush() {
         awaited = !changed.isEmpty();
         return awaited ? begun + 1 : begun;
     }
@@ -114,7 +123,7 @@ final class Commits<R> {
         return number <= confirmed;
     }
 
-    /** The commit that has just ended is known to count, and so are all before it. */
+    /** Marks the commit that has just ended, and all before it, as valid: the holder was not fenced. */
     void confirm() {
         confirmed = begun;
     }
@@ -128,7 +137,7 @@ final class Commits<R> {
         return announcing.size() + (pending == null ? 0 : pending.announced().size());
     }
 
-    /** Of the outcomes that Kafka does not have yet. */
+    /** The size of the outcomes that Kafka does not have yet. */
     long bytes() {
         return bytes + (pending == null ? 0 : pending.bytes());
     }
@@ -144,20 +153,23 @@ final class Commits<R> {
 
     boolean isDue(int openLines, boolean urgent, long now) {
         if (pending != null || changed.isEmpty()) {
-            return pending == null && !drifted.isEmpty() && now - sweptAt >= IDLE_PERIOD_MS;
+            return pending == null && !deferred.isEmpty() && now - sweptAt >= IDLE_PERIOD_MS;
         }
         long pauseMs = Math.max(busyPauseMs, Math.min(MAX_PAUSE_MS, openLines / LINES_PER_MS));
         return urgent || awaited || releases || !announcing.isEmpty() || now - beganAt >= pauseMs;
     }
 
-    /** Unless it is to be {@code fenced}, a commit without outcomes is no transaction. */
+    /**
+     * Begins a commit. It is a transaction if it has outcomes, or if {@code fenced} asks for a write that Kafka would
+     * refuse from a fenced holder.
+     */
     Commit<R> begin(boolean fenced, long now) {
         if (now - sweptAt >= IDLE_PERIOD_MS) {
             sweptAt = now;
-            changed.addAll(drifted);
-            drifted.clear();
+            changed.addAll(deferred);
+            deferred.clear();
         }
-        drifted.removeAll(changed);
+        deferred.removeAll(changed);
         Map<String, PartitionProgress> progress = new LinkedHashMap<>();
         changed.forEach(partition -> progress.put(keyOf(partition), partition.toProgress(now)));
         pending = new Pending<>(

@@ -20,10 +20,10 @@ import org.jspecify.annotations.Nullable;
  * dead letters are the loops' own affair, so a record only ever ends by being committed, or skipped by an operator.
  */
 public final class ConsumerHolder<R> extends Holder<R> {
-    /** No gateway invites it, so at first it reports this often, until one has answered. */
-    private static final long KNOCK_PERIOD_MS = 50;
+    /** No gateway invites this holder, so at first it reports this often, until a gateway answers. */
+    private static final long REGISTER_PERIOD_MS = 50;
 
-    private static final long KNOCK_FOR_MS = 10_000;
+    private static final long REGISTER_FOR_MS = 10_000;
     /** How long it waits for its first poller. */
     private static final long VACANT_MS = 10_000;
 
@@ -38,7 +38,7 @@ public final class ConsumerHolder<R> extends Holder<R> {
 
     private final Map<Integer, Seek> seeks = new TreeMap<>();
     private final long beganAt;
-    private long knockAt;
+    private long registerAt;
     /** Polls take the partitions in turn, and the next begins after this one. */
     private int lastPartition = -1;
 
@@ -49,10 +49,10 @@ public final class ConsumerHolder<R> extends Holder<R> {
         super(invitation, incarnation, new Lines<>(ready, 1, maxBytes, now), 1, maxBytes, now);
         this.ready = ready;
         beganAt = now;
-        knockAt = now;
+        registerAt = now;
     }
 
-    /** Makes one whose transactional id is in hand. */
+    /** Makes a holder. The caller must already have initialised its transactional id. */
     public static <R> ConsumerHolder<R> of(Grant invitation, String incarnation, long maxBytes, long now) {
         return new ConsumerHolder<>(invitation, incarnation, maxBytes, new OffsetOrder<>(), now);
     }
@@ -71,12 +71,12 @@ public final class ConsumerHolder<R> extends Holder<R> {
         return grant().getEpoch() > 0;
     }
 
-    /** Has what its pollers have committed written at once, and returns a number for {@link #isDurable}. */
+    /** Has the pollers' commits written to Kafka at once. Returns a number to pass to {@link #isDurable}. */
     public long flush() {
-        return commits.hurry();
+        return commits.flush();
     }
 
-    /** Whether no later holder will hand those records out again. */
+    /** Whether that {@link #flush} is safely in Kafka, so that no later holder will hand its records out again. */
     public boolean isDurable(long flush) {
         return commits.isConfirmed(flush);
     }
@@ -136,7 +136,10 @@ public final class ConsumerHolder<R> extends Holder<R> {
         return (int) pollers.stream().filter(poller -> poller.inHand > 0).count();
     }
 
-    /** A consumer that has been away for long is likely to stay away for long, whichever topic it is busy with. */
+    /**
+     * Estimates each busy consumer's remaining work as {@code max(mean × records in hand, time since its poll ÷ 2)}, up
+     * to the horizon. A consumer that has been away for long is likely to stay away, whichever topic it is busy with.
+     */
     @Override
     public long occupied(long horizonMs, long now) {
         double meanMs = meanMs(now);
@@ -147,7 +150,7 @@ public final class ConsumerHolder<R> extends Holder<R> {
                 .sum());
     }
 
-    /** A poll loop cannot be interrupted. It hears of its loss at its next commit or poll. */
+    /** Marks all pollers as lost. A poll loop cannot be interrupted, and finds out at its next commit or poll. */
     @Override
     public void cutShort(long now) {
         ended = true;
@@ -172,7 +175,10 @@ public final class ConsumerHolder<R> extends Holder<R> {
         return mayHandOut(now) && (oldestWait(now).isPresent() || hasMoreKeysThanCores());
     }
 
-    /** Quick records of a few keys never wait as free lines, because each poll takes them all again. */
+    /**
+     * Also true for a large backlog with more keys than consumers. Quick records of a few keys never show as waiting
+     * lines, because each poll claims those lines again.
+     */
     @Override
     boolean isPressed(long now) {
         return mayHandOut(now)
@@ -205,8 +211,8 @@ public final class ConsumerHolder<R> extends Holder<R> {
         if (pollers.isEmpty() && !isLeaving() && now - beganAt >= VACANT_MS) {
             leave(now);
         }
-        if (!isKnown() && now >= knockAt && now - beganAt < KNOCK_FOR_MS) {
-            knockAt = now + KNOCK_PERIOD_MS;
+        if (!isKnown() && now >= registerAt && now - beganAt < REGISTER_FOR_MS) {
+            registerAt = now + REGISTER_PERIOD_MS;
             reports.tell(unused -> {});
         }
     }
@@ -217,7 +223,7 @@ public final class ConsumerHolder<R> extends Holder<R> {
         reports.tell(unused -> {});
     }
 
-    /** The poller has given back its records. With the last one gone, the holder leaves too. */
+    /** Removes a poller that has given back its records. When the last one is gone, the holder leaves too. */
     void dismiss(Poller<R> poller, long now) {
         uninformed.remove(poller);
         if (pollers.remove(poller) && pollers.isEmpty()) {
@@ -250,7 +256,7 @@ public final class ConsumerHolder<R> extends Holder<R> {
                 .toList();
     }
 
-    /** The poller is done with what its last poll returned, though it may not have committed that yet. */
+    /** Times the poller's last batch when it polls again, and frees the lines whose records it has committed. */
     void onReturned(Poller<R> poller, long now) {
         if (poller.inHand > 0) {
             PollSize.Sample sample = new PollSize.Sample(poller.inHand, now - poller.leftPollAt, poller.onTrial);
@@ -318,7 +324,7 @@ public final class ConsumerHolder<R> extends Holder<R> {
         commits.onDone(slot.partition, 1);
     }
 
-    /** No consumer has these lines any longer. */
+    /** Requeues lines that no consumer claims any longer, and releases recalled slots that are now idle. */
     void free(List<Line<R>> freed, long now) {
         List<HeldSlot<R>> recalled = new ArrayList<>();
         for (Line<R> line : freed) {
@@ -386,7 +392,10 @@ public final class ConsumerHolder<R> extends Holder<R> {
                 .max(Long::compare);
     }
 
-    /** After a seek or a loss the claim's offsets mean something else. No rebalance listener needs to hear of that. */
+    /**
+     * Whether the claim dates from before a seek or a loss of records, so that its offsets now mean something else.
+     * Such a claim is dropped without a call to the rebalance listener.
+     */
     private boolean isStale(int partition, Claim<R> claim) {
         return isOurs(partition) && !claim.isEmpty() && claim.lines.get(0).slot.generation != generationOf(partition);
     }

@@ -44,7 +44,7 @@ public final class HandlerHolder<R> extends Holder<R> {
     }
 
     /**
-     * Makes one whose transactional id is in hand.
+     * Makes a holder. The caller must already have initialised its transactional id.
      *
      * @param killAfterMs how much longer than other handlers a command has to return once it is interrupted
      * @param interrupter must not block, or call back
@@ -93,7 +93,10 @@ public final class HandlerHolder<R> extends Holder<R> {
         return turns.running().size();
     }
 
-    /** A record that has already run for long is likely to be a long one. */
+    /**
+     * Estimates each running record's remaining time as {@code max(mean, elapsed ÷ 2)}, up to the horizon, since a
+     * record that has already run for long is likely to be a long one.
+     */
     @Override
     public long occupied(long horizonMs, long now) {
         double meanMs = meanMs(now);
@@ -136,12 +139,12 @@ public final class HandlerHolder<R> extends Holder<R> {
         turns.onGrant(next, now);
         partitions.values().stream()
                 .filter(partition -> !partition.lease.getSkips().isEmpty())
-                .forEach(partition -> turns.hurrySkips(partition, now));
+                .forEach(partition -> turns.expediteSkips(partition, now));
     }
 
     @Override
     void onTick(long now) {
-        turns.tick(now).forEach(deaf -> onEnded(deaf, Ending.failed(""), now));
+        turns.tick(now).forEach(unresponsive -> onEnded(unresponsive, Ending.failed(""), now));
     }
 
     @Override

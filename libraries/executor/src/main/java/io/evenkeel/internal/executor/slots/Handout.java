@@ -80,7 +80,10 @@ final class Handout<R> {
         return line;
     }
 
-    /** A record that is to be skipped waits until its line is free again, and is given up then. */
+    /**
+     * Whether the line's next record can be handed out. A record that an operator has skipped cannot: it is given up
+     * when its line is free again.
+     */
     private static boolean goesOn(Line<?> line) {
         return line.hasRecordInMemory()
                 && !line.slot.revoked

@@ -20,9 +20,9 @@ import java.util.stream.LongStream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The slots that this node has in one partition, and the sorting of fetched records into their lines. A fetch says
- * which offsets it covers, and each slot and parked line takes from it only what follows on from its own place. So
- * fetches may come from any reader, overlap or repeat.
+ * The slots that this node holds in one partition. This class routes fetched records to their lines. A fetch says which
+ * offsets it covers, and each slot and each parked line takes only the records that continue from its own offset. So
+ * fetches may come from either reader, and may overlap or repeat.
  */
 final class HeldPartition<R> {
     private static final long NOTHING = Long.MAX_VALUE;
@@ -30,7 +30,7 @@ final class HeldPartition<R> {
     final int index;
     final Map<Integer, HeldSlot<R>> slots = new TreeMap<>();
 
-    /** What it has let go of. Each commit repeats it until the gateway has it. */
+    /** The final progress of released slots. Each commit repeats it until the gateway has it. */
     final Map<Integer, SlotProgress> released = new HashMap<>();
 
     final Set<Line<R>> parked = new LinkedHashSet<>();
@@ -58,7 +58,10 @@ final class HeldPartition<R> {
     /** The same slots, for the look-up that every fetched record needs. */
     private final List<@Nullable HeldSlot<R>> byIndex = new ArrayList<>(Collections.nCopies(Slots.COUNT, null));
 
-    /** The slot that is furthest ahead, and whether any is behind it. They hold while {@link #surveyed} does. */
+    /**
+     * The slot that has been read furthest. This and {@code stragglers}, whether any slot is behind it, are cached
+     * values that are valid while {@link #surveyed} is true.
+     */
     private @Nullable HeldSlot<R> foremost;
 
     private boolean stragglers;
@@ -109,7 +112,10 @@ final class HeldPartition<R> {
         return slots.containsKey(slot) || (gone != null && gone.epoch() >= epoch);
     }
 
-    /** Where the slots that are furthest ahead go on. Null if nothing is to be read there. */
+    /**
+     * Where the head reader should go on: the next offset of the slots that are furthest ahead. Null if nothing is to
+     * be read there.
+     */
     @Nullable
     Cursor head() {
         HeldSlot<R> first = foremost();
@@ -119,7 +125,7 @@ final class HeldPartition<R> {
     /**
      * The first place from {@code from} on, and behind the head, at which a slot or a parked line waits for records.
      *
-     * @param lineBytes lines that have more in memory can wait
+     * @param lineBytes a parked line that has this much in memory needs no more records yet
      */
     @Nullable
     Cursor behind(long from, boolean takesNewLines, long lineBytes) {
@@ -155,7 +161,7 @@ final class HeldPartition<R> {
         for (Fetch.Item<R> item : fetch.items()) {
             HeldSlot<R> slot = byIndex.get(Slots.slotOf(item.line()));
             if (slot != null && item.offset() < to) {
-                sort(item, slot, following, lines, now);
+                route(item, slot, following, lines, now);
             }
         }
         for (HeldSlot<R> slot : slots.values()) {
@@ -173,7 +179,7 @@ final class HeldPartition<R> {
         }
     }
 
-    /** The partition's offsets that this slot has not read, whichever slots their records are for. */
+    /** The number of the partition's offsets that this slot has not read, whichever slots their records are for. */
     long unread(HeldSlot<R> slot) {
         return Math.max(0, Math.min(end, lease.getUntil()) - slot.next);
     }
@@ -183,7 +189,10 @@ final class HeldPartition<R> {
         return slots.size() == Slots.COUNT && slots.values().stream().noneMatch(slot -> slot.revoked);
     }
 
-    /** The lowest place of any of its slots, or of any of their lines by this measure. Empty if it has no slots. */
+    /**
+     * The lowest of the slots' next offsets and of the offsets that {@code place} gives for their lines. Empty if there
+     * are no slots.
+     */
     OptionalLong lowest(ToLongFunction<Line<R>> place) {
         return slots.values().stream()
                 .flatMapToLong(slot -> LongStream.concat(
@@ -220,7 +229,7 @@ final class HeldPartition<R> {
         return frontier;
     }
 
-    private void sort(Fetch.Item<R> item, HeldSlot<R> slot, BitSet following, Lines<R> lines, long now) {
+    private void route(Fetch.Item<R> item, HeldSlot<R> slot, BitSet following, Lines<R> lines, long now) {
         Line<R> line = slot.lines.get(item.line());
         if (item.offset() < slot.next) {
             if (line != null && line.reload(item)) {
@@ -251,7 +260,7 @@ final class HeldPartition<R> {
                     stragglers |= foremost != null && slot.next != foremost.next;
                     foremost = foremost == null || slot.next > foremost.next ? slot : foremost;
                 } else {
-                    // A full slot gets room again without a word.
+                    // Do not cache the result: nothing signals when a full slot has room again.
                     surveyed = false;
                 }
             }

@@ -9,7 +9,9 @@ import java.util.Map;
 
 /** A slot that this node holds: how far it has been read, and its open lines. */
 final class HeldSlot<R> {
-    /** A slot from a lost node is suspect for this long, and for this many starts. */
+    /**
+     * A slot from a lost node is suspect until this time has passed and {@code SUSPECT_STARTS} records have started.
+     */
     private static final long SUSPECT_MS = 5000;
 
     private static final int SUSPECT_STARTS = 16;
@@ -23,7 +25,7 @@ final class HeldSlot<R> {
     /** Each of its records below this offset has ended, or is known to one of its lines. */
     long next;
 
-    /** No record of it has ended from this offset on. Only a holder for consumers keeps that up. */
+    /** No record of the slot at or above this offset has ended. Only a {@link ConsumerHolder} maintains this. */
     long endedBelow;
 
     int leaderEpoch;
@@ -32,7 +34,7 @@ final class HeldSlot<R> {
     /** Whether it is to be released as soon as nothing runs in it. */
     boolean recalled;
 
-    /** Whether, besides, nothing more may start in it. */
+    /** Whether the slot is recalled and, in addition, no further record may start in it. */
     boolean revoked;
 
     private final long suspectUntil;
@@ -50,7 +52,10 @@ final class HeldSlot<R> {
         suspectStarts = progress.suspect() ? SUSPECT_STARTS : 0;
     }
 
-    /** Whether one of its next records may be what killed its last node, too quickly for a commit to count that. */
+    /**
+     * Whether one of the slot's next records may have crashed the previous node before its attempt was committed.
+     * Attempts in a suspect slot are counted in a commit before they start.
+     */
     boolean isSuspect(long now) {
         return suspectStarts > 0 || now < suspectUntil;
     }

@@ -24,9 +24,10 @@ import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One node's part in one direct feed, as a state machine: grants, fetched records and the time in; cursors, commits and
- * reports out. Whoever drives it asks for each of those when it has a reader or a producer free. Its records go to
- * handlers in a {@link HandlerHolder}, and to poll loops in a {@link ConsumerHolder}. Not thread-safe.
+ * One node's part in one direct feed, as a state machine. Its inputs are grants, fetched records and the time. Its
+ * outputs are cursors to read from, commits and reports, which the driver asks for when it has a reader or a producer
+ * free. The records go to handlers in a {@link HandlerHolder}, and to poll loops in a {@link ConsumerHolder}. Not
+ * thread-safe.
  *
  * <p>A holder commits under a transactional id that is used once, and that it takes before its first report. The
  * gateway fences that id before it gives the holder's slots to another. If a commit fails, or might have, the holder is
@@ -38,12 +39,18 @@ import org.jspecify.annotations.Nullable;
  * @param <R> a record, into which it never looks
  */
 public abstract sealed class Holder<R> permits HandlerHolder, ConsumerHolder {
-    /** It is pressed once a line has waited this long for a core, or its cores have this much work waiting. */
+    /**
+     * A holder is <i>pressed</i>, or short of cores, once a line has waited this long for a core, or each core has
+     * {@code PRESSED_BACKLOG_MS} of work waiting.
+     */
     static final long PRESSED_WAIT_MS = 20;
 
     static final long PRESSED_BACKLOG_MS = 200;
 
-    /** The part of its lease for which it starts records after it last knew that Kafka was hearing it. */
+    /**
+     * A holder starts records only for {@code TRUST × lease} after its last write that is known to have reached Kafka
+     * in time. After that it may have been fenced, and a transaction must renew the trust.
+     */
     private static final double TRUST = 0.6;
 
     private static final long MAX_LINGER_MS = 25;
@@ -63,7 +70,7 @@ public abstract sealed class Holder<R> permits HandlerHolder, ConsumerHolder {
     private @Nullable String problem;
 
     /**
-     * Its transactional id must be in hand.
+     * The caller must already have initialised the holder's transactional id.
      *
      * @param maxBytes for the records that wait, and as much again for those whose outcomes are not committed yet
      */
@@ -87,8 +94,8 @@ public abstract sealed class Holder<R> permits HandlerHolder, ConsumerHolder {
     }
 
     /**
-     * Reports travel among the heartbeats, where they keep the lease of their holder alive. No gateway is given a
-     * polled feed, so its holders declare it in the same way.
+     * Wraps a report in a heartbeat, which also renews the holder's lease. Gateways are not configured with the feeds
+     * of consumers, so the heartbeat declares such a feed as well.
      */
     public static Heartbeat envelope(String node, String holder, FeedSpec feed, HolderReport report) {
         List<FeedSpec> declared = feed.getPolled() && !report.getLeaving() ? List.of(feed) : List.of();
@@ -101,7 +108,7 @@ public abstract sealed class Holder<R> permits HandlerHolder, ConsumerHolder {
     /** How many cores are at work on its records. */
     public abstract int running();
 
-    /** What is left of its running records over this horizon. */
+    /** The remaining work of the running records, within this horizon. */
     public abstract long occupied(long horizonMs, long now);
 
     /** Stops what still runs, as far as it can. */
@@ -119,7 +126,7 @@ public abstract sealed class Holder<R> permits HandlerHolder, ConsumerHolder {
     /** Whether a recall of the slot would be obeyed in about the time of a step. */
     abstract boolean isSoonIdle(HeldSlot<R> slot, double meanMs);
 
-    /** It has taken a newer grant, and has not obeyed its recalls yet. */
+    /** Called after a newer grant has been applied, and before its recalls are obeyed. */
     abstract void onGranted(Grant next, long now);
 
     abstract void onTick(long now);
@@ -143,7 +150,7 @@ public abstract sealed class Holder<R> permits HandlerHolder, ConsumerHolder {
         lines.setMemory(bytes);
     }
 
-    /** What its records take now. */
+    /** The memory that the waiting records and the uncommitted outcomes take now. */
     public long bytes() {
         return lines.bytes() + commits.bytes();
     }
@@ -182,7 +189,7 @@ public abstract sealed class Holder<R> permits HandlerHolder, ConsumerHolder {
         onTick(now);
         reports.setPressed(isPressed(now));
         if (now >= trustedUntil && commits.isIdle()) {
-            // It may have been paused, and fenced meanwhile. A commit will tell.
+            // The process may have been paused and fenced meanwhile. A transaction will show whether it was.
             partitions.values().stream()
                     .filter(partition -> !partition.slots.isEmpty())
                     .limit(1)
@@ -194,7 +201,7 @@ public abstract sealed class Holder<R> permits HandlerHolder, ConsumerHolder {
         return commits.isDue(lines.count(), now >= trustedUntil || commits.bytes() >= maxBytes / 2, now);
     }
 
-    /** It must be due, and must lead to {@link #onCommitted} or to the end of this holder. */
+    /** Begins a commit, which must be due. The caller must then call {@link #onCommitted} or discard this holder. */
     public Commit<R> beginCommit(long now) {
         return commits.begin(!feed().getPolled() || now >= trustedUntil, now);
     }
@@ -204,7 +211,10 @@ public abstract sealed class Holder<R> permits HandlerHolder, ConsumerHolder {
         problem = "its replies and dead letters wait: " + reason;
     }
 
-    /** Only a transaction shows that it has not been fenced. A plain write counts if it ended within its trust. */
+    /**
+     * Called when Kafka has the commit. A transaction proves that the holder has not been fenced, and so renews its
+     * trust. A plain write proves nothing, and is valid only if it ended before the trust lapsed.
+     */
     public void onCommitted(long now) {
         Commits.Pending<R> done = commits.end();
         problem = null;
@@ -230,7 +240,8 @@ public abstract sealed class Holder<R> permits HandlerHolder, ConsumerHolder {
     }
 
     /**
-     * Kafka has a report that was made at this time. After a lapse that proves nothing, for it may have come too late.
+     * Renews the trust, since Kafka has a report that was made at {@code madeAt}. A trust that has lapsed is not
+     * renewed, because the report may have come too late to prevent fencing.
      */
     public void onReported(long madeAt, long now) {
         if (now < trustedUntil) {

@@ -8,8 +8,8 @@ import java.util.Deque;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The records of one key that have not ended. It holds the first of them in memory. Once it is <i>parked</i> it only
- * counts the rest, and remembers the offset from which they must be read again.
+ * The records of one key that have not ended. The line holds the earliest of them in memory. When memory is short the
+ * line is <i>parked</i>: it only counts its later records, and remembers the offset from which they must be read again.
  */
 final class Line<R> {
     enum State {
@@ -33,13 +33,13 @@ final class Line<R> {
     State state = State.IDLE;
     long readySince;
 
-    /** With fractions of a millisecond, which a high rate needs. */
+    /** When the line's rest ends. It has fractions of a millisecond, which a high rate per key needs. */
     double restUntil = Double.NEGATIVE_INFINITY;
 
     /** When its first record first started, or was inherited after a failure. */
     long triedSince = NEVER;
 
-    /** Whether the last attempt that it has counted is yet to start. */
+    /** Whether the next attempt has already been counted for a commit, and has not started yet. */
     boolean announced;
 
     /** How many of its records are in a consumer's claim, committed or not. */
@@ -48,7 +48,10 @@ final class Line<R> {
     boolean loading;
 
     private final Deque<Fetch.Item<R>> held = new ArrayDeque<>(1);
-    /** The records before those, which a consumer has and has not committed. Null if it has never had any. */
+    /**
+     * The records before those in {@code held}, which a consumer has been handed and has not committed. Null until one
+     * is handed out.
+     */
     private @Nullable Deque<Fetch.Item<R>> handedOut;
 
     private long bytes;
@@ -56,7 +59,9 @@ final class Line<R> {
     private long parkedRecords;
     private int attempts;
 
-    /** Compaction may remove the record that the attempts were at. */
+    /**
+     * The offset of the record that {@code attempts} counts for. It is kept because compaction may remove that record.
+     */
     private long attemptsAt;
 
     Line(int id, HeldSlot<R> slot) {
@@ -64,7 +69,7 @@ final class Line<R> {
         this.slot = slot;
     }
 
-    /** As an earlier holder left it. */
+    /** Restores a line from the progress that an earlier holder committed. */
     Line(OpenLine open, HeldSlot<R> slot, long now) {
         this(open.getLine(), slot);
         if (open.getOffset() < slot.next) {
@@ -85,7 +90,7 @@ final class Line<R> {
         return held.element();
     }
 
-    /** Of the records in memory that it has not handed out. */
+    /** The size of the records in memory that have not been handed out. */
     long bytes() {
         return bytes;
     }
@@ -94,7 +99,7 @@ final class Line<R> {
         return held.size() + parkedRecords + (handedOut == null ? 0 : handedOut.size());
     }
 
-    /** Those that have not begun. */
+    /** The number of records that have not started, parked ones included. */
     long waiting() {
         return held.size() + parkedRecords - (state == State.RUNNING && handedOut == null ? 1 : 0);
     }
@@ -103,12 +108,12 @@ final class Line<R> {
         return handedOut != null && !handedOut.isEmpty();
     }
 
-    /** That of its first record, or else the next that it could have. */
+    /** The offset of the line's first record that has not ended, or the slot's next offset if there is none. */
     long offset() {
         return handedOut != null && !handedOut.isEmpty() ? handedOut.element().offset() : waitingFrom();
     }
 
-    /** Likewise for the records that it has not handed out. */
+    /** Like {@link #offset}, but ignores the records that have been handed out. */
     long waitingFrom() {
         return !held.isEmpty() ? first().offset() : isParked() ? parkedAt : slot.next;
     }
@@ -121,12 +126,15 @@ final class Line<R> {
         return parkedAt;
     }
 
-    /** Whether it is parked, is not resting, and has no more than these bytes or one record in memory. */
+    /**
+     * Whether the line should load parked records: it is parked, is not resting, and has fewer than {@code wanted}
+     * bytes or at most one record in memory.
+     */
     boolean isShortOf(long wanted) {
         return isParked() && state != State.RESTING && (bytes < wanted || held.size() <= 1);
     }
 
-    /** Those that have begun at its first record. */
+    /** The number of attempts that have been counted for the line's first record. */
     int attempts() {
         return attemptsAt == offset() ? attempts : 0;
     }
@@ -156,7 +164,7 @@ final class Line<R> {
         return true;
     }
 
-    /** It has been shown all its records below this offset. */
+    /** Ends a load of parked records that covered all offsets below {@code upTo}. */
     void onLoaded(long upTo) {
         loading = false;
         parkedAt = Math.max(parkedAt, upTo);
@@ -203,7 +211,7 @@ final class Line<R> {
         }
     }
 
-    /** It counts only its records below {@code next}, as far as it knows their offsets. */
+    /** The line's progress, which counts only its records below {@code next}, as far as their offsets are known. */
     OpenLine toProgress(long next, long now) {
         long records = next >= slot.next
                 ? records()

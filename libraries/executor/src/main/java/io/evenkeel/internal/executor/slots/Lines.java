@@ -8,7 +8,10 @@ import java.util.Set;
 
 /** All open lines of one holder: which are ready, which are resting, and the memory that their records take. */
 final class Lines<R> {
-    /** So many lines keep any node's cores fed. Reading further ahead would only make each commit larger. */
+    /**
+     * The number of ready lines at which reading stops. It keeps any node's cores busy, and reading further ahead would
+     * only make each commit larger.
+     */
     private static final int ENOUGH_READY = 2048;
 
     static final int MAX_OPEN = 16_384;
@@ -22,7 +25,7 @@ final class Lines<R> {
     private long bytes;
     private int count;
 
-    /** What lines may keep while memory is short. */
+    /** The bytes that each line may keep while memory is short. */
     private long share;
 
     private long freedBytes;
@@ -95,7 +98,10 @@ final class Lines<R> {
         }
     }
 
-    /** Takes a line that is in no queue. One that has nothing left is closed. */
+    /**
+     * Puts a line that is in no queue into the ready or the resting queue, or leaves it idle. A line with no records
+     * and no rest left is closed.
+     */
     void requeue(Line<R> line, long now) {
         line.state = Line.State.IDLE;
         if (line.restUntil > now) {
@@ -112,7 +118,7 @@ final class Lines<R> {
     }
 
     /** Ends a line's rest at once. */
-    void rouse(Line<R> line, long now) {
+    void endRestNow(Line<R> line, long now) {
         line.restUntil = now;
         if (line.state == Line.State.RESTING) {
             resting.remove(line);
@@ -136,7 +142,7 @@ final class Lines<R> {
         resting.removeIf(line -> slots.contains(line.slot));
     }
 
-    /** Takes the turns away from the lines of slots that have been revoked. */
+    /** Removes the lines of revoked slots from the ready queue. */
     void haltRevoked() {
         ready.removeIf(line -> {
             line.state = line.slot.revoked ? Line.State.IDLE : line.state;
@@ -145,8 +151,9 @@ final class Lines<R> {
     }
 
     /**
-     * When memory is full and turns over slowly, long lines keep later keys from being read. Each is then cut down to
-     * an equal share of half of the memory. While it turns over quickly nobody waits long, and reading twice is spared.
+     * Parks the tails of long lines when memory is nearly full and is freed slowly, since they keep later keys from
+     * being read. Each line keeps {@code maxBytes ÷ 2 ÷ lines}. While memory is freed quickly no key waits long, so
+     * nothing is parked, which saves reading records twice.
      */
     void trim(Collection<HeldPartition<R>> partitions, long now) {
         if (now < nextTrimAt) {

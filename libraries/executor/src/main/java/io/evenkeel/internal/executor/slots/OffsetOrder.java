@@ -28,7 +28,10 @@ final class OffsetOrder<R> implements ReadyLines<R> {
         return size;
     }
 
-    /** By offset. Whoever removes a line from it calls {@link #onRemoved}. */
+    /**
+     * The partition's ready lines, by the offset of their first records. A caller that removes any must call
+     * {@link #onRemoved}.
+     */
     NavigableMap<Long, Line<R>> of(int partition) {
         return byPartition.computeIfAbsent(partition, unused -> new TreeMap<>());
     }

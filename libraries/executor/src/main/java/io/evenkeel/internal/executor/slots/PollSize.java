@@ -1,12 +1,13 @@
 package io.evenkeel.internal.executor.slots;
 
 /**
- * How many records a poll hands out. Their keys wait for each other, so a poll is kept to about 20 ms of work.
+ * Decides how many records a poll hands out. All keys of a poll wait until the whole batch is done, so a poll is kept
+ * to about 20 ms of work.
  *
- * <p>That alone would starve a loop whose time goes with the poll and not with its records, such as one that writes
- * each batch to a database: it would look slow, and be given one record at a time for ever. So while there is a
- * backlog, a loop is now and then tried with four times as many. If that takes far less than four times as long,
- * several times in a row, the loop has a fixed cost, and polls grow until that is a small part of their time.
+ * <p>That rule alone would starve a loop with a fixed cost per poll, such as one that writes each batch to a database:
+ * it would look slow, and be given one record at a time for ever. So while there is a backlog, a loop is now and then
+ * given a <i>trial</i> poll of four times as many records. If several trials in a row take far less than four times as
+ * long, the loop has a fixed cost, and polls grow until that cost is a small part of their time.
  */
 final class PollSize {
     static final double WORK_MS = 20;
@@ -21,9 +22,9 @@ final class PollSize {
     private static final int MAX_GAP = 4096;
 
     /**
-     * Polls whose times differ widely are mostly spent on their records, and a trial would only make quick keys wait
-     * behind a slow one. So while two polls in a row differ on average by more than this part of their sum, each counts
-     * for little.
+     * The threshold above which poll times count as unsteady, for the moving average of {@code |a − b| ÷ (a + b)} over
+     * successive polls of equal size. Such polls spend their time mostly on their records, and a trial would only make
+     * quick keys wait behind a slow one. So each counts only {@code WEIGHT_OF_UNSTEADY} towards the next trial.
      */
     private static final double UNSTEADY = 0.3;
 
@@ -72,7 +73,7 @@ final class PollSize {
         }
         pollsUntilTrial = Math.max(0, pollsUntilTrial - (unsteadiness < UNSTEADY ? 1 : WEIGHT_OF_UNSTEADY));
         if (poll.trial() && poll.records() == TRIAL_FACTOR * before.records()) {
-            // Where the line through both samples meets the axis. Neither poll can have taken less than that.
+            // Fit time = fixed + records × cost to both polls. The fixed cost cannot exceed either poll's time.
             double fixed = (TRIAL_FACTOR * before.millis() - poll.millis()) / (TRIAL_FACTOR - 1.0);
             onTrial(Math.min(fixed, (double) Math.min(before.millis(), poll.millis())), before.millis());
         }

@@ -22,11 +22,11 @@ import org.jspecify.annotations.Nullable;
 public final class Poller<R> {
     final NavigableMap<Integer, Claim<R>> claims = new TreeMap<>();
 
-    /** Whether it is inside a poll, and otherwise since when it is not. */
+    /** Whether the consumer is inside a poll. If it is not, {@code leftPollAt} is when its last poll ended. */
     boolean polling;
 
     long leftPollAt;
-    /** The records that its last poll returned, until it polls again. */
+    /** The number of records that the last poll returned, until the next poll begins. */
     int inHand;
 
     int partitionInHand;
@@ -42,12 +42,12 @@ public final class Poller<R> {
         this.maxIntervalMs = maxIntervalMs;
     }
 
-    /** The one that it has joined. */
+    /** The holder that this poller has joined, or null. */
     public @Nullable ConsumerHolder<R> holder() {
         return holder;
     }
 
-    /** It must have left its last holder. */
+    /** Joins a holder. The poller must have left its previous one. */
     public void join(ConsumerHolder<R> next, long now) {
         holder = next;
         leftPollAt = now;
@@ -79,8 +79,8 @@ public final class Poller<R> {
     }
 
     /**
-     * By partition, each in the order of its offsets. If there are any, the poll must end. There are none while it
-     * {@linkplain #hasNewAssignment has a new assignment}.
+     * Takes records, by partition and in the order of their offsets. If there are any, the caller must end the poll.
+     * There are none while the poller {@linkplain #hasNewAssignment has a new assignment}.
      */
     public Map<Integer, List<R>> take(int maxRecords, long now) {
         return holder == null || lost || hasNewAssignment() ? Map.of() : holder.handOut(this, maxRecords, now);
@@ -127,7 +127,7 @@ public final class Poller<R> {
         return added;
     }
 
-    /** The methods that take a partition need an assigned one. */
+    /** Whether the partition is assigned. The other methods that take a partition require that it is. */
     public boolean isAssigned(int partition) {
         Claim<R> claim = claims.get(partition);
         return claim != null && claim.assigned;
@@ -141,7 +141,9 @@ public final class Poller<R> {
         return partitions((index, claim) -> claim.paused);
     }
 
-    /** Empty if it has had no record of the partition, and its holder lacks some of the slots. */
+    /**
+     * The consumer's position. Empty if it has had no record of the partition, and its holder lacks some of the slots.
+     */
     public OptionalLong position(int partition) {
         if (holder != null && !lost) {
             holder.lowestOfWhole(partition, Line::waitingFrom).ifPresent(claimOf(partition)::advanceTo);
@@ -169,12 +171,18 @@ public final class Poller<R> {
         surrender(claimOf(partition), offset, now);
     }
 
-    /** It must not be lost. The offset is the one after the last record that the consumer has finished. */
+    /**
+     * Commits up to the offset, which is the one after the last record that the consumer has finished. The poller must
+     * not be lost.
+     */
     public void commit(int partition, long offset) {
         claimOf(partition).commit(offset, requireNonNull(holder)::onDone);
     }
 
-    /** Likewise for all records that it has delivered. Returns the positions in the partitions that had any. */
+    /**
+     * Commits all delivered records, and returns the positions in the partitions that had any. The poller must not be
+     * lost.
+     */
     public Map<Integer, Long> commitDelivered() {
         Map<Integer, Long> positions = new TreeMap<>();
         claims.forEach((partition, claim) -> {

@@ -20,7 +20,7 @@ public final class ReadPlan<R> {
     /** How long the catch-up reader stays at one place while others wait for it. */
     private static final long SLICE_MS = 100;
 
-    /** How old the ends of its partitions may grow while it has no room to read on. */
+    /** How often the partitions' end offsets are looked up while the holder has no room to read on. */
     private static final long ENDS_PERIOD_MS = 100;
 
     private final SortedMap<Integer, HeldPartition<R>> partitions;
@@ -38,7 +38,7 @@ public final class ReadPlan<R> {
         this.reports = reports;
     }
 
-    /** Those in which it has slots, wanted just now or not. */
+    /** The partitions in which the holder has slots, whether or not it wants their records just now. */
     public Set<Integer> partitions() {
         return partitions.values().stream()
                 .filter(held -> !held.slots.isEmpty())
@@ -55,7 +55,10 @@ public final class ReadPlan<R> {
         return hasRoom() ? allHeads() : List.of();
     }
 
-    /** It sweeps over the partitions and their offsets as a lift does, so every line is reached in its turn. */
+    /**
+     * Where the catch-up reader should read next. It sweeps upwards through the partitions and their offsets, and then
+     * starts again, so every line is reached in its turn.
+     */
     public Optional<Cursor> catchUp(long now) {
         if (!lines.hasMemory()) {
             return Optional.empty();

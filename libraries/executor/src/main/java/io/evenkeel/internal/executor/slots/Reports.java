@@ -26,19 +26,22 @@ final class Reports<R> {
     /** The least time between reports that only say that it has become pressed, or has ceased to be. */
     private static final long MIN_GAP_MS = 20;
 
-    /** With one more partition's, this many runs and lines still fit a record. */
+    /** A report takes no further partition once it has this many runs and lines, so that it fits in a Kafka record. */
     private static final int MAX_ENTRIES = 10_000;
 
     private static final long STUCK_MS = 60_000;
     private static final int MAX_STUCK = 100;
 
-    /** Lines end and others open all the time, so it says that it is full for this long after it last was. */
+    /**
+     * How long the holder reports being full after it last was. Lines end and open all the time, so the report would
+     * otherwise flicker.
+     */
     private static final long FULL_MS = 10_000;
 
     /** The weight of the last period in a partition's load. */
     private static final double LOAD_WEIGHT = 0.3;
 
-    /** It has all that lasts from one report to the next. */
+    /** The fields that carry over from one report to the next. */
     private final HolderReport standing;
 
     private final Collection<HeldPartition<R>> partitions;
@@ -84,7 +87,7 @@ final class Reports<R> {
                 List.of());
     }
 
-    /** A change that the gateway needs at once. */
+    /** Applies a change to the report, and makes a report due at once. */
     void tell(Consumer<HolderReport> change) {
         change.accept(standing);
         urgent = true;
@@ -156,7 +159,10 @@ final class Reports<R> {
                                 : null);
     }
 
-    /** Lines that only wait for a core fill a holder too, but that is an ordinary backlog. */
+    /**
+     * Whether the holder or one of its slots is at its limit of lines, and most of those lines are resting. Lines that
+     * only wait for a core are an ordinary backlog, and not a problem to report.
+     */
     private boolean isFullOfRestingLines() {
         int open = 0;
         long resting = 0;

@@ -8,7 +8,7 @@ import java.util.function.LongSupplier;
  * of records, so that long records, of which few end in a period, are measured well too.
  */
 final class RunTimes {
-    /** Below this many, the quick records that have ended would mislead, and those that still run count too. */
+    /** Until this many records have ended, running records count too, since the first to end are the quick ones. */
     private static final int FEW = 16;
 
     private static final long PERIOD_MS = 1000;

@@ -37,7 +37,7 @@ public final class Turn<R> {
         return startedAt;
     }
 
-    /** From 1. */
+    /** The number of the attempt, from 1. */
     public int number() {
         return number;
     }

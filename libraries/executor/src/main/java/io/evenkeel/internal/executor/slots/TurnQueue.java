@@ -34,7 +34,10 @@ final class TurnQueue<R> implements ReadyLines<R> {
         lines.remove();
     }
 
-    /** The line has waited for its turn already. */
+    /**
+     * Puts a line at the front, because it has already waited for its turn. A line of a revoked slot becomes idle
+     * instead.
+     */
     void putFirst(Line<R> line) {
         line.state = line.slot.revoked ? Line.State.IDLE : Line.State.READY;
         if (!line.slot.revoked) {

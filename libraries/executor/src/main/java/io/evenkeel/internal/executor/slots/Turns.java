@@ -24,7 +24,10 @@ final class Turns<R> {
     /** How long a handler that was interrupted has to return, before its line goes on without it. */
     private static final long INTERRUPT_GRACE_MS = 10_000;
 
-    /** A line whose rest ended this little while ago has not been idle, but has waited for the clock to tick. */
+    /**
+     * If a line starts within this time after its rest ended, the next rest is measured from that end, so that the wait
+     * for a clock tick does not lower the key's rate.
+     */
     private static final long TICK_SLACK_MS = 10;
 
     /** How long it starts nothing after the handler has declined an attempt. */
@@ -142,19 +145,22 @@ final class Turns<R> {
 
     /** Enforces the timeout, and returns the attempts whose handlers have ignored their interruption for too long. */
     List<Turn<R>> tick(long now) {
-        List<Turn<R>> deaf = new ArrayList<>();
+        List<Turn<R>> unresponsive = new ArrayList<>();
         for (Turn<R> turn : running) {
             if (turn.interruption == null && now - turn.startedAt >= timeoutMs()) {
                 interrupt(turn, Turn.Interruption.TIMEOUT, now);
             } else if (turn.interruption != null && now - turn.interruptedAt >= graceMs) {
-                deaf.add(turn);
+                unresponsive.add(turn);
             }
         }
-        return deaf;
+        return unresponsive;
     }
 
-    /** Has the marked records that run or rest given up now. Any other is given up when its turn comes. */
-    void hurrySkips(HeldPartition<R> partition, long now) {
+    /**
+     * Speeds up an operator's skips: interrupts skipped records that are running, and ends the rests of those that are
+     * resting. Each is then given up when its handler returns or its turn comes.
+     */
+    void expediteSkips(HeldPartition<R> partition, long now) {
         running.stream()
                 .filter(turn -> isSkipped(turn.line))
                 .forEach(turn -> interrupt(turn, Turn.Interruption.SKIP, now));
@@ -162,7 +168,7 @@ final class Turns<R> {
                 .flatMap(slot -> slot.lines.values().stream())
                 .filter(line -> line.records() > 0 && isSkipped(line))
                 .toList()
-                .forEach(line -> lines.rouse(line, now));
+                .forEach(line -> lines.endRestNow(line, now));
     }
 
     void cutShort(long now) {
@@ -180,7 +186,8 @@ final class Turns<R> {
     }
 
     /**
-     * An attempt that may kill the node is counted in a commit before it starts, or the record would go round for ever.
+     * Whether the line's next attempt must be counted in a commit before it starts. That holds for retries and in
+     * suspect slots. Otherwise a record that crashes its node would never use up its attempts.
      */
     private boolean mustAnnounce(Line<R> line, long now) {
         return !line.announced && (line.attempts() > 0 || line.slot.isSuspect(now));

@@ -10,7 +10,7 @@ import java.util.function.Supplier;
 import org.apache.kafka.common.errors.InterruptException;
 
 /** What all direct feeds of one node share. One lock guards all their holders, since they may share cores. */
-final class Station {
+final class FeedContext {
     final Connection connection;
     final String node;
     final String incarnation;
@@ -20,10 +20,13 @@ final class Station {
     /** The holders that are at work. */
     final List<Tenure> tenures = new ArrayList<>();
 
-    /** For the waiting records of all feeds together. Outcomes that are not committed yet may take as much again. */
+    /**
+     * The bytes allowed for the waiting records of all feeds together. Outcomes that are not committed yet may take as
+     * much again.
+     */
     long memory;
 
-    Station(Connection connection, String node, String incarnation, RecordRunners runners, long memory) {
+    FeedContext(Connection connection, String node, String incarnation, RecordRunners runners, long memory) {
         this.memory = memory;
         this.connection = connection;
         this.node = node;
@@ -56,7 +59,7 @@ final class Station {
         }
     }
 
-    /** The lock must be held. The caller's loop looks at its condition again. */
+    /** Waits once. The lock must be held, and the caller must check its condition in a loop. */
     @SuppressWarnings("WaitNotInLoop")
     static void await(Condition condition, long millis) {
         try {
