@@ -32,10 +32,10 @@ public final class Feed {
 
     private static final long MAX_STARTS = 1_000_000_000;
 
-    /** It stands for {@code <pool>.<topic>} until the pool is known. */
+    /** A placeholder for the default group, {@code <pool>.<topic>}, until the pool is known. */
     private static final String DEFAULT_GROUP = "";
 
-    /** An end of a partition. */
+    /** Whether a new feed starts at the beginning or at the end of a partition. */
     public enum Start {
         EARLIEST,
         LATEST
@@ -48,12 +48,15 @@ public final class Feed {
         this.spec = spec;
     }
 
-    /** Its records go to the handlers of this type. */
+    /** A feed whose records go to the handlers of this type. */
     public static Feed of(String topic, String type) {
         return of(topic, Job.newBuilder().setType(type));
     }
 
-    /** Each record's value goes to the program's standard input, and its standard output is the reply. */
+    /**
+     * A feed that runs a program for each record. The record's value goes to the program's standard input, and the
+     * standard output is the reply.
+     */
     public static Feed ofCommand(String topic, String program, String... arguments) {
         return of(
                 topic,
@@ -79,19 +82,26 @@ public final class Feed {
     }
 
     /**
-     * Makes it {@linkplain #direct direct}, in this consumer group and not in {@code <pool>.<topic>}. It goes on from
-     * the group's offsets, and shares the topic with any plain consumers of the group.
+     * Makes the feed {@linkplain #direct direct}, and has it use this consumer group in place of
+     * {@code <pool>.<topic>}. The feed continues from the group's offsets, and shares the topic with any plain
+     * consumers of the group.
      */
     public Feed group(String name) {
         return with(copy -> copy.setGroup(Text.requireName("the group", name)));
     }
 
-    /** The most attempts that a direct feed starts in this time, in the whole pool. They are spread evenly over it. */
+    /**
+     * Limits a direct feed to starting this many attempts per period, in the whole pool. The starts are spread evenly
+     * over the period.
+     */
     public Feed rate(long starts, Duration period) {
         return with(copy -> copy.setRate(perSecond(starts, period)));
     }
 
-    /** Likewise for each key. It makes the feed {@linkplain #ordered ordered}. */
+    /**
+     * Like {@link #rate}, but the limit applies to each key separately. This also makes the feed {@linkplain #ordered
+     * ordered}.
+     */
     public Feed keyRate(long starts, Duration period) {
         return ordered().with(copy -> copy.setKeyRate(perSecond(starts, period)));
     }
@@ -101,30 +111,33 @@ public final class Feed {
         return with(copy -> copy.setOrdered(true));
     }
 
-    /** Handlers' replies go there, under their records' keys. The topic is created if it is missing. */
+    /**
+     * Writes each handler's reply to this topic, under the key of its record. The topic is created if it is missing.
+     */
     public Feed repliesTo(String topic) {
         return with(copy -> copy.setReplies(requireOther(topic)));
     }
 
     /**
-     * Records that are given up go there as they came, and not to the pool's dead letters. Created if it is missing.
+     * Writes the records that are given up to this topic, as they came, instead of to the pool's dead letters. The
+     * topic is created if it is missing.
      */
     public Feed deadLettersTo(String topic) {
         return with(copy -> copy.setDeadLetters(requireOther(topic)));
     }
 
     /**
-     * A new feed starts at this consumer group's offsets, once no member of the group reads the topic, and not at the
-     * first record.
+     * Starts a new feed at this consumer group's offsets instead of at the first record. The feed waits until no member
+     * of the group reads the topic.
      */
     public Feed fromGroup(String group) {
         return with(copy -> copy.setFromGroup(Text.requireName("the group", group)));
     }
 
     /**
-     * Where a new feed starts in a partition for which it has no group's offset, as a consumer's
-     * {@code auto.offset.reset} says. Given this, a {@linkplain #fromGroup group} that has no offsets at all is no
-     * longer taken for a mistake.
+     * Sets where a new feed starts in a partition that has no group offset, like a consumer's
+     * {@code auto.offset.reset}. Without this setting, it is an error if the group given to {@link #fromGroup} has no
+     * offsets for the topic.
      */
     public Feed startingAt(Start start) {
         return with(copy -> {
@@ -145,21 +158,33 @@ public final class Feed {
         return startingAt(Start.EARLIEST).with(copy -> copy.setLookBackMs(millis));
     }
 
-    /** No more records are taken in. Those that have been run to their end, and the feed's position stays on show. */
+    /**
+     * Pauses the feed, so that it reads no more records. The records already read still run to their end, and the
+     * feed's position is still shown.
+     */
     public Feed paused() {
         return with(copy -> copy.setPaused(true));
     }
-    /** Its successes too are published to the pool's results, and remembered. Its failures always are. */
+    /**
+     * Publishes the results of successful records to the pool's results topic, and remembers them. Failures are always
+     * published and remembered.
+     */
     public Feed keepingResults() {
         return with(copy -> copy.setKeepsResults(true));
     }
 
-    /** The queue of its jobs. A direct feed has none, and its queue says only whose usage it is and who may see it. */
+    /**
+     * Sets the queue of the feed's jobs. A direct feed has no jobs, so there the queue only decides whose usage the
+     * feed counts as, and who may see the feed.
+     */
     public Feed queue(String name) {
         return with(copy -> copy.getTemplate().setQueue(name));
     }
 
-    /** The cores that one record needs; by default 1. This and the next three are not for a direct feed. */
+    /**
+     * The cores that one record needs; by default 1. A direct feed cannot use this setting, {@link #memoryMb},
+     * {@link #resource} or {@link #requires}.
+     */
     public Feed cores(int count) {
         return with(copy -> copy.getTemplate().setCores(count));
     }
@@ -210,7 +235,10 @@ public final class Feed {
         return spec.getTopic();
     }
 
-    /** Throws {@link IllegalArgumentException} if its settings do not go together. */
+    /**
+     * Returns the feed's description, with its default group resolved for this pool. Throws
+     * {@link IllegalArgumentException} if the settings conflict.
+     */
     FeedSpec specIn(Pool pool) {
         FeedSpec full = FeedSpec.newBuilder(spec).build();
         if (!FeedNames.isDirect(spec)) {

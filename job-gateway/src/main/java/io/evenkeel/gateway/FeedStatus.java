@@ -21,7 +21,7 @@ public final class FeedStatus {
         return topic;
     }
 
-    /** Why it, or one of its partitions, is not being read. */
+    /** Why the feed, or one of its partitions, is not being read. */
     public Optional<String> problem() {
         return problem;
     }

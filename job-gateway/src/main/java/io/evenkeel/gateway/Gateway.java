@@ -81,19 +81,25 @@ public sealed class Gateway implements AutoCloseable {
         return Optional.ofNullable(http).map(api -> api.url());
     }
 
-    /** Whether it has read the ledger, and has heard from Kafka in the last few seconds. A standby is ready too. */
+    /**
+     * Whether the gateway has read the ledger, and has heard from Kafka in the last few seconds. A standby can be ready
+     * too.
+     */
     public boolean isReady() {
         return runner.view().status().ready();
     }
 
-    /** Every feed that it or another live gateway was given, or that the pool has read before, in order of topic. */
+    /** Every feed that this or another live gateway was given, or that the pool has read before, in order of topic. */
     public List<FeedStatus> feeds() {
         return runner.view().feeds().stream()
                 .map(feed -> new FeedStatus(feed.topic(), feed.problem(), feed.backlog(), feed.lag()))
                 .toList();
     }
 
-    /** Its metrics in Prometheus's text format, for your own server. They are on JMX in any case. */
+    /**
+     * The gateway's metrics in Prometheus's text format, to serve from your own HTTP server. They are always on JMX
+     * too.
+     */
     public String metrics() {
         return backend.connection().metrics().toPrometheusText();
     }
@@ -153,7 +159,10 @@ public sealed class Gateway implements AutoCloseable {
             this.pool = pool;
         }
 
-        /** Decides where jobs go; by default the one on the class path, or else {@link Placement#LEAST_FILLED}. */
+        /**
+         * Sets the plug-in that decides where jobs go. The default is the plug-in on the class path, or else
+         * {@link Placement#LEAST_FILLED}.
+         */
         public Builder placement(Placement plugIn) {
             placement = plugIn;
             return this;
@@ -191,7 +200,9 @@ public sealed class Gateway implements AutoCloseable {
             return this;
         }
 
-        /** A queue's share against the others, each of which has 1 unless it is given here. */
+        /**
+         * Sets a queue's weight, which decides its share of the pool relative to other queues. The default weight is 1.
+         */
         public Builder queueWeight(String queue, int weight) {
             weights.put(queue, weight);
             return this;
@@ -221,14 +232,15 @@ public sealed class Gateway implements AutoCloseable {
             return this;
         }
 
-        /** The most tasks that have not ended. */
+        /** Limits the backlog to this many unfinished tasks. */
         public Builder maxBacklog(int tasks) {
             maxBacklog = tasks;
             return this;
         }
 
         /**
-         * How much of the heap it may count on, in mebibytes. By default all, so give this if your own code needs much.
+         * How much of the heap the gateway may use, in mebibytes. The default is the whole heap, so set this if your
+         * own code needs much memory.
          */
         public Builder heapMb(int mebibytes) {
             require(mebibytes >= MIN_HEAP_MB, "a gateway needs at least " + MIN_HEAP_MB + " MiB of the heap");
@@ -249,7 +261,10 @@ public sealed class Gateway implements AutoCloseable {
             return this;
         }
 
-        /** The time in which the cores that it asks an autoscaler for would clear the waiting work; from 1s to 1h. */
+        /**
+         * The time in which the waiting work should be cleared, from 1s to 1h. The gateway asks an autoscaler for
+         * enough cores to achieve that.
+         */
         public Builder scaleTime(Duration period) {
             scaleTime = Scaler.requireTime(period);
             return this;
@@ -260,7 +275,10 @@ public sealed class Gateway implements AutoCloseable {
             return http(Endpoint.LOCAL.host(), port);
         }
 
-        /** Likewise on this address. Beyond loopback it needs a {@link #token}, or {@link #allowUnauthenticated}. */
+        /**
+         * Like {@link #http(int)}, but listens on this address. Any address other than loopback needs a {@link #token},
+         * or {@link #allowUnauthenticated}.
+         */
         public Builder http(String host, int port) {
             requirePort(port);
             address = InetSocketAddress.createUnresolved(host, port);
@@ -279,7 +297,7 @@ public sealed class Gateway implements AutoCloseable {
             return this;
         }
 
-        /** Lets it listen beyond loopback without a token, so that anyone who can reach it can run jobs. */
+        /** Lets the gateway listen beyond loopback without a token. Anyone who can reach it can then run jobs. */
         public Builder allowUnauthenticated() {
             unauthenticated = true;
             return this;
@@ -351,7 +369,7 @@ public sealed class Gateway implements AutoCloseable {
         }
     }
 
-    /** Private, as is the next, so that no internal type is part of the public API. */
+    /** This class and {@code BuilderWithInternals} are private, so that no internal type is part of the public API. */
     private static final class WithInternals extends Gateway implements GatewayInternals {
         WithInternals(Builder builder, GatewaySettings settings, @Nullable Endpoint endpoint) {
             super(builder, settings, endpoint);

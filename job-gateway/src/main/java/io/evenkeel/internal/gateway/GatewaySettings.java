@@ -13,7 +13,7 @@ import java.util.Map;
 import java.util.Optional;
 
 /**
- * All that a gateway is told at start. Give every gateway of a pool the same.
+ * The settings that a gateway starts with. Every gateway of a pool should have the same settings.
  *
  * @param lease how long a node may be silent before it is taken for lost
  * @param electionTimeout how long the active gateway may be silent before a standby takes over; empty for a short time
@@ -53,7 +53,7 @@ public record GatewaySettings(
                 source, steps, JobSettings.DEFAULT, TopicSetup.DEFAULT, DEFAULT_LEASE, Optional.empty(), List.of());
     }
 
-    /** For a gateway inside an application, which leaves it this many bytes of its heap. */
+    /** The settings for a gateway inside an application, where the gateway may use {@code heap} bytes of the heap. */
     public static GatewaySettings embedded(long heap) {
 
         return new GatewaySettings(

@@ -11,7 +11,10 @@ import java.util.regex.Pattern;
  * which parsing stopped, and that is often a part of the password.
  */
 final class LoginSyntax {
-    /** With w for a word or a quoted text, and f for one that is a flag: a module, its flag, and its options. */
+    /**
+     * The form of a login: a module, its control flag, and its options. Each word or quoted text is written as
+     * {@code w}, or as {@code f} if it is a flag such as {@code required}.
+     */
     private static final Pattern FORM = Pattern.compile("[wf]f(?:[wf]=[wf])*+;");
 
     private static final Pattern FLAG = Pattern.compile("(?i)required|requisite|sufficient|optional");

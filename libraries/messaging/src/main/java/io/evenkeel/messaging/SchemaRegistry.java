@@ -30,7 +30,7 @@ public final class SchemaRegistry {
         READ_ONLY
     }
 
-    /** Those that HTTP or this class has its own use for. */
+    /** The headers that users may not set, because HTTP or this class sets them. */
     private static final Pattern RESERVED =
             Pattern.compile("(?i)authorization|connection|content-length|expect|host|upgrade");
 
@@ -110,7 +110,7 @@ public final class SchemaRegistry {
         return new SchemaRegistry(url, mode, login, Map.copyOf(more), tls);
     }
 
-    /** For authorities of your own, or a client certificate. */
+    /** Uses this TLS context, to trust your own certificate authorities or to present a client certificate. */
     public SchemaRegistry withTls(SSLContext context) {
         return new SchemaRegistry(url, mode, login, extraHeaders, Optional.of(context));
     }
@@ -128,7 +128,10 @@ public final class SchemaRegistry {
         return login.header(tls);
     }
 
-    /** All that a request made now should carry, with the {@link #authorization()}. Their names are in lower case. */
+    /**
+     * The headers that a request made now should carry, including the {@link #authorization()}. Their names are in
+     * lower case.
+     */
     public Map<String, String> headers() {
         Map<String, String> all = new HashMap<>(extraHeaders);
         authorization().ifPresent(value -> all.put("authorization", value));

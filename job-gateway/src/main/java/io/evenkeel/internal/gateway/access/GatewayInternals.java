@@ -10,6 +10,6 @@ public interface GatewayInternals {
     /** Opens the HTTP port, if the gateway was given one and it is not open yet. */
     void serveHttp();
 
-    /** What a further HTTP server would need. */
+    /** The parts of the gateway that are needed to start another HTTP server for it. */
     Backend backend();
 }

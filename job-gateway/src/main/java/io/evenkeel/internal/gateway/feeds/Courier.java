@@ -36,9 +36,9 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Writes one feed's replies and dead letters in order, on a thread and under a transactional id of its own, so that
- * their topics' trouble is that feed's alone. {@link Deliveries} and {@link Couriers} explain why each is written
- * exactly once.
+ * Writes one feed's replies and dead letters (its deliveries) to the feed's own topics, in order. Each courier has its
+ * own thread and transactional id, so a failure of those topics holds up only that feed. {@link Deliveries} and
+ * {@link Couriers} explain why each delivery is written exactly once.
  */
 final class Courier implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(Courier.class);
@@ -46,7 +46,10 @@ final class Courier implements AutoCloseable {
     private static final int MAX_DELIVERIES = 1000;
     private static final long MAX_BYTES = 1 << 20;
 
-    /** A producer takes this much for each partition that it writes, and a pool may have many couriers. */
+    /**
+     * Kept small, because a producer allocates a batch for each partition that it writes, and a pool may have many
+     * couriers.
+     */
     private static final int BATCH_BYTES = 32 << 10;
 
     private final String feed;
@@ -54,11 +57,14 @@ final class Courier implements AutoCloseable {
     private final DeliveryTable table;
     private final Outlets outlets;
     private final FeedRecords records;
-    private final Transactions ledgers;
-    private final Consumer<Consumer<Couriers>> tell;
+    private final Transactions ledgerTransactions;
+    private final Consumer<Consumer<Couriers>> toCoordinator;
     private final Thread thread;
 
-    /** Why a broker has refused a delivery, by its number. Such a one goes to the pool's dead letters instead. */
+    /**
+     * The reasons for which brokers have refused deliveries, by delivery number. A refused delivery goes to the pool's
+     * dead letters instead.
+     */
     private final NavigableMap<Long, String> refusals = new TreeMap<>();
 
     private volatile boolean closed;
@@ -71,28 +77,30 @@ final class Courier implements AutoCloseable {
             DeliveryTable table,
             Outlets outlets,
             FeedRecords records,
-            Transactions ledgers,
-            Consumer<Consumer<Couriers>> tell) {
+            Transactions ledgerTransactions,
+            Consumer<Consumer<Couriers>> toCoordinator) {
         this.feed = feed;
         this.connection = connection;
         this.table = table;
         this.outlets = outlets;
         this.records = records;
-        this.ledgers = ledgers;
-        this.tell = tell;
+        this.ledgerTransactions = ledgerTransactions;
+        this.toCoordinator = toCoordinator;
         thread = Threads.named("courier").newThread(this::keepTrying);
     }
 
-    /** {@code tell} has the gateway's loop pass something on to the coordinator. */
+    /**
+     * Starts a courier. {@code toCoordinator} queues a call, which the gateway's loop then makes on the coordinator.
+     */
     static Courier start(
             String feed,
             Connection connection,
             DeliveryTable table,
             Outlets outlets,
             FeedRecords records,
-            Transactions ledgers,
-            Consumer<Consumer<Couriers>> tell) {
-        Courier courier = new Courier(feed, connection, table, outlets, records, ledgers, tell);
+            Transactions ledgerTransactions,
+            Consumer<Consumer<Couriers>> toCoordinator) {
+        Courier courier = new Courier(feed, connection, table, outlets, records, ledgerTransactions, toCoordinator);
         courier.thread.start();
         return courier;
     }
@@ -102,7 +110,7 @@ final class Courier implements AutoCloseable {
         notifyAll();
     }
 
-    /** The table may have more. */
+    /** Wakes the courier's thread, because the table may have new deliveries. */
     synchronized void wake() {
         notifyAll();
     }
@@ -120,10 +128,10 @@ final class Courier implements AutoCloseable {
                     runOnce(run);
                 } catch (KafkaException e) {
                     outlets.doubt();
-                    complain(connection.describe(e));
+                    reportTrouble(connection.describe(e));
                 } catch (RuntimeException e) {
                     LOG.error("The courier of the feed {} starts again after an unexpected error", feed, e);
-                    complain("an unexpected error; see the active gateway's log");
+                    reportTrouble("an unexpected error; see the active gateway's log");
                 }
                 Thread.sleep(RETRY_MS);
             }
@@ -135,25 +143,28 @@ final class Courier implements AutoCloseable {
     private void runOnce(long run) throws InterruptedException {
         try (Transactions own = fence();
                 DeliveryReader reader = new DeliveryReader(connection)) {
-            tell.accept(couriers -> couriers.onFenced(new Outbox.Clearance(feed, run)));
+            toCoordinator.accept(couriers -> couriers.onFenced(new Outbox.Clearance(feed, run)));
             await(() -> clearedRun == run);
             for (long written = 0; !closed; ) {
                 long after = written;
                 if (table.after(feed, after).isEmpty()) {
-                    recover();
+                    reportRecovery();
                     await(() -> !table.after(feed, after).isEmpty());
                 }
                 NavigableMap<Long, Delivery> load = load(after, reader);
-                if (!load.isEmpty() && mayWrite(load.values()) && write(load, reader, own == null ? ledgers : own)) {
+                if (!load.isEmpty() && mayWrite(load.values()) && write(load, reader, own == null ? ledgerTransactions : own)) {
                     written = load.lastKey();
                     refusals.headMap(written, true).clear();
-                    recover();
+                    reportRecovery();
                 }
             }
         }
     }
 
-    /** Null if the gateway may use no other id than the ledger's, as with the rights that release 0.2.0 asked for. */
+    /**
+     * Opens the feed's own transactional id, which fences earlier couriers of the feed. Returns null if the gateway may
+     * use only the ledger's id, as with the Kafka rights that release 0.2.0 asked for.
+     */
     private @Nullable Transactions fence() {
         String prefix = connection.pool().name() + ".gateway.";
         try {
@@ -185,7 +196,7 @@ final class Courier implements AutoCloseable {
             DeliveryTable.Waiting next = waiting.next();
             Delivery delivery = requireNonNullElseGet(next.content(), () -> reader.fromLedger(next));
             load.put(next.number(), delivery);
-            // One that is partial may have to be read whole, and be as large as any.
+            // If a partial delivery's record must be read back, its size is unknown, so it counts as a full load.
             bytes += delivery.partial() && records.needsRecord(delivery, refusals.containsKey(next.number()))
                     ? MAX_BYTES
                     : delivery.bytes();
@@ -193,7 +204,10 @@ final class Courier implements AutoCloseable {
         return load;
     }
 
-    /** A transaction that is bound to hang is better not begun. */
+    /**
+     * Whether all the target topics can take writes now. If one cannot, a transaction would hang, so this reports the
+     * obstacle and pauses.
+     */
     private boolean mayWrite(Collection<Delivery> load) throws InterruptedException {
         Optional<String> obstacle = load.stream()
                 .flatMap(delivery -> delivery.outlet().stream())
@@ -201,20 +215,23 @@ final class Courier implements AutoCloseable {
                 .flatMap(topic -> outlets.of(topic).obstacle().stream())
                 .findFirst();
         if (obstacle.isPresent()) {
-            complain(obstacle.get());
+            reportTrouble(obstacle.get());
             Thread.sleep(RETRY_MS);
         }
         return obstacle.isEmpty();
     }
 
-    /** Returns false, and has written nothing, if a broker refused one of them. */
+    /**
+     * Writes the deliveries and their receipt in one transaction. Returns false, with nothing written, if a broker
+     * refused a delivery.
+     */
     private boolean write(NavigableMap<Long, Delivery> load, DeliveryReader reader, Transactions transactions) {
         Map<Long, ProducerRecord<byte[], byte[]>> out = new LinkedHashMap<>();
         load.forEach((number, delivery) ->
                 out.put(number, records.forOutlet(delivery, refusals.get(number), reader::withRecord)));
         Request receipt = new Request(RequestKind.DELIVERED, feed, null, load.lastKey(), null, null, null);
         boolean written = transactions.run(producer -> {
-            // The receipt comes last, for until this transaction ends it holds up the requests behind it.
+            // The receipt is sent last, because it blocks the reading of later requests until this transaction ends.
             boolean taken = send(producer, out);
             if (taken) {
                 new Sender(producer).send(connection.codecs().record(Topic.REQUESTS, feed, receipt));
@@ -227,7 +244,7 @@ final class Courier implements AutoCloseable {
         return written;
     }
 
-    /** Returns true once the brokers have all, and false once one is refused. Any other failure is thrown. */
+    /** Returns true once the brokers have every record, or false if they refused one. Any other failure is thrown. */
     private boolean send(Producer<byte[], byte[]> producer, Map<Long, ProducerRecord<byte[], byte[]>> out) {
         List<Long> numbers = List.copyOf(out.keySet());
         Map<Integer, String> refused = Refusals.send(producer, List.copyOf(out.values()));
@@ -248,17 +265,17 @@ final class Courier implements AutoCloseable {
         }
     }
 
-    private void complain(String reason) {
+    private void reportTrouble(String reason) {
         if (!closed) {
             inTrouble = true;
-            tell.accept(couriers -> couriers.onTrouble(feed, reason));
+            toCoordinator.accept(couriers -> couriers.onTrouble(feed, reason));
         }
     }
 
-    private void recover() {
+    private void reportRecovery() {
         if (inTrouble) {
             inTrouble = false;
-            tell.accept(couriers -> couriers.onRecovered(feed));
+            toCoordinator.accept(couriers -> couriers.onRecovered(feed));
         }
     }
 }

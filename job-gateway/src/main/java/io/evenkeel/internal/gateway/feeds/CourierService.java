@@ -15,31 +15,36 @@ import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.function.Consumer;
 
-/** The couriers of one term, one for each feed that has topics of its own. Only the gateway's loop may call it. */
+/**
+ * Runs a {@link Courier} for each feed that has its own topic for replies or dead letters, for as long as this gateway
+ * is active. Only the gateway's loop may call it.
+ */
 public final class CourierService implements AutoCloseable {
     private final Connection connection;
     private final DeliveryTable deliveries;
     private final Outlets outlets;
     private final FeedRecords records;
-    private final Transactions ledgers;
+    private final Transactions ledgerTransactions;
     private final Map<String, Courier> byFeed = new HashMap<>();
-    private final Queue<Consumer<Couriers>> news = new ConcurrentLinkedQueue<>();
+    private final Queue<Consumer<Couriers>> pendingCalls = new ConcurrentLinkedQueue<>();
 
-    /** {@code ledgers} are the ledger's own transactions, which couriers use if they have no right to others. */
+    /** A courier falls back on {@code ledgerTransactions} if Kafka denies it a transactional id of its own. */
     public CourierService(
             Connection connection,
             DeliveryTable deliveries,
             Outlets outlets,
             FeedRecords records,
-            Transactions ledgers) {
+            Transactions ledgerTransactions) {
         this.connection = connection;
         this.deliveries = deliveries;
         this.outlets = outlets;
         this.records = records;
-        this.ledgers = ledgers;
+        this.ledgerTransactions = ledgerTransactions;
     }
 
-    /** Starts their couriers ahead of need, so that no first reply waits for that. */
+    /**
+     * Starts the couriers of these feeds early, so that a feed's first reply does not wait for its courier to start.
+     */
     public void serve(Collection<FeedWatch.Ready> feeds) {
         for (FeedWatch.Ready ready : feeds) {
             if (ready.feed().getReplies().isPresent()
@@ -50,12 +55,15 @@ public final class CourierService implements AutoCloseable {
     }
 
     public void reportTo(Couriers coordinator) {
-        for (Consumer<Couriers> next = news.poll(); next != null; next = news.poll()) {
+        for (Consumer<Couriers> next = pendingCalls.poll(); next != null; next = pendingCalls.poll()) {
             next.accept(coordinator);
         }
     }
 
-    /** The table of deliveries must already have the transaction. */
+    /**
+     * Passes the clearances to their couriers, and wakes the couriers that have deliveries. Call it after the committed
+     * transaction has been applied to the table of deliveries.
+     */
     public void onCommitted(List<Outbox.Clearance> clearances) {
         clearances.forEach(clearance -> courierOf(clearance.feed()).clear(clearance.run()));
         deliveries.feeds().forEach(feed -> courierOf(feed).wake());
@@ -68,6 +76,6 @@ public final class CourierService implements AutoCloseable {
 
     private Courier courierOf(String feed) {
         return byFeed.computeIfAbsent(
-                feed, unused -> Courier.start(feed, connection, deliveries, outlets, records, ledgers, news::add));
+                feed, unused -> Courier.start(feed, connection, deliveries, outlets, records, ledgerTransactions, pendingCalls::add));
     }
 }

@@ -16,8 +16,9 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * The feeds that the pool's live gateways were given, and those that its consumers subscribe to. Gateways tell each
- * other in their beacons, so during a rolling change it does not matter which one is active. Thread-safe.
+ * Tracks which feeds are declared: those that the pool's live gateways were given, and those that its drop-in consumers
+ * subscribe to. Gateways announce their feeds in their beacons (their own records on the heartbeats topic), so during a
+ * rolling change it does not matter which gateway is active. Thread-safe.
  */
 public final class Declarations {
     private static final long LAPSE_MS = 10_000;
@@ -36,8 +37,8 @@ public final class Declarations {
     }
 
     /**
-     * Returns whether a feed has come or gone. Where descriptions differ, the first to be heard prevails while it
-     * lives.
+     * Notes the feeds that a heartbeat declares, and returns whether a feed was added or removed. If descriptions of a
+     * feed differ, the first one heard stays in force for as long as some process still declares it.
      */
     public synchronized boolean onHeartbeat(Heartbeat heartbeat, long now) {
         int before = others.size();
@@ -52,7 +53,8 @@ public final class Declarations {
             String name = FeedNames.of(feed);
             if (others.containsKey(name) || others.size() < GatewaySettings.MAX_FEEDS) {
                 Heard heard = others.computeIfAbsent(name, unused -> new Heard(feed, new HashMap<>()));
-                // Consumers that came before their topic start elsewhere than those that came after it.
+                // Drop-in consumers need only agree on the lines, because the start position in their descriptions
+                // depends on whether the topic existed when they subscribed.
                 if (feed.getPolled()
                         ? heard.feed().getPolled() && Slots.haveSameLines(feed, heard.feed())
                         : heard.feed().equals(feed)) {
@@ -70,8 +72,9 @@ public final class Declarations {
     }
 
     /**
-     * By name. This gateway's own description of a feed comes before another's. A topic has either a feed of jobs or
-     * direct feeds: where gateways differ on that, this one's kind prevails, and otherwise the feed of jobs.
+     * Returns the declared feeds, by name. This gateway's description of a feed overrides any other. A topic has either
+     * a feed of jobs or direct feeds. If declarations differ on that, the kind that this gateway was given wins, and
+     * failing that the feed of jobs.
      */
     synchronized Map<String, FeedSpec> current(long now) {
         others.values().forEach(heard -> heard.sources().values().removeIf(at -> now - at > LAPSE_MS));

@@ -28,7 +28,8 @@ final class DeliveryReader implements AutoCloseable {
     private static final Duration POLL = Duration.ofMillis(50);
 
     /**
-     * One record at a time bounds what is decompressed, and leaves the consumer just behind the one that was wanted.
+     * Polling one record at a time limits how much is decompressed, and leaves the consumer positioned right after the
+     * wanted record.
      */
     private static final Map<String, Object> SETTINGS =
             Map.of("max.poll.records", 1, "fetch.max.wait.ms", 0, "auto.offset.reset", "earliest");
@@ -95,7 +96,7 @@ final class DeliveryReader implements AutoCloseable {
         clients.close();
     }
 
-    /** Empty if there is none up to the partition's end. */
+    /** Polls for the next wanted record. Returns empty if there is none before the partition's end. */
     private static Optional<ConsumerRecord<byte[], byte[]>> next(
             KafkaConsumer<byte[], byte[]> consumer,
             TopicPartition partition,

@@ -18,7 +18,10 @@ import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
 import org.apache.kafka.clients.admin.Admin;
 
-/** Does in Kafka what the direct feeds of one term need of their gateway. Only the gateway's loop may call it. */
+/**
+ * Does the active gateway's Kafka work for direct feeds: it takes part in each feed's consumer group, and fences lost
+ * holders. It lasts for one term. Only the gateway's loop may call it.
+ */
 public final class DirectService implements AutoCloseable {
     private static final Duration CLOSE_PATIENCE = Duration.ofSeconds(2);
 
@@ -29,14 +32,14 @@ public final class DirectService implements AutoCloseable {
     private final Map<String, GroupMember> members = new HashMap<>();
     private final List<GroupMember> leaving = new ArrayList<>();
     private final AtomicLong views = new AtomicLong();
-    private final Queue<Consumer<DirectFeeds>> news = new ConcurrentLinkedQueue<>();
+    private final Queue<Consumer<DirectFeeds>> pendingCalls = new ConcurrentLinkedQueue<>();
     private Map<String, FeedWatch.Ready> ready = Map.of();
 
     public DirectService(Connection connection, Admin admin, DirectFeeds feeds) {
         this.connection = connection;
         this.admin = admin;
         this.feeds = feeds;
-        fencer = new Fencer(connection, admin, news::add);
+        fencer = new Fencer(connection, admin, pendingCalls::add);
     }
 
     public void follow(FeedWatch.Look look) {
@@ -49,9 +52,12 @@ public final class DirectService implements AutoCloseable {
         });
     }
 
-    /** Brings the coordinator what other threads have found, and takes up its fences. */
+    /**
+     * Passes the results of the background threads to the coordinator, and starts the fencing that the coordinator has
+     * asked for.
+     */
     public void exchange() {
-        for (Consumer<DirectFeeds> next = news.poll(); next != null; next = news.poll()) {
+        for (Consumer<DirectFeeds> next = pendingCalls.poll(); next != null; next = pendingCalls.poll()) {
             next.accept(feeds);
         }
         feeds.takeFences().forEach(fencer::fence);
@@ -74,14 +80,14 @@ public final class DirectService implements AutoCloseable {
         }
         orders.forEach((feed, order) -> {
             if (lacksMember(feed, order)) {
-                GroupMember member = new GroupMember(connection, admin, order, startOf(feed), views, news::add);
+                GroupMember member = new GroupMember(connection, admin, order, startOf(feed), views, pendingCalls::add);
                 members.put(feed, member);
                 member.start();
             }
         });
     }
 
-    /** The members commit their last offsets. */
+    /** Stops the group members, and waits briefly for them to commit their last offsets. */
     @Override
     public void close() {
         fencer.close();
@@ -90,7 +96,10 @@ public final class DirectService implements AutoCloseable {
         Monotonic.waitUntil(() -> leaving.stream().allMatch(GroupMember::hasEnded), CLOSE_PATIENCE);
     }
 
-    /** A feed that is to become one of jobs has a member too, until it has ended. */
+    /**
+     * Whether a group member must be started for the feed. A direct feed that is being replaced by a feed of jobs needs
+     * a member too, until it has ended.
+     */
     private boolean lacksMember(String feed, GroupOrder order) {
         return !order.leave()
                 && !members.containsKey(feed)

@@ -67,12 +67,18 @@ public final class FeedActivity {
         rates = fresh;
     }
 
-    /** Over the last few seconds. For a feed of jobs it goes by offsets, so a seek ahead shows for a moment. */
+    /**
+     * The rate at which the feed's records ended over the last few seconds. For a feed of jobs the rate is computed
+     * from offsets, so a forward seek briefly inflates it.
+     */
     public double endedPerSecond(String feed) {
         return rates.getOrDefault(feed, 0.0);
     }
 
-    /** The latest reports of those that are not leaving, without their progress. */
+    /**
+     * The latest report of each of the feed's holders that is not leaving. The reports' progress and offers are left
+     * out.
+     */
     public List<HolderReport> holdersOf(String feed) {
         return byHolder.values().stream()
                 .map(Heard::report)

@@ -39,7 +39,7 @@ import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.KafkaFuture;
 import org.apache.kafka.common.TopicPartition;
 
-/** Looks up offsets in the feeds' topics, and keeps where each partition lately started and ended. Thread-safe. */
+/** Looks up offsets in the feeds' topics, and caches the start and end offsets of each partition. Thread-safe. */
 public final class FeedLogs {
     private static final Duration PATIENCE = Duration.ofSeconds(2);
 
@@ -51,10 +51,10 @@ public final class FeedLogs {
 
     private final Admin admin;
 
-    /** By topic and partition. A partition that does not answer keeps what it last said. */
+    /** Start and end offsets, by topic and partition. A partition that does not answer keeps its last known offsets. */
     private final Map<String, Map<Integer, Extent>> extents = new ConcurrentHashMap<>();
 
-    /** By direct feed and partition. */
+    /** The committed offsets of each direct feed's consumer group, by feed and partition. */
     private final Map<String, Map<Integer, Long>> groupOffsets = new ConcurrentHashMap<>();
 
     FeedLogs(Admin admin) {
@@ -70,7 +70,7 @@ public final class FeedLogs {
     public List<Position> search(String topic, long sinceMs) {
         List<TopicPartition> partitions =
                 partitionsOf(Outlets.describe(admin, topic)).toList();
-        // The ends come first, so that a record which is written between the two questions is not passed over.
+        // Look up the ends first, so that a record which is written between the two lookups is not skipped.
         Map<TopicPartition, ListOffsetsResultInfo> ends =
                 Connection.await(list(partitions, OffsetSpec.latest()).all());
         Map<TopicPartition, ListOffsetsResultInfo> found = sinceMs == Question.AFTER_ALL
@@ -90,7 +90,10 @@ public final class FeedLogs {
                 .toList();
     }
 
-    /** The offsets from these positions to the ends. Empty until the topic has answered. */
+    /**
+     * Counts the offsets between these positions and the ends of the partitions. Empty until the topic's offsets are
+     * known.
+     */
     OptionalLong unread(String topic, List<Position> positions) {
         Map<Integer, Extent> known = extents.get(topic);
         if (known == null) {
@@ -107,8 +110,9 @@ public final class FeedLogs {
     }
 
     /**
-     * The records of a direct feed that have not ended. Each slot is taken to have its equal part of those that have
-     * not been read. Where a plain consumer of the group has come further, its offset counts.
+     * Estimates how many records of a direct feed have not ended, assuming that unread records are spread evenly over
+     * the slots. For a partition that no node holds, the group's offset counts if a plain consumer has read further
+     * than the pool.
      */
     OptionalLong lag(String feed, List<LeaseEntry> leases) {
         Map<Integer, Extent> known = extents.get(FeedNames.topicOf(feed));
@@ -138,7 +142,7 @@ public final class FeedLogs {
         return OptionalLong.of(lags.values().stream().mapToLong(lag -> lag).sum());
     }
 
-    /** Asks about these feeds, and forgets all others. It blocks for a few seconds at most. */
+    /** Fetches the offsets of these feeds again, and forgets all other feeds. It blocks for a few seconds at most. */
     void refresh(Collection<FeedSpec> feeds) {
         refreshExtents(feeds.stream().map(FeedSpec::getTopic).collect(toSet()));
         Map<String, KafkaFuture<Map<TopicPartition, OffsetAndMetadata>>> asked = new HashMap<>();

@@ -27,7 +27,7 @@ final class FeedStarts {
         this.admin = admin;
     }
 
-    /** Whether that is known without asking Kafka. */
+    /** Whether the feed's settings alone, with no call to Kafka, say that it starts at the first record. */
     static boolean isAtFirstRecord(FeedSpec feed) {
         return feed.getFromGroup().isEmpty()
                 && feed.getLookBackMs().isEmpty()
@@ -39,7 +39,10 @@ final class FeedStarts {
         return new Start(inherited(feed), sinceMs(feed));
     }
 
-    /** Where it begins in a partition for which nobody has an offset. */
+    /**
+     * The timestamp at which the feed begins in a partition that has no group offset: 0 for the first record, or
+     * {@code Question.AFTER_ALL} for the end.
+     */
     static long sinceMs(FeedSpec feed) {
         return feed.getStart().orElse(null) == FeedStart.LATEST
                 ? Question.AFTER_ALL
@@ -48,7 +51,11 @@ final class FeedStarts {
                         .orElse(0L);
     }
 
-    /** The pool's own group has offsets for a new feed only if the ledger was lost. */
+    /**
+     * Returns the group offsets that a new feed starts from, by partition. Offsets in the feed's own group come first,
+     * and then those of its {@code fromGroup}. The pool's group {@code <pool>.feeds} has offsets for a new feed only if
+     * the ledger was lost.
+     */
     private Map<Integer, Long> inherited(FeedSpec feed) {
         Map<Integer, Long> own;
         try {
@@ -60,7 +67,7 @@ final class FeedStarts {
         if (old == null || !own.isEmpty()) {
             return own;
         }
-        // Once it has no members on the topic, its offsets there are final.
+        // The old group's offsets for the topic are final only once none of its members reads the topic.
         int members = membersOf(old, feed.getTopic());
         if (members > 0) {
             throw new EvenkeelException("the group %s still has %s; the feed starts once they have stopped"
@@ -75,8 +82,9 @@ final class FeedStarts {
     }
 
     /**
-     * An application may keep its group for other topics. While partitions change hands, nothing shows who will get
-     * them, so every member counts until the group has been seen stable without this topic twice in a row.
+     * Counts the group's members that may still read the topic. An application may keep using its group for other
+     * topics. During a rebalance the future assignment is unknown, so every member counts until two checks in a row
+     * find the group stable and without this topic.
      */
     private int membersOf(String group, String topic) {
         ConsumerGroupDescription found = Groups.describe(admin, group).orElse(null);

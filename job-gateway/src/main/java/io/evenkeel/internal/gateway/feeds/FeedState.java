@@ -10,14 +10,14 @@ import java.util.Optional;
 import java.util.OptionalLong;
 
 /**
- * Where a feed stands that is declared, or has been read before.
+ * The status of a feed that is declared, or that the pool has read before.
  *
  * @param name see {@link FeedNames#of}
- * @param problem why it, or a part of it, is not read
+ * @param problem why the feed, or a part of it, is not being read
  * @param backlog the records that have been read and have not ended
  * @param lag the records that have not ended, whether they have been read or not; empty while that is not known
- * @param fullPartitions those of a feed of jobs whose records wait in the topic until the backlog has room for them
- * @param slots how many of a direct feed's each node holds, by its id
+ * @param fullPartitions the partitions of a feed of jobs whose records wait in the topic until the backlog has room for them
+ * @param slots how many slots of a direct feed each node holds, by node id
  * @param stuck the records of a direct feed that have held up their keys for long
  */
 public record FeedState(
@@ -30,7 +30,7 @@ public record FeedState(
         List<Integer> fullPartitions,
         Map<String, Integer> slots,
         List<Position> stuck) {
-    /** Of which nothing is known but its description. */
+    /** The status of a feed of which only the description is known. */
     public static FeedState unknown(FeedSpec feed, String problem) {
         return new FeedState(
                 FeedNames.of(feed),

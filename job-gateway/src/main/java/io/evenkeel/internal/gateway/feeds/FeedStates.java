@@ -26,9 +26,7 @@ import java.util.SortedMap;
 import java.util.TreeMap;
 import java.util.stream.Stream;
 
-/**
- * Puts together where the feeds stand at one moment, from the ledger and from what this gateway has seen for itself.
- */
+/** Builds a snapshot of every feed's status, from the ledger and from this gateway's own checks of the topics. */
 final class FeedStates {
     private static final String STARTING = "its start is being looked up";
 
@@ -133,7 +131,7 @@ final class FeedStates {
         return (entry != null && entry.getPaused()) || (feed != null && feed.getPaused());
     }
 
-    /** What can hold up a feed of either kind. */
+    /** Finds a problem that applies to direct feeds and feeds of jobs alike. */
     private Optional<String> problemOf(String name) {
         FeedWatch.Ready ready = look.ready().get(name);
         if (!declared.containsKey(name)) {
@@ -150,7 +148,10 @@ final class FeedStates {
                         Optional.of(FeedWatch.NOT_BEGUN).filter(unused -> !active && !positions.isKnown(ready.feed())));
     }
 
-    /** What this gateway has seen for itself, or the active one has put in the ledger. */
+    /**
+     * Finds a problem with some of the feed's partitions, or with its topics for replies and dead letters. This gateway
+     * may have seen the problem itself, or the active gateway may have recorded it in the ledger.
+     */
     private Optional<String> partialProblemOf(String name, FeedWatch.Ready ready) {
         SortedMap<Integer, String> reasons = new TreeMap<>();
         state.obstacles().stream()

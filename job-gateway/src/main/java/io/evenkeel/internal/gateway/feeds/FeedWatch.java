@@ -44,8 +44,8 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Finds out, on threads of its own, which feeds can be read and why the others cannot, so that no feed's trouble holds
- * up the pool.
+ * Checks once a second which feeds can be read, and why the others cannot. The result of one check is a {@link Look}.
+ * The checks run on their own threads, so that trouble with a feed never blocks the gateway's loop.
  */
 public final class FeedWatch implements AutoCloseable {
     static final String PAUSED = "it is paused";
@@ -57,20 +57,25 @@ public final class FeedWatch implements AutoCloseable {
     private static final long PERIOD_MS = 1000;
     private static final String NO_TOPIC = "the topic does not exist";
 
-    /** Longer than an election takes. */
+    /**
+     * How many looks a standby waits before it warns that a feed has not begun. That is longer than an election takes.
+     */
     private static final int LOOKS_BEFORE_WARNING = 30;
 
-    /** What a job adds to its record in the ledger or an assignment, beside its text. */
+    /**
+     * The bytes that a job adds to its feed record in a ledger entry or an assignment, apart from the text of the job's
+     * template.
+     */
     private static final int JOB_BYTES = 8 << 10;
 
-    /** Below what a node's decoder takes. */
+    /** The limit on a feed's record, chosen to stay below the size that a node's decoder accepts. */
     private static final int MAX_RECORD_BYTES = 2_000_000;
 
     /**
      * A feed that can be read.
      *
-     * @param start counts only if the ledger has no position yet
-     * @param maxBytes of one record of a feed of jobs
+     * @param start where to begin; used only if the ledger has no position for the feed yet
+     * @param maxBytes the largest record that a feed of jobs accepts
      */
     public record Ready(FeedSpec feed, TopicDescription topic, Start start, long maxBytes, FeedRoom room) {
         List<Integer> leaderless() {
@@ -84,7 +89,7 @@ public final class FeedWatch implements AutoCloseable {
     /**
      * What one look found, by the feeds' names.
      *
-     * @param problems why each of the declared feeds that is not ready is not
+     * @param problems for each declared feed that is not ready, the reason
      */
     public record Look(Set<String> declared, Map<String, Ready> ready, Map<String, String> problems) {
         static final Look NONE = new Look(Set.of(), Map.of(), Map.of());
@@ -105,7 +110,7 @@ public final class FeedWatch implements AutoCloseable {
     private final AtomicBoolean lookAskedFor = new AtomicBoolean();
     private volatile @Nullable Look latest;
     private boolean hasProgressTopic;
-    private int looksInVain;
+    private int looksWithUnstartedFeeds;
 
     @SuppressWarnings("FutureReturnValueIgnored") // A look has no result, and catches what it may meet.
     public FeedWatch(
@@ -135,12 +140,15 @@ public final class FeedWatch implements AutoCloseable {
                 TimeUnit.MILLISECONDS);
     }
 
-    /** It is another object after each look, and empty before the first. */
+    /**
+     * The result of the latest look, or empty before the first. Each look makes a new object, so callers can compare by
+     * identity.
+     */
     public Optional<Look> latest() {
         return Optional.ofNullable(latest);
     }
 
-    /** It does not wait for the look. */
+    /** Starts a look ahead of schedule, and returns without waiting for it. */
     public void lookNow() {
         if (!threads.isShutdown() && !lookAskedFor.getAndSet(true)) {
             threads.execute(this::look);
@@ -155,7 +163,10 @@ public final class FeedWatch implements AutoCloseable {
         return logs;
     }
 
-    /** The group's offsets are brought up to date, so that a consumer can take over from them. */
+    /**
+     * Stops looking. The active gateway also commits the feeds' positions as group offsets, so that a plain consumer
+     * can take over from there.
+     */
     @Override
     public void close() {
         threads.shutdownNow();
@@ -184,14 +195,14 @@ public final class FeedWatch implements AutoCloseable {
             } catch (EvenkeelException e) {
                 problems.put(name, String.valueOf(e.getMessage()));
             } catch (KafkaException e) {
-                // What was being read may go on: the consumer waits for a broker by itself.
+                // A feed that was ready stays ready, because the consumer waits for a broker by itself.
                 if (last().ready().containsKey(name) && !(e instanceof AuthorizationException)) {
                     ready.put(name, last().ready().get(name));
                 } else {
                     problems.put(name, connection.describe(e));
                 }
             } catch (RuntimeException e) {
-                // One that got away would end all looks, in silence.
+                // An uncaught exception would silently cancel all further looks.
                 problems.put(name, "an unexpected error: " + Text.printable(e.toString()));
             }
         });
@@ -217,7 +228,8 @@ public final class FeedWatch implements AutoCloseable {
         if (direct) {
             prepareDirect(topic);
         }
-        // The nodes of a direct feed write these themselves, and wait for them. Looking creates those that are missing.
+        // Checking the topics for replies and dead letters creates any that are missing. A problem with them does not
+        // stop a direct feed here, because its nodes write to those topics and wait for them.
         Stream.concat(feed.getReplies().stream(), feed.getDeadLetters().stream())
                 .forEach(out -> outlets.of(out)
                         .problem()
@@ -225,7 +237,7 @@ public final class FeedWatch implements AutoCloseable {
                         .ifPresent(problem -> {
                             throw new EvenkeelException(problem);
                         }));
-        // The gateway's loop writes there, and cannot stop to look.
+        // Cache the dead-letter topic's size limit for the gateway's loop, which must not block to look it up.
         outlets.of(Topic.DEAD_LETTERS.in(connection.pool()));
         long room = Math.min(
                 outlets.of(Topic.LEDGER.in(connection.pool())).room(),
@@ -242,7 +254,10 @@ public final class FeedWatch implements AutoCloseable {
                         topic.partitions().size()));
     }
 
-    /** A consumer's {@code auto.offset.reset} holds for each partition, whenever the pool first gets it. */
+    /**
+     * Where the feed starts. For a drop-in consumer, {@code auto.offset.reset} applies to each partition whenever the
+     * pool first gets that partition, even if the feed started earlier.
+     */
     private Start startOf(FeedSpec feed) {
         if (feed.getPolled()) {
             return new Start(Map.of(), FeedStarts.sinceMs(feed));
@@ -255,7 +270,7 @@ public final class FeedWatch implements AutoCloseable {
             throw new EvenkeelException("its topic has %d partitions, and a direct feed may have at most %d"
                     .formatted(topic.partitions().size(), DirectFeeds.MAX_PARTITIONS));
         }
-        // It is looked for again whenever a node cannot work, since it may have been deleted.
+        // Check the progress topic again whenever a direct feed has a problem, since the topic may have been deleted.
         if (!hasProgressTopic
                 || state.directFeeds().values().stream()
                         .anyMatch(feed -> feed.getProblem().isPresent())) {
@@ -293,8 +308,8 @@ public final class FeedWatch implements AutoCloseable {
         List<Ready> waiting = look.ready().values().stream()
                 .filter(feed -> !active.getAsBoolean() && !positions.isKnown(feed.feed()))
                 .toList();
-        looksInVain = waiting.isEmpty() ? 0 : looksInVain + 1;
-        if (looksInVain == LOOKS_BEFORE_WARNING) {
+        looksWithUnstartedFeeds = waiting.isEmpty() ? 0 : looksWithUnstartedFeeds + 1;
+        if (looksWithUnstartedFeeds == LOOKS_BEFORE_WARNING) {
             waiting.forEach(
                     feed -> LOG.warn("The feed {} is not read: {}", feed.topic().name(), NOT_BEGUN));
         }

@@ -27,7 +27,10 @@ import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.common.errors.TransactionalIdAuthorizationException;
 
-/** Carries out {@link Fence}s, and keeps trying each until it has worked. Thread-safe. */
+/**
+ * Carries out each {@link Fence}: it fences a lost holder's transactional id, and then reads the holder's last
+ * committed progress. Both parts are retried until they succeed. Thread-safe.
+ */
 final class Fencer implements AutoCloseable {
     private static final String TASK = "take back the slots of a lost node";
     private static final long RETRY_MS = 500;
@@ -38,26 +41,29 @@ final class Fencer implements AutoCloseable {
 
     private final Connection connection;
     private final Admin admin;
-    private final Consumer<Consumer<DirectFeeds>> tell;
+    private final Consumer<Consumer<DirectFeeds>> toCoordinator;
 
-    /** Reading waits for the open transactions of other lost holders, so fencing those must not wait for it. */
+    /**
+     * Fencing has its own threads. A read can wait for the open transaction of another lost holder, so the fencing of
+     * that holder must not queue behind the read.
+     */
     private final ScheduledExecutorService fencing = Executors.newScheduledThreadPool(4, Threads.named("fence"));
 
     private final ScheduledExecutorService reading = Executors.newScheduledThreadPool(2, Threads.named("fence"));
 
-    Fencer(Connection connection, Admin admin, Consumer<Consumer<DirectFeeds>> tell) {
+    Fencer(Connection connection, Admin admin, Consumer<Consumer<DirectFeeds>> toCoordinator) {
         this.connection = connection;
         this.admin = admin;
-        this.tell = tell;
+        this.toCoordinator = toCoordinator;
     }
 
     void fence(Fence fence) {
-        persist(fencing, fence, 0, () -> {
+        retryUntilDone(fencing, fence, 0, () -> {
             String id = FeedNames.transactionalId(connection.pool().name(), fence.holder());
             Connection.await(admin.fenceProducers(List.of(id)).all());
-            persist(reading, fence, 0, () -> {
+            retryUntilDone(reading, fence, 0, () -> {
                 List<PartitionProgress> last = read(fence);
-                tell.accept(feeds -> {
+                toCoordinator.accept(feeds -> {
                     feeds.onTrouble(fence.feed(), TASK, null);
                     feeds.onFenced(fence, last);
                 });
@@ -72,7 +78,7 @@ final class Fencer implements AutoCloseable {
     }
 
     @SuppressWarnings("FutureReturnValueIgnored") // The task catches what it may meet.
-    private void persist(ScheduledExecutorService threads, Fence fence, long delayMs, Runnable task) {
+    private void retryUntilDone(ScheduledExecutorService threads, Fence fence, long delayMs, Runnable task) {
         threads.schedule(
                 () -> {
                     try {
@@ -83,8 +89,8 @@ final class Fencer implements AutoCloseable {
                                         + FeedNames.transactionalId(
                                                 connection.pool().name(), "*")
                                 : connection.describe(new KafkaException(e));
-                        tell.accept(feeds -> feeds.onTrouble(fence.feed(), TASK, reason));
-                        persist(threads, fence, RETRY_MS, task);
+                        toCoordinator.accept(feeds -> feeds.onTrouble(fence.feed(), TASK, reason));
+                        retryUntilDone(threads, fence, RETRY_MS, task);
                     }
                 },
                 delayMs,
@@ -96,7 +102,7 @@ final class Fencer implements AutoCloseable {
             KafkaConsumer<byte[], byte[]> consumer =
                     clients.own(connection.consumer(Map.of("fetch.max.wait.ms", (int) POLL.toMillis())));
             TopicPartition partition = connection.partitionFor(consumer, Topic.PROGRESS, fence.holder());
-            // Past any open transaction, since the holder's last commit may lie behind one.
+            // Read to the true end of the log, since the holder's last commit may follow another's open transaction.
             long end = Connection.await(admin.listOffsets(Map.of(partition, OffsetSpec.latest()))
                             .partitionResult(partition))
                     .offset();

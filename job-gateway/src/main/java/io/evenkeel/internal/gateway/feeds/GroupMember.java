@@ -38,9 +38,9 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * The active gateway as a member of one direct feed's consumer group. It fetches nothing. It tells the coordinator
- * which partitions the group assigns to it, holds up a rebalance until the nodes have let go of them, and commits the
- * offsets below which all has ended.
+ * The active gateway's membership of one direct feed's consumer group. The member fetches no records. It tells the
+ * coordinator which partitions the group assigns to it, delays a rebalance until the nodes have released those
+ * partitions, and commits for each partition the offset below which all records have ended.
  */
 final class GroupMember implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(GroupMember.class);
@@ -48,7 +48,9 @@ final class GroupMember implements AutoCloseable {
     private static final Duration POLL = Duration.ofMillis(50);
     private static final Duration LOOK_UP_PATIENCE = Duration.ofSeconds(2);
 
-    /** How long a rebalance waits for records that are running. Those that outlast it may run again elsewhere. */
+    /**
+     * How long a rebalance waits for running records. A record that runs for longer may run again on another consumer.
+     */
     private static final Duration HAND_BACK_PATIENCE = Duration.ofSeconds(10);
 
     private static final long RETRY_MS = 1000;
@@ -60,10 +62,13 @@ final class GroupMember implements AutoCloseable {
     private final String group;
     private final Start start;
     private final AtomicLong views;
-    private final Consumer<Consumer<DirectFeeds>> tell;
+    private final Consumer<Consumer<DirectFeeds>> toCoordinator;
     private final Thread thread;
 
-    /** The metadata of the pool's commits begins with its signature. The whole mark has the topic's id too. */
+    /**
+     * The prefix of the metadata on every offset that this pool commits. The whole metadata, {@code mark}, adds the
+     * topic's id.
+     */
     private final String signature;
 
     private final String mark;
@@ -76,20 +81,23 @@ final class GroupMember implements AutoCloseable {
     private boolean reassigned;
     private long lookUpAt;
 
-    /** {@code tell} has the gateway's loop pass something on to the coordinator. */
+    /**
+     * Makes a member that has not started. {@code toCoordinator} queues a call, which the gateway's loop then makes on
+     * the coordinator.
+     */
     GroupMember(
             Connection connection,
             Admin admin,
             GroupOrder order,
             Start start,
             AtomicLong views,
-            Consumer<Consumer<DirectFeeds>> tell) {
+            Consumer<Consumer<DirectFeeds>> toCoordinator) {
         this.connection = connection;
         seat = new GroupSeat(connection, admin, order.feed());
         this.order = order;
         this.start = start;
         this.views = views;
-        this.tell = tell;
+        this.toCoordinator = toCoordinator;
         feed = FeedNames.of(order.feed());
         topic = order.feed().getTopic();
         group = order.feed().getGroup().orElseThrow();
@@ -110,13 +118,16 @@ final class GroupMember implements AutoCloseable {
         order = next;
     }
 
-    /** Gives its partitions to the group's other members at once. */
+    /** Leaves the group, so that the other members get this member's partitions at once. */
     void leave() {
         leaves = true;
         close();
     }
 
-    /** It stays a member for its session and the next gateway takes its place, unless its last consumer has gone. */
+    /**
+     * Stops the thread, but stays in the group until the session times out, so that the next active gateway can take
+     * over without a rebalance. If the feed's last drop-in consumer has gone, the member leaves the group instead.
+     */
     @Override
     public void close() {
         leaves |= order.feed().getPolled() && order.idle();
@@ -131,7 +142,7 @@ final class GroupMember implements AutoCloseable {
         String task = "take part in the group " + Text.quote(group);
         while (!closed) {
             try {
-                takePart(() -> tell.accept(feeds -> feeds.onTrouble(feed, task, null)));
+                takePart(() -> toCoordinator.accept(feeds -> feeds.onTrouble(feed, task, null)));
             } catch (RuntimeException e) {
                 LOG.debug("The member of the group {} failed", group, e);
                 String reason = e instanceof GroupAuthorizationException
@@ -139,7 +150,7 @@ final class GroupMember implements AutoCloseable {
                         : e instanceof KafkaException failure
                                 ? connection.describe(failure)
                                 : Text.printable(e.toString());
-                tell.accept(feeds -> feeds.onTrouble(feed, task, reason));
+                toCoordinator.accept(feeds -> feeds.onTrouble(feed, task, reason));
                 Monotonic.waitUntil(() -> closed, Duration.ofMillis(RETRY_MS));
             }
         }
@@ -168,7 +179,10 @@ final class GroupMember implements AutoCloseable {
         }
     }
 
-    /** A partition whose start cannot be found is left out until it can. */
+    /**
+     * Reports the assigned partitions and their offsets to the coordinator. A partition whose start offset cannot be
+     * found is left out, and looked up again later.
+     */
     private void lookUp(KafkaConsumer<byte[], byte[]> consumer) {
         Map<Integer, GroupView.Offset> assigned = new TreeMap<>();
         Map<TopicPartition, OffsetAndMetadata> found = consumer.committed(consumer.assignment());
@@ -185,7 +199,10 @@ final class GroupMember implements AutoCloseable {
         show(assigned);
     }
 
-    /** What the pool committed for an earlier topic of the same name counts as nothing. */
+    /**
+     * Tells who committed an offset. An offset that this pool committed for an earlier topic of the same name counts as
+     * no offset.
+     */
     private GroupView.Author authorOf(@Nullable OffsetAndMetadata committed) {
         if (committed != null && !committed.metadata().startsWith(signature)) {
             return GroupView.Author.OTHER;
@@ -205,7 +222,7 @@ final class GroupMember implements AutoCloseable {
                 return Optional.ofNullable(consumer.beginningOffsets(List.of(partition), LOOK_UP_PATIENCE)
                         .get(partition));
             }
-            // The end comes first, so that a record which is written between the two questions is not passed over.
+            // Look up the end first, so that a record which is written between the two lookups is not skipped.
             Long end = consumer.endOffsets(List.of(partition), LOOK_UP_PATIENCE).get(partition);
             OffsetAndTimestamp first = start.sinceMs() == Question.AFTER_ALL
                     ? null
@@ -217,7 +234,10 @@ final class GroupMember implements AutoCloseable {
         }
     }
 
-    /** An offset of somebody else's is replaced only once the ledger has it. */
+    /**
+     * Commits the offsets that the coordinator has ordered, if the order answers the current view. An offset that
+     * someone else committed is therefore overwritten only after the ledger has recorded it.
+     */
     private void commit(KafkaConsumer<byte[], byte[]> consumer) {
         GroupOrder latest = order;
         Map<Integer, GroupView.Offset> next = new TreeMap<>(view.assigned());
@@ -259,7 +279,7 @@ final class GroupMember implements AutoCloseable {
     private void show(Map<Integer, GroupView.Offset> assigned, boolean ending) {
         GroupView next = new GroupView(views.incrementAndGet(), Map.copyOf(assigned), ending);
         view = next;
-        tell.accept(feeds -> feeds.onView(feed, next));
+        toCoordinator.accept(feeds -> feeds.onView(feed, next));
     }
 
     private static boolean isOurs(GroupView view, int partition) {
@@ -270,7 +290,7 @@ final class GroupMember implements AutoCloseable {
     private final class Rebalances implements ConsumerRebalanceListener {
         private final KafkaConsumer<byte[], byte[]> consumer;
 
-        /** Closing the consumer revokes its partitions, and must not disturb the leases. */
+        /** Set before the consumer is closed. Closing revokes its partitions, and that must not change the leases. */
         boolean ignored;
 
         Rebalances(KafkaConsumer<byte[], byte[]> consumer) {
@@ -286,8 +306,9 @@ final class GroupMember implements AutoCloseable {
         }
 
         /**
-         * These assignors take all partitions away at each rebalance. Consumers have finished little beyond the group's
-         * offsets, so they first close that gap, and whoever comes next repeats nothing.
+         * Waits for the nodes to hand the partitions back, and commits the last offsets. The assignors in use revoke
+         * all partitions at each rebalance. Drop-in consumers have finished few records beyond the group's offsets, so
+         * they first finish the records in that gap, and the next owner repeats nothing.
          */
         @Override
         public void onPartitionsRevoked(Collection<TopicPartition> partitions) {
@@ -308,7 +329,10 @@ final class GroupMember implements AutoCloseable {
             }
         }
 
-        /** The session has expired, as when Kafka was away. The leases stand until the group says who has what. */
+        /**
+         * Called when the group session has expired, as after an outage of Kafka. The leases stay in force until the
+         * group assigns partitions again.
+         */
         @Override
         public void onPartitionsLost(Collection<TopicPartition> partitions) {
             view = new GroupView(view.number(), Map.of());

@@ -16,8 +16,8 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Shows the feeds' positions as the offsets of a consumer group, for lag monitors. The ledger decides, so offsets that
- * somebody else sets or deletes are put back. Thread-safe.
+ * Publishes the feeds' positions as the offsets of a consumer group, for lag monitors. The ledger is the source of
+ * truth, so offsets that someone else sets or deletes are restored. Thread-safe.
  */
 public final class GroupOffsets {
     private static final Logger LOG = LoggerFactory.getLogger(GroupOffsets.class);
@@ -26,7 +26,8 @@ public final class GroupOffsets {
     private static final String MARK = "evenkeel";
 
     /**
-     * Brokers drop the offsets of a group without members after {@code offsets.retention.minutes}, which is 1 or more.
+     * How often unchanged offsets are committed again. Brokers drop the offsets of a group without members after
+     * {@code offsets.retention.minutes}, which is at least 1.
      */
     private static final long REFRESH_MS = 20_000;
 
@@ -56,7 +57,10 @@ public final class GroupOffsets {
         return offsets;
     }
 
-    /** Takes the positions of the feeds that are the pool's now, so that one which was retired is left alone. */
+    /**
+     * Commits these positions as the group's offsets. Pass only the feeds that are declared now, so that the offsets of
+     * a retired feed are left alone.
+     */
     synchronized void show(Map<TopicPartition, Long> positions, Duration patience) {
         if (positions.isEmpty()) {
             return;

@@ -30,12 +30,16 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * The pool's place in a direct feed's consumer group. Every gateway of the pool is the same static member, so the next
- * one takes the place with no rebalance. It speaks the classic protocol, which groups of either protocol accept, and in
- * which a newcomer fences its dead predecessor at once. Its methods block.
+ * The pool's static membership of a direct feed's consumer group. Every gateway of the pool uses the same
+ * {@code group.instance.id}, so a new active gateway replaces the old one without a rebalance. The member uses the
+ * classic group protocol, which groups of either protocol accept, and in which a new instance fences its dead
+ * predecessor at once. The methods block.
  */
 public final class GroupSeat {
-    /** A group needs one that all its members have. */
+    /**
+     * The assignors that the member offers. There are several, because a group needs an assignor that all its members
+     * support.
+     */
     public static final List<String> ASSIGNORS = Stream.of(
                     RangeAssignor.class,
                     RoundRobinAssignor.class,
@@ -55,7 +59,10 @@ public final class GroupSeat {
     private final Admin admin;
     private final String topic;
     private final String group;
-    /** It must be a valid name of a topic, which bounds its length. */
+    /**
+     * The {@code group.instance.id}. Kafka requires it to be a valid topic name, which limits its length, so it is made
+     * from a hash.
+     */
     private final String instanceId;
 
     public GroupSeat(Connection connection, Admin admin, FeedSpec feed) {
@@ -67,9 +74,10 @@ public final class GroupSeat {
     }
 
     /**
-     * Brokers keep the first member of an empty group waiting, by default for 3 s. This sits that time out while the
-     * gateways hold their election, and leaves the place for the winner. It does nothing in a group that is at work, or
-     * once there is a winner, whom it would only fence.
+     * Joins the group while the gateways are still holding their election, and leaves the membership for the winner to
+     * take over. Brokers delay the first join of an empty group, by default for 3 s, so this lets the two waits
+     * overlap. It does nothing if the group is stable or already has this member, or if the election is over, since
+     * joining would then fence the winner.
      */
     public void reserve(BooleanSupplier undecided, BooleanSupplier running) {
         try (Clients clients = new Clients()) {
@@ -113,7 +121,8 @@ public final class GroupSeat {
     }
 
     /**
-     * Gives its partitions to the group's other members at once. A static member does not do that when it is closed.
+     * Removes the member from the group, so that the other members get its partitions at once. Closing a static member
+     * does not do that.
      */
     void vacate() {
         Connection.await(admin.removeMembersFromConsumerGroup(

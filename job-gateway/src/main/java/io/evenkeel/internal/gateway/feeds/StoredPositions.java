@@ -29,14 +29,14 @@ final class StoredPositions {
                 .map(input -> input.getKey().substring(Positions.FEED.length()));
     }
 
-    /** Of a feed of jobs. Empty if the pool has never read it. */
+    /** The positions of a feed of jobs, one for each partition. Empty if the pool has never read the feed. */
     List<Position> of(String topic) {
         return state.checkpoint()
                 .map(checkpoint -> checkpoint.getInputs().get(Positions.FEED + topic))
                 .orElse(List.of());
     }
 
-    /** Those of them that are not still being looked up. */
+    /** The positions of a feed of jobs, without those whose offset is still being looked up. */
     List<Position> found(String topic) {
         return state.checkpoint()
                 .map(checkpoint -> {
@@ -52,13 +52,17 @@ final class StoredPositions {
                 .orElse(List.of());
     }
 
-    /** A record that is written before a feed has found its start at the end of its topic would be passed over. */
+    /**
+     * Whether the feed's start is still unknown in some partition. Until it is known, a feed that starts at the end of
+     * its topic may skip newly written records.
+     */
     boolean isSearching(String topic) {
         return of(topic).isEmpty() || found(topic).size() < of(topic).size();
     }
 
     /**
-     * The active gateway stores something of a feed as soon as it hears of it, unless it is too old to know of feeds.
+     * Whether the ledger has any state for the feed's topic. The active gateway stores some as soon as it hears of a
+     * feed, unless its release is too old to support feeds.
      */
     boolean isKnown(FeedSpec feed) {
         return !of(feed.getTopic()).isEmpty()
@@ -66,7 +70,10 @@ final class StoredPositions {
                         .anyMatch(name -> FeedNames.topicOf(name).equals(feed.getTopic()));
     }
 
-    /** Whether the pool has a position for it, or for the feed of the other kind that it follows. */
+    /**
+     * Whether the pool has a position for this feed, or for the feed of the other kind (direct or of jobs) that this
+     * feed replaces.
+     */
     boolean hasStarted(FeedSpec feed) {
         if (!FeedNames.isDirect(feed)) {
             return isKnown(feed);

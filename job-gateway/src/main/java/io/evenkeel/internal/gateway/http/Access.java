@@ -5,12 +5,14 @@ import io.evenkeel.internal.gateway.users.User;
 import io.evenkeel.internal.jobs.States;
 import java.util.Optional;
 
-/** Who may use a route. A route cannot be made without one. Within it, a user reaches only their own queues. */
+/**
+ * Who may use a route. Every route must declare its access. Within a route, a user still reaches only their own queues.
+ */
 public enum Access {
-    /** It tells nothing about the pool. */
+    /** For routes that reveal nothing about the pool, and need no token. */
     ANYONE(Role.VIEWER),
     VIEWER(Role.VIEWER),
-    /** Its answer cannot be narrowed to some queues. */
+    /** For routes whose answer cannot be filtered by queue, so the viewer must be allowed to see every queue. */
     VIEWER_OF_ALL(Role.VIEWER),
     USER(Role.USER),
     ADMIN(Role.ADMIN);
@@ -21,7 +23,7 @@ public enum Access {
         this.least = least;
     }
 
-    /** Why the user may not, if that is so. */
+    /** Why the user may not use the route, or empty if they may. */
     Optional<String> refusal(User user) {
         if (user.role().compareTo(least) < 0) {
             return Optional.of("%s has the role %s, and this needs the role %s"

@@ -10,16 +10,19 @@ import java.util.concurrent.CompletionException;
 import java.util.concurrent.Semaphore;
 import java.util.function.Supplier;
 
-/** Lets requests in while there are threads and memory for them. Probes pass by it, and so always find a thread. */
+/**
+ * Admits API requests while there are threads and memory for them, and refuses the rest. Health probes bypass this
+ * class, and so always find a thread.
+ */
 final class Admission {
     static final int MAX_AT_ONCE = 200;
 
-    /** The rest are kept for requests that change something, whatever the readers do. */
+    /** Below {@code MAX_AT_ONCE}, so that some threads are always left for requests that change something. */
     private static final int MAX_READS_AT_ONCE = 160;
 
     private static final String READING = "evenkeel.reading";
 
-    /** What a request has been given. */
+    /** The body and the memory allowance of an admitted request. */
     @SuppressWarnings("ArrayRecordComponent") // It is never compared.
     record Ticket(byte[] body, RequestMemory.Allowance memory) {
         static Ticket of(Context context) {
@@ -32,18 +35,21 @@ final class Admission {
     private final RequestMemory memory;
     private final Supplier<Runnable> beginReading;
 
-    /** {@code beginReading} is that of {@code PoolView}. */
+    /** Takes the memory that requests share, and {@code PoolView::beginReading}. */
     Admission(long memoryBytes, Supplier<Runnable> beginReading) {
         this.beginReading = beginReading;
         memory = new RequestMemory(memoryBytes);
     }
 
-    /** A request that only reads is answered once what it has read is committed. Others wait for their own effects. */
+    /**
+     * Makes a read-only request wait until the state that it has read is committed. For other requests this does
+     * nothing, because they wait for their own changes to commit.
+     */
     static void awaitCommitted(Context context) {
         Optional.ofNullable(context.<Runnable>attribute(READING)).ifPresent(Runnable::run);
     }
 
-    /** The handler runs once the whole body is here. */
+    /** Wraps the route's handler, so that it runs within the limits, and only after the whole body has arrived. */
     Handler around(Route route) {
         Handler handler = route.access().onlyReads() ? amongReaders(route.handler()) : route.handler();
         return context -> {

@@ -30,7 +30,7 @@ final class AuditLog {
         context.attribute(CHANGE, " (" + change + ")");
     }
 
-    /** Such as {@code 7 jobs 'a', 'b', 'c', 'd', 'e' ...}. */
+    /** Gives a count and the first few names, such as {@code 7 jobs 'a', 'b', 'c', 'd', 'e' ...}. */
     static String some(String noun, Collection<String> names) {
         return Plurals.count(names.size(), noun)
                 + names.stream()
@@ -40,7 +40,10 @@ final class AuditLog {
                 + (names.size() > NAMES_SHOWN ? " ..." : "");
     }
 
-    /** Takes every request once it has been answered. Submissions by nobody in particular would only fill the log. */
+    /**
+     * Called after every request has been answered, and logs those that ask for a change. Anonymous job submissions are
+     * left out, because they would only fill the log.
+     */
     static void write(Context context) {
         String change = context.attribute(CHANGE);
         if (change == null) {

@@ -17,7 +17,7 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.function.Function;
 
-/** {@code /v1/batches} and {@code /v1/totals}. All go by the latest retry of each job. */
+/** Serves {@code /v1/batches} and {@code /v1/totals}. A job that has been retried counts by its latest retry. */
 final class BatchRoutes {
     private static final int MAX_PAGE = 1000;
     private static final int MAX_TIMELINE_TASKS = 2000;

@@ -11,7 +11,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.zip.GZIPInputStream;
 
-/** A request's body as it grows, within the limit and within the request's memory. */
+/** Collects a request's body in chunks, and enforces both the limit on its size and the request's memory allowance. */
 final class Body {
     static final int CHUNK_BYTES = 8 << 10;
     private static final int CHUNK_OVERHEAD = 32;
@@ -32,7 +32,10 @@ final class Body {
         }
     }
 
-    /** Gzip is known by its first bytes, since a compressed file is often posted with no word of that. */
+    /**
+     * Decompresses the body if it is gzip. Gzip is recognised by its first bytes, because a compressed file is often
+     * posted without {@code Content-Encoding}.
+     */
     static byte[] unpacked(byte[] bytes, RequestMemory.Allowance memory) {
         if (bytes.length < 2 || bytes[0] != 0x1F || bytes[1] != (byte) 0x8B) {
             return bytes;
@@ -51,7 +54,7 @@ final class Body {
 
     void add(byte[] buffer, int length) {
         requireWithinLimit((long) size + length);
-        // Twice: for joining the chunks, and once they are gone, for the records that go to Kafka.
+        // Reserve twice the length. The second copy is the joined body at first, and later the records for Kafka.
         memory.take(2L * length + CHUNK_OVERHEAD);
         chunks.add(Arrays.copyOf(buffer, length));
         size += length;

@@ -8,7 +8,7 @@ import io.javalin.http.Context;
 import io.javalin.http.HttpStatus;
 import java.util.stream.Stream;
 
-/** {@code /v1/me}: whom the gateway takes the caller for. */
+/** Serves {@code /v1/me}: the caller's name, role and queues. */
 final class CallerRoute {
     private CallerRoute() {}
 

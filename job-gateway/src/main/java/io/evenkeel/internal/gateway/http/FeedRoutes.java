@@ -109,7 +109,10 @@ final class FeedRoutes {
         answer(context, submissions.request(RequestKind.SKIP_RECORD, feed.name(), place));
     }
 
-    /** A record below this offset has become a job, or has ended. */
+    /**
+     * The lowest offset that can still be marked for skipping. Every record below it has already become a job, or has
+     * ended.
+     */
     private long firstToMark(FeedState feed, int partition) {
         if (feed.group().isEmpty()) {
             return Positions.committed(view.state(), Positions.FEED + feed.topic(), partition);
@@ -149,7 +152,10 @@ final class FeedRoutes {
                                 + (group == null ? "" : " in the group " + Text.quote(group))));
     }
 
-    /** The queue of a feed that no gateway was given is not known. */
+    /**
+     * Whether the user may see the feed. The queue of an undeclared feed is unknown, so only users who reach all queues
+     * see such a feed.
+     */
     private static boolean reaches(User user, FeedState feed) {
         return user.reachesAll()
                 || feed.declared()

@@ -14,9 +14,10 @@ import java.util.Optional;
 import java.util.regex.Pattern;
 
 /**
- * Finds out who calls, and holds them to each route's {@link Access}. Where the gateway has a token or users, a token
- * says who calls. Otherwise the risk is a page in the user's own browser, which can send requests to loopback: so
- * nothing is taken from another origin, and nothing for a host name that a stranger's DNS could point here.
+ * Authenticates the caller, and enforces each route's {@link Access}. If the gateway has a token or users, the bearer
+ * token identifies the caller. Otherwise the risk is a web page in the user's own browser, which can send requests to
+ * loopback. The guard then refuses cross-origin requests, and on loopback it also refuses foreign host names, to
+ * prevent DNS rebinding.
  */
 final class Guard {
     private static final Pattern LOOPBACK_HOST =
@@ -35,12 +36,17 @@ final class Guard {
         loopback = endpoint.isLoopback();
     }
 
-    /** A route that is open to anyone has no caller. */
+    /**
+     * Returns the request's authenticated user. Do not call it on a route that is open to anyone, which has no caller.
+     */
     static User caller(Context context) {
         return requireNonNull(context.<User>attribute(CALLER), "the route is open to anyone");
     }
 
-    /** Refuses a queue that the caller does not reach, which may be one that they have mistyped. */
+    /**
+     * Throws a 403 {@link Problem} if the caller may not use the queue. The message lists the caller's queues, in case
+     * the name was mistyped.
+     */
     static void requireQueue(Context context, String queue) {
         User user = caller(context);
         if (!user.reaches(queue)) {
@@ -61,14 +67,14 @@ final class Guard {
         }
     }
 
-    /** Throws a {@link Problem} for a stranger. */
+    /** Authenticates the caller, and stores the user in the request. Throws a {@link Problem} if that fails. */
     void identify(Context context) {
         if (context.attribute(CALLER) == null) {
             context.attribute(CALLER, endpoint.needsToken() ? byToken(context) : byOrigin(context));
         }
     }
 
-    /** The handler runs only for those whom the route allows. */
+    /** Wraps the handler, so that it runs only for callers whom the route allows. */
     Handler around(Route route, Handler handler) {
         return route.access() == Access.ANYONE
                 ? handler
@@ -117,8 +123,8 @@ final class Guard {
                     HttpStatus.FORBIDDEN,
                     "without a token, this gateway answers only to localhost, not to " + Text.quote(host));
         }
-        // Behind a proxy that ends TLS the origin differs from ours. The browser still knows, and no page can forge
-        // that.
+        // Behind a proxy that terminates TLS, the Origin of our own page differs from our scheme and host. The browser
+        // still marks such a request as same-origin in Sec-Fetch-Site, which no page can forge.
         boolean ownPage = "same-origin".equals(context.header("Sec-Fetch-Site"));
         if (origin != null && !ownPage && !origin.equalsIgnoreCase(context.scheme() + "://" + host)) {
             throw new Problem(HttpStatus.FORBIDDEN, "requests from pages on another origin are refused");

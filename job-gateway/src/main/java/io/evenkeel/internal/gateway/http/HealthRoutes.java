@@ -40,7 +40,10 @@ final class HealthRoutes {
                 .result(metrics.toPrometheusText().getBytes(UTF_8));
     }
 
-    /** Until then, any answer about jobs or steps could be wrong. */
+    /**
+     * Refuses the request until the ledger has been read, because any earlier answer about jobs or steps could be
+     * wrong.
+     */
     void requireLoaded(Context context) {
         if (!view.status().loaded()) {
             throw notReady();

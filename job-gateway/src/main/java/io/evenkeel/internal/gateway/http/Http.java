@@ -28,7 +28,10 @@ import org.slf4j.LoggerFactory;
 
 /** What all routes do alike: read a request, and answer with JSON. */
 final class Http {
-    /** One element of an answer, as a tree. Its strings are the ledger's own. */
+    /**
+     * The estimated memory of one row of an answer, as a JSON tree. Its strings do not count, because they are shared
+     * with the ledger's state.
+     */
     private static final int ROW_BYTES = 3 << 10;
 
     private static final Logger LOG = LoggerFactory.getLogger(Http.class);
@@ -39,7 +42,10 @@ final class Http {
 
     private Http() {}
 
-    /** Writes as it goes, so the text of a long answer is never in memory. */
+    /**
+     * Streams the answer, so that the text of a long answer is never in memory as a whole. A read-only request first
+     * waits until what it has read is committed.
+     */
     static void send(Context context, HttpStatus status, JsonNode body) {
         Admission.awaitCommitted(context);
         try {
@@ -50,7 +56,7 @@ final class Http {
         }
     }
 
-    /** An array for an answer, within the request's memory. */
+    /** Collects the rows of an answer into an array, and counts each against the request's memory. */
     static ArrayNode rows(Context context, Stream<? extends JsonNode> rows) {
         return Json.array(rows.map(row -> {
             reserveRows(context, 1);
@@ -73,15 +79,19 @@ final class Http {
         return reading(() -> BoundedJson.parse(ticket.body(), ticket.memory()::take));
     }
 
-    /** Hands over the elements of the request's array, or else its one value. Returns whether it was an array. */
+    /**
+     * Passes each element of the body's JSON array to the action, or the body itself if it is not an array. Returns
+     * whether it was an array.
+     */
     static boolean forEachInBody(Context context, Consumer<JsonNode> action) {
         Admission.Ticket ticket = Admission.Ticket.of(context);
         return reading(() -> BoundedJson.forEach(ticket.body(), ticket.memory()::take, action));
     }
 
     /**
-     * Javalin drops a parameter that it cannot decode, and a filter would then match everything. In a path it fails on
-     * the escapes of UTF-16 that Jetty lets through.
+     * Refuses a URL that is not percent-encoded UTF-8. Javalin would drop a query parameter that it cannot decode, so
+     * that a filter would match everything. It would also fail on {@code %u} escapes in a path, which Jetty lets
+     * through.
      */
     static void requireDecodableUrl(Context context) {
         if (context.req().getRequestURI().contains("%u")) {
@@ -96,7 +106,7 @@ final class Http {
         }
     }
 
-    /** A misspelt filter must not pass for one that matches everything. */
+    /** Refuses any other query parameter, so that a misspelt filter does not silently match everything. */
     static void allowOnly(Context context, String... parameters) {
         for (String given : context.queryParamMap().keySet()) {
             if (!List.of(parameters).contains(given)) {
@@ -128,7 +138,10 @@ final class Http {
         return Optional.ofNullable(text).map(Boolean::valueOf);
     }
 
-    /** The reader refuses a value with an {@link IllegalArgumentException}. */
+    /**
+     * Parses an optional query parameter. If {@code reader} throws {@link IllegalArgumentException}, the request is
+     * refused with 400.
+     */
     static <T> Optional<T> query(Context context, String name, Function<String, T> reader) {
         try {
             return Optional.ofNullable(context.queryParam(name)).map(reader);

@@ -29,13 +29,15 @@ import org.slf4j.LoggerFactory;
 /** The gateway's web server: where it listens, and how failures become answers. */
 public final class HttpApi implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(HttpApi.class);
-    /** Beyond those that the API may take: for probes, pages, uploads and Jetty itself. */
+    /**
+     * The threads beyond {@code Admission.MAX_AT_ONCE}, which serve probes, the status page, uploads and Jetty itself.
+     */
     private static final int SPARE_THREADS = 56;
 
     private static final int MAX_CONNECTIONS = 2000;
     private static final Duration IDLE_TIMEOUT = Duration.ofSeconds(30);
 
-    /** At the limit on connections, the silent ones make way after this long. */
+    /** The shorter idle timeout that applies while the server is at its limit on connections. */
     private static final Duration CROWDED_IDLE_TIMEOUT = Duration.ofSeconds(1);
 
     private static final Duration USERS_PERIOD = Duration.ofMillis(500);
@@ -115,7 +117,7 @@ public final class HttpApi implements AutoCloseable {
     private static void addRoutes(
             RoutesConfig routes, Backend backend, OutputReader output, Guard guard, Admission admission) {
         routes.before(context -> context.header("X-Content-Type-Options", "nosniff"));
-        // A stranger is told nothing else, not even which routes there are.
+        // Authenticate first, so that an unknown caller learns nothing, not even which routes exist.
         routes.before("/v1/*", guard::identify);
         routes.before(Http::requireDecodableUrl);
         routes.before(

@@ -51,15 +51,18 @@ sealed interface JobOrder {
     }
 
     /**
-     * Only jobs that have ended, and the last to end comes first. Many end in one millisecond, so a place has two
-     * parts.
+     * Lists only the jobs that have ended, latest first. Many jobs can end in one millisecond, so the cursor has the
+     * sequence number as well as the time.
      */
     record ByEnd(long endedAt, long sequence) implements JobOrder {
         private static final Comparator<ByEnd> LATEST_FIRST = Comparator.comparingLong(ByEnd::endedAt)
                 .thenComparingLong(ByEnd::sequence)
                 .reversed();
 
-        /** Ends have no index, so this reads every job. It holds no more of them than it returns. */
+        /**
+         * Scans every job, because there is no index by end time. It keeps only the best {@code count} jobs while it
+         * scans.
+         */
         @Override
         public List<StoredJob> first(int count, VisibleJobs jobs, Predicate<StoredJob> wanted) {
             NavigableMap<ByEnd, StoredJob> latest = new TreeMap<>(LATEST_FIRST);

@@ -78,7 +78,7 @@ final class JobQuery {
                         .isPresent());
     }
 
-    /** Takes names with commas between them. Null is no state. */
+    /** Parses a comma-separated list of states. Null gives the empty set. */
     static Set<JobState> states(@Nullable String names) {
         Set<JobState> states = names == null
                 ? Set.of()
@@ -107,7 +107,10 @@ final class JobQuery {
                 .map(BatchReport::failureOf);
     }
 
-    /** Upper case, since the lower case of a Greek sigma depends on its place in a word. */
+    /**
+     * Folds case for a search. It uses upper case, because the lower case of a Greek sigma depends on its place in a
+     * word.
+     */
     private static String folded(String text) {
         return text.toUpperCase(Locale.ROOT);
     }

@@ -80,7 +80,7 @@ final class JobView {
                 .put(
                         "submittedAt",
                         Instant.ofEpochMilli(stored.entry().getSubmittedAt()).toString());
-        putStanding(json, stored, state, typical);
+        putEndAndReason(json, stored, state, typical);
         job.getOwner().ifPresent(owner -> json.put("owner", owner));
         job.getOrderKey().ifPresent(key -> json.put("orderKey", key));
         job.getRecord()
@@ -103,8 +103,8 @@ final class JobView {
         return withOutput(json, typical);
     }
 
-    /** When and why it ended, or why it waits or stops. */
-    private void putStanding(ObjectNode json, StoredJob stored, JobState state, TaskStatus typical) {
+    /** Adds when and why the job ended, or else why it is waiting or being stopped. */
+    private void putEndAndReason(ObjectNode json, StoredJob stored, JobState state, TaskStatus typical) {
         stored.entry().getResult().ifPresent(result -> {
             json.put("endedAt", Instant.ofEpochMilli(result.getEndedAt()).toString());
             result.getReason().ifPresent(reason -> json.put("reason", reason));
@@ -140,13 +140,13 @@ final class JobView {
                 Json.array(jobs.children(stored, MAX_RELATIVES).stream()
                         .filter(visible)
                         .map(child -> relative(child.id()))));
-        boolean mendable = isUnsuccessful(stored)
+        boolean needsRetry = isUnsuccessful(stored)
                 && jobs.isLatest(stored)
                 && !stored.entry().getNeedless()
                 && stored.job().getRecord().isEmpty();
-        Optional<StoredJob> blocker = mendable ? firstBlocker(stored) : Optional.empty();
+        Optional<StoredJob> blocker = needsRetry ? firstBlocker(stored) : Optional.empty();
         blocker.filter(visible).ifPresent(ancestor -> json.put("blockedBy", ancestor.id()));
-        return json.put("retryable", mendable && blocker.isEmpty());
+        return json.put("retryable", needsRetry && blocker.isEmpty());
     }
 
     /** The ancestor that must be retried first, since a retry of this job alone would be cancelled at once. */
@@ -173,7 +173,7 @@ final class JobView {
         return job.hasEnded() && job.state() != JobState.SUCCEEDED;
     }
 
-    /** Where and when it ran. */
+    /** Describes where and when an attempt ran. */
     static ObjectNode toJson(Run run) {
         ObjectNode json = Json.object()
                 .put("task", run.status().getTask())

@@ -25,17 +25,17 @@ import java.util.function.Predicate;
 /** Reading an attempt's output. */
 final class LogRoute {
     /**
-     * A cancellation ends a job at once, and its attempt may go on writing while it stops. This is how long that is
-     * awaited.
+     * How long the log of a cancelled job stays open. A cancellation ends the job at once, but the attempt may go on
+     * writing while it stops.
      */
     private static final Duration STOPPING = Duration.ofSeconds(30);
 
-    /** The same for an attempt that was not known to have started. */
+    /** How long the log of a cancelled job stays open if its attempt was not known to have started. */
     private static final Duration STARTING = Duration.ofSeconds(1);
 
     private static final long MAX_OFFSET = 1L << 53;
 
-    /** While many readers hold memory, each further one gets about what a socket takes without waiting. */
+    /** The size of an answer while memory is scarce. It is about what a socket accepts without blocking. */
     private static final int CROWDED_BYTES = 32 << 10;
 
     private final OutputReader output;
@@ -47,7 +47,7 @@ final class LogRoute {
     }
 
     void get(Context context) throws InterruptedException {
-        // A reader may stall in the write, and must then hold no more than it has reserved.
+        // The write may block on a slow client, so by then only the reserved bytes may still be in memory.
         byte[] bytes = answer(context);
         try {
             context.outputStream().write(bytes);
@@ -107,8 +107,9 @@ final class LogRoute {
     }
 
     /**
-     * The ledger was read first, and a node reports after it has written: so an attempt that is over here has its log
-     * there.
+     * Reads part of an attempt's log. A node writes its output before it reports the end, and the job was read from the
+     * ledger before this call. So if the job shows the attempt as ended, the output topic already has the attempt's
+     * log.
      */
     private Excerpt read(StoredJob job, TaskStatus latest, int attempt, long offset, int enoughBytes)
             throws InterruptedException {

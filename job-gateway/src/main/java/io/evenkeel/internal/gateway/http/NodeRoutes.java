@@ -68,7 +68,10 @@ final class NodeRoutes {
         change(context, RequestKind.RESUME);
     }
 
-    /** An id must be live or drained already, so that a misspelt one is not taken for done. */
+    /**
+     * Drains or resumes a node. The node must be live or already drained, so that a misspelt id is refused instead of
+     * reported as done.
+     */
     private void change(Context context, RequestKind kind) {
         String id = context.pathParam("id");
         if (!view.state().drained().contains(id)
@@ -82,7 +85,7 @@ final class NodeRoutes {
                 Json.object().put("id", id).put("drained", kind == RequestKind.DRAIN));
     }
 
-    /** The runs of nodes that hold a slot of any direct feed. */
+    /** The incarnations of the nodes that hold a slot of any direct feed. */
     private Set<String> nodesWithSlots() {
         Set<String> runs = new HashSet<>();
         view.state().directFeeds().forEach((name, feed) -> {
@@ -108,7 +111,10 @@ final class NodeRoutes {
         return member.version().isEmpty() ? json : json.put("version", member.version());
     }
 
-    /** A suspicion tells of jobs that may be another team's. */
+    /**
+     * Adds the kinds of job for which the node is avoided. The details may concern another team's jobs, so only users
+     * who reach all queues see them.
+     */
     private static void putSuspicions(ObjectNode json, List<Suspicion> suspicions, User user) {
         ArrayNode kinds = json.putArray("avoidedFor");
         if (user.reachesAll()) {

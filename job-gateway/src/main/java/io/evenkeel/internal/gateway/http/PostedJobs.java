@@ -19,7 +19,10 @@ final class PostedJobs {
     private int seen;
     private boolean array;
 
-    /** The first invalid job. Reading goes on, since a fault of the whole body says more. */
+    /**
+     * The error of the first invalid job. Reading continues after it, because an error in the body as a whole is more
+     * useful to report.
+     */
     private @Nullable InvalidJobException fault;
 
     private String faultyJob = "";
@@ -60,7 +63,8 @@ final class PostedJobs {
         try {
             Job job = JobJson.read(json);
 
-            // Its text counts again for its record, because a payload can be far longer than it was in the body.
+            // Count the text a second time for the job's Kafka record. A payload can be far longer than it was in the
+            // body.
             Http.reserve(context, JobMemory.ofContent(job) + JobRules.textLength(job));
             jobs.add(job);
         } catch (InvalidJobException e) {

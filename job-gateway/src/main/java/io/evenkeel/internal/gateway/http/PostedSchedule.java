@@ -24,7 +24,7 @@ import java.util.stream.Stream;
 final class PostedSchedule {
     private static final List<String> FIELDS = List.of("cron", "zone", "every", "overlap", "jobs");
 
-    /** It leaves room for white space around the largest schedule. */
+    /** Twice the largest schedule, to leave room for white space in the JSON. */
     private static final int MAX_BODY_BYTES = 2 * ScheduleRules.MAX_BYTES;
 
     private PostedSchedule() {}

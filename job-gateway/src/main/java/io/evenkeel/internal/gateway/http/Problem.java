@@ -24,7 +24,7 @@ final class Problem extends RuntimeException {
                 .put("detail", detail);
     }
 
-    /** For a job or a batch. */
+    /** A 404 for a job or a batch that the ledger does not have. */
     static Problem unknown(String what, String name) {
         return new Problem(
                 HttpStatus.NOT_FOUND,

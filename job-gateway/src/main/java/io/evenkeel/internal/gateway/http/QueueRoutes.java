@@ -107,7 +107,10 @@ final class QueueRoutes {
                 rate(body.get("rate")));
     }
 
-    /** Takes starts a second, or text such as {@code 30/m}. As for the numbers, null leaves it and 0 clears it. */
+    /**
+     * Reads a rate, given as starts per second or as text such as {@code 30/m}. Like {@code number}, it returns null
+     * for an absent field, which leaves the setting alone, and 0 to clear the setting.
+     */
     private static @Nullable Double rate(@Nullable JsonNode value) {
         if (value == null) {
             return null;
@@ -126,7 +129,10 @@ final class QueueRoutes {
                 "must be from 0.00001 to " + MAX_RATE + " starts a second, text such as 30/m, or null to clear it");
     }
 
-    /** Null leaves a setting as it is, and 0 clears it. */
+    /**
+     * Reads a whole-number setting. Returns null for an absent field, which leaves the setting as it is. Returns 0 for
+     * a JSON null, which clears the setting.
+     */
     private static @Nullable Integer number(JsonNode body, String field, int least) {
         JsonNode value = body.get(field);
         if (value == null) {

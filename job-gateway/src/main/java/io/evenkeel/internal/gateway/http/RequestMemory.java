@@ -3,12 +3,16 @@ package io.evenkeel.internal.gateway.http;
 import io.javalin.http.HttpStatus;
 
 /**
- * The part of the heap that requests in flight share. Each asks before it grows, and none waits. A client that stalls
- * holds its answer's memory until it is cut off, so the answers to requests that only read have at most half, and never
- * shut out those that change something. Thread-safe.
+ * The part of the heap that requests in flight share. A request reserves memory before it uses it, and is refused,
+ * never blocked, if there is too little. A client that stalls holds its answer's memory until it is disconnected.
+ * Answers to read-only requests may therefore take at most half, so that they cannot shut out requests that change
+ * something. Thread-safe.
  */
 final class RequestMemory {
-    /** Larger requests leave an eighth to the rest, so that a few uploads cannot shut out every question. */
+    /**
+     * Requests above this size cannot use the last eighth of the memory, so that a few uploads cannot shut out all
+     * small requests.
+     */
     private static final long SMALL_BYTES = 1 << 20;
 
     private final long capacity;
@@ -32,17 +36,26 @@ final class RequestMemory {
             this.onlyReads = onlyReads;
         }
 
-        /** Refuses with 413 if the request could never have that much, and with 503 if others have it now. */
+        /**
+         * Reserves memory. Refuses with 413 if the request could never have that much, and with 503 if other requests
+         * hold it now.
+         */
         void take(long bytes) {
             take(bytes, false);
         }
 
-        /** Likewise, for what is held until the client has read it. */
+        /**
+         * Reserves memory for an answer, which is held until the client has read it. Read-only requests get at most
+         * half of the memory in this way.
+         */
         void takeForAnswer(long bytes) {
             take(bytes, onlyReads);
         }
 
-        /** For a request that could do with less. Returns false, and takes nothing, once a quarter is in use. */
+        /**
+         * Reserves memory for a request that could do with less. Returns false, and reserves nothing, if more than a
+         * quarter of the memory would then be in use.
+         */
         boolean takeIfPlentiful(long bytes) {
             synchronized (RequestMemory.this) {
                 boolean plentiful = used + bytes <= capacity / 4;

@@ -26,7 +26,7 @@ import java.util.stream.Stream;
 
 /** One route of the API. */
 public record Route(HandlerType method, String path, Access access, Handler handler) {
-    /** All of them, as {@code /openapi.json} describes them. */
+    /** Every route of the gateway, as {@code /openapi.json} describes them. */
     public static List<Route> all(Backend backend, OutputReader output) {
         Submissions submissions = new Submissions(backend.connection(), backend.view(), backend.writer());
         return Stream.of(
@@ -46,7 +46,7 @@ public record Route(HandlerType method, String path, Access access, Handler hand
         SubmitRoute submit = new SubmitRoute(
                 view, submissions, visible, settings.source(), settings.jobs().limits());
         JobRoutes jobs = new JobRoutes(view, submissions, visible, stack);
-        MendRoutes mending = new MendRoutes(view, submissions, visible, submit);
+        BulkJobRoutes bulk = new BulkJobRoutes(view, submissions, visible, submit);
         BatchRoutes batches = new BatchRoutes(view, visible, stack);
         return Stream.of(
                 new Route(POST, "/v1/jobs", USER, submit::submit),
@@ -54,8 +54,8 @@ public record Route(HandlerType method, String path, Access access, Handler hand
                 new Route(POST, "/v1/jobs/lookup", VIEWER, jobs::lookUp),
                 new Route(GET, "/v1/jobs/{id}", VIEWER, jobs::get),
                 new Route(DELETE, "/v1/jobs/{id}", USER, jobs::cancel),
-                new Route(POST, "/v1/jobs/retry", USER, mending::retry),
-                new Route(POST, "/v1/jobs/cancel", USER, mending::cancel),
+                new Route(POST, "/v1/jobs/retry", USER, bulk::retry),
+                new Route(POST, "/v1/jobs/cancel", USER, bulk::cancel),
                 new Route(GET, "/v1/jobs/{id}/logs", VIEWER, new LogRoute(output, visible)::get),
                 new Route(GET, "/v1/batches", VIEWER, batches::list),
                 new Route(GET, "/v1/batches/{name}", VIEWER, batches::get),

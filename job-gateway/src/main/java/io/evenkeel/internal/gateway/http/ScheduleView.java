@@ -26,7 +26,7 @@ final class ScheduleView {
 
     private ScheduleView() {}
 
-    /** Without its jobs and its runs. */
+    /** Describes a schedule, without its jobs and its runs. */
     static ObjectNode summary(StoredSchedule schedule, long now) {
         ScheduleSpec spec = schedule.spec();
         ScheduleProgress progress = schedule.progress();

@@ -18,7 +18,8 @@ record Selector(List<String> ids, Optional<String> batch, Optional<String> queue
     private static final List<String> FIELDS = List.of("ids", "batch", "queue", "state");
 
     /**
-     * Refuses whatever might be taken for more jobs than were meant.
+     * Parses a selector. It refuses an empty body, an unknown field or a blank filter, any of which could select more
+     * jobs than were meant.
      *
      * @param allowed the states in which the action can change a job
      */
@@ -41,7 +42,7 @@ record Selector(List<String> ids, Optional<String> batch, Optional<String> queue
         return new Selector(body.has("ids") ? ids(body) : List.of(), text(body, "batch"), text(body, "queue"), states);
     }
 
-    /** Throws a {@link Problem} if it names a job or a batch that there is not. */
+    /** Returns the selected jobs. Throws a {@link Problem} if the selector names an unknown job or batch. */
     Stream<StoredJob> select(VisibleJobs jobs) {
         if (!ids.isEmpty()) {
             Map<String, StoredJob> found = jobs.find(ids);

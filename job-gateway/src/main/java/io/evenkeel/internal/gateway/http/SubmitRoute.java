@@ -192,7 +192,10 @@ final class SubmitRoute {
         }
     }
 
-    /** To say in which fields the two differ would let a user guess the other job's content. */
+    /**
+     * Refuses an id that belongs to another team's job. The usual conflict names the fields in which two jobs differ,
+     * which would let a user guess that job's content.
+     */
     private static void requireNotForeign(VisibleJobs own, Job job, String field, String id) {
         if (own.isForeign(id)) {
             throw new Problem(
@@ -214,7 +217,7 @@ final class SubmitRoute {
         });
     }
 
-    /** For the jobs that name none. */
+    /** The batch for the jobs that do not name one themselves. */
     private static String batchOf(Context context, Optional<String> run) {
         Optional<String> given = Http.query(context, "batch", name -> Text.requireName("the name", name));
         if (run.isPresent() && given.isPresent() && !given.equals(run)) {

@@ -16,9 +16,12 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeoutException;
 import org.jspecify.annotations.Nullable;
 
-/** Receives a body as it comes. A sender that stalls holds no thread, and only the memory for what it has sent. */
+/**
+ * Receives a request's body without blocking. A client that stalls holds no thread, and only the memory for what it has
+ * sent.
+ */
 final class Upload implements ReadListener {
-    /** Silence is ended sooner, by the connection's idle timeout. */
+    /** The longest that an upload may take. The connection's idle timeout ends a silent upload sooner. */
     private static final Duration MAX_TIME = Duration.ofSeconds(60);
 
     private static final Set<String> ENCODINGS = Set.of("", "identity", "gzip", "x-gzip");
@@ -30,7 +33,10 @@ final class Upload implements ReadListener {
     private final CompletableFuture<byte[]> whole = new CompletableFuture<>();
     private long received;
 
-    /** Kept until the body has ended, because many clients read no answer before they have sent it all. */
+    /**
+     * A refusal that is held back until the body has ended, because many clients read no answer until they have sent
+     * everything.
+     */
     private @Nullable Problem refusal;
 
     private Upload(ServletInputStream in, RequestMemory.Allowance memory) {
@@ -39,7 +45,10 @@ final class Upload implements ReadListener {
         body = new Body(memory);
     }
 
-    /** Whether a body follows the headers. One that they show to be unacceptable is refused here. */
+    /**
+     * Whether a body follows the headers. Throws a {@link Problem} if the headers show that the body is too large, or
+     * has an unsupported encoding.
+     */
     static boolean isAnnounced(Context context) {
         long length = context.req().getContentLengthLong();
         if (length <= 0 && context.header("Transfer-Encoding") == null) {
@@ -55,7 +64,10 @@ final class Upload implements ReadListener {
         return true;
     }
 
-    /** For a request in asynchronous mode. It fails with a {@link Problem}. */
+    /**
+     * Starts to read the body of a request that is in asynchronous mode. If the future fails, its cause is a
+     * {@link Problem}.
+     */
     static CompletableFuture<byte[]> receive(Context context, RequestMemory.Allowance memory) {
         try {
             Upload upload = new Upload(context.req().getInputStream(), memory);

@@ -19,7 +19,10 @@ import java.util.TreeMap;
 final class UsageRoute {
     private static final Duration DEFAULT_PERIOD = Duration.ofDays(7);
 
-    /** A row is far smaller than a job's, and a year of them must fit one answer. */
+    /**
+     * The estimated memory of one row. It is far below the estimate for a job's row, so that a year of usage fits in
+     * one answer.
+     */
     private static final int ROW_BYTES = 700;
 
     private final PoolView view;

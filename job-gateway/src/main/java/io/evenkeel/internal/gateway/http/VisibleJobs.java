@@ -55,7 +55,7 @@ final class VisibleJobs {
         return Optional.ofNullable(find(List.of(id)).get(id)).orElseThrow(() -> Problem.unknown("job", id));
     }
 
-    /** Those whose sequence number is below {@code before}. */
+    /** The visible jobs whose sequence number is below {@code before}. */
     Stream<StoredJob> newestFirst(long before) {
         return jobs.newestFirst(before).filter(this::includes);
     }
@@ -70,7 +70,10 @@ final class VisibleJobs {
                 : user.queues().stream().map(jobs::totalsOf).reduce(Counts.NONE, Counts::plus);
     }
 
-    /** Throws a {@link Problem} if there is none. It calls the batch by this noun. */
+    /**
+     * Returns the user's part of the batch. If there is none, throws a {@link Problem} whose message uses {@code noun},
+     * such as "batch" or "run".
+     */
     BatchTally requireBatch(String noun, String name) {
         Optional<BatchTally> batch = submissions.findBatch(name).flatMap(this::narrow);
         // Others' jobs may be in the batch already, while the user's are still to be taken in.
@@ -99,7 +102,7 @@ final class VisibleJobs {
                 .toList();
     }
 
-    /** Oldest first, with those that have been retried. */
+    /** The visible jobs of the batch, oldest first, including jobs that have since been retried. */
     Stream<StoredJob> jobsOf(BatchTally batch) {
         return jobs.jobsOf(batch).filter(this::includes);
     }

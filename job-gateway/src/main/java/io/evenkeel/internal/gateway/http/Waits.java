@@ -21,7 +21,10 @@ import java.util.Optional;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
-/** Says why jobs wait, for one request. That is not stored: it follows from the ledger, the time and the live nodes. */
+/**
+ * Explains why jobs wait, for one request. The reasons are not stored, but derived from the ledger, the time and the
+ * live nodes.
+ */
 final class Waits {
     private final PlacementStack stack;
     private final List<Member> members;
@@ -68,7 +71,7 @@ final class Waits {
                 : "waiting for its turn on its node";
     }
 
-    /** The job for which one of its tasks is being stopped. */
+    /** The id of the job that is preempting one of this job's tasks, if any. */
     static Optional<String> displacedBy(StoredJob stored) {
         return entries(stored)
                 .filter(task -> task.getStatus().getState() == JobState.RUNNING)
@@ -76,7 +79,7 @@ final class Waits {
                 .findFirst();
     }
 
-    /** Whether its latest attempt never ran. */
+    /** Whether the task's latest attempt was taken back from its node before it ran. */
     private static boolean wasMoved(StoredJob stored, TaskStatus task) {
         return task.getMoves() > 0
                 && stored.earlier().stream()
@@ -89,7 +92,10 @@ final class Waits {
                 .filter(Objects::nonNull);
     }
 
-    /** A weight keeps no job from starting, so any will do. */
+    /**
+     * The rules of the job's queue. The default weight is arbitrary here, because a weight never keeps a job from
+     * starting.
+     */
     private QueueRules rulesOf(Job job) {
         return QueueRules.of(state.queues().get(job.getQueue()), 1);
     }

@@ -18,7 +18,7 @@ final class DemandReader {
         this.codec = codec;
     }
 
-    /** Throws {@link IllegalArgumentException} if it can be read and is not valid. */
+    /** Throws {@link IllegalArgumentException} if the record can be decoded but is not valid demand. */
     Demand read(byte @Nullable [] bytes) throws UnreadableRecordException {
         Demand demand = bytes == null || Codec.isAvro(bytes) ? codec.decode(bytes) : fromJson(BoundedJson.parse(bytes));
         Text.requireName("field 'node'", demand.getNode());

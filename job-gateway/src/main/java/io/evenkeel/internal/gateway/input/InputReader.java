@@ -68,7 +68,7 @@ public final class InputReader {
     private Job job(RawRecord record, Bookmark bookmark) throws UnreadableRecordException {
         Job job = decode(record.framed());
         if (job.getId().isEmpty()) {
-            // From its place in the topic, so that it is the same whichever gateway reads the record.
+            // Derive the id from the record's place in the topic, so that every gateway gives it the same id.
             job.setId("job-" + bookmark.nameOf(record.partition(), record.offset()));
         }
         JobRules.shareNames(job);

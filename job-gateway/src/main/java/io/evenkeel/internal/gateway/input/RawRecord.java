@@ -10,9 +10,9 @@ import org.apache.avro.specific.SpecificRecord;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A record from one of the topics that the active gateway takes in, before it is understood.
+ * A record from one of the active gateway's input topics, before it is decoded.
  *
- * @param framed the value, behind any schema id that came in a header
+ * @param framed the value, prefixed with any schema id or additions from the headers; see {@code Codec.framed}
  */
 @SuppressWarnings("ArrayRecordComponent") // Kafka's own bytes, passed on untouched.
 public record RawRecord(
@@ -35,7 +35,7 @@ public record RawRecord(
         return codecs.read(source, partition, offset, framed);
     }
 
-    /** This record, set aside with the reason. */
+    /** Makes a dead letter of this record, with the reason. A long key, value or reason is truncated. */
     DeadLetter asDeadLetter(String reason) {
         return DeadLetter.newBuilder()
                 .setTopic(topic)

@@ -12,13 +12,14 @@ final class Bookmarks {
     private static final int MAX_PER_LOG = 16;
 
     /**
-     * The log has at least {@code offset} bytes, and all after them are at or after {@code position} in its partition.
+     * A place to resume reading. The attempt's log has at least {@code offset} bytes, and all later bytes are in
+     * records at or after the Kafka offset {@code position}.
      */
     record Bookmark(long offset, long position) {}
 
     private final Map<String, NavigableMap<Long, Long>> byKey = new LinkedHashMap<>(16, 0.75f, true);
 
-    /** The last that is not beyond the offset. */
+    /** Returns the log's last bookmark at or before this byte offset. */
     synchronized Optional<Bookmark> before(String key, long offset) {
         return Optional.ofNullable(byKey.get(key))
                 .map(marks -> marks.floorEntry(offset))

@@ -19,14 +19,18 @@ import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.common.errors.InvalidSessionTimeoutException;
 
 /**
- * Picks the active gateway: all join one consumer group on a topic of one partition, and whoever is given the partition
- * is it. That is only advice, and may be stale. What keeps two gateways from both acting is the transactional id.
+ * Elects the active gateway. All gateways join one consumer group on a topic with one partition, and the gateway that
+ * is assigned the partition wins. The result may be stale, so it is only advice. Fencing by the transactional id (see
+ * {@link Term}) is what keeps two gateways from both acting.
  */
 final class Election implements AutoCloseable {
-    /** Tried in this order, unless a timeout is given. The last is the least that brokers allow by default. */
+    /**
+     * The session timeouts to try, in order, if the user gave none. The last is the lowest that brokers allow by
+     * default.
+     */
     private static final List<Duration> DEFAULT_TIMEOUTS = List.of(Duration.ofMillis(2500), Duration.ofSeconds(6));
 
-    /** A standby learns from its next heartbeat that the seat is free. */
+    /** Kept short, because a standby learns only from its next heartbeat that the active gateway has gone. */
     private static final int HEARTBEAT_MS = 100;
 
     private final Connection connection;
@@ -35,7 +39,9 @@ final class Election implements AutoCloseable {
     private KafkaConsumer<byte[], byte[]> consumer;
     private boolean won;
 
-    /** The timeout is the time to notice that the active gateway has died. */
+    /**
+     * Joins the election's group. The timeout is how long the group takes to notice that the active gateway has died.
+     */
     Election(Connection connection, String candidate, Optional<Duration> timeout) {
         this.connection = connection;
         this.candidate = candidate;

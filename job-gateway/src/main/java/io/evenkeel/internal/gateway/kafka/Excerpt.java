@@ -17,7 +17,7 @@ public final class Excerpt {
 
     private final int enoughBytes;
 
-    /** The offset of the next byte that it wants. */
+    /** The offset in the log of the next byte to append. */
     private long next;
 
     /** How long the log is known to be. */
@@ -30,7 +30,7 @@ public final class Excerpt {
         this(from, knownLength, FULL_BYTES);
     }
 
-    /** It takes no further chunk once it has {@code enoughBytes}. */
+    /** Starts an excerpt at the byte offset {@code from}. It counts as full once it holds {@code enoughBytes}. */
     Excerpt(long from, long knownLength, int enoughBytes) {
         this.enoughBytes = enoughBytes;
         next = from;
@@ -47,13 +47,16 @@ public final class Excerpt {
         complete = chunk.getLast();
     }
 
-    /** Ends a log of which no more will come, with what the attempt's result holds where the log falls short. */
+    /**
+     * Completes the excerpt of a log that will not grow. If the log is missing or breaks off, this appends
+     * {@code tail}, the end of the output that the attempt's result holds.
+     */
     public void conclude(String tail) {
         if (length == 0) {
             append(0, LogText.ofTail(tail));
         } else if (!complete) {
             String more = tail.isEmpty() ? "" : "; this is the end of the output, from the result";
-            // The tail may repeat what the log has, and mixes the streams, so it is part of the mark.
+            // The tail may repeat the log, and mixes stdout with stderr, so it is labelled as part of Evenkeel's note.
             append(
                     length,
                     LogText.of(LogSource.MARK, noteOn("the log breaks off here" + more, length))
@@ -66,7 +69,7 @@ public final class Excerpt {
         cutShort = true;
     }
 
-    /** Whether the topic may already hold more. */
+    /** Whether reading stopped at a limit of size or time, so that the topic may already hold more of the log. */
     public boolean isFull() {
         return cutShort || text.memory() >= enoughBytes;
     }
@@ -76,7 +79,10 @@ public final class Excerpt {
         return complete;
     }
 
-    /** It stops short of a character whose other bytes are yet to come, so each excerpt can be decoded alone. */
+    /**
+     * The excerpt's text. An incomplete UTF-8 character at the end is held back, so that each excerpt can be decoded
+     * alone.
+     */
     public LogText text() {
         return new LogText().append(text, 0, text.size() - heldBack());
     }

@@ -32,8 +32,9 @@ import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.common.errors.TopicAuthorizationException;
 
 /**
- * Feeds the coordinator the pool's inputs and its feeds, through a consumer that it shares with the heartbeats. What
- * befalls a partition is told to its bookmark, which decides what follows.
+ * Reads the pool's input topics and the feeds of jobs, and passes their records to the coordinator. It shares its
+ * consumer with the heartbeats. When a partition cannot be read, the feeder tells the topic's {@link Bookmark}, which
+ * decides how reading goes on.
  */
 final class Feeder {
     private final Coordinator coordinator;
@@ -42,8 +43,8 @@ final class Feeder {
     private final Set<TopicPartition> others;
     private final Map<TopicPartition, PartitionReader> readers = new HashMap<>();
 
-    /** The same readers. They take turns at being first, so that none waits for another to run dry. */
-    private final Deque<PartitionReader> rota = new ArrayDeque<>();
+    /** The values of {@code readers}. The order rotates, so that a busy partition cannot starve the others. */
+    private final Deque<PartitionReader> rotation = new ArrayDeque<>();
 
     private Map<String, FeedWatch.Ready> feeds = Map.of();
 
@@ -83,16 +84,16 @@ final class Feeder {
         });
     }
 
-    /** Makes the consumer ready for a poll, and hands on what was left over from earlier ones. */
+    /** Prepares the consumer for a poll, and passes on the records that are still buffered from earlier polls. */
     void prepare() {
         List<PartitionReader> changed =
-                rota.stream().filter(PartitionReader::followBookmark).toList();
+                rotation.stream().filter(PartitionReader::followBookmark).toList();
         if (!changed.isEmpty()) {
             assign();
             changed.stream().filter(PartitionReader::isOpen).forEach(reader -> reader.seek(consumer));
         }
-        rota.add(rota.remove());
-        rota.forEach(PartitionReader::handOn);
+        rotation.add(rotation.remove());
+        rotation.forEach(PartitionReader::deliver);
         throttle();
     }
 
@@ -101,8 +102,8 @@ final class Feeder {
             PartitionReader reader = readers.get(partition);
             if (reader != null) {
                 reader.receive(records.records(partition), next);
-                reader.handOn();
-                if (reader.bytesInHand() > 0 && bytesInHand() > limits.budget().unread()) {
+                reader.deliver();
+                if (reader.bufferedBytes() > 0 && bufferedBytes() > limits.budget().unread()) {
                     reader.rewind(consumer);
                 }
             }
@@ -112,13 +113,16 @@ final class Feeder {
         }
     }
 
-    /** Returns false if the failure of a poll is not confined to its partitions. */
+    /**
+     * Handles a failed poll by holding up only the partitions concerned. Returns false if the failure cannot be
+     * confined to partitions of this feeder.
+     */
     boolean confine(KafkaException failure) {
         boolean confined;
         if (failure instanceof OffsetOutOfRangeException outOfRange) {
             confined = onOutOfRange(outOfRange);
         } else if (failure instanceof TopicAuthorizationException denied) {
-            // They are read again when they have next been looked at, if that finds the right restored.
+            // A denied feed is read again when a later check by FeedWatch finds the right restored.
             confined = feeds.keySet().containsAll(denied.unauthorizedTopics());
             denied.unauthorizedTopics().stream().filter(feeds::containsKey).forEach(this::close);
         } else {
@@ -143,7 +147,7 @@ final class Feeder {
     }
 
     private boolean onUnreadable(KafkaException failure) {
-        Optional<PartitionReader> named = rota.stream()
+        Optional<PartitionReader> named = rotation.stream()
                 .filter(reader -> reader.isOpen() && FetchFailures.names(failure, reader.partition()))
                 .findAny();
         named.ifPresent(reader ->
@@ -152,33 +156,33 @@ final class Feeder {
     }
 
     private void throttle() {
-        for (PartitionReader reader : rota) {
+        for (PartitionReader reader : rotation) {
             if (reader.isOpen()) {
                 reader.pauseOrResume(consumer);
             }
         }
     }
 
-    private long bytesInHand() {
-        return rota.stream().mapToLong(PartitionReader::bytesInHand).sum();
+    private long bufferedBytes() {
+        return rotation.stream().mapToLong(PartitionReader::bufferedBytes).sum();
     }
 
     private void add(PartitionReader reader) {
         readers.put(reader.partition(), reader);
-        rota.add(reader);
+        rotation.add(reader);
     }
 
     private void close(String feed) {
         coordinator.positions().knownFeed(feed).ifPresent(Bookmark::close);
         readers.keySet().removeIf(partition -> partition.topic().equals(feed));
-        rota.removeIf(reader -> reader.partition().topic().equals(feed));
+        rotation.removeIf(reader -> reader.partition().topic().equals(feed));
         assign();
     }
 
     private void assign() {
         consumer.assign(Stream.concat(
                         others.stream(),
-                        rota.stream().filter(PartitionReader::isOpen).map(PartitionReader::partition))
+                        rotation.stream().filter(PartitionReader::isOpen).map(PartitionReader::partition))
                 .toList());
     }
 

@@ -29,7 +29,10 @@ public final class GatewayRunner implements AutoCloseable {
 
     private static final Duration MAX_PATIENCE = Duration.ofMinutes(5);
 
-    /** Half the time for which Kafka keeps the ledger's deletions. After longer away, some may have been missed. */
+    /**
+     * After this long without hearing the pool, the gateway reads the ledger again from the start, since it may have
+     * missed deletions. It is half the time for which Kafka keeps the ledger's tombstones.
+     */
     private static final Duration MAX_ABSENCE = Topic.DELETIONS_KEPT.dividedBy(2);
 
     private final Connection connection;
@@ -37,7 +40,7 @@ public final class GatewayRunner implements AutoCloseable {
     private final GatewaySettings settings;
     private final PoolView view;
     private final PoolWriter writer;
-    private final Session.Inheritance inheritance;
+    private final Session.LastingState lasting;
     private final JmxReporter jmx;
     private final Daemon daemon;
     private volatile Duration patience = FIRST_PATIENCE;
@@ -51,7 +54,7 @@ public final class GatewayRunner implements AutoCloseable {
         view = new PoolView(connection.pool(), settings.feeds(), newFollower());
         writer = new PoolWriter(connection, view);
         Losses losses = new Losses(connection, settings.feeds());
-        inheritance = new Session.Inheritance(
+        lasting = new Session.LastingState(
                 new Membership(settings.lease(), Monotonic.now()),
                 new Declarations(settings.feeds()),
                 losses,
@@ -74,7 +77,7 @@ public final class GatewayRunner implements AutoCloseable {
         return writer;
     }
 
-    /** Its client id in the election. */
+    /** This gateway's client id in the election. */
     String candidate() {
         return candidate;
     }
@@ -111,7 +114,7 @@ public final class GatewayRunner implements AutoCloseable {
     private void checkLedger(Offsets offsets) {
         long end = offsets.ends(Topic.LEDGER).get(0);
         while (!view.ledger.follows(offsets.layout(Topic.LEDGER.name()).id(), end)) {
-            inheritance
+            lasting
                     .losses()
                     .onReset(
                             Topic.LEDGER.name(),
@@ -134,7 +137,7 @@ public final class GatewayRunner implements AutoCloseable {
                             connection,
                             admin,
                             outlets,
-                            inheritance.declarations(),
+                            lasting.declarations(),
                             view.state(),
                             settings,
                             () -> view.status.active());
@@ -143,7 +146,7 @@ public final class GatewayRunner implements AutoCloseable {
                 Link link = new Link(admin, producer, offsets, new LogWatch(admin, offsets), outlets, feeds);
                 view.link = link;
                 try (Session session =
-                        new Session(connection, settings, inheritance, view.ledger, consumer, link, watchdog)) {
+                        new Session(connection, settings, lasting, view.ledger, consumer, link, watchdog)) {
                     keepTurning(session, link, running);
                 }
             }
@@ -155,7 +158,7 @@ public final class GatewayRunner implements AutoCloseable {
     }
 
     private void keepTurning(Session session, Link link, BooleanSupplier running) {
-        Membership membership = inheritance.membership();
+        Membership membership = lasting.membership();
         long nextStatusAt = Monotonic.now();
         while (running.getAsBoolean() && !startsOver() && session.turn()) {
             link.watch().turn();
@@ -178,7 +181,7 @@ public final class GatewayRunner implements AutoCloseable {
     private void onStuck() {
         view.stuck = true;
         standDown();
-        // A plug-in that is only slow must get through in the end.
+        // Double the patience, so that a plug-in which is slow but not stuck finishes in the end.
         patience = patience.multipliedBy(patience.compareTo(MAX_PATIENCE) < 0 ? 2 : 1);
     }
 

@@ -27,13 +27,13 @@ import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.common.errors.TimeoutException;
 
 /**
- * Puts the coordinator's questions to Kafka, and never waits. Each partition is answered, or fails, by itself. Only the
- * gateway's loop may call it.
+ * Looks up offsets in Kafka for the coordinator, without blocking. Each {@link Question} concerns one partition, and is
+ * answered or fails independently of the others. Only the gateway's loop may call it.
  */
 final class Inquirer {
     private static final int TIMEOUT_MS = 5000;
 
-    /** An answer that takes longer than this is not worth staying awake for. */
+    /** For this long after a question, the loop polls briefly so that it sees the answer at once. */
     private static final long SOON_MS = 100;
 
     private final Connection connection;
@@ -85,7 +85,10 @@ final class Inquirer {
         }
     }
 
-    /** The questions are about one topic, and search for one time. */
+    /**
+     * Looks up the start, the end, the searched offset and the topic's id for each question. All the questions must
+     * have the same topic and search time.
+     */
     private void survey(List<Question> asked) {
         long searchMs = asked.get(0).searchMs();
         ListOffsetsResult starts = list(asked, OffsetSpec.earliest(), IsolationLevel.READ_UNCOMMITTED);
@@ -118,7 +121,8 @@ final class Inquirer {
     }
 
     /**
-     * It is asked last, so that the offsets of a topic that was made again are never taken for those of the old one.
+     * Looks up the topic's id. This comes after the offsets, so that the offsets of a recreated topic are never paired
+     * with the old topic's id.
      */
     private CompletionStage<String> idOf(Question question) {
         String topic = partitionOf(question).topic();

@@ -23,7 +23,8 @@ import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.common.TopicPartition;
 
 /**
- * Keeps a {@link PoolState} up with the ledger topic. It outlives sessions, so a reconnection reads only what is new.
+ * Applies the records of the ledger topic to a {@link PoolState}. A follower outlives sessions, so after a reconnection
+ * the gateway reads only the new records.
  */
 final class LedgerFollower {
     private final Connection connection;
@@ -57,12 +58,18 @@ final class LedgerFollower {
         return Math.max(readUpTo, state.nextOffset());
     }
 
-    /** Notes that Kafka no longer has the place at which it was reading. */
+    /**
+     * Notes that the reading position was out of range, so that the next call of {@link #follows} has the ledger read
+     * afresh.
+     */
     void distrust() {
         distrusted = true;
     }
 
-    /** Whether the topic is still the log that it has been following. */
+    /**
+     * Whether the ledger topic, which now has this id and end offset, is still the log that this follower has read. It
+     * also remembers the id for the next call.
+     */
     boolean follows(String id, long end) {
         boolean same = nextOffset() == 0 || (!distrusted && id.equals(topicId) && nextOffset() <= end);
         topicId = id;
@@ -92,7 +99,11 @@ final class LedgerFollower {
         }
     }
 
-    /** Unlike any other record, an unreadable entry is not skipped unless its key shows that no gateway wrote it. */
+    /**
+     * Applies one record of the ledger. Other topics skip an unreadable record, but here that could lose work, so an
+     * entry that cannot be decoded stops the gateway. A record is skipped only if its key or framing shows that no
+     * gateway wrote it.
+     */
     void onRecord(ConsumerRecord<byte[], byte[]> record) {
         String key = record.key() == null ? "" : new String(record.key(), UTF_8);
         if (record.value() == null) {
@@ -117,13 +128,13 @@ final class LedgerFollower {
                 });
     }
 
-    /** The state has taken a transaction of this gateway's own. */
+    /** Wakes the waiting readers, after a transaction of this gateway has committed. */
     void onCommitted() {
         format = LedgerFormat.CURRENT;
         wakeReaders();
     }
 
-    /** The term is over, and what it had not committed is undone. */
+    /** Undoes the state's uncommitted changes when the term ends. */
     void rollBack() {
         state.journal().rollBack();
         wakeReaders();

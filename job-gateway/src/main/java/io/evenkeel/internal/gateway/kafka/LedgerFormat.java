@@ -9,12 +9,12 @@ import io.evenkeel.messaging.Pool;
 import org.apache.kafka.clients.producer.ProducerRecord;
 
 /**
- * The version of what the ledger holds. Its record is plain text, so that every release can read it whatever becomes of
- * the schemas. A gateway writes it ahead of its first entries, if the ledger's is older.
+ * The version of the ledger's format. Its record is plain text, so that every release can read it however the schemas
+ * change. If the ledger has an older version, a gateway writes the current one ahead of its first entries.
  */
 final class LedgerFormat {
     static final String KEY = "format";
-    /** That of a ledger with no such record. */
+    /** The version of a ledger that has no format record. */
     static final int FIRST = 1;
     /** Raise it with any change that an older gateway could not carry on from. */
     static final int CURRENT = 3;

@@ -5,7 +5,7 @@ import io.evenkeel.internal.messaging.feeds.Outlets;
 import org.apache.kafka.clients.admin.Admin;
 import org.apache.kafka.clients.producer.Producer;
 
-/** What a gateway has for as long as one session, and shares with other threads. */
+/** The Kafka clients and watchers that last for one session, and that the gateway's loop shares with other threads. */
 record Link(
         Admin admin,
         Producer<byte[], byte[]> producer,

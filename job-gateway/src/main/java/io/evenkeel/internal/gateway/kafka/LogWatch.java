@@ -29,14 +29,14 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Looks at the pool's topics every few seconds, without ever waiting for an answer. It ends the session when one has
- * been deleted, made again or given more partitions, and notes which partitions have no leader, and where another
- * producer's open transaction holds up jobs.
+ * Checks the pool's topics every few seconds, without blocking. It ends the session if a topic has been deleted,
+ * recreated or given more partitions. It also notes which partitions have no leader, and which partitions of the jobs
+ * topic are held up by another producer's open transaction.
  */
 final class LogWatch {
     private static final Logger LOG = LoggerFactory.getLogger(LogWatch.class);
     private static final long PERIOD_MS = 2000;
-    /** Longer than the transactions of a producer that is well. */
+    /** How long a transaction may stay open before it is reported. A healthy producer's transactions are shorter. */
     private static final long PATIENCE_MS = 5000;
 
     private record Look(
@@ -69,7 +69,7 @@ final class LogWatch {
         return Collections.unmodifiableMap(held);
     }
 
-    /** Any thread may read it. */
+    /** The partitions of the pool's topics that have no leader. Any thread may read the set. */
     Set<TopicPartition> leaderless() {
         return Collections.unmodifiableSet(leaderless);
     }

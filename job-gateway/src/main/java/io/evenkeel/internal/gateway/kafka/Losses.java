@@ -12,7 +12,7 @@ import java.util.stream.Stream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Says aloud, and counts, what Kafka has lost of a pool's topics. */
+/** Logs and counts the records of a pool's topics that Kafka has lost before they were read. */
 final class Losses implements LossListener {
     private static final Logger LOG = LoggerFactory.getLogger(Losses.class);
 
@@ -20,7 +20,7 @@ final class Losses implements LossListener {
 
     Losses(Connection connection, List<FeedSpec> feeds) {
         this.connection = connection;
-        // A counter that first appears at 1 shows Prometheus no increase.
+        // Register the counters at 0, because Prometheus sees no increase in a counter that first appears at 1.
         Stream.of(
                         Stream.of(Input.values()).map(Input::topic),
                         Stream.of(Topic.ASSIGNMENTS.name(), Topic.LEDGER.name()),

@@ -20,7 +20,10 @@ import org.apache.kafka.clients.admin.TopicDescription;
 import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.common.Uuid;
 
-/** A pool's own topics as they were laid out when a session began, and where they start and end now. Thread-safe. */
+/**
+ * Knows the ids and partition counts that the pool's own topics had when the session began, and looks up their current
+ * start and end offsets. Thread-safe.
+ */
 final class Offsets {
     private final Admin admin;
     private final Pool pool;
@@ -41,7 +44,7 @@ final class Offsets {
                 hasId ? topic.topicId().toString() : "", topic.partitions().size());
     }
 
-    /** Kafka's name for a topic, given the one by which checkpoints know it. */
+    /** Converts the name that a topic has in checkpoints to its full name in Kafka. */
     static String fullName(Pool pool, String topic) {
         return topic.startsWith(Positions.FEED) ? topic.substring(Positions.FEED.length()) : pool.name() + "." + topic;
     }
@@ -62,7 +65,7 @@ final class Offsets {
                 .toList();
     }
 
-    /** It blocks. */
+    /** The first offset of each partition. It blocks. */
     List<Long> starts(Topic<?> topic) {
         return lookUp(topic, OffsetSpec.earliest());
     }

@@ -37,7 +37,8 @@ public final class OutputReader implements AutoCloseable {
     private static final Duration CLOCK_SKEW = Duration.ofMinutes(5);
 
     /**
-     * A fetch that is parked at the broker would hold up the next reader, and only a poll bounds what is decompressed.
+     * Fetches return at once, because a fetch that waits at the broker would delay the consumer's next user. Polls are
+     * small, because only their size limits how much is decompressed.
      */
     private static final Map<String, Object> SETTINGS =
             Map.of("fetch.max.wait.ms", 0, "fetch.min.bytes", 1, "max.poll.records", 16);
@@ -53,11 +54,11 @@ public final class OutputReader implements AutoCloseable {
     }
 
     /**
-     * What the topic holds of a log now, which is nothing in a pool that does without the topic. After an
-     * {@link UnavailableException}, asking again goes on from where this stopped.
+     * Reads what the output topic holds of a log, from a byte offset on. The excerpt is empty if the pool has no output
+     * topic. After an {@link UnavailableException}, the next call continues the search from where this one stopped.
      *
      * @param sinceMs a time before the log began, in milliseconds since 1970
-     * @param enoughBytes it takes no further chunk once it has this much
+     * @param enoughBytes reading stops once the excerpt holds this many bytes
      */
     public Excerpt read(String key, long sinceMs, long offset, int enoughBytes) throws InterruptedException {
         if (!turns.tryAcquire(TIME_LIMIT.toMillis(), TimeUnit.MILLISECONDS)) {
@@ -84,7 +85,7 @@ public final class OutputReader implements AutoCloseable {
         }
     }
 
-    /** Of a log that the topic does not have. */
+    /** An empty excerpt, for a log that the topic does not have. */
     public static Excerpt nothing(long offset) {
         return new Excerpt(offset, 0);
     }

@@ -17,13 +17,17 @@ import org.apache.kafka.common.header.Header;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One partition on its way into the coordinator. It reads from where its {@link Bookmark} says, and fetches only while
- * its records are wanted, so that those which must wait stay in Kafka, or compressed in the consumer.
+ * Passes the records of one partition to the coordinator, from the position that the topic's {@link Bookmark} gives.
+ * The partition is paused while the coordinator wants no records, so waiting records stay in Kafka, or compressed in
+ * the consumer.
  */
 final class PartitionReader {
     private static final long REGISTRY_RETRY_MS = 1000;
 
-    /** Records may each need a call to a schema registry, and the rest of the pool must not wait for them all. */
+    /**
+     * The longest that one call of {@code deliver} goes on. Each record may need a call to a schema registry, and the
+     * rest of the pool must not wait for all those calls.
+     */
     private static final long TURN_MS = 200;
 
     /** Where a topic's records go. */
@@ -37,12 +41,12 @@ final class PartitionReader {
     private final TopicPartition partition;
     private final Bookmark bookmark;
     private final Destination destination;
-    private final Deque<ConsumerRecord<byte[], byte[]>> inHand = new ArrayDeque<>();
+    private final Deque<ConsumerRecord<byte[], byte[]>> buffered = new ArrayDeque<>();
     private Bookmark.@Nullable Cursor cursor;
     private @Nullable OffsetAndMetadata fetchedUpTo;
     private boolean paused;
 
-    /** Until then its next record needs a schema that the registry cannot give. */
+    /** When to try the next record again, after the registry could not supply its schema. */
     private long retryAt = Long.MIN_VALUE;
 
     PartitionReader(TopicPartition partition, Bookmark bookmark, Destination destination) {
@@ -63,18 +67,24 @@ final class PartitionReader {
         return cursor != null;
     }
 
-    /** Returns whether the bookmark has closed the partition or opened it anew, and then drops what it has in hand. */
+    /**
+     * Adopts the bookmark's cursor if the bookmark has closed or reopened the partition, and then drops the buffered
+     * records. Returns whether that happened.
+     */
     boolean followBookmark() {
         if (!isOutdated()) {
             return false;
         }
         cursor = bookmark.cursor(partition.partition());
-        inHand.clear();
+        buffered.clear();
         fetchedUpTo = null;
         return true;
     }
 
-    /** Given the leader epoch, the consumer first asks the broker whether the log still leads up to that offset. */
+    /**
+     * Moves the consumer to the cursor. If the cursor has a leader epoch, the consumer first checks with the broker
+     * that the log has not been truncated below that offset.
+     */
     void seek(KafkaConsumer<?, ?> consumer) {
         Bookmark.Cursor at = requireNonNull(cursor);
         consumer.seek(
@@ -85,12 +95,12 @@ final class PartitionReader {
     }
 
     void receive(List<ConsumerRecord<byte[], byte[]>> records, OffsetAndMetadata next) {
-        inHand.addAll(records);
+        buffered.addAll(records);
         fetchedUpTo = next;
     }
 
-    /** Hands on records while they are wanted. */
-    void handOn() {
+    /** Passes buffered records to the destination for as long as it wants them. */
+    void deliver() {
         // A request in the same poll may have moved the bookmark.
         if (fetchedUpTo == null || Monotonic.now() < retryAt || isOutdated()) {
             return;
@@ -98,23 +108,23 @@ final class PartitionReader {
         int index = partition.partition();
         try {
             long until = Monotonic.now() + TURN_MS;
-            for (; !inHand.isEmpty() && destination.wants(index) && Monotonic.now() < until; inHand.remove()) {
-                destination.take(inHand.element());
+            for (; !buffered.isEmpty() && destination.wants(index) && Monotonic.now() < until; buffered.remove()) {
+                destination.take(buffered.element());
             }
         } catch (RegistryUnavailableException e) {
             bookmark.onHeldUp(index, String.valueOf(e.getMessage()));
             retryAt = Monotonic.now() + REGISTRY_RETRY_MS;
         }
-        if (inHand.isEmpty()) {
+        if (buffered.isEmpty()) {
             bookmark.advance(
                     index, fetchedUpTo.offset(), fetchedUpTo.leaderEpoch().orElse(Bookmark.NO_EPOCH));
             fetchedUpTo = null;
         }
     }
 
-    long bytesInHand() {
+    long bufferedBytes() {
         long bytes = 0;
-        for (ConsumerRecord<byte[], byte[]> record : inHand) {
+        for (ConsumerRecord<byte[], byte[]> record : buffered) {
             bytes += Math.max(0, record.serializedKeySize()) + Math.max(0, record.serializedValueSize());
             for (Header header : record.headers()) {
                 bytes += header.value() == null ? 0 : header.value().length;
@@ -123,18 +133,20 @@ final class PartitionReader {
         return bytes;
     }
 
-    /** Drops what it has in hand, to fetch it again when it is wanted. */
+    /**
+     * Drops the buffered records to save memory, and seeks back so that they are fetched again when they are wanted.
+     */
     void rewind(KafkaConsumer<?, ?> consumer) {
-        ConsumerRecord<byte[], byte[]> first = inHand.peek();
+        ConsumerRecord<byte[], byte[]> first = buffered.peek();
         if (first != null) {
             consumer.seek(partition, new OffsetAndMetadata(first.offset(), first.leaderEpoch(), ""));
-            inHand.clear();
+            buffered.clear();
             fetchedUpTo = null;
         }
     }
 
     void pauseOrResume(KafkaConsumer<?, ?> consumer) {
-        boolean waits = !inHand.isEmpty() || !destination.wants(partition.partition());
+        boolean waits = !buffered.isEmpty() || !destination.wants(partition.partition());
         if (waits && !paused) {
             consumer.pause(List.of(partition));
         } else if (!waits && paused) {

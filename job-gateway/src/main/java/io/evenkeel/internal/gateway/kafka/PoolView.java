@@ -23,14 +23,14 @@ import org.jspecify.annotations.Nullable;
 
 /** The pool as one gateway sees it, active or standby. Any thread may read it. */
 public final class PoolView {
-    /** Longer than two transactions take while Kafka is well. */
+    /** How long a reader waits for a commit. It is longer than two transactions take while Kafka is healthy. */
     private static final Duration COMMIT_WAIT = Duration.ofSeconds(5);
 
     /**
-     * What the loop last knew.
+     * The gateway's status, as its loop last published it.
      *
-     * @param loaded whether it has read the ledger
-     * @param connected whether it is hearing the pool
+     * @param loaded whether the gateway has read the ledger
+     * @param connected whether the gateway is receiving the pool's heartbeats
      * @param knowsNodes whether it is ready, and has listened for long enough to have heard every node
      */
     public record Status(boolean active, boolean loaded, boolean connected, boolean knowsNodes, List<Member> members) {
@@ -58,14 +58,18 @@ public final class PoolView {
         this.ledger = ledger;
     }
 
-    /** On the active gateway it has decisions that are not committed yet; see {@link #beginReading}. */
+    /**
+     * The ledger's state. On the active gateway it includes decisions that are not committed yet; see
+     * {@link #beginReading}.
+     */
     public PoolState state() {
         return ledger.state();
     }
 
     /**
-     * Call it before reading the state, and run what it returns before acting on what was read. That waits until all of
-     * it is committed, or else throws {@link UnavailableException}.
+     * Guards a read of the state against uncommitted changes. Call this before reading, and run the returned task
+     * before acting on what was read. The task waits until everything that was read is committed, and throws
+     * {@link UnavailableException} after a timeout or a rollback.
      */
     public Runnable beginReading() {
         LedgerFollower follower = ledger;
@@ -89,7 +93,7 @@ public final class PoolView {
         return status;
     }
 
-    /** Why it is not connected, if it is not. */
+    /** Why the gateway is not connected. The text is meaningless while it is connected. */
     public String whyDisconnected() {
         return stuck
                 ? "the gateway is stuck, as in a placement plug-in that blocks; see its log"
@@ -101,7 +105,7 @@ public final class PoolView {
         return Member.marking(status.members(), state().drained());
     }
 
-    /** Newest first. */
+    /** The nodes that have recently left the pool, newest first. */
     public List<Departures.Departure> departures() {
         return departures.recent();
     }
@@ -110,7 +114,7 @@ public final class PoolView {
         return activity;
     }
 
-    /** How many of those take jobs. */
+    /** The number of live nodes that take jobs. */
     public long executors() {
         return status.members().stream()
                 .filter(member -> member.executor().isPresent())

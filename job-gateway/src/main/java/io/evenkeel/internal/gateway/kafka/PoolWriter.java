@@ -14,7 +14,10 @@ import org.apache.kafka.clients.producer.ProducerRecord;
 import org.apache.kafka.clients.producer.RecordMetadata;
 import org.apache.kafka.common.KafkaException;
 
-/** Writes to the pool's topics for whichever gateway is active. Thread-safe. */
+/**
+ * Writes jobs and requests to the pool's topics, from which the active gateway reads them. A standby can use it too.
+ * Thread-safe.
+ */
 public final class PoolWriter {
     private static final Duration WRITE_TIMEOUT = Duration.ofSeconds(10);
 
@@ -40,7 +43,8 @@ public final class PoolWriter {
     }
 
     /**
-     * Returns once Kafka has all the records durably. After an {@link UnavailableException} it may have any of them.
+     * Returns once Kafka has stored all the records durably. After an {@link UnavailableException}, any of them may or
+     * may not have been written.
      */
     public List<RecordMetadata> write(List<ProducerRecord<byte[], byte[]>> records) {
         Producer<byte[], byte[]> producer = view.link().producer();

@@ -14,7 +14,8 @@ import org.apache.kafka.common.KafkaException;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Any gateway's side of schedules: it writes requests for the active gateway, and watches the ledger for their effect.
+ * Lets any gateway, active or standby, change and find schedules. It writes requests for the active gateway, and
+ * watches the ledger for their effect.
  */
 public final class ScheduleRequests {
     private static final Duration VERDICT_WAIT = Duration.ofSeconds(3);
@@ -29,14 +30,17 @@ public final class ScheduleRequests {
         this.writer = writer;
     }
 
-    /** Returns whether the active gateway was seen to act on the request. If not, it still will. */
+    /**
+     * Sends a request, and returns whether the active gateway acted on it in time. If not, the request stays in its
+     * topic and takes effect later.
+     */
     public boolean send(RequestKind kind, String schedule, @Nullable ScheduleRequest details) {
         return awaitRequestsBefore(writer.request(new Request(kind, schedule, null, 0L, null, details, null)) + 1);
     }
 
     /**
-     * Empty only if it is certain that there is no such schedule, whichever gateway may have been asked to set it. If
-     * that cannot be told, this throws {@link UnavailableException}.
+     * Finds a schedule. The result is empty only if the schedule certainly does not exist, even if another gateway has
+     * just been asked to set it. If unprocessed requests leave that in doubt, this throws {@link UnavailableException}.
      */
     public Optional<StoredSchedule> find(String name) {
         return view.state().schedules().get(name).or(() -> {

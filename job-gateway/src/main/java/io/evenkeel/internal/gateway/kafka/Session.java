@@ -39,36 +39,46 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * A gateway's life from connecting to the first failure: standby, then perhaps active. It never steps down. A gateway
- * that loses the election or cannot commit ends the session, and the next one starts from what Kafka has.
+ * The gateway's main loop, from connecting to Kafka until the first failure. A session starts as a standby, and becomes
+ * active if it wins the election. It never goes back to standby: a gateway that loses the election or cannot commit
+ * ends the session, and the next session starts from what Kafka has committed.
  */
 final class Session implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(Session.class);
     private static final Duration POLL = Duration.ofMillis(50);
-    /** Soon after a commit or an election, the next plan or step may be due at any moment. */
+    /**
+     * The poll timeout for {@code BUSY_MS} after a commit or an election, when the next plan or step may be due at any
+     * moment.
+     */
     private static final Duration BUSY_POLL = Duration.ofMillis(4);
 
     private static final long BUSY_MS = 100;
     private static final int RECORDS_PER_TURN = 4000;
     private static final long READING_MS = 400;
 
-    /** While an answer from Kafka is about to come, which no poll would be woken by. */
+    /** The poll timeout while an answer from the admin client is expected, since that answer does not wake a poll. */
     private static final Duration BRIEF_POLL = Duration.ofMillis(1);
 
-    /** A gateway that takes over cannot read its inputs until the fetch that is parked at the broker has returned. */
+    /**
+     * Kept short, because a gateway that takes over cannot read its inputs until its pending fetch has returned from
+     * the broker.
+     */
     private static final int FETCH_WAIT_MS = 100;
 
     private static final int MIN_POLL_RECORDS = 4;
     private static final int MAX_POLL_RECORDS = 100;
 
-    /** Of the memory for jobs, this much lets a poll have one record more: eight times the largest of a feed. */
+    /**
+     * A poll may return one record for each this many bytes of the memory for jobs. It is eight times the largest
+     * record of a feed.
+     */
     private static final long MEMORY_PER_POLL_RECORD = 16 << 20;
 
     private static final long MIN_FETCH_BYTES = 1 << 20;
     private static final long MAX_FETCH_BYTES = 50 << 20;
 
-    /** What each session takes over from the last. */
-    record Inheritance(
+    /** The state that outlives a session, and that each new session takes over. */
+    record LastingState(
             Membership membership,
             Declarations declarations,
             Losses losses,
@@ -76,7 +86,7 @@ final class Session implements AutoCloseable {
             GatewayMetrics metrics) {}
 
     private final GatewaySettings settings;
-    private final Inheritance inheritance;
+    private final LastingState lasting;
     private final Connection connection;
     private final Codecs codecs;
     private final LedgerFollower ledger;
@@ -99,20 +109,20 @@ final class Session implements AutoCloseable {
     private long busyUntil = Monotonic.now();
 
     private @Nullable Term term;
-    private @Nullable Office office;
+    private @Nullable ActiveRole activeRole;
 
     Session(
             Connection connection,
             GatewaySettings settings,
-            Inheritance inheritance,
+            LastingState lasting,
             LedgerFollower ledger,
             KafkaConsumer<byte[], byte[]> consumer,
             Link link,
             Watchdog watchdog) {
         this.settings = settings;
-        this.inheritance = inheritance;
+        this.lasting = lasting;
         this.ledger = ledger;
-        membership = inheritance.membership();
+        membership = lasting.membership();
         this.consumer = consumer;
         this.link = link;
         offsets = link.offsets();
@@ -135,7 +145,10 @@ final class Session implements AutoCloseable {
                 requireNonNull(consumer.endOffsets(List.of(ledger.partition())).get(ledger.partition()));
     }
 
-    /** A fetch is bounded in compressed bytes, and a poll only in records, so a small heap takes few at a time. */
+    /**
+     * The settings of the loop's consumer. Kafka limits a fetch in compressed bytes, and a poll only in records. A
+     * gateway with a small heap therefore polls few records at a time, to limit what is decompressed.
+     */
     static Map<String, Object> consumerSettings(MemoryBudget memory) {
         return Map.of(
                 "auto.offset.reset",
@@ -150,7 +163,7 @@ final class Session implements AutoCloseable {
 
     /** One turn of the loop. Returns false when the session is over. */
     boolean turn() {
-        // Until it knows the ledger's format to be one that it can read, it writes nothing and fences nobody.
+        // The gateway writes nothing and fences nobody until it has checked that it supports the ledger's format.
         formatChecked = formatChecked || consumer.position(ledger.partition()) >= committedEnd;
         boolean elected = formatChecked && watchdog.isElected();
         if (term != null && !elected) {
@@ -163,23 +176,23 @@ final class Session implements AutoCloseable {
             ledgerEnd = offsets.ends(Topic.LEDGER).get(0);
             busyUntil = Monotonic.now() + BUSY_MS;
         }
-        if (term != null && office == null && caughtUp()) {
-            office = takeOffice(term);
+        if (term != null && activeRole == null && caughtUp()) {
+            activeRole = becomeActive(term);
         }
         if (formatChecked) {
             beacons.due(Monotonic.now()).ifPresent(this::send);
         }
-        if (term == null || office == null) {
+        if (term == null || activeRole == null) {
             readAndFeed();
         } else {
-            lead(term, office);
+            lead(term, activeRole);
         }
         sender.throwIfBroken();
         return true;
     }
 
     boolean active() {
-        return office != null;
+        return activeRole != null;
     }
 
     /** Whether the state holds all that was committed when this session, or its term, began. */
@@ -189,8 +202,8 @@ final class Session implements AutoCloseable {
 
     @Override
     public void close() {
-        if (office != null) {
-            office.close();
+        if (activeRole != null) {
+            activeRole.close();
         }
         if (term != null) {
             term.close();
@@ -202,18 +215,18 @@ final class Session implements AutoCloseable {
         return (int) Math.max(MIN_POLL_RECORDS, Math.min(MAX_POLL_RECORDS, memory.total() / MEMORY_PER_POLL_RECORD));
     }
 
-    private Office takeOffice(Term held) {
+    private ActiveRole becomeActive(Term held) {
         Coordinator coordinator = new Coordinator(
                 settings.scheduling(),
                 ledger.state(),
                 membership,
                 offsets::layout,
-                inheritance.losses(),
+                lasting.losses(),
                 System::currentTimeMillis,
                 Monotonic.now());
         consumer.assign(heartbeats);
         LOG.info("This gateway is now the active one of the {}", connection.pool());
-        return new Office(
+        return new ActiveRole(
                 coordinator,
                 new Feeder(coordinator, settings.jobs().limits(), connection, consumer, offsets),
                 new Inquirer(connection, link.admin(), coordinator.positions().questions()),
@@ -222,7 +235,7 @@ final class Session implements AutoCloseable {
                 coordinator.directFeeds().map(feeds -> new DirectService(connection, link.admin(), feeds)));
     }
 
-    private void lead(Term held, Office active) {
+    private void lead(Term held, ActiveRole active) {
         link.feeds().latest().ifPresent(active::follow);
         watchdog.guard(() -> {
                     active.feeder().prepare();
@@ -233,19 +246,19 @@ final class Session implements AutoCloseable {
                 .ifPresent(batch -> held.begin(batch, ledger.format(), consumer::wakeup));
     }
 
-    private void onCommitted(Term.Commit commit, Office active) {
+    private void onCommitted(Term.Commit commit, ActiveRole active) {
         for (Arrivals arrivals : commit.batch().arrivals()) {
             sender.send(codecs.record(Topic.ARRIVALS, arrivals.getNode(), arrivals));
         }
         active.onCommitted(commit);
         ledger.onCommitted();
-        inheritance.metrics().onCommitted(commit.batch());
+        lasting.metrics().onCommitted(commit.batch());
         busyUntil = Monotonic.now() + BUSY_MS;
     }
 
     private void readAndFeed() {
         Duration wait =
-                office != null && office.expectsAnswer() ? BRIEF_POLL : Monotonic.now() < busyUntil ? BUSY_POLL : POLL;
+                activeRole != null && activeRole.expectsAnswer() ? BRIEF_POLL : Monotonic.now() < busyUntil ? BUSY_POLL : POLL;
         long until = Monotonic.now() + READING_MS;
         for (int read = 0; read == 0 || (read < RECORDS_PER_TURN && Monotonic.now() < until); read += pollRecords) {
             ConsumerRecords<byte[], byte[]> records = poll(read == 0 ? wait : Duration.ZERO);
@@ -260,8 +273,8 @@ final class Session implements AutoCloseable {
 
     private void feed(ConsumerRecords<byte[], byte[]> records) {
         try {
-            if (office != null) {
-                office.feeder().feed(records);
+            if (activeRole != null) {
+                activeRole.feeder().feed(records);
             }
         } catch (WakeupException e) {
             LOG.trace(
@@ -269,7 +282,7 @@ final class Session implements AutoCloseable {
         }
     }
 
-    /** The end of a commit wakes it. */
+    /** Polls the consumer. The end of a commit wakes the poll, which then returns no records. */
     private ConsumerRecords<byte[], byte[]> poll(Duration wait) {
         try {
             return consumer.poll(wait);
@@ -279,7 +292,7 @@ final class Session implements AutoCloseable {
             if (e instanceof OffsetOutOfRangeException lost && lost.partitions().contains(ledger.partition())) {
                 ledger.distrust();
             }
-            if (office == null || !office.feeder().confine(e)) {
+            if (activeRole == null || !activeRole.feeder().confine(e)) {
                 throw e;
             }
             return ConsumerRecords.empty();
@@ -297,19 +310,19 @@ final class Session implements AutoCloseable {
         try {
             codecs.read(Topic.HEARTBEATS, record).ifPresent(heartbeat -> {
                 membership.onRecord(record.partition(), heartbeat, beacons, Monotonic.now());
-                if (inheritance.declarations().onHeartbeat(heartbeat, Monotonic.now())) {
+                if (lasting.declarations().onHeartbeat(heartbeat, Monotonic.now())) {
                     link.feeds().lookNow();
                 }
                 heartbeat.getReport().ifPresent(report -> {
-                    inheritance.activity().onReport(heartbeat.getIncarnation(), report, Monotonic.now());
-                    inheritance.metrics().onReport(heartbeat.getIncarnation(), report, active());
+                    lasting.activity().onReport(heartbeat.getIncarnation(), report, Monotonic.now());
+                    lasting.metrics().onReport(heartbeat.getIncarnation(), report, active());
                 });
-                if (office != null) {
-                    office.onHeartbeat(heartbeat);
+                if (activeRole != null) {
+                    activeRole.onHeartbeat(heartbeat);
                 }
             });
         } catch (RegistryUnavailableException e) {
-            // Another will come, and the rest of the pool must not wait for this one.
+            // Skip this heartbeat: another will follow, and the rest of the pool must not wait for the registry.
             codecs.skip(Topic.HEARTBEATS, record.partition(), record.offset(), String.valueOf(e.getMessage()));
         }
     }

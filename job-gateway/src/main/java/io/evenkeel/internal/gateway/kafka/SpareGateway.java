@@ -18,8 +18,9 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Runs a gateway in this process only while the pool is short of them, so that few of an application's instances hold
- * the ledger. It looks at the election's group, and a {@link Rota} decides.
+ * Runs a gateway in this process only while the pool has too few gateways, so that few of an application's instances
+ * hold the ledger in memory. It watches the members of the election's group, and a {@link Rota} decides whether this
+ * process should run one.
  */
 public final class SpareGateway implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(SpareGateway.class);

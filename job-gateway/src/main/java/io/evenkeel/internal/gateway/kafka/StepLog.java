@@ -64,7 +64,10 @@ public record StepLog(List<Arrivals> arrivals, Map<String, Allocation> allocatio
         return arrivals;
     }
 
-    /** Each partition is read up to its end, or to the step after next, by when even a slow node has given up. */
+    /**
+     * Reads the step's records from one topic. Each partition is read to its end, or to the first record of step
+     * {@code step + 2} or later. By that step even a slow node has given up on this one.
+     */
     private static <T extends SpecificRecord> List<T> read(
             Connection connection,
             KafkaConsumer<byte[], byte[]> consumer,

@@ -29,14 +29,17 @@ import org.apache.kafka.clients.producer.RecordMetadata;
 import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.TopicPartition;
 
-/** Any gateway's side of taking jobs: it writes them to the jobs topic, and watches the ledger for the outcome. */
+/**
+ * Lets any gateway, active or standby, submit jobs and make requests such as cancellations. It writes them to the
+ * pool's topics for the active gateway, and watches the ledger for the outcome.
+ */
 public final class Submissions {
     /** How long a request waits for the active gateway to have acted on it. */
     private static final Duration VERDICT_WAIT = Duration.ofSeconds(3);
 
     private static final Duration CATCH_UP_WAIT = Duration.ofSeconds(8);
 
-    /** Few enough for Kafka to take within the time that one write has. */
+    /** The most records in one write, so that Kafka can take them within the write's timeout. */
     private static final int RECORDS_AT_ONCE = 10_000;
 
     private final Connection connection;
@@ -50,8 +53,8 @@ public final class Submissions {
     }
 
     /**
-     * Returns once Kafka has all the jobs durably and, unless that takes long, once the ledger has them too. They go to
-     * one partition, that of their first one's batch, which keeps them in order.
+     * Writes the jobs durably to Kafka, and then waits a few seconds at most for the ledger to have them. All the jobs
+     * go to one partition, chosen by the first job's batch, which keeps them in order.
      */
     public void submit(List<Job> jobs) {
         Job first = jobs.get(0);
@@ -73,7 +76,7 @@ public final class Submissions {
         return lookUp(ids);
     }
 
-    /** Waits until the ledger has every job that has been acknowledged, and returns whether it came to that. */
+    /** Waits until the ledger has every job that has been acknowledged. Returns false if the wait timed out. */
     public boolean catchUp() {
         List<Long> ends;
         try {
@@ -94,7 +97,7 @@ public final class Submissions {
         });
     }
 
-    /** Cancels the jobs in this order. Returns whether that was seen to take effect. If not, it still will. */
+    /** Cancels the jobs in this order. Returns whether that took effect in time. If not, it takes effect later. */
     public boolean cancel(List<String> ids, Optional<String> user) {
         return ids.isEmpty()
                 || awaitRequest(
@@ -106,24 +109,24 @@ public final class Submissions {
                         CATCH_UP_WAIT);
     }
 
-    /** Likewise for one job, for which it waits less long. */
+    /** Cancels one job, with a shorter wait than for a list. Returns whether that took effect in time. */
     public boolean cancel(String id, Optional<String> user) {
         return awaitRequest(writer.request(cancellation(id, user)), VERDICT_WAIT);
     }
 
-    /** Returns whether the request was seen to take effect. If not, it still will. */
+    /** Sends a request, and returns whether it took effect in time. If not, it takes effect later. */
     public boolean request(RequestKind kind, String subject) {
         return awaitRequest(writer.request(kind, subject), VERDICT_WAIT);
     }
 
-    /** Returns whether the change was seen to take effect. If not, it still will. */
+    /** Changes a queue's settings, and returns whether that took effect in time. If not, it takes effect later. */
     public boolean change(QueueEntry queue) {
         return awaitRequest(
                 writer.request(new Request(RequestKind.QUEUE, queue.getName(), queue, 0L, null, null, null)),
                 VERDICT_WAIT);
     }
 
-    /** Returns whether the request was seen to take effect. If not, it still will. */
+    /** Sends a request, and returns whether it took effect in time. If not, it takes effect later. */
     public boolean request(RequestKind kind, String feed, FeedPlaces places) {
         return awaitRequest(writer.request(new Request(kind, feed, null, 0L, places, null, null)), VERDICT_WAIT);
     }

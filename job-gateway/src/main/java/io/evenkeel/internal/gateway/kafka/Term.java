@@ -26,11 +26,15 @@ import org.apache.kafka.clients.producer.RecordMetadata;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The right to write a pool's ledger. Taking it fences every earlier holder, whose commits fail from then on. It
- * commits on a thread of its own, one transaction at a time. Only the gateway's loop may call it.
+ * One gateway's exclusive right to write the pool's ledger. Starting a term takes the ledger's transactional id, which
+ * fences every earlier gateway, so that its commits fail from then on. A term commits on its own thread, one
+ * transaction at a time. Only the gateway's loop may call it.
  */
 final class Term implements AutoCloseable {
-    /** How long closing waits for a commit, which would otherwise hold up readers until a successor aborts it. */
+    /**
+     * How long closing waits for a commit in progress. A transaction left open would block the ledger's readers until
+     * the next active gateway aborts it.
+     */
     private static final Duration CLOSE_PATIENCE = Duration.ofSeconds(2);
 
     private final Connection connection;
@@ -59,19 +63,24 @@ final class Term implements AutoCloseable {
         return pool.name() + ".gateway";
     }
 
-    /** For couriers that have no right to an id of their own. */
+    /** The ledger's transactions, for couriers that may not use a transactional id of their own. */
     Transactions transactions() {
         return transactions;
     }
 
-    /** {@code onEnd} is called on another thread, whatever the outcome. */
+    /**
+     * Starts to commit the batch in the background. {@code onEnd} is called on another thread, whatever the outcome.
+     */
     @SuppressWarnings("FutureReturnValueIgnored") // The outcome is in the future that it keeps.
     void begin(Outbox.Batch batch, int storedFormat, Runnable onEnd) {
         committing = CompletableFuture.supplyAsync(() -> new Commit(batch, commit(batch, storedFormat)), committer);
         committing.whenComplete((commit, failure) -> onEnd.run());
     }
 
-    /** The transaction that has just ended, if one has. If this throws, it may or may not have committed. */
+    /**
+     * Returns the commit that has finished since the last call, if any. If this throws, the transaction may or may not
+     * have committed.
+     */
     Optional<Commit> takeCommit() {
         CompletableFuture<Commit> last = committing;
         if (last == null || !last.isDone()) {

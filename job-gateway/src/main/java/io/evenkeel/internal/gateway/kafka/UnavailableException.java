@@ -1,6 +1,6 @@
 package io.evenkeel.internal.gateway.kafka;
 
-/** The gateway cannot answer truthfully just now. Asking again is safe. */
+/** The gateway cannot give a reliable answer just now. It is safe to repeat the request. */
 public final class UnavailableException extends RuntimeException {
     public UnavailableException(String reason) {
         super(reason);

@@ -15,8 +15,9 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Gives up the active gateway's seat when its coordinator does not return. The coordinator never blocks, but a
- * placement plug-in that it calls may, and the election's own thread would go on telling Kafka that all is well.
+ * Takes the active gateway out of the election when its coordinator is stuck, so that a standby takes over. The
+ * coordinator never blocks, but a placement plug-in that it calls may. The election's consumer would then keep sending
+ * heartbeats from its own thread, and Kafka would notice nothing.
  */
 final class Watchdog implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(Watchdog.class);
@@ -31,12 +32,18 @@ final class Watchdog implements AutoCloseable {
             Executors.newSingleThreadScheduledExecutor(Threads.named("watchdog"));
     private boolean guarding;
 
-    /** Looks are counted and not timed, so that a pause of the whole process is not held against the coordinator. */
+    /**
+     * The timer's checks since the guarded call began. Counting checks instead of elapsed time means that a pause of
+     * the whole process is not blamed on the coordinator.
+     */
     private long looks;
 
     private boolean resigned;
 
-    /** Only the gateway's loop may make and call it. It owns the election. */
+    /**
+     * Starts watching the calling thread, which must be the gateway's loop. Only that thread may call the watchdog. The
+     * watchdog owns the election, and closes it.
+     */
     @SuppressWarnings("FutureReturnValueIgnored") // A look has no result.
     Watchdog(Election election, Duration patience, Runnable onStuck) {
         this.election = election;
@@ -50,7 +57,10 @@ final class Watchdog implements AutoCloseable {
         return election.poll();
     }
 
-    /** Runs a part of the loop that should never block. If it does, the session ends when it returns. */
+    /**
+     * Runs a part of the loop that should never block. If it blocks for too long, the gateway leaves the election, and
+     * this throws when that part returns, which ends the session.
+     */
     <T> T guard(Supplier<T> decisions) {
         enter();
         try {

@@ -92,7 +92,10 @@ final class FeedMetrics {
         }
     }
 
-    /** A standby follows the counts too, so that it goes on from them. */
+    /**
+     * Adds what a holder has counted since its last report to the counters, on the active gateway only. A standby
+     * remembers the holder's counts too, so that it can continue from them when it takes over.
+     */
     void onReport(String holder, HolderReport report, boolean active) {
         Counts before = reported.put(holder, new Counts(report.getDone(), report.getGivenUp(), report.getExpired()));
         if (reported.size() > MAX_HOLDERS) {

@@ -55,7 +55,8 @@ public final class GatewayMetrics {
     private final BucketedTimer runTime;
 
     /**
-     * Those that have series of their own. The first to be seen keep them, so the labels cannot churn without bound.
+     * The queues that have series of their own. The first queues to be seen keep their series for good, which bounds
+     * the number of label values.
      */
     private final Set<String> namedQueues = new HashSet<>(Set.of("default"));
 

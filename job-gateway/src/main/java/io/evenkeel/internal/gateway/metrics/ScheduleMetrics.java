@@ -9,7 +9,10 @@ import io.evenkeel.schemas.JobState;
 import java.util.function.Supplier;
 import java.util.function.ToLongFunction;
 
-/** What has become of each schedule's times. It is all in the ledger, so every gateway shows the same. */
+/**
+ * Gauges of each schedule's runs, and of the times that it skipped or missed. They come from the ledger, so every
+ * gateway shows the same values.
+ */
 final class ScheduleMetrics {
     private final Supplier<PoolState> state;
     private final Metrics metrics;

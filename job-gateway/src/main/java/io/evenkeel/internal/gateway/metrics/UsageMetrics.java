@@ -17,7 +17,7 @@ final class UsageMetrics {
     private final Metrics metrics;
     private final Predicate<String> hasSeries;
 
-    /** By a series' name and labels. */
+    /** The running total of each series, by its name and labels. */
     private final Map<List<String>, DoubleAdder> sums = new ConcurrentHashMap<>();
 
     private final Set<List<String>> resourceSeries = ConcurrentHashMap.newKeySet();

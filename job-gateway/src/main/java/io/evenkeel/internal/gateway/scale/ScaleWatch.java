@@ -20,15 +20,16 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Shows the pool to a {@link Scaler} about once a second, on any gateway. It begins when it is first asked, so a
- * gateway that nobody asks spends nothing on it. Thread-safe.
+ * Works out the size that the pool needs, by passing the pool's state to a {@link Scaler} about once a second. It works
+ * on any gateway. Its thread starts at the first query, so it costs nothing on a gateway that nobody asks. Thread-safe.
  */
 public final class ScaleWatch implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(ScaleWatch.class);
     private static final long PERIOD_MS = 1000;
 
     /**
-     * A look reads every open job. The next waits this many times as long as it took, so it costs 5% of a core at most.
+     * Each estimate reads every open job. The pause after it is at least this many times as long as it took, so the
+     * estimates use at most 5% of a core.
      */
     private static final int REST_FACTOR = 20;
 
@@ -102,7 +103,7 @@ public final class ScaleWatch implements AutoCloseable {
         }
     }
 
-    /** Returns how long to rest. */
+    /** Updates the estimate, and returns the pause before the next one, in milliseconds. */
     private long look() {
         long beganAt = Monotonic.now();
         try {

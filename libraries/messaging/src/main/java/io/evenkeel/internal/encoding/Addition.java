@@ -19,8 +19,8 @@ import org.jspecify.annotations.Nullable;
  *
  * @param name the names of the fields that lead to it, with a star for the elements of an array: {@code feeds.*.paused}
  * @param path the positions of those fields, with {@link #EACH} for each star
- * @param isOld whether a value goes without saying, or can be said in the older schema
- * @param fitsAHeader whether JSON can carry it: it has no bytes or records, and is not within a map
+ * @param isOld whether the older schema loses nothing of a value: it is the field's default, or has only old symbols
+ * @param fitsAHeader whether the JSON header can carry the field: it has no bytes or records, and is not within a map
  */
 record Addition(String name, List<Integer> path, Schema type, Predicate<@Nullable Object> isOld, boolean fitsAHeader) {
     private static final int EACH = -1;
@@ -51,7 +51,10 @@ record Addition(String name, List<Integer> path, Schema type, Predicate<@Nullabl
         }
     }
 
-    /** All that the current schema has gained. The model is the one that makes its records. */
+    /**
+     * Lists the additions of the current schema over the older one. {@code model} is the Avro data model of the current
+     * schema's records.
+     */
     static List<Addition> between(Schema older, Schema current, GenericData model) {
         List<Addition> found = new ArrayList<>();
         compare(older, current, new Place("", List.of(), false), model, found);
@@ -85,7 +88,10 @@ record Addition(String name, List<Integer> path, Schema type, Predicate<@Nullabl
         }
     }
 
-    /** This runs for every addition of every record that is written, and seldom finds one, so it names only those. */
+    /**
+     * Follows the path from depth {@code from}, and reports the values that the older schema cannot hold. This runs for
+     * every addition of every record that is written, and seldom finds a value, so it builds a name only when it does.
+     */
     private void find(
             @Nullable Object start, int from, @Nullable Element within, BiConsumer<String, @Nullable Object> found) {
         Object value = start;

@@ -32,7 +32,9 @@ final class AdditionsReader {
 
     private final Map<String, Addition> byName = new HashMap<>();
     private final GenericData model;
-    /** The last header is remembered, for the records of a batch nearly always have the same. */
+    /**
+     * The last header that was parsed. It is cached, because the records of a batch nearly always have the same header.
+     */
     private volatile @Nullable Header last;
 
     AdditionsReader(List<SchemaVersion> versions, GenericData model) {

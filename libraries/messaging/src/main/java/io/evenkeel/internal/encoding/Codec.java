@@ -54,17 +54,26 @@ public final class Codec<T extends IndexedRecord> {
 
     public static final String ADDITIONS_HEADER = "evenkeel.additions";
 
-    /** Twice what Kafka takes by default. Compression gets far larger records past that, and they swell when read. */
+    /**
+     * The largest value that is decoded: twice Kafka's default limit on a record. Compression lets far larger records
+     * pass Kafka's limit, and decoding expands them further.
+     */
     private static final int MAX_BYTES = 2 << 20;
 
     private static final byte SINGLE_OBJECT = (byte) 0xC3;
     private static final byte REGISTRY_ID = 0;
     private static final byte REGISTRY_GUID = 1;
-    /** Only {@link #framed} writes this: a length and the additions, ahead of one of the framings. */
+    /**
+     * Marks a value that is preceded by the length and the bytes of its header of additions. Only {@link #framed}
+     * writes this marker.
+     */
     private static final byte ADDITIONS = 2;
 
     private final GenericData model;
-    /** The ledger is the gateways' own, and all that it holds must open. */
+    /**
+     * Whether {@code MAX_BYTES} applies. It does not apply to the ledger, which only gateways write, and whose every
+     * entry must be readable.
+     */
     private final boolean limited;
 
     private final AdditionsReader additions;
@@ -85,7 +94,10 @@ public final class Codec<T extends IndexedRecord> {
         this(type, Optional.empty(), Optional.empty());
     }
 
-    /** It writes the registry's framing if it has a subject, and otherwise only reads it. */
+    /**
+     * With a subject, the codec writes the registry's framing. With a registry and no subject, it only reads that
+     * framing.
+     */
     public Codec(Class<T> type, Optional<RegistryClient> registry, Optional<String> subject) {
         this(modelOf(type), SpecificData.getForClass(type).getSchema(type), registry, subject);
     }
@@ -140,7 +152,7 @@ public final class Codec<T extends IndexedRecord> {
                         || bytes[0] == ADDITIONS);
     }
 
-    /** A record's value, behind whatever came in headers that decoding needs: its additions, or its schema's id. */
+    /** Prefixes a record's value with the headers that {@link #decode} needs: its additions, or its schema's id. */
     public static byte @Nullable [] framed(Headers headers, byte @Nullable [] value) {
         byte[] id = header(headers, SCHEMA_ID_HEADER);
         byte[] added = header(headers, ADDITIONS_HEADER);
@@ -158,7 +170,10 @@ public final class Codec<T extends IndexedRecord> {
         return schema;
     }
 
-    /** After this has returned once, writing needs no registry. */
+    /**
+     * The bytes that identify the current schema at the start of a value. The first call may ask the registry. The
+     * result is cached, so later writes need no registry.
+     */
     public byte[] prefix() {
         byte[] known = prefix;
         if (known == null) {
@@ -172,7 +187,7 @@ public final class Codec<T extends IndexedRecord> {
         return known;
     }
 
-    /** For where there are no headers: in the oldest schema that holds all of it. */
+    /** Encodes a record that cannot have headers, in the oldest schema that holds all of it. */
     public byte[] encode(T record) {
         for (SchemaVersion version : earlier) {
             if (version.holds(record)) {
@@ -182,12 +197,18 @@ public final class Codec<T extends IndexedRecord> {
         return write(prefix(), writer, record);
     }
 
-    /** Puts any additions among the headers, in place of those that a forwarded record came with. */
+    /**
+     * Encodes a record in the oldest schema possible, and puts the newer fields in the header of additions. It replaces
+     * any such header that a forwarded record came with.
+     */
     public byte[] encode(T record, Headers headers) {
         return encode(record, headers, 0);
     }
 
-    /** The same, but never in the first schema. It is for readers that are known to have the second. */
+    /**
+     * Like {@code encode(record, headers)}, but never uses the first version of the schema. Use it for readers that are
+     * known to have the second.
+     */
     public byte[] encodePastFirstSchema(T record, Headers headers) {
         return encode(record, headers, 1);
     }

@@ -7,8 +7,8 @@ import org.apache.avro.io.DecoderFactory;
 import org.apache.avro.util.Utf8;
 
 /**
- * Refuses a record whose arrays and maps claim more elements, all told, than it has bytes. Readers allocate and loop by
- * those claims, before they find that the elements are not there.
+ * An Avro decoder that refuses a record whose arrays and maps claim more elements in total than the record has bytes.
+ * Avro's readers allocate and loop by the claimed counts, before they find that the elements are missing.
  */
 final class CountingDecoder extends Decoder {
     private final Decoder in;

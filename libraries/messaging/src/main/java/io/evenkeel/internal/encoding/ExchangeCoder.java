@@ -13,8 +13,8 @@ import org.apache.avro.io.Encoder;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The bytes that Avro would write for the current {@link Exchange} schema, written and read without boxing. Rounds are
- * mostly this.
+ * Writes and reads the same bytes as Avro does for the current {@link Exchange} schema, but without boxing. Coding
+ * these records is most of the work of a round.
  */
 final class ExchangeCoder implements DatumWriter<Exchange>, DatumReader<Exchange> {
 

@@ -21,9 +21,9 @@ import org.apache.avro.specific.SpecificDatumWriter;
 import org.jspecify.annotations.Nullable;
 
 /**
- * An earlier version of a record's schema, and how to write a record of today in it. A reader refuses a fingerprint
- * that it does not know, so the value keeps the earlier schema, and the rest travels in a header as JSON:
- * {@code {"job.batch": "nightly"}}. Thread-safe.
+ * Writes current records in an earlier version of their schema, so that older releases can read them. A reader refuses
+ * a schema fingerprint that it does not know. The record's value therefore uses the earlier schema, and the newer
+ * fields travel in a header as JSON: {@code {"job.batch": "nightly"}}. Thread-safe.
  */
 final class SchemaVersion {
     @SuppressWarnings("ArrayRecordComponent") // It is never compared.
@@ -33,12 +33,15 @@ final class SchemaVersion {
     private final DatumWriter<IndexedRecord> writer;
     private final List<Addition> inHeader = new ArrayList<>();
     private final List<Addition> beyondAHeader = new ArrayList<>();
-    /** The last header is remembered, for the records of a batch nearly always have the same. */
+    /**
+     * The last header that was written. It is cached, because the records of a batch nearly always have the same
+     * header.
+     */
     private volatile @Nullable Header last;
 
     SchemaVersion(Schema earlier, Schema current, GenericData model) {
         prefix = Codec.singleObjectPrefix(earlier);
-        // It takes a record's fields by position, which is why a new field goes at the end.
+        // The writer reads a record's fields by position, which is why a new field must go at the end of a schema.
         writer = new SpecificDatumWriter<>(earlier, new SpecificData()) {
             @Override
             protected void writeEnum(Schema schema, Object datum, Encoder out) throws IOException {
@@ -62,7 +65,8 @@ final class SchemaVersion {
     }
 
     /**
-     * False if the record has bytes or records that this version lacks. Only a reader that knows them is sent those.
+     * Whether this version and a header together can hold the record. They cannot if it uses newer fields that JSON
+     * cannot carry, such as bytes or nested records. Such a record is sent only to readers that know those fields.
      */
     boolean holdsWithAHeader(IndexedRecord record) {
         return valuesOf(beyondAHeader, record).isEmpty();

@@ -10,9 +10,10 @@ import java.util.Set;
 import java.util.function.Consumer;
 
 /**
- * The properties of each Kafka client: Evenkeel's defaults, then the user's, then what correctness fixes. One file of
- * the user's serves every client, and was often written for another application. So a value that would keep a client
- * from starting, or a legal job from being written, is brought within bounds.
+ * Builds the properties of each Kafka client from three layers, each overriding the last: Evenkeel's defaults, the
+ * user's properties, and the values that correctness requires. The user's one set of properties serves every client,
+ * and was often written for another application. A value that would keep a client from starting, or a valid job from
+ * being written, is therefore clamped.
  */
 final class ClientSettings {
     private static final int CALL_MS = (int) Connection.CALL_TIMEOUT.toMillis();
@@ -94,7 +95,10 @@ final class ClientSettings {
         return config;
     }
 
-    /** Every Kafka client can read gzip, and the JDK has it, so it needs no library unpacked into a directory. */
+    /**
+     * Adds gzip compression, unless the user chose a compression type. Every Kafka client can read gzip, and the JDK
+     * includes it, so no native library has to be unpacked.
+     */
     Map<String, Object> compressing(Map<String, Object> fixed) {
         Map<String, Object> config = new HashMap<>(fixed);
         if (!users.containsKey("compression.type")) {
@@ -105,7 +109,7 @@ final class ClientSettings {
 
     Map<String, Object> consumer(Map<String, Object> fixed) {
         Map<String, Object> config = over(Map.ofEntries(
-                // A fetch that is parked at the broker holds up a newly assigned partition for this long.
+                // A fetch that waits at the broker delays a newly assigned partition by up to this long.
                 entry(FETCH_WAIT, 500),
                 entry("max.poll.records", 2000),
                 entry(REQUEST_TIMEOUT, 10_000),
@@ -130,7 +134,7 @@ final class ClientSettings {
         config.put(key, (int) Math.min(Integer.MAX_VALUE, Math.max(least, number(config, key))));
     }
 
-    /** {@link Pool} has checked that it is one. */
+    /** Reads a numeric property. {@link Pool} has already checked that the user's value is a number. */
     private static long number(Map<String, Object> config, String key) {
         return Long.parseLong(String.valueOf(config.get(key)).trim());
     }

@@ -28,7 +28,7 @@ public final class Clients implements AutoCloseable {
         return consumer;
     }
 
-    /** A static member stays in its group. */
+    /** Closes a consumer with a short timeout. A static member stays in its group. */
     @SuppressWarnings("deprecation") // Its successor is not in Kafka's 3.9 client.
     public static void close(KafkaConsumer<?, ?> consumer) {
         consumer.close(CLOSE_TIMEOUT);

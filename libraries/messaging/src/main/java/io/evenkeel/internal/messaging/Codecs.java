@@ -59,7 +59,7 @@ public final class Codecs {
         }
     }
 
-    /** A record that its key will place. A null value deletes the key from a compacted topic. */
+    /** Makes a record whose key decides its partition. A null value deletes the key from a compacted topic. */
     public <T extends SpecificRecord> ProducerRecord<byte[], byte[]> record(
             Topic<T> topic, String key, @Nullable T value) {
         return record(topic, null, key, value);
@@ -75,7 +75,7 @@ public final class Codecs {
         return record(topic, partition, null, value);
     }
 
-    /** Without a partition, the key places it. */
+    /** Makes a record for this partition. If the partition is null, the key decides it. */
     public <T extends SpecificRecord> ProducerRecord<byte[], byte[]> record(
             Topic<T> topic, @Nullable Integer partition, @Nullable String key, @Nullable T value) {
         Channel<T> channel = channel(topic);
@@ -86,7 +86,10 @@ public final class Codecs {
                 channel.name(), partition, key == null ? null : key.getBytes(UTF_8), bytes, headers);
     }
 
-    /** Smaller and quicker to read, since it has fewer additions, but not for readers of 0.1.0. */
+    /**
+     * Makes a record that does not use the first version of its schema. It has fewer additions, so it is smaller and
+     * quicker to read, but release 0.1.0 cannot read it.
+     */
     public <T extends SpecificRecord> ProducerRecord<byte[], byte[]> recordPastFirstSchema(
             Topic<T> topic, String key, T value) {
         Channel<T> channel = channel(topic);
@@ -115,7 +118,7 @@ public final class Codecs {
         }
     }
 
-    /** Counts a record that cannot be used. A flood of them is logged ever more rarely. */
+    /** Counts a record that cannot be used. To limit a flood, it logs only when the topic's count is a power of two. */
     public void skip(Topic<?> topic, int partition, long offset, String reason) {
         Counter unreadable = channel(topic).unreadable();
         unreadable.inc();

@@ -69,7 +69,7 @@ public final class Connection {
         return pool;
     }
 
-    /** Of whatever uses this connection. */
+    /** The metrics of the gateway, node or client that uses this connection. */
     public Metrics metrics() {
         return metrics;
     }
@@ -177,9 +177,10 @@ public final class Connection {
     }
 
     /**
-     * A client that cannot be made has bad properties, and trying again will not help. The exceptions are one that
-     * needs the network to be made, and one that has been made before, whose key files may be in the middle of being
-     * replaced.
+     * Makes a Kafka client. A failure usually means bad properties, so it is thrown as a final
+     * {@link EvenkeelException}. It stays a {@link KafkaException}, which callers retry, in two cases: the cause may be
+     * temporary, such as a failed login or DNS lookup; or a client of this kind has been made before, so its key files
+     * may just be in the middle of being replaced.
      */
     private <T> T open(String kind, Supplier<T> constructor) {
         try {
@@ -189,7 +190,7 @@ public final class Connection {
         } catch (KafkaException e) {
             List<Throwable> causes = Stream.<Throwable>iterate(e, Objects::nonNull, Throwable::getCause)
                     .toList();
-            if (opened.contains(kind) || causes.stream().anyMatch(Connection::mayPass)) {
+            if (opened.contains(kind) || causes.stream().anyMatch(Connection::isTransient)) {
                 throw e;
             }
             String reasons = causes.stream()
@@ -210,7 +211,7 @@ public final class Connection {
         return expired.lookingAt() ? " for " + expired.group(1) : "";
     }
 
-    private static boolean mayPass(Throwable cause) {
+    private static boolean isTransient(Throwable cause) {
         return cause instanceof LoginException
                 || cause instanceof InterruptException
                 || String.valueOf(cause.getMessage()).contains("resolvable bootstrap");

@@ -20,8 +20,8 @@ import org.apache.kafka.common.errors.RetriableException;
 import org.apache.kafka.common.errors.TimeoutException;
 
 /**
- * Decides how many copies new topics get. That is for good, so it goes by the brokers that the cluster has or is meant
- * to have, and not by those that happen to be up.
+ * Chooses the replication factor of new topics. The choice is permanent, so it goes by the brokers that the cluster has
+ * or is meant to have, and not by those that happen to be up.
  */
 final class Copies {
     static final int SAFE = 3;
@@ -34,7 +34,7 @@ final class Copies {
 
     private Copies() {}
 
-    /** How many of them must have a record before it counts as written. */
+    /** The {@code min.insync.replicas} for a topic with this many copies. */
     static int inSync(int copies) {
         return copies >= SAFE ? 2 : 1;
     }
@@ -59,7 +59,10 @@ final class Copies {
         return known;
     }
 
-    /** The copies that the cluster keeps of its own topics, which tell of brokers that have never yet started. */
+    /**
+     * The highest replication factor that a broker's settings give for internal or new topics. It reveals brokers that
+     * are planned but have never started. If the settings are hidden, this returns 1.
+     */
     private static int intended(Admin admin, Pool pool, Collection<Node> up) {
         Node any = up.stream().findAny().orElseThrow(() -> tooFew("no broker is up"));
         ConfigResource broker = new ConfigResource(ConfigResource.Type.BROKER, any.idString());
@@ -81,7 +84,8 @@ final class Copies {
     }
 
     /**
-     * No group has a coordinator until the cluster has had brokers enough for its offsets. Asking takes no more rights.
+     * Throws unless the cluster has a group coordinator, which shows that it has had enough brokers to create its
+     * offsets topic. The check needs no extra rights.
      */
     private static void awaitCoordinator(Admin admin, Pool pool) {
         try {
@@ -94,7 +98,10 @@ final class Copies {
         }
     }
 
-    /** A KRaft controller places copies on every broker that has registered, even one that is down. */
+    /**
+     * Whether a dry run can create a topic with this many copies. A KRaft controller places copies on every registered
+     * broker, even one that is down, so this counts stopped brokers too.
+     */
     private static boolean canPlace(Admin admin, String topic, int copies) {
         try {
             Connection.await(admin.createTopics(

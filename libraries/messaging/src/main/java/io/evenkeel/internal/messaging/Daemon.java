@@ -13,8 +13,9 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * A thread that keeps a session with Kafka going. When the session fails on a {@link KafkaException} it is reported and
- * begun again, which is how every process waits for a broker or its topics, and reconnects. Anything else is final.
+ * A thread that keeps a session with Kafka going. If the session fails with a {@link KafkaException}, the daemon logs
+ * it and starts the session again. That is how every process waits for a broker or its topics, and reconnects. Any
+ * other exception ends the daemon.
  */
 public final class Daemon implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(Daemon.class);

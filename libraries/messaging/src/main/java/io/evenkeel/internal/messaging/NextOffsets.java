@@ -14,7 +14,9 @@ import org.apache.kafka.clients.consumer.OffsetAndMetadata;
 import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.common.errors.TimeoutException;
 
-/** Where a poll has left each partition. Kafka's client says so itself only from release 4.0 on. */
+/**
+ * Finds the next offset of each partition after a poll. Kafka's client reports this itself only from release 4.0 on.
+ */
 public final class NextOffsets {
     public static final boolean ARE_IN_RECORDS = Stream.of(ConsumerRecords.class.getMethods())
             .anyMatch(method -> method.getName().equals("nextOffsets"));
@@ -36,8 +38,8 @@ public final class NextOffsets {
                 ConsumerRecord<?, ?> last = own.get(own.size() - 1);
                 next.put(partition, new OffsetAndMetadata(last.offset() + 1, last.leaderEpoch(), ""));
             } else if (records.isEmpty() && !paused.contains(partition)) {
-                // It may have passed over transactions' markers. Asking can be interrupted by a wake-up, which must
-                // not happen while there are records to lose.
+                // The consumer may have moved past transaction markers. A wake-up can make position() throw, so it is
+                // called only after an empty poll, when no records can be lost.
                 positionOf(consumer, partition).ifPresent(offset -> next.put(partition, new OffsetAndMetadata(offset)));
             }
         }

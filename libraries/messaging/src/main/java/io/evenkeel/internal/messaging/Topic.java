@@ -65,7 +65,7 @@ public record Topic<T extends SpecificRecord>(String name, Class<T> type, Layout
     public static final Topic<PartitionProgress> PROGRESS =
             new Topic<>("progress", PartitionProgress.class, Layout.SPREAD, Duration.ZERO);
 
-    /** Those without which a pool cannot run. */
+    /** The topics without which a pool cannot run. */
     public static final List<Topic<?>> REQUIRED = List.of(
             JOBS,
             ASSIGNMENTS,
@@ -81,10 +81,10 @@ public record Topic<T extends SpecificRecord>(String name, Class<T> type, Layout
             REQUESTS,
             LEDGER);
 
-    /** Those that every pool is created with. */
+    /** The topics that every pool is created with. */
     public static final List<Topic<?>> ALL =
             Stream.<Topic<?>>concat(REQUIRED.stream(), Stream.of(OUTPUT)).toList();
-    /** With the one that a pool gets only for its first direct feed. */
+    /** {@link #ALL}, and the progress topic, which is created only for a pool's first direct feed. */
     public static final List<Topic<?>> KNOWN =
             Stream.<Topic<?>>concat(ALL.stream(), Stream.of(PROGRESS)).toList();
 

@@ -49,9 +49,13 @@ final class TopicDraft {
         wanted = TopicSetting.wanted(topic, copies);
     }
 
-    /** The topic with every setting that the cluster takes. Throws {@link EvenkeelException} if that will not do. */
+    /**
+     * Returns the topic with every wanted setting that the cluster accepts. Throws {@link EvenkeelException} if the
+     * cluster refuses the topic, or a required setting.
+     */
     NewTopic negotiate() {
-        // Settings go from the end until the rest pass, rather than all at once, since a policy may also demand some.
+        // Drop the least important setting until a dry run passes, then try each dropped setting again. Dropping all at
+        // once would not work, because a cluster's policy may also demand some settings.
         List<TopicSetting> kept = new ArrayList<>(wanted.keySet());
         Deque<TopicSetting> doubtful = new ArrayDeque<>();
         Set<String> reasons = new LinkedHashSet<>();

@@ -37,12 +37,15 @@ enum TopicSetting {
     private static final int OUTPUT_BYTES = 256 << 20;
     private static final int SEGMENT_BYTES = 64 << 20;
 
-    /** A gateway reads a whole partition of it before it gives out a lost node's slots. */
+    /**
+     * The progress topic has small segments, because a gateway reads a whole partition of it before it reassigns a lost
+     * node's slots.
+     */
     private static final int PROGRESS_SEGMENT_BYTES = 8 << 20;
 
     private static final long UNLIMITED = -1;
 
-    /** What becomes of a gateway that finds a worse value. */
+    /** What a gateway does when an existing topic has a worse value than the wanted one. */
     enum Need {
         /** It stops. Making a setting required stops pools whose topics were made without it. */
         REQUIRED,
@@ -111,7 +114,10 @@ enum TopicSetting {
         return topic.growsWithSteps() ? STEP_BYTES : UNLIMITED;
     }
 
-    /** Less than is wanted will do, and then the largest records of a feed are given up. */
+    /**
+     * Accepts any limit that fits the largest job, even if it is below the wanted value. With such a limit, the largest
+     * records of a feed are given up.
+     */
     private static boolean fitsEveryJob(String found, String wanted) {
         return atLeast(found, String.valueOf(Topic.RECORD_BYTES));
     }

@@ -33,7 +33,7 @@ import org.apache.kafka.common.errors.TopicAuthorizationException;
 /**
  * Creates a pool's missing topics, and checks them all. It never changes a topic that exists.
  *
- * @param partitions of each topic that is spread
+ * @param partitions the number of partitions of each topic whose layout is {@code SPREAD}
  * @param replication 0 for three copies, or one on each broker of a smaller cluster
  */
 public record TopicSetup(int partitions, int replication) {
@@ -79,7 +79,7 @@ public record TopicSetup(int partitions, int replication) {
         return onceKnown(() -> review(admin, pool, List.of(topic), 1));
     }
 
-    /** Checks nothing, which is left to the gateway. */
+    /** Creates those of the topics that are missing. It leaves the checking of existing topics to the gateway. */
     public void createMissing(Admin admin, Pool pool, List<Topic<?>> topics) {
         Set<String> existing = Connection.await(admin.listTopics().names());
         List<Topic<?>> missing = topics.stream()
@@ -95,7 +95,8 @@ public record TopicSetup(int partitions, int replication) {
     }
 
     /**
-     * Returns a warning if the pool must do without the output topic, as one whose rights were granted for 0.1.0 may.
+     * Creates the missing topics. If only the output topic cannot be created, as with the Kafka rights that release
+     * 0.1.0 asked for, the pool goes on without it and this returns a warning.
      */
     private Optional<String> createWhatIsAllowed(Admin admin, Pool pool, List<Topic<?>> missing, Collection<Node> up) {
         try {
@@ -103,7 +104,7 @@ public record TopicSetup(int partitions, int replication) {
             return Optional.empty();
         } catch (EvenkeelException | KafkaException e) {
             boolean refused = e instanceof EvenkeelException || e instanceof TopicAuthorizationException;
-            // A new pool waits for brokers that are down. One that is being upgraded must not.
+            // A new pool waits for brokers that are down. An upgraded pool that lacks only the output topic must not.
             boolean onlyOutput = missing.equals(List.of(Topic.OUTPUT)) && !(e instanceof ApiException);
             if (!onlyOutput && !(refused && missing.contains(Topic.OUTPUT))) {
                 throw e;
@@ -148,7 +149,8 @@ public record TopicSetup(int partitions, int replication) {
     }
 
     /**
-     * A producer whose first batch reaches a partition before its leader is ready can be stuck until the batch expires.
+     * Waits until every new partition has a leader that answers. A producer whose first batch arrives earlier can be
+     * stuck until the batch expires.
      */
     private static void awaitLeaders(Admin admin, List<NewTopic> created) {
         Map<TopicPartition, OffsetSpec> partitions = created.stream()
@@ -158,7 +160,9 @@ public record TopicSetup(int partitions, int replication) {
         onceKnown(() -> Connection.await(admin.listOffsets(partitions).all()));
     }
 
-    /** Each broker hears of a new topic in its own time. */
+    /**
+     * Retries a call about a new topic until the call timeout, because brokers learn of a new topic at different times.
+     */
     private static <T> T onceKnown(Supplier<T> question) {
         long deadline = Monotonic.now() + Connection.CALL_TIMEOUT.toMillis();
         while (true) {

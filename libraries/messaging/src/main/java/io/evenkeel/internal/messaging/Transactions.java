@@ -50,7 +50,7 @@ public final class Transactions implements AutoCloseable {
             }
             producer.beginTransaction();
             boolean wanted = body.test(producer);
-            patiently(wanted ? producer::commitTransaction : producer::abortTransaction);
+            retryOnTimeout(wanted ? producer::commitTransaction : producer::abortTransaction);
             return wanted;
         } catch (KafkaException | IllegalStateException e) {
             broken = e instanceof KafkaException failure ? failure : new KafkaException(e);
@@ -65,8 +65,11 @@ public final class Transactions implements AutoCloseable {
         producer.close(Duration.ZERO);
     }
 
-    /** An end that is only slow, as under a quota, goes on in the background, and may be waited for again. */
-    private static void patiently(Runnable end) {
+    /**
+     * Commits or aborts, and waits again after a timeout. A commit or abort that is only slow, as under a quota, goes
+     * on in the background, and Kafka allows the call to be repeated.
+     */
+    private static void retryOnTimeout(Runnable end) {
         for (int waits = 1; ; waits++) {
             try {
                 end.run();

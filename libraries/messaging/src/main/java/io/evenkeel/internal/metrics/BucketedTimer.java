@@ -6,7 +6,10 @@ import java.util.Collections;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
 
-/** A timer that also counts into fixed buckets, which Prometheus can add up across processes as it cannot quantiles. */
+/**
+ * A timer that also counts into fixed buckets. Prometheus can add up buckets across processes, which it cannot do with
+ * quantiles.
+ */
 public final class BucketedTimer extends Timer {
     /** In seconds, from a fast round to a job of a day. */
     static final List<Double> BOUNDS = List.of(
@@ -42,7 +45,7 @@ public final class BucketedTimer extends Timer {
         update(millis, TimeUnit.MILLISECONDS);
     }
 
-    /** For each bound, how many were at most that. */
+    /** For each bound, the number of recorded times that were at most that bound. */
     synchronized long[] cumulativeCounts() {
         long[] cumulative = counts.clone();
         Arrays.parallelPrefix(cumulative, Long::sum);

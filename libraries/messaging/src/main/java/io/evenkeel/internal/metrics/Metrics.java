@@ -50,8 +50,8 @@ public final class Metrics {
     }
 
     /**
-     * One whose name ends in {@code _total} is shown as a counter. While its value is NaN, Prometheus is not shown the
-     * series.
+     * Registers a gauge. A gauge whose name ends in {@code _total} is exported as a counter. While its value is NaN,
+     * the series is left out of the Prometheus text.
      */
     public void gauge(String name, String help, DoubleSupplier value, String... labels) {
         registry.<Gauge<Double>>gauge(
@@ -59,7 +59,10 @@ public final class Metrics {
                 () -> value::getAsDouble);
     }
 
-    /** The caller bounds the number of values. */
+    /**
+     * Registers a gauge with one series for each key of the map, where the key is the value of {@code label}. The
+     * caller must bound the number of keys.
+     */
     public void gauges(
             String name, String help, String label, Supplier<Map<String, ? extends Number>> values, String... labels) {
         String key = describe(name, Series.Type.GAUGE, help, labels);
@@ -67,7 +70,7 @@ public final class Metrics {
         registry.<Gauge<Map<String, Number>>>gauge(key, () -> () -> new TreeMap<>(values.get()));
     }
 
-    /** Adds the JVM's own, under the names that Prometheus's Java client gives them. */
+    /** Adds the JVM's metrics, under the names that Prometheus's Java client gives them. */
     public void addJvm() {
         MemoryMXBean memory = ManagementFactory.getMemoryMXBean();
         OperatingSystemMXBean system = ManagementFactory.getPlatformMXBean(OperatingSystemMXBean.class);

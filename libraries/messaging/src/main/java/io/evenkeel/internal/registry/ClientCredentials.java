@@ -21,7 +21,10 @@ import org.apache.kafka.common.errors.InterruptException;
 public final class ClientCredentials {
     private static final Duration TIMEOUT = Duration.ofSeconds(5);
 
-    /** Requests to a registry come in rare bursts. This spans one, and bounds how long a revoked token is used. */
+    /**
+     * The longest that a token is reused. Requests to a registry come in rare bursts. This is long enough for one
+     * burst, and limits how long a revoked token is used.
+     */
     private static final long LONGEST_USE_SECONDS = 60;
 
     private final String endpoint;

@@ -18,9 +18,15 @@ import java.util.concurrent.TimeoutException;
 import org.apache.avro.Schema;
 import org.apache.kafka.common.errors.InterruptException;
 
-/** Finds schemas' ids and ids' schemas. Neither ever changes, so each is asked for once. Thread-safe. */
+/**
+ * Looks up the id of a schema, and the schema of an id, in a schema registry. Neither ever changes, so the answers are
+ * cached. Thread-safe.
+ */
 public final class RegistryClient {
-    /** How long a reader waits for a schema. It may be a loop with a pool to run, so the request goes on without it. */
+    /**
+     * How long a reader waits for a schema. The reader may be a gateway's or a node's main loop, so after this time it
+     * gives up, and the request continues in the background.
+     */
     private static final Duration READER_PATIENCE = Duration.ofSeconds(1);
 
     /** How long it is remembered that a schema could not be had. */
@@ -41,7 +47,7 @@ public final class RegistryClient {
     private final Map<Registered, Integer> ids = new ConcurrentHashMap<>();
     private final Map<String, Fetch> fetchesByPath = new ConcurrentHashMap<>();
 
-    /** If it does not register, it only looks schemas up. */
+    /** If {@code registers} is false, the client only looks schemas up, and never registers a missing one. */
     public RegistryClient(RegistryHttp http, boolean registers) {
         this.http = http;
         this.registers = registers;

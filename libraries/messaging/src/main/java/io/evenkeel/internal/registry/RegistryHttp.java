@@ -28,7 +28,7 @@ public final class RegistryHttp {
     private static final long FIRST_PAUSE_MS = 100;
     private static final int TOO_MANY_REQUESTS = 429;
 
-    /** A registry's own word: success, or a refusal with an error code. */
+    /** An answer from the registry itself, and not from a proxy: a success, or a refusal with an error code. */
     record Answer(int status, JsonNode body) {
         String message() {
             return Text.printable(Text.head(body.path("message").asText(), 500));

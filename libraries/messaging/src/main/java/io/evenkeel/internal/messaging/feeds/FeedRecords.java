@@ -30,16 +30,18 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Turns Kafka's records into those of feeds, and deliveries back into Kafka's. */
+/**
+ * Converts a feed's Kafka records to {@link FeedRecord}s, and builds the Kafka records for replies and dead letters.
+ */
 public final class FeedRecords {
     private static final Logger LOG = LoggerFactory.getLogger(FeedRecords.class);
     private static final String JOB_HEADER = "evenkeel.job";
-    /** These are Spring Kafka's names, which other tools read too. */
+    /** The prefix of a dead letter's headers. The names are Spring Kafka's, which other tools read too. */
     private static final String DEAD_LETTER = "kafka_dlt-";
 
     /** The reason of an attempt that threw begins with the exception's class. */
     private static final Pattern THROWN = Pattern.compile("[a-z][\\w.]*\\.[A-Z][\\w$]*(?=[:;] |$)");
-    /** What a dead letter of the pool takes beside its record's bytes. */
+    /** The bytes that a record on the pool's dead-letter topic needs in addition to the original record. */
     private static final int LETTER_BYTES = 8 << 10;
 
     private static final int MAX_LETTER_KEY_BYTES = 16 << 10;
@@ -98,20 +100,27 @@ public final class FeedRecords {
                 Optional.empty());
     }
 
-    /** The usual outcome, which needs no {@link Delivery}. Empty if the topic cannot take the reply. It may block. */
+    /**
+     * Builds the reply to a record that succeeded, which is the usual case and needs no {@link Delivery}. Empty if the
+     * topic cannot take the reply. It may block.
+     */
     public Optional<ProducerRecord<byte[], byte[]>> forReply(
             String topic, String job, ConsumerRecord<byte[], byte[]> source, ByteBuffer value) {
         ProducerRecord<byte[], byte[]> out = reply(topic, job, source, value);
         return problemWith(out) == null ? Optional.of(out) : Optional.empty();
     }
 
-    /** For a delivery that needs no topic of its feed's own. Empty for a success. It never blocks. */
+    /**
+     * Builds the record for the pool's dead-letter topic, for a delivery that goes to none of its feed's own topics.
+     * Empty for a success. It never blocks.
+     */
     public Optional<ProducerRecord<byte[], byte[]>> forPool(Delivery delivery) {
         return Optional.ofNullable(delivery.failure()).map(failure -> letter(delivery, failure));
     }
 
     /**
-     * What its own topic cannot take goes to the pool's dead letters. It may block.
+     * Builds the reply or dead letter for the feed's own topic. If that topic cannot take it, this builds a record for
+     * the pool's dead-letter topic instead. It may block.
      *
      * @param refusal why a broker has refused it before, if one has
      * @param completing gives a partial delivery its whole record, if it can
@@ -131,7 +140,7 @@ public final class FeedRecords {
         return letter(delivery, what + " could not be written: " + problem);
     }
 
-    /** Whether it will be written as a dead letter, which holds the whole record. It may block. */
+    /** Whether the delivery will be written as a dead letter, which needs the whole original record. It may block. */
     public boolean needsRecord(Delivery delivery, boolean refused) {
         return refused || delivery.failure() != null || problemWith(addressed(delivery)) != null;
     }
@@ -202,7 +211,10 @@ public final class FeedRecords {
         return partition < 0 ? Integer.MAX_VALUE : partition;
     }
 
-    /** On the pool's own topic the record is wrapped, and cut if it must be. */
+    /**
+     * Builds a record for the pool's dead-letter topic. The original record is wrapped in a {@link DeadLetter}, and
+     * truncated if it does not fit.
+     */
     private ProducerRecord<byte[], byte[]> letter(Delivery delivery, String reason) {
         FeedRecord record = delivery.record();
         int room = (int) outlets.knownRoom(Topic.DEAD_LETTERS) - LETTER_BYTES;
@@ -292,7 +304,7 @@ public final class FeedRecords {
         return buffer.map(FeedRecords::arrayOf).orElse(null);
     }
 
-    /** It copies only a buffer that is not the whole of an array. */
+    /** Returns the buffer's bytes. It copies them only if the buffer does not cover the whole of its array. */
     private static byte[] arrayOf(ByteBuffer buffer) {
         return buffer.hasArray() && buffer.arrayOffset() == 0 && buffer.array().length == buffer.remaining()
                 ? buffer.array()

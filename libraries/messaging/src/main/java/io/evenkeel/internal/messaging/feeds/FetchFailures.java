@@ -15,7 +15,10 @@ import org.apache.kafka.common.TopicPartition;
 public final class FetchFailures {
     private FetchFailures() {}
 
-    /** The consumer names the partition of a corrupt batch, or of an error in a fetch, only in its message. */
+    /**
+     * Whether the failure concerns this partition. For a corrupt batch or a failed fetch, the consumer names the
+     * partition only in the exception's message.
+     */
     public static boolean names(KafkaException failure, TopicPartition partition) {
         return List.of(String.valueOf(failure.getMessage()).split("\\.?(\\s+|$)"))
                 .contains(partition.toString());
@@ -26,7 +29,10 @@ public final class FetchFailures {
                 String.valueOf(requireNonNullElse(failure.getCause(), failure).getMessage()));
     }
 
-    /** The offset from which the leader epochs show the partition's log to have other records than were read. */
+    /**
+     * The offset at which the partition's log diverges from what the consumer has read, if the leader epochs show a
+     * truncation.
+     */
     public static Optional<Long> divergence(OffsetOutOfRangeException failure, TopicPartition partition) {
         return failure instanceof LogTruncationException truncation
                 ? Optional.ofNullable(truncation.divergentOffsets().get(partition))

@@ -31,7 +31,10 @@ import org.apache.kafka.common.errors.TopicExistsException;
 import org.apache.kafka.common.errors.UnknownTopicOrPartitionException;
 import org.apache.kafka.common.errors.UnsupportedVersionException;
 
-/** Knows whether a topic can be written, and how large a record it takes. Thread-safe. */
+/**
+ * Checks and caches whether each topic can be written, and how large a record it takes. An outlet is such a topic,
+ * usually a feed's topic for replies or dead letters. Thread-safe.
+ */
 public final class Outlets {
     /** What a producer of replies and dead letters sends at most. */
     public static final int MAX_BYTES = 4 << 20;
@@ -46,8 +49,8 @@ public final class Outlets {
     /**
      * One topic, as it was last seen.
      *
-     * @param refusal why it will take nothing until an operator acts
-     * @param obstacle why it takes nothing just now
+     * @param refusal why the topic will accept no records until an operator acts
+     * @param obstacle why the topic accepts no records for the moment, such as a partition without a leader
      */
     public record Outlet(
             long room,
@@ -71,7 +74,10 @@ public final class Outlets {
         this.pool = pool;
     }
 
-    /** Creates the topic if it is missing. It may block, and throws if Kafka does not answer. */
+    /**
+     * Returns the topic's state, from the cache if that is fresh, and creates the topic if it is missing. It may block,
+     * and throws if Kafka does not answer.
+     */
     public Outlet of(String topic) {
         Outlet outlet = known.get(topic);
         if (outlet == null
@@ -84,12 +90,15 @@ public final class Outlets {
         return outlet;
     }
 
-    /** A write has failed, so what is known may be out of date. */
+    /** Marks the cache as out of date. Call it after a write has failed. */
     public void doubt() {
         doubtedAt = Monotonic.now();
     }
 
-    /** Never blocks: a topic that has not been looked at is taken to have the room that a pool requires. */
+    /**
+     * The size of the largest record that one of the pool's topics takes. It never blocks: a topic that has not been
+     * checked is assumed to have the least limit that a pool requires.
+     */
     long knownRoom(Topic<?> topic) {
         Outlet outlet = known.get(topic.in(pool));
         return outlet == null || outlet.refusal().isPresent() ? Topic.RECORD_BYTES - FRAMING_BYTES : outlet.room();
@@ -164,7 +173,10 @@ public final class Outlets {
         }
     }
 
-    /** With as many replicas as the ledger, and room for a record of Kafka's default size as a dead letter. */
+    /**
+     * Creates the topic, with as many replicas as the ledger. Its size limit leaves room for the dead letter of a
+     * record of Kafka's default maximum size.
+     */
     private Outlet create(String topic) {
         int limit = 2 * Topic.RECORD_BYTES;
         String ledger = Topic.LEDGER.in(pool);

@@ -18,8 +18,9 @@ public final class Refusals {
     private Refusals() {}
 
     /**
-     * Returns why each refused record was, by its place in the list; the transaction must then be aborted. Nothing is
-     * returned once the brokers have them all. Any other failure is thrown.
+     * Sends the records and waits for the brokers. Returns the reason for each refused record, by its index in the
+     * list; the transaction must then be aborted. The map is empty if the brokers took every record. Any other failure
+     * is thrown.
      */
     @SuppressWarnings("FutureReturnValueIgnored") // The callback has the outcome.
     public static Map<Integer, String> send(

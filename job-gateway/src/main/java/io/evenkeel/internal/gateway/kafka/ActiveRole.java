@@ -14,7 +14,7 @@ import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
 /** What a gateway has only while it is active: the coordinator, and all that connects it to Kafka. */
-final class Office implements AutoCloseable {
+final class ActiveRole implements AutoCloseable {
     private final Coordinator coordinator;
     private final Feeder feeder;
     private final Inquirer inquirer;
@@ -22,7 +22,7 @@ final class Office implements AutoCloseable {
     private final Optional<DirectService> direct;
     private FeedWatch.@Nullable Look followed;
 
-    Office(
+    ActiveRole(
             Coordinator coordinator,
             Feeder feeder,
             Inquirer inquirer,
@@ -63,7 +63,10 @@ final class Office implements AutoCloseable {
         coordinator.onHeartbeat(heartbeat, Monotonic.now());
     }
 
-    /** Brings the coordinator what other threads have found, and returns what it wants committed. */
+    /**
+     * Passes the results of the background threads to the coordinator, and lets it decide. Returns the batch that it
+     * wants committed, if any.
+     */
     Optional<Outbox.Batch> decide() {
         inquirer.deliverAnswers();
         couriers.reportTo(coordinator.couriers());

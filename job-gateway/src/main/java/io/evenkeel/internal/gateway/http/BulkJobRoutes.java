@@ -28,16 +28,18 @@ import java.util.function.Predicate;
 import java.util.stream.Collectors;
 
 /** Retrying and cancelling many jobs at once. Either request may be repeated, and then does what is left to do. */
-final class MendRoutes {
+final class BulkJobRoutes {
     private static final List<JobState> OPEN = List.of(JobState.QUEUED, JobState.ASSIGNED, JobState.RUNNING);
     private static final List<JobState> UNSUCCESSFUL = List.of(JobState.FAILED, JobState.CANCELLED);
 
     private static final String SPARE_CLEAN_UPS = "spareCleanUps";
 
-    /** A job's place in the lists and in the answer. Its id is the ledger's own. */
+    /**
+     * The memory for one job's entries in the lists and in the answer. The id's text is shared with the ledger's state.
+     */
     private static final int BYTES_PER_ID = 64;
 
-    /** A retry's new id, and its place in the plan and in the answer. */
+    /** The memory for one retry's new id, and for its entries in the plan and in the answer. */
     private static final int BYTES_PER_RETRY = 200;
 
     private static final int BYTES_PER_PART = 2 << 20;
@@ -47,7 +49,7 @@ final class MendRoutes {
     private final Function<Context, VisibleJobs> visible;
     private final SubmitRoute submit;
 
-    MendRoutes(PoolView view, Submissions submissions, Function<Context, VisibleJobs> visible, SubmitRoute submit) {
+    BulkJobRoutes(PoolView view, Submissions submissions, Function<Context, VisibleJobs> visible, SubmitRoute submit) {
         this.visible = visible;
         this.view = view;
         this.submissions = submissions;
@@ -94,7 +96,10 @@ final class MendRoutes {
                 context, done ? HttpStatus.OK : HttpStatus.ACCEPTED, answer(ids).put("done", done));
     }
 
-    /** What was accepted in many requests must be retried in one, so only a part of the plan is in memory at a time. */
+    /**
+     * Submits the retries in parts of limited size. Jobs that took many requests to submit may be retried in one
+     * request, so they may not all fit its memory at once.
+     */
     private void submitInParts(Context context, Iterator<Job> retries, List<String> submitted) {
         long reserved = 0;
         while (retries.hasNext()) {
@@ -120,7 +125,10 @@ final class MendRoutes {
         }
     }
 
-    /** A feed's record has had its one outcome, and its bytes are not kept. A filter passes over it. */
+    /**
+     * Whether the job can be retried. A job made from a feed's record cannot, because a record has only one outcome and
+     * its bytes are not kept. Such a job is skipped if a filter selected it, and refused if the request named its id.
+     */
     private static boolean canRunAgain(Job retry, Selector selector) {
         String original = retry.getRetryOf().orElseThrow();
         if (retry.getRecord().isPresent() && selector.ids().contains(original)) {
@@ -131,7 +139,10 @@ final class MendRoutes {
         }
         return retry.getRecord().isEmpty();
     }
-    /** Children go first, or the end of a parent could release one that is about to be cancelled. */
+    /**
+     * Cancels the selected jobs, and returns whether that was seen to take effect. Children are cancelled before their
+     * parents, because the end of a parent could otherwise start a child that is about to be cancelled.
+     */
     private boolean cancel(Context context, Selector selector, Predicate<StoredJob> spared, Set<String> cancelled) {
         List<StoredJob> open = selector.select(visible.apply(context))
                 .filter(job -> !job.hasEnded() && !spared.test(job))
