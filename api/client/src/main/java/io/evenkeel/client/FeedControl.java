@@ -19,8 +19,11 @@ public final class FeedControl {
     /** Posts an action on the feed, with its body if it has one, and returns the answer. */
     private final BiFunction<String, @Nullable JsonNode, JsonNode> post;
 
-    FeedControl(BiFunction<String, @Nullable JsonNode, JsonNode> post) {
+    private final String query;
+
+    FeedControl(BiFunction<String, @Nullable JsonNode, JsonNode> post, String query) {
         this.post = post;
+        this.query = query;
     }
 
     /**
@@ -28,8 +31,7 @@ public final class FeedControl {
      * same topic.
      */
     public FeedControl inGroup(String group) {
-        return new FeedControl(
-                (action, body) -> post.apply(action + "?group=" + URLEncoder.encode(group, UTF_8), body));
+        return new FeedControl(post, "?group=" + URLEncoder.encode(group, UTF_8));
     }
 
     /**
@@ -72,6 +74,6 @@ public final class FeedControl {
     }
 
     private FeedStatus send(String action, @Nullable JsonNode body) {
-        return new FeedStatus(post.apply(action, body));
+        return new FeedStatus(post.apply(action + query, body));
     }
 }

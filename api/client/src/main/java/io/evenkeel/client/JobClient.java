@@ -91,7 +91,7 @@ public final class JobClient {
      * jobs have ids, it is safe to submit them all again.
      *
      * @throws IllegalArgumentException if any job is invalid, is in a cycle or comes after an unknown job; no job has
-     * been sent in that case
+     *     been sent in that case
      */
     public List<String> submit(List<Job> jobs) {
         Submission submission = Submission.ofBatch(http, JobRules.newBatchName(), jobs);
@@ -112,7 +112,7 @@ public final class JobClient {
     /** Returns a control that pauses this topic's feed, moves its position, or gives up a record. */
     public FeedControl feed(String topic) {
         String path = "/v1/feeds/" + GatewayHttp.escape(topic) + "/";
-        return new FeedControl((action, body) -> http.send("POST", path + action, body));
+        return new FeedControl((action, body) -> http.send("POST", path + action, body), "");
     }
 
     /** What the pool has learned of each kind of job, in order of name. */
@@ -276,7 +276,9 @@ public final class JobClient {
     }
 
     /**
-     * Returns the part of an attempt's log that starts at this offset. The attempt may still be running. To follow a log, call this again with the returned {@link JobLog#attempt} and {@link JobLog#nextOffset} until {@link JobLog#isComplete} is true.
+     * Returns the part of an attempt's log that starts at this offset. The attempt may still be running. To follow a
+     * log, call this again with the returned {@link JobLog#attempt} and {@link JobLog#nextOffset} until
+     * {@link JobLog#isComplete} is true.
      *
      * @param attempt 0 for the task's latest
      */

@@ -6,7 +6,9 @@ import java.util.List;
 import java.util.function.Function;
 
 /**
- * Submits or resumes one run of a pipeline. A run is a batch in which each job's id, and each reference to that job as a parent, gets the prefix {@code NAME.}, where NAME is the run's name. The same jobs can therefore be submitted as any number of runs. Immutable and thread-safe.
+ * Submits or resumes one run of a pipeline. A run is a batch in which each job's id, and each reference to that job as
+ * a parent, gets the prefix {@code NAME.}, where NAME is the run's name. The same jobs can therefore be submitted as
+ * any number of runs. Immutable and thread-safe.
  *
  * <p>Each method throws {@link IllegalArgumentException} for an invalid job, a cycle or an unknown parent, before
  * anything is sent.

@@ -17,8 +17,10 @@ import javax.net.ssl.SSLContext;
  * schedules.set(Schedule.cron("nightly", "30 2 * * *", jobs).zone(ZoneId.of("Europe/Berlin")));
  * }</pre>
  *
- * <p>A change is durable when its method returns. If no gateway is active, statuses do not show the change yet. Requests are repeated in the same way as in {@link JobClient}. An invalid schedule name is an {@link IllegalArgumentException}, and any
- * other failure is a {@link GatewayException}, with the status 404 if there is no such schedule.
+ * <p>A change is durable when its method returns. If no gateway is active, statuses do not show the change yet.
+ * Requests are repeated in the same way as in {@link JobClient}. An invalid schedule name is an
+ * {@link IllegalArgumentException}, and any other failure is a {@link GatewayException}, with the status 404 if there
+ * is no such schedule.
  */
 public final class ScheduleClient {
     private final GatewayHttp http;
@@ -82,9 +84,11 @@ public final class ScheduleClient {
     }
 
     /**
-     * Starts a run now, even if the schedule is paused. The gateway refuses with the status 409 if the schedule's overlap rule forbids another run now, or if the backlog has no room.
+     * Starts a run now, even if the schedule is paused. The gateway refuses with the status 409 if the schedule's
+     * overlap rule forbids another run now, or if the backlog has no room.
      *
-     * @return the name of the run, which is also the name of its batch; empty if the request waits for a gateway to become active
+     * @return the name of the run, which is also the name of its batch; empty if the request waits for a gateway to
+     *     become active
      */
     public Optional<String> run(String name) {
         return Fields.text(http.send("POST", path(name) + "/run?key=" + UUID.randomUUID(), null), "run");

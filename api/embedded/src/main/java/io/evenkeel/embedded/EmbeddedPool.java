@@ -140,7 +140,10 @@ public final class EmbeddedPool implements AutoCloseable {
             return this;
         }
 
-        /** Changes the gateway's settings, such as {@code gateway -> gateway.placement(mine)}. The changes of several calls are applied in order. */
+        /**
+         * Changes the gateway's settings, such as {@code gateway -> gateway.placement(mine)}. The changes of several
+         * calls are applied in order.
+         */
         public Builder gateway(Consumer<Gateway.Builder> description) {
             gatewayDescription = gatewayDescription.andThen(description);
             return this;

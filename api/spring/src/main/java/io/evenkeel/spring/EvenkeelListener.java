@@ -16,7 +16,8 @@ import java.lang.annotation.Target;
  * }</pre>
  *
  * <p>The method takes the value, the {@code ConsumerRecord} or a {@code Message}, and any {@code @Header}s. It must be
- * thread-safe. If it throws, the attempt fails. It may also return a {@code Completion} to say how the attempt ended. After a worker is lost a record may be handled again, but it has only one reply.
+ * thread-safe. If it throws, the attempt fails. It may also return a {@code Completion} to say how the attempt ended.
+ * After a worker is lost a record may be handled again, but it has only one reply.
  *
  * <p>Every attribute may hold {@code ${...}} and {@code #{...}}.
  */

@@ -5,10 +5,10 @@ import io.evenkeel.internal.cli.clients.ExplainCommand;
 import io.evenkeel.internal.cli.clients.FeedCommands;
 import io.evenkeel.internal.cli.clients.JobCommands;
 import io.evenkeel.internal.cli.clients.LogsCommand;
-import io.evenkeel.internal.cli.clients.MendCommands;
 import io.evenkeel.internal.cli.clients.NodeCommands;
 import io.evenkeel.internal.cli.clients.PoolCommands;
 import io.evenkeel.internal.cli.clients.QueueCommands;
+import io.evenkeel.internal.cli.clients.RetryCancelCommands;
 import io.evenkeel.internal.cli.clients.RunCommand;
 import io.evenkeel.internal.cli.clients.ScheduleCommands;
 import io.evenkeel.internal.cli.clients.SubmitCommand;
@@ -49,8 +49,8 @@ final class Commands {
                             SubmitCommand.class,
                             LogsCommand.class,
                             BatchCommands.Wait.class,
-                            MendCommands.Retry.class,
-                            MendCommands.Cancel.class,
+                            RetryCancelCommands.Retry.class,
+                            RetryCancelCommands.Cancel.class,
                             ScheduleCommands.class)),
             new Group(
                     "Status",

@@ -29,8 +29,8 @@ final class Defaults implements IDefaultValueProvider {
             Map.of("yes", "true", "on", "true", "1", "true", "no", "false", "off", "false", "0", "false");
 
     /**
-     * The variables in which a node tells a command job about its own attempt. Any new one must begin with {@code
-     * EVENKEEL_JOB_}.
+     * The variables in which a node tells a command job about its own attempt. Any new one must begin with
+     * {@code EVENKEEL_JOB_}.
      */
     private static final Pattern OF_A_JOB = Pattern.compile(
             "EVENKEEL_(TASK|ATTEMPT|NODE|RANK|GANG_SIZE|GANG_HOSTS|PROCESS_TREE|(JOB|RECORD|DEVICES)_.+)");

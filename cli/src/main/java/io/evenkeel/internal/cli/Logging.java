@@ -15,7 +15,8 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Logs go to standard error, unless {@code -Dlogback.configurationFile} says otherwise. The configuration is in code because Logback loads some 400 more classes to read it from XML.
+ * Logs go to standard error, unless {@code -Dlogback.configurationFile} says otherwise. The configuration is in code
+ * because Logback loads some 400 more classes to read it from XML.
  */
 public final class Logging extends ContextAwareBase implements Configurator {
     private static final String OURS = "io.evenkeel";

@@ -4,7 +4,10 @@ import java.util.AbstractList;
 import java.util.List;
 import java.util.RandomAccess;
 
-/** A {@code List} view of a {@code long[]}, for use in a generated Avro record, so that a round's shares are never boxed. */
+/**
+ * A {@code List} view of a {@code long[]}, for use in a generated Avro record, so that a round's shares are never
+ * boxed.
+ */
 public final class LongList extends AbstractList<Long> implements RandomAccess {
     private final long[] values;
 

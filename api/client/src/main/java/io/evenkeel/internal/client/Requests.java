@@ -46,8 +46,9 @@ public final class Requests {
     }
 
     /**
-     * Sorts the jobs parents first, so that the list can be split into requests at any point. Throws {@link IllegalArgumentException} for a cycle or an
-     * unknown parent, which a gateway would find only after it had accepted the earlier requests.
+     * Sorts the jobs parents first, so that the list can be split into requests at any point. Throws
+     * {@link IllegalArgumentException} for a cycle or an unknown parent, which a gateway would find only after it had
+     * accepted the earlier requests.
      */
     public static List<Job> inOrder(GatewayHttp http, List<Job> jobs) {
         List<Job> sorted = JobGraph.parentsFirst(jobs);

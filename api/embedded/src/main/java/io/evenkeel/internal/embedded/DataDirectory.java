@@ -11,7 +11,10 @@ import org.apache.kafka.common.utils.Utils;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** A broker's directory, locked so that no other process can use it. Kafka's own files lie in its subdirectory {@code kafka}. */
+/**
+ * A broker's directory, locked so that no other process can use it. Kafka's own files lie in its subdirectory
+ * {@code kafka}.
+ */
 final class DataDirectory implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(DataDirectory.class);
 

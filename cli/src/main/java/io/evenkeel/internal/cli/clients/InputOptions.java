@@ -93,8 +93,8 @@ final class InputOptions {
     }
 
     /**
-     * Whether the process started with standard input closed. In that case the first file that the JVM opened, {@code
-     * lib/modules}, has taken its descriptor.
+     * Whether the process started with standard input closed. In that case the first file that the JVM opened,
+     * {@code lib/modules}, has taken its descriptor.
      */
     private static boolean wasClosed() {
         try {

@@ -13,8 +13,8 @@ import picocli.CommandLine.Option;
 import picocli.CommandLine.Spec;
 
 /**
- * A job's fields as options. Each is named for its field, as {@code --memory-mb} for {@code memoryMb}, so a new field needs only a new option here. Values go to the gateway as they were typed, and it checks them as it does any
- * job's.
+ * A job's fields as options. Each is named for its field, as {@code --memory-mb} for {@code memoryMb}, so a new field
+ * needs only a new option here. Values go to the gateway as they were typed, and it checks them as it does any job's.
  */
 @SuppressWarnings("UnusedVariable") // They are read through the parser.
 final class JobFieldOptions {

@@ -17,7 +17,10 @@ import java.util.Set;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 
-/** Reads the file of {@code --users}. Error messages never quote the {@code tokenSha256} column, because someone may have pasted a token there. */
+/**
+ * Reads the file of {@code --users}. Error messages never quote the {@code tokenSha256} column, because someone may
+ * have pasted a token there.
+ */
 final class UsersFile {
     static final List<String> COLUMNS = List.of("name", "tokenSha256", "role", "queues");
     static final int MAX_BYTES = 1 << 20;

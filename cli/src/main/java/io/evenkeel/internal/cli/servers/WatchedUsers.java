@@ -20,7 +20,9 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * The users of a file that may be edited while the gateway runs. A change applies only after two consecutive polls have found the same content, so a half-written file is not used. If the file cannot be read, the last good list of users stays in force.
+ * The users of a file that may be edited while the gateway runs. A change applies only after two consecutive polls have
+ * found the same content, so a half-written file is not used. If the file cannot be read, the last good list of users
+ * stays in force.
  */
 final class WatchedUsers implements UserDirectory {
     private static final Logger LOG = LoggerFactory.getLogger(WatchedUsers.class);

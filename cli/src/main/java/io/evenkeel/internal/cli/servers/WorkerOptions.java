@@ -64,7 +64,8 @@ final class WorkerOptions {
     /**
      * Applies the options to a worker's builder. Throws {@link IllegalArgumentException} with a message for the user.
      *
-     * @param place the node's index among the nodes that these options describe, from 0. Its devices are numbered from {@code place × count}, so that no two nodes share one
+     * @param place the node's index among the nodes that these options describe, from 0. Its devices are numbered from
+     *     {@code place × count}, so that no two nodes share one
      */
     void describe(Worker.Builder builder, int place) {
         resources.forEach((name, count) -> builder.resource(name.strip(), count, place * count));

@@ -152,7 +152,9 @@ final class Courier implements AutoCloseable {
                     await(() -> !table.after(feed, after).isEmpty());
                 }
                 NavigableMap<Long, Delivery> load = load(after, reader);
-                if (!load.isEmpty() && mayWrite(load.values()) && write(load, reader, own == null ? ledgerTransactions : own)) {
+                if (!load.isEmpty()
+                        && mayWrite(load.values())
+                        && write(load, reader, own == null ? ledgerTransactions : own)) {
                     written = load.lastKey();
                     refusals.headMap(written, true).clear();
                     reportRecovery();

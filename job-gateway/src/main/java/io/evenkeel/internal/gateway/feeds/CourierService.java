@@ -76,6 +76,8 @@ public final class CourierService implements AutoCloseable {
 
     private Courier courierOf(String feed) {
         return byFeed.computeIfAbsent(
-                feed, unused -> Courier.start(feed, connection, deliveries, outlets, records, ledgerTransactions, pendingCalls::add));
+                feed,
+                unused -> Courier.start(
+                        feed, connection, deliveries, outlets, records, ledgerTransactions, pendingCalls::add));
     }
 }

@@ -1,5 +1,6 @@
 package io.evenkeel.internal.gateway.feeds;
 
+import io.evenkeel.internal.jobs.feeds.FeedNames;
 import io.evenkeel.internal.messaging.Connection;
 import io.evenkeel.internal.messaging.Groups;
 import io.evenkeel.internal.scheduling.logs.Question;
@@ -20,6 +21,8 @@ import org.apache.kafka.common.errors.AuthorizationException;
 final class FeedStarts {
     private final Connection connection;
     private final Admin admin;
+
+    /** The feeds whose old group was stable and without their topic at the last check. */
     private final Set<String> leftByGroup = new HashSet<>();
 
     FeedStarts(Connection connection, Admin admin) {
@@ -68,7 +71,7 @@ final class FeedStarts {
             return own;
         }
         // The old group's offsets for the topic are final only once none of its members reads the topic.
-        int members = membersOf(old, feed.getTopic());
+        int members = membersOf(old, feed);
         if (members > 0) {
             throw new EvenkeelException("the group %s still has %s; the feed starts once they have stopped"
                     .formatted(Text.quote(old), Plurals.count(members, "member")));
@@ -86,7 +89,7 @@ final class FeedStarts {
      * topics. During a rebalance the future assignment is unknown, so every member counts until two checks in a row
      * find the group stable and without this topic.
      */
-    private int membersOf(String group, String topic) {
+    private int membersOf(String group, FeedSpec feed) {
         ConsumerGroupDescription found = Groups.describe(admin, group).orElse(null);
         if (found == null) {
             return 0;
@@ -94,11 +97,13 @@ final class FeedStarts {
         boolean elsewhere = Groups.isStable(found)
                 && found.members().stream()
                         .flatMap(member -> member.assignment().topicPartitions().stream())
-                        .noneMatch(partition -> partition.topic().equals(topic));
+                        .noneMatch(partition -> partition.topic().equals(feed.getTopic()));
         if (!elsewhere) {
-            leftByGroup.remove(topic);
+            leftByGroup.remove(FeedNames.of(feed));
         }
-        return elsewhere && !leftByGroup.add(topic) ? 0 : found.members().size();
+        return elsewhere && !leftByGroup.add(FeedNames.of(feed))
+                ? 0
+                : found.members().size();
     }
 
     private Map<Integer, Long> offsetsOf(String group, FeedSpec feed) {

@@ -16,7 +16,8 @@ import java.util.OptionalLong;
  * @param problem why the feed, or a part of it, is not being read
  * @param backlog the records that have been read and have not ended
  * @param lag the records that have not ended, whether they have been read or not; empty while that is not known
- * @param fullPartitions the partitions of a feed of jobs whose records wait in the topic until the backlog has room for them
+ * @param fullPartitions the partitions of a feed of jobs whose records wait in the topic until the backlog has room for
+ *     them
  * @param slots how many slots of a direct feed each node holds, by node id
  * @param stuck the records of a direct feed that have held up their keys for long
  */

@@ -56,7 +56,7 @@ final class GroupMember implements AutoCloseable {
     private static final long RETRY_MS = 1000;
 
     private final Connection connection;
-    private final GroupSeat seat;
+    private final StaticMembership seat;
     private final String feed;
     private final String topic;
     private final String group;
@@ -93,7 +93,7 @@ final class GroupMember implements AutoCloseable {
             AtomicLong views,
             Consumer<Consumer<DirectFeeds>> toCoordinator) {
         this.connection = connection;
-        seat = new GroupSeat(connection, admin, order.feed());
+        seat = new StaticMembership(connection, admin, order.feed());
         this.order = order;
         this.start = start;
         this.views = views;

@@ -103,7 +103,8 @@ final class Feeder {
             if (reader != null) {
                 reader.receive(records.records(partition), next);
                 reader.deliver();
-                if (reader.bufferedBytes() > 0 && bufferedBytes() > limits.budget().unread()) {
+                if (reader.bufferedBytes() > 0
+                        && bufferedBytes() > limits.budget().unread()) {
                     reader.rewind(consumer);
                 }
             }

@@ -114,8 +114,7 @@ public final class GatewayRunner implements AutoCloseable {
     private void checkLedger(Offsets offsets) {
         long end = offsets.ends(Topic.LEDGER).get(0);
         while (!view.ledger.follows(offsets.layout(Topic.LEDGER.name()).id(), end)) {
-            lasting
-                    .losses()
+            lasting.losses()
                     .onReset(
                             Topic.LEDGER.name(),
                             "the pool goes on from what it holds now, and jobs that it has forgotten may run again");

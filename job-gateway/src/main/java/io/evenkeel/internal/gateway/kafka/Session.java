@@ -257,8 +257,9 @@ final class Session implements AutoCloseable {
     }
 
     private void readAndFeed() {
-        Duration wait =
-                activeRole != null && activeRole.expectsAnswer() ? BRIEF_POLL : Monotonic.now() < busyUntil ? BUSY_POLL : POLL;
+        Duration wait = activeRole != null && activeRole.expectsAnswer()
+                ? BRIEF_POLL
+                : Monotonic.now() < busyUntil ? BUSY_POLL : POLL;
         long until = Monotonic.now() + READING_MS;
         for (int read = 0; read == 0 || (read < RECORDS_PER_TURN && Monotonic.now() < until); read += pollRecords) {
             ConsumerRecords<byte[], byte[]> records = poll(read == 0 ? wait : Duration.ZERO);

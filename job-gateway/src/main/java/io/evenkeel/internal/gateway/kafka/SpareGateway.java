@@ -5,7 +5,7 @@ import io.evenkeel.internal.messaging.Connection;
 import io.evenkeel.internal.messaging.Daemon;
 import io.evenkeel.internal.messaging.Groups;
 import io.evenkeel.internal.messaging.Monotonic;
-import io.evenkeel.internal.scheduling.members.Rota;
+import io.evenkeel.internal.scheduling.members.GatewayDuty;
 import io.evenkeel.messaging.Pool;
 import java.time.Duration;
 import java.util.List;
@@ -19,8 +19,8 @@ import org.slf4j.LoggerFactory;
 
 /**
  * Runs a gateway in this process only while the pool has too few gateways, so that few of an application's instances
- * hold the ledger in memory. It watches the members of the election's group, and a {@link Rota} decides whether this
- * process should run one.
+ * hold the ledger in memory. It watches the members of the election's group, and a {@link GatewayDuty} decides whether
+ * this process should run one.
  */
 public final class SpareGateway implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(SpareGateway.class);
@@ -29,7 +29,7 @@ public final class SpareGateway implements AutoCloseable {
     private final Connection connection;
     private final Admin admin;
     private final GatewaySettings settings;
-    private final Rota rota = new Rota(new Random());
+    private final GatewayDuty duty = new GatewayDuty(new Random());
     private final Daemon daemon;
     private volatile @Nullable GatewayRunner gateway;
 
@@ -55,14 +55,15 @@ public final class SpareGateway implements AutoCloseable {
 
     private void watch(BooleanSupplier running) {
         while (running.getAsBoolean()) {
-            List<Rota.Candidate> candidates = Groups.describe(admin, Term.transactionalId(connection.pool())).stream()
-                    .flatMap(group -> group.members().stream())
-                    .map(member -> new Rota.Candidate(
-                            member.clientId(),
-                            !member.assignment().topicPartitions().isEmpty()))
-                    .toList();
+            List<GatewayDuty.Candidate> candidates =
+                    Groups.describe(admin, Term.transactionalId(connection.pool())).stream()
+                            .flatMap(group -> group.members().stream())
+                            .map(member -> new GatewayDuty.Candidate(
+                                    member.clientId(),
+                                    !member.assignment().topicPartitions().isEmpty()))
+                            .toList();
             GatewayRunner own = gateway;
-            if (!rota.isOnDuty(candidates, Optional.ofNullable(own).map(GatewayRunner::candidate))) {
+            if (!duty.isOnDuty(candidates, Optional.ofNullable(own).map(GatewayRunner::candidate))) {
                 stop();
             } else if (own == null) {
                 start();

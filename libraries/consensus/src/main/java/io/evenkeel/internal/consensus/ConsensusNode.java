@@ -16,8 +16,8 @@ import org.apache.commons.rng.core.source64.SplitMix64;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One node's part in one consensus step. It takes its in-neighbours' messages, sends its own, and ends with an {@link
- * Outcome}.
+ * One node's part in one consensus step. It takes its in-neighbours' messages, sends its own, and ends with an
+ * {@link Outcome}.
  *
  * <p>The node sends round k, waits for round k of every in-neighbour, and advances. Messages may come late, early or
  * more than once without changing the result; one that never comes leaves the node waiting, and it is the caller who

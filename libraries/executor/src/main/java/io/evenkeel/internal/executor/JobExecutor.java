@@ -105,7 +105,7 @@ public final class JobExecutor implements AutoCloseable {
     /** The node's description while it takes jobs, and otherwise empty. */
     public synchronized Optional<ExecutorInfo> info() {
         return reader.isPositioned() && !queue.isDraining() && !hasStopped()
-                ? Optional.of(handlers.lessOutages(info))
+                ? Optional.of(handlers.withoutDownTypes(info))
                 : Optional.empty();
     }
 

@@ -9,8 +9,8 @@ public final class BadInputException extends RuntimeException {
     }
 
     /**
-     * Runs code that validates user input, and turns its {@link IllegalArgumentException} into a {@code
-     * BadInputException}. The message starts with {@code place}, unless that is empty.
+     * Runs code that validates user input, and turns its {@link IllegalArgumentException} into a
+     * {@code BadInputException}. The message starts with {@code place}, unless that is empty.
      */
     public static <T> T checking(String place, Supplier<T> construction) {
         try {

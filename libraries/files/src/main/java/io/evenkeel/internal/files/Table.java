@@ -72,8 +72,8 @@ public final class Table {
         }
 
         /**
-         * Parses a cell that must not be empty. To refuse the text, the parser throws an {@link
-         * IllegalArgumentException} whose message starts with the quoted text.
+         * Parses a cell that must not be empty. To refuse the text, the parser throws an
+         * {@link IllegalArgumentException} whose message starts with the quoted text.
          */
         public <T> T parse(String column, Function<String, T> parser) {
             if (text(column).isEmpty()) {
@@ -95,8 +95,8 @@ public final class Table {
         }
 
         /**
-         * Whether this is a spreadsheet's row of totals, which would otherwise be read as one more row of data. If so, it
-         * warns that the row is left out. A total that does not add up is kept, with a warning too.
+         * Whether this is a spreadsheet's row of totals, which would otherwise be read as one more row of data. If so,
+         * it warns that the row is left out. A total that does not add up is kept, with a warning too.
          */
         public boolean isTotal(String column, BooleanSupplier sumsRowsAbove) {
             if (!TOTAL.matcher(text(column)).matches()) {

@@ -29,7 +29,8 @@ import java.util.zip.GZIPInputStream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A user's text file, gzipped or not, for one reading. This class decodes the file, reports the warnings and errors that the code which parses it finds, and limits the memory that this code may keep.
+ * A user's text file, gzipped or not, for one reading. This class decodes the file, reports the warnings and errors
+ * that the code which parses it finds, and limits the memory that this code may keep.
  */
 public final class TextFile {
     private static final int MAX_BYTES = 256 << 20;

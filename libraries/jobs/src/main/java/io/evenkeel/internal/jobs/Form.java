@@ -4,8 +4,9 @@ import com.fasterxml.jackson.databind.JsonNode;
 import java.util.function.Function;
 
 /**
- * Converts one type of field value from JSON, from a CSV cell, and to JSON. A value that cannot be read causes an {@link IllegalArgumentException} whose message either
- * follows the field's name ("must be an array") or starts with the quoted value.
+ * Converts one type of field value from JSON, from a CSV cell, and to JSON. A value that cannot be read causes an
+ * {@link IllegalArgumentException} whose message either follows the field's name ("must be an array") or starts with
+ * the quoted value.
  *
  * @param fromCell gives the JSON that a CSV cell stands for, so that both formats pass the same checks
  */

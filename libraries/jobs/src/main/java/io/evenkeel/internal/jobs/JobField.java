@@ -55,7 +55,11 @@ public final class JobField<T> {
     private final BiConsumer<Job, T> setter;
 
     private JobField(
-            String name, Form<T> form, boolean omitsDefault, Function<Job, Optional<T>> getter, BiConsumer<Job, T> setter) {
+            String name,
+            Form<T> form,
+            boolean omitsDefault,
+            Function<Job, Optional<T>> getter,
+            BiConsumer<Job, T> setter) {
         this.name = name;
         this.form = form;
         this.omitsDefault = omitsDefault;

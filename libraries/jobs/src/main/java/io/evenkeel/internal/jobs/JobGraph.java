@@ -26,8 +26,8 @@ public final class JobGraph {
     private JobGraph() {}
 
     /**
-     * Sorts the jobs topologically, so that each comes after those of its parents that are in the list. The order is otherwise kept. Throws
-     * {@link InvalidJobException}, naming a cycle, if there is one.
+     * Sorts the jobs topologically, so that each comes after those of its parents that are in the list. The order is
+     * otherwise kept. Throws {@link InvalidJobException}, naming a cycle, if there is one.
      */
     public static List<Job> parentsFirst(List<Job> jobs) {
         if (jobs.stream().allMatch(job -> job.getAfter().isEmpty())) {

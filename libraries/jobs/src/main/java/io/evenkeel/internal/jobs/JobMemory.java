@@ -54,8 +54,8 @@ public final class JobMemory {
     private JobMemory() {}
 
     /**
-     * Returns the bytes of a job that has not ended, without the names that it {@linkplain JobRules#shareNames shares} with other jobs. A job of several tasks holds
-     * their attempts until the last has ended, so those are included.
+     * Returns the bytes of a job that has not ended, without the names that it {@linkplain JobRules#shareNames shares}
+     * with other jobs. A job of several tasks holds their attempts until the last has ended, so those are included.
      */
     public static long of(Job job) {
         return ofContent(job) + (long) (job.getTasks() == 1 ? TASK : TASK + ATTEMPT) * job.getTasks();

@@ -7,8 +7,8 @@ import java.util.Map;
 import java.util.Optional;
 
 /**
- * A cache of the last few multi-task jobs that were sent to a node in full. The gateway and the node each keep one, so that the
- * other tasks of such a job can be assigned without its payload and files. Not thread-safe.
+ * A cache of the last few multi-task jobs that were sent to a node in full. The gateway and the node each keep one, so
+ * that the other tasks of such a job can be assigned without its payload and files. Not thread-safe.
  *
  * @param <V> what is kept of each
  */

@@ -39,8 +39,9 @@ public final class RunScope {
     }
 
     /**
-     * Returns copies of the jobs, in their order. A job without an id is named after its position in the list. A job that already belongs to the run and has its prefix is returned unchanged. A parent that is neither in the list nor in the run keeps its name, so a
-     * run can follow a job outside it.
+     * Returns copies of the jobs, in their order. A job without an id is named after its position in the list. A job
+     * that already belongs to the run and has its prefix is returned unchanged. A parent that is neither in the list
+     * nor in the run keeps its name, so a run can follow a job outside it.
      *
      * @param inRun says whether an id, with its prefix, was submitted to the run earlier
      * @throws InvalidJobException if the prefix takes a job beyond a limit, or two jobs get one id

@@ -7,8 +7,8 @@ import java.util.List;
 import java.util.Map;
 
 /**
- * What is free on one node at one instant: cores, memory, devices, and the number of further attempts for each job type whose handler has a limit. Not
- * thread-safe.
+ * What is free on one node at one instant: cores, memory, devices, and the number of further attempts for each job type
+ * whose handler has a limit. Not thread-safe.
  */
 public final class Space {
     private final Devices devices;

@@ -23,8 +23,8 @@ import io.evenkeel.internal.scheduling.state.PoolClock;
 import io.evenkeel.internal.scheduling.state.PoolState;
 import io.evenkeel.internal.scheduling.step.Roster;
 import io.evenkeel.internal.scheduling.step.SlowNodes;
+import io.evenkeel.internal.scheduling.step.StepTimings;
 import io.evenkeel.internal.scheduling.step.Stepper;
-import io.evenkeel.internal.scheduling.step.Tempo;
 import io.evenkeel.internal.schemas.Checkpoint;
 import io.evenkeel.internal.schemas.FeedSpec;
 import io.evenkeel.internal.schemas.Heartbeat;
@@ -61,7 +61,7 @@ public final class Coordinator {
     private final SchedulingSettings settings;
 
     private final PoolState state;
-    private final Tempo tempo = new Tempo();
+    private final StepTimings timings = new StepTimings();
     private final Outbox outbox;
     private final Positions positions;
     private final PoolClock clock;
@@ -107,7 +107,7 @@ public final class Coordinator {
                 settings.steps(),
                 roster,
                 intake.work(),
-                tempo,
+                timings,
                 positions,
                 wallClock,
                 outbox,
@@ -231,7 +231,7 @@ public final class Coordinator {
         state.onCommitted(requireNonNull(committing), lastOffset);
         committing = null;
         outbox.onCommitted(committingBytes, now - sealedAt);
-        tempo.onCommitted(now - sealedAt);
+        timings.onCommitted(now - sealedAt);
     }
 
     private JobIntake jobIntake(SlowNodes slow, LossListener losses) {
@@ -243,7 +243,7 @@ public final class Coordinator {
                 new Scheduler.Nodes(() -> roster.members(now), slow::isSlow),
                 settings.jobs().placement(),
                 settings.steps(),
-                tempo,
+                timings,
                 clock,
                 outbox::allowance);
         DirectFeeds direct = new DirectFeeds(

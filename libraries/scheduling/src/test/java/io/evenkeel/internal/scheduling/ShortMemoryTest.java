@@ -22,6 +22,7 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** What a gateway keeps when its jobs' output and outcomes do not all fit in its memory. */
@@ -97,6 +98,7 @@ class ShortMemoryTest extends Scenario {
     }
 
     @Test
+    @Tag("slow")
     void aBacklogTooLargeToReserveAttemptsForSlowsDownWhenItAllFails() {
         long memory = 64 << 20;
         configure(memory);

@@ -17,8 +17,9 @@ import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Reads JSON that anyone may have sent. A parsed tree can take fifty times the memory of its text, so its memory is estimated as it grows, and parsing stops once the tree is larger than any valid job's. Every refusal is an {@link IllegalArgumentException} with the
- * place and the cause.
+ * Reads JSON that anyone may have sent. A parsed tree can take fifty times the memory of its text, so its memory is
+ * estimated as it grows, and parsing stops once the tree is larger than any valid job's. Every refusal is an
+ * {@link IllegalArgumentException} with the place and the cause.
  */
 public final class BoundedJson {
     /** The heaviest valid job, with a token for each byte of its payload and of its arguments, is just within this. */

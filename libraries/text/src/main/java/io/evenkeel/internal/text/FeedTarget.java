@@ -1,7 +1,6 @@
 package io.evenkeel.internal.text;
 
 import java.time.DateTimeException;
-import java.time.OffsetDateTime;
 
 /** Where a feed is to go on from, as people write it: {@code earliest}, {@code latest}, or a time with its zone. */
 public final class FeedTarget {
@@ -20,8 +19,7 @@ public final class FeedTarget {
             return Long.MAX_VALUE;
         }
         try {
-            String spelt = plain.replaceFirst("\\h+", "T").replaceFirst("([+-]\\d\\d)(\\d\\d)$", "$1:$2");
-            return Math.max(0, OffsetDateTime.parse(spelt).toInstant().toEpochMilli());
+            return Math.max(0, Instants.parse(plain).toEpochMilli());
         } catch (DateTimeException | ArithmeticException e) {
             throw new IllegalArgumentException(
                     "must be earliest, latest or a time with its zone, such as 2030-01-31T22:00:00Z, not "

@@ -61,7 +61,8 @@ public final class Json {
     }
 
     /**
-     * The value's text, with its keys sorted and its numbers written out, so that equal values give equal text. The limit is enforced while writing, because six bytes such as {@code 1e9999} expand to ten thousand.
+     * The value's text, with its keys sorted and its numbers written out, so that equal values give equal text. The
+     * limit is enforced while writing, because six bytes such as {@code 1e9999} expand to ten thousand.
      *
      * @throws IllegalArgumentException with a message that is worded to follow the value's name
      */

@@ -25,13 +25,13 @@ public final class Progress {
         }
     }
 
-    public boolean isMade() {
+    public boolean allEnded() {
         return expected.isEmpty();
     }
 
     /** Checks that every job has ended. Call it once the faults have stopped and there has been ample time. */
     public void check() {
-        if (!isMade()) {
+        if (!allEnded()) {
             throw new Violation(
                     "Progress",
                     "%d jobs never ended, the first being %s"

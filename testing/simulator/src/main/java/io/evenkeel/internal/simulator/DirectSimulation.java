@@ -188,7 +188,7 @@ final class DirectSimulation {
     /** Returns once every record has its outcome, and the group's offsets have reached the ends. */
     private void finishAll() {
         await(() -> feed.outcomes().outstanding().isEmpty()
-                && pool.auditor().progress().isMade()
+                && pool.auditor().progress().allEnded()
                 && feed.isCommitted());
         feed.outcomes().checkAllWritten();
         if (!feed.isCommitted()) {

@@ -194,7 +194,7 @@ public final class FaultSimulation {
         jobs.submitHeldBack();
         NoIdleWait noIdleWait = new NoIdleWait(
                 QUIET_LIMIT_MS + pool.settings().steps().interval().millis());
-        while (!pool.runUntil(progress::isMade, 100) && pool.now() < end) {
+        while (!pool.runUntil(progress::allEnded, 100) && pool.now() < end) {
             PoolState state = pool.elected().orElseThrow().state();
             StepRecord step = state.steps().findFirst().orElseThrow();
             noIdleWait.observe(
@@ -203,13 +203,13 @@ public final class FaultSimulation {
                     step.getState() == StepState.OPEN ? OptionalLong.empty() : OptionalLong.of(step.getDurationMs()),
                     pool.now());
         }
-        if (progress.isMade()) {
+        if (progress.allEnded()) {
             new IsolationTrial(pool).run();
-            pool.runUntil(progress::isMade, HEALING_LIMIT_MS);
+            pool.runUntil(progress::allEnded, HEALING_LIMIT_MS);
         }
-        if (progress.isMade() && random.nextInt(4) == 0) {
+        if (progress.allEnded() && random.nextInt(4) == 0) {
             operator.seekBack();
-            pool.runUntil(progress::isMade, HEALING_LIMIT_MS);
+            pool.runUntil(progress::allEnded, HEALING_LIMIT_MS);
         }
         // A gateway that starts now knows only what is in Kafka.
         VirtualGateway witness = pool.startGateway();

@@ -24,7 +24,7 @@ final class ProcessFaults {
                 () -> node.ifPresent(VirtualNode::kill),
                 () -> node.ifPresent(victim -> victim.pause(length)),
                 () -> node.ifPresent(victim -> victim.cutOff(length)),
-                () -> node.ifPresent(victim -> victim.deafen(length)),
+                () -> node.ifPresent(victim -> victim.ignoreSteps(length)),
                 () -> node.ifPresent(victim -> victim.terminate(length / 4)),
                 () -> node.ifPresent(twin -> pool.startNode(twin.id(), twin.info())),
                 () -> node.ifPresent(victim -> pool.request(RequestKind.DRAIN, victim.id())),

@@ -52,7 +52,7 @@ public final class VirtualGateway extends VirtualProcess {
      * @param reports the layout of the reports topic when the term began
      * @param asked the coordinator's questions about partitions that Kafka has not answered yet
      */
-    private record ActiveParts(
+    private record ActiveRole(
             Coordinator coordinator,
             VirtualCourier courier,
             VirtualDirectService direct,
@@ -73,7 +73,7 @@ public final class VirtualGateway extends VirtualProcess {
     /** The fencing epoch of the gateway's term, or 0 while it is a standby. */
     private int epoch;
 
-    private @Nullable ActiveParts activeParts;
+    private @Nullable ActiveRole activeRole;
 
     /**
      * The batch that was decided in one turn to be committed in a later one, so that a fault can fall between the two.
@@ -110,8 +110,8 @@ public final class VirtualGateway extends VirtualProcess {
 
     @Override
     void turn(boolean online) {
-        if (activeParts != null) {
-            activeParts.courier().turn(online);
+        if (activeRole != null) {
+            activeRole.courier().turn(online);
         }
         if (uncommitted != null && pool.now() >= committedAt) {
             commit(uncommitted, online);
@@ -119,7 +119,7 @@ public final class VirtualGateway extends VirtualProcess {
         if (!online) {
             return;
         }
-        if (activeParts != null && !activeParts.reports().equals(kafka.layoutOf(Input.REPORTS.topic()))) {
+        if (activeRole != null && !activeRole.reports().equals(kafka.layoutOf(Input.REPORTS.topic()))) {
             endTerm();
         }
         if (pool.isElected(this) != (epoch > 0)) {
@@ -127,10 +127,10 @@ public final class VirtualGateway extends VirtualProcess {
             epoch = pool.isElected(this) ? kafka.beginTerm() : 0;
         }
         hearHeartbeats();
-        if (activeParts == null) {
+        if (activeRole == null) {
             followLedger();
         } else {
-            lead(activeParts);
+            lead(activeRole);
         }
     }
 
@@ -145,10 +145,10 @@ public final class VirtualGateway extends VirtualProcess {
         if (succeeded && online) {
             batch.entries().forEach((key, entry) -> committed.apply(key, entry, 0));
             ledgerOffset = kafka.ledger.size();
-            requireNonNull(activeParts).coordinator().onCommitted(ledgerOffset - 1L, clock());
+            requireNonNull(activeRole).coordinator().onCommitted(ledgerOffset - 1L, clock());
             batch.arrivals().forEach(arrivals -> send(() -> kafka.arrivals.add(arrivals)));
-            batch.clearances().forEach(activeParts.courier()::onCleared);
-            activeParts.direct().onCommitted();
+            batch.clearances().forEach(activeRole.courier()::onCleared);
+            activeRole.direct().onCommitted();
         } else {
             endTerm();
         }
@@ -165,7 +165,7 @@ public final class VirtualGateway extends VirtualProcess {
         uncommitted = null;
         state.journal().rollBack();
         OneState.check(StateFacts.of(state), StateFacts.of(committed));
-        activeParts = null;
+        activeRole = null;
         epoch = 0;
     }
 
@@ -182,8 +182,8 @@ public final class VirtualGateway extends VirtualProcess {
         for (Heartbeat heartbeat : fetch(kafka.heartbeats.get(partition), heartbeatOffsets[partition])) {
             heartbeatOffsets[partition]++;
             membership.onRecord(partition, heartbeat, beacons, clock());
-            if (activeParts != null) {
-                activeParts.coordinator().onHeartbeat(heartbeat, clock());
+            if (activeRole != null) {
+                activeRole.coordinator().onHeartbeat(heartbeat, clock());
             }
         }
     }
@@ -204,7 +204,7 @@ public final class VirtualGateway extends VirtualProcess {
                     this::clock,
                     clock());
             coordinator.follow(VirtualKafka.FEED, kafka.feed.layout(), FEED_START);
-            activeParts = new ActiveParts(
+            activeRole = new ActiveRole(
                     coordinator,
                     new VirtualCourier(pool, state.deliveries(), coordinator.couriers()),
                     new VirtualDirectService(pool, coordinator),
@@ -213,7 +213,7 @@ public final class VirtualGateway extends VirtualProcess {
         }
     }
 
-    private void lead(ActiveParts held) {
+    private void lead(ActiveRole held) {
         Coordinator active = held.coordinator();
         Questions questions = active.positions().questions();
         List<Question> answered =

@@ -64,7 +64,7 @@ public final class VirtualNode extends VirtualProcess implements NodeOutbox {
      * Makes the node read no notices and no records of steps for this long. It still sends heartbeats and runs its
      * jobs.
      */
-    public void deafen(long millis) {
+    public void ignoreSteps(long millis) {
         deafUntil = pool.now() + millis;
     }
 

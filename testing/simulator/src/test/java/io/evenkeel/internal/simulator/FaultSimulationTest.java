@@ -2,29 +2,32 @@ package io.evenkeel.internal.simulator;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import java.util.HashSet;
 import java.util.List;
+import java.util.Set;
 import java.util.stream.LongStream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 class FaultSimulationTest {
     @Test
-    void fortySeedsBreakNoGuarantee() {
-        runSeeds(0, 40);
+    void twentySeedsBreakNoGuarantee() {
+        runSeeds(0, 20);
     }
 
     @Test
     @Tag("slow")
-    void sixtyMoreSeedsBreakNoGuarantee() {
-        runSeeds(40, 60);
+    void eightyMoreSeedsBreakNoGuarantee() {
+        runSeeds(20, 80);
     }
 
     @Test
     void aSeedReplaysExactly() {
+        Set<FaultSimulation.Summary> seen = new HashSet<>();
         for (long seed : List.of(7L, 8L)) {
-            assertThat(FaultSimulation.run(seed))
-                    .isEqualTo(FaultSimulation.run(seed))
-                    .isNotEqualTo(FaultSimulation.run(seed + 2));
+            FaultSimulation.Summary summary = FaultSimulation.run(seed);
+            assertThat(FaultSimulation.run(seed)).isEqualTo(summary);
+            assertThat(seen.add(summary)).as("another seed gives another run").isTrue();
         }
     }
 

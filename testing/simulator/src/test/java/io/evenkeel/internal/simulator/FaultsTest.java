@@ -55,7 +55,7 @@ class FaultsTest {
     void aNodeThatHeartbeatsButNeverTakesPartIsLetBackInEverMoreRarely() {
         configure(StepSettings.DEFAULT.withConsensus(new Topology.Seeded(1, 2), Split.EVEN, 0));
         Stream.of("a", "b", "c").forEach(id -> node(id, 2));
-        node("deaf", 2).deafen(3 * MINUTE);
+        node("deaf", 2).ignoreSteps(3 * MINUTE);
         IntStream.range(0, 5000).forEach(i -> submit(job("j" + i, 1000)));
 
         pool.run(3 * MINUTE);

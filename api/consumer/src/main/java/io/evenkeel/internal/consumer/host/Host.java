@@ -4,7 +4,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import io.evenkeel.internal.executor.direct.DirectExecutor;
 import io.evenkeel.internal.gateway.GatewaySettings;
-import io.evenkeel.internal.gateway.feeds.GroupSeat;
+import io.evenkeel.internal.gateway.feeds.StaticMembership;
 import io.evenkeel.internal.gateway.kafka.SpareGateway;
 import io.evenkeel.internal.jobs.feeds.FeedNames;
 import io.evenkeel.internal.messaging.Connection;
@@ -172,7 +172,7 @@ public final class Host {
     }
 
     private void reserve(Admin client, FeedSpec feed) {
-        new GroupSeat(connection, client, feed)
+        new StaticMembership(connection, client, feed)
                 .reserve(() -> !SpareGateway.isElectionOver(client, connection.pool()), () -> !closed);
     }
 

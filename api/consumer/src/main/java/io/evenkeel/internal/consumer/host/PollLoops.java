@@ -1,7 +1,7 @@
 package io.evenkeel.internal.consumer.host;
 
+import io.evenkeel.internal.executor.direct.HolderSession;
 import io.evenkeel.internal.executor.direct.RecordRunners;
-import io.evenkeel.internal.executor.direct.Tenure;
 import io.evenkeel.internal.executor.slots.ConsumerHolder;
 import io.evenkeel.internal.executor.slots.Holder;
 import io.evenkeel.internal.jobs.feeds.FeedNames;
@@ -24,7 +24,7 @@ import org.apache.kafka.common.IsolationLevel;
 final class PollLoops implements RecordRunners {
     private final Lock lock = new ReentrantLock();
     private final Map<String, PolledFeed> byName = new HashMap<>();
-    private final Map<Tenure, PolledFeed> byTenure = new HashMap<>();
+    private final Map<HolderSession, PolledFeed> bySession = new HashMap<>();
 
     @Override
     public Lock lock() {
@@ -33,33 +33,33 @@ final class PollLoops implements RecordRunners {
 
     @Override
     public Holder<ConsumerRecord<byte[], byte[]>> onBegun(
-            Tenure tenure, Grant invitation, String incarnation, long maxBytes, long now) {
+            HolderSession session, Grant invitation, String incarnation, long maxBytes, long now) {
         ConsumerHolder<ConsumerRecord<byte[], byte[]>> holder =
                 ConsumerHolder.of(invitation, incarnation, maxBytes, now);
         PolledFeed feed = byName.get(FeedNames.of(invitation.getFeed()));
         if (feed == null || feed.seats.isEmpty()) {
             holder.leave(now);
         } else {
-            feed.tenure = tenure;
+            feed.session = session;
             feed.holder = holder;
-            byTenure.put(tenure, feed);
+            bySession.put(session, feed);
         }
         return holder;
     }
 
     @Override
-    public void onChanged(Tenure tenure, long now) {
-        PolledFeed feed = byTenure.get(tenure);
+    public void onChanged(HolderSession session, long now) {
+        PolledFeed feed = bySession.get(session);
         if (feed != null) {
             feed.wake(now);
         }
     }
 
     @Override
-    public void onEnded(Tenure tenure) {
-        PolledFeed feed = byTenure.remove(tenure);
-        if (feed != null && tenure.equals(feed.tenure)) {
-            feed.tenure = null;
+    public void onEnded(HolderSession session) {
+        PolledFeed feed = bySession.remove(session);
+        if (feed != null && session.equals(feed.session)) {
+            feed.session = null;
             feed.holder = null;
             feed.seats.forEach(seat -> seat.waiter.nudge());
         }
@@ -91,7 +91,7 @@ final class PollLoops implements RecordRunners {
     /** The feeds that have consumers and no holder. A consumer that has stopped polling does not count. */
     List<FeedSpec> wanted() {
         return locked(() -> byName.values().stream()
-                .filter(feed -> feed.tenure == null)
+                .filter(feed -> feed.session == null)
                 .flatMap(feed -> feed.seats.stream()
                         .filter(seat -> !seat.poller().isLost())
                         .limit(1))

@@ -1,6 +1,6 @@
 package io.evenkeel.internal.consumer.host;
 
-import io.evenkeel.internal.executor.direct.Tenure;
+import io.evenkeel.internal.executor.direct.HolderSession;
 import io.evenkeel.internal.executor.slots.ConsumerHolder;
 import java.util.ArrayList;
 import java.util.List;
@@ -16,7 +16,7 @@ final class PolledFeed {
     final IsolationLevel isolation;
 
     @Nullable
-    Tenure tenure;
+    HolderSession session;
 
     @Nullable
     ConsumerHolder<ConsumerRecord<byte[], byte[]>> holder;
@@ -42,6 +42,6 @@ final class PolledFeed {
     }
 
     boolean isUnused() {
-        return seats.isEmpty() && tenure == null;
+        return seats.isEmpty() && session == null;
     }
 }

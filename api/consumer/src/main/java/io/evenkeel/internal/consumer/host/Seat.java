@@ -43,8 +43,8 @@ public final class Seat {
 
     /** Wakes the threads and the other consumers that have something to do after a change. */
     public void publish() {
-        if (feed.tenure != null) {
-            feed.tenure.update(now -> {});
+        if (feed.session != null) {
+            feed.session.update(now -> {});
         }
     }
 

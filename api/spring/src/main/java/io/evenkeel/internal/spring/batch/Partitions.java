@@ -22,7 +22,10 @@ import org.springframework.context.SmartLifecycle;
 import org.springframework.kafka.listener.AbstractMessageListenerContainer;
 import org.springframework.util.Assert;
 
-/** The manager's side of a partitioned step, which submits the partitions as jobs. When the context closes, this bean stops the steps that it manages, so that they can be restarted. */
+/**
+ * The manager's side of a partitioned step, which submits the partitions as jobs. When the context closes, this bean
+ * stops the steps that it manages, so that they can be restarted.
+ */
 public final class Partitions implements EvenkeelPartitions, SmartLifecycle {
     private final Connection connection;
     private final ListableBeanFactory beans;

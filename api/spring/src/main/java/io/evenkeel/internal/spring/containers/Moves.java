@@ -2,7 +2,7 @@ package io.evenkeel.internal.spring.containers;
 
 import static java.util.Objects.requireNonNullElse;
 
-import io.evenkeel.internal.gateway.feeds.GroupSeat;
+import io.evenkeel.internal.gateway.feeds.StaticMembership;
 import io.evenkeel.internal.text.Text;
 import java.util.Collection;
 import java.util.HashMap;
@@ -102,7 +102,7 @@ public final class Moves {
             return Optional.of("it is ConsumerSeekAware, and so expects to have partitions to itself");
         }
         String assignors = Objects.toString(config.get(ConsumerConfig.PARTITION_ASSIGNMENT_STRATEGY_CONFIG), "");
-        return assignors.isBlank() || GroupSeat.ASSIGNORS.stream().anyMatch(assignors::contains)
+        return assignors.isBlank() || StaticMembership.ASSIGNORS.stream().anyMatch(assignors::contains)
                 ? Optional.empty()
                 : Optional.of("it has a partition assignor of its own");
     }
@@ -114,8 +114,8 @@ public final class Moves {
     }
 
     /**
-     * Returns the application's own listener object. Spring's adapter around a method is always {@code
-     * ConsumerSeekAware}, so the adapter says nothing about the bean.
+     * Returns the application's own listener object. Spring's adapter around a method is always
+     * {@code ConsumerSeekAware}, so the adapter says nothing about the bean.
      */
     private static @Nullable Object beanOf(KafkaListenerEndpoint endpoint, ContainerProperties container) {
         return endpoint instanceof MethodKafkaListenerEndpoint<?, ?> method

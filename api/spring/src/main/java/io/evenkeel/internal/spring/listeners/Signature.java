@@ -61,8 +61,8 @@ final class Signature {
     }
 
     /**
-     * Returns the type to which the record's value must be converted: the parameter's type, or {@code T} for a {@code
-     * Message<T>}.
+     * Returns the type to which the record's value must be converted: the parameter's type, or {@code T} for a
+     * {@code Message<T>}.
      */
     static ResolvableType valueType(MethodParameter parameter) {
         ResolvableType type = ResolvableType.forMethodParameter(parameter);

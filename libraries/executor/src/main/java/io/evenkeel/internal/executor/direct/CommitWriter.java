@@ -92,8 +92,8 @@ final class CommitWriter implements AutoCloseable {
         }
     }
 
-    /** Returns false if the tenure ended first. If this throws, the commit may or may not have happened. */
-    boolean write(Tenure tenure, FeedSpec feed, Commit<ConsumerRecord<byte[], byte[]>> commit) {
+    /** Returns false if the session ended first. If this throws, the commit may or may not have happened. */
+    boolean write(HolderSession session, FeedSpec feed, Commit<ConsumerRecord<byte[], byte[]>> commit) {
         if (!commit.transactional()) {
             writePlainly(commit);
             return true;
@@ -103,7 +103,7 @@ final class CommitWriter implements AutoCloseable {
                         || (outcome.reply() != null && feed.getReplies().isPresent()))
                 .toList();
         Map<Integer, String> refusals = new HashMap<>();
-        while (awaitOutlets(tenure, outletsOf(feed, outcomes))) {
+        while (awaitOutlets(session, outletsOf(feed, outcomes))) {
             List<ProducerRecord<byte[], byte[]>> out =
                     new ArrayList<>(outcomes.size() + commit.progress().size());
             Map<Integer, Delivery> letters = new TreeMap<>();
@@ -215,11 +215,11 @@ final class CommitWriter implements AutoCloseable {
 
     /**
      * Waits until the topics can be written, so that no transaction is begun that would hang. Returns false if the
-     * tenure ends first. If a topic refuses this node, this throws and so ends the holder: the topic may accept another
-     * node, so the replies must not become dead letters.
+     * session ends first. If a topic refuses this node, this throws and so ends the holder: the topic may accept
+     * another node, so the replies must not become dead letters.
      */
-    private boolean awaitOutlets(Tenure tenure, List<String> topics) {
-        while (!tenure.hasEnded()) {
+    private boolean awaitOutlets(HolderSession session, List<String> topics) {
+        while (!session.hasEnded()) {
             List<Outlets.Outlet> found = topics.stream().map(outlets::of).toList();
             found.forEach(outlet -> outlet.refusal().ifPresent(refusal -> {
                 throw new KafkaException(refusal);
@@ -229,8 +229,8 @@ final class CommitWriter implements AutoCloseable {
             if (obstacle.isEmpty()) {
                 return true;
             }
-            tenure.update(now -> tenure.holder.onCommitHeldUp(obstacle.get()));
-            Monotonic.waitUntil(tenure::hasEnded, RETRY);
+            session.update(now -> session.holder.onCommitHeldUp(obstacle.get()));
+            Monotonic.waitUntil(session::hasEnded, RETRY);
         }
         return false;
     }

@@ -92,10 +92,10 @@ public final class DirectExecutor implements AutoCloseable {
     /** See {@link Holder#backlog}. */
     public long backlog(String feed, Duration horizon) {
         return context.locked(() -> Optional.ofNullable(runners.get(feed))
-                .flatMap(FeedRunner::tenure)
-                .map(tenure -> {
-                    long work = tenure.holder.backlog(horizon.toMillis(), Monotonic.now());
-                    tenure.signal(Monotonic.now());
+                .flatMap(FeedRunner::session)
+                .map(session -> {
+                    long work = session.holder.backlog(horizon.toMillis(), Monotonic.now());
+                    session.signal(Monotonic.now());
                     return work;
                 })
                 .orElse(0L));
@@ -129,7 +129,7 @@ public final class DirectExecutor implements AutoCloseable {
                 context.runners.killAfter().plus(LAST_WAIT).plusMillis(graceLeftMs));
         Monotonic.waitUntil(
                 () -> context.locked(() -> reports.isIdle()
-                        && context.tenures.stream().allMatch(tenure -> tenure.holder.isEmpty(Monotonic.now()))),
+                        && context.sessions.stream().allMatch(session -> session.holder.isEmpty(Monotonic.now()))),
                 LAST_WAIT);
         closed = true;
         context.run(() -> {
@@ -149,10 +149,10 @@ public final class DirectExecutor implements AutoCloseable {
         runner.start();
     }
 
-    private void onBegun(Tenure tenure) {
-        context.tenures.add(tenure);
+    private void onBegun(HolderSession session) {
+        context.sessions.add(session);
         context.shareMemory();
-        tenure.update(graceEndsAt.isPresent() ? tenure.holder::leave : now -> {});
+        session.update(graceEndsAt.isPresent() ? session.holder::leave : now -> {});
     }
 
     private void keepTicking() {
@@ -164,26 +164,26 @@ public final class DirectExecutor implements AutoCloseable {
     /** Returns whether any holder is busy. */
     private boolean tick() {
         boolean busy = false;
-        for (Tenure tenure : List.copyOf(context.tenures)) {
+        for (HolderSession session : List.copyOf(context.sessions)) {
             try {
-                tenure.update(now -> {
+                session.update(now -> {
                     if (now >= graceEndsAt.orElse(Long.MAX_VALUE)) {
-                        tenure.holder.cutShort(now);
+                        session.holder.cutShort(now);
                     }
-                    tenure.holder.tick(now);
-                    tenure.ends.askIfDue(tenure.holder, now);
+                    session.holder.tick(now);
+                    session.ends.askIfDue(session.holder, now);
                 });
-                busy |= tenure.holder.isBusy();
+                busy |= session.holder.isBusy();
             } catch (RuntimeException | Error e) {
-                tenure.end(new IllegalStateException(e));
+                session.end(new IllegalStateException(e));
             }
         }
         return busy;
     }
 
     private long sum(ToLongFunction<Holder<?>> part) {
-        return context.locked(() -> context.tenures.stream()
-                .mapToLong(tenure -> part.applyAsLong(tenure.holder))
+        return context.locked(() -> context.sessions.stream()
+                .mapToLong(session -> part.applyAsLong(session.holder))
                 .sum());
     }
 }

@@ -18,7 +18,7 @@ final class FeedContext {
     final Lock lock;
     final Condition reportDue;
     /** The holders that are at work. */
-    final List<Tenure> tenures = new ArrayList<>();
+    final List<HolderSession> sessions = new ArrayList<>();
 
     /**
      * The bytes allowed for the waiting records of all feeds together. Outcomes that are not committed yet may take as
@@ -38,7 +38,7 @@ final class FeedContext {
 
     /** The lock must be held. */
     void shareMemory() {
-        tenures.forEach(each -> each.holder.setMemory(memory / tenures.size()));
+        sessions.forEach(each -> each.holder.setMemory(memory / sessions.size()));
     }
 
     <T> T locked(Supplier<T> action) {

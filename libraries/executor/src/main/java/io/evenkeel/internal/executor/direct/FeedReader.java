@@ -73,7 +73,7 @@ final class FeedReader implements Runnable {
     private record Wanted(List<Cursor> cursors, Set<Integer> held, FeedSpec feed, long lingerMs) {}
 
     private final FeedContext context;
-    private final Tenure tenure;
+    private final HolderSession session;
     private final String topic;
     private final IsolationLevel isolation;
     private final boolean head;
@@ -87,9 +87,9 @@ final class FeedReader implements Runnable {
     private Set<Integer> fetched = Set.of();
     private volatile @Nullable KafkaConsumer<byte[], byte[]> current;
 
-    FeedReader(FeedContext context, Tenure tenure, FeedSpec feed, boolean head) {
+    FeedReader(FeedContext context, HolderSession session, FeedSpec feed, boolean head) {
         this.context = context;
-        this.tenure = tenure;
+        this.session = session;
         topic = feed.getTopic();
         isolation = context.locked(() -> context.runners.isolationOf(feed));
         this.head = head;
@@ -97,9 +97,9 @@ final class FeedReader implements Runnable {
 
     @Override
     public void run() {
-        tenure.addReader(() -> Optional.ofNullable(current).ifPresent(KafkaConsumer::wakeup));
+        session.addReader(() -> Optional.ofNullable(current).ifPresent(KafkaConsumer::wakeup));
         try {
-            while (!tenure.hasEnded()) {
+            while (!session.hasEnded()) {
                 try (Clients clients = new Clients()) {
                     KafkaConsumer<byte[], byte[]> consumer = clients.own(context.connection.consumer(settings()));
                     // This connects, which would otherwise delay the first slots.
@@ -113,7 +113,7 @@ final class FeedReader implements Runnable {
                 }
             }
         } catch (RuntimeException | Error e) {
-            tenure.end(e instanceof KafkaException failure ? failure : new IllegalStateException(e));
+            session.end(e instanceof KafkaException failure ? failure : new IllegalStateException(e));
         }
     }
 
@@ -133,7 +133,7 @@ final class FeedReader implements Runnable {
     }
 
     /**
-     * Reads until the tenure ends or a partition's generation changes. The caller then makes a new consumer, because a
+     * Reads until the session ends or a partition's generation changes. The caller then makes a new consumer, because a
      * consumer remembers leader epochs, which mean nothing once a topic has been recreated.
      */
     private void readOneGeneration(KafkaConsumer<byte[], byte[]> consumer) {
@@ -156,13 +156,13 @@ final class FeedReader implements Runnable {
         }
     }
 
-    /** Waits until the holder wants something read. Returns null once the tenure has ended. */
+    /** Waits until the holder wants something read. Returns null once the session has ended. */
     private @Nullable Wanted awaitWanted() {
         context.lock.lock();
         try {
-            while (!tenure.hasEnded()) {
+            while (!session.hasEnded()) {
                 long now = Monotonic.now();
-                ReadPlan<?> plan = tenure.holder.reading();
+                ReadPlan<?> plan = session.holder.reading();
                 restsUntil.values().removeIf(until -> until <= now);
                 List<Cursor> cursors = (head ? plan.heads().stream() : plan.catchUp(now).stream())
                         .filter(cursor -> !restsUntil.containsKey(cursor.partition()))
@@ -171,11 +171,12 @@ final class FeedReader implements Runnable {
                     return new Wanted(
                             cursors,
                             head ? plan.partitions() : Set.of(cursors.get(0).partition()),
-                            tenure.holder.feed(),
-                            head ? tenure.holder.lingerMs(now) : 0);
+                            session.holder.feed(),
+                            head ? session.holder.lingerMs(now) : 0);
                 }
                 FeedContext.await(
-                        head ? tenure.headWanted : tenure.catchUpWanted, restsUntil.isEmpty() ? IDLE_MS : HEAD_WAIT_MS);
+                        head ? session.headWanted : session.catchUpWanted,
+                        restsUntil.isEmpty() ? IDLE_MS : HEAD_WAIT_MS);
             }
             return null;
         } finally {
@@ -229,9 +230,9 @@ final class FeedReader implements Runnable {
                 positions.put(
                         from.partition(),
                         new Cursor(from.partition(), from.generation(), fetch.to(), fetch.leaderEpoch()));
-                tenure.update(now -> {
-                    tenure.holder.reading().onEnd(from, end);
-                    tenure.holder.reading().onFetch(fetch, now);
+                session.update(now -> {
+                    session.holder.reading().onEnd(from, end);
+                    session.holder.reading().onFetch(fetch, now);
                 });
             });
             if (!records.isEmpty() && records.count() < MIN_POLL_RECORDS) {
@@ -252,7 +253,7 @@ final class FeedReader implements Runnable {
     private void onOutOfRange(
             KafkaConsumer<byte[], byte[]> consumer, TopicPartition partition, Optional<Long> divergence) {
         Cursor at = requireNonNull(positions.remove(partition.partition()));
-        ReadPlan<?> plan = tenure.holder.reading();
+        ReadPlan<?> plan = session.holder.reading();
         try {
             long start = requireNonNull(consumer.beginningOffsets(List.of(partition), LOOK_UP_PATIENCE)
                     .get(partition));
@@ -266,9 +267,9 @@ final class FeedReader implements Runnable {
                         partition,
                         at.offset(),
                         start - 1);
-                tenure.update(now -> plan.onExpired(at, start, now));
+                session.update(now -> plan.onExpired(at, start, now));
             } else if (at.offset() > end) {
-                tenure.update(now -> plan.onCut(at, end));
+                session.update(now -> plan.onCut(at, end));
             } else {
                 onUnreadable(at, "its leader does not have it");
             }
@@ -279,8 +280,8 @@ final class FeedReader implements Runnable {
 
     /** Nothing is skipped unless an operator says so. The records are tried again after a while. */
     private void onUnreadable(Cursor at, String reason) {
-        tenure.update(now -> {
-            if (!tenure.holder.reading().onUnreadable(at, reason, now)) {
+        session.update(now -> {
+            if (!session.holder.reading().onUnreadable(at, reason, now)) {
                 restsUntil.put(at.partition(), now + REST_MS);
             }
         });

@@ -36,14 +36,14 @@ final class FeedRunner {
 
     private final FeedContext context;
     private final Consumer<Heartbeat> faults;
-    private final Consumer<Tenure> onBegun;
+    private final Consumer<HolderSession> onBegun;
     private Grant invitation;
     private long invitedAt;
-    private @Nullable Tenure tenure;
+    private @Nullable HolderSession session;
     private volatile boolean closed;
 
     /** {@code onBegun} is called with the lock held. */
-    FeedRunner(FeedContext context, Grant invitation, Consumer<Heartbeat> faults, Consumer<Tenure> onBegun) {
+    FeedRunner(FeedContext context, Grant invitation, Consumer<Heartbeat> faults, Consumer<HolderSession> onBegun) {
         this.context = context;
         this.invitation = invitation;
         this.faults = faults;
@@ -59,12 +59,12 @@ final class FeedRunner {
         return closed;
     }
 
-    Optional<Tenure> tenure() {
-        return Optional.ofNullable(tenure);
+    Optional<HolderSession> session() {
+        return Optional.ofNullable(session);
     }
 
     void onGrant(Grant grant) {
-        Tenure current = tenure;
+        HolderSession current = session;
         boolean own = current != null && current.id.equals(grant.getHolder().orElse(null));
         if (grant.getDismissed()) {
             if (own) {
@@ -81,12 +81,12 @@ final class FeedRunner {
 
     /** Hands its slots back, or gives up trying to start a holder. */
     void leave() {
-        tenure().ifPresentOrElse(current -> current.update(current.holder::leave), this::close);
+        session().ifPresentOrElse(current -> current.update(current.holder::leave), this::close);
     }
 
     void close() {
         closed = true;
-        tenure().ifPresent(current -> current.end(null));
+        session().ifPresent(current -> current.end(null));
     }
 
     private void keepTrying() {
@@ -127,7 +127,7 @@ final class FeedRunner {
         }
     }
 
-    private void serve(Tenure begun, CommitWriter writer, FeedSpec feed) {
+    private void serve(HolderSession begun, CommitWriter writer, FeedSpec feed) {
         try {
             Threads.start("feed-head", new FeedReader(context, begun, feed, true));
             Threads.start("feed-catch-up", new FeedReader(context, begun, feed, false));
@@ -143,18 +143,18 @@ final class FeedRunner {
             Monotonic.waitUntil(
                     () -> context.locked(begun.holder::running) == 0, STOP_PATIENCE.plus(context.runners.killAfter()));
             context.run(() -> {
-                tenure = null;
+                session = null;
                 invitedAt = Monotonic.now();
             });
         }
     }
 
-    private Tenure begin(String id, Grant invited, Admin admin) {
-        Tenure begun = new Tenure(context, id, invited, new EndLookups(context, admin));
+    private HolderSession begin(String id, Grant invited, Admin admin) {
+        HolderSession begun = new HolderSession(context, id, invited, new EndLookups(context, admin));
         if (closed) {
             begun.end(null);
         } else {
-            tenure = begun;
+            session = begun;
             onBegun.accept(begun);
         }
         return begun;

@@ -10,20 +10,20 @@ import org.apache.kafka.common.IsolationLevel;
 
 /**
  * Who runs the records of a node's direct feeds: the node's own threads, or the poll loops of an application. Each
- * method that takes a tenure is called with the lock held, and must not block.
+ * method that takes a session is called with the lock held, and must not block.
  */
 public interface RecordRunners {
     /** The lock that guards all holders of the node. It is never held across a call to Kafka or to the user's code. */
     Lock lock();
 
-    /** Makes the holder of a tenure that begins. */
+    /** Makes the holder of a session that begins. */
     Holder<ConsumerRecord<byte[], byte[]>> onBegun(
-            Tenure tenure, Grant invitation, String incarnation, long maxBytes, long now);
+            HolderSession session, Grant invitation, String incarnation, long maxBytes, long now);
 
-    /** The tenure's holder may have something to do now. */
-    void onChanged(Tenure tenure, long now);
+    /** The session's holder may have something to do now. */
+    void onChanged(HolderSession session, long now);
 
-    void onEnded(Tenure tenure);
+    void onEnded(HolderSession session);
 
     /** Which records the feed's readers are to see. */
     IsolationLevel isolationOf(FeedSpec feed);

@@ -37,7 +37,7 @@ public final class RecordThreads implements RecordRunners {
 
     private static final double MOSTLY = 0.9;
 
-    private record Served(Tenure tenure, HandlerHolder<ConsumerRecord<byte[], byte[]>> holder) {}
+    private record Served(HolderSession session, HandlerHolder<ConsumerRecord<byte[], byte[]>> holder) {}
 
     private final Lock lock = new ReentrantLock();
     /** In the order in which they are next offered a core. */
@@ -76,21 +76,21 @@ public final class RecordThreads implements RecordRunners {
 
     @Override
     public Holder<ConsumerRecord<byte[], byte[]>> onBegun(
-            Tenure tenure, Grant invitation, String incarnation, long maxBytes, long now) {
+            HolderSession session, Grant invitation, String incarnation, long maxBytes, long now) {
         HandlerHolder<ConsumerRecord<byte[], byte[]>> holder =
                 HandlerHolder.of(invitation, incarnation, info, maxBytes, killAfter.toMillis(), this::interrupt, now);
-        feeds.add(new Served(tenure, holder));
+        feeds.add(new Served(session, holder));
         return holder;
     }
 
     @Override
-    public void onChanged(Tenure tenure, long now) {
+    public void onChanged(HolderSession session, long now) {
         startIfWanted(now);
     }
 
     @Override
-    public void onEnded(Tenure tenure) {
-        feeds.removeIf(feed -> feed.tenure().equals(tenure));
+    public void onEnded(HolderSession session) {
+        feeds.removeIf(feed -> feed.session().equals(session));
     }
 
     @Override
@@ -170,10 +170,10 @@ public final class RecordThreads implements RecordRunners {
                 Served feed = feeds.remove();
                 feeds.add(feed);
                 try {
-                    idle = serve(feed.tenure(), feed.holder()) ? 0 : idle + 1;
+                    idle = serve(feed.session(), feed.holder()) ? 0 : idle + 1;
                 } catch (RuntimeException | Error e) {
                     // The holder's accounts cannot be trusted.
-                    feed.tenure().end(new IllegalStateException(e));
+                    feed.session().end(new IllegalStateException(e));
                 }
             }
         } finally {
@@ -184,10 +184,10 @@ public final class RecordThreads implements RecordRunners {
     }
 
     /** Returns whether the feed had a record to run. */
-    private boolean serve(Tenure tenure, HandlerHolder<ConsumerRecord<byte[], byte[]>> holder) {
+    private boolean serve(HolderSession session, HandlerHolder<ConsumerRecord<byte[], byte[]>> holder) {
         long now = Monotonic.now();
         Turn<ConsumerRecord<byte[], byte[]>> turn = holder.next(now);
-        tenure.signal(now);
+        session.signal(now);
         if (turn == null) {
             return false;
         }
@@ -209,7 +209,7 @@ public final class RecordThreads implements RecordRunners {
         quickShare += ((tookNanos < QUICK_NANOS ? 1 : 0) - quickShare) / CALLS_AVERAGED;
         now = Monotonic.now();
         holder.onEnded(turn, ending, now);
-        tenure.signal(now);
+        session.signal(now);
         return true;
     }
 }

@@ -47,29 +47,30 @@ final class ReportSender implements Daemon.Session {
             Producer<byte[], byte[]> producer = clients.own(context.connection.producer());
             Sender sender = new Sender(producer);
             while (running.getAsBoolean()) {
-                List<Tenure> reporting = new ArrayList<>();
+                List<HolderSession> reporting = new ArrayList<>();
                 long madeAt = Monotonic.now();
                 List<Heartbeat> due = context.locked(() -> takeDue(reporting, madeAt));
                 due.forEach(report ->
                         sender.send(context.connection.codecs().record(Topic.HEARTBEATS, context.node, report)));
                 producer.flush();
                 sender.throwIfBroken();
-                context.run(() -> reporting.forEach(tenure -> tenure.holder.onReported(madeAt, Monotonic.now())));
+                context.run(() -> reporting.forEach(session -> session.holder.onReported(madeAt, Monotonic.now())));
             }
         }
     }
 
     /**
-     * Returns the reports that are due, and adds their tenures to {@code reporting}. If none is due, it waits for a
+     * Returns the reports that are due, and adds their sessions to {@code reporting}. If none is due, it waits for a
      * signal or a short time, and returns an empty list.
      */
-    private List<Heartbeat> takeDue(List<Tenure> reporting, long now) {
+    private List<Heartbeat> takeDue(List<HolderSession> reporting, long now) {
         List<Heartbeat> due = new ArrayList<>(faults.values());
         faults.clear();
-        for (Tenure tenure : context.tenures) {
-            if (tenure.holder.isReportDue(now)) {
-                reporting.add(tenure);
-                due.add(Holder.envelope(context.node, tenure.id, tenure.holder.feed(), tenure.holder.nextReport(now)));
+        for (HolderSession session : context.sessions) {
+            if (session.holder.isReportDue(now)) {
+                reporting.add(session);
+                due.add(Holder.envelope(
+                        context.node, session.id, session.holder.feed(), session.holder.nextReport(now)));
             }
         }
         sending = !due.isEmpty();

@@ -32,7 +32,7 @@ public final class Handlers implements AutoCloseable {
     }
 
     /** The node as it is just now: without the types whose handlers are down. */
-    public ExecutorInfo lessOutages(ExecutorInfo node) {
+    public ExecutorInfo withoutDownTypes(ExecutorInfo node) {
         Map<String, String> outages = new TreeMap<>();
         outside.forEach((type, handler) ->
                 handler.outage().ifPresent(reason -> outages.put(type, Text.head(reason, MAX_OUTAGE_BYTES))));

@@ -10,7 +10,8 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What became of a feed's record. Each record has exactly one delivery, which is made in the transaction that ends the record's job.
+ * What became of a feed's record. Each record has exactly one delivery, which is made in the transaction that ends the
+ * record's job.
  *
  * @param partial whether the record's value, and the headers that a reply does not need, have been left out
  * @param reply the handler's, if it gave one and did not fail

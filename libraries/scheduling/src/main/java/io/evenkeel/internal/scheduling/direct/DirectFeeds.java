@@ -171,8 +171,8 @@ public final class DirectFeeds {
     }
 
     /**
-     * Records that the gateway's Kafka code is failing at a task for the feed. A null reason clears the failure. {@code
-     * task} must complete the sentence "the gateway cannot ...".
+     * Records that the gateway's Kafka code is failing at a task for the feed. A null reason clears the failure.
+     * {@code task} must complete the sentence "the gateway cannot ...".
      */
     public void onTrouble(String feed, String task, @Nullable String reason) {
         find(feed).ifPresent(known -> known.onTrouble(task, reason));

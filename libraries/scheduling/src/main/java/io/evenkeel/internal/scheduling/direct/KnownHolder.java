@@ -48,8 +48,8 @@ final class KnownHolder {
     boolean lost;
 
     /**
-     * The size of the progress that the holder has been granted and has not acknowledged; see {@link
-     * PartitionLeases#weightOf}.
+     * The size of the progress that the holder has been granted and has not acknowledged; see
+     * {@link PartitionLeases#weightOf}.
      */
     int unacknowledged;
 

@@ -4,8 +4,8 @@ import static java.util.Objects.requireNonNull;
 
 import io.evenkeel.internal.jobs.Abridgement;
 import io.evenkeel.internal.jobs.JobMemory;
-import io.evenkeel.internal.scheduling.ledger.RetentionGroup.Item;
 import io.evenkeel.internal.scheduling.ledger.EvictionOrder.Victim;
+import io.evenkeel.internal.scheduling.ledger.RetentionGroup.Item;
 import io.evenkeel.internal.scheduling.state.JobTable;
 import io.evenkeel.internal.scheduling.state.Outbox;
 import io.evenkeel.internal.scheduling.state.StoredJob;
@@ -23,9 +23,9 @@ import org.jspecify.annotations.Nullable;
 /**
  * The jobs that have ended, kept for a while so that they can be read and retried, and their repeats recognised.
  *
- * <p>A {@link RetentionGroup} is forgotten as a whole, when the retention has passed since its last job ended. When memory is
- * short, the oldest jobs are first {@linkplain Abridgement abridged}, and then the {@link EvictionOrder} chooses jobs to
- * forget early.
+ * <p>A {@link RetentionGroup} is forgotten as a whole, when the retention has passed since its last job ended. When
+ * memory is short, the oldest jobs are first {@linkplain Abridgement abridged}, and then the {@link EvictionOrder}
+ * chooses jobs to forget early.
  *
  * <p>Two sorts of job cannot be forgotten, and count against the backlog's memory instead: those that another job still
  * needs (they are <i>pinned</i>), and the failures of a batch that has open jobs. Only if such failures would exhaust
@@ -73,8 +73,7 @@ final class Archive {
 
     /**
      * Registers a job and returns its group. Call it for every job, in the order of acceptance. A retry in the same
-     * batch joins its original's group. It returns null for a job without a batch, which needs no group until it
-     * ends.
+     * batch joins its original's group. It returns null for a job without a batch, which needs no group until it ends.
      */
     @Nullable
     RetentionGroup onAccepted(JobEntry job) {

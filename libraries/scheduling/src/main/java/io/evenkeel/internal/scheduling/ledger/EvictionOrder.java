@@ -18,8 +18,8 @@ final class EvictionOrder {
     record Victim(RetentionGroup group, boolean whole) {}
 
     private final class ExpiryQueue {
-        final NavigableSet<RetentionGroup> groups =
-                new TreeSet<>(Comparator.comparingLong(EvictionOrder.this::expiry).thenComparingLong(group -> group.first));
+        final NavigableSet<RetentionGroup> groups = new TreeSet<>(
+                Comparator.comparingLong(EvictionOrder.this::expiry).thenComparingLong(group -> group.first));
         long memory;
     }
 
@@ -71,9 +71,7 @@ final class EvictionOrder {
     Optional<Victim> leastWanted(long room) {
         ExpiryQueue fuller = successes.memory >= failures.memory ? successes : failures;
         if (spareMemoryInUse > 0
-                && (fuller.groups.isEmpty()
-                        || spareMemoryInUse > room / 2
-                        || spareTasksInUse > limits.maxFinished())) {
+                && (fuller.groups.isEmpty() || spareMemoryInUse > room / 2 || spareTasksInUse > limits.maxFinished())) {
             return Optional.of(new Victim(inUse.last(), false));
         }
         if (fuller.groups.isEmpty()) {
@@ -81,8 +79,9 @@ final class EvictionOrder {
         }
         // Somebody may still be waiting for the counts of a batch that was too large to keep.
         RetentionGroup oldest = fuller.groups.first();
-        boolean large =
-                oldest.partlyForgotten || oldest.memory() > room / LARGE_DIVISOR || oldest.spareTasks > limits.maxFinished();
+        boolean large = oldest.partlyForgotten
+                || oldest.memory() > room / LARGE_DIVISOR
+                || oldest.spareTasks > limits.maxFinished();
         return Optional.of(new Victim(oldest, !large));
     }
 

@@ -136,7 +136,7 @@ public final class Membership {
     }
 
     /** Whether this incarnation's heartbeats report a step, which those of release 0.1.0 never do. */
-    public boolean isCurrent(String incarnation) {
+    public boolean reportsSteps(String incarnation) {
         Presence presence = byIncarnation.get(incarnation);
         return presence != null && presence.reportsSteps;
     }

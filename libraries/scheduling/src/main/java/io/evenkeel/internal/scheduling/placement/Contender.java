@@ -40,8 +40,8 @@ final class Contender {
     private final double lead;
 
     /**
-     * The queue's dominant share of the coming horizon divided by its weight, plus the correction from {@link
-     * Fairness#lead}.
+     * The queue's dominant share of the coming horizon divided by its weight, plus the correction from
+     * {@link Fairness#lead}.
      */
     private double served;
 

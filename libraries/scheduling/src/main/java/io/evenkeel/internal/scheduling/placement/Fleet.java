@@ -13,8 +13,8 @@ import java.util.List;
 import java.util.Map;
 
 /**
- * The nodes that take jobs, with their standing workloads and a cache of which nodes fit which needs. Unlike a {@link
- * Snapshot}, it lasts from one plan to the next.
+ * The nodes that take jobs, with their standing workloads and a cache of which nodes fit which needs. Unlike a
+ * {@link Snapshot}, it lasts from one plan to the next.
  */
 final class Fleet {
     private static final int MAX_REMEMBERED_NEEDS = 4096;

@@ -2,7 +2,7 @@ package io.evenkeel.internal.scheduling.placement;
 
 import io.evenkeel.internal.scheduling.step.Interval;
 import io.evenkeel.internal.scheduling.step.StepSettings;
-import io.evenkeel.internal.scheduling.step.Tempo;
+import io.evenkeel.internal.scheduling.step.StepTimings;
 import java.util.OptionalLong;
 
 /**
@@ -18,19 +18,19 @@ record Horizon(long millis, long longestMs, OptionalLong turnaroundMs, boolean s
     /** A move must gain at least this, unless it is to an idle core. */
     private static final long MIN_SLACK_MS = 200;
 
-    static Horizon of(StepSettings steps, Tempo tempo) {
+    static Horizon of(StepSettings steps, StepTimings timings) {
         Interval interval = steps.interval();
         long longestMs = steps.horizon().toMillis();
         if (interval.isAuto()) {
             return new Horizon(
-                    Math.min(longestMs, tempo.leadMs()), longestMs, OptionalLong.of(tempo.roundTripMs()), true);
+                    Math.min(longestMs, timings.leadMs()), longestMs, OptionalLong.of(timings.roundTripMs()), true);
         }
         return new Horizon(
                 longestMs,
                 longestMs,
                 interval.equals(Interval.ON_DEMAND)
                         ? OptionalLong.empty()
-                        : OptionalLong.of(Math.max(interval.millis(), tempo.stepMs())),
+                        : OptionalLong.of(Math.max(interval.millis(), timings.stepMs())),
                 false);
     }
 

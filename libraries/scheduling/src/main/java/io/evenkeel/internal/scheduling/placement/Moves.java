@@ -61,8 +61,9 @@ final class Moves {
     void level() {
         if (queues.anySet()) {
             snapshot.bins()
-                    .forEach(bin ->
-                            bin.following().stream().filter(this::isBarredByQueue).forEach(plan::recall));
+                    .forEach(bin -> bin.following().stream()
+                            .filter(this::isBarredByQueue)
+                            .forEach(plan::recall));
         }
         if (plan.isFull() || kept.isEmpty()) {
             return;

@@ -142,8 +142,9 @@ final class Preemption {
         String queue = task.job().getQueue();
         while (queues.rules(queue).exceededWith(holding(task), task.job()).isPresent()) {
             Optional<Task> victim = places.keySet().stream()
-                    .filter(other ->
-                            other.job().getQueue().equals(queue) && !gone.contains(other) && mayBePreempted(other, task))
+                    .filter(other -> other.job().getQueue().equals(queue)
+                            && !gone.contains(other)
+                            && mayBePreempted(other, task))
                     .min(Comparator.comparingInt(Task::priority).thenComparingLong(this::ageMs));
             if (victim.isEmpty()) {
                 return false;

@@ -8,7 +8,7 @@ import io.evenkeel.internal.scheduling.queues.Queues;
 import io.evenkeel.internal.scheduling.queues.StartRates;
 import io.evenkeel.internal.scheduling.state.PoolClock;
 import io.evenkeel.internal.scheduling.step.StepSettings;
-import io.evenkeel.internal.scheduling.step.Tempo;
+import io.evenkeel.internal.scheduling.step.StepTimings;
 import io.evenkeel.placement.Placement;
 import io.evenkeel.schemas.JobState;
 import java.util.LinkedHashMap;
@@ -77,7 +77,7 @@ public final class Scheduler {
     private final PlacementStack stack;
     private final Fleet fleet;
     private final StepSettings steps;
-    private final Tempo tempo;
+    private final StepTimings timings;
     private final PoolClock clock;
     private final LongSupplier allowance;
     private final Fairness fairness = new Fairness();
@@ -107,7 +107,7 @@ public final class Scheduler {
             Nodes nodes,
             Placement placement,
             StepSettings steps,
-            Tempo tempo,
+            StepTimings timings,
             PoolClock clock,
             LongSupplier allowance) {
         this.ledger = ledger;
@@ -122,7 +122,7 @@ public final class Scheduler {
         stack = new PlacementStack(placement);
         fleet = new Fleet(stack);
         this.steps = steps;
-        this.tempo = tempo;
+        this.timings = timings;
         this.clock = clock;
         this.allowance = allowance;
     }
@@ -189,7 +189,7 @@ public final class Scheduler {
     }
 
     Horizon horizon() {
-        return Horizon.of(steps, tempo);
+        return Horizon.of(steps, timings);
     }
 
     Snapshot snapshot() {
@@ -205,7 +205,8 @@ public final class Scheduler {
             noteNodes();
         }
         if (attempts.version() != plannedVersion) {
-            boolean supplied = clock.now() < suppliedUntil && 2 * attempts.onNodes().assigned() > waitingWhenPlanned;
+            boolean supplied =
+                    clock.now() < suppliedUntil && 2 * attempts.onNodes().assigned() > waitingWhenPlanned;
             return clock.now() >= pausedUntil
                     && !supplied
                     && (attempts.hasWaitingTasks() || !ledger.jobs().orderKeys().isEmpty());
@@ -225,7 +226,7 @@ public final class Scheduler {
     private void rest(Snapshot snapshot, Plan plan) {
         long horizonMs = snapshot.horizon().millis();
         waitingWhenPlanned = attempts.onNodes().assigned();
-        tempo.onPlanned(snapshot.size() / ITEMS_PER_REST_MS);
+        timings.onPlanned(snapshot.size() / ITEMS_PER_REST_MS);
         pausedUntil = clock.now() + (snapshot.size() + plan.passedOver) / ITEMS_PER_REST_MS;
         suppliedUntil = pausedUntil + Math.min(waitingWhenPlanned / WAITING_PER_DELAY_MS, horizonMs / 2);
         long calmMs = waitingWhenPlanned > 0 ? 0 : Math.min(MAX_CALM_MS, snapshot.nextEndMs() - horizonMs);

@@ -63,7 +63,7 @@ final class StepPlanner {
             Neighbourhood place = seat.place();
             Member member = members.get(place.rank());
             Offer.Part part = offer.parts().get(place.rank());
-            boolean listed = formula == null || !membership.isCurrent(member.incarnation());
+            boolean listed = formula == null || !membership.reportsSteps(member.incarnation());
             Arrivals arrivals = new Arrivals();
             arrivals.setStep(step);
             arrivals.setNode(member.id());

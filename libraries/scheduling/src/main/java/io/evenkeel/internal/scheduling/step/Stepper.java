@@ -55,7 +55,7 @@ public final class Stepper {
     private final LongSupplier wallClock;
     private final Outbox outbox;
     private final StepPlanner planner;
-    private final Tempo tempo;
+    private final StepTimings timings;
 
     /** The nodes whose allocation for the newest step has been passed on. */
     private final Set<String> heard = new HashSet<>();
@@ -87,7 +87,7 @@ public final class Stepper {
             StepSettings settings,
             Roster roster,
             WorkSource source,
-            Tempo tempo,
+            StepTimings timings,
             Positions positions,
             LongSupplier wallClock,
             Outbox outbox,
@@ -101,7 +101,7 @@ public final class Stepper {
         this.wallClock = wallClock;
         this.outbox = outbox;
         planner = new StepPlanner(settings, membership);
-        this.tempo = tempo;
+        this.timings = timings;
         nextTickAt = now;
         newest = last.map(StepRecord::getStep).orElse(0L);
         last.filter(step -> step.getState() == StepState.OPEN)
@@ -251,8 +251,9 @@ public final class Stepper {
     private long patienceWith(List<Member> members) {
         boolean settled = settings.interval().isAuto()
                 && allInLastAgreedStep(members)
-                && (members.size() == lastAgreedMembers.size() || settings.sharesOnePartition(lastAgreedMembers.size()));
-        long patienceMs = Math.min(settings.stallTimeout().toMillis(), settled ? tempo.silenceMs() : Long.MAX_VALUE);
+                && (members.size() == lastAgreedMembers.size()
+                        || settings.sharesOnePartition(lastAgreedMembers.size()));
+        long patienceMs = Math.min(settings.stallTimeout().toMillis(), settled ? timings.silenceMs() : Long.MAX_VALUE);
         return Math.min(
                 patienceMs << Math.min(stalledInARow, MAX_DOUBLINGS),
                 Math.max(patienceMs, settings.timeout().toMillis()));
@@ -260,10 +261,10 @@ public final class Stepper {
 
     private void agree(OpenStep step, long now) {
         StepRecord outcome = step.outcome(null, now);
-        tempo.onAgreed(outcome.getDurationMs(), now);
+        timings.onAgreed(outcome.getDurationMs(), now);
         open = null;
         if (settings.interval().isAuto()) {
-            nextTickAt = tempo.nextStepAt();
+            nextTickAt = timings.nextStepAt();
         }
         stalledInARow = 0;
         lastAgreed = step.number();
@@ -293,7 +294,7 @@ public final class Stepper {
     private void abandon(OpenStep step, String reason, long now) {
         open = null;
         nextTickAt =
-                settings.interval().isAuto() ? now + Math.max(tempo.restMs(), RETRY_MS) : Math.max(nextTickAt, now);
+                settings.interval().isAuto() ? now + Math.max(timings.restMs(), RETRY_MS) : Math.max(nextTickAt, now);
         outbox.put(step.outcome(reason, now));
         LOG.warn("Step {} was abandoned: {}", step.number(), reason);
     }

@@ -20,7 +20,7 @@ import io.evenkeel.internal.scheduling.state.PoolState;
 import io.evenkeel.internal.scheduling.step.Offer;
 import io.evenkeel.internal.scheduling.step.SlowNodes;
 import io.evenkeel.internal.scheduling.step.StepSettings;
-import io.evenkeel.internal.scheduling.step.Tempo;
+import io.evenkeel.internal.scheduling.step.StepTimings;
 import io.evenkeel.internal.schemas.ExecutorInfo;
 import io.evenkeel.internal.schemas.Usage;
 import io.evenkeel.messaging.EvenkeelException;
@@ -75,7 +75,7 @@ public final class InstantGateway {
                 new Scheduler.Nodes(() -> members, incarnation -> false),
                 Placement.LEAST_FILLED,
                 settings,
-                new Tempo(),
+                new StepTimings(),
                 clock,
                 () -> Long.MAX_VALUE);
         steps = new JobSteps(scheduler, ledger.attempts(), queues, new SlowNodes(clock), clock);

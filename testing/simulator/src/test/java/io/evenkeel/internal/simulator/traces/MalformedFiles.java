@@ -95,14 +95,18 @@ final class MalformedFiles {
         this.random = new Random(seed);
     }
 
+    /** The arguments are the file to write, the seed, and whether to try oversized files in place of damaged ones. */
     public static void main(String[] arguments) throws IOException {
         MalformedFiles files = new MalformedFiles(Path.of(arguments[0]), Long.parseLong(arguments[1]));
+        if (Boolean.parseBoolean(arguments[2])) {
+            files.oversize();
+            return;
+        }
         for (Sample sample : SAMPLES) {
             for (int i = 0; i < DAMAGED_PER_SAMPLE; i++) {
                 files.damage(sample);
             }
         }
-        files.oversize();
     }
 
     private void damage(Sample sample) throws IOException {

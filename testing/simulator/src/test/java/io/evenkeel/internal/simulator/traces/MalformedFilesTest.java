@@ -6,6 +6,7 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.concurrent.TimeUnit;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -13,7 +14,17 @@ class MalformedFilesTest {
     private static final String SEED = System.getProperty("seed", "19");
 
     @Test
-    void everyReaderReadsOrRefusesInASmallHeap(@TempDir Path folder) throws IOException, InterruptedException {
+    void everyReaderReadsOrRefusesADamagedFile(@TempDir Path folder) throws IOException, InterruptedException {
+        readInASmallHeap(folder, false);
+    }
+
+    @Test
+    @Tag("slow")
+    void anOversizedFileIsRefusedBeforeItFillsTheHeap(@TempDir Path folder) throws IOException, InterruptedException {
+        readInASmallHeap(folder, true);
+    }
+
+    private static void readInASmallHeap(Path folder, boolean oversized) throws IOException, InterruptedException {
         Path log = folder.resolve("log");
         Process readers = new ProcessBuilder(
                         Path.of(System.getProperty("java.home"), "bin", "java").toString(),
@@ -23,7 +34,8 @@ class MalformedFilesTest {
                         System.getProperty("java.class.path"),
                         MalformedFiles.class.getName(),
                         folder.resolve("input").toString(),
-                        SEED)
+                        SEED,
+                        String.valueOf(oversized))
                 .redirectErrorStream(true)
                 .redirectOutput(log.toFile())
                 .start();

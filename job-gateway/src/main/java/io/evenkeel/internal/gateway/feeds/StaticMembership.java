@@ -35,7 +35,7 @@ import org.slf4j.LoggerFactory;
  * classic group protocol, which groups of either protocol accept, and in which a new instance fences its dead
  * predecessor at once. The methods block.
  */
-public final class GroupSeat {
+public final class StaticMembership {
     /**
      * The assignors that the member offers. There are several, because a group needs an assignor that all its members
      * support.
@@ -48,7 +48,7 @@ public final class GroupSeat {
             .map(Class::getName)
             .toList();
 
-    private static final Logger LOG = LoggerFactory.getLogger(GroupSeat.class);
+    private static final Logger LOG = LoggerFactory.getLogger(StaticMembership.class);
 
     /** Time for a standby to take over, and the most that plain consumers wait after the last gateway has stopped. */
     private static final int SESSION_MS = 20_000;
@@ -65,7 +65,7 @@ public final class GroupSeat {
      */
     private final String instanceId;
 
-    public GroupSeat(Connection connection, Admin admin, FeedSpec feed) {
+    public StaticMembership(Connection connection, Admin admin, FeedSpec feed) {
         this.connection = connection;
         this.admin = admin;
         topic = feed.getTopic();

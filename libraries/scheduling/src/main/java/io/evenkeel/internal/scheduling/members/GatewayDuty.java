@@ -8,7 +8,7 @@ import java.util.random.RandomGenerator;
  * Decides whether one of many identical processes should run a gateway, so that the pool has three. Each process looks
  * at the election now and then, and decides alone. It does no harm if the pool has too many gateways for a while.
  */
-public final class Rota {
+public final class GatewayDuty {
     public static final int GATEWAYS = 3;
 
     /**
@@ -24,7 +24,7 @@ public final class Rota {
     /** It starts at 1: a new process fills a vacancy at once, since few processes start at the same moment. */
     private double chance = 1;
 
-    public Rota(RandomGenerator random) {
+    public GatewayDuty(RandomGenerator random) {
         this.random = random;
     }
 

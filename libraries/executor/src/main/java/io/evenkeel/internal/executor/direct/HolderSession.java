@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
  * One holder from its start to its end, with the conditions that wake the threads which read, commit and report for it.
  * The context's lock guards it.
  */
-public final class Tenure {
+public final class HolderSession {
     /** Bounds the delay if a signal is ever missed. Normally a signal ends every wait. */
     private static final long WAIT_MS = 1000;
 
@@ -33,7 +33,7 @@ public final class Tenure {
     private @Nullable RuntimeException failure;
 
     /** The lock must be held. */
-    Tenure(FeedContext context, String id, Grant invitation, EndLookups ends) {
+    HolderSession(FeedContext context, String id, Grant invitation, EndLookups ends) {
         this.ends = ends;
         this.context = context;
         this.id = id;
@@ -88,7 +88,7 @@ public final class Tenure {
     }
 
     /**
-     * Waits until a commit is due, and begins it. Once the tenure has ended, this throws the failure that ended it, or
+     * Waits until a commit is due, and begins it. Once the session has ended, this throws the failure that ended it, or
      * returns null if there was none.
      */
     @Nullable
@@ -117,7 +117,7 @@ public final class Tenure {
             if (!ended) {
                 ended = true;
                 failure = cause;
-                context.tenures.remove(this);
+                context.sessions.remove(this);
                 context.shareMemory();
                 holder.cutShort(Monotonic.now());
                 context.runners.onEnded(this);

@@ -6,8 +6,8 @@ import java.util.List;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
-class TempoTest {
-    private final Tempo tempo = new Tempo();
+class StepTimingsTest {
+    private final StepTimings timings = new StepTimings();
     private long now;
 
     @Test
@@ -35,8 +35,8 @@ class TempoTest {
     private List<Long> pausesAfter(int steps, long durationMs) {
         return Stream.generate(() -> {
                     now += durationMs;
-                    tempo.onAgreed(durationMs, now);
-                    long pauseMs = Math.max(0, tempo.nextStepAt() - now);
+                    timings.onAgreed(durationMs, now);
+                    long pauseMs = Math.max(0, timings.nextStepAt() - now);
                     now += pauseMs;
                     return pauseMs;
                 })

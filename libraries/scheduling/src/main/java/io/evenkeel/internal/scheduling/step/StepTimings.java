@@ -3,7 +3,7 @@ package io.evenkeel.internal.scheduling.step;
 import java.util.Arrays;
 
 /** How long steps, commits and plans have lately taken, and the spans of time that follow from that. */
-public final class Tempo {
+public final class StepTimings {
     /**
      * How many pauses may be put off after an idle spell. The first steps then follow each other at once, since the
      * workloads may need a few steps to catch up.

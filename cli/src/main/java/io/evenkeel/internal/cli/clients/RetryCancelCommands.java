@@ -17,10 +17,10 @@ import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
 /** The commands that retry and cancel jobs, by id or by a filter. */
-public final class MendCommands {
+public final class RetryCancelCommands {
     private static final int MOST_IDS = 20;
 
-    private MendCommands() {}
+    private RetryCancelCommands() {}
 
     abstract static class SelectingCommand extends ClientCommand {
         @Parameters(paramLabel = "ID", description = "The jobs' ids.")
