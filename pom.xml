@@ -414,7 +414,7 @@
             <version>3.4.0</version>
             <executions>
               <execution>
-                <phase>verify</phase>
+                <phase>install</phase>
                 <goals>
                   <goal>jar-no-fork</goal>
                 </goals>
@@ -434,12 +434,16 @@
             </configuration>
             <executions>
               <execution>
-                <phase>verify</phase>
+                <phase>install</phase>
                 <goals>
                   <goal>jar</goal>
                 </goals>
               </execution>
             </executions>
+          </plugin>
+          <plugin>
+            <!-- Named here so that it runs after the two above, whose jars only an installation needs. -->
+            <artifactId>maven-install-plugin</artifactId>
           </plugin>
           <plugin>
             <groupId>com.diffplug.spotless</groupId>

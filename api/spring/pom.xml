@@ -13,6 +13,8 @@
   <description>Runs a Spring Boot application's listeners and Spring Batch partitions on a pool that it embeds.</description>
 
   <properties>
+    <!-- The core test, which `mvn verify` runs. -->
+    <it.test>KafkaListenersIT</it.test>
     <spring-boot.version>4.2.0</spring-boot.version>
   </properties>
 
@@ -182,4 +184,14 @@
       </plugin>
     </plugins>
   </build>
+
+  <profiles>
+    <profile>
+      <!-- Runs the other *IT tests in place of the core test. -->
+      <id>extended</id>
+      <properties>
+        <it.test>*IT, !KafkaListenersIT</it.test>
+      </properties>
+    </profile>
+  </profiles>
 </project>
