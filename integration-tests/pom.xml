@@ -82,8 +82,6 @@
 
   <properties>
     <it.forks>3</it.forks>
-    <!-- Each profile clears this, and names tests of its own. -->
-    <failsafe.includesFile>core-tests.txt</failsafe.includesFile>
     <maven.javadoc.skip>true</maven.javadoc.skip>
     <maven.install.skip>true</maven.install.skip>
   </properties>
@@ -118,10 +116,19 @@
 
   <profiles>
     <profile>
+      <!-- Runs the core tests. Maven turns this profile off when one of those below is named. -->
+      <id>core</id>
+      <activation>
+        <activeByDefault>true</activeByDefault>
+      </activation>
+      <properties>
+        <failsafe.includesFile>core-tests.txt</failsafe.includesFile>
+      </properties>
+    </profile>
+    <profile>
       <!-- Runs the *IT tests that are not among the core tests, in place of those. -->
       <id>extended</id>
       <properties>
-        <failsafe.includesFile/>
         <failsafe.excludesFile>core-tests.txt</failsafe.excludesFile>
       </properties>
       <build>
@@ -140,9 +147,6 @@
     <profile>
       <!-- Runs the *Interop tests in place of the core tests. They need programs from outside, which .ci/run installs. -->
       <id>interop</id>
-      <properties>
-        <failsafe.includesFile/>
-      </properties>
       <build>
         <plugins>
           <plugin>
@@ -203,7 +207,6 @@
            history, which a source archive lacks. -->
       <id>released</id>
       <properties>
-        <failsafe.includesFile/>
         <released.home>${project.basedir}/../target/released</released.home>
         <released.api>${project.build.directory}/api</released.api>
       </properties>
