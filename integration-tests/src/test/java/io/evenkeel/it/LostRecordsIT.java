@@ -105,7 +105,7 @@ class LostRecordsIT {
                     List.of(TestPool.job("ours", "sleep", 1).setBatch("nightly").build()));
 
             assertThat(live.api.status("/v1/jobs/ours")).isEqualTo(200);
-            assertThat(live.api.send("GET", "/v1/jobs/theirs", "").body())
+            assertThat(live.api.sendOnce("GET", "/v1/jobs/theirs", "").body())
                     .contains("has left a transaction open at offset 0");
             other.commitTransaction();
             live.awaitState("theirs", JobState.QUEUED);
