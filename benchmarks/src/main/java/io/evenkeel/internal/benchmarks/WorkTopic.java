@@ -38,8 +38,9 @@ final class WorkTopic implements Peer {
     /** While it is set, it gets the milliseconds from each job's sending to its start. */
     private volatile @Nullable Queue<Double> waits;
 
+    /** Has about {@link #KEYS} keys, and as many in each partition, so that a consumer group gets an even deal. */
     WorkTopic(Lifetime lifetime, Connection pool, int partitions) {
-        this(lifetime, pool, partitions, KEYS);
+        this(lifetime, pool, partitions, KEYS / partitions * partitions);
     }
 
     WorkTopic(Lifetime lifetime, Connection pool, int partitions, int keys) {
