@@ -442,8 +442,20 @@
             </executions>
           </plugin>
           <plugin>
-            <!-- Named here so that it runs after the two above, whose jars only an installation needs. -->
+            <!-- Only an installation needs the two jars above. The default execution would run before they are built. -->
             <artifactId>maven-install-plugin</artifactId>
+            <executions>
+              <execution>
+                <id>default-install</id>
+                <phase>none</phase>
+              </execution>
+              <execution>
+                <id>install-with-sources</id>
+                <goals>
+                  <goal>install</goal>
+                </goals>
+              </execution>
+            </executions>
           </plugin>
           <plugin>
             <groupId>com.diffplug.spotless</groupId>
