@@ -6,10 +6,16 @@ package io.evenkeel.internal.executor;
  */
 final class CoreShares {
     /**
-     * How long the feeds' peak demand is remembered. Jobs leave that many cores free, up to half, since a job may keep
-     * a core for a long time.
+     * How long the feeds' peak demand is remembered, and over how long their use of cores is averaged. Jobs leave cores
+     * free for that demand, up to half, since a job may keep a core for a long time.
      */
     private static final long DEMAND_MS = 1000;
+
+    /**
+     * Jobs leave at most this multiple of the feeds' mean use free. Records are fetched in batches, so even a feed that
+     * needs a hundredth of a core asks for every core now and then.
+     */
+    private static final int HEADROOM = 2;
 
     /** Feeds that were refused a core ask again within this time, if they still want it. */
     private static final long ASKING_MS = 100;
@@ -21,7 +27,10 @@ final class CoreShares {
     private int demand;
     private long demandUntil = Long.MIN_VALUE;
     private long askingUntil = Long.MIN_VALUE;
+    private long starvedUntil = Long.MIN_VALUE;
     private long feedsTurnUntil = Long.MIN_VALUE;
+    private double meanUse;
+    private long averagedAt;
 
     CoreShares(int cores) {
         this.cores = cores;
@@ -32,8 +41,10 @@ final class CoreShares {
     }
 
     void onAsked(boolean granted, long now) {
+        average(now);
         lent += granted ? 1 : 0;
         askingUntil = granted ? askingUntil : now + ASKING_MS;
+        starvedUntil = lent == 0 ? askingUntil : Long.MIN_VALUE;
         int wanted = granted ? lent : cores;
         if (wanted >= demand || now >= demandUntil) {
             demand = wanted;
@@ -41,7 +52,8 @@ final class CoreShares {
         }
     }
 
-    void onReturned() {
+    void onReturned(long now) {
+        average(now);
         lent--;
     }
 
@@ -65,6 +77,21 @@ final class CoreShares {
     }
 
     private int reserved(long now) {
-        return Math.min((cores + 1) / 2, Math.max(lent, now < demandUntil ? demand : 0));
+        int expected = now < demandUntil ? Math.min(demand, (int) (HEADROOM * meanUseAt(now)) + 1) : 0;
+        return Math.min((cores + 1) / 2, Math.max(lent, expected));
+    }
+
+    private void average(long now) {
+        meanUse = meanUseAt(now);
+        averagedAt = now;
+    }
+
+    /**
+     * The moving average of the cores that the feeds use. While they wait for their first core, nothing shows how many
+     * they need, so they count as using all.
+     */
+    private double meanUseAt(long now) {
+        int use = now < starvedUntil ? cores : lent;
+        return use + (meanUse - use) * StrictMath.exp(-Math.abs(now - averagedAt) / (double) DEMAND_MS);
     }
 }

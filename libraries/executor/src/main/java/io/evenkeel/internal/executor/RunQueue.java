@@ -197,7 +197,7 @@ public final class RunQueue {
     }
 
     public void onCoreReturned(long now) {
-        shares.onReturned();
+        shares.onReturned(now);
         dispatch(now);
     }
 
