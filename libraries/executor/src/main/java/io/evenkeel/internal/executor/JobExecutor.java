@@ -51,7 +51,7 @@ public final class JobExecutor implements AutoCloseable {
     private final NodeDevices devices;
     private final Handlers handlers;
     private final Map<ReportKind, Counter> reports = new EnumMap<>(ReportKind.class);
-    private volatile long inTouchUntil = Monotonic.now() + CONTACT_MS;
+    private volatile long inTouchAt = Monotonic.now();
     private volatile boolean closed;
     private volatile boolean wantsCoreBack;
     private boolean tickIsDue;
@@ -115,10 +115,10 @@ public final class JobExecutor implements AutoCloseable {
             return Optional.of("its executor has stopped on an error; see its log")
                     .filter(unused -> !closed);
         }
-        if (Monotonic.now() >= inTouchUntil
-                && (reader.isPositioned() || reading.lastFailure().isPresent())) {
-            return Optional.of(
-                    "it cannot read its assignments: " + reading.lastFailure().orElse("Kafka does not answer"));
+        long lastContact = inTouchAt;
+        Optional<String> failure = reading.failureSince(lastContact);
+        if (Monotonic.now() - lastContact >= CONTACT_MS && (reader.isPositioned() || failure.isPresent())) {
+            return Optional.of("it cannot read its assignments: " + failure.orElse("it has not heard from Kafka"));
         }
         return reporter.fault(CONTACT_MS);
     }
@@ -280,7 +280,7 @@ public final class JobExecutor implements AutoCloseable {
 
         @Override
         public void onCaughtUp(long asOf) {
-            inTouchUntil = asOf + CONTACT_MS;
+            inTouchAt = asOf;
             update(now -> queue.onCaughtUp(asOf, now));
         }
     }

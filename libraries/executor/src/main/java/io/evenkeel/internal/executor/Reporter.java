@@ -72,8 +72,8 @@ final class Reporter implements AutoCloseable {
     synchronized Optional<String> fault(long patienceMs) {
         return unacknowledged.isEmpty() || Monotonic.now() - waitingSince < patienceMs
                 ? Optional.empty()
-                : Optional.of(
-                        "it cannot write its reports: " + daemon.lastFailure().orElse("Kafka does not answer"));
+                : Optional.of("it cannot write its reports: "
+                        + daemon.failureSince(waitingSince).orElse("Kafka does not answer"));
     }
 
     boolean hasEnded() {

@@ -30,11 +30,13 @@ public final class Daemon implements AutoCloseable {
         void run(BooleanSupplier running);
     }
 
+    private record Failure(String description, long at) {}
+
     private final Thread thread;
     private final CountDownLatch stop = new CountDownLatch(1);
     private final CompletableFuture<Void> ended = new CompletableFuture<>();
 
-    private volatile @Nullable String lastFailure;
+    private volatile @Nullable Failure lastFailure;
 
     private Daemon(String name, Connection connection, Session session) {
         thread = new Thread(() -> supervise(name, connection, session), "evenkeel-" + name);
@@ -63,9 +65,14 @@ public final class Daemon implements AutoCloseable {
         return ended.isDone();
     }
 
-    /** Why a session last failed, if one has. A later one may be running well. */
-    public Optional<String> lastFailure() {
-        return Optional.ofNullable(lastFailure);
+    /**
+     * Why a session last failed, if one has failed since this {@link Monotonic} time. An older failure, such as a topic
+     * that was missing at start-up, does not explain the present trouble.
+     */
+    public Optional<String> failureSince(long time) {
+        return Optional.ofNullable(lastFailure)
+                .filter(failure -> failure.at() >= time)
+                .map(Failure::description);
     }
 
     @Override
@@ -97,7 +104,7 @@ public final class Daemon implements AutoCloseable {
                     session.run(this::running);
                 } catch (KafkaException e) {
                     String warning = connection.describe(e);
-                    lastFailure = warning;
+                    lastFailure = new Failure(warning, Monotonic.now());
                     if (running() && (!warning.equals(lastWarning) || Monotonic.now() >= quietUntil)) {
                         LOG.warn("The {} will keep trying: {}", name, warning);
                         lastWarning = warning;
