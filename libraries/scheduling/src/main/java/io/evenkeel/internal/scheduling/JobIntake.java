@@ -136,7 +136,7 @@ final class JobIntake implements Intake {
 
     @Override
     public void tick() {
-        takeBackFromLostNodes();
+        takeBackFromGoneNodes();
         reviewStoppingAttempts();
         ledger.tick();
         schedules.tick();
@@ -154,7 +154,7 @@ final class JobIntake implements Intake {
                 .map(Member::incarnation)
                 .collect(toSet());
         ledger.stopping().review(incarnation -> {
-            if (membership.isLost(incarnation, termBeganAt)) {
+            if (membership.isGone(incarnation, termBeganAt)) {
                 return Stopping.Node.LOST;
             }
             // A node that has not been heard lately is waited for until it is heard again, or lost.
@@ -164,30 +164,41 @@ final class JobIntake implements Intake {
         });
     }
 
-    private void takeBackFromLostNodes() {
-        List<String> lost = new ArrayList<>(attempts.onNodes().incarnations());
-        lost.removeIf(incarnation -> !membership.isLost(incarnation, termBeganAt));
+    /**
+     * Even a node that has left in good order may have attempts, which were assigned before the gateway heard of it.
+     */
+    private void takeBackFromGoneNodes() {
+        List<String> gone = new ArrayList<>(attempts.onNodes().incarnations());
+        gone.removeIf(incarnation -> !membership.isGone(incarnation, termBeganAt));
         for (String incarnation : List.copyOf(lastReports.keySet())) {
-            if (!lost.contains(incarnation)) {
+            if (!gone.contains(incarnation)) {
                 requireNonNull(lastReports.remove(incarnation)).withdraw();
             }
         }
-        for (String incarnation : lost) {
+        for (String incarnation : gone) {
             // The node's last reports may still be unread. Wait for them, so that finished tasks do not run again.
             if (lastReports
                     .computeIfAbsent(incarnation, unused -> positions.watermark(Input.REPORTS.topic()))
                     .isReached()) {
                 lastReports.remove(incarnation);
-                List<Task> tasks = attempts.onNodes().on(incarnation).all();
-                if (!tasks.isEmpty()) {
-                    LOG.warn(
-                            "The lease of node {} has lapsed; taking back its {}",
-                            Text.quote(tasks.get(0).node()),
-                            Plurals.count(tasks.size(), "attempt"));
-                }
-                attempts.onNodeLost(incarnation, membership.leaseMs());
+                takeBackFrom(incarnation);
             }
         }
+    }
+
+    private void takeBackFrom(String incarnation) {
+        List<Task> tasks = attempts.onNodes().on(incarnation).all();
+        boolean lapsed = membership.isLost(incarnation, termBeganAt);
+        if (!tasks.isEmpty()) {
+            String node = Text.quote(tasks.get(0).node());
+            String count = Plurals.count(tasks.size(), "attempt");
+            if (lapsed) {
+                LOG.warn("The lease of node {} has lapsed; taking back its {}", node, count);
+            } else {
+                LOG.info("Node {} has left; taking back its {}", node, count);
+            }
+        }
+        attempts.onNodeLost(incarnation, lapsed ? membership.leaseMs() : 0);
     }
 
     /**

@@ -26,6 +26,7 @@ public final class OneOwner {
     private final Set<Attempt> givenUp = new HashSet<>();
     private final Set<Attempt> succeeded = new HashSet<>();
     private final Set<String> lostOwners = new HashSet<>();
+    private final Set<String> departedOwners = new HashSet<>();
     private final Set<Attempt> followers = new HashSet<>();
     /** The tasks that {@link #stopped} has allowed to run again since Kafka last lost reports. */
     private final Set<Attempt> repeated = new HashSet<>();
@@ -37,7 +38,7 @@ public final class OneOwner {
         if (before != null && before.number() >= attempt.number()) {
             throw broken(attempt + " was assigned after " + before);
         }
-        if (before != null && !givenUp.contains(before) && !lostOwners.contains(owners.get(before))) {
+        if (before != null && !mayBeReplaced(before)) {
             throw broken(attempt + " was assigned, though the one before had not failed and its node was not lost");
         }
         owners.put(attempt, owner);
@@ -49,8 +50,7 @@ public final class OneOwner {
                 .mapToObj(task -> latestByTask.get(new Attempt(job, task, 0)))
                 .filter(Objects::nonNull)
                 .toList();
-        if (before.stream()
-                .anyMatch(attempt -> givenUp.contains(attempt) || lostOwners.contains(owners.get(attempt)))) {
+        if (before.stream().anyMatch(this::mayBeReplaced)) {
             givenUp.addAll(before);
         }
     }
@@ -72,6 +72,11 @@ public final class OneOwner {
     /** Notes that the owner was really silent for about a lease, so its tasks may be assigned again. */
     public void lost(String owner) {
         lostOwners.add(owner);
+    }
+
+    /** Notes that the owner has left in good order, so the tasks that it never started may be assigned again. */
+    public void left(String owner) {
+        departedOwners.add(owner);
     }
 
     /** Kafka has lost the reports, so any attempt so far may be followed by another. */
@@ -101,6 +106,13 @@ public final class OneOwner {
         if (!succeeded.contains(attempt) || !attempt.equals(latestByTask.get(attempt.ofTask()))) {
             throw broken(attempt + " is published as a success, and is stale or did not succeed");
         }
+    }
+
+    private boolean mayBeReplaced(Attempt attempt) {
+        String owner = owners.get(attempt);
+        return givenUp.contains(attempt)
+                || lostOwners.contains(owner)
+                || (departedOwners.contains(owner) && !started.contains(attempt));
     }
 
     private static Violation broken(String detail) {

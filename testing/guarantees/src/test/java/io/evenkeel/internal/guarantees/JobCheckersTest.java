@@ -37,6 +37,18 @@ class JobCheckersTest {
     }
 
     @Test
+    void aNodeThatHasLeftFreesOnlyWhatItNeverStarted() {
+        OneOwner checker = new OneOwner();
+        checker.assigned(first, "a");
+        checker.left("a");
+        checker.assigned(second, "b");
+        checker.started(second, "b");
+        checker.left("b");
+
+        assertThatThrownBy(() -> checker.assigned(new Attempt("j", 0, 3), "c")).hasMessageContaining("had not failed");
+    }
+
+    @Test
     void aStaleAttemptCannotBeCredited() {
         OneOwner checker = new OneOwner();
         checker.assigned(first, "a");

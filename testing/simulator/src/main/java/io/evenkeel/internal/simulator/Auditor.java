@@ -108,6 +108,10 @@ public final class Auditor {
         return precedence;
     }
 
+    void onLeft(String incarnation) {
+        oneOwner.left(incarnation);
+    }
+
     /** Notes that this incarnation of a node may be treated as lost, so its tasks may run again. */
     void onLost(String incarnation) {
         oneOwner.lost(incarnation);

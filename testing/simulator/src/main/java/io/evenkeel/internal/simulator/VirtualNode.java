@@ -127,6 +127,7 @@ public final class VirtualNode extends VirtualProcess implements NodeOutbox {
                 && !isMute()
                 && executor.feeds().isEmpty()) {
             host.leave(clock());
+            pool.auditor().onLeft(incarnation);
             left = true;
         }
     }

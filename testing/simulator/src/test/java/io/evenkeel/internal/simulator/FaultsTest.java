@@ -151,6 +151,22 @@ class FaultsTest {
         assertThat(nodesOf("slow")).containsExactly("a", "b");
     }
 
+    @Test
+    void whatIsAssignedToANodeAsItLeavesDoesNotWaitForItsLease() {
+        VirtualNode leaving = node("a", 1);
+        submit(job("first", 100));
+        runUntil("first", JobState.SUCCEEDED, 5 * SECOND);
+
+        leaving.cutOff(SECOND);
+        leaving.terminate(SECOND);
+        submit(job("late", 100).setMaxAttempts(1));
+        runUntil("late", JobState.ASSIGNED, SECOND);
+        node("b", 1);
+        runUntil("late", JobState.SUCCEEDED, 3 * SECOND);
+
+        assertThat(nodesOf("late")).containsExactly("a", "b");
+    }
+
     private List<StepRecord> steps() {
         return gateway.state().steps().toList();
     }

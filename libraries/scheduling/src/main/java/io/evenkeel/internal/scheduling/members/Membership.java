@@ -191,6 +191,16 @@ public final class Membership {
     }
 
     /**
+     * Whether this incarnation will run nothing more, because it is {@linkplain #isLost lost}, or because it has left
+     * with no attempts. A node writes its last reports before it says that it has left.
+     */
+    public boolean isGone(String incarnation, long knownSince) {
+        Presence presence = byIncarnation.get(incarnation);
+        return (presence != null && presence.left && presence.member.usage().getAttempts() == 0)
+                || isLost(incarnation, knownSince);
+    }
+
+    /**
      * Whether another live process has this incarnation's node id. That process must have been heard since this
      * incarnation appeared, which tells it from a dead predecessor.
      */

@@ -3,6 +3,7 @@ package io.evenkeel.internal.scheduling.members;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.evenkeel.internal.schemas.Heartbeat;
+import io.evenkeel.internal.schemas.Usage;
 import java.time.Duration;
 import org.junit.jupiter.api.Test;
 
@@ -61,13 +62,28 @@ class MembershipTest {
         assertThat(membership.hearsPool(20_000)).isFalse();
     }
 
+    @Test
+    void aNodeThatLeavesIsGoneAtOnceUnlessSomethingStillRunsThere() {
+        hearNode();
+        assertThat(membership.isGone("a-1", 0)).isFalse();
+
+        hear(heartbeat().setLeaving(true).setUsage(new Usage(1.0, 1, 1)));
+        assertThat(membership.isGone("a-1", 0)).isFalse();
+
+        hear(heartbeat().setLeaving(true).setUsage(new Usage(0.0, 0, 0)));
+        assertThat(membership.isGone("a-1", 0)).isTrue();
+    }
+
     private void hearNode() {
-        Heartbeat heartbeat = Heartbeat.newBuilder()
-                .setNode("a")
-                .setIncarnation("a-1")
-                .setCapacityPerSecond(1000)
-                .build();
-        membership.onRecord(1, heartbeat, beacons, 0);
+        hear(heartbeat());
+    }
+
+    private void hear(Heartbeat.Builder heartbeat) {
+        membership.onRecord(1, heartbeat.build(), beacons, 0);
+    }
+
+    private static Heartbeat.Builder heartbeat() {
+        return Heartbeat.newBuilder().setNode("a").setIncarnation("a-1").setCapacityPerSecond(1000);
     }
 
     private void readBeacons(long from, long to, int... partitions) {
