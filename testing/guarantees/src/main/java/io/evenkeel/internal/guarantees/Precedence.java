@@ -28,6 +28,9 @@ public final class Precedence {
     private final Map<String, Condition> conditions = new HashMap<>();
     private final Map<String, String> results = new HashMap<>();
 
+    /** For each job that has ended, the parents that had been submitted by then. A later one is not its ancestor. */
+    private final Map<String, List<String>> finalParents = new HashMap<>();
+
     /** For each job, the owner of each of its handlers that has not returned. */
     private final Map<String, List<String>> handlers = new HashMap<>();
 
@@ -39,6 +42,7 @@ public final class Precedence {
 
     public void result(String job, String state) {
         results.put(job, state);
+        finalParents.put(job, parentsOf(job));
     }
 
     public void started(String job, long now) {
@@ -86,12 +90,16 @@ public final class Precedence {
         Set<String> ancestors = new LinkedHashSet<>();
         Deque<String> unvisited = new ArrayDeque<>(List.of(job));
         while (!unvisited.isEmpty()) {
-            Condition condition = conditions.get(unvisited.pop());
-            if (condition != null) {
-                condition.after().stream().filter(ancestors::add).forEach(unvisited::push);
-            }
+            parentsOf(unvisited.pop()).stream().filter(ancestors::add).forEach(unvisited::push);
         }
         return ancestors;
+    }
+
+    private List<String> parentsOf(String job) {
+        Condition condition = conditions.get(job);
+        List<String> named = condition == null ? List.of() : condition.after();
+        return finalParents.getOrDefault(
+                job, named.stream().filter(conditions::containsKey).toList());
     }
 
     /**

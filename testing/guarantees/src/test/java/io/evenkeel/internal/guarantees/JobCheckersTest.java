@@ -144,6 +144,20 @@ class JobCheckersTest {
     }
 
     @Test
+    void aParentThatIsSubmittedAfterItsChildHasEndedHoldsUpNoCleanUp() {
+        Precedence checker = new Precedence();
+        checker.submitted("merge", new Precedence.Condition(List.of("early", "late"), "succeeded", 0));
+        checker.submitted("tidy", new Precedence.Condition(List.of("merge"), "ended", 0));
+        checker.submitted("early", new Precedence.Condition(List.of(), "succeeded", 0));
+        checker.result("merge", "cancelled");
+        checker.submitted("late", new Precedence.Condition(List.of(), "succeeded", 0));
+
+        assertThatThrownBy(() -> checker.started("tidy", 0)).hasMessageContaining("before its ancestor early");
+        checker.result("early", "failed");
+        checker.started("tidy", 0);
+    }
+
+    @Test
     void aJobMayNotPassAnotherWithItsKey() {
         KeyOrder checker = new KeyOrder();
         checker.arrived("a", "k");
