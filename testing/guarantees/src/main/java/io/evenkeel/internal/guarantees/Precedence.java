@@ -103,12 +103,10 @@ public final class Precedence {
     }
 
     /**
-     * Returns whether the job was submitted and has no result, or still has a handler running on an owner that is not
-     * lost.
+     * Returns whether this submitted job has no result, or still has a handler running on an owner that is not lost.
      */
     private boolean mayRun(String job) {
-        return (conditions.containsKey(job) && !results.containsKey(job))
-                || !lostOwners.containsAll(handlers.getOrDefault(job, List.of()));
+        return !results.containsKey(job) || !lostOwners.containsAll(handlers.getOrDefault(job, List.of()));
     }
 
     private boolean allEnded(Condition condition) {
