@@ -12,8 +12,8 @@ final class CoreShares {
     private static final long DEMAND_MS = 1000;
 
     /**
-     * Jobs leave at most this multiple of the feeds' mean use free. Records are fetched in batches, so even a feed that
-     * needs a hundredth of a core asks for every core now and then.
+     * Jobs leave at most this multiple of the feeds' mean use free, rounded down, and one core more. Records are
+     * fetched in batches, so even a feed that needs a hundredth of a core asks for every core now and then.
      */
     private static final int HEADROOM = 2;
 
@@ -92,6 +92,7 @@ final class CoreShares {
      */
     private double meanUseAt(long now) {
         int use = now < starvedUntil ? cores : lent;
+        // The clock's origin is arbitrary, so before the first average the difference may be negative.
         return use + (meanUse - use) * StrictMath.exp(-Math.abs(now - averagedAt) / (double) DEMAND_MS);
     }
 }

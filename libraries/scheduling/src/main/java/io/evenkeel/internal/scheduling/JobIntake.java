@@ -165,7 +165,8 @@ final class JobIntake implements Intake {
     }
 
     /**
-     * Even a node that has left in good order may have attempts, which were assigned before the gateway heard of it.
+     * Even a node that has left in good order may have attempts, which were assigned before the gateway knew that it
+     * was stopping.
      */
     private void takeBackFromGoneNodes() {
         List<String> gone = new ArrayList<>(attempts.onNodes().incarnations());
