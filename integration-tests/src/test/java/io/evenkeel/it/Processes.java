@@ -17,9 +17,12 @@ final class Processes implements AfterEachCallback {
     /** Short enough to wait out, and long enough that a busy machine does not pass for a lost node. */
     static final Duration LEASE = Duration.ofSeconds(5);
 
-    /** For a gateway on an embedded broker whose test waits for leases or elections. */
+    /**
+     * For a gateway whose test waits out a lease or an election. The election timeout is longer than the default, so
+     * that a short stall of the broker does not make a standby take over.
+     */
     static final Object[] BRISK = {
-        "--lease", Durations.format(LEASE), "--election-timeout", "3s", "--partitions", TestPool.PARTITIONS
+        "--lease", Durations.format(LEASE), "--election-timeout", "6s", "--partitions", TestPool.PARTITIONS
     };
 
     private final List<ChildProcess> children = new ArrayList<>();

@@ -36,6 +36,12 @@ final class TestPool implements AutoCloseable {
     /** Making a partition takes the broker longer than most tests take to use it. */
     static final int PARTITIONS = 2;
 
+    /**
+     * A crowded machine can stall this JVM, and the broker in it, for longer than the default timeout, and a standby
+     * would then take over. A gateway that is closed leaves the election at once, so no test waits for this timeout.
+     */
+    private static final Duration ELECTION_TIMEOUT = Duration.ofSeconds(30);
+
     private static final GatewaySettings SETTINGS =
             GatewaySettings.of(Source.JOBS, StepSettings.DEFAULT).withTopics(new TopicSetup(PARTITIONS, 0));
 
@@ -56,7 +62,7 @@ final class TestPool implements AutoCloseable {
 
     TestPool(Pool pool, UnaryOperator<Gateway.Builder> description) {
         this.pool = pool;
-        Gateway.Builder builder = Gateway.builder(pool).http(0);
+        Gateway.Builder builder = Gateway.builder(pool).http(0).electionTimeout(ELECTION_TIMEOUT);
         ((BuilderInternals) builder).replaceSettings(SETTINGS);
         server = description.apply(builder).start();
         gateway = ((GatewayInternals) server).view();
