@@ -21,7 +21,7 @@ public final class Membership {
     /** A longer gap between beacons is an outage, after which every node is given time to reconnect. */
     public static final long OUTAGE_MS = 2500;
 
-    /** Even a gap below {@link #OUTAGE_MS} may hide a brief outage, so at most this much of it uses up a lease. */
+    /** Even a gap below {@link #OUTAGE_MS} may hide a brief outage, so at most this much of a gap counts as silence. */
     private static final long USUAL_GAP_MS = 2 * Beacons.PERIOD_MS;
     /** Three missed heartbeats. Such a node is left out of steps, long before its lease lapses. */
     private static final long SILENT_MS = 3000;
@@ -33,7 +33,9 @@ public final class Membership {
         final long firstHeardAt;
         Member member;
         long heardAt;
-        /** When its lease began to run: the time of its last heartbeat, moved later by any gaps in the beacons. */
+        /** When its silence began to count: the time of its last heartbeat, moved later by any gaps in the beacons. */
+        long silentFrom;
+        /** When its lease began to run. It is like {@code silentFrom}, but an outage starts it afresh. */
         long leaseFrom;
 
         /**
@@ -89,6 +91,9 @@ public final class Membership {
 
     private void onBeacon(long writtenAt, long now) {
         long excusedMs = now - lastBeaconReadAt - USUAL_GAP_MS;
+        if (excusedMs > 0) {
+            excuseSilence(excusedMs, now);
+        }
         if (!hearsPool(now)) {
             listeningSince = now;
             moveLeases(from -> now);
@@ -108,6 +113,7 @@ public final class Membership {
                 heartbeat.getIncarnation(), unused -> new Presence(Member.of(heartbeat), now));
         presence.member = presence.member.after(heartbeat);
         presence.heardAt = now;
+        presence.silentFrom = now;
         presence.leaseFrom = now;
         presence.faultFreeAt = heartbeat.getFault().isEmpty() ? now : presence.faultFreeAt;
         presence.left = heartbeat.getLeaving();
@@ -164,7 +170,7 @@ public final class Membership {
     }
 
     private boolean isResponsive(Presence presence) {
-        return !presence.left && provenUntil - presence.heardAt < SILENT_MS;
+        return !presence.left && provenUntil - presence.silentFrom < SILENT_MS;
     }
 
     /** Whether this incarnation has said that it is stopping. */
@@ -211,6 +217,15 @@ public final class Membership {
         }
         Presence holder = incumbents.get(newcomer.member.id());
         return holder != null && isResponsive(holder) && holder.heardAt > newcomer.firstHeardAt + Beacons.PERIOD_MS;
+    }
+
+    /** A node that was silent before the gap stays so until it is heard. */
+    private void excuseSilence(long excusedMs, long now) {
+        for (Presence presence : byIncarnation.values()) {
+            if (isResponsive(presence)) {
+                presence.silentFrom = Math.min(now, presence.silentFrom + excusedMs);
+            }
+        }
     }
 
     private void moveLeases(LongUnaryOperator move) {

@@ -6,6 +6,8 @@ import io.evenkeel.internal.schemas.Heartbeat;
 import io.evenkeel.internal.schemas.Usage;
 import java.time.Duration;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class MembershipTest {
     private final Membership membership = new Membership(Duration.ofSeconds(10), 0);
@@ -47,6 +49,31 @@ class MembershipTest {
         readBeacons(16_000, 16_000, 0, 1);
         assertThat(membership.isLost("a-1", 0)).isTrue();
         assertThat(membership.isLost("stranger", 0)).isTrue();
+    }
+
+    /** The first beacon after a pause can be read before the first heartbeat. */
+    @ParameterizedTest
+    @ValueSource(longs = {2400, 4500, 60_000})
+    void aPauseOfAnyLengthCountsAsOneSecondOfSilence(long pauseMs) {
+        hearNode();
+        readBeacons(0, 1000, 0, 1);
+
+        readBeacons(1000 + pauseMs, 1500 + pauseMs, 0, 1);
+        assertThat(membership.isResponsive("a-1")).isTrue();
+        readBeacons(2000 + pauseMs, 2000 + pauseMs, 0, 1);
+        assertThat(membership.isResponsive("a-1")).isFalse();
+    }
+
+    @Test
+    void anOutageDoesNotBringBackANodeThatWasSilentBeforeIt() {
+        hearNode();
+        readBeacons(0, 3000, 0, 1);
+
+        Heartbeat delayed = beacons.due(3500).orElseThrow();
+        membership.onRecord(0, delayed, beacons, 9000);
+        membership.onRecord(1, delayed, beacons, 9000);
+
+        assertThat(membership.isResponsive("a-1")).isFalse();
     }
 
     @Test
