@@ -18,8 +18,8 @@ final class Processes implements AfterEachCallback {
     static final Duration LEASE = Duration.ofSeconds(5);
 
     /**
-     * For a gateway whose test waits out a lease or an election. The election timeout is longer than the default, so
-     * that a short stall of the broker does not make a standby take over.
+     * For a gateway whose test waits out a lease or an election. The election timeout is the shortest that Kafka allows
+     * by default. A shorter one would let a standby take over whenever a crowded machine stalls the broker.
      */
     static final Object[] BRISK = {
         "--lease", Durations.format(LEASE), "--election-timeout", "6s", "--partitions", TestPool.PARTITIONS

@@ -9,6 +9,7 @@ import io.evenkeel.internal.soak.TopicDump;
 import io.evenkeel.messaging.Pool;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
 import java.util.UUID;
 import org.apache.avro.specific.SpecificRecord;
@@ -70,7 +71,9 @@ final class TestKafka {
             container.start();
             return container.getBootstrapServers();
         }
-        EmbeddedBroker broker = EmbeddedBroker.temporary();
+        // With Kafka's own minimum, as in a container, a gateway's default election timeout is 6 s instead of 2.5 s.
+        // A crowded machine can stall this JVM, and so the broker, for longer than 2.5 s.
+        EmbeddedBroker broker = EmbeddedBroker.start(0, null, Map.of("group.min.session.timeout.ms", "6000"));
         Runtime.getRuntime().addShutdownHook(new Thread(broker::close));
         return broker.bootstrapServers();
     }

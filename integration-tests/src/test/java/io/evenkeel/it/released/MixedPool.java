@@ -301,7 +301,8 @@ final class MixedPool implements AfterEachCallback, AutoCloseable {
     }
 
     private static String startBroker() {
-        EmbeddedBroker broker = EmbeddedBroker.temporary();
+        // So this build's election timeout is 6 s, like that of the releases, and a short stall changes no role.
+        EmbeddedBroker broker = EmbeddedBroker.start(0, null, Map.of("group.min.session.timeout.ms", "6000"));
         Runtime.getRuntime().addShutdownHook(new Thread(broker::close));
         return broker.bootstrapServers();
     }
