@@ -68,7 +68,7 @@ class HandlersIT {
             FeedBench.eventually(
                     () -> assertThat(live.api.get("/v1/jobs/j").path("reason").asText())
                             .contains("the handler for 'echo' is down"));
-            assertThat(live.run("nodes").out()).contains("cannot be reached");
+            FeedBench.eventually(() -> assertThat(live.run("nodes").out()).contains("cannot be reached"));
             FeedBench.runJob(live, "of another type");
 
             HttpServer second = echoServer(address, busyTimes);

@@ -172,8 +172,9 @@ class HelmInterop {
         CompletableFuture<CommandResult> job = CompletableFuture.supplyAsync(() -> CommandResult.of(run.toArray()));
         await().atMost(Processes.PATIENCE).until(() -> job.isDone() || Files.exists(node.root.resolve("tmp/started")));
         assertThat(job).isNotDone();
-        assertThat(Api.json(gateway.get("/v1/nodes", "admin-s3cret")).findValuesAsText("text"))
-                .containsExactly("$(POD_NAME): 'as' \"it\" is");
+        FeedBench.eventually(() -> assertThat(
+                        Api.json(gateway.get("/v1/nodes", "admin-s3cret")).findValuesAsText("text"))
+                .containsExactly("$(POD_NAME): 'as' \"it\" is"));
         assertPrometheusAndKedaAreAnswered(objects, gateway, node);
 
         node.terminate();

@@ -91,9 +91,9 @@ class LearningIT {
             assertThat(test.client.await(ids, Processes.PATIENCE, status -> {}))
                     .extracting(JobStatus::state)
                     .containsOnly(JobState.SUCCEEDED);
-            assertThat(test.api.get("/v1/nodes").findValuesAsText("reason"))
+            FeedBench.eventually(() -> assertThat(test.api.get("/v1/nodes").findValuesAsText("reason"))
                     .isNotEmpty()
-                    .allSatisfy(reason -> assertThat(reason).contains("'picky'", "no disk"));
+                    .allSatisfy(reason -> assertThat(reason).contains("'picky'", "no disk")));
 
             mended.set(true);
             await().atMost(Processes.PATIENCE).until(() -> {

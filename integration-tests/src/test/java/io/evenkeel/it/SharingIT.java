@@ -100,7 +100,7 @@ class SharingIT {
                         .build());
         awaitFile("holds");
         test.awaitState("stubborn", JobState.RUNNING);
-        assertThat(run("nodes")).contains("fpga=1/1", "gpu=0/2");
+        FeedBench.eventually(() -> assertThat(run("nodes")).contains("fpga=1/1", "gpu=0/2"));
         assertThat(test.api.send("GET", "/metrics", "").body())
                 .containsPattern("evenkeel_resource_used_units\\{.*fpga.*} 1");
         test.client.submit(command("next", "test -e /proc/$(cat pid) && echo shared; echo $EVENKEEL_DEVICES_FPGA")

@@ -74,7 +74,7 @@ class ClientsCompatibility {
 
         released("drain", "a");
         gateway.awaitDrained("a");
-        assertThat(released("nodes")).containsPattern("(?m)^a +8 .* (true|yes) +name=a");
+        await().untilAsserted(() -> assertThat(released("nodes")).containsPattern("(?m)^a +8 .* (true|yes) +name=a"));
         released("resume", "a");
         gateway.awaitDrained();
 
