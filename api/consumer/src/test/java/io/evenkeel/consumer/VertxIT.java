@@ -30,7 +30,7 @@ class VertxIT {
     @Test
     void twoOfItsConsumersShareOnePartitionAndCommitIt() throws Exception {
         Vertx vertx = Vertx.vertx();
-        try (EmbeddedBroker broker = EmbeddedBroker.temporary();
+        try (EmbeddedBroker broker = EmbeddedBroker.start(0, null, Map.of("group.min.session.timeout.ms", "6000"));
                 Admin admin = Admin.create(Map.of("bootstrap.servers", broker.bootstrapServers()))) {
             admin.createTopics(List.of(new NewTopic("in", 1, (short) 1))).all().get();
             Map<String, Object> properties = Map.of(

@@ -9,13 +9,16 @@ import io.evenkeel.internal.soak.ChildProcess;
 import io.evenkeel.messaging.Pool;
 import java.time.Duration;
 import java.util.List;
+import java.util.Map;
 import java.util.stream.Stream;
 import org.apache.kafka.clients.admin.Admin;
 import org.awaitility.core.ThrowingRunnable;
 
 /** Starts Spring Boot applications on the broker that the tests share. */
 final class Applications {
-    private static final EmbeddedBroker BROKER = EmbeddedBroker.temporary();
+    /** With Kafka's usual minimum for a session, a gateway keeps its role through a stall of up to 6 s, not 2.5 s. */
+    private static final EmbeddedBroker BROKER =
+            EmbeddedBroker.start(0, null, Map.of("group.min.session.timeout.ms", "6000"));
 
     static {
         Runtime.getRuntime().addShutdownHook(new Thread(BROKER::close));
