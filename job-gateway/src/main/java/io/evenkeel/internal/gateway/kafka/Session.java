@@ -207,6 +207,8 @@ final class Session implements AutoCloseable {
         }
         if (term != null) {
             term.close();
+            // A gateway counts only its own commits, so the next active one will not count this.
+            term.untakenCommit().ifPresent(commit -> lasting.metrics().onCommitted(commit.batch()));
         }
         ledger.rollBack();
     }

@@ -97,6 +97,12 @@ final class Term implements AutoCloseable {
         }
     }
 
+    /** Returns the commit that has succeeded but was never taken, if any. Call it once the term is closed. */
+    Optional<Commit> untakenCommit() {
+        return Optional.ofNullable(committing)
+                .map(last -> last.exceptionally(failure -> null).getNow(null));
+    }
+
     private long commit(Outbox.Batch batch, int storedFormat) {
         AtomicReference<Future<RecordMetadata>> last = new AtomicReference<>();
         transactions.run(producer -> {
