@@ -20,7 +20,11 @@ import java.util.function.BiConsumer;
 /** Runs each attempt's handler on a thread that can be interrupted by the attempt's id. Thread-safe. */
 final class HandlerThreads implements AutoCloseable {
     private record Start(
-            Assignment assignment, Map<String, List<Integer>> devices, OutputQueue.Log log, HandlerCall call) {}
+            Assignment assignment,
+            Job job,
+            Map<String, List<Integer>> devices,
+            OutputQueue.Log log,
+            HandlerCall call) {}
 
     private final Handlers handlers;
     private final double speed;
@@ -42,7 +46,11 @@ final class HandlerThreads implements AutoCloseable {
         AttemptId id = AttemptId.of(assignment);
         HandlerCall call = new HandlerCall();
         calls.put(id, call);
-        Start start = new Start(assignment, devices, log, call);
+        // The handler gets a copy, so that it cannot change what the run queue has counted. The copy is made here,
+        // under
+        // the executor's lock, because Avro moves the position of each buffer that it copies, and tasks share a job.
+        Job job = Job.newBuilder(assignment.getJob()).build();
+        Start start = new Start(assignment, job, devices, log, call);
         if (!successors.replace(Thread.currentThread(), Optional.empty(), Optional.of(start))) {
             threads.execute(() -> runFrom(start));
         }
@@ -87,9 +95,8 @@ final class HandlerThreads implements AutoCloseable {
 
     private Attempt attemptOf(Start start) {
         Assignment assignment = start.assignment();
-        // A copy, so that a handler which changes its job cannot change what the run queue has counted.
         return new NodeAttempt(
-                Job.newBuilder(assignment.getJob()).build(),
+                start.job(),
                 assignment.getTask(),
                 assignment.getAttempt(),
                 assignment.getNode(),
