@@ -9,12 +9,7 @@ import io.evenkeel.messaging.Pool;
 import java.util.Arrays;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
-import org.apache.kafka.clients.consumer.ConsumerInterceptor;
-import org.apache.kafka.clients.consumer.ConsumerRecords;
-import org.apache.kafka.clients.consumer.OffsetAndMetadata;
-import org.apache.kafka.clients.producer.ProducerInterceptor;
 import org.apache.kafka.clients.producer.ProducerRecord;
-import org.apache.kafka.common.TopicPartition;
 import org.junit.jupiter.api.Test;
 
 /** A transaction can commit after its gateway's loop has stopped, and no other gateway counts it. */
@@ -22,9 +17,8 @@ class LastCommitIT {
     private static final CompletableFuture<Void> HELD = new CompletableFuture<>();
     private static final CompletableFuture<Void> RELEASED = new CompletableFuture<>();
 
-    /** Holds the transaction that has a dead letter. A pool's settings reach its consumers too, so it serves both. */
-    public static final class Holder
-            implements ProducerInterceptor<byte[], byte[]>, ConsumerInterceptor<byte[], byte[]> {
+    /** Holds the transaction that has a dead letter. */
+    public static final class Holder extends SendInterceptor {
         @Override
         public ProducerRecord<byte[], byte[]> onSend(ProducerRecord<byte[], byte[]> record) {
             if (record.topic().endsWith(".dead-letters")) {
@@ -33,20 +27,6 @@ class LastCommitIT {
             }
             return record;
         }
-
-        @Override
-        public ConsumerRecords<byte[], byte[]> onConsume(ConsumerRecords<byte[], byte[]> records) {
-            return records;
-        }
-
-        @Override
-        public void onCommit(Map<TopicPartition, OffsetAndMetadata> offsets) {}
-
-        @Override
-        public void configure(Map<String, ?> settings) {}
-
-        @Override
-        public void close() {}
     }
 
     @Test

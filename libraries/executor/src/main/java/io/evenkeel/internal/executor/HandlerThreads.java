@@ -47,8 +47,8 @@ final class HandlerThreads implements AutoCloseable {
         HandlerCall call = new HandlerCall();
         calls.put(id, call);
         // The handler gets a copy, so that it cannot change what the run queue has counted. The copy is made here,
-        // under
-        // the executor's lock, because Avro moves the position of each buffer that it copies, and tasks share a job.
+        // under the executor's lock, because Avro moves the position of each buffer that it copies, and tasks share a
+        // job.
         Job job = Job.newBuilder(assignment.getJob()).build();
         Start start = new Start(assignment, job, devices, log, call);
         if (!successors.replace(Thread.currentThread(), Optional.empty(), Optional.of(start))) {
